@@ -1,0 +1,41 @@
+import { outputDifference } from "../../testkit/output-difference.ts";
+import { matchesOutput } from "../../testkit/output-match.ts";
+import { firstLine } from "../../text/wording.ts";
+import { commandsToRun, locationOf } from "../../tutorial/block.ts";
+import type { Claim, Escalation, MapperTask } from "../contract.ts";
+
+const NO_MODEL = "The builtin agent has no model, so it changed nothing.";
+
+/** Says what is wrong with a test that this agent cannot mend. */
+export function diagnose({ before, block, evidence }: MapperTask): Claim {
+  const locations = block ? [{ path: block.doc, line: block.line }] : [];
+  const blocked = (summary: string, escalation?: Omit<Escalation, "locations">): Claim => ({
+    outcome: "blocked",
+    summary: `${summary}\n\n${NO_MODEL}`,
+    escalations: escalation ? [{ ...escalation, locations }] : [],
+  });
+  if (before === "todo") return blocked(`The block needs input that nobody supplied: ${evidence.needs?.join(", ")}.`);
+  if (before === "flaky") return blocked("The test passes on some runs and fails on others.");
+
+  const commands = block ? commandsToRun(block) : [];
+  const problem = commands.find((command) => command.problem);
+  if (block && problem) return blocked(`${locationOf({ doc: block.doc, line: problem.line })}: ${problem.problem}.`);
+
+  const step = evidence.steps[0]?.at(-1);
+  const documented = commands.findLast(({ command }) => command === step?.command)?.output;
+  if (!step || (step.exitCode === 0 && (documented === undefined || matchesOutput(documented, step)))) {
+    return blocked(`The test fails:\n\n${fenced(evidence.error?.split("\n\nTranscript:")[0] ?? "")}`);
+  }
+
+  const command = `\`${firstLine(step.command)}\``;
+  const ending = step.exitCode === null ? "never ends" : `exits with ${step.exitCode}`;
+  const summary = step.exitCode === 0 ? `${command} does not print what the docs show.` : `${command} ${ending}.`;
+  const detail =
+    documented === undefined ? fenced(step.stderr || step.stdout) : fenced(outputDifference(documented, step), "diff");
+  const advice = "Either the program or the docs are wrong. Rewriting the docs to match could bless a bug.";
+  return blocked(`${summary}\n\n${detail}\n\n${advice}`, { kind: "ambiguous", summary });
+}
+
+function fenced(text: string, language = ""): string {
+  return `~~~~${language}\n${text.trim().split("\n").slice(0, 60).join("\n")}\n~~~~`;
+}

@@ -1,0 +1,19 @@
+import { readFile, writeFile } from "node:fs/promises";
+import { readConfig } from "../../config/read-config.ts";
+import { configSchema } from "../../config/schema.ts";
+import { type Claim, type MapperTask, mapperTaskSchema } from "../contract.ts";
+import { diagnose } from "./diagnose.ts";
+import { respell } from "./respell.ts";
+import { strengthen } from "./strengthen.ts";
+
+const { MAPMEND_TASK = "", MAPMEND_RESULT = "" } = process.env;
+const task = mapperTaskSchema.parse(JSON.parse(await readFile(MAPMEND_TASK, "utf8")));
+const claim = await work(task);
+console.log(claim.summary);
+await writeFile(MAPMEND_RESULT, JSON.stringify(claim));
+
+async function work(task: MapperTask): Promise<Claim> {
+  const config = configSchema.parse(await readConfig(process.cwd()));
+  if (task.before === "pass") return strengthen(task, config);
+  return (task.before === "fail" ? await respell(task, config) : undefined) ?? diagnose(task);
+}

@@ -1,0 +1,40 @@
+import { z } from "zod";
+import { testStatusSchema } from "../suite/measurement.ts";
+import { testIdSchema } from "../suite/runner/result.ts";
+import { stepSchema } from "../testkit/notes.ts";
+import { blockSchema } from "../tutorial/block.ts";
+
+/** The file that MAPMEND_TASK names. */
+export const mapperTaskSchema = z.object({
+  id: z.string(),
+  role: z.literal("mapper"),
+  test: testIdSchema,
+  /** Null where the test cites no block that is in the tutorials. */
+  block: blockSchema.nullable(),
+  before: testStatusSchema,
+  /** What mapmend saw when it ran the test. `steps` has the commands of each run. */
+  evidence: z.object({
+    error: z.string().optional(),
+    needs: z.array(z.string()).optional(),
+    transcript: z.string().optional(),
+    steps: z.array(z.array(stepSchema)),
+  }),
+});
+
+export const escalationSchema = z.object({
+  kind: z.enum(["bug", "ambiguous", "environment", "repeated"]),
+  summary: z.string(),
+  locations: z.array(z.object({ path: z.string(), line: z.int().optional() })).default([]),
+});
+
+/** The file that MAPMEND_RESULT names. */
+export const claimSchema = z.object({
+  outcome: z.enum(["fixed", "improved", "unchanged", "blocked"]),
+  summary: z.string(),
+  importance: z.int().min(1).max(5).optional(),
+  escalations: z.array(escalationSchema).default([]),
+});
+
+export type MapperTask = z.infer<typeof mapperTaskSchema>;
+export type Claim = z.infer<typeof claimSchema>;
+export type Escalation = z.infer<typeof escalationSchema>;

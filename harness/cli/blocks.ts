@@ -1,0 +1,38 @@
+import { count, firstLine, shorten } from "../text/wording.ts";
+import { type Block, commandsToRun, locationOf } from "../tutorial/block.ts";
+import { skipLine } from "../tutorial/read-blocks.ts";
+import { openProject, printDiscovered } from "./context.ts";
+import { harmless, type JsonFlag, Output } from "./output.ts";
+
+export async function run(flags: JsonFlag): Promise<void> {
+  const output = new Output(flags);
+  const { project } = await openProject();
+  const { blocks } = project;
+  printDiscovered(project, output);
+  output.document(blocks);
+
+  const { dim, green, yellow } = output.colours;
+  const width = Math.max(...blocks.map((block) => locationOf(block).length));
+  for (const block of flags.json ? [] : blocks) {
+    const state = block.skip ? dim("skip") : block.needs ? yellow("todo") : green("run ");
+    const command = firstLine((commandsToRun(block)[0] ?? block.commands[0])?.command ?? block.text);
+    output.info(`${state}  ${locationOf(block).padEnd(width)}  ${shorten(harmless(command), 70)}`);
+    for (const note of notesOn(block)) output.info(`      ${dim(harmless(note))}`);
+  }
+  const skipped = blocks.filter((block) => block.skip).length;
+  const waiting = blocks.filter((block) => block.needs).length;
+  output.info(
+    `\n${count(blocks.length, "block")}: ${blocks.length - skipped - waiting} to run, ${waiting} waiting for input, ${skipped} not run.`,
+  );
+}
+
+function notesOn({ doc, skip, needs, commands }: Block): string[] {
+  if (skip) return [`not run: ${skip}`];
+  return [
+    ...(needs ? [`needs ${needs.join(", ")}`] : []),
+    ...commands.flatMap(({ line, skip, problem }) => {
+      if (skip) return [`line ${line} is left out: ${skip}`];
+      return problem ? [`${doc}:${line}: ${problem}. Correct it, or put ${skipLine(doc)} above the block.`] : [];
+    }),
+  ];
+}

@@ -1,0 +1,22 @@
+#!/usr/bin/env node
+import { CommanderError } from "commander";
+import { messageOf, UserError } from "../errors/user-error.ts";
+import { createProgram } from "./program.ts";
+
+// `mapmend blocks | head` closes the pipe early, which is no error.
+process.stdout.on("error", () => undefined);
+
+try {
+  await createProgram().parseAsync();
+} catch (error) {
+  process.exitCode = exitCodeFor(error);
+}
+
+function exitCodeFor(error: unknown): number {
+  if (error instanceof CommanderError) return error.exitCode === 0 ? 0 : 2;
+  const detail = process.env.MAPMEND_DEBUG && error instanceof Error ? error.stack : messageOf(error);
+  const isFull = (error as NodeJS.ErrnoException)?.code === "ENOSPC" || /No space left on device/.test(detail ?? "");
+  const advice = isFull ? "Free some disk space, and try again." : "Set MAPMEND_DEBUG=1 to see where this happened.";
+  console.error(`mapmend: ${detail}${error instanceof UserError ? "" : `\n${advice}`}`);
+  return error instanceof UserError ? error.exitCode : 1;
+}

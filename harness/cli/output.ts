@@ -1,0 +1,70 @@
+import { isAbsolute, relative } from "node:path";
+import { stripVTControlCharacters } from "node:util";
+import { createLogUpdate } from "log-update";
+import picocolors from "picocolors";
+import type { Notices } from "../workplace/notices.ts";
+
+export type JsonFlag = { json?: boolean };
+
+/** Where a command's words go. With `--json`, stdout is kept for the one document. */
+export class Output implements Notices {
+  readonly colours: ReturnType<typeof picocolors.createColors>;
+  readonly isLive: boolean;
+  readonly #json: boolean;
+  readonly #stream: NodeJS.WriteStream;
+  readonly #live: ReturnType<typeof createLogUpdate>;
+  #status = "";
+
+  constructor({ json = false }: JsonFlag) {
+    this.#json = json;
+    this.#stream = json ? process.stderr : process.stdout;
+    this.isLive = !!this.#stream.isTTY && process.env.TERM !== "dumb" && !process.env.CI;
+    this.colours = picocolors.createColors(!!this.#stream.isTTY && !process.env.NO_COLOR);
+    this.#live = createLogUpdate(this.#stream, { showCursor: true });
+  }
+
+  get width(): number {
+    return this.#stream.columns || 100;
+  }
+
+  phase(text: string): void {
+    if (this.isLive) this.status(this.colours.dim(`${text}…`));
+    else this.info(`${text}.`);
+  }
+
+  info(text: string): void {
+    this.#print(this.#stream, text);
+  }
+
+  warn(text: string): void {
+    this.#print(process.stderr, `${this.colours.yellow("warning:")} ${text}`);
+  }
+
+  /** Lines that stay below all others and are redrawn, on a terminal only. "" takes them away. */
+  status(text: string): void {
+    this.#status = this.isLive ? text : "";
+    if (this.#status) this.#live(text);
+    else if (this.isLive) this.#live.clear();
+  }
+
+  document(value: unknown): void {
+    if (this.#json) process.stdout.write(`${JSON.stringify(value, null, 2)}\n`);
+  }
+
+  #print(stream: NodeJS.WriteStream, text: string): void {
+    const status = this.#status;
+    this.status("");
+    stream.write(`${text}\n`);
+    this.status(status);
+  }
+}
+
+/** Text that a doc or an agent wrote must not drive the user's terminal. */
+export function harmless(text: string): string {
+  return stripVTControlCharacters(text).replace(/[^\P{Cc}\n\t]/gu, "");
+}
+
+export function displayPath(path: string): string {
+  const near = relative(process.cwd(), path);
+  return near.startsWith("..") || isAbsolute(near) ? path : near;
+}

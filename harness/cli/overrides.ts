@@ -1,0 +1,31 @@
+import { namesOf } from "../config/explain-issue.ts";
+import { agentSchema, CONFIG_FILE, type ConfigFile, sandboxSchema } from "../config/schema.ts";
+import { UserError } from "../errors/user-error.ts";
+
+export type Overrides = { agent?: string; sandbox?: string; concurrency?: number };
+
+/** The config with the flags applied. A flag that names the config's own agent or sandbox keeps its settings. */
+export function withOverrides(file: ConfigFile, { agent, sandbox, concurrency }: Overrides): ConfigFile {
+  return {
+    ...file,
+    agent: agent === undefined || agent === file.agent.name ? file.agent : chosen("agent", agent, agentSchema),
+    sandbox:
+      sandbox === undefined || sandbox === file.sandbox.name ? file.sandbox : chosen("sandbox", sandbox, sandboxSchema),
+    concurrency: concurrency ?? file.concurrency,
+  };
+}
+
+function chosen<K extends "agent" | "sandbox">(
+  key: K,
+  name: string,
+  schema: typeof agentSchema | typeof sandboxSchema,
+): ConfigFile[K] {
+  const names = namesOf(schema);
+  if (!names.includes(name))
+    throw new UserError(`There is no ${key} "${name}". Give --${key} one of: ${names.join(", ")}.`);
+  const { data, error } = schema.safeParse({ name });
+  if (data) return data as ConfigFile[K];
+  throw new UserError(
+    `The ${name} ${key} needs "${key}.${String(error.issues[0]?.path[0])}". Set it in ${CONFIG_FILE}.`,
+  );
+}

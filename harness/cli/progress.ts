@@ -1,0 +1,62 @@
+import type { MapListener } from "../map/map.ts";
+import { type Label, labelOf } from "../report/summary.ts";
+import type { Run, Task } from "../runs/run.ts";
+import { count, firstLine, shorten } from "../text/wording.ts";
+import { harmless, type Output } from "./output.ts";
+
+const COLOURS: Partial<Record<Label, "green" | "red" | "yellow">> = {
+  ...{ fixed: "green", improved: "green", pass: "green" },
+  ...{ rejected: "red", failed: "red", fail: "red" },
+  ...{ blocked: "yellow", todo: "yellow", "known failure": "yellow" },
+};
+
+const MOST_SHOWN = 8;
+
+export function taskLine(run: Pick<Run, "kind">, task: Task, { colours }: Output): string {
+  const label = labelOf(run, task);
+  const place = task.block ? `${task.block.doc}:${task.block.line}` : task.test.file;
+  return `${colours[COLOURS[label] ?? "dim"](label.padEnd(run.kind === "map" ? 9 : 4))}  ${harmless(task.test.name)}  ${colours.dim(place)}`;
+}
+
+/** One line for each task that ends and, on a terminal, the agents at work below them. */
+export function mapProgress(output: Output): MapListener {
+  const running = new Map<string, { task: Task; since: number }>();
+  let total = 0;
+  let done = 0;
+  let ticker: NodeJS.Timeout | undefined;
+
+  const draw = (): void => {
+    const rows = [...running.values()].slice(0, MOST_SHOWN).map(({ task, since }) => {
+      const seconds = Math.floor((Date.now() - since) / 1000);
+      const clock = `${Math.floor(seconds / 60)}:${String(seconds % 60).padStart(2, "0")}`;
+      return output.colours.dim(shorten(`  ${clock}  ${harmless(task.test.name)}`, output.width - 1));
+    });
+    output.status([`${done} of ${total} done, ${running.size} at work`, ...rows].join("\n"));
+  };
+  return {
+    planned(tasks) {
+      total = tasks.length;
+      const failing = tasks.filter(({ before }) => before !== "pass").length;
+      output.info(`Mapping ${count(total, "test")}, of which ${failing} ${failing === 1 ? "does" : "do"} not pass.`);
+      if (output.isLive) ticker = setInterval(draw, 1000).unref();
+    },
+    started(task) {
+      running.set(task.id, { task, since: Date.now() });
+      draw();
+    },
+    finished(task) {
+      running.delete(task.id);
+      done += 1;
+      draw();
+      output.info(
+        `${output.colours.dim(`[${String(done).padStart(String(total).length)}/${total}]`)} ${taskLine({ kind: "map" }, task, output)}`,
+      );
+      if (["rejected", "failed"].includes(task.outcome))
+        output.info(`      ${harmless(firstLine(task.reasons[0] ?? ""))}`);
+    },
+    ended() {
+      clearInterval(ticker);
+      output.status("");
+    },
+  };
+}

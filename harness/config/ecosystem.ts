@@ -1,0 +1,23 @@
+import { parse as parseToml } from "smol-toml";
+import type { z } from "zod";
+import { messageOf, UserError } from "../errors/user-error.ts";
+import { readText, type Tree } from "../git/tree.ts";
+import { firstLine } from "../text/wording.ts";
+
+/** What one language's manifests say about a project. */
+export type Findings = { bin: Record<string, string>; setup?: string; build?: string };
+
+/** `configured` is the config's own `bin`, if it has one. */
+export type Ecosystem = (tree: Tree, configured?: Record<string, string>) => Promise<Findings | undefined>;
+
+export async function readManifest<T>(tree: Tree, path: string, schema: z.ZodType<T>): Promise<T | undefined> {
+  const text = await readText(tree, path);
+  if (text === undefined) return undefined;
+  try {
+    return schema.parse(path.endsWith(".toml") ? parseToml(text) : JSON.parse(text));
+  } catch (cause) {
+    throw new UserError(`${path} cannot be read: ${firstLine(messageOf(cause))}. Correct it, and try again.`, {
+      cause,
+    });
+  }
+}

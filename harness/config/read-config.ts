@@ -1,0 +1,55 @@
+import { readFile } from "node:fs/promises";
+import { join } from "node:path";
+import JSON5 from "json5";
+import { messageOf, UserError } from "../errors/user-error.ts";
+import { decodeText } from "../text/encoding.ts";
+import { explainIssue } from "./explain-issue.ts";
+import { CONFIG_FILE, type ConfigFile, configFileSchema } from "./schema.ts";
+
+type Variables = Record<string, string | undefined>;
+
+/** The config on disk, committed or not. In an agent's copy, MAPMEND_CONFIG names the one that the run uses. */
+export async function readConfig(root: string): Promise<ConfigFile> {
+  const name = process.env.MAPMEND_CONFIG ?? CONFIG_FILE;
+  const bytes = await readFile(process.env.MAPMEND_CONFIG ?? join(root, name)).catch((cause: NodeJS.ErrnoException) => {
+    if (cause.code === "ENOENT" && name === CONFIG_FILE) return Buffer.from("{}");
+    throw new UserError(`${name} cannot be read (${cause.code}). Make it a readable file.`, { cause });
+  });
+  return parseConfig(decodeText(bytes, name), process.env, name);
+}
+
+export function parseConfig(text: string, variables: Variables, name = CONFIG_FILE): ConfigFile {
+  const value = expand(parseJson5(text, name), variables, name);
+  const parsed = configFileSchema.safeParse(value);
+  if (parsed.success) return parsed.data;
+  const problems = parsed.error.issues.map((issue) => `${name}: ${explainIssue(issue, configFileSchema, value)}`);
+  throw new UserError(problems.join("\n"));
+}
+
+/** JSON that reads back as the same config, with nothing expanded a second time. */
+export function serialiseConfig(config: Partial<ConfigFile>): string {
+  return JSON.stringify(config, null, 2).replaceAll("${", () => "$${");
+}
+
+function parseJson5(text: string, name: string): unknown {
+  try {
+    return text.trim() ? JSON5.parse(text) : {};
+  } catch (cause) {
+    const [, problem, position] = /^JSON5: (.*) at (\d+:\d+)$/.exec(messageOf(cause)) ?? [];
+    throw new UserError(`${name}:${position}: ${problem}. Correct the syntax there; the file is JSON5.`, { cause });
+  }
+}
+
+function expand(value: unknown, variables: Variables, name: string): unknown {
+  if (Array.isArray(value)) return value.map((item) => expand(item, variables, name));
+  if (value && typeof value === "object") {
+    return Object.fromEntries(Object.entries(value).map(([key, item]) => [key, expand(item, variables, name)]));
+  }
+  if (typeof value !== "string") return value;
+  return value.replace(/\$\$\{|\$\{(\w+)(?::-([^}]*))?\}/g, (_, variable?: string, fallback?: string) => {
+    if (variable === undefined) return "${";
+    const found = fallback === undefined ? variables[variable] : variables[variable] || fallback;
+    if (found !== undefined) return found;
+    throw new UserError(`${name}: \${${variable}} is not set. Set it, or write \${${variable}:-default}.`);
+  });
+}

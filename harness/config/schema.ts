@@ -1,0 +1,61 @@
+import { posix } from "node:path";
+import { z } from "zod";
+import { DURATION } from "./duration.ts";
+
+const text = z.string().min(1, "must not be empty");
+const duration = z.string().regex(DURATION, 'must be a duration such as "5s", "30m" or "2h"');
+const variable = z.string().regex(/^[A-Za-z_]\w*$/, "must be the name of a variable");
+
+/** A shell command. `null`, or "", turns off the one that would be discovered. */
+const step = z.string().nullable();
+
+const folder = text
+  .transform((path) => posix.normalize(path).replace(/\/$/, ""))
+  .refine((path) => !/^(\/|\.\.?(\/|$)|\.git(\/|$))/.test(path), "must be a folder inside the repository");
+
+export const agentSchema = z.discriminatedUnion("name", [
+  z.strictObject({ name: z.literal("builtin") }),
+  z.strictObject({ name: z.literal("command"), command: z.array(z.string()).min(1) }),
+  z.strictObject({
+    name: z.literal("claude"),
+    command: z.array(z.string()).min(1).optional(),
+    model: text.optional(),
+    bypassPermissions: z.boolean().optional(),
+  }),
+]);
+
+export const sandboxSchema = z.discriminatedUnion("name", [
+  z.strictObject({
+    name: z.literal("local"),
+    /** Unset, it confines where bubblewrap works. `true` insists. */
+    confine: z.boolean().optional(),
+    readable: z.array(text).optional(),
+    writable: z.array(text).optional(),
+  }),
+]);
+
+/** The config as written. */
+export const configFileSchema = z.strictObject({
+  tutorials: z.array(text).min(1).optional(),
+  bin: z.record(z.string().regex(/^[\w@][\w.+@-]*$/, "must be a command's name"), text).optional(),
+  tests: z.strictObject({ dir: folder.default("e2e"), runner: z.literal("vitest").default("vitest") }).prefault({}),
+  setup: step.optional(),
+  build: step.optional(),
+  verify: step.optional(),
+  agent: agentSchema.default({ name: "builtin" }),
+  sandbox: sandboxSchema.default({ name: "local" }),
+  concurrency: z.int().min(1).default(4),
+  timeout: duration.default("30m"),
+  env: z.array(variable).default([]),
+  secrets: z.array(variable).default([]),
+});
+
+/** The config with all that it left out discovered. */
+export const configSchema = configFileSchema.required({ tutorials: true, bin: true });
+
+export type ConfigFile = z.infer<typeof configFileSchema>;
+export type Config = z.infer<typeof configSchema>;
+export type AgentConfig = z.infer<typeof agentSchema>;
+export type SandboxConfig = z.infer<typeof sandboxSchema>;
+
+export const CONFIG_FILE = "mapmend.config.json";

@@ -1,0 +1,83 @@
+import { existsSync } from "node:fs";
+import { copyFile, mkdir, writeFile } from "node:fs/promises";
+import { dirname, join } from "node:path";
+import { removeFolder } from "../process/remove-folder.ts";
+import { MAPMEND_AUTHOR } from "./commits.ts";
+import { git, gitList, type Repository } from "./git.ts";
+
+/**
+ * A folder of checked-out files, handled through a bare repository and an index that both lie outside it. What an
+ * agent does to the `.git` inside therefore has no effect on the git commands run here.
+ */
+export type WorkTree = Repository & { mirror: string; index: string; gitConfig: string };
+
+export async function openWorkTree(mirror: Repository, path: string, index: string): Promise<WorkTree> {
+  await mkdir(path, { recursive: true });
+  const env = { ...mirror.env, GIT_WORK_TREE: path, GIT_INDEX_FILE: index };
+  const format = await git(mirror, ["rev-parse", "--show-object-format"]);
+  const gitConfig = [
+    `[core]\n\trepositoryformatversion = 1\n\tbare = false\n[extensions]\n\tobjectformat = ${format}`,
+    `[user]\n\tname = ${MAPMEND_AUTHOR.name}\n\temail = ${MAPMEND_AUTHOR.email}\n[gc]\n\tauto = 0\n`,
+  ].join("\n");
+  return { path, env, mirror: mirror.path, index, gitConfig };
+}
+
+/** Makes the files those of `commit`, and removes all others but `kept`. */
+export async function resetFiles(tree: WorkTree, commit: string, kept: string[]): Promise<void> {
+  await git(tree, ["read-tree", "--reset", "-u", commit]);
+  await git(tree, ["clean", "-ffdxq", ...kept.map((path) => `--exclude=${ignorePattern(path)}`)]);
+}
+
+export async function restoreTrackedFiles(tree: WorkTree, commit: string): Promise<void> {
+  await git(tree, ["read-tree", "--reset", "-u", commit]);
+}
+
+/** Gives the folder a new `.git` of its own, on a branch at `commit`, with no remote, hooks or stash. */
+export async function replaceGitFolder(tree: WorkTree, commit: string, ignored: string[]): Promise<void> {
+  const folder = join(tree.path, ".git");
+  await removeFolder(folder);
+  const files = {
+    HEAD: "ref: refs/heads/mapmend\n",
+    config: tree.gitConfig,
+    "refs/heads/mapmend": `${commit}\n`,
+    "objects/info/alternates": `${tree.mirror}/objects\n`,
+    "info/exclude": ignored.map((path) => `${ignorePattern(path)}\n`).join(""),
+  };
+  for (const [name, content] of Object.entries(files)) {
+    await mkdir(dirname(join(folder, name)), { recursive: true });
+    await writeFile(join(folder, name), content);
+  }
+  await copyFile(tree.index, join(folder, "index"));
+  // The packed refs bring the tags, from which some builds take their version.
+  for (const name of ["packed-refs", "shallow"].filter((file) => existsSync(join(tree.mirror, file)))) {
+    await copyFile(join(tree.mirror, name), join(folder, name));
+  }
+}
+
+/** Ignored ones included, and a folder that holds no tracked file as one entry. */
+export async function untrackedPaths(tree: WorkTree): Promise<string[]> {
+  return (await gitList(tree, ["ls-files", "-z", "--others", "--directory"])).map((path) => path.replace(/\/$/, ""));
+}
+
+export function modifiedPaths(tree: WorkTree): Promise<string[]> {
+  return gitList(tree, ["ls-files", "-z", "--modified"]);
+}
+
+/** The tree of `commit`, with every edit on disk that is neither ignored nor under `excluded`. */
+export async function treeOnDisk(tree: WorkTree, commit: string, excluded: string[]): Promise<string> {
+  await git(tree, ["read-tree", "--reset", commit]);
+  const patterns = ["node_modules", "__pycache__", ...excluded.map(ignorePattern)].map((name) => `--exclude=${name}`);
+  const changed = await gitList(tree, ["diff-files", "--name-only", "-z", "--ignore-submodules"]);
+  const added = await gitList(tree, ["ls-files", "-z", "--others", "--exclude-standard", ...patterns]);
+  // A name that ends in a slash is a nested repository.
+  const paths = [...changed, ...added].filter((path) => !path.endsWith("/") && !excluded.includes(path));
+  if (paths.length > 0) {
+    const input = paths.map((path) => `${path}\0`).join("");
+    await git(tree, ["update-index", "--add", "--remove", "--replace", "-z", "--stdin"], { input });
+  }
+  return git(tree, ["write-tree"]);
+}
+
+function ignorePattern(path: string): string {
+  return `/${path.replace(/[\\*?[ ]/g, "\\$&")}`;
+}

@@ -1,0 +1,75 @@
+import pLimit from "p-limit";
+import { UserError } from "../errors/user-error.ts";
+import { makeCommit, storeFiles, treeWith } from "../git/commits.ts";
+import type { Project } from "../project/project.ts";
+import type { Lab } from "../proof/lab.ts";
+import { type Measured, taskId, withBlocks } from "../runs/tasks.ts";
+import { selectTests } from "../suite/filter.ts";
+import { blocksToSync, type NewTest, newTests } from "../suite/sync/sync.ts";
+import { readSuite, readTestFile, type TestFile } from "../suite/test-file.ts";
+import { count } from "../text/wording.ts";
+import type { Job, Workplace } from "../workplace/workplace.ts";
+
+/** Large enough to hide the cost of a call, small enough for a reply to stay small. */
+const BATCH = 50;
+
+/** Tries the blocks that have no test, and returns the tests to write for them. */
+export function tryUntestedBlocks(
+  project: Project,
+  suite: TestFile[],
+  { notices }: Job,
+  workplace: Workplace,
+): Promise<NewTest[]> {
+  const untested = blocksToSync(project.blocks, suite).length;
+  if (untested > 0) notices.phase(`Trying ${count(untested, "block")} that no test cites`);
+  return newTests(project, suite, (positions) => workplace.call("plan", { blocks: project.blocks, positions }));
+}
+
+/** Commits the tests that `sync` would add on top of the base, and gives that commit to the worker. */
+export async function completeSuite(
+  project: Project,
+  job: Job,
+  workplace: Workplace,
+): Promise<{ start: string; suite: TestFile[] }> {
+  const { scratch, base } = job;
+  const existing = await readSuite(project.tree, project.config.tests.dir);
+  const added = await tryUntestedBlocks(project, existing, job, workplace);
+  if (added.length === 0) return { start: base, suite: existing };
+
+  const changes = await storeFiles(scratch, new Map(added.map(({ file, source }) => [file, source])));
+  const message = `Add a test for each of ${count(added.length, "tutorial block")}`;
+  const start = await makeCommit(scratch, { tree: await treeWith(scratch, base, changes), parent: base, message });
+  await workplace.send([start]);
+  const kept = existing.filter(({ file }) => !added.some((test) => test.file === file));
+  return { start, suite: [...kept, ...added.map(({ file, source }) => readTestFile(file, source))] };
+}
+
+export type Survey = { project: Project; suite: TestFile[]; commit: string; filter?: string; runs: number };
+
+/** Runs the tests that the filter picks. */
+export async function measureSuite(
+  { project, suite, commit, filter, runs }: Survey,
+  lab: Lab,
+  job: Pick<Job, "notices">,
+): Promise<Measured[]> {
+  const { files, includes } = selectTests(suite, project.blocks, filter, taskId);
+  job.notices.phase(`Running ${count(files.length, "test file")}${runs > 1 ? `, ${runs} times each` : ""}`);
+  const batches = Array.from({ length: Math.ceil(files.length / BATCH) }, (_, index) =>
+    files.slice(index * BATCH, (index + 1) * BATCH),
+  );
+  const findings = await pLimit(2).map(batches, (batch) => lab({ commit, files: batch, runs }));
+  const unbuildable = findings.find((found) => found.unbuildable)?.unbuildable;
+  if (unbuildable) throw new UserError(unbuildable);
+  const measured = withBlocks(
+    findings.flatMap(({ tests }) => tests),
+    suite,
+    project.blocks,
+  );
+  return measured.filter(({ measurement, block }) => includes(measurement, block));
+}
+
+export function requireRunnableBlock({ blocks }: Project, suite: TestFile[]): void {
+  if (suite.length > 0 || blocks.some((block) => !block.skip)) return;
+  const docs = [...new Set(blocks.map(({ doc }) => doc))].join(", ");
+  throw new UserError(`Found no block that can be run in ${docs}. \`mapmend blocks\` says why each is left out.`);
+}

@@ -1,0 +1,86 @@
+import { type ChildProcessWithoutNullStreams, spawn } from "node:child_process";
+import { setTimeout as sleep } from "node:timers/promises";
+import type { Access, Confinement } from "./confinement.ts";
+import type { Env } from "./environment.ts";
+import { newOwnerTag, reap, sendSignal } from "./reap.ts";
+
+export type Launch = { argv: string[]; folder: string; env: Env; confinement: Confinement; access: Access };
+
+export type Exit = { code: number | null; signal: string | null; startError?: string };
+
+/** A process and all that it starts. When it ends, by itself or by `kill`, so do they. */
+export type Child = Pick<ChildProcessWithoutNullStreams, "stdin" | "stdout" | "stderr"> & {
+  exited: Promise<Exit>;
+  kill(): void;
+};
+
+export function startChild({ argv, folder, env, confinement, access }: Launch): Child {
+  const tag = newOwnerTag();
+  const [file = "", ...args] = confinement.wrap(argv, access, folder);
+  const child = spawn(file, args, { cwd: folder, env: { ...env, [tag]: "1" }, detached: true });
+  child.stdin.on("error", () => undefined);
+
+  let hasEnded = false;
+  const kill = (): void => {
+    if (hasEnded || child.pid === undefined) return;
+    // Bubblewrap takes its whole process namespace with it.
+    if (confinement.isOn) sendSignal(child.pid, "SIGKILL");
+    else reap(tag, [child.pid]);
+  };
+  const closed = new Promise((resolve) => child.once("close", resolve));
+  const exited = new Promise<Exit>((resolve) => {
+    child.once("error", (error) => resolve({ code: null, signal: null, startError: error.message }));
+    child.once("exit", async (code, signal) => {
+      if (!confinement.isOn) kill();
+      hasEnded = true;
+      // A process that escaped the reaping could hold the pipes open for ever.
+      await Promise.race([closed, sleep(2000, undefined, { ref: false })]);
+      resolve({ code, signal });
+    });
+  });
+  return { stdin: child.stdin, stdout: child.stdout, stderr: child.stderr, exited, kill };
+}
+
+export type Finished = Exit & { timedOut: boolean; output: string };
+
+const KEPT_OUTPUT = 20_000;
+
+/** Runs a process to its end, with nothing on stdin. `output` is the end of both streams. */
+export async function runToEnd(launch: Launch, timeout: number, signal?: AbortSignal): Promise<Finished> {
+  signal?.throwIfAborted();
+  const child = startChild(launch);
+  child.stdin.end();
+  let output = "";
+  for (const stream of [child.stdout, child.stderr]) {
+    stream.setEncoding("utf8").on("data", (text: string) => {
+      output = (output + text).slice(-KEPT_OUTPUT);
+    });
+  }
+  return { ...(await waitWithin(child, timeout, signal)), output };
+}
+
+/** Waits for a child, and kills it at the timeout or when `signal` aborts. */
+export async function waitWithin(
+  child: Child,
+  timeout: number,
+  signal?: AbortSignal,
+): Promise<Exit & { timedOut: boolean }> {
+  let timedOut = false;
+  const timer = setTimeout(() => {
+    timedOut = true;
+    child.kill();
+  }, timeout);
+  signal?.addEventListener("abort", child.kill);
+  const exit = await child.exited;
+  clearTimeout(timer);
+  signal?.removeEventListener("abort", child.kill);
+  signal?.throwIfAborted();
+  return { ...exit, timedOut };
+}
+
+/** Completes "it ...". */
+export function describeExit({ code, signal, startError, timedOut }: Exit & { timedOut?: boolean }): string {
+  if (startError) return `could not start (${startError})`;
+  if (timedOut) return "timed out";
+  return signal ? `was killed by ${signal}` : `exited with ${code}`;
+}

@@ -1,0 +1,75 @@
+import { existsSync } from "node:fs";
+import { homedir } from "node:os";
+import { delimiter, dirname, isAbsolute, join } from "node:path";
+import { isOwnerTag } from "./reap.ts";
+
+export type Env = Record<string, string>;
+
+/** Where version managers keep their toolchains. They look in HOME by default, and no process gets the real one. */
+const TOOLCHAINS: Record<string, string | undefined> = {
+  ASDF_DATA_DIR: ".asdf",
+  MISE_DATA_DIR: ".local/share/mise",
+  NVM_DIR: ".nvm",
+  PYENV_ROOT: ".pyenv",
+  RBENV_ROOT: ".rbenv",
+  RUSTUP_HOME: ".rustup",
+  VOLTA_HOME: ".volta",
+  GOROOT: undefined,
+  JAVA_HOME: undefined,
+};
+
+const CERTIFICATES = /^(SSL_CERT_(FILE|DIR)|NODE_EXTRA_CA_CERTS|(REQUESTS|CURL)_CA_BUNDLE|GIT_SSL_CAINFO)$/;
+const PROXIES = /^(https?|all|no)_proxy$/i;
+const PACKAGE_MANAGERS =
+  /^(npm_config_|NPM_TOKEN$|NODE_AUTH_TOKEN$|YARN_|COREPACK_|PIP_|UV_|CARGO_(REG|HTTP|NET)|GO(PROXY|PRIVATE|FLAGS|NOSUMDB))/i;
+/** What `npm run` adds to describe its own call. */
+const NPM_CALL =
+  /^npm_config_(local_prefix|prefix|global|call|package|dry_run|json|loglevel|workspaces?|ignore_scripts)$/i;
+
+/** What every process needs in order to find its tools. `hidden` folders are dropped from the PATH. */
+export function machineEnv(hidden: string[] = []): Env {
+  const folders = [dirname(process.execPath), ...(process.env.PATH ?? "").split(delimiter)];
+  const isUsable = (folder: string): boolean => isAbsolute(folder) && !hidden.some((top) => isInside(folder, top));
+  const [node = "", ...usual] = folders;
+  const path = usual.includes(node) ? usual.filter(isUsable) : [node, ...usual.filter(isUsable)];
+  return {
+    ...pickEnv((name) => isOwnerTag(name) || CERTIFICATES.test(name) || name === "USER"),
+    ...toolchainFolders(),
+    PATH: [...new Set(path)].join(delimiter),
+    LANG: process.platform === "darwin" ? "en_US.UTF-8" : "C.UTF-8",
+    TZ: "UTC",
+  };
+}
+
+export function toolchainFolders(): Env {
+  return Object.fromEntries(
+    Object.entries(TOOLCHAINS).flatMap(([name, usual]) => {
+      const folder = process.env[name] ?? (usual && join(homedir(), usual));
+      return folder && existsSync(folder) ? [[name, folder]] : [];
+    }),
+  );
+}
+
+export function certificateFiles(): string[] {
+  return Object.values(pickEnv((name) => CERTIFICATES.test(name)));
+}
+
+export function proxyEnv(): Env {
+  return pickEnv((name) => PROXIES.test(name));
+}
+
+export function packageManagerEnv(): Env {
+  return pickEnv((name) => PACKAGE_MANAGERS.test(name) && !NPM_CALL.test(name));
+}
+
+export function pickEnv(isWanted: (name: string) => boolean): Env {
+  return Object.fromEntries(
+    Object.entries(process.env).flatMap(([name, value]) =>
+      value !== undefined && isWanted(name) ? [[name, value]] : [],
+    ),
+  );
+}
+
+export function isInside(path: string, folder: string): boolean {
+  return path === folder || path.startsWith(`${folder.replace(/\/$/, "")}/`);
+}

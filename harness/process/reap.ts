@@ -1,0 +1,82 @@
+import { execFileSync } from "node:child_process";
+import { randomBytes } from "node:crypto";
+import { readdirSync, readFileSync } from "node:fs";
+
+type Listed = { pid: number; parent: number; group: number; isTagged: boolean };
+
+const TAG_PREFIX = "MAPMEND_OWNER_";
+
+/**
+ * The name of a variable to put in a process's environment. Its children inherit it, so they can be found even after
+ * `setsid` or `nohup` has cut them loose.
+ */
+export function newOwnerTag(): string {
+  return `${TAG_PREFIX}${randomBytes(8).toString("hex")}`;
+}
+
+export function isOwnerTag(name: string): boolean {
+  return name.startsWith(TAG_PREFIX);
+}
+
+/** Kills every process that carries `tag` or is in one of `groups`, and their descendants. */
+export function reap(tag: string, groups: number[] = []): void {
+  const killed = new Set<number>();
+  // A process may fork between being listed and being killed.
+  for (let round = 0; round < 20; round++) {
+    const owned = ownedProcesses(tag, groups).filter((pid) => !killed.has(pid));
+    if (owned.length === 0) return;
+    for (const pid of owned) {
+      killed.add(pid);
+      sendSignal(pid, "SIGKILL");
+    }
+  }
+}
+
+/** Signals a process, or with a negative id a group, that may have ended already. */
+export function sendSignal(pid: number, signal: NodeJS.Signals | 0): boolean {
+  try {
+    return process.kill(pid, signal);
+  } catch {
+    return false;
+  }
+}
+
+function ownedProcesses(tag: string, groups: number[]): number[] {
+  const all = process.platform === "linux" ? listFromProc(tag) : listFromPs(tag);
+  const owned = new Set(all.filter(({ isTagged, group }) => isTagged || groups.includes(group)).map(({ pid }) => pid));
+  for (const pid of owned) {
+    for (const child of all.filter(({ parent }) => parent === pid)) owned.add(child.pid);
+  }
+  return [...owned].filter((pid) => pid !== process.pid);
+}
+
+function listFromProc(tag: string): Listed[] {
+  return readdirSync("/proc")
+    .filter((name) => /^\d+$/.test(name))
+    .flatMap((pid) => {
+      const stat = readProc(pid, "stat");
+      const [, parent, group] = stat.slice(stat.lastIndexOf(")") + 2).split(" ");
+      const isTagged = readProc(pid, "environ").includes(`${tag}=`);
+      return stat ? [{ pid: Number(pid), parent: Number(parent), group: Number(group), isTagged }] : [];
+    });
+}
+
+function readProc(pid: string, file: string): string {
+  try {
+    return readFileSync(`/proc/${pid}/${file}`, "latin1");
+  } catch {
+    // It has ended, or belongs to another user.
+    return "";
+  }
+}
+
+function listFromPs(tag: string): Listed[] {
+  const table = execFileSync("ps", ["-axwwE", "-o", "pid=,ppid=,pgid=,command="], { maxBuffer: 2 ** 28 });
+  return table
+    .toString()
+    .split("\n")
+    .flatMap((row) => {
+      const [pid, parent = 0, group = 0] = row.trim().split(/\s+/, 3).map(Number);
+      return pid ? [{ pid, parent, group, isTagged: row.includes(`${tag}=`) }] : [];
+    });
+}

@@ -1,0 +1,14 @@
+import { execFile } from "node:child_process";
+import { rm } from "node:fs/promises";
+import { promisify } from "node:util";
+
+/** Removes a folder that other programs wrote in, and may have made read-only. */
+export async function removeFolder(path: string): Promise<void> {
+  const remove = (): Promise<void> => rm(path, { recursive: true, force: true, maxRetries: 3 });
+  try {
+    await remove();
+  } catch {
+    await promisify(execFile)("chmod", ["-R", "u+rwX", path]).catch(() => undefined);
+    await remove();
+  }
+}

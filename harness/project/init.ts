@@ -1,0 +1,29 @@
+import { existsSync } from "node:fs";
+import { cp, readdir, writeFile } from "node:fs/promises";
+import { join } from "node:path";
+import { serialiseConfig } from "../config/read-config.ts";
+import { CONFIG_FILE } from "../config/schema.ts";
+import { UserError } from "../errors/user-error.ts";
+import { commitNewRepository } from "../git/checkout.ts";
+import { packageRoot } from "../install/paths.ts";
+import type { Project } from "./project.ts";
+
+export async function writeConfig(root: string, { config, blocks }: Project): Promise<string> {
+  const path = join(root, CONFIG_FILE);
+  if (existsSync(path)) throw new UserError(`${CONFIG_FILE} exists already. Edit it, or delete it to start again.`);
+  const tutorials = [...new Set(blocks.map(({ doc }) => doc))];
+  const { bin, setup, build, agent } = config;
+  await writeFile(path, `${serialiseConfig({ tutorials, bin, setup, build, agent })}\n`);
+  return path;
+}
+
+/** Makes the example, as a git repository of its own. */
+export async function createExample(folder: string): Promise<void> {
+  const entries = await readdir(folder).catch((error: NodeJS.ErrnoException) =>
+    error.code === "ENOENT" ? [] : [folder],
+  );
+  if (entries.length > 0)
+    throw new UserError(`${folder} exists already. Name another folder: mapmend init --example FOLDER`);
+  await cp(join(packageRoot, "example"), folder, { recursive: true });
+  await commitNewRepository(folder, "Start the notes example");
+}

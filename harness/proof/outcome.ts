@@ -1,0 +1,56 @@
+import { z } from "zod";
+import type { Claim } from "../agents/contract.ts";
+import type { TestStatus } from "../suite/measurement.ts";
+
+export const outcomeSchema = z.enum(["fixed", "improved", "unchanged", "blocked", "rejected", "failed", "pending"]);
+
+export type Outcome = z.infer<typeof outcomeSchema>;
+
+export type Facts = {
+  before: TestStatus;
+  after: TestStatus;
+  hasCommits: boolean;
+  claimed: Claim["outcome"] | undefined;
+  /** How the agent ended, if it did not end well. */
+  crash: string | undefined;
+  /** The rules that its commits break. */
+  violations: string[];
+};
+
+const STATES: Record<TestStatus, string> = {
+  pass: "passes",
+  fail: "fails",
+  flaky: "passes only on some runs",
+  todo: "waits for input",
+};
+
+/** The outcome follows the measurement, whatever was claimed. */
+export function decideOutcome(facts: Facts): { outcome: Outcome; reasons: string[] } {
+  const { before, after, hasCommits, claimed, crash, violations } = facts;
+  const crashes = crash === undefined ? [] : [crash];
+  if (hasCommits && after === "pass" && violations.length === 0) {
+    return { outcome: before === "pass" ? "improved" : "fixed", reasons: crashes };
+  }
+
+  const claimsPass = claimed !== undefined && claimed !== "blocked" && claimed !== "unchanged";
+  const broken = [
+    ...violations,
+    ...(before === "pass" && after !== "pass"
+      ? [`The test passed before these commits, and now it ${STATES[after]}.`]
+      : []),
+    ...(before !== "pass" && after !== "pass" && claimsPass
+      ? [
+          `The agent claimed "${claimed}", but ${hasCommits ? "with its commits" : "it changed nothing, and"} the test ${STATES[after]}.`,
+        ]
+      : []),
+  ];
+  if (crash !== undefined) return { outcome: "failed", reasons: [crash, ...broken] };
+  if (broken.length > 0) return { outcome: "rejected", reasons: broken };
+  return after === "pass"
+    ? { outcome: "unchanged", reasons: [] }
+    : { outcome: "blocked", reasons: [`The test still ${STATES[after]}.`] };
+}
+
+export function isAccepted(outcome: Outcome): boolean {
+  return outcome === "fixed" || outcome === "improved";
+}

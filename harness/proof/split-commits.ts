@@ -1,0 +1,52 @@
+import { z } from "zod";
+import { changesBetween, commitsBetween, makeCommit, treeWith } from "../git/commits.ts";
+import type { Repository } from "../git/git.ts";
+import { firstLine } from "../text/wording.ts";
+import type { CommitKind } from "./path-kinds.ts";
+
+export const commitSchema = z.object({
+  sha: z.string().regex(/^[\da-f]{40,64}$/),
+  subject: z.string(),
+  kind: z.enum(["implementation", "non-implementation"]),
+});
+
+export type Commit = z.infer<typeof commitSchema>;
+
+const KINDS: CommitKind[] = ["non-implementation", "implementation"];
+
+/** Rewrites an agent's work as one line of commits from `start`, none empty and each of one kind. */
+export async function splitCommits(
+  repository: Repository,
+  start: string,
+  tip: string,
+  kindOf: (path: string) => CommitKind,
+): Promise<Commit[]> {
+  // Work that was made and then undone is no work.
+  if ((await changesBetween(repository, start, tip)).length === 0) return [];
+  const history = await commitsBetween(repository, start, tip);
+  const isLinear = history.every(({ parents }, index) => parents.join() === (history[index - 1]?.sha ?? start));
+
+  const commits: Commit[] = [];
+  let parent = start;
+  // After a merge or a rewrite of earlier history, only the end state can be trusted.
+  for (const { sha, parents, author, message } of isLinear ? history : history.slice(-1)) {
+    const changes = await changesBetween(repository, parent, sha);
+    for (const kind of KINDS) {
+      const own = changes.filter(({ path }) => kindOf(path) === kind);
+      if (own.length === 0) continue;
+      const isWhole = own.length === changes.length;
+      const text = isWhole || kind === "implementation" ? message : `Tests and docs for: ${firstLine(message)}`;
+      const isKept = isWhole && parents.join() === parent;
+      parent = isKept
+        ? sha
+        : await makeCommit(repository, {
+            tree: await treeWith(repository, parent, own),
+            parent,
+            message: text,
+            author,
+          });
+      commits.push({ sha: parent, subject: firstLine(text), kind });
+    }
+  }
+  return commits;
+}

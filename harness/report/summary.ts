@@ -1,0 +1,28 @@
+import type { Run, Task } from "../runs/run.ts";
+import { count } from "../text/wording.ts";
+
+/** In the order in which they need a person. A test run has no outcomes, so it shows what was measured. */
+export const LABELS = [
+  ...["fixed", "improved", "rejected", "blocked", "failed", "pending", "unchanged"],
+  ...["fail", "known failure", "todo", "pass"],
+] as const;
+
+export type Label = (typeof LABELS)[number];
+
+export function labelOf(run: Pick<Run, "kind">, task: Task): Label {
+  if (run.kind === "map") return task.outcome;
+  if (task.evidence.before.knownFailure !== undefined) return "known failure";
+  return task.before === "flaky" ? "fail" : task.before;
+}
+
+export function tally(run: Run): [Label, number][] {
+  const labels = run.tasks.map((task) => labelOf(run, task));
+  return LABELS.map((label): [Label, number] => [label, labels.filter((other) => other === label).length]).filter(
+    ([, n]) => n > 0,
+  );
+}
+
+export function oneLine(run: Run): string {
+  const parts = tally(run).map(([label, amount]) => `${amount} ${label}`);
+  return `${count(run.tasks.length, run.kind === "map" ? "task" : "test")}${parts.length > 0 ? `: ${parts.join(", ")}` : ""}.`;
+}

@@ -1,0 +1,35 @@
+import { dedent } from "../text/indent.ts";
+import type { Block } from "../tutorial/block.ts";
+import type { TestFile } from "./test-file.ts";
+
+/** What two quotes of one block share, however each is indented. */
+export function citationKey(text: string): string {
+  return dedent(text.replace(/[ \t]+$/gm, "")).normalize();
+}
+
+/** Finds the block that a text quotes. Of several blocks with the same text, one that is run comes first. */
+export function blockFinder(blocks: Block[]): (citation: string | undefined) => Block | undefined {
+  const ranked = blocks.toSorted((a, b) => rankOf(a) - rankOf(b));
+  const byKey = new Map(ranked.toReversed().map((block) => [citationKey(block.text), block]));
+  return (citation) => (citation === undefined ? undefined : byKey.get(citationKey(citation)));
+}
+
+/** The blocks that are run, and that no test cites. */
+export function uncitedBlocks(blocks: Block[], suite: TestFile[]): Block[] {
+  const cited = new Set(suite.flatMap(({ citations }) => citations.map(({ text }) => citationKey(text ?? ""))));
+  return blocks.filter((block) => !block.skip && !cited.has(citationKey(block.text)));
+}
+
+/** What a test cites. A test with a computed name, or that cites through a helper, takes its file's citations. */
+export function citationsOf(file: TestFile | undefined, name: string): string[] {
+  const own = file?.tests.find((test) => test.name === name)?.citations ?? [];
+  const shared = file?.citations.filter(
+    ({ line }) => !file.tests.some((test) => test.citations.some((c) => c.line === line)),
+  );
+  const isWritten = file?.tests.some((test) => test.name === name);
+  return (own.length > 0 ? own : ((isWritten ? shared : file?.citations) ?? [])).flatMap(({ text }) => text ?? []);
+}
+
+function rankOf({ skip, needs }: Block): number {
+  return skip ? 2 : needs ? 1 : 0;
+}

@@ -1,0 +1,41 @@
+import { UserError } from "../errors/user-error.ts";
+import type { Block } from "../tutorial/block.ts";
+import { blockFinder, citationsOf } from "./citations.ts";
+import { type TestId, WHOLE_FILE } from "./runner/result.ts";
+import type { TestFile } from "./test-file.ts";
+
+export type Selection = { files: string[]; includes(test: TestId, block: Block | null | undefined): boolean };
+
+/** Picks tests by part of their file's path or their name, or by their block's `doc` or `doc:line`. */
+export function selectTests(
+  suite: TestFile[],
+  blocks: Block[],
+  filter: string | undefined,
+  idOf: (test: TestId) => string,
+): Selection {
+  const wanted = (filter ?? "").replace(/^\.\//, "").toLowerCase();
+  const [, doc, line] = /^(.+):(\d+)$/.exec(wanted) ?? [];
+  const isAt = (block: Block): boolean =>
+    doc === undefined
+      ? block.doc.toLowerCase().includes(wanted)
+      : block.doc.toLowerCase().endsWith(doc) && Number(line) >= block.line - 1 && Number(line) <= block.endLine;
+  const includes: Selection["includes"] = (test, block) =>
+    [test.file, test.name].some((text) => text.toLowerCase().includes(wanted)) ||
+    idOf(test) === wanted ||
+    (!!block && isAt(block));
+
+  const blockFor = blockFinder(blocks);
+  const files = suite
+    .filter((file) =>
+      (file.tests.length > 0 ? file.tests : [{ name: WHOLE_FILE }]).some(({ name }) =>
+        includes({ file: file.file, name }, citationsOf(file, name).map(blockFor).find(Boolean)),
+      ),
+    )
+    .map(({ file }) => file);
+  if (files.length === 0 && filter) {
+    throw new UserError(
+      `No test matches "${filter}". Give part of a test's name or path, a task's id, or a block's doc or doc:line.`,
+    );
+  }
+  return { files, includes };
+}

@@ -1,0 +1,27 @@
+import { mkdtemp } from "node:fs/promises";
+import { tmpdir } from "node:os";
+import { join } from "node:path";
+import type { Config } from "../config/schema.ts";
+import { unconfined } from "../process/confinement.ts";
+import { machineEnv, pickEnv } from "../process/environment.ts";
+import { removeFolder } from "../process/remove-folder.ts";
+import { withPrograms, writeShims } from "./runner/programs.ts";
+import { Runner } from "./runner/runner.ts";
+
+/** Lends a runner for the files in `root` as they stand: no copy, no setup and no confinement of its own. */
+export async function withRunnerInPlace<T>(
+  root: string,
+  config: Config,
+  work: (runner: Runner) => Promise<T>,
+): Promise<T> {
+  const shims = await mkdtemp(join(tmpdir(), "mapmend-programs-"));
+  const env = withPrograms({ ...machineEnv(), ...pickEnv((name) => config.env.includes(name)) }, shims, root);
+  const runner = new Runner({ root, env }, unconfined("it runs in place"), {});
+  try {
+    await writeShims(shims, root, config.bin);
+    return await work(runner);
+  } finally {
+    await runner.close();
+    await removeFolder(shims);
+  }
+}

@@ -1,0 +1,31 @@
+import { z } from "zod";
+import { stepSchema } from "../testkit/notes.ts";
+import { type TestRun, testKey, testRunSchema } from "./runner/result.ts";
+
+export const testStatusSchema = z.enum(["pass", "fail", "flaky", "todo"]);
+
+/** Several runs of one test. The error, transcript and recording are those of a failing run, if there was one. */
+export const measurementSchema = testRunSchema.omit({ steps: true }).extend({
+  status: z.enum([...testStatusSchema.options, "skip"]),
+  runs: z.number(),
+  passes: z.number(),
+  /** The commands of each run. */
+  steps: z.array(z.array(stepSchema)),
+});
+
+export type TestStatus = z.infer<typeof testStatusSchema>;
+export type Measurement = z.infer<typeof measurementSchema>;
+
+/** Combines rounds of the same files. A test that is missing from a round did not pass in it. */
+export function combineRounds(rounds: TestRun[][]): Measurement[] {
+  const byTest = new Map<string, TestRun[]>();
+  for (const run of rounds.flat()) byTest.set(testKey(run), [...(byTest.get(testKey(run)) ?? []), run]);
+  return [...byTest.values()].flatMap((runs) => {
+    const telling =
+      runs.find(({ status }) => status === "fail") ?? runs.find(({ status }) => status !== "pass") ?? runs[0];
+    if (!telling) return [];
+    const passes = runs.filter(({ status }) => status === "pass").length;
+    const status = passes > 0 && passes < rounds.length ? "flaky" : telling.status;
+    return [{ ...telling, status, runs: rounds.length, passes, steps: runs.map(({ steps = [] }) => steps) }];
+  });
+}

@@ -1,0 +1,115 @@
+import { mkdtempSync } from "node:fs";
+import { createRequire } from "node:module";
+import { availableParallelism, tmpdir } from "node:os";
+import { dirname, join, relative } from "node:path";
+import { stripVTControlCharacters } from "node:util";
+import { createVitest, type Reporter, type TestCase, type TestModule, type Vitest } from "vitest/node";
+import { builtFile } from "../../install/paths.ts";
+import { testNotesSchema } from "../../testkit/notes.ts";
+import type { KitSettings } from "../../testkit/session.ts";
+import { escapeRegExp } from "../../text/quoting.ts";
+import { cutMiddle } from "../../text/wording.ts";
+import { type RunEvent, TEST_TIMEOUT } from "./protocol.ts";
+import { type TestRun, WHOLE_FILE } from "./result.ts";
+
+const vitestFolder = dirname(createRequire(import.meta.url).resolve("vitest/package.json"));
+
+/** A vitest that stays up between runs. It reads none of the project's config, and brings its own dependencies. */
+export class LiveVitest {
+  #vitest: Promise<Vitest> | undefined;
+  #emit: (event: RunEvent) => void = () => undefined;
+
+  async run(settings: KitSettings, files: string[], emit: (event: RunEvent) => void): Promise<string[]> {
+    this.#vitest ??= this.#start(settings.root);
+    const vitest = await this.#vitest;
+    this.#emit = emit;
+    // Any file may have changed since the last run.
+    for (const { moduleGraph } of Object.values(vitest.vite.environments)) moduleGraph.invalidateAll();
+    vitest.provide("mapmend" as never, settings as never);
+    const project = vitest.getRootProject();
+    const { unhandledErrors } = await vitest.runTestSpecifications(
+      files.map((file) => project.createSpecification(join(settings.root, file))),
+    );
+    vitest.state.clearErrors();
+    vitest.state.filesMap.clear();
+    vitest.state.idMap.clear();
+    return unhandledErrors.map((error) => describeError(error as Error));
+  }
+
+  async #start(root: string): Promise<Vitest> {
+    const fileOf = (module: TestModule): string => relative(root, module.moduleId);
+    const reporter: Reporter = {
+      onTestModuleQueued: (module) => this.#emit({ type: "started", file: fileOf(module) }),
+      onTestCaseResult: () => this.#emit({ type: "progress" }),
+      onTestModuleEnd: (module) =>
+        this.#emit({ type: "finished", file: fileOf(module), runs: runsOf(module, fileOf(module)) }),
+    };
+    const vitest = await createVitest(
+      "test",
+      {
+        root,
+        config: false,
+        watch: false,
+        cache: false,
+        silent: true,
+        reporters: [reporter],
+        // Each file gets a fresh context, at a tenth of the cost of a fresh thread.
+        pool: "vmThreads",
+        maxWorkers: availableParallelism(),
+        testTimeout: TEST_TIMEOUT,
+        hookTimeout: TEST_TIMEOUT,
+        allowOnly: false,
+        expect: { poll: { timeout: 10_000 } },
+        server: { deps: { external: [builtFile(""), vitestFolder].map((folder) => new RegExp(escapeRegExp(folder))) } },
+      },
+      {
+        envDir: false,
+        publicDir: false,
+        logLevel: "silent",
+        cacheDir: mkdtempSync(join(tmpdir(), "mapmend-vite-")),
+        css: { postcss: {} },
+        // The project's tsconfig.json may extend one that is not installed.
+        oxc: { tsconfig: false } as object,
+        server: { watch: null },
+        resolve: {
+          alias: [
+            { find: /^mapmend\/e2e$/, replacement: builtFile("testkit/index.js") },
+            { find: /^vitest$/, replacement: join(vitestFolder, "dist/index.js") },
+          ],
+        },
+      },
+    );
+    await vitest.standalone();
+    return vitest;
+  }
+}
+
+function runsOf(module: TestModule, file: string): TestRun[] {
+  const failures = [module, ...module.children.allSuites()].flatMap((suite) => suite.errors()).map(describeError);
+  const seen = new Map<string, number>();
+  const runs = [...module.children.allTests()].map((test) => {
+    const number = (seen.get(test.fullName) ?? 0) + 1;
+    seen.set(test.fullName, number);
+    return runOf(test, file, number === 1 ? test.fullName : `${test.fullName} (${number})`, failures[0]);
+  });
+  if (runs.length > 0 || failures.length === 0) return runs;
+  return [{ file, name: WHOLE_FILE, status: "fail", error: failures.join("\n"), durationMs: 0 }];
+}
+
+function runOf(test: TestCase, file: string, name: string, hookFailure: string | undefined): TestRun {
+  const notes = testNotesSchema.safeParse((test.meta() as { mapmend?: unknown }).mapmend).data;
+  const { state, errors = [] } = test.result();
+  const run = { ...notes, file, name, durationMs: Math.round(test.diagnostic()?.duration ?? 0) };
+  if (notes?.needs) return { ...run, status: "todo" };
+  if (test.options.fails)
+    return { ...run, status: "fail", knownFailure: notes?.knownFailure ?? "marked with test.fails" };
+  if (state === "failed" || hookFailure)
+    return { ...run, status: "fail", error: errors.map(describeError).join("\n\n") || hookFailure };
+  if (state !== "passed") return { ...run, status: "skip" };
+  if (notes?.knownFailure) return { ...run, status: "fail", error: "It passes now. Remove its e2e.knownFailure." };
+  return { ...run, status: "pass" };
+}
+
+function describeError({ message, diff }: { message: string; diff?: string }): string {
+  return cutMiddle(stripVTControlCharacters(diff ? `${message}\n\n${diff}` : String(message)), 20_000);
+}

@@ -1,0 +1,40 @@
+import { z } from "zod";
+import { stepSchema } from "../../testkit/notes.ts";
+import { blockSchema } from "../../tutorial/block.ts";
+import { planSchema } from "../sync/plan.ts";
+import { testRunSchema } from "./result.ts";
+
+const settings = z.object({ root: z.string(), env: z.record(z.string(), z.string()) });
+
+/** What the process that runs tests can be asked. It is kept alive, because starting vitest costs more than most tests. */
+export const runnerProtocol = {
+  run: {
+    request: z.object({ settings, files: z.array(z.string()) }),
+    event: z.discriminatedUnion("type", [
+      z.object({ type: z.literal("started"), file: z.string() }),
+      z.object({ type: z.literal("progress") }),
+      z.object({ type: z.literal("finished"), file: z.string(), runs: z.array(testRunSchema) }),
+    ]),
+    reply: z.object({ errors: z.array(z.string()) }),
+  },
+  command: {
+    request: z.object({ settings, command: z.string(), timeout: z.number() }),
+    event: z.never(),
+    reply: stepSchema,
+  },
+  plan: {
+    request: z.object({
+      settings,
+      blocks: z.array(blockSchema),
+      positions: z.array(z.number()),
+      programs: z.record(z.string(), z.string()),
+    }),
+    event: z.never(),
+    reply: z.array(planSchema),
+  },
+};
+
+export type RunEvent = z.infer<typeof runnerProtocol.run.event>;
+
+/** For one test. Each command in it has a timeout of its own. */
+export const TEST_TIMEOUT = 600_000;

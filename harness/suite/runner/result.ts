@@ -1,0 +1,22 @@
+import { z } from "zod";
+import { testNotesSchema } from "../../testkit/notes.ts";
+
+export const testIdSchema = z.object({ file: z.string(), name: z.string() });
+
+/** One run of one test. */
+export const testRunSchema = testIdSchema.extend({
+  status: z.enum(["pass", "fail", "todo", "skip"]),
+  error: z.string().optional(),
+  durationMs: z.number(),
+  ...testNotesSchema.partial().shape,
+});
+
+export type TestId = z.infer<typeof testIdSchema>;
+export type TestRun = z.infer<typeof testRunSchema>;
+
+/** Stands for the tests of a file that could not be loaded. */
+export const WHOLE_FILE = "(the whole file)";
+
+export function testKey({ file, name }: TestId): string {
+  return `${file}\0${name}`;
+}

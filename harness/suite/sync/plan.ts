@@ -1,0 +1,43 @@
+import { z } from "zod";
+import { type Block, type Command, commandsToRun, type Input, type Surroundings } from "../../tutorial/block.ts";
+import { NETWORK_TOOLS } from "../../tutorial/known-commands.ts";
+import { callsProgram } from "../../tutorial/screening.ts";
+import { shellFacts } from "../../tutorial/shell-facts.ts";
+
+export const expectationSchema = z.object({
+  exit: z.union([z.number(), z.literal("failure")]),
+  output: z.string().optional(),
+});
+
+/** What trying a block has shown about the test to write for it. */
+export const planSchema = z.object({
+  /** The lines of the earlier blocks to run first. */
+  arranged: z.array(z.number()),
+  /** One for each command that is run. */
+  expectations: z.array(expectationSchema),
+  needs: z.array(z.string()),
+});
+
+export type Expectation = z.infer<typeof expectationSchema>;
+export type Plan = z.infer<typeof planSchema>;
+
+/** One command of a test. The trial and the written test are both made from these, so they cannot drift apart. */
+export type TestStep = { block: Block; command: Command; inputs: Input[]; isBackground: boolean; retryFor?: number };
+
+const SERVER_START = 10_000;
+
+export function stepsOf(blocks: Block[], programs: Surroundings["programs"]): TestStep[] {
+  const given = new Set<string>();
+  const isNew = (input: Input): boolean => !given.has(JSON.stringify(input)) && !!given.add(JSON.stringify(input));
+  let serverIsStarting = false;
+  return blocks.flatMap((block) =>
+    commandsToRun(block).map((command) => {
+      const { background, calls } = shellFacts(command.command);
+      const isClient = callsProgram(command, programs) || calls.some(({ name }) => NETWORK_TOOLS.has(name));
+      const retryFor = serverIsStarting && isClient && !background ? SERVER_START : undefined;
+      serverIsStarting = background || (serverIsStarting && !isClient);
+      if (calls.some(({ name }) => name === "cd")) given.clear();
+      return { block, command, inputs: (command.inputs ?? []).filter(isNew), isBackground: background, retryFor };
+    }),
+  );
+}

@@ -1,0 +1,112 @@
+import pLimit from "p-limit";
+import type { KitSettings } from "../../testkit/session.ts";
+import type { Block, Surroundings } from "../../tutorial/block.ts";
+import { setsUpSurroundings } from "../../tutorial/planning.ts";
+import { missingInput, volatileWords } from "./missing-input.ts";
+import { type Plan, stepsOf } from "./plan.ts";
+import { runTrial, type Trial } from "./trial.ts";
+import { judge, type Verdict } from "./verdict.ts";
+
+type Attempt = { arranged: Block[]; trial: Trial; verdict: Verdict };
+
+/** Narrowing down what a block depends on costs one trial for each earlier block tested. */
+const MOST_NARROWING_TRIALS = 12;
+
+/** Finds out, by running one doc's blocks, what their tests must arrange and may assert. */
+export class Planner {
+  readonly #blocks: Block[];
+  readonly #programs: Surroundings["programs"];
+  readonly #settings: KitSettings;
+  readonly #limit: ReturnType<typeof pLimit>;
+  readonly #alone = new Map<Block, Promise<Attempt>>();
+
+  constructor(blocks: Block[], programs: Surroundings["programs"], settings: KitSettings, limit = pLimit(1)) {
+    this.#blocks = blocks.filter((block) => !block.skip);
+    this.#programs = programs;
+    this.#settings = settings;
+    this.#limit = limit;
+  }
+
+  async plan(block: Block): Promise<Plan> {
+    const alone = await this.#tryAlone(block);
+    const needsOf = ({ trial, verdict }: Attempt, ids: string[] = []): string[] =>
+      missingInput(block, trial, verdict, ids, this.#programs);
+    const isSettled = (attempt: Attempt): boolean => attempt.verdict.passes && needsOf(attempt).length === 0;
+
+    const chosen = isSettled(alone) ? alone : ((await this.#tryAfterEarlier(block, alone, isSettled)) ?? alone);
+    const earlier = await Promise.all(chosen.arranged.map((other) => this.#tryAlone(other)));
+    const ids = [...earlier.flatMap(({ verdict }, index) => volatileWords(chosen.arranged[index] ?? block, verdict))];
+    return {
+      arranged: chosen.arranged.map(({ line }) => line),
+      expectations: chosen.verdict.expectations,
+      needs: needsOf(chosen, [...ids, ...volatileWords(block, chosen.verdict)]),
+    };
+  }
+
+  #tryAlone(block: Block): Promise<Attempt> {
+    const attempt = this.#alone.get(block) ?? this.#attempt(block, []);
+    this.#alone.set(block, attempt);
+    return attempt;
+  }
+
+  // Programs keep state that no parser sees.
+  async #tryAfterEarlier(
+    block: Block,
+    alone: Attempt,
+    isSettled: (attempt: Attempt) => boolean,
+  ): Promise<Attempt | undefined> {
+    if (alone.trial.results.some((result) => result.timedOut)) return undefined;
+    const earlier = this.#blocks.filter(({ line }) => line < block.line && !block.after?.includes(line));
+    const trials = (await Promise.all(earlier.map((other) => this.#tryAlone(other)))).map(({ trial }) => trial);
+    const usable = earlier.filter((_, index) => !trials[index]?.results.some((result) => result.timedOut));
+    const leavesState = (other: Block, trial?: Trial): boolean =>
+      trial?.changers.has(other.line) || setsUpSurroundings(other);
+    if (!usable.some((other) => leavesState(other, trials[earlier.indexOf(other)]))) return undefined;
+
+    const afterAll = await this.#attempt(block, usable);
+    const changers = usable.filter((other) => leavesState(other, afterAll.trial));
+    const fewer = changers.length < usable.length ? await this.#attempt(block, changers) : afterAll;
+    if (isSettled(fewer)) return this.#narrow(block, changers, fewer, isSettled);
+    if (isSettled(afterAll)) return this.#narrow(block, usable, afterAll, isSettled);
+    // It fails either way. A fix can be proved only in the state that a reader would be in, unless that is worse.
+    const waitsAnyway = block.needs?.some((need) => !fewer.trial.supplied.includes(need));
+    return waitsAnyway || fewer.verdict.score < alone.verdict.score ? undefined : fewer;
+  }
+
+  /** Drops earlier blocks while the block still passes: halves first, then ever smaller runs. */
+  async #narrow(
+    block: Block,
+    earlier: Block[],
+    passing: Attempt,
+    isSettled: (attempt: Attempt) => boolean,
+  ): Promise<Attempt> {
+    let kept = earlier;
+    let best = passing;
+    let trialsLeft = MOST_NARROWING_TRIALS;
+    for (let size = earlier.length > 6 ? Math.ceil(earlier.length / 2) : 1; size >= 1; size = Math.floor(size / 2)) {
+      for (let end = kept.length; end > 0 && trialsLeft > 0; end -= size) {
+        const without = [...kept.slice(0, Math.max(0, end - size)), ...kept.slice(end)];
+        if (without.length === 0) continue;
+        trialsLeft -= 1;
+        const attempt = await this.#attempt(block, without);
+        if (isSettled(attempt)) [kept, best] = [without, attempt];
+      }
+    }
+    return best;
+  }
+
+  async #attempt(block: Block, earlier: Block[]): Promise<Attempt> {
+    const lines = new Set([block, ...earlier].flatMap(({ after = [] }) => after));
+    const arranged = this.#blocks.filter((other) => earlier.includes(other) || lines.has(other.line));
+    const run = (): Promise<Trial> =>
+      this.#limit(() => runTrial(block, stepsOf([...arranged, block], this.#programs), this.#settings));
+
+    const trial = await run();
+    const verdict = judge(block, [trial]);
+    const isWorthRepeating =
+      verdict.expectations.some(({ output }) => output) && !trial.results.some((r) => r.timedOut);
+    if (verdict.passes || !isWorthRepeating) return { arranged, trial, verdict };
+    // A second run shows which parts of the output differ by themselves.
+    return { arranged, trial, verdict: judge(block, [trial, await run()]) };
+  }
+}

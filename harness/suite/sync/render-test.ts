@@ -1,0 +1,84 @@
+import { dedent } from "../../text/indent.ts";
+import { firstLine, shorten } from "../../text/wording.ts";
+import { type Block, commandsToRun, type Input, type Surroundings } from "../../tutorial/block.ts";
+import { callsProgram } from "../../tutorial/screening.ts";
+import { splitComment } from "../../tutorial/shell-syntax.ts";
+import { blockLiteral, inlineLiteral, literal } from "../literal.ts";
+import { type Expectation, type Plan, stepsOf, type TestStep } from "./plan.ts";
+
+type Programs = Surroundings["programs"];
+
+const DEPTH = "  ";
+
+/** The source of a block's test. `arranged` are the earlier blocks that `plan` names. */
+export function renderTest(block: Block, arranged: Block[], plan: Plan, programs: Programs): string {
+  const steps = stepsOf([...arranged, block], programs);
+  const own = steps.filter((step) => step.block === block);
+  const names = own.map((_, index) => (own.length === 1 ? "result" : `result${index + 1}`));
+  const paragraphs = [
+    [
+      `e2e.cite(${blockLiteral(dedent(block.text), DEPTH)});`,
+      ...(plan.needs.length > 0 ? [`e2e.needs(${plan.needs.map(inlineLiteral).join(", ")});`] : []),
+      ...(steps.some((step) => step.isBackground) ? ["await e2e.exclusive();"] : []),
+    ],
+    ...arranged.map((earlier) => [
+      `// From ${earlier.heading ? JSON.stringify(firstLine(earlier.heading)) : "an earlier block"}`,
+      ...steps
+        .filter((step) => step.block === earlier)
+        .flatMap((step) => [...step.inputs.map(supply), `${runCall(step)};`]),
+    ]),
+    ...own.map((step, index) => [
+      ...step.inputs.map(supply),
+      `const ${names[index]} = ${runCall(step)};`,
+      ...assertions(names[index] ?? "", plan.expectations[index] ?? { exit: 0 }, step.isBackground),
+    ]),
+  ];
+  const body = paragraphs.map((lines) => lines.map((line) => `${DEPTH}${line}`).join("\n")).join("\n\n");
+  const title = JSON.stringify(testName(block, programs));
+  return `import { expect, test } from "mapmend/e2e";\n\ntest(${title}, async ({ e2e }) => {\n${body}\n});\n`;
+}
+
+/** The heading, and the first call of a program. */
+export function testName(block: Block, programs: Programs): string {
+  const commands = commandsToRun(block);
+  const main = commands.find((command) => callsProgram(command, programs)) ?? commands[0];
+  const call = shorten(firstLine(splitComment(main?.command ?? "").code), 60);
+  return block.heading ? `${shorten(firstLine(block.heading), 50).replace(/[.:]$/, "")}: ${call}` : call;
+}
+
+export function outputAssertion(name: string, output: string, depth: string): string {
+  const expected = output.includes("\n") ? blockLiteral(output, depth) : inlineLiteral(output);
+  return `expect(${name}).toMatchOutput(${expected});`;
+}
+
+function supply(input: Input): string {
+  if (input.kind === "command") return `await e2e.run(${literal(input.command, DEPTH)});`;
+  const path = inlineLiteral(input.path);
+  if (input.kind !== "write") {
+    return `await e2e.${input.kind}(${inlineLiteral(input.from)}${input.from === input.path ? "" : `, ${path}`});`;
+  }
+  const lines = input.content.slice(0, -1);
+  if (lines.includes("\n") && dedent(lines) === lines)
+    return `await e2e.write(${path}, ${blockLiteral(lines, DEPTH)});`;
+  // The kit unindents text that starts with a line break.
+  const content = input.content.startsWith("\n")
+    ? `Buffer.from(${inlineLiteral(input.content)})`
+    : inlineLiteral(input.content);
+  return `await e2e.write(${path}, ${content});`;
+}
+
+function runCall({ command: { command, comment, stdin }, retryFor }: TestStep): string {
+  const options = [
+    ...(comment ? [`comment: ${inlineLiteral(comment)}`] : []),
+    ...(stdin === undefined ? [] : [`stdin: ${inlineLiteral(stdin)}`]),
+    ...(retryFor ? [`retryFor: ${retryFor}`] : []),
+  ];
+  return `await e2e.run(${literal(command, DEPTH)}${options.length > 0 ? `, { ${options.join(", ")} }` : ""})`;
+}
+
+function assertions(name: string, { exit, output }: Expectation, isBackground: boolean): string[] {
+  const exits = `expect(${name}).${exit === 0 ? "toSucceed()" : exit === "failure" ? "toFail()" : `toExitWith(${exit})`};`;
+  if (output === undefined) return [exits];
+  const prints = outputAssertion(name, output, DEPTH);
+  return [exits, isBackground ? prints.replace(`expect(${name})`, `await expect.poll(() => ${name})`) : prints];
+}

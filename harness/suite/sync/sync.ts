@@ -1,0 +1,80 @@
+import { posix } from "node:path";
+import type { Project } from "../../project/project.ts";
+import { shortHash, slug } from "../../text/names.ts";
+import type { Block } from "../../tutorial/block.ts";
+import { rewordedBlock, staleCitations } from "../check.ts";
+import { blockFinder, uncitedBlocks } from "../citations.ts";
+import { TEST_SUFFIX, type TestFile } from "../test-file.ts";
+import type { Plan } from "./plan.ts";
+import { renderTest } from "./render-test.ts";
+
+/** `replaces` is true where the file held sync's own, unedited test of this block's former wording. */
+export type NewTest = { file: string; source: string; block: Block; needs: string[]; replaces: boolean };
+
+/** Runs the blocks at these positions in the project's list, and returns a plan for each. */
+export type PlanBlocks = (positions: number[]) => Promise<Plan[]>;
+
+const HEADER = /^\/\/ Written by `mapmend sync`.*\((\w+)\)\.\n/;
+
+/** The blocks that need a test. Blocks with the same text share one. */
+export function blocksToSync(blocks: Block[], suite: TestFile[]): Block[] {
+  const blockFor = blockFinder(blocks);
+  return uncitedBlocks(blocks, suite).filter((block) => blockFor(block.text) === block);
+}
+
+/** The tests that `sync` would write. */
+export async function newTests(
+  { blocks, config, tree }: Project,
+  suite: TestFile[],
+  planBlocks: PlanBlocks,
+): Promise<NewTest[]> {
+  const wanted = blocksToSync(blocks, suite);
+  if (wanted.length === 0) return [];
+  const plans = await planBlocks(wanted.map((block) => blocks.indexOf(block)));
+  const outdated = outdatedFiles(blocks, wanted, suite, config.tests.dir);
+  const taken = new Set(tree.paths.map((path) => path.toLowerCase()));
+
+  return wanted.map((block, index) => {
+    const plan = plans[index] ?? { arranged: [], expectations: [], needs: [] };
+    const arranged = blocks.filter(({ doc, line }) => doc === block.doc && plan.arranged.includes(line));
+    const file = outdated.get(block) ?? freeName(block, config.tests.dir, taken);
+    const source = withHeader(renderTest(block, arranged, plan, config.bin));
+    return { file, source, block, needs: plan.needs, replaces: outdated.has(block) };
+  });
+}
+
+function withHeader(body: string): string {
+  return `// Written by \`mapmend sync\`, which replaces it only while it is unedited (${shortHash(body)}).\n${body}`;
+}
+
+export function withoutHeader(source: string): string {
+  return source.replace(HEADER, "");
+}
+
+function isUnedited({ source }: TestFile): boolean {
+  return HEADER.exec(source)?.[1] === shortHash(withoutHeader(source));
+}
+
+function outdatedFiles(blocks: Block[], wanted: Block[], suite: TestFile[], testsDir: string): Map<Block, string> {
+  const outdated = new Map<Block, string>();
+  for (const { file, text } of staleCitations(blocks, suite.filter(isUnedited))) {
+    const candidates = wanted.filter(
+      (block) => !outdated.has(block) && folderFor(block, testsDir) === posix.dirname(file),
+    );
+    const block = rewordedBlock(text, candidates);
+    if (block) outdated.set(block, file);
+  }
+  return outdated;
+}
+
+function folderFor({ doc }: Block, testsDir: string): string {
+  return posix.join(testsDir, slug(doc.replace(/\.\w+$/, ""), 60) || shortHash(doc));
+}
+
+function freeName(block: Block, testsDir: string, taken: Set<string>): string {
+  const stem = posix.join(folderFor(block, testsDir), slug(block.heading ?? "") || "example");
+  for (let number = 1; ; number++) {
+    const file = `${stem}${number === 1 ? "" : `-${number}`}${TEST_SUFFIX}`;
+    if (!taken.has(file.toLowerCase()) && taken.add(file.toLowerCase())) return file;
+  }
+}

@@ -1,0 +1,68 @@
+import { lstat, readdir } from "node:fs/promises";
+import { join } from "node:path";
+import { setTimeout as sleep } from "node:timers/promises";
+import { matchesOutput } from "../../testkit/output-match.ts";
+import type { Result } from "../../testkit/result.ts";
+import { type KitSettings, Session } from "../../testkit/session.ts";
+import type { Block, Input } from "../../tutorial/block.ts";
+import type { TestStep } from "./plan.ts";
+
+/** What happened when a block was run, after some others. */
+export type Trial = {
+  /** The block's own commands. A timeout ends the list early. */
+  results: Result[];
+  /** The lines of the blocks that changed a file or started a job. */
+  changers: Set<number>;
+  /** Those of the block's needs that existed by the end. */
+  supplied: string[];
+};
+
+const BACKGROUND_PATIENCE = 3000;
+
+/** Runs the steps as their test would. The last of them belong to `block`. */
+export async function runTrial(block: Block, steps: TestStep[], settings: KitSettings): Promise<Trial> {
+  const session = new Session(await Session.makeFolders(), settings);
+  const trial: Trial = { results: [], changers: new Set(), supplied: [] };
+  try {
+    if (steps.some((step) => step.isBackground)) await session.exclusive();
+    for (const { block: owner, command, inputs, isBackground, retryFor } of steps) {
+      for (const input of inputs) await supply(input, session).catch(() => undefined);
+      const before = await fingerprint(session);
+      const result = await session.run(command.command, { stdin: command.stdin, retryFor });
+      if (isBackground) await waitForOutput(result, command.output);
+      if (isBackground || before !== (await fingerprint(session))) trial.changers.add(owner.line);
+      if (owner === block) trial.results.push(result);
+      if (owner === block && result.timedOut) break;
+    }
+    return { ...trial, supplied: (block.needs ?? []).filter((need) => session.exists(need)) };
+  } finally {
+    await session.close();
+  }
+}
+
+async function supply(input: Input, session: Session): Promise<unknown> {
+  if (input.kind === "command") return session.run(input.command);
+  if (input.kind === "write") return session.write(input.path, Buffer.from(input.content));
+  return session[input.kind](input.from, input.path);
+}
+
+async function waitForOutput(result: Result, output: string | undefined): Promise<void> {
+  const deadline = Date.now() + BACKGROUND_PATIENCE;
+  while (output !== undefined && !matchesOutput(`${output}\n...`, result) && Date.now() < deadline) await sleep(50);
+}
+
+async function fingerprint({ dir, home }: Session): Promise<string> {
+  const folders = [dir, home, join(dir, "../tmp")];
+  return (await Promise.all(folders.map(describeFolder))).join("\n");
+}
+
+async function describeFolder(folder: string): Promise<string> {
+  const entries = await readdir(folder, { withFileTypes: true }).catch(() => []);
+  const lines = entries.map(async (entry) => {
+    const path = join(folder, entry.name);
+    if (entry.isDirectory()) return entry.name === ".cache" ? "" : `${path}/\n${await describeFolder(path)}`;
+    const stats = await lstat(path).catch(() => undefined);
+    return `${path} ${stats?.size} ${stats?.ctimeMs}\n`;
+  });
+  return (await Promise.all(lines)).join("");
+}

@@ -1,0 +1,61 @@
+import type { Node } from "@babel/types";
+import { messageOf } from "../errors/user-error.ts";
+import type { Tree } from "../git/tree.ts";
+import { decodeText } from "../text/encoding.ts";
+import { callsOf, chainOf, childrenOf, constantText, lineOf, parseTestSource } from "./test-syntax.ts";
+
+export const TEST_SUFFIX = ".mapmend.ts";
+
+/** `text` is missing where the argument is not plain text. */
+export type Citation = { line: number; text?: string };
+
+/** A test as its source shows it. Its name is led by those of the `describe`s around it. */
+export type WrittenTest = { name: string; line: number; citations: Citation[]; node: Node };
+
+export type TestFile = {
+  file: string;
+  source: string;
+  tests: WrittenTest[];
+  /** All in the file, those in helper functions too. */
+  citations: Citation[];
+  syntaxError?: { line: number; message: string };
+};
+
+export function isTestFile(path: string, testsDir: string): boolean {
+  return path.startsWith(`${testsDir}/`) && path.endsWith(TEST_SUFFIX);
+}
+
+/** Reads the tests without running them, so it needs no setup and works on any commit. */
+export async function readSuite(tree: Tree, testsDir: string): Promise<TestFile[]> {
+  const files = await tree.read(tree.paths.filter((path) => isTestFile(path, testsDir)));
+  return [...files].map(([file, bytes]) => readTestFile(file, decodeText(bytes, file)));
+}
+
+export function readTestFile(file: string, source: string): TestFile {
+  try {
+    const program = parseTestSource(source);
+    return { file, source, tests: testsIn(program, [], program), citations: citationsIn(program, program) };
+  } catch (error) {
+    const line = (error as { loc?: { line: number } }).loc?.line ?? 1;
+    const message = messageOf(error).replace(/\.? \(\d+:\d+\)$/, "");
+    return { file, source, tests: [], citations: [], syntaxError: { line, message } };
+  }
+}
+
+function testsIn(node: Node, groups: string[], program: Node): WrittenTest[] {
+  if (node.type === "CallExpression" && node.arguments.some((argument) => argument.type.includes("Function"))) {
+    const [kind, ...modifiers] = chainOf(node.callee);
+    const title = constantText(node.arguments[0], program) ?? "";
+    if (kind === "describe") return node.arguments.flatMap((body) => testsIn(body, [...groups, title], program));
+    if ((kind === "test" || kind === "it") && !modifiers.some((name) => /^(before|after|around|extend)/.test(name))) {
+      return [
+        { name: [...groups, title].join(" > "), line: lineOf(node), citations: citationsIn(node, program), node },
+      ];
+    }
+  }
+  return childrenOf(node).flatMap((child) => testsIn(child, groups, program));
+}
+
+function citationsIn(node: Node, program: Node): Citation[] {
+  return callsOf("cite", node).map((call) => ({ line: lineOf(call), text: constantText(call.arguments[0], program) }));
+}

@@ -1,0 +1,49 @@
+import { dedent } from "../text/indent.ts";
+import { cutMiddle } from "../text/wording.ts";
+import type { TestNotes } from "./notes.ts";
+import { type KitSettings, Session } from "./session.ts";
+
+const STEP_OUTPUT_LIMIT = 20_000;
+
+/** The `e2e` that each test is given. */
+export class E2e extends Session {
+  readonly #skip: (note: string) => never;
+  readonly #marks: Pick<TestNotes, "citations" | "needs" | "knownFailure"> = { citations: [] };
+
+  /** @internal */
+  constructor(top: string, settings: KitSettings, skip: (note: string) => never) {
+    super(top, settings);
+    this.#skip = skip;
+  }
+
+  /** Quotes the block that this test is about. `mapmend check` compares it with the tutorial. */
+  cite(block: string): void {
+    this.#marks.citations.push(dedent(block));
+  }
+
+  /** Ends the test as `todo`: it cannot run until somebody arranges this input. */
+  needs(...inputs: [string, ...string[]]): void {
+    this.#marks.needs = inputs;
+    this.log.add("comment", `needs ${inputs.join(", ")}`);
+    this.#skip(`needs ${inputs.join(", ")}`);
+  }
+
+  /** Marks the test as failing for a known reason. `test` and `check` accept it; `map` gives it an agent to fix. */
+  knownFailure(reason: string): void {
+    if (!reason?.trim()) throw new Error("e2e.knownFailure needs a reason.");
+    this.#marks.knownFailure = reason;
+    this.log.add("comment", `known failure: ${reason}`);
+  }
+
+  /** @internal */
+  notes(title: string): TestNotes {
+    const steps = this.results.map(({ command, exitCode, stdout, stderr }) => ({
+      command,
+      exitCode,
+      stdout: cutMiddle(stdout, STEP_OUTPUT_LIMIT),
+      stderr: cutMiddle(stderr, STEP_OUTPUT_LIMIT),
+    }));
+    const transcript = this.log.transcript({ colour: true });
+    return { ...this.#marks, steps, transcript, recording: this.log.recording(title) };
+  }
+}

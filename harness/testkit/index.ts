@@ -1,0 +1,26 @@
+import { test as base, expect, inject, type TestAPI } from "vitest";
+import { E2e } from "./e2e.ts";
+import { matchers } from "./matchers.ts";
+import type { KitSettings } from "./session.ts";
+
+export { describe, expect } from "vitest";
+export type { E2e } from "./e2e.ts";
+export type { Key } from "./keys.ts";
+export type { E2eMatchers } from "./matchers.ts";
+export type { MatchOptions } from "./output-match.ts";
+export type { Result } from "./result.ts";
+export type { RunOptions } from "./session.ts";
+export type { Terminal, TerminalOptions, WaitOptions } from "./terminal.ts";
+
+expect.extend(matchers);
+
+export const test: TestAPI<{ e2e: E2e }> = base.extend<{ e2e: E2e }>({
+  e2e: async ({ task, skip }, use) => {
+    const settings = inject("mapmend" as never) as KitSettings | undefined;
+    if (!settings) throw new Error("Run this test with `mapmend test`, which puts the programs on its PATH.");
+    const e2e = new E2e(await E2e.makeFolders(), settings, skip);
+    await use(e2e);
+    await e2e.close();
+    Object.assign(task.meta, { mapmend: e2e.notes(task.name) });
+  },
+});

@@ -1,0 +1,43 @@
+import type { Log } from "./log.ts";
+import { plainText } from "./output-match.ts";
+
+/** Per stream and command. Beyond it, output is dropped and the cut is marked. */
+const OUTPUT_LIMIT = 4 * 1024 * 1024;
+
+/** What a command did. Output has no colour codes, and keeps growing while a background job prints. */
+export class Result {
+  readonly command: string;
+  /** The code of a pipeline is that of its last command to fail. It is null after a timeout. */
+  exitCode: number | null = null;
+  /** Whether the pipeline's last command succeeded, and so would hide the failure from a reader. */
+  failedUpstream = false;
+  timedOut = false;
+  readonly #log: Log;
+  readonly #streams = { stdout: "", stderr: "" };
+
+  constructor(command: string, log: Log) {
+    this.command = command;
+    this.#log = log;
+  }
+
+  get stdout(): string {
+    return plainText(this.#streams.stdout);
+  }
+
+  get stderr(): string {
+    return plainText(this.#streams.stderr);
+  }
+
+  /** The whole test so far. */
+  get transcript(): string {
+    return this.#log.transcript();
+  }
+
+  /** @internal Returns the part of `text` that was kept. */
+  append(stream: "stdout" | "stderr", text: string): string {
+    const room = OUTPUT_LIMIT - this.#streams[stream].length;
+    const kept = room <= 0 ? "" : text.length < room ? text : `${text.slice(0, room)}\n[output cut at 4 MiB]\n`;
+    this.#streams[stream] += kept;
+    return kept;
+  }
+}

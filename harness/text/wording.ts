@@ -1,0 +1,23 @@
+export function count(amount: number, noun: string, plural = `${noun}s`): string {
+  return `${amount} ${amount === 1 ? noun : plural}`;
+}
+
+export function firstLine(text: string): string {
+  return text.trim().split("\n", 1)[0] ?? "";
+}
+
+export function lastLines(text: string, amount: number): string {
+  return text.trimEnd().split("\n").slice(-amount).join("\n");
+}
+
+export function shorten(text: string, maxLength: number): string {
+  const letters = [...text];
+  return letters.length <= maxLength ? text : `${letters.slice(0, maxLength - 1).join("")}…`;
+}
+
+/** Keeps the start and the end, where the command and its verdict are. */
+export function cutMiddle(text: string, maxLength: number, note = ""): string {
+  if (text.length <= maxLength) return text;
+  const half = Math.floor(maxLength / 2);
+  return `${text.slice(0, half)}\n[${text.length - 2 * half} characters cut${note}]\n${text.slice(-half)}`;
+}

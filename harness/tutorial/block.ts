@@ -1,0 +1,78 @@
+import { z } from "zod";
+
+/** What a test must put in place just before a command. Paths are as the command spells them. */
+export const inputSchema = z.discriminatedUnion("kind", [
+  z.object({ kind: z.literal("write"), path: z.string(), content: z.string() }),
+  z.object({ kind: z.enum(["copy", "link"]), path: z.string(), from: z.string() }),
+  z.object({ kind: z.literal("command"), command: z.string() }),
+]);
+
+export const commandSchema = z.object({
+  line: z.number(),
+  command: z.string(),
+  output: z.string().optional(),
+  stdin: z.string().optional(),
+  comment: z.string().optional(),
+  /** Why this command is left out. The rest of its block may still run. */
+  skip: z.string().optional(),
+  /** A mistake in the docs that shows without running them. The command is run, and fails. */
+  problem: z.string().optional(),
+  inputs: z.array(inputSchema).optional(),
+});
+
+export const blockSchema = z.object({
+  doc: z.string(),
+  line: z.number(),
+  endLine: z.number(),
+  heading: z.string().optional(),
+  /** What a test cites. */
+  text: z.string(),
+  commands: z.array(commandSchema),
+  /** Why the block is never run. */
+  skip: z.string().optional(),
+  /** Input that nobody supplied. */
+  needs: z.array(z.string()).optional(),
+  /** The lines of the earlier blocks in this doc whose files, variables, functions or folder this one uses. */
+  after: z.array(z.number()).optional(),
+});
+
+export type Input = z.infer<typeof inputSchema>;
+export type Command = z.infer<typeof commandSchema>;
+export type Block = z.infer<typeof blockSchema>;
+
+export type Directive = "skip" | "run";
+
+/** A block as its file gives it, before any decision on whether to run it. */
+export type FoundBlock = Pick<Block, "line" | "endLine" | "heading" | "text" | "commands"> & {
+  directive?: Directive;
+  /** Counts the headings above it. */
+  section: number;
+};
+
+/** A file whose content the tutorial shows. */
+export type ShownFile = { path: string; content: string; line: number; section: number };
+
+export type Found = {
+  blocks: FoundBlock[];
+  files: ShownFile[];
+  /** The commands in a script's opening run. They are no block, but blocks may use what they define. */
+  preamble: Command[];
+};
+
+/** What reading a tutorial needs to know of its project. */
+export type Surroundings = {
+  /** Each program's name, and its path in the repository. */
+  programs: Record<string, string>;
+  /** Every file in the repository. */
+  paths: string[];
+  /** The variables that the config passes in. */
+  variables: string[];
+};
+
+export function commandsToRun(block: Pick<Block, "commands">): Command[] {
+  return block.commands.filter((command) => !command.skip);
+}
+
+export function locationOf(block: Pick<Block, "doc" | "line">): string {
+  return `${block.doc}:${block.line}`;
+}

@@ -1,0 +1,41 @@
+import { type OpenConstruct, openConstruct } from "./shell-syntax.ts";
+
+export type Extent = { command: string; lineCount: number; unclosed?: OpenConstruct };
+
+/**
+ * Finds where the command that starts with `first` ends. In a pasted session (`prompted`), further lines may stand
+ * behind the shell's second prompt, `> `.
+ */
+export function commandExtent(first: string, following: string[], prompted: boolean): Extent {
+  const asWritten = extend(first, following, (line, sofar, open) =>
+    prompted && open === "statement" && isSecondPrompt(line, sofar) ? withoutSecondPrompt(line) : line,
+  );
+  if (!asWritten.unclosed || !prompted) return asWritten;
+  // A heredoc whose last line is `> EOF` closes only once every prompt is gone.
+  return extend(first, following, withoutSecondPrompt);
+}
+
+type LineReader = (line: string, sofar: string, open: OpenConstruct) => string;
+
+function extend(first: string, following: string[], read: LineReader): Extent {
+  const opened = openConstruct(first);
+  let command = first;
+  let open = opened;
+  let taken = 0;
+  for (const line of following) {
+    if (!open) break;
+    command += `\n${read(line, command, open)}`;
+    open = openConstruct(command);
+    taken += 1;
+  }
+  return open ? { command: first, lineCount: 1, unclosed: opened } : { command, lineCount: taken + 1 };
+}
+
+// After a backslash, `> out.txt` is more likely a redirection.
+function isSecondPrompt(line: string, sofar: string): boolean {
+  return /^>( |$)/.test(line) && !(sofar.endsWith("\\") && /^> +[\w./~][\w./-]*$/.test(line));
+}
+
+function withoutSecondPrompt(line: string): string {
+  return line.replace(/^>( |$)/, "");
+}

@@ -1,0 +1,69 @@
+import type { Code, Nodes } from "mdast";
+import { toString as plainText } from "mdast-util-to-string";
+import { remark } from "remark";
+import remarkFrontmatter from "remark-frontmatter";
+import { SKIP, visit } from "unist-util-visit";
+import type { Directive } from "./block.ts";
+
+/** A Markdown code block, with what stands around it. */
+export type Fence = {
+  language: string;
+  /** What follows the language in the opening line. */
+  meta: string;
+  text: string;
+  /** The first and last line of `text` in the file. */
+  line: number;
+  endLine: number;
+  heading?: string;
+  section: number;
+  /** The paragraphs between the previous code block or heading and this one. */
+  above: string[];
+  /** The paragraph that follows it. */
+  below?: string;
+  directive?: Directive;
+};
+
+const parser = remark().use(remarkFrontmatter, ["yaml", "toml"]);
+
+export function findFences(markdown: string): Fence[] {
+  const lines = markdown.split("\n");
+  const fences: Fence[] = [];
+  let place: Pick<Fence, "heading" | "section" | "above" | "directive"> = { section: 0, above: [] };
+
+  visit(parser.parse(markdown), (node: Nodes) => {
+    if (node.type === "heading") {
+      place = { heading: plainText(node, { includeHtml: false }).trim(), section: place.section + 1, above: [] };
+    } else if (node.type === "html") {
+      place.directive = directiveIn(node.value) ?? place.directive;
+    } else if (node.type === "paragraph") {
+      const prose = plainText(node, { includeHtml: false });
+      const previous = fences.at(-1);
+      if (previous?.section === place.section && place.above.length === 0) previous.below = prose;
+      place.above.push(prose);
+      place.directive = directiveIn(plainText(node)) ?? place.directive;
+    } else if (node.type === "code") {
+      if (node.value.trim()) fences.push({ ...place, ...contentOf(node, lines) });
+      place = { ...place, above: [], directive: undefined };
+    } else return undefined;
+    return SKIP;
+  });
+  return fences;
+}
+
+function contentOf(code: Code, lines: string[]): Pick<Fence, "language" | "meta" | "text" | "line" | "endLine"> {
+  const { line: start = 1, column = 1 } = code.position?.start ?? {};
+  const isFenced = /^(```|~~~)/.test(lines[start - 1]?.slice(column - 1) ?? "");
+  const line = isFenced ? start + 1 : start;
+  const [, language = "", rest = ""] = /^\{?\.?([\w+#-]*)(.*)/.exec(code.lang ?? "") ?? [];
+  return {
+    language: language.toLowerCase(),
+    meta: `${rest} ${code.meta ?? ""}`.trim(),
+    text: code.value,
+    line,
+    endLine: line + code.value.split("\n").length - 1,
+  };
+}
+
+function directiveIn(html: string): Directive | undefined {
+  return /<!--\s*mapmend:\s*(skip|run)\b.*?-->\s*$/s.exec(html)?.[1] as Directive | undefined;
+}

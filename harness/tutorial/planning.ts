@@ -1,0 +1,99 @@
+import { type Block, commandsToRun, type Found, type FoundBlock, type Input, type Surroundings } from "./block.ts";
+import { LOCAL_TOOLS } from "./known-commands.ts";
+import { type Context, emptyState, follow, type ReaderState } from "./reader-state.ts";
+import { callsProgram, screenBlock } from "./screening.ts";
+import { operands, shellFacts } from "./shell-facts.ts";
+
+/** Decides which of a doc's blocks are run, and what each needs in place. */
+export function planBlocks(doc: string, found: Found, surroundings: Surroundings): Block[] {
+  const supplies = { doc, shown: found.files, paths: surroundings.paths };
+  const context: Context = { ...surroundings, supplies, preamble: found.preamble };
+  const blocks: Block[] = [];
+  let state = emptyState();
+  for (const block of found.blocks) {
+    const next = structuredClone(startsAfresh(block, state) ? { ...state, folder: ".", enteredBy: [] } : state);
+    const planned = planBlock(block, blocks, next, context);
+    blocks.push(planned);
+    // Later blocks do not follow this one into a folder that nobody supplied.
+    state = planned.needs ? { ...next, folder: state.folder, enteredBy: state.enteredBy } : next;
+  }
+  const forced = new Set(found.blocks.filter((block) => block.directive === "run").map((block) => block.line));
+  return skipUnrelated(blocks, forced, context);
+}
+
+/** Whether a block leaves something that a program could read without being told to: a variable, folder or file. */
+export function setsUpSurroundings(block: Block): boolean {
+  return commandsToRun(block).some(({ command }) => {
+    const { calls, writes, background } = shellFacts(command);
+    const isSetUp = calls.some((call) => /^(export|cd|source|\.|git|tee|cp)$/.test(call.name));
+    return isSetUp || background || writes.some(({ value }) => !value.startsWith("/dev/"));
+  });
+}
+
+function planBlock(found: FoundBlock, earlier: Block[], state: ReaderState, context: Context): Block {
+  const { line, endLine, heading, text } = found;
+  const place = { doc: context.supplies.doc, line, endLine, heading, text };
+  const screened = screenBlock(found, state.folder, context.programs);
+  if (screened.skip) return { ...place, ...screened };
+
+  const { commands, after, needs } = follow(screened.commands, found, state, context);
+  for (const block of earlier.filter(({ line: at }) => after.has(at))) {
+    for (const at of block.after ?? []) after.add(at);
+    for (const need of block.needs ?? []) needs.add(need);
+  }
+  // A command that cannot work is broken whatever its input.
+  const isWaiting = needs.size > 0 && !commands.some((command) => command.problem && !command.skip);
+  return {
+    ...place,
+    commands: withSettingsFiles(commands, found, context),
+    needs: isWaiting ? [...needs] : undefined,
+    after: after.size > 0 ? [...after].sort((a, b) => a - b) : undefined,
+  };
+}
+
+// A program finds its settings file by itself, so no command names it.
+function withSettingsFiles(commands: Block["commands"], at: FoundBlock, context: Context): Block["commands"] {
+  const latest = new Map<string, Input>();
+  for (const { path, content, line, section } of context.supplies.shown) {
+    const isSettings = /(^|\/)\.|config|settings|file$/i.test(path) && !/^(\/|\.\.)/.test(path);
+    if (isSettings && line < at.line && section === at.section) latest.set(path, { kind: "write", path, content });
+  }
+  const first = commands.find((command) => !command.skip && callsProgram(command, context.programs));
+  return commands.map((command) =>
+    command === first && latest.size > 0
+      ? { ...command, inputs: [...latest.values(), ...(command.inputs ?? [])] }
+      : command,
+  );
+}
+
+// Docs whose blocks each open with `cd demo` do not mean demo/demo.
+function startsAfresh(block: FoundBlock, { folder }: ReaderState): boolean {
+  const calls = block.commands.flatMap(({ command }) => shellFacts(command).calls);
+  const entered = calls.find((call) => call.name === "cd");
+  return entered !== undefined && operands(entered)[0]?.value.replace(/\/$/, "") === folder;
+}
+
+function skipUnrelated(blocks: Block[], forced: Set<number>, { programs }: Context): Block[] {
+  const wanted = new Set(forced);
+  let programFollows = false;
+  for (const block of blocks.toReversed().filter(({ skip }) => !skip)) {
+    const isTested = commandsToRun(block).some((command) => callsProgram(command, programs));
+    if (isTested || (programFollows && mayPrepare(block))) wanted.add(block.line);
+    if (wanted.has(block.line)) for (const line of block.after ?? []) wanted.add(line);
+    programFollows ||= isTested;
+  }
+  return blocks.map((block) => {
+    if (block.skip || wanted.has(block.line)) return block;
+    const skip = block.commands.find((command) => command.skip)?.skip ?? "it calls no program under test";
+    const commands = block.commands.map((command) => ({ ...command, inputs: undefined }));
+    return { ...block, commands, skip, needs: undefined, after: undefined };
+  });
+}
+
+function mayPrepare(block: Block): boolean {
+  if (block.needs || block.commands.some((command) => command.skip) || !setsUpSurroundings(block)) return false;
+  if (/\bPATH=|\.(bash|zsh)rc|profile\b/.test(block.text)) return false;
+  const calls = block.commands.flatMap(({ command }) => shellFacts(command).calls);
+  const usesOwnRepository = calls.some(({ name }) => name === "git") && !/\bgit (init|config)\b/.test(block.text);
+  return !usesOwnRepository && calls.every((call) => LOCAL_TOOLS.has(call.name));
+}

@@ -1,0 +1,56 @@
+import type { Command, FoundBlock, Surroundings } from "./block.ts";
+import { folderAfter, hazardOf } from "./hazards.ts";
+import { programCalled } from "./program-calls.ts";
+import { shellFacts } from "./shell-facts.ts";
+import { isHelpText, isSynopsis } from "./synopsis.ts";
+
+type Programs = Surroundings["programs"];
+
+/** A block whose unfit commands are marked, and the reason where that leaves nothing to run. */
+export type Screened = { commands: Command[]; skip?: string };
+
+const TIMINGS = /^real\s+\d|\buser\b.*\bsystem\b/m;
+
+/** Decides what may be run, from the block alone. `folder` is where it starts, within the test's folder. */
+export function screenBlock(block: FoundBlock, folder: string, programs: Programs): Screened {
+  if (block.directive === "skip") return { commands: block.commands, skip: "it is marked skip" };
+  if (isHelpText(block.text) && !block.directive) return { commands: [], skip: "it is help text" };
+  if (block.commands.length === 0) return { commands: [], skip: "it holds no shell command" };
+  if (block.directive === "run") return { commands: block.commands };
+
+  let current = folder;
+  let followsLeftOut = false;
+  const commands = block.commands.map((command) => {
+    const { calls } = shellFacts(command.command);
+    const entersMissing = followsLeftOut && calls[0]?.name === "cd";
+    const skip = entersMissing ? "it follows a line that is left out" : reasonToLeaveOut(command, current, programs);
+    followsLeftOut = skip !== undefined;
+    if (skip) return { ...command, skip };
+    current = calls.reduce((at, call) => folderAfter(call, at), current);
+    return { ...command, problem: command.problem ?? misspelling(command, programs) };
+  });
+  return { commands, skip: commands.every((command) => command.skip) ? commands[0]?.skip : undefined };
+}
+
+export function callsProgram({ command }: Command, programs: Programs): boolean {
+  return shellFacts(command).calls.some((call) => programCalled(call, programs));
+}
+
+function reasonToLeaveOut(command: Command, folder: string, programs: Programs): string | undefined {
+  const facts = shellFacts(command.command);
+  const hazard = hazardOf(facts, folder, programs);
+  if (hazard) return hazard;
+  if (!command.problem && isSynopsis(command.command)) return "it is a synopsis";
+  if (facts.timed && TIMINGS.test(command.output ?? "")) return "it shows timings, which differ on every run";
+  // `notes.add("x")` and `notes = require("notes")` are another language. `notes add "x` is a mistake in this one.
+  const isCode = /^[\w$.]+(\(.+|\s+=\s)/.test(command.command) && facts.definedFunctions.length === 0;
+  return isCode || (facts.errors.length > 0 && !callsProgram(command, programs)) ? "it is not shell" : undefined;
+}
+
+function misspelling({ command }: Command, programs: Programs): string | undefined {
+  for (const call of shellFacts(command).calls) {
+    const called = programCalled(call, programs);
+    if (called?.by === "near-miss") return `"${call.name}" is not the name of the program "${called.program}"`;
+  }
+  return undefined;
+}

@@ -1,0 +1,45 @@
+import { posix } from "node:path";
+import picomatch from "picomatch";
+import type { Input, ShownFile } from "./block.ts";
+
+/** The files that a tutorial shows and the repository holds: all that a test can be given without running anything. */
+export type Supplies = { doc: string; shown: ShownFile[]; paths: string[] };
+
+export type Position = { line: number; section: number };
+
+const MOST_COPIES = 50;
+
+/** The shown files that `path` names. The last one above wins, unless only a later one is in the same section. */
+export function shownFiles({ shown }: Supplies, path: string, at: Position): ShownFile[] {
+  const named = shown.filter((file) => names(path, posix.normalize(file.path)));
+  return [...new Set(named.map((file) => file.path))].flatMap((name) => {
+    const versions = named.filter((file) => file.path === name);
+    const above = versions.findLast((file) => file.line < at.line);
+    const below = versions.find((file) => file.line > at.line && file.section === at.section);
+    return (above?.section === at.section ? above : (below ?? above)) ?? [];
+  });
+}
+
+/** Copies of what `path` names beside the doc or, failing that, at the repository's root. */
+export function repositoryCopies({ doc, paths }: Supplies, path: string): Input[] {
+  if (/^(\/|~|\.\.)/.test(posix.normalize(path))) return [];
+  for (const folder of new Set([posix.dirname(doc), "."])) {
+    const wanted = posix.join(folder, path).replace(/\/$/, "");
+    const copy = (from: string): Input => ({ kind: "copy", from, path: posix.relative(folder, from) });
+    if (paths.some((file) => file === wanted || file.startsWith(`${wanted}/`))) return [copy(wanted)];
+    const isMatch = picomatch(wanted);
+    const matches = isPattern(path) ? paths.filter((file) => isMatch(file)) : [];
+    if (matches.length > 0) return matches.slice(0, MOST_COPIES).map(copy);
+  }
+  return [];
+}
+
+/** Whether a word in a command names `file`: by its path, by a folder that holds it, or by a pattern. */
+export function names(word: string, file: string): boolean {
+  const path = posix.normalize(word).replace(/\/$/, "");
+  return file === path || file.startsWith(`${path}/`) || (isPattern(path) && picomatch.isMatch(file, path));
+}
+
+function isPattern(word: string): boolean {
+  return /[*{]/.test(word) && /^[\w*{},./-]+$/.test(word) && /[./]/.test(word);
+}

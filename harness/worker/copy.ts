@@ -1,0 +1,141 @@
+import { mkdtemp, writeFile } from "node:fs/promises";
+import { join } from "node:path";
+import { changesBetween } from "../git/commits.ts";
+import {
+  modifiedPaths,
+  openWorkTree,
+  replaceGitFolder,
+  resetFiles,
+  restoreTrackedFiles,
+  untrackedPaths,
+  type WorkTree,
+} from "../git/work-tree.ts";
+import { isInside } from "../process/environment.ts";
+import { kindOfPath } from "../proof/path-kinds.ts";
+import { writeShims } from "../suite/runner/programs.ts";
+import { BASE_KEY, type Builds, buildKey, type Products } from "./builds.ts";
+import { copyPath, kibibytesOf, mendPaths, touchedSince } from "./folder-copy.ts";
+import { runProjectStep } from "./project-step.ts";
+import type { Site } from "./site.ts";
+
+/** A clone with its own git directory and no remote, reused from task to task. */
+export class Copy {
+  /** Holds the clone, and beside it what belongs to it. */
+  readonly folder: string;
+  readonly tree: WorkTree;
+  readonly shims: string;
+  readonly #site: Site;
+  readonly #builds: Builds;
+  readonly #stamp: string;
+  #products: Products = new Map();
+
+  static async create(site: Site, purpose: string, builds: Builds): Promise<Copy> {
+    const folder = await mkdtemp(join(site.folder, `${purpose}-`));
+    return new Copy(
+      site,
+      builds,
+      folder,
+      await openWorkTree(site.mirror, join(folder, "repository"), join(folder, "index")),
+    );
+  }
+
+  private constructor(site: Site, builds: Builds, folder: string, tree: WorkTree) {
+    this.#site = site;
+    this.#builds = builds;
+    this.folder = folder;
+    this.tree = tree;
+    this.shims = join(folder, "programs");
+    this.#stamp = join(folder, "stamp");
+  }
+
+  get root(): string {
+    return this.tree.path;
+  }
+
+  /** The paths that `setup` and `build` made. */
+  get products(): string[] {
+    return [...this.#products.keys()];
+  }
+
+  /** Leaves exactly `commit` here, and what `setup` and `build` make of it. Throws a StepFailure if they fail. */
+  async checkOut(commit: string, signal: AbortSignal): Promise<void> {
+    const { config, mirror, base } = this.#site;
+    const changes = config.setup || config.build ? await changesBetween(mirror, base, commit) : [];
+    const { key, needsSetup } = buildKey(this.#site, changes);
+    if (key !== BASE_KEY && !this.#builds.byKey.has(BASE_KEY)) await this.checkOut(base, signal);
+
+    const known = await this.#builds.byKey.get(key);
+    if (known) await this.#lay(commit, known);
+    else {
+      const building = this.#build(commit, key === BASE_KEY, needsSetup, signal);
+      this.#builds.byKey.set(
+        key,
+        building.catch(() => undefined),
+      );
+      await building;
+    }
+    await writeShims(this.shims, this.root, config.bin);
+  }
+
+  async #lay(commit: string, wanted: Products): Promise<void> {
+    const kept = [...wanted]
+      .filter(([path, store]) => store && this.#products.get(path) === store)
+      .map(([path]) => path);
+    await resetFiles(this.tree, commit, kept);
+    const touched = await touchedSince(this.#stamp, this.root, kept);
+    for (const [path, store = ""] of wanted) {
+      if (!kept.includes(path)) await copyPath(store, this.root, path);
+      else
+        await mendPaths(
+          store,
+          this.root,
+          touched.filter((other) => isInside(other, path)),
+        );
+    }
+    await this.#settle(commit, wanted);
+  }
+
+  /** Returns the products, unless there was no room to keep them. */
+  async #build(
+    commit: string,
+    isBase: boolean,
+    needsSetup: boolean,
+    signal: AbortSignal,
+  ): Promise<Products | undefined> {
+    const site = this.#site;
+    const ofBase: Products = (isBase ? undefined : await this.#builds.byKey.get(BASE_KEY)) ?? new Map();
+    await this.#lay(commit, ofBase);
+    if (isBase || needsSetup) {
+      await runProjectStep(site, "setup", this.root, isBase, signal);
+      // Installers rewrite lockfiles.
+      await restoreTrackedFiles(this.tree, commit);
+    }
+    await runProjectStep(site, "build", this.root, isBase, signal);
+
+    const kindOf = kindOfPath(site.config);
+    const rebuilt = (await modifiedPaths(this.tree)).filter((path) => kindOf(path) === "implementation");
+    const paths = [...(await untrackedPaths(this.tree)), ...rebuilt];
+    const touched = await touchedSince(
+      this.#stamp,
+      this.root,
+      paths.filter((path) => ofBase.has(path)),
+    );
+    const fresh = paths.filter((path) => !ofBase.has(path) || touched.some((other) => isInside(other, path)));
+
+    const size = isBase ? 0 : await kibibytesOf(this.root, fresh);
+    const store = size <= this.#builds.roomKibibytes ? await mkdtemp(join(site.folder, "products-")) : undefined;
+    if (store) {
+      this.#builds.roomKibibytes -= size;
+      for (const path of fresh) await copyPath(this.root, store, path);
+    }
+    const products: Products = new Map(paths.map((path) => [path, fresh.includes(path) ? store : ofBase.get(path)]));
+    await this.#settle(commit, products);
+    return store ? products : undefined;
+  }
+
+  async #settle(commit: string, products: Products): Promise<void> {
+    this.#products = products;
+    await replaceGitFolder(this.tree, commit, this.products);
+    await writeFile(this.#stamp, commit);
+  }
+}

@@ -1,0 +1,17 @@
+import JSON5 from "json5";
+import type { z } from "zod";
+import { explainIssue } from "../config/explain-issue.ts";
+import { messageOf } from "../errors/user-error.ts";
+import { decodeText } from "../text/encoding.ts";
+
+/** An agent's answer, or what is wrong with it. */
+export function readAnswer<T>(bytes: Buffer | undefined, schema: z.ZodType<T>): { answer?: T; problem?: string } {
+  if (bytes === undefined) return { problem: "it wrote none" };
+  try {
+    const value = JSON5.parse(decodeText(bytes, "it"));
+    const { data, error } = schema.safeParse(value);
+    return { answer: data, problem: error?.issues.map((issue) => explainIssue(issue, schema, value)).join(" ") };
+  } catch (error) {
+    return { problem: messageOf(error) };
+  }
+}

@@ -1,0 +1,45 @@
+import { availableParallelism } from "node:os";
+import { CONFIG_FILE } from "../config/schema.ts";
+import { UserError } from "../errors/user-error.ts";
+import { Pool } from "../process/pool.ts";
+import type { Lab } from "../proof/lab.ts";
+import { emptyBuilds } from "./builds.ts";
+import { Copy } from "./copy.ts";
+import { mentionsOwnPlace } from "./folder-copy.ts";
+import { StepFailure } from "./project-step.ts";
+import type { Preparation } from "./protocol.ts";
+import { createProver, measure, type Prover } from "./prover.ts";
+import { openSite, type Site } from "./site.ts";
+
+/** A sandbox's copies: one for each agent at work, and a few for proof. */
+export type Workshop = {
+  site: Site;
+  agentCopies: Pool<Copy>;
+  provers: Pool<Prover>;
+  lab(signal: AbortSignal): Lab;
+};
+
+export async function openWorkshop(preparation: Preparation, signal: AbortSignal): Promise<Workshop> {
+  const site = await openSite(preparation);
+  const shared = emptyBuilds();
+  const first = await Copy.create(site, "proof", shared);
+  await first.checkOut(site.base, signal).catch((error: unknown) => {
+    if (!(error instanceof StepFailure)) throw error;
+    const advice = `Make it work in a fresh clone, or set "${error.step}" in ${CONFIG_FILE}.`;
+    throw new UserError(`${error.message}\n${advice}`, { cause: error });
+  });
+
+  const isMovable = !(await mentionsOwnPlace(first.root, first.products));
+  const newCopy = (purpose: string): Promise<Copy> => Copy.create(site, purpose, isMovable ? shared : emptyBuilds());
+  // Agents mostly wait for a model, but tests use the processor: more provers than cores gain nothing.
+  const proverCount = Math.min(preparation.slots, Math.max(2, availableParallelism()));
+  const provers = new Pool(proverCount, async () => createProver(site, await newCopy("proof")), [
+    createProver(site, first),
+  ]);
+  return {
+    site,
+    agentCopies: new Pool(preparation.slots, () => newCopy("agent")),
+    provers,
+    lab: (signal) => (experiment) => provers.use((prover) => measure(prover, experiment, signal)),
+  };
+}

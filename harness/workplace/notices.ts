@@ -1,0 +1,7 @@
+/** How a long job tells the user what it is doing. */
+export type Notices = {
+  /** What it is busy with now. */
+  phase(text: string): void;
+  info(text: string): void;
+  warn(text: string): void;
+};
