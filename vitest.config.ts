@@ -3,12 +3,12 @@ import { defineConfig } from "vitest/config";
 export default defineConfig({
   test: {
     maxWorkers: 3,
+    globalSetup: "test/support/global-setup.ts",
     projects: [
       {
         test: {
           name: "fast",
           include: ["harness/**/*.test.ts", "test/*.test.ts"],
-          pool: "threads",
           isolate: false,
           testTimeout: 120_000,
           hookTimeout: 120_000,

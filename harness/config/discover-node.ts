@@ -1,6 +1,7 @@
 import { posix } from "node:path";
 import { z } from "zod";
 import type { Tree } from "../git/tree.ts";
+import { escapeRegExp } from "../text/quoting.ts";
 import { type Ecosystem, readManifest } from "./ecosystem.ts";
 
 const names = z.record(z.string(), z.unknown()).catch({});
@@ -31,8 +32,11 @@ const LOCKFILES = [
   ["npm-shrinkwrap.json", "npm ci"],
 ] as const;
 
-// With no lockfile, the development tools of years ago often fail to install. The program may not need them.
-const WITHOUT_LOCKFILE = "npm install --no-package-lock || npm install --no-package-lock --omit=dev --ignore-scripts";
+// With no lockfile, development tools are slow to resolve and often fail to install. `--omit=dev` would still resolve
+// them. The manifest is put back after setup.
+const RUNTIME_ONLY =
+  "npm pkg delete devDependencies scripts.prepare scripts.prepublish && npm install --no-package-lock";
+const WITHOUT_LOCKFILE = `npm install --no-package-lock || (${RUNTIME_ONLY})`;
 
 export const discoverNode: Ecosystem = async (tree, configured) => {
   const manifest = await readManifest(tree, "package.json", packageSchema);
@@ -44,9 +48,16 @@ export const discoverNode: Ecosystem = async (tree, configured) => {
   const isVendored = tree.paths.some((path) => path.startsWith("node_modules/"));
   const script = ["build", "compile"].find((name) => name in manifest.scripts);
   const needsBuild = script && (await lacksEntryPoint(tree, Object.values(configured ?? bin), manifest.main));
+  const starts = [...(await tree.read(Object.values(configured ?? bin))).values()].map((source) => source.toString());
+  const isTool = (name: string): boolean =>
+    starts.some((source) => new RegExp(`(from|require\\(|env( -S)?) ?["']?${escapeRegExp(name)}\\b`).test(source));
+  const canBeLean =
+    install === WITHOUT_LOCKFILE && !needsBuild && !isVendored && !Object.keys(manifest.devDependencies).some(isTool);
+  const hasRuntime = Object.keys({ ...manifest.dependencies, ...manifest.optionalDependencies }).length > 0;
   return {
     bin,
     setup: hasDependencies && !isVendored ? install : undefined,
+    leanSetup: canBeLean && manifest.workspaces === undefined ? (hasRuntime ? RUNTIME_ONLY : null) : undefined,
     build: needsBuild ? `${install.split(" ", 1)[0]} run ${script}` : undefined,
   };
 };

@@ -1,6 +1,11 @@
 import picomatch from "picomatch";
 import type { Tree } from "../git/tree.ts";
 import { decodeText } from "../text/encoding.ts";
+import { isWellKnown } from "../tutorial/known-commands.ts";
+import { programCalled } from "../tutorial/program-calls.ts";
+import { findBlocks } from "../tutorial/read-blocks.ts";
+import { shellFacts } from "../tutorial/shell-facts.ts";
+import { isSynopsis } from "../tutorial/synopsis.ts";
 import { discoverGo, discoverRust } from "./discover-compiled.ts";
 import { discoverNode } from "./discover-node.ts";
 import { discoverPython } from "./discover-python.ts";
@@ -28,11 +33,13 @@ export async function discover(file: ConfigFile, tree: Tree): Promise<Discovery>
   const docs = await readTutorials(tree, tutorials);
   const isComplete = [file.bin, file.setup, file.build].every((value) => value !== undefined);
   const findings = isComplete ? undefined : await readManifests(tree, docs, file.bin);
+  const bin = file.bin ?? findings?.bin ?? {};
+  const isLean = findings?.leanSetup !== undefined && !file.build && !file.verify && !callsOtherTools(docs, bin);
   const config = {
     ...file,
     tutorials,
-    bin: file.bin ?? findings?.bin ?? {},
-    setup: file.setup === undefined ? findings?.setup : file.setup,
+    bin,
+    setup: file.setup === undefined ? ((isLean ? findings.leanSetup : findings?.setup) ?? undefined) : file.setup,
     build: file.build === undefined ? findings?.build : file.build,
   };
   const keys: DiscoveredKey[] = ["tutorials", "bin", "setup", "build"];
@@ -54,6 +61,19 @@ export function globMatcher(globs: string[]): (path: string) => boolean {
     options,
   );
   return (path) => (plain.includes(path) || isIncluded(path)) && !isExcluded(path);
+}
+
+/** Whether a block pairs a program with a command that only a dependency could supply. */
+function callsOtherTools(docs: Map<string, string>, programs: Config["bin"]): boolean {
+  return [...docs]
+    .flatMap(([doc, text]) => findBlocks(doc, text, programs).blocks)
+    .map(({ commands }) =>
+      commands.filter(({ command }) => !isSynopsis(command)).flatMap(({ command }) => shellFacts(command).calls),
+    )
+    .filter((calls) => calls.some((call) => programCalled(call, programs)))
+    .some((calls) =>
+      calls.some((call) => /^\w/.test(call.name) && !isWellKnown(call.name) && !programCalled(call, programs)),
+    );
 }
 
 function defaultTutorials(tree: Tree): string[] {

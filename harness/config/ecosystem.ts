@@ -5,7 +5,13 @@ import { readText, type Tree } from "../git/tree.ts";
 import { firstLine } from "../text/wording.ts";
 
 /** What one language's manifests say about a project. */
-export type Findings = { bin: Record<string, string>; setup?: string; build?: string };
+export type Findings = {
+  bin: Record<string, string>;
+  setup?: string;
+  build?: string;
+  /** A `setup` with no development tools, for where nothing needs them. Null where that leaves nothing to install. */
+  leanSetup?: string | null;
+};
 
 /** `configured` is the config's own `bin`, if it has one. */
 export type Ecosystem = (tree: Tree, configured?: Record<string, string>) => Promise<Findings | undefined>;

@@ -1,4 +1,4 @@
-import pLimit from "p-limit";
+import { availableParallelism } from "node:os";
 import { UserError } from "../errors/user-error.ts";
 import { makeCommit, storeFiles, treeWith } from "../git/commits.ts";
 import type { Project } from "../project/project.ts";
@@ -10,8 +10,9 @@ import { readSuite, readTestFile, type TestFile } from "../suite/test-file.ts";
 import { count } from "../text/wording.ts";
 import type { Job, Workplace } from "../workplace/workplace.ts";
 
-/** Large enough to hide the cost of a call, small enough for a reply to stay small. */
-const BATCH = 50;
+/** A batch must be worth starting a runner for, and its reply must stay small. */
+const SMALLEST_BATCH = 4;
+const LARGEST_BATCH = 50;
 
 /** Tries the blocks that have no test, and returns the tests to write for them. */
 export function tryUntestedBlocks(
@@ -54,10 +55,11 @@ export async function measureSuite(
 ): Promise<Measured[]> {
   const { files, includes } = selectTests(suite, project.blocks, filter, taskId);
   job.notices.phase(`Running ${count(files.length, "test file")}${runs > 1 ? `, ${runs} times each` : ""}`);
-  const batches = Array.from({ length: Math.ceil(files.length / BATCH) }, (_, index) =>
-    files.slice(index * BATCH, (index + 1) * BATCH),
+  const size = Math.min(LARGEST_BATCH, Math.max(SMALLEST_BATCH, Math.ceil(files.length / availableParallelism())));
+  const batches = Array.from({ length: Math.ceil(files.length / size) }, (_, index) =>
+    files.slice(index * size, (index + 1) * size),
   );
-  const findings = await pLimit(2).map(batches, (batch) => lab({ commit, files: batch, runs }));
+  const findings = await Promise.all(batches.map((batch) => lab({ commit, files: batch, runs })));
   const unbuildable = findings.find((found) => found.unbuildable)?.unbuildable;
   if (unbuildable) throw new UserError(unbuildable);
   const measured = withBlocks(

@@ -11,7 +11,7 @@ import type { Task } from "../runs/run.ts";
 import { RunFolder } from "../runs/run-folder.ts";
 import { keepRecords, type Measured, pendingTask } from "../runs/tasks.ts";
 import { withRunnerInPlace } from "../suite/in-place.ts";
-import { combineRounds } from "../suite/measurement.ts";
+import { combineRuns } from "../suite/measurement.ts";
 import { withDependencies } from "../suite/runner/programs.ts";
 import { readSuite } from "../suite/test-file.ts";
 import { lastLines } from "../text/wording.ts";
@@ -40,7 +40,17 @@ export async function testInPlace(project: Project, job: InPlaceJob, filter: str
     throw new UserError(`There are no tests in ${config.tests.dir}/. Run \`mapmend sync\` first.`);
   if (config.build) await buildInPlace(config.build, job);
   const tests = await withRunnerInPlace(checkout.path, config, (runner) => {
-    const lab: Lab = async ({ files }) => ({ tests: combineRounds([await runner.run(files, signal)]) });
+    const lab: Lab = async ({ files }) => ({
+      tests: combineRuns(
+        (
+          await runner.run(
+            files.map((file) => ({ file })),
+            signal,
+          )
+        ).flat(),
+        1,
+      ),
+    });
     return measureSuite({ project, suite, commit: job.base, filter, runs: 1 }, lab, job);
   });
   return keepTestRun(tests, job, { startedAt, sandbox: "in place", confined: false });

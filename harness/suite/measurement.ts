@@ -16,16 +16,16 @@ export const measurementSchema = testRunSchema.omit({ steps: true }).extend({
 export type TestStatus = z.infer<typeof testStatusSchema>;
 export type Measurement = z.infer<typeof measurementSchema>;
 
-/** Combines rounds of the same files. A test that is missing from a round did not pass in it. */
-export function combineRounds(rounds: TestRun[][]): Measurement[] {
+/** Sums up `times` runs of each file. A test that is missing from one of them did not pass in it. */
+export function combineRuns(all: TestRun[], times: number): Measurement[] {
   const byTest = new Map<string, TestRun[]>();
-  for (const run of rounds.flat()) byTest.set(testKey(run), [...(byTest.get(testKey(run)) ?? []), run]);
+  for (const run of all) byTest.set(testKey(run), [...(byTest.get(testKey(run)) ?? []), run]);
   return [...byTest.values()].flatMap((runs) => {
     const telling =
       runs.find(({ status }) => status === "fail") ?? runs.find(({ status }) => status !== "pass") ?? runs[0];
     if (!telling) return [];
     const passes = runs.filter(({ status }) => status === "pass").length;
-    const status = passes > 0 && passes < rounds.length ? "flaky" : telling.status;
-    return [{ ...telling, status, runs: rounds.length, passes, steps: runs.map(({ steps = [] }) => steps) }];
+    const status = passes > 0 && passes < times ? "flaky" : telling.status;
+    return [{ ...telling, status, runs: times, passes, steps: runs.map(({ steps = [] }) => steps) }];
   });
 }

@@ -18,6 +18,8 @@ export const test: TestAPI<{ e2e: E2e }> = base.extend<{ e2e: E2e }>({
   e2e: async ({ task, skip }, use) => {
     const settings = inject("mapmend" as never) as KitSettings | undefined;
     if (!settings) throw new Error("Run this test with `mapmend test`, which puts the programs on its PATH.");
+    // Files share one `expect`, and another may have replaced a matcher.
+    expect.extend(matchers);
     const e2e = new E2e(await E2e.makeFolders(), settings, skip);
     await use(e2e);
     await e2e.close();

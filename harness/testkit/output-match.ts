@@ -34,7 +34,7 @@ export function coversOutput(expected: string, printed: Printed, options: MatchO
 export function comparableLines(text: string, { exact }: MatchOptions = {}): string[] {
   const lines = plainText(text)
     .split("\n")
-    .map((line) => line.replace(/^.*\r(?=.)|\r$/g, ""));
+    .map((line) => line.replace(/^.*\r(?=.)|\r$/gs, ""));
   if (exact) return lines.at(-1) === "" ? lines.slice(0, -1) : lines;
   return lines.map((line) => line.normalize().replace(/\s+/g, " ").trim()).filter(Boolean);
 }

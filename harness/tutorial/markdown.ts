@@ -3,7 +3,7 @@ import { firstLine } from "../text/wording.ts";
 import type { Found, FoundBlock, Surroundings } from "./block.ts";
 import { type Fence, findFences } from "./fences.ts";
 import { fileNamesIn } from "./file-names.ts";
-import { detectPrompt, opensWithKnownName, readsAsCommand } from "./prompts.ts";
+import { detectPrompt, isVersionLine, opensWithKnownName, readsAsCommand } from "./prompts.ts";
 import { readSession } from "./session.ts";
 
 type Programs = Surroundings["programs"];
@@ -19,12 +19,13 @@ const POINTS_BACK = /\b(above|this|that|it)\b.*\b(as|to|in|into|called|named)\b|
 
 export function findInMarkdown(markdown: string, programs: Programs): Found {
   const found: Found = { blocks: [], files: [], preamble: [] };
+  const defined = new Set<string>();
   let awaitingOutput: FoundBlock | undefined;
 
   for (const fence of findFences(markdown)) {
     const previous = awaitingOutput?.section === fence.section ? awaitingOutput : undefined;
     awaitingOutput = undefined;
-    const hasCommands = holdsCommands(fence, programs);
+    const hasCommands = holdsCommands(fence, programs, defined);
     const path = hasCommands ? scriptShown(fence) : fileShown(fence);
 
     if (previous && !hasCommands && isOutputOf(fence, path)) addOutput(previous, fence);
@@ -33,7 +34,7 @@ export function findInMarkdown(markdown: string, programs: Programs): Found {
       found.files.push({ path, content: `${fence.text}\n`, line: fence.line, section: fence.section });
     } else if (hasCommands || SHELLS.test(fence.language) || fence.language === "") {
       const { line, endLine, heading, section, directive, text } = fence;
-      const commands = hasCommands || fence.language ? readSession(text, line, programs) : [];
+      const commands = hasCommands || fence.language ? readSession(text, line, programs, defined) : [];
       const block = { line, endLine, heading, section, directive, text, commands };
       found.blocks.push(block);
       if (commands.length > 0 && commands.at(-1)?.output === undefined) awaitingOutput = block;
@@ -42,7 +43,7 @@ export function findInMarkdown(markdown: string, programs: Programs): Found {
   return found;
 }
 
-function holdsCommands({ language, text, directive }: Fence, programs: Programs): boolean {
+function holdsCommands({ language, text, directive }: Fence, programs: Programs, defined: Set<string>): boolean {
   if (directive === "run") return true;
   const lines = text.split("\n");
   const prompt = detectPrompt(lines, programs);
@@ -51,9 +52,9 @@ function holdsCommands({ language, text, directive }: Fence, programs: Programs)
     return SHELLS.test(language) || PLAIN.test(language) || opensWithKnownName(first.slice(1), programs);
   if (!SHELLS.test(language) && !(language === "" || (prompt && PLAIN.test(language)))) return false;
   const command = prompt ? first.replace(prompt, "") : first;
-  if (/^\S+ (version )?v?\d+\.\d+/.test(command)) return false;
-  if (readsAsCommand(command, programs, new Set()) || opensWithKnownName(command, programs)) return true;
-  return SHELLS.test(language) && lines.some((line) => readsAsCommand(line, programs, new Set()));
+  if (isVersionLine(command)) return false;
+  if (readsAsCommand(command, programs, defined) || opensWithKnownName(command, programs)) return true;
+  return SHELLS.test(language) && lines.some((line) => readsAsCommand(line, programs, defined));
 }
 
 function isOutputOf(fence: Fence, path: string | undefined): boolean {

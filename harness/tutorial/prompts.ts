@@ -27,15 +27,20 @@ export const LATE_PROMPT: RegExp = DOLLAR;
 /** Whether a line with no prompt is a command, and not the output of the one above. */
 export function readsAsCommand(line: string, programs: Programs, defined: Set<string>): boolean {
   const [name = ""] = line.trim().split(/\s/, 1);
-  if (/^\S+ (version )?v?\d+\.\d+/.test(line.trim())) return false;
+  if (isVersionLine(line)) return false;
   if (defined.has(name) || Object.hasOwn(programs, name)) return true;
   if (isWellKnown(name)) return !/^(true|false|yes|\.|:|\[)$|^\S+ +[:=] /.test(line.trim());
-  if (/^(\w+ ?\(\) ?\{?|[A-Z_][A-Z\d_]*=.*|\w+=["'$].*|\.\/\S+ +\S.*)$/.test(line.trim())) return true;
+  if (/^([\w-]+ ?\(\) ?(\{.*)?|[A-Z_][A-Z\d_]*=.*|\w+=["'$].*|\.\/\S+ +\S.*)$/.test(line.trim())) return true;
 
   const { calls, errors } = shellFacts(line);
   const callsProgram = calls.some((call) => (programCalled(call, programs)?.by ?? "near-miss") !== "near-miss");
   if (errors.length === 0 && callsProgram && !/^[^\w(.{]/.test(name)) return true;
-  return /^[a-z][\w.-]*$/.test(name) && /\s--?[a-z]/i.test(line);
+  return /^[a-z][\w.-]*$/.test(name) && /\s--?[a-z]|\s>>? ?[\w./-]+\.\w+$/i.test(line);
+}
+
+/** `notes 1.2.0` opens with the program's name, but is its answer to `--version`. */
+export function isVersionLine(line: string): boolean {
+  return /^\S+ (version )?v?\d+\.\d+(\.\d+\b.*)?$/.test(line.trim()) && /version|\.\d+\./.test(line);
 }
 
 /** Whether a line opens with a program's name or a near miss of it, or with a well-known command. */

@@ -2,7 +2,7 @@ import { dedent, indentOf } from "../text/indent.ts";
 import type { Command, Surroundings } from "./block.ts";
 import { commandExtent } from "./command-extent.ts";
 import { commentText, markedOutput, unmarkedOutput } from "./comment-output.ts";
-import { detectPrompt, LATE_PROMPT, opensWithKnownName, readsAsCommand } from "./prompts.ts";
+import { detectPrompt, isVersionLine, LATE_PROMPT, opensWithKnownName, readsAsCommand } from "./prompts.ts";
 import { shellFacts } from "./shell-facts.ts";
 import { splitComment } from "./shell-syntax.ts";
 
@@ -14,9 +14,12 @@ type Entry = { line: number; command: string; prompted: boolean; problem?: strin
 const END_OF_INPUT = /(?<!(?:press|with|or) )\^D\s*$|^\s*[<[(]?ctrl[-+ ]d[>\])]?\s*$/im;
 const JOB_NUMBER = /^\[\d+\] \d+$/;
 
-/** Reads a code block as commands, each with the input typed into it and the output shown for it. */
-export function readSession(text: string, firstLine: number, programs: Programs): Command[] {
-  const { above, entries } = splitEntries(text.split("\n"), firstLine, programs);
+/**
+ * Reads a code block as commands, each with the input typed into it and the output shown for it. `defined` holds the
+ * doc's functions so far, and gains this block's.
+ */
+export function readSession(text: string, firstLine: number, programs: Programs, defined: Set<string>): Command[] {
+  const { above, entries } = splitEntries(text.split("\n"), firstLine, programs, defined);
   return toCommands(above, entries);
 }
 
@@ -34,10 +37,14 @@ export function readScriptRun(lines: string[], firstLine: number): Command[] {
   return toCommands(above, entries);
 }
 
-function splitEntries(lines: string[], firstLine: number, programs: Programs): { above: string[]; entries: Entry[] } {
+function splitEntries(
+  lines: string[],
+  firstLine: number,
+  programs: Programs,
+  defined: Set<string>,
+): { above: string[]; entries: Entry[] } {
   const above: string[] = [];
   const entries: Entry[] = [];
-  const defined = new Set<string>();
   let prompt = detectPrompt(lines, programs);
   let margin = Infinity;
 
@@ -64,6 +71,7 @@ function splitEntries(lines: string[], firstLine: number, programs: Programs): {
 
 function startsBare(text: string, last: Entry | undefined, programs: Programs, defined: Set<string>): boolean {
   if (!text || isComment(text)) return false;
+  if (last && isVersionLine(text)) return false;
   if (!last || readsAsCommand(text, programs, defined)) return true;
   const previous = last.below.at(-1);
   const standsApart = previous !== undefined && (!previous.trim() || isComment(previous));

@@ -1,9 +1,8 @@
 import { existsSync } from "node:fs";
 import { join } from "node:path";
 import type { Experiment, Findings } from "../proof/lab.ts";
-import { combineRounds } from "../suite/measurement.ts";
+import { combineRuns } from "../suite/measurement.ts";
 import { withPrograms } from "../suite/runner/programs.ts";
-import type { TestRun } from "../suite/runner/result.ts";
 import { Runner } from "../suite/runner/runner.ts";
 import type { Copy } from "./copy.ts";
 import { StepFailure } from "./project-step.ts";
@@ -30,7 +29,6 @@ export async function measure(
     throw error;
   }
   const present = files.filter((file) => existsSync(join(copy.root, file)));
-  const rounds: TestRun[][] = [];
-  for (let round = 0; round < runs; round++) rounds.push(await runner.run(present, signal));
-  return { tests: combineRounds(rounds) };
+  const cases = present.flatMap((file) => Array.from({ length: runs }, () => ({ file })));
+  return { tests: combineRuns((await runner.run(cases, signal)).flat(), runs) };
 }

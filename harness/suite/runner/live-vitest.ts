@@ -1,6 +1,6 @@
 import { mkdtempSync } from "node:fs";
 import { createRequire } from "node:module";
-import { availableParallelism, tmpdir } from "node:os";
+import { tmpdir } from "node:os";
 import { dirname, join, relative } from "node:path";
 import { stripVTControlCharacters } from "node:util";
 import { createVitest, type Reporter, type TestCase, type TestModule, type Vitest } from "vitest/node";
@@ -10,7 +10,7 @@ import type { KitSettings } from "../../testkit/session.ts";
 import { escapeRegExp } from "../../text/quoting.ts";
 import { cutMiddle } from "../../text/wording.ts";
 import { type RunEvent, TEST_TIMEOUT } from "./protocol.ts";
-import { type TestRun, WHOLE_FILE } from "./result.ts";
+import { type Case, type TestRun, WHOLE_FILE } from "./result.ts";
 
 const vitestFolder = dirname(createRequire(import.meta.url).resolve("vitest/package.json"));
 
@@ -19,7 +19,7 @@ export class LiveVitest {
   #vitest: Promise<Vitest> | undefined;
   #emit: (event: RunEvent) => void = () => undefined;
 
-  async run(settings: KitSettings, files: string[], emit: (event: RunEvent) => void): Promise<string[]> {
+  async run(settings: KitSettings, cases: Case[], emit: (event: RunEvent) => void): Promise<string[]> {
     this.#vitest ??= this.#start(settings.root);
     const vitest = await this.#vitest;
     this.#emit = emit;
@@ -27,8 +27,9 @@ export class LiveVitest {
     for (const { moduleGraph } of Object.values(vitest.vite.environments)) moduleGraph.invalidateAll();
     vitest.provide("mapmend" as never, settings as never);
     const project = vitest.getRootProject();
+    // The query lets one call run a file several times.
     const { unhandledErrors } = await vitest.runTestSpecifications(
-      files.map((file) => project.createSpecification(join(settings.root, file))),
+      cases.map(({ file }, index) => project.createSpecification(`${join(settings.root, file)}?case=${index}`)),
     );
     vitest.state.clearErrors();
     vitest.state.filesMap.clear();
@@ -37,12 +38,12 @@ export class LiveVitest {
   }
 
   async #start(root: string): Promise<Vitest> {
-    const fileOf = (module: TestModule): string => relative(root, module.moduleId);
     const reporter: Reporter = {
-      onTestModuleQueued: (module) => this.#emit({ type: "started", file: fileOf(module) }),
-      onTestCaseResult: () => this.#emit({ type: "progress" }),
-      onTestModuleEnd: (module) =>
-        this.#emit({ type: "finished", file: fileOf(module), runs: runsOf(module, fileOf(module)) }),
+      onTestCaseResult: () => this.#emit({ runs: [] }),
+      onTestModuleEnd: (module) => {
+        const [path = "", index] = module.moduleId.split("?case=");
+        this.#emit({ finished: Number(index), runs: runsOf(module, relative(root, path)) });
+      },
     };
     const vitest = await createVitest(
       "test",
@@ -53,9 +54,12 @@ export class LiveVitest {
         cache: false,
         silent: true,
         reporters: [reporter],
-        // Each file gets a fresh context, at a tenth of the cost of a fresh thread.
-        pool: "vmThreads",
-        maxWorkers: availableParallelism(),
+        // Not threads: one that ends closes each descriptor that it ever opened, even if that now has another use.
+        pool: "forks",
+        // A fresh process for each file would cost ten times the test. What is under test runs in its own processes.
+        isolate: false,
+        // Tests in one runner share /tmp, so they take turns. Several runners work side by side.
+        maxWorkers: 1,
         testTimeout: TEST_TIMEOUT,
         hookTimeout: TEST_TIMEOUT,
         allowOnly: false,

@@ -14,9 +14,9 @@ process.stdin.once("close", () => process.exit());
 await serve(
   runnerProtocol,
   {
-    async run({ settings, files }, { emit }) {
+    async run({ settings, cases }, { emit }) {
       vitest ??= new (await import("./live-vitest.ts")).LiveVitest();
-      return { errors: await vitest.run(settings, files, emit) };
+      return { errors: await vitest.run(settings, cases, emit) };
     },
 
     async command({ settings, command, timeout }) {

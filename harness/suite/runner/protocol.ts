@@ -2,19 +2,16 @@ import { z } from "zod";
 import { stepSchema } from "../../testkit/notes.ts";
 import { blockSchema } from "../../tutorial/block.ts";
 import { planSchema } from "../sync/plan.ts";
-import { testRunSchema } from "./result.ts";
+import { caseSchema, testRunSchema } from "./result.ts";
 
 const settings = z.object({ root: z.string(), env: z.record(z.string(), z.string()) });
 
-/** What the process that runs tests can be asked. It is kept alive, because starting vitest costs more than most tests. */
+/** What the process that runs tests can be asked. It is kept alive: starting vitest costs more than most tests. */
 export const runnerProtocol = {
   run: {
-    request: z.object({ settings, files: z.array(z.string()) }),
-    event: z.discriminatedUnion("type", [
-      z.object({ type: z.literal("started"), file: z.string() }),
-      z.object({ type: z.literal("progress") }),
-      z.object({ type: z.literal("finished"), file: z.string(), runs: z.array(testRunSchema) }),
-    ]),
+    request: z.object({ settings, cases: z.array(caseSchema) }),
+    /** `finished` is a position in `cases`. Without it, the event is only a sign of life. */
+    event: z.object({ finished: z.number().optional(), runs: z.array(testRunSchema) }),
     reply: z.object({ errors: z.array(z.string()) }),
   },
   command: {

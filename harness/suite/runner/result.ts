@@ -3,6 +3,9 @@ import { testNotesSchema } from "../../testkit/notes.ts";
 
 export const testIdSchema = z.object({ file: z.string(), name: z.string() });
 
+/** One run of one file. */
+export const caseSchema = z.object({ file: z.string() });
+
 /** One run of one test. */
 export const testRunSchema = testIdSchema.extend({
   status: z.enum(["pass", "fail", "todo", "skip"]),
@@ -11,6 +14,7 @@ export const testRunSchema = testIdSchema.extend({
   ...testNotesSchema.partial().shape,
 });
 
+export type Case = z.infer<typeof caseSchema>;
 export type TestId = z.infer<typeof testIdSchema>;
 export type TestRun = z.infer<typeof testRunSchema>;
 

@@ -8,8 +8,8 @@ import type { KitSettings } from "../../testkit/session.ts";
 import { lastLines } from "../../text/wording.ts";
 import type { Block, Surroundings } from "../../tutorial/block.ts";
 import type { Plan } from "../sync/plan.ts";
-import { runnerProtocol, TEST_TIMEOUT } from "./protocol.ts";
-import { type TestRun, WHOLE_FILE } from "./result.ts";
+import { type RunEvent, runnerProtocol, TEST_TIMEOUT } from "./protocol.ts";
+import { type Case, type TestRun, WHOLE_FILE } from "./result.ts";
 
 type Live = { child: Child; call: Caller<typeof runnerProtocol> };
 
@@ -29,18 +29,18 @@ export class Runner {
     this.#access = access;
   }
 
-  /** Runs each file once. `env` is added to what its commands get. */
-  async run(files: string[], signal?: AbortSignal, env: KitSettings["env"] = {}): Promise<TestRun[]> {
-    if (files.length === 0) return [];
-    const finished = new Map<string, TestRun[]>();
-    const failure = await this.#runBatch(files, finished, env, signal);
-    const missing = files.filter((file) => !finished.has(file));
-    if (files.length === 1 && missing.length === 1) {
-      return missing.map((file) => ({ file, name: WHOLE_FILE, status: "fail", error: failure, durationMs: 0 }));
+  /** Returns the runs of each case's tests, in the order of `cases`. */
+  async run(cases: Case[], signal?: AbortSignal): Promise<TestRun[][]> {
+    if (cases.length === 0) return [];
+    const finished = new Map<number, TestRun[]>();
+    const error = await this.#runBatch(cases, finished, signal);
+    const results: TestRun[][] = [];
+    for (const [index, one] of cases.entries()) {
+      const crashed: TestRun[] = [{ file: one.file, name: WHOLE_FILE, status: "fail", error, durationMs: 0 }];
+      // One file can take the runner down. Run singly, it takes no other with it.
+      results.push(finished.get(index) ?? (cases.length === 1 ? crashed : (await this.run([one], signal)).flat()));
     }
-    // One file can take the runner down. Run singly, it takes no other with it.
-    for (const file of missing) finished.set(file, await this.run([file], signal, env));
-    return files.flatMap((file) => finished.get(file) ?? []);
+    return results;
   }
 
   /** Runs one command as a test would, in a folder of its own. */
@@ -64,27 +64,16 @@ export class Runner {
     await child?.exited;
   }
 
-  /** Returns why some files may not have finished. */
-  #runBatch(
-    files: string[],
-    finished: Map<string, TestRun[]>,
-    env: KitSettings["env"],
-    signal?: AbortSignal,
-  ): Promise<string> {
-    const settings = { ...this.#settings, env: { ...this.#settings.env, ...env } };
+  /** Returns why some cases may not have finished. */
+  #runBatch(cases: Case[], finished: Map<number, TestRun[]>, signal?: AbortSignal): Promise<string> {
     return this.#call(signal, async ({ child, call }) => {
       const watchdog = setTimeout(child.kill, LONGEST_SILENCE);
+      const onEvent = (event: RunEvent): void => {
+        watchdog.refresh();
+        if (event.finished !== undefined) finished.set(event.finished, event.runs);
+      };
       try {
-        const { errors } = await call(
-          "run",
-          { settings, files },
-          {
-            onEvent: (event) => {
-              watchdog.refresh();
-              if (event.type === "finished") finished.set(event.file, event.runs);
-            },
-          },
-        );
+        const { errors } = await call("run", { settings: this.#settings, cases }, { onEvent });
         return errors.join("\n") || "The test runner gave no result.";
       } catch (error) {
         if (!(error instanceof DisconnectedError) || signal?.aborted) throw error;

@@ -10,8 +10,9 @@ type Programs = Surroundings["programs"];
 
 const DEPTH = "  ";
 
-/** The source of a block's test. `arranged` are the earlier blocks that `plan` names. */
-export function renderTest(block: Block, arranged: Block[], plan: Plan, programs: Programs): string {
+/** The source of a block's test. `all` are the project's blocks. */
+export function renderTest(block: Block, all: Block[], plan: Plan, programs: Programs): string {
+  const arranged = all.filter(({ doc, line }) => doc === block.doc && plan.arranged.includes(line));
   const steps = stepsOf([...arranged, block], programs);
   const own = steps.filter((step) => step.block === block);
   const names = own.map((_, index) => (own.length === 1 ? "result" : `result${index + 1}`));
@@ -34,16 +35,21 @@ export function renderTest(block: Block, arranged: Block[], plan: Plan, programs
     ]),
   ];
   const body = paragraphs.map((lines) => lines.map((line) => `${DEPTH}${line}`).join("\n")).join("\n\n");
-  const title = JSON.stringify(testName(block, programs));
+  const title = inlineLiteral(testName(block, all, programs));
   return `import { expect, test } from "mapmend/e2e";\n\ntest(${title}, async ({ e2e }) => {\n${body}\n});\n`;
 }
 
-/** The heading, and the first call of a program. */
-export function testName(block: Block, programs: Programs): string {
+/** The block's heading. Where that does not tell it from the doc's other blocks, its first call of a program too. */
+function testName(block: Block, all: Block[], programs: Programs): string {
   const commands = commandsToRun(block);
   const main = commands.find((command) => callsProgram(command, programs)) ?? commands[0];
   const call = shorten(firstLine(splitComment(main?.command ?? "").code), 60);
-  return block.heading ? `${shorten(firstLine(block.heading), 50).replace(/[.:]$/, "")}: ${call}` : call;
+  if (!block.heading) return call;
+  const heading = shorten(firstLine(block.heading), 60).replace(/[.:]$/, "");
+  const isShared = all.some(
+    (other) => other !== block && !other.skip && other.doc === block.doc && other.heading === block.heading,
+  );
+  return isShared ? `${heading}: ${call}` : heading;
 }
 
 export function outputAssertion(name: string, output: string, depth: string): string {

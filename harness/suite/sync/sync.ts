@@ -36,9 +36,8 @@ export async function newTests(
 
   return wanted.map((block, index) => {
     const plan = plans[index] ?? { arranged: [], expectations: [], needs: [] };
-    const arranged = blocks.filter(({ doc, line }) => doc === block.doc && plan.arranged.includes(line));
     const file = outdated.get(block) ?? freeName(block, config.tests.dir, taken);
-    const source = withHeader(renderTest(block, arranged, plan, config.bin));
+    const source = withHeader(renderTest(block, blocks, plan, config.bin));
     return { file, source, block, needs: plan.needs, replaces: outdated.has(block) };
   });
 }

@@ -1,0 +1,28 @@
+import { expect, test } from "vitest";
+import { parseConfig, serialiseConfig } from "./read-config.ts";
+
+test("every key is optional", () => {
+  expect(parseConfig("", {})).toMatchObject({ agent: { name: "builtin" }, tests: { dir: "e2e" }, concurrency: 4 });
+});
+
+test("reads JSON5, and expands variables", () => {
+  const config = parseConfig('{ // why\n setup: "${A} ${B:-b} ${EMPTY:-c} $${KEPT}", }', { A: "a", EMPTY: "" });
+  expect(config.setup).toBe("a b c ${KEPT}");
+  expect(parseConfig(serialiseConfig(config), {})).toEqual(config);
+});
+
+test.each([
+  ["{ concurency: 2 }", '"concurency" is not a known key. Did you mean "concurrency"?'],
+  ["{ tests: { dri: 'x' } }", '"tests.dri" is not a known key. Did you mean "dir"?'],
+  ["{ agent: { name: 'claude', modle: 'x' } }", '"agent.modle" is not a known key. Did you mean "model"?'],
+  ["{ agent: { name: 'clod' } }", '"agent.name" is "clod", but must be one of: builtin, command, claude'],
+  ["{ agent: { name: 'command' } }", '"agent.command" is missing, but must be array.'],
+  ["{ concurrency: 0 }", '"concurrency" is 0, but must be >=1.'],
+  ["{ timeout: '5 minutes' }", '"timeout" is "5 minutes", but must be a duration such as "5s", "30m" or "2h".'],
+  ["{ tests: { dir: '../x' } }", "must be a folder inside the repository"],
+  ["[]", "the top level is [], but must be object."],
+  ["{\n  a b", "mapmend.config.json:2:5: invalid character 'b'."],
+  ["{ setup: '${UNSET}' }", "${UNSET} is not set."],
+])("%s is refused", (text, message) => {
+  expect(() => parseConfig(text, {})).toThrow(message);
+});

@@ -1,0 +1,24 @@
+import { existsSync, statSync } from "node:fs";
+import { $, which } from "zx";
+
+/** Debian's packages, each under a command that it provides. */
+const SYSTEM_PACKAGES = { bwrap: "bubblewrap", chromium: "chromium", python3: "python3" };
+
+const PARTS = "test/real/parts";
+
+const run = $({ stdio: "inherit", env: { ...process.env, DEBIAN_FRONTEND: "noninteractive" } });
+
+const missing = Object.entries(SYSTEM_PACKAGES)
+  .filter(([command]) => !which.sync(command, { nothrow: true }))
+  .map(([, name]) => name);
+if (!which.sync("apt-get", { nothrow: true })) throw new Error("test:real needs Debian 12, or a container of it.");
+
+// The package lists are needed even with nothing missing: one test downloads a package for its docs.
+const asRoot = process.getuid?.() === 0 ? [] : ["sudo", "--preserve-env=DEBIAN_FRONTEND"];
+await run`${[...asRoot, "apt-get"]} update -qq`;
+if (missing.length > 0) await run`${[...asRoot, "apt-get"]} install -y -qq --no-install-recommends ${missing}`;
+
+const installed = `${PARTS}/node_modules/.package-lock.json`;
+if (!existsSync(installed) || statSync(installed).mtimeMs < statSync(`${PARTS}/package-lock.json`).mtimeMs) {
+  await run`npm ci --prefix ${PARTS}`;
+}

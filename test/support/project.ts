@@ -1,0 +1,118 @@
+import { execFileSync } from "node:child_process";
+import { mkdirSync, mkdtempSync, readdirSync, readFileSync, realpathSync, rmSync, writeFileSync } from "node:fs";
+import { tmpdir } from "node:os";
+import { dirname, join, resolve } from "node:path";
+import { execa } from "execa";
+import { dedent } from "../../harness/text/indent.ts";
+
+export const ROOT = resolve(import.meta.dirname, "../..");
+export const MAIN = join(ROOT, "dist/cli/main.js");
+
+/** Every test's folders lie in this one, which the global setup removes. */
+export function temporaryFolder(name = "t") {
+  return realpathSync(mkdtempSync(join(process.env.MAPMEND_TEST_TMP ?? tmpdir(), `${name}-`)));
+}
+
+export function fixture(name) {
+  return readFileSync(join(ROOT, "test/fixtures", name), "utf8");
+}
+
+/** A console block, from its lines. */
+export function session(...lines) {
+  return `\`\`\`console\n${lines.join("\n")}\n\`\`\`\n\n`;
+}
+
+/** A real git repository, and the real CLI to run in it with a HOME of its own and none of this process's variables. */
+export class Project {
+  constructor(files = {}, { commit = true, name = "a project", main = MAIN } = {}) {
+    this.top = temporaryFolder();
+    this.path = join(this.top, name);
+    this.home = join(this.top, "home");
+    this.tmp = join(this.top, "tmp");
+    this.main = main;
+    for (const folder of [this.path, this.home, this.tmp]) mkdirSync(folder);
+    writeFileSync(join(this.home, ".gitconfig"), "[user]\nname = A User\nemail = user@example.com\n");
+    this.env = { PATH: process.env.PATH, HOME: this.home, TMPDIR: this.tmp };
+    this.git("init", "--quiet", "--initial-branch=main");
+    this.write(files);
+    if (commit) this.commit();
+  }
+
+  /** An object is written as JSON, a script is made executable, and null deletes. */
+  write(files) {
+    for (const [name, content] of Object.entries(files)) {
+      const file = resolve(this.path, name);
+      rmSync(file, { force: true });
+      if (content === null) continue;
+      const isText = typeof content === "string";
+      const text = isText && content.startsWith("\n") ? `${dedent(content)}\n` : content;
+      mkdirSync(dirname(file), { recursive: true });
+      const mode = isText && text.startsWith("#!") ? 0o755 : 0o644;
+      writeFileSync(file, isText || Buffer.isBuffer(content) ? text : JSON.stringify(content, null, 2), { mode });
+    }
+    return this;
+  }
+
+  read(name) {
+    return readFileSync(resolve(this.path, name), "utf8");
+  }
+
+  commit(message = "Change the project") {
+    this.git("add", "--all");
+    this.git("commit", "--quiet", "--allow-empty", "--message", message);
+    return this.git("rev-parse", "HEAD");
+  }
+
+  git(...args) {
+    return execFileSync("git", args, { cwd: this.path, env: this.env, encoding: "utf8", stdio: "pipe" }).trimEnd();
+  }
+
+  mapmend(args, { env, ...options } = {}) {
+    const settings = { cwd: this.path, env: { ...this.env, ...env }, extendEnv: false, reject: false, all: true };
+    return execa(process.execPath, [this.main, ...args], { stdin: "ignore", ...settings, ...options });
+  }
+
+  /** Runs a command with --json, and returns its document. */
+  async json(args, { exitCode = 0, ...options } = {}) {
+    const result = await this.mapmend([...args, "--json"], options);
+    if (result.exitCode !== exitCode)
+      throw new Error(`mapmend ${args[0]} exited with ${result.exitCode}:\n${result.all}`);
+    return JSON.parse(result.stdout);
+  }
+
+  taskFile(run, task, name) {
+    return this.read(`reports/${run.id}/tasks/${task.id}/${name}`);
+  }
+
+  /** All of the user's that mapmend promises to leave alone. */
+  state() {
+    const hooks = join(this.path, ".git/hooks");
+    return {
+      status: this.git("status", "--porcelain", "--untracked-files=all"),
+      head: [this.git("rev-parse", "HEAD"), this.read(".git/HEAD")],
+      config: this.read(".git/config"),
+      hooks: readdirSync(hooks).map((name) => [name, this.read(join(hooks, name))]),
+      refs: this.git("for-each-ref")
+        .split("\n")
+        .filter((line) => !/refs\/(heads\/)?mapmend\//.test(line)),
+      worktrees: this.git("worktree", "list"),
+    };
+  }
+
+  leftovers() {
+    return readdirSync(this.tmp).filter((name) => name.startsWith("mapmend"));
+  }
+}
+
+export function taskNamed(run, name) {
+  const task = run.tasks.find(({ test }) => test.name === name);
+  if (!task) throw new Error(`No task is named "${name}". There are: ${run.tasks.map(({ test }) => test.name)}`);
+  return task;
+}
+
+/** The command lines of the running processes that hold `text`. */
+export function processesWith(text) {
+  return execFileSync("ps", ["-A", "-ww", "-o", "args="], { encoding: "utf8" })
+    .split("\n")
+    .filter((line) => line.includes(text));
+}

@@ -1,0 +1,44 @@
+import { readdirSync, readFileSync } from "node:fs";
+import { createRequire } from "node:module";
+import { homedir } from "node:os";
+import { join } from "node:path";
+import { execa } from "execa";
+import { packageManagerEnv, pickEnv } from "../../harness/process/environment.ts";
+import { Project, ROOT, temporaryFolder } from "./project.ts";
+
+const PARTS = join(ROOT, "test/real/parts");
+
+export const requirePart = createRequire(join(PARTS, "package.json"));
+
+/** The pinned install of an agent's CLI. Whatever is on this machine's PATH is never used. */
+export function partCommand(name) {
+  return join(PARTS, "node_modules/.bin", name);
+}
+
+/** What npm needs in order to reach the registry from a test's own HOME. */
+export const REGISTRY_ENV = {
+  ...pickEnv((name) => /^(NODE_EXTRA_CA_CERTS|SSL_CERT_FILE|https?_proxy|no_proxy)$/i.test(name)),
+  npm_config_userconfig: join(homedir(), ".npmrc"),
+  ...packageManagerEnv(),
+  npm_config_cache: join(homedir(), ".npm"),
+};
+
+/** A published package as a git repository, with no dependency installed. */
+export async function publishedProject({ name, version, source = "npm", with: extra }) {
+  const project = new Project({}, { commit: false, name });
+  const cwd = temporaryFolder("download");
+  if (source === "deb") await execa("apt-get", ["download", `${name}=${version}`], { cwd });
+  else await execa("npm", ["pack", `${name}@${version}`], { cwd });
+  const archive = join(cwd, readdirSync(cwd)[0]);
+  if (source === "deb") await execa("dpkg", ["-x", archive, project.path]);
+  else await execa("tar", ["xzf", archive, "--strip-components=1", "--no-same-owner", "-C", project.path]);
+
+  if (extra) {
+    const manifest = JSON.parse(readFileSync(join(project.path, "package.json"), "utf8"));
+    const [dependency, range] = extra.split("@");
+    project.write({ "package.json": { ...manifest, dependencies: { ...manifest.dependencies, [dependency]: range } } });
+  }
+  Object.assign(project.env, REGISTRY_ENV);
+  project.commit();
+  return project;
+}

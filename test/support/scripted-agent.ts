@@ -1,0 +1,20 @@
+import { writeFileSync } from "node:fs";
+import { join } from "node:path";
+import { temporaryFolder } from "./project.ts";
+
+const SHELL_HELPERS = `
+field() { sed -n "s/^ *\\"$1\\": \\"\\(.*\\)\\",\\{0,1\\}$/\\1/p" "$MAPMEND_TASK" | head -1; }
+claim() { printf '{"outcome":"%s","summary":"%s","importance":%s}' "$1" "\${2:-Scripted.}" "\${3:-1}" > "$MAPMEND_RESULT"; }
+commit() { git add -A && git commit -qm "$1"; }
+replace() { local text; text=$(cat "$1"; echo .); [[ $text == *"$2"* ]] || { echo "$1 lacks $2" >&2; exit 9; }; text=\${text//"$2"/"$3"}; printf %s "\${text%.}" > "$1"; }
+test_file=$(field file)
+`;
+
+/** The config for a `command` agent that runs the shell script listed under its test's name, or else under its role. */
+export function scriptedAgent(scripts) {
+  const cases = Object.entries(scripts).map(([name, script]) => `'${name}'/*|*/'${name}')\n${script}\n;;`);
+  const file = join(temporaryFolder("agent"), "agent.sh");
+  const body = `case "$(field name)/$(field role)" in\n${cases.join("\n")}\n*) claim unchanged;;\nesac\n`;
+  writeFileSync(file, `#!/usr/bin/env bash\n${SHELL_HELPERS}\n${body}`, { mode: 0o755 });
+  return { name: "command", command: [file] };
+}
