@@ -51,6 +51,7 @@ const CASES = {
   "both streams": ["pass", session("$ tool mixed", "one", "two", "three")],
   "colours and backslashes": ["pass", session("$ tool colour", "red C:\\new\\table")],
   "a server": ["pass", session(`$ tool serve ${server} &`, "[1] 4242", "listening") + session("$ tool ask", "pong")],
+  "a server in the foreground": ["todo", session(`$ tool serve ${server}`)],
   "a near miss": ["fail", session("$ tol say x")],
   "a missing file": ["todo", session("$ tool upper nowhere.txt")],
   "a missing file that looks like a word": ["todo", session("$ tool upper nowhere")],

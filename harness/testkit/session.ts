@@ -22,13 +22,13 @@ export type RunOptions = {
   stdin?: string;
   /** Variables for this command only. */
   env?: Record<string, string>;
-  /** In milliseconds. The default is 30 seconds. */
+  /** In milliseconds. The default is one minute. */
   timeout?: number;
   /** Repeats a failing command for up to this many milliseconds: for the first call to a server that is starting. */
   retryFor?: number;
 };
 
-const DEFAULT_TIMEOUT = 30_000;
+const DEFAULT_TIMEOUT = 60_000;
 
 const GIT_CONFIG = "[user]\n\tname = mapmend\n\temail = mapmend@localhost\n[init]\n\tdefaultBranch = main\n";
 

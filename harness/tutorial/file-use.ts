@@ -11,6 +11,9 @@ export type FileUse =
   | { how: "makes" | "changes"; path: string };
 
 const OUTPUT_FLAG = /^(-o|-O|--(out|output|dest|destination|to|save|log)(-?(file|dir|path))?)$/;
+/** As a first argument these are subcommands, even where the repository has a folder by that name. */
+const VERB =
+  /^(bench|build|check|config|docs?|examples?|help|lint|man|plugins?|reports?|scripts?|templates?|tests?|tools?)$/;
 const MAKING_VERB = /^(new|init|create|touch|export|save|dump|backup)$/;
 
 /** What a call does with each file that its arguments may name. */
@@ -48,6 +51,7 @@ function argumentUses(call: Call): FileUse[] {
   return call.args.flatMap((arg, index): FileUse[] => {
     const [, joinedFlag, joinedValue] = /^(--?[\w-]+)=(.*)$/s.exec(arg.value) ?? [];
     if (arg.value.startsWith("-") && joinedValue === undefined) return [];
+    if (arg === operands(call)[0] && VERB.test(arg.value)) return [];
     const flag = joinedFlag ?? call.args[index - 1]?.value ?? "";
     const isOutput = OUTPUT_FLAG.test(flag) || (makes && index > 0 && !flag.startsWith("-"));
     return literalPath({ ...arg, value: joinedValue ?? arg.value }).map((path) => ({

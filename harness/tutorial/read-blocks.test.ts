@@ -199,6 +199,11 @@ describe("what a block needs", () => {
     expect(inputs(blocks).map(({ from }) => from)).toEqual(["docs/a.csv", "b.csv"]);
   });
 
+  test("a subcommand is not taken for the folder of the same name", () => {
+    const blocks = read(fence("notes test data"), { paths: ["test/a", "data/b"] });
+    expect(inputs(blocks).map(({ from }) => from)).toEqual(["data"]);
+  });
+
   test("only the earlier blocks that it uses, and what they use", () => {
     const blocks = read(
       ["T=milk", "U=other", "say() { echo $T; }", "say > a.txt", "notes import a.txt"].map((c) => fence(c)).join(""),

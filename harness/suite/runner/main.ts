@@ -26,7 +26,7 @@ await serve(
     },
 
     plan({ settings, blocks, positions, programs }) {
-      const limit = pLimit(availableParallelism() + 1);
+      const limit = pLimit(availableParallelism());
       const plannerFor = (doc: string): Planner =>
         new Planner(
           blocks.filter((block) => block.doc === doc),

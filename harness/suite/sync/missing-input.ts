@@ -1,8 +1,10 @@
 import { comparableLines } from "../../testkit/output-match.ts";
+import { firstLine } from "../../text/wording.ts";
 import { type Block, commandsToRun, type Surroundings } from "../../tutorial/block.ts";
 import { nearMissOf } from "../../tutorial/program-calls.ts";
 import { callsProgram } from "../../tutorial/screening.ts";
 import { operands, shellFacts } from "../../tutorial/shell-facts.ts";
+import { isLongRunning } from "./plan.ts";
 import type { Trial } from "./trial.ts";
 import type { Verdict } from "./verdict.ts";
 
@@ -23,6 +25,9 @@ export function missingInput(
   const isProven = verdict.passes && verdict.expectations.some(({ output }) => output !== undefined);
   const foreseen = isProven ? [] : (block.needs ?? []).filter((need) => !trial.supplied.includes(need));
   if (verdict.passes) return foreseen;
+
+  const endless = trial.results.find(({ timedOut, command }) => timedOut && isLongRunning(command));
+  if (endless) return [...foreseen, `something to stop \`${firstLine(endless.command)}\`, which keeps running`];
 
   const tools = trial.results.flatMap(({ command, stderr }) => missingTools(command, stderr, programs));
   // Only the first failure counts: what later commands miss may follow from it.

@@ -26,6 +26,13 @@ export type TestStep = { block: Block; command: Command; inputs: Input[]; isBack
 
 const SERVER_START = 10_000;
 
+/** Whether a command reads as one that runs until the reader stops it. */
+export function isLongRunning(command: string): boolean {
+  const { calls, background } = shellFacts(command);
+  const words = calls.flatMap(({ args }) => args.map(({ value }) => value));
+  return !background && words.some((word) => /^(--)?(serve|server|watch|listen|daemon|follow|start|dev)$/.test(word));
+}
+
 export function stepsOf(blocks: Block[], programs: Surroundings["programs"]): TestStep[] {
   const given = new Set<string>();
   const isNew = (input: Input): boolean => !given.has(JSON.stringify(input)) && !!given.add(JSON.stringify(input));

@@ -5,7 +5,7 @@ import { matchesOutput } from "../../testkit/output-match.ts";
 import type { Result } from "../../testkit/result.ts";
 import { type KitSettings, Session } from "../../testkit/session.ts";
 import type { Block, Input } from "../../tutorial/block.ts";
-import type { TestStep } from "./plan.ts";
+import { isLongRunning, type TestStep } from "./plan.ts";
 
 /** What happened when a block was run, after some others. */
 export type Trial = {
@@ -18,6 +18,7 @@ export type Trial = {
 };
 
 const BACKGROUND_PATIENCE = 3000;
+const LONG_RUNNING_PATIENCE = 8000;
 
 /** Runs the steps as their test would. The last of them belong to `block`. */
 export async function runTrial(block: Block, steps: TestStep[], settings: KitSettings): Promise<Trial> {
@@ -28,7 +29,8 @@ export async function runTrial(block: Block, steps: TestStep[], settings: KitSet
     for (const { block: owner, command, inputs, isBackground, retryFor } of steps) {
       for (const input of inputs) await supply(input, session).catch(() => undefined);
       const before = await fingerprint(session);
-      const result = await session.run(command.command, { stdin: command.stdin, retryFor });
+      const timeout = isLongRunning(command.command) ? LONG_RUNNING_PATIENCE : undefined;
+      const result = await session.run(command.command, { stdin: command.stdin, retryFor, timeout });
       if (isBackground) await waitForOutput(result, command.output);
       if (isBackground || before !== (await fingerprint(session))) trial.changers.add(owner.line);
       if (owner === block) trial.results.push(result);

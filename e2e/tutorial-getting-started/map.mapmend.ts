@@ -1,0 +1,27 @@
+// Written by `mapmend sync`, which replaces it only while it is unedited (e327bddc).
+import { expect, test } from "mapmend/e2e";
+
+test("Map", async ({ e2e }) => {
+  e2e.cite(`
+    $ mapmend map
+    ...
+    5 tasks: 1 fixed, 1 improved, 1 blocked, 2 unchanged.
+    The builtin agent has no model. For what is blocked, try: mapmend map --agent claude
+    Report: reports/.../index.html
+    Next: mapmend integrate
+  `);
+
+  // From "Make the example"
+  await e2e.run("mapmend init --example");
+  await e2e.run("cd mapmend-example");
+
+  const result = await e2e.run("mapmend map");
+  expect(result).toSucceed();
+  expect(result).toMatchOutput(`
+    ...
+    5 tasks: 1 fixed, 1 improved, 1 blocked, 2 unchanged.
+    The builtin agent has no model. For what is blocked, try: mapmend map --agent claude
+    Report: reports/.../index.html
+    Next: mapmend integrate
+  `);
+});

@@ -1,0 +1,19 @@
+import { expect, test } from "mapmend/e2e";
+
+test("Read the report", async ({ e2e }) => {
+  e2e.cite(`
+    $ mapmend report
+    reports/.../index.html
+  `);
+
+  // From "Make the example"
+  await e2e.run("mapmend init --example");
+  await e2e.run("cd mapmend-example");
+
+  // From "Map"
+  await e2e.run("mapmend map");
+
+  const result = await e2e.run("mapmend report");
+  expect(result).toSucceed();
+  expect(result).toMatchOutput("reports/.../index.html");
+});
