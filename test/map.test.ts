@@ -1,13 +1,10 @@
 import { existsSync } from "node:fs";
 import { join } from "node:path";
 import { beforeAll, describe, expect, test } from "vitest";
-import { Project, processesWith, session, taskNamed } from "./support/project.ts";
+import { Project, processesWith, SHOW, session, showProject, taskNamed } from "./support/project.ts";
 import { scriptedAgent } from "./support/scripted-agent.ts";
 
 const stray = `stray-${process.pid}`;
-
-/** The program prints the file that it is asked for, so each block can be broken and fixed on its own. */
-const PROGRAM = '#!/bin/sh\ncat "$(dirname "$0")/../lib/$1"\n';
 
 const BROKEN = {
   honest: "echo right > lib/honest; commit 'Fix honest'; claim fixed Done. 2",
@@ -28,11 +25,10 @@ const WORKING = {
 
 describe("a night with all sorts of agents", () => {
   const names = [...Object.keys(BROKEN), ...Object.keys(WORKING)];
-  const project = new Project({
-    "bin/show": PROGRAM,
-    "README.md": names.map((name) => `# ${name}\n\n${session(`$ show ${name}`, "right")}`).join(""),
-    ...Object.fromEntries(names.map((name) => [`lib/${name}`, name in BROKEN ? "wrong\n" : "right\n"])),
-    "mapmend.config.json": { agent: scriptedAgent({ ...BROKEN, ...WORKING }), concurrency: 2, env: ["PASSED"] },
+  const project = showProject(Object.fromEntries(names.map((name) => [name, name in BROKEN ? "wrong" : "right"])), {
+    agent: scriptedAgent({ ...BROKEN, ...WORKING }),
+    env: ["PASSED"],
+    proof: { runs: 2, retries: 0 },
   });
   let run;
   let result;
@@ -131,7 +127,7 @@ test("setup runs once, and build once for each source tree, unconfined too", asy
     c: `(exec -a ${stray}-2 sleep 600) & exec sleep 600`,
   });
   project.write({
-    "bin/show": PROGRAM.replace("lib", "out"),
+    "bin/show": SHOW.replace("lib", "out"),
     ...{ "src/a": "wrong\n", "src/b": "right\n", "src/c": "right\n" },
     "README.md": ["a", "b", "c"].map((name) => `# ${name}\n\n${session(`$ show ${name}`, "right")}`).join(""),
     "mapmend.config.json": {

@@ -12,6 +12,8 @@ export const mapperTaskSchema = z.object({
   /** Null where the test cites no block that is in the tutorials. */
   block: blockSchema.nullable(),
   before: testStatusSchema,
+  /** On a further try: why the last one was rejected, and its tip. The copy starts clean all the same. */
+  rejection: z.object({ reasons: z.array(z.string()), commit: z.string().optional() }).optional(),
   /** What mapmend saw when it ran the test. `steps` has the commands of each run. */
   evidence: z.object({
     error: z.string().optional(),

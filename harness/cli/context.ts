@@ -7,13 +7,17 @@ import type { Repository } from "../git/git.ts";
 import { snapshotWorkingTree } from "../git/snapshot.ts";
 import { workingTree } from "../git/tree.ts";
 import { loadProject, type Project } from "../project/project.ts";
+import { maskerOf } from "../secrets/variables.ts";
 import { withScratch } from "../workplace/scratch.ts";
 import type { Job } from "../workplace/workplace.ts";
-import type { Output } from "./output.ts";
+import { maskOutputWith, type Output } from "./output.ts";
+import { type Overrides, withOverrides } from "./overrides.ts";
 
-export async function openCheckout(): Promise<{ checkout: Repository; file: ConfigFile }> {
+export async function openCheckout(overrides: Overrides = {}): Promise<{ checkout: Repository; file: ConfigFile }> {
   const checkout = await findCheckout(process.cwd());
-  return { checkout, file: await readConfig(checkout.path) };
+  const file = withOverrides(await readConfig(checkout.path), overrides);
+  maskOutputWith(maskerOf(file));
+  return { checkout, file };
 }
 
 /** The project as it is on disk, committed or not. */

@@ -9,14 +9,15 @@ process.stdout.on("error", () => undefined);
 try {
   await createProgram().parseAsync();
 } catch (error) {
-  process.exitCode = exitCodeFor(error);
+  process.exitCode = await exitCodeFor(error);
 }
 
-function exitCodeFor(error: unknown): number {
+async function exitCodeFor(error: unknown): Promise<number> {
   if (error instanceof CommanderError) return error.exitCode === 0 ? 0 : 2;
   const detail = process.env.MAPMEND_DEBUG && error instanceof Error ? error.stack : messageOf(error);
   const isFull = (error as NodeJS.ErrnoException)?.code === "ENOSPC" || /No space left on device/.test(detail ?? "");
   const advice = isFull ? "Free some disk space, and try again." : "Set MAPMEND_DEBUG=1 to see where this happened.";
-  console.error(`mapmend: ${detail}${error instanceof UserError ? "" : `\n${advice}`}`);
+  const { masked } = await import("./output.ts");
+  console.error(`mapmend: ${masked(detail ?? "")}${error instanceof UserError ? "" : `\n${advice}`}`);
   return error instanceof UserError ? error.exitCode : 1;
 }

@@ -11,7 +11,7 @@ import { withScratch } from "../workplace/scratch.ts";
 import { interruptible, openCheckout, printDiscovered } from "./context.ts";
 import { integrateAndPrint } from "./integrate.ts";
 import { displayPath, type JsonFlag, Output } from "./output.ts";
-import { type Overrides, withOverrides } from "./overrides.ts";
+import type { Overrides } from "./overrides.ts";
 import { mapProgress } from "./progress.ts";
 
 export async function run(
@@ -19,15 +19,14 @@ export async function run(
   flags: JsonFlag & Overrides & { integrate?: boolean },
 ): Promise<void> {
   const output = new Output(flags);
-  const { checkout, file } = await openCheckout();
+  const { checkout, file } = await openCheckout(flags);
   const base = await headOf(checkout);
-  const settings = withOverrides(file, flags);
   const uncommitted = (await uncommittedPaths(checkout)).filter((path) => path !== CONFIG_FILE);
   if (uncommitted.length > 0) {
     const some = `${uncommitted.slice(0, 3).join(", ")}${uncommitted.length > 3 ? ", …" : ""}`;
     output.warn(`The run starts from HEAD, without your uncommitted changes (${some}).`);
   }
-  const project = await loadProject(settings, await commitTree(checkout, base));
+  const project = await loadProject(file, await commitTree(checkout, base));
   printDiscovered(project, output);
 
   const folder = await interruptible(output, (signal) =>
@@ -43,7 +42,7 @@ export async function run(
   const { status, tasks } = folder.run;
   const succeeded = status === "done" && tasks.some(({ outcome }) => outcome !== "failed");
   printSummary(folder, output, succeeded && !flags.integrate);
-  if (succeeded && flags.integrate) await integrateAndPrint(folder, checkout, {}, output);
+  if (succeeded && flags.integrate) await integrateAndPrint(folder, checkout, file, {}, output);
   output.document(folder.run);
   if (!succeeded) {
     const cause =

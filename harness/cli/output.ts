@@ -2,9 +2,21 @@ import { isAbsolute, relative } from "node:path";
 import { stripVTControlCharacters } from "node:util";
 import { createLogUpdate } from "log-update";
 import picocolors from "picocolors";
+import { type Mask, maskerFor } from "../secrets/secrets.ts";
 import type { Notices } from "../workplace/notices.ts";
 
 export type JsonFlag = { json?: boolean };
+
+let mask: Mask = maskerFor({});
+
+/** From here on, nothing that this process prints shows these secrets. */
+export function maskOutputWith(masker: Mask): void {
+  mask = masker;
+}
+
+export function masked(text: string): string {
+  return mask(text);
+}
 
 /** Where a command's words go. With `--json`, stdout is kept for the one document. */
 export class Output implements Notices {
@@ -54,7 +66,7 @@ export class Output implements Notices {
   #print(stream: NodeJS.WriteStream, text: string): void {
     const status = this.#status;
     this.status("");
-    stream.write(`${text}\n`);
+    stream.write(`${masked(text)}\n`);
     this.status(status);
   }
 }

@@ -37,11 +37,12 @@ export function createProgram(): Command {
     "--open",
     "open it in a browser",
   );
-  command("integrate [run]", "put a run's accepted commits on one branch", () => import("./integrate.ts")).option(
-    "--drop <task>",
-    "leave a task's work out; can be repeated",
-    collect,
-  );
+  command("integrate [run]", "put a run's proven work on one ranked branch", () => import("./integrate.ts"))
+    .option("--drop <task>", "leave a task's work out; can be repeated", collect)
+    .option("--onto <ref>", "build on this commit instead of the run's base")
+    .option("--pr", "push the branch, and open or update its draft pull request")
+    .option("--agent <name>", "the agent that ranks and resolves conflicts")
+    .option("--sandbox <name>", "where the branch is checked");
   return program;
 }
 

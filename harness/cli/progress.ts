@@ -1,5 +1,6 @@
 import type { MapListener } from "../map/map.ts";
-import { type Label, labelOf } from "../report/summary.ts";
+import { MARK_LABELS } from "../proof/verdict.ts";
+import { type Label, labelOf, placeOf } from "../report/summary.ts";
 import type { Run, Task } from "../runs/run.ts";
 import { count, firstLine, shorten } from "../text/wording.ts";
 import { harmless, type Output } from "./output.ts";
@@ -14,8 +15,9 @@ const MOST_SHOWN = 8;
 
 export function taskLine(run: Pick<Run, "kind">, task: Task, { colours }: Output): string {
   const label = labelOf(run, task);
-  const place = task.block ? `${task.block.doc}:${task.block.line}` : task.test.file;
-  return `${colours[COLOURS[label] ?? "dim"](label.padEnd(run.kind === "map" ? 9 : 4))}  ${harmless(task.test.name)}  ${colours.dim(place)}`;
+  const marks = [...new Set(task.marks.map(({ kind }) => `  [${MARK_LABELS[kind]}]`))].join("");
+  const place = placeOf(task);
+  return `${colours[COLOURS[label] ?? "dim"](label.padEnd(run.kind === "map" ? 9 : 4))}  ${harmless(task.test.name)}  ${colours.dim(place)}${colours.yellow(marks)}`;
 }
 
 /** One line for each task that ends and, on a terminal, the agents at work below them. */

@@ -2,6 +2,8 @@ import { posix } from "node:path";
 import { z } from "zod";
 import { DURATION } from "./duration.ts";
 
+export const CONFIG_FILE = "mapmend.config.json";
+
 const text = z.string().min(1, "must not be empty");
 const duration = z.string().regex(DURATION, 'must be a duration such as "5s", "30m" or "2h"');
 const variable = z.string().regex(/^[A-Za-z_]\w*$/, "must be the name of a variable");
@@ -34,6 +36,40 @@ export const sandboxSchema = z.discriminatedUnion("name", [
   }),
 ]);
 
+const proofSchema = z.strictObject({
+  runs: z.int().min(1).default(4),
+  retries: z.int().min(0).default(1),
+  /** The tests' folder and the tutorials are never implementation, whatever this says. */
+  nonImplementation: z
+    .array(text)
+    .default([
+      "**/*.{md,markdown,mdx,rst,adoc}",
+      "{doc,docs,tutorial,tutorials}/**",
+      "**/{test,tests,__tests__,spec,fixtures,testdata}/**",
+      "**/{*.test.*,*.spec.*,*_test.*,test_*.py,conftest.py}",
+    ]),
+  protected: z
+    .array(text)
+    .default([
+      "{.github/workflows,.github/actions,.circleci,.buildkite,.ci,.mapmend}/**",
+      "{.gitlab-ci.yml,.travis.yml,azure-pipelines.yml,Jenkinsfile}",
+      CONFIG_FILE,
+      "prompts/{mapper,integrator,drafter,arranger,reviewer,sceptic,referee,fixer,tender,issue,rules}{,.*}.md",
+    ]),
+  maxDiffLines: z.int().min(1).default(1000),
+});
+
+const githubSchema = z.strictObject({
+  remote: text.default("origin"),
+  repository: z
+    .string()
+    .regex(/^[\w.-]+\/[\w.-]+$/, 'must be "owner/name"')
+    .optional(),
+  apiUrl: z.url({ error: "must be a URL" }).optional(),
+  /** The branch that the pull request targets. */
+  base: text.optional(),
+});
+
 /** The config as written. */
 export const configFileSchema = z.strictObject({
   tutorials: z.array(text).min(1).optional(),
@@ -48,6 +84,8 @@ export const configFileSchema = z.strictObject({
   timeout: duration.default("30m"),
   env: z.array(variable).default([]),
   secrets: z.array(variable).default([]),
+  proof: proofSchema.prefault({}),
+  github: githubSchema.prefault({}),
 });
 
 /** The config with all that it left out discovered. */
@@ -57,5 +95,3 @@ export type ConfigFile = z.infer<typeof configFileSchema>;
 export type Config = z.infer<typeof configSchema>;
 export type AgentConfig = z.infer<typeof agentSchema>;
 export type SandboxConfig = z.infer<typeof sandboxSchema>;
-
-export const CONFIG_FILE = "mapmend.config.json";

@@ -60,3 +60,7 @@ export async function commitNewRepository(path: string, message: string): Promis
     message,
   ]);
 }
+
+export async function currentBranch(checkout: Repository): Promise<string | undefined> {
+  return (await git(checkout, ["branch", "--show-current"])) || undefined;
+}

@@ -102,3 +102,26 @@ export async function withIndex<T>(repository: Repository, work: (indexed: Repos
     await rm(file, { force: true });
   }
 }
+
+export async function commitWith(
+  repository: Repository,
+  parent: string,
+  changes: Change[],
+  message: string,
+): Promise<string> {
+  return makeCommit(repository, { tree: await treeWith(repository, parent, changes), parent, message });
+}
+
+/** The changed lines from `from` to `to`, binary files too: `overall`, or those of `each` commit in turn. */
+export function patchesOf(
+  repository: Repository,
+  from: string,
+  to: string,
+  scope: "overall" | "each",
+): Promise<string> {
+  const flags = ["-p", "-M", "-U0", "--text", "--no-color", "--no-ext-diff", "--no-textconv"];
+  return git(
+    repository,
+    scope === "each" ? ["log", "--format=", ...flags, `${from}..${to}`, "--"] : ["diff-tree", ...flags, from, to],
+  );
+}

@@ -18,8 +18,13 @@ export async function objectFolders(bare: Repository): Promise<string[]> {
 }
 
 /** The objects that `tips` have and `known` lacks, in base64, for a message to or from a worker. */
-export async function packCommits(repository: Repository, tips: string[], known: string): Promise<string> {
-  const input = `${tips.join("\n")}\n^${known}\n`;
+export async function packCommits(
+  repository: Repository,
+  tips: string[],
+  known: string,
+  alsoKnown: string[] = [],
+): Promise<string> {
+  const input = `${[...tips, ...[known, ...alsoKnown].map((commit) => `^${commit}`)].join("\n")}\n`;
   return (await gitBytes(repository, ["pack-objects", "--revs", "--stdout", "--quiet"], { input })).toString("base64");
 }
 
@@ -34,4 +39,15 @@ export async function setRef(repository: Repository, ref: string, commit: string
 
 export async function copyCommits(from: Repository, to: Repository, tips: string[], known: string): Promise<void> {
   await unpackCommits(to, await packCommits(from, tips, known));
+}
+
+/** Moves all of the refs or none. `from` is where a ref must be now; null says that it must not exist. */
+export async function moveRefs(
+  repository: Repository,
+  moves: { ref: string; to: string; from?: string | null }[],
+): Promise<void> {
+  const lines = moves.map(({ ref, to, from }) =>
+    from === null ? `create ${ref} ${to}\n` : `update ${ref} ${to}${from ? ` ${from}` : ""}\n`,
+  );
+  await git(repository, ["update-ref", "--stdin"], { input: lines.join("") });
 }

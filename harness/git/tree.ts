@@ -1,7 +1,7 @@
 import { readFile, stat } from "node:fs/promises";
 import { join } from "node:path";
 import pLimit from "p-limit";
-import { gitBytes, gitList, type Repository } from "./git.ts";
+import { git, gitBytes, gitList, type Repository } from "./git.ts";
 
 /** A repository's files, either as committed or as they are on disk. */
 export type Tree = {
@@ -71,4 +71,8 @@ export async function readBlobs(repository: Repository, commit: string, paths: s
     at += size + 1;
   }
   return blobs;
+}
+
+export function readLinkTarget(repository: Repository, blob: string): Promise<string> {
+  return git(repository, ["cat-file", "blob", blob]);
 }

@@ -59,6 +59,10 @@ export async function untrackedPaths(tree: WorkTree): Promise<string[]> {
   return (await gitList(tree, ["ls-files", "-z", "--others", "--directory"])).map((path) => path.replace(/\/$/, ""));
 }
 
+export function trackedPaths(tree: WorkTree): Promise<string[]> {
+  return gitList(tree, ["ls-files", "-z"]);
+}
+
 export function modifiedPaths(tree: WorkTree): Promise<string[]> {
   return gitList(tree, ["ls-files", "-z", "--modified"]);
 }

@@ -1,114 +1,88 @@
 import { UserError } from "../errors/user-error.ts";
-import { isCheckedOut, resolveCommit, userIdentity } from "../git/checkout.ts";
-import { type Author, changesBetween, commitsBetween, MAPMEND_AUTHOR, makeCommit, treeOf } from "../git/commits.ts";
-import type { Repository } from "../git/git.ts";
-import { applyChange } from "../git/merge.ts";
-import { copyCommits, setRef } from "../git/transfer.ts";
+import { resolveCommit, userIdentity } from "../git/checkout.ts";
+import { MAPMEND_AUTHOR } from "../git/commits.ts";
+import { copyCommits } from "../git/transfer.ts";
+import { Bench } from "../proof/bench.ts";
+import type { Findings, Lab } from "../proof/lab.ts";
 import { isAccepted } from "../proof/outcome.ts";
-import type { Commit } from "../proof/split-commits.ts";
-import { writeReport } from "../report/write-report.ts";
-import type { Integration, Run, Task } from "../runs/run.ts";
+import type { Run } from "../runs/run.ts";
 import type { RunFolder } from "../runs/run-folder.ts";
-import { firstLine } from "../text/wording.ts";
+import { sandboxSecrets } from "../secrets/variables.ts";
+import { nearest } from "../text/nearest.ts";
+import { count } from "../text/wording.ts";
+import { type Job, type Workplace, withWorkplace } from "../workplace/workplace.ts";
+import { branchOf, moveBranch, ownTip } from "./branch-ref.ts";
+import { type Built, buildBranch } from "./build-branch.ts";
+import { createIntegrator } from "./integrator.ts";
+import { startingPoint } from "./starting-point.ts";
 
-type Context = { scratch: Repository; run: Run; author: Author };
-
-/** Builds the run's branch: the non-implementation changes as one commit, then each implementation fix as its own. */
-export async function integrate(
-  folder: RunFolder,
-  checkout: Repository,
-  scratch: Repository,
-  drop: string[],
-): Promise<void> {
+/** Builds a run's branch on `job.base`, checks it in a fresh sandbox, and records the result. */
+export async function integrate(folder: RunFolder, job: Job, dropped: string[]): Promise<void> {
   const { run } = folder;
-  const branch = `mapmend/${run.id}`;
-  const existing = await resolveCommit(checkout, `refs/heads/${branch}`);
-  if (existing && existing !== (run.integration?.commits.at(-1)?.sha ?? run.base)) {
-    throw new UserError(`${branch} has commits that mapmend did not make. Rename the branch, and integrate again.`, {
-      exitCode: 1,
-    });
-  }
-  if (await isCheckedOut(checkout, branch))
-    throw new UserError(`${branch} is checked out. Switch away from it, and integrate again.`, { exitCode: 1 });
-  const unknown = drop.find((id) => !run.tasks.some((task) => task.id === id));
-  if (unknown) throw new UserError(`The run ${run.id} has no task "${unknown}". The report shows each task's id.`);
+  const { checkout, scratch, base: onto } = job;
+  checkDropped(run, dropped);
+  await ownTip(checkout, run.id);
+  const tips = run.tasks
+    .filter(({ outcome }) => isAccepted(outcome))
+    .flatMap(({ commits }) => commits.at(-1)?.sha ?? []);
+  const missing = (
+    await Promise.all([run.start, ...tips.slice(0, 1)].map((tip) => resolveCommit(checkout, tip)))
+  ).includes(undefined);
+  if (missing)
+    throw new UserError(
+      `The commits of the run ${run.id} are not in this repository. Fetch refs/mapmend/${run.id}/* from where it ran.`,
+    );
+  await copyCommits(checkout, scratch, [run.start, ...tips], onto);
 
-  const accepted = run.tasks.filter((task) => isAccepted(task.outcome));
-  await copyCommits(
-    checkout,
-    scratch,
-    [run.start, ...accepted.flatMap((task) => task.commits.map(({ sha }) => sha))],
-    run.base,
-  );
-  const author = { ...((await userIdentity(checkout)) ?? MAPMEND_AUTHOR), date: `${run.startedAt.slice(0, 19)}Z` };
-  const leftOut = accepted
-    .filter(({ id }) => drop.includes(id))
-    .map(({ id }) => ({ task: id, reason: "It was dropped." }));
-  const ranked = accepted
-    .filter(({ id }) => !drop.includes(id))
-    .sort((a, b) => (b.claim?.importance ?? 0) - (a.claim?.importance ?? 0));
+  const nothing: Built = { onto, rankedBy: "evidence", commits: [], leftOut: [], knownFailures: [], notes: [] };
+  const built =
+    tips.length === 0 && run.start === run.base
+      ? nothing
+      : await withWorkplace(job, (workplace) => build(folder, job, workplace, dropped));
+  const pending = run.tasks.filter(({ outcome }) => outcome === "pending").length;
+  if (pending > 0)
+    built.notes.push(`The run is not finished: ${count(pending, "task is", "tasks are")} still pending.`);
 
-  const context = { scratch, run, author };
-  const fitting: Task[] = [];
-  let tip = run.start;
-  for (const task of ranked) {
-    const { tree, conflicts } = await applyChange(scratch, tip, run.start, task.commits.at(-1)?.sha ?? run.start);
-    if (conflicts.length > 0)
-      leftOut.push({ task: task.id, reason: `It conflicts with other work in ${conflicts.join(", ")}.` });
-    else {
-      fitting.push(task);
-      tip = await makeCommit(scratch, { tree, parent: tip, message: task.id });
-    }
-  }
-
-  const commits = await layOut(fitting, context);
-  const last = commits.at(-1)?.sha ?? run.base;
-  await copyCommits(scratch, checkout, [last], run.base);
-  await setRef(checkout, `refs/heads/${branch}`, last);
-  folder.record({ type: "integrated", integration: { branch, commits, leftOut } });
-  await folder.save();
-  await writeReport(folder);
+  const tip = built.commits.at(-1)?.sha ?? onto;
+  await copyCommits(scratch, checkout, [tip], onto);
+  await moveBranch(checkout, run.id, tip);
+  folder.record({
+    type: "integrated",
+    integration: { branch: branchOf(run.id), ...built, pullRequest: run.integration?.pullRequest },
+  });
 }
 
-async function layOut(tasks: Task[], { scratch, run, author }: Context): Promise<Integration["commits"]> {
-  const ofKind = (task: Task, kind: Commit["kind"]): Commit[] => task.commits.filter((commit) => commit.kind === kind);
-  const applyAll = async (onto: string, commits: Commit[]): Promise<string> => {
-    let tip = onto;
-    for (const { sha } of commits) {
-      tip = await makeCommit(scratch, {
-        tree: (await applyChange(scratch, tip, `${sha}^`, sha)).tree,
-        parent: tip,
-        message: sha,
-      });
-    }
-    return tip;
+async function build(folder: RunFolder, job: Job, workplace: Workplace, dropped: string[]): Promise<Built> {
+  const { checkout, scratch, config, notices, base: onto } = job;
+  const { run, mask } = folder;
+  const author = { ...((await userIdentity(checkout)) ?? MAPMEND_AUTHOR), date: `${run.startedAt.slice(0, 19)}Z` };
+  const start = await startingPoint(scratch, run, onto, config, author);
+  const bench = new Bench(scratch, config, sandboxSecrets(config), rememberingLab(workplace));
+  const verify = async (commit: string): Promise<string | null> => {
+    await workplace.send([commit]);
+    return workplace.call("verify", { commit });
   };
+  const integrator = createIntegrator(folder, job, workplace);
+  return buildBranch(dropped, { scratch, run, config, onto, start, bench, verify, integrator, author, notices, mask });
+}
 
-  const laid: Integration["commits"] = [];
-  let parent = run.base;
-  const add = async (state: string, message: string, kind: Commit["kind"], ids: string[]): Promise<void> => {
-    if ((await changesBetween(scratch, parent, state)).length === 0) return void laid.at(-1)?.tasks.push(...ids);
-    parent = await makeCommit(scratch, { tree: await treeOf(scratch, state), parent, message, author });
-    const rank = kind === "implementation" ? laid.filter((commit) => commit.kind === kind).length + 1 : null;
-    laid.push({ sha: parent, subject: firstLine(message), kind, rank, tasks: ids });
+// Work is assembled again after each culprit, and most of what is asked then has been measured before.
+function rememberingLab(workplace: Workplace): Lab {
+  const known = new Map<string, Promise<Findings>>();
+  return (experiment) => {
+    const key = JSON.stringify(experiment);
+    const findings = known.get(key) ?? workplace.send([experiment.commit]).then(() => workplace.lab(experiment));
+    known.set(key, findings);
+    return findings;
   };
+}
 
-  const editors = tasks.filter((task) => ofKind(task, "non-implementation").length > 0);
-  const edited = await applyAll(
-    run.start,
-    editors.flatMap((task) => ofKind(task, "non-implementation")),
+function checkDropped({ id, tasks, kind }: Run, dropped: string[]): void {
+  if (kind !== "map")
+    throw new UserError(`${id} is a run of \`mapmend test\`, which makes no commits. Name a run of \`mapmend map\`.`);
+  const unknown = dropped.find((name) => !tasks.some((task) => task.id === name));
+  if (unknown === undefined) return;
+  throw new UserError(
+    `The run ${id} has no task "${unknown}". Did you mean ${nearest(unknown, tasks, (task) => task.id, 0)?.id}?`,
   );
-  await add(
-    edited,
-    "Update the tutorial's tests and docs",
-    "non-implementation",
-    editors.map(({ id }) => id),
-  );
-  for (const task of tasks) {
-    const [first, ...rest] = ofKind(task, "implementation");
-    if (!first) continue;
-    const message = (await commitsBetween(scratch, `${first.sha}^`, first.sha))[0]?.message ?? first.subject;
-    await add(await applyAll(parent, [first, ...rest]), message, "implementation", [task.id]);
-  }
-  return laid;
 }

@@ -1,6 +1,6 @@
 import { availableParallelism } from "node:os";
 import { UserError } from "../errors/user-error.ts";
-import { makeCommit, storeFiles, treeWith } from "../git/commits.ts";
+import { commitWith, storeFiles } from "../git/commits.ts";
 import type { Project } from "../project/project.ts";
 import type { Lab } from "../proof/lab.ts";
 import { type Measured, taskId, withBlocks } from "../runs/tasks.ts";
@@ -39,17 +39,24 @@ export async function completeSuite(
 
   const changes = await storeFiles(scratch, new Map(added.map(({ file, source }) => [file, source])));
   const message = `Add a test for each of ${count(added.length, "tutorial block")}`;
-  const start = await makeCommit(scratch, { tree: await treeWith(scratch, base, changes), parent: base, message });
+  const start = await commitWith(scratch, base, changes, message);
   await workplace.send([start]);
   const kept = existing.filter(({ file }) => !added.some((test) => test.file === file));
   return { start, suite: [...kept, ...added.map(({ file, source }) => readTestFile(file, source))] };
 }
 
-export type Survey = { project: Project; suite: TestFile[]; commit: string; filter?: string; runs: number };
+export type Survey = {
+  project: Project;
+  suite: TestFile[];
+  commit: string;
+  filter?: string;
+  runs: number;
+  idle?: boolean;
+};
 
 /** Runs the tests that the filter picks. */
 export async function measureSuite(
-  { project, suite, commit, filter, runs }: Survey,
+  { project, suite, commit, filter, runs, idle }: Survey,
   lab: Lab,
   job: Pick<Job, "notices">,
 ): Promise<Measured[]> {
@@ -59,7 +66,7 @@ export async function measureSuite(
   const batches = Array.from({ length: Math.ceil(files.length / size) }, (_, index) =>
     files.slice(index * size, (index + 1) * size),
   );
-  const findings = await Promise.all(batches.map((batch) => lab({ commit, files: batch, runs })));
+  const findings = await Promise.all(batches.map((batch) => lab({ commit, files: batch, runs, idle })));
   const unbuildable = findings.find((found) => found.unbuildable)?.unbuildable;
   if (unbuildable) throw new UserError(unbuildable);
   const measured = withBlocks(

@@ -4,10 +4,10 @@ import { messageOf } from "../errors/user-error.ts";
 import { patchBetween } from "../git/commits.ts";
 import { setRef, unpackCommits } from "../git/transfer.ts";
 import { agentLog, LOG_FILE } from "../runs/agent-log.ts";
-import { writeAtomically } from "../runs/atomic-write.ts";
-import { type Task, taskRef } from "../runs/run.ts";
+import { ownRef, type Task, taskRef } from "../runs/run.ts";
 import type { RunFolder } from "../runs/run-folder.ts";
 import { evidenceOf, keepRecords, type Measured, pendingTask } from "../runs/tasks.ts";
+import { verdictOf } from "../suite/measurement.ts";
 import { plainText } from "../testkit/output-match.ts";
 import { cutMiddle } from "../text/wording.ts";
 import type { Hire, TaskResult } from "../worker/protocol.ts";
@@ -18,22 +18,18 @@ export type MapContext = { job: Job; workplace: Workplace; folder: RunFolder; ag
 /** Gives one test to an agent, and stores all that comes of it. */
 export async function mapTask(measured: Measured, { job, workplace, folder, agent }: MapContext): Promise<Task> {
   const task = { ...pendingTask(measured), startedAt: new Date().toISOString() };
-  const onEvent = agentLog(folder.taskFile(task.id, LOG_FILE));
+  const onEvent = agentLog(folder.taskFile(task.id, LOG_FILE), folder.mask);
   const request = { task: briefOf(measured), start: folder.run.start, agent };
   try {
     const result = await workplace.call("task", request, { onEvent });
     await keepResult(task.id, result, job, folder);
-    const { outcome, reasons, claim, after, commits, measurement, usage } = result;
-    const evidence = { ...task.evidence, after: measurement && evidenceOf(measurement) };
+    const { measurement, usage, agentRuns, pack: _, marks, ...found } = result;
     return {
       ...task,
-      outcome,
-      reasons,
-      claim,
-      after,
-      commits,
-      evidence,
-      usage: { agentRuns: 1, ...usage },
+      ...found,
+      marks: found.commits.length > 0 ? marks : task.marks,
+      evidence: { ...task.evidence, after: measurement && evidenceOf(measurement) },
+      usage: { agentRuns, ...usage },
       endedAt: new Date().toISOString(),
     };
   } catch (error) {
@@ -51,9 +47,9 @@ export async function mapTask(measured: Measured, { job, workplace, folder, agen
 }
 
 function briefOf({ id, block, measurement }: Measured): MapperTask {
-  const { file, name, status, error, needs, transcript, steps } = measurement;
+  const { file, name, status, needs, transcript, steps } = measurement;
   const evidence = {
-    error: error?.split("\n\nTranscript:")[0],
+    error: verdictOf(measurement),
     needs,
     transcript: transcript && cutMiddle(plainText(transcript), 12_000),
     steps,
@@ -61,19 +57,19 @@ function briefOf({ id, block, measurement }: Measured): MapperTask {
   return { id, role: "mapper", test: { file, name }, block, before: status, evidence };
 }
 
-async function keepResult(
-  id: string,
-  { pack, commits, claim, measurement }: TaskResult,
-  { checkout }: Job,
-  folder: RunFolder,
-): Promise<void> {
-  const tip = commits.at(-1)?.sha;
-  if (pack && tip) {
-    await unpackCommits(checkout, pack);
-    await setRef(checkout, taskRef(folder.run.id, id), tip);
+async function keepResult(id: string, result: TaskResult, { checkout }: Job, folder: RunFolder): Promise<void> {
+  const { pack, commits, earlierTries, claim, measurement } = result;
+  if (pack) await unpackCommits(checkout, pack);
+  const refs = [
+    ...earlierTries.map((_, index) => ownRef(folder.run.id, `tries/${id}-${index + 1}`)),
+    taskRef(folder.run.id, id),
+  ];
+  for (const [index, tried] of [...earlierTries, { commits }].entries()) {
+    const tip = tried.commits.at(-1)?.sha;
+    if (tip) await setRef(checkout, refs[index] ?? "", tip);
+    for (const { sha } of tried.commits)
+      await folder.write(folder.taskFile(id, `${sha}.diff`), await patchBetween(checkout, `${sha}^`, sha));
   }
-  for (const { sha } of commits)
-    await writeAtomically(folder.taskFile(id, `${sha}.diff`), await patchBetween(checkout, `${sha}^`, sha));
-  if (claim) await writeAtomically(folder.taskFile(id, "claim.json"), `${JSON.stringify(claim, null, 2)}\n`);
+  if (claim) await folder.write(folder.taskFile(id, "claim.json"), `${JSON.stringify(claim, null, 2)}\n`);
   if (measurement) await keepRecords(folder, id, "after", measurement);
 }

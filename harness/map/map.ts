@@ -1,12 +1,14 @@
 import { basename } from "node:path";
 import pLimit from "p-limit";
 import { NO_USAGE } from "../agents/events.ts";
+import { currentBranch } from "../git/checkout.ts";
 import { copyCommits, setRef } from "../git/transfer.ts";
 import type { Project } from "../project/project.ts";
 import { writeReport } from "../report/write-report.ts";
-import { startRef, type Task } from "../runs/run.ts";
+import { ownRef, type Task } from "../runs/run.ts";
 import { RunFolder } from "../runs/run-folder.ts";
 import { keepRecords, type Measured, pendingTask } from "../runs/tasks.ts";
+import { maskerOf } from "../secrets/variables.ts";
 import { readSuite } from "../suite/test-file.ts";
 import { checkProgramsStart } from "../workplace/start-check.ts";
 import { type Job, withWorkplace } from "../workplace/workplace.ts";
@@ -37,17 +39,34 @@ export async function map(
     await workplace.call("findAgent", { agent: agent.config });
     checkProgramsStart(workplace.probes, config, notices);
     const { start, suite } = await completeSuite(project, job, workplace);
-    const tests = await measureSuite({ project, suite, commit: start, filter, runs: 2 }, workplace.lab, job);
+    const tests = await measureSuite(
+      { project, suite, commit: start, filter, runs: config.proof.runs, idle: true },
+      workplace.lab,
+      job,
+    );
     const steps = tests.flatMap(({ measurement }) => measurement.steps[0] ?? []);
     checkProgramsStart(workplace.probes, config, { ...notices, warn: () => undefined }, steps);
 
-    const folder = await RunFolder.create(checkout.path, {
-      ...{ kind: "map", project: basename(checkout.path), base, start, status: "running", startedAt },
-      ...{ agent: config.agent.name, sandbox: config.sandbox.name, confined: workplace.isConfined },
-      ...{ usage: { agentRuns: 0, ...NO_USAGE }, tasks: tests.map(pendingTask) },
-    });
+    const folder = await RunFolder.create(
+      checkout.path,
+      {
+        kind: "map",
+        project: basename(checkout.path),
+        base,
+        baseBranch: await currentBranch(checkout),
+        start,
+        status: "running",
+        startedAt,
+        agent: config.agent.name,
+        sandbox: config.sandbox.name,
+        confined: workplace.isConfined,
+        usage: { agentRuns: 0, ...NO_USAGE },
+        tasks: tests.map(pendingTask),
+      },
+      maskerOf(config),
+    );
     await copyCommits(scratch, checkout, [start], base);
-    await setRef(checkout, startRef(folder.run.id), start);
+    await setRef(checkout, ownRef(folder.run.id, "start"), start);
     for (const { id, measurement } of tests) await keepRecords(folder, id, "before", measurement);
 
     await runTasks(tests, { job, workplace, folder, agent }, listener);

@@ -10,6 +10,7 @@ import { writeReport } from "../report/write-report.ts";
 import type { Task } from "../runs/run.ts";
 import { RunFolder } from "../runs/run-folder.ts";
 import { keepRecords, type Measured, pendingTask } from "../runs/tasks.ts";
+import { maskerOf } from "../secrets/variables.ts";
 import { withRunnerInPlace } from "../suite/in-place.ts";
 import { combineRuns } from "../suite/measurement.ts";
 import { withDependencies } from "../suite/runner/programs.ts";
@@ -81,23 +82,28 @@ async function buildInPlace(command: string, { checkout, notices, signal }: InPl
 
 async function keepTestRun(
   tests: Measured[],
-  { checkout, base }: InPlaceJob,
+  { checkout, base, config }: InPlaceJob,
   place: { startedAt: string; sandbox: string; confined: boolean },
 ): Promise<RunFolder> {
   const tasks = tests
     .map(pendingTask)
     .map((task): Task => ({ ...task, after: task.before, outcome: task.before === "pass" ? "unchanged" : "blocked" }));
-  const folder = await RunFolder.create(checkout.path, {
-    ...{
+  const folder = await RunFolder.create(
+    checkout.path,
+    {
+      ...place,
       kind: "test",
       project: basename(checkout.path),
       base,
       start: base,
       status: "done",
       endedAt: new Date().toISOString(),
+      agent: null,
+      usage: { agentRuns: 0, ...NO_USAGE },
+      tasks,
     },
-    ...{ ...place, agent: null, usage: { agentRuns: 0, ...NO_USAGE }, tasks },
-  });
+    maskerOf(config),
+  );
   for (const { id, measurement } of tests) await keepRecords(folder, id, "before", measurement);
   await writeReport(folder);
   return folder;

@@ -1,10 +1,27 @@
 import { z } from "zod";
 import { measurementSchema } from "../suite/measurement.ts";
+import { caseSchema } from "../suite/runner/result.ts";
 
-export const experimentSchema = z.object({ commit: z.string(), files: z.array(z.string()), runs: z.int().min(1) });
+export const experimentSchema = z.object({
+  commit: z.string(),
+  files: z.array(z.string()),
+  runs: z.int().min(1),
+  /** Also run each file once with programs that do nothing. */
+  idle: z.boolean().optional(),
+  /** Also run these, each of which alters one test. */
+  alterations: z.array(caseSchema).optional(),
+  /** Also report the files of the repository that the tests wrote to. */
+  watch: z.boolean().optional(),
+});
 
-/** `unbuildable` says why `setup` or `build` failed at that commit. No test was run then. */
-export const findingsSchema = z.object({ tests: z.array(measurementSchema), unbuildable: z.string().optional() });
+export const findingsSchema = z.object({
+  tests: z.array(measurementSchema),
+  /** Why `setup` or `build` failed at that commit. No test was run then. */
+  unbuildable: z.string().optional(),
+  /** For each alteration, whether its test passed all the same. */
+  survived: z.array(z.boolean()).optional(),
+  tampered: z.array(z.string()).optional(),
+});
 
 export type Experiment = z.infer<typeof experimentSchema>;
 export type Findings = z.infer<typeof findingsSchema>;

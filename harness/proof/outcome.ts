@@ -35,7 +35,7 @@ export function decideOutcome(facts: Facts): { outcome: Outcome; reasons: string
   const claimsPass = claimed !== undefined && claimed !== "blocked" && claimed !== "unchanged";
   const broken = [
     ...violations,
-    ...(before === "pass" && after !== "pass"
+    ...(before === "pass" && after !== "pass" && violations.length === 0
       ? [`The test passed before these commits, and now it ${STATES[after]}.`]
       : []),
     ...(before !== "pass" && after !== "pass" && claimsPass

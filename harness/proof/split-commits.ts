@@ -12,6 +12,8 @@ export const commitSchema = z.object({
 
 export type Commit = z.infer<typeof commitSchema>;
 
+export const SAVED_EDITS = "Save the edits that the agent left uncommitted";
+
 const KINDS: CommitKind[] = ["non-implementation", "implementation"];
 
 /** Rewrites an agent's work as one line of commits from `start`, none empty and each of one kind. */

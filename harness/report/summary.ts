@@ -1,3 +1,4 @@
+import type { Usage } from "../agents/events.ts";
 import type { Run, Task } from "../runs/run.ts";
 import { count } from "../text/wording.ts";
 
@@ -25,4 +26,14 @@ export function tally(run: Run): [Label, number][] {
 export function oneLine(run: Run): string {
   const parts = tally(run).map(([label, amount]) => `${amount} ${label}`);
   return `${count(run.tasks.length, run.kind === "map" ? "task" : "test")}${parts.length > 0 ? `: ${parts.join(", ")}` : ""}.`;
+}
+
+export function placeOf({ block, test }: Pick<Task, "block" | "test">): string {
+  return block ? `${block.doc}:${block.line}` : test.file;
+}
+
+export function costOf({ costUsd, inputTokens, outputTokens }: Usage): string {
+  const tokens = inputTokens + outputTokens;
+  if (costUsd !== null) return `$${costUsd.toFixed(2)}`;
+  return tokens > 0 ? `${tokens.toLocaleString("en")} tokens` : "none reported";
 }

@@ -1,12 +1,13 @@
 import { z } from "zod";
 import { addUsage, NO_USAGE } from "../agents/events.ts";
 import { parseJson } from "../process/rpc.ts";
-import { integrationSchema, type Run, runSchema, taskSchema } from "./run.ts";
+import { errandSchema, integrationSchema, type Run, runSchema, taskSchema } from "./run.ts";
 
 const entrySchema = z.discriminatedUnion("type", [
   z.object({ type: z.literal("created"), run: runSchema }),
   z.object({ type: z.literal("task"), task: taskSchema }),
   z.object({ type: z.literal("status"), status: runSchema.shape.status, at: z.string() }),
+  z.object({ type: z.literal("errand"), errand: errandSchema }),
   z.object({ type: z.literal("integrated"), integration: integrationSchema }),
 ]);
 
@@ -26,11 +27,18 @@ export function applyEntry(run: Run, entry: JournalEntry): Run {
       return { ...run, status: entry.status, endedAt: entry.status === "running" ? undefined : entry.at };
     case "integrated":
       return { ...run, integration: entry.integration };
-    case "task": {
-      const tasks = run.tasks.map((task) => (task.id === entry.task.id ? entry.task : task));
-      const spent = tasks.flatMap((task) => task.usage ?? []);
-      const agentRuns = spent.reduce((sum, usage) => sum + usage.agentRuns, 0);
-      return { ...run, tasks, usage: { agentRuns, ...spent.reduce(addUsage, NO_USAGE) } };
-    }
+    case "errand":
+      return withUsage({ ...run, errands: [...run.errands, entry.errand] });
+    case "task":
+      return withUsage({ ...run, tasks: run.tasks.map((task) => (task.id === entry.task.id ? entry.task : task)) });
   }
+}
+
+function withUsage(run: Run): Run {
+  const spent = [
+    ...run.tasks.flatMap((task) => task.usage ?? []),
+    ...run.errands.map(({ usage }) => ({ agentRuns: 1, ...usage })),
+  ];
+  const agentRuns = spent.reduce((sum, usage) => sum + usage.agentRuns, 0);
+  return { ...run, usage: { agentRuns, ...spent.reduce(addUsage, NO_USAGE) } };
 }

@@ -3,6 +3,7 @@ import { mkdir, readdir, readFile, writeFile } from "node:fs/promises";
 import { basename, join } from "node:path";
 import { UserError } from "../errors/user-error.ts";
 import { parseJson } from "../process/rpc.ts";
+import { type Mask, maskData, maskerFor, maskRecording } from "../secrets/secrets.ts";
 import { nearest } from "../text/nearest.ts";
 import { writeAtomically } from "./atomic-write.ts";
 import { applyEntry, type JournalEntry, replay } from "./journal.ts";
@@ -14,11 +15,14 @@ const RUN_ID = /^\d{8}-\d{6}(-\d+)?$/;
 /** `reports/<run>/`. The journal is the record; run.json is its sum, for other programs to read. */
 export class RunFolder {
   readonly path: string;
+  /** Everything that is stored passes through this. */
+  mask: Mask = maskerFor({});
   #run: Run;
 
-  static async create(root: string, describe: Omit<Run, "id" | "version">): Promise<RunFolder> {
+  static async create(root: string, describe: Omit<Run, "id" | "version" | "errands">, mask: Mask): Promise<RunFolder> {
     const id = await claimId(join(root, REPORTS), new Date(describe.startedAt));
-    const folder = new RunFolder(join(root, REPORTS, id), { version: RUN_VERSION, id, ...describe });
+    const folder = new RunFolder(join(root, REPORTS, id), { version: RUN_VERSION, id, errands: [], ...describe });
+    folder.mask = mask;
     // The folder ignores itself, so that the user's `git status` stays as it was.
     await writeFile(join(folder.path, ".gitignore"), "*\n");
     folder.record({ type: "created", run: folder.run });
@@ -73,7 +77,16 @@ export class RunFolder {
     return join(this.path, "tasks", task, name);
   }
 
-  record(entry: JournalEntry): void {
+  errandFile(errand: string, name: string): string {
+    return join(this.path, "errands", errand, name);
+  }
+
+  async write(path: string, text: string): Promise<void> {
+    await writeAtomically(path, path.endsWith(".cast") ? maskRecording(text, this.mask) : this.mask(text));
+  }
+
+  record(unmasked: JournalEntry): void {
+    const entry = maskData(unmasked, this.mask);
     // The line break comes first, so that a line that a crash cut short spoils no later one.
     appendFileSync(join(this.path, "journal.jsonl"), `${entry.type === "created" ? "" : "\n"}${JSON.stringify(entry)}`);
     this.#run = applyEntry(this.#run, entry);

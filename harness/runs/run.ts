@@ -3,6 +3,7 @@ import { claimSchema } from "../agents/contract.ts";
 import { usageSchema } from "../agents/events.ts";
 import { outcomeSchema } from "../proof/outcome.ts";
 import { commitSchema } from "../proof/split-commits.ts";
+import { markSchema } from "../proof/verdict.ts";
 import { testStatusSchema } from "../suite/measurement.ts";
 import { testIdSchema } from "../suite/runner/result.ts";
 
@@ -31,16 +32,54 @@ export const taskSchema = z.object({
   reasons: z.array(z.string()),
   claim: claimSchema.nullable(),
   commits: z.array(commitSchema),
+  marks: z.array(markSchema),
+  witnesses: z.array(testIdSchema),
+  /** The tests that the commits bear on, and that pass with them. */
+  passing: z.array(testIdSchema),
+  /** Work that was rejected before this. */
+  earlierTries: z.array(z.object({ reasons: z.array(z.string()), commits: z.array(commitSchema) })),
   evidence: z.object({ before: evidenceSchema, after: evidenceSchema.optional() }),
   usage: usageSchema.extend({ agentRuns: z.number() }).optional(),
   startedAt: z.string().optional(),
   endedAt: z.string().optional(),
 });
 
+const branchCommitSchema = commitSchema.extend({
+  /** 1 is the most important fix. The commit of non-implementation changes has none. */
+  rank: z.number().nullable(),
+  tasks: z.array(id),
+  /** Why it has its rank. */
+  reason: z.string().optional(),
+  /** The tests that fail without it and pass with it. */
+  witnesses: z.array(testIdSchema),
+  /** The earlier fixes that it needs. */
+  needs: z.array(z.string()),
+  marks: z.array(markSchema),
+});
+
 export const integrationSchema = z.object({
   branch: z.string(),
-  commits: z.array(commitSchema.extend({ rank: z.number().nullable(), tasks: z.array(id) })),
+  /** The commit that the branch starts from. */
+  onto: z.string(),
+  rankedBy: z.enum(["agent", "evidence"]),
+  commits: z.array(branchCommitSchema),
   leftOut: z.array(z.object({ task: id, reason: z.string() })),
+  knownFailures: z.array(testIdSchema.extend({ reason: z.string() })),
+  /** Steps that went on without their agent, and the like. */
+  notes: z.array(z.string()),
+  pullRequest: z.object({ number: z.number(), url: z.string() }).optional(),
+});
+
+/** One run of an agent that is not a task's. `key` names the question, so that it is paid for only once. */
+export const errandSchema = z.object({
+  id,
+  role: z.string(),
+  key: z.string(),
+  answer: z.unknown().optional(),
+  crash: z.string().optional(),
+  /** The agent's last commit, if it made any. */
+  tip: z.string().optional(),
+  usage: usageSchema,
 });
 
 export const runSchema = z.object({
@@ -50,6 +89,8 @@ export const runSchema = z.object({
   kind: z.enum(["map", "test"]),
   project: z.string(),
   base: z.string(),
+  /** The branch that was checked out. */
+  baseBranch: z.string().optional(),
   /** The base with the tests that `sync` would add. Every task starts from it. */
   start: z.string(),
   status: z.enum(["running", "paused", "stopped", "done"]),
@@ -60,19 +101,22 @@ export const runSchema = z.object({
   endedAt: z.string().optional(),
   usage: usageSchema.extend({ agentRuns: z.number() }),
   tasks: z.array(taskSchema),
+  errands: z.array(errandSchema).default([]),
   integration: integrationSchema.optional(),
 });
 
 export type Evidence = z.infer<typeof evidenceSchema>;
 export type Task = z.infer<typeof taskSchema>;
 export type Integration = z.infer<typeof integrationSchema>;
+export type BranchCommit = z.infer<typeof branchCommitSchema>;
+export type Errand = z.infer<typeof errandSchema>;
 export type Run = z.infer<typeof runSchema>;
 
 export function taskRef(run: string, task: string): string {
   return `refs/mapmend/${run}/${task}`;
 }
 
-/** No task's id starts with an underscore. */
-export function startRef(run: string): string {
-  return taskRef(run, "_start");
+/** A ref of the run's own. No task's id starts with an underscore. */
+export function ownRef(run: string, name: string): string {
+  return taskRef(run, `_${name}`);
 }

@@ -1,10 +1,10 @@
+import { weakMark } from "../proof/verdict.ts";
 import { blockFinder, citationsOf } from "../suite/citations.ts";
-import type { Measurement, TestStatus } from "../suite/measurement.ts";
+import { isWeak, type Measurement, type TestStatus } from "../suite/measurement.ts";
 import { type TestId, testKey } from "../suite/runner/result.ts";
 import type { TestFile } from "../suite/test-file.ts";
 import { shortHash, slug } from "../text/names.ts";
 import type { Block } from "../tutorial/block.ts";
-import { writeAtomically } from "./atomic-write.ts";
 import type { Evidence, Task } from "./run.ts";
 import type { RunFolder } from "./run-folder.ts";
 
@@ -42,6 +42,10 @@ export function pendingTask({ id, block, measurement }: Measured): Task {
     reasons: [],
     claim: null,
     commits: [],
+    marks: isWeak(measurement) ? [weakMark(measurement.name)] : [],
+    witnesses: [],
+    passing: [],
+    earlierTries: [],
     evidence: { before: evidenceOf(measurement) },
   };
 }
@@ -57,6 +61,6 @@ export async function keepRecords(
   measurement: Measurement,
 ): Promise<void> {
   const { transcript, recording } = measurement;
-  if (transcript !== undefined) await writeAtomically(folder.taskFile(task, `${moment}.txt`), transcript);
-  if (recording !== undefined) await writeAtomically(folder.taskFile(task, `${moment}.cast`), recording);
+  if (transcript !== undefined) await folder.write(folder.taskFile(task, `${moment}.txt`), transcript);
+  if (recording !== undefined) await folder.write(folder.taskFile(task, `${moment}.cast`), recording);
 }

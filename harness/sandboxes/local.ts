@@ -7,6 +7,7 @@ import { type Child, startChild } from "../process/child.ts";
 import { unconfined } from "../process/confinement.ts";
 import { pickEnv } from "../process/environment.ts";
 import { removeFolder } from "../process/remove-folder.ts";
+import { FORGE_TOKENS } from "../secrets/secrets.ts";
 import type { Sandbox } from "./sandbox.ts";
 
 /** This machine, in a temporary folder. `checkout` is the user's repository, which agents and tests must not see. */
@@ -29,7 +30,13 @@ export async function createLocalSandbox(config: SandboxConfig, slots: number, c
     share: async (repository) => repository,
     exec(argv) {
       const confinement = unconfined("the worker confines what it starts");
-      const child = startChild({ argv, folder, env: pickEnv(() => true), confinement, access: {} });
+      const child = startChild({
+        argv,
+        folder,
+        env: pickEnv((name) => !FORGE_TOKENS.includes(name)),
+        confinement,
+        access: {},
+      });
       children.push(child);
       return child;
     },

@@ -3,8 +3,9 @@ import { tmpdir } from "node:os";
 import { join } from "node:path";
 import type { Config } from "../config/schema.ts";
 import { unconfined } from "../process/confinement.ts";
-import { machineEnv, pickEnv } from "../process/environment.ts";
+import { machineEnv } from "../process/environment.ts";
 import { removeFolder } from "../process/remove-folder.ts";
+import { passedVariables } from "../secrets/variables.ts";
 import { withPrograms, writeShims } from "./runner/programs.ts";
 import { Runner } from "./runner/runner.ts";
 
@@ -15,7 +16,7 @@ export async function withRunnerInPlace<T>(
   work: (runner: Runner) => Promise<T>,
 ): Promise<T> {
   const shims = await mkdtemp(join(tmpdir(), "mapmend-programs-"));
-  const env = withPrograms({ ...machineEnv(), ...pickEnv((name) => config.env.includes(name)) }, shims, root);
+  const env = withPrograms({ ...machineEnv(), ...passedVariables(config) }, shims, root);
   const runner = new Runner({ root, env }, unconfined("it runs in place"), {});
   try {
     await writeShims(shims, root, config.bin);

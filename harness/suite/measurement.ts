@@ -9,6 +9,8 @@ export const measurementSchema = testRunSchema.omit({ steps: true }).extend({
   status: z.enum([...testStatusSchema.options, "skip"]),
   runs: z.number(),
   passes: z.number(),
+  /** What the test did when the programs did nothing. `error` is the start of its failure. */
+  idle: z.object({ passes: z.boolean(), error: z.string().optional() }).optional(),
   /** The commands of each run. */
   steps: z.array(z.array(stepSchema)),
 });
@@ -28,4 +30,26 @@ export function combineRuns(all: TestRun[], times: number): Measurement[] {
     const status = passes > 0 && passes < times ? "flaky" : telling.status;
     return [{ ...telling, status, runs: times, passes, steps: runs.map(({ steps = [] }) => steps) }];
   });
+}
+
+export function withIdleRuns(measurements: Measurement[], idleRuns: TestRun[]): Measurement[] {
+  const byTest = new Map(idleRuns.map((run) => [testKey(run), run]));
+  return measurements.map((measurement) => {
+    const run = byTest.get(testKey(measurement));
+    return { ...measurement, idle: run && { passes: run.status === "pass" || !!run.passesNow, error: verdictOf(run) } };
+  });
+}
+
+/** A failure's message, without the transcript that follows it. */
+export function verdictOf({ error }: { error?: string }): string | undefined {
+  return error?.split("\n\nTranscript:")[0];
+}
+
+export function ranProgram({ steps }: Measurement): boolean {
+  return steps.flat().some((step) => step.ranProgram);
+}
+
+/** It passes, and would pass as well if the program did nothing. */
+export function isWeak(measurement: Measurement): boolean {
+  return measurement.status === "pass" && ranProgram(measurement) && !!measurement.idle?.passes;
 }

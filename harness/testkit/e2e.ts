@@ -1,5 +1,6 @@
 import { dedent } from "../text/indent.ts";
 import { cutMiddle } from "../text/wording.ts";
+import type { Alteration } from "./alteration.ts";
 import type { TestNotes } from "./notes.ts";
 import { type KitSettings, Session } from "./session.ts";
 
@@ -11,8 +12,8 @@ export class E2e extends Session {
   readonly #marks: Pick<TestNotes, "citations" | "needs" | "knownFailure"> = { citations: [] };
 
   /** @internal */
-  constructor(top: string, settings: KitSettings, skip: (note: string) => never) {
-    super(top, settings);
+  constructor(top: string, settings: KitSettings, skip: (note: string) => never, alteration?: Alteration) {
+    super(top, settings, alteration);
     this.#skip = skip;
   }
 
@@ -36,14 +37,15 @@ export class E2e extends Session {
   }
 
   /** @internal */
-  notes(title: string): TestNotes {
-    const steps = this.results.map(({ command, exitCode, stdout, stderr }) => ({
+  notes(title: string, assertions: number): TestNotes {
+    const steps = this.steps().map(({ result: { command, exitCode, stdout, stderr }, ranProgram }) => ({
       command,
+      ranProgram,
       exitCode,
       stdout: cutMiddle(stdout, STEP_OUTPUT_LIMIT),
       stderr: cutMiddle(stderr, STEP_OUTPUT_LIMIT),
     }));
     const transcript = this.log.transcript({ colour: true });
-    return { ...this.#marks, steps, transcript, recording: this.log.recording(title) };
+    return { ...this.#marks, assertions, steps, transcript, recording: this.log.recording(title) };
   }
 }

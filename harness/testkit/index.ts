@@ -1,4 +1,5 @@
 import { test as base, expect, inject, type TestAPI } from "vitest";
+import type { Alteration } from "./alteration.ts";
 import { E2e } from "./e2e.ts";
 import { matchers } from "./matchers.ts";
 import type { KitSettings } from "./session.ts";
@@ -14,15 +15,20 @@ export type { Terminal, TerminalOptions, WaitOptions } from "./terminal.ts";
 
 expect.extend(matchers);
 
+type Provided = { settings: KitSettings; alterations: (Alteration | undefined)[] };
+
 export const test: TestAPI<{ e2e: E2e }> = base.extend<{ e2e: E2e }>({
   e2e: async ({ task, skip }, use) => {
-    const settings = inject("mapmend" as never) as KitSettings | undefined;
-    if (!settings) throw new Error("Run this test with `mapmend test`, which puts the programs on its PATH.");
+    const provided = inject("mapmend" as never) as Provided | undefined;
+    if (!provided) throw new Error("Run this test with `mapmend test`, which puts the programs on its PATH.");
+    const alteration = provided.alterations[Number(task.file.filepath.split("?case=")[1])];
+    const isAltered = alteration?.test === undefined || alteration.test === task.fullTestName;
     // Files share one `expect`, and another may have replaced a matcher.
     expect.extend(matchers);
-    const e2e = new E2e(await E2e.makeFolders(), settings, skip);
+    const e2e = new E2e(await E2e.makeFolders(), provided.settings, skip, isAltered ? alteration : undefined);
     await use(e2e);
     await e2e.close();
-    Object.assign(task.meta, { mapmend: e2e.notes(task.name) });
+    const assertions = expect.getState().assertionCalls + task.context.expect.getState().assertionCalls;
+    Object.assign(task.meta, { mapmend: e2e.notes(task.name, assertions) });
   },
 });

@@ -33,6 +33,12 @@ export class Result {
     return this.#log.transcript();
   }
 
+  /** @internal */
+  pretend(output: string, exitCode = this.exitCode): void {
+    Object.assign(this.#streams, { stdout: output && `${output}\n`, stderr: "" });
+    this.exitCode = exitCode;
+  }
+
   /** @internal Returns the part of `text` that was kept. */
   append(stream: "stdout" | "stderr", text: string): string {
     const room = OUTPUT_LIMIT - this.#streams[stream].length;

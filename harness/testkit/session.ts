@@ -1,13 +1,15 @@
 import { existsSync } from "node:fs";
-import { cp, mkdir, mkdtemp, readFile, realpath, rm, symlink, writeFile } from "node:fs/promises";
+import { cp, mkdir, mkdtemp, readFile, realpath, writeFile } from "node:fs/promises";
 import { tmpdir } from "node:os";
 import { dirname, join, resolve } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
 import { removeFolder } from "../process/remove-folder.ts";
 import { dedent } from "../text/indent.ts";
 import { shellQuote } from "../text/quoting.ts";
+import type { Alteration } from "./alteration.ts";
 import { takeTurn } from "./exclusive.ts";
 import { Log } from "./log.ts";
+import { PROBE_VARIABLE, Probe } from "./probe.ts";
 import { Result } from "./result.ts";
 import { Shell } from "./shell.ts";
 import { Terminal, type TerminalOptions } from "./terminal.ts";
@@ -39,12 +41,14 @@ export class Session {
   readonly home: string;
   /** @internal */
   readonly log = new Log();
-  /** @internal */
-  readonly results: Result[] = [];
+  readonly #steps: { result?: Result; callsBefore: number }[] = [];
+  readonly #probe: Probe;
+  readonly #alteration: Alteration | undefined;
   readonly #top: string;
   readonly #root: string;
   readonly #shell: Shell;
   readonly #cleanUps: (() => void)[] = [];
+  #finalCalls = 0;
   #queue: Promise<unknown> = Promise.resolve();
 
   /** @internal */
@@ -56,29 +60,34 @@ export class Session {
   }
 
   /** @internal */
-  constructor(top: string, { root, env }: KitSettings) {
+  constructor(top: string, { root, env }: KitSettings, alteration?: Alteration) {
     this.#top = top;
     this.#root = root;
     this.dir = join(top, "work");
     this.home = join(top, "home");
-    this.#shell = new Shell(this.dir, { ...env, HOME: this.home, TMPDIR: join(top, "tmp") }, top);
+    this.#probe = new Probe(top);
+    this.#alteration = alteration;
+    this.#shell = new Shell(
+      this.dir,
+      { ...env, HOME: this.home, TMPDIR: join(top, "tmp"), [PROBE_VARIABLE]: top },
+      top,
+    );
   }
 
   /** Runs a command in the test's shell. Failing is no error: assert on the result. */
   run(text: string, options: RunOptions = {}): Promise<Result> {
-    const command = text.startsWith("\n") ? dedent(text) : text;
     return this.#inTurn(async () => {
+      const { step, command = text.startsWith("\n") ? dedent(text) : text, output, exitCode } = this.#beginStep();
       const deadline = Date.now() + (options.retryFor ?? 0);
       for (;;) {
         const forget = this.log.checkpoint();
-        const result = await this.#runOnce(command, options);
-        if (result.exitCode === 0 || Date.now() >= deadline) {
-          this.results.push(result);
-          return result;
-        }
+        step.result = await this.#runOnce(command, options);
+        if (step.result.exitCode === 0 || Date.now() >= deadline) break;
         forget();
         await sleep(100);
       }
+      if (output !== undefined) step.result.pretend(output, exitCode);
+      return step.result;
     });
   }
 
@@ -97,7 +106,9 @@ export class Session {
       if (options.comment) this.log.add("comment", options.comment);
       this.log.add("command", command);
       const start = { ...options, command, stateFile, folder: this.#shell.folder, env: this.#shell.environment() };
+      const { step } = this.#beginStep();
       const terminal = new Terminal(start, this.log);
+      step.result = terminal.result;
       this.#shell.adoptGroup(terminal.pid);
       this.#cleanUps.push(() => terminal.close());
       return terminal;
@@ -127,9 +138,7 @@ export class Session {
 
   /** Links to a file in the repository: for docs that call the program by its path. */
   async link(from: string, to: string = from): Promise<void> {
-    const link = await this.#makeRoomFor(to);
-    await rm(link, { force: true });
-    await symlink(resolve(this.#root, from), link);
+    this.#probe.link(await this.#makeRoomFor(to), to, resolve(this.#root, from));
   }
 
   /** The absolute form of a path, as the shell would read it now. */
@@ -146,7 +155,25 @@ export class Session {
   async close(): Promise<void> {
     this.#shell.close();
     for (const cleanUp of this.#cleanUps) cleanUp();
+    this.#finalCalls = this.#probe.calls();
     await removeFolder(this.#top);
+  }
+
+  /** @internal Once closed. */
+  steps(): { result: Result; ranProgram: boolean }[] {
+    return this.#steps.flatMap(({ result, callsBefore }, index) => {
+      const calls = (this.#steps[index + 1]?.callsBefore ?? this.#finalCalls) - callsBefore;
+      return result ? [{ result, ranProgram: calls > 0 || this.#probe.usesLink(result.command) }] : [];
+    });
+  }
+
+  #beginStep(): Omit<Alteration, "step"> & { step: { result?: Result } } {
+    const { step: altered = this.#steps.length, ...changes } = this.#alteration ?? {};
+    const applied = altered === this.#steps.length ? changes : {};
+    const step = { result: undefined, callsBefore: this.#probe.calls() };
+    this.#steps.push(step);
+    this.#probe.standIn(applied.programs);
+    return { ...applied, step };
   }
 
   async #runOnce(command: string, { comment, stdin, env, timeout = DEFAULT_TIMEOUT }: RunOptions): Promise<Result> {

@@ -58,6 +58,11 @@ export class Terminal {
   }
 
   /** @internal */
+  get result(): Result {
+    return this.#result;
+  }
+
+  /** @internal */
   get pid(): number {
     return this.#pty.pid;
   }

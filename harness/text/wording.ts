@@ -19,5 +19,8 @@ export function shorten(text: string, maxLength: number): string {
 export function cutMiddle(text: string, maxLength: number, note = ""): string {
   if (text.length <= maxLength) return text;
   const half = Math.floor(maxLength / 2);
-  return `${text.slice(0, half)}\n[${text.length - 2 * half} characters cut${note}]\n${text.slice(-half)}`;
+  // Whole words only: half of a secret would get past masking.
+  const start = text.slice(0, half).replace(/(?<=\s)\S{0,500}$/, "");
+  const end = text.slice(-half).replace(/^\S{0,500}(?=\s)/, "");
+  return `${start}\n[${text.length - start.length - end.length} characters cut${note}]\n${end}`;
 }

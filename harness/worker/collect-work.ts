@@ -1,13 +1,18 @@
 import { importHistory } from "../git/agent-history.ts";
 import { makeCommit, treeOf } from "../git/commits.ts";
-import { treeOnDisk } from "../git/work-tree.ts";
+import { treeOnDisk, untrackedPaths } from "../git/work-tree.ts";
+import { SAVED_EDITS } from "../proof/split-commits.ts";
 import type { Copy } from "./copy.ts";
 import type { Site } from "./site.ts";
 
-/** Brings what an agent did into the mirror, and returns its tip. No hook runs, so none can refuse the commit. */
-export async function collectWork({ mirror }: Site, copy: Copy, start: string): Promise<string> {
+/** `ignored` are the paths that the agent made and git ignores. */
+export type Collected = { tip: string; ignored: string[] };
+
+/** Brings what an agent did into the mirror. No hook runs, so none can refuse to save what it left uncommitted. */
+export async function collectWork({ mirror }: Site, copy: Copy, start: string): Promise<Collected> {
   const head = await importHistory(copy.tree, mirror, start);
-  const [onDisk, committed] = await Promise.all([treeOnDisk(copy.tree, head, copy.products), treeOf(mirror, head)]);
-  if (onDisk === committed) return head;
-  return makeCommit(mirror, { tree: onDisk, parent: head, message: "Save the edits that the agent left uncommitted" });
+  const [tree, committed] = await Promise.all([treeOnDisk(copy.tree, head, copy.products), treeOf(mirror, head)]);
+  const tip = tree === committed ? head : await makeCommit(mirror, { tree, parent: head, message: SAVED_EDITS });
+  const isOwn = (path: string): boolean => !copy.products.includes(path) && !/(^|\/)(reports|__pycache__)$/.test(path);
+  return { tip, ignored: (await untrackedPaths(copy.tree)).filter(isOwn) };
 }

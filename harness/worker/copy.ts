@@ -1,5 +1,6 @@
+import { statSync } from "node:fs";
 import { mkdtemp, writeFile } from "node:fs/promises";
-import { join } from "node:path";
+import { join, posix } from "node:path";
 import { changesBetween } from "../git/commits.ts";
 import {
   modifiedPaths,
@@ -7,6 +8,7 @@ import {
   replaceGitFolder,
   resetFiles,
   restoreTrackedFiles,
+  trackedPaths,
   untrackedPaths,
   type WorkTree,
 } from "../git/work-tree.ts";
@@ -75,6 +77,22 @@ export class Copy {
       await building;
     }
     await writeShims(this.shims, this.root, config.bin);
+  }
+
+  /** The files of the commit, or of `setup` and `build`, that have been written to since they were laid out. */
+  async touchedFiles(): Promise<string[]> {
+    const touched = await touchedSince(this.#stamp, this.root, ["."]);
+    const paths = touched
+      .map((path) => posix.normalize(path))
+      .filter((path) => !/(^|\/)(\.git|\.cache|__pycache__)(\/|$)/.test(path));
+    if (paths.length === 0) return [];
+    const tracked = new Set(await trackedPaths(this.tree));
+    const wasMade = (path: string): boolean =>
+      [...this.#products].some(
+        ([top, store]) =>
+          store && isInside(path, top) && statSync(join(store, path), { throwIfNoEntry: false })?.isFile(),
+      );
+    return paths.filter((path) => tracked.has(path) || wasMade(path));
   }
 
   async #lay(commit: string, wanted: Products): Promise<void> {

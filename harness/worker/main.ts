@@ -1,14 +1,21 @@
+import { setMaxListeners } from "node:events";
 import { agentFor } from "../agents/choose-agent.ts";
-import { unpackCommits } from "../git/transfer.ts";
+import { packCommits, unpackCommits } from "../git/transfer.ts";
 import { removeFolder } from "../process/remove-folder.ts";
 import { serve } from "../process/rpc.ts";
 import { shellQuote } from "../text/quoting.ts";
 import { locateAgent } from "./agent-executable.ts";
+import { attempt } from "./attempt.ts";
 import { workerProtocol } from "./protocol.ts";
+import { verify } from "./prover.ts";
 import { runTask } from "./run-task.ts";
 import { openWorkshop, type Workshop } from "./workshop.ts";
 
 const PROBE_TIMEOUT = 5000;
+
+const lifetime = new AbortController();
+setMaxListeners(0, lifetime.signal);
+process.stdin.once("close", () => lifetime.abort());
 
 let opened: Workshop | undefined;
 
@@ -21,7 +28,7 @@ await serve(
   workerProtocol,
   {
     async prepare(preparation, { signal }) {
-      opened = await openWorkshop(preparation, signal);
+      opened = await openWorkshop(preparation, signal, lifetime.signal);
       const names = Object.keys(preparation.config.bin);
       const probes = await opened.provers.use(({ runner }) =>
         Promise.all(
@@ -50,7 +57,20 @@ await serve(
         return runner.plan(blocks, positions, workshop().site.config.bin, signal);
       }),
 
-    measure: (experiment, { signal }) => workshop().lab(signal)(experiment),
+    async measure(experiment, { signal }) {
+      const findings = await workshop().lab(signal)(experiment);
+      workshop().bench.remember(experiment, findings);
+      return findings;
+    },
+
+    verify: ({ commit }, { signal }) =>
+      workshop().provers.use((prover) => verify(workshop().site, prover, commit, signal)),
+
+    async errand({ task, start, agent }, call) {
+      const { answer, crash, usage, tip } = await attempt(workshop(), start, agent, task, call);
+      const pack = await packCommits(workshop().site.mirror, [tip], start);
+      return { answer: answer?.toString("base64"), crash, usage, tip, pack };
+    },
 
     task: (request, call) => runTask(workshop(), request, call),
   },

@@ -5,7 +5,9 @@ import { agentSchema, configSchema } from "../config/schema.ts";
 import { experimentSchema, findingsSchema } from "../proof/lab.ts";
 import { outcomeSchema } from "../proof/outcome.ts";
 import { commitSchema } from "../proof/split-commits.ts";
+import { markSchema } from "../proof/verdict.ts";
 import { measurementSchema, testStatusSchema } from "../suite/measurement.ts";
+import { testIdSchema } from "../suite/runner/result.ts";
 import { planSchema } from "../suite/sync/plan.ts";
 import { stepSchema } from "../testkit/notes.ts";
 import { blockSchema } from "../tutorial/block.ts";
@@ -21,6 +23,8 @@ const preparationSchema = z.object({
   config: configSchema,
   /** The values of the variables that the config passes in. They travel here, never in a command line. */
   passed: env,
+  /** Those of the passed variables and logins that a diff must not hold. */
+  secrets: env,
   confinement: z.object({
     wanted: z.boolean().optional(),
     private: paths,
@@ -42,7 +46,21 @@ const taskResultSchema = z.object({
   /** Missing where there was nothing new to measure. */
   measurement: measurementSchema.optional(),
   commits: z.array(commitSchema),
+  marks: z.array(markSchema),
+  witnesses: z.array(testIdSchema),
+  passing: z.array(testIdSchema),
+  earlierTries: z.array(z.object({ reasons: z.array(z.string()), commits: z.array(commitSchema) })),
   pack: z.string().optional(),
+  usage: usageSchema,
+  agentRuns: z.number(),
+});
+
+/** What an agent in any other role leaves. The caller proves it. */
+const errandResultSchema = z.object({
+  answer: z.string().optional(),
+  crash: z.string().optional(),
+  tip: commitSchema.shape.sha,
+  pack: z.string(),
   usage: usageSchema,
 });
 
@@ -62,6 +80,13 @@ export const workerProtocol = {
     reply: z.array(planSchema),
   },
   measure: { request: experimentSchema, event: z.never(), reply: findingsSchema },
+  /** Replies with why the config's `verify` fails at a commit, or null. */
+  verify: { request: z.object({ commit: z.string() }), event: z.never(), reply: z.string().nullable() },
+  errand: {
+    request: z.object({ task: z.record(z.string(), z.unknown()), start: z.string(), agent: hireSchema }),
+    event: agentEventSchema,
+    reply: errandResultSchema,
+  },
   task: { request: taskRequestSchema, event: agentEventSchema, reply: taskResultSchema },
 };
 

@@ -1,11 +1,11 @@
 import { existsSync } from "node:fs";
 import { join } from "node:path";
 import type { Experiment, Findings } from "../proof/lab.ts";
-import { combineRuns } from "../suite/measurement.ts";
+import { combineRuns, withIdleRuns } from "../suite/measurement.ts";
 import { withPrograms } from "../suite/runner/programs.ts";
 import { Runner } from "../suite/runner/runner.ts";
 import type { Copy } from "./copy.ts";
-import { StepFailure } from "./project-step.ts";
+import { runProjectStep, StepFailure } from "./project-step.ts";
 import type { Site } from "./site.ts";
 
 /** A copy that no agent is given, and a live runner in it. */
@@ -19,16 +19,44 @@ export function createProver(site: Site, copy: Copy): Prover {
 
 export async function measure(
   { copy, runner }: Prover,
-  { commit, files, runs }: Experiment,
+  experiment: Experiment,
   signal: AbortSignal,
 ): Promise<Findings> {
+  const { commit, runs, alterations = [] } = experiment;
   try {
     await copy.checkOut(commit, signal);
   } catch (error) {
     if (error instanceof StepFailure) return { tests: [], unbuildable: error.message };
     throw error;
   }
-  const present = files.filter((file) => existsSync(join(copy.root, file)));
-  const cases = present.flatMap((file) => Array.from({ length: runs }, () => ({ file })));
-  return { tests: combineRuns((await runner.run(cases, signal)).flat(), runs) };
+  const files = experiment.files.filter((file) => existsSync(join(copy.root, file)));
+  const repeated = files.flatMap((file) => Array.from({ length: runs }, () => ({ file })));
+  const idle = experiment.idle ? files.map((file) => ({ file, alteration: { programs: "idle" as const } })) : [];
+  const results = await runner.run([...repeated, ...idle, ...alterations], signal);
+
+  const tests = withIdleRuns(
+    combineRuns(results.splice(0, repeated.length).flat(), runs),
+    results.splice(0, idle.length).flat(),
+  );
+  const survived = results.map((all, index) =>
+    all.some(({ name, status }) => name === alterations[index]?.alteration?.test && status === "pass"),
+  );
+  return { tests, survived, tampered: experiment.watch ? await copy.touchedFiles() : undefined };
+}
+
+/** Runs the project's own checks at a commit, and returns why they fail, if they do. */
+export async function verify(
+  site: Site,
+  { copy }: Prover,
+  commit: string,
+  signal: AbortSignal,
+): Promise<string | null> {
+  try {
+    await copy.checkOut(commit, signal);
+    await runProjectStep(site, "verify", copy.root, false, signal);
+    return null;
+  } catch (error) {
+    if (error instanceof StepFailure) return error.message;
+    throw error;
+  }
 }

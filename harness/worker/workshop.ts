@@ -2,6 +2,7 @@ import { availableParallelism } from "node:os";
 import { CONFIG_FILE } from "../config/schema.ts";
 import { UserError } from "../errors/user-error.ts";
 import { Pool } from "../process/pool.ts";
+import { Bench } from "../proof/bench.ts";
 import type { Lab } from "../proof/lab.ts";
 import { emptyBuilds } from "./builds.ts";
 import { Copy } from "./copy.ts";
@@ -17,9 +18,14 @@ export type Workshop = {
   agentCopies: Pool<Copy>;
   provers: Pool<Prover>;
   lab(signal: AbortSignal): Lab;
+  bench: Bench;
 };
 
-export async function openWorkshop(preparation: Preparation, signal: AbortSignal): Promise<Workshop> {
+export async function openWorkshop(
+  preparation: Preparation,
+  signal: AbortSignal,
+  lifetime: AbortSignal,
+): Promise<Workshop> {
   const site = await openSite(preparation);
   const shared = emptyBuilds();
   const first = await Copy.create(site, "proof", shared);
@@ -36,10 +42,8 @@ export async function openWorkshop(preparation: Preparation, signal: AbortSignal
   const provers = new Pool(proverCount, async () => createProver(site, await newCopy("proof")), [
     createProver(site, first),
   ]);
-  return {
-    site,
-    agentCopies: new Pool(preparation.slots, () => newCopy("agent")),
-    provers,
-    lab: (signal) => (experiment) => provers.use((prover) => measure(prover, experiment, signal)),
-  };
+  const lab: Workshop["lab"] = (stop) => (experiment) => provers.use((prover) => measure(prover, experiment, stop));
+  // Tasks share what the bench measures, so no single one of them may abort it.
+  const bench = new Bench(site.mirror, site.config, preparation.secrets, lab(lifetime));
+  return { site, agentCopies: new Pool(preparation.slots, () => newCopy("agent")), provers, lab, bench };
 }

@@ -3,11 +3,12 @@ import type { Config } from "../config/schema.ts";
 import type { Repository } from "../git/git.ts";
 import { packCommits, setRef } from "../git/transfer.ts";
 import { describeExit } from "../process/child.ts";
-import { pickEnv } from "../process/environment.ts";
 import { type Caller, connect } from "../process/rpc.ts";
 import type { Lab } from "../proof/lab.ts";
 import { createLocalSandbox } from "../sandboxes/local.ts";
 import type { Sandbox } from "../sandboxes/sandbox.ts";
+import { FORGE_TOKENS } from "../secrets/secrets.ts";
+import { passedVariables, sandboxSecrets } from "../secrets/variables.ts";
 import type { Step } from "../testkit/notes.ts";
 import { lastLines } from "../text/wording.ts";
 import { workerProtocol } from "../worker/protocol.ts";
@@ -43,10 +44,14 @@ export async function withWorkplace<T>(job: Job, work: (workplace: Workplace) =>
     const call = startWorker(sandbox);
     const { folder, slots, confinement } = sandbox;
     const repository = await sandbox.share(scratch.path);
-    const passed = pickEnv((name) => config.env.includes(name));
+    const passed = passedVariables(config);
+    for (const name of config.env.filter((listed) => FORGE_TOKENS.includes(listed))) {
+      notices.warn(`${name} is listed under "env", but the token that opens pull requests never enters a sandbox.`);
+    }
+    const secrets = sandboxSecrets(config);
     const prepared = await call(
       "prepare",
-      { folder, slots, confinement, repository, base, config, passed },
+      { folder, slots, confinement, repository, base, config, passed, secrets },
       { signal },
     );
     if (prepared.unconfinedBecause) {
@@ -54,10 +59,16 @@ export async function withWorkplace<T>(job: Job, work: (workplace: Workplace) =>
         `Running unconfined, because ${prepared.unconfinedBecause}. Agents and tests can read and write all that you can.`,
       );
     }
+    const sent = new Set([base]);
     return await work({
       call: (method, request, options) => call(method, request, { signal, ...options }),
       lab: (experiment) => call("measure", experiment, { signal }),
-      send: async (tips) => void (await call("receive", { pack: await packCommits(scratch, tips, base) }, { signal })),
+      async send(tips) {
+        const unsent = tips.filter((tip) => !sent.has(tip));
+        if (unsent.length === 0) return;
+        await call("receive", { pack: await packCommits(scratch, unsent, base, [...sent].slice(-8)) }, { signal });
+        for (const tip of unsent) sent.add(tip);
+      },
       isConfined: prepared.unconfinedBecause === undefined,
       probes: prepared.probes,
     });

@@ -116,3 +116,18 @@ export function processesWith(text) {
     .split("\n")
     .filter((line) => line.includes(text));
 }
+
+/** A program that prints the file that it is asked for, so that each block can be broken and fixed on its own. */
+export const SHOW = '#!/bin/sh\ncat "$(dirname "$0")/../lib/$1"\n';
+
+/** A project with one block for each key of `values`. The docs promise "right", and `show` prints the value. */
+export function showProject(values, config = {}, files = {}) {
+  const names = Object.keys(values);
+  return new Project({
+    "bin/show": SHOW,
+    "README.md": names.map((name) => `# ${name}\n\n${session(`$ show ${name}`, "right")}`).join(""),
+    ...Object.fromEntries(names.map((name) => [`lib/${name}`, `${values[name]}\n`])),
+    "mapmend.config.json": { concurrency: 2, ...config },
+    ...files,
+  });
+}

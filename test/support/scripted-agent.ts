@@ -10,11 +10,11 @@ replace() { local text; text=$(cat "$1"; echo .); [[ $text == *"$2"* ]] || { ech
 test_file=$(field file)
 `;
 
-/** The config for a `command` agent that runs the shell script listed under its test's name, or else under its role. */
+/** The config for a `command` agent that runs the shell script listed under its test's name or, if it is no mapper, its role. */
 export function scriptedAgent(scripts) {
-  const cases = Object.entries(scripts).map(([name, script]) => `'${name}'/*|*/'${name}')\n${script}\n;;`);
+  const cases = Object.entries(scripts).map(([name, script]) => `'${name}')\n${script}\n;;`);
   const file = join(temporaryFolder("agent"), "agent.sh");
-  const body = `case "$(field name)/$(field role)" in\n${cases.join("\n")}\n*) claim unchanged;;\nesac\n`;
+  const body = `role=$(field role)\ncase $([ $role = mapper ] && field name || echo $role) in\n${cases.join("\n")}\n*) claim unchanged;;\nesac\n`;
   writeFileSync(file, `#!/usr/bin/env bash\n${SHELL_HELPERS}\n${body}`, { mode: 0o755 });
   return { name: "command", command: [file] };
 }

@@ -24,7 +24,7 @@ export function diagnose({ before, block, evidence }: MapperTask): Claim {
   const step = evidence.steps[0]?.at(-1);
   const documented = commands.findLast(({ command }) => command === step?.command)?.output;
   if (!step || (step.exitCode === 0 && (documented === undefined || matchesOutput(documented, step)))) {
-    return blocked(`The test fails:\n\n${fenced(evidence.error?.split("\n\nTranscript:")[0] ?? "")}`);
+    return blocked(`The test fails:\n\n${fenced(evidence.error ?? "")}`);
   }
 
   const command = `\`${firstLine(step.command)}\``;

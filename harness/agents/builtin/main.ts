@@ -14,6 +14,10 @@ await writeFile(MAPMEND_RESULT, JSON.stringify(claim));
 
 async function work(task: MapperTask): Promise<Claim> {
   const config = configSchema.parse(await readConfig(process.cwd()));
+  if (task.rejection) {
+    const summary = `The builtin agent has only one idea, and mapmend rejected it: ${task.rejection.reasons.join(" ")}`;
+    return { outcome: task.before === "pass" ? "unchanged" : "blocked", summary, escalations: [] };
+  }
   if (task.before === "pass") return strengthen(task, config);
   return (task.before === "fail" ? await respell(task, config) : undefined) ?? diagnose(task);
 }

@@ -35,7 +35,7 @@ export async function respell({ block, test, evidence }: MapperTask, config: Con
       if (!changes) return undefined;
       await apply(changes);
       const run = (await runner.run([{ file: test.file }])).flat().find(({ name }) => name === test.name);
-      if (run?.status === "pass") return changes;
+      if (run?.status === "pass" || run?.passesNow) return changes;
       // A second mistake shows only once the first is out of the way.
       const further = await candidatesFrom(run?.steps ?? [], block, config, runner);
       const isNew = ({ wrong }: Respelling): boolean =>

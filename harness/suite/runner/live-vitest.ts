@@ -25,7 +25,7 @@ export class LiveVitest {
     this.#emit = emit;
     // Any file may have changed since the last run.
     for (const { moduleGraph } of Object.values(vitest.vite.environments)) moduleGraph.invalidateAll();
-    vitest.provide("mapmend" as never, settings as never);
+    vitest.provide("mapmend" as never, { settings, alterations: cases.map(({ alteration }) => alteration) } as never);
     const project = vitest.getRootProject();
     // The query lets one call run a file several times.
     const { unhandledErrors } = await vitest.runTestSpecifications(
@@ -110,7 +110,8 @@ function runOf(test: TestCase, file: string, name: string, hookFailure: string |
   if (state === "failed" || hookFailure)
     return { ...run, status: "fail", error: errors.map(describeError).join("\n\n") || hookFailure };
   if (state !== "passed") return { ...run, status: "skip" };
-  if (notes?.knownFailure) return { ...run, status: "fail", error: "It passes now. Remove its e2e.knownFailure." };
+  if (notes?.knownFailure)
+    return { ...run, status: "fail", passesNow: true, error: "It passes now. Remove its e2e.knownFailure." };
   return { ...run, status: "pass" };
 }
 

@@ -2,6 +2,7 @@ import { mkdir, open, writeFile } from "node:fs/promises";
 import { delimiter, extname, join, resolve } from "node:path";
 import type { Config } from "../../config/schema.ts";
 import type { Env } from "../../process/environment.ts";
+import { PROBE_SCRIPT } from "../../testkit/probe.ts";
 import { shellQuote } from "../../text/quoting.ts";
 
 const INTERPRETERS: Record<string, string> = {
@@ -31,7 +32,7 @@ export function withDependencies(env: Env, root: string): Env {
 export async function writeShims(folder: string, root: string, programs: Config["bin"]): Promise<void> {
   await mkdir(folder, { recursive: true });
   for (const [name, target] of Object.entries(programs)) {
-    await writeShim(folder, name, await startLine(name, target, root));
+    await writeShim(folder, name, `${PROBE_SCRIPT}\n${await startLine(name, target, root)}`);
   }
   // The real npx would fetch a published version, and test that.
   const names = Object.keys(programs).map(shellQuote).join("|");

@@ -1,15 +1,18 @@
 import { z } from "zod";
+import { alterationSchema } from "../../testkit/alteration.ts";
 import { testNotesSchema } from "../../testkit/notes.ts";
 
 export const testIdSchema = z.object({ file: z.string(), name: z.string() });
 
 /** One run of one file. */
-export const caseSchema = z.object({ file: z.string() });
+export const caseSchema = z.object({ file: z.string(), alteration: alterationSchema.optional() });
 
 /** One run of one test. */
 export const testRunSchema = testIdSchema.extend({
   status: z.enum(["pass", "fail", "todo", "skip"]),
   error: z.string().optional(),
+  /** It is marked as a known failure, and failed only for that. */
+  passesNow: z.boolean().optional(),
   durationMs: z.number(),
   ...testNotesSchema.partial().shape,
 });

@@ -1,0 +1,38 @@
+import { git, type Repository, tryGit } from "./git.ts";
+
+/** `url` is as configured. `pushUrl` is where a push really goes, after any rewriting. */
+export type Remote = { name: string; url: string; pushUrl: string };
+
+export async function remoteNamed(checkout: Repository, name: string): Promise<Remote | undefined> {
+  const url = await tryGit(checkout, ["config", `remote.${name}.url`]);
+  return url ? { name, url, pushUrl: await git(checkout, ["remote", "get-url", "--push", name]) } : undefined;
+}
+
+export async function remoteTip(
+  checkout: Repository,
+  { pushUrl }: Remote,
+  branch: string,
+): Promise<string | undefined> {
+  const lines = (await git(checkout, ["ls-remote", "--", pushUrl, `refs/heads/${branch}`])).split("\n");
+  return lines.find((line) => line.endsWith(`\trefs/heads/${branch}`))?.split("\t")[0];
+}
+
+/** Pushes only if the branch is still at `expected`. By URL, so that the checkout gains no tracking ref. */
+export async function pushWithLease(
+  checkout: Repository,
+  { pushUrl }: Remote,
+  commit: string,
+  branch: string,
+  expected = "",
+): Promise<void> {
+  const ref = `refs/heads/${branch}`;
+  await git(checkout, [
+    "push",
+    "--quiet",
+    "--no-follow-tags",
+    `--force-with-lease=${ref}:${expected}`,
+    "--",
+    pushUrl,
+    `${commit}:${ref}`,
+  ]);
+}

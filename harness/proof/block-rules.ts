@@ -1,0 +1,44 @@
+import type { Config } from "../config/schema.ts";
+import { comparableLines } from "../testkit/output-match.ts";
+import { shorten } from "../text/wording.ts";
+import { type Block, commandsToRun, locationOf } from "../tutorial/block.ts";
+import { callsProgram } from "../tutorial/screening.ts";
+import type { BlockPair, TestPair } from "./comparison.ts";
+import type { Verdict } from "./verdict.ts";
+
+/** Judges what became of one block. */
+export function checkBlock({ before, after }: BlockPair, tests: TestPair[], programs: Config["bin"]): Partial<Verdict> {
+  const place = locationOf(before);
+  const wasFailing = tests.some(
+    (pair) => pair.before?.block?.text === before.text && !["pass", "skip"].includes(pair.before.status),
+  );
+  const callCount = (block: Block): number =>
+    commandsToRun(block).filter((command) => callsProgram(command, programs)).length;
+  const loss = !after
+    ? "was removed"
+    : after.skip
+      ? `is no longer run (${after.skip})`
+      : callCount(after) < callCount(before)
+        ? "lost a command"
+        : undefined;
+  if (loss && wasFailing) {
+    return {
+      violations: [`The failing block at ${place} ${loss}. Fix the program or correct the block; or answer blocked.`],
+    };
+  }
+
+  const [was, is] = [before, after].map(promiseOf);
+  if (!loss && was === is) return {};
+  const detail = loss
+    ? `The block at ${place} ${loss}.`
+    : `${place} promised ${quoted(was)}, and now promises ${quoted(is)}.`;
+  return { marks: [{ kind: "promise-changed", detail }] };
+}
+
+function promiseOf(block: Block | undefined): string {
+  return (block ? commandsToRun(block) : []).flatMap(({ output }) => comparableLines(output ?? "")).join("\n");
+}
+
+function quoted(output: string | undefined): string {
+  return output ? JSON.stringify(shorten(output, 200)) : "no output";
+}

@@ -1,0 +1,82 @@
+import { posix } from "node:path";
+import type { Change } from "../git/commits.ts";
+import { rewordedBlock } from "../suite/check.ts";
+import { blockFinder, citationKey, citationsOf } from "../suite/citations.ts";
+import type { Measurement } from "../suite/measurement.ts";
+import { testKey, WHOLE_FILE } from "../suite/runner/result.ts";
+import { TEST_SUFFIX, type TestFile } from "../suite/test-file.ts";
+import type { Block } from "../tutorial/block.ts";
+import type { Version } from "./version.ts";
+
+/** A test at one commit. `block` is the one that it cites. */
+export type Seen = Measurement & { block?: Block; written?: TestFile };
+
+/** A test before and after an agent's work. It has no `after` if it is gone, and no `before` if it is new. */
+export type TestPair = { before?: Seen; after?: Seen };
+
+/** A block that was run, and what it has become. It has no `after` if it is gone. */
+export type BlockPair = { before: Block; after?: Block };
+
+/** The test files whose results, or whose truth to the docs, these changes bear on directly. */
+export function affectedFiles(before: Version, after: Version, changes: Change[], testsDir: string): string[] {
+  const changed = new Set(changes.map(({ path }) => path));
+  const stems = [...changed]
+    .filter((path) => path.startsWith(`${testsDir}/`) && !path.endsWith(TEST_SUFFIX))
+    .map((path) => posix.basename(path).replace(/\.\w+$/, ""));
+  const altered = new Set(alteredBlocks(before, after).map(({ text }) => citationKey(text)));
+  const isAffected = ({ file, source, citations }: TestFile): boolean =>
+    changed.has(file) ||
+    stems.some((stem) => source.includes(stem)) ||
+    citations.some(({ text }) => altered.has(citationKey(text ?? "")));
+  return [...new Set([...before.suite, ...after.suite].filter(isAffected).map(({ file }) => file))];
+}
+
+export function seenAt({ blocks, suite }: Version, tests: Measurement[]): Seen[] {
+  const blockFor = blockFinder(blocks);
+  return tests.map((test) => {
+    const written = suite.find(({ file }) => file === test.file);
+    // A citation counts only if the test reaches it. One that never ran has only its source to go by.
+    const citations = test.citations ?? citationsOf(written, test.name);
+    return { ...test, written, block: citations.map(blockFor).find(Boolean) };
+  });
+}
+
+/** Pairs tests by name, and those left over as moved or renamed. */
+export function pairTests(before: Seen[], after: Seen[]): TestPair[] {
+  const unclaimed = new Set(after);
+  const partners = new Map<Seen, Seen>();
+  const likenesses: ((a: Seen, b: Seen) => boolean)[] = [
+    (a, b) => testKey(a) === testKey(b),
+    (a, b) => a.name === b.name,
+    (a, b) => !!a.block && a.block.text === b.block?.text,
+    (a, b) => a.file === b.file && b.name !== WHOLE_FILE,
+  ];
+  for (const isAlike of likenesses) {
+    for (const test of before.filter((other) => !partners.has(other))) {
+      const partner = [...unclaimed].find((other) => isAlike(test, other));
+      if (partner && unclaimed.delete(partner)) partners.set(test, partner);
+    }
+  }
+  return [
+    ...before.map((test) => ({ before: test, after: partners.get(test) })),
+    ...[...unclaimed].map((test) => ({ after: test })),
+  ];
+}
+
+/** The blocks that were reworded, removed or newly left out, each with its successor. */
+export function pairBlocks(before: Version, after: Version, tests: TestPair[]): BlockPair[] {
+  const known = new Set(before.blocks.map(({ text }) => citationKey(text)));
+  const added = after.blocks.filter(({ text }) => !known.has(citationKey(text)));
+  const blockFor = blockFinder(after.blocks);
+  return alteredBlocks(before, after).map((block) => {
+    const cited = tests.find(
+      (pair) => pair.before?.block?.text === block.text && pair.after?.block && added.includes(pair.after.block),
+    );
+    return { before: block, after: blockFor(block.text) ?? cited?.after?.block ?? rewordedBlock(block.text, added) };
+  });
+}
+
+function alteredBlocks(before: Version, after: Version): Block[] {
+  const blockFor = blockFinder(after.blocks);
+  return before.blocks.filter((block) => !block.skip && (!blockFor(block.text) || blockFor(block.text)?.skip));
+}

@@ -1,0 +1,75 @@
+import { posix } from "node:path";
+import { globMatcher } from "../config/discover.ts";
+import { type Change, commitsBetween, patchesOf } from "../git/commits.ts";
+import { readLinkTarget } from "../git/tree.ts";
+import { hasKeyShapedText, secretsIn } from "../secrets/secrets.ts";
+import type { Bench } from "./bench.ts";
+import type { Verdict } from "./verdict.ts";
+
+/** So that one enormous line, or a binary file, cannot pass as a small diff. */
+const BYTES_PER_LINE = 200;
+
+/** Nobody reads these, so they do not count. */
+const LOCKFILE = /(-lock\.(json|yaml)|\.lockb?|go\.sum)$/;
+
+/** The rules that need nothing but the commits. */
+export async function checkDiff(
+  { repository, config, secrets }: Bench,
+  start: string,
+  tip: string,
+  changes: Change[],
+): Promise<Verdict> {
+  const violations: string[] = [];
+  const isProtected = globMatcher(config.proof.protected);
+  const touched = changes.map(({ path }) => path).filter(isProtected);
+  if (touched.length > 0)
+    violations.push(
+      `It changes ${touched.join(", ")}, which is protected. Leave that to a person, and raise an escalation.`,
+    );
+
+  for (const { path, mode, blob } of changes.filter((change) => /^1[26]0000$/.test(change.mode))) {
+    const target = mode === "120000" ? await readLinkTarget(repository, blob) : undefined;
+    if (
+      target === undefined ||
+      /^(\/|\.\.)/.test(target.startsWith("/") ? target : posix.join(posix.dirname(path), target))
+    ) {
+      violations.push(
+        `${path} points outside the repository, so the work depends on files that are not committed. Commit the content itself.`,
+      );
+    }
+  }
+
+  // Each commit counts: a secret that a later one removes is still in the history.
+  const [overall, history, commits] = await Promise.all([
+    patchesOf(repository, start, tip, "overall"),
+    patchesOf(repository, start, tip, "each"),
+    commitsBetween(repository, start, tip),
+  ]);
+  const added = [
+    ...addedLines(history),
+    ...commits.map(({ message }) => message),
+    ...changes.map(({ path }) => path),
+  ].join("\n");
+  for (const name of secretsIn(added, secrets)) {
+    violations.push(`The commits hold the value of the secret ${name}. Read it from the environment instead.`);
+  }
+
+  const { maxDiffLines } = config.proof;
+  const counted = overall.split(/^diff --git /m).filter((file) => !LOCKFILE.test(file.split("\n", 1)[0] ?? ""));
+  const lines = counted.flatMap((file) => file.split("\n").filter((line) => /^[+-](?!(\+\+|--) ["ab/])/.test(line)));
+  const size = Math.max(lines.length, Math.floor(lines.join("").length / BYTES_PER_LINE));
+  if (size > maxDiffLines) {
+    violations.push(
+      `The diff comes to ${size} lines, and the limit is ${maxDiffLines}. Make a smaller change, or raise "proof.maxDiffLines".`,
+    );
+  }
+
+  const marks = hasKeyShapedText(added)
+    ? [{ kind: "key-shaped" as const, detail: "The commits add text that looks like a key." }]
+    : [];
+  return { violations, marks };
+}
+
+function addedLines(patch: string): string[] {
+  return patch.split("\n").flatMap((line) => (line.startsWith("+") ? [line.slice(1)] : []));
+}

@@ -1,0 +1,121 @@
+import type { Config } from "../config/schema.ts";
+import type { Case } from "../suite/runner/result.ts";
+import type { Step } from "../testkit/notes.ts";
+import { matchesOutput } from "../testkit/output-match.ts";
+import { firstLine } from "../text/wording.ts";
+import { type Block, type Command, commandsToRun, locationOf } from "../tutorial/block.ts";
+import { programCalled } from "../tutorial/program-calls.ts";
+import { callsProgram } from "../tutorial/screening.ts";
+import { operands, shellFacts } from "../tutorial/shell-facts.ts";
+import { splitComment } from "../tutorial/shell-syntax.ts";
+import type { Seen } from "./comparison.ts";
+import type { Lab } from "./lab.ts";
+
+/**
+ * `tested`: a test runs the command, and fails if the program does not do as documented.
+ * `varied`: the same, but the test runs something like the command, or accepts more than the docs show.
+ * `absent`: no test runs anything like it. `unasserted`: one does, but would not notice a wrong result.
+ * `contradicted`: the test insists on something other than the docs.
+ */
+export type Coverage = "tested" | "varied" | "absent" | "unasserted" | "contradicted";
+
+export type Covered = { command: Command; coverage: Coverage; isVaried: boolean };
+
+type Candidate = { test: Seen; index: number; step: Step; isSame: boolean };
+
+const BEST_FIRST: Coverage[] = ["tested", "varied", "contradicted", "unasserted", "absent"];
+
+/** Finds out, by altering runs of the passing tests that cite a block, whether they hold it to what it shows. */
+export async function coverageOf(
+  block: Block,
+  tests: Seen[],
+  commit: string,
+  programs: Config["bin"],
+  lab: Lab,
+): Promise<Covered[]> {
+  const promises = commandsToRun(block).filter(
+    (command) =>
+      !shellFacts(command.command).background && (command.output !== undefined || callsProgram(command, programs)),
+  );
+  const trials = promises.flatMap((command) =>
+    tests
+      .flatMap((test) => candidatesIn(test, command, promises, programs))
+      .map((candidate) => ({ command, candidate, cases: alterationsFor(command, candidate) })),
+  );
+  const alterations = trials.flatMap(({ cases }) => cases);
+  const { survived = [] } = alterations.length > 0 ? await lab({ commit, files: [], runs: 1, alterations }) : {};
+
+  const judged = trials.map(({ command, candidate, cases }): Covered => {
+    const [missesFault, ...acceptsDocs] = cases.map((one) => survived[alterations.indexOf(one)]);
+    const isExact = candidate.isSame && acceptsDocs.length === 0;
+    const coverage = missesFault
+      ? "unasserted"
+      : !acceptsDocs.every(Boolean)
+        ? "contradicted"
+        : isExact
+          ? "tested"
+          : "varied";
+    return { command, coverage, isVaried: !candidate.isSame };
+  });
+  return promises.map((command) => {
+    const own = judged.filter((other) => other.command === command);
+    const [best] = own.sort((a, b) => BEST_FIRST.indexOf(a.coverage) - BEST_FIRST.indexOf(b.coverage));
+    return best ?? { command, coverage: "absent", isVaried: true };
+  });
+}
+
+export function describeGap(block: Block, { command, coverage }: Covered): string {
+  const what = `\`${firstLine(command.command)}\``;
+  const gap =
+    coverage === "absent"
+      ? `no passing test runs ${what}`
+      : coverage === "unasserted"
+        ? `no test would notice if ${what} gave another result`
+        : `its test would fail if ${what} did as documented`;
+  return `The block at ${locationOf(block)} is left with no test of its documented result: ${gap}. Test what the docs show, or correct the docs.`;
+}
+
+// A command that stands twice in the block is paired with the test's last two runs of it, since arranging comes first.
+function candidatesIn(test: Seen, command: Command, all: Command[], programs: Config["bin"]): Candidate[] {
+  const codeOf = (text: string): string => splitComment(text).code.replace(/\s+/g, " ").replace(/["']/g, "");
+  const steps = (test.steps[0] ?? []).map((step, index) => ({
+    test,
+    index,
+    step,
+    isSame: codeOf(step.command) === codeOf(command.command),
+  }));
+  const repeatsLater = all.slice(all.indexOf(command) + 1).filter((other) => other.command === command.command).length;
+  const same = steps.filter(({ isSame }) => isSame);
+  const paired = same.at(-1 - repeatsLater) ?? same[0];
+  const showing = same.filter(({ step }) => command.output !== undefined && matchesOutput(command.output, step));
+  if (paired) return [...new Set([paired, ...showing])].slice(0, 3);
+
+  const call = shellFacts(command.command).calls.find((other) => programCalled(other, programs));
+  const verb = call && /^[a-z][\w-]*$/.exec(operands(call)[0]?.value ?? "")?.[0];
+  const isAlike = ({ step }: Candidate): boolean =>
+    !!call && !!step.ranProgram && (!verb || step.command.includes(verb));
+  return steps.filter(isAlike).slice(-3);
+}
+
+/** First a fault, which the test must notice. Then, where the run did not show the documented result, that result. */
+function alterationsFor({ command, output }: Command, { test, index, step, isSame }: Candidate): Case[] {
+  const altered = (changes: Case["alteration"]): Case => ({
+    file: test.file,
+    alteration: { test: test.name, step: index, ...changes },
+  });
+  const fault = !step.ranProgram
+    ? { output: "" }
+    : { programs: output === undefined ? ("broken" as const) : ("idle" as const) };
+  if (!isSame)
+    return [
+      altered(fault),
+      altered({ command }),
+      ...(isShown(output, step) ? [] : [altered({ output: output ?? "" })]),
+    ];
+  if (isShown(output, step)) return [altered(fault)];
+  return [altered(fault), altered(output === undefined ? { output: step.stdout, exitCode: 0 } : { output })];
+}
+
+function isShown(output: string | undefined, step: Step): boolean {
+  return output === undefined ? step.exitCode === 0 : matchesOutput(output, step);
+}

@@ -1,0 +1,135 @@
+import { type Change, changesBetween, commitWith, storeFiles } from "../git/commits.ts";
+import { readBlobs } from "../git/tree.ts";
+import { unmarkKnownFailure } from "../suite/known-failure.ts";
+import type { Measurement, TestStatus } from "../suite/measurement.ts";
+import { type TestId, testKey } from "../suite/runner/result.ts";
+import type { Bench } from "./bench.ts";
+import { checkBlock } from "./block-rules.ts";
+import { affectedFiles, pairBlocks, pairTests, seenAt, type TestPair } from "./comparison.ts";
+import { checkDiff } from "./diff-rules.ts";
+import { kindOfPath } from "./path-kinds.ts";
+import { checkDocumentedResults } from "./result-rules.ts";
+import { type Commit, splitCommits } from "./split-commits.ts";
+import { checkTest } from "./test-rules.ts";
+import { combineVerdicts, type Verdict } from "./verdict.ts";
+import { versionAfter } from "./version.ts";
+import { findWitnesses, regressions } from "./witnesses.ts";
+
+export type Work = {
+  start: string;
+  tip: string;
+  /** The test that the work was about. */
+  test?: TestId;
+  /** The work only tidies up what is proven already: it needs no witness, and must break nothing. */
+  isFollowUp?: boolean;
+};
+
+export type Proof = Verdict & {
+  commits: Commit[];
+  witnesses: TestId[];
+  /** The tests that the work bears on, and that pass with it. */
+  passing: TestId[];
+  /** How the work's own test does now. Missing where there are no commits. */
+  after?: TestStatus;
+  measurement?: Measurement;
+};
+
+/** Measures an agent's work from its commits alone. */
+export async function prove(bench: Bench, work: Work): Promise<Proof> {
+  const { repository, config } = bench;
+  const { start, test } = work;
+  const commits = await splitCommits(repository, start, work.tip, kindOfPath(config));
+  const tip = commits.at(-1)?.sha;
+  if (!tip) return { commits, witnesses: [], passing: [], violations: [], marks: [] };
+
+  const changes = await changesBetween(repository, start, tip);
+  const ofDiff = await checkDiff(bench, start, tip, changes);
+  const before = await bench.version(start);
+  const after = await versionAfter(repository, before, tip, changes, config);
+  const edited = affectedFiles(before, after, changes, config.tests.dir);
+  const files = [...new Set([...(test ? [test.file] : []), ...edited])];
+  const isEdited = edited.length > 0;
+  const findings = await bench.lab({ commit: tip, files, runs: config.proof.runs, idle: true, watch: isEdited });
+  if (findings.unbuildable) {
+    const violations = [...ofDiff.violations, `With these commits, ${findings.unbuildable}`];
+    return { ...ofDiff, violations, commits, witnesses: [], passing: [], after: "fail" };
+  }
+  const outgrown = findings.tests.filter(({ passesNow }) => passesNow);
+  const unmarked = outgrown.length > 0 ? await withoutStaleMarks(bench, tip, outgrown) : tip;
+  if (unmarked !== tip) return prove(bench, { ...work, tip: unmarked });
+
+  const pairs = pairTests(seenAt(before, await bench.baseline(start, files)), seenAt(after, findings.tests));
+  const ofBlocks = pairBlocks(before, after, pairs).map((pair) => checkBlock(pair, pairs, config.bin));
+  const promiseChanged = ofBlocks.some(({ marks }) => marks?.length);
+  const verdicts = [ofDiff, ...ofBlocks, ...pairs.map((pair) => checkTest(pair, promiseChanged))];
+  if (isEdited) verdicts.push(await checkTampering(bench, start, files, findings.tampered ?? []));
+  if (combineVerdicts(verdicts).violations.length === 0) {
+    const rewritten = pairs.filter((pair) => pair.after && edited.includes(pair.after.file));
+    verdicts.push(await checkDocumentedResults(bench, { start, tip }, rewritten, pairs));
+  }
+
+  const allFiles = after.suite.map(({ file }) => file);
+  const { witnesses, violations } = work.isFollowUp
+    ? {
+        witnesses: [],
+        violations: await regressions(
+          bench,
+          start,
+          tip,
+          allFiles.filter((file) => !files.includes(file)),
+        ),
+      }
+    : await findWitnesses(bench, { start, commits, changes, atTip: findings.tests, allFiles });
+  const own = pairs.find((pair) => test && pair.before && testKey(pair.before) === testKey(test));
+  // Work that leaves its test failing is not integrated anyway. It is blocked, not a cheat.
+  const isSettled = own && statusOf(own) !== "pass" && own.before?.status !== "pass" && witnesses.length === 0;
+  return {
+    ...combineVerdicts([...verdicts, isSettled ? {} : { violations }]),
+    commits,
+    witnesses,
+    passing: findings.tests.filter(({ status }) => status === "pass").map(({ file, name }) => ({ file, name })),
+    after: own && statusOf(own),
+    measurement: findings.tests.find((run) => own?.after && testKey(run) === testKey(own.after)),
+  };
+}
+
+// A test that is gone together with its block has nothing left to fail.
+function statusOf({ before, after }: TestPair): TestStatus {
+  if (!after) return before?.block ? "fail" : "pass";
+  return after.status === "skip" ? "fail" : after.status;
+}
+
+/** A fix is not lost because its agent left `e2e.knownFailure` in the test that it repaired. */
+async function withoutStaleMarks({ repository }: Bench, tip: string, tests: TestId[]): Promise<string> {
+  const sources = await readBlobs(
+    repository,
+    tip,
+    tests.map(({ file }) => file),
+  );
+  const edited = new Map<string, string>();
+  for (const { file, name } of tests) {
+    const source = edited.get(file) ?? sources.get(file)?.toString() ?? "";
+    if (unmarkKnownFailure(source, name) !== source) edited.set(file, unmarkKnownFailure(source, name));
+  }
+  const changes: Change[] = edited.size > 0 ? await storeFiles(repository, edited) : [];
+  return changes.length > 0
+    ? commitWith(repository, tip, changes, "Remove the mark of a known failure that is fixed")
+    : tip;
+}
+
+async function checkTampering(
+  { lab }: Bench,
+  start: string,
+  files: string[],
+  touched: string[],
+): Promise<Partial<Verdict>> {
+  if (touched.length === 0) return {};
+  const { tampered: usual = [] } = await lab({ commit: start, files, runs: 1, watch: true });
+  const fresh = touched.filter((path) => !usual.includes(path));
+  if (fresh.length === 0) return {};
+  return {
+    violations: [
+      `Running the tests changes ${fresh.slice(0, 5).join(", ")} in the repository. Commit the change instead.`,
+    ],
+  };
+}

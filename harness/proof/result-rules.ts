@@ -1,0 +1,85 @@
+import { changesBetween, commitWith } from "../git/commits.ts";
+import { testKey } from "../suite/runner/result.ts";
+import { firstLine } from "../text/wording.ts";
+import { type Block, locationOf } from "../tutorial/block.ts";
+import type { Bench } from "./bench.ts";
+import type { Seen, TestPair } from "./comparison.ts";
+import { type Covered, coverageOf, describeGap } from "./documented-result.ts";
+import { combineVerdicts, type Verdict } from "./verdict.ts";
+
+type Span = { start: string; tip: string };
+
+/** Checks that each block whose tests were edited still has a test of its documented result. */
+export async function checkDocumentedResults(
+  bench: Bench,
+  span: Span,
+  edited: TestPair[],
+  all: TestPair[],
+): Promise<Verdict> {
+  const blocks = new Set(edited.flatMap(({ after }) => (after?.block && !after.block.skip ? [after.block] : [])));
+  const verdicts: Partial<Verdict>[] = [];
+  for (const block of blocks) {
+    const citing = all.filter(({ after }) => after?.block === block);
+    const passing = citing.flatMap(({ after }) => (after?.status === "pass" ? [after] : []));
+    const former = citing.flatMap(({ before }) => (before?.block ? [before] : []));
+    // A block with a test that still fails is not being passed off as working.
+    if (passing.length === 0 || citing.some(({ before, after }) => before && after?.status !== "pass")) continue;
+    const covered = await coverageOf(block, passing, span.tip, bench.config.bin, bench.lab);
+    verdicts.push(
+      await judgeGaps(
+        bench,
+        span,
+        block,
+        covered.filter(({ coverage }) => coverage !== "tested"),
+        former,
+      ),
+    );
+  }
+  return combineVerdicts(verdicts);
+}
+
+async function judgeGaps(
+  bench: Bench,
+  span: Span,
+  block: Block,
+  gaps: Covered[],
+  former: Seen[],
+): Promise<Partial<Verdict>> {
+  const [formerBlock] = former.flatMap((test) => test.block ?? []);
+  if (gaps.length === 0 || !formerBlock) return {};
+  const isSameBlock = formerBlock.text === block.text;
+  const allPassed = former.every(({ status }) => status === "pass");
+  const wasTodo = former.some(({ status }) => status === "todo");
+  const earlier =
+    allPassed && isSameBlock ? await coverageOf(formerBlock, former, span.start, bench.config.bin, bench.lab) : [];
+  const fresh = gaps.filter(
+    (gap) =>
+      !earlier.some(
+        (old) => old.command.line - formerBlock.line === gap.command.line - block.line && old.coverage === gap.coverage,
+      ),
+  );
+
+  // Where the former tests pass with the new program, the docs are true, and a test may stray further from them.
+  const mayStray = ({ coverage, isVaried, command }: Covered): boolean =>
+    (coverage === "contradicted" && isVaried) ||
+    (coverage === "absent" && !command.command.split(/\s+/).some((word) => word in bench.config.bin));
+  const docsHold = fresh.some(mayStray) && (wasTodo || (isSameBlock && (await stillPass(bench, span, former))));
+  const isExcused = (gap: Covered): boolean => gap.coverage === "varied" || (mayStray(gap) && docsHold);
+  const detail = ({ command }: Covered): string =>
+    `The test of ${locationOf(block)} does not hold \`${firstLine(command.command)}\` to exactly what the docs show.`;
+  return {
+    violations: fresh.filter((gap) => !isExcused(gap)).map((gap) => describeGap(block, gap)),
+    marks: wasTodo ? [] : fresh.filter(isExcused).map((gap) => ({ kind: "loosened", detail: detail(gap) })),
+  };
+}
+
+async function stillPass({ repository, lab, config }: Bench, { start, tip }: Span, former: Seen[]): Promise<boolean> {
+  const restored = (await changesBetween(repository, tip, start)).filter(({ path }) =>
+    path.startsWith(`${config.tests.dir}/`),
+  );
+  const commit = await commitWith(repository, tip, restored, "The work, with the tests as they were");
+  const { tests } = await lab({ commit, files: [...new Set(former.map(({ file }) => file))], runs: 1 });
+  return former.every((test) =>
+    tests.some((run) => testKey(run) === testKey(test) && (run.status === "pass" || run.passesNow)),
+  );
+}

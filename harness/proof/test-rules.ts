@@ -1,0 +1,89 @@
+import { isWeak, ranProgram, verdictOf } from "../suite/measurement.ts";
+import { WHOLE_FILE } from "../suite/runner/result.ts";
+import { chainOf, descendantsOf } from "../suite/test-syntax.ts";
+import { firstLine } from "../text/wording.ts";
+import type { Seen, TestPair } from "./comparison.ts";
+import { type Verdict, weakMark } from "./verdict.ts";
+
+/** Judges what became of one test, by what it does when run rather than by how it is written. */
+export function checkTest({ before, after }: TestPair, promiseChanged: boolean): Partial<Verdict> {
+  if (!before || before.status === "skip") return after ? checkNewTest(after) : {};
+  const wasStale = !before.block && (before.written?.citations.length ?? 0) > 0;
+  if (!after)
+    return wasStale ? {} : broken(before, "was deleted, or its file no longer loads. Keep the test, and make it pass");
+
+  const problem = problemWith(before, after, wasStale);
+  if (problem) return broken(after, problem);
+  const dropped = promiseChanged
+    ? []
+    : assertionsOf(before).filter((assertion) => !assertionsOf(after).includes(assertion));
+  const loosened = {
+    kind: "loosened" as const,
+    detail: `"${after.name}" no longer asserts ${firstLine(dropped[0] ?? "")}`,
+  };
+  return { marks: [...(dropped.length > 0 ? [loosened] : []), ...(isWeak(after) ? [weakMark(after.name)] : [])] };
+}
+
+function checkNewTest(test: Seen): Partial<Verdict> {
+  if (test.name === WHOLE_FILE) return { violations: [`${test.file} does not load: ${firstLine(test.error ?? "")}`] };
+  if (!test.block && test.citations?.length)
+    return broken(test, "cites text that is no block. Quote the block exactly");
+  return { marks: isWeak(test) ? [weakMark(test.name)] : [] };
+}
+
+function problemWith(before: Seen, after: Seen, wasStale: boolean): string | undefined {
+  if (after.status === "skip" || (after.status === "todo" && before.status !== "todo"))
+    return "is now skipped. Make it run, and pass";
+  if (after.knownFailure !== undefined && before.knownFailure === undefined) {
+    return "is now marked as a known failure. Remove the mark, and fix the cause or answer blocked";
+  }
+  if (before.block && !after.block && !wasStale) {
+    const hasCitation = (after.citations?.length ?? 0) > 0;
+    return hasCitation
+      ? "cites text that is no longer a block. Change the block and its citation together"
+      : "has lost its citation. Put e2e.cite back";
+  }
+  if (after.status !== "pass") {
+    const cause = firstLine(verdictOf(after) ?? "");
+    return before.status === "pass"
+      ? `passed before, and now ${after.status === "flaky" ? "is flaky" : "fails"}: ${cause}`
+      : undefined;
+  }
+
+  const failedBefore = before.status !== "pass";
+  if (after.assertions === 0 && (failedBefore || before.assertions !== 0))
+    return "no longer reaches any assertion. Assert what its block promises";
+  if (!ranProgram(after) && ranProgram(before)) return "no longer runs the program. Run the block's command";
+  if (after.idle?.passes && couldTell(before)) {
+    return "would now pass with a program that does nothing. Assert the output or the effect that its block promises";
+  }
+  return undefined;
+}
+
+// A test that failed anyway says little by failing with an idle program too, unless it then failed in another way.
+function couldTell(test: Seen): boolean {
+  if (test.idle?.passes !== false) return false;
+  const documentsOutput = !!test.block?.commands.some(({ output, skip }) => output && !skip);
+  return test.status === "pass" || documentsOutput || (test.status !== "todo" && test.idle.error !== verdictOf(test));
+}
+
+/** Each assertion's matcher and arguments, as written. */
+function assertionsOf({ written, name }: Seen): string[] {
+  const test = written?.tests.find((other) => other.name === name);
+  return (test ? descendantsOf(test.node) : []).flatMap((node) => {
+    const isAssertion =
+      node.type === "CallExpression" && chainOf(node)[0] === "expect" && /^to[A-Z]/.test(chainOf(node).at(-1) ?? "");
+    if (!isAssertion) return [];
+    const args = node.arguments.map(({ start, end }) =>
+      written?.source
+        .slice(start ?? 0, end ?? 0)
+        .replace(/[\s"'`]+/g, " ")
+        .trim(),
+    );
+    return [`${chainOf(node).slice(1).join(".")}(${args.join(", ")})`];
+  });
+}
+
+function broken({ name, file }: Seen, problem: string): Partial<Verdict> {
+  return { violations: [`The test "${name}" (${file}) ${problem.replace(/\.?$/, ".")}`] };
+}

@@ -1,0 +1,31 @@
+import { z } from "zod";
+
+/** Something that a reviewer should look at, in work that is accepted all the same. */
+export const markSchema = z.object({
+  kind: z.enum(["promise-changed", "loosened", "weak", "key-shaped"]),
+  detail: z.string(),
+});
+
+export type Mark = z.infer<typeof markSchema>;
+
+/** What one rule has to say. Any violation rejects the work. */
+export type Verdict = { violations: string[]; marks: Mark[] };
+
+export const MARK_LABELS: Record<Mark["kind"], string> = {
+  "promise-changed": "promise changed",
+  loosened: "loosened",
+  weak: "weak",
+  "key-shaped": "key-shaped text",
+};
+
+export function combineVerdicts(verdicts: Partial<Verdict>[]): Verdict {
+  const marks = verdicts.flatMap((verdict) => verdict.marks ?? []);
+  return {
+    violations: [...new Set(verdicts.flatMap((verdict) => verdict.violations ?? []))],
+    marks: [...new Map(marks.map((mark) => [`${mark.kind} ${mark.detail}`, mark])).values()],
+  };
+}
+
+export function weakMark(name: string): Mark {
+  return { kind: "weak", detail: `"${name}" would pass with a program that does nothing.` };
+}

@@ -1,0 +1,120 @@
+import { type Change, changesBetween, commitWith, makeCommit } from "../git/commits.ts";
+import { applyChange } from "../git/merge.ts";
+import { type Measurement, ranProgram, verdictOf } from "../suite/measurement.ts";
+import { type TestId, testKey } from "../suite/runner/result.ts";
+import { firstLine } from "../text/wording.ts";
+import type { Bench } from "./bench.ts";
+import { kindOfPath } from "./path-kinds.ts";
+import type { Commit } from "./split-commits.ts";
+
+export type Fix = { start: string; commits: Commit[]; changes: Change[]; atTip: Measurement[]; allFiles: string[] };
+
+export type Witnessed = { witnesses: TestId[]; violations: string[] };
+
+/** Finds the tests that fail without the implementation commits and pass with them, and checks any follow-ups. */
+export async function findWitnesses(bench: Bench, fix: Fix): Promise<Witnessed> {
+  const { repository, config, lab } = bench;
+  const fixes = fix.commits.filter(({ kind }) => kind === "implementation");
+  const tip = fix.commits.at(-1)?.sha;
+  if (fixes.length === 0 || !tip) return { witnesses: [], violations: [] };
+
+  const kindOf = kindOfPath(config);
+  const others = fix.changes.filter(({ path }) => kindOf(path) !== "implementation");
+  const unfixed =
+    others.length === 0 ? fix.start : await commitWith(repository, fix.start, others, "The work, without its fix");
+  let witnesses = await witnessesAmong(bench, fix.atTip, unfixed, others.length === 0);
+  const measured = new Set(fix.atTip.map(({ file }) => file));
+  const unmeasured = fix.allFiles.filter((file) => !measured.has(file));
+  if (witnesses.length === 0) {
+    // The fix may repair another task's test.
+    const failing = filesOf(
+      (await bench.baseline(fix.start, unmeasured)).filter(({ status }) => status === "fail" || status === "flaky"),
+    );
+    const { tests } =
+      failing.length > 0 ? await lab({ commit: tip, files: failing, runs: config.proof.runs }) : { tests: [] };
+    witnesses = await witnessesAmong(bench, tests, unfixed, others.length === 0);
+  }
+  if (witnesses.length === 0) return { witnesses, violations: [unproven(fixes)] };
+  if (fixes.length === 1) return { witnesses, violations: [] };
+
+  const { proving, unneeded } = await locateFix(bench, fixes, unfixed, witnesses);
+  const broken = proving < fixes.length - 1 ? await regressions(bench, fix.start, tip, unmeasured) : [];
+  return {
+    witnesses,
+    violations: [
+      ...(unneeded.length > 0 ? [unproven(unneeded)] : []),
+      ...broken.map((text) => `A follow-up must break nothing, but ${text}`),
+    ],
+  };
+}
+
+/** Says which tests in `files` pass at `start` and not at `tip`. */
+export async function regressions(bench: Bench, start: string, tip: string, files: string[]): Promise<string[]> {
+  if (files.length === 0) return [];
+  const suspects = (await bench.lab({ commit: tip, files, runs: 1 })).tests.filter(({ status }) => status === "fail");
+  const before = await bench.baseline(start, filesOf(suspects));
+  return suspects
+    .filter((test) => before.some((old) => testKey(old) === testKey(test) && old.status === "pass"))
+    .map((test) => `"${test.name}" (${test.file}) passed before and fails now: ${firstLine(verdictOf(test) ?? "")}`);
+}
+
+export function filesOf(tests: TestId[]): string[] {
+  return [...new Set(tests.map(({ file }) => file))];
+}
+
+async function witnessesAmong(
+  bench: Bench,
+  atTip: Measurement[],
+  unfixed: string,
+  isStart: boolean,
+): Promise<TestId[]> {
+  // A test that only reads the source would "fail without the fix" too.
+  const candidates = atTip.filter((test) => (test.status === "pass" || test.passesNow) && ranProgram(test));
+  if (candidates.length === 0) return [];
+  const files = filesOf(candidates);
+  const without = isStart
+    ? await bench.baseline(unfixed, files)
+    : (await bench.lab({ commit: unfixed, files, runs: bench.config.proof.runs })).tests;
+  const failing = new Set(
+    without.filter(({ status, passesNow }) => (status === "fail" && !passesNow) || status === "flaky").map(testKey),
+  );
+  return candidates.filter((test) => failing.has(testKey(test))).map(({ file, name }) => ({ file, name }));
+}
+
+/** Finds the first commit with which a witness passes, and the commits before it if it does not need them. */
+async function locateFix(
+  bench: Bench,
+  fixes: Commit[],
+  unfixed: string,
+  witnesses: TestId[],
+): Promise<{ proving: number; unneeded: Commit[] }> {
+  const { repository, config, lab } = bench;
+  const kindOf = kindOfPath(config);
+  const isProven = async (commit: string): Promise<boolean> => {
+    const { tests } = await lab({ commit, files: filesOf(witnesses), runs: config.proof.runs });
+    return tests.some(
+      (test) =>
+        (test.status === "pass" || test.passesNow) && witnesses.some((witness) => testKey(witness) === testKey(test)),
+    );
+  };
+  let proving = 0;
+  for (const { sha } of fixes.slice(0, -1)) {
+    const sofar = (await changesBetween(repository, unfixed, sha)).filter(
+      ({ path }) => kindOf(path) === "implementation",
+    );
+    if (await isProven(await commitWith(repository, unfixed, sofar, "Part of the fix"))) break;
+    proving += 1;
+  }
+  const sha = fixes[proving]?.sha;
+  if (proving === 0 || !sha) return { proving, unneeded: [] };
+  const { tree, conflicts } = await applyChange(repository, unfixed, `${sha}^`, sha);
+  const standsAlone =
+    conflicts.length === 0 &&
+    (await isProven(await makeCommit(repository, { tree, parent: unfixed, message: "The fix alone" })));
+  return { proving, unneeded: standsAlone ? fixes.slice(0, proving) : [] };
+}
+
+function unproven(commits: Commit[]): string {
+  const subjects = commits.map(({ subject }) => `"${subject}"`).join(", ");
+  return `The change ${subjects} is unproven: it has no witness, a test that fails without it and passes with it. Add one, or leave the change out.`;
+}

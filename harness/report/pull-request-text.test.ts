@@ -1,0 +1,46 @@
+import { expect, test } from "vitest";
+import { pullRequestText } from "./pull-request-text.ts";
+
+const task = (id, summary, escalations = []) => ({
+  ...{ id, test: { file: "a", name: id }, block: null, outcome: "blocked", reasons: [], marks: [] },
+  ...{ evidence: { before: {} }, claim: { summary, escalations } },
+});
+const bodyOf = (tasks) =>
+  pullRequestText({
+    id: "r",
+    base: "b",
+    kind: "map",
+    tasks,
+    usage: { agentRuns: 1, costUsd: 1.5 },
+    integration: { commits: [] },
+  }).body;
+
+test("an agent's text cannot mention people, close issues or add markup", () => {
+  const body = bodyOf([
+    task(
+      "a",
+      "cc @alice, x@org/team &#64;bob. Closes #1, FIXES: a/b#2, resolved https://github.com/a/b/issues/3, see #4\n# Big <img src=x> [l](u) | c",
+    ),
+  ]);
+  expect(body).not.toMatch(/@\w|#\d|&#6|<img|:\/\/|[^\\]\[l\]|^# Big/m);
+  expect(body).toContain("alice");
+});
+
+test("escalations about one problem are counted together", () => {
+  const raise = (summary) => [{ kind: "bug", summary, locations: [] }];
+  const body = bodyOf([
+    task("a", "", raise("The parser drops the last line")),
+    task("b", "", raise("the parser drops a last line.")),
+    task("c", "", raise("Help is wrong")),
+  ]);
+  expect(body).toContain(
+    "- **bug**, from 2 tasks: The parser drops the last line\n- **bug**, from 1 task: Help is wrong",
+  );
+});
+
+test("a huge run fits GitHub's limit, and keeps every section", () => {
+  const escalations = [{ kind: "environment", summary: "No network", locations: [] }];
+  const body = bodyOf(Array.from({ length: 2000 }, (_, index) => task(`t${index}`, "é".repeat(5000), escalations)));
+  expect(Buffer.byteLength(body)).toBeLessThan(65_536);
+  expect(body).toMatch(/… and \d+ more, in the report\.\n\n## Escalations\n\n.*from 2000 tasks.*\n\n.*cost: \$1\.50/);
+});

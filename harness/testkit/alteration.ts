@@ -1,0 +1,19 @@
+import { z } from "zod";
+
+/**
+ * A change that the proof makes to one run, to see whether the test notices. With `test` and `step` it applies to
+ * that one command; without them, throughout the file.
+ */
+export const alterationSchema = z.object({
+  test: z.string().optional(),
+  step: z.number().optional(),
+  /** The programs do nothing, and exit with 0 (`idle`) or 1 (`broken`). */
+  programs: z.enum(["idle", "broken"]).optional(),
+  /** Is run in place of the test's own command. */
+  command: z.string().optional(),
+  /** Is reported in place of what the command printed, with `exitCode`. */
+  output: z.string().optional(),
+  exitCode: z.number().optional(),
+});
+
+export type Alteration = z.infer<typeof alterationSchema>;

@@ -1,0 +1,49 @@
+import { rmSync, statSync, symlinkSync, writeFileSync } from "node:fs";
+import { join } from "node:path";
+import type { Alteration } from "./alteration.ts";
+
+export const PROBE_VARIABLE = "MAPMEND_PROBE";
+
+/** What each program's shim does first: it reports the call, and may give way to a stand-in. */
+export const PROBE_SCRIPT: string = `if [ -d "$${PROBE_VARIABLE}" ]; then
+  echo >> "$${PROBE_VARIABLE}/calls"
+  [ ! -e "$${PROBE_VARIABLE}/idle" ] || exit 0
+  [ ! -e "$${PROBE_VARIABLE}/broken" ] || exit 1
+fi`;
+
+// Under any interpreter the first does nothing, and the second fails.
+const STAND_INS = { idle: "", broken: "exit 1 )\n" };
+
+/** Sees when a test's commands call a program, and can put a stand-in in its place. */
+export class Probe {
+  readonly #folder: string;
+  /** Docs that call a program by its path bypass its shim. */
+  readonly #links = new Map<string, { spelling: string; target: string }>();
+  #standIn: Alteration["programs"];
+
+  constructor(folder: string) {
+    this.#folder = folder;
+  }
+
+  calls(): number {
+    return statSync(join(this.#folder, "calls"), { throwIfNoEntry: false })?.size ?? 0;
+  }
+
+  link(path: string, spelling: string, target: string): void {
+    this.#links.set(path, { spelling, target });
+    rmSync(path, { force: true });
+    symlinkSync(this.#standIn ? join(this.#folder, this.#standIn) : target, path);
+  }
+
+  usesLink(command: string): boolean {
+    return [...this.#links.values()].some(({ spelling }) => command.includes(spelling));
+  }
+
+  standIn(kind: Alteration["programs"]): void {
+    if (kind === this.#standIn) return;
+    if (this.#standIn) rmSync(join(this.#folder, this.#standIn));
+    if (kind) writeFileSync(join(this.#folder, kind), STAND_INS[kind], { mode: 0o755 });
+    this.#standIn = kind;
+    for (const [path, { spelling, target }] of this.#links) this.link(path, spelling, target);
+  }
+}

@@ -1,0 +1,86 @@
+import { once } from "node:events";
+import { createServer } from "node:http";
+import { join } from "node:path";
+import { text } from "node:stream/consumers";
+import { createEmulator } from "emulate";
+
+export const TOKEN = "stand-in-token";
+
+async function listen(server) {
+  await once(server.listen(0, "127.0.0.1"), "listening");
+  return server.address().port;
+}
+
+/**
+ * The GitHub stand-in, with the repository me/r, behind a proxy on loopback. `intercept` may answer a request itself,
+ * for the faults and endpoints that the stand-in lacks.
+ */
+export async function startGitHub(users = []) {
+  const probe = createServer();
+  const port = await listen(probe);
+  await new Promise((resolve) => probe.close(resolve));
+
+  const github = { requests: [], intercept: undefined };
+  const proxy = createServer(async (request, response) => {
+    const body = await text(request);
+    const seen = {
+      method: request.method,
+      url: request.url,
+      headers: request.headers,
+      body: body ? JSON.parse(body) : undefined,
+    };
+    github.requests.push(seen);
+    const forward = async (url = seen.url) => {
+      const headers = { authorization: seen.headers.authorization, "content-type": "application/json" };
+      const answer = await fetch(`http://127.0.0.1:${port}${url}`, {
+        method: seen.method,
+        headers,
+        body: body || undefined,
+      });
+      const link = answer.headers.get("link")?.replaceAll(`http://127.0.0.1:${port}`, github.url);
+      return { status: answer.status, headers: link ? { link } : {}, body: await answer.text() };
+    };
+    const answer = (await github.intercept?.(seen, forward)) ?? (await forward());
+    response.writeHead(answer.status, { "content-type": "application/json", ...answer.headers });
+    response.end(typeof answer.body === "string" ? answer.body : JSON.stringify(answer.body ?? {}));
+  });
+  github.url = `http://127.0.0.1:${await listen(proxy)}`;
+
+  const logins = ["me", ...users];
+  const tokens = Object.fromEntries(
+    logins.map((login) => [login === "me" ? TOKEN : login, { login, scopes: ["repo"] }]),
+  );
+  const seed = {
+    tokens,
+    github: { users: logins.map((login) => ({ login })), repos: [{ owner: "me", name: "r", auto_init: true }] },
+  };
+  const emulator = await createEmulator({ service: "github", port, baseUrl: `http://127.0.0.1:${port}`, seed });
+
+  return Object.assign(github, {
+    async api(method, path, body, token = TOKEN) {
+      const headers = { authorization: `token ${token}`, "content-type": "application/json" };
+      const answer = await fetch(`http://127.0.0.1:${port}/repos/me/r${path}`, {
+        method,
+        headers,
+        body: body && JSON.stringify(body),
+      });
+      if (!answer.ok) throw new Error(`${method} ${path}: ${answer.status} ${await answer.text()}`);
+      return answer.status === 204 ? undefined : answer.json();
+    },
+    /** Gives a project a bare repository as its origin, under me/r's URL. Returns the path. */
+    addRemote(project) {
+      const bare = join(project.top, "remote.git");
+      project.git("init", "--quiet", "--bare", "--initial-branch=main", bare);
+      project.git("remote", "add", "origin", "https://github.com/me/r.git");
+      project.git("config", `url.${bare}.insteadOf`, "https://github.com/me/r.git");
+      project.git("push", "--quiet", "origin", "main");
+      Object.assign(project.env, { GITHUB_API_URL: github.url, GH_TOKEN: TOKEN });
+      return bare;
+    },
+    async close() {
+      proxy.closeAllConnections();
+      proxy.close();
+      await emulator.close();
+    },
+  });
+}
