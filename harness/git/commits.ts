@@ -1,106 +1,62 @@
-import { randomUUID } from "node:crypto";
-import { rm } from "node:fs/promises";
-import { tmpdir } from "node:os";
-import { join } from "node:path";
-import { git, gitList, type Repository, tryGit } from "./git.ts";
+import { type Change, treeWith } from "./changes.ts";
+import type { Repository } from "./git.ts";
+import { readObject, writeObject } from "./objects.ts";
 
-export type Author = { name: string; email: string; date?: string };
+/** `time` is in seconds since 1970. Without it, a commit is dated now. */
+export type Author = { name: string; email: string; time?: number };
 
 export type GitCommit = { sha: string; tree: string; parents: string[]; author: Author; message: string };
 
-/** One path's new state. A deleted path has the mode 000000. */
-export type Change = { path: string; status: string; mode: string; blob: string };
+export type Draft = { tree: string; parent: string; message: string; author?: Author };
 
 export const MAPMEND_AUTHOR: Author = { name: "mapmend", email: "mapmend@localhost" };
 
-/** The commits that `to` has and `from` lacks, oldest first. */
-export async function commitsBetween(repository: Repository, from: string, to: string): Promise<GitCommit[]> {
-  const format = "--format=%H%n%T%n%P%n%an%n%ae%n%aI%n%B";
-  const records = await gitList(repository, ["log", "-z", "--reverse", "--topo-order", format, `${from}..${to}`, "--"]);
-  return records.map((record) => {
-    const [sha = "", tree = "", parents = "", name = "", email = "", date, ...message] = record.split("\n");
-    const author = { name: name || MAPMEND_AUTHOR.name, email, date };
-    return { sha, tree, parents: parents.split(" ").filter(Boolean), author, message: message.join("\n").trim() };
-  });
+const LONGEST_HISTORY = 500;
+
+export async function readCommit(repository: Repository, revision: string): Promise<GitCommit> {
+  const { id, body } = await readObject(repository, revision);
+  const [head = "", ...paragraphs] = body.toString().split("\n\n");
+  const fields = (name: string): string[] =>
+    head.split("\n").flatMap((line) => (line.startsWith(`${name} `) ? [line.slice(name.length + 1)] : []));
+  const [, name, email = "", time] = /^(.*?) ?<(.*)> (\d+)/.exec(fields("author")[0] ?? "") ?? [];
+  const author = { name: name || MAPMEND_AUTHOR.name, email, time: Number(time ?? 0) };
+  return {
+    sha: id,
+    tree: fields("tree")[0] ?? "",
+    parents: fields("parent"),
+    author,
+    message: paragraphs.join("\n\n").trim(),
+  };
 }
 
-export async function changesBetween(repository: Repository, from: string, to: string): Promise<Change[]> {
-  if (from === to) return [];
-  const fields = await gitList(repository, ["diff-tree", "-r", "-z", "--no-renames", from, to]);
-  return fields.flatMap((field, index) => {
-    const [, mode = "", , blob = "", status = ""] = field.split(" ");
-    return index % 2 === 0 ? [{ path: fields[index + 1] ?? "", status, mode, blob }] : [];
-  });
+export async function treeOf(repository: Repository, commit: string): Promise<string> {
+  return (await readCommit(repository, commit)).tree;
 }
 
-export function patchBetween(repository: Repository, from: string, to: string): Promise<string> {
-  return git(repository, ["diff-tree", "-p", "-M", "--no-color", "--no-ext-diff", "--no-textconv", from, to]);
+/** The commits after `from` up to `to`, oldest first, if they form one line with no merge in it. */
+export async function lineOfCommits(
+  repository: Repository,
+  from: string,
+  to: string,
+): Promise<GitCommit[] | undefined> {
+  const line: GitCommit[] = [];
+  for (let at = to; at !== from; ) {
+    const commit = await readCommit(repository, at).catch(() => undefined);
+    if (commit?.parents.length !== 1 || line.unshift(commit) > LONGEST_HISTORY) return undefined;
+    at = commit.parents[0] ?? from;
+  }
+  return line;
 }
 
-export function treeOf(repository: Repository, commit: string): Promise<string> {
-  return git(repository, ["rev-parse", `${commit}^{tree}`]);
-}
-
-export function dateOf(repository: Repository, commit: string): Promise<string> {
-  return git(repository, ["log", "-1", "--format=%cI", commit, "--"]);
-}
-
-export async function isAncestor(repository: Repository, ancestor: string, commit: string): Promise<boolean> {
-  return (await tryGit(repository, ["merge-base", "--is-ancestor", ancestor, commit])) !== undefined;
-}
-
-/** The author is the committer too, so with a date given, the same input gives the same commit. */
+/** The author is the committer too, so with a time given, the same draft gives the same commit. */
 export function makeCommit(
   repository: Repository,
-  {
-    tree,
-    parent,
-    message,
-    author = MAPMEND_AUTHOR,
-  }: { tree: string; parent: string; message: string; author?: Author },
+  { tree, parent, message, author = MAPMEND_AUTHOR }: Draft,
 ): Promise<string> {
-  const env = Object.fromEntries(
-    ["AUTHOR", "COMMITTER"].flatMap((role) =>
-      Object.entries(author).flatMap(([field, value]) =>
-        value === undefined ? [] : [[`GIT_${role}_${field.toUpperCase()}`, value]],
-      ),
-    ),
-  );
-  return git(repository, ["commit-tree", tree, "-p", parent], { input: `${message}\n`, env });
-}
-
-/** The tree of `commit` with `changes` made to it. */
-export function treeWith(repository: Repository, commit: string, changes: Change[]): Promise<string> {
-  return withIndex(repository, async (indexed) => {
-    // Deletions go first, since a file may take a folder's place.
-    const ordered = changes.toSorted((a, b) => Number(b.status === "D") - Number(a.status === "D"));
-    const input = ordered.map(({ mode, blob, path }) => `${mode} ${blob}\t${path}\0`).join("");
-    await git(indexed, ["read-tree", commit]);
-    await git(indexed, ["update-index", "-z", "--index-info"], { input });
-    return git(indexed, ["write-tree"]);
-  });
-}
-
-/** Stores texts as files, in one call however many there are. */
-export async function storeFiles(repository: Repository, files: Map<string, string>): Promise<Change[]> {
-  const entries = [...files];
-  const blobs = entries.map(
-    ([, text], index) => `blob\nmark :${index + 1}\ndata ${Buffer.byteLength(text)}\n${text}\n`,
-  );
-  const questions = entries.map((_, index) => `get-mark :${index + 1}\n`);
-  const ids = (await git(repository, ["fast-import", "--quiet"], { input: [...blobs, ...questions].join("") })).split(
-    "\n",
-  );
-  return entries.map(([path], index) => ({ path, status: "M", mode: "100644", blob: ids[index] ?? "" }));
-}
-
-export async function withIndex<T>(repository: Repository, work: (indexed: Repository) => Promise<T>): Promise<T> {
-  const file = join(tmpdir(), `mapmend-index-${randomUUID()}`);
-  try {
-    return await work({ ...repository, env: { ...repository.env, GIT_INDEX_FILE: file } });
-  } finally {
-    await rm(file, { force: true });
-  }
+  const [name, email] = [author.name, author.email].map((text) => text.replace(/[<>\n\0]/g, ""));
+  const signature = `${name} <${email}> ${author.time ?? Math.floor(Date.now() / 1000)} +0000`;
+  const text = `tree ${tree}\nparent ${parent}\nauthor ${signature}\ncommitter ${signature}\n\n${message.replaceAll("\0", "")}\n`;
+  return writeObject(repository, "commit", Buffer.from(text));
 }
 
 export async function commitWith(
@@ -110,18 +66,4 @@ export async function commitWith(
   message: string,
 ): Promise<string> {
   return makeCommit(repository, { tree: await treeWith(repository, parent, changes), parent, message });
-}
-
-/** The changed lines from `from` to `to`, binary files too: `overall`, or those of `each` commit in turn. */
-export function patchesOf(
-  repository: Repository,
-  from: string,
-  to: string,
-  scope: "overall" | "each",
-): Promise<string> {
-  const flags = ["-p", "-M", "-U0", "--text", "--no-color", "--no-ext-diff", "--no-textconv"];
-  return git(
-    repository,
-    scope === "each" ? ["log", "--format=", ...flags, `${from}..${to}`, "--"] : ["diff-tree", ...flags, from, to],
-  );
 }

@@ -42,10 +42,15 @@ const BASE_ENV = {
 /** For mapmend's own repositories, where the user's settings (line ends, filters, templates) must play no part. */
 export const WITHOUT_USER_CONFIG: Record<string, string> = { GIT_CONFIG_GLOBAL: "/dev/null", GIT_CONFIG_NOSYSTEM: "1" };
 
+export function gitCommand(repository: Repository, args: string[]): { args: string[]; env: NodeJS.ProcessEnv } {
+  return { args: [...SETTINGS, ...args], env: { ...BASE_ENV, ...repository.env } };
+}
+
 export async function gitBytes(repository: Repository, args: string[], options: Options = {}): Promise<Buffer> {
-  const result = await execa("git", [...SETTINGS, ...args], {
+  const command = gitCommand(repository, args);
+  const result = await execa("git", command.args, {
     cwd: repository.path,
-    env: { ...BASE_ENV, ...repository.env, ...options.env },
+    env: { ...command.env, ...options.env },
     ...(options.input === undefined ? { stdin: "ignore" } : { input: options.input }),
     encoding: "buffer",
     stripFinalNewline: false,

@@ -1,5 +1,7 @@
 import { UserError } from "../errors/user-error.ts";
-import { MAPMEND_AUTHOR, makeCommit } from "./commits.ts";
+import { isInside } from "../process/environment.ts";
+import { type Change, changesBetween, treeWith } from "./changes.ts";
+import { MAPMEND_AUTHOR, makeCommit, treeOf } from "./commits.ts";
 import { GitError, git, type Repository } from "./git.ts";
 
 /** With conflicts, `tree` holds the files with conflict markers. */
@@ -7,11 +9,16 @@ export type Applied = { tree: string; conflicts: string[] };
 
 /** Applies the change from `from` to `to` on top of `onto`, as a cherry-pick would, but with no work tree. */
 export async function applyChange(repository: Repository, onto: string, from: string, to: string): Promise<Applied> {
-  // The date is fixed because conflict markers quote the commit.
-  const author = { ...MAPMEND_AUTHOR, date: "2000-01-01T00:00:00Z" };
-  // A throwaway commit makes `from` the merge base.
+  const [theirs, own] = await Promise.all([
+    changesBetween(repository, from, to),
+    changesBetween(repository, from, onto),
+  ]);
+  if (!mayClash(theirs, own)) return { tree: await treeWith(repository, onto, theirs), conflicts: [] };
+
+  // A throwaway commit makes `from` the merge base. Its time is fixed because conflict markers quote it.
+  const author = { ...MAPMEND_AUTHOR, time: 1 };
   const ours = await makeCommit(repository, {
-    tree: `${onto}^{tree}`,
+    tree: await treeOf(repository, onto),
     parent: from,
     message: "The branch so far",
     author,
@@ -27,4 +34,15 @@ export async function applyChange(repository: Repository, onto: string, from: st
   );
   const [tree = "", ...conflicts] = output.split("\n");
   return { tree, conflicts };
+}
+
+// A renamed file counts as touched under its old name too, so git still gets to follow renames.
+function mayClash(theirs: Change[], own: Change[]): boolean {
+  return theirs.some((one) =>
+    own.some((other) =>
+      one.path === other.path
+        ? one.blob !== other.blob || one.mode !== other.mode
+        : isInside(one.path, other.path) || isInside(other.path, one.path),
+    ),
+  );
 }

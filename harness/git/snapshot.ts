@@ -1,17 +1,21 @@
-import { makeCommit, withIndex } from "./commits.ts";
+import { makeCommit } from "./commits.ts";
 import { git, gitList, type Repository } from "./git.ts";
 import { UNTRACKED_EXCLUDES } from "./tree.ts";
 
 /** Commits the user's files as they are on disk. The new objects go to `scratch`, so the checkout gains nothing. */
-export function snapshotWorkingTree(checkout: Repository, scratch: Repository, head: string): Promise<string> {
-  return withIndex({ ...checkout, env: { GIT_OBJECT_DIRECTORY: `${scratch.path}/objects` } }, async (indexed) => {
-    const excludes = UNTRACKED_EXCLUDES.map((name) => `--exclude=${name}`);
-    const changed = await gitList(checkout, ["diff-index", "--name-only", "-z", "--ignore-submodules", head]);
-    const added = await gitList(checkout, ["ls-files", "-z", "--others", "--exclude-standard", ...excludes]);
-    const input = [...changed, ...added.filter((path) => !path.endsWith("/"))].map((path) => `${path}\0`).join("");
-    await git(indexed, ["read-tree", head]);
-    await git(indexed, ["update-index", "--add", "--remove", "--replace", "-z", "--stdin"], { input });
-    const tree = await git(indexed, ["write-tree"]);
-    return makeCommit(scratch, { tree, parent: head, message: "Uncommitted changes" });
+export async function snapshotWorkingTree(checkout: Repository, scratch: Repository, head: string): Promise<string> {
+  const env = { GIT_OBJECT_DIRECTORY: `${scratch.path}/objects`, GIT_INDEX_FILE: `${scratch.path}/snapshot-index` };
+  const indexed = { ...checkout, env };
+  const excludes = UNTRACKED_EXCLUDES.map((name) => `--exclude=${name}`);
+  const changed = await gitList(checkout, ["diff-index", "--name-only", "-z", "--ignore-submodules", head, "--"]);
+  const added = await gitList(checkout, ["ls-files", "-z", "--others", "--exclude-standard", ...excludes]);
+  const input = [...changed, ...added.filter((path) => !path.endsWith("/"))].map((path) => `${path}\0`).join("");
+  if (input === "") return head;
+  await git(indexed, ["read-tree", head]);
+  await git(indexed, ["update-index", "--add", "--remove", "--replace", "-z", "--stdin"], { input });
+  return makeCommit(scratch, {
+    tree: await git(indexed, ["write-tree"]),
+    parent: head,
+    message: "Uncommitted changes",
   });
 }

@@ -1,7 +1,9 @@
 import { readFile, stat } from "node:fs/promises";
 import { join } from "node:path";
 import pLimit from "p-limit";
-import { git, gitBytes, gitList, type Repository } from "./git.ts";
+import { changesBetween } from "./changes.ts";
+import { gitList, type Repository } from "./git.ts";
+import { findObject } from "./objects.ts";
 
 /** A repository's files, either as committed or as they are on disk. */
 export type Tree = {
@@ -15,10 +17,7 @@ export type Tree = {
 export const UNTRACKED_EXCLUDES: string[] = ["node_modules", ".venv", "__pycache__"];
 
 export async function commitTree(repository: Repository, commit: string): Promise<Tree> {
-  const entries = (await gitList(repository, ["ls-tree", "-r", "-z", "--full-tree", commit])).map((entry) => ({
-    mode: entry.slice(0, 6),
-    path: entry.slice(entry.indexOf("\t") + 1),
-  }));
+  const entries = await changesBetween(repository, undefined, commit);
   return {
     paths: entries.filter(({ mode }) => mode !== "160000").map(({ path }) => path),
     executables: new Set(entries.filter(({ mode }) => mode === "100755").map(({ path }) => path)),
@@ -55,24 +54,8 @@ export async function readText(tree: Tree, path: string): Promise<string | undef
 }
 
 export async function readBlobs(repository: Repository, commit: string, paths: string[]): Promise<Map<string, Buffer>> {
-  const blobs = new Map<string, Buffer>();
-  const asked = paths.filter((path) => !path.includes("\n"));
-  if (asked.length === 0) return blobs;
-  const input = asked.map((path) => `${commit}:${path}\n`).join("");
-  const output = await gitBytes(repository, ["cat-file", "--batch", "--follow-symlinks"], { input });
-  let at = 0;
-  for (const path of asked) {
-    const headerEnd = output.indexOf("\n", at);
-    const header = output.toString("utf8", at, headerEnd);
-    at = headerEnd + 1;
-    if (header.endsWith(" missing")) continue;
-    const size = Number(header.split(" ").at(-1));
-    if (header.includes(" blob ")) blobs.set(path, output.subarray(at, at + size));
-    at += size + 1;
-  }
-  return blobs;
-}
-
-export function readLinkTarget(repository: Repository, blob: string): Promise<string> {
-  return git(repository, ["cat-file", "blob", blob]);
+  const objects = await Promise.all(paths.map((path) => findObject(repository, `${commit}:${path}`)));
+  return new Map(
+    paths.flatMap((path, index) => (objects[index]?.type === "blob" ? [[path, objects[index].body]] : [])),
+  );
 }

@@ -1,4 +1,4 @@
-import { existsSync } from "node:fs";
+import { existsSync, readFileSync, statSync } from "node:fs";
 import { copyFile, mkdir, writeFile } from "node:fs/promises";
 import { dirname, join } from "node:path";
 import { removeFolder } from "../process/remove-folder.ts";
@@ -10,6 +10,9 @@ import { git, gitList, type Repository } from "./git.ts";
  * agent does to the `.git` inside therefore has no effect on the git commands run here.
  */
 export type WorkTree = Repository & { mirror: string; index: string; gitConfig: string };
+
+const BRANCH = "refs/heads/mapmend";
+const HEAD = `ref: ${BRANCH}\n`;
 
 export async function openWorkTree(mirror: Repository, path: string, index: string): Promise<WorkTree> {
   await mkdir(path, { recursive: true });
@@ -37,9 +40,9 @@ export async function replaceGitFolder(tree: WorkTree, commit: string, ignored: 
   const folder = join(tree.path, ".git");
   await removeFolder(folder);
   const files = {
-    HEAD: "ref: refs/heads/mapmend\n",
+    HEAD,
     config: tree.gitConfig,
-    "refs/heads/mapmend": `${commit}\n`,
+    [BRANCH]: `${commit}\n`,
     "objects/info/alternates": `${tree.mirror}/objects\n`,
     "info/exclude": ignored.map((path) => `${ignorePattern(path)}\n`).join(""),
   };
@@ -52,6 +55,19 @@ export async function replaceGitFolder(tree: WorkTree, commit: string, ignored: 
   for (const name of ["packed-refs", "shallow"].filter((file) => existsSync(join(tree.mirror, file)))) {
     await copyFile(join(tree.mirror, name), join(folder, name));
   }
+}
+
+/** Whether the folder's own `.git` has its HEAD where `replaceGitFolder` put it. */
+export function isStillAt(tree: WorkTree, commit: string): boolean {
+  const read = (name: string): string | undefined => {
+    const file = join(tree.path, ".git", name);
+    return statSync(file, { throwIfNoEntry: false })?.isFile() ? readFileSync(file, "utf8") : undefined;
+  };
+  return (
+    statSync(join(tree.path, ".git"), { throwIfNoEntry: false })?.isDirectory() === true &&
+    read("HEAD") === HEAD &&
+    read(BRANCH) === `${commit}\n`
+  );
 }
 
 /** Ignored ones included, and a folder that holds no tracked file as one entry. */

@@ -1,4 +1,4 @@
-import { changesBetween } from "../git/commits.ts";
+import { changesBetween } from "../git/changes.ts";
 import type { Mark } from "../proof/verdict.ts";
 import { filesOf } from "../proof/witnesses.ts";
 import { type TestId, testKey } from "../suite/runner/result.ts";

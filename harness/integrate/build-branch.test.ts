@@ -2,7 +2,8 @@ import fc from "fast-check";
 import { expect, test } from "vitest";
 import { Project, session } from "../../test/support/project.ts";
 import { parseConfig } from "../config/read-config.ts";
-import { commitWith, storeFiles } from "../git/commits.ts";
+import { storeFiles } from "../git/changes.ts";
+import { commitWith } from "../git/commits.ts";
 import { commitTree } from "../git/tree.ts";
 import { Bench } from "../proof/bench.ts";
 import { buildBranch } from "./build-branch.ts";
@@ -115,7 +116,7 @@ test("any mix of good, duplicate, conflicting and breaking work gives a branch t
           ...{ scratch, config, start, onto: base, run: { id: "run", base, start, tasks }, mask: (text) => text },
           bench: new Bench(scratch, config, {}, lab),
           integrator: { ask: async () => undefined, absence: "there is none", notes: new Set(), note() {} },
-          author: { name: "A", email: "a@example.com", date: "2030-01-01T00:00:00Z" },
+          author: { name: "A", email: "a@example.com", time: 1 },
           notices: { phase() {} },
         });
       const [built, again] = await Promise.all([build(), build()]);
@@ -144,5 +145,5 @@ test("any mix of good, duplicate, conflicting and breaking work gives a branch t
       expect(included).toEqual(expect.arrayContaining(goodAgents));
     },
   );
-  await fc.assert(property, { seed: 3, numRuns: 10, endOnFailure: true });
+  await fc.assert(property, { seed: 3, numRuns: 25, endOnFailure: true });
 });

@@ -1,4 +1,4 @@
-import { type Change, changesBetween } from "../git/commits.ts";
+import { type Change, changesBetween } from "../git/changes.ts";
 import { versionAfter } from "../proof/version.ts";
 import type { Measurement } from "../suite/measurement.ts";
 import { type TestId, testKey } from "../suite/runner/result.ts";

@@ -1,4 +1,5 @@
-import { type Change, makeCommit } from "../git/commits.ts";
+import type { Change } from "../git/changes.ts";
+import { makeCommit } from "../git/commits.ts";
 import { filesOf } from "../proof/witnesses.ts";
 import { testKey } from "../suite/runner/result.ts";
 import { type Context, stack } from "./context.ts";

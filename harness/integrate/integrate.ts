@@ -55,7 +55,10 @@ export async function integrate(folder: RunFolder, job: Job, dropped: string[]):
 async function build(folder: RunFolder, job: Job, workplace: Workplace, dropped: string[]): Promise<Built> {
   const { checkout, scratch, config, notices, base: onto } = job;
   const { run, mask } = folder;
-  const author = { ...((await userIdentity(checkout)) ?? MAPMEND_AUTHOR), date: `${run.startedAt.slice(0, 19)}Z` };
+  const author = {
+    ...((await userIdentity(checkout)) ?? MAPMEND_AUTHOR),
+    time: Math.floor(Date.parse(run.startedAt) / 1000),
+  };
   const start = await startingPoint(scratch, run, onto, config, author);
   const bench = new Bench(scratch, config, sandboxSecrets(config), rememberingLab(workplace));
   const verify = async (commit: string): Promise<string | null> => {

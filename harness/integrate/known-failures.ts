@@ -1,4 +1,5 @@
-import { makeCommit, storeFiles, treeWith } from "../git/commits.ts";
+import { storeFiles, treeWith } from "../git/changes.ts";
+import { makeCommit } from "../git/commits.ts";
 import { readBlobs } from "../git/tree.ts";
 import type { Integration } from "../runs/run.ts";
 import { markKnownFailure, unmarkKnownFailure } from "../suite/known-failure.ts";

@@ -1,4 +1,5 @@
-import { changesBetween, commitWith, treeOf, treeWith } from "../git/commits.ts";
+import { changesBetween, treeWith } from "../git/changes.ts";
+import { commitWith, treeOf } from "../git/commits.ts";
 import type { Placed } from "./assemble.ts";
 import { changesThatHoldAlone } from "./carried.ts";
 import { type Context, type Span, stack } from "./context.ts";

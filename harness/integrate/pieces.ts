@@ -1,5 +1,6 @@
 import pLimit from "p-limit";
-import { type Change, changesBetween, commitsBetween, commitWith } from "../git/commits.ts";
+import { type Change, changesBetween } from "../git/changes.ts";
+import { commitWith, readCommit } from "../git/commits.ts";
 import { kindOfPath } from "../proof/path-kinds.ts";
 import { SAVED_EDITS } from "../proof/split-commits.ts";
 import type { Task } from "../runs/run.ts";
@@ -39,7 +40,7 @@ export function piecesOf(tasks: Task[], { scratch, run, config }: Context): Prom
     const main = task.commits.find(
       ({ kind, subject }) => (kind === "implementation") === isFix && subject !== SAVED_EDITS,
     );
-    const written = main && (await commitsBetween(scratch, `${main.sha}^`, main.sha))[0]?.message;
+    const written = main && (await readCommit(scratch, main.sha)).message;
     const message = written || `${isFix ? "Fix" : "Update"} "${task.test.name}"`;
     const fixKey = isFix ? shortHash(JSON.stringify(implementation), 32) : undefined;
     return {

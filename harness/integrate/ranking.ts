@@ -1,5 +1,5 @@
 import { z } from "zod";
-import { patchBetween } from "../git/commits.ts";
+import { patchBetween } from "../git/changes.ts";
 import { filesOf } from "../proof/witnesses.ts";
 import { testKey } from "../suite/runner/result.ts";
 import { count, cutMiddle, firstLine } from "../text/wording.ts";

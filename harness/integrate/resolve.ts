@@ -1,4 +1,5 @@
-import { makeCommit, patchBetween, treeOf } from "../git/commits.ts";
+import { patchBetween } from "../git/changes.ts";
+import { makeCommit, treeOf } from "../git/commits.ts";
 import { readBlobs } from "../git/tree.ts";
 import { type Proof, prove } from "../proof/prove.ts";
 import { cutMiddle, firstLine } from "../text/wording.ts";

@@ -1,4 +1,5 @@
-import { makeCommit, patchBetween, patchesOf, treeOf } from "../git/commits.ts";
+import { patchBetween, patchesOf } from "../git/changes.ts";
+import { makeCommit, treeOf } from "../git/commits.ts";
 import { prove } from "../proof/prove.ts";
 import { count, cutMiddle } from "../text/wording.ts";
 import type { Assembly, Placed } from "./assemble.ts";

@@ -1,5 +1,6 @@
 import type { Config } from "../config/schema.ts";
-import { type Author, changesBetween, makeCommit, treeWith } from "../git/commits.ts";
+import { changesBetween, treeWith } from "../git/changes.ts";
+import { type Author, makeCommit } from "../git/commits.ts";
 import type { Repository } from "../git/git.ts";
 import { readVersion } from "../proof/version.ts";
 import type { Run } from "../runs/run.ts";

@@ -1,6 +1,7 @@
 import { availableParallelism } from "node:os";
 import { UserError } from "../errors/user-error.ts";
-import { commitWith, storeFiles } from "../git/commits.ts";
+import { storeFiles } from "../git/changes.ts";
+import { commitWith } from "../git/commits.ts";
 import type { Project } from "../project/project.ts";
 import type { Lab } from "../proof/lab.ts";
 import { type Measured, taskId, withBlocks } from "../runs/tasks.ts";
@@ -62,7 +63,8 @@ export async function measureSuite(
 ): Promise<Measured[]> {
   const { files, includes } = selectTests(suite, project.blocks, filter, taskId);
   job.notices.phase(`Running ${count(files.length, "test file")}${runs > 1 ? `, ${runs} times each` : ""}`);
-  const size = Math.min(LARGEST_BATCH, Math.max(SMALLEST_BATCH, Math.ceil(files.length / availableParallelism())));
+  const sideBySide = Math.min(availableParallelism(), Math.ceil(files.length / SMALLEST_BATCH));
+  const size = Math.min(LARGEST_BATCH, Math.ceil(files.length / sideBySide) || 1);
   const batches = Array.from({ length: Math.ceil(files.length / size) }, (_, index) =>
     files.slice(index * size, (index + 1) * size),
   );

@@ -1,7 +1,7 @@
 import type { MapperTask } from "../agents/contract.ts";
 import { NO_USAGE } from "../agents/events.ts";
 import { messageOf } from "../errors/user-error.ts";
-import { patchBetween } from "../git/commits.ts";
+import { patchBetween } from "../git/changes.ts";
 import { setRef, unpackCommits } from "../git/transfer.ts";
 import { agentLog, LOG_FILE } from "../runs/agent-log.ts";
 import { ownRef, type Task, taskRef } from "../runs/run.ts";

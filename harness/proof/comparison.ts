@@ -1,5 +1,5 @@
 import { posix } from "node:path";
-import type { Change } from "../git/commits.ts";
+import type { Change } from "../git/changes.ts";
 import { rewordedBlock } from "../suite/check.ts";
 import { blockFinder, citationKey, citationsOf } from "../suite/citations.ts";
 import type { Measurement } from "../suite/measurement.ts";

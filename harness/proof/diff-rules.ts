@@ -1,7 +1,8 @@
 import { posix } from "node:path";
 import { globMatcher } from "../config/discover.ts";
-import { type Change, commitsBetween, patchesOf } from "../git/commits.ts";
-import { readLinkTarget } from "../git/tree.ts";
+import { type Change, patchesOf } from "../git/changes.ts";
+import { lineOfCommits } from "../git/commits.ts";
+import { readObject } from "../git/objects.ts";
 import { hasKeyShapedText, secretsIn } from "../secrets/secrets.ts";
 import type { Bench } from "./bench.ts";
 import type { Verdict } from "./verdict.ts";
@@ -28,7 +29,7 @@ export async function checkDiff(
     );
 
   for (const { path, mode, blob } of changes.filter((change) => /^1[26]0000$/.test(change.mode))) {
-    const target = mode === "120000" ? await readLinkTarget(repository, blob) : undefined;
+    const target = mode === "120000" ? (await readObject(repository, blob ?? "")).body.toString() : undefined;
     if (
       target === undefined ||
       /^(\/|\.\.)/.test(target.startsWith("/") ? target : posix.join(posix.dirname(path), target))
@@ -40,11 +41,9 @@ export async function checkDiff(
   }
 
   // Each commit counts: a secret that a later one removes is still in the history.
-  const [overall, history, commits] = await Promise.all([
-    patchesOf(repository, start, tip, "overall"),
-    patchesOf(repository, start, tip, "each"),
-    commitsBetween(repository, start, tip),
-  ]);
+  const commits = (await lineOfCommits(repository, start, tip)) ?? [];
+  const overall = await patchesOf(repository, start, tip, "overall");
+  const history = commits.length > 1 ? await patchesOf(repository, start, tip, "each") : overall;
   const added = [
     ...addedLines(history),
     ...commits.map(({ message }) => message),

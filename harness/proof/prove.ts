@@ -1,4 +1,5 @@
-import { type Change, changesBetween, commitWith, storeFiles } from "../git/commits.ts";
+import { type Change, changesBetween, storeFiles } from "../git/changes.ts";
+import { commitWith } from "../git/commits.ts";
 import { readBlobs } from "../git/tree.ts";
 import { unmarkKnownFailure } from "../suite/known-failure.ts";
 import type { Measurement, TestStatus } from "../suite/measurement.ts";

@@ -1,4 +1,5 @@
-import { changesBetween, commitWith } from "../git/commits.ts";
+import { changesBetween } from "../git/changes.ts";
+import { commitWith } from "../git/commits.ts";
 import { testKey } from "../suite/runner/result.ts";
 import { firstLine } from "../text/wording.ts";
 import { type Block, locationOf } from "../tutorial/block.ts";

@@ -1,5 +1,6 @@
 import { z } from "zod";
-import { changesBetween, commitsBetween, makeCommit, treeWith } from "../git/commits.ts";
+import { changesBetween, treeWith } from "../git/changes.ts";
+import { lineOfCommits, makeCommit, readCommit } from "../git/commits.ts";
 import type { Repository } from "../git/git.ts";
 import { firstLine } from "../text/wording.ts";
 import type { CommitKind } from "./path-kinds.ts";
@@ -25,13 +26,12 @@ export async function splitCommits(
 ): Promise<Commit[]> {
   // Work that was made and then undone is no work.
   if ((await changesBetween(repository, start, tip)).length === 0) return [];
-  const history = await commitsBetween(repository, start, tip);
-  const isLinear = history.every(({ parents }, index) => parents.join() === (history[index - 1]?.sha ?? start));
+  // After a merge or a rewrite of earlier history, only the end state can be trusted.
+  const history = (await lineOfCommits(repository, start, tip)) ?? [await readCommit(repository, tip)];
 
   const commits: Commit[] = [];
   let parent = start;
-  // After a merge or a rewrite of earlier history, only the end state can be trusted.
-  for (const { sha, parents, author, message } of isLinear ? history : history.slice(-1)) {
+  for (const { sha, parents, author, message } of history) {
     const changes = await changesBetween(repository, parent, sha);
     for (const kind of KINDS) {
       const own = changes.filter(({ path }) => kindOf(path) === kind);

@@ -1,6 +1,6 @@
 import { readTutorials } from "../config/discover.ts";
 import type { Config } from "../config/schema.ts";
-import type { Change } from "../git/commits.ts";
+import type { Change } from "../git/changes.ts";
 import type { Repository } from "../git/git.ts";
 import { commitTree, type Tree } from "../git/tree.ts";
 import { blocksOf } from "../project/project.ts";

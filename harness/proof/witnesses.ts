@@ -1,4 +1,5 @@
-import { type Change, changesBetween, commitWith, makeCommit } from "../git/commits.ts";
+import { type Change, changesBetween } from "../git/changes.ts";
+import { commitWith, makeCommit, readCommit } from "../git/commits.ts";
 import { applyChange } from "../git/merge.ts";
 import { type Measurement, ranProgram, verdictOf } from "../suite/measurement.ts";
 import { type TestId, testKey } from "../suite/runner/result.ts";
@@ -107,7 +108,12 @@ async function locateFix(
   }
   const sha = fixes[proving]?.sha;
   if (proving === 0 || !sha) return { proving, unneeded: [] };
-  const { tree, conflicts } = await applyChange(repository, unfixed, `${sha}^`, sha);
+  const { tree, conflicts } = await applyChange(
+    repository,
+    unfixed,
+    (await readCommit(repository, sha)).parents[0] ?? sha,
+    sha,
+  );
   const standsAlone =
     conflicts.length === 0 &&
     (await isProven(await makeCommit(repository, { tree, parent: unfixed, message: "The fix alone" })));

@@ -1,4 +1,4 @@
-import type { Change } from "../git/commits.ts";
+import type { Change } from "../git/changes.ts";
 import { kindOfPath } from "../proof/path-kinds.ts";
 import { shortHash } from "../text/names.ts";
 import type { Site } from "./site.ts";

@@ -1,7 +1,8 @@
 import { statSync } from "node:fs";
 import { mkdtemp, writeFile } from "node:fs/promises";
 import { join, posix } from "node:path";
-import { changesBetween } from "../git/commits.ts";
+import { setTimeout as sleep } from "node:timers/promises";
+import { changesBetween } from "../git/changes.ts";
 import {
   modifiedPaths,
   openWorkTree,
@@ -16,9 +17,11 @@ import { isInside } from "../process/environment.ts";
 import { kindOfPath } from "../proof/path-kinds.ts";
 import { writeShims } from "../suite/runner/programs.ts";
 import { BASE_KEY, type Builds, buildKey, type Products } from "./builds.ts";
-import { copyPath, kibibytesOf, mendPaths, touchedSince } from "./folder-copy.ts";
+import { copyPath, isUntouched, kibibytesOf, mendPaths, touchedSince } from "./folder-copy.ts";
 import { runProjectStep } from "./project-step.ts";
 import type { Site } from "./site.ts";
+
+const CLOCK_TICK = 10;
 
 /** A clone with its own git directory and no remote, reused from task to task. */
 export class Copy {
@@ -30,6 +33,8 @@ export class Copy {
   readonly #builds: Builds;
   readonly #stamp: string;
   #products: Products = new Map();
+  /** The commit that is laid out. Unset while the files are in flux. */
+  #commit: string | undefined;
 
   static async create(site: Site, purpose: string, builds: Builds): Promise<Copy> {
     const folder = await mkdtemp(join(site.folder, `${purpose}-`));
@@ -79,6 +84,11 @@ export class Copy {
     await writeShims(this.shims, this.root, config.bin);
   }
 
+  /** Whether the files are just as they were laid out. */
+  async isUntouched(): Promise<boolean> {
+    return this.#commit !== undefined && isUntouched(this.#stamp, this.root);
+  }
+
   /** The files of the commit, or of `setup` and `build`, that have been written to since they were laid out. */
   async touchedFiles(): Promise<string[]> {
     const touched = await touchedSince(this.#stamp, this.root, ["."]);
@@ -99,8 +109,13 @@ export class Copy {
     const kept = [...wanted]
       .filter(([path, store]) => store && this.#products.get(path) === store)
       .map(([path]) => path);
-    await resetFiles(this.tree, commit, kept);
-    const touched = await touchedSince(this.#stamp, this.root, kept);
+    const isClean = await this.isUntouched();
+    const laidOut = this.#commit;
+    this.#commit = undefined;
+    if (!isClean || kept.length < this.#products.size) await resetFiles(this.tree, commit, kept);
+    else if (laidOut !== commit) await restoreTrackedFiles(this.tree, commit);
+
+    const touched = isClean && laidOut === commit ? [] : await touchedSince(this.#stamp, this.root, kept);
     for (const [path, store = ""] of wanted) {
       if (!kept.includes(path)) await copyPath(store, this.root, path);
       else
@@ -123,6 +138,7 @@ export class Copy {
     const site = this.#site;
     const ofBase: Products = (isBase ? undefined : await this.#builds.byKey.get(BASE_KEY)) ?? new Map();
     await this.#lay(commit, ofBase);
+    if (!site.config.setup && !site.config.build) return ofBase;
     if (isBase || needsSetup) {
       await runProjectStep(site, "setup", this.root, isBase, signal);
       // Installers rewrite lockfiles.
@@ -155,5 +171,8 @@ export class Copy {
     this.#products = products;
     await replaceGitFolder(this.tree, commit, this.products);
     await writeFile(this.#stamp, commit);
+    this.#commit = commit;
+    // Files are dated by a coarse clock. A write within the stamp's own tick would not count as later.
+    await sleep(CLOCK_TICK);
   }
 }

@@ -27,6 +27,13 @@ export async function touchedSince(stamp: string, root: string, paths: string[])
   return [...missing, ...stdout.split("\0").flatMap((path) => (path ? [path.slice(2)] : []))];
 }
 
+/** Whether nothing under `root`, its `.git` aside, has been touched since `stamp` was written. */
+export async function isUntouched(stamp: string, root: string): Promise<boolean> {
+  const args = [".", "-path", "./.git", "-prune", "-o", "-cnewer", stamp, "-print", "-quit"];
+  const { stdout, failed } = await execa("find", args, { cwd: root, reject: false, stdin: "ignore" });
+  return !failed && stdout === "";
+}
+
 /** Undoes the changes to `touched` paths, without copying the untouched rest of a large folder again. */
 export async function mendPaths(from: string, to: string, touched: string[]): Promise<void> {
   const replaced = new Set<string>();

@@ -63,8 +63,7 @@ await serve(
       return findings;
     },
 
-    verify: ({ commit }, { signal }) =>
-      workshop().provers.use((prover) => verify(workshop().site, prover, commit, signal)),
+    verify: ({ commit }, { signal }) => workshop().provers.use((prover) => verify(prover, commit, signal)),
 
     async errand({ task, start, agent }, call) {
       const { answer, crash, usage, tip } = await attempt(workshop(), start, agent, task, call);

@@ -1,5 +1,6 @@
 import { existsSync } from "node:fs";
 import { join } from "node:path";
+import { findObject } from "../git/objects.ts";
 import type { Experiment, Findings } from "../proof/lab.ts";
 import { combineRuns, withIdleRuns } from "../suite/measurement.ts";
 import { withPrograms } from "../suite/runner/programs.ts";
@@ -9,16 +10,16 @@ import { runProjectStep, StepFailure } from "./project-step.ts";
 import type { Site } from "./site.ts";
 
 /** A copy that no agent is given, and a live runner in it. */
-export type Prover = { copy: Copy; runner: Runner };
+export type Prover = { site: Site; copy: Copy; runner: Runner };
 
 export function createProver(site: Site, copy: Copy): Prover {
   const settings = { root: copy.root, env: withPrograms(site.env, copy.shims, copy.root) };
   const access = { writable: [copy.root], readable: [copy.shims, ...site.objectFolders] };
-  return { copy, runner: new Runner(settings, site.confinement, access) };
+  return { site, copy, runner: new Runner(settings, site.confinement, access) };
 }
 
 export async function measure(
-  { copy, runner }: Prover,
+  { site, copy, runner }: Prover,
   experiment: Experiment,
   signal: AbortSignal,
 ): Promise<Findings> {
@@ -32,7 +33,9 @@ export async function measure(
   const files = experiment.files.filter((file) => existsSync(join(copy.root, file)));
   const repeated = files.flatMap((file) => Array.from({ length: runs }, () => ({ file })));
   const idle = experiment.idle ? files.map((file) => ({ file, alteration: { programs: "idle" as const } })) : [];
-  const results = await runner.run([...repeated, ...idle, ...alterations], signal);
+  const folder = site.config.tests.dir;
+  const id = (await findObject(site.mirror, `${commit}:${folder}`))?.id ?? commit;
+  const results = await runner.run([...repeated, ...idle, ...alterations], signal, { folder, id });
 
   const tests = withIdleRuns(
     combineRuns(results.splice(0, repeated.length).flat(), runs),
@@ -45,12 +48,7 @@ export async function measure(
 }
 
 /** Runs the project's own checks at a commit, and returns why they fail, if they do. */
-export async function verify(
-  site: Site,
-  { copy }: Prover,
-  commit: string,
-  signal: AbortSignal,
-): Promise<string | null> {
+export async function verify({ site, copy }: Prover, commit: string, signal: AbortSignal): Promise<string | null> {
   try {
     await copy.checkOut(commit, signal);
     await runProjectStep(site, "verify", copy.root, false, signal);

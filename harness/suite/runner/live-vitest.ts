@@ -5,31 +5,43 @@ import { dirname, join, relative } from "node:path";
 import { stripVTControlCharacters } from "node:util";
 import { createVitest, type Reporter, type TestCase, type TestModule, type Vitest } from "vitest/node";
 import { builtFile } from "../../install/paths.ts";
+import { isInside } from "../../process/environment.ts";
 import { testNotesSchema } from "../../testkit/notes.ts";
-import type { KitSettings } from "../../testkit/session.ts";
 import { escapeRegExp } from "../../text/quoting.ts";
 import { cutMiddle } from "../../text/wording.ts";
-import { type RunEvent, TEST_TIMEOUT } from "./protocol.ts";
-import { type Case, type TestRun, WHOLE_FILE } from "./result.ts";
+import { KeptWorker } from "./kept-worker.ts";
+import { type RunEvent, type RunRequest, TEST_TIMEOUT, type TestCode } from "./protocol.ts";
+import { type TestRun, WHOLE_FILE } from "./result.ts";
 
 const vitestFolder = dirname(createRequire(import.meta.url).resolve("vitest/package.json"));
+
+/** A worker never forgets a module, so it is replaced now and then. */
+const MOST_CASES = 1000;
 
 /** A vitest that stays up between runs. It reads none of the project's config, and brings its own dependencies. */
 export class LiveVitest {
   #vitest: Promise<Vitest> | undefined;
   #emit: (event: RunEvent) => void = () => undefined;
 
-  async run(settings: KitSettings, cases: Case[], emit: (event: RunEvent) => void): Promise<string[]> {
+  readonly #worker = new KeptWorker();
+  /** What the worker has loaded so far. */
+  #loaded: { code: TestCode | undefined; cases: number } = { code: undefined, cases: 0 };
+  #calls = 0;
+
+  async run({ settings, cases, code }: RunRequest, emit: (event: RunEvent) => void): Promise<string[]> {
     this.#vitest ??= this.#start(settings.root);
     const vitest = await this.#vitest;
     this.#emit = emit;
-    // Any file may have changed since the last run.
-    for (const { moduleGraph } of Object.values(vitest.vite.environments)) moduleGraph.invalidateAll();
+    await this.#refresh(vitest, settings.root, code);
+    this.#loaded.cases += cases.length;
+    const call = ++this.#calls;
     vitest.provide("mapmend" as never, { settings, alterations: cases.map(({ alteration }) => alteration) } as never);
     const project = vitest.getRootProject();
     // The query lets one call run a file several times.
     const { unhandledErrors } = await vitest.runTestSpecifications(
-      cases.map(({ file }, index) => project.createSpecification(`${join(settings.root, file)}?case=${index}`)),
+      cases.map(({ file }, index) =>
+        project.createSpecification(`${join(settings.root, file)}?call=${call}&case=${index}`),
+      ),
     );
     vitest.state.clearErrors();
     vitest.state.filesMap.clear();
@@ -37,11 +49,24 @@ export class LiveVitest {
     return unhandledErrors.map((error) => describeError(error as Error));
   }
 
+  /** Keeps the worker only if all that it has run is the very code that it is to run now: a test can leave state in it. */
+  async #refresh(vitest: Vitest, root: string, code: TestCode | undefined): Promise<void> {
+    const graphs = Object.values(vitest.vite.environments).map(({ moduleGraph }) => moduleGraph);
+    const files = graphs.flatMap((graph) => [...graph.fileToModulesMap.keys()]);
+    const isCovered = (file: string): boolean =>
+      !isInside(file, root) || isInside(file, join(root, code?.folder ?? ""));
+    const isSame = code !== undefined && code.id === this.#loaded.code?.id && files.every(isCovered);
+    if (isSame && this.#loaded.cases < MOST_CASES) return;
+    await this.#worker.retire();
+    this.#loaded = { code, cases: 0 };
+    for (const graph of graphs) graph.invalidateAll();
+  }
+
   async #start(root: string): Promise<Vitest> {
     const reporter: Reporter = {
       onTestCaseResult: () => this.#emit({ runs: [] }),
       onTestModuleEnd: (module) => {
-        const [path = "", index] = module.moduleId.split("?case=");
+        const [path = "", index] = module.moduleId.split(/\?call=\d+&case=/);
         this.#emit({ finished: Number(index), runs: runsOf(module, relative(root, path)) });
       },
     };
@@ -54,8 +79,7 @@ export class LiveVitest {
         cache: false,
         silent: true,
         reporters: [reporter],
-        // Not threads: one that ends closes each descriptor that it ever opened, even if that now has another use.
-        pool: "forks",
+        pool: this.#worker,
         // A fresh process for each file would cost ten times the test. What is under test runs in its own processes.
         isolate: false,
         // Tests in one runner share /tmp, so they take turns. Several runners work side by side.

@@ -14,9 +14,9 @@ process.stdin.once("close", () => process.exit());
 await serve(
   runnerProtocol,
   {
-    async run({ settings, cases }, { emit }) {
+    async run(request, { emit }) {
       vitest ??= new (await import("./live-vitest.ts")).LiveVitest();
-      return { errors: await vitest.run(settings, cases, emit) };
+      return { errors: await vitest.run(request, emit) };
     },
 
     async command({ settings, command, timeout }) {

@@ -6,10 +6,13 @@ import { caseSchema, testRunSchema } from "./result.ts";
 
 const settings = z.object({ root: z.string(), env: z.record(z.string(), z.string()) });
 
+/** The tests' folder, and an id that changes whenever anything in it does. */
+const codeSchema = z.object({ folder: z.string(), id: z.string() });
+
 /** What the process that runs tests can be asked. It is kept alive: starting vitest costs more than most tests. */
 export const runnerProtocol = {
   run: {
-    request: z.object({ settings, cases: z.array(caseSchema) }),
+    request: z.object({ settings, cases: z.array(caseSchema), code: codeSchema.optional() }),
     /** `finished` is a position in `cases`. Without it, the event is only a sign of life. */
     event: z.object({ finished: z.number().optional(), runs: z.array(testRunSchema) }),
     reply: z.object({ errors: z.array(z.string()) }),
@@ -31,6 +34,8 @@ export const runnerProtocol = {
   },
 };
 
+export type TestCode = z.infer<typeof codeSchema>;
+export type RunRequest = z.infer<typeof runnerProtocol.run.request>;
 export type RunEvent = z.infer<typeof runnerProtocol.run.event>;
 
 /** For one test. Each command in it has a timeout of its own. */

@@ -8,7 +8,7 @@ import type { KitSettings } from "../../testkit/session.ts";
 import { lastLines } from "../../text/wording.ts";
 import type { Block, Surroundings } from "../../tutorial/block.ts";
 import type { Plan } from "../sync/plan.ts";
-import { type RunEvent, runnerProtocol, TEST_TIMEOUT } from "./protocol.ts";
+import { type RunEvent, type RunRequest, runnerProtocol, TEST_TIMEOUT, type TestCode } from "./protocol.ts";
 import { type Case, type TestRun, WHOLE_FILE } from "./result.ts";
 
 type Live = { child: Child; call: Caller<typeof runnerProtocol> };
@@ -30,10 +30,10 @@ export class Runner {
   }
 
   /** Returns the runs of each case's tests, in the order of `cases`. */
-  async run(cases: Case[], signal?: AbortSignal): Promise<TestRun[][]> {
+  async run(cases: Case[], signal?: AbortSignal, code?: TestCode): Promise<TestRun[][]> {
     if (cases.length === 0) return [];
     const finished = new Map<number, TestRun[]>();
-    const error = await this.#runBatch(cases, finished, signal);
+    const error = await this.#runBatch({ cases, code }, finished, signal);
     const results: TestRun[][] = [];
     for (const [index, one] of cases.entries()) {
       const crashed: TestRun[] = [{ file: one.file, name: WHOLE_FILE, status: "fail", error, durationMs: 0 }];
@@ -65,7 +65,11 @@ export class Runner {
   }
 
   /** Returns why some cases may not have finished. */
-  #runBatch(cases: Case[], finished: Map<number, TestRun[]>, signal?: AbortSignal): Promise<string> {
+  #runBatch(
+    request: Omit<RunRequest, "settings">,
+    finished: Map<number, TestRun[]>,
+    signal?: AbortSignal,
+  ): Promise<string> {
     return this.#call(signal, async ({ child, call }) => {
       const watchdog = setTimeout(child.kill, LONGEST_SILENCE);
       const onEvent = (event: RunEvent): void => {
@@ -73,7 +77,7 @@ export class Runner {
         if (event.finished !== undefined) finished.set(event.finished, event.runs);
       };
       try {
-        const { errors } = await call("run", { settings: this.#settings, cases }, { onEvent });
+        const { errors } = await call("run", { settings: this.#settings, ...request }, { onEvent });
         return errors.join("\n") || "The test runner gave no result.";
       } catch (error) {
         if (!(error instanceof DisconnectedError) || signal?.aborted) throw error;

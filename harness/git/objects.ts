@@ -1,0 +1,79 @@
+import { createHash, randomBytes } from "node:crypto";
+import { existsSync, mkdirSync, renameSync, writeFileSync } from "node:fs";
+import { join, resolve } from "node:path";
+import { deflateSync } from "node:zlib";
+import { git, type Repository } from "./git.ts";
+import { type GitObject, ObjectReader } from "./object-reader.ts";
+
+/** `name` holds the bytes as stored, one to a character, since git's names need not be UTF-8. */
+export type TreeEntry = { mode: string; name: string; id: string };
+
+export const FOLDER_MODE = "40000";
+
+type Store = { reader: ObjectReader; layout?: Promise<string[]> };
+
+const stores = new WeakMap<Repository, Store>();
+
+function storeOf(repository: Repository): Store {
+  const store = stores.get(repository) ?? { reader: new ObjectReader(repository) };
+  stores.set(repository, store);
+  return store;
+}
+
+export function findObject(repository: Repository, name: string): Promise<GitObject | undefined> {
+  return storeOf(repository).reader.read(name);
+}
+
+export async function readObject(repository: Repository, name: string): Promise<GitObject> {
+  const object = await findObject(repository, name);
+  if (!object) throw new Error(`The git object ${name} is missing.`);
+  return object;
+}
+
+/** Writes a loose object without starting git: an integration makes thousands. Only for mapmend's own repositories. */
+export async function writeObject(repository: Repository, type: string, body: Buffer): Promise<string> {
+  const store = storeOf(repository);
+  store.layout ??= git(repository, ["rev-parse", "--show-object-format", "--git-path", "objects"]).then((text) =>
+    text.split("\n"),
+  );
+  const [format = "sha1", objects = ""] = await store.layout;
+  const bytes = Buffer.concat([Buffer.from(`${type} ${body.length}\0`), body]);
+  const id = createHash(format).update(bytes).digest("hex");
+  const folder = resolve(repository.path, objects, id.slice(0, 2));
+  if (existsSync(join(folder, id.slice(2)))) return id;
+  const draft = join(folder, `tmp_obj_${randomBytes(6).toString("hex")}`);
+  mkdirSync(folder, { recursive: true });
+  writeFileSync(draft, deflateSync(bytes, { level: 1 }), { mode: 0o444 });
+  renameSync(draft, join(folder, id.slice(2)));
+  return id;
+}
+
+/** `name` is a tree, or a commit. */
+export async function readTreeEntries(repository: Repository, name: string | undefined): Promise<TreeEntry[]> {
+  if (name === undefined) return [];
+  const { id, body } = await readObject(repository, `${name}^{tree}`);
+  const entries: TreeEntry[] = [];
+  for (let at = 0; at < body.length; ) {
+    const space = body.indexOf(0x20, at);
+    const nameEnd = body.indexOf(0, space);
+    const end = nameEnd + 1 + id.length / 2;
+    entries.push({
+      mode: body.toString("latin1", at, space),
+      name: body.toString("latin1", space + 1, nameEnd),
+      id: body.toString("hex", nameEnd + 1, end),
+    });
+    at = end;
+  }
+  return entries;
+}
+
+export function writeTree(repository: Repository, entries: TreeEntry[]): Promise<string> {
+  // Git sorts a folder as if its name ended in a slash.
+  const keyOf = ({ mode, name }: TreeEntry): string => (mode === FOLDER_MODE ? `${name}/` : name);
+  const sorted = entries.toSorted((a, b) => (keyOf(a) < keyOf(b) ? -1 : 1));
+  const parts = sorted.flatMap(({ mode, name, id }) => [
+    Buffer.from(`${mode} ${name}\0`, "latin1"),
+    Buffer.from(id, "hex"),
+  ]);
+  return writeObject(repository, "tree", Buffer.concat(parts));
+}

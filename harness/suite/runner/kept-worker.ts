@@ -1,0 +1,61 @@
+import { EventEmitter } from "node:events";
+import {
+  ForksPoolWorker,
+  type PoolOptions,
+  type PoolRunnerInitializer,
+  type PoolWorker,
+  type WorkerRequest,
+} from "vitest/node";
+
+/**
+ * A vitest pool of one process, which stays up between runs until it is told to `retire`. It is no thread, because a
+ * thread that ends closes each descriptor that it ever opened, even one that has another use by then.
+ */
+export class KeptWorker implements PoolRunnerInitializer {
+  readonly name = "mapmend";
+  readonly #events = new EventEmitter();
+  #fork: ForksPoolWorker | undefined;
+  #isSetUp = false;
+
+  createPoolWorker(options: PoolOptions): PoolWorker {
+    const answer = (type: string): void =>
+      queueMicrotask(() => this.#events.emit("message", { type, __vitest_worker_response__: true }));
+    return {
+      name: this.name,
+      cacheFs: true,
+      on: (event, listener) => void this.#events.on(event, listener),
+      off: (event, listener) => void this.#events.off(event, listener),
+      deserialize: (data) => data,
+      start: () => this.#start(options),
+      stop: async () => void this.#events.removeAllListeners(),
+      send: (message: WorkerRequest) => {
+        // Vitest starts and stops a worker around each run. This one hears only the first start.
+        if (message.type === "stop") return answer("stopped");
+        if (message.type === "start" && this.#isSetUp) return answer("started");
+        this.#isSetUp = true;
+        this.#fork?.send(message);
+      },
+    };
+  }
+
+  async retire(): Promise<void> {
+    const fork = this.#fork;
+    this.#fork = undefined;
+    await fork?.stop();
+  }
+
+  async #start(options: PoolOptions): Promise<void> {
+    if (this.#fork) return;
+    const fork = new ForksPoolWorker(options);
+    this.#fork = fork;
+    this.#isSetUp = false;
+    await fork.start();
+    for (const event of ["message", "error", "exit"]) {
+      fork.on(event, (value) => {
+        if (this.#fork !== fork) return;
+        if (event === "exit") this.#fork = undefined;
+        if (this.#events.listenerCount(event) > 0) this.#events.emit(event, value);
+      });
+    }
+  }
+}
