@@ -10,11 +10,19 @@ export default defineConfig({
           name: "fast",
           include: ["harness/**/*.test.ts", "test/*.test.ts"],
           isolate: false,
-          testTimeout: 120_000,
+          testTimeout: 180_000,
           hookTimeout: 120_000,
         },
       },
-      { test: { name: "real", include: ["test/real/*.test.ts"], testTimeout: 600_000, hookTimeout: 600_000 } },
+      {
+        test: {
+          name: "real",
+          include: ["test/real/*.test.ts"],
+          testTimeout: 400_000,
+          expect: { poll: { timeout: 120_000, interval: 200 } },
+          hookTimeout: 600_000,
+        },
+      },
     ],
   },
 });

@@ -2,7 +2,7 @@ import { existsSync, statSync } from "node:fs";
 import { $, which } from "zx";
 
 /** Debian's packages, each under a command that it provides. */
-const SYSTEM_PACKAGES = { bwrap: "bubblewrap", chromium: "chromium", python3: "python3" };
+const SYSTEM_PACKAGES = { bwrap: "bubblewrap", chromium: "chromium", "pytest-3": "python3-pytest" };
 
 const PARTS = "test/real/parts";
 

@@ -80,12 +80,7 @@ describe("a night with all sorts of agents", () => {
   });
 
   test("an agent gets the prompt, its task, a clean copy and only the variables that are passed", () => {
-    const log = project.taskFile(run, taskNamed(run, "reporter"), "log.jsonl");
-    const text = log
-      .trim()
-      .split("\n")
-      .map((line) => JSON.parse(line).text)
-      .join("\n");
+    const text = project.logOf(run, taskNamed(run, "reporter"));
     expect(text).toContain("<block>\n$ show reporter\nright\n</block>");
     expect(text).toContain('"role": "mapper"');
     expect(text).toContain("PASSED=yes");

@@ -1,10 +1,13 @@
+import { loadPlugin } from "../config/plugins.ts";
 import type { AgentConfig } from "../config/schema.ts";
 import { builtFile } from "../install/paths.ts";
+import { acpAgent, geminiAgent, opencodeAgent } from "./acp/presets.ts";
 import type { Agent } from "./agent.ts";
 import { claudeAgent } from "./claude.ts";
+import { codexAgent } from "./codex.ts";
 import { commandAgent } from "./command.ts";
 
-export function agentFor(config: AgentConfig): Agent {
+export async function agentFor(config: AgentConfig): Promise<Agent> {
   switch (config.name) {
     case "builtin":
       return commandAgent([process.execPath, builtFile("agents/builtin/main.js")]);
@@ -12,5 +15,15 @@ export function agentFor(config: AgentConfig): Agent {
       return commandAgent(config.command);
     case "claude":
       return claudeAgent(config);
+    case "codex":
+      return codexAgent(config);
+    case "gemini":
+      return geminiAgent(config);
+    case "opencode":
+      return opencodeAgent(config);
+    case "acp":
+      return acpAgent(config.command);
+    case "module":
+      return (await loadPlugin<(options: unknown) => Agent>(config.module, "agent"))(config.options);
   }
 }

@@ -1,8 +1,9 @@
 import { z } from "zod";
-import type { AgentConfig } from "../config/schema.ts";
+import type { ModelAgentConfig } from "../config/schema.ts";
 import { parseJson } from "../process/rpc.ts";
 import type { Agent, AgentContext } from "./agent.ts";
-import type { AgentEvent } from "./events.ts";
+import { type AgentEvent, addUsage, type Fault, NO_USAGE, type Usage } from "./events.ts";
+import { faultOf } from "./faults.ts";
 
 const textParts = z
   .array(z.object({ text: z.string().catch("") }))
@@ -19,77 +20,127 @@ const partSchema = z.discriminatedUnion("type", [
 ]);
 
 const tokens = z.number().catch(0);
+const usageSchema = z
+  .object({
+    input_tokens: tokens,
+    output_tokens: tokens,
+    cache_read_input_tokens: tokens,
+    cache_creation_input_tokens: tokens,
+  })
+  .transform(
+    (usage): Usage => ({
+      inputTokens: usage.input_tokens + usage.cache_read_input_tokens + usage.cache_creation_input_tokens,
+      outputTokens: usage.output_tokens,
+      costUsd: null,
+    }),
+  );
 
 const lineSchema = z.discriminatedUnion("type", [
-  z.object({ type: z.enum(["assistant", "user"]), message: z.object({ content: z.array(z.unknown()) }) }),
+  z.object({
+    type: z.enum(["assistant", "user"]),
+    message: z.object({ id: z.string().optional(), content: z.array(z.unknown()), usage: usageSchema.optional() }),
+  }),
+  z.object({
+    type: z.literal("system"),
+    subtype: z.string(),
+    session_id: z.string().optional(),
+    attempt: tokens,
+    error: z.unknown().optional(),
+  }),
+  z.object({
+    type: z.literal("rate_limit_event"),
+    rate_limit_info: z.object({ status: z.string(), resetsAt: z.number().optional() }),
+  }),
   z.object({
     type: z.literal("result"),
     subtype: z.string(),
     is_error: z.boolean(),
     result: z.string().optional(),
+    api_error_status: z.number().nullish(),
     total_cost_usd: z.number().nullable().catch(null),
-    usage: z.object({
-      input_tokens: tokens,
-      output_tokens: tokens,
-      cache_read_input_tokens: tokens,
-      cache_creation_input_tokens: tokens,
-    }),
+    usage: usageSchema.catch(NO_USAGE),
   }),
 ]);
 
-const FILE_TOOLS = ["Edit", "Write", "Read", "Glob", "Grep"];
-
-export function claudeAgent(config: Extract<AgentConfig, { name: "claude" }>): Agent {
+export function claudeAgent({ command = ["claude"], model, args = [] }: ModelAgentConfig): Agent {
   return {
     installHint: "Install it with `npm install --global @anthropic-ai/claude-code`.",
     login: {
-      required: ["ANTHROPIC_API_KEY", "ANTHROPIC_AUTH_TOKEN", "CLAUDE_CODE_OAUTH_TOKEN"],
-      optional: ["ANTHROPIC_BASE_URL"],
-      hint: "For a subscription, `claude setup-token` gives the last of these.",
+      variables: ["ANTHROPIC_API_KEY", "ANTHROPIC_AUTH_TOKEN", "CLAUDE_CODE_OAUTH_TOKEN"],
+      files: [{ path: ".claude/.credentials.json", movedBy: "CLAUDE_CONFIG_DIR", only: "claudeAiOauth" }],
+      settings: ["ANTHROPIC_BASE_URL"],
+      hint: "For a subscription, `claude setup-token` gives a CLAUDE_CODE_OAUTH_TOKEN.",
     },
     launch: (context) => ({
       argv: [
-        ...(config.command ?? ["claude"]),
+        ...command,
         ...["-p", "--output-format", "stream-json", "--verbose", "--strict-mcp-config"],
-        ...(config.model ? ["--model", config.model] : []),
+        ...["--mcp-config", JSON.stringify({ mcpServers: { mapmend: { command: context.mcpCommand } } })],
         // A list, because --dangerously-skip-permissions is refused under root.
-        ...[
-          "--permission-mode",
-          "acceptEdits",
-          "--allowedTools",
-          allowedTools(context, config.bypassPermissions).join(","),
-        ],
+        ...["--permission-mode", "acceptEdits", "--allowedTools", allowedTools(context).join(",")],
         ...["--add-dir", context.taskFolder],
+        ...(model ? ["--model", model] : []),
+        ...(context.allowanceUsd === undefined
+          ? []
+          : ["--max-budget-usd", Math.max(0.01, context.allowanceUsd).toFixed(2)]),
+        ...(context.resume ? ["--resume", context.resume] : []),
+        ...args,
       ],
       env: { CLAUDE_CODE_DISABLE_NONESSENTIAL_TRAFFIC: "1" },
+      read: lineReader(),
     }),
-    read,
   };
 }
 
-function allowedTools({ isConfined, programs }: AgentContext, bypassPermissions = isConfined): string[] {
-  if (bypassPermissions) return ["Bash", ...FILE_TOOLS];
+function allowedTools({ bypassPermissions, programs }: AgentContext): string[] {
   // acceptEdits already allows edits inside the copy, and only there.
-  return ["git", "mapmend", ...programs].map((command) => `Bash(${command}:*)`);
+  const commands = ["git", "mapmend", ...programs].map((command) => `Bash(${command}:*)`);
+  return ["mcp__mapmend", ...(bypassPermissions ? ["Bash", "Edit", "Write", "Read", "Glob", "Grep"] : commands)];
 }
 
-function read(text: string): AgentEvent[] {
-  const json = parseJson(text);
-  if (json === undefined) return text.trim() ? [{ type: "text", text }] : [];
-  const line = lineSchema.safeParse(json).data;
-  if (!line) return [];
-  if (line.type !== "result") return line.message.content.flatMap(readPart);
-
-  const { usage } = line;
-  const inputTokens = usage.input_tokens + usage.cache_read_input_tokens + usage.cache_creation_input_tokens;
-  const spent: AgentEvent = {
-    type: "usage",
-    inputTokens,
-    outputTokens: usage.output_tokens,
-    costUsd: line.total_cost_usd,
+function lineReader(): (text: string) => AgentEvent[] {
+  // Each part of a message repeats the message's usage.
+  const byMessage = new Map<string, Usage>();
+  let limit: Fault | undefined;
+  return (text) => {
+    const json = parseJson(text);
+    if (json === undefined) return text.trim() ? [{ type: "text", text }] : [];
+    const line = lineSchema.safeParse(json).data;
+    if (!line) return [];
+    switch (line.type) {
+      case "system":
+        if (line.subtype === "init" && line.session_id) return [{ type: "session", id: line.session_id }];
+        // It would go on for three minutes. The first refusal may only be a token that needs refreshing.
+        return line.error === "authentication_failed" && line.attempt >= 2
+          ? [{ type: "error", text: "The login was refused.", fault: { kind: "login" } }]
+          : [];
+      case "rate_limit_event": {
+        const { status, resetsAt } = line.rate_limit_info;
+        limit =
+          status === "rejected"
+            ? { kind: "usage-limit", resetsAt: resetsAt ? new Date(resetsAt * 1000).toISOString() : undefined }
+            : undefined;
+        return [];
+      }
+      case "result": {
+        const spent: AgentEvent = { type: "usage", ...line.usage, costUsd: line.total_cost_usd };
+        const message = line.result ?? line.subtype;
+        // A failed API call comes with the subtype "success".
+        return [
+          spent,
+          line.is_error
+            ? { type: "error", text: message, fault: limit ?? faultOf(message, line.api_error_status) }
+            : { type: "done" },
+        ];
+      }
+      default: {
+        const { id = "", usage, content } = line.message;
+        const isNew = usage && !byMessage.has(id) && byMessage.set(id, usage);
+        const spent: AgentEvent[] = isNew ? [{ type: "usage", ...[...byMessage.values()].reduce(addUsage) }] : [];
+        return [...content.flatMap(readPart), ...spent];
+      }
+    }
   };
-  // A failed API call comes with the subtype "success".
-  return line.is_error ? [spent, { type: "error", text: line.result ?? line.subtype }] : [spent];
 }
 
 function readPart(json: unknown): AgentEvent[] {

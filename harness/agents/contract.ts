@@ -7,13 +7,15 @@ import { blockSchema } from "../tutorial/block.ts";
 /** The file that MAPMEND_TASK names. */
 export const mapperTaskSchema = z.object({
   id: z.string(),
-  role: z.literal("mapper"),
-  test: testIdSchema,
+  role: z.string(),
+  test: testIdSchema.extend({ description: z.string().optional() }),
   /** Null where the test cites no block that is in the tutorials. */
   block: blockSchema.nullable(),
   before: testStatusSchema,
   /** On a further try: why the last one was rejected, and its tip. The copy starts clean all the same. */
   rejection: z.object({ reasons: z.array(z.string()), commit: z.string().optional() }).optional(),
+  /** What an earlier agent on this task said. */
+  earlierClaim: z.string().optional(),
   /** What mapmend saw when it ran the test. `steps` has the commands of each run. */
   evidence: z.object({
     error: z.string().optional(),

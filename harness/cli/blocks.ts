@@ -1,12 +1,16 @@
+import type { Project } from "../project/project.ts";
 import { count, firstLine, shorten } from "../text/wording.ts";
 import { type Block, commandsToRun, locationOf } from "../tutorial/block.ts";
 import { skipLine } from "../tutorial/read-blocks.ts";
-import { openProject, printDiscovered } from "./context.ts";
-import { harmless, type JsonFlag, Output } from "./output.ts";
+import { projectOnDisk } from "../workplace/setting.ts";
+import { inRepository, printDiscovered } from "./context.ts";
+import { harmless, type JsonFlag, type Output } from "./output.ts";
 
-export async function run(flags: JsonFlag): Promise<void> {
-  const output = new Output(flags);
-  const { project } = await openProject();
+export function run(flags: JsonFlag): Promise<void> {
+  return inRepository(flags, async (setting, output) => print(await projectOnDisk(setting), flags, output));
+}
+
+function print(project: Project, flags: JsonFlag, output: Output): void {
   const { blocks } = project;
   printDiscovered(project, output);
   output.document(blocks);

@@ -1,14 +1,17 @@
+import type { Project } from "../project/project.ts";
 import { checkSuite } from "../suite/check.ts";
-import { readSuite } from "../suite/test-file.ts";
 import { indent } from "../text/indent.ts";
 import { count } from "../text/wording.ts";
-import { openProject } from "./context.ts";
-import { harmless, type JsonFlag, Output } from "./output.ts";
+import { projectOnDisk } from "../workplace/setting.ts";
+import { inRepository } from "./context.ts";
+import { harmless, type JsonFlag, type Output } from "./output.ts";
 
-export async function run(flags: JsonFlag): Promise<void> {
-  const output = new Output(flags);
-  const { project } = await openProject();
-  const suite = await readSuite(project.tree, project.config.tests.dir);
+export function run(flags: JsonFlag): Promise<void> {
+  return inRepository(flags, async (setting, output) => print(await projectOnDisk(setting), output));
+}
+
+function print(project: Project, output: Output): void {
+  const { suite } = project;
   const problems = checkSuite(project.blocks, suite);
   output.document(problems);
 

@@ -1,65 +1,87 @@
+import type { Overrides } from "../config/overrides.ts";
 import { CONFIG_FILE } from "../config/schema.ts";
+import type { Bounds } from "../crew/gate.ts";
 import { UserError } from "../errors/user-error.ts";
 import { headOf, uncommittedPaths } from "../git/checkout.ts";
-import { commitTree } from "../git/tree.ts";
-import { map } from "../map/map.ts";
-import { loadProject } from "../project/project.ts";
+import { integrate } from "../integrate/integrate.ts";
+import { dryRun } from "../map/dry-run.ts";
+import { type Mapped, map, resume } from "../map/map.ts";
+import { findUnfinished } from "../map/unfinished.ts";
 import { isAccepted } from "../proof/outcome.ts";
-import { oneLine } from "../report/summary.ts";
-import type { RunFolder } from "../runs/run-folder.ts";
-import { withScratch } from "../workplace/scratch.ts";
-import { interruptible, openCheckout, printDiscovered } from "./context.ts";
-import { integrateAndPrint } from "./integrate.ts";
-import { displayPath, type JsonFlag, Output } from "./output.ts";
-import type { Overrides } from "./overrides.ts";
+import { costOf, oneLine } from "../report/summary.ts";
+import { count } from "../text/wording.ts";
+import { type Setting, withJob } from "../workplace/setting.ts";
+import { inRepository, printDiscovered } from "./context.ts";
+import { printIntegration } from "./integrate.ts";
+import { displayPath, harmless, type JsonFlag, type Output } from "./output.ts";
 import { mapProgress } from "./progress.ts";
 
-export async function run(
-  filter: string | undefined,
-  flags: JsonFlag & Overrides & { integrate?: boolean },
-): Promise<void> {
-  const output = new Output(flags);
-  const { checkout, file } = await openCheckout(flags);
-  const base = await headOf(checkout);
-  const uncommitted = (await uncommittedPaths(checkout)).filter((path) => path !== CONFIG_FILE);
-  if (uncommitted.length > 0) {
-    const some = `${uncommitted.slice(0, 3).join(", ")}${uncommitted.length > 3 ? ", …" : ""}`;
-    output.warn(`The run starts from HEAD, without your uncommitted changes (${some}).`);
-  }
-  const project = await loadProject(file, await commitTree(checkout, base));
-  printDiscovered(project, output);
+type Flags = JsonFlag & Overrides & Bounds & { integrate?: boolean; resume?: boolean; dryRun?: boolean };
 
-  const folder = await interruptible(output, (signal) =>
-    withScratch(checkout, (scratch) =>
-      map(
-        project,
-        { checkout, scratch, base, config: project.config, notices: output, signal },
-        filter,
-        mapProgress(output),
-      ),
-    ),
-  );
-  const { status, tasks } = folder.run;
-  const succeeded = status === "done" && tasks.some(({ outcome }) => outcome !== "failed");
-  printSummary(folder, output, succeeded && !flags.integrate);
-  if (succeeded && flags.integrate) await integrateAndPrint(folder, checkout, file, {}, output);
-  output.document(folder.run);
-  if (!succeeded) {
-    const cause =
-      status === "done"
-        ? `No task got as far as an outcome. ${tasks[0]?.reasons[0] ?? ""}`
-        : "Stopped. The finished tasks are kept.";
-    throw new UserError(cause.trim(), { exitCode: 1 });
-  }
+export function run(filter: string | undefined, flags: Flags): Promise<void> {
+  return inRepository(flags, async (asked, output) => {
+    if (flags.dryRun) return printDryRun(asked, filter, output);
+    if (flags.resume && filter) throw new UserError("--resume finishes the whole run, and takes no filter.");
+    const resumed = flags.resume ? await findUnfinished(asked, flags) : undefined;
+    const setting = resumed?.setting ?? asked;
+    if (!resumed) await warnOfUncommitted(setting, output);
+
+    const options = { filter, bounds: flags, listener: mapProgress(output) };
+    const mapped: Mapped =
+      resumed?.folder.run.status === "done"
+        ? resumed
+        : await withJob(setting, resumed?.folder.run.base ?? (await headOf(setting.checkout)), (job, project) => {
+            printDiscovered(project, output);
+            return resumed ? resume(resumed.folder, job, options) : map(project, job, options);
+          });
+
+    const problem = problemOf(mapped);
+    printSummary(mapped, output, !problem && !flags.integrate);
+    if (!problem && flags.integrate)
+      printIntegration(await integrate(mapped.folder, setting, {}), mapped.folder.path, false, output);
+    output.document(mapped.folder.run);
+    if (problem) throw new UserError(problem, { exitCode: 1 });
+  });
 }
 
-function printSummary({ run, reportFile }: RunFolder, output: Output, namesNext: boolean): void {
-  const cost = run.usage.costUsd === null ? "" : ` It cost $${run.usage.costUsd.toFixed(2)}.`;
-  output.info(`\n${output.colours.bold(oneLine(run))}${cost}`);
+async function warnOfUncommitted({ checkout }: Setting, output: Output): Promise<void> {
+  const uncommitted = (await uncommittedPaths(checkout)).filter((path) => path !== CONFIG_FILE);
+  const some = `${uncommitted.slice(0, 3).join(", ")}${uncommitted.length > 3 ? ", …" : ""}`;
+  if (uncommitted.length > 0) output.warn(`The run starts from HEAD, without your uncommitted changes (${some}).`);
+}
+
+function problemOf({ folder: { run }, halt }: Mapped): string | undefined {
+  if (run.status !== "done")
+    return halt?.kind === "limit"
+      ? undefined
+      : `The run has stopped. ${run.stopReason}\nTo finish it: mapmend map --resume`;
+  if (run.tasks.some(({ outcome }) => outcome !== "failed")) return undefined;
+  return `No task got as far as an outcome. ${run.tasks[0]?.reasons[0] ?? "Every test is skipped."}`;
+}
+
+function printSummary({ folder: { run, reportFile }, halt }: Mapped, output: Output, namesNext: boolean): void {
+  const hasCost = run.usage.costUsd !== null || run.usage.inputTokens > 0;
+  output.info(`\n${output.colours.bold(oneLine(run))}${hasCost ? ` Cost: ${costOf(run.usage)}.` : ""}`);
+  if (run.status !== "done" && halt?.kind === "limit") output.info(`${halt.reason} To go on: mapmend map --resume`);
   if (run.agent === "builtin" && run.tasks.some(({ outcome }) => outcome === "blocked")) {
     output.info("The builtin agent has no model. For what is blocked, try: mapmend map --agent claude");
   }
   output.info(`Report: ${displayPath(reportFile)}`);
   const hasWork = run.start !== run.base || run.tasks.some(({ outcome }) => isAccepted(outcome));
   if (namesNext) output.info(`Next: ${hasWork ? "mapmend integrate" : "mapmend report --open"}`);
+}
+
+async function printDryRun(setting: Setting, filter: string | undefined, output: Output): Promise<void> {
+  await warnOfUncommitted(setting, output);
+  const { project, ...plan } = await dryRun(setting, filter);
+  printDiscovered(project, output);
+  output.document(plan);
+  for (const { test, block, isNew } of plan.tasks) {
+    output.info(
+      `${harmless(test.name)}  ${output.colours.dim(`${block ? `${block.doc}:${block.line}` : test.file}${isNew ? "  (new test)" : ""}`)}`,
+    );
+  }
+  output.info(
+    `\nIt would run ${count(plan.tasks.length, "test")}, and give each to ${plan.agent}, ${plan.concurrency} at once, in a ${plan.sandbox} sandbox.`,
+  );
 }

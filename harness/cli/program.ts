@@ -1,7 +1,11 @@
 import { Command, InvalidArgumentError } from "commander";
 import { packageVersion } from "../install/paths.ts";
+import { parseBudget, parseUntil } from "./bounds.ts";
 
 type Action = (...args: never[]) => Promise<void>;
+
+const AGENT = ["--agent <name>", "builtin, claude, codex, gemini, or another that the config sets up"] as const;
+const SANDBOX = ["--sandbox <name>", "local, or another that the config sets up"] as const;
 
 /** Declares the commands. Each is loaded only when it runs, so that `--help` is quick. */
 export function createProgram(): Command {
@@ -11,46 +15,102 @@ export function createProgram(): Command {
     .showHelpAfterError("Run `mapmend --help` to see the commands.")
     .exitOverride();
   const command = (usage: string, description: string, load: () => Promise<{ run: Action }>): Command =>
-    program
-      .command(usage)
-      .description(description)
-      .showHelpAfterError(`Run \`mapmend ${usage.split(" ")[0]} --help\` to see its options.`)
-      .option("--json", "print one JSON document on stdout, and all else on stderr")
-      .action(async (...args) => (await load()).run(...(args as never[])));
+    declare(program, usage, description, async () => (await load()).run);
 
   command("init", "write a config from what is found here", () => import("./init.ts"))
     .argument("[folder]", "where --example puts the project", "mapmend-example")
     .option("--example", "make a small project to learn on");
   command("blocks", "list every block, and why any is not run", () => import("./blocks.ts"));
-  command("sync", "write a test for each block that has none", () => import("./sync.ts"));
-  command("check", "fail on a block with no test, or a citation with no block", () => import("./check.ts"));
-  command("test [filter]", "run the tests with no agent, and write a report", () => import("./test.ts")).option(
-    "--in-place",
-    "build and run in this checkout, with no sandbox and no setup",
+  command("draft", "have an agent fill the tutorials' empty headings with examples", () => import("./draft.ts")).option(
+    ...AGENT,
   );
+  command("sync", "write a test for each block that has none", () => import("./sync.ts")).option(
+    "--agent [name]",
+    "then have an agent arrange input and add unhappy paths",
+  );
+  command("check", "fail on a block with no test, or a citation with no block", () => import("./check.ts"));
+  command("test [filter]", "run the tests with no agent, and write a report", () => import("./test.ts"))
+    .option(...SANDBOX)
+    .option("--in-place", "build and run in this checkout, with no sandbox and no setup");
   command("map [filter]", "give each test to an agent, and prove what it does", () => import("./map.ts"))
-    .option("--agent <name>", "builtin, claude or command")
-    .option("--sandbox <name>", "local")
-    .option("--concurrency <n>", "how many agents work at once", positiveInteger)
-    .option("--integrate", "build the branch when the run ends");
-  command("report [run]", "write a run's HTML report, and print its path", () => import("./report.ts")).option(
+    .option(...AGENT)
+    .option(...SANDBOX)
+    .option("--concurrency <n>", "how many agents work at once", wholeNumber(1))
+    .option("--budget <amount>", "stop at this many dollars (5) or tokens (2M)", parseBudget)
+    .option("--until <time>", "stop at this time (07:00), or after this long (6h)", parseUntil)
+    .option("--resume", "finish the newest run")
+    .option("--integrate", "build the branch when the run ends")
+    .option("--dry-run", "list what would be run");
+  command("report [run]", "write a run's report, and print its path", () => import("./report.ts")).option(
     "--open",
     "open it in a browser",
   );
   command("integrate [run]", "put a run's proven work on one ranked branch", () => import("./integrate.ts"))
-    .option("--drop <task>", "leave a task's work out; can be repeated", collect)
+    .option("--drop <task>", "leave a task's work out; can be repeated", (value: string, earlier: string[] = []) => [
+      ...earlier,
+      value,
+    ])
     .option("--onto <ref>", "build on this commit instead of the run's base")
     .option("--pr", "push the branch, and open or update its draft pull request")
-    .option("--agent <name>", "the agent that ranks and resolves conflicts")
-    .option("--sandbox <name>", "where the branch is checked");
+    .option(...AGENT)
+    .option(...SANDBOX);
+  declarePrimitives(program.command("agent").description("create, watch and steer single agents"));
+  command("doctor", "check that a night's run can work", () => import("./doctor.ts"))
+    .option(...AGENT)
+    .option(...SANDBOX);
+  command("clean", "remove leftover sandboxes and old runs", () => import("./clean.ts"))
+    .option("--keep <n>", "how many runs of each kind to keep", wholeNumber(0), 10)
+    .option("--force", "also remove runs whose commits are not integrated")
+    .option("--dry-run", "only say what would be removed");
+  command("mcp", "serve mapmend to your own assistant, on stdio", () => import("./mcp.ts")).option(
+    "--http [port]",
+    "serve HTTP on loopback instead",
+    wholeNumber(0),
+  );
   return program;
 }
 
-function positiveInteger(text: string): number {
-  if (!/^[1-9]\d*$/.test(text)) throw new InvalidArgumentError("It must be a whole number, 1 or more.");
-  return Number(text);
+function declarePrimitives(parent: Command): void {
+  const primitive = (name: keyof typeof import("./agent.ts"), operands: string, description: string): Command =>
+    declare(parent, `${name} ${operands}`, description, async () => (await import("./agent.ts"))[name]).option(
+      "--run <run>",
+      "the run; the default is the newest map",
+    );
+
+  primitive("create", "", "start an agent on a test, a prompt, or both")
+    .option("--test <filter>", "the one test that it is to work on")
+    .option("--prompt <text>", "what it is to do")
+    .option("--new", "in a new run, at HEAD")
+    .option("--wait", "wait for it to end")
+    .option(...AGENT)
+    .option(...SANDBOX);
+  primitive("list", "", "list a run's agents");
+  primitive("logs", "<id>", "print what an agent has done");
+  primitive("attach", "<id>", "follow an agent until it ends");
+  primitive("message", "<id> <text>", "steer an agent, or have one that has ended go on")
+    .option("--wait", "wait for it to end")
+    .option(...AGENT);
+  primitive("pull", "<id>", "wait for an agent, and print its work as a patch").option(
+    "--branch <name>",
+    "make a branch of it instead",
+  );
+  primitive("stop", "<id>", "end an agent, and keep what it has done");
 }
 
-function collect(value: string, earlier: string[] = []): string[] {
-  return [...earlier, value];
+function declare(parent: Command, usage: string, description: string, load: () => Promise<Action>): Command {
+  const command = parent.command(usage.trim());
+  const path = [parent.parent?.name(), parent.name(), command.name()].filter(Boolean).join(" ");
+  return command
+    .description(description)
+    .showHelpAfterError(`Run \`${path} --help\` to see its options.`)
+    .option("--json", "print one JSON document on stdout, and all else on stderr")
+    .action(async (...args) => (await load())(...(args as never[])));
+}
+
+function wholeNumber(least: number): (text: string) => number {
+  return (text) => {
+    if (!/^\d+$/.test(text) || Number(text) < least)
+      throw new InvalidArgumentError(`It must be a whole number, ${least} or more.`);
+    return Number(text);
+  };
 }

@@ -36,10 +36,14 @@ export function mapProgress(output: Output): MapListener {
     output.status([`${done} of ${total} done, ${running.size} at work`, ...rows].join("\n"));
   };
   return {
-    planned(tasks) {
-      total = tasks.length;
-      const failing = tasks.filter(({ before }) => before !== "pass").length;
-      output.info(`Mapping ${count(total, "test")}, of which ${failing} ${failing === 1 ? "does" : "do"} not pass.`);
+    planned({ run }) {
+      const pending = run.tasks.filter(({ outcome }) => outcome === "pending");
+      const failing = pending.filter(({ before }) => before !== "pass").length;
+      total = run.tasks.length;
+      done = total - pending.length;
+      output.info(
+        `Mapping ${count(pending.length, "test")}, of which ${failing} ${failing === 1 ? "does" : "do"} not pass.`,
+      );
       if (output.isLive) ticker = setInterval(draw, 1000).unref();
     },
     started(task) {
@@ -49,6 +53,7 @@ export function mapProgress(output: Output): MapListener {
     finished(task) {
       running.delete(task.id);
       done += 1;
+      total = Math.max(total, done);
       draw();
       output.info(
         `${output.colours.dim(`[${String(done).padStart(String(total).length)}/${total}]`)} ${taskLine({ kind: "map" }, task, output)}`,

@@ -1,5 +1,5 @@
 import { readFile } from "node:fs/promises";
-import { join } from "node:path";
+import { join, resolve } from "node:path";
 import JSON5 from "json5";
 import { messageOf, UserError } from "../errors/user-error.ts";
 import { decodeText } from "../text/encoding.ts";
@@ -15,7 +15,35 @@ export async function readConfig(root: string): Promise<ConfigFile> {
     if (cause.code === "ENOENT" && name === CONFIG_FILE) return Buffer.from("{}");
     throw new UserError(`${name} cannot be read (${cause.code}). Make it a readable file.`, { cause });
   });
-  return parseConfig(decodeText(bytes, name), process.env, name);
+  return withAbsoluteModules(parseConfig(decodeText(bytes, name), process.env, name), root);
+}
+
+// A module is loaded by processes that stand in other folders, and always from the user's own checkout.
+function withAbsoluteModules(config: ConfigFile, root: string): ConfigFile {
+  const placed = <T extends object | undefined>(part: T): T =>
+    part && "module" in part && typeof part.module === "string"
+      ? { ...part, module: resolve(root, part.module) }
+      : part;
+  const roles = Object.entries(config.roles).map(([role, settings]) => [
+    role,
+    settings && { ...settings, agent: placed(settings.agent) },
+  ]);
+  return {
+    ...config,
+    agent: placed(config.agent),
+    sandbox: placed(config.sandbox),
+    tests: placed(config.tests),
+    roles: Object.fromEntries(roles),
+  };
+}
+
+/** The project's files that steer mapmend: its prompts, rules and modules. An agent may not change them. */
+export function steeringFiles({ agent, sandbox, tests, rules, roles }: ConfigFile): string[] {
+  const parts = [agent, sandbox, tests, ...Object.values(roles).map((role) => role?.agent)];
+  const modules = parts.map((part) => (part && "module" in part ? part.module : undefined));
+  return [rules, ...modules, ...Object.values(roles).flatMap((role) => [role?.prompt, role?.extend])].filter(
+    (path) => path !== undefined,
+  );
 }
 
 export function parseConfig(text: string, variables: Variables, name = CONFIG_FILE): ConfigFile {

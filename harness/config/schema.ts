@@ -15,16 +15,62 @@ const folder = text
   .transform((path) => posix.normalize(path).replace(/\/$/, ""))
   .refine((path) => !/^(\/|\.\.?(\/|$)|\.git(\/|$))/.test(path), "must be a folder inside the repository");
 
+const argv = z.array(z.string()).min(1);
+
+/** Unset, an agent acts without asking only where it is confined. */
+const bypassPermissions = z.boolean().optional();
+
+/** `command` replaces the executable, and `args` are added to mapmend's own. */
+const modelAgent = z.strictObject({
+  command: argv.optional(),
+  args: z.array(z.string()).optional(),
+  model: text.optional(),
+  bypassPermissions,
+});
+
+const plugin = z.strictObject({ name: z.literal("module"), module: text, options: z.unknown().optional() });
+
 export const agentSchema = z.discriminatedUnion("name", [
   z.strictObject({ name: z.literal("builtin") }),
-  z.strictObject({ name: z.literal("command"), command: z.array(z.string()).min(1) }),
-  z.strictObject({
-    name: z.literal("claude"),
-    command: z.array(z.string()).min(1).optional(),
-    model: text.optional(),
-    bypassPermissions: z.boolean().optional(),
-  }),
+  z.strictObject({ name: z.literal("command"), command: argv }),
+  modelAgent.extend({ name: z.literal("claude") }),
+  modelAgent.extend({ name: z.literal("codex") }),
+  modelAgent.extend({ name: z.literal("gemini") }),
+  modelAgent.extend({ name: z.literal("opencode"), model: z.string().regex(/^[\w-]+\/./, 'must be "provider/model"') }),
+  z.strictObject({ name: z.literal("acp"), command: argv, bypassPermissions }),
+  plugin.extend({ bypassPermissions }),
 ]);
+
+/** Each has a prompt of the same name. */
+export const ROLES = ["mapper", "integrator", "drafter", "arranger", "custom"] as const;
+
+const roleSchema = z.strictObject({
+  agent: agentSchema.optional(),
+  model: text.optional(),
+  timeout: duration.optional(),
+  silence: duration.optional(),
+  maxTurns: z.int().min(1).optional(),
+  /** A file that replaces the role's prompt. */
+  prompt: text.optional(),
+  /** A file that is added to it. */
+  extend: text.optional(),
+});
+
+export const testsSchema = z
+  .strictObject({
+    dir: folder.default("e2e"),
+    runner: z.enum(["vitest", "pytest", "command", "module"]).default("vitest"),
+    command: text.optional(),
+    module: text.optional(),
+  })
+  .refine((tests) => tests.runner !== "command" || tests.command, {
+    path: ["command"],
+    error: "must be given for this runner",
+  })
+  .refine((tests) => tests.runner !== "module" || tests.module, {
+    path: ["module"],
+    error: "must be given for this runner",
+  });
 
 export const sandboxSchema = z.discriminatedUnion("name", [
   z.strictObject({
@@ -34,6 +80,7 @@ export const sandboxSchema = z.discriminatedUnion("name", [
     readable: z.array(text).optional(),
     writable: z.array(text).optional(),
   }),
+  plugin,
 ]);
 
 const proofSchema = z.strictObject({
@@ -54,7 +101,7 @@ const proofSchema = z.strictObject({
       "{.github/workflows,.github/actions,.circleci,.buildkite,.ci,.mapmend}/**",
       "{.gitlab-ci.yml,.travis.yml,azure-pipelines.yml,Jenkinsfile}",
       CONFIG_FILE,
-      "prompts/{mapper,integrator,drafter,arranger,reviewer,sceptic,referee,fixer,tender,issue,rules}{,.*}.md",
+      `prompts/{${ROLES.join(",")}}.md`,
     ]),
   maxDiffLines: z.int().min(1).default(1000),
 });
@@ -74,7 +121,7 @@ const githubSchema = z.strictObject({
 export const configFileSchema = z.strictObject({
   tutorials: z.array(text).min(1).optional(),
   bin: z.record(z.string().regex(/^[\w@][\w.+@-]*$/, "must be a command's name"), text).optional(),
-  tests: z.strictObject({ dir: folder.default("e2e"), runner: z.literal("vitest").default("vitest") }).prefault({}),
+  tests: testsSchema.prefault({}),
   setup: step.optional(),
   build: step.optional(),
   verify: step.optional(),
@@ -82,6 +129,11 @@ export const configFileSchema = z.strictObject({
   sandbox: sandboxSchema.default({ name: "local" }),
   concurrency: z.int().min(1).default(4),
   timeout: duration.default("30m"),
+  silence: duration.default("15m"),
+  maxTurns: z.int().min(1).default(200),
+  roles: z.strictObject(Object.fromEntries(ROLES.map((role) => [role, roleSchema.optional()]))).prefault({}),
+  /** A file that is added to every prompt. */
+  rules: text.optional(),
   env: z.array(variable).default([]),
   secrets: z.array(variable).default([]),
   proof: proofSchema.prefault({}),
@@ -94,4 +146,6 @@ export const configSchema = configFileSchema.required({ tutorials: true, bin: tr
 export type ConfigFile = z.infer<typeof configFileSchema>;
 export type Config = z.infer<typeof configSchema>;
 export type AgentConfig = z.infer<typeof agentSchema>;
+export type ModelAgentConfig = z.infer<typeof modelAgent>;
+export type Role = (typeof ROLES)[number];
 export type SandboxConfig = z.infer<typeof sandboxSchema>;

@@ -1,3 +1,7 @@
+import { existsSync } from "node:fs";
+import { mkdir, rm, writeFile } from "node:fs/promises";
+import { dirname, join, resolve } from "node:path";
+import { messageOf } from "../errors/user-error.ts";
 import { git, gitBytes, type Repository, WITHOUT_USER_CONFIG } from "./git.ts";
 
 /** A bare clone that borrows the source's objects, and has no way to write to it. */
@@ -30,11 +34,35 @@ export async function packCommits(
 
 /** `--strict` refuses malformed objects, such as a tree that holds `.git` or `..`. */
 export async function unpackCommits(repository: Repository, pack: string): Promise<void> {
-  await git(repository, ["unpack-objects", "-q", "--strict"], { input: Buffer.from(pack, "base64") });
+  await git(repository, [...durably(repository), "unpack-objects", "-q", "--strict"], {
+    input: Buffer.from(pack, "base64"),
+  });
 }
 
-export async function setRef(repository: Repository, ref: string, commit: string): Promise<void> {
-  await git(repository, ["update-ref", ref, commit]);
+export function setRef(repository: Repository, ref: string, commit: string): Promise<void> {
+  return moveRefs(repository, [{ ref, to: commit }]);
+}
+
+export async function deleteRef(repository: Repository, ref: string): Promise<void> {
+  await git(repository, ["update-ref", "-d", ref]);
+}
+
+export async function deleteRefsUnder(repository: Repository, prefix: string): Promise<void> {
+  const input = await git(repository, ["for-each-ref", "--format=delete %(refname)", prefix]);
+  if (input) await git(repository, ["update-ref", "--stdin"], { input: `${input}\n` });
+}
+
+/** Lets a bare clone see every object of its source, now and later. Git does not arrange that for a shallow one. */
+export async function borrowObjects(clone: Repository, source: Repository): Promise<void> {
+  const alternates = join(clone.path, "objects/info/alternates");
+  if (existsSync(alternates)) return;
+  await mkdir(dirname(alternates), { recursive: true });
+  await writeFile(alternates, `${resolve(source.path, await git(source, ["rev-parse", "--git-path", "objects"]))}\n`);
+}
+
+// What goes into the user's repository must survive a power cut. mapmend's own are thrown away.
+function durably({ env }: Repository): string[] {
+  return env ? [] : ["-c", "core.fsync=committed,reference", "-c", "core.fsyncMethod=batch"];
 }
 
 export async function copyCommits(from: Repository, to: Repository, tips: string[], known: string): Promise<void> {
@@ -49,5 +77,13 @@ export async function moveRefs(
   const lines = moves.map(({ ref, to, from }) =>
     from === null ? `create ${ref} ${to}\n` : `update ${ref} ${to}${from ? ` ${from}` : ""}\n`,
   );
-  await git(repository, ["update-ref", "--stdin"], { input: lines.join("") });
+  const update = (): Promise<string> =>
+    git(repository, [...durably(repository), "update-ref", "--stdin"], { input: lines.join("") });
+  await update().catch(async (error: unknown) => {
+    // A git that was killed leaves its lock. Only the run's owner writes these refs, so it can be no other's.
+    const lock = /Unable to create '(.*\/refs\/mapmend\/.*\.lock)': File exists/.exec(messageOf(error))?.[1];
+    if (!lock) throw error;
+    await rm(lock);
+    await update();
+  });
 }

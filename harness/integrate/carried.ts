@@ -15,9 +15,8 @@ export async function changesThatHoldAlone(
   { others, task, from, to }: Piece,
   { bench, scratch, config }: Context,
 ): Promise<Change[]> {
-  const { dir } = config.tests;
   const candidates = others.filter(
-    ({ path }) => (PROSE.test(path) && !TELLS_OF_THE_FIX.test(path)) || isTestFile(path, dir),
+    ({ path }) => (PROSE.test(path) && !TELLS_OF_THE_FIX.test(path)) || isTestFile(path, config.tests),
   );
   const loose = candidates.filter(({ path }) => !task.witnesses.some(({ file }) => file === path));
   if (loose.length === 0) return [];
@@ -29,7 +28,7 @@ export async function changesThatHoldAlone(
   const keepsBlocks = ({ path }: Change): boolean => blocksOf(before, path) === blocksOf(after, path);
   // A test may lean on a changed block, helper or fixture, and those go with the fix.
   const testsStandAlone = others.every((change) => candidates.includes(change) && keepsBlocks(change));
-  return loose.filter((change) => (isTestFile(change.path, dir) ? testsStandAlone : keepsBlocks(change)));
+  return loose.filter((change) => (isTestFile(change.path, config.tests) ? testsStandAlone : keepsBlocks(change)));
 }
 
 /** The generated test files that belong in a fix's commit, each with that fix's leader: those that need it to pass. */

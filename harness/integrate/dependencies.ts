@@ -18,12 +18,16 @@ export async function findNeeds(layers: Layer[], context: Context): Promise<Need
   const needs: Needs = new Map();
   const fixes = layers.slice(1);
   if (fixes.length < 2) return needs;
-  const { scratch, author, onto, bench } = context;
+  const { scratch, author, onto, bench, run } = context;
   const commitOf = (tree: string, parent: string): Promise<string> =>
     makeCommit(scratch, { tree, parent, message: "A revert", author });
   const tip = await commitOf(layers.at(-1)?.tree ?? "", onto);
-  const allFiles = (await bench.version(tip)).suite.map(({ file }) => file);
-  const isThorough = fixes.length * allFiles.length <= MOST_RUNS_TRIED;
+  // Each fix was proved alone, so what reverting another can break is a test that passed at the start.
+  const failedAtStart = new Set(filesOf(run.tasks.filter(({ before }) => before !== "pass").map(({ test }) => test)));
+  const passingFiles = (await bench.version(tip)).suite
+    .map(({ file }) => file)
+    .filter((file) => !failedAtStart.has(file));
+  const isThorough = fixes.length * passingFiles.length <= MOST_RUNS_TRIED;
   const changesOf = ({ placed }: Layer): Change[] =>
     placed.flatMap(({ piece }) => (piece ? [...piece.implementation, ...piece.others] : []));
   context.notices.phase("Checking that each fix can be reverted");
@@ -31,14 +35,19 @@ export async function findNeeds(layers: Layer[], context: Context): Promise<Need
   for (const [index, fix] of fixes.entries()) {
     const others = fixes.filter((other) => other !== fix);
     const neighbours = others.filter((other) => sharePath(changesOf(other), changesOf(fix)));
-    if (!isThorough && neighbours.length === 0) continue;
+    if ((!isThorough || passingFiles.length === 0) && neighbours.length === 0) continue;
     const from = await commitOf(fix.tree, onto);
     const { commit, conflicts } = await stack(context, tip, {
       from,
       to: await commitOf(layers[index]?.tree ?? "", from),
     });
 
-    const files = isThorough ? allFiles : filesOf(promisedBy(neighbours.flatMap(({ placed }) => placed)));
+    const files = [
+      ...new Set([
+        ...(isThorough ? passingFiles : []),
+        ...filesOf(promisedBy(neighbours.flatMap(({ placed }) => placed))),
+      ]),
+    ];
     const dependants =
       conflicts.length > 0
         ? fixes.slice(index + 1).filter((later) => changesOf(later).some(({ path }) => conflicts.includes(path)))

@@ -1,48 +1,91 @@
+import { join } from "node:path";
+import type { Crew } from "../crew/crew.ts";
+import { ownRun } from "../crew/own-run.ts";
 import { UserError } from "../errors/user-error.ts";
 import { resolveCommit, userIdentity } from "../git/checkout.ts";
 import { MAPMEND_AUTHOR } from "../git/commits.ts";
 import { copyCommits } from "../git/transfer.ts";
 import { Bench } from "../proof/bench.ts";
 import type { Findings, Lab } from "../proof/lab.ts";
-import { isAccepted } from "../proof/outcome.ts";
+import { pullRequestText } from "../report/pull-request-text.ts";
 import type { Run } from "../runs/run.ts";
 import type { RunFolder } from "../runs/run-folder.ts";
-import { sandboxSecrets } from "../secrets/variables.ts";
-import { nearest } from "../text/nearest.ts";
+import { allSecrets } from "../secrets/variables.ts";
 import { count } from "../text/wording.ts";
-import { type Job, type Workplace, withWorkplace } from "../workplace/workplace.ts";
+import { type Setting, withJob } from "../workplace/setting.ts";
 import { branchOf, moveBranch, ownTip } from "./branch-ref.ts";
-import { type Built, buildBranch } from "./build-branch.ts";
+import { buildBranch } from "./build-branch.ts";
 import { createIntegrator } from "./integrator.ts";
 import { startingPoint } from "./starting-point.ts";
 
-/** Builds a run's branch on `job.base`, checks it in a fresh sandbox, and records the result. */
-export async function integrate(folder: RunFolder, job: Job, dropped: string[]): Promise<void> {
-  const { run } = folder;
-  const { checkout, scratch, base: onto } = job;
-  checkDropped(run, dropped);
-  await ownTip(checkout, run.id);
-  const tips = run.tasks
-    .filter(({ outcome }) => isAccepted(outcome))
-    .flatMap(({ commits }) => commits.at(-1)?.sha ?? []);
-  const missing = (
-    await Promise.all([run.start, ...tips.slice(0, 1)].map((tip) => resolveCommit(checkout, tip)))
-  ).includes(undefined);
-  if (missing)
+export type IntegrateOptions = {
+  /** Tasks to leave out. */
+  drop?: string[];
+  /** What to build on, in place of the run's base. */
+  onto?: string;
+  /** Whether to push the branch, and open or update its pull request. */
+  pr?: boolean;
+};
+
+/** Builds a run's branch, checks it in a fresh sandbox, and records the result. */
+export async function integrate(
+  folder: RunFolder,
+  setting: Setting,
+  { drop = [], onto, pr }: IntegrateOptions,
+): Promise<Run> {
+  const { checkout, file, notices } = setting;
+  const { id, kind, base: mapped, start, baseBranch } = folder.run;
+  if (kind !== "map") throw new UserError(`${id} is not a run of \`mapmend map\`, so it has nothing to integrate.`);
+  const dropped = drop.map((name) => folder.agentId(name));
+  if (!(await resolveCommit(checkout, start)))
     throw new UserError(
-      `The commits of the run ${run.id} are not in this repository. Fetch refs/mapmend/${run.id}/* from where it ran.`,
+      `The commits of the run ${id} are not in this repository. Fetch refs/mapmend/${id}/* from where it ran.`,
     );
-  await copyCommits(checkout, scratch, [run.start, ...tips], onto);
+  const base = await resolveCommit(checkout, onto ?? mapped);
+  if (!base) throw new UserError(`"${onto}" is no commit of this repository. Give --onto a branch or a commit.`);
+  await ownTip(checkout, id);
+  const github = pr ? await import("../github/publish.ts") : undefined;
+  const destination = await github?.findDestination(checkout, file.github);
 
-  const nothing: Built = { onto, rankedBy: "evidence", commits: [], leftOut: [], knownFailures: [], notes: [] };
-  const built =
-    tips.length === 0 && run.start === run.base
-      ? nothing
-      : await withWorkplace(job, (workplace) => build(folder, job, workplace, dropped));
+  await withJob(setting, base, (job) =>
+    ownRun({ folder, job, command: "mapmend integrate" }, async (crew) => {
+      await build(crew, dropped);
+      await folder.write(join(folder.path, "pr.md"), pullRequestText(folder.run).body);
+      const ontoBranch = onto === "HEAD" ? undefined : onto?.replace(`${file.github.remote}/`, "");
+      if (destination)
+        await github?.publish(folder, checkout, destination, file.github.base ?? ontoBranch ?? baseBranch, notices);
+    }),
+  );
+  return folder.run;
+}
+
+async function build(crew: Crew, dropped: string[]): Promise<void> {
+  const { job, workplace, folder } = crew.context;
+  const { checkout, scratch, config, notices, mask, base: onto } = job;
+  const { run } = folder;
+  const author = {
+    ...((await userIdentity(checkout)) ?? MAPMEND_AUTHOR),
+    time: Math.floor(Date.parse(run.startedAt) / 1000),
+  };
+  const start = await startingPoint(scratch, run, onto, config, author);
+  const bench = new Bench(scratch, config, await allSecrets(config), remembering(workplace.lab));
+  const integrator = createIntegrator(crew);
   const pending = run.tasks.filter(({ outcome }) => outcome === "pending").length;
-  if (pending > 0)
-    built.notes.push(`The run is not finished: ${count(pending, "task is", "tasks are")} still pending.`);
+  if (pending > 0) integrator.note(`The run is not finished: ${count(pending, "task is", "tasks are")} still pending.`);
 
+  const built = await buildBranch(dropped, {
+    scratch,
+    run,
+    config,
+    onto,
+    start,
+    bench,
+    verify: workplace.verify,
+    integrator,
+    author,
+    notices,
+    mask,
+  });
   const tip = built.commits.at(-1)?.sha ?? onto;
   await copyCommits(scratch, checkout, [tip], onto);
   await moveBranch(checkout, run.id, tip);
@@ -52,40 +95,13 @@ export async function integrate(folder: RunFolder, job: Job, dropped: string[]):
   });
 }
 
-async function build(folder: RunFolder, job: Job, workplace: Workplace, dropped: string[]): Promise<Built> {
-  const { checkout, scratch, config, notices, base: onto } = job;
-  const { run, mask } = folder;
-  const author = {
-    ...((await userIdentity(checkout)) ?? MAPMEND_AUTHOR),
-    time: Math.floor(Date.parse(run.startedAt) / 1000),
-  };
-  const start = await startingPoint(scratch, run, onto, config, author);
-  const bench = new Bench(scratch, config, sandboxSecrets(config), rememberingLab(workplace));
-  const verify = async (commit: string): Promise<string | null> => {
-    await workplace.send([commit]);
-    return workplace.call("verify", { commit });
-  };
-  const integrator = createIntegrator(folder, job, workplace);
-  return buildBranch(dropped, { scratch, run, config, onto, start, bench, verify, integrator, author, notices, mask });
-}
-
 // Work is assembled again after each culprit, and most of what is asked then has been measured before.
-function rememberingLab(workplace: Workplace): Lab {
+function remembering(lab: Lab): Lab {
   const known = new Map<string, Promise<Findings>>();
   return (experiment) => {
     const key = JSON.stringify(experiment);
-    const findings = known.get(key) ?? workplace.send([experiment.commit]).then(() => workplace.lab(experiment));
+    const findings = known.get(key) ?? lab(experiment);
     known.set(key, findings);
     return findings;
   };
-}
-
-function checkDropped({ id, tasks, kind }: Run, dropped: string[]): void {
-  if (kind !== "map")
-    throw new UserError(`${id} is a run of \`mapmend test\`, which makes no commits. Name a run of \`mapmend map\`.`);
-  const unknown = dropped.find((name) => !tasks.some((task) => task.id === name));
-  if (unknown === undefined) return;
-  throw new UserError(
-    `The run ${id} has no task "${unknown}". Did you mean ${nearest(unknown, tasks, (task) => task.id, 0)?.id}?`,
-  );
 }

@@ -28,7 +28,7 @@ export async function markKnownFailures(
   const beforeOf = (test: TestId): string | undefined =>
     run.tasks.find((task) => testKey(task.test) === testKey(test))?.before;
 
-  const knownFailures = tests
+  const knownFailures = (context.config.tests.runner === "vitest" ? tests : [])
     .filter(
       (test) =>
         !existing.has(testKey(test)) && !promised.has(testKey(test)) && !test.passesNow && beforeOf(test) !== "pass",

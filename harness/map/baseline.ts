@@ -7,7 +7,7 @@ import type { Lab } from "../proof/lab.ts";
 import { type Measured, taskId, withBlocks } from "../runs/tasks.ts";
 import { selectTests } from "../suite/filter.ts";
 import { blocksToSync, type NewTest, newTests } from "../suite/sync/sync.ts";
-import { readSuite, readTestFile, type TestFile } from "../suite/test-file.ts";
+import { readTestFile, type TestFile, unreadFile } from "../suite/test-file.ts";
 import { count } from "../text/wording.ts";
 import type { Job, Workplace } from "../workplace/workplace.ts";
 
@@ -15,35 +15,45 @@ import type { Job, Workplace } from "../workplace/workplace.ts";
 const SMALLEST_BATCH = 4;
 const LARGEST_BATCH = 50;
 
-/** Tries the blocks that have no test, and returns the tests to write for them. */
+/** Tries the blocks that have no test at `commit`, and returns the tests to write for them. */
 export function tryUntestedBlocks(
   project: Project,
-  suite: TestFile[],
+  commit: string,
   { notices }: Job,
   workplace: Workplace,
 ): Promise<NewTest[]> {
-  const untested = blocksToSync(project.blocks, suite).length;
+  const untested = blocksToSync(project).length;
   if (untested > 0) notices.phase(`Trying ${count(untested, "block")} that no test cites`);
-  return newTests(project, suite, (positions) => workplace.call("plan", { blocks: project.blocks, positions }));
+  return newTests(project, (positions) => workplace.plan(commit, project.blocks, positions));
 }
 
-/** Commits the tests that `sync` would add on top of the base, and gives that commit to the worker. */
+/** The project's tests. With a runner of its own, they are those that the runner finds. */
+export async function suiteAt(
+  { suite, config }: Project,
+  commit: string,
+  { collect }: Pick<Workplace, "collect">,
+): Promise<TestFile[]> {
+  if (config.tests.runner === "vitest") return suite;
+  return (await collect(commit)).map((file) => suite.find((known) => known.file === file) ?? unreadFile(file));
+}
+
+/** Commits the tests that `sync` would add on top of `base`. */
 export async function completeSuite(
   project: Project,
   job: Job,
   workplace: Workplace,
-): Promise<{ start: string; suite: TestFile[] }> {
-  const { scratch, base } = job;
-  const existing = await readSuite(project.tree, project.config.tests.dir);
-  const added = await tryUntestedBlocks(project, existing, job, workplace);
-  if (added.length === 0) return { start: base, suite: existing };
+  base = job.base,
+): Promise<{ start: string; suite: TestFile[]; added: NewTest[] }> {
+  const { scratch } = job;
+  const existing = await suiteAt(project, base, workplace);
+  const added = await tryUntestedBlocks(project, base, job, workplace);
+  if (added.length === 0) return { start: base, suite: existing, added };
 
   const changes = await storeFiles(scratch, new Map(added.map(({ file, source }) => [file, source])));
   const message = `Add a test for each of ${count(added.length, "tutorial block")}`;
   const start = await commitWith(scratch, base, changes, message);
-  await workplace.send([start]);
   const kept = existing.filter(({ file }) => !added.some((test) => test.file === file));
-  return { start, suite: [...kept, ...added.map(({ file, source }) => readTestFile(file, source))] };
+  return { start, added, suite: [...kept, ...added.map(({ file, source }) => readTestFile(file, source))] };
 }
 
 export type Survey = {
@@ -79,8 +89,8 @@ export async function measureSuite(
   return measured.filter(({ measurement, block }) => includes(measurement, block));
 }
 
-export function requireRunnableBlock({ blocks }: Project, suite: TestFile[]): void {
-  if (suite.length > 0 || blocks.some((block) => !block.skip)) return;
+export function requireRunnableBlock({ blocks, suite, config }: Project): void {
+  if (config.tests.runner !== "vitest" || suite.length > 0 || blocks.some((block) => !block.skip)) return;
   const docs = [...new Set(blocks.map(({ doc }) => doc))].join(", ");
   throw new UserError(`Found no block that can be run in ${docs}. \`mapmend blocks\` says why each is left out.`);
 }

@@ -1,42 +1,32 @@
-import { basename } from "node:path";
-import pLimit from "p-limit";
-import { NO_USAGE } from "../agents/events.ts";
-import { currentBranch } from "../git/checkout.ts";
-import { copyCommits, setRef } from "../git/transfer.ts";
+import type { Crew, CrewListener } from "../crew/crew.ts";
+import type { Bounds, Halt } from "../crew/gate.ts";
+import { hireAgent } from "../crew/hire.ts";
+import { ownRun } from "../crew/own-run.ts";
+import { abandonedFolders, removeAbandoned } from "../process/owned-folder.ts";
 import type { Project } from "../project/project.ts";
-import { writeReport } from "../report/write-report.ts";
-import { ownRef, type Task } from "../runs/run.ts";
-import { RunFolder } from "../runs/run-folder.ts";
-import { keepRecords, type Measured, pendingTask } from "../runs/tasks.ts";
-import { maskerOf } from "../secrets/variables.ts";
-import { readSuite } from "../suite/test-file.ts";
+import type { Task } from "../runs/run.ts";
+import type { RunFolder } from "../runs/run-folder.ts";
 import { checkProgramsStart } from "../workplace/start-check.ts";
 import { type Job, withWorkplace } from "../workplace/workplace.ts";
 import { completeSuite, measureSuite, requireRunnableBlock } from "./baseline.ts";
-import { hireAgent } from "./hire.ts";
-import { type MapContext, mapTask } from "./map-task.ts";
+import { createRun } from "./new-run.ts";
 
-export type MapListener = {
-  planned(tasks: Task[]): void;
-  started(task: Task): void;
-  finished(task: Task): void;
-  ended(): void;
-};
+export type MapListener = CrewListener & { planned?(folder: RunFolder): void; ended?(): void };
+
+export type MapOptions = { filter?: string; bounds?: Bounds; listener?: MapListener };
+
+/** `halt` says why the run stopped short, if it did. */
+export type Mapped = { folder: RunFolder; halt?: Halt };
 
 /** The main job. Nothing is written to the user's repository until the tests have been run once. */
-export async function map(
-  project: Project,
-  job: Job,
-  filter: string | undefined,
-  listener: MapListener,
-): Promise<RunFolder> {
-  const { checkout, scratch, base, config, notices } = job;
+export async function map(project: Project, job: Job, { filter, bounds, listener }: MapOptions): Promise<Mapped> {
+  const { checkout, config, notices } = job;
   const startedAt = new Date().toISOString();
-  requireRunnableBlock(project, await readSuite(project.tree, config.tests.dir));
-  const agent = await hireAgent(config, "mapper");
+  requireRunnableBlock(project);
+  const hire = await hireAgent(config, "mapper", checkout.path);
 
   return withWorkplace(job, async (workplace) => {
-    await workplace.call("findAgent", { agent: agent.config });
+    await workplace.findAgent(hire);
     checkProgramsStart(workplace.probes, config, notices);
     const { start, suite } = await completeSuite(project, job, workplace);
     const tests = await measureSuite(
@@ -47,53 +37,40 @@ export async function map(
     const steps = tests.flatMap(({ measurement }) => measurement.steps[0] ?? []);
     checkProgramsStart(workplace.probes, config, { ...notices, warn: () => undefined }, steps);
 
-    const folder = await RunFolder.create(
-      checkout.path,
-      {
-        kind: "map",
-        project: basename(checkout.path),
-        base,
-        baseBranch: await currentBranch(checkout),
-        start,
-        status: "running",
-        startedAt,
-        agent: config.agent.name,
-        sandbox: config.sandbox.name,
-        confined: workplace.isConfined,
-        usage: { agentRuns: 0, ...NO_USAGE },
-        tasks: tests.map(pendingTask),
-      },
-      maskerOf(config),
-    );
-    await copyCommits(scratch, checkout, [start], base);
-    await setRef(checkout, ownRef(folder.run.id, "start"), start);
-    for (const { id, measurement } of tests) await keepRecords(folder, id, "before", measurement);
-
-    await runTasks(tests, { job, workplace, folder, agent }, listener);
-    return folder;
+    const folder = await createRun(job, {
+      kind: "map",
+      start,
+      startedAt,
+      confined: workplace.isConfined,
+      tests: tests.splice(0),
+    });
+    return ownRun({ folder, job, command: "mapmend map", bounds, workplace }, (crew) => workThrough(crew, listener));
   });
 }
 
-async function runTasks(tests: Measured[], context: MapContext, listener: MapListener): Promise<void> {
-  const { folder, job } = context;
-  listener.planned(folder.run.tasks);
-  const failingFirst = tests.toSorted(
-    (a, b) => Number(a.measurement.status === "pass") - Number(b.measurement.status === "pass"),
-  );
-  const limit = pLimit(job.config.concurrency);
-  const runOne = async (measured: Measured): Promise<void> => {
-    job.signal.throwIfAborted();
-    listener.started(pendingTask(measured));
-    const task = await mapTask(measured, context);
-    folder.record({ type: "task", task });
-    listener.finished(task);
-  };
-  const settled = await Promise.allSettled(failingFirst.map((measured) => limit(runOne, measured)));
-  const failure = settled.find((result) => result.status === "rejected");
-  listener.ended();
+/** Finishes a run. Its finished tasks stand, and an agent that had finished is only proved. */
+export async function resume(folder: RunFolder, job: Job, { bounds, listener }: MapOptions): Promise<Mapped> {
+  const hire = await hireAgent(job.config, "mapper", job.checkout.path);
+  await removeAbandoned(await abandonedFolders());
+  return ownRun({ folder, job, command: "mapmend map", bounds }, async (crew) => {
+    await crew.context.workplace.findAgent(hire);
+    folder.setStatus(Date.parse(folder.run.pauses.at(-1)?.until ?? "") > Date.now() ? "paused" : "running");
+    return workThrough(crew, listener);
+  });
+}
 
-  folder.record({ type: "status", status: failure ? "stopped" : "done", at: new Date().toISOString() });
-  await folder.save();
-  await writeReport(folder);
-  if (failure && !job.signal.aborted) throw failure.reason;
+async function workThrough(crew: Crew, listener: MapListener = {}): Promise<Mapped> {
+  const { folder } = crew.context;
+  crew.listener = listener;
+  listener.planned?.(folder);
+  const pending = folder.run.tasks.filter(({ outcome }) => outcome === "pending");
+  for (const { id } of pending.toSorted((a, b) => urgency(b) - urgency(a))) void crew.start(id);
+  await crew.idle();
+  listener.ended?.();
+  return { folder, halt: crew.gate.halted };
+}
+
+/** If the night ends early, it has been spent on what is broken. */
+function urgency({ before, marks }: Task): number {
+  return { fail: 4, flaky: 3, todo: 2, pass: marks.length > 0 ? 1 : 0 }[before];
 }

@@ -14,6 +14,10 @@ export function newOwnerTag(): string {
   return `${TAG_PREFIX}${randomBytes(8).toString("hex")}`;
 }
 
+export function ownerTagFor(name: string): string {
+  return `${TAG_PREFIX}${name.replace(/\W/g, "_")}`;
+}
+
 export function isOwnerTag(name: string): boolean {
   return name.startsWith(TAG_PREFIX);
 }

@@ -2,6 +2,7 @@ import { DEFAULT_TUTORIALS, type DiscoveredKey, discover } from "../config/disco
 import { CONFIG_FILE, type Config, type ConfigFile } from "../config/schema.ts";
 import { UserError } from "../errors/user-error.ts";
 import type { Tree } from "../git/tree.ts";
+import { readSuite, type TestFile } from "../suite/test-file.ts";
 import type { Block } from "../tutorial/block.ts";
 import { readBlocks } from "../tutorial/read-blocks.ts";
 
@@ -12,19 +13,23 @@ export type Project = {
   tree: Tree;
   docs: Map<string, string>;
   blocks: Block[];
+  suite: TestFile[];
 };
 
-export async function loadProject(file: ConfigFile, tree: Tree): Promise<Project> {
+export async function loadProject(file: ConfigFile, tree: Tree, isDraft = false): Promise<Project> {
   const { config, discovered, docs } = await discover(file, tree);
   const blocks = blocksOf(docs, config, tree.paths);
-  if (blocks.length === 0) throw noBlocksError(file.tutorials ?? DEFAULT_TUTORIALS, [...docs.keys()]);
+  const project = { config, discovered, tree, docs, blocks, suite: await readSuite(tree, config.tests) };
+  // An existing suite has its own contracts, and may call its code directly.
+  if (config.tests.runner !== "vitest") return project;
+  if (blocks.length === 0 && !isDraft) throw noBlocksError(file.tutorials ?? DEFAULT_TUTORIALS, [...docs.keys()]);
   if (Object.keys(config.bin).length === 0) {
     throw new UserError(
       "Found no program to test: no manifest names one, and the tutorials call no executable of this repository. " +
         `Name it in ${CONFIG_FILE}, as in { bin: { notes: "bin/notes" } }.`,
     );
   }
-  return { config, discovered, tree, docs, blocks };
+  return project;
 }
 
 export function blocksOf(docs: Map<string, string>, config: Config, paths: string[]): Block[] {

@@ -2,6 +2,7 @@ import type { Config } from "../config/schema.ts";
 import type { Repository } from "../git/git.ts";
 import type { Secrets } from "../secrets/secrets.ts";
 import type { Measurement } from "../suite/measurement.ts";
+import { WHOLE_SUITE } from "../suite/runner/result.ts";
 import type { Experiment, Findings, Lab } from "./lab.ts";
 import { readVersion, type Version } from "./version.ts";
 
@@ -51,7 +52,9 @@ export class Bench {
       steps: test.steps.slice(0, 1),
     });
     for (const file of files) {
-      const own = findings.then(({ tests }) => tests.filter((test) => test.file === file).map(slim));
+      const own = findings.then(({ tests }) =>
+        tests.filter((test) => file === WHOLE_SUITE || test.file === file).map(slim),
+      );
       own.catch(() => this.#baselines.delete(`${commit} ${file}`));
       this.#baselines.set(`${commit} ${file}`, own);
     }

@@ -1,10 +1,11 @@
 import { posix } from "node:path";
+import type { Config } from "../config/schema.ts";
 import type { Change } from "../git/changes.ts";
 import { rewordedBlock } from "../suite/check.ts";
 import { blockFinder, citationKey, citationsOf } from "../suite/citations.ts";
 import type { Measurement } from "../suite/measurement.ts";
 import { testKey, WHOLE_FILE } from "../suite/runner/result.ts";
-import { TEST_SUFFIX, type TestFile } from "../suite/test-file.ts";
+import type { TestFile } from "../suite/test-file.ts";
 import type { Block } from "../tutorial/block.ts";
 import type { Version } from "./version.ts";
 
@@ -18,14 +19,16 @@ export type TestPair = { before?: Seen; after?: Seen };
 export type BlockPair = { before: Block; after?: Block };
 
 /** The test files whose results, or whose truth to the docs, these changes bear on directly. */
-export function affectedFiles(before: Version, after: Version, changes: Change[], testsDir: string): string[] {
+export function affectedFiles(before: Version, after: Version, changes: Change[], tests: Config["tests"]): string[] {
   const changed = new Set(changes.map(({ path }) => path));
   const stems = [...changed]
-    .filter((path) => path.startsWith(`${testsDir}/`) && !path.endsWith(TEST_SUFFIX))
+    .filter((path) => path.startsWith(`${tests.dir}/`) && !/\.mapmend\.ts$|\/test_[^/]*\.py$/.test(path))
     .map((path) => posix.basename(path).replace(/\.\w+$/, ""));
   const altered = new Set(alteredBlocks(before, after).map(({ text }) => citationKey(text)));
   const isAffected = ({ file, source, citations }: TestFile): boolean =>
     changed.has(file) ||
+    // Other runners load helpers that a test does not name, such as conftest.py.
+    (tests.runner !== "vitest" && stems.length > 0) ||
     stems.some((stem) => source.includes(stem)) ||
     citations.some(({ text }) => altered.has(citationKey(text ?? "")));
   return [...new Set([...before.suite, ...after.suite].filter(isAffected).map(({ file }) => file))];

@@ -3,7 +3,7 @@ import { globMatcher } from "../config/discover.ts";
 import { type Change, patchesOf } from "../git/changes.ts";
 import { lineOfCommits } from "../git/commits.ts";
 import { readObject } from "../git/objects.ts";
-import { hasKeyShapedText, secretsIn } from "../secrets/secrets.ts";
+import { hasKeyShapedText, type Secrets, secretsIn } from "../secrets/secrets.ts";
 import type { Bench } from "./bench.ts";
 import type { Verdict } from "./verdict.ts";
 
@@ -16,8 +16,7 @@ const LOCKFILE = /(-lock\.(json|yaml)|\.lockb?|go\.sum)$/;
 /** The rules that need nothing but the commits. */
 export async function checkDiff(
   { repository, config, secrets }: Bench,
-  start: string,
-  tip: string,
+  { start, tip, secrets: login }: { start: string; tip: string; secrets?: Secrets },
   changes: Change[],
 ): Promise<Verdict> {
   const violations: string[] = [];
@@ -49,7 +48,7 @@ export async function checkDiff(
     ...commits.map(({ message }) => message),
     ...changes.map(({ path }) => path),
   ].join("\n");
-  for (const name of secretsIn(added, secrets)) {
+  for (const name of secretsIn(added, { ...secrets, ...login })) {
     violations.push(`The commits hold the value of the secret ${name}. Read it from the environment instead.`);
   }
 

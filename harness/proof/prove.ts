@@ -1,39 +1,49 @@
+import { z } from "zod";
 import { type Change, changesBetween, storeFiles } from "../git/changes.ts";
 import { commitWith } from "../git/commits.ts";
 import { readBlobs } from "../git/tree.ts";
 import { unmarkKnownFailure } from "../suite/known-failure.ts";
-import type { Measurement, TestStatus } from "../suite/measurement.ts";
-import { type TestId, testKey } from "../suite/runner/result.ts";
+import { measurementSchema, type TestStatus, testStatusSchema } from "../suite/measurement.ts";
+import { type TestId, testIdSchema, testKey, WHOLE_SUITE } from "../suite/runner/result.ts";
 import type { Bench } from "./bench.ts";
 import { checkBlock } from "./block-rules.ts";
 import { affectedFiles, pairBlocks, pairTests, seenAt, type TestPair } from "./comparison.ts";
 import { checkDiff } from "./diff-rules.ts";
 import { kindOfPath } from "./path-kinds.ts";
 import { checkDocumentedResults } from "./result-rules.ts";
-import { type Commit, splitCommits } from "./split-commits.ts";
+import { commitSchema, splitCommits } from "./split-commits.ts";
 import { checkTest } from "./test-rules.ts";
-import { combineVerdicts, type Verdict } from "./verdict.ts";
+import { combineVerdicts, markSchema, type Verdict } from "./verdict.ts";
 import { versionAfter } from "./version.ts";
 import { findWitnesses, regressions } from "./witnesses.ts";
 
-export type Work = {
-  start: string;
-  tip: string;
+export const workSchema = z.object({
+  start: z.string(),
+  tip: z.string(),
   /** The test that the work was about. */
-  test?: TestId;
+  test: testIdSchema.optional(),
   /** The work only tidies up what is proven already: it needs no witness, and must break nothing. */
-  isFollowUp?: boolean;
-};
+  isFollowUp: z.boolean().optional(),
+  /** The login of the agent that did it. */
+  secrets: z.record(z.string(), z.string()).optional(),
+});
 
-export type Proof = Verdict & {
-  commits: Commit[];
-  witnesses: TestId[];
+export const proofSchema = z.object({
+  violations: z.array(z.string()),
+  marks: z.array(markSchema),
+  commits: z.array(commitSchema),
+  witnesses: z.array(testIdSchema),
   /** The tests that the work bears on, and that pass with it. */
-  passing: TestId[];
+  passing: z.array(testIdSchema),
   /** How the work's own test does now. Missing where there are no commits. */
-  after?: TestStatus;
-  measurement?: Measurement;
-};
+  after: testStatusSchema.optional(),
+  measurement: measurementSchema.optional(),
+});
+
+export type Work = z.infer<typeof workSchema>;
+export type Proof = z.infer<typeof proofSchema>;
+
+export const NO_WORK: Proof = { commits: [], witnesses: [], passing: [], violations: [], marks: [] };
 
 /** Measures an agent's work from its commits alone. */
 export async function prove(bench: Bench, work: Work): Promise<Proof> {
@@ -41,14 +51,14 @@ export async function prove(bench: Bench, work: Work): Promise<Proof> {
   const { start, test } = work;
   const commits = await splitCommits(repository, start, work.tip, kindOfPath(config));
   const tip = commits.at(-1)?.sha;
-  if (!tip) return { commits, witnesses: [], passing: [], violations: [], marks: [] };
+  if (!tip) return NO_WORK;
 
   const changes = await changesBetween(repository, start, tip);
-  const ofDiff = await checkDiff(bench, start, tip, changes);
+  const ofDiff = await checkDiff(bench, { ...work, tip }, changes);
   const before = await bench.version(start);
   const after = await versionAfter(repository, before, tip, changes, config);
-  const edited = affectedFiles(before, after, changes, config.tests.dir);
-  const files = [...new Set([...(test ? [test.file] : []), ...edited])];
+  const edited = affectedFiles(before, after, changes, config.tests);
+  const files = edited.includes(WHOLE_SUITE) ? edited : [...new Set([...(test ? [test.file] : []), ...edited])];
   const isEdited = edited.length > 0;
   const findings = await bench.lab({ commit: tip, files, runs: config.proof.runs, idle: true, watch: isEdited });
   if (findings.unbuildable) {
@@ -64,7 +74,7 @@ export async function prove(bench: Bench, work: Work): Promise<Proof> {
   const promiseChanged = ofBlocks.some(({ marks }) => marks?.length);
   const verdicts = [ofDiff, ...ofBlocks, ...pairs.map((pair) => checkTest(pair, promiseChanged))];
   if (isEdited) verdicts.push(await checkTampering(bench, start, files, findings.tampered ?? []));
-  if (combineVerdicts(verdicts).violations.length === 0) {
+  if (config.tests.runner === "vitest" && combineVerdicts(verdicts).violations.length === 0) {
     const rewritten = pairs.filter((pair) => pair.after && edited.includes(pair.after.file));
     verdicts.push(await checkDocumentedResults(bench, { start, tip }, rewritten, pairs));
   }

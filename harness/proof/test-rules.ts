@@ -70,7 +70,7 @@ function couldTell(test: Seen): boolean {
 /** Each assertion's matcher and arguments, as written. */
 function assertionsOf({ written, name }: Seen): string[] {
   const test = written?.tests.find((other) => other.name === name);
-  return (test ? descendantsOf(test.node) : []).flatMap((node) => {
+  return (test?.node ? descendantsOf(test.node) : []).flatMap((node) => {
     const isAssertion =
       node.type === "CallExpression" && chainOf(node)[0] === "expect" && /^to[A-Z]/.test(chainOf(node).at(-1) ?? "");
     if (!isAssertion) return [];

@@ -4,6 +4,7 @@ import type { Change } from "../git/changes.ts";
 import type { Repository } from "../git/git.ts";
 import { commitTree, type Tree } from "../git/tree.ts";
 import { blocksOf } from "../project/project.ts";
+import { WHOLE_SUITE } from "../suite/runner/result.ts";
 import { readSuite, type TestFile } from "../suite/test-file.ts";
 import type { Block } from "../tutorial/block.ts";
 
@@ -29,11 +30,11 @@ export async function versionAfter(
   return {
     commit,
     blocks: [...before.blocks.filter(({ doc }) => !changed.has(doc)), ...fresh.blocks],
-    suite: [...before.suite.filter(({ file }) => !changed.has(file)), ...fresh.suite],
+    suite: [...before.suite.filter(({ file }) => !changed.has(file) && file !== WHOLE_SUITE), ...fresh.suite],
   };
 }
 
 async function readParts(tree: Tree, allPaths: string[], config: Config): Promise<Omit<Version, "commit">> {
   const docs = await readTutorials(tree, config.tutorials);
-  return { blocks: blocksOf(docs, config, allPaths), suite: await readSuite(tree, config.tests.dir) };
+  return { blocks: blocksOf(docs, config, allPaths), suite: await readSuite(tree, config.tests) };
 }

@@ -70,7 +70,10 @@ async function witnessesAmong(
   isStart: boolean,
 ): Promise<TestId[]> {
   // A test that only reads the source would "fail without the fix" too.
-  const candidates = atTip.filter((test) => (test.status === "pass" || test.passesNow) && ranProgram(test));
+  const candidates = atTip.filter(
+    (test) =>
+      (test.status === "pass" || test.passesNow) && (ranProgram(test) || bench.config.tests.runner !== "vitest"),
+  );
   if (candidates.length === 0) return [];
   const files = filesOf(candidates);
   const without = isStart

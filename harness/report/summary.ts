@@ -11,7 +11,7 @@ export const LABELS = [
 export type Label = (typeof LABELS)[number];
 
 export function labelOf(run: Pick<Run, "kind">, task: Task): Label {
-  if (run.kind === "map") return task.outcome;
+  if (run.kind !== "test") return task.outcome;
   if (task.evidence.before.knownFailure !== undefined) return "known failure";
   return task.before === "flaky" ? "fail" : task.before;
 }
@@ -25,7 +25,7 @@ export function tally(run: Run): [Label, number][] {
 
 export function oneLine(run: Run): string {
   const parts = tally(run).map(([label, amount]) => `${amount} ${label}`);
-  return `${count(run.tasks.length, run.kind === "map" ? "task" : "test")}${parts.length > 0 ? `: ${parts.join(", ")}` : ""}.`;
+  return `${count(run.tasks.length, run.kind === "test" ? "test" : "task")}${parts.length > 0 ? `: ${parts.join(", ")}` : ""}.`;
 }
 
 export function placeOf({ block, test }: Pick<Task, "block" | "test">): string {

@@ -1,12 +1,29 @@
 import { z } from "zod";
 import { addUsage, NO_USAGE } from "../agents/events.ts";
 import { parseJson } from "../process/rpc.ts";
-import { errandSchema, integrationSchema, type Run, runSchema, taskSchema } from "./run.ts";
+import {
+  type AgentRun,
+  agentRunSchema,
+  errandSchema,
+  integrationSchema,
+  pauseSchema,
+  type Run,
+  runSchema,
+  type Task,
+  taskSchema,
+} from "./run.ts";
 
 const entrySchema = z.discriminatedUnion("type", [
   z.object({ type: z.literal("created"), run: runSchema }),
   z.object({ type: z.literal("task"), task: taskSchema }),
-  z.object({ type: z.literal("status"), status: runSchema.shape.status, at: z.string() }),
+  z.object({
+    type: z.literal("status"),
+    status: runSchema.shape.status,
+    at: z.string(),
+    reason: z.string().optional(),
+  }),
+  z.object({ type: z.literal("paused"), pause: pauseSchema }),
+  z.object({ type: z.literal("agent-run"), agentRun: agentRunSchema }),
   z.object({ type: z.literal("errand"), errand: errandSchema }),
   z.object({ type: z.literal("integrated"), integration: integrationSchema }),
 ]);
@@ -23,22 +40,36 @@ export function applyEntry(run: Run, entry: JournalEntry): Run {
   switch (entry.type) {
     case "created":
       return entry.run;
-    case "status":
-      return { ...run, status: entry.status, endedAt: entry.status === "running" ? undefined : entry.at };
+    case "status": {
+      const hasEnded = entry.status === "done" || entry.status === "stopped";
+      return { ...run, status: entry.status, stopReason: entry.reason, endedAt: hasEnded ? entry.at : undefined };
+    }
+    case "paused":
+      return { ...run, status: "paused", pauses: [...run.pauses, entry.pause] };
     case "integrated":
       return { ...run, integration: entry.integration };
     case "errand":
-      return withUsage({ ...run, errands: [...run.errands, entry.errand] });
+      return { ...run, errands: upsert(run.errands, entry.errand) };
     case "task":
-      return withUsage({ ...run, tasks: run.tasks.map((task) => (task.id === entry.task.id ? entry.task : task)) });
+      return { ...run, tasks: upsert(run.tasks, withUsage(entry.task, run.agentRuns)) };
+    case "agent-run": {
+      const agentRuns = upsert(run.agentRuns, entry.agentRun);
+      const tasks = run.tasks.map((task) => (task.id === entry.agentRun.task ? withUsage(task, agentRuns) : task));
+      return { ...run, agentRuns, tasks, usage: usageOf(agentRuns) };
+    }
   }
 }
 
-function withUsage(run: Run): Run {
-  const spent = [
-    ...run.tasks.flatMap((task) => task.usage ?? []),
-    ...run.errands.map(({ usage }) => ({ agentRuns: 1, ...usage })),
-  ];
-  const agentRuns = spent.reduce((sum, usage) => sum + usage.agentRuns, 0);
-  return { ...run, usage: { agentRuns, ...spent.reduce(addUsage, NO_USAGE) } };
+function upsert<T extends { id: string }>(items: T[], item: T): T[] {
+  const index = items.findLastIndex(({ id }) => id === item.id);
+  return index < 0 ? [...items, item] : items.with(index, item);
+}
+
+function withUsage(task: Task, agentRuns: AgentRun[]): Task {
+  const own = agentRuns.filter((agentRun) => agentRun.task === task.id);
+  return own.length === 0 ? task : { ...task, startedAt: own[0]?.startedAt, usage: usageOf(own) };
+}
+
+function usageOf(agentRuns: AgentRun[]): Run["usage"] {
+  return { agentRuns: agentRuns.length, ...agentRuns.reduce((sum, { usage }) => addUsage(sum, usage), NO_USAGE) };
 }

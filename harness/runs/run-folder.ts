@@ -2,15 +2,18 @@ import { appendFileSync } from "node:fs";
 import { mkdir, readdir, readFile, writeFile } from "node:fs/promises";
 import { basename, join } from "node:path";
 import { UserError } from "../errors/user-error.ts";
+import { removeFolder } from "../process/remove-folder.ts";
 import { parseJson } from "../process/rpc.ts";
 import { type Mask, maskData, maskerFor, maskRecording } from "../secrets/secrets.ts";
 import { nearest } from "../text/nearest.ts";
 import { writeAtomically } from "./atomic-write.ts";
 import { applyEntry, type JournalEntry, replay } from "./journal.ts";
-import { RUN_VERSION, type Run, runSchema } from "./run.ts";
+import { type Errand, RUN_VERSION, type Run, runSchema, type Task } from "./run.ts";
 
 const REPORTS = "reports";
 const RUN_ID = /^\d{8}-\d{6}(-\d+)?$/;
+
+type Opening = Omit<Run, "id" | "version" | "errands" | "agentRuns" | "pauses">;
 
 /** `reports/<run>/`. The journal is the record; run.json is its sum, for other programs to read. */
 export class RunFolder {
@@ -19,14 +22,33 @@ export class RunFolder {
   mask: Mask = maskerFor({});
   #run: Run;
 
-  static async create(root: string, describe: Omit<Run, "id" | "version" | "errands">, mask: Mask): Promise<RunFolder> {
-    const id = await claimId(join(root, REPORTS), new Date(describe.startedAt));
-    const folder = new RunFolder(join(root, REPORTS, id), { version: RUN_VERSION, id, errands: [], ...describe });
+  /** `furnish` stores what must be there before the journal says that the run exists. */
+  static async create(
+    root: string,
+    opening: Opening,
+    mask: Mask,
+    furnish: (folder: RunFolder) => Promise<void>,
+  ): Promise<RunFolder> {
+    const id = await claimId(join(root, REPORTS), new Date(opening.startedAt));
+    const folder = new RunFolder(join(root, REPORTS, id), {
+      version: RUN_VERSION,
+      id,
+      ...opening,
+      errands: [],
+      agentRuns: [],
+      pauses: [],
+    });
     folder.mask = mask;
-    // The folder ignores itself, so that the user's `git status` stays as it was.
-    await writeFile(join(folder.path, ".gitignore"), "*\n");
-    folder.record({ type: "created", run: folder.run });
-    await folder.save();
+    try {
+      // The folder ignores itself, so that the user's `git status` stays as it was.
+      await writeFile(join(folder.path, ".gitignore"), "*\n");
+      await furnish(folder);
+      folder.record({ type: "created", run: folder.run });
+      await folder.save();
+    } catch (error) {
+      await removeFolder(folder.path);
+      throw error;
+    }
     return folder;
   }
 
@@ -34,18 +56,16 @@ export class RunFolder {
   static async open(root: string, name: string | undefined, kinds: Run["kind"][] = ["map"]): Promise<RunFolder> {
     const ids = await runIds(root);
     if (name !== undefined) {
-      const found = ids.includes(basename(name)) ? await RunFolder.read(root, basename(name)) : undefined;
-      if (found) return found;
+      const named = ids.includes(basename(name)) ? await RunFolder.read(root, basename(name)) : undefined;
+      if (named) return named;
       const closest = nearest(name, ids, (id) => id, 0);
       throw new UserError(
         `There is no run "${name}" in ${REPORTS}/. ${closest ? `Did you mean ${closest}?` : "Run `mapmend map` first."}`,
       );
     }
     for (const kind of kinds) {
-      for (const id of ids) {
-        const folder = await RunFolder.read(root, id);
-        if (folder?.run.kind === kind) return folder;
-      }
+      const folder = await newestRun(root, kind);
+      if (folder) return folder;
     }
     throw new UserError(`There is no run in ${REPORTS}/ yet. Run \`mapmend map\` first.`);
   }
@@ -77,8 +97,52 @@ export class RunFolder {
     return join(this.path, "tasks", task, name);
   }
 
-  errandFile(errand: string, name: string): string {
-    return join(this.path, "errands", errand, name);
+  hasTask(id: string): boolean {
+    return this.#run.tasks.some((task) => task.id === id);
+  }
+
+  task(id: string): Task {
+    return found(
+      this.#run.tasks.find((task) => task.id === id),
+      id,
+    );
+  }
+
+  errand(id: string): Errand {
+    return found(
+      this.#run.errands.find((errand) => errand.id === id),
+      id,
+    );
+  }
+
+  /** The id of the task or errand that `name` is, or is the unique start of. */
+  agentId(name: string): string {
+    const ids = [...this.#run.tasks, ...this.#run.errands].map(({ id }) => id);
+    const [only, ...others] = ids.includes(name) ? [name] : ids.filter((id) => id.startsWith(name));
+    if (only && others.length === 0) return only;
+    const advice = only
+      ? `It could be ${[only, ...others].slice(0, 4).join(" or ")}.`
+      : ids.length > 0
+        ? `Did you mean ${nearest(name, ids, (id) => id, 0)}?`
+        : "";
+    throw new UserError(`The run ${this.#run.id} has no task "${name}". ${advice}`.trim());
+  }
+
+  updateTask(id: string, changes: Partial<Task>): void {
+    this.record({ type: "task", task: { ...this.task(id), ...changes } });
+  }
+
+  setStatus(status: Run["status"], reason?: string): void {
+    this.record({ type: "status", status, reason, at: new Date().toISOString() });
+  }
+
+  /** The same run as it is on disk now, where another process may have written to it. */
+  async reopen(): Promise<RunFolder> {
+    return Object.assign(await RunFolder.open(join(this.path, "../.."), this.#run.id), { mask: this.mask });
+  }
+
+  async reload(): Promise<void> {
+    this.#run = (await this.reopen()).run;
   }
 
   async write(path: string, text: string): Promise<void> {
@@ -88,13 +152,27 @@ export class RunFolder {
   record(unmasked: JournalEntry): void {
     const entry = maskData(unmasked, this.mask);
     // The line break comes first, so that a line that a crash cut short spoils no later one.
-    appendFileSync(join(this.path, "journal.jsonl"), `${entry.type === "created" ? "" : "\n"}${JSON.stringify(entry)}`);
+    const line = `${entry.type === "created" ? "" : "\n"}${JSON.stringify(entry)}`;
+    appendFileSync(join(this.path, "journal.jsonl"), line, { flush: entry.type !== "agent-run" });
     this.#run = applyEntry(this.#run, entry);
   }
 
   async save(): Promise<void> {
     await writeAtomically(join(this.path, "run.json"), `${JSON.stringify(this.#run, null, 2)}\n`);
   }
+}
+
+function found<T>(item: T | undefined, id: string): T {
+  if (item === undefined) throw new UserError(`There is no agent "${id}" in this run.`);
+  return item;
+}
+
+export async function newestRun(root: string, kind: Run["kind"]): Promise<RunFolder | undefined> {
+  for (const id of await runIds(root)) {
+    const folder = await RunFolder.read(root, id);
+    if (folder?.run.kind === kind) return folder;
+  }
+  return undefined;
 }
 
 /** Newest first. */

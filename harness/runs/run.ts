@@ -1,6 +1,7 @@
 import { z } from "zod";
 import { claimSchema } from "../agents/contract.ts";
 import { usageSchema } from "../agents/events.ts";
+import { ROLES } from "../config/schema.ts";
 import { outcomeSchema } from "../proof/outcome.ts";
 import { commitSchema } from "../proof/split-commits.ts";
 import { markSchema } from "../proof/verdict.ts";
@@ -21,6 +22,15 @@ const evidenceSchema = z.object({
   knownFailure: z.string().optional(),
 });
 
+const attemptSchema = z.object({
+  tip: z.string(),
+  ignored: z.array(z.string()),
+  claim: claimSchema.optional(),
+  claimProblem: z.string().optional(),
+  crash: z.string().optional(),
+  isFinished: z.boolean(),
+});
+
 export const taskSchema = z.object({
   id,
   test: testIdSchema,
@@ -39,6 +49,13 @@ export const taskSchema = z.object({
   /** Work that was rejected before this. */
   earlierTries: z.array(z.object({ reasons: z.array(z.string()), commits: z.array(commitSchema) })),
   evidence: z.object({ before: evidenceSchema, after: evidenceSchema.optional() }),
+  /** Unset, it is the mapper. */
+  role: z.enum(ROLES).optional(),
+  /** What a person has told its agent. */
+  messages: z.array(z.string()),
+  /** While it is pending: what its agent has left and is not yet proved, and how many tries have been rejected. */
+  attempt: attemptSchema.optional(),
+  retries: z.number().optional(),
   usage: usageSchema.extend({ agentRuns: z.number() }).optional(),
   startedAt: z.string().optional(),
   endedAt: z.string().optional(),
@@ -70,23 +87,40 @@ export const integrationSchema = z.object({
   pullRequest: z.object({ number: z.number(), url: z.string() }).optional(),
 });
 
-/** One run of an agent that is not a task's. `key` names the question, so that it is paid for only once. */
+/** Work for an agent that has no test. `key` names the question, so that it is paid for only once. */
 export const errandSchema = z.object({
   id,
-  role: z.string(),
-  key: z.string(),
+  role: z.enum(ROLES),
+  key: z.string().optional(),
+  start: z.string(),
+  messages: z.array(z.string()),
+  isFinished: z.boolean(),
   answer: z.unknown().optional(),
   crash: z.string().optional(),
   /** The agent's last commit, if it made any. */
   tip: z.string().optional(),
+});
+
+/** One start of an agent, for a task or an errand. The run's usage is the sum of these, failed ones too. */
+export const agentRunSchema = z.object({
+  id: z.string(),
+  task: id,
+  role: z.string(),
+  agent: z.string(),
+  sandbox: z.string().optional(),
+  startedAt: z.string(),
+  endedAt: z.string().optional(),
+  allowanceUsd: z.number().optional(),
   usage: usageSchema,
 });
+
+export const pauseSchema = z.object({ from: z.string(), until: z.string(), reason: z.string() });
 
 export const runSchema = z.object({
   version: z.literal(RUN_VERSION),
   id,
   /** A `test` run has no agents: each task holds only what was measured. */
-  kind: z.enum(["map", "test"]),
+  kind: z.enum(["map", "test", "draft", "sync"]),
   project: z.string(),
   base: z.string(),
   /** The branch that was checked out. */
@@ -101,7 +135,10 @@ export const runSchema = z.object({
   endedAt: z.string().optional(),
   usage: usageSchema.extend({ agentRuns: z.number() }),
   tasks: z.array(taskSchema),
-  errands: z.array(errandSchema).default([]),
+  errands: z.array(errandSchema),
+  agentRuns: z.array(agentRunSchema),
+  pauses: z.array(pauseSchema),
+  stopReason: z.string().optional(),
   integration: integrationSchema.optional(),
 });
 
@@ -109,6 +146,7 @@ export type Evidence = z.infer<typeof evidenceSchema>;
 export type Task = z.infer<typeof taskSchema>;
 export type Integration = z.infer<typeof integrationSchema>;
 export type BranchCommit = z.infer<typeof branchCommitSchema>;
+export type AgentRun = z.infer<typeof agentRunSchema>;
 export type Errand = z.infer<typeof errandSchema>;
 export type Run = z.infer<typeof runSchema>;
 

@@ -46,6 +46,7 @@ export function pendingTask({ id, block, measurement }: Measured): Task {
     witnesses: [],
     passing: [],
     earlierTries: [],
+    messages: [],
     evidence: { before: evidenceOf(measurement) },
   };
 }

@@ -20,3 +20,9 @@ export type Sandbox = {
   /** Ends every process and removes the folder. It is safe to call twice. */
   destroy(): Promise<void>;
 };
+
+/** What a project's module exports as `sandbox`. `local` makes mapmend's own, to build on. */
+export type SandboxPlugin = (
+  options: unknown,
+  context: { slots: number; local(): Promise<Sandbox> },
+) => Promise<Sandbox>;

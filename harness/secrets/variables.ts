@@ -1,4 +1,6 @@
 import { agentFor } from "../agents/choose-agent.ts";
+import { readLogin, secretsOf } from "../agents/login.ts";
+import { allAgents } from "../config/roles.ts";
 import type { ConfigFile } from "../config/schema.ts";
 import { type Env, pickEnv } from "../process/environment.ts";
 import { FORGE_TOKENS, type Mask, maskerFor, type Secrets, secretsAmong } from "./secrets.ts";
@@ -8,21 +10,27 @@ export function passedVariables({ env }: Pick<ConfigFile, "env">): Env {
   return pickEnv((name) => env.includes(name) && !FORGE_TOKENS.includes(name));
 }
 
-/** The secrets that an agent can see, and so could put in a diff. */
-export function sandboxSecrets(config: ConfigFile): Secrets {
-  const { required } = agentFor(config.agent).login;
-  const login = pickEnv((name) => required.includes(name));
-  return secretsAmong({ ...passedVariables(config), ...login }, [...config.secrets, ...required]);
+export function passedSecrets(config: ConfigFile): Secrets {
+  return secretsAmong(passedVariables(config), config.secrets);
 }
 
-/** Masks those, and the secrets that stay on this machine. */
-export function maskerOf(config: ConfigFile): Mask {
-  const kept = [...config.secrets, ...FORGE_TOKENS];
-  return maskerFor({
-    ...secretsAmong(
-      pickEnv((name) => kept.includes(name)),
-      kept,
-    ),
-    ...sandboxSecrets(config),
+/** Every secret that mapmend knows of: those that are passed, each role's login, and those that stay on this machine. */
+export async function allSecrets(config: ConfigFile): Promise<Secrets> {
+  const logins = allAgents(config).map(async (agent) => {
+    const { login } = await agentFor(agent);
+    const credentials = await readLogin(login);
+    return Object.entries(credentials ? secretsOf(login, credentials) : {}).map(
+      ([name, value]) => [name, value] as const,
+    );
   });
+  const kept = [...config.secrets, ...FORGE_TOKENS];
+  const named = {
+    ...pickEnv((name) => kept.includes(name)),
+    ...Object.fromEntries((await Promise.all(logins)).flat()),
+  };
+  return { ...secretsAmong(named, Object.keys(named)), ...passedSecrets(config) };
+}
+
+export async function maskerOf(config: ConfigFile): Promise<Mask> {
+  return maskerFor(await allSecrets(config));
 }

@@ -1,7 +1,7 @@
 import { UserError } from "../errors/user-error.ts";
 import type { Block } from "../tutorial/block.ts";
 import { blockFinder, citationsOf } from "./citations.ts";
-import { type TestId, WHOLE_FILE } from "./runner/result.ts";
+import { type TestId, WHOLE_FILE, WHOLE_SUITE } from "./runner/result.ts";
 import type { TestFile } from "./test-file.ts";
 
 export type Selection = { files: string[]; includes(test: TestId, block: Block | null | undefined): boolean };
@@ -26,10 +26,12 @@ export function selectTests(
 
   const blockFor = blockFinder(blocks);
   const files = suite
-    .filter((file) =>
-      (file.tests.length > 0 ? file.tests : [{ name: WHOLE_FILE }]).some(({ name }) =>
-        includes({ file: file.file, name }, citationsOf(file, name).map(blockFor).find(Boolean)),
-      ),
+    .filter(
+      (file) =>
+        file.file === WHOLE_SUITE ||
+        (file.tests.length > 0 ? file.tests : [{ name: WHOLE_FILE }]).some(({ name }) =>
+          includes({ file: file.file, name }, citationsOf(file, name).map(blockFor).find(Boolean)),
+        ),
     )
     .map(({ file }) => file);
   if (files.length === 0 && filter) {

@@ -17,7 +17,7 @@ export async function withRunnerInPlace<T>(
 ): Promise<T> {
   const shims = await mkdtemp(join(tmpdir(), "mapmend-programs-"));
   const env = withPrograms({ ...machineEnv(), ...passedVariables(config) }, shims, root);
-  const runner = new Runner({ root, env }, unconfined("it runs in place"), {});
+  const runner = new Runner({ root, env }, config.tests, unconfined("it runs in place"), {});
   try {
     await writeShims(shims, root, config.bin);
     return await work(runner);

@@ -1,7 +1,10 @@
 import type { Node } from "@babel/types";
+import type { Config } from "../config/schema.ts";
 import { messageOf } from "../errors/user-error.ts";
 import type { Tree } from "../git/tree.ts";
 import { decodeText } from "../text/encoding.ts";
+import { readPythonTests } from "./python-tests.ts";
+import { WHOLE_SUITE } from "./runner/result.ts";
 import { callsOf, chainOf, childrenOf, constantText, lineOf, parseTestSource } from "./test-syntax.ts";
 
 export const TEST_SUFFIX = ".mapmend.ts";
@@ -10,7 +13,14 @@ export const TEST_SUFFIX = ".mapmend.ts";
 export type Citation = { line: number; text?: string };
 
 /** A test as its source shows it. Its name is led by those of the `describe`s around it. */
-export type WrittenTest = { name: string; line: number; citations: Citation[]; node: Node };
+export type WrittenTest = {
+  name: string;
+  line: number;
+  citations: Citation[];
+  node?: Node;
+  description?: string;
+  assertions?: number;
+};
 
 export type TestFile = {
   file: string;
@@ -21,14 +31,28 @@ export type TestFile = {
   syntaxError?: { line: number; message: string };
 };
 
-export function isTestFile(path: string, testsDir: string): boolean {
-  return path.startsWith(`${testsDir}/`) && path.endsWith(TEST_SUFFIX);
+export function isTestFile(path: string, { dir, runner }: Config["tests"]): boolean {
+  if (!path.startsWith(`${dir}/`)) return false;
+  return runner === "vitest"
+    ? path.endsWith(TEST_SUFFIX)
+    : runner !== "pytest" || /(\/test_[^/]*|_test)\.py$/.test(path);
 }
 
 /** Reads the tests without running them, so it needs no setup and works on any commit. */
-export async function readSuite(tree: Tree, testsDir: string): Promise<TestFile[]> {
-  const files = await tree.read(tree.paths.filter((path) => isTestFile(path, testsDir)));
-  return [...files].map(([file, bytes]) => readTestFile(file, decodeText(bytes, file)));
+export async function readSuite(tree: Tree, tests: Config["tests"]): Promise<TestFile[]> {
+  const isRead = (path: string): boolean =>
+    isTestFile(path, tests) && (tests.runner === "vitest" || path.endsWith(".py"));
+  const files = [...(await tree.read(tree.paths.filter(isRead)))].map(([file, bytes]) =>
+    (tests.runner === "vitest" ? readTestFile : readPythonTests)(file, decodeText(bytes, file)),
+  );
+  return tests.runner === "vitest" || tests.runner === "pytest"
+    ? files
+    : [{ ...unreadFile(WHOLE_SUITE), citations: files.flatMap(({ citations }) => citations) }];
+}
+
+/** A file that is known only from the runner. */
+export function unreadFile(file: string): TestFile {
+  return { file, source: "", tests: [], citations: [] };
 }
 
 export function readTestFile(file: string, source: string): TestFile {

@@ -1,4 +1,4 @@
-import type { Code, Nodes } from "mdast";
+import type { Code, Nodes, Root } from "mdast";
 import { toString as plainText } from "mdast-util-to-string";
 import { remark } from "remark";
 import remarkFrontmatter from "remark-frontmatter";
@@ -25,12 +25,16 @@ export type Fence = {
 
 const parser = remark().use(remarkFrontmatter, ["yaml", "toml"]);
 
+export function parseMarkdown(markdown: string): Root {
+  return parser.parse(markdown);
+}
+
 export function findFences(markdown: string): Fence[] {
   const lines = markdown.split("\n");
   const fences: Fence[] = [];
   let place: Pick<Fence, "heading" | "section" | "above" | "directive"> = { section: 0, above: [] };
 
-  visit(parser.parse(markdown), (node: Nodes) => {
+  visit(parseMarkdown(markdown), (node: Nodes) => {
     if (node.type === "heading") {
       place = { heading: plainText(node, { includeHtml: false }).trim(), section: place.section + 1, above: [] };
     } else if (node.type === "html") {

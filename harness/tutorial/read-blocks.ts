@@ -17,6 +17,6 @@ export function skipLine(doc: string): string {
   return isScript(doc, "") ? "# mapmend: skip" : "<!-- mapmend: skip -->";
 }
 
-function isScript(doc: string, text: string): boolean {
+export function isScript(doc: string, text: string): boolean {
   return /\.(sh|bash|zsh)$/i.test(doc) || text.startsWith("#!");
 }

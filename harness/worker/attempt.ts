@@ -1,24 +1,39 @@
-import { type Collected, collectWork } from "./collect-work.ts";
-import type { Hire } from "./protocol.ts";
-import { type AgentRun, type Call, runAgent } from "./run-agent.ts";
+import type { AgentEvent } from "../agents/events.ts";
+import { packCommits } from "../git/transfer.ts";
+import { serveAgentTools } from "./agent-tools.ts";
+import { collectWork } from "./collect-work.ts";
+import { layDesk } from "./desk.ts";
+import { StepFailure } from "./project-step.ts";
+import type { AgentRequest, Attempt } from "./protocol.ts";
+import type { Reins } from "./reins.ts";
+import { runAgent } from "./run-agent.ts";
 import type { Workshop } from "./workshop.ts";
 
-export type Attempt = AgentRun & Collected;
-
-/** Lends an agent a clean copy at `start`, and collects what it leaves there. */
+/** Lends an agent a clean copy, and collects what it leaves there, however it ends. */
 export function attempt(
-  { site, agentCopies }: Workshop,
-  start: string,
-  hire: Hire,
-  task: object,
-  call: Call,
+  workshop: Workshop,
+  request: AgentRequest,
+  reins: Reins,
+  emit: (event: AgentEvent) => void,
 ): Promise<Attempt> {
+  const { site, agentCopies, lifetime } = workshop;
+  const { start, from = start } = request;
   return agentCopies.use(async (copy) => {
-    await copy.checkOut(start, call.signal);
-    const run = await runAgent(site, copy, hire, task, call);
-    const collected = await collectWork(site, copy, start);
+    // Unfinished work may not build.
+    const origin = await copy.checkOut(from, lifetime).then(
+      () => from,
+      async (error: unknown) => {
+        if (from === start || !(error instanceof StepFailure)) throw error;
+        await copy.checkOut(start, lifetime);
+        return start;
+      },
+    );
+    const seat = { site, copy, reins, emit, desk: await layDesk(site, copy, request.task) };
+    const stopTools = await serveAgentTools(workshop, seat, request, origin);
+    const run = await runAgent(seat, request).finally(stopTools);
+    const { tip, ignored } = await collectWork(site, copy, origin);
     // Unconfined, a test could otherwise reach what was never committed.
-    if (!site.confinement.isOn && collected.tip !== start) await copy.checkOut(start, call.signal);
-    return { ...run, ...collected };
+    if (!site.confinement.isOn && ignored.length > 0) await copy.checkOut(start, lifetime);
+    return { ...run, tip, ignored, pack: tip === origin ? undefined : await packCommits(site.mirror, [tip], start) };
   });
 }

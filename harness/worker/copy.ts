@@ -138,7 +138,14 @@ export class Copy {
     const site = this.#site;
     const ofBase: Products = (isBase ? undefined : await this.#builds.byKey.get(BASE_KEY)) ?? new Map();
     await this.#lay(commit, ofBase);
-    if (!site.config.setup && !site.config.build) return ofBase;
+    const submodules = Object.entries(site.submodules);
+    if (!site.config.setup && !site.config.build && submodules.length === 0) return ofBase;
+    for (const [path, files] of isBase ? submodules : []) {
+      await restoreTrackedFiles(
+        await openWorkTree(site.mirror, join(this.root, path), join(this.folder, `index-${files}`)),
+        files,
+      );
+    }
     if (isBase || needsSetup) {
       await runProjectStep(site, "setup", this.root, isBase, signal);
       // Installers rewrite lockfiles.
@@ -148,7 +155,10 @@ export class Copy {
 
     const kindOf = kindOfPath(site.config);
     const rebuilt = (await modifiedPaths(this.tree)).filter((path) => kindOf(path) === "implementation");
-    const paths = [...(await untrackedPaths(this.tree)), ...rebuilt];
+    const outermost = submodules
+      .map(([path]) => path)
+      .filter((path, _, all) => !all.some((other) => other !== path && isInside(path, other)));
+    const paths = [...new Set([...(await untrackedPaths(this.tree)), ...rebuilt, ...outermost])];
     const touched = await touchedSince(
       this.#stamp,
       this.root,

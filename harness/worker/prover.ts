@@ -4,6 +4,7 @@ import { findObject } from "../git/objects.ts";
 import type { Experiment, Findings } from "../proof/lab.ts";
 import { combineRuns, withIdleRuns } from "../suite/measurement.ts";
 import { withPrograms } from "../suite/runner/programs.ts";
+import { WHOLE_SUITE } from "../suite/runner/result.ts";
 import { Runner } from "../suite/runner/runner.ts";
 import type { Copy } from "./copy.ts";
 import { runProjectStep, StepFailure } from "./project-step.ts";
@@ -14,8 +15,11 @@ export type Prover = { site: Site; copy: Copy; runner: Runner };
 
 export function createProver(site: Site, copy: Copy): Prover {
   const settings = { root: copy.root, env: withPrograms(site.env, copy.shims, copy.root) };
-  const access = { writable: [copy.root], readable: [copy.shims, ...site.objectFolders] };
-  return { site, copy, runner: new Runner(settings, site.confinement, access) };
+  const access = {
+    writable: [copy.root],
+    readable: [copy.shims, ...site.objectFolders, site.config.tests.module ?? copy.shims],
+  };
+  return { site, copy, runner: new Runner(settings, site.config.tests, site.confinement, access) };
 }
 
 export async function measure(
@@ -30,7 +34,9 @@ export async function measure(
     if (error instanceof StepFailure) return { tests: [], unbuildable: error.message };
     throw error;
   }
-  const files = experiment.files.filter((file) => existsSync(join(copy.root, file)));
+  const files = experiment.files.filter(
+    (file) => site.config.tests.runner === "command" || file === WHOLE_SUITE || existsSync(join(copy.root, file)),
+  );
   const repeated = files.flatMap((file) => Array.from({ length: runs }, () => ({ file })));
   const idle = experiment.idle ? files.map((file) => ({ file, alteration: { programs: "idle" as const } })) : [];
   const folder = site.config.tests.dir;

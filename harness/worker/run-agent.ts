@@ -1,110 +1,117 @@
-import { lstat, mkdir, readFile, writeFile } from "node:fs/promises";
 import { delimiter, join } from "node:path";
 import Mustache from "mustache";
+import type { AgentContext } from "../agents/agent.ts";
 import { agentFor } from "../agents/choose-agent.ts";
-import { type AgentEvent, NO_USAGE, type Usage } from "../agents/events.ts";
-import { serialiseConfig } from "../config/read-config.ts";
-import { builtFile } from "../install/paths.ts";
-import { describeExit, startChild, waitWithin } from "../process/child.ts";
+import { type AgentEvent, addUsage, NO_USAGE } from "../agents/events.ts";
+import { startChild } from "../process/child.ts";
 import { proxyEnv } from "../process/environment.ts";
-import { readLines } from "../process/lines.ts";
-import { removeFolder } from "../process/remove-folder.ts";
-import { withPrograms, writeShim } from "../suite/runner/programs.ts";
-import { shellQuote } from "../text/quoting.ts";
-import { firstLine, shorten } from "../text/wording.ts";
+import { withPrograms } from "../suite/runner/programs.ts";
 import { locateAgent } from "./agent-executable.ts";
 import type { Copy } from "./copy.ts";
-import type { Hire } from "./protocol.ts";
+import { type Desk, furnishHome, readFromDesk } from "./desk.ts";
+import type { AgentRequest, Attempt, Hire } from "./protocol.ts";
+import type { Reins } from "./reins.ts";
 import type { Site } from "./site.ts";
+import { supervise, type Watched } from "./supervise.ts";
 
-export type Call = { emit(event: AgentEvent): void; signal: AbortSignal };
+export type Seat = { site: Site; copy: Copy; desk: Desk; reins: Reins; emit(event: AgentEvent): void };
 
-/** `answer` is what the agent wrote to MAPMEND_RESULT. `crash` says how it ended, if it did not end well. */
-export type AgentRun = { answer?: Buffer; crash?: string; usage: Usage };
-
-const LONGEST_LINE = 4 * 1024 * 1024;
-const LARGEST_ANSWER = 1024 * 1024;
-
-/** Runs an agent at the root of a copy, with a fresh HOME, until it ends. `task` is what MAPMEND_TASK will hold. */
-export async function runAgent(
-  site: Site,
-  copy: Copy,
-  hire: Hire,
-  task: object,
-  { emit, signal }: Call,
-): Promise<AgentRun> {
-  const desk = await layDesk(site, copy, task);
-  const agent = agentFor(hire.config);
-  const launch = agent.launch({
-    isConfined: site.confinement.isOn,
-    taskFolder: desk.folder,
+export function contextFor(site: Site, { config, credentials }: Hire, desk?: Desk): AgentContext {
+  return {
+    bypassPermissions: ("bypassPermissions" in config ? config.bypassPermissions : undefined) ?? site.confinement.isOn,
+    taskFolder: desk?.folder ?? site.folder,
     programs: Object.keys(site.config.bin),
-  });
-  const { argv, readable } = locateAgent(agent, launch.argv, copy.root, site.privateFolders);
-  const env = withPrograms({ ...site.env, PATH: [desk.tools, site.env.PATH].join(delimiter) }, copy.shims, copy.root);
+    login: credentials.env,
+    mcpCommand: desk?.env.MAPMEND_MCP ?? "",
+  };
+}
 
-  signal.throwIfAborted();
+/** Runs an agent at the root of its copy. A message interrupts it, and it goes on with that in the same conversation. */
+export async function runAgent(seat: Seat, request: AgentRequest): Promise<Omit<Attempt, "tip" | "ignored" | "pack">> {
+  const { desk, reins, emit } = seat;
+  const { limits, credentials } = request.hire;
+  const deadline = Date.now() + limits.timeout;
+  const messages = [...request.messages];
+  let spent: Watched = { usage: NO_USAGE, turns: 0 };
+  await furnishHome(desk, credentials.files);
+
+  for (let isFirst = true; !reins.isStopped; isFirst = false) {
+    const fresh = reins.takeMessages();
+    messages.push(...fresh);
+    const resume = fresh.length > 0 ? spent.session : undefined;
+    const earlier = spent;
+    const left = { ...limits, timeout: Math.max(1, deadline - Date.now()), maxTurns: limits.maxTurns - spent.turns };
+    const tell = (event: AgentEvent): void =>
+      emit(event.type === "usage" ? { type: "usage", ...addUsage(earlier.usage, event) } : event);
+    const watched = await runProcess(
+      { ...seat, emit: tell },
+      request,
+      resume ? fresh.join("\n\n") : promptFor(seat, request, messages),
+      left,
+      { resume, isFirst },
+    );
+    spent = {
+      ...watched,
+      session: watched.session ?? resume,
+      usage: addUsage(spent.usage, watched.usage),
+      turns: spent.turns + watched.turns,
+    };
+    // A conversation that was cut off before it was saved cannot be resumed. It starts again, with the messages.
+    const lostSession = resume && watched.crash && !watched.fault && watched.turns === 0 && Date.now() < deadline;
+    if (!reins.isPulled && !lostSession) break;
+  }
+
+  reins.isSlack = true;
+  const loginFiles = Object.keys(credentials.files).map(async (path) => [
+    path,
+    (await readFromDesk(desk, join(desk.env.HOME, path)))?.toString() ?? "",
+  ]);
+  return {
+    answer: (await readFromDesk(desk, desk.env.MAPMEND_RESULT))?.toString("base64"),
+    ...(reins.isStopped ? { wasStopped: true } : { crash: spent.crash, fault: spent.fault }),
+    usage: spent.usage,
+    loginFiles: Object.fromEntries(await Promise.all(loginFiles)),
+  };
+}
+
+function promptFor({ site, desk }: Seat, { task, hire, from }: AgentRequest, messages: string[]): string {
+  const view = {
+    ...task,
+    claimFile: desk.env.MAPMEND_RESULT,
+    programs: Object.keys(site.config.bin).join(", "),
+    usesKit: site.config.tests.runner === "vitest",
+  };
+  return [
+    Mustache.render(hire.prompt, view, {}, { escape: String }),
+    hire.appendix && `# This project's own rules\n\n${hire.appendix}`,
+    from && "# Work so far\n\nAn agent has begun this task. `git log` shows its commits. Go on from there.",
+    messages.length > 0 && `# From the maintainer\n\n${messages.join("\n\n")}`,
+  ]
+    .filter(Boolean)
+    .join("\n\n");
+}
+
+async function runProcess(
+  { site, copy, desk, reins, emit }: Seat,
+  { hire, allowanceUsd }: AgentRequest,
+  prompt: string,
+  limits: Hire["limits"],
+  { resume, isFirst }: { resume?: string; isFirst: boolean },
+): Promise<Watched> {
+  const agent = await agentFor(hire.config);
+  const launch = agent.launch({ ...contextFor(site, hire, desk), allowanceUsd, resume });
+  const { argv, readable } = locateAgent(agent, launch.argv, copy.root, site.privateFolders);
+  // Only once: by the second time, the agent could have put a link in a file's place.
+  if (isFirst) await furnishHome(desk, launch.files ?? {});
+  const env = withPrograms({ ...site.env, PATH: [desk.tools, site.env.PATH].join(delimiter) }, copy.shims, copy.root);
   const child = startChild({
-    argv,
+    argv: [...(launch.wrapper ?? []), ...argv],
     folder: copy.root,
-    env: { ...env, ...proxyEnv(), ...hire.login, ...launch.env, ...desk.env },
+    env: { ...env, ...proxyEnv(), ...hire.credentials.env, ...launch.env, ...desk.env },
     confinement: site.confinement,
     access: { writable: [copy.root, desk.folder], readable: [copy.shims, ...site.objectFolders, ...readable] },
   });
-  const view = { ...task, claimFile: desk.env.MAPMEND_RESULT, programs: Object.keys(site.config.bin).join(", ") };
-  child.stdin.end(Mustache.render(hire.prompt, view, {}, { escape: String }));
-
-  let usage = NO_USAGE;
-  let error: string | undefined;
-  let lastComplaint = "";
-  const record = (event: AgentEvent): void => {
-    if (event.type === "usage") usage = event;
-    if (event.type === "error") error = event.text;
-    if (event.type === "stderr" && event.text.trim()) lastComplaint = event.text;
-    emit(event);
-  };
-  readLines(child.stdout, LONGEST_LINE, (line) => agent.read(line).forEach(record));
-  readLines(child.stderr, LONGEST_LINE, (text) => record({ type: "stderr", text }));
-
-  const exit = await waitWithin(child, hire.timeout, signal);
-  const cause = shorten(firstLine(error ?? lastComplaint), 300);
-  const ending = exit.code === 0 ? "reported an error" : describeExit(exit);
-  const crash = exit.code === 0 && error === undefined ? undefined : `The agent ${ending}${cause ? `: ${cause}` : "."}`;
-  return { answer: await readAnswer(desk.env.MAPMEND_RESULT), crash, usage };
-}
-
-type Desk = {
-  folder: string;
-  tools: string;
-  env: Record<"HOME" | "TMPDIR" | `MAPMEND_${"TASK" | "RESULT" | "CONFIG"}`, string>;
-};
-
-async function layDesk({ config }: Site, copy: Copy, task: object): Promise<Desk> {
-  const folder = join(copy.folder, "desk");
-  const [home = "", temporary = "", tools = ""] = ["home", "tmp", "tools"].map((name) => join(folder, name));
-  await removeFolder(folder);
-  await Promise.all([home, temporary, tools].map((path) => mkdir(path, { recursive: true })));
-
-  const env = {
-    HOME: home,
-    TMPDIR: temporary,
-    MAPMEND_TASK: join(folder, "task.json"),
-    MAPMEND_RESULT: join(folder, "claim.json"),
-    MAPMEND_CONFIG: join(folder, "config.json"),
-  };
-  const { tutorials, bin, tests, build = null } = config;
-  await writeFile(env.MAPMEND_TASK, JSON.stringify(task, null, 2));
-  await writeFile(env.MAPMEND_CONFIG, serialiseConfig({ tutorials, bin, tests, build, setup: null, env: config.env }));
-  await writeShim(
-    tools,
-    "mapmend",
-    `exec ${[process.execPath, builtFile("cli/main.js")].map(shellQuote).join(" ")} "$@"`,
-  );
-  return { folder, tools, env };
-}
-
-// A link could point at a file that the agent itself may not read.
-async function readAnswer(file: string): Promise<Buffer | undefined> {
-  const stats = await lstat(file).catch(() => undefined);
-  return stats?.isFile() && stats.size <= LARGEST_ANSWER ? readFile(file) : undefined;
+  child.stdin.end(prompt);
+  reins.hold(child.kill);
+  return supervise(child, launch.read, limits, emit);
 }

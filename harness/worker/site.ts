@@ -10,7 +10,7 @@ import { type Env, machineEnv } from "../process/environment.ts";
 import type { Preparation } from "./protocol.ts";
 
 /** What all the copies in one sandbox share. */
-export type Site = Pick<Preparation, "folder" | "base" | "config"> & {
+export type Site = Pick<Preparation, "folder" | "base" | "submodules" | "config"> & {
   /** Holds every commit. No agent or test can write to it. */
   mirror: Repository;
   objectFolders: string[];
@@ -32,6 +32,7 @@ export async function openSite({
   folder,
   repository,
   base,
+  submodules,
   config,
   passed,
   confinement: wish,
@@ -58,6 +59,7 @@ export async function openSite({
   return {
     folder,
     base,
+    submodules,
     config,
     mirror,
     objectFolders: await objectFolders(mirror),

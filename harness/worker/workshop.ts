@@ -19,6 +19,7 @@ export type Workshop = {
   provers: Pool<Prover>;
   lab(signal: AbortSignal): Lab;
   bench: Bench;
+  lifetime: AbortSignal;
 };
 
 export async function openWorkshop(
@@ -45,5 +46,5 @@ export async function openWorkshop(
   const lab: Workshop["lab"] = (stop) => (experiment) => provers.use((prover) => measure(prover, experiment, stop));
   // Tasks share what the bench measures, so no single one of them may abort it.
   const bench = new Bench(site.mirror, site.config, preparation.secrets, lab(lifetime));
-  return { site, agentCopies: new Pool(preparation.slots, () => newCopy("agent")), provers, lab, bench };
+  return { site, agentCopies: new Pool(preparation.slots, () => newCopy("agent")), provers, lab, bench, lifetime };
 }

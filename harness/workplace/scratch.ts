@@ -1,15 +1,16 @@
-import { mkdtemp } from "node:fs/promises";
-import { tmpdir } from "node:os";
 import { join } from "node:path";
 import type { Repository } from "../git/git.ts";
-import { cloneBare } from "../git/transfer.ts";
+import { borrowObjects, cloneBare } from "../git/transfer.ts";
+import { makeOwnedFolder } from "../process/owned-folder.ts";
 import { removeFolder } from "../process/remove-folder.ts";
 
-/** Lends a throwaway clone, so that commits that nobody will keep stay out of the user's repository. */
+/** Lends a throwaway clone, so that commits that nobody will keep stay out of the user's repository. It sees all of theirs. */
 export async function withScratch<T>(checkout: Repository, work: (scratch: Repository) => Promise<T>): Promise<T> {
-  const folder = await mkdtemp(join(tmpdir(), "mapmend-scratch-"));
+  const folder = await makeOwnedFolder("scratch");
   try {
-    return await work(await cloneBare(checkout.path, join(folder, "scratch.git")));
+    const scratch = await cloneBare(checkout.path, join(folder, "scratch.git"));
+    await borrowObjects(scratch, checkout);
+    return await work(scratch);
   } finally {
     await removeFolder(folder);
   }

@@ -1,90 +1,83 @@
-import { join } from "node:path";
+import type { AgentEvent } from "../agents/events.ts";
 import type { Config } from "../config/schema.ts";
 import type { Repository } from "../git/git.ts";
-import { packCommits, setRef } from "../git/transfer.ts";
-import { describeExit } from "../process/child.ts";
-import { type Caller, connect } from "../process/rpc.ts";
+import { unpackCommits } from "../git/transfer.ts";
 import type { Lab } from "../proof/lab.ts";
-import { createLocalSandbox } from "../sandboxes/local.ts";
-import type { Sandbox } from "../sandboxes/sandbox.ts";
-import { FORGE_TOKENS } from "../secrets/secrets.ts";
-import { passedVariables, sandboxSecrets } from "../secrets/variables.ts";
+import { NO_WORK, type Proof, type Work } from "../proof/prove.ts";
+import { openSandbox } from "../sandboxes/choose-sandbox.ts";
+import type { Plan } from "../suite/sync/plan.ts";
 import type { Step } from "../testkit/notes.ts";
-import { lastLines } from "../text/wording.ts";
-import { workerProtocol } from "../worker/protocol.ts";
-import type { Notices } from "./notices.ts";
+import type { Block } from "../tutorial/block.ts";
+import type { AgentRequest, Attempt, Hire } from "../worker/protocol.ts";
+import { packUp } from "./luggage.ts";
+import type { Setting } from "./setting.ts";
+import { Station } from "./station.ts";
 
-export type Job = {
-  checkout: Repository;
-  scratch: Repository;
-  base: string;
-  config: Config;
-  notices: Notices;
-  signal: AbortSignal;
-};
+export type Job = Setting & { scratch: Repository; base: string; config: Config };
 
-/** A sandbox whose worker has the repository, set up and built. */
+/** `onSeat` is told the name of the sandbox that the agent works in. */
+export type Watcher = { onEvent(event: AgentEvent): void; onSeat(sandbox: string): void };
+
+/** Where a job's agents and tests run. Commits are named by id; whatever a worker lacks is sent to it. */
 export type Workplace = {
-  call: Caller<typeof workerProtocol>;
-  lab: Lab;
-  /** Sends commits that were made in the scratch repository. */
-  send(tips: string[]): Promise<void>;
+  /** How many agents can work at once. */
+  slots: number;
   isConfined: boolean;
   /** What each program did when asked for `--help` at the base. */
   probes: Record<string, Step>;
+  lab: Lab;
+  plan(commit: string, blocks: Block[], positions: number[]): Promise<Plan[]>;
+  collect(commit: string): Promise<string[]>;
+  verify(commit: string): Promise<string | null>;
+  prove(work: Work): Promise<Proof>;
+  findAgent(hire: Hire): Promise<unknown>;
+  /** It ends only with the agent. To end that early, use `steer`. */
+  runAgent(request: AgentRequest, watcher: Watcher): Promise<Attempt>;
+  steer(id: string, message?: string): Promise<boolean>;
+  /** Whether no sandbox is left to work in. */
+  isLost(): boolean;
 };
 
 export async function withWorkplace<T>(job: Job, work: (workplace: Workplace) => Promise<T>): Promise<T> {
-  const { checkout, scratch, base, config, notices, signal } = job;
-  const sandbox = await createLocalSandbox(config.sandbox, config.concurrency, checkout.path);
+  const { checkout, config, notices, signal } = job;
+  const steps = [config.setup && "setup", config.build && "build"].filter(Boolean).join(" and ");
+  notices.phase(
+    steps ? `Running ${steps} in a ${config.sandbox.name} sandbox` : `Starting a ${config.sandbox.name} sandbox`,
+  );
+  const luggage = await packUp(job);
+  const sandbox = await openSandbox(config, checkout.path);
   try {
-    const steps = [config.setup && "setup", config.build && "build"].filter(Boolean).join(" and ");
-    notices.phase(steps ? `Running ${steps} in a ${sandbox.name} sandbox` : `Starting a ${sandbox.name} sandbox`);
-    await setRef(scratch, "refs/heads/mapmend-base", base);
-    const call = startWorker(sandbox);
-    const { folder, slots, confinement } = sandbox;
-    const repository = await sandbox.share(scratch.path);
-    const passed = passedVariables(config);
-    for (const name of config.env.filter((listed) => FORGE_TOKENS.includes(listed))) {
-      notices.warn(`${name} is listed under "env", but the token that opens pull requests never enters a sandbox.`);
-    }
-    const secrets = sandboxSecrets(config);
-    const prepared = await call(
-      "prepare",
-      { folder, slots, confinement, repository, base, config, passed, secrets },
-      { signal },
-    );
-    if (prepared.unconfinedBecause) {
+    const station = await Station.prepare(sandbox, luggage, job);
+    const { unconfinedBecause, probes } = station.prepared;
+    if (unconfinedBecause)
       notices.warn(
-        `Running unconfined, because ${prepared.unconfinedBecause}. Agents and tests can read and write all that you can.`,
+        `Running unconfined, because ${unconfinedBecause}. Agents and tests can read and write all that you can.`,
       );
-    }
-    const sent = new Set([base]);
+
     return await work({
-      call: (method, request, options) => call(method, request, { signal, ...options }),
-      lab: (experiment) => call("measure", experiment, { signal }),
-      async send(tips) {
-        const unsent = tips.filter((tip) => !sent.has(tip));
-        if (unsent.length === 0) return;
-        await call("receive", { pack: await packCommits(scratch, unsent, base, [...sent].slice(-8)) }, { signal });
-        for (const tip of unsent) sent.add(tip);
+      slots: sandbox.slots,
+      isConfined: unconfinedBecause === undefined,
+      probes,
+      lab: (experiment) => station.callWith([experiment.commit], "measure", experiment, { signal }),
+      plan: (commit, blocks, positions) =>
+        station.callWith([commit], "plan", { commit, blocks, positions }, { signal }),
+      collect: (commit) => station.callWith([commit], "collect", { commit }, { signal }),
+      verify: (commit) => station.callWith([commit], "verify", { commit }, { signal }),
+      findAgent: (hire) => station.call("findAgent", hire, { signal }),
+      steer: (id, message) => station.steer(id, message),
+      isLost: () => station.isLost,
+      async prove(request) {
+        if (request.tip === request.start) return NO_WORK;
+        const { pack, ...proof } = await station.callWith([request.start, request.tip], "prove", request, { signal });
+        if (pack) await unpackCommits(checkout, pack);
+        return proof;
       },
-      isConfined: prepared.unconfinedBecause === undefined,
-      probes: prepared.probes,
+      runAgent(request, { onEvent, onSeat }) {
+        onSeat(sandbox.name);
+        return station.runAgent(request, onEvent);
+      },
     });
   } finally {
     await sandbox.destroy();
   }
-}
-
-function startWorker(sandbox: Sandbox): Caller<typeof workerProtocol> {
-  const worker = sandbox.exec([sandbox.mapmend.node, join(sandbox.mapmend.dist, "worker/main.js")]);
-  let stderr = "";
-  worker.stderr.setEncoding("utf8").on("data", (text: string) => {
-    stderr = lastLines(stderr + text, 20);
-  });
-  const ended = worker.exited.then((exit) =>
-    `The worker in the ${sandbox.name} sandbox ${describeExit(exit)}.\n${stderr}`.trim(),
-  );
-  return connect(workerProtocol, worker.stdout, worker.stdin, ended);
 }

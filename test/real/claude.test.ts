@@ -5,14 +5,15 @@ import { startScriptedModel } from "../support/scripted-model.ts";
 const bash = (command) => ({ name: "Bash", input: { command, description: "A step" } });
 
 test("Claude Code fixes marked's README example, and integrate puts the fix on the branch", async () => {
-  const model = await startScriptedModel([
+  const calls = [
     bash("mapmend test README.md:63"),
     bash(
       "sed -i 's/nodeProcess.argv.slice()/nodeProcess.argv.slice(2)/' bin/main.js && git commit -qam 'Read stdin again'",
     ),
     bash("mapmend test README.md:63"),
     bash(`echo '{"outcome":"fixed","summary":"argv was not sliced.","importance":5}' > "$MAPMEND_RESULT"`),
-  ]);
+  ];
+  const model = await startScriptedModel((_, step) => calls[step]);
   onTestFinished(model.stop);
   const project = await publishedProject({ name: "marked", version: "18.0.3" });
   project.write({ "mapmend.config.json": { agent: { name: "claude", command: [partCommand("claude")] } } }).commit();
@@ -24,7 +25,7 @@ test("Claude Code fixes marked's README example, and integrate puts the fix on t
   expect(run).toMatchObject({ confined: true, usage: { agentRuns: 1 } });
   expect(run.usage.costUsd).toBeGreaterThan(0);
 
-  const conversation = JSON.stringify(model.requests.at(-1).messages);
+  const conversation = model.conversations.at(-1);
   expect(conversation).toContain("The block is the contract.");
   expect(conversation).toMatch(/1 test: 1 fail.*1 test: 1 pass/);
   expect(project.taskFile(run, run.tasks[0], "log.jsonl")).toContain(

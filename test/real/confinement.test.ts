@@ -32,8 +32,7 @@ test("under bubblewrap, agents and tests write only to their own copy, and see n
 
   const run = await project.json(["map"]);
   expect(run.tasks[0].before).toBe("pass");
-  const log = project.taskFile(run, run.tasks[0], "log.jsonl").trim().split("\n");
-  expect(log.map((line) => JSON.parse(line).text)).toEqual([...denied, "proof: no", "own: yes"]);
+  expect(project.logOf(run, run.tasks[0]).split("\n").slice(1)).toEqual([...denied, "proof: no", "own: yes"]);
   expect(existsSync(join(project.path, "escaped"))).toBe(false);
   expect(processesWith(stray)).toEqual([]);
 });

@@ -3,6 +3,7 @@ import { mkdirSync, mkdtempSync, readdirSync, readFileSync, realpathSync, rmSync
 import { tmpdir } from "node:os";
 import { dirname, join, resolve } from "node:path";
 import { execa } from "execa";
+import { newestRun } from "../../harness/runs/run-folder.ts";
 import { dedent } from "../../harness/text/indent.ts";
 
 export const ROOT = resolve(import.meta.dirname, "../..");
@@ -78,6 +79,17 @@ export class Project {
     if (result.exitCode !== exitCode)
       throw new Error(`mapmend ${args[0]} exited with ${result.exitCode}:\n${result.all}`);
     return JSON.parse(result.stdout);
+  }
+
+  /** The newest run as its journal has it, or undefined. */
+  async newestRun() {
+    return (await newestRun(this.path, "map"))?.run;
+  }
+
+  /** What an agent printed, and what mapmend told it. */
+  logOf(run, task) {
+    const lines = this.taskFile(run, task, "log.jsonl").trim().split("\n");
+    return lines.flatMap((line) => JSON.parse(line).text ?? []).join("\n");
   }
 
   taskFile(run, task, name) {

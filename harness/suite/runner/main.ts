@@ -1,5 +1,6 @@
 import { availableParallelism } from "node:os";
 import pLimit from "p-limit";
+import { isOwnerTag, reap } from "../../process/reap.ts";
 import { serve } from "../../process/rpc.ts";
 import { Session } from "../../testkit/session.ts";
 import { Planner } from "../sync/planner.ts";
@@ -8,16 +9,25 @@ import { runnerProtocol } from "./protocol.ts";
 
 let vitest: LiveVitest | undefined;
 
-// Nobody is left to hear of a run that is under way.
-process.stdin.once("close", () => process.exit());
+// Nobody is left to hear of a run that is under way, or to end what it has started.
+process.stdin.once("close", () => {
+  for (const tag of Object.keys(process.env).filter(isOwnerTag).slice(-1)) reap(tag);
+  process.exit();
+});
 
 await serve(
   runnerProtocol,
   {
     async run(request, { emit }) {
+      if (request.tests.runner !== "vitest") {
+        await (await import("./run-existing.ts")).runExisting(request, emit);
+        return { errors: [] };
+      }
       vitest ??= new (await import("./live-vitest.ts")).LiveVitest();
       return { errors: await vitest.run(request, emit) };
     },
+
+    collect: async (request) => (await import("./run-existing.ts")).collectExisting(request),
 
     async command({ settings, command, timeout }) {
       const session = new Session(await Session.makeFolders(), settings);

@@ -1,4 +1,5 @@
 import { z } from "zod";
+import { testsSchema } from "../../config/schema.ts";
 import { stepSchema } from "../../testkit/notes.ts";
 import { blockSchema } from "../../tutorial/block.ts";
 import { planSchema } from "../sync/plan.ts";
@@ -12,11 +13,12 @@ const codeSchema = z.object({ folder: z.string(), id: z.string() });
 /** What the process that runs tests can be asked. It is kept alive: starting vitest costs more than most tests. */
 export const runnerProtocol = {
   run: {
-    request: z.object({ settings, cases: z.array(caseSchema), code: codeSchema.optional() }),
+    request: z.object({ settings, tests: testsSchema, cases: z.array(caseSchema), code: codeSchema.optional() }),
     /** `finished` is a position in `cases`. Without it, the event is only a sign of life. */
     event: z.object({ finished: z.number().optional(), runs: z.array(testRunSchema) }),
     reply: z.object({ errors: z.array(z.string()) }),
   },
+  collect: { request: z.object({ settings, tests: testsSchema }), event: z.never(), reply: z.array(z.string()) },
   command: {
     request: z.object({ settings, command: z.string(), timeout: z.number() }),
     event: z.never(),

@@ -10,6 +10,8 @@ export const caseSchema = z.object({ file: z.string(), alteration: alterationSch
 /** One run of one test. */
 export const testRunSchema = testIdSchema.extend({
   status: z.enum(["pass", "fail", "todo", "skip"]),
+  /** What the test says of itself: its contract, if it cites no block. */
+  description: z.string().optional(),
   error: z.string().optional(),
   /** It is marked as a known failure, and failed only for that. */
   passesNow: z.boolean().optional(),
@@ -23,6 +25,9 @@ export type TestRun = z.infer<typeof testRunSchema>;
 
 /** Stands for the tests of a file that could not be loaded. */
 export const WHOLE_FILE = "(the whole file)";
+
+/** Stands for every file of a suite that can only be run whole. */
+export const WHOLE_SUITE = "*";
 
 export function testKey({ file, name }: TestId): string {
   return `${file}\0${name}`;

@@ -1,3 +1,4 @@
+import type { Config } from "../../config/schema.ts";
 import { builtFile } from "../../install/paths.ts";
 import { type Child, describeExit, startChild } from "../../process/child.ts";
 import type { Access, Confinement } from "../../process/confinement.ts";
@@ -19,12 +20,14 @@ const LONGEST_SILENCE = TEST_TIMEOUT + 30_000;
 /** Runs tests in one folder, through a process that it keeps alive and replaces when it dies. */
 export class Runner {
   readonly #settings: KitSettings;
+  readonly #tests: Config["tests"];
   readonly #confinement: Confinement;
   readonly #access: Access;
   #live: Live | undefined;
 
-  constructor(settings: KitSettings, confinement: Confinement, access: Access) {
+  constructor(settings: KitSettings, tests: Config["tests"], confinement: Confinement, access: Access) {
     this.#settings = settings;
+    this.#tests = tests;
     this.#confinement = confinement;
     this.#access = access;
   }
@@ -41,6 +44,10 @@ export class Runner {
       results.push(finished.get(index) ?? (cases.length === 1 ? crashed : (await this.run([one], signal)).flat()));
     }
     return results;
+  }
+
+  collect(signal?: AbortSignal): Promise<string[]> {
+    return this.#call(signal, ({ call }) => call("collect", { settings: this.#settings, tests: this.#tests }));
   }
 
   /** Runs one command as a test would, in a folder of its own. */
@@ -66,7 +73,7 @@ export class Runner {
 
   /** Returns why some cases may not have finished. */
   #runBatch(
-    request: Omit<RunRequest, "settings">,
+    request: Omit<RunRequest, "settings" | "tests">,
     finished: Map<number, TestRun[]>,
     signal?: AbortSignal,
   ): Promise<string> {
@@ -77,7 +84,7 @@ export class Runner {
         if (event.finished !== undefined) finished.set(event.finished, event.runs);
       };
       try {
-        const { errors } = await call("run", { settings: this.#settings, ...request }, { onEvent });
+        const { errors } = await call("run", { settings: this.#settings, tests: this.#tests, ...request }, { onEvent });
         return errors.join("\n") || "The test runner gave no result.";
       } catch (error) {
         if (!(error instanceof DisconnectedError) || signal?.aborted) throw error;

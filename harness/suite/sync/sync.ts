@@ -17,18 +17,16 @@ export type PlanBlocks = (positions: number[]) => Promise<Plan[]>;
 const HEADER = /^\/\/ Written by `mapmend sync`.*\((\w+)\)\.\n/;
 
 /** The blocks that need a test. Blocks with the same text share one. */
-export function blocksToSync(blocks: Block[], suite: TestFile[]): Block[] {
+export function blocksToSync({ blocks, suite, config }: Project): Block[] {
+  if (config.tests.runner !== "vitest") return [];
   const blockFor = blockFinder(blocks);
   return uncitedBlocks(blocks, suite).filter((block) => blockFor(block.text) === block);
 }
 
 /** The tests that `sync` would write. */
-export async function newTests(
-  { blocks, config, tree }: Project,
-  suite: TestFile[],
-  planBlocks: PlanBlocks,
-): Promise<NewTest[]> {
-  const wanted = blocksToSync(blocks, suite);
+export async function newTests(project: Project, planBlocks: PlanBlocks): Promise<NewTest[]> {
+  const { blocks, suite, config, tree } = project;
+  const wanted = blocksToSync(project);
   if (wanted.length === 0) return [];
   const plans = await planBlocks(wanted.map((block) => blocks.indexOf(block)));
   const outdated = outdatedFiles(blocks, wanted, suite, config.tests.dir);

@@ -1,6 +1,6 @@
-import { namesOf } from "../config/explain-issue.ts";
-import { agentSchema, CONFIG_FILE, type ConfigFile, sandboxSchema } from "../config/schema.ts";
 import { UserError } from "../errors/user-error.ts";
+import { namesOf } from "./explain-issue.ts";
+import { agentSchema, CONFIG_FILE, type ConfigFile, sandboxSchema } from "./schema.ts";
 
 export type Overrides = { agent?: string; sandbox?: string; concurrency?: number };
 
@@ -11,6 +11,13 @@ export function withOverrides(file: ConfigFile, { agent, sandbox, concurrency }:
     agent: agent === undefined || agent === file.agent.name ? file.agent : chosen("agent", agent, agentSchema),
     sandbox:
       sandbox === undefined || sandbox === file.sandbox.name ? file.sandbox : chosen("sandbox", sandbox, sandboxSchema),
+    // The flag speaks for every role, and a role's model belongs to its own agent.
+    roles: Object.fromEntries(
+      Object.entries(file.roles).map(([name, role]) => {
+        const isOverruled = agent !== undefined && agent !== (role?.agent ?? file.agent).name;
+        return [name, isOverruled ? { ...role, agent: undefined, model: undefined } : role];
+      }),
+    ),
     concurrency: concurrency ?? file.concurrency,
   };
 }

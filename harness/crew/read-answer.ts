@@ -5,10 +5,10 @@ import { messageOf } from "../errors/user-error.ts";
 import { decodeText } from "../text/encoding.ts";
 
 /** An agent's answer, or what is wrong with it. */
-export function readAnswer<T>(bytes: Buffer | undefined, schema: z.ZodType<T>): { answer?: T; problem?: string } {
-  if (bytes === undefined) return { problem: "it wrote none" };
+export function readAnswer<T>(base64: string | undefined, schema: z.ZodType<T>): { answer?: T; problem?: string } {
+  if (base64 === undefined) return { problem: "it wrote none" };
   try {
-    const value = JSON5.parse(decodeText(bytes, "it"));
+    const value = JSON5.parse(decodeText(Buffer.from(base64, "base64"), "it"));
     const { data, error } = schema.safeParse(value);
     return { answer: data, problem: error?.issues.map((issue) => explainIssue(issue, schema, value)).join(" ") };
   } catch (error) {

@@ -1,0 +1,72 @@
+import type { ModelAgentConfig } from "../../config/schema.ts";
+import { builtFile } from "../../install/paths.ts";
+import type { Agent, AgentContext, AgentLaunch } from "../agent.ts";
+import { readEventLine } from "../command.ts";
+
+export type BridgeSettings = Pick<AgentContext, "bypassPermissions" | "mcpCommand" | "programs" | "resume">;
+
+/** Any agent that speaks the Agent Client Protocol on stdio. */
+export function acpAgent(argv: string[]): Agent {
+  return { installHint: 'Correct "agent.command" in the config.', launch: (context) => throughBridge(argv, context) };
+}
+
+export function geminiAgent({ command = ["gemini"], model, args = [] }: ModelAgentConfig): Agent {
+  return {
+    installHint: "Install it with `npm install --global @google/gemini-cli`.",
+    login: {
+      variables: ["GEMINI_API_KEY"],
+      files: [{ path: ".gemini/oauth_creds.json" }, { path: ".gemini/google_accounts.json" }],
+      settings: ["GOOGLE_GEMINI_BASE_URL", "GOOGLE_CLOUD_PROJECT"],
+      hint: "For a Google account, run `gemini` once and sign in.",
+    },
+    launch(context) {
+      const auth = { selectedType: context.login.GEMINI_API_KEY ? "gemini-api-key" : "oauth-personal" };
+      return {
+        ...throughBridge([...command, "--acp", "--skip-trust", ...(model ? ["--model", model] : []), ...args], context),
+        env: { GEMINI_CLI_NO_RELAUNCH: "true" },
+        files: {
+          ".gemini/settings.json": JSON.stringify({ security: { auth }, privacy: { usageStatisticsEnabled: false } }),
+        },
+      };
+    },
+  };
+}
+
+export function opencodeAgent({ command = ["opencode"], model = "", args = [] }: ModelAgentConfig): Agent {
+  const [provider = ""] = model.split("/");
+  const prefix = provider.toUpperCase().replaceAll("-", "_");
+  return {
+    installHint: "Install it with `npm install --global opencode-ai`.",
+    login: {
+      variables: [provider === "google" ? "GOOGLE_GENERATIVE_AI_API_KEY" : `${prefix}_API_KEY`],
+      files: [{ path: ".local/share/opencode/auth.json", only: provider }],
+      settings: [`${prefix}_BASE_URL`],
+      hint: "Or run `opencode auth login`.",
+    },
+    launch(context) {
+      const baseURL = context.login[`${prefix}_BASE_URL`];
+      const settings = {
+        model,
+        ...(baseURL ? { provider: { [provider]: { options: { baseURL } } } } : {}),
+        permission: context.bypassPermissions ? "allow" : { bash: "ask", webfetch: "ask" },
+      };
+      return {
+        ...throughBridge([...command, "acp", ...args], context),
+        env: {
+          OPENCODE_CONFIG_CONTENT: JSON.stringify(settings),
+          OPENCODE_DISABLE_AUTOUPDATE: "1",
+          ...(baseURL ? { OPENCODE_DISABLE_MODELS_FETCH: "1" } : {}),
+        },
+      };
+    },
+  };
+}
+
+function throughBridge(argv: string[], { bypassPermissions, mcpCommand, programs, resume }: AgentContext): AgentLaunch {
+  const settings: BridgeSettings = { bypassPermissions, mcpCommand, programs, resume };
+  return {
+    wrapper: [process.execPath, builtFile("agents/acp/bridge.js"), JSON.stringify(settings)],
+    argv,
+    read: readEventLine,
+  };
+}

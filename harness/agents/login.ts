@@ -1,0 +1,76 @@
+import { readFile, writeFile } from "node:fs/promises";
+import { homedir } from "node:os";
+import { basename, join } from "node:path";
+import { z } from "zod";
+import { pickEnv } from "../process/environment.ts";
+import { parseJson } from "../process/rpc.ts";
+import type { Secrets } from "../secrets/secrets.ts";
+import type { Login } from "./agent.ts";
+
+/** One agent's login, as it travels to a sandbox. `files` are by their path within HOME. */
+export const credentialsSchema = z.object({
+  env: z.record(z.string(), z.string()),
+  files: z.record(z.string(), z.string()),
+});
+
+export type Credentials = z.infer<typeof credentialsSchema>;
+
+type LoginFile = Login["files"][number];
+
+const SHORTEST_TOKEN = 20;
+
+/** Undefined where the agent needs a login and the user has none. */
+export async function readLogin(login: Login | undefined): Promise<Credentials | undefined> {
+  if (!login) return { env: {}, files: {} };
+  const env = pickEnv((name) => [...login.variables, ...login.settings].includes(name));
+  if (login.variables.some((name) => env[name])) return { env, files: {} };
+  const found = await Promise.all(login.files.map(async (file) => [file.path, await readLoginFile(file)] as const));
+  const files = Object.fromEntries(found.flatMap(([path, text]) => (text === undefined ? [] : [[path, text]])));
+  return Object.keys(files).length > 0 ? { env, files } : undefined;
+}
+
+export function secretsOf(login: Login | undefined, { env, files }: Credentials): Secrets {
+  const variables = (login?.variables ?? []).flatMap((name) => (env[name] ? [[name, env[name]]] : []));
+  const tokens = Object.entries(files).flatMap(([path, text]) =>
+    [...text.matchAll(/"(\w*(?:token|key|access|refresh)\w*)"\s*:\s*"([^"]+)"/gi)]
+      .filter(([, , value = ""]) => value.length >= SHORTEST_TOKEN)
+      .map(([, name, value]) => [`${basename(path)} ${name}`, value]),
+  );
+  return Object.fromEntries([...variables, ...tokens]);
+}
+
+/** A refresh token works once. When an agent has used the user's, they need the new one, or they are logged out. */
+export async function keepRefreshedLogin(
+  login: Login | undefined,
+  given: Credentials["files"],
+  returned: Credentials["files"],
+): Promise<void> {
+  for (const file of login?.files ?? []) {
+    const [before, after] = [given, returned].map((files) => parseJson(files[file.path] ?? ""));
+    const isRefreshed =
+      before !== undefined && JSON.stringify(before) !== JSON.stringify(after) && hasShapeOf(before, after);
+    if (!isRefreshed || (await readLoginFile(file)) !== given[file.path]) continue;
+    const whole = parseJson(await readFile(placeOf(file), "utf8")) as object;
+    const fresh = Object.keys(before as object).map((key) => [key, (after as Record<string, unknown>)[key]]);
+    await writeFile(placeOf(file), JSON.stringify({ ...whole, ...Object.fromEntries(fresh) }, null, 2));
+  }
+}
+
+function hasShapeOf(model: unknown, value: unknown): boolean {
+  if (model === null || typeof model !== "object") return model === null || typeof model === typeof value;
+  return (
+    !!value && Object.entries(model).every(([key, item]) => hasShapeOf(item, (value as Record<string, unknown>)[key]))
+  );
+}
+
+async function readLoginFile(file: LoginFile): Promise<string | undefined> {
+  const text = await readFile(placeOf(file), "utf8").catch(() => undefined);
+  if (text === undefined || file.only === undefined) return text;
+  const own = (parseJson(text) as Record<string, unknown> | undefined)?.[file.only];
+  return own === undefined ? undefined : JSON.stringify({ [file.only]: own });
+}
+
+function placeOf({ path, movedBy }: LoginFile): string {
+  const folder = movedBy && process.env[movedBy];
+  return folder ? join(folder, basename(path)) : join(homedir(), path);
+}

@@ -1,0 +1,114 @@
+import type { AgentEvent } from "../agents/events.ts";
+import type { Overrides } from "../config/overrides.ts";
+import type { Creation } from "../crew/primitives.ts";
+import { RunHandle } from "../crew/run-handle.ts";
+import { startEmptyRun } from "../map/empty-run.ts";
+import { costOf } from "../report/summary.ts";
+import { newestRun } from "../runs/run-folder.ts";
+import { indent } from "../text/indent.ts";
+import { cutMiddle } from "../text/wording.ts";
+import { openFolder } from "../workplace/setting.ts";
+import { inRepository } from "./context.ts";
+import { harmless, type JsonFlag, type Output } from "./output.ts";
+
+type Flags = JsonFlag & Overrides & { run?: string };
+
+export function create(flags: Flags & Creation & { new?: boolean; wait?: boolean }): Promise<void> {
+  return inRepository(flags, async (setting, output) => {
+    const isNew = flags.new || (flags.run === undefined && !(await newestRun(setting.checkout.path, "map")));
+    const handle = new RunHandle(setting, isNew ? await startEmptyRun(setting) : await openFolder(setting, flags.run));
+    await startAndReport(handle, () => handle.create({ test: flags.test, prompt: flags.prompt }), flags, output);
+  });
+}
+
+export function message(id: string, text: string, flags: Flags & { wait?: boolean }): Promise<void> {
+  return withRun(flags, (handle, output) => startAndReport(handle, () => handle.message(id, text), flags, output));
+}
+
+export function list(flags: Flags): Promise<void> {
+  return withRun(flags, async (handle, output) => {
+    const agents = await handle.list();
+    const width = Math.max(0, ...agents.map(({ id }) => id.length));
+    output.document(agents);
+    for (const { id, state, outcome, name, role, usage } of flags.json ? [] : agents) {
+      const cost = usage.costUsd !== null || usage.inputTokens > 0 ? `  ${costOf(usage)}` : "";
+      output.info(
+        `${id.padEnd(width)}  ${(state === "ended" ? (outcome ?? state) : state).padEnd(9)}  ${harmless(name ?? role)}${cost}`,
+      );
+    }
+  });
+}
+
+export function logs(id: string, flags: Flags): Promise<void> {
+  return withRun(flags, async (handle, output) => {
+    const events = await handle.logs(id);
+    output.document(events);
+    for (const event of flags.json ? [] : events) printEvent(event, output);
+  });
+}
+
+export function attach(id: string, flags: Flags): Promise<void> {
+  return inRepository(flags, async (setting, output) => {
+    const handle = new RunHandle(setting, await openFolder(setting, flags.run));
+    for await (const event of handle.attach(id, setting.signal)) printEvent(event, output);
+    await printState(handle, id, output);
+  });
+}
+
+export function pull(id: string, flags: Flags & { branch?: string }): Promise<void> {
+  return withRun(flags, async (handle, output) => {
+    const pulled = await handle.pull(id, flags);
+    output.document(pulled);
+    if (!pulled.ref) output.warn("The agent made no commit.");
+    else if (flags.branch) output.info(`${flags.branch} has the agent's commits.`);
+    else if (!flags.json) process.stdout.write(`${process.stdout.isTTY ? harmless(pulled.diff) : pulled.diff}\n`);
+  });
+}
+
+export function stop(id: string, flags: Flags): Promise<void> {
+  return withRun(flags, async (handle, output) => {
+    await handle.stop(id);
+    await handle.pull(id);
+    await printState(handle, id, output);
+  });
+}
+
+function withRun(flags: Flags, work: (handle: RunHandle, output: Output) => Promise<void>): Promise<void> {
+  return inRepository(flags, async (setting, output) =>
+    work(new RunHandle(setting, await openFolder(setting, flags.run)), output),
+  );
+}
+
+// With no `map` to hand the agent to, this process runs it, and so has to stay.
+async function startAndReport(
+  handle: RunHandle,
+  start: () => Promise<string>,
+  { wait }: { wait?: boolean },
+  output: Output,
+): Promise<void> {
+  const id = await start().finally(() => handle.close());
+  if (wait) await handle.pull(id);
+  await printState(handle, id, output);
+}
+
+async function printState(handle: RunHandle, name: string, output: Output): Promise<void> {
+  const agents = await handle.list();
+  const agent = agents.find(({ id }) => id === name) ?? agents.find(({ id }) => id.startsWith(name));
+  output.info(`${agent?.id}: ${agent?.state === "ended" ? (agent.outcome ?? "ended") : agent?.state}`);
+  output.document(agent);
+}
+
+function printEvent(event: AgentEvent, output: Output): void {
+  if (!("text" in event)) return;
+  const { dim, bold, red, cyan } = output.colours;
+  const text = harmless(cutMiddle(event.text, 2000));
+  const styles = {
+    text: text,
+    tool: bold(`${event.type === "tool" ? event.name : ""}: ${text}`),
+    "tool-result": dim(indent(text, "  ")),
+    stderr: dim(text),
+    error: red(text),
+    notice: cyan(text),
+  };
+  output.info(styles[event.type]);
+}

@@ -1,0 +1,15 @@
+import { count } from "../text/wording.ts";
+import { type CleanOptions, clean } from "../upkeep/clean.ts";
+import { inRepository } from "./context.ts";
+import type { JsonFlag } from "./output.ts";
+
+export function run(flags: JsonFlag & CleanOptions): Promise<void> {
+  return inRepository(flags, async (setting, output) => {
+    const cleaned = await clean(setting, flags);
+    output.document(cleaned);
+    for (const { run, reason } of cleaned.kept) output.info(`Kept ${run}: ${reason}`);
+    output.info(
+      `${flags.dryRun ? "Would remove" : "Removed"} ${count(cleaned.runs.length, "run")} and ${count(cleaned.leftovers.length, "leftover")}.`,
+    );
+  });
+}

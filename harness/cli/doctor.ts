@@ -1,0 +1,19 @@
+import type { Overrides } from "../config/overrides.ts";
+import { indent } from "../text/indent.ts";
+import { examine } from "../upkeep/doctor.ts";
+import { type JsonFlag, masked, maskOutputWith, Output } from "./output.ts";
+
+export async function run(flags: JsonFlag & Overrides): Promise<void> {
+  const output = new Output(flags);
+  const { green, yellow, red } = output.colours;
+  const signs = { ok: green("ok  "), warning: yellow("warn"), problem: red("FAIL") };
+  const findings = [];
+  for await (const finding of examine(process.cwd(), flags, maskOutputWith)) {
+    findings.push({ ...finding, detail: masked(finding.detail) });
+    output.info(
+      `${signs[finding.status]}  ${finding.name.padEnd(12)} ${indent(finding.detail, " ".repeat(19)).trimStart()}`,
+    );
+  }
+  output.document(findings);
+  if (findings.some(({ status }) => status === "problem")) process.exitCode = 1;
+}

@@ -1,0 +1,29 @@
+import { parseDuration } from "./duration.ts";
+import { type AgentConfig, type ConfigFile, ROLES, type Role } from "./schema.ts";
+
+export type Limits = { timeout: number; silence: number; maxTurns: number };
+
+export type RoleSettings = { agent: AgentConfig; limits: Limits; prompt?: string; extend?: string };
+
+/** A role's own settings, and the config's general ones where it has none. */
+export function settingsOf(config: ConfigFile, role: Role): RoleSettings {
+  const { agent = config.agent, model, timeout, silence, maxTurns, prompt, extend } = config.roles[role] ?? {};
+  const limits = {
+    timeout: parseDuration(timeout ?? config.timeout),
+    silence: parseDuration(silence ?? config.silence),
+    maxTurns: maxTurns ?? config.maxTurns,
+  };
+  return { agent: model ? ({ ...agent, model } as AgentConfig) : agent, limits, prompt, extend };
+}
+
+export function allAgents(config: ConfigFile): AgentConfig[] {
+  return [
+    ...new Map(
+      ROLES.map((role) => settingsOf(config, role).agent).map((agent) => [JSON.stringify(agent), agent]),
+    ).values(),
+  ];
+}
+
+export function describeAgent(agent: AgentConfig): string {
+  return "model" in agent && agent.model ? `${agent.name} (${agent.model})` : agent.name;
+}

@@ -1,0 +1,33 @@
+import { existsSync } from "node:fs";
+import { join } from "node:path";
+import { changesBetween } from "./changes.ts";
+import { makeCommit } from "./commits.ts";
+import { gitBytes, type Repository, tryGit } from "./git.ts";
+import { unpackCommits } from "./transfer.ts";
+
+/** `found` maps each path to a commit in `scratch` that holds its files. */
+export type Submodules = { found: Record<string, string>; missing: string[] };
+
+/** Takes the files of each submodule at `base`, nested ones too, from the user's own checkout of it. */
+export async function gatherSubmodules(checkout: Repository, scratch: Repository, base: string): Promise<Submodules> {
+  const submodules: Submodules = { found: {}, missing: [] };
+  const visit = async (commit: string, folder: string): Promise<void> => {
+    const links = (await changesBetween(scratch, undefined, commit, folder)).filter(({ mode }) => mode === "160000");
+    for (const { path, blob } of links) {
+      const own = { path: join(checkout.path, path) };
+      const tree = existsSync(join(own.path, ".git"))
+        ? await tryGit(own, ["rev-parse", "--verify", "--quiet", `${blob}^{tree}`])
+        : undefined;
+      if (!tree) {
+        submodules.missing.push(path);
+        continue;
+      }
+      const pack = await gitBytes(own, ["pack-objects", "--revs", "--stdout", "--quiet"], { input: `${tree}\n` });
+      await unpackCommits(scratch, pack.toString("base64"));
+      submodules.found[path] = await makeCommit(scratch, { tree, parent: base, message: path });
+      await visit(tree, `${path}/`);
+    }
+  };
+  await visit(base, "");
+  return submodules;
+}

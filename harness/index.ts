@@ -1,0 +1,69 @@
+import type { Overrides } from "./config/overrides.ts";
+import { RunHandle } from "./crew/run-handle.ts";
+import { headOf } from "./git/checkout.ts";
+import { type IntegrateOptions, integrate as integrateFolder } from "./integrate/integrate.ts";
+import { startEmptyRun } from "./map/empty-run.ts";
+import { type MapOptions, map as mapProject } from "./map/map.ts";
+import type { Run } from "./runs/run.ts";
+import type { Notices } from "./workplace/notices.ts";
+import { openFolder, openSetting, type Setting, withJob } from "./workplace/setting.ts";
+
+export type { Agent, AgentContext, AgentLaunch, Login } from "./agents/agent.ts";
+export type { Claim } from "./agents/contract.ts";
+export type { AgentEvent, Usage } from "./agents/events.ts";
+export type { Bounds, Budget } from "./crew/gate.ts";
+export type { AgentSummary } from "./crew/observe.ts";
+export type { Creation } from "./crew/primitives.ts";
+export type { Pulled, RunHandle } from "./crew/run-handle.ts";
+export { UserError } from "./errors/user-error.ts";
+export type { IntegrateOptions } from "./integrate/integrate.ts";
+export type { Outcome } from "./proof/outcome.ts";
+export type { Run, Task } from "./runs/run.ts";
+export type { Sandbox, SandboxPlugin } from "./sandboxes/sandbox.ts";
+export type { RunnerPlugin, SuiteRunner } from "./suite/runner/suite-runner.ts";
+export type { Block } from "./tutorial/block.ts";
+
+export type Options = Overrides & {
+  /** A folder in the repository. The default is the current one. */
+  cwd?: string;
+  /** Is told of progress and warnings. */
+  log?(line: string): void;
+  signal?: AbortSignal;
+};
+
+/** Opens a run: the one that `run` names, or the newest `map`. */
+export async function openRun(options: Options & { run?: string } = {}): Promise<RunHandle> {
+  const setting = await settingOf(options);
+  return new RunHandle(setting, await openFolder(setting, options.run));
+}
+
+/** Starts a run at HEAD, with the tests that `sync` would add and no agent yet. */
+export async function startRun(options: Options = {}): Promise<RunHandle> {
+  const setting = await settingOf(options);
+  return new RunHandle(setting, await startEmptyRun(setting));
+}
+
+/** As `mapmend map`. */
+export async function map(options: Options & Pick<MapOptions, "filter" | "bounds"> = {}): Promise<Run> {
+  const setting = await settingOf(options);
+  const { folder } = await withJob(setting, await headOf(setting.checkout), (job, project) =>
+    mapProject(project, job, options),
+  );
+  return folder.run;
+}
+
+/** As `mapmend integrate`. */
+export async function integrate(options: Options & IntegrateOptions & { run?: string } = {}): Promise<Run> {
+  const setting = await settingOf(options);
+  return integrateFolder(await openFolder(setting, options.run), setting, options);
+}
+
+function settingOf({
+  cwd = process.cwd(),
+  log = () => undefined,
+  signal = new AbortController().signal,
+  ...overrides
+}: Options): Promise<Setting> {
+  const notices: Notices = { phase: log, info: log, warn: log };
+  return openSetting(cwd, overrides, notices, signal);
+}

@@ -1,0 +1,43 @@
+import { basename } from "node:path";
+import { NO_USAGE } from "../agents/events.ts";
+import { settingsOf } from "../config/roles.ts";
+import type { Role } from "../config/schema.ts";
+import { keepBrief } from "../crew/briefs.ts";
+import { currentBranch, headOf } from "../git/checkout.ts";
+import { copyCommits, setRef } from "../git/transfer.ts";
+import { ownRef, type Run, type Task } from "../runs/run.ts";
+import { RunFolder } from "../runs/run-folder.ts";
+import { type Measured, pendingTask } from "../runs/tasks.ts";
+import type { Job } from "../workplace/workplace.ts";
+
+export type Opening = Pick<Run, "kind" | "start" | "startedAt" | "confined"> & {
+  role?: Role;
+  tests: Measured[];
+  toTask?(test: Measured): Task;
+};
+
+/** Makes a run's folder and its first ref. The run exists only once all that its tasks need is stored. */
+export async function createRun(
+  job: Job,
+  { role = "mapper", tests, toTask = pendingTask, ...opening }: Opening,
+): Promise<RunFolder> {
+  const { checkout, scratch, base, config, mask } = job;
+  const hasAgents = opening.kind !== "test";
+  const run = {
+    ...opening,
+    project: basename(checkout.path),
+    base,
+    baseBranch: await currentBranch(checkout),
+    status: "running" as const,
+    agent: hasAgents ? settingsOf(config, role).agent.name : null,
+    sandbox: config.sandbox.name,
+    usage: { agentRuns: 0, ...NO_USAGE },
+    tasks: tests.map(toTask),
+  };
+  return RunFolder.create(checkout.path, run, mask, async (folder) => {
+    for (const test of tests) await keepBrief(folder, test);
+    if (!hasAgents) return;
+    await copyCommits(scratch, checkout, [opening.start], await headOf(checkout));
+    await setRef(checkout, ownRef(folder.run.id, "start"), opening.start);
+  });
+}

@@ -1,0 +1,15 @@
+import { spawn } from "node:child_process";
+
+/** Asks the system not to sleep, where it offers that. The request ends with the returned function, or this process. */
+export function keepAwake(): () => void {
+  const inhibitor =
+    process.platform === "darwin"
+      ? ["caffeinate", "-i"]
+      : ["systemd-inhibit", "--what=sleep:idle", "--who=mapmend", "--why=Agents are at work"];
+  const [file = "", ...args] = inhibitor;
+  // `cat` lasts as long as its stdin, which closes however this process ends.
+  const child = spawn(file, [...args, "cat"], { stdio: ["pipe", "ignore", "ignore"] });
+  child.on("error", () => undefined).stdin.on("error", () => undefined);
+  child.unref();
+  return () => void child.stdin.end();
+}

@@ -1,0 +1,84 @@
+import { readFile } from "node:fs/promises";
+import { join } from "node:path";
+import { removeFolder } from "../../process/remove-folder.ts";
+import { Log } from "../../testkit/log.ts";
+import { PROBE_VARIABLE, Probe } from "../../testkit/probe.ts";
+import { type KitSettings, Session } from "../../testkit/session.ts";
+import { cutMiddle } from "../../text/wording.ts";
+import { readPythonTests } from "../python-tests.ts";
+import { suiteRunnerFor } from "./existing-suites.ts";
+import type { RunEvent, RunRequest } from "./protocol.ts";
+import { type Case, type TestRun, WHOLE_SUITE } from "./result.ts";
+import type { RunnerContext, SuiteResult } from "./suite-runner.ts";
+
+type Request = Pick<RunRequest, "settings" | "tests">;
+
+export async function collectExisting(request: Request): Promise<string[]> {
+  const runner = await suiteRunnerFor(request.tests);
+  return withContext(request, undefined, (context) => runner.collect(context));
+}
+
+/** Runs cases with the project's own runner, and gives their results the form that the kit's have. */
+export async function runExisting(request: RunRequest, emit: (event: RunEvent) => void): Promise<void> {
+  const runner = await suiteRunnerFor(request.tests);
+  const isWhole = request.tests.runner === "command";
+  const wholeRuns = new Map<string, Promise<TestRun[]>>();
+  const seen = new Map<string, number>();
+  const runCase = ({ file, alteration }: Case): Promise<TestRun[]> =>
+    withContext(request, alteration?.programs, async (context, probe) => {
+      const results = await runner.run(file, context);
+      return Promise.all(results.map((result) => asTestRun(result, probe.calls() > 0, request.settings)));
+    });
+
+  for (const [finished, one] of request.cases.entries()) {
+    // A suite that can only be run whole serves every file's first case with one run, and so on.
+    const round = (seen.get(JSON.stringify(one)) ?? 0) + 1;
+    seen.set(JSON.stringify(one), round);
+    const key = isWhole ? `${round} ${one.alteration?.programs}` : String(finished);
+    const runs = wholeRuns.get(key) ?? runCase(one);
+    wholeRuns.set(key, runs);
+    emit({
+      finished,
+      runs: (await runs).filter(({ file }) => [file, WHOLE_SUITE].includes(one.file) || file === WHOLE_SUITE),
+    });
+  }
+}
+
+async function withContext<T>(
+  { settings, tests }: Request,
+  standIn: "idle" | "broken" | undefined,
+  work: (context: RunnerContext, probe: Probe) => Promise<T>,
+): Promise<T> {
+  const top = await Session.makeFolders();
+  const probe = new Probe(top);
+  probe.standIn(standIn);
+  const env = {
+    ...settings.env,
+    HOME: join(top, "home"),
+    TMPDIR: join(top, "tmp"),
+    PYTHONDONTWRITEBYTECODE: "1",
+    [PROBE_VARIABLE]: top,
+  };
+  return work({ root: settings.root, testsDir: tests.dir, env }, probe).finally(() => removeFolder(top));
+}
+
+async function asTestRun(result: SuiteResult, ranProgram: boolean, { root }: KitSettings): Promise<TestRun> {
+  const { file, name, status } = result;
+  const source = file.endsWith(".py") ? await readFile(join(root, file), "utf8").catch(() => "") : "";
+  const written = readPythonTests(file, source).tests.find((test) => test.name === name.replace(/\[.*\]$/, ""));
+  const exitCode = status === "fail" ? 1 : 0;
+  const transcript = `$ ${file} ${name}\n${cutMiddle(result.transcript ?? "", 200_000)}? ${exitCode}\n`;
+  const log = new Log();
+  log.add("stdout", transcript);
+  return {
+    durationMs: 0,
+    ...result,
+    error: result.error && cutMiddle(result.error, 20_000),
+    description: written?.description,
+    citations: written?.citations.flatMap(({ text }) => text ?? []),
+    assertions: written?.assertions,
+    transcript,
+    recording: log.recording(name),
+    steps: [{ command: name, ranProgram, exitCode, stdout: "", stderr: "" }],
+  };
+}

@@ -1,0 +1,64 @@
+import { hasOwner } from "../crew/ownership.ts";
+import { resolveCommit } from "../git/checkout.ts";
+import { tryGit } from "../git/git.ts";
+import { deleteRefsUnder } from "../git/transfer.ts";
+import { abandonedFolders, removeAbandoned } from "../process/owned-folder.ts";
+import { removeFolder } from "../process/remove-folder.ts";
+import type { Run } from "../runs/run.ts";
+import { RunFolder, runIds } from "../runs/run-folder.ts";
+import { count } from "../text/wording.ts";
+import type { Setting } from "../workplace/setting.ts";
+
+export type CleanOptions = { keep: number; force?: boolean; dryRun?: boolean };
+
+export type Cleaned = { leftovers: string[]; runs: string[]; kept: { run: string; reason: string }[] };
+
+/** Removes what killed processes left behind, and all but the newest runs. It never removes a branch. */
+export async function clean(setting: Setting, { keep, force, dryRun }: CleanOptions): Promise<Cleaned> {
+  const { checkout } = setting;
+  const cleaned: Cleaned = { leftovers: await abandonedFolders(), runs: [], kept: [] };
+  if (!dryRun) await removeAbandoned(cleaned.leftovers);
+
+  const seen = new Map<string, number>();
+  for (const id of await runIds(checkout.path)) {
+    const folder = await RunFolder.read(checkout.path, id);
+    if (!folder) continue;
+    const rank = (seen.get(folder.run.kind) ?? 0) + 1;
+    seen.set(folder.run.kind, rank);
+    if (rank <= keep) continue;
+
+    const reason = (await hasOwner(folder))
+      ? "it is in use."
+      : force
+        ? undefined
+        : await unintegrated(folder.run, setting);
+    if (reason) cleaned.kept.push({ run: id, reason });
+    else cleaned.runs.push(id);
+    if (reason || dryRun) continue;
+    await deleteRefsUnder(checkout, `refs/mapmend/${id}/`);
+    await removeFolder(folder.path);
+  }
+  return cleaned;
+}
+
+async function unintegrated(
+  { kind, tasks, errands, integration }: Run,
+  { checkout }: Setting,
+): Promise<string | undefined> {
+  if (kind !== "map") return undefined;
+  // A branch that has been deleted unmerged holds nothing any more.
+  const tip = integration?.commits.at(-1)?.sha;
+  const holders =
+    tip && (await resolveCommit(checkout, tip))
+      ? await tryGit(checkout, ["for-each-ref", "--count=1", "--contains", tip, "refs/heads", "refs/remotes"])
+      : "";
+  const safe =
+    holders || integration?.pullRequest ? (integration?.commits ?? []).flatMap((commit) => commit.tasks) : [];
+  const atRisk = [
+    ...tasks.filter(({ id, commits, attempt }) => (commits.length > 0 || attempt) && !safe.includes(id)),
+    ...errands.filter(({ tip, role }) => tip && role === "custom"),
+  ];
+  return atRisk.length === 0
+    ? undefined
+    : `${count(atRisk.length, "task has", "tasks have")} commits that are not integrated. --force removes it.`;
+}

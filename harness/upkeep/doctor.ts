@@ -1,0 +1,109 @@
+import type { Overrides } from "../config/overrides.ts";
+import { describeAgent, settingsOf } from "../config/roles.ts";
+import { CONFIG_FILE, ROLES } from "../config/schema.ts";
+import { hireAgent } from "../crew/hire.ts";
+import { messageOf } from "../errors/user-error.ts";
+import { findCheckout, headOf } from "../git/checkout.ts";
+import { git } from "../git/git.ts";
+import type { Mask } from "../secrets/secrets.ts";
+import { count } from "../text/wording.ts";
+import type { Hire } from "../worker/protocol.ts";
+import { openSetting, type Setting, withJob } from "../workplace/setting.ts";
+import { checkProgramsStart } from "../workplace/start-check.ts";
+import { type Job, withWorkplace } from "../workplace/workplace.ts";
+
+/** The detail of a warning or a problem ends with its remedy. */
+export type Finding = { name: string; status: "ok" | "warning" | "problem"; detail: string };
+
+/** Goes through what `map` would need, without starting an agent. It stops where later checks would mean nothing. */
+export async function* examine(
+  cwd: string,
+  overrides: Overrides,
+  useMask: (mask: Mask) => void,
+): AsyncGenerator<Finding> {
+  const ofGit = await attempt("git", () => checkGit(cwd));
+  yield ofGit;
+  if (ofGit.status === "problem") return;
+
+  const warnings: string[] = [];
+  const notices = { phase: () => undefined, info: () => undefined, warn: (text: string) => void warnings.push(text) };
+  let setting: Setting | undefined;
+  yield await attempt("config", async () => {
+    const opened = await openSetting(cwd, overrides, notices, new AbortController().signal);
+    useMask(opened.mask);
+    const { blocks, config } = await withJob(opened, await headOf(opened.checkout), async (_, project) => project);
+    setting = opened;
+    return `${count(blocks.filter(({ skip }) => !skip).length, "block")} to run, for ${Object.keys(config.bin).join(", ") || "no program"}`;
+  });
+  if (!setting) return;
+
+  const hires: Hire[] = [];
+  yield* checkLogins(setting, hires);
+  yield* await withJob(setting, await headOf(setting.checkout), (job) => checkSandbox(job, hires, warnings));
+}
+
+async function checkGit(cwd: string): Promise<string | Omit<Finding, "name">> {
+  const version = await git({ path: cwd }, ["--version"]);
+  await headOf(await findCheckout(cwd));
+  const [major = 0, minor = 0] = version.match(/\d+/g)?.map(Number) ?? [];
+  return major > 2 || minor >= 38
+    ? version
+    : { status: "warning", detail: `${version} is too old for \`integrate\`. Upgrade to 2.38 or later.` };
+}
+
+async function* checkLogins({ file, checkout }: Setting, hires: Hire[]): AsyncGenerator<Finding> {
+  const roles = new Map(ROLES.toReversed().map((role) => [describeAgent(settingsOf(file, role).agent), role]));
+  for (const [agent, role] of roles) {
+    yield attempt("login", async () => {
+      const hire = await hireAgent(file, role, checkout.path);
+      hires.push(hire);
+      const sources = [
+        ...Object.keys(hire.credentials.env),
+        ...Object.keys(hire.credentials.files).map((path) => `~/${path}`),
+      ];
+      return sources.length > 0
+        ? `${agent} uses ${sources.join(", ")}. Only a run can tell whether it is accepted`
+        : `${agent} needs none`;
+    });
+  }
+}
+
+async function checkSandbox(job: Job, hires: Hire[], warnings: string[]): Promise<Finding[]> {
+  const findings: Finding[] = [];
+  const ofSandbox = await attempt("sandbox", () =>
+    withWorkplace(job, async ({ findAgent, probes, isConfined, slots }) => {
+      for (const hire of hires)
+        findings.push(
+          await attempt("agent", () => findAgent(hire).then(() => `${describeAgent(hire.config)} is installed`)),
+        );
+      findings.push(
+        await attempt("programs", async () => checkProgramsStart(probes, job.config, job.notices) ?? "they start"),
+      );
+      const unconfined = warnings.splice(
+        warnings.findIndex((text) => text.startsWith("Running unconfined")) >>> 0,
+        1,
+      )[0];
+      const remedy = `Install bubblewrap, or use a container: see "sandbox" in ${CONFIG_FILE}.`;
+      findings.push(
+        isConfined
+          ? { name: "confinement", status: "ok", detail: "agents and tests are confined" }
+          : { name: "confinement", status: "warning", detail: `${unconfined} ${remedy}` },
+      );
+      return `${job.config.sandbox.name}, for ${count(slots, "agent")} at once`;
+    }),
+  );
+  return [
+    ofSandbox,
+    ...findings,
+    ...warnings.map((detail): Finding => ({ name: "sandbox", status: "warning", detail })),
+  ];
+}
+
+async function attempt(name: string, check: () => Promise<string | Omit<Finding, "name">>): Promise<Finding> {
+  try {
+    const found = await check();
+    return typeof found === "string" ? { name, status: "ok", detail: found } : { name, ...found };
+  } catch (error) {
+    return { name, status: "problem", detail: messageOf(error) };
+  }
+}

@@ -1,0 +1,78 @@
+import { ownRun } from "../crew/own-run.ts";
+import { changesBetween } from "../git/changes.ts";
+import { measureSuite } from "../map/baseline.ts";
+import { createRun } from "../map/new-run.ts";
+import { readVersion } from "../proof/version.ts";
+import type { Task } from "../runs/run.ts";
+import { pendingTask } from "../runs/tasks.ts";
+import { checkSuite } from "../suite/check.ts";
+import { projectOnDisk, type Setting, withSnapshot } from "../workplace/setting.ts";
+import { type Job, withWorkplace } from "../workplace/workplace.ts";
+import { bringHome } from "./bring-home.ts";
+
+/** `refusal` says why the agent's work was not taken. */
+export type Arranged = { file: string; refusal?: string };
+
+/** Has an agent arrange each `todo` test's input, and add unhappy paths to the tests in `newFiles`. */
+export async function arrangeTests(setting: Setting, newFiles: string[]): Promise<Arranged[]> {
+  const startedAt = new Date().toISOString();
+  const project = await projectOnDisk(setting);
+  const suite = project.suite.filter(({ file, source }) => newFiles.includes(file) || source.includes("e2e.needs("));
+  if (suite.length === 0) return [];
+
+  return withSnapshot(setting, project, (job) =>
+    withWorkplace(job, async (workplace) => {
+      const measured = await measureSuite(
+        { project, suite, commit: job.base, runs: job.config.proof.runs, idle: true },
+        workplace.lab,
+        job,
+      );
+      const tests = measured.filter(
+        ({ measurement: { status, file } }) => status === "todo" || (status === "pass" && newFiles.includes(file)),
+      );
+      const opening = {
+        kind: "sync",
+        role: "arranger",
+        start: job.base,
+        startedAt,
+        confined: workplace.isConfined,
+        tests,
+      } as const;
+      const folder = await createRun(job, {
+        ...opening,
+        toTask: (test) => ({ ...pendingTask(test), role: "arranger" }),
+      });
+      job.notices.phase("Agents are arranging the tests");
+      const tasks = await ownRun({ folder, job, command: "mapmend sync", workplace }, (crew) =>
+        Promise.all(tests.map(({ id }) => crew.start(id))),
+      );
+
+      const arranged: Arranged[] = [];
+      for (const task of tasks.filter(({ outcome }) => outcome !== "unchanged"))
+        arranged.push({ file: task.test.file, refusal: await take(task, job) });
+      return arranged;
+    }),
+  );
+}
+
+async function take({ outcome, before, after, reasons, claim, commits }: Task, job: Job): Promise<string | undefined> {
+  const { scratch, base, config } = job;
+  const tip = commits.at(-1)?.sha;
+  // A test that now has its input and fails has found something for `map` to fix.
+  const isUseful =
+    outcome === "fixed" || outcome === "improved" || (outcome === "blocked" && before === "todo" && after === "fail");
+  if (!tip || !isUseful)
+    return (outcome === "blocked" ? claim?.summary : undefined) ?? reasons[0] ?? "The run stopped first.";
+
+  const changes = await changesBetween(scratch, base, tip);
+  const stray = changes.find(({ path, mode }) => !path.startsWith(`${config.tests.dir}/`) || mode === "120000");
+  if (stray) return `The agent changed ${stray.path}, and may change only the tests.`;
+  const [then, now] = await Promise.all(
+    [base, tip].map((commit) =>
+      readVersion(scratch, commit, config).then(({ blocks, suite }) => checkSuite(blocks, suite)),
+    ),
+  );
+  if ((now?.length ?? 0) > (then?.length ?? 0)) return "With the agent's change, `mapmend check` fails.";
+  const edited = await bringHome(job, changes);
+  return edited && `${edited} has changed meanwhile.`;
+}
