@@ -10,11 +10,12 @@ await build({
   outdir: "dist/report",
   bundle: true,
   minify: true,
-  banner: { js: "/*! Includes asciinema-player (Apache-2.0) and Preact (MIT). */" },
+  banner: { js: "/*! Includes asciinema-player (Apache-2.0), Preact and Anser (MIT), and jsdiff (BSD-3-Clause). */" },
 });
 await copyFile("harness/report/page/page.mustache", "dist/report/page.mustache");
-await copyFile("node_modules/asciinema-player/LICENSE", "dist/report/asciinema-player.LICENSE");
-await copyFile("node_modules/preact/LICENSE", "dist/report/preact.LICENSE");
+for (const name of ["asciinema-player", "preact", "anser", "diff"]) {
+  await copyFile(`node_modules/${name}/LICENSE`, `dist/report/${name}.LICENSE`);
+}
 
 // Last, because ready.sh takes this mode to mean that the build finished.
 await chmod("dist/cli/main.js", 0o755);

@@ -1,7 +1,8 @@
 import { join } from "node:path";
 import type { Overrides } from "../config/overrides.ts";
 import { type IntegrateOptions, integrate } from "../integrate/integrate.ts";
-import { MARK_LABELS } from "../proof/verdict.ts";
+import { MARK_LABELS } from "../proof/mark-labels.ts";
+import { addJobSummary } from "../report/job-summary.ts";
 import type { Run } from "../runs/run.ts";
 import { count, firstLine } from "../text/wording.ts";
 import { openFolder } from "../workplace/setting.ts";
@@ -13,6 +14,7 @@ export function run(name: string | undefined, flags: JsonFlag & Overrides & Inte
     const folder = await openFolder(setting, name);
     printIntegration(await integrate(folder, setting, flags), folder.path, !!flags.pr, output);
     output.document(folder.run);
+    await addJobSummary(folder.run);
   });
 }
 

@@ -8,6 +8,7 @@ import { dryRun } from "../map/dry-run.ts";
 import { type Mapped, map, resume } from "../map/map.ts";
 import { findUnfinished } from "../map/unfinished.ts";
 import { isAccepted } from "../proof/outcome.ts";
+import { addJobSummary } from "../report/job-summary.ts";
 import { costOf, oneLine } from "../report/summary.ts";
 import { count } from "../text/wording.ts";
 import { type Setting, withJob } from "../workplace/setting.ts";
@@ -40,6 +41,7 @@ export function run(filter: string | undefined, flags: Flags): Promise<void> {
     if (!problem && flags.integrate)
       printIntegration(await integrate(mapped.folder, setting, {}), mapped.folder.path, false, output);
     output.document(mapped.folder.run);
+    await addJobSummary(mapped.folder.run);
     if (problem) throw new UserError(problem, { exitCode: 1 });
   });
 }

@@ -1,4 +1,4 @@
-import { Command, InvalidArgumentError } from "commander";
+import { Command, InvalidArgumentError, Option } from "commander";
 import { packageVersion } from "../install/paths.ts";
 import { parseBudget, parseUntil } from "./bounds.ts";
 
@@ -41,10 +41,15 @@ export function createProgram(): Command {
     .option("--resume", "finish the newest run")
     .option("--integrate", "build the branch when the run ends")
     .option("--dry-run", "list what would be run");
-  command("report [run]", "write a run's report, and print its path", () => import("./report.ts")).option(
-    "--open",
-    "open it in a browser",
-  );
+  command("report [run]", "write a run's report, and print its path", () => import("./report.ts"))
+    .option("--open", "open it in a browser")
+    .option("--serve", "serve it on loopback, and keep it up to date")
+    .option("--port <n>", "the port to serve on", wholeNumber(0))
+    .addOption(
+      new Option("--format <format>", "print it in another format")
+        .choices(["html", "markdown", "junit"])
+        .default("html"),
+    );
   command("integrate [run]", "put a run's proven work on one ranked branch", () => import("./integrate.ts"))
     .option("--drop <task>", "leave a task's work out; can be repeated", (value: string, earlier: string[] = []) => [
       ...earlier,

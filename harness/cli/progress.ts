@@ -1,5 +1,5 @@
 import type { MapListener } from "../map/map.ts";
-import { MARK_LABELS } from "../proof/verdict.ts";
+import { MARK_LABELS } from "../proof/mark-labels.ts";
 import { type Label, labelOf, placeOf } from "../report/summary.ts";
 import type { Run, Task } from "../runs/run.ts";
 import { count, firstLine, shorten } from "../text/wording.ts";

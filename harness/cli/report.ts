@@ -1,18 +1,39 @@
+import { once } from "node:events";
 import { pathToFileURL } from "node:url";
 import { execa } from "execa";
-import { findCheckout } from "../git/checkout.ts";
+import { UserError } from "../errors/user-error.ts";
+import { addJobSummary, LARGEST_SUMMARY } from "../report/job-summary.ts";
+import { junitOf } from "../report/junit.ts";
+import { markdownSummary } from "../report/pull-request-text.ts";
+import { serveReport } from "../report/serve-report.ts";
 import { writeReport } from "../report/write-report.ts";
-import { RunFolder } from "../runs/run-folder.ts";
-import { displayPath, type JsonFlag, Output } from "./output.ts";
+import { openFolder } from "../workplace/setting.ts";
+import { inRepository } from "./context.ts";
+import { displayPath, type JsonFlag, type Output } from "./output.ts";
 
-export async function run(name: string | undefined, flags: JsonFlag & { open?: boolean }): Promise<void> {
-  const output = new Output(flags);
-  const checkout = await findCheckout(process.cwd());
-  const folder = await RunFolder.open(checkout.path, name, ["map", "test"]);
-  await writeReport(folder);
-  output.info(displayPath(folder.reportFile));
-  output.document({ run: folder.run.id, path: folder.reportFile });
-  if (flags.open) openInBrowser(pathToFileURL(folder.reportFile).href, output);
+type Flags = JsonFlag & { open?: boolean; serve?: boolean; port?: number; format: "html" | "markdown" | "junit" };
+
+export function run(name: string | undefined, flags: Flags): Promise<void> {
+  return inRepository(flags, async (setting, output) => {
+    const { format, serve, port } = flags;
+    if (format !== "html" && (flags.open || serve || flags.json))
+      throw new UserError(`--format ${format} prints the report, so it takes no --open, --serve or --json.`);
+    const folder = await openFolder(setting, name, ["map", "test"]);
+    if (format !== "html")
+      return void process.stdout.write(
+        format === "junit" ? junitOf(folder.run) : markdownSummary(folder.run, LARGEST_SUMMARY),
+      );
+
+    await writeReport(folder);
+    await addJobSummary(folder.run);
+    const server = serve || port !== undefined ? await serveReport(folder, port ?? 0) : undefined;
+    output.info(
+      server ? `Serving ${folder.run.id} at ${server.origin}/ until you press Ctrl-C.` : displayPath(folder.reportFile),
+    );
+    output.document({ run: folder.run.id, path: folder.reportFile, url: server && `${server.origin}/` });
+    if (flags.open) openInBrowser(server?.origin ?? pathToFileURL(folder.reportFile).href, output);
+    if (server) await once(setting.signal, "abort").finally(server.close);
+  });
 }
 
 function openInBrowser(url: string, output: Output): void {

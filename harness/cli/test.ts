@@ -1,5 +1,6 @@
 import { resolveCommit } from "../git/checkout.ts";
 import { isFailure, testInPlace, testInSandbox } from "../map/test-run.ts";
+import { addJobSummary } from "../report/job-summary.ts";
 import { oneLine } from "../report/summary.ts";
 import { indent } from "../text/indent.ts";
 import { projectOnDisk, withSnapshot } from "../workplace/setting.ts";
@@ -37,6 +38,7 @@ export function run(
     }
     output.info(`\n${oneLine(run)}\nReport: ${displayPath(reportFile)}`);
     output.document(run);
+    await addJobSummary(run);
     if (run.tasks.some(isFailure)) process.exitCode = 1;
   });
 }

@@ -1,5 +1,6 @@
 import { makeCommit, treeOf } from "../git/commits.ts";
-import { combineVerdicts, MARK_LABELS } from "../proof/verdict.ts";
+import { MARK_LABELS } from "../proof/mark-labels.ts";
+import { combineVerdicts } from "../proof/verdict.ts";
 import type { BranchCommit, Integration } from "../runs/run.ts";
 import { testKey } from "../suite/runner/result.ts";
 import { inert } from "../text/inert.ts";

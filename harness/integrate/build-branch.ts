@@ -46,7 +46,15 @@ export async function buildBranch(dropped: string[], context: Context): Promise<
       reason: dropped.includes(id) ? "It was dropped." : (assembly.leftOut.get(id) ?? "Its change is there already."),
     }));
   const rankedBy = ranking.reasons.size > 0 ? "agent" : "evidence";
-  return { onto: context.onto, rankedBy, commits, leftOut, knownFailures, notes: [...context.integrator.notes] };
+  return {
+    onto: context.onto,
+    rankedBy,
+    commits,
+    dropped,
+    leftOut,
+    knownFailures,
+    notes: [...context.integrator.notes],
+  };
 }
 
 /** The leader of the fix that is known to repair a test, or else of the last fix, with which it is sure to pass. */

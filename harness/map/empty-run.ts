@@ -14,7 +14,7 @@ export async function startEmptyRun(setting: Setting): Promise<RunFolder> {
       blocksToSync(project).length === 0
         ? job.base
         : await withWorkplace(job, async (workplace) => (await completeSuite(project, job, workplace)).start);
-    const folder = await createRun(job, { kind: "map", start, startedAt, confined: true, tests: [] });
+    const folder = await createRun(job, { project, kind: "map", start, startedAt, confined: true, tests: [] });
     folder.setStatus("done");
     await folder.save();
     return folder;

@@ -38,6 +38,7 @@ export async function map(project: Project, job: Job, { filter, bounds, listener
     checkProgramsStart(workplace.probes, config, { ...notices, warn: () => undefined }, steps);
 
     const folder = await createRun(job, {
+      project,
       kind: "map",
       start,
       startedAt,

@@ -5,12 +5,15 @@ import type { Role } from "../config/schema.ts";
 import { keepBrief } from "../crew/briefs.ts";
 import { currentBranch, headOf } from "../git/checkout.ts";
 import { copyCommits, setRef } from "../git/transfer.ts";
+import type { Project } from "../project/project.ts";
+import { keepBackground } from "../runs/background.ts";
 import { ownRef, type Run, type Task } from "../runs/run.ts";
 import { RunFolder } from "../runs/run-folder.ts";
 import { type Measured, pendingTask } from "../runs/tasks.ts";
 import type { Job } from "../workplace/workplace.ts";
 
 export type Opening = Pick<Run, "kind" | "start" | "startedAt" | "confined"> & {
+  project: Pick<Project, "docs" | "blocks">;
   role?: Role;
   tests: Measured[];
   toTask?(test: Measured): Task;
@@ -19,7 +22,7 @@ export type Opening = Pick<Run, "kind" | "start" | "startedAt" | "confined"> & {
 /** Makes a run's folder and its first ref. The run exists only once all that its tasks need is stored. */
 export async function createRun(
   job: Job,
-  { role = "mapper", tests, toTask = pendingTask, ...opening }: Opening,
+  { project, role = "mapper", tests, toTask = pendingTask, ...opening }: Opening,
 ): Promise<RunFolder> {
   const { checkout, scratch, base, config, mask } = job;
   const hasAgents = opening.kind !== "test";
@@ -36,6 +39,7 @@ export async function createRun(
   };
   return RunFolder.create(checkout.path, run, mask, async (folder) => {
     for (const test of tests) await keepBrief(folder, test);
+    await keepBackground(folder, checkout.path, project);
     if (!hasAgents) return;
     await copyCommits(scratch, checkout, [opening.start], await headOf(checkout));
     await setRef(checkout, ownRef(folder.run.id, "start"), opening.start);

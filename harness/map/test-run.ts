@@ -24,7 +24,7 @@ export async function testInSandbox(project: Project, job: Job, filter: string |
   return withWorkplace(job, async (workplace) => {
     const { start, suite } = await completeSuite(project, job, workplace);
     const tests = await measureSuite({ project, suite, commit: start, filter, runs: 1 }, workplace.lab, job);
-    return keepTestRun(tests, job, startedAt, workplace.isConfined);
+    return keepTestRun(project, tests, job, startedAt, workplace.isConfined);
   });
 }
 
@@ -52,7 +52,7 @@ export async function testInPlace(project: Project, job: Job, filter: string | u
       }));
     return measureSuite({ project, suite, commit: job.base, filter, runs: 1 }, lab, job);
   });
-  return keepTestRun(tests, job, startedAt, false);
+  return keepTestRun(project, tests, job, startedAt, false);
 }
 
 /** Whether a test run counts this task as a failure. */
@@ -78,12 +78,18 @@ async function buildInPlace(command: string, { checkout, notices, signal }: Job)
     throw new UserError(`build (\`${command}\`) ${describeExit(finished)}:\n${lastLines(finished.output, 40)}`);
 }
 
-async function keepTestRun(tests: Measured[], job: Job, startedAt: string, confined: boolean): Promise<RunFolder> {
+async function keepTestRun(
+  project: Project,
+  tests: Measured[],
+  job: Job,
+  startedAt: string,
+  confined: boolean,
+): Promise<RunFolder> {
   const toTask = (test: Measured): Task => {
     const { status } = test.measurement;
     return { ...pendingTask(test), after: status, outcome: status === "pass" ? "unchanged" : "blocked" };
   };
-  const folder = await createRun(job, { kind: "test", start: job.base, startedAt, confined, tests, toTask });
+  const folder = await createRun(job, { project, kind: "test", start: job.base, startedAt, confined, tests, toTask });
   folder.setStatus("done");
   await folder.save();
   await writeReport(folder);

@@ -145,7 +145,7 @@ function addAgentTools(server: McpServer, setting: Setting): void {
   server.registerTool(
     "agent_message",
     { description: "Steers an agent, or has one that has ended go on.", inputSchema: { run, id, text: z.string() } },
-    (input) => withRun(input.run, (handle) => handle.message(input.id, input.text)),
+    (input) => withRun(input.run, async (handle) => ({ id: await handle.message(input.id, input.text) })),
   );
   server.registerTool(
     "agent_pull",

@@ -11,13 +11,6 @@ export type Mark = z.infer<typeof markSchema>;
 /** What one rule has to say. Any violation rejects the work. */
 export type Verdict = { violations: string[]; marks: Mark[] };
 
-export const MARK_LABELS: Record<Mark["kind"], string> = {
-  "promise-changed": "promise changed",
-  loosened: "loosened",
-  weak: "weak",
-  "key-shaped": "key-shaped text",
-};
-
 export function combineVerdicts(verdicts: Partial<Verdict>[]): Verdict {
   const marks = verdicts.flatMap((verdict) => verdict.marks ?? []);
   return {

@@ -38,7 +38,14 @@ export async function findWitnesses(bench: Bench, fix: Fix): Promise<Witnessed> 
   if (witnesses.length === 0) return { witnesses, violations: [unproven(fixes)] };
   if (fixes.length === 1) return { witnesses, violations: [] };
 
-  const { proving, unneeded } = await locateFix(bench, fixes, unfixed, witnesses);
+  const { proving, unneeded: earlier } = await locateFix(bench, fixes, unfixed, witnesses);
+  const leavesTrace = async ({ sha }: Commit): Promise<boolean> =>
+    (await changesBetween(repository, `${sha}^`, sha)).some(({ path }) =>
+      fix.changes.some((last) => last.path === path),
+    );
+  // A false start that was undone is no part of the work.
+  const traces = await Promise.all(earlier.map(leavesTrace));
+  const unneeded = earlier.filter((_, index) => traces[index]);
   const broken = proving < fixes.length - 1 ? await regressions(bench, fix.start, tip, unmeasured) : [];
   return {
     witnesses,

@@ -1,4 +1,5 @@
-import { MARK_LABELS, type Mark } from "../proof/verdict.ts";
+import { MARK_LABELS } from "../proof/mark-labels.ts";
+import type { Mark } from "../proof/verdict.ts";
 import type { BranchCommit, Run, Task } from "../runs/run.ts";
 import { inert } from "../text/inert.ts";
 import { count, shorten } from "../text/wording.ts";

@@ -1,9 +1,70 @@
 import type { AgentEvent } from "../agents/events.ts";
-import type { Run } from "../runs/run.ts";
+import type { Mark } from "../proof/verdict.ts";
+import type { TrendPoint } from "../runs/background.ts";
+import type { AgentRun, Integration, Run, Task } from "../runs/run.ts";
+import type { EscalationGroup } from "./escalations.ts";
+import type { Fix } from "./fixes.ts";
+import type { Prose } from "./prose.ts";
+import type { Label } from "./summary.ts";
+
+/** A task as the lists show it. */
+export type Row = {
+  id: string;
+  name: string;
+  place: string;
+  label: Label;
+  marks: Mark["kind"][];
+  gist: string;
+  isNewlyBroken: boolean;
+};
+
+/** What the first screen needs. It stands before the script, and all else after, so the page is usable while the rest loads. */
+export type Overview = Pick<
+  Run,
+  | "id"
+  | "kind"
+  | "project"
+  | "base"
+  | "status"
+  | "stopReason"
+  | "agent"
+  | "sandbox"
+  | "confined"
+  | "startedAt"
+  | "endedAt"
+  | "usage"
+> & {
+  headline: string;
+  rows: Row[];
+  fixes: Fix[];
+  promises: { task: string; detail: string }[];
+  escalations: EscalationGroup[];
+  integration?: Integration;
+  /** Whether a server is behind the page, to ask for news. */
+  isLive: boolean;
+};
 
 export type Records = { transcript?: string; recording?: string };
 
-export type TaskFiles = { before: Records; after: Records; diffs: Record<string, string>; log: AgentEvent[] };
+export type TaskDetail = {
+  task: Task;
+  claim?: Prose;
+  skipLine?: string;
+  before: Records;
+  after: Records;
+  diffs: Record<string, string>;
+  log: AgentEvent[];
+};
 
-/** All that the page shows. */
-export type ReportData = { run: Run; files: Record<string, TaskFiles> };
+export type BlockState = "passing" | "fixed" | "broken" | "waiting for input" | "skipped" | "not in this run";
+
+export type DocView = {
+  doc: string;
+  prose: Prose;
+  blocks: { line: number; endLine: number; state: BlockState; note?: string; tasks: string[] }[];
+};
+
+export type Pictures = { agentRuns: AgentRun[]; pauses: Run["pauses"]; trend: TrendPoint[]; until: string };
+
+/** Each part of the page's data, under its name. A task's is `task/<id>`. */
+export type Parts = { overview: Overview; docs: DocView[]; pictures: Pictures; [task: `task/${string}`]: TaskDetail };

@@ -80,6 +80,8 @@ export const integrationSchema = z.object({
   onto: z.string(),
   rankedBy: z.enum(["agent", "evidence"]),
   commits: z.array(branchCommitSchema),
+  /** The tasks that were named with `--drop`. */
+  dropped: z.array(id),
   leftOut: z.array(z.object({ task: id, reason: z.string() })),
   knownFailures: z.array(testIdSchema.extend({ reason: z.string() })),
   /** Steps that went on without their agent, and the like. */

@@ -21,7 +21,9 @@ export function uncitedBlocks(blocks: Block[], suite: TestFile[]): Block[] {
 }
 
 /** What a test cites. A test with a computed name, or that cites through a helper, takes its file's citations. */
-export function citationsOf(file: TestFile | undefined, name: string): string[] {
+export function citationsOf(file: TestFile | undefined, fullName: string): string[] {
+  // pytest adds each set of parameters to the name.
+  const name = file?.file.endsWith(".py") ? fullName.replace(/\[.*\]$/, "") : fullName;
   const own = file?.tests.find((test) => test.name === name)?.citations ?? [];
   const shared = file?.citations.filter(
     ({ line }) => !file.tests.some((test) => test.citations.some((c) => c.line === line)),

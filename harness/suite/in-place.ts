@@ -1,9 +1,8 @@
-import { mkdtemp } from "node:fs/promises";
-import { tmpdir } from "node:os";
 import { join } from "node:path";
 import type { Config } from "../config/schema.ts";
 import { unconfined } from "../process/confinement.ts";
 import { machineEnv } from "../process/environment.ts";
+import { makeOwnedFolder } from "../process/owned-folder.ts";
 import { removeFolder } from "../process/remove-folder.ts";
 import { passedVariables } from "../secrets/variables.ts";
 import { withPrograms, writeShims } from "./runner/programs.ts";
@@ -15,14 +14,15 @@ export async function withRunnerInPlace<T>(
   config: Config,
   work: (runner: Runner) => Promise<T>,
 ): Promise<T> {
-  const shims = await mkdtemp(join(tmpdir(), "mapmend-programs-"));
-  const env = withPrograms({ ...machineEnv(), ...passedVariables(config) }, shims, root);
+  const folder = await makeOwnedFolder("sandbox");
+  const shims = join(folder, "programs");
+  const env = withPrograms({ ...machineEnv(), ...passedVariables(config), TMPDIR: folder }, shims, root);
   const runner = new Runner({ root, env }, config.tests, unconfined("it runs in place"), {});
   try {
     await writeShims(shims, root, config.bin);
     return await work(runner);
   } finally {
     await runner.close();
-    await removeFolder(shims);
+    await removeFolder(folder);
   }
 }

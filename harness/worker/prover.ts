@@ -14,7 +14,9 @@ import type { Site } from "./site.ts";
 export type Prover = { site: Site; copy: Copy; runner: Runner };
 
 export function createProver(site: Site, copy: Copy): Prover {
-  const settings = { root: copy.root, env: withPrograms(site.env, copy.shims, copy.root) };
+  // Confined, the runner has a /tmp of its own.
+  const temporary = site.confinement.isOn ? "/tmp" : copy.folder;
+  const settings = { root: copy.root, env: { ...withPrograms(site.env, copy.shims, copy.root), TMPDIR: temporary } };
   const access = {
     writable: [copy.root],
     readable: [copy.shims, ...site.objectFolders, site.config.tests.module ?? copy.shims],

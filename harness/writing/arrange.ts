@@ -40,6 +40,7 @@ export async function arrangeTests(setting: Setting, newFiles: string[]): Promis
       } as const;
       const folder = await createRun(job, {
         ...opening,
+        project,
         toTask: (test) => ({ ...pendingTask(test), role: "arranger" }),
       });
       job.notices.phase("Agents are arranging the tests");

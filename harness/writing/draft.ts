@@ -39,6 +39,7 @@ export async function draft(setting: Setting): Promise<Draft[]> {
   return withSnapshot(setting, project, (job) =>
     withWorkplace(job, async (workplace) => {
       const folder = await createRun(job, {
+        project,
         kind: "draft",
         role: "drafter",
         start: job.base,

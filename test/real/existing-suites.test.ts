@@ -25,7 +25,7 @@ test("Debian's pytest runs a mapped suite", async () => {
     ["TestShow::test_by_docstring", 11, "rejected"],
     ["test_with_no_block[c]", null, "fixed"],
   ]);
-  expect(run.tasks[1].reasons).toEqual([expect.stringContaining("no longer runs the program")]);
+  expect(run.tasks[1].reasons).toEqual([expect.stringContaining("a program that does nothing")]);
   expect(project.git("diff", "--name-only", "main", run.integration.branch)).toBe("lib/a\nlib/c");
 });
 
@@ -51,7 +51,7 @@ test("any runner that writes JUnit XML will do", async () => {
 test("draft fills empty headings, runs the examples, and can be discarded", async () => {
   const mistake = { command: "show --all", expected: "every value", actual: "an error" };
   const agent = scriptedAgent({
-    drafter: `grep -q 'line 8: Show b' && printf '\\n%s' '${session("$ show b", "right")}${session("$ show ./a", "wrong")}' >> README.md
+    drafter: `grep -q 'line 8: Show b' && printf '\\n%s' '${session("$ show b", "right")}${session("$ show a", "wrong")}' >> README.md
       echo x > lib/a; echo '${JSON.stringify({ mistakes: [mistake] })}' > "$MAPMEND_RESULT"`,
   });
   const project = showProject({ a: "right" }, { agent }, { "lib/b": "right\n" });

@@ -110,19 +110,19 @@ test("killed at 20 random moments, map ends with the outcomes of an undisturbed 
   const duration = Date.now() - since;
   expect(expected).toEqual({ a: "fixed", b: "blocked", c: "rejected", d: "fixed", e: "unchanged" });
 
-  // Each project's map is killed, and then each resumed one, for as long as it is unfinished.
-  const moments = fc.sample(
-    fc.integer({ min: 5, max: 100 }).map((percent) => (percent * duration) / 100),
-    { seed: 5, numRuns: 200, unbiased: true },
-  );
+  // The first kill may fall anywhere in a map. Then each resumed one is killed, for as long as the run is unfinished.
+  const moments = fc.sample(fc.integer({ min: 0, max: 100 }), { seed: 5, numRuns: 200, unbiased: true });
   let kills = 0;
   for (let round = 0; kills < 20; round++) {
     const project = make(round % 2 === 0);
     const before = project.state();
-    for (let attempt = 0; attempt < 4 && kills < 20; attempt++) {
-      const finished = ((await project.newestRun())?.tasks ?? []).filter(({ outcome }) => outcome !== "pending");
+    for (let attempt = 0; kills < 20; attempt++) {
+      const earlier = await project.newestRun();
+      const finished = (earlier?.tasks ?? []).filter(({ outcome }) => outcome !== "pending");
       const mapping = project.mapmend(["map", "--resume"]);
-      await Promise.race([mapping, sleep(moments.pop() * (finished.length > 0 ? 0.5 : 1))]);
+      if (attempt > 0 && !earlier) await expect.poll(() => project.newestRun()).toBeDefined();
+      const span = attempt === 0 ? duration : earlier ? duration * 0.6 : duration * 0.15;
+      await Promise.race([mapping, sleep((moments.pop() * span) / 100)]);
       mapping.kill("SIGKILL");
       if (!(await mapping).isTerminated) break;
       kills += 1;

@@ -1,8 +1,10 @@
 import "asciinema-player/dist/bundle/asciinema-player.css";
-import "./page.css";
+import "./styles/base.css";
+import "./styles/overview.css";
+import "./styles/task.css";
+import "./styles/tutorial.css";
+import "./styles/pictures.css";
 import { render } from "preact";
-import type { ReportData } from "../report-data.ts";
-import { Report } from "./report.tsx";
+import { App } from "./app.tsx";
 
-const data: ReportData = JSON.parse(document.getElementById("data")?.textContent ?? "");
-render(<Report {...data} />, document.body.appendChild(document.createElement("main")));
+render(<App />, document.getElementById("app") ?? document.body);

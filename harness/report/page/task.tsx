@@ -1,94 +1,174 @@
 import type { JSX } from "preact";
-import { useState } from "preact/hooks";
-import type { Evidence, Task } from "../../runs/run.ts";
-import type { Records, TaskFiles } from "../report-data.ts";
-import type { Label } from "../summary.ts";
-import { Lines } from "./lines.tsx";
-import { Player } from "./player.tsx";
+import type { Task } from "../../runs/run.ts";
+import { count } from "../../text/wording.ts";
+import type { Overview, TaskDetail } from "../report-data.ts";
+import { costOf } from "../summary.ts";
+import { Badge, Marks } from "./badges.tsx";
+import { Copyable, DropSwitch, Section } from "./controls.tsx";
+import { usePart } from "./data.ts";
+import { Diff } from "./diff.tsx";
+import { ClaimAndProof, Moments } from "./evidence.tsx";
+import { duration, tokens } from "./format.ts";
+import type { Review } from "./review.ts";
+import { hrefOf, type Route } from "./route.ts";
+import { rowsFor } from "./task-list.tsx";
 
-type Props = { task: Task; files: TaskFiles | undefined };
-
-export function TaskRow({ task, label, files }: Props & { label: Label }): JSX.Element {
-  const [isOpen, setOpen] = useState(false);
+export function TaskView({
+  overview,
+  route,
+  review,
+}: {
+  overview: Overview;
+  route: Route;
+  review: Review;
+}): JSX.Element {
+  const list = { ...route, task: undefined };
+  const rows = rowsFor(overview.rows, list);
+  const index = rows.findIndex(({ id }) => id === route.task);
+  const row = overview.rows.find(({ id }) => id === route.task);
+  const neighbour = (step: number, key: string, name: string): JSX.Element | false =>
+    index >= 0 &&
+    !!rows[index + step] && (
+      <a href={hrefOf({ ...route, task: rows[index + step]?.id })} data-key={key}>
+        {name}
+      </a>
+    );
+  const tasks = overview.fixes.find((fix) => fix.tasks.includes(route.task ?? ""))?.tasks ?? [route.task ?? ""];
   return (
-    <details class="task" id={task.id} onToggle={(event) => setOpen(event.currentTarget.open)}>
-      <summary>
-        <span class="badge" data-label={label}>
-          {label}
-        </span>
-        <span class="name">{task.test.name}</span>
-        <span class="quiet">{task.block ? `${task.block.doc}:${task.block.line}` : "no block"}</span>
-      </summary>
-      {isOpen && <TaskBody task={task} files={files} />}
-    </details>
-  );
-}
-
-function TaskBody({ task, files }: Props): JSX.Element {
-  const log = files?.log.flatMap((event) =>
-    "text" in event ? [event.type === "tool" ? `$ ${event.text}` : event.text] : [],
-  );
-  return (
-    <div class="body">
-      <p class="quiet">
-        {task.id} · {task.test.file}
-      </p>
-      {task.reasons.map((reason) => (
-        <p key={reason} class="prose reason">
-          {reason}
-        </p>
-      ))}
-      {task.block && (
-        <>
-          <h3>Block</h3>
-          <pre>{task.block.text}</pre>
-        </>
-      )}
-      {task.claim && (
-        <>
-          <h3>The agent claims: {task.claim.outcome}</h3>
-          <p class="prose">{task.claim.summary}</p>
-        </>
-      )}
-      <div class="sides">
-        <Moment title={`Before: ${task.before}`} evidence={task.evidence.before} records={files?.before} />
-        {task.evidence.after && (
-          <Moment title={`After: ${task.after}`} evidence={task.evidence.after} records={files?.after} />
+    <>
+      <nav class="crumbs" aria-label="Tasks">
+        <a href={hrefOf(list)} data-key="Escape">
+          ← Back
+        </a>
+        {neighbour(-1, "k", "Previous")}
+        {neighbour(1, "j", "Next")}
+      </nav>
+      <div class="task-head">
+        <h1>{row?.name ?? "There is no such task in this run."}</h1>
+        {row && <Badge state={row.label} />}
+        {row && <Marks kinds={row.marks} />}
+        {(row?.label === "fixed" || row?.label === "improved") && (
+          <DropSwitch tasks={tasks} title={row.name} review={review} />
         )}
       </div>
-      {task.commits.map(({ sha, subject, kind }) => (
-        <section key={sha}>
-          <h3>
-            {subject}{" "}
-            <span class="quiet">
-              {kind} · {sha.slice(0, 8)}
-            </span>
-          </h3>
-          <Lines text={files?.diffs[sha] ?? ""} />
-        </section>
-      ))}
-      {!!log?.length && (
-        <details>
-          <summary>The agent's log</summary>
-          <pre>{log.join("\n")}</pre>
-        </details>
-      )}
-    </div>
+      {row && <Body id={row.id} overview={overview} />}
+    </>
   );
 }
 
-function Moment({ title, evidence, records }: { title: string; evidence: Evidence; records?: Records }): JSX.Element {
+function Body({ id, overview }: { id: string; overview: Overview }): JSX.Element {
+  const detail = usePart(`task/${id}`);
+  if (!detail) return <p class="quiet">Loading…</p>;
+  const { task, diffs } = detail;
+  const { block, test, commits, earlierTries } = task;
+  const hasAgent = overview.kind !== "test";
   return (
-    <section>
-      <h3>
-        {title}{" "}
-        <span class="quiet">
-          passed {evidence.passes} of {evidence.runs}
-        </span>
-      </h3>
-      {evidence.error && <Lines text={evidence.error.split("\n\nTranscript:")[0] ?? ""} />}
-      {records?.transcript && <Lines text={records.transcript} />}
-      {records?.recording && <Player recording={records.recording} />}
-    </section>
+    <>
+      <Section
+        title="Block"
+        note={
+          block ? (
+            <a href={hrefOf({ view: "tutorial", doc: block.doc, line: String(block.line) })}>
+              {block.doc}:{block.line}
+            </a>
+          ) : (
+            test.file
+          )
+        }
+      >
+        {block ? (
+          <pre class="card code">{block.text}</pre>
+        ) : (
+          <p class="card empty">This test cites no block that is in the tutorials.</p>
+        )}
+      </Section>
+      {hasAgent && <ClaimAndProof detail={detail} />}
+      {commits.length > 0 && (
+        <Section title={count(commits.length, "commit")}>
+          <Commits commits={commits} diffs={diffs} />
+        </Section>
+      )}
+      <Moments detail={detail} hasAgent={hasAgent} />
+      {earlierTries.map(({ reasons, commits: tried }, index) => (
+        <Section key={reasons[0]} title={`Try ${index + 1} was rejected`}>
+          {reasons.map((reason) => (
+            <p key={reason} class="callout bad">
+              {reason}
+            </p>
+          ))}
+          <Commits commits={tried} diffs={diffs} />
+        </Section>
+      ))}
+      {detail.log.length > 0 && <Steps detail={detail} />}
+      <Section title="From here">
+        <dl class="card commands">
+          <dt>Run this test again</dt>
+          <dd>
+            <Copyable text={`mapmend test ${id}`} label="the command to run this test" />
+          </dd>
+          {hasAgent && (
+            <>
+              <dt>Message this agent</dt>
+              <dd>
+                <Copyable
+                  text={`mapmend agent message ${id} --run ${overview.id} "…"`}
+                  label="the command to message this agent"
+                />
+              </dd>
+            </>
+          )}
+          {task.outcome === "blocked" && detail.skipLine && (
+            <>
+              <dt>Or stop testing the block: paste this above it</dt>
+              <dd>
+                <Copyable text={detail.skipLine} label="the skip line" />
+              </dd>
+            </>
+          )}
+        </dl>
+      </Section>
+    </>
+  );
+}
+
+function Commits({ commits, diffs }: { commits: Task["commits"]; diffs: TaskDetail["diffs"] }): JSX.Element {
+  const implementationFirst = commits.toSorted((a, b) => a.kind.localeCompare(b.kind));
+  return (
+    <>
+      {implementationFirst.map(({ sha, subject, kind }) => (
+        <article key={sha} class="card commit">
+          <h3>
+            {subject} <span class={`tag ${kind === "implementation" ? "better" : "plain"}`}>{kind}</span>{" "}
+            <code class="place">{sha.slice(0, 8)}</code>
+          </h3>
+          <Diff patch={diffs[sha] ?? ""} />
+        </article>
+      ))}
+    </>
+  );
+}
+
+function Steps({ detail: { log, task } }: { detail: TaskDetail }): JSX.Element {
+  const { usage, startedAt, endedAt } = task;
+  const figures = [
+    usage && usage.inputTokens > 0 && `${tokens(usage.inputTokens)} tokens in, ${tokens(usage.outputTokens)} out`,
+    usage && usage.costUsd !== null && costOf(usage),
+    startedAt && endedAt && duration(Date.parse(endedAt) - Date.parse(startedAt)),
+  ];
+  return (
+    <Section title="The agent's steps" note={figures.filter(Boolean).join(" · ")}>
+      <ol class="card steps">
+        {log.map((event, index) => (
+          <li key={index} class={event.type}>
+            <span>
+              {event.type === "tool"
+                ? event.name
+                : ({ notice: "mapmend", "tool-result": "result", text: "agent" }[event.type as string] ?? event.type)}
+            </span>
+            <pre>{"text" in event && event.text}</pre>
+          </li>
+        ))}
+      </ol>
+    </Section>
   );
 }

@@ -2,7 +2,6 @@ import type { Config } from "../../config/schema.ts";
 import { builtFile } from "../../install/paths.ts";
 import { type Child, describeExit, startChild } from "../../process/child.ts";
 import type { Access, Confinement } from "../../process/confinement.ts";
-import { pickEnv } from "../../process/environment.ts";
 import { type Caller, connect, DisconnectedError } from "../../process/rpc.ts";
 import type { Step } from "../../testkit/notes.ts";
 import type { KitSettings } from "../../testkit/session.ts";
@@ -112,7 +111,7 @@ export class Runner {
     const child = startChild({
       argv: [process.execPath, builtFile("suite/runner/main.js")],
       folder: root,
-      env: { ...env, ...pickEnv((name) => name === "TMPDIR") },
+      env,
       confinement: this.#confinement,
       access: this.#access,
     });

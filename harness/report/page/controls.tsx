@@ -1,0 +1,91 @@
+import type { ComponentChildren, JSX } from "preact";
+import { useState } from "preact/hooks";
+import type { Review } from "./review.ts";
+
+/** Text to paste elsewhere, with a button that copies it. */
+export function Copyable({ text, label }: { text: string; label: string }): JSX.Element {
+  const [copied, setCopied] = useState("");
+  const copy = (): void =>
+    void navigator.clipboard?.writeText(text).then(
+      () => setCopied(text),
+      () => undefined,
+    );
+  return (
+    <div class="copyable">
+      <code>{text}</code>
+      <button type="button" aria-label={`Copy ${label}`} onClick={copy}>
+        {copied === text ? "Copied" : "Copy"}
+      </button>
+    </div>
+  );
+}
+
+export function DropSwitch({ tasks, title, review }: { tasks: string[]; title: string; review: Review }): JSX.Element {
+  const isDropped = review.isDropped(tasks);
+  return (
+    <button
+      type="button"
+      class="drop"
+      data-key="d"
+      aria-pressed={isDropped}
+      aria-label={`Drop ${title}`}
+      onClick={() => review.toggle(tasks)}
+    >
+      <span class="keep-side">Keep</span>
+      <span class="drop-side">Drop</span>
+    </button>
+  );
+}
+
+export function Section({
+  title,
+  note,
+  children,
+}: {
+  title: string;
+  note?: ComponentChildren;
+  children: ComponentChildren;
+}): JSX.Element {
+  return (
+    <section class="section">
+      <div class="section-head">
+        <h2>{title}</h2>
+        {note && <span class="quiet">{note}</span>}
+      </div>
+      {children}
+    </section>
+  );
+}
+
+/** Builds only the first rows of a long list, until more are asked for. */
+export function SomeOf<T>({
+  items,
+  first,
+  children,
+}: {
+  items: T[];
+  first: number;
+  children(item: T, index: number): JSX.Element;
+}): JSX.Element {
+  const [shown, setShown] = useState(first);
+  const left = items.length - shown;
+  return (
+    <ul class="card rows">
+      {items.slice(0, shown).map(children)}
+      {left > 0 && (
+        <li class="more">
+          <button type="button" onClick={() => setShown(shown + 200)}>
+            Show {Math.min(left, 200)} more{left > 200 ? ` of ${left}` : ""}
+          </button>
+        </li>
+      )}
+    </ul>
+  );
+}
+
+/** One line of someone's text, in which only `code` is set apart. */
+export function Line({ text }: { text: string }): JSX.Element {
+  return (
+    <>{text.split(/`([^`]+)`/).map((part, index) => (index % 2 === 1 ? <code key={index}>{part}</code> : part))}</>
+  );
+}

@@ -1,0 +1,30 @@
+import type { Overview } from "../report-data.ts";
+import { useStored } from "./stored.ts";
+
+/** Which tasks a person has chosen to drop. */
+export type Review = {
+  dropped: string[];
+  isDropped(tasks: string[]): boolean;
+  toggle(tasks: string[]): void;
+  command: string;
+};
+
+export function useReview({ id, project, integration }: Overview): Review {
+  const already = integration?.dropped ?? [];
+  const [dropped, setDropped] = useStored(`mapmend ${project} ${id} ${already}`, already);
+  const isDropped = (tasks: string[]): boolean => tasks.every((task) => dropped.includes(task));
+  return {
+    dropped,
+    isDropped,
+    toggle: (tasks) =>
+      setDropped(
+        isDropped(tasks) ? dropped.filter((task) => !tasks.includes(task)) : [...new Set([...dropped, ...tasks])],
+      ),
+    command: [
+      "mapmend integrate",
+      id,
+      ...dropped.map((task) => `--drop ${task}`),
+      ...(integration?.pullRequest ? ["--pr"] : []),
+    ].join(" "),
+  };
+}
