@@ -124,7 +124,7 @@ function lineReader(): (text: string) => AgentEvent[] {
       }
       case "result": {
         const spent: AgentEvent = { type: "usage", ...line.usage, costUsd: line.total_cost_usd };
-        const message = line.result ?? line.subtype;
+        const message = line.subtype === "success" ? (line.result ?? "") : line.subtype;
         // A failed API call comes with the subtype "success".
         return [
           spent,

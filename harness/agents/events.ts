@@ -9,10 +9,10 @@ export const usageSchema = z.object({
 
 /**
  * Trouble that is not the task's. A bad `login` stops the run, a `usage-limit` pauses it until `resetsAt`, and a
- * `passing` fault is tried again.
+ * `passing` fault is tried again. An agent that has spent its `allowance` gets another while the budget lasts.
  */
 export const faultSchema = z.object({
-  kind: z.enum(["login", "usage-limit", "passing"]),
+  kind: z.enum(["login", "usage-limit", "passing", "allowance"]),
   resetsAt: z.iso.datetime().optional(),
 });
 

@@ -19,6 +19,7 @@ test.each([
   ],
   ["unexpected status 401 Unauthorized", { kind: "login" }],
   ["We're experiencing high demand", { kind: "passing" }],
+  ["error_max_budget_usd", { kind: "allowance" }],
   ["error_max_turns", undefined],
 ])("%s", (text, fault) => {
   expect(faultOf(text, undefined, now)).toEqual(fault);

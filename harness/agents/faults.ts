@@ -10,6 +10,7 @@ const PASSING =
 
 /** Tells what kind of trouble a provider's error is, from its HTTP status if that is known, and from its words. */
 export function faultOf(text: string, status?: number | null, now: Date = new Date()): Fault | undefined {
+  if (text === "error_max_budget_usd") return { kind: "allowance" };
   if (USAGE_LIMIT.test(text)) return { kind: "usage-limit", resetsAt: resetTime(text, now)?.toISOString() };
   if (status === 401 || status === 403 || BAD_LOGIN.test(text)) return { kind: "login" };
   return status === 429 || (status ?? 0) >= 500 || PASSING.test(text) ? { kind: "passing" } : undefined;

@@ -106,6 +106,7 @@ export class Dispatcher {
       if (fault.kind === "login")
         gate.halt({ kind: "fault", reason: `${reason} Log in again; \`mapmend doctor\` shows which login is used.` });
       else if (fault.kind === "usage-limit" && pauses++ < MOST_PAUSES) this.#pause(fault.resetsAt, reason);
+      else if (fault.kind === "allowance" && pauses++ < MOST_PAUSES) continue;
       else if (wait === undefined) return done;
       else {
         this.log(order.id, { type: "notice", text: `Trying again in ${wait} s.` });

@@ -32,8 +32,7 @@ export async function ownRun<T>(
   const withCrew = async (place: Workplace): Promise<T> => {
     const crew = new Crew(job, place, folder, bounds);
     announce(crew);
-    if (!place.isConfined && folder.run.confined)
-      folder.record({ type: "created", run: { ...folder.run, confined: false } });
+    if (!place.isConfined && folder.run.confined) folder.record({ type: "unconfined" });
     stopSaving = saveAsItGoes(folder);
     try {
       return await work(crew);
@@ -65,8 +64,8 @@ function settleStatus(folder: RunFolder, haltReason: string | undefined): void {
   const { tasks, status, stopReason, agentRuns, endedAt = "" } = folder.run;
   const isFinished = tasks.every(({ outcome }) => outcome !== "pending");
   const hasGrown = agentRuns.some(({ task, startedAt }) => startedAt > endedAt && folder.hasTask(task));
-  if (!isFinished) folder.setStatus("stopped", haltReason ?? stopReason);
-  else if (status !== "done" || hasGrown) folder.setStatus("done");
+  if (isFinished && (status !== "done" || hasGrown)) folder.setStatus("done");
+  if (!isFinished && (status !== "stopped" || hasGrown)) folder.setStatus("stopped", haltReason ?? stopReason);
 }
 
 async function save(folder: RunFolder): Promise<void> {

@@ -27,7 +27,7 @@ export async function findOwner(folder: Pick<RunFolder, "path">): Promise<Owner 
   const ended = new Promise<string>((resolve) =>
     socket.on("error", () => undefined).on("close", () => resolve(`${owner.command} has ended.`)),
   );
-  return { ...owner, call: connect(controlProtocol, socket, socket, ended), hangUp: () => void socket.end() };
+  return { ...owner, call: connect(controlProtocol, socket, socket, ended), hangUp: () => void socket.destroy() };
 }
 
 export async function hasOwner(folder: Pick<RunFolder, "path">): Promise<boolean> {

@@ -80,10 +80,15 @@ export class RunHandle {
     const { checkout } = this.#setting;
     const exact = await this.#resolve(id);
     const owner = await findOwner(this.#folder);
-    await owner
-      ?.call("wait", { id: exact })
-      .catch(() => undefined)
-      .finally(owner.hangUp);
+    const { signal } = this.#setting;
+    if (owner) {
+      signal.addEventListener("abort", owner.hangUp);
+      // The call fails when the owner ends, which ends the wait just as well.
+      await owner.call("wait", { id: exact }).catch(() => undefined);
+      signal.removeEventListener("abort", owner.hangUp);
+      owner.hangUp();
+    }
+    signal.throwIfAborted();
     const { start, tasks, errands } = await this.status();
     const [task, errand] = [tasks.find((one) => one.id === exact), errands.find((one) => one.id === exact)];
     const ref = taskRef(this.id, exact);

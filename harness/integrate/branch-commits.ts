@@ -1,6 +1,7 @@
 import { makeCommit, treeOf } from "../git/commits.ts";
 import { MARK_LABELS } from "../proof/mark-labels.ts";
 import { combineVerdicts } from "../proof/verdict.ts";
+import { reasonFromEvidence } from "../report/summary.ts";
 import type { BranchCommit, Integration } from "../runs/run.ts";
 import { testKey } from "../suite/runner/result.ts";
 import { inert } from "../text/inert.ts";
@@ -8,7 +9,7 @@ import { count, firstLine, shorten } from "../text/wording.ts";
 import type { Context } from "./context.ts";
 import type { Needs } from "./dependencies.ts";
 import type { Layer } from "./layout.ts";
-import { type Ranking, reasonFromEvidence } from "./ranking.ts";
+import type { Ranking } from "./ranking.ts";
 
 const FIRST_SUBJECT = "Update the tutorial's tests and docs";
 const MOST_LISTED = 30;

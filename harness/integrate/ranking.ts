@@ -2,7 +2,7 @@ import { z } from "zod";
 import { patchBetween } from "../git/changes.ts";
 import { filesOf } from "../proof/witnesses.ts";
 import { testKey } from "../suite/runner/result.ts";
-import { count, cutMiddle, firstLine } from "../text/wording.ts";
+import { cutMiddle, firstLine } from "../text/wording.ts";
 import type { Context } from "./context.ts";
 import type { Piece } from "./pieces.ts";
 
@@ -39,10 +39,6 @@ export async function rankFixes(pieces: Piece[], context: Context): Promise<Rank
   const reasons = leaders.length > 1 ? await askForRanking(leaders, repairs, context) : new Map<string, string>();
   const order = [...new Set([...reasons.keys(), ...byEvidence])];
   return { fixes: order.flatMap((key) => groups.get(key) ?? []), repairs, isThorough, reasons };
-}
-
-export function reasonFromEvidence(repaired: number, importance: number | undefined): string {
-  return `Repairs ${count(repaired, "test")}${importance ? `; its agent put its importance at ${importance} of 5` : ""}.`;
 }
 
 async function findRepairs(

@@ -2,7 +2,7 @@ import { isAccepted } from "../proof/outcome.ts";
 import { SAVED_EDITS } from "../proof/split-commits.ts";
 import type { Mark } from "../proof/verdict.ts";
 import type { Run, Task } from "../runs/run.ts";
-import { count } from "../text/wording.ts";
+import { reasonFromEvidence } from "./summary.ts";
 
 /** Something for a person to keep or drop. Several tasks may have made it. */
 export type Fix = {
@@ -11,7 +11,6 @@ export type Fix = {
   of: "program" | "docs or tests";
   why: string;
   marks: Mark["kind"][];
-  isDropped: boolean;
 };
 
 /** The fixes, most important first: as on the branch if there is one. `changeOf` is the same for tasks that made the same fix. */
@@ -30,8 +29,13 @@ export function fixesOf({ tasks, integration }: Run, changeOf: (task: Task) => s
 
   const importanceOf = (group: Task[]): number => Math.max(0, ...group.map(({ claim }) => claim?.importance ?? 0));
   const isProgram = ([task]: Task[]): number => Number(!!task && !!mainCommit(task, "implementation"));
+  const isDropped = (group: Task[]): number => Number(group.every(({ id }) => dropped.has(id)));
   const others = [...groups.values()].sort(
-    (a, b) => isProgram(b) - isProgram(a) || b.length - a.length || importanceOf(b) - importanceOf(a),
+    (a, b) =>
+      isDropped(a) - isDropped(b) ||
+      isProgram(b) - isProgram(a) ||
+      b.length - a.length ||
+      importanceOf(b) - importanceOf(a),
   );
   return [
     ...onBranch.map(
@@ -41,7 +45,6 @@ export function fixesOf({ tasks, integration }: Run, changeOf: (task: Task) => s
         of: "program",
         why: reason,
         marks: kindsOf(marks),
-        isDropped: false,
       }),
     ),
     ...others.map((group): Fix => {
@@ -52,9 +55,8 @@ export function fixesOf({ tasks, integration }: Run, changeOf: (task: Task) => s
         title: subject && subject !== SAVED_EDITS ? subject : `Fix "${task.test.name}"`,
         tasks: group.map(({ id }) => id),
         of: isProgram(group) ? "program" : "docs or tests",
-        why: `Repairs ${count(group.length, "test")}${importance ? `; importance ${importance} of 5` : ""}.`,
+        why: reasonFromEvidence(group.length, importance),
         marks: kindsOf(group.flatMap(({ marks }) => marks)),
-        isDropped: group.every(({ id }) => dropped.has(id)),
       };
     }),
   ];

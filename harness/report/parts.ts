@@ -63,7 +63,7 @@ export async function overviewOf(folder: RunFolder, { newlyBroken }: Background,
       fixes,
       isLive,
     },
-    headline: headlineOf(run, fixes.filter(({ isDropped }) => !isDropped).length),
+    headline: headlineOf(run, fixes.length),
     rows: tasks.map((task) => ({
       id: task.id,
       name: task.test.name,
@@ -125,7 +125,7 @@ async function implementationOf(folder: RunFolder, task: Task): Promise<string> 
 function gistOf({ outcome, reasons, claim, evidence: { before } }: Task): string {
   const measured = before.knownFailure ?? (before.needs ? `Needs ${before.needs.join(", ")}.` : verdictOf(before));
   const text = outcome === "rejected" || outcome === "failed" ? reasons[0] : (claim?.summary ?? measured);
-  return shorten(firstLine(text ?? ""), 200);
+  return shorten(firstLine(text ?? "").replace(/^#+ |\*\*/g, ""), 200);
 }
 
 function cutRecording(recording: string, pointer: string): string {

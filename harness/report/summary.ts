@@ -37,3 +37,7 @@ export function costOf({ costUsd, inputTokens, outputTokens }: Usage): string {
   if (costUsd !== null) return `$${costUsd.toFixed(2)}`;
   return tokens > 0 ? `${tokens.toLocaleString("en")} tokens` : "none reported";
 }
+
+export function reasonFromEvidence(repaired: number, importance: number): string {
+  return `Repairs ${count(repaired, "test")}${importance ? `; claimed importance ${importance} of 5` : ""}.`;
+}

@@ -1,4 +1,4 @@
-import { appendFileSync, mkdirSync } from "node:fs";
+import { appendFileSync, mkdirSync, statSync } from "node:fs";
 import { dirname } from "node:path";
 import type { AgentEvent } from "../agents/events.ts";
 import type { Mask } from "../secrets/secrets.ts";
@@ -13,7 +13,7 @@ const LONGEST_TEXT = 20_000;
 export function agentLog(file: string, mask: Mask): (event: AgentEvent) => void {
   mkdirSync(dirname(file), { recursive: true });
   appendFileSync(file, "");
-  let size = 0;
+  let { size } = statSync(file);
   const append = (event: AgentEvent): void => {
     const line = `${JSON.stringify({ at: new Date().toISOString(), ...event })}\n`;
     size += line.length;

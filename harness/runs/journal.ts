@@ -22,6 +22,7 @@ const entrySchema = z.discriminatedUnion("type", [
     at: z.string(),
     reason: z.string().optional(),
   }),
+  z.object({ type: z.literal("unconfined") }),
   z.object({ type: z.literal("paused"), pause: pauseSchema }),
   z.object({ type: z.literal("agent-run"), agentRun: agentRunSchema }),
   z.object({ type: z.literal("errand"), errand: errandSchema }),
@@ -44,6 +45,8 @@ export function applyEntry(run: Run, entry: JournalEntry): Run {
       const hasEnded = entry.status === "done" || entry.status === "stopped";
       return { ...run, status: entry.status, stopReason: entry.reason, endedAt: hasEnded ? entry.at : undefined };
     }
+    case "unconfined":
+      return { ...run, confined: false };
     case "paused":
       return { ...run, status: "paused", pauses: [...run.pauses, entry.pause] };
     case "integrated":

@@ -21,6 +21,7 @@ export class RunFolder {
   /** Everything that is stored passes through this. */
   mask: Mask = maskerFor({});
   #run: Run;
+  #mayBeTorn: boolean;
 
   /** `furnish` stores what must be there before the journal says that the run exists. */
   static async create(
@@ -76,11 +77,13 @@ export class RunFolder {
     const saved = parseJson(await read("run.json")) as { version?: number } | undefined;
     if ((saved?.version ?? 0) > RUN_VERSION)
       throw new UserError(`The run ${id} was made by a newer mapmend. Upgrade to open it.`);
-    const run = replay(await read("journal.jsonl")) ?? runSchema.safeParse(saved).data;
-    return run && new RunFolder(path, run);
+    const journal = await read("journal.jsonl");
+    const run = replay(journal) ?? runSchema.safeParse(saved).data;
+    return run && new RunFolder(path, run, !journal.endsWith("\n"));
   }
 
-  private constructor(path: string, run: Run) {
+  private constructor(path: string, run: Run, mayBeTorn = false) {
+    this.#mayBeTorn = mayBeTorn;
     this.path = path;
     this.#run = run;
   }
@@ -142,7 +145,9 @@ export class RunFolder {
   }
 
   async reload(): Promise<void> {
-    this.#run = (await this.reopen()).run;
+    const fresh = await this.reopen();
+    this.#run = fresh.run;
+    this.#mayBeTorn = fresh.#mayBeTorn;
   }
 
   async write(path: string, text: string): Promise<void> {
@@ -151,9 +156,11 @@ export class RunFolder {
 
   record(unmasked: JournalEntry): void {
     const entry = maskData(unmasked, this.mask);
-    // The line break comes first, so that a line that a crash cut short spoils no later one.
-    const line = `${entry.type === "created" ? "" : "\n"}${JSON.stringify(entry)}`;
+    // A line that a crash or a full disk cut short must not spoil the next.
+    const line = `${this.#mayBeTorn ? "\n" : ""}${JSON.stringify(entry)}\n`;
+    this.#mayBeTorn = true;
     appendFileSync(join(this.path, "journal.jsonl"), line, { flush: entry.type !== "agent-run" });
+    this.#mayBeTorn = false;
     this.#run = applyEntry(this.#run, entry);
   }
 

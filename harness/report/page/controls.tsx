@@ -22,18 +22,23 @@ export function Copyable({ text, label }: { text: string; label: string }): JSX.
 
 export function DropSwitch({ tasks, title, review }: { tasks: string[]; title: string; review: Review }): JSX.Element {
   const isDropped = review.isDropped(tasks);
-  return (
+  const side = (name: string, isChosen: boolean): JSX.Element => (
     <button
       type="button"
-      class="drop"
-      data-key="d"
-      aria-pressed={isDropped}
-      aria-label={`Drop ${title}`}
-      onClick={() => review.toggle(tasks)}
+      class={name === "Keep" ? "good" : "bad"}
+      data-key={isChosen ? undefined : "d"}
+      aria-pressed={isChosen}
+      aria-label={`${name} ${title}`}
+      onClick={() => isChosen || review.toggle(tasks)}
     >
-      <span class="keep-side">Keep</span>
-      <span class="drop-side">Drop</span>
+      {name}
     </button>
+  );
+  return (
+    <span class="drop">
+      {side("Keep", !isDropped)}
+      {side("Drop", isDropped)}
+    </span>
   );
 }
 

@@ -13,7 +13,7 @@ const LONGEST_COMPARED = 400;
 export function Diff({ patch }: { patch: string }): JSX.Element {
   return (
     <pre class="diff">
-      {readPatch(patch).map((line, index) => (
+      {readPatch(withVisibleControls(patch)).map((line, index) => (
         <div key={index} class={line.kind}>
           {line.numbers && (
             <>
@@ -72,4 +72,11 @@ function withChangedWords({ text, partner }: DiffLine): (JSX.Element | string)[]
   return diffWordsWithSpace(partner.slice(1), text.slice(1))
     .filter(({ removed }) => !removed)
     .map(({ added, value }, index) => (added ? <mark key={index}>{value}</mark> : value));
+}
+
+/** Unicode has a picture for each control character, at a fixed distance from it. */
+function withVisibleControls(text: string): string {
+  return text
+    .replaceAll("\r\n", "\n")
+    .replace(/[^\P{Cc}\t\n\x7f-\x9f]/gu, (control) => String.fromCharCode(0x2400 + control.charCodeAt(0)));
 }

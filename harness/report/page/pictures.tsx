@@ -112,7 +112,7 @@ function Columns({
           const value = figure(point);
           return (
             <li key={point.run} title={moment(point.startedAt)}>
-              {value === null ? "–" : Number(value.toFixed(value < 10 ? 1 : 0))}
+              {value === null ? "–" : Number(value.toFixed(value < 1 ? 2 : value < 10 ? 1 : 0))}
               <span style={{ height: `${(5 * (value ?? 0)) / (most || 1)}rem` }} />
             </li>
           );
