@@ -20,5 +20,6 @@ if (missing.length > 0) await run`${[...asRoot, "apt-get"]} install -y -qq --no-
 
 const installed = `${PARTS}/node_modules/.package-lock.json`;
 if (!existsSync(installed) || statSync(installed).mtimeMs < statSync(`${PARTS}/package-lock.json`).mtimeMs) {
-  await run`npm ci --prefix ${PARTS}`;
+  // `npm ci` insists that the lockfile has opencode's binary for every platform, and a mirror may hold only some.
+  await run`npm install --no-save --prefix ${PARTS}`;
 }

@@ -4,12 +4,12 @@ import { type AgentEvent, NO_USAGE } from "../agents/events.ts";
 import { keepRefreshedLogin } from "../agents/login.ts";
 import { describeAgent } from "../config/roles.ts";
 import type { Role } from "../config/schema.ts";
-import { unpackCommits } from "../git/transfer.ts";
 import { agentLog, LOG_FILE } from "../runs/agent-log.ts";
 import type { AgentRun } from "../runs/run.ts";
 import type { RunFolder } from "../runs/run-folder.ts";
 import type { Secrets } from "../secrets/secrets.ts";
 import type { Attempt } from "../worker/protocol.ts";
+import { keepPack } from "../workplace/keep-pack.ts";
 import type { Job, Workplace } from "../workplace/workplace.ts";
 import type { Gate } from "./gate.ts";
 import { hireAgent } from "./hire.ts";
@@ -170,7 +170,7 @@ export class Dispatcher {
         onSeat: (sandbox) => update({ sandbox }),
       });
       record = { ...record, usage };
-      if (pack) await unpackCommits(checkout, pack);
+      if (pack) await keepPack(this.#job, pack, [order.start]);
       await keepRefreshedLogin((await agentFor(hire.config)).login, hire.credentials.files, loginFiles);
       if (!attempt.crash && !attempt.wasStopped) this.#gate.checkReported(usage, hire.config.name);
       return { ...attempt, secrets: hire.secrets };

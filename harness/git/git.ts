@@ -11,7 +11,8 @@ export class GitError extends Error {
   readonly stderr: string;
 
   constructor(args: string[], stdout: string, stderr: string) {
-    super(`git ${args.slice(0, 4).join(" ")} failed: ${stderr.trim()}`);
+    const words = args.filter((arg, index) => arg !== "-c" && args[index - 1] !== "-c");
+    super(`git ${words.slice(0, 4).join(" ")} failed: ${stderr.trim()}`);
     this.name = "GitError";
     this.stdout = stdout;
     this.stderr = stderr.trim();

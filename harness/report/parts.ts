@@ -15,7 +15,7 @@ import { groupEscalations } from "./escalations.ts";
 import { fixesOf, kindsOf } from "./fixes.ts";
 import { headlineOf } from "./headline.ts";
 import { proseOf } from "./prose.ts";
-import type { Overview, Pictures, Records, TaskDetail } from "./report-data.ts";
+import { type Overview, type Pictures, type Records, runFactsSchema, type TaskDetail } from "./report-data.ts";
 import { labelOf, placeOf } from "./summary.ts";
 
 const LONGEST_TEXT = 40_000;
@@ -24,45 +24,16 @@ const MOST_EVENTS = 200;
 
 export async function overviewOf(folder: RunFolder, { newlyBroken }: Background, isLive: boolean): Promise<Overview> {
   const { run } = folder;
-  const {
-    id,
-    kind,
-    project,
-    base,
-    status,
-    stopReason,
-    agent,
-    sandbox,
-    confined,
-    startedAt,
-    endedAt,
-    usage,
-    integration,
-    tasks,
-  } = run;
+  const { tasks } = run;
   const accepted = tasks.filter(({ outcome }) => isAccepted(outcome));
   const changes = new Map(
     await pLimit(16).map(accepted, async (task) => [task, await implementationOf(folder, task)] as const),
   );
   const fixes = fixesOf(run, (task) => changes.get(task) ?? "");
   return {
-    ...{
-      id,
-      kind,
-      project,
-      base,
-      status,
-      stopReason,
-      agent,
-      sandbox,
-      confined,
-      startedAt,
-      endedAt,
-      usage,
-      integration,
-      fixes,
-      isLive,
-    },
+    ...runFactsSchema.parse(run),
+    fixes,
+    isLive,
     headline: headlineOf(run, fixes.length),
     rows: tasks.map((task) => ({
       id: task.id,

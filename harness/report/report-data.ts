@@ -1,7 +1,8 @@
+import type { z } from "zod";
 import type { AgentEvent } from "../agents/events.ts";
 import type { Mark } from "../proof/verdict.ts";
 import type { TrendPoint } from "../runs/background.ts";
-import type { AgentRun, Integration, Run, Task } from "../runs/run.ts";
+import { type AgentRun, type Run, runSchema, type Task } from "../runs/run.ts";
 import type { EscalationGroup } from "./escalations.ts";
 import type { Fix } from "./fixes.ts";
 import type { Prose } from "./prose.ts";
@@ -18,28 +19,15 @@ export type Row = {
   isNewlyBroken: boolean;
 };
 
+export const runFactsSchema = runSchema.omit({ tasks: true, errands: true, agentRuns: true, pauses: true });
+
 /** What the first screen needs. It stands before the script, and all else after, so the page is usable while the rest loads. */
-export type Overview = Pick<
-  Run,
-  | "id"
-  | "kind"
-  | "project"
-  | "base"
-  | "status"
-  | "stopReason"
-  | "agent"
-  | "sandbox"
-  | "confined"
-  | "startedAt"
-  | "endedAt"
-  | "usage"
-> & {
+export type Overview = z.infer<typeof runFactsSchema> & {
   headline: string;
   rows: Row[];
   fixes: Fix[];
   promises: { task: string; detail: string }[];
   escalations: EscalationGroup[];
-  integration?: Integration;
   /** Whether a server is behind the page, to ask for news. */
   isLive: boolean;
 };

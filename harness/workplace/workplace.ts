@@ -1,7 +1,6 @@
 import type { AgentEvent } from "../agents/events.ts";
 import type { Config } from "../config/schema.ts";
 import type { Repository } from "../git/git.ts";
-import { unpackCommits } from "../git/transfer.ts";
 import type { Lab } from "../proof/lab.ts";
 import { NO_WORK, type Proof, type Work } from "../proof/prove.ts";
 import { openSandbox } from "../sandboxes/choose-sandbox.ts";
@@ -9,6 +8,7 @@ import type { Plan } from "../suite/sync/plan.ts";
 import type { Step } from "../testkit/notes.ts";
 import type { Block } from "../tutorial/block.ts";
 import type { AgentRequest, Attempt, Hire } from "../worker/protocol.ts";
+import { keepPack } from "./keep-pack.ts";
 import { packUp } from "./luggage.ts";
 import type { Setting } from "./setting.ts";
 import { Station } from "./station.ts";
@@ -69,7 +69,7 @@ export async function withWorkplace<T>(job: Job, work: (workplace: Workplace) =>
       async prove(request) {
         if (request.tip === request.start) return NO_WORK;
         const { pack, ...proof } = await station.callWith([request.start, request.tip], "prove", request, { signal });
-        if (pack) await unpackCommits(checkout, pack);
+        if (pack) await keepPack(job, pack, [request.start, request.tip]);
         return proof;
       },
       runAgent(request, { onEvent, onSeat }) {
