@@ -2,7 +2,7 @@ import { type ChildProcessWithoutNullStreams, spawn } from "node:child_process";
 import { setTimeout as sleep } from "node:timers/promises";
 import type { Access, Confinement } from "./confinement.ts";
 import type { Env } from "./environment.ts";
-import { newOwnerTag, reap, sendSignal } from "./reap.ts";
+import { newOwnerTag, reap } from "./reap.ts";
 
 export type Launch = { argv: string[]; folder: string; env: Env; confinement: Confinement; access: Access };
 
@@ -22,16 +22,14 @@ export function startChild({ argv, folder, env, confinement, access }: Launch): 
 
   let hasEnded = false;
   const kill = (): void => {
-    if (hasEnded || child.pid === undefined) return;
-    // Bubblewrap takes its whole process namespace with it.
-    if (confinement.isOn) sendSignal(child.pid, "SIGKILL");
-    else reap(tag, [child.pid]);
+    if (!hasEnded && child.pid !== undefined) reap(tag, [child.pid]);
   };
   const closed = new Promise((resolve) => child.once("close", resolve));
   const exited = new Promise<Exit>((resolve) => {
     child.once("error", (error) => resolve({ code: null, signal: null, startError: error.message }));
     child.once("exit", async (code, signal) => {
-      if (!confinement.isOn) kill();
+      // Bubblewrap takes its whole process namespace with it, unless it is killed before it has set that up.
+      if (!confinement.isOn || signal) kill();
       hasEnded = true;
       // A process that escaped the reaping could hold the pipes open for ever.
       await Promise.race([closed, sleep(2000, undefined, { ref: false })]);

@@ -1,6 +1,10 @@
 import { existsSync } from "node:fs";
 import { join } from "node:path";
+import { setTimeout as sleep } from "node:timers/promises";
 import { expect, test } from "vitest";
+import { startChild } from "../../harness/process/child.ts";
+import { detectConfinement } from "../../harness/process/confinement.ts";
+import { machineEnv } from "../../harness/process/environment.ts";
 import { Project, processesWith, session } from "../support/project.ts";
 import { scriptedAgent } from "../support/scripted-agent.ts";
 
@@ -35,4 +39,18 @@ test("under bubblewrap, agents and tests write only to their own copy, and see n
   expect(project.logOf(run, run.tasks[0]).split("\n").slice(1)).toEqual([...denied, "proof: no", "own: yes"]);
   expect(existsSync(join(project.path, "escaped"))).toBe(false);
   expect(processesWith(stray)).toEqual([]);
+});
+
+test("a process that is killed while bubblewrap is still starting it leaves nothing behind", async () => {
+  const marker = `half-started-${process.pid}`;
+  const confinement = await detectConfinement([], {});
+  expect(confinement.isOn).toBe(true);
+  for (let delay = 0; delay < 40; delay++) {
+    const argv = ["bash", "-c", `exec -a ${marker} sleep 30`];
+    const child = startChild({ argv, folder: "/", env: machineEnv(), confinement, access: {} });
+    await sleep(delay / 2);
+    child.kill();
+    await child.exited;
+  }
+  await expect.poll(() => processesWith(marker), { timeout: 5000 }).toEqual([]);
 });

@@ -1,7 +1,7 @@
 import { afterAll, beforeAll, expect, test } from "vitest";
-import { startGitHub, TOKEN } from "./support/github.ts";
-import { showProject } from "./support/project.ts";
-import { scriptedAgent } from "./support/scripted-agent.ts";
+import { startGitHub, TOKEN } from "../support/github.ts";
+import { showProject } from "../support/project.ts";
+import { scriptedAgent } from "../support/scripted-agent.ts";
 
 const agent = scriptedAgent({ a: "env; echo right > lib/a; commit 'Fix a'; claim fixed" });
 const project = showProject({ a: "wrong" }, { agent, proof: { runs: 1 }, env: ["GH_TOKEN"] });
