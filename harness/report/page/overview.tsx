@@ -1,7 +1,7 @@
 import type { JSX } from "preact";
 import { count } from "../../text/wording.ts";
 import type { Overview } from "../report-data.ts";
-import { costOf, LABELS } from "../summary.ts";
+import { costOf, LABELS, type Label } from "../summary.ts";
 import { signOf, toneOf } from "./badges.tsx";
 import { Copyable, Section } from "./controls.tsx";
 import { duration, moment } from "./format.ts";
@@ -52,6 +52,7 @@ function Opening({ overview, route }: Omit<Props, "review">): JSX.Element {
   const amounts = LABELS.map((label) => ({ label, amount: rows.filter((row) => row.label === label).length })).filter(
     ({ amount }) => amount > 0,
   );
+  const isOnly = (label: Label): boolean => amounts.length === 1 && amounts[0]?.label === label;
   const facts = [
     ["Time", endedAt ? duration(Date.parse(endedAt) - Date.parse(startedAt)) : status],
     ...(agent
@@ -72,7 +73,7 @@ function Opening({ overview, route }: Omit<Props, "review">): JSX.Element {
       <h1 aria-live="polite">{headline}</h1>
       <div class="shares" aria-hidden="true">
         {amounts.map(({ label, amount }) => (
-          <span key={label} class={toneOf(label)} style={{ flexGrow: amount }} />
+          <span key={label} class={toneOf(isOnly("unchanged") ? "pass" : label)} style={{ flexGrow: amount }} />
         ))}
       </div>
       <div class="opening-foot">
@@ -97,6 +98,12 @@ function Opening({ overview, route }: Omit<Props, "review">): JSX.Element {
           ))}
         </dl>
       </div>
+      {isOnly("failed") && (
+        <div class="callout warn">
+          <p>When every task fails, the cause is usually the agent's setup. To check it:</p>
+          <Copyable text="mapmend doctor" label="the command to check the setup" />
+        </div>
+      )}
       {status === "stopped" && (
         <div class="callout warn">
           <p>{stopReason ?? "The run stopped."} To finish it:</p>
