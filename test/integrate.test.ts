@@ -194,3 +194,11 @@ test("where the generated tests break verify, it names the exclusion, and --onto
   });
   expect(project.git("rev-parse", `${run.integration.branch}~2`)).toBe(moved);
 });
+
+test("with nothing to integrate it says so, and runs no check", async () => {
+  const project = showProject({ a: "right" }, { proof: QUICK, verify: "false" });
+  await project.json(["sync"]);
+  project.commit();
+  const { integration } = await project.json(["map", "--integrate"]);
+  expect(integration).toMatchObject({ commits: [], notes: ["The run has no accepted work and no new test."] });
+});

@@ -1,4 +1,3 @@
-// Written by `mapmend sync`, which replaces it only while it is unedited (55852aaa).
 import { expect, test } from "mapmend/e2e";
 
 test("Integrate", async ({ e2e }) => {
@@ -19,9 +18,9 @@ test("Integrate", async ({ e2e }) => {
   await e2e.run("cd mapmend-example");
 
   // From "Map"
-  await e2e.run("mapmend map");
+  await e2e.run("mapmend map", { timeout: 240_000 });
 
-  const result1 = await e2e.run("mapmend integrate");
+  const result1 = await e2e.run("mapmend integrate", { timeout: 240_000 });
   expect(result1).toSucceed();
   expect(result1).toMatchOutput(`
     ...

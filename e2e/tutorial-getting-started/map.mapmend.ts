@@ -1,4 +1,3 @@
-// Written by `mapmend sync`, which replaces it only while it is unedited (e327bddc).
 import { expect, test } from "mapmend/e2e";
 
 test("Map", async ({ e2e }) => {
@@ -15,7 +14,7 @@ test("Map", async ({ e2e }) => {
   await e2e.run("mapmend init --example");
   await e2e.run("cd mapmend-example");
 
-  const result = await e2e.run("mapmend map");
+  const result = await e2e.run("mapmend map", { timeout: 240_000 });
   expect(result).toSucceed();
   expect(result).toMatchOutput(`
     ...

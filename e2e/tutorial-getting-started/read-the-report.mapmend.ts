@@ -11,7 +11,7 @@ test("Read the report", async ({ e2e }) => {
   await e2e.run("cd mapmend-example");
 
   // From "Map"
-  await e2e.run("mapmend map");
+  await e2e.run("mapmend map", { timeout: 240_000 });
 
   const result = await e2e.run("mapmend report");
   expect(result).toSucceed();

@@ -18,6 +18,7 @@ export type Built = Omit<Integration, "branch" | "pullRequest">;
 /** Reduces a run's accepted work, less the `dropped` tasks, to one line of commits. */
 export async function buildBranch(dropped: string[], context: Context): Promise<Built> {
   const accepted = context.run.tasks.filter(({ outcome }) => isAccepted(outcome));
+  if (accepted.length === 0 && context.run.start === context.run.base) return nothingBuilt(dropped, context);
   const pieces = await piecesOf(accepted, context);
   // Dropped fixes are ranked too, so that dropping one asks the integrator nothing new.
   const ranking = await rankFixes(
@@ -55,6 +56,11 @@ export async function buildBranch(dropped: string[], context: Context): Promise<
     knownFailures,
     notes: [...context.integrator.notes],
   };
+}
+
+function nothingBuilt(dropped: string[], { onto, integrator }: Context): Built {
+  const notes = [...integrator.notes, "The run has no accepted work and no new test."];
+  return { onto, rankedBy: "evidence", commits: [], dropped, leftOut: [], knownFailures: [], notes };
 }
 
 /** The leader of the fix that is known to repair a test, or else of the last fix, with which it is sure to pass. */
