@@ -18,14 +18,22 @@ export function run(name: string | undefined, flags: JsonFlag & Overrides & Inte
   });
 }
 
-export function printIntegration({ integration }: Run, folder: string, isPublished: boolean, output: Output): void {
+export function printIntegration(
+  { integration, tasks }: Run,
+  folder: string,
+  isPublished: boolean,
+  output: Output,
+): void {
   if (!integration) return;
   const { branch, onto, commits, leftOut, knownFailures, notes, pullRequest } = integration;
   const { dim, yellow, bold } = output.colours;
   output.info(bold(`${branch} has ${count(commits.length, "commit")}.`));
-  for (const { sha, subject, marks } of commits) {
+  for (const { sha, subject, marks, rank, tasks: ids } of commits) {
     const labels = new Set(marks.filter(({ kind }) => kind !== "weak").map(({ kind }) => `  [${MARK_LABELS[kind]}]`));
     output.info(`  ${dim(sha.slice(0, 8))}  ${harmless(subject)}${yellow([...labels].join(""))}`);
+    // A fix's subject speaks for itself. The first commit's does not say which blocks it repairs.
+    const repaired = tasks.filter(({ id, outcome }) => rank === null && outcome === "fixed" && ids.includes(id));
+    for (const { test } of repaired) output.info(dim(`            fixed: ${harmless(test.name)}`));
   }
   for (const { task, reason } of leftOut) output.info(`Left out ${task}: ${harmless(firstLine(reason))}`);
   for (const { name, file } of knownFailures) output.info(`Known failure: ${harmless(name)}  ${dim(file)}`);

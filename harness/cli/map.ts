@@ -10,6 +10,7 @@ import { findUnfinished } from "../map/unfinished.ts";
 import { isAccepted } from "../proof/outcome.ts";
 import { addJobSummary } from "../report/job-summary.ts";
 import { costOf, oneLine } from "../report/summary.ts";
+import type { Run } from "../runs/run.ts";
 import { count } from "../text/wording.ts";
 import { type Setting, withJob } from "../workplace/setting.ts";
 import { inRepository, printDiscovered } from "./context.ts";
@@ -49,7 +50,10 @@ export function run(filter: string | undefined, flags: Flags): Promise<void> {
 async function warnOfUncommitted({ checkout }: Setting, output: Output): Promise<void> {
   const uncommitted = (await uncommittedPaths(checkout)).filter((path) => path !== CONFIG_FILE);
   const some = `${uncommitted.slice(0, 3).join(", ")}${uncommitted.length > 3 ? ", …" : ""}`;
-  if (uncommitted.length > 0) output.warn(`The run starts from HEAD, without your uncommitted changes (${some}).`);
+  if (uncommitted.length > 0)
+    output.warn(
+      `The run starts from HEAD, without your uncommitted changes (${some}). Only the config and prompts are read from disk.`,
+    );
 }
 
 function problemOf({ folder: { run }, halt }: Mapped): string | undefined {
@@ -69,8 +73,12 @@ function printSummary({ folder: { run, reportFile }, halt }: Mapped, output: Out
     output.info("The builtin agent has no model. For what is blocked, try: mapmend map --agent claude");
   }
   output.info(`Report: ${displayPath(reportFile)}`);
-  const hasWork = run.start !== run.base || run.tasks.some(({ outcome }) => isAccepted(outcome));
-  if (namesNext) output.info(`Next: ${hasWork ? "mapmend integrate" : "mapmend report --open"}`);
+  if (namesNext) output.info(`Next: ${nextStepOf(run)}`);
+}
+
+function nextStepOf({ tasks, start, base }: Run): string {
+  if (tasks.some(({ outcome }) => isAccepted(outcome))) return "mapmend integrate";
+  return start === base ? "mapmend report --open" : "mapmend integrate, which would only add the new tests";
 }
 
 async function printDryRun(setting: Setting, filter: string | undefined, output: Output): Promise<void> {

@@ -1,3 +1,4 @@
+import { basename } from "node:path";
 import { parseDuration } from "./duration.ts";
 import { type AgentConfig, type ConfigFile, ROLES, type Role } from "./schema.ts";
 
@@ -25,5 +26,6 @@ export function allAgents(config: ConfigFile): AgentConfig[] {
 }
 
 export function describeAgent(agent: AgentConfig): string {
+  if (agent.name === "command" || agent.name === "acp") return `${agent.name} (${basename(agent.command[0] ?? "")})`;
   return "model" in agent && agent.model ? `${agent.name} (${agent.model})` : agent.name;
 }

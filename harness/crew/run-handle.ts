@@ -1,5 +1,5 @@
 import type { AgentEvent } from "../agents/events.ts";
-import { UserError } from "../errors/user-error.ts";
+import { messageOf, UserError } from "../errors/user-error.ts";
 import { patchBetween } from "../git/changes.ts";
 import { resolveCommit } from "../git/checkout.ts";
 import { moveRefs } from "../git/transfer.ts";
@@ -96,7 +96,8 @@ export class RunHandle {
     if (!tip) return { diff: "", task, errand };
     if (branch) {
       await moveRefs(checkout, [{ ref: `refs/heads/${branch}`, to: tip, from: null }]).catch((cause: unknown) => {
-        throw new UserError(`The branch "${branch}" exists already, or is no valid name. Give another.`, { cause });
+        const problem = /already exists/.test(messageOf(cause)) ? "exists already" : "cannot have that name";
+        throw new UserError(`The branch "${branch}" ${problem}. Give another.`, { cause });
       });
     }
     return { ref, diff: this.#folder.mask(await patchBetween(checkout, errand?.start ?? start, tip)), task, errand };

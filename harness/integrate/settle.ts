@@ -19,7 +19,8 @@ export async function settle(pieces: Piece[], ranking: Ranking, context: Context
     const { placed } = assembly;
     // One kind of fault may have several culprits. The whole suite runs again only when they are all gone.
     if (!(await probe?.(placed))) {
-      context.notices.phase(`Checking the work of ${count(placed.length, "task")} together`);
+      const work = placed.length > 0 ? `the work of ${count(placed.length, "task")} together` : "the new tests";
+      context.notices.phase(`Checking ${work}`);
       probe = await findFault(placed, context);
     }
     if (!probe || placed.length === 0) return { ...assembly, leftOut: new Map([...assembly.leftOut, ...culprits]) };

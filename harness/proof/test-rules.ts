@@ -40,7 +40,7 @@ function problemWith(before: Seen, after: Seen, wasStale: boolean): string | und
   if (before.block && !after.block && !wasStale) {
     const hasCitation = (after.citations?.length ?? 0) > 0;
     return hasCitation
-      ? "cites text that is no longer a block. Change the block and its citation together"
+      ? "cites text that is no longer a block. Change the block and its citation, the quote of it in the test, together"
       : "has lost its citation. Put e2e.cite back";
   }
   if (after.status !== "pass") {

@@ -123,12 +123,10 @@ export class RunFolder {
     const ids = [...this.#run.tasks, ...this.#run.errands].map(({ id }) => id);
     const [only, ...others] = ids.includes(name) ? [name] : ids.filter((id) => id.startsWith(name));
     if (only && others.length === 0) return only;
-    const advice = only
-      ? `It could be ${[only, ...others].slice(0, 4).join(" or ")}.`
-      : ids.length > 0
-        ? `Did you mean ${nearest(name, ids, (id) => id, 0)}?`
-        : "";
-    throw new UserError(`The run ${this.#run.id} has no task "${name}". ${advice}`.trim());
+    const closest = nearest(name, ids, (id) => id.slice(0, name.length));
+    const candidates = only ? [only, ...others].slice(0, 4).join(" or ") : closest;
+    const advice = candidates ? `Did you mean ${candidates}?` : "`mapmend agent list` shows its tasks.";
+    throw new UserError(`The run ${this.#run.id} has no task "${name}". ${advice}`);
   }
 
   updateTask(id: string, changes: Partial<Task>): void {
