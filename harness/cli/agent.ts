@@ -3,7 +3,7 @@ import type { Overrides } from "../config/overrides.ts";
 import type { Creation } from "../crew/primitives.ts";
 import { RunHandle } from "../crew/run-handle.ts";
 import { startEmptyRun } from "../map/empty-run.ts";
-import { costOf } from "../report/summary.ts";
+import { costOf, hasCost } from "../report/summary.ts";
 import { newestRun } from "../runs/run-folder.ts";
 import { indent } from "../text/indent.ts";
 import { cutMiddle } from "../text/wording.ts";
@@ -31,7 +31,7 @@ export function list(flags: Flags): Promise<void> {
     const width = Math.max(0, ...agents.map(({ id }) => id.length));
     output.document(agents);
     for (const { id, state, outcome, name, role, usage } of flags.json ? [] : agents) {
-      const cost = usage.costUsd !== null || usage.inputTokens > 0 ? `  ${costOf(usage)}` : "";
+      const cost = hasCost(usage) ? `  ${costOf(usage)}` : "";
       output.info(
         `${id.padEnd(width)}  ${(state === "ended" ? (outcome ?? state) : state).padEnd(9)}  ${harmless(name ?? role)}${cost}`,
       );

@@ -9,7 +9,7 @@ import { type Mapped, map, resume } from "../map/map.ts";
 import { findUnfinished } from "../map/unfinished.ts";
 import { isAccepted } from "../proof/outcome.ts";
 import { addJobSummary } from "../report/job-summary.ts";
-import { costOf, oneLine } from "../report/summary.ts";
+import { costOf, hasCost, oneLine, placeOf } from "../report/summary.ts";
 import type { Run } from "../runs/run.ts";
 import { count } from "../text/wording.ts";
 import { type Setting, withJob } from "../workplace/setting.ts";
@@ -66,8 +66,7 @@ function problemOf({ folder: { run }, halt }: Mapped): string | undefined {
 }
 
 function printSummary({ folder: { run, reportFile }, halt }: Mapped, output: Output, namesNext: boolean): void {
-  const hasCost = run.usage.costUsd !== null || run.usage.inputTokens > 0;
-  output.info(`\n${output.colours.bold(oneLine(run))}${hasCost ? ` Cost: ${costOf(run.usage)}.` : ""}`);
+  output.info(`\n${output.colours.bold(oneLine(run))}${hasCost(run.usage) ? ` Cost: ${costOf(run.usage)}.` : ""}`);
   if (run.status !== "done" && halt?.kind === "limit") output.info(`${halt.reason} To go on: mapmend map --resume`);
   if (run.agent === "builtin" && run.tasks.some(({ outcome }) => outcome === "blocked")) {
     output.info("The builtin agent has no model. For what is blocked, try: mapmend map --agent claude");
@@ -88,7 +87,7 @@ async function printDryRun(setting: Setting, filter: string | undefined, output:
   output.document(plan);
   for (const { test, block, isNew } of plan.tasks) {
     output.info(
-      `${harmless(test.name)}  ${output.colours.dim(`${block ? `${block.doc}:${block.line}` : test.file}${isNew ? "  (new test)" : ""}`)}`,
+      `${harmless(test.name)}  ${output.colours.dim(`${placeOf({ block, test })}${isNew ? "  (new test)" : ""}`)}`,
     );
   }
   output.info(

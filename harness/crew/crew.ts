@@ -13,7 +13,7 @@ import { type TaskContext, workOnTask } from "./work-on-task.ts";
 
 export type CrewListener = { started?(task: Task): void; finished?(task: Task): void };
 
-/** Work for an agent that has no test, and so no proof of its own. With a `key`, it is paid for only once in a run. */
+/** Work for an agent that has no test, and so no proof of its own. By its `key`, the answer can be found again. */
 export type ErrandOrder = { role: Role; name?: string; key?: string; start?: string; brief: Record<string, unknown> };
 
 /** A run's agents, in the process that owns the run. `map`, `integrate` and the `agent` commands all work through this. */
@@ -48,16 +48,11 @@ export class Crew {
     });
   }
 
-  /** Starts an errand, or finds that it has been run. */
   send({ role, name = role, key, start = this.context.folder.run.start, brief }: ErrandOrder): {
     id: string;
     done: Promise<Errand>;
   } {
     const { folder } = this.context;
-    const known = folder.run.errands.find(
-      (errand) => key !== undefined && errand.key === key && errand.isFinished && !errand.crash,
-    );
-    if (known) return { id: known.id, done: Promise.resolve(known) };
     const errand: Errand = {
       id: `${name}-${folder.run.errands.length + 1}`,
       role,

@@ -1,6 +1,7 @@
 import { changesBetween } from "../git/changes.ts";
 import type { Mark } from "../proof/verdict.ts";
 import { filesOf } from "../proof/witnesses.ts";
+import { wouldPass } from "../suite/measurement.ts";
 import { type TestId, testKey } from "../suite/runner/result.ts";
 import { type Context, type Span, stack } from "./context.ts";
 import { type Piece, sharePath } from "./pieces.ts";
@@ -124,7 +125,7 @@ async function allPass(wanted: TestId[], commit: string, { bench, config }: Cont
   // One run turns most away. Only a pass needs confirming.
   for (const runs of new Set([1, config.proof.runs])) {
     const { tests } = await bench.lab({ commit, files: filesOf(wanted), runs });
-    const passing = new Set(tests.filter(({ status, passesNow }) => status === "pass" || passesNow).map(testKey));
+    const passing = new Set(tests.filter(wouldPass).map(testKey));
     if (!wanted.every((test) => passing.has(testKey(test)))) return false;
   }
   return true;

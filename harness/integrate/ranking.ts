@@ -1,6 +1,7 @@
 import { z } from "zod";
 import { patchBetween } from "../git/changes.ts";
 import { filesOf } from "../proof/witnesses.ts";
+import { wouldPass } from "../suite/measurement.ts";
 import { testKey } from "../suite/runner/result.ts";
 import { cutMiddle, firstLine } from "../text/wording.ts";
 import type { Context } from "./context.ts";
@@ -54,7 +55,7 @@ async function findRepairs(
       untried.length > 0
         ? await bench.lab({ commit: pieces[0]?.to ?? "", files: filesOf(untried), runs: 1 })
         : { tests: [] };
-    const passing = new Set(tests.filter(({ status, passesNow }) => status === "pass" || passesNow).map(testKey));
+    const passing = new Set(tests.filter(wouldPass).map(testKey));
     return [key, new Set([...repaired, ...untried.map(testKey).filter((test) => passing.has(test))])];
   });
   return { repairs: new Map(await Promise.all(entries)), isThorough };

@@ -1,5 +1,6 @@
 import { changesBetween } from "../git/changes.ts";
 import { commitWith } from "../git/commits.ts";
+import { wouldPass } from "../suite/measurement.ts";
 import { testKey } from "../suite/runner/result.ts";
 import { firstLine } from "../text/wording.ts";
 import { type Block, locationOf } from "../tutorial/block.ts";
@@ -7,6 +8,7 @@ import type { Bench } from "./bench.ts";
 import type { Seen, TestPair } from "./comparison.ts";
 import { type Covered, coverageOf, describeGap } from "./documented-result.ts";
 import { combineVerdicts, type Verdict } from "./verdict.ts";
+import { filesOf } from "./witnesses.ts";
 
 type Span = { start: string; tip: string };
 
@@ -79,8 +81,6 @@ async function stillPass({ repository, lab, config }: Bench, { start, tip }: Spa
     path.startsWith(`${config.tests.dir}/`),
   );
   const commit = await commitWith(repository, tip, restored, "The work, with the tests as they were");
-  const { tests } = await lab({ commit, files: [...new Set(former.map(({ file }) => file))], runs: 1 });
-  return former.every((test) =>
-    tests.some((run) => testKey(run) === testKey(test) && (run.status === "pass" || run.passesNow)),
-  );
+  const { tests } = await lab({ commit, files: filesOf(former), runs: 1 });
+  return former.every((test) => tests.some((run) => testKey(run) === testKey(test) && wouldPass(run)));
 }

@@ -1,7 +1,7 @@
 import { type Change, changesBetween } from "../git/changes.ts";
 import { commitWith, makeCommit, readCommit } from "../git/commits.ts";
 import { applyChange } from "../git/merge.ts";
-import { type Measurement, ranProgram, verdictOf } from "../suite/measurement.ts";
+import { type Measurement, ranProgram, verdictOf, wouldPass } from "../suite/measurement.ts";
 import { type TestId, testKey } from "../suite/runner/result.ts";
 import { firstLine } from "../text/wording.ts";
 import type { Bench } from "./bench.ts";
@@ -78,8 +78,7 @@ async function witnessesAmong(
 ): Promise<TestId[]> {
   // A test that only reads the source would "fail without the fix" too.
   const candidates = atTip.filter(
-    (test) =>
-      (test.status === "pass" || test.passesNow) && (ranProgram(test) || bench.config.tests.runner !== "vitest"),
+    (test) => wouldPass(test) && (ranProgram(test) || bench.config.tests.runner !== "vitest"),
   );
   if (candidates.length === 0) return [];
   const files = filesOf(candidates);
@@ -103,10 +102,7 @@ async function locateFix(
   const kindOf = kindOfPath(config);
   const isProven = async (commit: string): Promise<boolean> => {
     const { tests } = await lab({ commit, files: filesOf(witnesses), runs: config.proof.runs });
-    return tests.some(
-      (test) =>
-        (test.status === "pass" || test.passesNow) && witnesses.some((witness) => testKey(witness) === testKey(test)),
-    );
+    return tests.some((test) => wouldPass(test) && witnesses.some((witness) => testKey(witness) === testKey(test)));
   };
   let proving = 0;
   for (const { sha } of fixes.slice(0, -1)) {

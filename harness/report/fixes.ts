@@ -1,7 +1,7 @@
-import { isAccepted } from "../proof/outcome.ts";
 import { SAVED_EDITS } from "../proof/split-commits.ts";
 import type { Mark } from "../proof/verdict.ts";
 import type { Run, Task } from "../runs/run.ts";
+import { isFix } from "../runs/run.ts";
 import { reasonFromEvidence } from "./summary.ts";
 
 /** Something for a person to keep or drop. Several tasks may have made it. */
@@ -21,8 +21,7 @@ export function fixesOf({ tasks, integration }: Run, changeOf: (task: Task) => s
   const placed = new Set(onBranch.flatMap((commit) => commit.tasks));
   const groups = new Map<string, Task[]>();
   for (const task of tasks) {
-    const isFix = task.outcome === "fixed" || (isAccepted(task.outcome) && mainCommit(task, "implementation"));
-    if (!isFix || placed.has(task.id) || (leftOut.has(task.id) && !dropped.has(task.id))) continue;
+    if (!isFix(task) || placed.has(task.id) || (leftOut.has(task.id) && !dropped.has(task.id))) continue;
     const key = changeOf(task) || task.id;
     groups.set(key, [...(groups.get(key) ?? []), task]);
   }

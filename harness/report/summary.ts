@@ -28,8 +28,12 @@ export function oneLine(run: Run): string {
   return `${count(run.tasks.length, run.kind === "test" ? "test" : "task")}${parts.length > 0 ? `: ${parts.join(", ")}` : ""}.`;
 }
 
-export function placeOf({ block, test }: Pick<Task, "block" | "test">): string {
+export function placeOf({ block, test }: { block: { doc: string; line: number } | null; test: Task["test"] }): string {
   return block ? `${block.doc}:${block.line}` : test.file;
+}
+
+export function hasCost({ costUsd, inputTokens }: Usage): boolean {
+  return costUsd !== null || inputTokens > 0;
 }
 
 export function costOf({ costUsd, inputTokens, outputTokens }: Usage): string {

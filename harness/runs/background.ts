@@ -3,10 +3,10 @@ import { join } from "node:path";
 import { z } from "zod";
 import { parseJson } from "../process/rpc.ts";
 import type { Project } from "../project/project.ts";
-import { isAccepted } from "../proof/outcome.ts";
 import { maskData } from "../secrets/secrets.ts";
 import { blockSchema } from "../tutorial/block.ts";
 import type { Run } from "./run.ts";
+import { isFix } from "./run.ts";
 import { RunFolder, runIds } from "./run-folder.ts";
 
 const pointSchema = z.object({
@@ -79,8 +79,6 @@ export function trendPointOf({ id, startedAt, tasks, usage, integration }: Run):
     const key = block ? `${block.doc}:${block.line}` : task;
     passes.set(key, (passes.get(key) ?? true) && before === "pass");
   }
-  const isFix = ({ outcome, commits }: Run["tasks"][number]): boolean =>
-    outcome === "fixed" || (isAccepted(outcome) && commits.some(({ kind }) => kind === "implementation"));
   const leftOut = new Set(integration?.leftOut.map(({ task }) => task));
   const fixes = tasks.filter((task) => isFix(task) && !leftOut.has(task.id)).length;
   return {

@@ -2,7 +2,7 @@ import { z } from "zod";
 import { claimSchema } from "../agents/contract.ts";
 import { usageSchema } from "../agents/events.ts";
 import { ROLES } from "../config/schema.ts";
-import { outcomeSchema } from "../proof/outcome.ts";
+import { isAccepted, outcomeSchema } from "../proof/outcome.ts";
 import { commitSchema } from "../proof/split-commits.ts";
 import { markSchema } from "../proof/verdict.ts";
 import { testStatusSchema } from "../suite/measurement.ts";
@@ -151,6 +151,11 @@ export type BranchCommit = z.infer<typeof branchCommitSchema>;
 export type AgentRun = z.infer<typeof agentRunSchema>;
 export type Errand = z.infer<typeof errandSchema>;
 export type Run = z.infer<typeof runSchema>;
+
+/** Whether a task repaired its test, or changed the program with proof. */
+export function isFix({ outcome, commits }: Task): boolean {
+  return outcome === "fixed" || (isAccepted(outcome) && commits.some(({ kind }) => kind === "implementation"));
+}
 
 export function taskRef(run: string, task: string): string {
   return `refs/mapmend/${run}/${task}`;

@@ -36,13 +36,18 @@ export function withIdleRuns(measurements: Measurement[], idleRuns: TestRun[]): 
   const byTest = new Map(idleRuns.map((run) => [testKey(run), run]));
   return measurements.map((measurement) => {
     const run = byTest.get(testKey(measurement));
-    return { ...measurement, idle: run && { passes: run.status === "pass" || !!run.passesNow, error: verdictOf(run) } };
+    return { ...measurement, idle: run && { passes: wouldPass(run), error: verdictOf(run) } };
   });
 }
 
 /** A failure's message, without the transcript that follows it. */
 export function verdictOf({ error }: { error?: string }): string | undefined {
   return error?.split("\n\nTranscript:")[0];
+}
+
+/** It passes, or fails only because it is marked as a known failure. */
+export function wouldPass({ status, passesNow }: Pick<Measurement, "status" | "passesNow">): boolean {
+  return status === "pass" || !!passesNow;
 }
 
 export function ranProgram({ steps }: Measurement): boolean {

@@ -2,6 +2,7 @@ import { readFile, writeFile } from "node:fs/promises";
 import type { Config } from "../../config/schema.ts";
 import { commitFiles } from "../../git/checkout.ts";
 import { withRunnerInPlace } from "../../suite/in-place.ts";
+import { wouldPass } from "../../suite/measurement.ts";
 import type { Runner } from "../../suite/runner/runner.ts";
 import { withoutHeader } from "../../suite/sync/sync.ts";
 import type { Step } from "../../testkit/notes.ts";
@@ -35,7 +36,7 @@ export async function respell({ block, test, evidence }: MapperTask, config: Con
       if (!changes) return undefined;
       await apply(changes);
       const run = (await runner.run([{ file: test.file }])).flat().find(({ name }) => name === test.name);
-      if (run?.status === "pass" || run?.passesNow) return changes;
+      if (run && wouldPass(run)) return changes;
       // A second mistake shows only once the first is out of the way.
       const further = await candidatesFrom(run?.steps ?? [], block, config, runner);
       const isNew = ({ wrong }: Respelling): boolean =>
