@@ -17,7 +17,7 @@ export default defineConfig({
       {
         test: {
           name: "real",
-          include: ["test/real/*.test.ts"],
+          include: ["test/real/**/*.test.ts"],
           testTimeout: 600_000,
           expect: { poll: { timeout: 120_000, interval: 200 } },
           hookTimeout: 600_000,

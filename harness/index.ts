@@ -14,7 +14,7 @@ export type { AgentEvent, Usage } from "./agents/events.ts";
 export type { Bounds, Budget } from "./crew/gate.ts";
 export type { AgentSummary } from "./crew/observe.ts";
 export type { Creation } from "./crew/primitives.ts";
-export type { Pulled, RunHandle } from "./crew/run-handle.ts";
+export type { OpenShell, Pulled, RunHandle } from "./crew/run-handle.ts";
 export { UserError } from "./errors/user-error.ts";
 export type { IntegrateOptions } from "./integrate/integrate.ts";
 export type { Outcome } from "./proof/outcome.ts";

@@ -2,14 +2,18 @@ import { existsSync, statSync } from "node:fs";
 import { $, which } from "zx";
 
 /** Debian's packages, each under a command that it provides. */
-const SYSTEM_PACKAGES = { bwrap: "bubblewrap", chromium: "chromium", "pytest-3": "python3-pytest" };
+const SYSTEM_PACKAGES = {
+  ...{ bwrap: "bubblewrap", chromium: "chromium", "pytest-3": "python3-pytest", ps: "procps" },
+  ...{ podman: "podman", runc: "runc", catatonit: "catatonit", ssh: "openssh-client", sshd: "openssh-server" },
+  ...{ slurmctld: "slurmctld", slurmd: "slurmd", sbatch: "slurm-client", munged: "munge", ip: "iproute2" },
+};
 
 const PARTS = "test/real/parts";
 
 const run = $({ stdio: "inherit", env: { ...process.env, DEBIAN_FRONTEND: "noninteractive" } });
 
 const missing = Object.entries(SYSTEM_PACKAGES)
-  .filter(([command]) => !which.sync(command, { nothrow: true }))
+  .filter(([command]) => !which.sync(command, { nothrow: true, path: `${process.env.PATH}:/usr/sbin` }))
   .map(([, name]) => name);
 if (!which.sync("apt-get", { nothrow: true })) throw new Error("test:real needs Debian 12, or a container of it.");
 

@@ -10,6 +10,7 @@ import { cutMiddle } from "../text/wording.ts";
 import { openFolder } from "../workplace/setting.ts";
 import { inRepository } from "./context.ts";
 import { harmless, type JsonFlag, type Output } from "./output.ts";
+import { joinShell } from "./shell.ts";
 
 type Flags = JsonFlag & Overrides & { run?: string };
 
@@ -47,9 +48,13 @@ export function logs(id: string, flags: Flags): Promise<void> {
   });
 }
 
-export function attach(id: string, flags: Flags): Promise<void> {
+export function attach(id: string, flags: Flags & { shell?: boolean }): Promise<void> {
   return inRepository(flags, async (setting, output) => {
     const handle = new RunHandle(setting, await openFolder(setting, flags.run));
+    if (flags.shell) {
+      process.exitCode = await joinShell(handle, id).finally(() => handle.close());
+      return;
+    }
     for await (const event of handle.attach(id, setting.signal)) printEvent(event, output);
     await printState(handle, id, output);
   });

@@ -10,7 +10,7 @@ import { findUnfinished } from "../map/unfinished.ts";
 import { isAccepted } from "../proof/outcome.ts";
 import { addJobSummary } from "../report/job-summary.ts";
 import { costOf, hasCost, oneLine, placeOf } from "../report/summary.ts";
-import type { Run } from "../runs/run.ts";
+import { isFinished, type Run } from "../runs/run.ts";
 import { count } from "../text/wording.ts";
 import { type Setting, withJob } from "../workplace/setting.ts";
 import { inRepository, printDiscovered } from "./context.ts";
@@ -24,13 +24,13 @@ export function run(filter: string | undefined, flags: Flags): Promise<void> {
   return inRepository(flags, async (asked, output) => {
     if (flags.dryRun) return printDryRun(asked, filter, output);
     if (flags.resume && filter) throw new UserError("--resume finishes the whole run, and takes no filter.");
-    const resumed = flags.resume ? await findUnfinished(asked, flags) : undefined;
+    const resumed = flags.resume ? await findUnfinished(asked) : undefined;
     const setting = resumed?.setting ?? asked;
     if (!resumed) await warnOfUncommitted(setting, output);
 
     const options = { filter, bounds: flags, listener: mapProgress(output) };
     const mapped: Mapped =
-      resumed?.folder.run.status === "done"
+      resumed && isFinished(resumed.folder.run)
         ? resumed
         : await withJob(setting, resumed?.folder.run.base ?? (await headOf(setting.checkout)), (job, project) => {
             printDiscovered(project, output);
@@ -91,6 +91,6 @@ async function printDryRun(setting: Setting, filter: string | undefined, output:
     );
   }
   output.info(
-    `\nIt would run ${count(plan.tasks.length, "test")}, and give each to ${plan.agent}, ${plan.concurrency} at once, in a ${plan.sandbox} sandbox.`,
+    `\nIt would run ${count(plan.tasks.length, "test")}, and give each to ${plan.agent}, ${plan.concurrency} at once, in the ${plan.sandbox} sandbox.`,
   );
 }

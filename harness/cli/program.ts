@@ -5,7 +5,7 @@ import { parseBudget, parseUntil } from "./bounds.ts";
 type Action = (...args: never[]) => Promise<void>;
 
 const AGENT = ["--agent <name>", "builtin, claude, codex, gemini, or another that the config sets up"] as const;
-const SANDBOX = ["--sandbox <name>", "local, or another that the config sets up"] as const;
+const SANDBOX = ["--sandbox <name>", "local, container, ssh, slurm, modal or openshell"] as const;
 
 /** Declares the commands. Each is loaded only when it runs, so that `--help` is quick. */
 export function createProgram(): Command {
@@ -65,7 +65,8 @@ export function createProgram(): Command {
     .option(...SANDBOX);
   command("clean", "remove leftover sandboxes and old runs", () => import("./clean.ts"))
     .option("--keep <n>", "how many runs of each kind to keep", wholeNumber(0), 10)
-    .option("--force", "also remove runs whose commits are not integrated")
+    .option("--force", "also remove runs and sandboxes that hold work")
+    .option(...SANDBOX)
     .option("--dry-run", "only say what would be removed");
   command("mcp", "serve mapmend to your own assistant, on stdio", () => import("./mcp.ts")).option(
     "--http [port]",
@@ -91,10 +92,11 @@ function declarePrimitives(parent: Command): void {
     .option(...SANDBOX);
   primitive("list", "", "list a run's agents");
   primitive("logs", "<id>", "print what an agent has done");
-  primitive("attach", "<id>", "follow an agent until it ends");
+  primitive("attach", "<id>", "follow an agent until it ends").option("--shell", "open a shell in its sandbox instead");
   primitive("message", "<id> <text>", "steer an agent, or have one that has ended go on")
     .option("--wait", "wait for it to end")
-    .option(...AGENT);
+    .option(...AGENT)
+    .option(...SANDBOX);
   primitive("pull", "<id>", "wait for an agent, and print its work as a patch").option(
     "--branch <name>",
     "make a branch of it instead",

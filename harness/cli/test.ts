@@ -23,6 +23,7 @@ export function run(
           {
             ...setting,
             scratch: checkout,
+            startedAt: new Date().toISOString(),
             config: project.config,
             base: (await resolveCommit(checkout, "HEAD")) ?? "",
           },

@@ -1,16 +1,20 @@
 import { UserError } from "../errors/user-error.ts";
 import { namesOf } from "./explain-issue.ts";
-import { agentSchema, CONFIG_FILE, type ConfigFile, sandboxSchema } from "./schema.ts";
+import { sandboxSchema } from "./sandbox-schema.ts";
+import { agentSchema, CONFIG_FILE, type ConfigFile } from "./schema.ts";
 
 export type Overrides = { agent?: string; sandbox?: string; concurrency?: number };
 
-/** The config with the flags applied. A flag that names the config's own agent or sandbox keeps its settings. */
+/** The config with the flags applied. A flag that names an agent or sandbox of the config's keeps its settings. */
 export function withOverrides(file: ConfigFile, { agent, sandbox, concurrency }: Overrides): ConfigFile {
+  const known = [file.sandbox, ...file.sandboxes];
+  const kind = sandbox ?? file.sandbox.name;
+  const picked = known.find(({ name }) => name === kind) ?? chosen("sandbox", kind, sandboxSchema);
   return {
     ...file,
     agent: agent === undefined || agent === file.agent.name ? file.agent : chosen("agent", agent, agentSchema),
-    sandbox:
-      sandbox === undefined || sandbox === file.sandbox.name ? file.sandbox : chosen("sandbox", sandbox, sandboxSchema),
+    sandbox: { ...picked, concurrency: concurrency ?? picked.concurrency },
+    sandboxes: known.filter(({ name }) => name !== kind),
     // The flag speaks for every role, and a role's model belongs to its own agent.
     roles: Object.fromEntries(
       Object.entries(file.roles).map(([name, role]) => {
@@ -18,7 +22,6 @@ export function withOverrides(file: ConfigFile, { agent, sandbox, concurrency }:
         return [name, isOverruled ? { ...role, agent: undefined, model: undefined } : role];
       }),
     ),
-    concurrency: concurrency ?? file.concurrency,
   };
 }
 

@@ -2,7 +2,7 @@ import { expect, test } from "vitest";
 import { parseConfig, serialiseConfig } from "./read-config.ts";
 
 test("every key is optional", () => {
-  expect(parseConfig("", {})).toMatchObject({ agent: { name: "builtin" }, tests: { dir: "e2e" }, concurrency: 4 });
+  expect(parseConfig("", {})).toMatchObject({ agent: { name: "builtin" }, tests: { dir: "e2e" }, timeout: "30m" });
 });
 
 test("reads JSON5, and expands variables", () => {

@@ -1,7 +1,8 @@
 import { readFile } from "node:fs/promises";
-import { join, resolve } from "node:path";
+import { join, relative, resolve } from "node:path";
 import JSON5 from "json5";
 import { messageOf, UserError } from "../errors/user-error.ts";
+import { withHome } from "../process/environment.ts";
 import { decodeText } from "../text/encoding.ts";
 import { explainIssue } from "./explain-issue.ts";
 import { CONFIG_FILE, type ConfigFile, configFileSchema } from "./schema.ts";
@@ -15,15 +16,24 @@ export async function readConfig(root: string): Promise<ConfigFile> {
     if (cause.code === "ENOENT" && name === CONFIG_FILE) return Buffer.from("{}");
     throw new UserError(`${name} cannot be read (${cause.code}). Make it a readable file.`, { cause });
   });
-  return withAbsoluteModules(parseConfig(decodeText(bytes, name), process.env, name), root);
+  const config = withAbsolutePaths(parseConfig(decodeText(bytes, name), process.env, name), root);
+  const steering = steeringFiles(config).map((path) => relative(root, resolve(root, path)));
+  return { ...config, proof: { ...config.proof, protected: [...config.proof.protected, ...steering] } };
 }
 
-// A module is loaded by processes that stand in other folders, and always from the user's own checkout.
-function withAbsoluteModules(config: ConfigFile, root: string): ConfigFile {
+/** The keys that name a file on this machine. Processes that stand in other folders read them. */
+const FILE_KEYS = ["module", "dockerfile", "policy", "sshConfig"];
+
+function filesOf(part: object | undefined): [key: string, path: string][] {
+  return Object.entries(part ?? {}).filter(([key, path]) => FILE_KEYS.includes(key) && typeof path === "string");
+}
+
+function withAbsolutePaths(config: ConfigFile, root: string): ConfigFile {
   const placed = <T extends object | undefined>(part: T): T =>
-    part && "module" in part && typeof part.module === "string"
-      ? { ...part, module: resolve(root, part.module) }
-      : part;
+    part && {
+      ...part,
+      ...Object.fromEntries(filesOf(part).map(([key, path]) => [key, resolve(root, withHome(path))])),
+    };
   const roles = Object.entries(config.roles).map(([role, settings]) => [
     role,
     settings && { ...settings, agent: placed(settings.agent) },
@@ -32,16 +42,17 @@ function withAbsoluteModules(config: ConfigFile, root: string): ConfigFile {
     ...config,
     agent: placed(config.agent),
     sandbox: placed(config.sandbox),
+    sandboxes: config.sandboxes.map(placed),
     tests: placed(config.tests),
     roles: Object.fromEntries(roles),
   };
 }
 
-/** The project's files that steer mapmend: its prompts, rules and modules. An agent may not change them. */
-export function steeringFiles({ agent, sandbox, tests, rules, roles }: ConfigFile): string[] {
-  const parts = [agent, sandbox, tests, ...Object.values(roles).map((role) => role?.agent)];
-  const modules = parts.map((part) => (part && "module" in part ? part.module : undefined));
-  return [rules, ...modules, ...Object.values(roles).flatMap((role) => [role?.prompt, role?.extend])].filter(
+/** The project's files that steer mapmend: its prompts, rules, modules and the like. An agent may not change them. */
+function steeringFiles({ agent, sandbox, sandboxes, tests, rules, roles }: ConfigFile): string[] {
+  const parts = [agent, sandbox, ...sandboxes, tests, ...Object.values(roles).map((role) => role?.agent)];
+  const files = parts.flatMap(filesOf).map(([, path]) => path);
+  return [rules, ...files, ...Object.values(roles).flatMap((role) => [role?.prompt, role?.extend])].filter(
     (path) => path !== undefined,
   );
 }

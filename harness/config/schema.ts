@@ -1,11 +1,10 @@
 import { posix } from "node:path";
 import { z } from "zod";
-import { DURATION } from "./duration.ts";
+import { argv, atLeastOne, duration, plugin, text } from "./fields.ts";
+import { sandboxSchema } from "./sandbox-schema.ts";
 
 export const CONFIG_FILE = "mapmend.config.json";
 
-const text = z.string().min(1, "must not be empty");
-const duration = z.string().regex(DURATION, 'must be a duration such as "5s", "30m" or "2h"');
 const variable = z.string().regex(/^[A-Za-z_]\w*$/, "must be the name of a variable");
 
 /** A shell command. `null`, or "", turns off the one that would be discovered. */
@@ -14,8 +13,6 @@ const step = z.string().nullable();
 const folder = text
   .transform((path) => posix.normalize(path).replace(/\/$/, ""))
   .refine((path) => !/^(\/|\.\.?(\/|$)|\.git(\/|$))/.test(path), "must be a folder inside the repository");
-
-const argv = z.array(z.string()).min(1);
 
 /** Unset, an agent acts without asking only where it is confined. */
 const bypassPermissions = z.boolean().optional();
@@ -27,8 +24,6 @@ const modelAgent = z.strictObject({
   model: text.optional(),
   bypassPermissions,
 });
-
-const plugin = z.strictObject({ name: z.literal("module"), module: text, options: z.unknown().optional() });
 
 export const agentSchema = z.discriminatedUnion("name", [
   z.strictObject({ name: z.literal("builtin") }),
@@ -49,7 +44,7 @@ const roleSchema = z.strictObject({
   model: text.optional(),
   timeout: duration.optional(),
   silence: duration.optional(),
-  maxTurns: z.int().min(1).optional(),
+  maxTurns: atLeastOne.optional(),
   /** A file that replaces the role's prompt. */
   prompt: text.optional(),
   /** A file that is added to it. */
@@ -72,19 +67,8 @@ export const testsSchema = z
     error: "must be given for this runner",
   });
 
-export const sandboxSchema = z.discriminatedUnion("name", [
-  z.strictObject({
-    name: z.literal("local"),
-    /** Unset, it confines where bubblewrap works. `true` insists. */
-    confine: z.boolean().optional(),
-    readable: z.array(text).optional(),
-    writable: z.array(text).optional(),
-  }),
-  plugin,
-]);
-
 const proofSchema = z.strictObject({
-  runs: z.int().min(1).default(4),
+  runs: atLeastOne.default(4),
   retries: z.int().min(0).default(1),
   /** The tests' folder and the tutorials are never implementation, whatever this says. */
   nonImplementation: z
@@ -103,7 +87,7 @@ const proofSchema = z.strictObject({
       CONFIG_FILE,
       `prompts/{${ROLES.join(",")}}.md`,
     ]),
-  maxDiffLines: z.int().min(1).default(1000),
+  maxDiffLines: atLeastOne.default(1000),
 });
 
 const githubSchema = z.strictObject({
@@ -127,10 +111,12 @@ export const configFileSchema = z.strictObject({
   verify: step.optional(),
   agent: agentSchema.default({ name: "builtin" }),
   sandbox: sandboxSchema.default({ name: "local" }),
-  concurrency: z.int().min(1).default(4),
+  /** The settings of other kinds, for `--sandbox` to pick. */
+  sandboxes: z.array(sandboxSchema).default([]),
+  concurrency: atLeastOne.optional(),
   timeout: duration.default("30m"),
   silence: duration.default("15m"),
-  maxTurns: z.int().min(1).default(200),
+  maxTurns: atLeastOne.default(200),
   roles: z.strictObject(Object.fromEntries(ROLES.map((role) => [role, roleSchema.optional()]))).prefault({}),
   /** A file that is added to every prompt. */
   rules: text.optional(),
@@ -148,4 +134,3 @@ export type Config = z.infer<typeof configSchema>;
 export type AgentConfig = z.infer<typeof agentSchema>;
 export type ModelAgentConfig = z.infer<typeof modelAgent>;
 export type Role = (typeof ROLES)[number];
-export type SandboxConfig = z.infer<typeof sandboxSchema>;

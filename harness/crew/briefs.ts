@@ -20,9 +20,17 @@ export async function keepBrief(folder: RunFolder, { id, block, measurement }: M
   };
   const brief: MapperTask = { id, role: "mapper", test: { file, name, description }, block, before: status, evidence };
   await keepRecords(folder, id, "before", measurement);
+  await storeBrief(folder, id, brief);
+}
+
+export async function storeBrief(folder: RunFolder, id: string, brief: object): Promise<void> {
   await folder.write(folder.taskFile(id, BRIEF_FILE), JSON.stringify(maskData(brief, folder.mask)));
 }
 
+export async function storedBrief(folder: RunFolder, id: string): Promise<object> {
+  return JSON.parse(await readFile(folder.taskFile(id, BRIEF_FILE), "utf8"));
+}
+
 export async function readBrief(folder: RunFolder, id: string): Promise<MapperTask> {
-  return mapperTaskSchema.parse(JSON.parse(await readFile(folder.taskFile(id, BRIEF_FILE), "utf8")));
+  return mapperTaskSchema.parse(await storedBrief(folder, id));
 }

@@ -5,10 +5,13 @@ import { setRef } from "../git/transfer.ts";
 import { isAccepted } from "../proof/outcome.ts";
 import { type Errand, type Task, taskRef } from "../runs/run.ts";
 import type { RunFolder } from "../runs/run-folder.ts";
-import type { Job, Workplace } from "../workplace/workplace.ts";
+import type { Job } from "../workplace/setting.ts";
+import type { Workplace } from "../workplace/workplace.ts";
+import { storeBrief, storedBrief } from "./briefs.ts";
 import { Dispatcher } from "./dispatcher.ts";
 import { type Bounds, Gate } from "./gate.ts";
 import { readAnswer } from "./read-answer.ts";
+import { Shells } from "./shells.ts";
 import { type TaskContext, workOnTask } from "./work-on-task.ts";
 
 export type CrewListener = { started?(task: Task): void; finished?(task: Task): void };
@@ -20,6 +23,7 @@ export type ErrandOrder = { role: Role; name?: string; key?: string; start?: str
 export class Crew {
   readonly gate: Gate;
   readonly context: TaskContext;
+  readonly shells = new Shells();
   readonly #busy = new Map<string, Promise<unknown>>();
   listener: CrewListener = {};
 
@@ -65,6 +69,11 @@ export class Crew {
     return { id: errand.id, done: this.#track(errand.id, () => this.#runErrand(errand, brief)) };
   }
 
+  /** Goes on with an errand that an earlier process left unfinished. */
+  resume(errand: Errand): void {
+    void this.#track(errand.id, () => this.#runErrand(errand));
+  }
+
   /** Steers an agent that is at work, or has one go on where it ended. */
   async message(id: string, text: string): Promise<void> {
     const { folder, dispatcher } = this.context;
@@ -78,7 +87,7 @@ export class Crew {
       // One that was waiting for its turn has read the message on starting.
       if (folder.run.agentRuns.filter(({ task }) => task === id).length > runsBefore || this.gate.halted) return;
       if (folder.hasTask(id)) this.#continueTask(folder.task(id));
-      else void this.#track(id, () => this.#runErrand(folder.errand(id), {}));
+      else this.resume(folder.errand(id));
     };
     if (this.#busy.has(id)) void this.#track(`${id} message ${messages.length}`, () => this.wait(id).then(goOn));
     else goOn();
@@ -126,9 +135,11 @@ export class Crew {
     });
   }
 
-  async #runErrand(errand: Errand, brief: Record<string, unknown>): Promise<Errand> {
+  async #runErrand(errand: Errand, given?: object): Promise<Errand> {
     const { folder, job, dispatcher } = this.context;
     const { id, role, start } = errand;
+    if (given) await storeBrief(folder, id, given);
+    const brief = given ?? (await storedBrief(folder, id).catch(() => ({})));
     const order = {
       id,
       role,

@@ -1,16 +1,20 @@
 import pLimit from "p-limit";
 import { agentFor } from "../agents/choose-agent.ts";
-import { type AgentEvent, NO_USAGE } from "../agents/events.ts";
+import { NO_USAGE } from "../agents/events.ts";
 import { keepRefreshedLogin } from "../agents/login.ts";
 import { describeAgent } from "../config/roles.ts";
 import type { Role } from "../config/schema.ts";
-import { agentLog, LOG_FILE } from "../runs/agent-log.ts";
+import { agentLog, LOG_FILE, type LoggedEvent, lastLoggedNumber } from "../runs/agent-log.ts";
 import type { AgentRun } from "../runs/run.ts";
 import type { RunFolder } from "../runs/run-folder.ts";
 import type { Secrets } from "../secrets/secrets.ts";
-import type { Attempt } from "../worker/protocol.ts";
+import type { Attempt, NumberedEvent } from "../worker/protocol.ts";
+import { MOST_LOSSES, type Seat } from "../workplace/fleet.ts";
 import { keepPack } from "../workplace/keep-pack.ts";
-import type { Job, Workplace } from "../workplace/workplace.ts";
+import { SandboxLost } from "../workplace/link.ts";
+import type { Job } from "../workplace/setting.ts";
+import type { Station } from "../workplace/station.ts";
+import type { Workplace } from "../workplace/workplace.ts";
 import type { Gate } from "./gate.ts";
 import { hireAgent } from "./hire.ts";
 
@@ -30,6 +34,14 @@ export type Dispatched = Pick<Attempt, "tip" | "ignored" | "answer" | "crash"> &
   isUnfinished?: boolean;
 };
 
+/** `process` is the id of the agent's start. */
+export type AtWork = { station: Station; process: string };
+
+/** Where an agent is to work. With `record`, it is there already: an earlier process started it. */
+type Posting = { seat: Seat; record?: AgentRun };
+
+type Ending = Dispatched & Pick<Attempt, "fault" | "wasStopped">;
+
 /** Seconds before each new try after a passing fault. */
 const BACK_OFF = [2, 15, 60];
 const MOST_PAUSES = 12;
@@ -42,9 +54,8 @@ export class Dispatcher {
   readonly #folder: RunFolder;
   readonly #gate: Gate;
   readonly #limit: ReturnType<typeof pLimit>;
-  readonly #logs = new Map<string, (event: AgentEvent) => void>();
-  /** Each agent at work, and the id of its process. */
-  readonly #working = new Map<string, string>();
+  readonly #logs = new Map<string, (event: LoggedEvent) => void>();
+  readonly #working = new Map<string, AtWork>();
   readonly #dismissed = new Set<string>();
   onStart: (id: string) => void = () => undefined;
 
@@ -55,45 +66,66 @@ export class Dispatcher {
     this.#gate = gate;
     this.#limit = pLimit(workplace.slots);
     gate.onHalt(() => {
-      for (const process of this.#working.values()) void workplace.steer(process).catch(() => undefined);
+      for (const id of this.#working.keys()) void this.#steer(id);
     });
   }
 
-  run(order: Order): Promise<Dispatched> {
-    return this.#limit(() => this.#persist(order)).finally(() => {
+  async run(order: Order): Promise<Dispatched> {
+    const record = this.#folder.run.agentRuns.findLast(({ task }) => task === order.id);
+    const seat = record && (await this.#workplace.seatOf(record.id));
+    try {
+      // One that holds a seat must not queue behind those that wait for it.
+      return await (seat ? this.#persist(order, { seat, record }) : this.#limit(() => this.#persist(order)));
+    } finally {
       this.#dismissed.delete(order.id);
       this.#logs.delete(order.id);
-    });
+    }
+  }
+
+  atWork(id: string): AtWork | undefined {
+    return this.#working.get(id);
   }
 
   /** Returns whether the agent was at work, and has the message. */
   async message(id: string, text: string): Promise<boolean> {
     this.log(id, { type: "notice", text: `Message: ${text}` });
-    const process = this.#working.get(id);
-    return process !== undefined && this.#workplace.steer(process, text);
+    return this.#steer(id, text);
   }
 
   async stop(id: string): Promise<void> {
     this.#dismissed.add(id);
-    const process = this.#working.get(id);
-    if (process) await this.#workplace.steer(process);
+    await this.#steer(id);
   }
 
-  log(id: string, event: AgentEvent): void {
+  log(id: string, event: LoggedEvent): void {
     const log = this.#logs.get(id) ?? agentLog(this.#folder.taskFile(id, LOG_FILE), this.#folder.mask);
     this.#logs.set(id, log);
     log(event);
   }
 
-  async #persist(order: Order): Promise<Dispatched> {
+  // An agent whose sandbox is lost starts again elsewhere, and reads its messages then.
+  async #steer(id: string, message?: string): Promise<boolean> {
+    const working = this.#working.get(id);
+    return (await working?.station.steer(working.process, message).catch(() => false)) ?? false;
+  }
+
+  async #persist(order: Order, held?: Posting): Promise<Dispatched> {
     const gate = this.#gate;
     const waits = [...BACK_OFF];
     let done: Dispatched = { tip: order.from ?? order.start, ignored: [], secrets: {} };
-    for (let pauses = 0; ; ) {
-      if (!(await gate.admit())) return { ...done, isUnfinished: true };
-      const { fault, wasStopped, ...attempt } = this.#dismissed.has(order.id)
-        ? { ...done, fault: undefined, wasStopped: true }
-        : await this.#runOnce(order, done.tip);
+    for (let pauses = 0, losses = 0, earlier = held; ; earlier = undefined) {
+      const posting = earlier ?? (await this.#findSeat(order.id));
+      const ending: Ending | undefined = posting
+        ? await this.#runOnce(order, done.tip, posting)
+            .catch((error: unknown) => {
+              if (!(error instanceof SandboxLost) || ++losses === MOST_LOSSES) throw error;
+              this.log(order.id, { type: "notice", text: `${error.message}\nThe agent will start again elsewhere.` });
+              return undefined;
+            })
+            .finally(posting.seat.leave)
+        : { ...done, wasStopped: true };
+      if (!ending) continue;
+      const { fault, wasStopped, ...attempt } = ending;
       done = attempt;
       if (wasStopped)
         return this.#dismissed.has(order.id)
@@ -115,6 +147,17 @@ export class Dispatcher {
     }
   }
 
+  async #findSeat(id: string): Promise<Posting | undefined> {
+    const isWanted = (): boolean => !this.#gate.halted && !this.#dismissed.has(id);
+    while ((await this.#gate.admit()) && isWanted()) {
+      const seat = await this.#workplace.seat(isWanted);
+      // A pause may have begun while it waited.
+      if (seat && this.#folder.run.status !== "paused") return { seat };
+      seat?.leave();
+    }
+    return undefined;
+  }
+
   #pause(resetsAt: string | undefined, reason: string): void {
     const reset = resetsAt ? Date.parse(resetsAt) : Date.now() + UNKNOWN_RESET;
     // A reset that has passed already must not become a tight loop.
@@ -123,17 +166,18 @@ export class Dispatcher {
       this.#job.notices.info(`Paused until ${until.toLocaleString()}, when the usage limit resets.`);
   }
 
-  async #runOnce(order: Order, from: string): Promise<Dispatched & Pick<Attempt, "fault" | "wasStopped">> {
+  async #runOnce(order: Order, from: string, { seat: { station }, record: held }: Posting): Promise<Ending> {
     const { config, checkout } = this.#job;
     const folder = this.#folder;
     const hire = await hireAgent(config, order.role, checkout.path);
     const sharers =
       Math.min(this.#workplace.slots, this.#limit.activeCount + this.#limit.pendingCount) - this.#working.size;
-    let record: AgentRun = {
+    let record: AgentRun = held ?? {
       id: `${order.id}.${folder.run.agentRuns.length + 1}`,
       task: order.id,
       role: order.role,
       agent: describeAgent(hire.config),
+      sandbox: station.sandbox.name,
       startedAt: new Date().toISOString(),
       allowanceUsd: this.#gate.allowanceUsd(sharers),
       usage: NO_USAGE,
@@ -142,17 +186,21 @@ export class Dispatcher {
       record = { ...record, ...changes };
       folder.record({ type: "agent-run", agentRun: record });
     };
-    const onEvent = (event: AgentEvent): void => {
-      this.log(order.id, event);
+    const onEvent = ({ number, event }: NumberedEvent): void => {
+      this.log(order.id, { ...event, number });
       if (event.type !== "usage") return;
       update({ usage: { inputTokens: event.inputTokens, outputTokens: event.outputTokens, costUsd: event.costUsd } });
       this.#gate.checkBounds();
     };
 
-    if (this.#gate.halted) return { tip: from, ignored: [], secrets: {}, wasStopped: true };
-    update({});
-    this.log(order.id, { type: "notice", text: `Starting ${record.agent}.` });
-    this.#working.set(order.id, record.id);
+    const isUnwanted = this.#gate.halted || this.#dismissed.has(order.id);
+    if (isUnwanted && !held) return { tip: from, ignored: [], secrets: {}, wasStopped: true };
+    const seen = held ? lastLoggedNumber(folder.taskFile(order.id, LOG_FILE)) : 0;
+    update({ endedAt: undefined });
+    if (station.prepared.unconfinedBecause && folder.run.confined) folder.record({ type: "unconfined" });
+    this.log(order.id, { type: "notice", text: held ? "Reattached." : `Starting ${record.agent}.`, number: seen });
+    this.#working.set(order.id, { station, process: record.id });
+    if (isUnwanted) void this.#steer(order.id);
     this.onStart(order.id);
     try {
       const { id, allowanceUsd } = record;
@@ -165,12 +213,10 @@ export class Dispatcher {
         hire,
         allowanceUsd,
       };
-      const { pack, usage, loginFiles, ...attempt } = await this.#workplace.runAgent(request, {
-        onEvent,
-        onSeat: (sandbox) => update({ sandbox }),
-      });
+      const { pack, usage, loginFiles, ...attempt } = await station.runAgent(request, seen, onEvent);
       record = { ...record, usage };
       if (pack) await keepPack(this.#job, pack, [order.start]);
+      station.link.call("forget", { id }).catch(() => undefined);
       await keepRefreshedLogin((await agentFor(hire.config)).login, hire.credentials.files, loginFiles);
       if (!attempt.crash && !attempt.wasStopped) this.#gate.checkReported(usage, hire.config.name);
       return { ...attempt, secrets: hire.secrets };

@@ -20,7 +20,6 @@ export class Gate {
   halted: Halt | undefined;
   readonly #folder: RunFolder;
   readonly #bounds: Bounds;
-  readonly #listeners: (() => void)[] = [];
   readonly #halting = new AbortController();
   readonly #clock: NodeJS.Timeout;
 
@@ -32,14 +31,13 @@ export class Gate {
   }
 
   onHalt(listener: () => void): void {
-    this.#listeners.push(listener);
+    this.#halting.signal.addEventListener("abort", listener);
   }
 
   halt(halt: Halt): void {
     if (this.halted) return;
     this.halted = halt;
     this.#halting.abort();
-    for (const listener of this.#listeners) listener();
   }
 
   checkBounds(): void {

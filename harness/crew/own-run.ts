@@ -1,21 +1,32 @@
 import { keepAwake } from "../process/keep-awake.ts";
 import { writeReport } from "../report/write-report.ts";
+import { uncollectedAgents } from "../runs/run.ts";
 import type { RunFolder } from "../runs/run-folder.ts";
-import { type Job, type Workplace, withWorkplace } from "../workplace/workplace.ts";
+import type { Hire } from "../worker/protocol.ts";
+import type { Job } from "../workplace/setting.ts";
+import { type Workplace, withWorkplace } from "../workplace/workplace.ts";
 import { Crew } from "./crew.ts";
 import type { Bounds } from "./gate.ts";
 import { takeOwnership } from "./ownership.ts";
 import { controlHandlers } from "./primitives.ts";
 
-/** `workplace` is one that is open already. Without it, one is opened. */
-export type Ownership = { folder: RunFolder; job: Job; command: string; bounds?: Bounds; workplace?: Workplace };
+export type Ownership = {
+  folder: RunFolder;
+  job: Job;
+  command: string;
+  bounds?: Bounds;
+  /** One that is open already. Without it, one is opened. */
+  workplace?: Workplace;
+  /** The run's agent, where the run is resumed. What is left of its sandboxes is then taken over. */
+  resumeWith?: Hire;
+};
 
 /** How often run.json and the report are brought up to date, at the most. */
 const SAVE_INTERVAL = 5000;
 
 /** Does some work as the run's owner. Then it waits for every agent, and leaves the run's files complete. */
 export async function ownRun<T>(
-  { folder, job, command, bounds, workplace }: Ownership,
+  { folder, job, command, bounds, workplace, resumeWith: hire }: Ownership,
   work: (crew: Crew) => Promise<T>,
 ): Promise<T> {
   let announce: (crew: Crew) => void = () => undefined;
@@ -52,7 +63,9 @@ export async function ownRun<T>(
     for (const agentRun of folder.run.agentRuns.filter(({ endedAt }) => !endedAt)) {
       folder.record({ type: "agent-run", agentRun: { ...agentRun, endedAt: agentRun.startedAt } });
     }
-    return await (workplace ? withCrew(workplace) : withWorkplace(job, withCrew));
+    if (workplace) return await withCrew(workplace);
+    const reattach = hire && uncollectedAgents(folder.run);
+    return await withWorkplace({ ...job, startedAt: folder.run.startedAt }, withCrew, { hire, reattach });
   } finally {
     wake();
     await stopSaving();

@@ -5,6 +5,7 @@ import { measureSuite, suiteAt } from "../map/baseline.ts";
 import type { Handlers } from "../process/rpc.ts";
 import { loadProject } from "../project/project.ts";
 import { pendingTask } from "../runs/tasks.ts";
+import { keystrokesSchema, terminalSizeSchema } from "../worker/protocol.ts";
 import { keepBrief } from "./briefs.ts";
 import type { Crew } from "./crew.ts";
 
@@ -26,6 +27,12 @@ export const controlProtocol = {
   message: { request: agentId.extend({ text: z.string().min(1) }), event: never, reply: z.null() },
   stop: { request: agentId, event: never, reply: z.null() },
   wait: { request: agentId, event: never, reply: z.null() },
+  shell: {
+    request: terminalSizeSchema.extend({ id: z.string(), shell: z.string() }),
+    event: z.string(),
+    reply: z.number(),
+  },
+  press: { request: keystrokesSchema, event: never, reply: z.null() },
 };
 
 /** `crew` resolves once the owner's sandbox is up. */
@@ -35,6 +42,9 @@ export function controlHandlers(crew: () => Promise<Crew>): Handlers<typeof cont
     message: async ({ id, text }) => (await crew()).message(id, text).then(() => null),
     stop: async ({ id }) => (await crew()).stop(id).then(() => null),
     wait: async ({ id }) => (await crew()).wait(id).then(() => null),
+    shell: (request, { emit, signal }) =>
+      crew().then(({ shells, context }) => shells.open(context, request, emit, signal)),
+    press: async (keystrokes) => (await crew()).shells.press(keystrokes),
   };
 }
 

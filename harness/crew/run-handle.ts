@@ -1,3 +1,4 @@
+import { randomUUID } from "node:crypto";
 import type { AgentEvent } from "../agents/events.ts";
 import { messageOf, UserError } from "../errors/user-error.ts";
 import { patchBetween } from "../git/changes.ts";
@@ -6,7 +7,8 @@ import { moveRefs } from "../git/transfer.ts";
 import type { Caller } from "../process/rpc.ts";
 import { type Errand, type Run, type Task, taskRef } from "../runs/run.ts";
 import type { RunFolder } from "../runs/run-folder.ts";
-import { type Setting, withJob } from "../workplace/setting.ts";
+import type { Keystrokes, TerminalSize } from "../worker/protocol.ts";
+import { inSandboxOf, type Setting, withJob } from "../workplace/setting.ts";
 import { type AgentSummary, listAgents, readLog } from "./observe.ts";
 import { ownRun } from "./own-run.ts";
 import { findOwner, hasOwner } from "./ownership.ts";
@@ -14,6 +16,8 @@ import type { Creation, controlProtocol } from "./primitives.ts";
 
 /** An agent's work. `ref` is missing where it made no commit. */
 export type Pulled = { ref?: string; diff: string; task?: Task; errand?: Errand };
+
+export type OpenShell = { write(text: string): void; resize(size: TerminalSize): void; exited: Promise<number> };
 
 /**
  * A run, from any process. If another process owns the run, this one asks it. If none does, this one takes the run over
@@ -58,6 +62,24 @@ export class RunHandle {
   /** Follows an agent's events from its start until it ends. */
   async *attach(id: string, signal?: AbortSignal): AsyncGenerator<AgentEvent> {
     yield* readLog(this.#folder, await this.#resolve(id), true, signal);
+  }
+
+  /** Opens a shell in the copy of an agent at work or, for any other, in a copy with its commits that is then discarded. */
+  async shell(id: string, { onOutput, ...size }: TerminalSize & { onOutput(text: string): void }): Promise<OpenShell> {
+    const request = { id: await this.#resolve(id), shell: randomUUID(), ...size };
+    const { signal } = this.#setting;
+    return new Promise((resolve, reject) => {
+      const exited: Promise<number> = this.#ask((call) => {
+        const press = (keystrokes: Omit<Keystrokes, "shell">): void =>
+          void call("press", { shell: request.shell, ...keystrokes }).catch(() => undefined);
+        const onEvent = (text: string): void => {
+          resolve({ write: (typed) => press({ text: typed }), resize: (next) => press({ size: next }), exited });
+          onOutput(text);
+        };
+        return call("shell", request, { onEvent, signal });
+      });
+      exited.catch(reject);
+    });
   }
 
   /** Steers an agent that is at work, or has one that has ended go on. A task's new work is proved. Returns its full id. */
@@ -131,7 +153,7 @@ export class RunHandle {
       (name) => new Promise<void>((resolve) => Object.assign(callbacks, { [name]: resolve })),
     );
     const done = this.#folder.reopen().then((folder) =>
-      withJob(this.#setting, folder.run.base, (job) =>
+      withJob(inSandboxOf(folder.run, this.#setting), folder.run.base, (job) =>
         ownRun({ folder, job, command: "mapmend agent" }, async () => {
           callbacks.ready();
           await finished;

@@ -4,12 +4,15 @@ import { dirname, join, resolve } from "node:path";
 import { messageOf } from "../errors/user-error.ts";
 import { git, gitBytes, type Repository, WITHOUT_USER_CONFIG } from "./git.ts";
 
+export function bareAt(path: string): Repository {
+  return { path, env: { ...WITHOUT_USER_CONFIG, GIT_DIR: path } };
+}
+
 /** A bare clone that borrows the source's objects, and has no way to write to it. */
 export async function cloneBare(source: string, path: string): Promise<Repository> {
-  const env = WITHOUT_USER_CONFIG;
   // Without the user's config here, git would not know which other owners' repositories they trust.
   await git({ path: "/" }, ["clone", "--quiet", "--bare", "--shared", "--template=", "--origin=origin", source, path]);
-  const clone = { path, env: { ...env, GIT_DIR: path } };
+  const clone = bareAt(path);
   await git(clone, ["config", "--remove-section", "remote.origin"]);
   return clone;
 }
@@ -32,10 +35,18 @@ export async function packCommits(
   return (await gitBytes(repository, ["pack-objects", "--revs", "--stdout", "--quiet"], { input })).toString("base64");
 }
 
+/** Of what comes back from a sandbox. */
+export const LARGEST_PACK = 64 * 2 ** 20;
+
 /** `--strict` refuses malformed objects, such as a tree that holds `.git` or `..`. */
-export async function unpackCommits(repository: Repository, pack: string): Promise<void> {
-  await git(repository, [...durably(repository), "unpack-objects", "-q", "--strict"], {
+export async function unpackCommits(repository: Repository, pack: string, isTrusted = true): Promise<void> {
+  // A small pack can unfold into a huge object. Git keeps to its limit on allocations only where it does not stream.
+  const [settings, flags, env] = isTrusted
+    ? [[], [], {}]
+    : [["-c", "core.bigFileThreshold=2047m"], [`--max-input-size=${LARGEST_PACK}`], { GIT_ALLOC_LIMIT: "256m" }];
+  await git(repository, [...durably(repository), ...settings, "unpack-objects", "-q", "--strict", ...flags], {
     input: Buffer.from(pack, "base64"),
+    env,
   });
 }
 

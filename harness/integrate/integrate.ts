@@ -12,7 +12,7 @@ import type { Run } from "../runs/run.ts";
 import type { RunFolder } from "../runs/run-folder.ts";
 import { allSecrets } from "../secrets/variables.ts";
 import { count } from "../text/wording.ts";
-import { type Setting, withJob } from "../workplace/setting.ts";
+import { inSandboxOf, type Setting, withJob } from "../workplace/setting.ts";
 import { branchOf, moveBranch, ownTip } from "./branch-ref.ts";
 import { buildBranch } from "./build-branch.ts";
 import { createIntegrator } from "./integrator.ts";
@@ -47,7 +47,7 @@ export async function integrate(
   const github = pr ? await import("../github/publish.ts") : undefined;
   const destination = await github?.findDestination(checkout, file.github);
 
-  await withJob(setting, base, (job) =>
+  await withJob(inSandboxOf(folder.run, setting), base, (job) =>
     ownRun({ folder, job, command: "mapmend integrate" }, async (crew) => {
       await build(crew, dropped);
       await folder.write(join(folder.path, "pr.md"), pullRequestText(folder.run).body);

@@ -9,7 +9,8 @@ import { selectTests } from "../suite/filter.ts";
 import { blocksToSync, type NewTest, newTests } from "../suite/sync/sync.ts";
 import { readTestFile, type TestFile, unreadFile } from "../suite/test-file.ts";
 import { count } from "../text/wording.ts";
-import type { Job, Workplace } from "../workplace/workplace.ts";
+import type { Job } from "../workplace/setting.ts";
+import type { Workplace } from "../workplace/workplace.ts";
 
 /** A batch must be worth starting a runner for, and its reply must stay small. */
 const SMALLEST_BATCH = 4;

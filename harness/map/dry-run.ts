@@ -1,4 +1,5 @@
 import { describeAgent, settingsOf } from "../config/roles.ts";
+import { concurrencyOf } from "../config/sandbox-schema.ts";
 import { headOf } from "../git/checkout.ts";
 import { commitTree } from "../git/tree.ts";
 import { loadProject, type Project } from "../project/project.ts";
@@ -39,7 +40,7 @@ export async function dryRun({ checkout, file }: Setting, filter: string | undef
     project,
     agent: describeAgent(settingsOf(file, "mapper").agent),
     sandbox: file.sandbox.name,
-    concurrency: file.concurrency,
+    concurrency: concurrencyOf(file),
     tasks,
   };
 }

@@ -8,13 +8,12 @@ import { createRun } from "./new-run.ts";
 
 /** A run with no task yet, for agents that are created one by one. */
 export async function startEmptyRun(setting: Setting): Promise<RunFolder> {
-  const startedAt = new Date().toISOString();
   return withJob(setting, await headOf(setting.checkout), async (job, project) => {
     const start =
       blocksToSync(project).length === 0
         ? job.base
         : await withWorkplace(job, async (workplace) => (await completeSuite(project, job, workplace)).start);
-    const folder = await createRun(job, { project, kind: "map", start, startedAt, confined: true, tests: [] });
+    const folder = await createRun(job, { project, kind: "map", start, confined: true, tests: [] });
     folder.setStatus("done");
     await folder.save();
     return folder;

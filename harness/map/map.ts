@@ -4,10 +4,11 @@ import { hireAgent } from "../crew/hire.ts";
 import { ownRun } from "../crew/own-run.ts";
 import { abandonedFolders, removeAbandoned } from "../process/owned-folder.ts";
 import type { Project } from "../project/project.ts";
-import type { Task } from "../runs/run.ts";
+import { isAwaited, type Task } from "../runs/run.ts";
 import type { RunFolder } from "../runs/run-folder.ts";
+import type { Job } from "../workplace/setting.ts";
 import { checkProgramsStart } from "../workplace/start-check.ts";
-import { type Job, withWorkplace } from "../workplace/workplace.ts";
+import { withWorkplace } from "../workplace/workplace.ts";
 import { completeSuite, measureSuite, requireRunnableBlock } from "./baseline.ts";
 import { createRun } from "./new-run.ts";
 
@@ -21,40 +22,41 @@ export type Mapped = { folder: RunFolder; halt?: Halt };
 /** The main job. Nothing is written to the user's repository until the tests have been run once. */
 export async function map(project: Project, job: Job, { filter, bounds, listener }: MapOptions): Promise<Mapped> {
   const { checkout, config, notices } = job;
-  const startedAt = new Date().toISOString();
   requireRunnableBlock(project);
   const hire = await hireAgent(config, "mapper", checkout.path);
 
-  return withWorkplace(job, async (workplace) => {
-    await workplace.findAgent(hire);
-    checkProgramsStart(workplace.probes, config, notices);
-    const { start, suite } = await completeSuite(project, job, workplace);
-    const tests = await measureSuite(
-      { project, suite, commit: start, filter, runs: config.proof.runs, idle: true },
-      workplace.lab,
-      job,
-    );
-    const steps = tests.flatMap(({ measurement }) => measurement.steps[0] ?? []);
-    checkProgramsStart(workplace.probes, config, { ...notices, warn: () => undefined }, steps);
+  return withWorkplace(
+    job,
+    async (workplace) => {
+      checkProgramsStart(workplace.probes, config, notices);
+      const { start, suite } = await completeSuite(project, job, workplace);
+      const tests = await measureSuite(
+        { project, suite, commit: start, filter, runs: config.proof.runs, idle: true },
+        workplace.lab,
+        job,
+      );
+      const steps = tests.flatMap(({ measurement }) => measurement.steps[0] ?? []);
+      checkProgramsStart(workplace.probes, config, { ...notices, warn: () => undefined }, steps);
 
-    const folder = await createRun(job, {
-      project,
-      kind: "map",
-      start,
-      startedAt,
-      confined: workplace.isConfined,
-      tests: tests.splice(0),
-    });
-    return ownRun({ folder, job, command: "mapmend map", bounds, workplace }, (crew) => workThrough(crew, listener));
-  });
+      const folder = await createRun(job, {
+        project,
+        kind: "map",
+        start,
+        confined: workplace.isConfined,
+        tests: tests.splice(0),
+      });
+      return ownRun({ folder, job, command: "mapmend map", bounds, workplace }, (crew) => workThrough(crew, listener));
+    },
+    { hire },
+  );
 }
 
 /** Finishes a run. Its finished tasks stand, and an agent that had finished is only proved. */
 export async function resume(folder: RunFolder, job: Job, { bounds, listener }: MapOptions): Promise<Mapped> {
   const hire = await hireAgent(job.config, "mapper", job.checkout.path);
   await removeAbandoned(await abandonedFolders());
-  return ownRun({ folder, job, command: "mapmend map", bounds }, async (crew) => {
-    await crew.context.workplace.findAgent(hire);
+  return ownRun({ folder, job, command: "mapmend map", bounds, resumeWith: hire }, async (crew) => {
+    for (const errand of folder.run.errands.filter(isAwaited)) crew.resume(errand);
     folder.setStatus(Date.parse(folder.run.pauses.at(-1)?.until ?? "") > Date.now() ? "paused" : "running");
     return workThrough(crew, listener);
   });

@@ -10,9 +10,9 @@ import { keepBackground } from "../runs/background.ts";
 import { ownRef, type Run, type Task } from "../runs/run.ts";
 import { RunFolder } from "../runs/run-folder.ts";
 import { type Measured, pendingTask } from "../runs/tasks.ts";
-import type { Job } from "../workplace/workplace.ts";
+import type { Job } from "../workplace/setting.ts";
 
-export type Opening = Pick<Run, "kind" | "start" | "startedAt" | "confined"> & {
+export type Opening = Pick<Run, "kind" | "start" | "confined"> & {
   project: Pick<Project, "docs" | "blocks">;
   role?: Role;
   tests: Measured[];
@@ -30,6 +30,7 @@ export async function createRun(
     ...opening,
     project: basename(checkout.path),
     base,
+    startedAt: job.startedAt,
     baseBranch: await currentBranch(checkout),
     status: "running" as const,
     agent: hasAgents ? settingsOf(config, role).agent.name : null,

@@ -13,24 +13,23 @@ import { withRunnerInPlace } from "../suite/in-place.ts";
 import { combineRuns } from "../suite/measurement.ts";
 import { withDependencies } from "../suite/runner/programs.ts";
 import { lastLines } from "../text/wording.ts";
-import { type Job, withWorkplace } from "../workplace/workplace.ts";
+import type { Job } from "../workplace/setting.ts";
+import { withWorkplace } from "../workplace/workplace.ts";
 import { completeSuite, measureSuite, requireRunnableBlock, suiteAt } from "./baseline.ts";
 import { createRun } from "./new-run.ts";
 
 /** Runs the suite once with no agent, in a sandbox. Blocks that no test cites get one for this run. */
 export async function testInSandbox(project: Project, job: Job, filter: string | undefined): Promise<RunFolder> {
-  const startedAt = new Date().toISOString();
   requireRunnableBlock(project);
   return withWorkplace(job, async (workplace) => {
     const { start, suite } = await completeSuite(project, job, workplace);
     const tests = await measureSuite({ project, suite, commit: start, filter, runs: 1 }, workplace.lab, job);
-    return keepTestRun(project, tests, job, startedAt, workplace.isConfined);
+    return keepTestRun(project, tests, job, workplace.isConfined);
   });
 }
 
 /** Builds the checkout itself, and runs the tests that are in it. */
 export async function testInPlace(project: Project, job: Job, filter: string | undefined): Promise<RunFolder> {
-  const startedAt = new Date().toISOString();
   const { checkout, config, signal } = job;
   if (config.build) await buildInPlace(config.build, job);
   const tests = await withRunnerInPlace(checkout.path, config, async (runner) => {
@@ -52,7 +51,7 @@ export async function testInPlace(project: Project, job: Job, filter: string | u
       }));
     return measureSuite({ project, suite, commit: job.base, filter, runs: 1 }, lab, job);
   });
-  return keepTestRun(project, tests, job, startedAt, false);
+  return keepTestRun(project, tests, job, false);
 }
 
 /** Whether a test run counts this task as a failure. */
@@ -78,18 +77,12 @@ async function buildInPlace(command: string, { checkout, notices, signal }: Job)
     throw new UserError(`build (\`${command}\`) ${describeExit(finished)}:\n${lastLines(finished.output, 40)}`);
 }
 
-async function keepTestRun(
-  project: Project,
-  tests: Measured[],
-  job: Job,
-  startedAt: string,
-  confined: boolean,
-): Promise<RunFolder> {
+async function keepTestRun(project: Project, tests: Measured[], job: Job, confined: boolean): Promise<RunFolder> {
   const toTask = (test: Measured): Task => {
     const { status } = test.measurement;
     return { ...pendingTask(test), after: status, outcome: status === "pass" ? "unchanged" : "blocked" };
   };
-  const folder = await createRun(job, { project, kind: "test", start: job.base, startedAt, confined, tests, toTask });
+  const folder = await createRun(job, { project, kind: "test", start: job.base, confined, tests, toTask });
   folder.setStatus("done");
   await folder.save();
   await writeReport(folder);

@@ -1,4 +1,5 @@
-import { type ChildProcessWithoutNullStreams, spawn } from "node:child_process";
+import { spawn } from "node:child_process";
+import type { Readable, Writable } from "node:stream";
 import { setTimeout as sleep } from "node:timers/promises";
 import type { Access, Confinement } from "./confinement.ts";
 import type { Env } from "./environment.ts";
@@ -9,7 +10,10 @@ export type Launch = { argv: string[]; folder: string; env: Env; confinement: Co
 export type Exit = { code: number | null; signal: string | null; startError?: string };
 
 /** A process and all that it starts. When it ends, by itself or by `kill`, so do they. */
-export type Child = Pick<ChildProcessWithoutNullStreams, "stdin" | "stdout" | "stderr"> & {
+export type Child = {
+  stdin: Writable;
+  stdout: Readable;
+  stderr: Readable;
   exited: Promise<Exit>;
   kill(): void;
 };

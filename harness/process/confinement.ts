@@ -4,11 +4,16 @@ import { join } from "node:path";
 import { execa } from "execa";
 import { installedPaths } from "../install/paths.ts";
 import { firstLine } from "../text/wording.ts";
-import { certificateFiles, isInside, machineEnv, toolchainFolders } from "./environment.ts";
+import { certificateFiles, isInside, machineEnv, toolchainFolders, withHome } from "./environment.ts";
 import { toolFolders } from "./tool-folders.ts";
 
 /** What one process may reach, beyond the system's own files, which it may read. */
-export type Access = { readable?: string[]; writable?: string[] };
+export type Access = {
+  readable?: string[];
+  writable?: string[];
+  /** It is started in a pseudo-terminal of its own, and may keep that. */
+  hasTerminal?: boolean;
+};
 
 export type Confinement = {
   isOn: boolean;
@@ -21,7 +26,7 @@ type Mount = { kind: "hide" | "temporary" | "read" | "write"; path: string };
 
 const ISOLATION = [
   ...["--ro-bind", "/", "/", "--dev", "/dev", "--proc", "/proc"],
-  ...["--unshare-user", "--unshare-pid", "--unshare-ipc", "--cap-drop", "ALL", "--die-with-parent", "--new-session"],
+  ...["--unshare-user", "--unshare-pid", "--unshare-ipc", "--cap-drop", "ALL", "--die-with-parent"],
 ];
 
 /** Keys that lie beside a toolchain, or that root could read anywhere. */
@@ -53,13 +58,22 @@ export async function detectConfinement(privateFolders: string[], shared: Access
   ];
   const common: Mount[] = [
     ...mounts("temporary", temporary),
-    ...mounts("hide", [...hidden, ...KEY_FILES.map((path) => path.replace(/^~/, homedir()))]),
-    ...mounts("read", [...tools, ...(shared.readable ?? [])]),
-    ...mounts("write", shared.writable ?? []),
+    ...mounts("hide", [...hidden, ...KEY_FILES.map(withHome)]),
+    ...mounts("read", [...tools, ...(shared.readable ?? []).map(withHome)]),
+    ...mounts("write", (shared.writable ?? []).map(withHome)),
   ];
-  const wrap = (argv: string[], { readable = [], writable = [] }: Access, folder: string): string[] => {
+  const wrap = (argv: string[], { readable = [], writable = [], hasTerminal }: Access, folder: string): string[] => {
     const all = [...common, ...mounts("read", readable), ...mounts("write", writable)];
-    return ["bwrap", ...ISOLATION, ...mountFlags(all), "--chdir", folder, "--", ...argv];
+    return [
+      "bwrap",
+      ...ISOLATION,
+      ...(hasTerminal ? [] : ["--new-session"]),
+      ...mountFlags(all),
+      "--chdir",
+      folder,
+      "--",
+      ...argv,
+    ];
   };
 
   const [file = "", ...args] = wrap([process.execPath, "--version"], {}, "/");

@@ -73,3 +73,8 @@ export function pickEnv(isWanted: (name: string) => boolean): Env {
 export function isInside(path: string, folder: string): boolean {
   return path === folder || path.startsWith(`${folder.replace(/\/$/, "")}/`);
 }
+
+/** Expands a leading `~`. */
+export function withHome(path: string): string {
+  return path.replace(/^~(?=\/|$)/, homedir());
+}

@@ -4,10 +4,10 @@ import { basename, join } from "node:path";
 import { ownerTagFor, reap, sendSignal } from "./reap.ts";
 import { removeFolder } from "./remove-folder.ts";
 
-const OWNED = /^mapmend-(?:sandbox|scratch|owner)-(\d+)-\w+$/;
+const OWNED = /^mapmend-(?:sandbox|scratch|owner|ssh)-(\d+)-\w+$/;
 
 /** A temporary folder whose name holds this process's id, so that it can be told when it has been left behind. */
-export async function makeOwnedFolder(purpose: "sandbox" | "scratch"): Promise<string> {
+export async function makeOwnedFolder(purpose: "sandbox" | "scratch" | "ssh"): Promise<string> {
   return realpath(await mkdtemp(join(tmpdir(), `mapmend-${purpose}-${process.pid}-`)));
 }
 

@@ -22,7 +22,7 @@ export type Caller<P extends Protocol> = <M extends keyof P & string>(
 /** The other process ended before it replied. */
 export class DisconnectedError extends Error {}
 
-const MAX_MESSAGE = 256 * 1024 * 1024;
+const MAX_MESSAGE = 128 * 1024 * 1024;
 
 const messageSchema = z.object({
   id: z.number(),
@@ -43,8 +43,9 @@ export async function serve<P extends Protocol>(
 ): Promise<void> {
   const running = new Map<number, { controller: AbortController; done: Promise<void> }>();
   const send = sender(output);
-  const answer = async ({ id, method = "", body }: Message, signal: AbortSignal): Promise<void> => {
+  const answer = async ({ id, type, method = "", body }: Message, signal: AbortSignal): Promise<void> => {
     try {
+      if (type === "error") throw new Error(String(body));
       const request = protocol[method]?.request.parse(body) as never;
       const emit = (event: unknown): void => send({ id, type: "event", body: event });
       send({ id, type: "reply", body: await handlers[method as keyof P](request, { emit, signal }) });
@@ -121,7 +122,10 @@ function sender(output: Writable): (message: Message) => void {
 function readMessages(input: Readable, onMessage: (message: Message) => void): void {
   readLines(input, MAX_MESSAGE, (line) => {
     const message = line.startsWith('{"id":') ? messageSchema.safeParse(parseJson(line)).data : undefined;
+    const cutId = line.length >= MAX_MESSAGE ? /^\{"id":(\d+)/.exec(line)?.[1] : undefined;
     if (message) onMessage(message);
+    else if (cutId)
+      onMessage({ id: Number(cutId), type: "error", body: "A message is larger than 128 MiB, the limit." });
   });
 }
 

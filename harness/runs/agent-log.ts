@@ -1,6 +1,7 @@
-import { appendFileSync, mkdirSync, statSync } from "node:fs";
+import { appendFileSync, existsSync, mkdirSync, readFileSync, statSync } from "node:fs";
 import { dirname } from "node:path";
 import type { AgentEvent } from "../agents/events.ts";
+import { parseJson } from "../process/rpc.ts";
 import type { Mask } from "../secrets/secrets.ts";
 import { cutMiddle } from "../text/wording.ts";
 
@@ -9,12 +10,22 @@ export const LOG_FILE = "log.jsonl";
 const LARGEST_LOG = 16 * 1024 * 1024;
 const LONGEST_TEXT = 20_000;
 
+/** `number` counts the events of one start of an agent, from the 0 of the notice of that start. */
+export type LoggedEvent = AgentEvent & { number?: number };
+
+/** How many events of the agent's last start have been logged. */
+export function lastLoggedNumber(file: string): number {
+  const lines = existsSync(file) ? readFileSync(file, "utf8").split("\n") : [];
+  const numberOf = (line: string): number | undefined => (parseJson(line) as LoggedEvent | undefined)?.number;
+  return numberOf(lines.findLast((line) => numberOf(line) !== undefined) ?? "") ?? 0;
+}
+
 /** Returns a function that appends an event to a log of JSON lines, until the log is full. */
-export function agentLog(file: string, mask: Mask): (event: AgentEvent) => void {
+export function agentLog(file: string, mask: Mask): (event: LoggedEvent) => void {
   mkdirSync(dirname(file), { recursive: true });
   appendFileSync(file, "");
   let { size } = statSync(file);
-  const append = (event: AgentEvent): void => {
+  const append = (event: LoggedEvent): void => {
     const line = `${JSON.stringify({ at: new Date().toISOString(), ...event })}\n`;
     size += line.length;
     appendFileSync(file, line);

@@ -8,7 +8,7 @@ import { type Mask, maskData, maskerFor, maskRecording } from "../secrets/secret
 import { nearest } from "../text/nearest.ts";
 import { writeAtomically } from "./atomic-write.ts";
 import { applyEntry, type JournalEntry, replay } from "./journal.ts";
-import { type Errand, RUN_VERSION, type Run, runSchema, type Task } from "./run.ts";
+import { type Errand, RUN_VERSION, type Run, runSchema, runStamp, type Task } from "./run.ts";
 
 const REPORTS = "reports";
 const RUN_ID = /^\d{8}-\d{6}(-\d+)?$/;
@@ -30,7 +30,7 @@ export class RunFolder {
     mask: Mask,
     furnish: (folder: RunFolder) => Promise<void>,
   ): Promise<RunFolder> {
-    const id = await claimId(join(root, REPORTS), new Date(opening.startedAt));
+    const id = await claimId(join(root, REPORTS), runStamp(opening.startedAt));
     const folder = new RunFolder(join(root, REPORTS, id), {
       version: RUN_VERSION,
       id,
@@ -186,14 +186,13 @@ export async function runIds(root: string): Promise<string[]> {
   return names.filter((name) => RUN_ID.test(name)).sort((a, b) => b.localeCompare(a, "en", { numeric: true }));
 }
 
-async function claimId(reports: string, now: Date): Promise<string> {
+async function claimId(reports: string, stamp: string): Promise<string> {
   await mkdir(reports, { recursive: true }).catch((cause: NodeJS.ErrnoException) => {
     throw new UserError(
       `${reports} cannot be made a folder (${cause.code}), and runs are kept there. Move what is in the way.`,
       { cause },
     );
   });
-  const stamp = now.toISOString().slice(0, 19).replace(/[-:]/g, "").replace("T", "-");
   for (let attempt = 1; ; attempt++) {
     const id = attempt === 1 ? stamp : `${stamp}-${attempt}`;
     try {

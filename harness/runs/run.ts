@@ -157,6 +157,15 @@ export function isFix({ outcome, commits }: Task): boolean {
   return outcome === "fixed" || (isAccepted(outcome) && commits.some(({ kind }) => kind === "implementation"));
 }
 
+/** A person's own errand that has not ended. Any other is asked for anew by the command that needs it. */
+export function isAwaited({ role, isFinished }: Errand): boolean {
+  return role === "custom" && !isFinished;
+}
+
+export function isFinished({ status, tasks, errands }: Run): boolean {
+  return status === "done" && tasks.every(({ outcome }) => outcome !== "pending") && !errands.some(isAwaited);
+}
+
 export function taskRef(run: string, task: string): string {
   return `refs/mapmend/${run}/${task}`;
 }
@@ -164,4 +173,20 @@ export function taskRef(run: string, task: string): string {
 /** A ref of the run's own. No task's id starts with an underscore. */
 export function ownRef(run: string, name: string): string {
   return taskRef(run, `_${name}`);
+}
+
+/** A run's id, but for the number that tells apart runs of the same second. */
+export function runStamp(startedAt: string): string {
+  return startedAt.slice(0, 19).replace(/[-:]/g, "").replace("T", "-");
+}
+
+/** The last start of each agent that the run is still waiting for, and a sandbox may therefore hold. */
+export function uncollectedAgents({ tasks, errands, agentRuns }: Run): Set<string> {
+  const awaited = new Set(
+    [
+      ...tasks.filter(({ outcome, attempt }) => outcome === "pending" && !attempt?.isFinished),
+      ...errands.filter(isAwaited),
+    ].map((one) => one.id),
+  );
+  return new Set(new Map(agentRuns.filter(({ task }) => awaited.has(task)).map((one) => [one.task, one.id])).values());
 }

@@ -1,24 +1,21 @@
-import { homedir } from "node:os";
 import { resolve } from "node:path";
-import type { SandboxConfig } from "../config/schema.ts";
+import type { SandboxConfigOf } from "../config/sandbox-schema.ts";
 import { builtFile } from "../install/paths.ts";
-import { type Child, startChild } from "../process/child.ts";
-import { unconfined } from "../process/confinement.ts";
-import { pickEnv } from "../process/environment.ts";
+import type { Child } from "../process/child.ts";
+import { withHome } from "../process/environment.ts";
 import { makeOwnedFolder, tagOf } from "../process/owned-folder.ts";
 import { removeFolder } from "../process/remove-folder.ts";
-import { FORGE_TOKENS } from "../secrets/secrets.ts";
+import { envWithoutForgeTokens, startClient } from "./client.ts";
 import type { Sandbox } from "./sandbox.ts";
 
 /** This machine, in a temporary folder. `checkout` is the user's repository, which agents and tests must not see. */
 export async function createLocalSandbox(
-  config: Omit<Extract<SandboxConfig, { name: "local" }>, "name">,
+  config: Omit<SandboxConfigOf<"local">, "name">,
   slots: number,
   checkout: string,
 ): Promise<Sandbox> {
   const folder = await makeOwnedFolder("sandbox");
-  const absolute = (paths: string[] = []): string[] =>
-    paths.map((path) => resolve(checkout, path.replace(/^~(?=\/|$)/, homedir())));
+  const absolute = (paths: string[] = []): string[] => paths.map((path) => resolve(checkout, withHome(path)));
   const children: Child[] = [];
   return {
     name: "local",
@@ -33,14 +30,7 @@ export async function createLocalSandbox(
     },
     share: async (repository) => repository,
     exec(argv) {
-      const confinement = unconfined("the worker confines what it starts");
-      const child = startChild({
-        argv,
-        folder,
-        env: { ...pickEnv((name) => !FORGE_TOKENS.includes(name)), [tagOf(folder)]: "1" },
-        confinement,
-        access: {},
-      });
+      const child = startClient(argv, { ...envWithoutForgeTokens(), [tagOf(folder)]: "1" }, folder);
       children.push(child);
       return child;
     },

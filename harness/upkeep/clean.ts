@@ -8,6 +8,7 @@ import type { Run } from "../runs/run.ts";
 import { RunFolder, runIds } from "../runs/run-folder.ts";
 import { count } from "../text/wording.ts";
 import type { Setting } from "../workplace/setting.ts";
+import { removeStraySandboxes } from "./stray-sandboxes.ts";
 
 export type CleanOptions = { keep: number; force?: boolean; dryRun?: boolean };
 
@@ -16,16 +17,20 @@ export type Cleaned = { leftovers: string[]; runs: string[]; kept: { run: string
 /** Removes what killed processes left behind, and all but the newest runs. It never removes a branch. */
 export async function clean(setting: Setting, { keep, force, dryRun }: CleanOptions): Promise<Cleaned> {
   const { checkout } = setting;
-  const cleaned: Cleaned = { leftovers: await abandonedFolders(), runs: [], kept: [] };
-  if (!dryRun) await removeAbandoned(cleaned.leftovers);
+  const folders = (
+    await Promise.all((await runIds(checkout.path)).map((id) => RunFolder.read(checkout.path, id)))
+  ).filter((folder) => folder !== undefined);
+  const abandoned = await abandonedFolders();
+  if (!dryRun) await removeAbandoned(abandoned);
+  const { leftovers, kept } = await removeStraySandboxes(setting, folders, { force, dryRun });
+  const cleaned: Cleaned = { leftovers: [...abandoned, ...leftovers], runs: [], kept: [...kept] };
 
   const seen = new Map<string, number>();
-  for (const id of await runIds(checkout.path)) {
-    const folder = await RunFolder.read(checkout.path, id);
-    if (!folder) continue;
+  for (const folder of folders) {
+    const { id } = folder.run;
     const rank = (seen.get(folder.run.kind) ?? 0) + 1;
     seen.set(folder.run.kind, rank);
-    if (rank <= keep) continue;
+    if (rank <= keep || kept.some(({ run }) => run === id)) continue;
 
     const reason = (await hasOwner(folder))
       ? "it is in use."

@@ -5,12 +5,15 @@ import { hireAgent } from "../crew/hire.ts";
 import { messageOf } from "../errors/user-error.ts";
 import { findCheckout, headOf } from "../git/checkout.ts";
 import { git } from "../git/git.ts";
+import { providersOf } from "../sandboxes/choose-sandbox.ts";
+import type { Provider } from "../sandboxes/provider.ts";
 import type { Mask } from "../secrets/secrets.ts";
 import { count } from "../text/wording.ts";
 import type { Hire } from "../worker/protocol.ts";
+import type { Job } from "../workplace/setting.ts";
 import { openSetting, type Setting, withJob } from "../workplace/setting.ts";
 import { checkProgramsStart } from "../workplace/start-check.ts";
-import { type Job, withWorkplace } from "../workplace/workplace.ts";
+import { withWorkplace } from "../workplace/workplace.ts";
 
 /** The detail of a warning or a problem ends with its remedy. */
 export type Finding = { name: string; status: "ok" | "warning" | "problem"; detail: string };
@@ -25,8 +28,7 @@ export async function* examine(
   yield ofGit;
   if (ofGit.status === "problem") return;
 
-  const warnings: string[] = [];
-  const notices = { phase: () => undefined, info: () => undefined, warn: (text: string) => void warnings.push(text) };
+  const notices = { phase: () => undefined, info: () => undefined, warn: () => undefined };
   let setting: Setting | undefined;
   yield await attempt("config", async () => {
     const opened = await openSetting(cwd, overrides, notices, new AbortController().signal);
@@ -39,7 +41,7 @@ export async function* examine(
 
   const hires: Hire[] = [];
   yield* checkLogins(setting, hires);
-  yield* await withJob(setting, await headOf(setting.checkout), (job) => checkSandbox(job, hires, warnings));
+  yield* await withJob(setting, await headOf(setting.checkout), (job) => checkSandboxes(job, hires));
 }
 
 async function checkGit(cwd: string): Promise<string | Omit<Finding, "name">> {
@@ -68,29 +70,45 @@ async function* checkLogins({ file, checkout }: Setting, hires: Hire[]): AsyncGe
   }
 }
 
-async function checkSandbox(job: Job, hires: Hire[], warnings: string[]): Promise<Finding[]> {
+/** Each host of a pool is checked by itself. */
+async function checkSandboxes(job: Job, hires: Hire[]): Promise<Finding[]> {
+  try {
+    const providers = await providersOf(job.config, job.checkout.path, job.notices);
+    return (await Promise.all(providers.map((provider) => checkSandbox(provider, job, hires)))).flat();
+  } catch (error) {
+    return [{ name: "sandbox", status: "problem", detail: messageOf(error) }];
+  }
+}
+
+async function checkSandbox(provider: Provider, quietJob: Job, hires: Hire[]): Promise<Finding[]> {
+  const warnings: string[] = [];
+  const job = { ...quietJob, notices: { ...quietJob.notices, warn: (text: string) => void warnings.push(text) } };
   const findings: Finding[] = [];
   const ofSandbox = await attempt("sandbox", () =>
-    withWorkplace(job, async ({ findAgent, probes, isConfined, slots }) => {
-      for (const hire of hires)
+    withWorkplace(
+      job,
+      async ({ findAgent, probes, isConfined }) => {
+        for (const hire of hires)
+          findings.push(
+            await attempt("agent", () => findAgent(hire).then(() => `${describeAgent(hire.config)} is installed`)),
+          );
         findings.push(
-          await attempt("agent", () => findAgent(hire).then(() => `${describeAgent(hire.config)} is installed`)),
+          await attempt("programs", async () => checkProgramsStart(probes, job.config, job.notices) ?? "they start"),
         );
-      findings.push(
-        await attempt("programs", async () => checkProgramsStart(probes, job.config, job.notices) ?? "they start"),
-      );
-      const unconfined = warnings.splice(
-        warnings.findIndex((text) => text.startsWith("Running unconfined")) >>> 0,
-        1,
-      )[0];
-      const remedy = `Install bubblewrap, or use a container: see "sandbox" in ${CONFIG_FILE}.`;
-      findings.push(
-        isConfined
-          ? { name: "confinement", status: "ok", detail: "agents and tests are confined" }
-          : { name: "confinement", status: "warning", detail: `${unconfined} ${remedy}` },
-      );
-      return `${job.config.sandbox.name}, for ${count(slots, "agent")} at once`;
-    }),
+        const unconfined = warnings.splice(
+          warnings.findIndex((text) => text.startsWith("Running unconfined")) >>> 0,
+          1,
+        )[0];
+        const remedy = `Install bubblewrap, or use a container: see "sandbox" in ${CONFIG_FILE}.`;
+        findings.push(
+          isConfined
+            ? { name: "confinement", status: "ok", detail: "agents and tests are confined" }
+            : { name: "confinement", status: "warning", detail: `${unconfined} ${remedy}` },
+        );
+        return `${provider.name}, for ${count(provider.capacity, "agent")} at once`;
+      },
+      { providers: [provider] },
+    ),
   );
   return [
     ofSandbox,

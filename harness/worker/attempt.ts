@@ -1,5 +1,5 @@
 import type { AgentEvent } from "../agents/events.ts";
-import { packCommits } from "../git/transfer.ts";
+import { LARGEST_PACK, packCommits } from "../git/transfer.ts";
 import { serveAgentTools } from "./agent-tools.ts";
 import { collectWork } from "./collect-work.ts";
 import { layDesk } from "./desk.ts";
@@ -7,6 +7,7 @@ import { StepFailure } from "./project-step.ts";
 import type { AgentRequest, Attempt } from "./protocol.ts";
 import type { Reins } from "./reins.ts";
 import { runAgent } from "./run-agent.ts";
+import type { Site } from "./site.ts";
 import type { Workshop } from "./workshop.ts";
 
 /** Lends an agent a clean copy, and collects what it leaves there, however it ends. */
@@ -34,6 +35,12 @@ export function attempt(
     const { tip, ignored } = await collectWork(site, copy, origin);
     // Unconfined, a test could otherwise reach what was never committed.
     if (!site.confinement.isOn && ignored.length > 0) await copy.checkOut(start, lifetime);
-    return { ...run, tip, ignored, pack: tip === origin ? undefined : await packCommits(site.mirror, [tip], start) };
+    return { ...run, tip, ignored, pack: tip === origin ? undefined : await packWork(site, tip, start) };
   });
+}
+
+export async function packWork({ mirror }: Site, tip: string, start: string): Promise<string> {
+  const pack = await packCommits(mirror, [tip], start);
+  if (Buffer.byteLength(pack, "base64") <= LARGEST_PACK) return pack;
+  throw new Error(`The agent's commits take more than ${LARGEST_PACK / 2 ** 20} MiB, the limit, and are not kept.`);
 }

@@ -1,3 +1,5 @@
+import { readFile, writeFile } from "node:fs/promises";
+import { join } from "node:path";
 import type { Change } from "../git/changes.ts";
 import { kindOfPath } from "../proof/path-kinds.ts";
 import { shortHash } from "../text/names.ts";
@@ -11,6 +13,8 @@ export type Builds = { byKey: Map<string, Promise<Products | undefined>>; roomKi
 
 export const BASE_KEY = "base";
 
+const SAVED = "products.json";
+
 const MANIFEST =
   /(^|\/)(package(-lock)?\.json|npm-shrinkwrap\.json|pnpm-lock\.yaml|yarn\.lock|bun\.lockb?|pyproject\.toml|setup\.(py|cfg)|requirements[^/]*\.txt|(uv|poetry|Cargo|Gemfile|composer)\.lock|Cargo\.toml|go\.(mod|sum)|Gemfile|composer\.json)$/;
 
@@ -19,6 +23,17 @@ const ROOM_KIBIBYTES = 2 * 1024 * 1024;
 
 export function emptyBuilds(): Builds {
   return { byKey: new Map(), roomKibibytes: ROOM_KIBIBYTES };
+}
+
+/** Notes down the base's products, so that a sandbox that starts from a snapshot of this one need not make them. */
+export async function saveBaseBuild({ folder }: Site, { byKey }: Builds): Promise<void> {
+  await writeFile(join(folder, SAVED), JSON.stringify([...((await byKey.get(BASE_KEY)) ?? [])]));
+}
+
+export async function savedBuilds({ folder }: Site): Promise<Builds | undefined> {
+  const saved = await readFile(join(folder, SAVED), "utf8").catch(() => undefined);
+  if (saved === undefined) return undefined;
+  return { ...emptyBuilds(), byKey: new Map([[BASE_KEY, Promise.resolve<Products>(new Map(JSON.parse(saved)))]]) };
 }
 
 /** Names the source tree that `changes` make of the base, and says whether its dependencies may differ. */

@@ -10,7 +10,7 @@ export type Collected = { tip: string; ignored: string[] };
 
 /** Brings what an agent did into the mirror. No hook runs, so none can refuse to save what it left uncommitted. */
 export async function collectWork({ mirror }: Site, copy: Copy, start: string): Promise<Collected> {
-  if (isStillAt(copy.tree, start) && (await copy.isUntouched())) return { tip: start, ignored: [] };
+  if (isStillAt(copy.tree, start) && copy.isUntouched()) return { tip: start, ignored: [] };
   const head = await importHistory(copy.tree, mirror, start);
   const [tree, committed] = await Promise.all([treeOnDisk(copy.tree, head, copy.products), treeOf(mirror, head)]);
   const tip = tree === committed ? head : await makeCommit(mirror, { tree, parent: head, message: SAVED_EDITS });

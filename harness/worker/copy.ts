@@ -1,6 +1,6 @@
 import { statSync } from "node:fs";
 import { mkdtemp, writeFile } from "node:fs/promises";
-import { join, posix } from "node:path";
+import { join } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
 import { changesBetween } from "../git/changes.ts";
 import {
@@ -17,7 +17,8 @@ import { isInside } from "../process/environment.ts";
 import { kindOfPath } from "../proof/path-kinds.ts";
 import { writeShims } from "../suite/runner/programs.ts";
 import { BASE_KEY, type Builds, buildKey, type Products } from "./builds.ts";
-import { copyPath, isUntouched, kibibytesOf, mendPaths, touchedSince } from "./folder-copy.ts";
+import { copyPath, mendPaths } from "./folder-copy.ts";
+import { kibibytesOf, touchedSince } from "./folder-walk.ts";
 import { runProjectStep } from "./project-step.ts";
 import type { Site } from "./site.ts";
 
@@ -85,16 +86,13 @@ export class Copy {
   }
 
   /** Whether the files are just as they were laid out. */
-  async isUntouched(): Promise<boolean> {
-    return this.#commit !== undefined && isUntouched(this.#stamp, this.root);
+  isUntouched(): boolean {
+    return this.#commit !== undefined && touchedSince(this.#stamp, this.root, ["."]).next().done === true;
   }
 
   /** The files of the commit, or of `setup` and `build`, that have been written to since they were laid out. */
   async touchedFiles(): Promise<string[]> {
-    const touched = await touchedSince(this.#stamp, this.root, ["."]);
-    const paths = touched
-      .map((path) => posix.normalize(path))
-      .filter((path) => !/(^|\/)(\.git|\.cache|__pycache__)(\/|$)/.test(path));
+    const paths = this.#touched(["."]).filter((path) => !/(^|\/)(\.git|\.cache|__pycache__)(\/|$)/.test(path));
     if (paths.length === 0) return [];
     const tracked = new Set(await trackedPaths(this.tree));
     const wasMade = (path: string): boolean =>
@@ -105,17 +103,21 @@ export class Copy {
     return paths.filter((path) => tracked.has(path) || wasMade(path));
   }
 
+  #touched(paths: string[]): string[] {
+    return [...touchedSince(this.#stamp, this.root, paths)];
+  }
+
   async #lay(commit: string, wanted: Products): Promise<void> {
     const kept = [...wanted]
       .filter(([path, store]) => store && this.#products.get(path) === store)
       .map(([path]) => path);
-    const isClean = await this.isUntouched();
+    const isClean = this.isUntouched();
     const laidOut = this.#commit;
     this.#commit = undefined;
     if (!isClean || kept.length < this.#products.size) await resetFiles(this.tree, commit, kept);
     else if (laidOut !== commit) await restoreTrackedFiles(this.tree, commit);
 
-    const touched = isClean && laidOut === commit ? [] : await touchedSince(this.#stamp, this.root, kept);
+    const touched = isClean && laidOut === commit ? [] : this.#touched(kept);
     for (const [path, store = ""] of wanted) {
       if (!kept.includes(path)) await copyPath(store, this.root, path);
       else
@@ -159,14 +161,10 @@ export class Copy {
       .map(([path]) => path)
       .filter((path, _, all) => !all.some((other) => other !== path && isInside(path, other)));
     const paths = [...new Set([...(await untrackedPaths(this.tree)), ...rebuilt, ...outermost])];
-    const touched = await touchedSince(
-      this.#stamp,
-      this.root,
-      paths.filter((path) => ofBase.has(path)),
-    );
+    const touched = this.#touched(paths.filter((path) => ofBase.has(path)));
     const fresh = paths.filter((path) => !ofBase.has(path) || touched.some((other) => isInside(other, path)));
 
-    const size = isBase ? 0 : await kibibytesOf(this.root, fresh);
+    const size = isBase ? 0 : kibibytesOf(this.root, fresh);
     const store = size <= this.#builds.roomKibibytes ? await mkdtemp(join(site.folder, "products-")) : undefined;
     if (store) {
       this.#builds.roomKibibytes -= size;

@@ -14,26 +14,6 @@ export async function copyPath(from: string, to: string, path: string): Promise<
   await execa("cp", [...COPY_FLAGS, join(from, path), join(to, path)]);
 }
 
-/** Everything under `paths` that has been touched since `stamp` was written. Programs cannot set this time back. */
-export async function touchedSince(stamp: string, root: string, paths: string[]): Promise<string[]> {
-  if (paths.length === 0) return [];
-  const starts = paths.map((path) => `./${path}`);
-  const { stdout, failed } = await execa("find", [...starts, "-cnewer", stamp, "-print0"], {
-    cwd: root,
-    reject: false,
-  });
-  const present = await Promise.all(failed ? paths.map((path) => lstat(join(root, path)).catch(() => undefined)) : []);
-  const missing = failed ? paths.filter((_, index) => !present[index]) : [];
-  return [...missing, ...stdout.split("\0").flatMap((path) => (path ? [path.slice(2)] : []))];
-}
-
-/** Whether nothing under `root`, its `.git` aside, has been touched since `stamp` was written. */
-export async function isUntouched(stamp: string, root: string): Promise<boolean> {
-  const args = [".", "-path", "./.git", "-prune", "-o", "-cnewer", stamp, "-print", "-quit"];
-  const { stdout, failed } = await execa("find", args, { cwd: root, reject: false, stdin: "ignore" });
-  return !failed && stdout === "";
-}
-
 /** Undoes the changes to `touched` paths, without copying the untouched rest of a large folder again. */
 export async function mendPaths(from: string, to: string, touched: string[]): Promise<void> {
   const replaced = new Set<string>();
@@ -51,24 +31,6 @@ export async function mendPaths(from: string, to: string, touched: string[]): Pr
       for (const name of differing) await replace(join(path, name));
     }
   }
-}
-
-/** Whether anything under `paths` holds the absolute path `root`, as a virtualenv does. It would break if copied. */
-export async function mentionsOwnPlace(root: string, paths: string[]): Promise<boolean> {
-  if (paths.length === 0) return false;
-  const starts = paths.map((path) => `./${path}`);
-  const options = { cwd: root, reject: false };
-  const [text, links] = await Promise.all([
-    execa("grep", ["-rqF", "--exclude=*.pyc", "--exclude=*.map", "--", root, ...starts], options),
-    execa("find", [...starts, "-lname", `${root}*`], options),
-  ]);
-  return text.exitCode === 0 || links.stdout !== "";
-}
-
-export async function kibibytesOf(root: string, paths: string[]): Promise<number> {
-  if (paths.length === 0) return 0;
-  const { stdout } = await execa("du", ["-sk", "--", ...paths], { cwd: root, reject: false });
-  return stdout.split("\n").reduce((sum, line) => sum + (Number.parseInt(line, 10) || 0), 0);
 }
 
 async function entriesOf(path: string): Promise<Set<string> | undefined> {

@@ -1,48 +1,52 @@
 import { agentFor } from "../agents/choose-agent.ts";
-import { packCommits, unpackCommits } from "../git/transfer.ts";
+import { unpackCommits } from "../git/transfer.ts";
 import type { Handlers } from "../process/rpc.ts";
 import { prove } from "../proof/prove.ts";
-import { shellQuote } from "../text/quoting.ts";
 import { locateAgent } from "./agent-executable.ts";
-import { attempt } from "./attempt.ts";
+import { attempt, packWork } from "./attempt.ts";
+import { layDesk } from "./desk.ts";
+import { type Outbox, Parcel } from "./outbox.ts";
 import type { workerProtocol } from "./protocol.ts";
 import { verify } from "./prover.ts";
-import { Reins } from "./reins.ts";
+import type { Place } from "./reins.ts";
 import { contextFor } from "./run-agent.ts";
+import { openShell, type Shell } from "./shell.ts";
 import { openWorkshop, type Workshop } from "./workshop.ts";
 
-const PROBE_TIMEOUT = 5000;
-
 /** The worker's answers. All that they have started ends when `lifetime` aborts. */
-export function createHandlers(lifetime: AbortSignal): Handlers<typeof workerProtocol> {
-  const working = new Map<string, Reins>();
+export function createHandlers(
+  outbox: Outbox,
+  lifetime: AbortSignal,
+  endsAt?: number,
+): Handlers<typeof workerProtocol> {
+  const shells = new Map<string, Shell>();
+  let opening: Promise<Workshop> | undefined;
   let opened: Workshop | undefined;
   const workshop = (): Workshop => {
     if (!opened) throw new Error("The worker was not prepared.");
     return opened;
   };
   lifetime.addEventListener("abort", () => {
-    for (const reins of working.values()) reins.stop();
+    for (const { reins } of outbox.values()) reins.stop();
     for (const { runner } of opened?.provers.all ?? []) void runner.close();
   });
 
   return {
-    async prepare(preparation, { signal }) {
-      opened = await openWorkshop(preparation, signal, lifetime);
-      const probes = await opened.provers.use(({ runner }) =>
-        Promise.all(
-          Object.keys(preparation.config.bin).map(async (name) => [
-            name,
-            await runner.command(`${shellQuote(name)} --help`, PROBE_TIMEOUT),
-          ]),
-        ),
-      );
-      return { unconfinedBecause: opened.site.confinement.reason, probes: Object.fromEntries(probes) };
+    greet: async () => ({
+      prepared: opened?.prepared,
+      held: [...outbox.keys()],
+      timeLeft: endsAt && endsAt - Date.now(),
+    }),
+
+    async prepare(preparation) {
+      opening ??= openWorkshop(preparation, lifetime);
+      opened = await opening;
+      return opened.prepared;
     },
 
     async findAgent(hire) {
       const { site, provers } = workshop();
-      const agent = await agentFor(hire.config);
+      const agent = await agentFor(site.withOwnModule(hire.config));
       const { argv } = agent.launch(contextFor(site, hire));
       await provers.use(async ({ copy }) => locateAgent(agent, argv, copy.root, site.privateFolders));
       return null;
@@ -73,14 +77,46 @@ export function createHandlers(lifetime: AbortSignal): Handlers<typeof workerPro
 
     verify: ({ commit }, { signal }) => workshop().provers.use((prover) => verify(prover, commit, signal)),
 
-    agent(request, { emit }) {
-      const reins = new Reins();
-      working.set(request.id, reins);
-      return attempt(workshop(), request, reins, emit).finally(() => working.delete(request.id));
+    agent(request, { emit, signal }) {
+      const parcel = outbox.get(request.id) ?? new Parcel((reins, tell) => attempt(workshop(), request, reins, tell));
+      outbox.set(request.id, parcel);
+      return parcel.follow(emit, signal);
+    },
+
+    async forget({ id }) {
+      outbox.get(id)?.reins.stop();
+      outbox.delete(id);
+      return null;
+    },
+
+    async shell({ shell: id, agent, commit, ...size }, { emit, signal }) {
+      const { site, agentCopies } = workshop();
+      const run = (seat: Place): Shell => {
+        signal.throwIfAborted();
+        const shell = openShell(seat, size, emit);
+        shells.set(id, shell);
+        signal.addEventListener("abort", shell.close);
+        void shell.exited.then(() => shells.delete(id));
+        emit("");
+        return shell;
+      };
+      const visit = await outbox.get(agent ?? "")?.reins.visit(run);
+      if (visit) return visit.exited;
+      return agentCopies.use(async (copy) => {
+        await copy.checkOut(commit, signal);
+        return run({ site, copy, desk: await layDesk(site, copy, {}) }).exited;
+      });
+    },
+
+    async press({ shell, text, size }) {
+      const pty = shells.get(shell)?.pty;
+      if (text) pty?.write(text);
+      if (size) pty?.resize(size.cols, size.rows);
+      return null;
     },
 
     async steer({ id, message }) {
-      const reins = working.get(id);
+      const reins = outbox.get(id)?.reins;
       if (message === undefined) reins?.stop();
       else reins?.message(message);
       return reins !== undefined && !reins.isSlack;
@@ -92,7 +128,7 @@ export function createHandlers(lifetime: AbortSignal): Handlers<typeof workerPro
       const tip = proof.commits.at(-1)?.sha;
       return {
         ...proof,
-        pack: tip && tip !== work.tip ? await packCommits(site.mirror, [tip], work.start) : undefined,
+        pack: tip && tip !== work.tip ? await packWork(site, tip, work.start) : undefined,
       };
     },
   };

@@ -3,9 +3,13 @@ import { newOwnerTag, reap } from "../process/reap.ts";
 import { removeFolder } from "../process/remove-folder.ts";
 import { serve } from "../process/rpc.ts";
 import { createHandlers } from "./handlers.ts";
+import { listen } from "./listen.ts";
+import type { Outbox } from "./outbox.ts";
 import { workerProtocol } from "./protocol.ts";
 
-const [folder] = process.argv.slice(2);
+// Given a lifetime, the worker is detached: it listens in its folder, and outlives its connections.
+const [folder = "", seconds] = process.argv.slice(2);
+const endsAt = seconds === undefined ? undefined : Date.now() + Number(seconds) * 1000;
 const lifetime = new AbortController();
 setMaxListeners(0, lifetime.signal);
 
@@ -14,8 +18,14 @@ const tag = newOwnerTag();
 process.env[tag] = "1";
 process.once("exit", () => reap(tag));
 
-// When stdin closes, mapmend is done, or was killed and can clean up nothing itself.
-process.stdin.once("close", () => lifetime.abort());
-await serve(workerProtocol, createHandlers(lifetime.signal), process.stdin, process.stdout);
-if (folder) await removeFolder(folder);
+const outbox: Outbox = new Map();
+const handlers = createHandlers(outbox, lifetime.signal, endsAt);
+if (endsAt !== undefined) await listen(folder, handlers, endsAt, () => outbox.size > 0);
+else {
+  // When stdin closes, mapmend is done, or was killed and can clean up nothing itself.
+  process.stdin.once("close", () => lifetime.abort());
+  await serve(workerProtocol, handlers, process.stdin, process.stdout);
+  await Promise.allSettled([...outbox.values()].map(({ done }) => done));
+  await removeFolder(folder);
+}
 process.exit();

@@ -1,8 +1,8 @@
 import { existsSync } from "node:fs";
 import { homedir } from "node:os";
 import { join } from "node:path";
-import { describeExit, runToEnd } from "../process/child.ts";
-import { packageManagerEnv, proxyEnv } from "../process/environment.ts";
+import { describeExit, type Finished, runToEnd } from "../process/child.ts";
+import { proxyEnv } from "../process/environment.ts";
 import { withDependencies } from "../suite/runner/programs.ts";
 import { plainText } from "../testkit/output-match.ts";
 import { indent } from "../text/indent.ts";
@@ -32,6 +32,7 @@ export async function runProjectStep(
 ): Promise<void> {
   const command = site.config[step];
   if (!command) return;
+  const home = site.buildHome;
   const installs = step === "setup";
   const cache = join(homedir(), ".npm");
   const sharesCache = installs && isBase && existsSync(cache);
@@ -39,19 +40,20 @@ export async function runProjectStep(
     ...withDependencies(site.env, root),
     ...proxyEnv(),
     ...(sharesCache ? { npm_config_cache: cache } : {}),
-    ...(installs ? packageManagerEnv() : {}),
-    ...(sharesCache ? {} : { npm_config_cache: join(site.buildHome, ".npm") }),
-    HOME: site.buildHome,
+    ...(installs ? home.env : {}),
+    ...(sharesCache ? {} : { npm_config_cache: join(home.path, ".npm") }),
+    HOME: home.path,
     CI: "true",
   };
   const named = Object.entries(env).filter(([name]) => /^(npm_config_(userconfig|cache)|PIP_CONFIG_FILE)$/i.test(name));
   const access = {
-    readable: [...site.objectFolders, ...(installs ? [...site.packageSettings, ...named.map(([, path]) => path)] : [])],
-    writable: [root, site.buildHome, ...(sharesCache ? [env.npm_config_cache ?? cache] : [])],
+    readable: [...site.objectFolders, ...(installs ? [...home.linked, ...named.map(([, path]) => path)] : [])],
+    writable: [root, home.path, ...(sharesCache ? [env.npm_config_cache ?? cache] : [])],
   };
 
   const launch = { argv: ["bash", "-c", command], folder: root, env, confinement: site.confinement, access };
-  const finished = await runToEnd(launch, STEP_TIMEOUT, signal);
+  const run = (): Promise<Finished> => runToEnd(launch, STEP_TIMEOUT, signal);
+  const finished = await (installs ? home.withSettings(run) : run());
   if (finished.code === 0) return;
   const output = lastLines(plainText(finished.output), 20);
   throw new StepFailure(

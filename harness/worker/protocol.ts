@@ -2,6 +2,7 @@ import { z } from "zod";
 import { agentEventSchema, faultSchema, usageSchema } from "../agents/events.ts";
 import { credentialsSchema } from "../agents/login.ts";
 import { agentSchema, configSchema } from "../config/schema.ts";
+import { packageSettingsSchema } from "../process/package-settings.ts";
 import { experimentSchema, findingsSchema } from "../proof/lab.ts";
 import { proofSchema, workSchema } from "../proof/prove.ts";
 import { commitSchema } from "../proof/split-commits.ts";
@@ -13,10 +14,24 @@ const env = z.record(z.string(), z.string());
 const paths = z.array(z.string());
 const never = z.never();
 
-const preparationSchema = z.object({
+/** What the worker is told about its own sandbox. */
+const placementSchema = z.object({
   folder: z.string(),
-  slots: z.number(),
   repository: z.string(),
+  confinement: z.object({
+    wanted: z.boolean().optional(),
+    private: paths,
+    readable: paths.optional(),
+    writable: paths.optional(),
+    /** The sandbox itself keeps the user's files out of reach. */
+    isIsolated: z.boolean().optional(),
+  }),
+  /** Set on another machine than the user's. Paths under `checkout` mean nothing there. */
+  remote: z.object({ checkout: z.string(), packageSettings: packageSettingsSchema.optional() }).optional(),
+});
+
+const preparationSchema = placementSchema.extend({
+  slots: z.number(),
   base: z.string(),
   /** Each submodule's path, and a commit in the repository that holds its files. */
   submodules: env,
@@ -25,12 +40,6 @@ const preparationSchema = z.object({
   passed: env,
   /** Those of them that a diff must not hold. */
   secrets: env,
-  confinement: z.object({
-    wanted: z.boolean().optional(),
-    private: paths,
-    readable: paths.optional(),
-    writable: paths.optional(),
-  }),
 });
 
 /** An agent, ready to be started. `prompt` is a template, and `appendix` the project's own words. */
@@ -69,13 +78,31 @@ const attemptSchema = z.object({
   loginFiles: env,
 });
 
-/** All that mapmend asks of a sandbox. The same worker answers in every kind. */
+const preparedSchema = z.object({
+  base: z.string(),
+  slots: z.number(),
+  provers: z.int().min(1),
+  unconfinedBecause: z.string().optional(),
+  probes: z.record(z.string(), stepSchema),
+});
+
+/** `held` are the agents whose work has not been collected. `timeLeft` is in milliseconds. */
+const greetingSchema = z.object({ prepared: preparedSchema.optional(), held: paths, timeLeft: z.number().optional() });
+
+/** Events are numbered, so that none is logged twice when a connection is made again. */
+const numberedEventSchema = z.object({ number: z.number(), event: agentEventSchema });
+
+export const terminalSizeSchema = z.object({ cols: z.int().min(1), rows: z.int().min(1) });
+export const keystrokesSchema = z.object({
+  shell: z.string(),
+  text: z.string().optional(),
+  size: terminalSizeSchema.optional(),
+});
+
+/** All that mapmend asks of a sandbox. The same worker answers in every kind. Any call may be repeated. */
 export const workerProtocol = {
-  prepare: {
-    request: preparationSchema,
-    event: never,
-    reply: z.object({ unconfinedBecause: z.string().optional(), probes: z.record(z.string(), stepSchema) }),
-  },
+  greet: { request: z.null(), event: never, reply: greetingSchema },
+  prepare: { request: preparationSchema, event: never, reply: preparedSchema },
   /** Fails with a message for the user if the agent's executable is not there. */
   findAgent: { request: hireSchema, event: never, reply: z.null() },
   receive: { request: z.object({ pack: z.string() }), event: never, reply: z.null() },
@@ -89,7 +116,17 @@ export const workerProtocol = {
   measure: { request: experimentSchema, event: never, reply: findingsSchema },
   /** Replies with why the config's `verify` fails at a commit, or null. */
   verify: { request: z.object({ commit: z.string() }), event: never, reply: z.string().nullable() },
-  agent: { request: agentRequestSchema, event: agentEventSchema, reply: attemptSchema },
+  /** Starts an agent, unless one of that id is held, and follows it. It goes on if the call is broken off. */
+  agent: { request: agentRequestSchema, event: numberedEventSchema, reply: attemptSchema },
+  /** Says that an agent's work is stored, or not wanted. */
+  forget: { request: z.object({ id: z.string() }), event: never, reply: z.null() },
+  /** Runs a shell beside `agent` if that is at work, or else at `commit`. The first event is empty. Replies its exit code. */
+  shell: {
+    request: terminalSizeSchema.extend({ shell: z.string(), agent: z.string().optional(), commit: z.string() }),
+    event: z.string(),
+    reply: z.number(),
+  },
+  press: { request: keystrokesSchema, event: never, reply: z.null() },
   /** Passes a message to an agent or, with none, stops it. Replies whether it was still at work. */
   steer: { request: z.object({ id: z.string(), message: z.string().optional() }), event: never, reply: z.boolean() },
   /** `pack` holds the commits that splitting made. */
@@ -100,3 +137,9 @@ export type Preparation = z.infer<typeof preparationSchema>;
 export type Hire = z.infer<typeof hireSchema>;
 export type AgentRequest = z.infer<typeof agentRequestSchema>;
 export type Attempt = z.infer<typeof attemptSchema>;
+export type Placement = z.infer<typeof placementSchema>;
+export type Prepared = z.infer<typeof preparedSchema>;
+export type Greeting = z.infer<typeof greetingSchema>;
+export type NumberedEvent = z.infer<typeof numberedEventSchema>;
+export type TerminalSize = z.infer<typeof terminalSizeSchema>;
+export type Keystrokes = z.infer<typeof keystrokesSchema>;

@@ -6,6 +6,8 @@ import { combineRuns, withIdleRuns } from "../suite/measurement.ts";
 import { withPrograms } from "../suite/runner/programs.ts";
 import { WHOLE_SUITE } from "../suite/runner/result.ts";
 import { Runner } from "../suite/runner/runner.ts";
+import type { Step } from "../testkit/notes.ts";
+import { shellQuote } from "../text/quoting.ts";
 import type { Copy } from "./copy.ts";
 import { runProjectStep, StepFailure } from "./project-step.ts";
 import type { Site } from "./site.ts";
@@ -19,9 +21,20 @@ export function createProver(site: Site, copy: Copy): Prover {
   const settings = { root: copy.root, env: { ...withPrograms(site.env, copy.shims, copy.root), TMPDIR: temporary } };
   const access = {
     writable: [copy.root],
-    readable: [copy.shims, ...site.objectFolders, site.config.tests.module ?? copy.shims],
+    readable: [copy.shims, ...site.objectFolders, site.config.tests.module ?? copy.shims, join(site.folder, "modules")],
   };
   return { site, copy, runner: new Runner(settings, site.config.tests, site.confinement, access) };
+}
+
+const PROBE_TIMEOUT = 5000;
+
+/** Asks each program for `--help`. */
+export async function probePrograms({ site, runner }: Prover, signal: AbortSignal): Promise<Record<string, Step>> {
+  const probe = async (name: string): Promise<[string, Step]> => [
+    name,
+    await runner.command(`${shellQuote(name)} --help`, PROBE_TIMEOUT, signal),
+  ];
+  return Object.fromEntries(await Promise.all(Object.keys(site.config.bin).map(probe)));
 }
 
 export async function measure(

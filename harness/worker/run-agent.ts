@@ -4,25 +4,36 @@ import type { AgentContext } from "../agents/agent.ts";
 import { agentFor } from "../agents/choose-agent.ts";
 import { type AgentEvent, addUsage, NO_USAGE } from "../agents/events.ts";
 import { startChild } from "../process/child.ts";
-import { proxyEnv } from "../process/environment.ts";
+import { type Env, proxyEnv } from "../process/environment.ts";
 import { withPrograms } from "../suite/runner/programs.ts";
 import { locateAgent } from "./agent-executable.ts";
-import type { Copy } from "./copy.ts";
 import { type Desk, furnishHome, readFromDesk } from "./desk.ts";
 import type { AgentRequest, Attempt, Hire } from "./protocol.ts";
-import type { Reins } from "./reins.ts";
+import type { Place, Reins } from "./reins.ts";
 import type { Site } from "./site.ts";
 import { supervise, type Watched } from "./supervise.ts";
 
-export type Seat = { site: Site; copy: Copy; desk: Desk; reins: Reins; emit(event: AgentEvent): void };
+export type Seat = Place & { reins: Reins; emit(event: AgentEvent): void };
 
 export function contextFor(site: Site, { config, credentials }: Hire, desk?: Desk): AgentContext {
   return {
-    bypassPermissions: ("bypassPermissions" in config ? config.bypassPermissions : undefined) ?? site.confinement.isOn,
+    bypassPermissions: ("bypassPermissions" in config ? config.bypassPermissions : undefined) ?? site.isSafe,
     taskFolder: desk?.folder ?? site.folder,
     programs: Object.keys(site.config.bin),
     login: credentials.env,
     mcpCommand: desk?.env.MAPMEND_MCP ?? "",
+  };
+}
+
+/** What an agent has about it, whichever agent it is. */
+export function surroundingsOf({ site, copy, desk }: Place): {
+  env: Env;
+  access: { writable: string[]; readable: string[] };
+} {
+  const env = withPrograms({ ...site.env, PATH: [desk.tools, site.env.PATH].join(delimiter) }, copy.shims, copy.root);
+  return {
+    env: { ...env, ...proxyEnv(), ...desk.env },
+    access: { writable: [copy.root, desk.folder], readable: [copy.shims, ...site.objectFolders] },
   };
 }
 
@@ -34,6 +45,7 @@ export async function runAgent(seat: Seat, request: AgentRequest): Promise<Omit<
   const messages = [...request.messages];
   let spent: Watched = { usage: NO_USAGE, turns: 0 };
   await furnishHome(desk, credentials.files);
+  reins.sit(seat);
 
   for (let isFirst = true; !reins.isStopped; isFirst = false) {
     const fresh = reins.takeMessages();
@@ -61,7 +73,7 @@ export async function runAgent(seat: Seat, request: AgentRequest): Promise<Omit<
     if (!reins.isPulled && !lostSession) break;
   }
 
-  reins.isSlack = true;
+  reins.slacken();
   const loginFiles = Object.keys(credentials.files).map(async (path) => [
     path,
     (await readFromDesk(desk, join(desk.env.HOME, path)))?.toString() ?? "",
@@ -98,18 +110,18 @@ async function runProcess(
   limits: Hire["limits"],
   { resume, isFirst }: { resume?: string; isFirst: boolean },
 ): Promise<Watched> {
-  const agent = await agentFor(hire.config);
+  const agent = await agentFor(site.withOwnModule(hire.config));
   const launch = agent.launch({ ...contextFor(site, hire, desk), allowanceUsd, resume });
   const { argv, readable } = locateAgent(agent, launch.argv, copy.root, site.privateFolders);
   // Only once: by the second time, the agent could have put a link in a file's place.
   if (isFirst) await furnishHome(desk, launch.files ?? {});
-  const env = withPrograms({ ...site.env, PATH: [desk.tools, site.env.PATH].join(delimiter) }, copy.shims, copy.root);
+  const { env, access } = surroundingsOf({ site, copy, desk });
   const child = startChild({
     argv: [...(launch.wrapper ?? []), ...argv],
     folder: copy.root,
-    env: { ...env, ...proxyEnv(), ...hire.credentials.env, ...launch.env, ...desk.env },
+    env: { ...env, ...hire.credentials.env, ...launch.env, ...desk.env },
     confinement: site.confinement,
-    access: { writable: [copy.root, desk.folder], readable: [copy.shims, ...site.objectFolders, ...readable] },
+    access: { ...access, readable: [...access.readable, ...readable] },
   });
   child.stdin.end(prompt);
   reins.hold(child.kill);

@@ -1,12 +1,12 @@
 import { existsSync } from "node:fs";
-import { mkdir, symlink } from "node:fs/promises";
-import { homedir } from "node:os";
-import { dirname, join } from "node:path";
+import { join, relative } from "node:path";
 import { UserError } from "../errors/user-error.ts";
 import type { Repository } from "../git/git.ts";
-import { cloneBare, objectFolders } from "../git/transfer.ts";
+import { bareAt, cloneBare, objectFolders } from "../git/transfer.ts";
+import { openWorkTree, restoreTrackedFiles } from "../git/work-tree.ts";
 import { type Confinement, detectConfinement, unconfined } from "../process/confinement.ts";
-import { type Env, machineEnv } from "../process/environment.ts";
+import { type Env, isInside, machineEnv } from "../process/environment.ts";
+import { BuildHome } from "./build-home.ts";
 import type { Preparation } from "./protocol.ts";
 
 /** What all the copies in one sandbox share. */
@@ -15,28 +15,18 @@ export type Site = Pick<Preparation, "folder" | "base" | "submodules" | "config"
   mirror: Repository;
   objectFolders: string[];
   confinement: Confinement;
+  /** Whether the user's files are out of an agent's reach, by confinement or by the sandbox itself. */
+  isSafe: boolean;
   privateFolders: string[];
   /** The machine's tools and the variables that the config passes in. */
   env: Env;
-  /** The HOME of `setup` and `build`, with links to `packageSettings`. */
-  buildHome: string;
-  packageSettings: string[];
+  buildHome: BuildHome;
+  /** A part of the config, with the path that its `module` has in this sandbox. */
+  withOwnModule<T extends object>(part: T): T;
 };
 
-const PACKAGE_SETTINGS = [
-  ...[".npmrc", ".yarnrc", ".yarnrc.yml", ".bunfig.toml", ".config/pnpm/rc", ".config/pip/pip.conf", ".pip/pip.conf"],
-  ...[".config/uv/uv.toml", ".cargo/config.toml", ".config/go/env", ".gemrc", ".bundle/config", ".m2/settings.xml"],
-];
-
-export async function openSite({
-  folder,
-  repository,
-  base,
-  submodules,
-  config,
-  passed,
-  confinement: wish,
-}: Preparation): Promise<Site> {
+export async function openSite(preparation: Preparation): Promise<Site> {
+  const { folder, repository, base, submodules, config, passed, remote, confinement: wish } = preparation;
   const confinement =
     wish.wanted === false
       ? unconfined('the config sets "sandbox.confine" to false')
@@ -47,26 +37,37 @@ export async function openSite({
     );
   }
 
-  const buildHome = join(folder, "build-home");
-  const settings = PACKAGE_SETTINGS.filter((name) => existsSync(join(homedir(), name)));
-  await mkdir(buildHome);
-  for (const name of settings) {
-    await mkdir(dirname(join(buildHome, name)), { recursive: true });
-    await symlink(join(homedir(), name), join(buildHome, name));
-  }
-
-  const mirror = await cloneBare(repository, join(folder, "mirror.git"));
+  // A sandbox that starts from a snapshot has one already.
+  const path = join(folder, "mirror.git");
+  const mirror = existsSync(path) ? bareAt(path) : await cloneBare(repository, path);
+  const withOwnModule = await placeModules(preparation, mirror);
   return {
     folder,
     base,
     submodules,
-    config,
+    config: { ...config, tests: withOwnModule(config.tests) },
     mirror,
     objectFolders: await objectFolders(mirror),
     confinement,
+    isSafe: confinement.isOn || wish.isIsolated === true,
     privateFolders: wish.private,
     env: { ...machineEnv(wish.private), ...passed },
-    buildHome,
-    packageSettings: settings.map((name) => join(homedir(), name)),
+    buildHome: await BuildHome.create(join(folder, "build-home"), remote?.packageSettings),
+    withOwnModule,
   };
+}
+
+/** On another machine, the project's modules are loaded as they are committed at the base. */
+async function placeModules(
+  { folder, base, config, remote }: Preparation,
+  mirror: Repository,
+): Promise<Site["withOwnModule"]> {
+  const parts = [config.tests, config.agent, ...Object.values(config.roles).map((role) => role?.agent ?? {})];
+  if (!remote || !parts.some((part) => "module" in part)) return (part) => part;
+  const files = await openWorkTree(mirror, join(folder, "modules"), join(folder, "modules-index"));
+  await restoreTrackedFiles(files, base);
+  return (part) =>
+    "module" in part && typeof part.module === "string" && isInside(part.module, remote.checkout)
+      ? { ...part, module: join(files.path, relative(remote.checkout, part.module)) }
+      : part;
 }

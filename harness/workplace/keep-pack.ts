@@ -12,5 +12,5 @@ export async function keepPack(
 ): Promise<void> {
   for (const commit of builtOn)
     if (!(await resolveCommit(checkout, commit))) await copyCommits(scratch, checkout, [commit], base);
-  await unpackCommits(checkout, pack);
+  await unpackCommits(checkout, pack, false);
 }

@@ -1,12 +1,10 @@
-import { relative, resolve } from "node:path";
-import { steeringFiles } from "../config/read-config.ts";
 import { gatherSubmodules } from "../git/submodules.ts";
 import { moveRefs } from "../git/transfer.ts";
 import { readBlobs } from "../git/tree.ts";
 import { FORGE_TOKENS } from "../secrets/secrets.ts";
 import { passedSecrets, passedVariables } from "../secrets/variables.ts";
 import type { Preparation } from "../worker/protocol.ts";
-import type { Job } from "./workplace.ts";
+import type { Job } from "./setting.ts";
 
 /** What every sandbox of a job is given. */
 export type Luggage = Pick<Preparation, "base" | "submodules" | "config" | "passed" | "secrets">;
@@ -31,12 +29,10 @@ export async function packUp({ checkout, scratch, base, config, notices }: Job):
   for (const name of config.env.filter((listed) => FORGE_TOKENS.includes(listed))) {
     notices.warn(`${name} is listed under "env", but the token that opens pull requests never enters a sandbox.`);
   }
-  const steering = steeringFiles(config).map((path) => relative(checkout.path, resolve(checkout.path, path)));
-  const proof = { ...config.proof, protected: [...config.proof.protected, ...steering] };
   return {
     base,
     submodules: found,
-    config: { ...config, proof },
+    config,
     passed: passedVariables(config),
     secrets: passedSecrets(config),
   };

@@ -1,6 +1,6 @@
 import { type Overrides, withOverrides } from "../config/overrides.ts";
 import { readConfig } from "../config/read-config.ts";
-import type { ConfigFile } from "../config/schema.ts";
+import type { Config, ConfigFile } from "../config/schema.ts";
 import { findCheckout, headOf } from "../git/checkout.ts";
 import type { Repository } from "../git/git.ts";
 import { snapshotWorkingTree } from "../git/snapshot.ts";
@@ -12,10 +12,19 @@ import type { Mask } from "../secrets/secrets.ts";
 import { maskerOf } from "../secrets/variables.ts";
 import type { Notices } from "./notices.ts";
 import { withScratch } from "./scratch.ts";
-import type { Job } from "./workplace.ts";
 
 /** Where and how mapmend was asked to work, by the command line or by a program. */
-export type Setting = { checkout: Repository; file: ConfigFile; mask: Mask; notices: Notices; signal: AbortSignal };
+export type Setting = {
+  checkout: Repository;
+  file: ConfigFile;
+  flags: Overrides;
+  mask: Mask;
+  notices: Notices;
+  signal: AbortSignal;
+};
+
+/** Work on the project as it is at `base`. `startedAt` is that of the run that it is for, or may become. */
+export type Job = Setting & { scratch: Repository; base: string; config: Config; startedAt: string };
 
 export async function openSetting(
   cwd: string,
@@ -25,7 +34,16 @@ export async function openSetting(
 ): Promise<Setting> {
   const checkout = await findCheckout(cwd);
   const file = withOverrides(await readConfig(checkout.path), overrides);
-  return { checkout, file, mask: await maskerOf(file), notices, signal };
+  return { checkout, file, flags: overrides, mask: await maskerOf(file), notices, signal };
+}
+
+/** The setting with the sandbox that a run was started in, unless a flag names another. */
+export function inSandboxOf({ sandbox }: Run, setting: Setting): Setting {
+  const { file, flags } = setting;
+  return {
+    ...setting,
+    file: withOverrides(file, { sandbox: flags.sandbox ?? sandbox, concurrency: flags.concurrency }),
+  };
 }
 
 export async function openFolder(
@@ -42,9 +60,10 @@ export async function withJob<T>(
   base: string,
   work: (job: Job, project: Project) => Promise<T>,
 ): Promise<T> {
+  const startedAt = new Date().toISOString();
   const project = await loadProject(setting.file, await commitTree(setting.checkout, base));
   return withScratch(setting.checkout, (scratch) =>
-    work({ ...setting, scratch, base, config: project.config }, project),
+    work({ ...setting, scratch, base, config: project.config, startedAt }, project),
   );
 }
 
@@ -59,8 +78,9 @@ export async function withSnapshot<T>(
   { config }: Project,
   work: (job: Job) => Promise<T>,
 ): Promise<T> {
+  const startedAt = new Date().toISOString();
   const head = await headOf(setting.checkout);
   return withScratch(setting.checkout, async (scratch) =>
-    work({ ...setting, scratch, config, base: await snapshotWorkingTree(setting.checkout, scratch, head) }),
+    work({ ...setting, scratch, config, startedAt, base: await snapshotWorkingTree(setting.checkout, scratch, head) }),
   );
 }

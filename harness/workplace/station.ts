@@ -1,22 +1,26 @@
-import { join } from "node:path";
 import type { z } from "zod";
-import type { AgentEvent } from "../agents/events.ts";
 import { packCommits } from "../git/transfer.ts";
-import { describeExit } from "../process/child.ts";
-import { type Caller, connect } from "../process/rpc.ts";
-import type { Sandbox } from "../sandboxes/sandbox.ts";
-import { lastLines } from "../text/wording.ts";
-import { type AgentRequest, type Attempt, workerProtocol } from "../worker/protocol.ts";
+import type { Cargo, OpenSandbox } from "../sandboxes/provider.ts";
+import type { AgentRequest, Attempt, NumberedEvent, Prepared, workerProtocol } from "../worker/protocol.ts";
+import { Link, type LinkWatcher } from "./link.ts";
 import type { Luggage } from "./luggage.ts";
-import type { Job } from "./workplace.ts";
+import type { Job } from "./setting.ts";
 
 type Protocol = typeof workerProtocol;
 
 /** One sandbox, with a worker in it that has the repository set up and built. */
 export class Station {
-  readonly call: Caller<Protocol>;
-  prepared: z.infer<Protocol["prepare"]["reply"]> = { probes: {} };
-  isLost = false;
+  readonly sandbox: OpenSandbox;
+  readonly link: Link;
+  prepared: Prepared = { probes: {}, slots: 0, provers: 0, base: "" };
+  /** When the sandbox ends by itself. */
+  endsAt = Infinity;
+  /** Its load: seats taken, and other calls under way. */
+  agents = 0;
+  calls = 0;
+  lastBusy = Date.now();
+  /** The agents that an earlier process left here, until each is taken up. Each has a seat. */
+  readonly held = new Set<string>();
   readonly #job: Job;
   /** The commits that the worker is known to have. */
   readonly #known: Set<string>;
@@ -25,31 +29,38 @@ export class Station {
   /** Each agent that is being handed over. It cannot be steered until it has arrived. */
   readonly #arriving = new Map<string, Promise<unknown>>();
 
-  static async prepare(sandbox: Sandbox, luggage: Luggage, job: Job): Promise<Station> {
-    const station = new Station(sandbox, job);
-    const { folder, slots, confinement } = sandbox;
-    const repository = await sandbox.share(job.scratch.path);
-    station.prepared = await station.call(
-      "prepare",
-      { ...luggage, folder, slots, confinement, repository },
-      { signal: job.signal },
-    );
-    return station;
-  }
-
-  private constructor(sandbox: Sandbox, job: Job) {
+  constructor(sandbox: OpenSandbox, job: Job, watcher: LinkWatcher) {
+    this.sandbox = sandbox;
+    this.link = new Link(sandbox, watcher);
     this.#job = job;
     this.#known = new Set([job.base]);
-    const worker = sandbox.exec([sandbox.mapmend.node, join(sandbox.mapmend.dist, "worker/main.js"), sandbox.folder]);
-    let stderr = "";
-    worker.stderr.setEncoding("utf8").on("data", (text: string) => {
-      stderr = lastLines(stderr + text, 20);
-    });
-    const ended = worker.exited.then((exit) => {
-      this.isLost = true;
-      return `The worker in the ${sandbox.name} sandbox ${describeExit(exit)}.\n${stderr}`.trim();
-    });
-    this.call = connect(workerProtocol, worker.stdout, worker.stdin, ended);
+  }
+
+  async prepare(luggage: Luggage, cargo: Cargo, signal: AbortSignal): Promise<void> {
+    const placement = await this.sandbox.furnish(cargo);
+    await this.#greet();
+    this.prepared = await this.link.call(
+      "prepare",
+      { ...luggage, ...placement, slots: this.sandbox.slots },
+      { signal },
+    );
+  }
+
+  /** Takes over a worker that is running already, with those of its agents that are `wanted`. Returns whether it is of use. */
+  async adopt(wanted: Set<string>): Promise<boolean> {
+    const { prepared, held } = await this.#greet();
+    if (prepared?.base !== this.#job.base) return false;
+    this.prepared = prepared;
+    for (const id of held) {
+      if (wanted.has(id)) this.held.add(id);
+      else await this.link.call("forget", { id });
+    }
+    this.agents = this.held.size;
+    return true;
+  }
+
+  has(commit: string): boolean {
+    return this.#known.has(commit);
   }
 
   /** Makes a call that needs these commits. */
@@ -57,15 +68,22 @@ export class Station {
     commits: string[],
     method: M,
     request: z.infer<Protocol[M]["request"]>,
-    options: { signal: AbortSignal },
+    options: { signal: AbortSignal; onEvent?(event: z.infer<Protocol[M]["event"]>): void },
   ): Promise<z.infer<Protocol[M]["reply"]>> {
     await this.#send(commits);
-    return this.call(method, request, options);
+    return this.link.call(method, request, options);
   }
 
-  async runAgent(request: AgentRequest, onEvent: (event: AgentEvent) => void): Promise<Attempt> {
+  /** Starts an agent or, where the worker holds one of that id, follows it. Only events after the `seen` first are told. */
+  async runAgent(request: AgentRequest, seen: number, tell: (event: NumberedEvent) => void): Promise<Attempt> {
+    let told = seen;
+    const onEvent = (event: NumberedEvent): void => {
+      if (event.number <= told) return;
+      told = event.number;
+      tell(event);
+    };
     const arrival = this.#send([request.start, request.from ?? request.start]).then(() => ({
-      reply: this.call("agent", request, { onEvent }),
+      reply: this.link.call("agent", request, { onEvent }),
     }));
     this.#arriving.set(
       request.id,
@@ -76,16 +94,23 @@ export class Station {
     return attempt;
   }
 
+  /** Passes a message to an agent or, with none, stops it. Returns whether it was still at work. */
   async steer(id: string, message?: string): Promise<boolean> {
     await this.#arriving.get(id);
-    return this.call("steer", { id, message });
+    return this.link.call("steer", { id, message });
+  }
+
+  async #greet(): ReturnType<Link["open"]> {
+    const greeting = await this.link.open();
+    this.endsAt = Date.now() + (greeting.timeLeft ?? Infinity);
+    return greeting;
   }
 
   async #send(commits: string[]): Promise<void> {
     const { scratch, base } = this.#job;
     const lacking = commits.filter((commit) => !this.#known.has(commit));
     if (lacking.length === 0) return;
-    await this.call("receive", { pack: await packCommits(scratch, lacking, base, this.#sent.slice(-8)) });
+    await this.link.call("receive", { pack: await packCommits(scratch, lacking, base, this.#sent.slice(-8)) });
     for (const commit of lacking) this.#known.add(commit);
     this.#sent.push(...lacking);
   }

@@ -1,27 +1,23 @@
-import type { AgentEvent } from "../agents/events.ts";
-import type { Config } from "../config/schema.ts";
-import type { Repository } from "../git/git.ts";
+import { concurrencyOf } from "../config/sandbox-schema.ts";
+import { exportRepository } from "../git/export.ts";
 import type { Lab } from "../proof/lab.ts";
 import { NO_WORK, type Proof, type Work } from "../proof/prove.ts";
-import { openSandbox } from "../sandboxes/choose-sandbox.ts";
+import { providersOf } from "../sandboxes/choose-sandbox.ts";
+import type { Provider } from "../sandboxes/provider.ts";
 import type { Plan } from "../suite/sync/plan.ts";
 import type { Step } from "../testkit/notes.ts";
 import type { Block } from "../tutorial/block.ts";
-import type { AgentRequest, Attempt, Hire } from "../worker/protocol.ts";
+import type { Hire } from "../worker/protocol.ts";
+import { Fleet, type Seat } from "./fleet.ts";
 import { keepPack } from "./keep-pack.ts";
 import { packUp } from "./luggage.ts";
-import type { Setting } from "./setting.ts";
-import { Station } from "./station.ts";
-
-export type Job = Setting & { scratch: Repository; base: string; config: Config };
-
-/** `onSeat` is told the name of the sandbox that the agent works in. */
-export type Watcher = { onEvent(event: AgentEvent): void; onSeat(sandbox: string): void };
+import type { Job } from "./setting.ts";
 
 /** Where a job's agents and tests run. Commits are named by id; whatever a worker lacks is sent to it. */
 export type Workplace = {
   /** How many agents can work at once. */
   slots: number;
+  /** Of the first sandbox. */
   isConfined: boolean;
   /** What each program did when asked for `--help` at the base. */
   probes: Record<string, Step>;
@@ -31,53 +27,73 @@ export type Workplace = {
   verify(commit: string): Promise<string | null>;
   prove(work: Work): Promise<Proof>;
   findAgent(hire: Hire): Promise<unknown>;
-  /** It ends only with the agent. To end that early, use `steer`. */
-  runAgent(request: AgentRequest, watcher: Watcher): Promise<Attempt>;
-  steer(id: string, message?: string): Promise<boolean>;
+  seat(isWanted: () => boolean): Promise<Seat | undefined>;
+  seatOf(agentRun: string): Promise<Seat | undefined>;
   /** Whether no sandbox is left to work in. */
   isLost(): boolean;
 };
 
-export async function withWorkplace<T>(job: Job, work: (workplace: Workplace) => Promise<T>): Promise<T> {
-  const { checkout, config, notices, signal } = job;
+export type WorkplaceOptions = {
+  /** An agent that every sandbox must have. */
+  hire?: Hire;
+  /** Takes over the sandboxes that are left of the run, and these agents in them. */
+  reattach?: Set<string>;
+  /** In place of all that the config gives. */
+  providers?: Provider[];
+};
+
+export async function withWorkplace<T>(
+  job: Job,
+  work: (workplace: Workplace) => Promise<T>,
+  { hire, reattach, providers }: WorkplaceOptions = {},
+): Promise<T> {
+  const { checkout, scratch, config, notices, signal } = job;
   const steps = [config.setup && "setup", config.build && "build"].filter(Boolean).join(" and ");
   notices.phase(
-    steps ? `Running ${steps} in a ${config.sandbox.name} sandbox` : `Starting a ${config.sandbox.name} sandbox`,
+    steps ? `Running ${steps} in the ${config.sandbox.name} sandbox` : `Starting the ${config.sandbox.name} sandbox`,
   );
   const luggage = await packUp(job);
-  const sandbox = await openSandbox(config, checkout.path);
+  let exporting: Promise<string> | undefined;
+  const exported = (): Promise<string> => {
+    exporting ??= exportRepository(scratch, [luggage.base, ...Object.values(luggage.submodules)]);
+    return exporting;
+  };
+  const fleet = new Fleet(providers ?? (await providersOf(config, checkout.path, notices)), {
+    job,
+    luggage,
+    hire,
+    cargo: { scratch, exported },
+  });
   try {
-    const station = await Station.prepare(sandbox, luggage, job);
-    const { unconfinedBecause, probes } = station.prepared;
-    if (unconfinedBecause)
-      notices.warn(
-        `Running unconfined, because ${unconfinedBecause}. Agents and tests can read and write all that you can.`,
-      );
-
+    const { unconfinedBecause, probes } = (await fleet.start(reattach)).prepared;
     return await work({
-      slots: sandbox.slots,
+      slots: concurrencyOf(config),
       isConfined: unconfinedBecause === undefined,
       probes,
-      lab: (experiment) => station.callWith([experiment.commit], "measure", experiment, { signal }),
+      lab: (experiment) =>
+        fleet.use(experiment.commit, (station) =>
+          station.callWith([experiment.commit], "measure", experiment, { signal }),
+        ),
       plan: (commit, blocks, positions) =>
-        station.callWith([commit], "plan", { commit, blocks, positions }, { signal }),
-      collect: (commit) => station.callWith([commit], "collect", { commit }, { signal }),
-      verify: (commit) => station.callWith([commit], "verify", { commit }, { signal }),
-      findAgent: (hire) => station.call("findAgent", hire, { signal }),
-      steer: (id, message) => station.steer(id, message),
-      isLost: () => station.isLost,
+        fleet.use(commit, (station) => station.callWith([commit], "plan", { commit, blocks, positions }, { signal })),
+      collect: (commit) =>
+        fleet.use(commit, (station) => station.callWith([commit], "collect", { commit }, { signal })),
+      verify: (commit) => fleet.use(commit, (station) => station.callWith([commit], "verify", { commit }, { signal })),
+      findAgent: (other) => fleet.use(job.base, ({ link }) => link.call("findAgent", other, { signal })),
+      seat: (isWanted) => fleet.seat(isWanted),
+      seatOf: (agentRun) => fleet.seatOf(agentRun),
+      isLost: () => fleet.failure !== undefined,
       async prove(request) {
-        if (request.tip === request.start) return NO_WORK;
-        const { pack, ...proof } = await station.callWith([request.start, request.tip], "prove", request, { signal });
-        if (pack) await keepPack(job, pack, [request.start, request.tip]);
+        const { start, tip } = request;
+        if (tip === start) return NO_WORK;
+        const { pack, ...proof } = await fleet.use(tip, (station) =>
+          station.callWith([start, tip], "prove", request, { signal }),
+        );
+        if (pack) await keepPack(job, pack, [start, tip]);
         return proof;
-      },
-      runAgent(request, { onEvent, onSeat }) {
-        onSeat(sandbox.name);
-        return station.runAgent(request, onEvent);
       },
     });
   } finally {
-    await sandbox.destroy();
+    await fleet.close();
   }
 }

@@ -6,8 +6,9 @@ import { readVersion } from "../proof/version.ts";
 import type { Task } from "../runs/run.ts";
 import { pendingTask } from "../runs/tasks.ts";
 import { checkSuite } from "../suite/check.ts";
+import type { Job } from "../workplace/setting.ts";
 import { projectOnDisk, type Setting, withSnapshot } from "../workplace/setting.ts";
-import { type Job, withWorkplace } from "../workplace/workplace.ts";
+import { withWorkplace } from "../workplace/workplace.ts";
 import { bringHome } from "./bring-home.ts";
 
 /** `refusal` says why the agent's work was not taken. */
@@ -15,7 +16,6 @@ export type Arranged = { file: string; refusal?: string };
 
 /** Has an agent arrange each `todo` test's input, and add unhappy paths to the tests in `newFiles`. */
 export async function arrangeTests(setting: Setting, newFiles: string[]): Promise<Arranged[]> {
-  const startedAt = new Date().toISOString();
   const project = await projectOnDisk(setting);
   const suite = project.suite.filter(({ file, source }) => newFiles.includes(file) || source.includes("e2e.needs("));
   if (suite.length === 0) return [];
@@ -34,7 +34,6 @@ export async function arrangeTests(setting: Setting, newFiles: string[]): Promis
         kind: "sync",
         role: "arranger",
         start: job.base,
-        startedAt,
         confined: workplace.isConfined,
         tests,
       } as const;

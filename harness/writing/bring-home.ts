@@ -5,7 +5,7 @@ import { readObject } from "../git/objects.ts";
 import { readBlobs } from "../git/tree.ts";
 import { writeAtomically } from "../runs/atomic-write.ts";
 import { decodeText, encodeLike } from "../text/encoding.ts";
-import type { Job } from "../workplace/workplace.ts";
+import type { Job } from "../workplace/setting.ts";
 
 /** Makes an agent's changes in the user's checkout, all or none. Returns a path that has changed there since the snapshot, if one has. */
 export async function bringHome({ checkout, scratch, base }: Job, changes: Change[]): Promise<string | undefined> {

@@ -28,7 +28,6 @@ export type Draft = { doc: string; patch?: string; refusal?: string; examples: E
 
 /** Has an agent fill each tutorial's empty headings, runs the new examples, and leaves them uncommitted in the checkout. */
 export async function draft(setting: Setting): Promise<Draft[]> {
-  const startedAt = new Date().toISOString();
   const project = await projectOnDisk(setting, true);
   const wanting = [...project.docs]
     .map(([doc, text]) => ({ doc, headings: emptyHeadings(doc, text) }))
@@ -43,7 +42,6 @@ export async function draft(setting: Setting): Promise<Draft[]> {
         kind: "draft",
         role: "drafter",
         start: job.base,
-        startedAt,
         confined: workplace.isConfined,
         tests: [],
       });

@@ -10,8 +10,8 @@ export const ROOT = resolve(import.meta.dirname, "../..");
 export const MAIN = join(ROOT, "dist/cli/main.js");
 
 /** Every test's folders lie in this one, which the global setup removes. */
-export function temporaryFolder(name = "t") {
-  return realpathSync(mkdtempSync(join(process.env.MAPMEND_TEST_TMP ?? tmpdir(), `${name}-`)));
+export function temporaryFolder(name = "t", parent = process.env.MAPMEND_TEST_TMP ?? tmpdir()) {
+  return realpathSync(mkdtempSync(join(parent, `${name}-`)));
 }
 
 export function fixture(name) {
@@ -25,8 +25,8 @@ export function session(...lines) {
 
 /** A real git repository, and the real CLI to run in it with a HOME of its own and none of this process's variables. */
 export class Project {
-  constructor(files = {}, { commit = true, name = "a project", main = MAIN } = {}) {
-    this.top = temporaryFolder();
+  constructor(files = {}, { commit = true, name = "a project", main = MAIN, parent } = {}) {
+    this.top = temporaryFolder("t", parent);
     this.path = join(this.top, name);
     this.home = join(this.top, "home");
     this.tmp = join(this.top, "tmp");
@@ -133,13 +133,16 @@ export function processesWith(text) {
 export const SHOW = '#!/bin/sh\ncat "$(dirname "$0")/../lib/$1"\n';
 
 /** A project with one block for each key of `values`. The docs promise "right", and `show` prints the value. */
-export function showProject(values, config = {}, files = {}) {
+export function showProject(values, config = {}, files = {}, options = {}) {
   const names = Object.keys(values);
-  return new Project({
-    "bin/show": SHOW,
-    "README.md": names.map((name) => `# ${name}\n\n${session(`$ show ${name}`, "right")}`).join(""),
-    ...Object.fromEntries(names.map((name) => [`lib/${name}`, `${values[name]}\n`])),
-    "mapmend.config.json": { concurrency: 2, ...config },
-    ...files,
-  });
+  return new Project(
+    {
+      "bin/show": SHOW,
+      "README.md": names.map((name) => `# ${name}\n\n${session(`$ show ${name}`, "right")}`).join(""),
+      ...Object.fromEntries(names.map((name) => [`lib/${name}`, `${values[name]}\n`])),
+      "mapmend.config.json": { concurrency: 2, ...config },
+      ...files,
+    },
+    options,
+  );
 }

@@ -10,11 +10,16 @@ replace() { local text; text=$(cat "$1"; echo .); [[ $text == *"$2"* ]] || { ech
 test_file=$(field file)
 `;
 
-/** The config for a `command` agent that runs the shell script listed under its test's name or, if it is no mapper, its role. */
-export function scriptedAgent(scripts) {
+/** An agent that runs the shell script listed under its test's name or, if it is no mapper, its role. */
+export function agentScript(scripts, prelude = "") {
   const cases = Object.entries(scripts).map(([name, script]) => `'${name}')\n${script}\n;;`);
-  const file = join(temporaryFolder("agent"), "agent.sh");
   const body = `role=$(field role)\ncase $([ $role = mapper ] && field name || echo $role) in\n${cases.join("\n")}\n*) claim unchanged;;\nesac\n`;
-  writeFileSync(file, `#!/usr/bin/env bash\n${SHELL_HELPERS}\n${body}`, { mode: 0o755 });
+  return `#!/usr/bin/env bash\n${SHELL_HELPERS}\n${prelude}\n${body}`;
+}
+
+/** The config for a `command` agent of those scripts, which lies outside the project. */
+export function scriptedAgent(scripts, prelude) {
+  const file = join(temporaryFolder("agent"), "agent.sh");
+  writeFileSync(file, agentScript(scripts, prelude), { mode: 0o755 });
   return { name: "command", command: [file] };
 }

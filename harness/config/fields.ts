@@ -1,0 +1,8 @@
+import { z } from "zod";
+import { DURATION } from "./duration.ts";
+
+export const text = z.string().min(1, "must not be empty");
+export const duration = z.string().regex(DURATION, 'must be a duration such as "5s", "30m" or "2h"');
+export const argv = z.array(z.string()).min(1);
+export const atLeastOne = z.int().min(1);
+export const plugin = z.strictObject({ name: z.literal("module"), module: text, options: z.unknown().optional() });

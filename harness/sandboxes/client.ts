@@ -1,0 +1,50 @@
+import { Readable } from "node:stream";
+import { UserError } from "../errors/user-error.ts";
+import { type Child, describeExit, startChild, waitWithin } from "../process/child.ts";
+import { unconfined } from "../process/confinement.ts";
+import { type Env, pickEnv } from "../process/environment.ts";
+import { FORGE_TOKENS } from "../secrets/secrets.ts";
+import { indent } from "../text/indent.ts";
+import { lastLines } from "../text/wording.ts";
+
+export function envWithoutForgeTokens(): Env {
+  return pickEnv((name) => !FORGE_TOKENS.includes(name));
+}
+
+/** Starts one of the user's own tools on this machine: ssh, podman, sbatch. */
+export function startClient(argv: string[], env = envWithoutForgeTokens(), folder = "/"): Child {
+  return startChild({ argv, folder, env, confinement: unconfined("it is the user's own"), access: {} });
+}
+
+export type Asking = { input?: string | Buffer | Readable; signal?: AbortSignal; timeout?: number; advice?: string };
+
+const USUAL_TIMEOUT = 120_000;
+export const LONG_TIMEOUT = 3_600_000;
+const LONGEST_ANSWER = 4 * 1024 * 1024;
+
+/** Waits for a command, and returns its stdout. If it fails, the error starts with `what`. */
+export async function answerOf(
+  what: string,
+  starting: Child | Promise<Child>,
+  { input = "", signal, timeout = USUAL_TIMEOUT, advice = "" }: Asking = {},
+): Promise<string> {
+  const child = await starting;
+  const heard = { stdout: "", stderr: "" };
+  for (const name of ["stdout", "stderr"] as const) {
+    child[name].setEncoding("utf8").on("data", (text: string) => {
+      heard[name] = (heard[name] + text).slice(-LONGEST_ANSWER);
+    });
+  }
+  const source = input instanceof Readable ? input : Readable.from([input]);
+  source.on("error", (error) => {
+    heard.stderr += error.message;
+    child.kill();
+  });
+  source.pipe(child.stdin);
+  if (signal?.aborted) child.kill();
+  const exit = await waitWithin(child, timeout, signal).finally(() => source.destroy());
+  if (exit.code === 0) return heard.stdout;
+  const complaint = indent(lastLines(heard.stderr.trim() || heard.stdout, 12), "  ");
+  const message = `${what} ${describeExit(exit)}${complaint.trim() ? `:\n${complaint}` : "."}\n${advice}`;
+  throw new UserError(message.trim(), { exitCode: 1 });
+}

@@ -1,0 +1,47 @@
+import { lstatSync, readdirSync, readFileSync, readlinkSync, type Stats, statSync } from "node:fs";
+
+type Visit = { path: string; stats: Stats | undefined };
+
+/** `path` and all under it, with no link followed. A path that is gone, or cannot be read, has no `stats`. */
+function* walk(root: string, path: string, skipped?: string): Generator<Visit> {
+  let stats: Stats | undefined;
+  let names: string[] = [];
+  try {
+    stats = lstatSync(`${root}/${path}`);
+    if (stats.isDirectory()) names = readdirSync(`${root}/${path}`);
+  } catch {
+    stats = undefined;
+  }
+  yield { path, stats };
+  for (const name of names) if (name !== skipped) yield* walk(root, path === "." ? name : `${path}/${name}`);
+}
+
+function* walkAll(root: string, paths: string[]): Generator<Visit> {
+  for (const path of paths) yield* walk(root, path, path === "." ? ".git" : undefined);
+}
+
+/**
+ * Everything under `paths` that has been touched since `stamp` was written, the repository's `.git` aside. It goes by a
+ * time that programs cannot set back.
+ */
+export function* touchedSince(stamp: string, root: string, paths: string[]): Generator<string> {
+  if (paths.length === 0) return;
+  const since = statSync(stamp).mtimeMs;
+  for (const { path, stats } of walkAll(root, paths)) if (!stats || stats.ctimeMs > since) yield path;
+}
+
+/** Whether anything under `paths` holds the absolute path `root`, as a virtualenv does. It would break if copied. */
+export function mentionsOwnPlace(root: string, paths: string[]): boolean {
+  for (const { path, stats } of walkAll(root, paths)) {
+    if (stats?.isSymbolicLink() && readlinkSync(`${root}/${path}`).startsWith(root)) return true;
+    const isRead = stats?.isFile() && stats.size < 2 ** 30 && !/\.(pyc|map)$/.test(path);
+    if (isRead && readFileSync(`${root}/${path}`).includes(root)) return true;
+  }
+  return false;
+}
+
+export function kibibytesOf(root: string, paths: string[]): number {
+  let blocks = 0;
+  for (const { stats } of walkAll(root, paths)) blocks += stats?.blocks ?? 0;
+  return blocks / 2;
+}

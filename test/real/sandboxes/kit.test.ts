@@ -1,0 +1,17 @@
+import { readFileSync } from "node:fs";
+import { expect, test } from "vitest";
+import { withKitFiles } from "../../../harness/remote/kit.ts";
+
+const ARM = 183;
+
+test("the kit for another platform has that platform's binaries, and no other's", async () => {
+  const binaries = await withKitFiles({ os: "linux", cpu: "arm64", libc: "glibc" }, async (entries) =>
+    entries
+      .filter(({ path }) => path.endsWith(".node"))
+      .map(({ source, path }) => [path.split("/").at(-2), readFileSync(source)[18]]),
+  );
+  expect(binaries.toSorted()).toEqual([
+    ["binding-linux-arm64-gnu", ARM],
+    ["node-pty-linux-arm64", ARM],
+  ]);
+});

@@ -1,0 +1,3 @@
+import { holdsToTheContract } from "../../support/sandboxes/contract.ts";
+
+holdsToTheContract("local");

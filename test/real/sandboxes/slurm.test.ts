@@ -1,0 +1,25 @@
+import { expect, test } from "vitest";
+import { holdsToTheContract } from "../../support/sandboxes/contract.ts";
+import { fix, sceneOn } from "../../support/sandboxes/scene.ts";
+
+const kind = holdsToTheContract("slurm");
+
+test("through a login node, 100 tasks finish on both nodes, and a job that never starts holds nothing up", async () => {
+  const names = Array.from({ length: 100 }, (_, index) => `t${index}`);
+  // A node has room for one such job, so the third waits until it is cancelled.
+  const sandbox = { host: "login", sshConfig: kind.loginConfig, slots: 2, cpus: 2 };
+  const scripts = Object.fromEntries(names.map((name, index) => [name, index % 5 === 0 ? fix(name) : "claim blocked"]));
+  const project = sceneOn({ ...kind, env: {} }, scripts, { sandbox, concurrency: 6 });
+  const run = await project.json(["map"]);
+
+  expect(run.tasks.map(({ outcome }) => outcome)).toEqual(
+    names.map((_, index) => (index % 5 === 0 ? "fixed" : "blocked")),
+  );
+  const jobs = (await kind.ask("squeue", "-h", "-t", "all", "-o", "%k|%j|%N"))
+    .split("\n")
+    .filter((line) => line.includes(`owner=`) && line.includes(run.id));
+  const nodeOf = ({ sandbox: name }) => jobs.find((line) => line.includes(name.split(" ")[1])).split("|")[2];
+  expect([jobs.length, new Set(run.agentRuns.map(nodeOf))]).toEqual([3, new Set(["n1", "n2"])]);
+  expect(await kind.ask("squeue", "-h")).toBe("");
+  await project.expectNothingLeft();
+});
