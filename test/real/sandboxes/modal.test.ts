@@ -40,7 +40,7 @@ test("with no token, the real SDK's refusal comes with a remedy", async () => {
   const project = sceneOn({ ...kind, env: { MODAL_SERVER_URL: "http://127.0.0.1:9" } }, { a: "" });
   expect(await project.mapmend(["map"])).toMatchObject({
     exitCode: 1,
-    stderr: expect.stringMatching(/token.*Set MODAL_TOKEN_ID/s),
+    stderr: expect.stringMatching(/credentials.*Set MODAL_TOKEN_ID/s),
   });
 });
 

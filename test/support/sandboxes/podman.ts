@@ -4,7 +4,7 @@ import { execa } from "execa";
 import { temporaryFolder } from "../project.ts";
 
 /** No tar, find or grep: a remote is to need none. */
-const TOOLS = "bash sh git env cat cp mkdir mkfifo rm sleep sed head dirname touch ls id";
+const TOOLS = "bash sh git git-upload-pack env cat cp mkdir mkfifo rm sleep sed head dirname touch ls id";
 
 const MAKE_ROOT = `
   mkdir -p root/{usr/{bin,lib,lib64},etc,root} && mkdir -m 1777 root/tmp && cd root

@@ -2,9 +2,9 @@
 import { cp, stat } from "node:fs/promises";
 import { dirname } from "node:path";
 import { pathToFileURL } from "node:url";
-import { writeReport } from "../harness/report/write-report.ts";
-import { RunFolder } from "../harness/runs/run-folder.ts";
-import { type Browser, withExampleRun } from "./example-report.ts";
+import { writeReport } from "../../harness/report/write-report.ts";
+import { RunFolder } from "../../harness/runs/run-folder.ts";
+import { type Browser, withExampleRun } from "../example-report.ts";
 
 const LOADS = 7;
 

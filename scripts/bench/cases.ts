@@ -1,0 +1,136 @@
+import assert from "node:assert/strict";
+import { readFileSync, rmSync } from "node:fs";
+import { join } from "node:path";
+import { builtFile, packageRoot } from "../../harness/install/paths.ts";
+import type { Run } from "../../harness/runs/run.ts";
+import { type BenchRepository, generateRepository, type Shape, testFileOf } from "./repository.ts";
+import { type Timing, timed } from "./stopwatch.ts";
+
+export type Round = { own: Timing; baseline: Timing; note?: string };
+
+/** `prepare` is not timed. It returns what measures one round. */
+export type Case = { title: string; target: number; prepare(folder: string): Promise<() => Promise<Round>> };
+
+const MAIN = builtFile("cli/main.js");
+const VITEST = join(packageRoot, "node_modules/.bin/vitest");
+const REPORT_MEMORY = "data:text/javascript,process.on('exit',()=>console.error(process.resourceUsage().maxRSS))";
+
+type Mapped = Timing & { run: Run; megabytes: number };
+
+/** A first night: no earlier run is there to spare an agent. A figure counts only if every outcome is right. */
+async function timeMap({ path, run }: BenchRepository, { tests, failing }: Shape): Promise<Mapped> {
+  rmSync(join(path, "reports"), { recursive: true, force: true });
+  const { result, ...timing } = await timed(() => run`node --import ${REPORT_MEMORY} ${MAIN} map`);
+  const report = /^Report: (.*)index\.html$/m.exec(result.stdout)?.[1] ?? "";
+  const mapped: Run = JSON.parse(readFileSync(join(path, report, "run.json"), "utf8"));
+  const expected = Array.from({ length: tests }, (_, index) => (index < failing ? "fixed" : "unchanged"));
+  assert.deepEqual(mapped.tasks.map(({ outcome }) => outcome).sort(), expected);
+  assert.equal(mapped.usage.agentRuns, tests);
+  return { ...timing, run: mapped, megabytes: Number(result.stderr.trim().split("\n").at(-1)) / 1024 };
+}
+
+/** What one would write by hand. Git races with itself over worktrees, so adding and removing are tried until they work. */
+function timeShellLoop(
+  { path, agent, vitestConfig, run }: BenchRepository,
+  { tests, concurrency }: Shape,
+  withVitest: boolean,
+): Promise<Timing> {
+  const vitest = withVitest ? `${VITEST} run --config ${vitestConfig} $1` : "true";
+  const task = `tree=${path}-$$
+    until git worktree add --quiet --detach $tree; do rm -rf $tree; done
+    (cd $tree; ${vitest}; ${agent} $1; ${vitest}) || exit 255
+    git worktree remove --force $tree || rm -rf $tree`;
+  const files = Array.from({ length: tests }, (_, index) => testFileOf(index));
+  return timed(() => run`printf '%s\\n' ${files} | xargs -n 1 -P ${concurrency} bash -c ${task} bash >/dev/null`);
+}
+
+function againstShellLoop(shape: Shape): Case["prepare"] {
+  return async (folder) => {
+    const repository = await generateRepository(folder, shape);
+    return async () => ({
+      own: await timeMap(repository, shape),
+      baseline: await timeShellLoop(repository, shape, shape.failing > 0),
+    });
+  };
+}
+
+export const CASES: Record<string, Case> = {
+  failing: {
+    title: "100 failing tests, each fixed and proved",
+    target: 0.33,
+    prepare: againstShellLoop({ tests: 100, failing: 100, concurrency: 2 }),
+  },
+
+  passing: {
+    title: "100 passing tests, left alone",
+    target: 2,
+    prepare: againstShellLoop({ tests: 100, failing: 0, concurrency: 2 }),
+  },
+
+  sleeping: {
+    title: "200 agents that sleep 5 s, 20 at once",
+    target: 1.2,
+    async prepare(folder) {
+      const shape = { tests: 200, failing: 0, concurrency: 20, seconds: 5 };
+      const repository = await generateRepository(folder, shape);
+      return async () => {
+        const { run, cpu } = await timeMap(repository, shape);
+        const wall = (Date.now() - Date.parse(run.agentRuns[0]?.startedAt ?? "")) / 1000;
+        return { own: { wall, cpu }, baseline: { wall: 50, cpu: Number.NaN } };
+      };
+    },
+  },
+
+  integrating: {
+    title: "Integrating 200 independent fixes",
+    target: 2,
+    async prepare(folder) {
+      const shape = { tests: 200, failing: 200, concurrency: 2 };
+      const repository = await generateRepository(folder, shape);
+      const { run, path, vitestConfig } = repository;
+      const { id, base, tasks } = (await timeMap(repository, shape)).run;
+      const commits = tasks.flatMap((task) => task.commits.map(({ sha }) => sha));
+      await run`cp -a reports/${id} ../mapped`;
+      return async () => {
+        await run`rm -r reports/${id} && cp -a ../mapped reports/${id} && git update-ref -d refs/heads/mapmend/${id}`;
+        const own = await timed(() => run`node ${MAIN} integrate --json`);
+        const { integration, usage }: Run = own.result.json();
+        assert.equal(integration?.commits.length, shape.tests);
+        await run`git worktree add --quiet --detach ${path}-picked ${base}`;
+        const pick = `cd ${path}-picked; for commit in ${commits.join(" ")}; do git cherry-pick $commit; done`;
+        const baseline = await timed(
+          () => run`bash -ec ${`${pick}; ${VITEST} run --config ${vitestConfig} --no-isolate`}`,
+        );
+        await run`git worktree remove --force ${path}-picked`;
+        return { own, baseline, note: `agent runs: ${usage.agentRuns - shape.tests}` };
+      };
+    },
+  },
+
+  scaling: {
+    title: "1,000 tasks, a tenth of them fixes, against 100",
+    target: 11,
+    async prepare(folder) {
+      const mapper = async (tests: number): Promise<() => Promise<Mapped>> => {
+        const shape = { tests, failing: tests / 10, concurrency: 4 };
+        const repository = await generateRepository(folder, shape);
+        return () => timeMap(repository, shape);
+      };
+      const [large, small] = [await mapper(1000), await mapper(100)];
+      return async () => {
+        const own = await large();
+        return { own, baseline: await small(), note: `main process: ${own.megabytes.toFixed(0)} MB` };
+      };
+    },
+  },
+
+  help: {
+    title: "mapmend --help, 20 times",
+    target: 3,
+    async prepare(folder) {
+      const { run } = await generateRepository(folder, { tests: 0, failing: 0, concurrency: 1 });
+      const repeated = (args: string[]): Promise<Timing> => timed(() => run`for _ in {1..20}; do node ${args}; done`);
+      return async () => ({ own: await repeated([MAIN, "--help"]), baseline: await repeated(["-e", "0"]) });
+    },
+  },
+};

@@ -1,0 +1,108 @@
+import { mkdirSync, mkdtempSync, writeFileSync } from "node:fs";
+import { dirname, join } from "node:path";
+import { $ } from "zx";
+import { builtFile, packageRoot } from "../../harness/install/paths.ts";
+import { shortHash } from "../../harness/text/names.ts";
+
+/** The first `failing` of the `tests` fail, each in a way of its own. The agent sleeps for `seconds`. */
+export type Shape = { tests: number; failing: number; concurrency: number; seconds?: number };
+
+export type BenchRepository = {
+  path: string;
+  agent: string;
+  /** For running the same tests with vitest alone. */
+  vitestConfig: string;
+  run: typeof $;
+};
+
+const FILES = 1000;
+const BLOCKS_IN_A_DOC = 50;
+
+const PROGRAM = '#!/bin/sh\nread -r word < "${0%/*}/../lib/$1" && echo "$word"\n';
+
+// It uses only the shell's builtins and git. The shell loop names the test as an argument.
+const agentScript = (seconds: number): string => `#!/bin/bash
+[[ \${1:-$(<"$MAPMEND_TASK")} =~ e2e/([0-9]+/[0-9]+) ]] || exit 0
+${seconds > 0 ? `sleep ${seconds}` : ""}
+file=lib/\${BASH_REMATCH[1]}
+read -r word < $file
+[[ $word == not* ]] || exit 0
+echo "\${word#not}" > $file
+git commit --quiet --all --message "Fix $file"
+`;
+
+const itemOf = (index: number): string => `${Math.floor(index / BLOCKS_IN_A_DOC)}/${index}`;
+const wordOf = (index: number): string =>
+  shortHash(String(index)).replace(/\d/g, (digit) => "ghijklmnop"[Number(digit)] ?? "");
+export const testFileOf = (index: number): string => `e2e/${itemOf(index)}.mapmend.ts`;
+
+/** A program of 1,000 files, with a tutorial and its tests. */
+export async function generateRepository(parent: string, shape: Shape): Promise<BenchRepository> {
+  const top = mkdtempSync(join(parent, "case-"));
+  const [path = "", agent = "", vitestConfig = ""] = ["repository", "tools/agent", "tools/vitest.config.mjs"].map(
+    (name) => join(top, name),
+  );
+  const files = new Map([
+    [agent, agentScript(shape.seconds ?? 0)],
+    [vitestConfig, plainVitestConfig()],
+    [join(top, ".gitconfig"), "[user]\nname = Bench\nemail = bench@localhost\n[gc]\nauto = 0\n"],
+    ["bin/show", PROGRAM],
+    [
+      "mapmend.config.json",
+      JSON.stringify({
+        bin: { show: "bin/show" },
+        agent: { name: "command", command: [agent] },
+        concurrency: shape.concurrency,
+      }),
+    ],
+  ]);
+  for (let index = 0; index < FILES; index++)
+    files.set(`lib/${itemOf(index)}`, `${index < shape.failing ? "not" : ""}${wordOf(index)}\n`);
+  for (let index = 0; index < shape.tests; index++) {
+    const doc = `docs/${Math.floor(index / BLOCKS_IN_A_DOC)}.md`;
+    files.set(
+      doc,
+      `${files.get(doc) ?? ""}# Item ${index}\n\n\`\`\`console\n$ show ${itemOf(index)}\n${wordOf(index)}\n\`\`\`\n\n`,
+    );
+    files.set(testFileOf(index), testSource(index));
+  }
+  for (const [name, text] of files) {
+    const file = name.startsWith("/") ? name : join(path, name);
+    mkdirSync(dirname(file), { recursive: true });
+    writeFileSync(file, text, { mode: text.startsWith("#!") ? 0o755 : 0o644 });
+  }
+  const run = $({ cwd: path, quiet: true, env: { PATH: process.env.PATH, HOME: top } }) as typeof $;
+  await run`git init --quiet && git add --all && git commit --quiet --message Start && git repack -adq`;
+  return { path, agent, vitestConfig, run };
+}
+
+function testSource(index: number): string {
+  return `import { expect, test } from "mapmend/e2e";
+
+test("Item ${index}", async ({ e2e }) => {
+  e2e.cite(\`
+    $ show ${itemOf(index)}
+    ${wordOf(index)}
+  \`);
+
+  const result = await e2e.run("show ${itemOf(index)}");
+  expect(result).toSucceed();
+  expect(result).toMatchOutput("${wordOf(index)}");
+});
+`;
+}
+
+function plainVitestConfig(): string {
+  return `const root = process.cwd();
+export default {
+  root,
+  resolve: { alias: { "mapmend/e2e": ${JSON.stringify(builtFile("testkit/index.js"))} } },
+  test: {
+    cache: false,
+    include: ["e2e/**/*.mapmend.ts"],
+    server: { deps: { external: [new RegExp(${JSON.stringify(packageRoot)})] } },
+    provide: { mapmend: { settings: { root, env: { PATH: root + "/bin:" + process.env.PATH } }, alterations: [] } },
+  },
+};
+`;
+}
