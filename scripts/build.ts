@@ -1,21 +1,60 @@
-import { chmod, copyFile, rm } from "node:fs/promises";
-import { build } from "esbuild";
+import { chmod, copyFile, readdir, readFile, rm, writeFile } from "node:fs/promises";
+import { type BuildOptions, build } from "esbuild";
 import { $ } from "zx";
 
-await rm("dist", { recursive: true, force: true });
-await $({ preferLocal: true, stdio: "inherit" })`tsc -p tsconfig.build.json`;
+/** Each file that a process starts from, or that a user imports. */
+const ENTRIES = [
+  ...["index", "testkit/index", "cli/main", "worker/main", "suite/runner/main", "remote/sweep"],
+  ...["agents/builtin/main", "agents/acp/bridge", "mcp/relay"],
+];
 
-await build({
-  entryPoints: { page: "harness/report/page/main.tsx" },
-  outdir: "dist/report",
+const { dependencies, optionalDependencies } = JSON.parse(await readFile("package.json", "utf8"));
+
+// A task starts several processes, and each would spend half a second finding its libraries' files. So all that
+// package.json does not list as a dependency is bundled, and so is zod, which is listed for the sake of the types.
+const FOR_NODE = {
   bundle: true,
-  minify: true,
-  banner: { js: "/*! Includes asciinema-player (Apache-2.0), Preact and Anser (MIT), and jsdiff (BSD-3-Clause). */" },
-});
+  platform: "node",
+  format: "esm",
+  target: "node20.19",
+  outbase: "harness",
+  outdir: "dist",
+  metafile: true,
+  external: Object.keys({ ...dependencies, ...optionalDependencies }).filter((name) => name !== "zod"),
+} satisfies BuildOptions;
+
+await rm("dist", { recursive: true, force: true });
+const [, ...bundles] = await Promise.all([
+  $({ preferLocal: true, stdio: "inherit" })`tsc -p tsconfig.build.json`,
+  build({
+    ...FOR_NODE,
+    entryPoints: ENTRIES.map((name) => `harness/${name}.ts`),
+    splitting: true,
+    chunkNames: "chunks/[name]-[hash]",
+    // Bundled CommonJS still requires Node's own modules.
+    banner: { js: 'const require = process.getBuiltinModule("node:module").createRequire(import.meta.url);' },
+  }),
+  build({ ...FOR_NODE, entryPoints: ["harness/remote/porter.ts"] }),
+  build({
+    entryPoints: { page: "harness/report/page/main.tsx" },
+    outdir: "dist/report",
+    bundle: true,
+    minify: true,
+    metafile: true,
+    banner: { js: "/*! Includes asciinema-player (Apache-2.0), Preact and Anser (MIT), and jsdiff (BSD-3-Clause). */" },
+  }),
+]);
 await copyFile("harness/report/page/page.mustache", "dist/report/page.mustache");
-for (const name of ["asciinema-player", "preact", "anser", "diff"]) {
-  await copyFile(`node_modules/${name}/LICENSE`, `dist/report/${name}.LICENSE`);
-}
+
+const inputs = bundles.flatMap(({ metafile }) => Object.keys(metafile.inputs));
+const packages = new Set(inputs.flatMap((path) => /^.*node_modules\/(@[^/]+\/)?[^/]+/.exec(path)?.[0] ?? []));
+await writeFile("dist/THIRD-PARTY-LICENSES", (await Promise.all([...packages].sort().map(noticeOf))).join("\n\n"));
 
 // Last, because ready.sh takes this mode to mean that the build finished.
 await chmod("dist/cli/main.js", 0o755);
+
+async function noticeOf(folder: string): Promise<string> {
+  const { name, version, license } = JSON.parse(await readFile(`${folder}/package.json`, "utf8"));
+  const file = (await readdir(folder)).find((one) => /^licen[cs]e/i.test(one));
+  return `# ${name} ${version} (${license})\n\n${file ? await readFile(`${folder}/${file}`, "utf8") : ""}`;
+}

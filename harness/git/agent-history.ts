@@ -1,28 +1,34 @@
-import { lstat, writeFile } from "node:fs/promises";
+import { lstatSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
-import { removeFolder } from "../process/remove-folder.ts";
+import { removeSmallFolder } from "../process/remove-folder.ts";
 import { type Repository, tryGit, WITHOUT_USER_CONFIG } from "./git.ts";
+import { findObject } from "./objects.ts";
 import { packCommits, unpackCommits } from "./transfer.ts";
-import type { WorkTree } from "./work-tree.ts";
+import { plainHead, type WorkTree } from "./work-tree.ts";
 
 /**
- * Brings the commits in a work tree's own `.git` into the mirror, and returns its HEAD. It returns `start` where
+ * Brings the commits in a work tree's own `.git` into the mirror, and returns its HEAD and their pack. It returns `start` where
  * that `.git` is gone or broken: the files on disk still hold the work.
  */
-export async function importHistory(tree: WorkTree, mirror: Repository, start: string): Promise<string> {
+export async function importHistory(
+  tree: WorkTree,
+  mirror: Repository,
+  start: string,
+): Promise<{ head: string; pack?: string }> {
   const folder = join(tree.path, ".git");
-  if (!(await lstat(folder).catch(() => undefined))?.isDirectory()) return start;
+  if (!lstatSync(folder, { throwIfNoEntry: false })?.isDirectory()) return { head: start };
   // Settings can name commands, and these would run outside the agent's confinement.
-  await Promise.all(["config", "commondir", "config.worktree"].map((name) => removeFolder(join(folder, name))));
-  await writeFile(join(folder, "config"), tree.gitConfig);
+  for (const name of ["config", "commondir", "config.worktree"]) await removeSmallFolder(join(folder, name));
+  writeFileSync(join(folder, "config"), tree.gitConfig);
 
   const own = { path: tree.path, env: { ...WITHOUT_USER_CONFIG, GIT_DIR: folder, GIT_NO_REPLACE_OBJECTS: "1" } };
-  const head = await tryGit(own, ["rev-parse", "--verify", "--quiet", "HEAD^{commit}"]);
-  if (head === undefined || head === start) return start;
+  const head = plainHead(tree) ?? (await tryGit(own, ["rev-parse", "--verify", "--quiet", "HEAD^{commit}"]));
+  if (head === undefined || head === start) return { head: start };
   try {
-    await unpackCommits(mirror, await packCommits(own, [head], start));
-    return head;
+    const pack = await packCommits(own, [head], start);
+    await unpackCommits(mirror, pack);
+    return (await findObject(mirror, head))?.type === "commit" ? { head, pack } : { head: start };
   } catch {
-    return start;
+    return { head: start };
   }
 }

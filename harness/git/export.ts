@@ -2,6 +2,7 @@ import { existsSync } from "node:fs";
 import { copyFile, mkdir, writeFile } from "node:fs/promises";
 import { dirname, join } from "node:path";
 import { git, type Repository, WITHOUT_USER_CONFIG } from "./git.ts";
+import { objectFormat } from "./objects.ts";
 
 /**
  * Makes a bare repository beside `scratch` that can be copied to another machine, and returns its path. It has `tips`
@@ -9,7 +10,7 @@ import { git, type Repository, WITHOUT_USER_CONFIG } from "./git.ts";
  */
 export async function exportRepository(scratch: Repository, tips: string[]): Promise<string> {
   const path = join(dirname(scratch.path), `export-${Date.now()}.git`);
-  const format = await git(scratch, ["rev-parse", "--show-object-format"]);
+  const format = await objectFormat(scratch);
   await git({ path: "/", env: WITHOUT_USER_CONFIG }, [
     "init",
     "--quiet",

@@ -1,4 +1,5 @@
-import { execa } from "execa";
+import { spawn } from "node:child_process";
+import { existsSync } from "node:fs";
 import { UserError } from "../errors/user-error.ts";
 
 /** Where git runs. `env` may point it at another git directory, index or work tree. */
@@ -30,6 +31,8 @@ const SETTINGS = [
   "log.showSignature=false",
 ].flatMap((setting) => ["-c", setting]);
 
+const LARGEST_OUTPUT = 2 ** 30;
+
 // These are set when mapmend itself is started by a git hook.
 const INHERITED = ["GIT_DIR", "GIT_WORK_TREE", "GIT_INDEX_FILE", "GIT_OBJECT_DIRECTORY", "GIT_COMMON_DIR"];
 
@@ -40,30 +43,56 @@ const BASE_ENV = {
   LC_ALL: "C",
 };
 
+/** Reading `process.env` is slow. */
+let ownEnv: NodeJS.ProcessEnv | undefined;
+
 /** For mapmend's own repositories, where the user's settings (line ends, filters, templates) must play no part. */
 export const WITHOUT_USER_CONFIG: Record<string, string> = { GIT_CONFIG_GLOBAL: "/dev/null", GIT_CONFIG_NOSYSTEM: "1" };
 
 export function gitCommand(repository: Repository, args: string[]): { args: string[]; env: NodeJS.ProcessEnv } {
-  return { args: [...SETTINGS, ...args], env: { ...BASE_ENV, ...repository.env } };
+  ownEnv ??= { ...process.env, ...BASE_ENV };
+  return { args: [...SETTINGS, ...args], env: { ...ownEnv, ...repository.env } };
 }
 
-export async function gitBytes(repository: Repository, args: string[], options: Options = {}): Promise<Buffer> {
+// Not execa: a night starts git thousands of times, and that would add half again to each.
+export function gitBytes(repository: Repository, args: string[], { input, env }: Options = {}): Promise<Buffer> {
   const command = gitCommand(repository, args);
-  const result = await execa("git", command.args, {
+  const child = spawn("git", command.args, {
     cwd: repository.path,
-    env: { ...command.env, ...options.env },
-    ...(options.input === undefined ? { stdin: "ignore" } : { input: options.input }),
-    encoding: "buffer",
-    stripFinalNewline: false,
-    maxBuffer: 2 ** 30,
-    reject: false,
+    env: { ...command.env, ...env },
+    stdio: [input === undefined ? "ignore" : "pipe", "pipe", "pipe"],
   });
-  if (!result.failed) return Buffer.from(result.stdout);
-  if (result.code === "ENOENT" && !result.message?.includes('"cwd" option')) {
-    throw new UserError("git is not on the PATH. Install it, and try again.");
-  }
-  const [stdout = "", stderr] = [result.stdout, result.stderr].map((bytes) => Buffer.from(bytes ?? "").toString());
-  throw new GitError(args, stdout, stderr || (result.shortMessage ?? ""));
+  const stdout: Buffer[] = [];
+  const stderr: Buffer[] = [];
+  let size = 0;
+  child.stdin?.on("error", () => undefined).end(input);
+  child.stderr?.on("data", (chunk: Buffer) => stderr.push(chunk));
+  child.stdout?.on("data", (chunk: Buffer) => {
+    stdout.push(chunk);
+    size += chunk.length;
+    if (size > LARGEST_OUTPUT && child.kill()) stderr.push(Buffer.from("Its output is larger than 1 GiB."));
+  });
+  return new Promise((resolve, reject) => {
+    child.once("error", (error: NodeJS.ErrnoException) => {
+      const isMissing = error.code === "ENOENT" && existsSync(repository.path);
+      reject(
+        isMissing
+          ? new UserError("git is not on the PATH. Install it, and try again.")
+          : new GitError(args, "", error.message),
+      );
+    });
+    child.once("close", (code, signal) => {
+      if (code === 0) resolve(Buffer.concat(stdout));
+      else
+        reject(
+          new GitError(
+            args,
+            Buffer.concat(stdout).toString("utf8", 0, 2 ** 26),
+            Buffer.concat(stderr).toString() || `It ended with ${signal ?? code}.`,
+          ),
+        );
+    });
+  });
 }
 
 export async function git(repository: Repository, args: string[], options: Options = {}): Promise<string> {

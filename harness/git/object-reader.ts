@@ -33,7 +33,7 @@ export class ObjectReader {
 
   #start(): ChildProcessWithoutNullStreams {
     const { args, env } = gitCommand(this.#repository, ["cat-file", "--batch", "--follow-symlinks"]);
-    const child = spawn("git", args, { cwd: this.#repository.path, env: { ...process.env, ...env }, detached: true });
+    const child = spawn("git", args, { cwd: this.#repository.path, env, detached: true });
     let complaint = "";
     const fail = (): void => {
       if (this.#child !== child) return;

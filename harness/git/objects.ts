@@ -10,12 +10,14 @@ export type TreeEntry = { mode: string; name: string; id: string };
 
 export const FOLDER_MODE = "40000";
 
-type Store = { reader: ObjectReader; layout?: Promise<string[]> };
+type Store = { reader: ObjectReader; layout?: Promise<string[]>; trees: Map<string, TreeEntry[]> };
+
+const MOST_TREES = 500;
 
 const stores = new WeakMap<Repository, Store>();
 
 function storeOf(repository: Repository): Store {
-  const store = stores.get(repository) ?? { reader: new ObjectReader(repository) };
+  const store = stores.get(repository) ?? { reader: new ObjectReader(repository), trees: new Map() };
   stores.set(repository, store);
   return store;
 }
@@ -30,15 +32,28 @@ export async function readObject(repository: Repository, name: string): Promise<
   return object;
 }
 
-/** Writes a loose object without starting git: an integration makes thousands. Only for mapmend's own repositories. */
-export async function writeObject(repository: Repository, type: string, body: Buffer): Promise<string> {
+function layoutOf(repository: Repository): Promise<string[]> {
   const store = storeOf(repository);
   store.layout ??= git(repository, ["rev-parse", "--show-object-format", "--git-path", "objects"]).then((text) =>
     text.split("\n"),
   );
-  const [format = "sha1", objects = ""] = await store.layout;
+  return store.layout;
+}
+
+export async function objectFormat(repository: Repository): Promise<string> {
+  return (await layoutOf(repository))[0] ?? "sha1";
+}
+
+/** The bytes that git stores for an object, and its id. */
+export function hashObject(format: string, type: string, body: Buffer): { id: string; bytes: Buffer } {
   const bytes = Buffer.concat([Buffer.from(`${type} ${body.length}\0`), body]);
-  const id = createHash(format).update(bytes).digest("hex");
+  return { id: createHash(format).update(bytes).digest("hex"), bytes };
+}
+
+/** Writes a loose object without starting git: an integration makes thousands. Only for mapmend's own repositories. */
+export async function writeObject(repository: Repository, type: string, body: Buffer): Promise<string> {
+  const [format = "sha1", objects = ""] = await layoutOf(repository);
+  const { id, bytes } = hashObject(format, type, body);
   const folder = resolve(repository.path, objects, id.slice(0, 2));
   if (existsSync(join(folder, id.slice(2)))) return id;
   const draft = join(folder, `tmp_obj_${randomBytes(6).toString("hex")}`);
@@ -51,7 +66,16 @@ export async function writeObject(repository: Repository, type: string, body: Bu
 /** `name` is a tree, or a commit. */
 export async function readTreeEntries(repository: Repository, name: string | undefined): Promise<TreeEntry[]> {
   if (name === undefined) return [];
-  const { id, body } = await readObject(repository, `${name}^{tree}`);
+  const { trees } = storeOf(repository);
+  const entries = trees.get(name) ?? parseTree(await readObject(repository, `${name}^{tree}`));
+  // The same few trees are read for every task. What an id names never changes.
+  trees.delete(name);
+  if (/^[\da-f]{40,}$/.test(name)) trees.set(name, entries);
+  for (const oldest of trees.keys()) if (trees.size <= MOST_TREES || !trees.delete(oldest)) break;
+  return entries;
+}
+
+function parseTree({ id, body }: GitObject): TreeEntry[] {
   const entries: TreeEntry[] = [];
   for (let at = 0; at < body.length; ) {
     const space = body.indexOf(0x20, at);

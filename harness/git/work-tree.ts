@@ -1,9 +1,10 @@
-import { existsSync, readFileSync, statSync } from "node:fs";
-import { copyFile, mkdir, writeFile } from "node:fs/promises";
+import { copyFileSync, existsSync, lstatSync, mkdirSync, readFileSync, type Stats, writeFileSync } from "node:fs";
+import { mkdir } from "node:fs/promises";
 import { dirname, join } from "node:path";
-import { removeFolder } from "../process/remove-folder.ts";
+import { removeSmallFolder } from "../process/remove-folder.ts";
 import { MAPMEND_AUTHOR } from "./commits.ts";
 import { git, gitList, type Repository } from "./git.ts";
+import { objectFormat } from "./objects.ts";
 
 /**
  * A folder of checked-out files, handled through a bare repository and an index that both lie outside it. What an
@@ -17,10 +18,10 @@ const HEAD = `ref: ${BRANCH}\n`;
 export async function openWorkTree(mirror: Repository, path: string, index: string): Promise<WorkTree> {
   await mkdir(path, { recursive: true });
   const env = { ...mirror.env, GIT_WORK_TREE: path, GIT_INDEX_FILE: index };
-  const format = await git(mirror, ["rev-parse", "--show-object-format"]);
+  const format = await objectFormat(mirror);
   const gitConfig = [
     `[core]\n\trepositoryformatversion = 1\n\tbare = false\n[extensions]\n\tobjectformat = ${format}`,
-    `[user]\n\tname = ${MAPMEND_AUTHOR.name}\n\temail = ${MAPMEND_AUTHOR.email}\n[gc]\n\tauto = 0\n`,
+    `[user]\n\tname = ${MAPMEND_AUTHOR.name}\n\temail = ${MAPMEND_AUTHOR.email}\n[gc]\n\tauto = 0\n[maintenance]\n\tauto = false\n`,
   ].join("\n");
   return { path, env, mirror: mirror.path, index, gitConfig };
 }
@@ -38,7 +39,7 @@ export async function restoreTrackedFiles(tree: WorkTree, commit: string): Promi
 /** Gives the folder a new `.git` of its own, on a branch at `commit`, with no remote, hooks or stash. */
 export async function replaceGitFolder(tree: WorkTree, commit: string, ignored: string[]): Promise<void> {
   const folder = join(tree.path, ".git");
-  await removeFolder(folder);
+  await removeSmallFolder(folder);
   const files = {
     HEAD,
     config: tree.gitConfig,
@@ -47,27 +48,26 @@ export async function replaceGitFolder(tree: WorkTree, commit: string, ignored: 
     "info/exclude": ignored.map((path) => `${ignorePattern(path)}\n`).join(""),
   };
   for (const [name, content] of Object.entries(files)) {
-    await mkdir(dirname(join(folder, name)), { recursive: true });
-    await writeFile(join(folder, name), content);
+    mkdirSync(dirname(join(folder, name)), { recursive: true });
+    writeFileSync(join(folder, name), content);
   }
-  await copyFile(tree.index, join(folder, "index"));
+  copyFileSync(tree.index, join(folder, "index"));
   // The packed refs bring the tags, from which some builds take their version.
   for (const name of ["packed-refs", "shallow"].filter((file) => existsSync(join(tree.mirror, file)))) {
-    await copyFile(join(tree.mirror, name), join(folder, name));
+    copyFileSync(join(tree.mirror, name), join(folder, name));
   }
 }
 
-/** Whether the folder's own `.git` has its HEAD where `replaceGitFolder` put it. */
-export function isStillAt(tree: WorkTree, commit: string): boolean {
-  const read = (name: string): string | undefined => {
-    const file = join(tree.path, ".git", name);
-    return statSync(file, { throwIfNoEntry: false })?.isFile() ? readFileSync(file, "utf8") : undefined;
-  };
-  return (
-    statSync(join(tree.path, ".git"), { throwIfNoEntry: false })?.isDirectory() === true &&
-    read("HEAD") === HEAD &&
-    read(BRANCH) === `${commit}\n`
-  );
+/** The HEAD of the folder's own `.git`, if that is on the branch where `replaceGitFolder` put it. It starts no git. */
+export function plainHead(tree: WorkTree): string | undefined {
+  const statsOf = (name: string): Stats | undefined =>
+    lstatSync(join(tree.path, ".git", name), { throwIfNoEntry: false });
+  const read = (name: string): string =>
+    statsOf(name)?.isFile() && Number(statsOf(name)?.size) < 100
+      ? readFileSync(join(tree.path, ".git", name), "utf8")
+      : "";
+  const isPlain = ["", "refs", "refs/heads"].every((name) => statsOf(name)?.isDirectory()) && read("HEAD") === HEAD;
+  return isPlain ? /^([\da-f]{40,64})\n$/.exec(read(BRANCH))?.[1] : undefined;
 }
 
 /** Ignored ones included, and a folder that holds no tracked file as one entry. */

@@ -1,8 +1,12 @@
-import { readFileSync } from "node:fs";
-import { join, resolve } from "node:path";
+import { existsSync, readFileSync } from "node:fs";
+import { dirname, join } from "node:path";
 import { fileURLToPath } from "node:url";
 
-export const packageRoot: string = resolve(fileURLToPath(import.meta.url), "../../..");
+export const packageRoot: string = rootAbove(fileURLToPath(import.meta.url));
+
+function rootAbove(path: string): string {
+  return existsSync(join(path, "package.json")) || path === "/" ? path : rootAbove(dirname(path));
+}
 
 /** A file of the built package. Child processes start from these, even when this one runs from source. */
 export function builtFile(path: string): string {

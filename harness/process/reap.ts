@@ -1,10 +1,13 @@
 import { execFileSync } from "node:child_process";
 import { randomBytes } from "node:crypto";
-import { readdirSync, readFileSync } from "node:fs";
+import { closeSync, openSync, readdirSync, readSync } from "node:fs";
 
 type Listed = { pid: number; parent: number; group: number; isTagged: boolean };
 
 const TAG_PREFIX = "MAPMEND_OWNER_";
+
+/** Each test ends with a look at every process, and readFileSync would take a new buffer for each. */
+const PAGE = Buffer.alloc(4096);
 
 /**
  * The name of a variable to put in a process's environment. Its children inherit it, so they can be found even after
@@ -67,7 +70,15 @@ function listFromProc(tag: string): Listed[] {
 
 function readProc(pid: string, file: string): string {
   try {
-    return readFileSync(`/proc/${pid}/${file}`, "latin1");
+    const descriptor = openSync(`/proc/${pid}/${file}`, "r");
+    try {
+      let text = "";
+      for (let size = PAGE.length; size === PAGE.length; text += PAGE.toString("latin1", 0, size))
+        size = readSync(descriptor, PAGE);
+      return text;
+    } finally {
+      closeSync(descriptor);
+    }
   } catch {
     // It has ended, or belongs to another user.
     return "";

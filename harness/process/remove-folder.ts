@@ -1,4 +1,5 @@
 import { execFile } from "node:child_process";
+import { rmSync } from "node:fs";
 import { rm } from "node:fs/promises";
 import { promisify } from "node:util";
 
@@ -10,5 +11,14 @@ export async function removeFolder(path: string): Promise<void> {
   } catch {
     await promisify(execFile)("chmod", ["-R", "u+rwX", path]).catch(() => undefined);
     await remove();
+  }
+}
+
+/** For a folder that is mostly small. Waiting for each file's removal would cost more than the removal. */
+export async function removeSmallFolder(path: string): Promise<void> {
+  try {
+    rmSync(path, { recursive: true, force: true });
+  } catch {
+    await removeFolder(path);
   }
 }

@@ -1,11 +1,7 @@
-import { execFileSync } from "node:child_process";
-import { constants, openSync } from "node:fs";
-import { Socket } from "node:net";
 import { MarkedStream } from "./marked-stream.ts";
+import { nursery, type Pipe } from "./nursery.ts";
 
 export type Stream = "stdout" | "stderr";
-
-const STREAMS: Stream[] = ["stdout", "stderr"];
 
 /**
  * Named pipes for a command's output. Node's own "pipes" are sockets, on which opening /dev/stdout fails.
@@ -13,19 +9,19 @@ const STREAMS: Stream[] = ["stdout", "stderr"];
 export class OutputPipes {
   readonly paths: Record<Stream, string>;
   readonly #mark: string;
-  readonly #pipes: { stream: Stream; socket: Socket; marked: MarkedStream }[];
+  readonly #pipes: (Pipe & { stream: Stream; marked: MarkedStream })[];
 
-  constructor(prefix: string, mark: string) {
-    this.paths = { stdout: `${prefix}.out`, stderr: `${prefix}.err` };
+  static async open(mark: string): Promise<OutputPipes> {
+    return new OutputPipes({ stdout: await nursery().pipe("out"), stderr: await nursery().pipe("out") }, mark);
+  }
+
+  private constructor(pipes: Record<Stream, Pipe>, mark: string) {
+    this.paths = { stdout: pipes.stdout.path, stderr: pipes.stderr.path };
     this.#mark = mark;
-    execFileSync("mkfifo", Object.values(this.paths));
-    this.#pipes = STREAMS.map((stream) => {
-      // Open for writing too, so that the pipe does not end between commands.
-      const fd = openSync(this.paths[stream], constants.O_RDWR | constants.O_NONBLOCK);
-      const socket = new Socket({ fd, readable: true, writable: true }).setEncoding("utf8");
+    this.#pipes = (["stdout", "stderr"] as const).map((stream) => {
       const marked = new MarkedStream(`\0${mark}`, "\0");
-      socket.on("data", (chunk: string) => marked.push(chunk));
-      return { stream, socket, marked };
+      pipes[stream].socket.setEncoding("utf8").on("data", (chunk: string) => marked.push(chunk));
+      return { ...pipes[stream], stream, marked };
     });
   }
 
@@ -46,6 +42,6 @@ export class OutputPipes {
   }
 
   close(): void {
-    for (const { socket } of this.#pipes) socket.destroy();
+    for (const { close } of this.#pipes) close();
   }
 }

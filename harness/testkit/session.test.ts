@@ -6,7 +6,7 @@ import { Session } from "./session.ts";
 
 expect.extend(matchers);
 
-const open = async () => new Session(await Session.makeFolders(), { root: ROOT, env: { PATH: process.env.PATH } });
+const open = async () => new Session(Session.makeFolders(), { root: ROOT, env: { PATH: process.env.PATH } });
 const test = base.extend({
   e2e: async ({ task: _ }, use) => {
     const session = await open();

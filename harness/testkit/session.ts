@@ -1,9 +1,9 @@
-import { existsSync } from "node:fs";
-import { cp, mkdir, mkdtemp, readFile, realpath, writeFile } from "node:fs/promises";
+import { existsSync, mkdirSync, mkdtempSync, realpathSync, writeFileSync } from "node:fs";
+import { cp, mkdir, readFile, writeFile } from "node:fs/promises";
 import { tmpdir } from "node:os";
 import { dirname, join, resolve } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
-import { removeFolder } from "../process/remove-folder.ts";
+import { removeSmallFolder } from "../process/remove-folder.ts";
 import { dedent } from "../text/indent.ts";
 import { shellQuote } from "../text/quoting.ts";
 import type { Alteration } from "./alteration.ts";
@@ -52,10 +52,10 @@ export class Session {
   #queue: Promise<unknown> = Promise.resolve();
 
   /** @internal */
-  static async makeFolders(): Promise<string> {
-    const top = await realpath(await mkdtemp(join(tmpdir(), "mapmend-test-")));
-    await Promise.all(["work", "home", "tmp"].map((name) => mkdir(join(top, name))));
-    await writeFile(join(top, "home/.gitconfig"), GIT_CONFIG);
+  static makeFolders(): string {
+    const top = realpathSync.native(mkdtempSync(join(tmpdir(), "mapmend-test-")));
+    for (const name of ["work", "home", "tmp"]) mkdirSync(join(top, name));
+    writeFileSync(join(top, "home/.gitconfig"), GIT_CONFIG);
     return top;
   }
 
@@ -156,7 +156,7 @@ export class Session {
     this.#shell.close();
     for (const cleanUp of this.#cleanUps) cleanUp();
     this.#finalCalls = this.#probe.calls();
-    await removeFolder(this.#top);
+    await removeSmallFolder(this.#top);
   }
 
   /** @internal Once closed. */

@@ -1,10 +1,9 @@
-import { type ChildProcess, spawn } from "node:child_process";
 import { writeFileSync } from "node:fs";
 import { constants } from "node:os";
 import { join } from "node:path";
 import { newOwnerTag, reap } from "../process/reap.ts";
 import { shellQuote } from "../text/quoting.ts";
-import { MarkedStream } from "./marked-stream.ts";
+import { type Nursling, nursery } from "./nursery.ts";
 import { OutputPipes, type Stream } from "./output-pipes.ts";
 
 export type ShellCommand = { command: string; stdin?: string; env?: Record<string, string>; timeout: number };
@@ -14,7 +13,6 @@ export type Ending = { exitCode: number | null; failedUpstream: boolean; timedOu
 const PREAMBLE = `
 set -o pipefail
 shopt -s expand_aliases
-exec 9>&1
 __mapmend_status=0
 __mapmend_restore() { return "$1"; }
 `;
@@ -27,10 +25,9 @@ export class Shell {
   readonly #env: Record<string, string>;
   readonly #scratch: string;
   readonly #tag = newOwnerTag();
-  readonly #reports = new MarkedStream(this.#tag, "\0");
   readonly #pipes: OutputPipes[] = [];
   readonly #groups: number[] = [];
-  #bash: ChildProcess | undefined;
+  #bash: Nursling | undefined;
   #lastJob = "";
   #needsPipes = true;
 
@@ -41,9 +38,10 @@ export class Shell {
   }
 
   async run(command: ShellCommand, onOutput: (stream: Stream, text: string) => void): Promise<Ending> {
-    const pipes = this.#currentPipes();
+    const bash = this.#bash ?? (await this.#start());
+    const pipes = await this.#currentPipes();
     pipes.sendTo(onOutput);
-    const ending = await this.#send(this.#script(command, pipes), command.timeout);
+    const ending = await this.#send(bash, this.#script(command, pipes, bash.prefix), command.timeout);
     await pipes.drain();
     return ending;
   }
@@ -60,19 +58,20 @@ export class Shell {
   close(): void {
     if (this.#groups.length > 0) reap(this.#tag, this.#groups);
     for (const pipes of this.#pipes) pipes.close();
+    this.#forget();
   }
 
   // A job in the background keeps its pipes, so that what it prints is not taken for the next command's output.
-  #currentPipes(): OutputPipes {
+  async #currentPipes(): Promise<OutputPipes> {
     const current = this.#needsPipes ? undefined : this.#pipes.at(-1);
     if (current) return current;
-    const pipes = new OutputPipes(join(this.#scratch, `pipe-${this.#pipes.length}`), this.#tag);
+    const pipes = await OutputPipes.open(this.#tag);
     this.#pipes.push(pipes);
     this.#needsPipes = false;
     return pipes;
   }
 
-  #script({ command, stdin, env = {} }: ShellCommand, { paths }: OutputPipes): string {
+  #script({ command, stdin, env = {} }: ShellCommand, { paths }: OutputPipes, prefix: string): string {
     const inputFile = join(this.#scratch, "stdin");
     if (stdin !== undefined) writeFileSync(inputFile, stdin);
     const input = stdin === undefined ? "/dev/null" : `<(cat ${shellQuote(inputFile)})`;
@@ -83,32 +82,33 @@ export class Shell {
       `__mapmend_codes=; __mapmend_restore $__mapmend_status && :; ${variables.join("")}eval ${shellQuote(body)}` +
       ` < ${input} >${shellQuote(paths.stdout)} 2>${shellQuote(paths.stderr)} 9>&-; __mapmend_eval=$?;` +
       ` [ -n "$__mapmend_codes" ] || __mapmend_status=$__mapmend_eval;` +
-      ` printf '%s%s,%s,%s,%s\\0' ${this.#tag} $__mapmend_status "$__mapmend_codes" "\${!:-}" "$PWD" >&9\n`
+      ` printf '%s%s,%s,%s,%s\\0' '${prefix}' $__mapmend_status "$__mapmend_codes" "\${!:-}" "$PWD" >&9\n`
     );
   }
 
-  #send(script: string, timeout: number): Promise<Ending> {
-    const bash = this.#bash ?? this.#start();
-    return new Promise((resolve, reject) => {
+  #send(bash: Nursling, script: string, timeout: number): Promise<Ending> {
+    return new Promise((resolve) => {
       const settle = (ending: Ending): void => {
         clearTimeout(timer);
-        bash.off("exit", onExit).off("error", reject);
         resolve(ending);
       };
-      const onExit = (code: number | null, signal: NodeJS.Signals | null): void =>
-        settle({
-          exitCode: code ?? 128 + constants.signals[signal ?? "SIGKILL"],
-          failedUpstream: false,
-          timedOut: false,
-        });
       const timer = setTimeout(() => {
-        this.#bash = undefined;
+        this.#forget();
         reap(this.#tag, this.#groups);
         settle({ exitCode: null, failedUpstream: false, timedOut: true });
       }, timeout);
-      this.#reports.onMark = (report) => settle(this.#readReport(report));
-      bash.once("exit", onExit).once("error", reject).stdin?.write(script);
+      bash.onMessage = (report) => settle(this.#readReport(report));
+      bash.onExit = (exitCode) => {
+        if (this.#bash === bash) this.#forget();
+        settle({ exitCode, failedUpstream: false, timedOut: false });
+      };
+      bash.input.socket.write(script);
     });
+  }
+
+  #forget(): void {
+    this.#bash?.input.close();
+    this.#bash = undefined;
   }
 
   #readReport(report: string): Ending {
@@ -126,15 +126,10 @@ export class Shell {
   }
 
   // After `exit` or a timeout the next command gets a new shell, in the same folder.
-  #start(): ChildProcess {
-    const options = { cwd: this.folder, env: this.#env, detached: true };
-    const bash = spawn("bash", ["--noprofile", "--norc", "-s"], { ...options, stdio: ["pipe", "pipe", "ignore"] });
-    bash.stdout.setEncoding("utf8").on("data", (chunk: string) => this.#reports.push(chunk));
-    bash.stdin.on("error", () => undefined).write(PREAMBLE);
-    bash.once("exit", () => {
-      if (this.#bash === bash) this.#bash = undefined;
-    });
-    if (bash.pid) this.#groups.push(bash.pid);
+  async #start(): Promise<Nursling> {
+    const bash = await nursery().start(this.folder, this.#env);
+    bash.input.socket.write(PREAMBLE);
+    this.#groups.push(bash.group);
     this.#bash = bash;
     this.#lastJob = "";
     return bash;

@@ -32,15 +32,20 @@ export function attempt(
     const seat = { site, copy, reins, emit, desk: await layDesk(site, copy, request.task) };
     const stopTools = await serveAgentTools(workshop, seat, request, origin);
     const run = await runAgent(seat, request).finally(stopTools);
-    const { tip, ignored } = await collectWork(site, copy, origin);
+    const { tip, ignored, pack } = await collectWork(site, copy, origin);
     // Unconfined, a test could otherwise reach what was never committed.
     if (!site.confinement.isOn && ignored.length > 0) await copy.checkOut(start, lifetime);
-    return { ...run, tip, ignored, pack: tip === origin ? undefined : await packWork(site, tip, start) };
+    return {
+      ...run,
+      tip,
+      ignored,
+      pack: tip === origin ? undefined : await packWork(site, tip, start, origin === start ? pack : undefined),
+    };
   });
 }
 
-export async function packWork({ mirror }: Site, tip: string, start: string): Promise<string> {
-  const pack = await packCommits(mirror, [tip], start);
+export async function packWork({ mirror }: Site, tip: string, start: string, ready?: string): Promise<string> {
+  const pack = ready ?? (await packCommits(mirror, [tip], start));
   if (Buffer.byteLength(pack, "base64") <= LARGEST_PACK) return pack;
   throw new Error(`The agent's commits take more than ${LARGEST_PACK / 2 ** 20} MiB, the limit, and are not kept.`);
 }

@@ -1,5 +1,5 @@
-import { statSync } from "node:fs";
-import { mkdtemp, writeFile } from "node:fs/promises";
+import { statSync, writeFileSync } from "node:fs";
+import { mkdtemp } from "node:fs/promises";
 import { join } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
 import { changesBetween } from "../git/changes.ts";
@@ -36,6 +36,7 @@ export class Copy {
   #products: Products = new Map();
   /** The commit that is laid out. Unset while the files are in flux. */
   #commit: string | undefined;
+  #surveyed: string[] | undefined;
 
   static async create(site: Site, purpose: string, builds: Builds): Promise<Copy> {
     const folder = await mkdtemp(join(site.folder, `${purpose}-`));
@@ -82,12 +83,13 @@ export class Copy {
       );
       await building;
     }
-    await writeShims(this.shims, this.root, config.bin);
+    writeShims(this.shims, this.root, config.bin);
   }
 
-  /** Whether the files are just as they were laid out. */
-  isUntouched(): boolean {
-    return this.#commit !== undefined && touchedSince(this.#stamp, this.root, ["."]).next().done === true;
+  /** All that has been touched since the files were laid out. Nothing may run here from now until the next `checkOut`. */
+  survey(): string[] {
+    this.#surveyed = this.#touched(["."]);
+    return this.#surveyed;
   }
 
   /** The files of the commit, or of `setup` and `build`, that have been written to since they were laid out. */
@@ -111,8 +113,11 @@ export class Copy {
     const kept = [...wanted]
       .filter(([path, store]) => store && this.#products.get(path) === store)
       .map(([path]) => path);
-    const isClean = this.isUntouched();
     const laidOut = this.#commit;
+    const isClean = laidOut !== undefined && (this.#surveyed ?? this.#touched(["."])).length === 0;
+    this.#surveyed = undefined;
+    const isSame = laidOut === commit && kept.length === wanted.size && kept.length === this.#products.size;
+    if (isClean && isSame && this.#touched([".git"]).length === 0) return;
     this.#commit = undefined;
     if (!isClean || kept.length < this.#products.size) await resetFiles(this.tree, commit, kept);
     else if (laidOut !== commit) await restoreTrackedFiles(this.tree, commit);
@@ -178,7 +183,7 @@ export class Copy {
   async #settle(commit: string, products: Products): Promise<void> {
     this.#products = products;
     await replaceGitFolder(this.tree, commit, this.products);
-    await writeFile(this.#stamp, commit);
+    writeFileSync(this.#stamp, commit);
     this.#commit = commit;
     // Files are dated by a coarse clock. A write within the stamp's own tick would not count as later.
     await sleep(CLOCK_TICK);

@@ -1,9 +1,10 @@
+import { mkdirSync, writeFileSync } from "node:fs";
 import { lstat, mkdir, readFile, realpath, writeFile } from "node:fs/promises";
 import { dirname, join } from "node:path";
 import { serialiseConfig } from "../config/read-config.ts";
 import { builtFile } from "../install/paths.ts";
 import { isInside } from "../process/environment.ts";
-import { removeFolder } from "../process/remove-folder.ts";
+import { removeSmallFolder } from "../process/remove-folder.ts";
 import { writeShim } from "../suite/runner/programs.ts";
 import { shellQuote } from "../text/quoting.ts";
 import type { Copy } from "./copy.ts";
@@ -24,8 +25,8 @@ export async function layDesk({ config }: Site, copy: Copy, task: object): Promi
   const [home = "", temporary = "", tools = "", socket = ""] = ["home", "tmp", "tools", "mcp"].map((name) =>
     join(folder, name),
   );
-  await removeFolder(folder);
-  await Promise.all([home, temporary, tools].map((path) => mkdir(path, { recursive: true })));
+  await removeSmallFolder(folder);
+  for (const path of [home, temporary, tools]) mkdirSync(path, { recursive: true });
 
   const env = {
     HOME: home,
@@ -37,12 +38,10 @@ export async function layDesk({ config }: Site, copy: Copy, task: object): Promi
   };
   const { tutorials, bin, tests, build = null } = config;
   const node = (...args: string[]): string => `exec ${[process.execPath, ...args].map(shellQuote).join(" ")} "$@"`;
-  await Promise.all([
-    writeFile(env.MAPMEND_TASK, JSON.stringify(task, null, 2)),
-    writeFile(env.MAPMEND_CONFIG, serialiseConfig({ tutorials, bin, tests, build, setup: null, env: config.env })),
-    writeShim(tools, "mapmend", node(builtFile("cli/main.js"))),
-    writeShim(tools, "mapmend-mcp", node(builtFile("mcp/relay.js"), socket)),
-  ]);
+  writeFileSync(env.MAPMEND_TASK, JSON.stringify(task, null, 2));
+  writeFileSync(env.MAPMEND_CONFIG, serialiseConfig({ tutorials, bin, tests, build, setup: null, env: config.env }));
+  writeShim(tools, "mapmend", node(builtFile("cli/main.js")));
+  writeShim(tools, "mapmend-mcp", node(builtFile("mcp/relay.js"), socket));
   return { folder, tools, socket, env };
 }
 

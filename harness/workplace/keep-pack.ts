@@ -1,5 +1,5 @@
-import { resolveCommit } from "../git/checkout.ts";
 import type { Repository } from "../git/git.ts";
+import { findObject } from "../git/objects.ts";
 import { copyCommits, unpackCommits } from "../git/transfer.ts";
 
 type Repositories = { checkout: Repository; scratch: Repository; base: string };
@@ -11,6 +11,6 @@ export async function keepPack(
   builtOn: string[],
 ): Promise<void> {
   for (const commit of builtOn)
-    if (!(await resolveCommit(checkout, commit))) await copyCommits(scratch, checkout, [commit], base);
+    if (!(await findObject(checkout, commit))) await copyCommits(scratch, checkout, [commit], base);
   await unpackCommits(checkout, pack, false);
 }

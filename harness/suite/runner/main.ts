@@ -30,7 +30,7 @@ await serve(
     collect: async (request) => (await import("./run-existing.ts")).collectExisting(request),
 
     async command({ settings, command, timeout }) {
-      const session = new Session(await Session.makeFolders(), settings);
+      const session = new Session(Session.makeFolders(), settings);
       const { exitCode, stdout, stderr } = await session.run(command, { timeout }).finally(() => session.close());
       return { command, exitCode, stdout, stderr };
     },

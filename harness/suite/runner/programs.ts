@@ -1,4 +1,4 @@
-import { mkdir, open, writeFile } from "node:fs/promises";
+import { closeSync, existsSync, mkdirSync, openSync, readFileSync, readSync, statSync, writeFileSync } from "node:fs";
 import { delimiter, extname, join, resolve } from "node:path";
 import type { Config } from "../../config/schema.ts";
 import type { Env } from "../../process/environment.ts";
@@ -29,21 +29,23 @@ export function withDependencies(env: Env, root: string): Env {
 }
 
 /** Writes one command for each program into `folder`. They start the files under `root`, executable or not. */
-export async function writeShims(folder: string, root: string, programs: Config["bin"]): Promise<void> {
-  await mkdir(folder, { recursive: true });
+export function writeShims(folder: string, root: string, programs: Config["bin"]): void {
+  mkdirSync(folder, { recursive: true });
   for (const [name, target] of Object.entries(programs)) {
-    await writeShim(folder, name, `${PROBE_SCRIPT}\n${await startLine(name, target, root)}`);
+    writeShim(folder, name, `${PROBE_SCRIPT}\n${startLine(name, target, root)}`);
   }
   // The real npx would fetch a published version, and test that.
   const names = Object.keys(programs).map(shellQuote).join("|");
   const asProgram = `[ "$1" = -y ] || [ "$1" = --yes ] && shift\nname=\${1%@*}; name=\${name##*/}`;
   const realNpx = `PATH=\${PATH#*${delimiter}} exec npx "$@"`;
   if (!("npx" in programs))
-    await writeShim(folder, "npx", `${asProgram}\ncase $name in ${names}) shift; exec "$name" "$@";; esac\n${realNpx}`);
+    writeShim(folder, "npx", `${asProgram}\ncase $name in ${names}) shift; exec "$name" "$@";; esac\n${realNpx}`);
 }
 
-export async function writeShim(folder: string, name: string, script: string): Promise<void> {
-  await writeFile(join(folder, name), `#!/bin/sh\n${script}\n`, { mode: 0o755 });
+export function writeShim(folder: string, name: string, script: string): void {
+  const [file, text] = [join(folder, name), `#!/bin/sh\n${script}\n`];
+  // Writing over a file makes some file systems flush it to disk.
+  if (!existsSync(file) || readFileSync(file, "utf8") !== text) writeFileSync(file, text, { mode: 0o755 });
 }
 
 /** The file that a program starts from. An entry point has none that can be told in advance. */
@@ -51,10 +53,10 @@ export function programFile(target: string, root: string): string | undefined {
   return PYTHON_ENTRY_POINT.test(target) ? undefined : resolve(root, target);
 }
 
-async function startLine(name: string, target: string, root: string): Promise<string> {
+function startLine(name: string, target: string, root: string): string {
   const file = programFile(target, root);
   if (file !== undefined) {
-    const interpreter = (await shebangOf(file)) ?? INTERPRETERS[extname(file)];
+    const interpreter = shebangOf(file) ?? INTERPRETERS[extname(file)];
     return `exec ${interpreter ? `${interpreter} ` : ""}${shellQuote(file)} "$@"`;
   }
   const [, module, main] = PYTHON_ENTRY_POINT.exec(target) ?? [];
@@ -62,10 +64,11 @@ async function startLine(name: string, target: string, root: string): Promise<st
   return `exec python3 -c ${shellQuote(`import sys; ${setUp}; import ${module} as m; sys.exit(m.${main}())`)} "$@"`;
 }
 
-async function shebangOf(file: string): Promise<string | undefined> {
-  const handle = await open(file).catch(() => undefined);
-  const start = await handle?.read({ length: 256 }).catch(() => undefined);
-  await handle?.close();
-  const line = /^#!(.+)/.exec(start?.buffer.toString("utf8", 0, start.bytesRead) ?? "")?.[1];
+function shebangOf(file: string): string | undefined {
+  if (!existsSync(file) || !statSync(file).isFile()) return undefined;
+  const descriptor = openSync(file, "r");
+  const start = Buffer.alloc(256);
+  const line = /^#!(.+)/.exec(start.toString("utf8", 0, readSync(descriptor, start)))?.[1];
+  closeSync(descriptor);
   return line?.trim().split(/\s+/).map(shellQuote).join(" ");
 }

@@ -49,7 +49,7 @@ async function withContext<T>(
   standIn: "idle" | "broken" | undefined,
   work: (context: RunnerContext, probe: Probe) => Promise<T>,
 ): Promise<T> {
-  const top = await Session.makeFolders();
+  const top = Session.makeFolders();
   const probe = new Probe(top);
   probe.standIn(standIn);
   const env = {

@@ -22,7 +22,7 @@ const LONG_RUNNING_PATIENCE = 8000;
 
 /** Runs the steps as their test would. The last of them belong to `block`. */
 export async function runTrial(block: Block, steps: TestStep[], settings: KitSettings): Promise<Trial> {
-  const session = new Session(await Session.makeFolders(), settings);
+  const session = new Session(Session.makeFolders(), settings);
   const trial: Trial = { results: [], changers: new Set(), supplied: [] };
   try {
     if (steps.some((step) => step.isBackground)) await session.exclusive();
