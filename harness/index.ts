@@ -44,7 +44,9 @@ export async function startRun(options: Options = {}): Promise<RunHandle> {
 }
 
 /** As `mapmend map`. */
-export async function map(options: Options & Pick<MapOptions, "filter" | "bounds"> = {}): Promise<Run> {
+export async function map(
+  options: Options & Pick<MapOptions, "filter" | "all" | "since" | "bounds"> = {},
+): Promise<Run> {
   const setting = await settingOf(options);
   const { folder } = await withJob(setting, await headOf(setting.checkout), (job, project) =>
     mapProject(project, job, options),

@@ -53,7 +53,7 @@ describe("with no integrator", () => {
   let before;
 
   beforeAll(async () => {
-    await project.json(["map"]);
+    await project.json(["map", "--all"]);
     before = project.state();
     run = await project.json(["integrate"]);
   }, 200_000);
@@ -149,7 +149,7 @@ test("the integrator ranks, resolves a conflict and shares a repeat, and is aske
     { agent, proof: QUICK },
     { "lib/table": "base\n" },
   );
-  const run = await project.json(["map", "--integrate"]);
+  const run = await project.json(["map", "--all", "--integrate"]);
   const { commits, rankedBy, notes } = run.integration;
   expect({ ...summary(run), rankedBy, notes }).toEqual({
     commits: [
@@ -178,7 +178,7 @@ test("where the generated tests break verify, it names the exclusion, and --onto
     },
     { "tsconfig.json": {} },
   );
-  await project.json(["map"]);
+  await project.json(["map", "--all"]);
   const refused = await project.mapmend(["integrate"]);
   expect(refused).toMatchObject({
     exitCode: 1,
@@ -199,6 +199,6 @@ test("with nothing to integrate it says so, and runs no check", async () => {
   const project = showProject({ a: "right" }, { proof: QUICK, verify: "false" });
   await project.json(["sync"]);
   project.commit();
-  const { integration } = await project.json(["map", "--integrate"]);
+  const { integration } = await project.json(["map", "--all", "--integrate"]);
   expect(integration).toMatchObject({ commits: [], notes: ["The run has no accepted work and no new test."] });
 });

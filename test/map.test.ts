@@ -43,7 +43,7 @@ describe("a night with all sorts of agents", () => {
       ".git/hooks/reference-transaction": "#!/bin/sh\ntouch hooked",
     });
     before = project.state();
-    result = await project.mapmend(["map", "--json"], { env: { PASSED: "yes", WITHHELD: "no" } });
+    result = await project.mapmend(["map", "--all", "--json"], { env: { PASSED: "yes", WITHHELD: "no" } });
     run = JSON.parse(result.stdout);
   });
 
@@ -132,7 +132,7 @@ test("setup runs once, and build once for each source tree, unconfined too", asy
     },
   });
   project.commit();
-  const { stdout, stderr } = await project.mapmend(["map", "--json"]);
+  const { stdout, stderr } = await project.mapmend(["map", "--all", "--json"]);
   const { tasks, id } = JSON.parse(stdout);
   expect(stderr).toContain("Running unconfined");
   expect(tasks.map(({ outcome }) => outcome)).toEqual(["fixed", "improved", "failed"]);

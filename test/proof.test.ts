@@ -151,7 +151,7 @@ describe("agents that cheat, and agents that do not", () => {
       .replace("show stale", "show stael")
       .replace("show weak\nright", "show weak");
     project.write({ "README.md": readme.replace(session("$ show orphan", "right"), "") }).commit();
-    run = await project.json(["map"], { env: { API_TOKEN: SECRET } });
+    run = await project.json(["map", "--all"], { env: { API_TOKEN: SECRET } });
   }, 280_000);
 
   test.each(Object.entries(CHEATS))("%s is rejected", (name, [, , reason]) => {
@@ -198,7 +198,7 @@ test("a test must pass 4 runs of 4, and a rejected agent is told why and tries o
       test("flaky", () => { globalThis.runs = (globalThis.runs ?? 0) + 1; expect(globalThis.runs).not.toBe(4); });`,
     },
   );
-  const run = await project.json(["map"]);
+  const run = await project.json(["map", "--all"]);
   expect(taskNamed(run, "flaky")).toMatchObject({
     before: "flaky",
     outcome: "blocked",

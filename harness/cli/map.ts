@@ -1,3 +1,4 @@
+import { basename } from "node:path";
 import type { Overrides } from "../config/overrides.ts";
 import { CONFIG_FILE } from "../config/schema.ts";
 import type { Bounds } from "../crew/gate.ts";
@@ -5,7 +6,7 @@ import { UserError } from "../errors/user-error.ts";
 import { headOf, uncommittedPaths } from "../git/checkout.ts";
 import { integrate } from "../integrate/integrate.ts";
 import { dryRun } from "../map/dry-run.ts";
-import { type Mapped, map, resume } from "../map/map.ts";
+import { type MapOptions, type Mapped, map, resume } from "../map/map.ts";
 import { findUnfinished } from "../map/unfinished.ts";
 import { isAccepted } from "../proof/outcome.ts";
 import { addJobSummary } from "../report/job-summary.ts";
@@ -18,17 +19,21 @@ import { printIntegration } from "./integrate.ts";
 import { displayPath, harmless, type JsonFlag, type Output } from "./output.ts";
 import { mapProgress } from "./progress.ts";
 
-type Flags = JsonFlag & Overrides & Bounds & { integrate?: boolean; resume?: boolean; dryRun?: boolean };
+type Flags = JsonFlag &
+  Overrides &
+  Bounds &
+  Pick<MapOptions, "all" | "since"> & { integrate?: boolean; resume?: boolean; dryRun?: boolean };
 
 export function run(filter: string | undefined, flags: Flags): Promise<void> {
   return inRepository(flags, async (asked, output) => {
     if (flags.dryRun) return printDryRun(asked, filter, output);
-    if (flags.resume && filter) throw new UserError("--resume finishes the whole run, and takes no filter.");
+    if (flags.resume && (filter || flags.since || flags.all))
+      throw new UserError("--resume finishes the run as it was started, and takes no filter, --since or --all.");
     const resumed = flags.resume ? await findUnfinished(asked) : undefined;
     const setting = resumed?.setting ?? asked;
     if (!resumed) await warnOfUncommitted(setting, output);
 
-    const options = { filter, bounds: flags, listener: mapProgress(output) };
+    const options = { filter, all: flags.all, since: flags.since, bounds: flags, listener: mapProgress(output) };
     const mapped: Mapped =
       resumed && isFinished(resumed.folder.run)
         ? resumed
@@ -37,7 +42,7 @@ export function run(filter: string | undefined, flags: Flags): Promise<void> {
             return resumed ? resume(resumed.folder, job, options) : map(project, job, options);
           });
 
-    const problem = problemOf(mapped);
+    const problem = problemOf(mapped, flags.since !== undefined);
     printSummary(mapped, output, !problem && !flags.integrate);
     if (!problem && flags.integrate)
       printIntegration(await integrate(mapped.folder, setting, {}), mapped.folder.path, false, output);
@@ -48,7 +53,7 @@ export function run(filter: string | undefined, flags: Flags): Promise<void> {
 }
 
 async function warnOfUncommitted({ checkout }: Setting, output: Output): Promise<void> {
-  const uncommitted = (await uncommittedPaths(checkout)).filter((path) => path !== CONFIG_FILE);
+  const uncommitted = (await uncommittedPaths(checkout)).filter((path) => basename(path).toLowerCase() !== CONFIG_FILE);
   const some = `${uncommitted.slice(0, 3).join(", ")}${uncommitted.length > 3 ? ", …" : ""}`;
   if (uncommitted.length > 0)
     output.warn(
@@ -56,18 +61,21 @@ async function warnOfUncommitted({ checkout }: Setting, output: Output): Promise
     );
 }
 
-function problemOf({ folder: { run }, halt }: Mapped): string | undefined {
+function problemOf({ folder: { run }, halt }: Mapped, mayBeEmpty: boolean): string | undefined {
   if (run.status !== "done")
     return halt?.kind === "limit"
       ? undefined
       : `The run has stopped. ${run.stopReason}\nTo finish it: mapmend map --resume`;
-  if (run.tasks.some(({ outcome }) => outcome !== "failed")) return undefined;
+  if (run.tasks.some(({ outcome }) => outcome !== "failed") || (mayBeEmpty && run.tasks.length === 0)) return undefined;
   return `No task got as far as an outcome. ${run.tasks[0]?.reasons[0] ?? "Every test is skipped."}`;
 }
 
 function printSummary({ folder: { run, reportFile }, halt }: Mapped, output: Output, namesNext: boolean): void {
   output.info(`\n${output.colours.bold(oneLine(run))}${hasCost(run.usage) ? ` Cost: ${costOf(run.usage)}.` : ""}`);
   if (run.status !== "done" && halt?.kind === "limit") output.info(`${halt.reason} To go on: mapmend map --resume`);
+  const spared = run.tasks.filter(({ source }) => source).length;
+  if (spared > 0)
+    output.info(`${count(spared, "task")} needed no agent, thanks to earlier work. --all gives every test one.`);
   if (run.agent === "builtin" && run.tasks.some(({ outcome }) => outcome === "blocked")) {
     output.info("The builtin agent has no model. For what is blocked, try: mapmend map --agent claude");
   }
@@ -91,6 +99,6 @@ async function printDryRun(setting: Setting, filter: string | undefined, output:
     );
   }
   output.info(
-    `\nIt would run ${count(plan.tasks.length, "test")}, and give each to ${plan.agent}, ${plan.concurrency} at once, in the ${plan.sandbox} sandbox.`,
+    `\nIt would run ${count(plan.tasks.length, "test")}, and give each that needs an agent to ${plan.agent}, ${plan.concurrency} at once, in the ${plan.sandbox} sandbox.`,
   );
 }

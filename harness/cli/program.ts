@@ -38,6 +38,8 @@ export function createProgram(): Command {
     .option("--concurrency <n>", "how many agents work at once", wholeNumber(1))
     .option("--budget <amount>", "stop at this many dollars (5) or tokens (2M)", parseBudget)
     .option("--until <time>", "stop at this time (07:00), or after this long (6h)", parseUntil)
+    .option("--all", "give every test an agent, even where an earlier answer stands")
+    .option("--since <ref>", "only the blocks and tests changed since then, and all that fail")
     .option("--resume", "finish the newest run")
     .option("--integrate", "build the branch when the run ends")
     .option("--dry-run", "list what would be run");

@@ -42,7 +42,7 @@ export function mapProgress(output: Output): MapListener {
       total = run.tasks.length;
       done = total - pending.length;
       output.info(
-        `Mapping ${count(pending.length, "test")}, of which ${failing} ${failing === 1 ? "does" : "do"} not pass.`,
+        `Mapping ${count(pending.length, "test")}, of which ${failing} ${failing === 1 ? "does" : "do"} not pass.${done > 0 ? ` ${count(done, "other has", "others have")} an outcome already.` : ""}`,
       );
       if (output.isLive) ticker = setInterval(draw, 1000).unref();
     },

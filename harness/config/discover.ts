@@ -1,21 +1,21 @@
+import { posix } from "node:path";
 import picomatch from "picomatch";
 import type { Tree } from "../git/tree.ts";
 import { decodeText } from "../text/encoding.ts";
 import { isWellKnown } from "../tutorial/known-commands.ts";
+import { checkSize } from "../tutorial/limits.ts";
 import { programCalled } from "../tutorial/program-calls.ts";
 import { findBlocks } from "../tutorial/read-blocks.ts";
 import { shellFacts } from "../tutorial/shell-facts.ts";
 import { isSynopsis } from "../tutorial/synopsis.ts";
-import { discoverGo, discoverRust } from "./discover-compiled.ts";
-import { discoverNode } from "./discover-node.ts";
-import { discoverPython } from "./discover-python.ts";
 import { discoverScripts } from "./discover-scripts.ts";
 import type { Findings } from "./ecosystem.ts";
+import { fromRoot, hasPrograms, packageFolders, readEcosystems, subTree } from "./packages.ts";
 import type { Config, ConfigFile } from "./schema.ts";
 
 export const DEFAULT_TUTORIALS: string[] = [
-  "{readme,tutorial,usage,guide,manual,examples,quickstart,getting?started}.{md,markdown}",
-  "{doc,docs,examples,tutorial,tutorials}/**/*.{md,markdown}",
+  "{readme,tutorial,usage,guide,manual,examples,quickstart,getting?started}.{md,markdown,mdx,rst}",
+  "{doc,docs,examples,tutorial,tutorials}/**/*.{md,markdown,mdx,rst}",
   "{tutorial,tutorials}/**/*.sh",
   "tutorial.sh",
 ];
@@ -29,10 +29,32 @@ export type Discovery = { config: Config; discovered: DiscoveredKey[]; docs: Map
 
 /** Fills in what the config leaves out, and reads the tutorials. */
 export async function discover(file: ConfigFile, tree: Tree): Promise<Discovery> {
-  const tutorials = file.tutorials ?? defaultTutorials(tree);
+  const scope = file.scope ?? "";
+  const found = await discoverIn([scope], file, tree);
+  if (scope || file.bin || Object.keys(found.config.bin).length > 0) return found;
+
+  // The root of a monorepo has no program of its own.
+  const packages: string[] = [];
+  for (const folder of packageFolders(tree))
+    if ((await readEcosystems(subTree(tree, folder)).catch(() => [])).some(hasPrograms)) packages.push(folder);
+  return packages.length > 0 ? discoverIn(packages, file, tree, found.config.tutorials) : found;
+}
+
+async function discoverIn(
+  folders: string[],
+  file: ConfigFile,
+  tree: Tree,
+  alsoRead: string[] = [],
+): Promise<Discovery> {
+  const usual = folders.flatMap((folder) =>
+    defaultTutorials(subTree(tree, folder)).map((path) => posix.join(folder, path)),
+  );
+  const tutorials = file.tutorials ?? [...new Set([...alsoRead, ...usual])];
   const docs = await readTutorials(tree, tutorials);
   const isComplete = [file.bin, file.setup, file.build].every((value) => value !== undefined);
-  const findings = isComplete ? undefined : await readManifests(tree, docs, file.bin);
+  const findings = isComplete
+    ? undefined
+    : combine(await Promise.all(folders.map((folder) => readPackage(folder, tree, docs, file.bin))));
   const bin = file.bin ?? findings?.bin ?? {};
   const isLean = findings?.leanSetup !== undefined && !file.build && !file.verify && !callsOtherTools(docs, bin);
   const config = {
@@ -48,6 +70,7 @@ export async function discover(file: ConfigFile, tree: Tree): Promise<Discovery>
 
 export async function readTutorials(tree: Tree, globs: string[]): Promise<Map<string, string>> {
   const files = await tree.read(tree.paths.filter(globMatcher(globs)));
+  for (const [path, bytes] of files) checkSize(path, bytes.length);
   return new Map([...files].map(([path, bytes]) => [path, decodeText(bytes, path)]));
 }
 
@@ -78,15 +101,33 @@ function callsOtherTools(docs: Map<string, string>, programs: Config["bin"]): bo
 
 function defaultTutorials(tree: Tree): string[] {
   const usual = tree.paths.filter(globMatcher([...DEFAULT_TUTORIALS, ...NEVER_BY_DEFAULT]));
-  return usual.length > 0 ? usual : tree.paths.filter(globMatcher(["**/readme.md", ...NEVER_BY_DEFAULT]));
+  return usual.length > 0 ? usual : tree.paths.filter(globMatcher(["**/readme.{md,mdx,rst}", ...NEVER_BY_DEFAULT]));
+}
+
+function combine(all: Findings[]): Findings {
+  if (all.length === 1 && all[0]) return all[0];
+  const steps = (step: "setup" | "build"): string | undefined =>
+    [...new Set(all.flatMap((findings) => findings[step] ?? []))].join(" && ") || undefined;
+  return { bin: Object.assign({}, ...all.map(({ bin }) => bin)), setup: steps("setup"), build: steps("build") };
+}
+
+async function readPackage(
+  folder: string,
+  tree: Tree,
+  docs: Map<string, string>,
+  configured?: Config["bin"],
+): Promise<Findings> {
+  const own =
+    configured &&
+    Object.fromEntries(
+      Object.entries(configured).map(([name, path]) => [name, folder ? posix.relative(folder, path) : path]),
+    );
+  return fromRoot(await readManifests(subTree(tree, folder), docs, own), folder, tree);
 }
 
 async function readManifests(tree: Tree, docs: Map<string, string>, configured?: Config["bin"]): Promise<Findings> {
-  const all = await Promise.all(
-    [discoverNode, discoverPython, discoverRust, discoverGo].map((read) => read(tree, configured)),
-  );
-  const found = all.filter((findings) => findings !== undefined);
-  const named = found.find(({ bin }) => Object.keys(bin).length > 0);
+  const found = await readEcosystems(tree, configured);
+  const named = found.find(hasPrograms);
   if (named) return named;
   const scripts = await discoverScripts(tree, docs);
   const withSteps = found.find(({ setup, build }) => setup ?? build);

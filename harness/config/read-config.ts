@@ -6,17 +6,21 @@ import { withHome } from "../process/environment.ts";
 import { decodeText } from "../text/encoding.ts";
 import { explainIssue } from "./explain-issue.ts";
 import { CONFIG_FILE, type ConfigFile, configFileSchema } from "./schema.ts";
+import { configIn, withinScope } from "./scope.ts";
 
 type Variables = Record<string, string | undefined>;
 
 /** The config on disk, committed or not. In an agent's copy, MAPMEND_CONFIG names the one that the run uses. */
-export async function readConfig(root: string): Promise<ConfigFile> {
-  const name = process.env.MAPMEND_CONFIG ?? CONFIG_FILE;
-  const bytes = await readFile(process.env.MAPMEND_CONFIG ?? join(root, name)).catch((cause: NodeJS.ErrnoException) => {
-    if (cause.code === "ENOENT" && name === CONFIG_FILE) return Buffer.from("{}");
+export async function readConfig(root: string, scope = ""): Promise<ConfigFile> {
+  const name = process.env.MAPMEND_CONFIG ?? join(scope, configIn(join(root, scope)) ?? CONFIG_FILE);
+  const bytes = await readFile(resolve(root, name)).catch((cause: NodeJS.ErrnoException) => {
+    if (cause.code === "ENOENT" && !process.env.MAPMEND_CONFIG) return Buffer.from("{}");
     throw new UserError(`${name} cannot be read (${cause.code}). Make it a readable file.`, { cause });
   });
-  const config = withAbsolutePaths(parseConfig(decodeText(bytes, name), process.env, name), root);
+  const config = withinScope(
+    withAbsolutePaths(parseConfig(decodeText(bytes, name), process.env, name), join(root, scope)),
+    scope,
+  );
   const steering = steeringFiles(config).map((path) => relative(root, resolve(root, path)));
   return { ...config, proof: { ...config.proof, protected: [...config.proof.protected, ...steering] } };
 }

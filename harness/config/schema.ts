@@ -84,7 +84,7 @@ const proofSchema = z.strictObject({
     .default([
       "{.github/workflows,.github/actions,.circleci,.buildkite,.ci,.mapmend}/**",
       "{.gitlab-ci.yml,.travis.yml,azure-pipelines.yml,Jenkinsfile}",
-      CONFIG_FILE,
+      `**/${CONFIG_FILE}`,
       `prompts/{${ROLES.join(",")}}.md`,
     ]),
   maxDiffLines: atLeastOne.default(1000),
@@ -126,10 +126,13 @@ export const configFileSchema = z.strictObject({
   github: githubSchema.prefault({}),
 });
 
-/** The config with all that it left out discovered. */
-export const configSchema = configFileSchema.required({ tutorials: true, bin: true });
+/** `scope` is the package of a monorepo that it is for. Its paths are from the repository's root all the same. */
+const scopedSchema = configFileSchema.extend({ scope: z.string().optional() });
 
-export type ConfigFile = z.infer<typeof configFileSchema>;
+/** The config with all that it left out discovered. */
+export const configSchema = scopedSchema.required({ tutorials: true, bin: true });
+
+export type ConfigFile = z.infer<typeof scopedSchema>;
 export type Config = z.infer<typeof configSchema>;
 export type AgentConfig = z.infer<typeof agentSchema>;
 export type ModelAgentConfig = z.infer<typeof modelAgent>;

@@ -3,7 +3,7 @@ import type { Role } from "../config/schema.ts";
 import { isDiskFull, messageOf, UserError } from "../errors/user-error.ts";
 import { setRef } from "../git/transfer.ts";
 import { isAccepted } from "../proof/outcome.ts";
-import { type Errand, type Task, taskRef } from "../runs/run.ts";
+import { type Errand, type Offer, type Task, taskRef } from "../runs/run.ts";
 import type { RunFolder } from "../runs/run-folder.ts";
 import type { Job } from "../workplace/setting.ts";
 import type { Workplace } from "../workplace/workplace.ts";
@@ -12,6 +12,7 @@ import { Dispatcher } from "./dispatcher.ts";
 import { type Bounds, Gate } from "./gate.ts";
 import { readAnswer } from "./read-answer.ts";
 import { Shells } from "./shells.ts";
+import { takeOffer } from "./take-offer.ts";
 import { type TaskContext, workOnTask } from "./work-on-task.ts";
 
 export type CrewListener = { started?(task: Task): void; finished?(task: Task): void };
@@ -25,6 +26,7 @@ export class Crew {
   readonly context: TaskContext;
   readonly shells = new Shells();
   readonly #busy = new Map<string, Promise<unknown>>();
+  readonly #reserved = new Map<string, Promise<void>>();
   listener: CrewListener = {};
 
   constructor(job: Job, workplace: Workplace, folder: RunFolder, bounds: Bounds = {}) {
@@ -50,6 +52,34 @@ export class Crew {
       if (folder.task(id).outcome !== "pending") this.listener.finished?.(folder.task(id));
       return folder.task(id);
     });
+  }
+
+  /** Tries a pending task on another's commits. It stays pending if they do not do. */
+  async offer(id: string, offer: Offer): Promise<void> {
+    const { folder } = this.context;
+    if (this.#busy.has(id) || folder.task(id).outcome !== "pending" || this.gate.halted) return;
+    await this.#track(id, async () => {
+      // Whatever goes wrong here, the task still has its own agent to come.
+      await takeOffer(id, offer, this.context).catch(() => undefined);
+      if (folder.task(id).outcome !== "pending") this.listener.finished?.(folder.task(id));
+    });
+  }
+
+  /** Notes that these tasks are to be started by `work`, so that whoever waits for one of them does not give up early. */
+  async reserve(ids: string[], work: Promise<void>): Promise<void> {
+    for (const id of ids) this.#reserved.set(id, work);
+    await work.finally(() => {
+      for (const id of ids) this.#reserved.delete(id);
+    });
+  }
+
+  /** Resolves when an agent has ended, even if it has yet to start. */
+  async outcomeOf(id: string): Promise<void> {
+    await this.wait(id);
+    const { folder } = this.context;
+    if (folder.hasTask(id) && folder.task(id).outcome === "pending")
+      await this.#reserved.get(id)?.catch(() => undefined);
+    await this.wait(id);
   }
 
   send({ role, name = role, key, start = this.context.folder.run.start, brief }: ErrandOrder): {

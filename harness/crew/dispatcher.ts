@@ -1,4 +1,4 @@
-import pLimit from "p-limit";
+import PQueue from "p-queue";
 import { agentFor } from "../agents/choose-agent.ts";
 import { NO_USAGE } from "../agents/events.ts";
 import { keepRefreshedLogin } from "../agents/login.ts";
@@ -25,12 +25,13 @@ export type Order = {
   task: Record<string, unknown>;
   start: string;
   from?: string;
+  /** Unset, it goes before any task: somebody is waiting for it. */
+  urgency?: number;
   messages(): string[];
 };
 
 /** `isUnfinished`: the run halted first. `tip` then has whatever was done. */
-export type Dispatched = Pick<Attempt, "tip" | "ignored" | "answer" | "crash"> & {
-  secrets: Secrets;
+export type Dispatched = Pick<Attempt, "tip" | "ignored" | "answer" | "isAnswerTooLarge" | "crash"> & {
   isUnfinished?: boolean;
 };
 
@@ -44,6 +45,7 @@ type Ending = Dispatched & Pick<Attempt, "fault" | "wasStopped">;
 
 /** Seconds before each new try after a passing fault. */
 const BACK_OFF = [2, 15, 60];
+const MOST_URGENT = 10;
 const MOST_PAUSES = 12;
 const UNKNOWN_RESET = 30 * 60_000;
 
@@ -53,9 +55,10 @@ export class Dispatcher {
   readonly #workplace: Workplace;
   readonly #folder: RunFolder;
   readonly #gate: Gate;
-  readonly #limit: ReturnType<typeof pLimit>;
+  readonly #queue: PQueue;
   readonly #logs = new Map<string, (event: LoggedEvent) => void>();
   readonly #working = new Map<string, AtWork>();
+  readonly #logins = new Map<Role, Secrets>();
   readonly #dismissed = new Set<string>();
   onStart: (id: string) => void = () => undefined;
 
@@ -64,7 +67,7 @@ export class Dispatcher {
     this.#workplace = workplace;
     this.#folder = folder;
     this.#gate = gate;
-    this.#limit = pLimit(workplace.slots);
+    this.#queue = new PQueue({ concurrency: workplace.slots });
     gate.onHalt(() => {
       for (const id of this.#working.keys()) void this.#steer(id);
     });
@@ -75,11 +78,18 @@ export class Dispatcher {
     const seat = record && (await this.#workplace.seatOf(record.id));
     try {
       // One that holds a seat must not queue behind those that wait for it.
-      return await (seat ? this.#persist(order, { seat, record }) : this.#limit(() => this.#persist(order)));
+      return await (seat
+        ? this.#persist(order, { seat, record })
+        : this.#queue.add(() => this.#persist(order), { priority: order.urgency ?? MOST_URGENT }));
     } finally {
       this.#dismissed.delete(order.id);
       this.#logs.delete(order.id);
     }
+  }
+
+  /** The secrets in a role's login, as its last agent was given them. */
+  async loginOf(role: Role): Promise<Secrets> {
+    return this.#logins.get(role) ?? (await hireAgent(this.#job.config, role, this.#job.checkout.path)).secrets;
   }
 
   atWork(id: string): AtWork | undefined {
@@ -112,7 +122,7 @@ export class Dispatcher {
   async #persist(order: Order, held?: Posting): Promise<Dispatched> {
     const gate = this.#gate;
     const waits = [...BACK_OFF];
-    let done: Dispatched = { tip: order.from ?? order.start, ignored: [], secrets: {} };
+    let done: Dispatched = { tip: order.from ?? order.start, ignored: [] };
     for (let pauses = 0, losses = 0, earlier = held; ; earlier = undefined) {
       const posting = earlier ?? (await this.#findSeat(order.id));
       const ending: Ending | undefined = posting
@@ -170,8 +180,8 @@ export class Dispatcher {
     const { config, checkout } = this.#job;
     const folder = this.#folder;
     const hire = await hireAgent(config, order.role, checkout.path);
-    const sharers =
-      Math.min(this.#workplace.slots, this.#limit.activeCount + this.#limit.pendingCount) - this.#working.size;
+    this.#logins.set(order.role, hire.secrets);
+    const sharers = Math.min(this.#workplace.slots, this.#queue.pending + this.#queue.size) - this.#working.size;
     let record: AgentRun = held ?? {
       id: `${order.id}.${folder.run.agentRuns.length + 1}`,
       task: order.id,
@@ -194,7 +204,7 @@ export class Dispatcher {
     };
 
     const isUnwanted = this.#gate.halted || this.#dismissed.has(order.id);
-    if (isUnwanted && !held) return { tip: from, ignored: [], secrets: {}, wasStopped: true };
+    if (isUnwanted && !held) return { tip: from, ignored: [], wasStopped: true };
     const seen = held ? lastLoggedNumber(folder.taskFile(order.id, LOG_FILE)) : 0;
     update({ endedAt: undefined });
     if (station.prepared.unconfinedBecause && folder.run.confined) folder.record({ type: "unconfined" });
@@ -219,7 +229,7 @@ export class Dispatcher {
       station.link.call("forget", { id }).catch(() => undefined);
       await keepRefreshedLogin((await agentFor(hire.config)).login, hire.credentials.files, loginFiles);
       if (!attempt.crash && !attempt.wasStopped) this.#gate.checkReported(usage, hire.config.name);
-      return { ...attempt, secrets: hire.secrets };
+      return attempt;
     } finally {
       this.#working.delete(order.id);
       update({ endedAt: new Date().toISOString() });

@@ -41,7 +41,7 @@ export function controlHandlers(crew: () => Promise<Crew>): Handlers<typeof cont
     create: async (creation) => createAgent(await crew(), creation),
     message: async ({ id, text }) => (await crew()).message(id, text).then(() => null),
     stop: async ({ id }) => (await crew()).stop(id).then(() => null),
-    wait: async ({ id }) => (await crew()).wait(id).then(() => null),
+    wait: async ({ id }) => (await crew()).outcomeOf(id).then(() => null),
     shell: (request, { emit, signal }) =>
       crew().then(({ shells, context }) => shells.open(context, request, emit, signal)),
     press: async (keystrokes) => (await crew()).shells.press(keystrokes),

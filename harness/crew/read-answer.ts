@@ -8,10 +8,14 @@ import { decodeText } from "../text/encoding.ts";
 export function readAnswer<T>(base64: string | undefined, schema: z.ZodType<T>): { answer?: T; problem?: string } {
   if (base64 === undefined) return { problem: "it wrote none" };
   try {
-    const value = JSON5.parse(decodeText(Buffer.from(base64, "base64"), "it"));
+    const value = JSON5.parse(decodeText(Buffer.from(base64, "base64"), "it"), withUsualCase);
     const { data, error } = schema.safeParse(value);
     return { answer: data, problem: error?.issues.map((issue) => explainIssue(issue, schema, value)).join(" ") };
   } catch (error) {
-    return { problem: messageOf(error) };
+    return { problem: error instanceof RangeError ? "it nests too deeply." : messageOf(error) };
   }
+}
+
+function withUsualCase(key: string, value: unknown): unknown {
+  return (key === "outcome" || key === "kind") && typeof value === "string" ? value.trim().toLowerCase() : value;
 }

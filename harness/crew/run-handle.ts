@@ -8,7 +8,7 @@ import type { Caller } from "../process/rpc.ts";
 import { type Errand, type Run, type Task, taskRef } from "../runs/run.ts";
 import type { RunFolder } from "../runs/run-folder.ts";
 import type { Keystrokes, TerminalSize } from "../worker/protocol.ts";
-import { inSandboxOf, type Setting, withJob } from "../workplace/setting.ts";
+import { type Setting, settingOf, withJob } from "../workplace/setting.ts";
 import { type AgentSummary, listAgents, readLog } from "./observe.ts";
 import { ownRun } from "./own-run.ts";
 import { findOwner, hasOwner } from "./ownership.ts";
@@ -152,8 +152,8 @@ export class RunHandle {
     const [ready, finished] = (["ready", "finish"] as const).map(
       (name) => new Promise<void>((resolve) => Object.assign(callbacks, { [name]: resolve })),
     );
-    const done = this.#folder.reopen().then((folder) =>
-      withJob(inSandboxOf(folder.run, this.#setting), folder.run.base, (job) =>
+    const done = this.#folder.reopen().then(async (folder) =>
+      withJob(await settingOf(folder.run, this.#setting), folder.run.base, (job) =>
         ownRun({ folder, job, command: "mapmend agent" }, async () => {
           callbacks.ready();
           await finished;

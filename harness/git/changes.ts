@@ -40,7 +40,7 @@ export async function treeWith(repository: Repository, commit: string, changes: 
 }
 
 /** Stores texts as files. */
-export function storeFiles(repository: Repository, files: Map<string, string>): Promise<Change[]> {
+export function storeFiles(repository: Repository, files: Map<string, string | Buffer>): Promise<Change[]> {
   return Promise.all(
     [...files].map(async ([path, text]) => ({
       path,

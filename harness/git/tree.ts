@@ -1,6 +1,7 @@
 import { readFile, stat } from "node:fs/promises";
 import { join } from "node:path";
 import pLimit from "p-limit";
+import { decodeText } from "../text/encoding.ts";
 import { changesBetween } from "./changes.ts";
 import { gitList, type Repository } from "./git.ts";
 import { findObject } from "./objects.ts";
@@ -47,10 +48,8 @@ export async function workingTree(checkout: Repository): Promise<Tree> {
 
 export async function readText(tree: Tree, path: string): Promise<string | undefined> {
   if (!tree.paths.includes(path)) return undefined;
-  return (await tree.read([path]))
-    .get(path)
-    ?.toString()
-    .replace(/^\uFEFF/, "");
+  const bytes = (await tree.read([path])).get(path);
+  return bytes && decodeText(bytes, path);
 }
 
 export async function readBlobs(repository: Repository, commit: string, paths: string[]): Promise<Map<string, Buffer>> {

@@ -10,9 +10,8 @@ import type { Findings, Lab } from "../proof/lab.ts";
 import { pullRequestText } from "../report/pull-request-text.ts";
 import type { Run } from "../runs/run.ts";
 import type { RunFolder } from "../runs/run-folder.ts";
-import { allSecrets } from "../secrets/variables.ts";
 import { count } from "../text/wording.ts";
-import { inSandboxOf, type Setting, withJob } from "../workplace/setting.ts";
+import { type Setting, settingOf, withJob } from "../workplace/setting.ts";
 import { branchOf, moveBranch, ownTip } from "./branch-ref.ts";
 import { buildBranch } from "./build-branch.ts";
 import { createIntegrator } from "./integrator.ts";
@@ -30,9 +29,11 @@ export type IntegrateOptions = {
 /** Builds a run's branch, checks it in a fresh sandbox, and records the result. */
 export async function integrate(
   folder: RunFolder,
-  setting: Setting,
+  asked: Setting,
   { drop = [], onto, pr }: IntegrateOptions,
 ): Promise<Run> {
+  const setting = await settingOf(folder.run, asked);
+  folder.mask = setting.mask;
   const { checkout, file, notices } = setting;
   const { id, kind, base: mapped, start, baseBranch } = folder.run;
   if (kind !== "map") throw new UserError(`${id} is not a run of \`mapmend map\`, so it has nothing to integrate.`);
@@ -47,7 +48,7 @@ export async function integrate(
   const github = pr ? await import("../github/publish.ts") : undefined;
   const destination = await github?.findDestination(checkout, file.github);
 
-  await withJob(inSandboxOf(folder.run, setting), base, (job) =>
+  await withJob(setting, base, (job) =>
     ownRun({ folder, job, command: "mapmend integrate" }, async (crew) => {
       await build(crew, dropped);
       await folder.write(join(folder.path, "pr.md"), pullRequestText(folder.run).body);
@@ -68,7 +69,7 @@ async function build(crew: Crew, dropped: string[]): Promise<void> {
     time: Math.floor(Date.parse(run.startedAt) / 1000),
   };
   const start = await startingPoint(scratch, run, onto, config, author);
-  const bench = new Bench(scratch, config, await allSecrets(config), remembering(workplace.lab));
+  const bench = new Bench(scratch, config, job.secrets, remembering(workplace.lab));
   const integrator = createIntegrator(crew);
   const pending = run.tasks.filter(({ outcome }) => outcome === "pending").length;
   if (pending > 0) integrator.note(`The run is not finished: ${count(pending, "task is", "tasks are")} still pending.`);

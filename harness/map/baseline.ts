@@ -14,7 +14,7 @@ import type { Workplace } from "../workplace/workplace.ts";
 
 /** A batch must be worth starting a runner for, and its reply must stay small. */
 const SMALLEST_BATCH = 4;
-const LARGEST_BATCH = 50;
+const LARGEST_BATCH = 25;
 
 /** Tries the blocks that have no test at `commit`, and returns the tests to write for them. */
 export function tryUntestedBlocks(

@@ -29,6 +29,7 @@ export async function createRun(
   const run = {
     ...opening,
     project: basename(checkout.path),
+    scope: config.scope,
     base,
     startedAt: job.startedAt,
     baseBranch: await currentBranch(checkout),

@@ -59,11 +59,12 @@ export function isFailure({ before, evidence }: Task): boolean {
   return before !== "pass" && before !== "todo" && evidence.before.knownFailure === undefined;
 }
 
-async function buildInPlace(command: string, { checkout, notices, signal }: Job): Promise<void> {
+async function buildInPlace(command: string, { checkout, config, notices, signal }: Job): Promise<void> {
   notices.phase("Running build");
   const env = withDependencies(
     pickEnv(() => true),
     checkout.path,
+    config.scope,
   );
   const launch = {
     argv: ["bash", "-c", command],

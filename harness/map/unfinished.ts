@@ -1,16 +1,17 @@
 import { withOverrides } from "../config/overrides.ts";
 import { settingsOf } from "../config/roles.ts";
 import { newestRun, type RunFolder } from "../runs/run-folder.ts";
-import { maskerOf } from "../secrets/variables.ts";
-import { inSandboxOf, type Setting } from "../workplace/setting.ts";
+import { secrecyOf } from "../secrets/variables.ts";
+import { type Setting, settingOf } from "../workplace/setting.ts";
 
 /** The newest run, and the setting with the agent and sandbox that it was started with, unless flags name others. */
 export async function findUnfinished(asked: Setting): Promise<{ folder: RunFolder; setting: Setting } | undefined> {
   const folder = await newestRun(asked.checkout.path, "map");
   if (!folder) return undefined;
   const { agent } = folder.run;
-  const isOther = !asked.flags.agent && agent !== null && agent !== settingsOf(asked.file, "mapper").agent.name;
-  const file = withOverrides(inSandboxOf(folder.run, asked).file, { agent: isOther ? agent : undefined });
-  const mask = await maskerOf(file);
-  return { folder: Object.assign(folder, { mask }), setting: { ...asked, file, mask } };
+  const setting = await settingOf(folder.run, asked);
+  const isOther = !asked.flags.agent && agent !== null && agent !== settingsOf(setting.file, "mapper").agent.name;
+  const file = withOverrides(setting.file, { agent: isOther ? agent : undefined });
+  const { mask, secrets } = await secrecyOf(file);
+  return { folder: Object.assign(folder, { mask }), setting: { ...asked, file, mask, secrets } };
 }

@@ -12,12 +12,12 @@ import { newestRun } from "../runs/run-folder.ts";
 const PATIENCE = 45_000;
 
 /** Starts `mapmend map` as a process of its own, so that the night outlasts the assistant. Returns the run, once there is one. */
-export async function startMap(root: string, args: string[]): Promise<string | undefined> {
+export async function startMap(root: string, scope: string, args: string[]): Promise<string | undefined> {
   const earlier = await newestRun(root, "map");
   const folder = await mkdtemp(join(tmpdir(), "mapmend-start-"));
   const errors = await open(join(folder, "stderr"), "w");
   const child = execa(process.execPath, [builtFile("cli/main.js"), "map", ...args], {
-    cwd: root,
+    cwd: join(root, scope),
     detached: true,
     cleanup: false,
     reject: false,

@@ -41,7 +41,7 @@ function addRunTools(server: McpServer, setting: Setting): void {
       const args = Object.entries(values).flatMap(([name, value]) =>
         value === undefined ? [] : [`--${name}=${value}`],
       );
-      const started = await startMap(setting.checkout.path, [
+      const started = await startMap(setting.checkout.path, setting.file.scope ?? "", [
         ...args,
         ...(resume ? ["--resume"] : []),
         ...(filter ? ["--", filter] : []),

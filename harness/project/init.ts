@@ -1,19 +1,23 @@
-import { existsSync } from "node:fs";
 import { cp, readdir, writeFile } from "node:fs/promises";
-import { join } from "node:path";
+import { join, relative } from "node:path";
 import { serialiseConfig } from "../config/read-config.ts";
 import { CONFIG_FILE } from "../config/schema.ts";
+import { configIn } from "../config/scope.ts";
 import { UserError } from "../errors/user-error.ts";
 import { commitNewRepository } from "../git/checkout.ts";
 import { packageRoot } from "../install/paths.ts";
 import type { Project } from "./project.ts";
 
 export async function writeConfig(root: string, { config, blocks }: Project): Promise<string> {
-  const path = join(root, CONFIG_FILE);
-  if (existsSync(path)) throw new UserError(`${CONFIG_FILE} exists already. Edit it, or delete it to start again.`);
-  const tutorials = [...new Set(blocks.map(({ doc }) => doc))];
+  const { scope = "" } = config;
+  const path = join(root, scope, CONFIG_FILE);
+  if (configIn(join(root, scope)))
+    throw new UserError(`${CONFIG_FILE} exists already. Edit it, or delete it to start again.`);
+  const tutorials = [...new Set(blocks.map(({ doc }) => relative(scope, doc)))];
   const { bin, setup, build, agent } = config;
-  await writeFile(path, `${serialiseConfig({ tutorials, bin, setup, build, agent })}\n`);
+  // A package's steps may run at the root of its workspace, so they are left to be discovered.
+  const written = scope ? { tutorials, agent } : { tutorials, bin, setup, build, agent };
+  await writeFile(path, `${serialiseConfig(written)}\n`);
   return path;
 }
 

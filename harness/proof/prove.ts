@@ -1,4 +1,5 @@
 import { z } from "zod";
+import { UserError } from "../errors/user-error.ts";
 import { type Change, changesBetween, storeFiles } from "../git/changes.ts";
 import { commitWith } from "../git/commits.ts";
 import { readBlobs } from "../git/tree.ts";
@@ -11,6 +12,7 @@ import { affectedFiles, pairBlocks, pairTests, seenAt, type TestPair } from "./c
 import { checkDiff } from "./diff-rules.ts";
 import { kindOfPath } from "./path-kinds.ts";
 import { checkDocumentedResults } from "./result-rules.ts";
+import { inSavedForm } from "./saved-form.ts";
 import { commitSchema, splitCommits } from "./split-commits.ts";
 import { checkTest } from "./test-rules.ts";
 import { combineVerdicts, markSchema, type Verdict } from "./verdict.ts";
@@ -48,12 +50,23 @@ export const NO_WORK: Proof = { commits: [], witnesses: [], passing: [], violati
 /** Measures an agent's work from its commits alone. */
 export async function prove(bench: Bench, work: Work): Promise<Proof> {
   const { repository, config } = bench;
-  const { start, test } = work;
-  const commits = await splitCommits(repository, start, work.tip, kindOfPath(config));
+  const commits = await splitCommits(repository, work.start, work.tip, kindOfPath(config));
   const tip = commits.at(-1)?.sha;
   if (!tip) return NO_WORK;
+  return proveCommits(bench, work, commits, tip).catch((error: unknown) => {
+    // A tutorial or a test that cannot be read is this work's fault, and must not stop the run.
+    if (!(error instanceof UserError) || error.exitCode !== 2) throw error;
+    return { ...NO_WORK, commits, after: "fail", violations: [`With these commits, ${error.message}`] };
+  });
+}
 
+async function proveCommits(bench: Bench, work: Work, commits: Proof["commits"], tip: string): Promise<Proof> {
+  const { repository, config } = bench;
+  const { start, test } = work;
   const changes = await changesBetween(repository, start, tip);
+  const restored = await inSavedForm(bench, start, tip, changes);
+  if (restored !== tip) return prove(bench, { ...work, tip: restored });
+
   const ofDiff = await checkDiff(bench, { ...work, tip }, changes);
   const before = await bench.version(start);
   const after = await versionAfter(repository, before, tip, changes, config);

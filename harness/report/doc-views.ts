@@ -12,7 +12,7 @@ export function docViews({ docs }: Background, tasks: Task[]): DocView[] {
   for (const task of tasks) byText.set(task.block?.text ?? "", [...(byText.get(task.block?.text ?? "") ?? []), task]);
   return docs.map(({ doc, text, blocks }) => ({
     doc,
-    prose: isScript(doc, text) ? proseOfScript(text, blocks) : proseOf(text),
+    prose: isScript(doc, text) ? proseOfScript(text, blocks) : proseOf(text, doc),
     blocks: blocks.map(({ line, endLine, skip, text: cited }) => {
       const own = byText.get(cited) ?? [];
       const state = skip

@@ -1,7 +1,6 @@
 import type { Nodes } from "mdast";
-import { remark } from "remark";
-import remarkFrontmatter from "remark-frontmatter";
-import remarkGfm from "remark-gfm";
+import { withinNesting } from "../tutorial/limits.ts";
+import { parseProse } from "../tutorial/parse-prose.ts";
 
 /** Markdown as data, which the page builds elements from. There is no way to say HTML in it. */
 export type Prose = {
@@ -14,12 +13,15 @@ export type Prose = {
   children?: Prose[];
 };
 
-const parser = remark().use(remarkGfm).use(remarkFrontmatter, ["yaml", "toml"]);
-
 const DEEPEST = 40;
 
-export function proseOf(markdown: string): Prose {
-  return reduce(parser.parse(markdown), 0);
+export function proseOf(text: string, doc = ""): Prose {
+  try {
+    return withinNesting(doc, text, () => reduce(parseProse(doc, text, true), 0));
+  } catch {
+    // An agent's words must not cost the report.
+    return { type: "root", children: [{ type: "code", text }] };
+  }
 }
 
 function reduce(node: Nodes, level: number): Prose {

@@ -7,7 +7,7 @@ import { maskData } from "../secrets/secrets.ts";
 import { blockSchema } from "../tutorial/block.ts";
 import type { Run } from "./run.ts";
 import { isFix } from "./run.ts";
-import { RunFolder, runIds } from "./run-folder.ts";
+import { type RunFolder, runsOf } from "./run-folder.ts";
 
 const pointSchema = z.object({
   run: z.string(),
@@ -46,20 +46,20 @@ export async function keepBackground(
   { docs, blocks }: Pick<Project, "docs" | "blocks">,
 ): Promise<void> {
   const { kind, tasks } = folder.run;
-  const earlier: Run[] = [];
-  for (const id of await runIds(root)) {
-    const run = (await RunFolder.read(root, id).catch(() => undefined))?.run;
-    if (run?.kind === kind && run.tasks.length > 0 && earlier.unshift(run) === MOST_EARLIER_RUNS) break;
+  const history: TrendPoint[] = [];
+  let passedIds: Set<string> | undefined;
+  for await (const run of runsOf(root, kind)) {
+    if (run.tasks.length === 0 || run.scope !== folder.run.scope) continue;
+    passedIds ??= new Set(run.tasks.filter(({ before }) => before === "pass").map(({ id }) => id));
+    if (history.unshift(trendPointOf(run)) === MOST_EARLIER_RUNS) break;
   }
-  const passed = (earlier.at(-1)?.tasks ?? []).filter(({ before }) => before === "pass");
-  const passedIds = new Set(passed.map(({ id }) => id));
   const background: Background = {
     docs: [...docs]
       .map(([doc, text]) => ({ doc, text, blocks: blocks.filter((block) => block.doc === doc) }))
       .filter((doc) => doc.blocks.length > 0),
-    history: earlier.map(trendPointOf),
+    history,
     newlyBroken: tasks
-      .filter(({ id, before }) => (before === "fail" || before === "flaky") && passedIds.has(id))
+      .filter(({ id, before }) => (before === "fail" || before === "flaky") && passedIds?.has(id))
       .map(({ id }) => id),
   };
   await folder.write(

@@ -180,6 +180,14 @@ export async function newestRun(root: string, kind: Run["kind"]): Promise<RunFol
   return undefined;
 }
 
+/** Newest first, read one at a time. Those that cannot be opened are passed over. */
+export async function* runsOf(root: string, kind: Run["kind"]): AsyncGenerator<Run> {
+  for (const id of await runIds(root)) {
+    const run = (await RunFolder.read(root, id).catch(() => undefined))?.run;
+    if (run?.kind === kind) yield run;
+  }
+}
+
 /** Newest first. */
 export async function runIds(root: string): Promise<string[]> {
   const names = await readdir(join(root, REPORTS)).catch(() => []);

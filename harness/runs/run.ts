@@ -31,6 +31,24 @@ const attemptSchema = z.object({
   isFinished: z.boolean(),
 });
 
+/** Another task's commits, to be tried before an agent is asked. */
+const offerSchema = z.object({
+  run: z.string(),
+  task: id,
+  from: z.string(),
+  to: z.string(),
+  claim: claimSchema.nullable(),
+});
+
+/** Hashes of what an agent was asked. Tasks with the same `symptom` fail the same way. */
+const fingerprintSchema = z.object({
+  source: z.string(),
+  failure: z.string(),
+  agent: z.string(),
+  prompt: z.string(),
+  symptom: z.string().optional(),
+});
+
 export const taskSchema = z.object({
   id,
   test: testIdSchema,
@@ -49,6 +67,12 @@ export const taskSchema = z.object({
   /** Work that was rejected before this. */
   earlierTries: z.array(z.object({ reasons: z.array(z.string()), commits: z.array(commitSchema) })),
   evidence: z.object({ before: evidenceSchema, after: evidenceSchema.optional() }),
+  fingerprint: fingerprintSchema.optional(),
+  /** The `source` fingerprints of the tests that its accepted work leaves passing. */
+  settles: z.array(z.string()).optional(),
+  offer: offerSchema.optional(),
+  /** Set where it got no agent: the task whose answer still stands, or whose commits were proved on it. */
+  source: z.object({ kind: z.enum(["answer", "commits"]), run: z.string(), task: id }).optional(),
   /** Unset, it is the mapper. */
   role: z.enum(ROLES).optional(),
   /** What a person has told its agent. */
@@ -124,6 +148,8 @@ export const runSchema = z.object({
   /** A `test` run has no agents: each task holds only what was measured. */
   kind: z.enum(["map", "test", "draft", "sync"]),
   project: z.string(),
+  /** The package of a monorepo that it is of. */
+  scope: z.string().optional(),
   base: z.string(),
   /** The branch that was checked out. */
   baseBranch: z.string().optional(),
@@ -145,6 +171,7 @@ export const runSchema = z.object({
 });
 
 export type Evidence = z.infer<typeof evidenceSchema>;
+export type Offer = z.infer<typeof offerSchema>;
 export type Task = z.infer<typeof taskSchema>;
 export type Integration = z.infer<typeof integrationSchema>;
 export type BranchCommit = z.infer<typeof branchCommitSchema>;

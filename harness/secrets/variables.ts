@@ -15,7 +15,7 @@ export function passedSecrets(config: ConfigFile): Secrets {
 }
 
 /** Every secret that mapmend knows of: those that are passed, each role's login, and those that stay on this machine. */
-export async function allSecrets(config: ConfigFile): Promise<Secrets> {
+async function allSecrets(config: ConfigFile): Promise<Secrets> {
   const logins = allAgents(config).map(async (agent) => {
     const { login } = await agentFor(agent);
     const credentials = await readLogin(login);
@@ -31,6 +31,7 @@ export async function allSecrets(config: ConfigFile): Promise<Secrets> {
   return { ...secretsAmong(named, Object.keys(named)), ...passedSecrets(config) };
 }
 
-export async function maskerOf(config: ConfigFile): Promise<Mask> {
-  return maskerFor(await allSecrets(config));
+export async function secrecyOf(config: ConfigFile): Promise<{ secrets: Secrets; mask: Mask }> {
+  const secrets = await allSecrets(config);
+  return { secrets, mask: maskerFor(secrets) };
 }

@@ -1,10 +1,10 @@
-import { dedent } from "../text/indent.ts";
+import { dedent, withPlainSpaces } from "../text/indent.ts";
 import type { Block } from "../tutorial/block.ts";
 import type { TestFile } from "./test-file.ts";
 
 /** What two quotes of one block share, however each is indented. */
 export function citationKey(text: string): string {
-  return dedent(text.replace(/[ \t]+$/gm, "")).normalize();
+  return dedent(withPlainSpaces(text).replace(/[ \t]+$/gm, "")).normalize();
 }
 
 /** Finds the block that a text quotes. Of several blocks with the same text, one that is run comes first. */

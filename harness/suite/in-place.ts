@@ -16,7 +16,7 @@ export async function withRunnerInPlace<T>(
 ): Promise<T> {
   const folder = await makeOwnedFolder("sandbox");
   const shims = join(folder, "programs");
-  const env = withPrograms({ ...machineEnv(), ...passedVariables(config), TMPDIR: folder }, shims, root);
+  const env = withPrograms({ ...machineEnv(), ...passedVariables(config), TMPDIR: folder }, shims, root, config.scope);
   const runner = new Runner({ root, env }, config.tests, unconfined("it runs in place"), {});
   try {
     writeShims(shims, root, config.bin);

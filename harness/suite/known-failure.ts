@@ -12,7 +12,7 @@ export function markKnownFailure(source: string, name: string, reason: string): 
   const depth = /[ \t]*$/.exec(source.slice(0, citation.start ?? 0))?.[0] ?? "";
   const end = citation.end ?? 0;
   return withoutHeader(
-    `${source.slice(0, end)}\n${depth}e2e.knownFailure(${inlineLiteral(reason)});${source.slice(end)}`,
+    `${source.slice(0, end)}${/\r?\n/.exec(source)?.[0] ?? "\n"}${depth}e2e.knownFailure(${inlineLiteral(reason)});${source.slice(end)}`,
   );
 }
 

@@ -5,6 +5,7 @@ import type { TestNotes } from "./notes.ts";
 import { type KitSettings, Session } from "./session.ts";
 
 const STEP_OUTPUT_LIMIT = 20_000;
+const STEPS_OUTPUT_LIMIT = 100_000;
 
 /** The `e2e` that each test is given. */
 export class E2e extends Session {
@@ -38,12 +39,12 @@ export class E2e extends Session {
 
   /** @internal */
   notes(title: string, assertions: number): TestNotes {
-    const steps = this.steps().map(({ result: { command, exitCode, stdout, stderr }, ranProgram }) => ({
+    const steps = this.steps().map(({ result: { command, exitCode, stdout, stderr }, ranProgram }, _, all) => ({
       command,
       ranProgram,
       exitCode,
-      stdout: cutMiddle(stdout, STEP_OUTPUT_LIMIT),
-      stderr: cutMiddle(stderr, STEP_OUTPUT_LIMIT),
+      stdout: cutMiddle(stdout, Math.min(STEP_OUTPUT_LIMIT, STEPS_OUTPUT_LIMIT / all.length)),
+      stderr: cutMiddle(stderr, Math.min(STEP_OUTPUT_LIMIT, STEPS_OUTPUT_LIMIT / all.length)),
     }));
     const transcript = this.log.transcript({ colour: true });
     return { ...this.#marks, assertions, steps, transcript, recording: this.log.recording(title) };

@@ -1,4 +1,5 @@
 import { test as base, expect, inject, type TestAPI } from "vitest";
+import { skipOptimiser } from "../process/short-work.ts";
 import type { Alteration } from "./alteration.ts";
 import { E2e } from "./e2e.ts";
 import { matchers } from "./matchers.ts";
@@ -13,6 +14,7 @@ export type { Result } from "./result.ts";
 export type { RunOptions } from "./session.ts";
 export type { Terminal, TerminalOptions, WaitOptions } from "./terminal.ts";
 
+skipOptimiser();
 expect.extend(matchers);
 
 type Provided = { settings: KitSettings; alterations: (Alteration | undefined)[] };

@@ -12,22 +12,66 @@ const PREFIXES = { comment: "# ", command: "$ ", stdout: "  ", "final-screen": "
 /** Seconds that a recording holds each command and result, so that a person can follow a test that took 20 ms. */
 const READING_PAUSE = 0.6;
 
+/** In characters of output. */
+const ROOM_FOR_COMMAND = 128 * 1024;
+const ROOM_IN_ALL = 512 * 1024;
+const TAIL = 8 * 1024;
+
 /** All that happened in one test, in order. */
 export class Log {
   readonly #start = performance.now();
   readonly #entries: Entry[] = [];
 
+  #room = ROOM_IN_ALL;
+  #roomForCommand = ROOM_FOR_COMMAND;
+  /** Output that there was no room for. Its end is shown all the same, since that is where errors are. */
+  #cut: { kind: EntryKind; length: number; tail: string } | undefined;
+
   add(kind: EntryKind, text: string): void {
+    const isOutput = kind === "stdout" || kind === "stderr" || kind === "screen";
+    if (kind === "command") this.#roomForCommand = ROOM_FOR_COMMAND;
+    if (!isOutput) this.#markCut();
+    const room = isOutput ? Math.max(0, Math.min(this.#room, this.#roomForCommand)) : Infinity;
+    // Whole words only: half of a secret would get past masking.
+    const kept = text.length <= room ? text : text.slice(0, room).replace(/\S{0,500}$/, "");
+    if (kept || !isOutput) this.#push(kind, kept);
+    if (kept.length === text.length) return;
+    this.#roomForCommand = 0;
+    const { length = 0, tail = "" } = this.#cut ?? {};
+    this.#cut = {
+      kind,
+      length: length + text.length - kept.length,
+      tail: (tail + text.slice(kept.length)).slice(-TAIL),
+    };
+  }
+
+  #push(kind: EntryKind, text: string): void {
     this.#entries.push({ at: (performance.now() - this.#start) / 1000, kind, text });
+    this.#room -= text.length;
+    this.#roomForCommand -= text.length;
+  }
+
+  #markCut(): void {
+    if (!this.#cut) return;
+    const { kind, length, tail } = this.#cut;
+    const shown = this.#room > 0 ? tail.replace(/^\S{0,500}/, "") : "";
+    this.#cut = undefined;
+    this.#push("comment", `[${length - shown.length} characters of output cut]`);
+    this.#push(kind, shown);
   }
 
   /** Returns a function that forgets whatever is added from now on. */
   checkpoint(): () => void {
     const { length } = this.#entries;
-    return () => void this.#entries.splice(length);
+    const room = this.#room;
+    return () => {
+      this.#entries.splice(length);
+      this.#room = room;
+    };
   }
 
   transcript({ colour = false } = {}): string {
+    this.#markCut();
     const lines: { prefix: string; text: string }[] = [];
     const unfinished = new Map<EntryKind, { text: string }>();
     for (const { kind, text } of this.#entries) {

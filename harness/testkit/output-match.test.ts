@@ -1,3 +1,4 @@
+import fc from "fast-check";
 import { expect, test } from "vitest";
 import { coversOutput, matchesOutput } from "./output-match.ts";
 
@@ -41,4 +42,30 @@ test("exact compares white space too", () => {
 
 test("covering must account for stderr too", () => {
   expect(coversOutput("fine", out("fine\n", "crashed\n"))).toBe(false);
+});
+
+const lines = fc.array(fc.stringMatching(/^[ab*\\[é]{1,3}( [ab$]{1,3}){0,2}$/), { minLength: 1, maxLength: 8 });
+
+test("output matches itself through colours, spacing, wildcards and any split between the streams", () => {
+  const choices = fc.infiniteStream(fc.nat(5));
+  const property = fc.property(lines, choices, (printed, choice) => {
+    const streams = ["", ""];
+    for (const line of printed) streams[choice.next().value % 2] += `\x1b[1m${line.replaceAll(" ", "\t ")}\x1b[0m\r\n`;
+    const expected = printed.map(
+      (line) => [line, line, `  ${line}\n`, "...", `${line[0]}...`, `...\n${line}`][choice.next().value],
+    );
+    expect(matchesOutput(expected.join("\n"), out(...streams))).toBe(true);
+  });
+  fc.assert(property, { seed: 3, numRuns: 300 });
+});
+
+test("with no wildcard, stdout matches only the same lines", () => {
+  const edits = fc.array(fc.tuple(fc.nat(8), fc.nat(1), fc.subarray(["a", "z"])), { maxLength: 2 });
+  const property = fc.property(lines, edits, (expected, changes) => {
+    const printed = changes.reduce((all, [at, removed, added]) => all.toSpliced(at, removed, ...added), expected);
+    expect(matchesOutput(expected.join("\n"), out(printed.join("\n")))).toBe(
+      expected.join("\n") === printed.join("\n"),
+    );
+  });
+  fc.assert(property, { seed: 4, numRuns: 300 });
 });

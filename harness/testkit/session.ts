@@ -185,8 +185,8 @@ export class Session {
 
     const result = new Result(command, this.log);
     const ending = await this.#shell.run({ command, stdin, env, timeout }, (stream, text) => {
-      const kept = result.append(stream, text);
-      if (kept) this.log.add(stream, kept);
+      result.append(stream, text);
+      this.log.add(stream, text);
     });
     this.log.add("exit", ending.timedOut ? `timed out after ${timeout} ms` : String(ending.exitCode));
     return Object.assign(result, ending);

@@ -20,15 +20,12 @@ type Start = TerminalOptions & { command: string; folder: string; stateFile: str
 
 const require = createRequire(import.meta.url);
 
-const RECORDING_LIMIT = 4 * 1024 * 1024;
-
 /** An interactive program in a real pseudo-terminal. */
 export class Terminal {
   readonly #log: Log;
   readonly #pty: IPty;
   readonly #emulator: Emulator;
   readonly #result: Result;
-  #recorded = 0;
   #hasEnded = false;
 
   /** @internal Use `e2e.terminal`. */
@@ -115,8 +112,7 @@ export class Terminal {
   #show(text: string): void {
     if (this.#hasEnded) return;
     this.#emulator.write(text);
-    this.#recorded += text.length;
-    if (this.#recorded < RECORDING_LIMIT) this.#log.add("screen", text);
+    this.#log.add("screen", text);
   }
 
   #end(exitCode: number | null): void {

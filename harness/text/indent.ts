@@ -15,3 +15,8 @@ export function dedent(text: string): string {
 export function indent(text: string, prefix: string): string {
   return text.replace(/^(?=.)/gm, prefix);
 }
+
+/** Editors and web pages put in non-breaking spaces unseen. They look like spaces, and are meant as such. */
+export function withPlainSpaces(text: string): string {
+  return text.replace(/[\u00a0\u2007\u202f]/g, " ");
+}

@@ -1,3 +1,4 @@
+import { LONGEST_COMMAND_LINES } from "./limits.ts";
 import { type OpenConstruct, openConstruct } from "./shell-syntax.ts";
 
 export type Extent = { command: string; lineCount: number; unclosed?: OpenConstruct };
@@ -13,6 +14,11 @@ export function commandExtent(first: string, following: string[], prompted: bool
   if (!asWritten.unclosed || !prompted) return asWritten;
   // A heredoc whose last line is `> EOF` closes only once every prompt is gone.
   return extend(first, following, withoutSecondPrompt);
+}
+
+/** Those that a command which starts at `index` could take up. */
+export function linesAfter(lines: string[], index: number): string[] {
+  return lines.slice(index + 1, index + LONGEST_COMMAND_LINES);
 }
 
 type LineReader = (line: string, sofar: string, open: OpenConstruct) => string;

@@ -1,16 +1,16 @@
 import { toString as plainText } from "mdast-util-to-string";
-import { parseMarkdown } from "./fences.ts";
+import { parseProse } from "./parse-prose.ts";
 import { isScript } from "./read-blocks.ts";
 
 export type Heading = { line: number; text: string };
 
 /** The headings with nothing under them. In a script, a heading is a run of comments. */
 export function emptyHeadings(doc: string, text: string): Heading[] {
-  return isScript(doc, text) ? inScript(text) : inMarkdown(text);
+  return isScript(doc, text) ? inScript(text) : inProse(doc, text);
 }
 
-function inMarkdown(text: string): Heading[] {
-  const nodes = parseMarkdown(text).children.filter((node) => node.type !== "html" || !node.value.startsWith("<!--"));
+function inProse(doc: string, text: string): Heading[] {
+  const nodes = parseProse(doc, text).children.filter((node) => node.type !== "html" || !node.value.startsWith("<!--"));
   return nodes.flatMap((node, index) => {
     const next = nodes[index + 1];
     const isEmpty = node.type === "heading" && (!next || (next.type === "heading" && next.depth <= node.depth));

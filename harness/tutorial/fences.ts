@@ -1,11 +1,10 @@
-import type { Code, Nodes, Root } from "mdast";
+import type { Code, Nodes } from "mdast";
 import { toString as plainText } from "mdast-util-to-string";
-import { remark } from "remark";
-import remarkFrontmatter from "remark-frontmatter";
 import { SKIP, visit } from "unist-util-visit";
 import type { Directive } from "./block.ts";
+import { parseProse } from "./parse-prose.ts";
 
-/** A Markdown code block, with what stands around it. */
+/** A code block, with what stands around it. */
 export type Fence = {
   language: string;
   /** What follows the language in the opening line. */
@@ -23,28 +22,26 @@ export type Fence = {
   directive?: Directive;
 };
 
-const parser = remark().use(remarkFrontmatter, ["yaml", "toml"]);
+// Read as Markdown, the stars of `{/* … */}` may be taken for emphasis.
+const MDX_COMMENT = /\{\/.*?\/\}/gs;
 
-export function parseMarkdown(markdown: string): Root {
-  return parser.parse(markdown);
-}
-
-export function findFences(markdown: string): Fence[] {
-  const lines = markdown.split("\n");
+export function findFences(doc: string, text: string): Fence[] {
+  const lines = text.split("\n");
   const fences: Fence[] = [];
   let place: Pick<Fence, "heading" | "section" | "above" | "directive"> = { section: 0, above: [] };
 
-  visit(parseMarkdown(markdown), (node: Nodes) => {
+  visit(parseProse(doc, text), (node: Nodes) => {
     if (node.type === "heading") {
       place = { heading: plainText(node, { includeHtml: false }).trim(), section: place.section + 1, above: [] };
     } else if (node.type === "html") {
       place.directive = directiveIn(node.value) ?? place.directive;
     } else if (node.type === "paragraph") {
-      const prose = plainText(node, { includeHtml: false });
+      place.directive = directiveIn(plainText(node)) ?? place.directive;
+      const prose = plainText(node, { includeHtml: false }).replace(MDX_COMMENT, "");
+      if (!prose.trim()) return SKIP;
       const previous = fences.at(-1);
       if (previous?.section === place.section && place.above.length === 0) previous.below = prose;
       place.above.push(prose);
-      place.directive = directiveIn(plainText(node)) ?? place.directive;
     } else if (node.type === "code") {
       if (node.value.trim()) fences.push({ ...place, ...contentOf(node, lines) });
       place = { ...place, above: [], directive: undefined };
@@ -69,5 +66,5 @@ function contentOf(code: Code, lines: string[]): Pick<Fence, "language" | "meta"
 }
 
 function directiveIn(html: string): Directive | undefined {
-  return /<!--\s*mapmend:\s*(skip|run)\b.*?-->\s*$/s.exec(html)?.[1] as Directive | undefined;
+  return /(?:<!--|\{\/\*?)\s*mapmend:\s*(skip|run)\b.*?(?:-->|\/\})\s*$/s.exec(html)?.[1] as Directive | undefined;
 }

@@ -11,11 +11,12 @@ const EXTENSION = new RegExp(
   "iu",
 );
 const DOT_FILE = /(^|\/)\.(\w[\w-]*(rc|ignore|config)|env(\.\w+)?)$/;
+const PRODUCT = /^(node|vue|next|nuxt|react)\.js$/i;
 const BARE_NAME = /(^|\/)[A-Z][a-z]+file$/;
 
 /** Whether a word reads as the name of a file, or as a pattern for some, whether or not one exists. */
 export function looksLikeFile(word: string): boolean {
-  if (/[\s()'"`|<>=:@^$\\]/.test(word) || word.startsWith("-")) return false;
+  if (/[\s()'"`|<>=:@^$\\]/.test(word) || word.startsWith("-") || PRODUCT.test(word)) return false;
   return EXTENSION.test(word) || DOT_FILE.test(word) || BARE_NAME.test(word) || /^\.\/\w|(^|\/)path\/to\//.test(word);
 }
 
@@ -24,5 +25,5 @@ export function fileNamesIn(prose: string): string[] {
   return prose
     .split(/[\s"'`“”‘’(),;=]+/)
     .map((word) => word.replace(/[.:!?]+$/, "").replace(/^:/, ""))
-    .filter((word) => looksLikeFile(word) && !/[*{]|^(node|vue|next)\.js$/i.test(word));
+    .filter((word) => looksLikeFile(word) && !/[*{]/.test(word));
 }

@@ -59,6 +59,7 @@ function withSettingsFiles(commands: Block["commands"], at: FoundBlock, context:
     if (isSettings && line < at.line && section === at.section) latest.set(path, { kind: "write", path, content });
   }
   const first = commands.find((command) => !command.skip && callsProgram(command, context.programs));
+  for (const input of first?.inputs ?? []) if (input.kind === "write") latest.delete(input.path);
   return commands.map((command) =>
     command === first && latest.size > 0
       ? { ...command, inputs: [...latest.values(), ...(command.inputs ?? [])] }

@@ -36,7 +36,11 @@ export function nearMissOf(name: string, programs: Programs): string | undefined
 
 function programAt(path: string, programs: Programs): string | undefined {
   if (path.startsWith("/") || path.startsWith("..")) return undefined;
+  // In a monorepo, a doc gives the path from its own package.
   return Object.entries(programs).find(
-    ([name, file]) => posix.normalize(file) === path || [name, `node_modules/.bin/${name}`].includes(path),
+    ([name, file]) =>
+      posix.normalize(file) === path ||
+      (path.includes("/") && file.endsWith(`/${path}`)) ||
+      [name, `node_modules/.bin/${name}`].includes(path),
   )?.[0];
 }

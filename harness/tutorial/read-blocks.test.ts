@@ -140,6 +140,8 @@ describe("what is never run", () => {
     ["Usage: notes add\n\nOptions:\n  -a", "it is help text"],
     ['notes = require("notes")', "it is not shell"],
     ['const notes = require("notes");', "it is not shell"],
+    ["notes add a.txt\n  [--force]\n  [--tag=x]", "it is a synopsis"],
+    ["notes import .\\data\\a.txt", "it is for Windows"],
     ["ls -la", "it calls no program under test"],
   ])("%s", (command, reason) => {
     expect(read(fence(command))[0].skip).toBe(reason);
@@ -246,5 +248,19 @@ describe("scripts", () => {
 
   test("the shebang's run supplies its variables", () => {
     expect(blocks[0].commands).toMatchObject([{ comment: "Add", output: "Added", inputs: [{ command: "TEXT=milk" }] }]);
+  });
+});
+
+describe("what only looks like input", () => {
+  test.each(["notes add node.js is fun", "rm -f /tmp/cache.json\nnotes list --cache /tmp/cache.json"])("%j", (text) => {
+    expect(read(fence(text))).toMatchObject([{ needs: undefined }]);
+  });
+
+  test("a tree of folders is no command", () => {
+    expect(read(fence(".\n├── .env\n└── notes.js", ""))).toMatchObject([{ commands: [] }]);
+  });
+
+  test("a session is no file, whatever the sentence above it names", () => {
+    expect(read(`It edits the .env file.\n\n${fence("$ notes add a")}`).map(shape)).toEqual([["notes add a"]]);
   });
 });

@@ -34,7 +34,12 @@ export function follow(commands: Command[], at: Position, state: ReaderState, co
   const found: Resolution = { commands: [], after: new Set(state.enteredBy), needs: new Set() };
   const scope: Scope = { state, context, at, found, programRan: false };
   for (const command of commands) {
-    const inputs = command.skip ? [] : followCommand(shellFacts(command.command), scope);
+    const facts = shellFacts(command.command);
+    // A file that the reader has just removed is no input, even where a test leaves the removal out.
+    const isRemoval = facts.calls.length > 0 && facts.calls.every(({ name }) => name === "rm");
+    const supplied =
+      command.skip && !isRemoval ? [] : followCommand(command.skip ? { ...facts, usedVariables: [] } : facts, scope);
+    const inputs = command.skip ? [] : supplied;
     found.commands.push(inputs.length > 0 ? { ...command, inputs } : command);
   }
   found.after.delete(at.line);

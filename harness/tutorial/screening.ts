@@ -2,13 +2,15 @@ import type { Command, FoundBlock, Surroundings } from "./block.ts";
 import { folderAfter, hazardOf } from "./hazards.ts";
 import { programCalled } from "./program-calls.ts";
 import { shellFacts } from "./shell-facts.ts";
-import { isHelpText, isSynopsis } from "./synopsis.ts";
+import { withoutQuoted } from "./shell-syntax.ts";
+import { isHelpText, isSynopsis, listsOptions } from "./synopsis.ts";
 
 type Programs = Surroundings["programs"];
 
 /** A block whose unfit commands are marked, and the reason where that leaves nothing to run. */
 export type Screened = { commands: Command[]; skip?: string };
 
+const WINDOWS_PATH = /(^|[\s=])(\.{1,2}|[A-Z]:)\\\w/;
 const TIMINGS = /^real\s+\d|\buser\b.*\bsystem\b/m;
 
 /** Decides what may be run, from the block alone. `folder` is where it starts, within the test's folder. */
@@ -40,7 +42,8 @@ function reasonToLeaveOut(command: Command, folder: string, programs: Programs):
   const facts = shellFacts(command.command);
   const hazard = hazardOf(facts, folder, programs);
   if (hazard) return hazard;
-  if (!command.problem && isSynopsis(command.command)) return "it is a synopsis";
+  if (!command.problem && (isSynopsis(command.command) || listsOptions(command.output))) return "it is a synopsis";
+  if (WINDOWS_PATH.test(withoutQuoted(command.command))) return "it is for Windows";
   if (facts.timed && TIMINGS.test(command.output ?? "")) return "it shows timings, which differ on every run";
   // `notes.add("x")` and `notes = require("notes")` are another language. `notes add "x` is a mistake in this one.
   const isCode = /^[\w$.]+(\(.+|\s+=\s)/.test(command.command) && facts.definedFunctions.length === 0;

@@ -1,5 +1,5 @@
 import type { Directive, Found, FoundBlock } from "./block.ts";
-import { commandExtent } from "./command-extent.ts";
+import { commandExtent, linesAfter } from "./command-extent.ts";
 import { commentText } from "./comment-output.ts";
 import { readScriptRun } from "./session.ts";
 
@@ -40,7 +40,7 @@ function splitRuns(lines: string[]): Run[] {
       current = { line: index + 1, lines: [] };
       runs.push(current);
     }
-    const { lineCount } = commandExtent(line, lines.slice(index + 1), false);
+    const { lineCount } = commandExtent(line, linesAfter(lines, index), false);
     current.lines.push(...lines.slice(index, index + lineCount));
     index += lineCount;
   }

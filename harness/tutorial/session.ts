@@ -1,6 +1,6 @@
 import { dedent, indentOf } from "../text/indent.ts";
 import type { Command, Surroundings } from "./block.ts";
-import { commandExtent } from "./command-extent.ts";
+import { commandExtent, linesAfter } from "./command-extent.ts";
 import { commentText, markedOutput, unmarkedOutput } from "./comment-output.ts";
 import { detectPrompt, isVersionLine, LATE_PROMPT, opensWithKnownName, readsAsCommand } from "./prompts.ts";
 import { shellFacts } from "./shell-facts.ts";
@@ -32,7 +32,7 @@ export function readScriptRun(lines: string[], firstLine: number): Command[] {
     if (isComment(line)) {
       (entries.at(-1)?.below ?? above).push(line);
       index += 1;
-    } else index += addEntry(entries, line.trimStart(), lines.slice(index + 1), firstLine + index, false);
+    } else index += addEntry(entries, line.trimStart(), linesAfter(lines, index), firstLine + index, false);
   }
   return toCommands(above, entries);
 }
@@ -62,7 +62,7 @@ function splitEntries(
       continue;
     }
     margin = indentOf(line);
-    const following = lines.slice(index + 1).map((next) => next.slice(Math.min(margin, indentOf(next))));
+    const following = linesAfter(lines, index).map((next) => next.slice(Math.min(margin, indentOf(next))));
     index += addEntry(entries, first, following, firstLine + index, !!prompt);
     for (const name of shellFacts(first).definedFunctions) defined.add(name);
   }

@@ -21,3 +21,8 @@ export function isSynopsis(command: string): boolean {
 export function isHelpText(text: string): boolean {
   return /^\s*(usage|synopsis|options|commands)(:|\s*\n)/i.test(text);
 }
+
+/** Whether the lines below a command are the rest of its synopsis, and not its output. */
+export function listsOptions(below: string | undefined): boolean {
+  return below?.split("\n").every((line) => /^\s*\[-{1,2}[A-Za-z].*\](\.\.\.)?\s*$/.test(line)) ?? false;
+}

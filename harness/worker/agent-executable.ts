@@ -18,7 +18,7 @@ export function locateAgent(agent: Agent, argv: string[], root: string, checkout
   const [name = "", ...args] = argv;
   const executable = name.includes("/") ? (outside(name) ?? resolve(root, name)) : onPath(name);
   if (!executable || !isFile(executable))
-    throw new UserError(`The agent's command, ${name}, was not found in the sandbox. ${agent.installHint}`);
+    throw new UserError(`The agent's command, ${name}, was not found. ${agent.installHint}`);
   if (!isExecutable(executable))
     throw new UserError(`The agent's command, ${name}, is not executable. Run \`chmod +x ${name}\`.`);
 

@@ -7,6 +7,7 @@ import { treeOnDisk } from "../git/work-tree.ts";
 import type { AgentTools } from "../mcp/agent-server.ts";
 import { prove } from "../proof/prove.ts";
 import { testIdSchema } from "../suite/runner/result.ts";
+import { LARGEST_FILE } from "./desk.ts";
 import type { AgentRequest } from "./protocol.ts";
 import type { Seat } from "./run-agent.ts";
 import type { Workshop } from "./workshop.ts";
@@ -34,6 +35,8 @@ export async function serveAgentTools(
     runTests: async (file = test?.file) => bench.lab({ commit: await snapshot(), files: file ? [file] : [], runs: 1 }),
     previewProof: async () => prove(bench, { start, tip: await snapshot(), test, secrets: hire.secrets }),
     async submit(answer) {
+      if (Buffer.byteLength(JSON.stringify(answer)) > LARGEST_FILE)
+        throw new Error("That is larger than 1 MiB, the limit. Shorten it.");
       await rm(desk.env.MAPMEND_RESULT, { force: true });
       await writeFile(desk.env.MAPMEND_RESULT, JSON.stringify(answer), { flag: "wx" });
     },

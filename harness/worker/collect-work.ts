@@ -2,6 +2,7 @@ import { importHistory } from "../git/agent-history.ts";
 import { changesBetween } from "../git/changes.ts";
 import { makeCommit, treeOf } from "../git/commits.ts";
 import { matchesDisk } from "../git/disk-match.ts";
+import { readBlobs } from "../git/tree.ts";
 import { plainHead, treeOnDisk, untrackedPaths } from "../git/work-tree.ts";
 import { SAVED_EDITS } from "../proof/split-commits.ts";
 import type { Copy } from "./copy.ts";
@@ -16,8 +17,10 @@ export async function collectWork({ mirror }: Site, copy: Copy, start: string): 
   if (plainHead(copy.tree) === start && touched.length === 0) return { tip: start, ignored: [] };
   const { head, pack } = await importHistory(copy.tree, mirror, start);
   const changed = (await changesBetween(mirror, start, head)).map(({ path }) => path);
-  if (await matchesDisk(mirror, head, copy.root, [...new Set([...touched, ...changed])], copy.products))
+  if (await matchesDisk(mirror, head, copy.root, [...new Set([...touched, ...changed])], copy.products)) {
+    if ((await readBlobs(mirror, start, changed)).size === changed.length) copy.vouchForTracked();
     return { tip: head, ignored: [], pack };
+  }
 
   const [tree, committed] = await Promise.all([treeOnDisk(copy.tree, head, copy.products), treeOf(mirror, head)]);
   const tip = tree === committed ? head : await makeCommit(mirror, { tree, parent: head, message: SAVED_EDITS });

@@ -37,6 +37,7 @@ export class Copy {
   /** The commit that is laid out. Unset while the files are in flux. */
   #commit: string | undefined;
   #surveyed: string[] | undefined;
+  #hasOnlyTracked = false;
 
   static async create(site: Site, purpose: string, builds: Builds): Promise<Copy> {
     const folder = await mkdtemp(join(site.folder, `${purpose}-`));
@@ -92,6 +93,11 @@ export class Copy {
     return this.#surveyed;
   }
 
+  /** Says that the surveyed files hold nothing that is not tracked, beyond the products. */
+  vouchForTracked(): void {
+    this.#hasOnlyTracked = true;
+  }
+
   /** The files of the commit, or of `setup` and `build`, that have been written to since they were laid out. */
   async touchedFiles(): Promise<string[]> {
     const paths = this.#touched(["."]).filter((path) => !/(^|\/)(\.git|\.cache|__pycache__)(\/|$)/.test(path));
@@ -115,12 +121,14 @@ export class Copy {
       .map(([path]) => path);
     const laidOut = this.#commit;
     const isClean = laidOut !== undefined && (this.#surveyed ?? this.#touched(["."])).length === 0;
+    const hasStrays = !isClean && !this.#hasOnlyTracked;
     this.#surveyed = undefined;
+    this.#hasOnlyTracked = false;
     const isSame = laidOut === commit && kept.length === wanted.size && kept.length === this.#products.size;
     if (isClean && isSame && this.#touched([".git"]).length === 0) return;
     this.#commit = undefined;
-    if (!isClean || kept.length < this.#products.size) await resetFiles(this.tree, commit, kept);
-    else if (laidOut !== commit) await restoreTrackedFiles(this.tree, commit);
+    if (hasStrays || kept.length < this.#products.size) await resetFiles(this.tree, commit, kept);
+    else if (!isClean || laidOut !== commit) await restoreTrackedFiles(this.tree, commit);
 
     const touched = isClean && laidOut === commit ? [] : this.#touched(kept);
     for (const [path, store = ""] of wanted) {

@@ -1,4 +1,4 @@
-import { mkdirSync, writeFileSync } from "node:fs";
+import { lstatSync, mkdirSync, writeFileSync } from "node:fs";
 import { lstat, mkdir, readFile, realpath, writeFile } from "node:fs/promises";
 import { dirname, join } from "node:path";
 import { serialiseConfig } from "../config/read-config.ts";
@@ -18,7 +18,7 @@ export type Desk = {
   env: Record<"HOME" | "TMPDIR" | `MAPMEND_${"TASK" | "RESULT" | "CONFIG" | "MCP"}`, string>;
 };
 
-const LARGEST_FILE = 1024 * 1024;
+export const LARGEST_FILE = 1024 * 1024;
 
 export async function layDesk({ config }: Site, copy: Copy, task: object): Promise<Desk> {
   const folder = join(copy.folder, "desk");
@@ -50,6 +50,10 @@ export async function furnishHome({ env }: Desk, files: Record<string, string>):
     await mkdir(dirname(join(env.HOME, path)), { recursive: true });
     await writeFile(join(env.HOME, path), content, { mode: 0o600 });
   }
+}
+
+export function isTooLarge(file: string): boolean {
+  return (lstatSync(file, { throwIfNoEntry: false })?.size ?? 0) > LARGEST_FILE;
 }
 
 /** A file that the agent left at its desk. A link is not followed: it could lead to what the agent may not read. */

@@ -37,7 +37,7 @@ export async function runProjectStep(
   const cache = join(homedir(), ".npm");
   const sharesCache = installs && isBase && existsSync(cache);
   const env = {
-    ...withDependencies(site.env, root),
+    ...withDependencies(site.env, root, site.config.scope),
     ...proxyEnv(),
     ...(sharesCache ? { npm_config_cache: cache } : {}),
     ...(installs ? home.env : {}),

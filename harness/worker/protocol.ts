@@ -70,7 +70,11 @@ const attemptSchema = z.object({
   /** The paths that it made and git ignores. */
   ignored: paths,
   /** What it wrote to MAPMEND_RESULT, in base64. */
-  answer: z.string().optional(),
+  answer: z
+    .string()
+    .max(2 ** 21)
+    .optional(),
+  isAnswerTooLarge: z.boolean().optional(),
   crash: z.string().optional(),
   fault: faultSchema.optional(),
   wasStopped: z.boolean().optional(),

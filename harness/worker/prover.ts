@@ -18,7 +18,10 @@ export type Prover = { site: Site; copy: Copy; runner: Runner };
 export function createProver(site: Site, copy: Copy): Prover {
   // Confined, the runner has a /tmp of its own.
   const temporary = site.confinement.isOn ? "/tmp" : copy.folder;
-  const settings = { root: copy.root, env: { ...withPrograms(site.env, copy.shims, copy.root), TMPDIR: temporary } };
+  const settings = {
+    root: copy.root,
+    env: { ...withPrograms(site.env, copy.shims, copy.root, site.config.scope), TMPDIR: temporary },
+  };
   const access = {
     writable: [copy.root],
     readable: [copy.shims, ...site.objectFolders, site.config.tests.module ?? copy.shims, join(site.folder, "modules")],

@@ -7,7 +7,7 @@ import { startChild } from "../process/child.ts";
 import { type Env, proxyEnv } from "../process/environment.ts";
 import { withPrograms } from "../suite/runner/programs.ts";
 import { locateAgent } from "./agent-executable.ts";
-import { type Desk, furnishHome, readFromDesk } from "./desk.ts";
+import { type Desk, furnishHome, isTooLarge, readFromDesk } from "./desk.ts";
 import type { AgentRequest, Attempt, Hire } from "./protocol.ts";
 import type { Place, Reins } from "./reins.ts";
 import type { Site } from "./site.ts";
@@ -30,7 +30,12 @@ export function surroundingsOf({ site, copy, desk }: Place): {
   env: Env;
   access: { writable: string[]; readable: string[] };
 } {
-  const env = withPrograms({ ...site.env, PATH: [desk.tools, site.env.PATH].join(delimiter) }, copy.shims, copy.root);
+  const env = withPrograms(
+    { ...site.env, PATH: [desk.tools, site.env.PATH].join(delimiter) },
+    copy.shims,
+    copy.root,
+    site.config.scope,
+  );
   return {
     env: { ...env, ...proxyEnv(), ...desk.env },
     access: { writable: [copy.root, desk.folder], readable: [copy.shims, ...site.objectFolders] },
@@ -80,6 +85,7 @@ export async function runAgent(seat: Seat, request: AgentRequest): Promise<Omit<
   ]);
   return {
     answer: (await readFromDesk(desk, desk.env.MAPMEND_RESULT))?.toString("base64"),
+    isAnswerTooLarge: isTooLarge(desk.env.MAPMEND_RESULT),
     ...(reins.isStopped ? { wasStopped: true } : { crash: spent.crash, fault: spent.fault }),
     usage: spent.usage,
     loginFiles: Object.fromEntries(await Promise.all(loginFiles)),

@@ -1,6 +1,7 @@
 import { type Overrides, withOverrides } from "../config/overrides.ts";
 import { readConfig } from "../config/read-config.ts";
 import type { Config, ConfigFile } from "../config/schema.ts";
+import { findScope } from "../config/scope.ts";
 import { findCheckout, headOf } from "../git/checkout.ts";
 import type { Repository } from "../git/git.ts";
 import { snapshotWorkingTree } from "../git/snapshot.ts";
@@ -8,8 +9,8 @@ import { commitTree, workingTree } from "../git/tree.ts";
 import { loadProject, type Project } from "../project/project.ts";
 import type { Run } from "../runs/run.ts";
 import { RunFolder } from "../runs/run-folder.ts";
-import type { Mask } from "../secrets/secrets.ts";
-import { maskerOf } from "../secrets/variables.ts";
+import type { Mask, Secrets } from "../secrets/secrets.ts";
+import { secrecyOf } from "../secrets/variables.ts";
 import type { Notices } from "./notices.ts";
 import { withScratch } from "./scratch.ts";
 
@@ -18,6 +19,8 @@ export type Setting = {
   checkout: Repository;
   file: ConfigFile;
   flags: Overrides;
+  /** All that mapmend knows of. `mask` hides them. */
+  secrets: Secrets;
   mask: Mask;
   notices: Notices;
   signal: AbortSignal;
@@ -33,17 +36,16 @@ export async function openSetting(
   signal: AbortSignal,
 ): Promise<Setting> {
   const checkout = await findCheckout(cwd);
-  const file = withOverrides(await readConfig(checkout.path), overrides);
-  return { checkout, file, flags: overrides, mask: await maskerOf(file), notices, signal };
+  const file = withOverrides(await readConfig(checkout.path, await findScope(checkout, cwd)), overrides);
+  return { checkout, file, flags: overrides, ...(await secrecyOf(file)), notices, signal };
 }
 
-/** The setting with the sandbox that a run was started in, unless a flag names another. */
-export function inSandboxOf({ sandbox }: Run, setting: Setting): Setting {
-  const { file, flags } = setting;
-  return {
-    ...setting,
-    file: withOverrides(file, { sandbox: flags.sandbox ?? sandbox, concurrency: flags.concurrency }),
-  };
+/** The setting for the package that a run is of, and with the sandbox that it was started in unless a flag names another. */
+export async function settingOf({ scope, sandbox }: Run, setting: Setting): Promise<Setting> {
+  const { checkout, flags } = setting;
+  const own = scope === setting.file.scope ? setting.file : await readConfig(checkout.path, scope);
+  const file = withOverrides(own, { ...flags, sandbox: flags.sandbox ?? sandbox });
+  return { ...setting, file, ...(await secrecyOf(file)) };
 }
 
 export async function openFolder(

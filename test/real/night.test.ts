@@ -39,7 +39,7 @@ test("mapmend ends an agent at each of its limits, and keeps the work that it fi
     },
     { timeout: "10s", silence: "4s", maxTurns: 5, concurrency: 5 },
   );
-  const run = await project.json(["map"]);
+  const run = await project.json(["map", "--all"]);
   expect(run.tasks.map(({ outcome, reasons }) => [outcome, ...reasons])).toEqual([
     ["fixed", "The agent timed out."],
     ["failed", "The agent was silent for 4 s."],
@@ -57,7 +57,7 @@ test("a budget stops the run, failing tests first, and covers a resumed run's ea
     { good: spend, a: `${fix("a")}; ${spend}`, b: `${fix("b")}; ${spend}` },
     { concurrency: 1 },
   );
-  const stopped = await project.json(["map", "--budget", "1.5"]);
+  const stopped = await project.json(["map", "--all", "--budget", "1.5"]);
   expect([stopped.status, stopped.stopReason, outcomes(stopped)]).toEqual([
     "stopped",
     "The budget is spent.",
@@ -78,7 +78,7 @@ test("a second map of a run is refused, Ctrl-C stops cleanly, and resuming goes 
     { a: `if [ -e lib/begun ]; then rm lib/begun; ${fix("a")}; else touch lib/begun; exec -a ${marker} sleep 600; fi` },
     { confine: false },
   );
-  const first = project.mapmend(["map"]);
+  const first = project.mapmend(["map", "--all"]);
   await expect.poll(() => processesWith(marker)).not.toEqual([]);
   expect(await project.mapmend(["map", "--resume"])).toMatchObject({
     exitCode: 1,
@@ -106,7 +106,7 @@ test("killed at 20 random moments, map ends with the outcomes of an undisturbed 
     );
 
   const since = Date.now();
-  const expected = outcomes(await make(true).json(["map"]));
+  const expected = outcomes(await make(true).json(["map", "--all"]));
   const duration = Date.now() - since;
   expect(expected).toEqual({ a: "fixed", b: "blocked", c: "rejected", d: "fixed", e: "unchanged" });
 
@@ -148,7 +148,7 @@ test("a full disk is a clear error, and the run can be resumed", async () => {
   execFileSync("mount", ["-t", "tmpfs", "-o", "size=8m", "tmpfs", reports]);
   onTestFinished(() => void execFileSync("umount", [reports]));
 
-  const mapping = project.mapmend(["map"]);
+  const mapping = project.mapmend(["map", "--all"]);
   await expect.poll(() => existsSync(project.notes("started"))).toBe(true);
   expect(() => writeFileSync(join(reports, "filler"), Buffer.alloc(9e6))).toThrow("ENOSPC");
   writeFileSync(project.notes("full"), "");
@@ -182,7 +182,7 @@ test("a shallow clone with a submodule works, and missing LFS files are named", 
   );
   origin.path = join(origin.top, "shallow");
 
-  const { stdout, stderr } = await origin.mapmend(["map", "--integrate", "--json"]);
+  const { stdout, stderr } = await origin.mapmend(["map", "--all", "--integrate", "--json"]);
   expect(stderr).toContain("Git LFS pointers");
   const run = JSON.parse(stdout);
   expect(outcomes(run)).toEqual({ a: "unchanged", b: "fixed" });
@@ -218,7 +218,7 @@ test("each role has its own agent and limits, and a project's prompts, rules and
       },
     },
   );
-  const run = await project.json(["map"]);
+  const run = await project.json(["map", "--all"]);
   expect(run).toMatchObject({
     tasks: [{ outcome: "fixed", test: { name: "is right" } }],
     agentRuns: [{ agent: "module", sandbox: "mine" }],
@@ -241,7 +241,7 @@ test("doctor names each problem with its remedy, dry-run runs nothing, and clean
 
   const { tasks } = await project.json(["map", "--dry-run"]);
   expect([existsSync(project.notes("ran")), existsSync(join(project.path, "reports"))]).toEqual([false, false]);
-  const run = await project.json(["map"]);
+  const run = await project.json(["map", "--all"]);
   expect(tasks).toMatchObject([{ id: run.tasks[0].id, isNew: true }]);
 
   expect(await project.json(["clean", "--keep", "0"])).toMatchObject({ runs: [], kept: [{ run: run.id }] });

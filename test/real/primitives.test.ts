@@ -22,7 +22,7 @@ test("from a second terminal, while map runs and after it", async () => {
     { steered: "wrong", stopped: "wrong", blocked: "wrong" },
     { agent, proof: QUICK, concurrency: 3 },
   );
-  const mapping = project.json(["map"]);
+  const mapping = project.json(["map", "--all"]);
   await expect.poll(async () => (await project.newestRun())?.tasks.at(-1).outcome).toBe("blocked");
   expect((await project.json(["agent", "list"])).map(({ name, state }) => `${name} ${state}`)).toEqual([
     "steered running",

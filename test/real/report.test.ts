@@ -52,7 +52,7 @@ describe("a night's report", () => {
     project.write({ "README.md": project.read("README.md") + more }).commit();
     await project.json(["map", "sorting", "--agent", "builtin"]);
     project.write({ "lib/sorting": `\x1b[31mwrong\x1b[0m ${HOSTILE}\n` }).commit();
-    run = await project.json(["map"], { env: { GITHUB_STEP_SUMMARY: join(project.top, "summary.md") } });
+    run = await project.json(["map", "--all"], { env: { GITHUB_STEP_SUMMARY: join(project.top, "summary.md") } });
     open = async (hash, options) => {
       const page = await openPage(browser, urlOf(project, run, hash), options);
       onTestFinished(() => page.close());
@@ -190,7 +190,7 @@ test("--serve shows a run and its agent's log as they go, to this machine only",
     a: `${waitFor("speak")}; echo 'Found the cause'; ${waitFor("finish")}; echo right > lib/a`,
   });
   const project = showProject({ a: "wrong" }, { agent, proof: QUICK, sandbox: { name: "local", readable: [state] } });
-  const mapping = project.json(["map"]);
+  const mapping = project.json(["map", "--all"]);
   await expect.poll(() => project.newestRun()).toBeDefined();
   const server = project.mapmend(["report", "--serve"]);
   onTestFinished(async () => void (server.kill("SIGINT") && (await server)));

@@ -56,6 +56,11 @@ export function TaskView({
   );
 }
 
+function sourceText({ kind, run, task }: NonNullable<Task["source"]>, ownRun: string): string {
+  if (kind === "answer") return `No agent ran. Nothing that bears on this test has changed since the run ${run}.`;
+  return `No agent ran. It was proved on ${run === ownRun ? `the fix of ${task}` : `its commits from the run ${run}`}.`;
+}
+
 function Body({ id, overview }: { id: string; overview: Overview }): JSX.Element {
   const detail = usePart(`task/${id}`);
   if (!detail) return <p class="quiet">Loading…</p>;
@@ -82,6 +87,7 @@ function Body({ id, overview }: { id: string; overview: Overview }): JSX.Element
           <p class="card empty">This test cites no block that is in the tutorials.</p>
         )}
       </Section>
+      {task.source && <p class="quiet">{sourceText(task.source, overview.id)}</p>}
       {hasAgent && <ClaimAndProof detail={detail} />}
       {commits.length > 0 && (
         <Section title={count(commits.length, "commit")}>

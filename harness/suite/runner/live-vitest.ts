@@ -78,6 +78,7 @@ export class LiveVitest {
         watch: false,
         cache: false,
         silent: true,
+        onConsoleLog: () => false,
         reporters: [reporter],
         pool: this.#worker,
         // A fresh process for each file would cost ten times the test. What is under test runs in its own processes.

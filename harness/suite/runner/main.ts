@@ -2,10 +2,13 @@ import { availableParallelism } from "node:os";
 import pLimit from "p-limit";
 import { isOwnerTag, reap } from "../../process/reap.ts";
 import { serve } from "../../process/rpc.ts";
+import { skipOptimiser } from "../../process/short-work.ts";
 import { Session } from "../../testkit/session.ts";
 import { Planner } from "../sync/planner.ts";
 import type { LiveVitest } from "./live-vitest.ts";
 import { runnerProtocol } from "./protocol.ts";
+
+skipOptimiser();
 
 let vitest: LiveVitest | undefined;
 

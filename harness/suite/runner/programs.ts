@@ -17,15 +17,20 @@ const INTERPRETERS: Record<string, string> = {
   ".sh": "bash",
 };
 
-const PYTHON_ENTRY_POINT = /^([\w.]+):([\w.]+)$/;
+/** In a monorepo, its package's folder comes first. */
+const PYTHON_ENTRY_POINT = /^(?:(.*)\/)?([\w.]+):([\w.]+)$/;
 
 /** `env` with the programs in `shims`, and the commands of the project's dependencies, first on its PATH. */
-export function withPrograms(env: Env, shims: string, root: string): Env {
-  return { ...env, PATH: [shims, withDependencies(env, root).PATH].join(delimiter) };
+export function withPrograms(env: Env, shims: string, root: string, scope?: string): Env {
+  return { ...env, PATH: [shims, withDependencies(env, root, scope).PATH].join(delimiter) };
 }
 
-export function withDependencies(env: Env, root: string): Env {
-  return { ...env, PATH: [join(root, "node_modules/.bin"), join(root, ".venv/bin"), env.PATH].join(delimiter) };
+export function withDependencies(env: Env, root: string, scope = ""): Env {
+  const folders = [...new Set([scope, ""])].flatMap((folder) => [
+    join(root, folder, "node_modules/.bin"),
+    join(root, folder, ".venv/bin"),
+  ]);
+  return { ...env, PATH: [...folders, env.PATH].join(delimiter) };
 }
 
 /** Writes one command for each program into `folder`. They start the files under `root`, executable or not. */
@@ -59,9 +64,11 @@ function startLine(name: string, target: string, root: string): string {
     const interpreter = shebangOf(file) ?? INTERPRETERS[extname(file)];
     return `exec ${interpreter ? `${interpreter} ` : ""}${shellQuote(file)} "$@"`;
   }
-  const [, module, main] = PYTHON_ENTRY_POINT.exec(target) ?? [];
-  const setUp = `sys.path[:1] = ${JSON.stringify([join(root, "src"), root])}; sys.argv[0] = ${JSON.stringify(name)}`;
-  return `exec python3 -c ${shellQuote(`import sys; ${setUp}; import ${module} as m; sys.exit(m.${main}())`)} "$@"`;
+  const [, folder = "", module, main] = PYTHON_ENTRY_POINT.exec(target) ?? [];
+  const home = join(root, folder);
+  const python = existsSync(join(home, ".venv/bin/python3")) ? shellQuote(join(home, ".venv/bin/python3")) : "python3";
+  const setUp = `sys.path[:1] = ${JSON.stringify([join(home, "src"), home])}; sys.argv[0] = ${JSON.stringify(name)}`;
+  return `exec ${python} -c ${shellQuote(`import sys; ${setUp}; import ${module} as m; sys.exit(m.${main}())`)} "$@"`;
 }
 
 function shebangOf(file: string): string | undefined {

@@ -22,7 +22,7 @@ test("further sandboxes start from a snapshot made after setup, which holds no t
     },
   );
   const earlier = kind.calls().length;
-  const mapping = project.json(["map"]);
+  const mapping = project.json(["map", "--all"]);
   await project.hearOf(["a", "b"], mapping);
   project.cue();
   expect(outcomesOf(await mapping)).toEqual({ a: "fixed", b: "fixed" });
@@ -38,7 +38,7 @@ test("further sandboxes start from a snapshot made after setup, which holds no t
 
 test("with no token, the real SDK's refusal comes with a remedy", async () => {
   const project = sceneOn({ ...kind, env: { MODAL_SERVER_URL: "http://127.0.0.1:9" } }, { a: "" });
-  expect(await project.mapmend(["map"])).toMatchObject({
+  expect(await project.mapmend(["map", "--all"])).toMatchObject({
     exitCode: 1,
     stderr: expect.stringMatching(/credentials.*Set MODAL_TOKEN_ID/s),
   });

@@ -10,7 +10,7 @@ test("through a login node, 100 tasks finish on both nodes, and a job that never
   const sandbox = { host: "login", sshConfig: kind.loginConfig, slots: 2, cpus: 2 };
   const scripts = Object.fromEntries(names.map((name, index) => [name, index % 5 === 0 ? fix(name) : "claim blocked"]));
   const project = sceneOn({ ...kind, env: {} }, scripts, { sandbox, concurrency: 6 });
-  const run = await project.json(["map"]);
+  const run = await project.json(["map", "--all"]);
 
   expect(run.tasks.map(({ outcome }) => outcome)).toEqual(
     names.map((_, index) => (index % 5 === 0 ? "fixed" : "blocked")),

@@ -14,7 +14,7 @@ test("a host whose key is unknown is refused, whatever the user's config allows"
     "UserKnownHostsFile /dev/null\n  StrictHostKeyChecking no",
   );
   const project = sceneOn(kind, { a: "" }, { sandbox: { sshConfig: sshConfigFile(trusting) } });
-  expect(await project.mapmend(["map"])).toMatchObject({
+  expect(await project.mapmend(["map", "--all"])).toMatchObject({
     exitCode: 1,
     stderr: expect.stringMatching(/Host key verification failed.*check the host's key/s),
   });
@@ -39,7 +39,7 @@ test("only the base's history travels, modules come from it, and work that is to
   project.git("tag", "--annotate", "--message=Released", "v1");
   project.git("tag", "private", project.git("commit-tree", "-p", "HEAD", "-m", "Not for others", "HEAD^{tree}"));
   project.write({ [`${project.notes}/private`]: project.git("rev-parse", "private") });
-  const run = await project.json(["map"]);
+  const run = await project.json(["map", "--all"]);
   expect([taskNamed(run, "a").outcome, project.note("tags")]).toEqual(["fixed", "v1\n"]);
   expect(taskNamed(run, "huge")).toMatchObject({
     outcome: "failed",
@@ -53,7 +53,7 @@ test("only the base's history travels, modules come from it, and work that is to
 test("when the network stays away, map stops and leaves the agents at work, and --resume collects", async () => {
   const [one] = kind.hosts;
   const project = sceneOn(kind, { a: fixOnCue("a") }, { sandbox: { patience: "100ms" } });
-  const mapping = project.mapmend(["map"]);
+  const mapping = project.mapmend(["map", "--all"]);
   await project.hearOf(["a"], mapping);
   one.cut("down");
   expect(await mapping).toMatchObject({
@@ -88,7 +88,7 @@ test("a connection that is cut costs nothing, and a host that dies costs only a 
     { sandbox: { hosts: BOTH, patience: "5s" }, concurrency: undefined },
   );
   const before = one.connections;
-  const mapping = project.mapmend(["map", "--json"]);
+  const mapping = project.mapmend(["map", "--all", "--json"]);
   let said = "";
   mapping.stderr.on("data", (text) => {
     said += text;

@@ -41,7 +41,7 @@ export function holdsToTheContract(name) {
     };
     const project = sceneOn(kind, scripts, { env: ["MY_TOKEN"], setup: `echo once >> ${kind.notes}/setups` });
     project.env.MY_TOKEN = SECRET;
-    const mapping = project.json(["map"]);
+    const mapping = project.json(["map", "--all"]);
     await project.hearOf(Object.keys(scripts), mapping);
     expect([project.note("stopped"), processesWith(SECRET), project.note("../setups")]).toEqual([
       `${SECRET}\n`,
@@ -93,7 +93,7 @@ export function holdsToTheContract(name) {
 function outlivesMap(kind) {
   const killedAtWork = async (names, config) => {
     const project = sceneOn(kind, Object.fromEntries(names.map((name) => [name, fixOnCue(name)])), config);
-    const mapping = project.mapmend(["map"]);
+    const mapping = project.mapmend(["map", "--all"]);
     await project.hearOf(names, mapping);
     mapping.kill("SIGKILL");
     await mapping;

@@ -3,6 +3,7 @@ import { firstLine } from "../text/wording.ts";
 import type { Found, FoundBlock, Surroundings } from "./block.ts";
 import { type Fence, findFences } from "./fences.ts";
 import { fileNamesIn } from "./file-names.ts";
+import { checkBlockCount } from "./limits.ts";
 import { detectPrompt, isVersionLine, opensWithKnownName, readsAsCommand } from "./prompts.ts";
 import { readSession } from "./session.ts";
 
@@ -11,18 +12,22 @@ type Programs = Surroundings["programs"];
 const SHELLS = /^(sh|bash|zsh|shell|console|terminal|shell-?session|sh-session|bash-session|shell-?script|cli)$/;
 const PLAIN = /^(|text|txt|plain|plaintext|none|output|stdout)$/;
 
+/** As `tree` prints it, with no call above. */
+const FOLDER_TREE = /^\s*\S*[./]\n\s*[├└│|]/;
+
 const SHOWS_RESULT =
   /\b(outputs?|prints?|printed|results?|resulting|gives?|shows?|returns?|produces?|yields?|displays?|says|reports|responds|you('ll| will| should)? (see|get))\b/i;
 const SHOWS_WRITTEN_FILE =
   /\b(now|will|should|then) (contain|hold|look|read|be|have)|\b(creates|writes|generates|generated|produces|becomes|resulting)\b/i;
 const POINTS_BACK = /\b(above|this|that|it)\b.*\b(as|to|in|into|called|named)\b|\bis the (file|content)/i;
 
-export function findInMarkdown(markdown: string, programs: Programs): Found {
+export function findInProse(doc: string, source: string, programs: Programs): Found {
   const found: Found = { blocks: [], files: [], preamble: [] };
   const defined = new Set<string>();
   let awaitingOutput: FoundBlock | undefined;
 
-  for (const fence of findFences(markdown)) {
+  for (const fence of findFences(doc, source)) {
+    checkBlockCount(doc, found.blocks.length);
     const previous = awaitingOutput?.section === fence.section ? awaitingOutput : undefined;
     awaitingOutput = undefined;
     const hasCommands = holdsCommands(fence, programs, defined);
@@ -45,6 +50,7 @@ export function findInMarkdown(markdown: string, programs: Programs): Found {
 
 function holdsCommands({ language, text, directive }: Fence, programs: Programs, defined: Set<string>): boolean {
   if (directive === "run") return true;
+  if (FOLDER_TREE.test(text)) return false;
   const lines = text.split("\n");
   const prompt = detectPrompt(lines, programs);
   const first = lines.map((line) => line.trim()).find((line) => prompt?.test(line) ?? /^[^#]/.test(line)) ?? "";
@@ -91,7 +97,7 @@ function fileShown(fence: Fence): string | undefined {
 
 // Commands are a file's content only where they are said to be: "Save this as build.sh".
 function scriptShown(fence: Fence): string | undefined {
-  if (fence.directive) return undefined;
+  if (fence.directive || /^\s*\$ /.test(fence.text)) return undefined;
   const saved = /\b(save|put|create|add|file)\b/i.test(lastSentence(fence)) ? fileNamesIn(lastSentence(fence)) : [];
   const isMeant = (name: string): boolean => /\.(sh|env)$|(^|\/)\.\w+$/.test(name) && !fence.text.includes(name);
   return [...fileNamesIn(fence.meta), ...saved].find(isMeant);

@@ -1,0 +1,51 @@
+import { changesBetween, treeWith } from "../git/changes.ts";
+import { makeCommit, readCommit } from "../git/commits.ts";
+import { applyChange } from "../git/merge.ts";
+import { findObject } from "../git/objects.ts";
+import { copyCommits } from "../git/transfer.ts";
+import { isAccepted } from "../proof/outcome.ts";
+import { kindOfPath } from "../proof/path-kinds.ts";
+import type { Offer } from "../runs/run.ts";
+import { finish, record, type TaskContext, weigh } from "./work-on-task.ts";
+
+/** Tries a task on another's commits, with no agent. They become its own if they pass the proof that its own would face. */
+export async function takeOffer(id: string, offer: Offer, context: TaskContext): Promise<void> {
+  const { folder, job } = context;
+  const tip = await onOwnStart(offer, context);
+  if (!tip) return;
+  const attempt = { tip, ignored: [], claim: offer.claim ?? undefined, isFinished: true };
+  const weighed = await weigh(folder.task(id), attempt, context);
+  if (!isAccepted(weighed.outcome)) return;
+  if (!(await findObject(job.checkout, tip))) await copyCommits(job.scratch, job.checkout, [tip], folder.run.start);
+  const task = await record(folder.task(id), attempt, weighed, context);
+  await finish({ ...task, source: { kind: "commits", run: offer.run, task: offer.task } }, context);
+}
+
+/** All of an earlier night's work. Of another test's, only what it changed in the program. */
+async function onOwnStart(
+  { run, from, to }: Offer,
+  { folder, job: { scratch, config } }: TaskContext,
+): Promise<string | undefined> {
+  const { id, start } = folder.run;
+  if (!(await findObject(scratch, to))) return undefined;
+  if (run !== id && from === start) return to;
+  const kindOf = kindOfPath(config);
+  const isFix = ({ path }: { path: string }): boolean => kindOf(path) === "implementation";
+  const fixes = (await changesBetween(scratch, from, to)).filter(isFix);
+  if (run === id && fixes.length === 0) return undefined;
+
+  const { tree, conflicts } =
+    run === id
+      ? { tree: await treeWith(scratch, start, fixes), conflicts: [] }
+      : await applyChange(scratch, start, from, to);
+  let main = await readCommit(scratch, to);
+  for (
+    let commit = main;
+    commit.sha !== from && commit.parents[0];
+    commit = await readCommit(scratch, commit.parents[0])
+  )
+    if ((await changesBetween(scratch, commit.parents[0], commit.sha)).some(isFix)) main = commit;
+  return conflicts.length > 0
+    ? undefined
+    : makeCommit(scratch, { tree, parent: start, message: main.message, author: main.author });
+}
