@@ -45,11 +45,11 @@ export async function startRun(options: Options = {}): Promise<RunHandle> {
 
 /** As `mapmend map`. */
 export async function map(
-  options: Options & Pick<MapOptions, "filter" | "all" | "since" | "bounds"> = {},
+  options: Options & Pick<MapOptions, "filter" | "all" | "since" | "issues" | "bounds"> = {},
 ): Promise<Run> {
   const setting = await settingOf(options);
-  const { folder } = await withJob(setting, await headOf(setting.checkout), (job, project) =>
-    mapProject(project, job, options),
+  const { folder } = await setting.herald.around("map", async () =>
+    withJob(setting, await headOf(setting.checkout), (job, project) => mapProject(project, job, options)),
   );
   return folder.run;
 }
@@ -57,7 +57,8 @@ export async function map(
 /** As `mapmend integrate`. */
 export async function integrate(options: Options & IntegrateOptions & { run?: string } = {}): Promise<Run> {
   const setting = await settingOf(options);
-  return integrateFolder(await openFolder(setting, options.run), setting, options);
+  const folder = await openFolder(setting, options.run);
+  return setting.herald.around("integrate", () => integrateFolder(folder, setting, options));
 }
 
 function settingOf({

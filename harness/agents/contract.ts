@@ -4,6 +4,8 @@ import { testIdSchema } from "../suite/runner/result.ts";
 import { stepSchema } from "../testkit/notes.ts";
 import { blockSchema } from "../tutorial/block.ts";
 
+export const issueSchema = z.object({ number: z.int(), url: z.string(), title: z.string(), body: z.string() });
+
 /** The file that MAPMEND_TASK names. */
 export const mapperTaskSchema = z.object({
   id: z.string(),

@@ -1,12 +1,15 @@
 import { resolve } from "node:path";
 import { CONFIG_FILE } from "../config/schema.ts";
+import { UserError } from "../errors/user-error.ts";
 import { createExample, writeConfig } from "../project/init.ts";
+import { writeWorkflow } from "../project/workflow.ts";
 import { shellQuote } from "../text/quoting.ts";
 import { projectOnDisk } from "../workplace/setting.ts";
 import { inRepository, printDiscovered } from "./context.ts";
-import { type JsonFlag, Output } from "./output.ts";
+import { displayPath, type JsonFlag, Output } from "./output.ts";
 
-export async function run(folder: string, flags: JsonFlag & { example?: boolean }): Promise<void> {
+export async function run(folder: string, flags: JsonFlag & { example?: boolean; github?: boolean }): Promise<void> {
+  if (flags.example && flags.github) throw new UserError("Give --example or --github, not both.");
   if (flags.example) {
     const output = new Output(flags);
     await createExample(resolve(folder));
@@ -14,6 +17,16 @@ export async function run(folder: string, flags: JsonFlag & { example?: boolean 
     return output.document({ path: resolve(folder) });
   }
   await inRepository(flags, async (setting, output) => {
+    if (flags.github) {
+      const { path, secrets } = await writeWorkflow(setting.checkout.path, setting.file);
+      output.info(`Wrote ${displayPath(path)}. In the repository's settings, under Actions:`);
+      output.info("  set the variable MAPMEND_PACKAGE to where npm is to get mapmend");
+      output.info(
+        `  add the secrets ${[...secrets, "MAPMEND_TOKEN (optional; with it, the pull request gets its checks)"].join(", ")}`,
+      );
+      output.info("  without MAPMEND_TOKEN, allow Actions to create pull requests");
+      return output.document({ path, secrets });
+    }
     const project = await projectOnDisk(setting);
     const path = await writeConfig(setting.checkout.path, project);
     printDiscovered(project, output);

@@ -12,7 +12,12 @@ import { displayPath, harmless, type JsonFlag, type Output } from "./output.ts";
 export function run(name: string | undefined, flags: JsonFlag & Overrides & IntegrateOptions): Promise<void> {
   return inRepository(flags, async (setting, output) => {
     const folder = await openFolder(setting, name);
-    printIntegration(await integrate(folder, setting, flags), folder.path, !!flags.pr, output);
+    printIntegration(
+      await setting.herald.around("integrate", () => integrate(folder, setting, flags)),
+      folder.path,
+      !!flags.pr,
+      output,
+    );
     output.document(folder.run);
     await addJobSummary(folder.run);
   });

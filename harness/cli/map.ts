@@ -4,7 +4,9 @@ import { CONFIG_FILE } from "../config/schema.ts";
 import type { Bounds } from "../crew/gate.ts";
 import { UserError } from "../errors/user-error.ts";
 import { headOf, uncommittedPaths } from "../git/checkout.ts";
+import { explainFailure, requireHub } from "../github/hub.ts";
 import { integrate } from "../integrate/integrate.ts";
+import { complaintsOf, fileIssues } from "../issues/file-issues.ts";
 import { dryRun } from "../map/dry-run.ts";
 import { type MapOptions, type Mapped, map, resume } from "../map/map.ts";
 import { findUnfinished } from "../map/unfinished.ts";
@@ -22,34 +24,52 @@ import { mapProgress } from "./progress.ts";
 type Flags = JsonFlag &
   Overrides &
   Bounds &
-  Pick<MapOptions, "all" | "since"> & { integrate?: boolean; resume?: boolean; dryRun?: boolean };
+  Pick<MapOptions, "all" | "since" | "issues"> & {
+    fileIssues?: boolean;
+    integrate?: boolean;
+    resume?: boolean;
+    dryRun?: boolean;
+  };
 
 export function run(filter: string | undefined, flags: Flags): Promise<void> {
-  return inRepository(flags, async (asked, output) => {
-    if (flags.dryRun) return printDryRun(asked, filter, output);
-    if (flags.resume && (filter || flags.since || flags.all))
-      throw new UserError("--resume finishes the run as it was started, and takes no filter, --since or --all.");
-    const resumed = flags.resume ? await findUnfinished(asked) : undefined;
-    const setting = resumed?.setting ?? asked;
-    if (!resumed) await warnOfUncommitted(setting, output);
+  if (flags.resume && (filter || flags.since || flags.all || flags.issues))
+    throw new UserError(
+      "--resume finishes the run as it was started, and takes no filter, --since, --all or --issues.",
+    );
+  return inRepository(flags, (setting, output) =>
+    flags.dryRun
+      ? printDryRun(setting, filter, output)
+      : setting.herald.around("map", () => mapAndReport(filter, flags, setting, output)),
+  );
+}
 
-    const options = { filter, all: flags.all, since: flags.since, bounds: flags, listener: mapProgress(output) };
-    const mapped: Mapped =
-      resumed && isFinished(resumed.folder.run)
-        ? resumed
-        : await withJob(setting, resumed?.folder.run.base ?? (await headOf(setting.checkout)), (job, project) => {
-            printDiscovered(project, output);
-            return resumed ? resume(resumed.folder, job, options) : map(project, job, options);
-          });
+async function mapAndReport(filter: string | undefined, flags: Flags, asked: Setting, output: Output): Promise<void> {
+  const resumed = flags.resume ? await findUnfinished(asked) : undefined;
+  const setting = resumed?.setting ?? asked;
+  if (!resumed) await warnOfUncommitted(setting, output);
+  const hub = flags.fileIssues ? (await requireHub(setting, "--file-issues")).hub : undefined;
 
-    const problem = problemOf(mapped, flags.since !== undefined);
-    printSummary(mapped, output, !problem && !flags.integrate);
-    if (!problem && flags.integrate)
-      printIntegration(await integrate(mapped.folder, setting, {}), mapped.folder.path, false, output);
-    output.document(mapped.folder.run);
-    await addJobSummary(mapped.folder.run);
-    if (problem) throw new UserError(problem, { exitCode: 1 });
-  });
+  const { all, since, issues } = flags;
+  const options = { filter, all, since, issues, bounds: flags, listener: mapProgress(output) };
+  const mapped: Mapped =
+    resumed && isFinished(resumed.folder.run)
+      ? resumed
+      : await withJob(setting, resumed?.folder.run.base ?? (await headOf(setting.checkout)), (job, project) => {
+          printDiscovered(project, output);
+          return resumed ? resume(resumed.folder, job, options) : map(project, job, options);
+        });
+
+  const problem = problemOf(mapped, flags.since !== undefined);
+  printSummary(mapped, output, !problem && !flags.integrate);
+  if (!problem && flags.integrate)
+    printIntegration(await integrate(mapped.folder, setting, {}), mapped.folder.path, false, output);
+  output.document(mapped.folder.run);
+  await addJobSummary(mapped.folder.run);
+  if (hub)
+    await fileIssues(hub, complaintsOf(mapped.folder.run), output).catch(
+      explainFailure("The run is kept. To file its issues: mapmend map --resume --file-issues"),
+    );
+  if (problem) throw new UserError(problem, { exitCode: 1 });
 }
 
 async function warnOfUncommitted({ checkout }: Setting, output: Output): Promise<void> {

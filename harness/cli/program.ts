@@ -5,6 +5,8 @@ import { parseBudget, parseUntil } from "./bounds.ts";
 type Action = (...args: never[]) => Promise<void>;
 
 const AGENT = ["--agent <name>", "builtin, claude, codex, gemini, or another that the config sets up"] as const;
+const BUDGET = ["--budget <amount>", "stop at this many dollars (5) or tokens (2M)", parseBudget] as const;
+const UNTIL = ["--until <time>", "stop at this time (07:00), or after this long (6h)", parseUntil] as const;
 const SANDBOX = ["--sandbox <name>", "local, container, ssh, slurm, modal or openshell"] as const;
 
 /** Declares the commands. Each is loaded only when it runs, so that `--help` is quick. */
@@ -19,7 +21,8 @@ export function createProgram(): Command {
 
   command("init", "write a config from what is found here", () => import("./init.ts"))
     .argument("[folder]", "where --example puts the project", "mapmend-example")
-    .option("--example", "make a small project to learn on");
+    .option("--example", "make a small project to learn on")
+    .option("--github", "write a GitHub workflow that runs every night");
   command("blocks", "list every block, and why any is not run", () => import("./blocks.ts"));
   command("draft", "have an agent fill the tutorials' empty headings with examples", () => import("./draft.ts")).option(
     ...AGENT,
@@ -36,10 +39,12 @@ export function createProgram(): Command {
     .option(...AGENT)
     .option(...SANDBOX)
     .option("--concurrency <n>", "how many agents work at once", wholeNumber(1))
-    .option("--budget <amount>", "stop at this many dollars (5) or tokens (2M)", parseBudget)
-    .option("--until <time>", "stop at this time (07:00), or after this long (6h)", parseUntil)
+    .option(...BUDGET)
+    .option(...UNTIL)
     .option("--all", "give every test an agent, even where an earlier answer stands")
     .option("--since <ref>", "only the blocks and tests changed since then, and all that fail")
+    .option("--issues <label>", "also take the open GitHub issues with this label")
+    .option("--file-issues", "file blocked tasks and escalations as GitHub issues")
     .option("--resume", "finish the newest run")
     .option("--integrate", "build the branch when the run ends")
     .option("--dry-run", "list what would be run");
@@ -59,7 +64,17 @@ export function createProgram(): Command {
     ])
     .option("--onto <ref>", "build on this commit instead of the run's base")
     .option("--pr", "push the branch, and open or update its draft pull request")
+    .option("--another", "with --pr, open one even while another of mapmend's is open")
     .option(...AGENT)
+    .option(...SANDBOX);
+  command("tend", "repair mapmend's open pull requests, and mark the green ones ready", () => import("./tend.ts"))
+    .option("--merge", "merge those that are green and approved")
+    .option(...AGENT)
+    .option(...SANDBOX)
+    .option(...BUDGET)
+    .option(...UNTIL);
+  command("audit", "check that merged fixes still hold, and sum up past runs", () => import("./audit.ts"))
+    .option("--file-issues", "file the failures as GitHub issues")
     .option(...SANDBOX);
   declarePrimitives(program.command("agent").description("create, watch and steer single agents"));
   command("doctor", "check that a night's run can work", () => import("./doctor.ts"))

@@ -1,6 +1,7 @@
 import { posix } from "node:path";
 import { z } from "zod";
 import { argv, atLeastOne, duration, plugin, text } from "./fields.ts";
+import { channelSchema } from "./notify-schema.ts";
 import { sandboxSchema } from "./sandbox-schema.ts";
 
 export const CONFIG_FILE = "mapmend.config.json";
@@ -36,8 +37,11 @@ export const agentSchema = z.discriminatedUnion("name", [
   plugin.extend({ bypassPermissions }),
 ]);
 
-/** Each has a prompt of the same name. */
-export const ROLES = ["mapper", "integrator", "drafter", "arranger", "custom"] as const;
+/** Each has a prompt of the same name, but the peer, which is a second reviewer. */
+export const ROLES = [
+  ...["mapper", "solver", "integrator", "tender", "drafter", "arranger", "custom"],
+  ...["reviewer", "peer", "sceptic", "referee", "fixer"],
+] as const;
 
 const roleSchema = z.strictObject({
   agent: agentSchema.optional(),
@@ -101,6 +105,12 @@ const githubSchema = z.strictObject({
   base: text.optional(),
 });
 
+const reviewSchema = z.strictObject({
+  mode: z.enum(["single", "pair", "debate"]).default("single"),
+  /** A fixer's change of more lines than this is discarded. */
+  maxLines: atLeastOne.default(100),
+});
+
 /** The config as written. */
 export const configFileSchema = z.strictObject({
   tutorials: z.array(text).min(1).optional(),
@@ -124,6 +134,9 @@ export const configFileSchema = z.strictObject({
   secrets: z.array(variable).default([]),
   proof: proofSchema.prefault({}),
   github: githubSchema.prefault({}),
+  review: reviewSchema.optional(),
+  notify: z.array(channelSchema).default([]),
+  heartbeat: duration.default("1h"),
 });
 
 /** `scope` is the package of a monorepo that it is for. Its paths are from the repository's root all the same. */

@@ -5,20 +5,30 @@ import { setRef } from "../git/transfer.ts";
 import { isAccepted } from "../proof/outcome.ts";
 import { type Errand, type Offer, type Task, taskRef } from "../runs/run.ts";
 import type { RunFolder } from "../runs/run-folder.ts";
+import { shortHash } from "../text/names.ts";
 import type { Job } from "../workplace/setting.ts";
 import type { Workplace } from "../workplace/workplace.ts";
 import { storeBrief, storedBrief } from "./briefs.ts";
+import type { Question, TaskContext } from "./context.ts";
 import { Dispatcher } from "./dispatcher.ts";
 import { type Bounds, Gate } from "./gate.ts";
 import { readAnswer } from "./read-answer.ts";
 import { Shells } from "./shells.ts";
 import { takeOffer } from "./take-offer.ts";
-import { type TaskContext, workOnTask } from "./work-on-task.ts";
+import { workOnTask } from "./work-on-task.ts";
 
 export type CrewListener = { started?(task: Task): void; finished?(task: Task): void };
 
 /** Work for an agent that has no test, and so no proof of its own. By its `key`, the answer can be found again. */
-export type ErrandOrder = { role: Role; name?: string; key?: string; start?: string; brief: Record<string, unknown> };
+export type ErrandOrder = {
+  role: Role;
+  name?: string;
+  key?: string;
+  start?: string;
+  /** Work on top of `start` that it is to go on from. It need not build. */
+  from?: string;
+  brief: Record<string, unknown>;
+};
 
 /** A run's agents, in the process that owns the run. `map`, `integrate` and the `agent` commands all work through this. */
 export class Crew {
@@ -27,13 +37,14 @@ export class Crew {
   readonly shells = new Shells();
   readonly #busy = new Map<string, Promise<unknown>>();
   readonly #reserved = new Map<string, Promise<void>>();
+  readonly #questions = new Map<string, Promise<Errand>>();
   listener: CrewListener = {};
 
   constructor(job: Job, workplace: Workplace, folder: RunFolder, bounds: Bounds = {}) {
     this.gate = new Gate(folder, bounds);
     const dispatcher = new Dispatcher(job, workplace, folder, this.gate);
     dispatcher.onStart = (id) => folder.hasTask(id) && this.listener.started?.(folder.task(id));
-    this.context = { job, workplace, folder, dispatcher };
+    this.context = { job, workplace, folder, dispatcher, ask: (question) => this.#ask(question) };
     const interrupt = (): void => this.gate.halt({ kind: "interrupt", reason: "It was interrupted." });
     if (job.signal.aborted) interrupt();
     job.signal.addEventListener("abort", interrupt, { once: true });
@@ -82,7 +93,7 @@ export class Crew {
     await this.wait(id);
   }
 
-  send({ role, name = role, key, start = this.context.folder.run.start, brief }: ErrandOrder): {
+  send({ role, name = role, key, start = this.context.folder.run.start, from, brief }: ErrandOrder): {
     id: string;
     done: Promise<Errand>;
   } {
@@ -92,6 +103,7 @@ export class Crew {
       role,
       key,
       start,
+      tip: from === start ? undefined : from,
       messages: [],
       isFinished: false,
     };
@@ -138,6 +150,18 @@ export class Crew {
     while (this.#busy.size > 0) await Promise.allSettled(this.#busy.values());
   }
 
+  #ask({ role, name = role, subject, start, brief }: Question): Promise<Errand> {
+    const key = shortHash(JSON.stringify([name, subject]), 32);
+    const answered = this.context.folder.run.errands.find(
+      (errand) => errand.key === key && errand.isFinished && !errand.crash,
+    );
+    const asking =
+      this.#questions.get(key) ??
+      Promise.resolve(answered ?? brief().then((made) => this.send({ role, name, key, start, brief: made }).done));
+    this.#questions.set(key, asking);
+    return asking;
+  }
+
   #track<T>(id: string, work: () => Promise<T>): Promise<T> {
     const done = work().finally(() => this.#busy.delete(id));
     done.catch((error: unknown) => this.gate.halt({ kind: "fault", reason: messageOf(error) }));
@@ -182,7 +206,7 @@ export class Crew {
       if (job.signal.aborted || isDiskFull(error)) throw error;
       return { tip: start, answer: undefined, crash: messageOf(error), isUnfinished: false };
     });
-    if (tip !== start) await setRef(job.checkout, taskRef(folder.run.id, id), tip);
+    if (tip !== start && tip !== errand.tip) await setRef(job.checkout, taskRef(folder.run.id, id), tip);
     const ended = {
       answer: readAnswer(answer, z.unknown()).answer,
       crash: isUnfinished ? this.gate.halted?.reason : crash,

@@ -172,8 +172,10 @@ export class Dispatcher {
     const reset = resetsAt ? Date.parse(resetsAt) : Date.now() + UNKNOWN_RESET;
     // A reset that has passed already must not become a tight loop.
     const until = new Date(reset > Date.now() - 5000 ? reset + 1000 : Date.now() + 60_000);
-    if (this.#gate.pause(until, reason))
-      this.#job.notices.info(`Paused until ${until.toLocaleString()}, when the usage limit resets.`);
+    if (!this.#gate.pause(until, reason)) return;
+    const text = `Paused until ${until.toLocaleString()}, when the usage limit resets.`;
+    this.#job.notices.info(text);
+    this.#job.herald.send("pause", text);
   }
 
   async #runOnce(order: Order, from: string, { seat: { station }, record: held }: Posting): Promise<Ending> {

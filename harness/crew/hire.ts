@@ -21,7 +21,7 @@ export async function hireAgent(config: ConfigFile, role: Role, root: string): P
 
   const prompt =
     (await projectText(root, ownPrompt, `.mapmend/${role}.md`)) ??
-    (await readFile(join(packageRoot, "prompts", `${role}.md`), "utf8"));
+    (await readFile(join(packageRoot, "prompts", `${role === "peer" ? "reviewer" : role}.md`), "utf8"));
   const additions = [
     await projectText(root, extend, `.mapmend/${role}.extra.md`),
     await projectText(root, config.rules, ".mapmend/rules.md"),

@@ -1,7 +1,7 @@
 import { UserError } from "../errors/user-error.ts";
 import type { Keystrokes, TerminalSize } from "../worker/protocol.ts";
 import type { Station } from "../workplace/station.ts";
-import type { TaskContext } from "./work-on-task.ts";
+import type { TaskContext } from "./context.ts";
 
 export type ShellRequest = TerminalSize & { id: string; shell: string };
 

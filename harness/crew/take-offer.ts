@@ -5,8 +5,10 @@ import { findObject } from "../git/objects.ts";
 import { copyCommits } from "../git/transfer.ts";
 import { isAccepted } from "../proof/outcome.ts";
 import { kindOfPath } from "../proof/path-kinds.ts";
+import { reviewed, withReview } from "../review/review.ts";
 import type { Offer } from "../runs/run.ts";
-import { finish, record, type TaskContext, weigh } from "./work-on-task.ts";
+import type { TaskContext } from "./context.ts";
+import { finish, record, weigh } from "./verdict.ts";
 
 /** Tries a task on another's commits, with no agent. They become its own if they pass the proof that its own would face. */
 export async function takeOffer(id: string, offer: Offer, context: TaskContext): Promise<void> {
@@ -17,7 +19,13 @@ export async function takeOffer(id: string, offer: Offer, context: TaskContext):
   const weighed = await weigh(folder.task(id), attempt, context);
   if (!isAccepted(weighed.outcome)) return;
   if (!(await findObject(job.checkout, tip))) await copyCommits(job.scratch, job.checkout, [tip], folder.run.start);
-  const task = await record(folder.task(id), attempt, weighed, context);
+  const proved = await record(folder.task(id), attempt, weighed, context);
+  // Another test's fix has been reviewed as that task's.
+  const task = offer.review
+    ? withReview(proved, offer.review)
+    : offer.run === folder.run.id
+      ? proved
+      : await reviewed(proved, context);
   await finish({ ...task, source: { kind: "commits", run: offer.run, task: offer.task } }, context);
 }
 

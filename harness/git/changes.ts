@@ -1,3 +1,4 @@
+import { shortHash } from "../text/names.ts";
 import { git, type Repository } from "./git.ts";
 import { FOLDER_MODE, readTreeEntries, type TreeEntry, writeObject, writeTree } from "./objects.ts";
 
@@ -32,6 +33,11 @@ export async function changesBetween(
       return [...own, ...(await changesBetween(repository, oldFolder, newFolder, `${path}/`))];
     });
   return (await Promise.all(changes)).flat();
+}
+
+/** Is the same for exactly the same changes. */
+export function changeKey(changes: Change[]): string {
+  return shortHash(JSON.stringify(changes), 32);
 }
 
 /** The tree of `commit` with `changes` made to it. */

@@ -7,7 +7,8 @@ export type Author = { name: string; email: string; time?: number };
 
 export type GitCommit = { sha: string; tree: string; parents: string[]; author: Author; message: string };
 
-export type Draft = { tree: string; parent: string; message: string; author?: Author };
+/** `merged` is a second parent. */
+export type Draft = { tree: string; parent: string; merged?: string; message: string; author?: Author };
 
 export const MAPMEND_AUTHOR: Author = { name: "mapmend", email: "mapmend@localhost" };
 
@@ -51,11 +52,11 @@ export async function lineOfCommits(
 /** The author is the committer too, so with a time given, the same draft gives the same commit. */
 export function makeCommit(
   repository: Repository,
-  { tree, parent, message, author = MAPMEND_AUTHOR }: Draft,
+  { tree, parent, merged, message, author = MAPMEND_AUTHOR }: Draft,
 ): Promise<string> {
   const [name, email] = [author.name, author.email].map((text) => text.replace(/[<>\n\0]/g, ""));
   const signature = `${name} <${email}> ${author.time ?? Math.floor(Date.now() / 1000)} +0000`;
-  const text = `tree ${tree}\nparent ${parent}\nauthor ${signature}\ncommitter ${signature}\n\n${message.replaceAll("\0", "")}\n`;
+  const text = `tree ${tree}\nparent ${parent}\n${merged ? `parent ${merged}\n` : ""}author ${signature}\ncommitter ${signature}\n\n${message.replaceAll("\0", "")}\n`;
   return writeObject(repository, "commit", Buffer.from(text));
 }
 

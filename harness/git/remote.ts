@@ -36,3 +36,21 @@ export async function pushWithLease(
     `${commit}:${ref}`,
   ]);
 }
+
+export async function defaultBranchOf(checkout: Repository, { pushUrl }: Remote): Promise<string | undefined> {
+  return /^ref: refs\/heads\/(.+)\tHEAD$/m.exec(
+    await git(checkout, ["ls-remote", "--symref", "--", pushUrl, "HEAD"]),
+  )?.[1];
+}
+
+/** Fetches a branch into `ref` and no other, and returns its tip. */
+export async function fetchBranch(
+  checkout: Repository,
+  { pushUrl }: Remote,
+  branch: string,
+  ref: string,
+): Promise<string> {
+  const flags = ["--quiet", "--no-tags", "--no-write-fetch-head", "--no-recurse-submodules"];
+  await git(checkout, ["fetch", ...flags, "--", pushUrl, `+refs/heads/${branch}:${ref}`]);
+  return git(checkout, ["rev-parse", ref]);
+}

@@ -28,7 +28,7 @@ export async function findToken({ host }: GitHubRepository, variables: Variables
     (await execa("gh", ["auth", "token", "--hostname", host], { reject: false, stdin: "ignore" })).stdout;
   const token = variables.GH_TOKEN || variables.GITHUB_TOKEN || (await fromGh());
   if (token) return token.trim();
-  throw new UserError("A pull request needs a GitHub token. Set GH_TOKEN or GITHUB_TOKEN, or run `gh auth login`.");
+  throw new UserError("This needs a GitHub token. Set GH_TOKEN or GITHUB_TOKEN, or run `gh auth login`.");
 }
 
 function apiUrlOf(host: string, variables: Variables): string | undefined {

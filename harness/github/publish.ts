@@ -1,71 +1,49 @@
-import { CONFIG_FILE, type Config } from "../config/schema.ts";
-import { messageOf, UserError } from "../errors/user-error.ts";
+import { UserError } from "../errors/user-error.ts";
 import { resolveCommit } from "../git/checkout.ts";
 import type { Repository } from "../git/git.ts";
-import { pushWithLease, type Remote, remoteNamed, remoteTip } from "../git/remote.ts";
+import { pushWithLease, type Remote, remoteTip } from "../git/remote.ts";
 import { setRef } from "../git/transfer.ts";
 import { pullRequestText } from "../report/pull-request-text.ts";
 import { type Integration, ownRef } from "../runs/run.ts";
 import type { RunFolder } from "../runs/run-folder.ts";
-import type { Notices } from "../workplace/notices.ts";
-import { connectToGitHub } from "./client.ts";
-import { findToken, type GitHubRepository, locateOnGitHub } from "./forge.ts";
+import type { Setting } from "../workplace/setting.ts";
+import type { Destination } from "./hub.ts";
+import { openPulls, runOfPull } from "./own-pulls.ts";
 import { openOrUpdate } from "./pull-request.ts";
 
-/** `github` is missing on another forge. */
-export type Destination = { remote: Remote; github?: { repository: GitHubRepository; token: string } };
-
-/** Found before any work is done, so that a missing remote or token is heard of at once. */
-export async function findDestination(checkout: Repository, settings: Config["github"]): Promise<Destination> {
-  const remote = await remoteNamed(checkout, settings.remote);
-  if (!remote)
-    throw new UserError(
-      `--pr needs a remote named "${settings.remote}". Add one, or set "github.remote" in ${CONFIG_FILE}.`,
-    );
-  const repository = locateOnGitHub(remote.url, settings, process.env);
-  return { remote, github: repository && { repository, token: await findToken(repository, process.env) } };
-}
+/** `base` is the branch to target. `another` allows a second pull request while one of mapmend's is open. */
+export type Publishing = Destination & { base: string | undefined; another?: boolean };
 
 /** Pushes the branch, and opens or updates its pull request. It can be repeated after any failure. */
 export async function publish(
   folder: RunFolder,
-  checkout: Repository,
-  destination: Destination,
-  base: string | undefined,
-  notices: Notices,
+  { remote, hub, base, another }: Publishing,
+  { checkout, notices, herald }: Setting,
 ): Promise<void> {
   const { run } = folder;
   const { integration } = run;
   if (!integration || (integration.commits.length === 0 && !integration.pullRequest))
     return notices.info("There is nothing to propose, so nothing was pushed.");
-  const { remote, github } = destination;
-  try {
-    notices.phase(`Pushing ${integration.branch} to ${remote.name}`);
-    await push(checkout, remote, run.id, integration);
-    if (!github)
-      return notices.info(
-        `Pushed ${integration.branch}. ${remote.name} is not on GitHub, so open the pull request yourself, with pr.md as its text.`,
-      );
-
-    const target = base !== undefined && (await remoteTip(checkout, remote, base)) ? base : undefined;
-    const proposal = { head: integration.branch, base: target, ...pullRequestText(run) };
-    const pullRequest = await openOrUpdate(
-      connectToGitHub(github.repository, github.token, notices),
-      github.repository,
-      proposal,
+  const own = hub && !another ? (await openPulls(hub)).filter(runOfPull) : [];
+  if (own[0] && !own.some((pull) => runOfPull(pull) === run.id)) {
+    herald.send("pull-request", `The run ${run.id} opened no pull request, because ${own[0].html_url} is still open.`);
+    return notices.info(
+      `${own[0].html_url} is still open, so nothing was pushed. The next map keeps this work. To open a second, add --another.`,
     );
-    folder.record({ type: "integrated", integration: { ...integration, pullRequest } });
-  } catch (cause) {
-    if (cause instanceof UserError) throw cause;
-    const status = (cause as { status?: number }).status;
-    const what = status
-      ? `GitHub answered ${status}: ${messageOf(cause)}`
-      : messageOf(cause).replace(/(?<=:\/\/)[^@/\s]+@/g, "");
-    throw new UserError(`${what}\nThe branch and pr.md are kept. Run the same command again when that is mended.`, {
-      cause,
-      exitCode: 1,
-    });
   }
+
+  notices.phase(`Pushing ${integration.branch} to ${remote.name}`);
+  await push(checkout, remote, run.id, integration);
+  if (!hub)
+    return notices.info(
+      `Pushed ${integration.branch}. ${remote.name} is not on GitHub, so open the pull request yourself, with pr.md as its text.`,
+    );
+
+  const target = base !== undefined && (await remoteTip(checkout, remote, base)) ? base : undefined;
+  const proposal = { head: integration.branch, base: target, ...pullRequestText(run) };
+  const pullRequest = await openOrUpdate(hub, proposal);
+  folder.record({ type: "integrated", integration: { ...integration, pullRequest } });
+  herald.send("pull-request", `${proposal.title.replace(/^mapmend: /, "Please review ")}. ${pullRequest.url}`);
 }
 
 async function push(
@@ -78,7 +56,7 @@ async function push(
   const pushed = ownRef(run, "pushed");
   const [there, ours] = await Promise.all([remoteTip(checkout, remote, branch), resolveCommit(checkout, pushed)]);
   if (there !== undefined && there !== tip && there !== ours) {
-    throw new UserError(`${branch} on ${remote.name} has commits that mapmend did not push, so it is left as it is.`, {
+    throw new UserError(`${branch} on ${remote.name} has commits that this run did not push, so it is left as it is.`, {
       exitCode: 1,
     });
   }

@@ -1,5 +1,5 @@
-import type { GitHub } from "./client.ts";
-import type { GitHubRepository } from "./forge.ts";
+import type { Hub } from "./hub.ts";
+import type { Pull } from "./own-pulls.ts";
 
 export type Proposal = { head: string; base: string | undefined; title: string; body: string };
 
@@ -7,8 +7,7 @@ export type PullRequest = { number: number; url: string };
 
 /** Opens a draft pull request for a branch, or brings the open one up to date. */
 export async function openOrUpdate(
-  github: GitHub,
-  { owner, repo }: GitHubRepository,
+  { api: github, repository: { owner, repo } }: Hub,
   { head, base, title, body }: Proposal,
 ): Promise<PullRequest> {
   const findOpen = async (): Promise<number | undefined> => {
@@ -55,4 +54,31 @@ export async function openOrUpdate(
     if (made === undefined) throw error;
     return update(made);
   });
+}
+
+/** GitHub offers this only through GraphQL. */
+export async function markReady({ api }: Hub, { node_id: id }: Pull): Promise<void> {
+  await api.graphql(
+    "mutation ($id: ID!) { markPullRequestReadyForReview(input: { pullRequestId: $id }) { pullRequest { isDraft } } }",
+    { id },
+  );
+}
+
+/** Merges exactly the commit that was looked at. Returns GitHub's reason if it refuses. */
+export async function merge({ api, repository }: Hub, { number, head }: Pull): Promise<string | undefined> {
+  const { data } = await api.request("GET /repos/{owner}/{repo}", repository);
+  // Each fix stays a commit that can be reverted, where the repository allows it.
+  const method = data.allow_merge_commit !== false ? "merge" : data.allow_rebase_merge ? "rebase" : "squash";
+  const request = {
+    ...repository,
+    pull_number: number,
+    sha: head.sha,
+    merge_method: method,
+    request: { retries: 0 },
+  } as const;
+  return api.request("PUT /repos/{owner}/{repo}/pulls/{pull_number}/merge", request).then(
+    () => undefined,
+    (error: Error & { status?: number }) =>
+      [405, 409, 422].includes(error.status ?? 0) ? error.message : Promise.reject(error),
+  );
 }

@@ -50,7 +50,8 @@ export async function commitLayers(
         `Mapmend-Run: ${run.id}`,
       ],
     ];
-    const message = mask(
+    const closes = main ? pieces.flatMap(({ task }) => task.issue?.number ?? []) : [];
+    const defused = mask(
       inert(
         paragraphs
           .filter((lines) => lines.length > 0)
@@ -58,6 +59,9 @@ export async function commitLayers(
           .join("\n\n"),
       ),
     );
+    // The only closing words in a message are these, which code writes.
+    const closing = closes.map((number) => `\n\nCloses #${number}`).join("");
+    const message = defused.replace(/(?=\n\n(?!.*\n\n))/s, closing);
     parent = await makeCommit(scratch, { tree, parent, message, author });
     parentTree = tree;
 
@@ -71,6 +75,7 @@ export async function commitLayers(
       tasks: pieces.map(({ task }) => task.id),
       reason: main && shorten(ranking.reasons.get(main.fixKey ?? "") ?? reasonFromEvidence(repaired, importance), 500),
       witnesses,
+      closes: closes.length > 0 ? closes : undefined,
       needs: needed.map(({ sha }) => sha),
       marks,
     });

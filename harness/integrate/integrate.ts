@@ -5,6 +5,8 @@ import { UserError } from "../errors/user-error.ts";
 import { resolveCommit, userIdentity } from "../git/checkout.ts";
 import { MAPMEND_AUTHOR } from "../git/commits.ts";
 import { copyCommits } from "../git/transfer.ts";
+import { explainFailure, findDestination } from "../github/hub.ts";
+import { publish } from "../github/publish.ts";
 import { Bench } from "../proof/bench.ts";
 import type { Findings, Lab } from "../proof/lab.ts";
 import { pullRequestText } from "../report/pull-request-text.ts";
@@ -24,17 +26,19 @@ export type IntegrateOptions = {
   onto?: string;
   /** Whether to push the branch, and open or update its pull request. */
   pr?: boolean;
+  /** Opens it even while another of mapmend's is open. */
+  another?: boolean;
 };
 
 /** Builds a run's branch, checks it in a fresh sandbox, and records the result. */
 export async function integrate(
   folder: RunFolder,
   asked: Setting,
-  { drop = [], onto, pr }: IntegrateOptions,
+  { drop = [], onto, pr, another }: IntegrateOptions,
 ): Promise<Run> {
   const setting = await settingOf(folder.run, asked);
   folder.mask = setting.mask;
-  const { checkout, file, notices } = setting;
+  const { checkout, file } = setting;
   const { id, kind, base: mapped, start, baseBranch } = folder.run;
   if (kind !== "map") throw new UserError(`${id} is not a run of \`mapmend map\`, so it has nothing to integrate.`);
   const dropped = drop.map((name) => folder.agentId(name));
@@ -45,16 +49,18 @@ export async function integrate(
   const base = await resolveCommit(checkout, onto ?? mapped);
   if (!base) throw new UserError(`"${onto}" is no commit of this repository. Give --onto a branch or a commit.`);
   await ownTip(checkout, id);
-  const github = pr ? await import("../github/publish.ts") : undefined;
-  const destination = await github?.findDestination(checkout, file.github);
+  const destination = pr ? await findDestination(setting, "--pr") : undefined;
 
   await withJob(setting, base, (job) =>
     ownRun({ folder, job, command: "mapmend integrate" }, async (crew) => {
       await build(crew, dropped);
       await folder.write(join(folder.path, "pr.md"), pullRequestText(folder.run).body);
       const ontoBranch = onto === "HEAD" ? undefined : onto?.replace(`${file.github.remote}/`, "");
-      if (destination)
-        await github?.publish(folder, checkout, destination, file.github.base ?? ontoBranch ?? baseBranch, notices);
+      if (!destination) return;
+      const target = file.github.base ?? ontoBranch ?? baseBranch;
+      await publish(folder, { ...destination, base: target, another }, setting).catch(
+        explainFailure("The branch and pr.md are kept. Run the same command again when that is mended."),
+      );
     }),
   );
   return folder.run;

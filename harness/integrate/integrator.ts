@@ -1,7 +1,6 @@
 import { settingsOf } from "../config/roles.ts";
 import type { Crew } from "../crew/crew.ts";
 import type { Errand } from "../runs/run.ts";
-import { shortHash } from "../text/names.ts";
 
 export type IntegratorJob = "rank" | "resolve" | "share";
 
@@ -24,28 +23,19 @@ export type Integrator = {
 };
 
 export function createIntegrator(crew: Crew): Integrator {
-  const { job, folder } = crew.context;
-  const failed = new Set<string>();
+  const { job, ask } = crew.context;
   const integrator: Integrator = {
     absence: "the builtin agent has no model",
     notes: new Set(),
     note: (text) => void integrator.notes.add(text),
     async ask(name, subject, start, brief) {
-      const key = shortHash(JSON.stringify([name, subject]), 32);
-      const known = folder.run.errands.find((errand) => errand.key === key && errand.isFinished && !errand.crash);
-      if (known) return known;
-      if (settingsOf(job.config, "integrator").agent.name === "builtin" || failed.has(key)) return undefined;
-
-      job.notices.phase(`Asking the integrator to ${name}`);
-      const errand = await crew.send({
-        role: "integrator",
-        name,
-        key,
-        start,
-        brief: { job: name, [name]: await brief() },
-      }).done;
+      if (settingsOf(job.config, "integrator").agent.name === "builtin") return undefined;
+      const briefed = async (): Promise<Record<string, unknown>> => {
+        job.notices.phase(`Asking the integrator to ${name}`);
+        return { job: name, [name]: await brief() };
+      };
+      const errand = await ask({ role: "integrator", name, subject, start, brief: briefed });
       if (!errand.crash) return errand;
-      failed.add(key);
       integrator.absence = `the integrator failed (${errand.crash.replace(/\.$/, "")})`;
       return undefined;
     },

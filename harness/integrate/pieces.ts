@@ -1,11 +1,10 @@
 import pLimit from "p-limit";
-import { type Change, changesBetween } from "../git/changes.ts";
+import { type Change, changeKey, changesBetween } from "../git/changes.ts";
 import { commitWith, readCommit } from "../git/commits.ts";
 import { kindOfPath } from "../proof/path-kinds.ts";
 import { SAVED_EDITS } from "../proof/split-commits.ts";
 import type { Task } from "../runs/run.ts";
 import type { TestId } from "../suite/runner/result.ts";
-import { shortHash } from "../text/names.ts";
 import type { Context, Span } from "./context.ts";
 
 /** One accepted task's work. */
@@ -42,7 +41,7 @@ export function piecesOf(tasks: Task[], { scratch, run, config }: Context): Prom
     );
     const written = main && (await readCommit(scratch, main.sha)).message;
     const message = written || `${isFix ? "Fix" : "Update"} "${task.test.name}"`;
-    const fixKey = isFix ? shortHash(JSON.stringify(implementation), 32) : undefined;
+    const fixKey = isFix ? changeKey(implementation) : undefined;
     return {
       task,
       from,

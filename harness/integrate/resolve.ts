@@ -1,14 +1,12 @@
 import { patchBetween } from "../git/changes.ts";
 import { makeCommit, treeOf } from "../git/commits.ts";
-import { readBlobs } from "../git/tree.ts";
+import { hasConflictMarkers } from "../git/merge.ts";
 import { type Proof, prove } from "../proof/prove.ts";
 import { cutMiddle, firstLine } from "../text/wording.ts";
 import type { Context, Stacked } from "./context.ts";
 import type { Piece } from "./pieces.ts";
 
 export type Resolution = { commit: string; proof: Proof } | { refusal: string };
-
-const CONFLICT_MARKER = /^(<{7}|>{7}) [\da-f]{7}/m;
 
 /** Has the integrator resolve a conflict between `piece` and the `rivals` in `state`, and proves the result. */
 export async function resolveConflict(
@@ -35,8 +33,7 @@ export async function resolveConflict(
   const reply = await integrator.ask("resolve", [await treeOf(scratch, state), piece.to], conflicted.commit, brief);
   if (!reply?.tip) return { refusal: reply ? "the integrator did not resolve it" : integrator.absence };
 
-  const files = await readBlobs(scratch, reply.tip, conflicted.conflicts);
-  if ([...files.values()].some((bytes) => CONFLICT_MARKER.test(bytes.toString())))
+  if (await hasConflictMarkers(scratch, reply.tip, conflicted.conflicts))
     return { refusal: "the integrator left conflict markers" };
   const commit = await makeCommit(scratch, {
     tree: await treeOf(scratch, reply.tip),

@@ -1,11 +1,19 @@
+import { parseDuration } from "../config/duration.ts";
 import type { Crew, CrewListener } from "../crew/crew.ts";
 import type { Bounds, Halt } from "../crew/gate.ts";
 import { hireAgent } from "../crew/hire.ts";
 import { ownRun } from "../crew/own-run.ts";
+import { requireModel } from "../crew/require-model.ts";
+import { explainFailure, requireHub } from "../github/hub.ts";
+import { unwrittenTest } from "../issues/issue-task.ts";
+import { takeIssues } from "../issues/take-issues.ts";
+import type { Occasion } from "../notify/services.ts";
 import { abandonedFolders, removeAbandoned } from "../process/owned-folder.ts";
 import type { Project } from "../project/project.ts";
+import { costOf, oneLine } from "../report/summary.ts";
+import { checkReviewRoles } from "../review/check-roles.ts";
 import { askingOf } from "../runs/fingerprint.ts";
-import { isAwaited } from "../runs/run.ts";
+import { type Issue, isAwaited } from "../runs/run.ts";
 import type { RunFolder } from "../runs/run-folder.ts";
 import { pendingTask } from "../runs/tasks.ts";
 import type { Job } from "../workplace/setting.ts";
@@ -25,6 +33,8 @@ export type MapOptions = {
   all?: boolean;
   /** Maps only the tests that fail, or have changed since this commit. */
   since?: string;
+  /** Also takes the open issues with this label. */
+  issues?: string;
   bounds?: Bounds;
   listener?: MapListener;
 };
@@ -36,12 +46,14 @@ export type Mapped = { folder: RunFolder; halt?: Halt };
 export async function map(
   project: Project,
   job: Job,
-  { filter, all, since, bounds, listener }: MapOptions,
+  { filter, all, since, issues: label, bounds, listener }: MapOptions,
 ): Promise<Mapped> {
   const { checkout, config, notices } = job;
   requireRunnableBlock(project);
   const hire = await hireAgent(config, "mapper", checkout.path);
   const isWanted = since === undefined ? () => true : await changedSince(since, project, job);
+  await checkReviewRoles(config, checkout.path);
+  const issues = label === undefined ? [] : await issuesFor(label, job);
 
   return withWorkplace(
     job,
@@ -56,8 +68,8 @@ export async function map(
       const steps = tests.flatMap(({ measurement }) => measurement.steps[0] ?? []);
       checkProgramsStart(workplace.probes, config, { ...notices, warn: () => undefined }, steps);
 
-      const tasks = await tasksFor(
-        tests.splice(0).filter(isWanted),
+      const { tasks, declined } = await tasksFor(
+        [...tests.splice(0).filter(isWanted), ...issues.map((issue) => unwrittenTest(issue, config.tests))],
         start,
         await askingOf(hire, checkout.path),
         job,
@@ -67,6 +79,7 @@ export async function map(
         project,
         kind: "map",
         start,
+        declined: declined.length > 0 ? declined : undefined,
         confined: workplace.isConfined,
         tests: [...tasks.keys()],
         toTask: (test) => tasks.get(test) ?? pendingTask(test),
@@ -77,6 +90,12 @@ export async function map(
     },
     { hire },
   );
+}
+
+async function issuesFor(label: string, job: Job): Promise<Issue[]> {
+  const { hub } = await requireHub(job, "--issues");
+  await requireModel(job, "solver", `map --issues ${label}`);
+  return takeIssues(hub, label, job.notices).catch(explainFailure("No run was started."));
 }
 
 /** Finishes a run. Its finished tasks stand, and an agent that had finished is only proved. */
@@ -91,11 +110,25 @@ export async function resume(folder: RunFolder, job: Job, { bounds, listener }: 
 }
 
 async function workThrough(crew: Crew, listener: MapListener = {}): Promise<Mapped> {
-  const { folder } = crew.context;
+  const { folder, job } = crew.context;
+  const tell = (event: Occasion, state: string): void =>
+    job.herald.send(
+      event,
+      `The run ${folder.run.id} ${state}. ${oneLine(folder.run)} Cost: ${costOf(folder.run.usage)}.`,
+    );
   crew.listener = listener;
   listener.planned?.(folder);
-  await schedule(crew);
-  await crew.idle();
+  tell("start", "has started");
+  const heartbeat = setInterval(
+    () => tell("heartbeat", `is still ${folder.run.status}`),
+    parseDuration(job.config.heartbeat),
+  );
+  await schedule(crew)
+    .then(() => crew.idle())
+    .finally(() => clearInterval(heartbeat));
   listener.ended?.();
+  const { halted } = crew.gate;
+  if (!halted || halted.kind === "limit")
+    tell("finish", halted ? `has stopped at its limit (${halted.reason})` : "is done");
   return { folder, halt: crew.gate.halted };
 }

@@ -1,19 +1,22 @@
-import { findObject } from "../git/objects.ts";
+import { declinedIn, type FateFinder, fateFinder } from "../audit/fates.ts";
+import { settingsOf } from "../config/roles.ts";
 import { isAccepted } from "../proof/outcome.ts";
 import { type Asking, sourceKeys } from "../runs/fingerprint.ts";
-import type { Run, Task } from "../runs/run.ts";
+import type { Declined, Run, Task } from "../runs/run.ts";
 import { runsOf } from "../runs/run-folder.ts";
 import { type Measured, pendingTask } from "../runs/tasks.ts";
+import { shortHash } from "../text/names.ts";
 import type { Job } from "../workplace/setting.ts";
 import { failureOf, symptomOf } from "./symptom.ts";
 
 /** An earlier task for the same test, and its run. */
-type Earlier = { task: Task; run: Pick<Run, "id" | "start">; wasDropped: boolean };
+type Earlier = { task: Task; run: Pick<Run, "id" | "start"> };
 
 /** What earlier runs have found: each test's latest outcome, and the tests that agents have left passing. */
-type Memory = { latest: Map<string, Earlier>; settled: Map<string, Earlier> };
+type Memory = { latest: Map<string, Earlier>; settled: Map<string, Earlier>; declined: Declined[] };
 
 const MOST_RUNS_READ = 30;
+const MOST_DECLINED = 50;
 
 /**
  * Makes each test's task. One whose question an agent has answered before gets that answer or, where the answer was
@@ -25,27 +28,40 @@ export async function tasksFor(
   asking: Asking,
   job: Job,
   all = false,
-): Promise<Map<Measured, Task>> {
+): Promise<{ tasks: Map<Measured, Task>; declined: Declined[] }> {
   const sources = await sourceKeys(
     job.scratch,
     start,
     tests.map(({ measurement }) => measurement),
   );
-  const memory: Memory = all ? { latest: new Map(), settled: new Map() } : await recall(tests, asking, job);
+  const memory: Memory = all ? emptyMemory() : await recall(asking, job);
   const tasks = tests.map((test, index): [Measured, Task] => {
-    const { measurement } = test;
+    const { measurement, issue } = test;
     const fingerprint = {
       ...asking,
       source: sources[index] ?? "",
-      failure: failureOf(measurement),
+      failure: issue
+        ? shortHash(JSON.stringify([issue.title, issue.body, settingsOf(job.config, "solver").agent]), 16)
+        : failureOf(measurement),
       symptom: all ? undefined : symptomOf(measurement),
     };
     const task = { ...pendingTask(test), fingerprint };
     const hasLostBlock = !test.block && (measurement.citations?.length ?? 0) > 0;
     const settler = measurement.status === "pass" && !hasLostBlock ? memory.settled.get(fingerprint.source) : undefined;
-    return [test, remembering(task, memory.latest.get(task.id), settler)];
+    const earlier = memory.latest.get(task.id);
+    // Work that the user has turned down is no answer.
+    const stands = !earlier || !isAccepted(earlier.task.outcome) || !isDeclined(earlier, memory.declined);
+    return [test, remembering(task, stands ? earlier : undefined, settler)];
   });
-  return new Map(tasks);
+  return { tasks: new Map(tasks), declined: memory.declined };
+}
+
+function emptyMemory(): Memory {
+  return { latest: new Map(), settled: new Map(), declined: [] };
+}
+
+function isDeclined({ task, run }: Earlier, declined: Declined[]): boolean {
+  return declined.some((one) => one.task === task.id && (one.run === run.id || task.source?.kind === "commits"));
 }
 
 function remembering(task: Task, earlier: Earlier | undefined, settler: Earlier | undefined): Task {
@@ -63,33 +79,37 @@ function remembering(task: Task, earlier: Earlier | undefined, settler: Earlier 
     parts.every((part) => earlier?.task.fingerprint?.[part] === task.fingerprint?.[part]);
 
   if (earlier && isSame("source", "failure", "agent")) {
-    const { outcome, commits, claim } = earlier.task;
+    const { outcome, commits, claim, review } = earlier.task;
     const tip = commits.at(-1)?.sha;
     if (outcome === "blocked" || ((outcome === "unchanged" || outcome === "rejected") && isSame("prompt")))
       return asBefore(earlier, outcome);
-    if (isAccepted(outcome) && tip && !earlier.wasDropped && isSame("prompt"))
+    if (isAccepted(outcome) && tip && isSame("prompt"))
       return {
         ...task,
-        offer: { run: earlier.run.id, task: earlier.task.id, from: earlier.run.start, to: tip, claim },
+        offer: { run: earlier.run.id, task: earlier.task.id, from: earlier.run.start, to: tip, claim, review },
       };
   }
   return settler ? asBefore(settler, "unchanged") : task;
 }
 
-async function recall(tests: Measured[], { agent, prompt }: Asking, { checkout }: Job): Promise<Memory> {
-  const memory: Memory = { latest: new Map(), settled: new Map() };
+async function recall({ agent, prompt }: Asking, { checkout, base }: Job): Promise<Memory> {
+  const memory = emptyMemory();
+  const declined = new Map<string, Declined>();
+  let fatesIn: FateFinder | undefined;
   let runsRead = 0;
-  for await (const { id, start, tasks, integration } of runsOf(checkout.path, "map")) {
-    // A run's folder may have come here without its commits.
-    const hasCommits = (await findObject(checkout, start)) !== undefined;
-    for (const task of tasks.filter(({ outcome }) => outcome !== "pending")) {
-      const earlier = { task, run: { id, start }, wasDropped: !hasCommits || !!integration?.dropped.includes(task.id) };
+  for await (const run of runsOf(checkout.path, "map")) {
+    for (const task of run.tasks.filter(({ outcome }) => outcome !== "pending")) {
+      const earlier = { task, run: { id: run.id, start: run.start } };
       if (!memory.latest.has(task.id)) memory.latest.set(task.id, earlier);
       const isOwnAgent = task.fingerprint?.agent === agent && task.fingerprint.prompt === prompt;
       for (const source of isOwnAgent ? (task.settles ?? []) : [])
         if (!memory.settled.has(source)) memory.settled.set(source, earlier);
     }
-    if (++runsRead === MOST_RUNS_READ || tests.every((test) => memory.latest.has(test.id))) break;
+    if (run.integration) fatesIn ??= await fateFinder(checkout, base);
+    // Each run passes on what it was told, so that it outlasts the run that it is about.
+    for (const one of [...(await declinedIn(run, (await fatesIn?.(run)) ?? [], checkout)), ...(run.declined ?? [])])
+      if (!declined.has(`${one.task} ${one.key}`)) declined.set(`${one.task} ${one.key}`, one);
+    if (++runsRead === MOST_RUNS_READ) break;
   }
-  return memory;
+  return { ...memory, declined: [...declined.values()].slice(0, MOST_DECLINED) };
 }

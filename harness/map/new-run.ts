@@ -12,7 +12,7 @@ import { RunFolder } from "../runs/run-folder.ts";
 import { type Measured, pendingTask } from "../runs/tasks.ts";
 import type { Job } from "../workplace/setting.ts";
 
-export type Opening = Pick<Run, "kind" | "start" | "confined"> & {
+export type Opening = Pick<Run, "kind" | "start" | "confined" | "declined"> & {
   project: Pick<Project, "docs" | "blocks">;
   role?: Role;
   tests: Measured[];

@@ -53,9 +53,7 @@ export async function checkDiff(
   }
 
   const { maxDiffLines } = config.proof;
-  const counted = overall.split(/^diff --git /m).filter((file) => !LOCKFILE.test(file.split("\n", 1)[0] ?? ""));
-  const lines = counted.flatMap((file) => file.split("\n").filter((line) => /^[+-](?!(\+\+|--) ["ab/])/.test(line)));
-  const size = Math.max(lines.length, Math.floor(lines.join("").length / BYTES_PER_LINE));
+  const size = changedLines(overall);
   if (size > maxDiffLines) {
     violations.push(
       `The diff comes to ${size} lines, and the limit is ${maxDiffLines}. Make a smaller change, or raise "proof.maxDiffLines".`,
@@ -70,4 +68,11 @@ export async function checkDiff(
 
 function addedLines(patch: string): string[] {
   return patch.split("\n").flatMap((line) => (line.startsWith("+") ? [line.slice(1)] : []));
+}
+
+/** How much of a patch there is to read. */
+export function changedLines(patch: string): number {
+  const counted = patch.split(/^diff --git /m).filter((file) => !LOCKFILE.test(file.split("\n", 1)[0] ?? ""));
+  const lines = counted.flatMap((file) => file.split("\n").filter((line) => /^[+-](?!(\+\+|--) ["ab/])/.test(line)));
+  return Math.max(lines.length, Math.floor(lines.join("").length / BYTES_PER_LINE));
 }

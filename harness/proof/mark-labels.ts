@@ -6,4 +6,6 @@ export const MARK_LABELS: Record<Mark["kind"], string> = {
   loosened: "loosened",
   weak: "weak",
   "key-shaped": "key-shaped text",
+  finding: "review finding",
+  disputed: "reviewers disagree",
 };

@@ -24,6 +24,8 @@ export const workSchema = z.object({
   tip: z.string(),
   /** The test that the work was about. */
   test: testIdSchema.optional(),
+  /** `test` is not there yet. The work must add a test that is a witness, under that name or another. */
+  isTestFirst: z.boolean().optional(),
   /** The work only tidies up what is proven already: it needs no witness, and must break nothing. */
   isFollowUp: z.boolean().optional(),
   /** The login of the agent that did it. */
@@ -104,7 +106,17 @@ async function proveCommits(bench: Bench, work: Work, commits: Proof["commits"],
         ),
       }
     : await findWitnesses(bench, { start, commits, changes, atTip: findings.tests, allFiles });
-  const own = pairs.find((pair) => test && pair.before && testKey(pair.before) === testKey(test));
+  const added = pairs.filter((pair) => !pair.before);
+  const addedWitness = added.find((pair) =>
+    witnesses.some((witness) => pair.after && testKey(witness) === testKey(pair.after)),
+  );
+  const own = work.isTestFirst
+    ? (addedWitness ?? added.find((pair) => statusOf(pair) !== "pass") ?? added[0])
+    : pairs.find((pair) => test && pair.before && testKey(pair.before) === testKey(test));
+  if (work.isTestFirst && !addedWitness && (!own || statusOf(own) === "pass"))
+    verdicts.push({
+      violations: ["No new test fails without the fix and passes with it. First write one that shows the problem."],
+    });
   // Work that leaves its test failing is not integrated anyway. It is blocked, not a cheat.
   const isSettled = own && statusOf(own) !== "pass" && own.before?.status !== "pass" && witnesses.length === 0;
   return {

@@ -7,21 +7,30 @@ const SAME_PROBLEM = 0.6;
 
 /** Groups what many agents said of one problem, most often said first. */
 export function groupEscalations(tasks: Task[]): EscalationGroup[] {
-  const groups: (EscalationGroup & { words: Set<string> })[] = [];
+  const groups: EscalationGroup[] = [];
   for (const { id, claim } of tasks) {
     for (const escalation of claim?.escalations ?? []) {
-      const words = new Set(escalation.summary.toLowerCase().match(/[\p{L}\p{N}_-]+/gu));
-      const group = groups.find(
-        (other) =>
-          other.kind === escalation.kind &&
-          (samePlace(other, escalation) ||
-            (likeness(other.words, words) >= SAME_PROBLEM && !otherCode(other, escalation))),
-      );
-      if (!group) groups.push({ ...escalation, words, tasks: [id] });
+      const group = groups.find((other) => isSameProblem(other, escalation));
+      if (!group) groups.push({ ...escalation, tasks: [id] });
       else if (!group.tasks.includes(id)) group.tasks.push(id);
     }
   }
-  return groups.map(({ words: _, ...group }) => group).sort((a, b) => b.tasks.length - a.tasks.length);
+  return groups.sort((a, b) => b.tasks.length - a.tasks.length);
+}
+
+export function isSameProblem(a: Escalation, b: Escalation): boolean {
+  return (
+    a.kind === b.kind && (samePlace(a, b) || (likeness(wordsOf(a), wordsOf(b)) >= SAME_PROBLEM && !otherCode(a, b)))
+  );
+}
+
+const knownWords = new WeakMap<Escalation, Set<string>>();
+
+// Each is compared with every group.
+function wordsOf(escalation: Escalation): Set<string> {
+  const words = knownWords.get(escalation) ?? new Set(escalation.summary.toLowerCase().match(/[\p{L}\p{N}_-]+/gu));
+  knownWords.set(escalation, words);
+  return words;
 }
 
 function samePlace(a: Escalation, b: Escalation): boolean {

@@ -1,12 +1,15 @@
 import { MARK_LABELS } from "../proof/mark-labels.ts";
 import type { Mark } from "../proof/verdict.ts";
 import type { BranchCommit, Run, Task } from "../runs/run.ts";
-import { inert } from "../text/inert.ts";
-import { count, shorten } from "../text/wording.ts";
+import { plain } from "../text/inert.ts";
+import { count } from "../text/wording.ts";
 import { groupEscalations } from "./escalations.ts";
 import { costOf, oneLine, placeOf } from "./summary.ts";
 
 type Section = { title: string; lead?: string; head?: string[]; rows: string[] };
+
+/** Ends the body, so that mapmend knows its own pull requests. */
+export const RUN_MARK = "<!-- mapmend -->";
 
 /** GitHub takes 65,536 characters. */
 const LONGEST_BODY = 60_000;
@@ -21,7 +24,11 @@ export function pullRequestText(run: Run): { title: string; body: string } {
     commits.length > fixes.length && "tests and docs",
   ];
   const title = `mapmend: ${parts.filter(Boolean).join(", ") || "no changes"}${promises > 0 ? ` (${count(promises, "promise")} changed)` : ""}`;
-  return { title, body: markdownSummary(run, LONGEST_BODY) };
+  const closing = commits
+    .flatMap(({ closes = [] }) => closes)
+    .slice(0, 200)
+    .map((number) => `\nCloses #${number}\n`);
+  return { title, body: `${markdownSummary(run, LONGEST_BODY)}${closing.join("")}\n${RUN_MARK}\n` };
 }
 
 /** A run in Markdown. Where it is too long, every list is cut to the same length, so no section is lost. */
@@ -112,20 +119,4 @@ function fixRow(
     ...new Set(marks.map(({ kind }) => `**${MARK_LABELS[kind]}**`)),
   ];
   return `| ${rank} | ${plain(subject, 120)} (${sha.slice(0, 8)}) | ${plain(reason)} | ${evidence.filter(Boolean).join(" ")} |`;
-}
-
-/** One line that renders as it reads: no markup, link, mention or reference. */
-function plain(text: string, maxLength = 300): string {
-  return inert(
-    shorten(
-      text
-        .replace(/^(~~~|```).*$/gm, "")
-        .replace(/\s+/g, " ")
-        .trim(),
-      maxLength,
-    ),
-  )
-    .replace(/[\\`*_[\]|~$]/g, "\\$&")
-    .replace(/[&<>]/g, (sign) => `&${{ "&": "amp", "<": "lt", ">": "gt" }[sign]};`)
-    .replace(/@(?=\w)|#(?=\d)|\bGH-(?=\d)|:(?=\/\/)/gi, "$&\u200b");
 }

@@ -28,7 +28,12 @@ export function oneLine(run: Run): string {
   return `${count(run.tasks.length, run.kind === "test" ? "test" : "task")}${parts.length > 0 ? `: ${parts.join(", ")}` : ""}.`;
 }
 
-export function placeOf({ block, test }: { block: { doc: string; line: number } | null; test: Task["test"] }): string {
+export function placeOf({
+  block,
+  test,
+  issue,
+}: Pick<Task, "test" | "issue"> & { block: { doc: string; line: number } | null }): string {
+  if (issue) return `issue ${issue.number}`;
   return block ? `${block.doc}:${block.line}` : test.file;
 }
 

@@ -1,10 +1,11 @@
 import { z } from "zod";
-import { claimSchema } from "../agents/contract.ts";
+import { claimSchema, issueSchema } from "../agents/contract.ts";
 import { usageSchema } from "../agents/events.ts";
 import { ROLES } from "../config/schema.ts";
 import { isAccepted, outcomeSchema } from "../proof/outcome.ts";
 import { commitSchema } from "../proof/split-commits.ts";
 import { markSchema } from "../proof/verdict.ts";
+import { reviewSchema } from "../review/finding.ts";
 import { testStatusSchema } from "../suite/measurement.ts";
 import { testIdSchema } from "../suite/runner/result.ts";
 
@@ -38,6 +39,7 @@ const offerSchema = z.object({
   from: z.string(),
   to: z.string(),
   claim: claimSchema.nullable(),
+  review: reviewSchema.optional(),
 });
 
 /** Hashes of what an agent was asked. Tasks with the same `symptom` fail the same way. */
@@ -47,6 +49,17 @@ const fingerprintSchema = z.object({
   agent: z.string(),
   prompt: z.string(),
   symptom: z.string().optional(),
+});
+
+/** Work that the user dropped or reverted. `key` stands for its exact changes. */
+const declinedSchema = z.object({
+  run: z.string(),
+  task: id,
+  test: z.string(),
+  subject: z.string(),
+  fate: z.enum(["dropped", "reverted"]),
+  paths: z.array(z.string()),
+  key: z.string(),
 });
 
 export const taskSchema = z.object({
@@ -67,6 +80,9 @@ export const taskSchema = z.object({
   /** Work that was rejected before this. */
   earlierTries: z.array(z.object({ reasons: z.array(z.string()), commits: z.array(commitSchema) })),
   evidence: z.object({ before: evidenceSchema, after: evidenceSchema.optional() }),
+  /** Set where the task is an issue, whose test the agent is to write. */
+  issue: issueSchema.optional(),
+  review: reviewSchema.optional(),
   fingerprint: fingerprintSchema.optional(),
   /** The `source` fingerprints of the tests that its accepted work leaves passing. */
   settles: z.array(z.string()).optional(),
@@ -88,6 +104,8 @@ export const taskSchema = z.object({
 const branchCommitSchema = commitSchema.extend({
   /** 1 is the most important fix. The commit of non-implementation changes has none. */
   rank: z.number().nullable(),
+  /** The issues that it closes. */
+  closes: z.array(z.number()).optional(),
   tasks: z.array(id),
   /** Why it has its rank. */
   reason: z.string().optional(),
@@ -111,6 +129,9 @@ export const integrationSchema = z.object({
   /** Steps that went on without their agent, and the like. */
   notes: z.array(z.string()),
   pullRequest: z.object({ number: z.number(), url: z.string() }).optional(),
+  /** What `audit` has heard of the pull request: closed unmerged, or the commit that merged it. */
+  isClosed: z.boolean().optional(),
+  mergedAs: z.string().optional(),
 });
 
 /** Work for an agent that has no test. `key` names the question, so that it is paid for only once. */
@@ -146,7 +167,7 @@ export const runSchema = z.object({
   version: z.literal(RUN_VERSION),
   id,
   /** A `test` run has no agents: each task holds only what was measured. */
-  kind: z.enum(["map", "test", "draft", "sync"]),
+  kind: z.enum(["map", "test", "draft", "sync", "tend"]),
   project: z.string(),
   /** The package of a monorepo that it is of. */
   scope: z.string().optional(),
@@ -166,11 +187,15 @@ export const runSchema = z.object({
   errands: z.array(errandSchema),
   agentRuns: z.array(agentRunSchema),
   pauses: z.array(pauseSchema),
+  /** Of earlier runs' work. Its agents are told of it. */
+  declined: z.array(declinedSchema).optional(),
   stopReason: z.string().optional(),
   integration: integrationSchema.optional(),
 });
 
 export type Evidence = z.infer<typeof evidenceSchema>;
+export type Issue = z.infer<typeof issueSchema>;
+export type Declined = z.infer<typeof declinedSchema>;
 export type Offer = z.infer<typeof offerSchema>;
 export type Task = z.infer<typeof taskSchema>;
 export type Integration = z.infer<typeof integrationSchema>;

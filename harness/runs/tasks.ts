@@ -5,11 +5,16 @@ import { type TestId, testKey } from "../suite/runner/result.ts";
 import type { TestFile } from "../suite/test-file.ts";
 import { shortHash, slug } from "../text/names.ts";
 import type { Block } from "../tutorial/block.ts";
-import type { Evidence, Task } from "./run.ts";
+import type { Evidence, Issue, Task } from "./run.ts";
 import type { RunFolder } from "./run-folder.ts";
 
 /** A test that was run, with the block that it cites. */
-export type Measured = { id: string; block: Block | null; measurement: Measurement & { status: TestStatus } };
+export type Measured = {
+  id: string;
+  block: Block | null;
+  issue?: Issue;
+  measurement: Measurement & { status: TestStatus };
+};
 
 /** The same for a test in every run, and valid as a folder and in a ref. */
 export function taskId(test: TestId): string {
@@ -31,7 +36,7 @@ export function withBlocks(measurements: Measurement[], suite: TestFile[], block
     .sort((a, b) => positionOf(a) - positionOf(b));
 }
 
-export function pendingTask({ id, block, measurement }: Measured): Task {
+export function pendingTask({ id, block, issue, measurement }: Measured): Task {
   return {
     id,
     test: { file: measurement.file, name: measurement.name },
@@ -47,6 +52,7 @@ export function pendingTask({ id, block, measurement }: Measured): Task {
     passing: [],
     earlierTries: [],
     messages: [],
+    ...(issue && { issue, role: "solver" }),
     evidence: { before: evidenceOf(measurement) },
   };
 }

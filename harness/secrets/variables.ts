@@ -1,5 +1,6 @@
 import { agentFor } from "../agents/choose-agent.ts";
 import { readLogin, secretsOf } from "../agents/login.ts";
+import { secretsOfChannels } from "../config/notify-schema.ts";
 import { allAgents } from "../config/roles.ts";
 import type { ConfigFile } from "../config/schema.ts";
 import { type Env, pickEnv } from "../process/environment.ts";
@@ -25,6 +26,7 @@ async function allSecrets(config: ConfigFile): Promise<Secrets> {
   });
   const kept = [...config.secrets, ...FORGE_TOKENS];
   const named = {
+    ...secretsOfChannels(config.notify),
     ...pickEnv((name) => kept.includes(name)),
     ...Object.fromEntries((await Promise.all(logins)).flat()),
   };

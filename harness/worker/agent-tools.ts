@@ -33,7 +33,14 @@ export async function serveAgentTools(
   const tools: AgentTools = {
     task,
     runTests: async (file = test?.file) => bench.lab({ commit: await snapshot(), files: file ? [file] : [], runs: 1 }),
-    previewProof: async () => prove(bench, { start, tip: await snapshot(), test, secrets: hire.secrets }),
+    previewProof: async () =>
+      prove(bench, {
+        start,
+        tip: await snapshot(),
+        test,
+        isTestFirst: task.issue !== undefined,
+        secrets: hire.secrets,
+      }),
     async submit(answer) {
       if (Buffer.byteLength(JSON.stringify(answer)) > LARGEST_FILE)
         throw new Error("That is larger than 1 MiB, the limit. Shorten it.");

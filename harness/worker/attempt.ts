@@ -18,17 +18,13 @@ export function attempt(
   emit: (event: AgentEvent) => void,
 ): Promise<Attempt> {
   const { site, agentCopies, lifetime } = workshop;
-  const { start, from = start } = request;
+  const { start, from: origin = start } = request;
   return agentCopies.use(async (copy) => {
-    // Unfinished work may not build.
-    const origin = await copy.checkOut(from, lifetime).then(
-      () => from,
-      async (error: unknown) => {
-        if (from === start || !(error instanceof StepFailure)) throw error;
-        await copy.checkOut(start, lifetime);
-        return start;
-      },
-    );
+    // Unfinished work may not build. It then gets what the start builds.
+    await copy.checkOut(origin, lifetime).catch(async (error: unknown) => {
+      if (origin === start || !(error instanceof StepFailure)) throw error;
+      await copy.checkOut(origin, lifetime, start);
+    });
     const seat = { site, copy, reins, emit, desk: await layDesk(site, copy, request.task) };
     const stopTools = await serveAgentTools(workshop, seat, request, origin);
     const run = await runAgent(seat, request).finally(stopTools);

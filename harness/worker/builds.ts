@@ -1,8 +1,7 @@
 import { readFile, writeFile } from "node:fs/promises";
 import { join } from "node:path";
-import type { Change } from "../git/changes.ts";
+import { type Change, changeKey } from "../git/changes.ts";
 import { kindOfPath } from "../proof/path-kinds.ts";
-import { shortHash } from "../text/names.ts";
 import type { Site } from "./site.ts";
 
 /** What `setup` and `build` made of one source tree: each path, and the folder that keeps a clean copy of it. */
@@ -43,5 +42,5 @@ export function buildKey({ config }: Site, changes: Change[]): { key: string; ne
   const relevant = changes.filter(
     ({ path }) => (config.build && kindOf(path) === "implementation") || (needsSetup && MANIFEST.test(path)),
   );
-  return { key: relevant.length === 0 ? BASE_KEY : shortHash(JSON.stringify(relevant), 32), needsSetup };
+  return { key: relevant.length === 0 ? BASE_KEY : changeKey(relevant), needsSetup };
 }

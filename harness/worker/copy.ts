@@ -67,8 +67,13 @@ export class Copy {
     return [...this.#products.keys()];
   }
 
-  /** Leaves exactly `commit` here, and what `setup` and `build` make of it. Throws a StepFailure if they fail. */
-  async checkOut(commit: string, signal: AbortSignal): Promise<void> {
+  /** Leaves exactly `commit` here, and what `setup` and `build` make of `built`. Throws a StepFailure if they fail. */
+  async checkOut(commit: string, signal: AbortSignal, built = commit): Promise<void> {
+    if (built !== commit) {
+      await this.checkOut(built, signal);
+      await restoreTrackedFiles(this.tree, commit);
+      return this.#settle(commit, this.#products);
+    }
     const { config, mirror, base } = this.#site;
     const changes = config.setup || config.build ? await changesBetween(mirror, base, commit) : [];
     const { key, needsSetup } = buildKey(this.#site, changes);

@@ -32,7 +32,8 @@ export async function packUp({ checkout, scratch, base, config, notices }: Job):
   return {
     base,
     submodules: found,
-    config,
+    // No sandbox has a use for the channels, and their URLs are secrets.
+    config: { ...config, notify: [] },
     passed: passedVariables(config),
     secrets: passedSecrets(config),
   };

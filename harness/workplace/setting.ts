@@ -1,3 +1,4 @@
+import { basename } from "node:path";
 import { type Overrides, withOverrides } from "../config/overrides.ts";
 import { readConfig } from "../config/read-config.ts";
 import type { Config, ConfigFile } from "../config/schema.ts";
@@ -6,6 +7,7 @@ import { findCheckout, headOf } from "../git/checkout.ts";
 import type { Repository } from "../git/git.ts";
 import { snapshotWorkingTree } from "../git/snapshot.ts";
 import { commitTree, workingTree } from "../git/tree.ts";
+import { Herald } from "../notify/herald.ts";
 import { loadProject, type Project } from "../project/project.ts";
 import type { Run } from "../runs/run.ts";
 import { RunFolder } from "../runs/run-folder.ts";
@@ -23,6 +25,7 @@ export type Setting = {
   secrets: Secrets;
   mask: Mask;
   notices: Notices;
+  herald: Herald;
   signal: AbortSignal;
 };
 
@@ -37,7 +40,9 @@ export async function openSetting(
 ): Promise<Setting> {
   const checkout = await findCheckout(cwd);
   const file = withOverrides(await readConfig(checkout.path, await findScope(checkout, cwd)), overrides);
-  return { checkout, file, flags: overrides, ...(await secrecyOf(file)), notices, signal };
+  const { secrets, mask } = await secrecyOf(file);
+  const herald = new Herald(file.notify, `mapmend in ${basename(checkout.path)}`, mask, notices);
+  return { checkout, file, flags: overrides, secrets, mask, notices, herald, signal };
 }
 
 /** The setting for the package that a run is of, and with the sandbox that it was started in unless a flag names another. */

@@ -2,6 +2,7 @@ import { diffLines } from "diff";
 import { z } from "zod";
 import type { Crew } from "../crew/crew.ts";
 import { ownRun } from "../crew/own-run.ts";
+import { requireModel } from "../crew/require-model.ts";
 import { changesBetween, patchBetween } from "../git/changes.ts";
 import { commitWith } from "../git/commits.ts";
 import { commitTree } from "../git/tree.ts";
@@ -13,7 +14,6 @@ import { emptyHeadings, type Heading } from "../tutorial/empty-headings.ts";
 import { projectOnDisk, type Setting, withSnapshot } from "../workplace/setting.ts";
 import { withWorkplace } from "../workplace/workplace.ts";
 import { bringHome } from "./bring-home.ts";
-import { requireModel } from "./require-model.ts";
 
 const answerSchema = z.object({
   mistakes: z.array(z.object({ command: z.string(), expected: z.string(), actual: z.string() })),

@@ -1,4 +1,5 @@
 import { join } from "node:path";
+import { requireModel } from "../crew/require-model.ts";
 import { UserError } from "../errors/user-error.ts";
 import { tryUntestedBlocks } from "../map/baseline.ts";
 import type { Project } from "../project/project.ts";
@@ -7,7 +8,6 @@ import { blocksToSync, type NewTest } from "../suite/sync/sync.ts";
 import { type Setting, withSnapshot } from "../workplace/setting.ts";
 import { checkProgramsStart } from "../workplace/start-check.ts";
 import { withWorkplace } from "../workplace/workplace.ts";
-import { requireModel } from "./require-model.ts";
 
 /** Writes a test into the checkout for each block that has none. */
 export async function writeMissingTests(setting: Setting, project: Project, withAgent: boolean): Promise<NewTest[]> {

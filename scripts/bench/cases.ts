@@ -94,7 +94,7 @@ export const CASES: Record<string, Case> = {
       return async () => {
         await run`rm -r reports/${id} && cp -a ../mapped reports/${id} && git update-ref -d refs/heads/mapmend/${id}`;
         const own = await timed(() => run`node ${MAIN} integrate --json`);
-        const { integration, usage }: Run = own.result.json();
+        const { integration, usage }: Run = JSON.parse(own.result.stdout);
         assert.equal(integration?.commits.length, shape.tests);
         await run`git worktree add --quiet --detach ${path}-picked ${base}`;
         const pick = `cd ${path}-picked; for commit in ${commits.join(" ")}; do git cherry-pick $commit; done`;

@@ -36,7 +36,7 @@ export function ClaimAndProof({ detail: { task, claim } }: { detail: TaskDetail 
           <dl class="proof">
             <dt>Before</dt>
             <dd>
-              <Badge state={before} /> {runs(evidence.before)}
+              <Badge state={before} /> {task.issue ? "it had no test" : runs(evidence.before)}
             </dd>
             <dt>After</dt>
             <dd>
@@ -65,6 +65,20 @@ export function ClaimAndProof({ detail: { task, claim } }: { detail: TaskDetail 
               <Line text={reason} />
             </p>
           ))}
+          {task.review && (
+            <p class="quiet">
+              Reviewed: {count(task.review.findings.length, "finding")}.
+              {task.review.findings.map(
+                ({ status, summary }) =>
+                  (status === "addressed" || status === "refuted") && (
+                    <span key={summary}>
+                      <br />
+                      Since {status}: <Line text={summary} />
+                    </span>
+                  ),
+              )}
+            </p>
+          )}
           {marks.map(({ kind, detail }) => (
             <p key={detail} class="callout warn">
               <b>{MARK_LABELS[kind]}:</b> <Line text={detail} />
@@ -85,7 +99,9 @@ export function Moments({
 }): JSX.Element {
   return (
     <div class="sides">
-      <Moment title={hasAgent ? "Before" : "The run"} evidence={task.evidence.before} records={before} />
+      {!task.issue && (
+        <Moment title={hasAgent ? "Before" : "The run"} evidence={task.evidence.before} records={before} />
+      )}
       {task.evidence.after && <Moment title="After" evidence={task.evidence.after} records={after} />}
     </div>
   );

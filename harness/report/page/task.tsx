@@ -65,12 +65,12 @@ function Body({ id, overview }: { id: string; overview: Overview }): JSX.Element
   const detail = usePart(`task/${id}`);
   if (!detail) return <p class="quiet">Loading…</p>;
   const { task, diffs } = detail;
-  const { block, test, commits, earlierTries } = task;
+  const { block, issue, test, commits, earlierTries } = task;
   const hasAgent = overview.kind !== "test";
   return (
     <>
       <Section
-        title="Block"
+        title={issue ? `Issue ${issue.number}` : "Block"}
         note={
           block ? (
             <a href={hrefOf({ view: "tutorial", doc: block.doc, line: String(block.line) })}>
@@ -81,8 +81,8 @@ function Body({ id, overview }: { id: string; overview: Overview }): JSX.Element
           )
         }
       >
-        {block ? (
-          <pre class="card code">{block.text}</pre>
+        {block || issue ? (
+          <pre class="card code">{block?.text ?? issue?.body}</pre>
         ) : (
           <p class="card empty">This test cites no block that is in the tutorials.</p>
         )}

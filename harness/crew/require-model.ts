@@ -1,8 +1,8 @@
 import { settingsOf } from "../config/roles.ts";
 import type { Role } from "../config/schema.ts";
-import { hireAgent } from "../crew/hire.ts";
 import { UserError } from "../errors/user-error.ts";
 import type { Setting } from "../workplace/setting.ts";
+import { hireAgent } from "./hire.ts";
 
 export async function requireModel({ file, checkout }: Setting, role: Role, command: string): Promise<void> {
   if (settingsOf(file, role).agent.name === "builtin") {

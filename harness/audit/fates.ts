@@ -1,0 +1,74 @@
+import { changeKey, changesBetween } from "../git/changes.ts";
+import type { Repository } from "../git/git.ts";
+import { isAncestor, type Logged, mapmendHistory } from "../git/history.ts";
+import { findObject } from "../git/objects.ts";
+import type { BranchCommit, Declined, Run } from "../runs/run.ts";
+
+/** `open` is not merged, and may yet be. */
+export type Fate = "kept" | "dropped" | "reverted" | "open";
+
+/** One fix of a run's. Only one that reached the branch has a `commit`. */
+export type Fated = { subject: string; tasks: string[]; fate: Fate; commit?: BranchCommit };
+
+export type FateFinder = (run: Run) => Promise<Fated[]>;
+
+/** Reads what became of each fix from the history of `tip`, however it was merged. */
+export async function fateFinder(repository: Repository, tip: string): Promise<FateFinder> {
+  const history = await mapmendHistory(repository, tip);
+  const isUndone = async ({ sha }: BranchCommit): Promise<boolean> => {
+    if (!(await findObject(repository, sha))) return false;
+    const [own, since] = await Promise.all([sha, tip].map((to) => changesBetween(repository, `${sha}^`, to)));
+    return !own?.some(({ path }) => since?.some((other) => other.path === path));
+  };
+  const isReverted = (commit: Logged): boolean =>
+    history.some((later) => later.reverts.some((sha) => commit.sha.startsWith(sha)) && !isReverted(later));
+
+  return async ({ id, tasks, integration }) => {
+    const { commits = [], dropped = [], isClosed, mergedAs } = integration ?? {};
+    const merged = history.filter(({ message }) =>
+      message.split("\n").some((line) => line.trim() === `Mapmend-Run: ${id}`),
+    );
+    // A squash may have been given a message of its own.
+    const isSquashed = merged.length === 0 && mergedAs !== undefined && (await isAncestor(repository, mergedAs, tip));
+    const squashed = isSquashed ? { sha: mergedAs, message: "", reverts: [] } : undefined;
+    const onBranch = commits
+      .filter(({ rank }) => rank !== null)
+      .map(async (commit): Promise<Fated> => {
+        const landed =
+          merged.find(({ sha, message }) => sha === commit.sha || message.includes(commit.subject)) ?? squashed;
+        const isGone = landed && (isReverted(landed) || (await isUndone(commit)));
+        const fate = landed ? (isGone ? "reverted" : "kept") : merged.length > 0 || isClosed ? "dropped" : "open";
+        return { subject: commit.subject, tasks: commit.tasks, fate, commit };
+      });
+    const leftOff = tasks
+      .filter((task) => dropped.includes(task.id))
+      .flatMap(({ id: task, commits: own }): Fated[] => {
+        const main = own.find(({ kind }) => kind === "implementation") ?? own[0];
+        return main ? [{ subject: main.subject, tasks: [task], fate: "dropped" }] : [];
+      });
+    return [...(await Promise.all(onBranch)), ...leftOff];
+  };
+}
+
+/** What the user has turned down of a run's work. */
+export async function declinedIn(run: Run, fixes: Fated[], repository: Repository): Promise<Declined[]> {
+  const declined: Declined[] = [];
+  for (const { subject, tasks, fate } of fixes) {
+    if (fate !== "dropped" && fate !== "reverted") continue;
+    for (const { id, test, commits } of run.tasks.filter((task) => tasks.includes(task.id))) {
+      const tip = commits.at(-1)?.sha;
+      const changes =
+        tip && (await findObject(repository, tip)) ? await changesBetween(repository, run.start, tip) : [];
+      declined.push({
+        run: run.id,
+        task: id,
+        test: test.name,
+        subject,
+        fate,
+        paths: changes.slice(0, 5).map(({ path }) => path),
+        key: changeKey(changes),
+      });
+    }
+  }
+  return declined;
+}

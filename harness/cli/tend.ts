@@ -1,0 +1,15 @@
+import type { Overrides } from "../config/overrides.ts";
+import { type TendOptions, tend } from "../tend/tend.ts";
+import { inRepository } from "./context.ts";
+import { harmless, type JsonFlag } from "./output.ts";
+
+export function run(flags: JsonFlag & Overrides & TendOptions): Promise<void> {
+  return inRepository(flags, async (setting, output) => {
+    const tended = await setting.herald.around("tend", () => tend(setting, flags));
+    output.document(tended);
+    for (const { number, state, detail, url } of tended)
+      output.info(`#${number} ${state}: ${harmless(detail)} ${output.colours.dim(url)}`);
+    if (tended.length === 0) output.info("mapmend has no open pull request.");
+    if (tended.some(({ state }) => state === "error")) process.exitCode = 1;
+  });
+}

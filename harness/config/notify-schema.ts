@@ -1,0 +1,27 @@
+import { z } from "zod";
+
+/** An empty one turns its channel off, so that `${URL:-}` does no harm where the variable is not set. */
+const url = z.string().regex(/^(https?:\/\/\S+)?$/, "must be a URL");
+
+export const channelSchema = z.discriminatedUnion("name", [
+  z.strictObject({ name: z.literal("slack"), url }),
+  z.strictObject({ name: z.literal("discord"), url }),
+  z.strictObject({
+    name: z.literal("telegram"),
+    token: z.string(),
+    chatId: z.union([z.string(), z.int()]),
+    url: url.default("https://api.telegram.org"),
+  }),
+  z.strictObject({ name: z.literal("webhook"), url, token: z.string().optional() }),
+]);
+
+export type Channel = z.infer<typeof channelSchema>;
+
+/** Whoever has one of these can post. */
+export function secretsOfChannels(channels: Channel[]): Record<string, string> {
+  const values = channels.flatMap((channel) => [
+    channel.name === "telegram" ? undefined : channel.url,
+    "token" in channel ? channel.token : undefined,
+  ]);
+  return Object.fromEntries(values.flatMap((value, index) => (value ? [[`notify ${index}`, value]] : [])));
+}

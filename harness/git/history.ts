@@ -1,0 +1,26 @@
+import { gitList, type Repository, tryGit } from "./git.ts";
+
+/** `reverts` are the commits that its message says that it reverts. */
+export type Logged = { sha: string; message: string; reverts: string[] };
+
+/** The commits up to `tip` that mapmend made, however they were merged, and all that revert any commit. Newest first. */
+export async function mapmendHistory(repository: Repository, tip: string): Promise<Logged[]> {
+  const entries = await gitList(repository, [
+    "log",
+    "-z",
+    "--format=%H %B",
+    "--grep=Mapmend-Run: ",
+    "--grep=This reverts commit ",
+    tip,
+    "--",
+  ]);
+  return entries.map((entry) => ({
+    sha: entry.slice(0, entry.indexOf(" ")),
+    message: entry.slice(entry.indexOf(" ") + 1),
+    reverts: [...entry.matchAll(/This reverts commit ([\da-f]{7,})/g)].map(([, sha = ""]) => sha),
+  }));
+}
+
+export async function isAncestor(repository: Repository, commit: string, tip: string): Promise<boolean> {
+  return (await tryGit(repository, ["merge-base", "--is-ancestor", "--end-of-options", commit, tip])) !== undefined;
+}
