@@ -1,4 +1,4 @@
-import { existsSync, statSync } from "node:fs";
+import { existsSync, mkdirSync, statSync } from "node:fs";
 import { $, which } from "zx";
 
 /** Debian's packages, each under a command that it provides. */
@@ -26,4 +26,14 @@ const installed = `${PARTS}/node_modules/.package-lock.json`;
 if (!existsSync(installed) || statSync(installed).mtimeMs < statSync(`${PARTS}/package-lock.json`).mtimeMs) {
   // `npm ci` insists that the lockfile has opencode's binary for every platform, and a mirror may hold only some.
   await run`npm install --no-save --prefix ${PARTS}`;
+}
+
+// Only this one file of the package, which unpacks to 400 MB.
+const CACHE = `${PARTS}/.cache`;
+if (!existsSync(`${CACHE}/api.github.com.json`)) {
+  mkdirSync(CACHE, { recursive: true });
+  const archive = (await $({ cwd: CACHE })`npm pack --silent @octokit/openapi@24.0.0`).stdout.trim();
+  await $({
+    cwd: CACHE,
+  })`tar xzf ${archive} --strip-components=2 package/generated/api.github.com.json && rm ${archive}`;
 }

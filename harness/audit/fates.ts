@@ -1,8 +1,10 @@
-import { changeKey, changesBetween } from "../git/changes.ts";
+import type { Config } from "../config/schema.ts";
+import { changesBetween } from "../git/changes.ts";
 import type { Repository } from "../git/git.ts";
 import { isAncestor, type Logged, mapmendHistory } from "../git/history.ts";
 import { findObject } from "../git/objects.ts";
 import type { BranchCommit, Declined, Run } from "../runs/run.ts";
+import { workKey } from "./work-key.ts";
 
 /** `open` is not merged, and may yet be. */
 export type Fate = "kept" | "dropped" | "reverted" | "open";
@@ -51,7 +53,12 @@ export async function fateFinder(repository: Repository, tip: string): Promise<F
 }
 
 /** What the user has turned down of a run's work. */
-export async function declinedIn(run: Run, fixes: Fated[], repository: Repository): Promise<Declined[]> {
+export async function declinedIn(
+  run: Run,
+  fixes: Fated[],
+  repository: Repository,
+  config: Config,
+): Promise<Declined[]> {
   const declined: Declined[] = [];
   for (const { subject, tasks, fate } of fixes) {
     if (fate !== "dropped" && fate !== "reverted") continue;
@@ -66,7 +73,7 @@ export async function declinedIn(run: Run, fixes: Fated[], repository: Repositor
         subject,
         fate,
         paths: changes.slice(0, 5).map(({ path }) => path),
-        key: changeKey(changes),
+        key: workKey(changes, config),
       });
     }
   }

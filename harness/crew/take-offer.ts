@@ -21,7 +21,7 @@ export async function takeOffer(id: string, offer: Offer, context: TaskContext):
   if (!(await findObject(job.checkout, tip))) await copyCommits(job.scratch, job.checkout, [tip], folder.run.start);
   const proved = await record(folder.task(id), attempt, weighed, context);
   // Another test's fix has been reviewed as that task's.
-  const task = offer.review
+  const task = offer.review?.isComplete
     ? withReview(proved, offer.review)
     : offer.run === folder.run.id
       ? proved

@@ -1,4 +1,5 @@
-import { changeKey, changesBetween, patchBetween } from "../git/changes.ts";
+import { workKey } from "../audit/work-key.ts";
+import { changesBetween, patchBetween } from "../git/changes.ts";
 import { deleteRef, setRef } from "../git/transfer.ts";
 import { decideOutcome, isAccepted } from "../proof/outcome.ts";
 import type { Proof } from "../proof/prove.ts";
@@ -32,7 +33,7 @@ export async function weigh(
   const key =
     commits.length > 0 &&
     declined.length > 0 &&
-    changeKey(await changesBetween(job.scratch, start, commits.at(-1)?.sha));
+    workKey(await changesBetween(job.scratch, start, commits.at(-1)?.sha), job.config);
   const repeated = declined.filter((one) => one.key === key).slice(0, 1);
   const violations = [
     ...proof.violations,

@@ -21,6 +21,12 @@ export async function mapmendHistory(repository: Repository, tip: string): Promi
   }));
 }
 
+/** The subjects of the commits after `from` up to `to` that touch any of `paths`, newest first. */
+export function subjectsTouching(repository: Repository, from: string, to: string, paths: string[]): Promise<string[]> {
+  const log = ["log", "-z", "--format=%s", "--max-count=20", `${from}..${to}`];
+  return gitList(repository, [...log, "--", ...paths.map((path) => `:(literal)${path}`)]);
+}
+
 export async function isAncestor(repository: Repository, commit: string, tip: string): Promise<boolean> {
   return (await tryGit(repository, ["merge-base", "--is-ancestor", "--end-of-options", commit, tip])) !== undefined;
 }

@@ -92,7 +92,7 @@ function remembering(task: Task, earlier: Earlier | undefined, settler: Earlier 
   return settler ? asBefore(settler, "unchanged") : task;
 }
 
-async function recall({ agent, prompt }: Asking, { checkout, base }: Job): Promise<Memory> {
+async function recall({ agent, prompt }: Asking, { checkout, base, config }: Job): Promise<Memory> {
   const memory = emptyMemory();
   const declined = new Map<string, Declined>();
   let fatesIn: FateFinder | undefined;
@@ -106,8 +106,9 @@ async function recall({ agent, prompt }: Asking, { checkout, base }: Job): Promi
         if (!memory.settled.has(source)) memory.settled.set(source, earlier);
     }
     if (run.integration) fatesIn ??= await fateFinder(checkout, base);
+    const ofRun = await declinedIn(run, (await fatesIn?.(run)) ?? [], checkout, config);
     // Each run passes on what it was told, so that it outlasts the run that it is about.
-    for (const one of [...(await declinedIn(run, (await fatesIn?.(run)) ?? [], checkout)), ...(run.declined ?? [])])
+    for (const one of [...ofRun, ...(run.declined ?? [])])
       if (!declined.has(`${one.task} ${one.key}`)) declined.set(`${one.task} ${one.key}`, one);
     if (++runsRead === MOST_RUNS_READ) break;
   }

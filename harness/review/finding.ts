@@ -18,8 +18,13 @@ const findingSchema = reportedSchema.extend({
   note: z.string().optional(),
 });
 
-/** `notes` tell of steps that went on without their agent, and of a fixer's change that was discarded. */
-export const reviewSchema = z.object({ findings: z.array(findingSchema), notes: z.array(z.string()) });
+export const reviewSchema = z.object({
+  findings: z.array(findingSchema),
+  /** Of steps that went on without their agent, and of a fixer's change that was discarded. */
+  notes: z.array(z.string()),
+  /** Every role that was asked has answered, so a later night need not ask again. */
+  isComplete: z.boolean(),
+});
 
 export type Reported = z.infer<typeof reportedSchema>;
 export type Finding = z.infer<typeof findingSchema>;

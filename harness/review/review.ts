@@ -63,8 +63,9 @@ export async function reviewed(task: Task, context: TaskContext): Promise<Task> 
         })
       : undefined;
   const mended = fixer?.tip ? await tryMending(task, tip, fixer.tip, job.config.review.maxLines, context) : undefined;
+  const isComplete = notes.length === 0;
   if (typeof mended === "string") notes.push(`The fixer's change was discarded, and the original stands. ${mended}`);
-  if (typeof mended !== "object") return withReview(task, { findings, notes });
+  if (typeof mended !== "object") return withReview(task, { findings, notes, isComplete });
 
   const { addressed = [] } = fixerSchema.safeParse(fixer?.answer).data ?? {};
   const statusOf = (finding: Finding): Finding["status"] =>
@@ -72,6 +73,7 @@ export async function reviewed(task: Task, context: TaskContext): Promise<Task> 
   return withReview(mended, {
     findings: findings.map((finding) => ({ ...finding, status: statusOf(finding) })),
     notes,
+    isComplete,
   });
 }
 

@@ -6,6 +6,7 @@ import { UserError } from "../errors/user-error.ts";
 import { changesBetween } from "../git/changes.ts";
 import { userIdentity } from "../git/checkout.ts";
 import { commitWith, lineOfCommits, makeCommit, treeOf } from "../git/commits.ts";
+import { subjectsTouching } from "../git/history.ts";
 import { hasConflictMarkers, mergeTrees } from "../git/merge.ts";
 import { copyCommits, setRef } from "../git/transfer.ts";
 import { createRun } from "../map/new-run.ts";
@@ -64,12 +65,10 @@ async function askAndProve(
         message: `Merge ${baseBranch}, with its conflicts`,
       })
     : head;
-  const {
-    tip = marked,
-    crash,
-    answer,
-  } = await crew.send({ role: "tender", start: head, from: marked, brief: { conflicts, baseBranch, checks, requests } })
-    .done;
+  // The agent's copy has the other side's changes, but not its history.
+  const incoming = isMerge ? await subjectsTouching(checkout, head, base, conflicts) : [];
+  const brief = { conflicts, incoming, baseBranch, checks, requests };
+  const { tip = marked, crash, answer } = await crew.send({ role: "tender", start: head, from: marked, brief }).done;
   if (crew.gate.halted) throw new UserError(`The agent was cut short. ${crew.gate.halted.reason}`, { exitCode: 1 });
   const done = { run: folder.run.id, summary: mask(answerSchema.safeParse(answer).data?.summary ?? "") };
   const tree = await treeOf(scratch, tip);

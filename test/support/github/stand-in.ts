@@ -3,6 +3,8 @@ import { createServer } from "node:http";
 import { join } from "node:path";
 import { text } from "node:stream/consumers";
 import { createEmulator } from "emulate";
+import { bridgeToGit } from "./git-bridge.ts";
+import { faultsOf } from "./openapi.ts";
 
 export const TOKEN = "stand-in-token";
 
@@ -13,7 +15,8 @@ async function listen(server) {
 
 /**
  * The GitHub stand-in, with the repository me/r, behind a proxy on loopback. `intercept` may answer a request itself,
- * for the faults and endpoints that the stand-in lacks.
+ * for the faults and endpoints that the stand-in lacks. A request that GitHub's API does not describe is refused, and
+ * makes `close` throw.
  */
 export async function startGitHub(users = []) {
   const probe = createServer();
@@ -21,6 +24,7 @@ export async function startGitHub(users = []) {
   await new Promise((resolve) => probe.close(resolve));
 
   const github = { requests: [], intercept: undefined };
+  const faults = [];
   const proxy = createServer(async (request, response) => {
     const body = await text(request);
     const seen = {
@@ -40,7 +44,13 @@ export async function startGitHub(users = []) {
       const link = answer.headers.get("link")?.replaceAll(`http://127.0.0.1:${port}`, github.url);
       return { status: answer.status, headers: link ? { link } : {}, body: await answer.text() };
     };
-    const answer = (await github.intercept?.(seen, forward)) ?? (await forward());
+    const found = /^\/(graphql|storage)/.test(seen.url) ? [] : faultsOf(seen);
+    faults.push(...found.map((fault) => `${seen.method} ${seen.url}: ${fault}`));
+    const answer = found[0]
+      ? { status: 422, body: { message: found[0] } }
+      : ((await github.intercept?.(seen, forward)) ??
+        (await github.bridge?.answer(seen, forward)) ??
+        (await forward()));
     response.writeHead(answer.status, { "content-type": "application/json", ...answer.headers });
     response.end(typeof answer.body === "string" ? answer.body : JSON.stringify(answer.body ?? {}));
   });
@@ -54,7 +64,13 @@ export async function startGitHub(users = []) {
     tokens,
     github: { users: logins.map((login) => ({ login })), repos: [{ owner: "me", name: "r", auto_init: true }] },
   };
-  const emulator = await createEmulator({ service: "github", port, baseUrl: `http://127.0.0.1:${port}`, seed });
+  const emulator = await createEmulator({
+    service: "github",
+    hostname: "127.0.0.1",
+    port,
+    baseUrl: `http://127.0.0.1:${port}`,
+    seed,
+  });
 
   return Object.assign(github, {
     async api(method, path, body, token = TOKEN) {
@@ -77,10 +93,16 @@ export async function startGitHub(users = []) {
       Object.assign(project.env, { GITHUB_API_URL: github.url, GH_TOKEN: TOKEN });
       return bare;
     },
+    /** As `addRemote`, and pull requests follow that repository. */
+    addLiveRemote(project) {
+      github.bridge = bridgeToGit(github, github.addRemote(project), project.env);
+      return github.bridge;
+    },
     async close() {
       proxy.closeAllConnections();
       proxy.close();
       await emulator.close();
+      if (faults.length > 0) throw new Error(`Against GitHub's OpenAPI description:\n${faults.join("\n")}`);
     },
   });
 }

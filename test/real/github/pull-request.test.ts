@@ -1,7 +1,7 @@
 import { afterAll, beforeAll, expect, test } from "vitest";
-import { startGitHub, TOKEN } from "../support/github.ts";
-import { showProject } from "../support/project.ts";
-import { scriptedAgent } from "../support/scripted-agent.ts";
+import { startGitHub, TOKEN } from "../../support/github/stand-in.ts";
+import { showProject } from "../../support/project.ts";
+import { scriptedAgent } from "../../support/scripted-agent.ts";
 
 const agent = scriptedAgent({ a: "env; echo right > lib/a; commit 'Fix a'; claim fixed" });
 const project = showProject({ a: "wrong" }, { agent, proof: { runs: 1 }, env: ["GH_TOKEN"] });
@@ -67,7 +67,7 @@ test("after --drop it updates that pull request, found on a later page", async (
       ? forward("/repos/me/r/pulls?per_page=1&sort=created&direction=desc")
       : undefined;
   const { integration } = await project.json(["integrate", "--pr", "--drop", run.tasks[0].id]);
-  expect(github.requests.map(({ method }) => method)).toEqual(["GET", "GET", "GET", "GET", "PATCH"]);
+  expect(github.requests.map(({ method }) => method)).toEqual(["GET", "GET", "GET", "GET", "GET", "PATCH"]);
   expect(await ownPulls()).toMatchObject([
     { title: "mapmend: tests and docs", body: expect.stringContaining("It was dropped.") },
   ]);
@@ -79,6 +79,6 @@ test("commits that a person pushed to the branch are never overwritten", async (
   const theirs = project.git("commit-tree", "HEAD^{tree}", "-p", remoteTip(), "-m", "Theirs");
   project.git("push", "--quiet", "origin", `${theirs}:refs/heads/mapmend/${run.id}`);
   const { exitCode, stderr } = await project.mapmend(["integrate", "--pr"]);
-  expect([exitCode, stderr]).toEqual([1, expect.stringContaining("has commits that mapmend did not push")]);
+  expect([exitCode, stderr]).toEqual([1, expect.stringContaining("has commits that this run did not push")]);
   expect(remoteTip()).toBe(theirs);
 });

@@ -1,0 +1,95 @@
+import { execFileSync } from "node:child_process";
+
+/**
+ * The stand-in holds no git data, so this joins it to the bare remote: a pull request's head is the branch's real tip,
+ * and merging really merges. It also scripts what the stand-in lacks: the GraphQL call, and jobs' logs.
+ */
+export function bridgeToGit(github, bare, env) {
+  const git = (...args) => execFileSync("git", args, { cwd: bare, env, encoding: "utf8", stdio: "pipe" }).trim();
+  const drafts = new Set();
+  const mergeCommits = new Map();
+  const twins = new Map();
+  const logs = new Map();
+
+  /** The stand-in's commit for a real one. */
+  async function twinOf(sha) {
+    if (!twins.has(sha)) {
+      const { object } = await github.api("GET", "/git/ref/heads/main");
+      const { commit, tree = commit.tree } = await github.api("GET", `/git/commits/${object.sha}`);
+      twins.set(sha, (await github.api("POST", "/git/commits", { message: sha, tree: tree.sha, parents: [] })).sha);
+    }
+    return twins.get(sha);
+  }
+
+  const asReal = (pull) => ({
+    ...pull,
+    draft: drafts.has(pull.node_id),
+    head: {
+      ...pull.head,
+      sha: git("for-each-ref", "--format=%(objectname)", `refs/heads/${pull.head.ref}`) || pull.head.sha,
+    },
+    merge_commit_sha: mergeCommits.get(pull.number) ?? null,
+  });
+  const pullOf = async (number) => asReal(await github.api("GET", `/pulls/${number}`));
+
+  async function merge(number, { sha }) {
+    const { head, base, draft } = await pullOf(number);
+    if (draft) return { status: 405, body: { message: "Pull Request is still a draft" } };
+    if (sha !== head.sha) return { status: 409, body: { message: "Head branch was modified." } };
+    const messages = git("log", "--format=%B", `${base.ref}..${sha}`);
+    const tree = git("merge-tree", "--write-tree", base.ref, sha);
+    const commit = git("commit-tree", tree, "-p", base.ref, "-p", sha, "-m", `Merge pull request #${number}`);
+    git("update-ref", `refs/heads/${base.ref}`, commit);
+    mergeCommits.set(number, commit);
+    for (const [, issue] of messages.matchAll(/\b(?:close[sd]?|fix(?:e[sd])?|resolve[sd]?):? #(\d+)/gi))
+      await github.api("PATCH", `/issues/${issue}`, { state: "closed" });
+    return { status: 200, body: await github.api("PUT", `/pulls/${number}/merge`, {}) };
+  }
+
+  async function answer({ method, url, body }, forward) {
+    const [, route, id] = /^\/(?:repos\/me\/r\/)?([a-z/]+?)(?:\/(\d+|[\da-f]{40})\b.*|\?.*)?$/.exec(url) ?? [];
+    const edited = async (forwarded, edit) => {
+      const { status, headers, body: text } = await forwarded;
+      return { status, headers, body: status < 300 ? edit(JSON.parse(text)) : text };
+    };
+    if (route === "graphql") {
+      const isKnown = body.query.includes("markPullRequestReadyForReview") && drafts.delete(body.variables.id);
+      return { status: 200, body: isKnown ? { data: {} } : { errors: [{ message: "There is no such draft." }] } };
+    }
+    if (route === "actions/jobs") return { status: 302, headers: { location: `${github.url}/storage/${id}` } };
+    if (route === "storage") return { status: 200, headers: { "content-type": "text/plain" }, body: logs.get(id) };
+    if (route === "commits" && url.includes("/check-runs")) {
+      const ofActions = (run) => (logs.has(String(run.id)) ? { ...run, app: { slug: "github-actions" } } : run);
+      return edited(forward(url.replace(id, await twinOf(id))), (page) => ({
+        ...page,
+        check_runs: page.check_runs.map(ofActions),
+      }));
+    }
+    if (route !== "pulls") return undefined;
+    if (url.endsWith("/merge")) return merge(Number(id), body);
+    if (method === "POST" && !id) {
+      const pull = await github.api("POST", "/pulls", { ...body, draft: false });
+      if (body.draft) drafts.add(pull.node_id);
+      return { status: 201, body: asReal(pull) };
+    }
+    if (/pulls\/\d+\//.test(url)) return undefined;
+    return edited(forward(), (found) => (id ? asReal(found) : found.map(asReal)));
+  }
+
+  return {
+    answer,
+    git,
+    pullOf,
+    /** Reports a check of the pull request's head. With a `log`, it is a job of GitHub Actions. */
+    async check(number, name, conclusion, log) {
+      const head_sha = await twinOf((await pullOf(number)).head.sha);
+      const state = conclusion ? { status: "completed", conclusion } : { status: "in_progress" };
+      const { id } = await github.api("POST", "/check-runs", { name, head_sha, ...state });
+      if (log) logs.set(String(id), log);
+    },
+    async review(number, login, event, body = "") {
+      const commit_id = (await pullOf(number)).head.sha;
+      return github.api("POST", `/pulls/${number}/reviews`, { event, body, commit_id }, login);
+    },
+  };
+}
