@@ -14,6 +14,7 @@ const MAKE_ROOT = `
   for library in $(ldd usr/bin/* | grep -o '/[^ ]*\\.so[^ ]*' | sort -u); do
     mkdir -p ".$(dirname $library)"; cp -L $library .$library
   done
+  cp -L /lib/*-linux-gnu/lib{rt,util}.so.1 lib/*-linux-gnu/ # In every glibc, and needed by vitest and the PTY.
   echo root:x:0:0::/root:/bin/bash > etc/passwd
   tar -c . | "\${@:2}" import --quiet --change 'ENV PATH=/usr/bin' - localhost/base:1
   rm -r ../root`;
