@@ -1,5 +1,6 @@
 import { expect, test } from "vitest";
-import { parseConfig, serialiseConfig } from "./read-config.ts";
+import { Project } from "../../test/support/project.ts";
+import { parseConfig, readConfig, serialiseConfig } from "./read-config.ts";
 
 test("every key is optional", () => {
   expect(parseConfig("", {})).toMatchObject({ agent: { name: "builtin" }, tests: { dir: "e2e" }, timeout: "30m" });
@@ -26,4 +27,17 @@ test.each([
   ["{ setup: '${UNSET}' }", "${UNSET} is not set."],
 ])("%s is refused", (text, message) => {
   expect(() => parseConfig(text, {})).toThrow(message);
+});
+
+test("every file that the config names to steer mapmend is protected", async () => {
+  const config = {
+    rules: "house/rules.txt",
+    roles: { integrator: { prompt: "house/rank.txt", agent: { name: "module", module: "./house/agent.mjs" } } },
+  };
+  const { proof } = await readConfig(new Project({ "mapmend.config.json": config }).path);
+  expect(proof.protected.filter((path) => path.startsWith("house/")).sort()).toEqual([
+    "house/agent.mjs",
+    "house/rank.txt",
+    "house/rules.txt",
+  ]);
 });

@@ -7,7 +7,7 @@ const EXTENSIONS = `
 `;
 
 const EXTENSION = new RegExp(
-  `[\\w*}\\]\\p{L}]\\.(${EXTENSIONS.trim().split(/\s+/).join("|")}|\\*|\\{[\\w,]+\\})$`,
+  `[\\w*}\\]\\p{L}\\p{M}]\\.(${EXTENSIONS.trim().split(/\s+/).join("|")}|\\*|\\{[\\w,]+\\})$`,
   "iu",
 );
 const DOT_FILE = /(^|\/)\.(\w[\w-]*(rc|ignore|config)|env(\.\w+)?)$/;

@@ -155,3 +155,12 @@ test("any text at all gives blocks that lie in order within it", () => {
   );
   fc.assert(property, { seed: 11, numRuns: 600 });
 });
+
+test.each([
+  ["NFC", "NFD"],
+  ["NFD", "NFC"],
+])("a file whose accent is %s in the prose and %s in the command is supplied", (inProse, inCommand) => {
+  const [named, path] = [inProse, inCommand].map((form) => "café.txt".normalize(form));
+  const blocks = read("README.md", `Save this as \`${named}\`:\n\n    milk\n\nThen:\n\n    $ notes import ${path}\n`);
+  expect(blocks.at(-1).commands[0].inputs).toMatchObject([{ kind: "write", path }]);
+});

@@ -11,7 +11,9 @@ const MOST_COPIES = 50;
 
 /** The shown files that `path` names. The last one above wins, unless only a later one is in the same section. */
 export function shownFiles({ shown }: Supplies, path: string, at: Position): ShownFile[] {
-  const named = shown.filter((file) => names(path, posix.normalize(file.path)));
+  // An accent can be stored in two ways, and only the command's way will find the file.
+  const respelled = shown.map((file) => (file.path.normalize() === path.normalize() ? { ...file, path } : file));
+  const named = respelled.filter((file) => names(path, posix.normalize(file.path)));
   return [...new Set(named.map((file) => file.path))].flatMap((name) => {
     const versions = named.filter((file) => file.path === name);
     const above = versions.findLast((file) => file.line < at.line);
