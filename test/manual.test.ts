@@ -32,3 +32,13 @@ test("every key of the config is documented", () => {
   const keys = Object.keys(configFileSchema.shape);
   expect(keys.filter((key) => !read("docs/config.md").includes(`\`${key}\``))).toEqual([]);
 });
+
+test("the Dockerfile installs the versions of the agents that the tests drive", () => {
+  const { dependencies } = JSON.parse(read("test/real/parts/package.json"));
+  const tested = Object.entries(dependencies).map((pair) => pair.join("@"));
+  expect(
+    read("sandbox/Dockerfile")
+      .match(/\S+@\d[\d.]+/g)
+      .map((spec) => tested.includes(spec)),
+  ).toEqual([true, true, true, true]);
+});

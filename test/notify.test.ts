@@ -48,7 +48,7 @@ test("each service is tried again when it asks, and not after a refusal", async 
     telegram: [{ status: 429, body: { ok: false, parameters: { retry_after: 2 } } }],
     webhook: [{ status: 503 }, { status: 404 }],
   };
-  expect(await tellAll("x")).toEqual(["A notification did not reach webhook: It answered 404."]);
+  expect(await tellAll("x")).toEqual(["The finish notification did not reach webhook at 127.0.0.1. It answered 404."]);
   expect([receiver.tries.length, receiver.posts.length]).toEqual([8, 3]);
   for (const { service, at } of receiver.posts)
     expect(at - receiver.tries.find((one) => one.service === service).at).toBeGreaterThan(1800);

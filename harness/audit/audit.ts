@@ -4,28 +4,22 @@ import { headOf } from "../git/checkout.ts";
 import { defaultBranchOf, fetchBranch, remoteNamed } from "../git/remote.ts";
 import { describeFailure, explainFailure, findDestination, type Hub, requireHub } from "../github/hub.ts";
 import { type Complaint, fileIssues } from "../issues/file-issues.ts";
-import { measureSuite } from "../map/baseline.ts";
 import type { Finding } from "../review/finding.ts";
 import type { Run } from "../runs/run.ts";
 import { RunFolder, runsOf } from "../runs/run-folder.ts";
-import { verdictOf, wouldPass } from "../suite/measurement.ts";
-import { type TestId, testKey, WHOLE_FILE } from "../suite/runner/result.ts";
-import { unreadFile } from "../suite/test-file.ts";
+import type { TestId } from "../suite/runner/result.ts";
 import { plain, quoted } from "../text/inert.ts";
 import { count } from "../text/wording.ts";
-import { type Setting, withJob } from "../workplace/setting.ts";
-import { withWorkplace } from "../workplace/workplace.ts";
+import type { Setting } from "../workplace/setting.ts";
 import { type Fate, fateFinder } from "./fates.ts";
+import { type Heard, isSameTest, runWitnesses, witnessesInHistory } from "./witnesses.ts";
 
 type Fix = { run: string; subject: string; fate: Fate; witnesses: TestId[] };
-
-/** `gone`: the test is no longer there, which is right if its block has gone too. */
-type Witness = TestId & { fix: string; status: "pass" | "fail" | "gone"; error?: string };
 
 export type Audit = {
   branch: string;
   commit: string;
-  witnesses: Witness[];
+  witnesses: Heard[];
   fixes: Fix[];
   findings: (Finding & { run: string; task: string })[];
   /** Of all the runs that are kept. The dollars are null where no agent reports any. */
@@ -62,7 +56,15 @@ export async function audit(setting: Setting, options: { fileIssues?: boolean })
   for await (const run of runsOf(checkout.path, "tend")) usage = addUsage(usage, run.usage);
 
   const kept = [...fixes.values()].filter(({ fate }) => fate === "kept");
-  const witnesses = kept.length > 0 ? await runWitnesses(kept, commit, setting) : [];
+  const known = [...fixes.values()].flatMap(({ fate, witnesses: tests }) => (fate === "open" ? [] : tests));
+  const older = (await witnessesInHistory(setting, commit)).filter(
+    (one) => !known.some((test) => isSameTest(test, one)),
+  );
+  const recent = kept.flatMap(({ subject, witnesses: tests }) => tests.map((test) => ({ ...test, fix: subject })));
+  // Over the years tests come and go, so only a recent one is missed.
+  const witnesses = (await runWitnesses([...recent, ...older], commit, setting)).filter(
+    ({ status }, index) => status !== "gone" || index < recent.length,
+  );
   const failures = witnesses.filter(({ status }) => status === "fail");
   if (failures.length > 0)
     herald.send(
@@ -114,27 +116,7 @@ async function withPullState(run: Run, setting: Setting, known: Hub | undefined)
   }
 }
 
-function runWitnesses(fixes: Fix[], commit: string, setting: Setting): Promise<Witness[]> {
-  const wanted = fixes.flatMap(({ subject, witnesses }) => witnesses.map((test) => ({ ...test, fix: subject })));
-  return withJob(setting, commit, (job, project) =>
-    withWorkplace(job, async (workplace) => {
-      const suite = [...new Set(wanted.map(({ file }) => file))].map(unreadFile);
-      const measured = await measureSuite({ project, suite, commit, runs: job.config.proof.runs }, workplace.lab, job);
-      return wanted.map((witness): Witness => {
-        const isIt = ({ measurement }: (typeof measured)[number]): boolean =>
-          testKey(measurement) === testKey(witness) ||
-          (measurement.file === witness.file && measurement.name === WHOLE_FILE);
-        const found = measured.find(isIt)?.measurement;
-        if (!found) return { ...witness, status: "gone" };
-        return wouldPass(found)
-          ? { ...witness, status: "pass" }
-          : { ...witness, status: "fail", error: job.mask(verdictOf(found) ?? found.status) };
-      });
-    }),
-  );
-}
-
-function complaintOf({ file, name, fix, error = "" }: Witness, branch: string): Complaint {
+function complaintOf({ file, name, fix, error = "" }: Heard, branch: string): Complaint {
   return {
     identity: `audit ${file} ${name}`,
     title: `A merged fix no longer holds: ${fix}`,

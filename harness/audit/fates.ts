@@ -1,9 +1,9 @@
 import type { Config } from "../config/schema.ts";
 import { changesBetween } from "../git/changes.ts";
 import type { Repository } from "../git/git.ts";
-import { isAncestor, type Logged, mapmendHistory } from "../git/history.ts";
+import { contentFinder, isAncestor, isReverted, mapmendHistory } from "../git/history.ts";
 import { findObject } from "../git/objects.ts";
-import type { BranchCommit, Declined, Run } from "../runs/run.ts";
+import type { BranchCommit, Declined, Integration, Run } from "../runs/run.ts";
 import { workKey } from "./work-key.ts";
 
 /** `open` is not merged, and may yet be. */
@@ -22,23 +22,20 @@ export async function fateFinder(repository: Repository, tip: string): Promise<F
     const [own, since] = await Promise.all([sha, tip].map((to) => changesBetween(repository, `${sha}^`, to)));
     return !own?.some(({ path }) => since?.some((other) => other.path === path));
   };
-  const isReverted = (commit: Logged): boolean =>
-    history.some((later) => later.reverts.some((sha) => commit.sha.startsWith(sha)) && !isReverted(later));
 
   return async ({ id, tasks, integration }) => {
-    const { commits = [], dropped = [], isClosed, mergedAs } = integration ?? {};
+    const { commits = [], dropped = [], isClosed } = integration ?? {};
     const merged = history.filter(({ message }) =>
       message.split("\n").some((line) => line.trim() === `Mapmend-Run: ${id}`),
     );
-    // A squash may have been given a message of its own.
-    const isSquashed = merged.length === 0 && mergedAs !== undefined && (await isAncestor(repository, mergedAs, tip));
-    const squashed = isSquashed ? { sha: mergedAs, message: "", reverts: [] } : undefined;
+    const squashOf = integration && merged.length === 0 ? await squashFinder(repository, integration, tip) : undefined;
     const onBranch = commits
       .filter(({ rank }) => rank !== null)
       .map(async (commit): Promise<Fated> => {
         const landed =
-          merged.find(({ sha, message }) => sha === commit.sha || message.includes(commit.subject)) ?? squashed;
-        const isGone = landed && (isReverted(landed) || (await isUndone(commit)));
+          merged.find(({ sha, message }) => sha === commit.sha || message.includes(commit.subject))?.sha ??
+          (await squashOf?.(commit));
+        const isGone = landed && (isReverted(landed, history) || (await isUndone(commit)));
         const fate = landed ? (isGone ? "reverted" : "kept") : merged.length > 0 || isClosed ? "dropped" : "open";
         return { subject: commit.subject, tasks: commit.tasks, fate, commit };
       });
@@ -49,6 +46,26 @@ export async function fateFinder(repository: Repository, tip: string): Promise<F
         return main ? [{ subject: main.subject, tasks: [task], fate: "dropped" }] : [];
       });
     return [...(await Promise.all(onBranch)), ...leftOff];
+  };
+}
+
+/** A squash may have a message of its own. GitHub says which commit it is, or else the files' content does. */
+async function squashFinder(
+  repository: Repository,
+  { onto, commits, mergedAs }: Integration,
+  tip: string,
+): Promise<((fix: BranchCommit) => Promise<string | undefined>) | undefined> {
+  if (mergedAs !== undefined && (await isAncestor(repository, mergedAs, tip))) return async () => mergedAs;
+  const last = commits.at(-1)?.sha;
+  if (onto === tip || !last || !(await findObject(repository, last))) return undefined;
+  const [commitWith, whole] = await Promise.all([
+    contentFinder(repository, onto, tip),
+    changesBetween(repository, onto, last),
+  ]);
+  return async ({ sha }) => {
+    const own = await changesBetween(repository, `${sha}^`, sha);
+    const final = whole.filter(({ path }) => own.some((change) => change.path === path));
+    return [...final, ...own].map(({ path, blob }) => commitWith(path, blob)).find(Boolean);
   };
 }
 

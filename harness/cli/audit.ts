@@ -13,7 +13,8 @@ export function run(flags: JsonFlag & Overrides & { fileIssues?: boolean }): Pro
 }
 
 function linesOf({ branch, commit, witnesses, fixes, findings, cost }: Audit): string[] {
-  if (fixes.length === 0) return ["No run has an integrated fix yet, so there is nothing to audit."];
+  if (fixes.length + witnesses.length === 0)
+    return ["No fix of this package has been integrated yet, so there is nothing to audit."];
   const tally = (states: string[]): string =>
     [...new Set(states)].map((state) => `${states.filter((one) => one === state).length} ${state}`).join(", ") ||
     "none";
@@ -26,7 +27,10 @@ function linesOf({ branch, commit, witnesses, fixes, findings, cost }: Audit): s
     `Witnesses on ${branch} (${commit.slice(0, 8)}): ${tally(witnesses.map(({ status }) => status))}.`,
     ...witnesses
       .filter(({ status }) => status !== "pass")
-      .map(({ status, name, fix, error = "" }) => `  ${status}  ${name}, of "${fix}". ${firstLine(error)}`),
+      .map(
+        ({ status, name, fix, error = "The test is no longer there." }) =>
+          `  ${status}  ${name}, of "${fix}". ${firstLine(error)}`,
+      ),
     `Fixes: ${tally(fixes.map(({ fate }) => fate))}.`,
     ...fixes
       .filter(({ fate }) => fate === "dropped" || fate === "reverted")

@@ -13,6 +13,7 @@ import { findUnfinished } from "../map/unfinished.ts";
 import { isAccepted } from "../proof/outcome.ts";
 import { addJobSummary } from "../report/job-summary.ts";
 import { costOf, hasCost, oneLine, placeOf } from "../report/summary.ts";
+import type { Review } from "../review/finding.ts";
 import { isFinished, type Run } from "../runs/run.ts";
 import { count } from "../text/wording.ts";
 import { type Setting, withJob } from "../workplace/setting.ts";
@@ -38,7 +39,7 @@ export function run(filter: string | undefined, flags: Flags): Promise<void> {
     );
   return inRepository(flags, (setting, output) =>
     flags.dryRun
-      ? printDryRun(setting, filter, output)
+      ? printDryRun(setting, { ...flags, filter }, output)
       : setting.herald.around("map", () => mapAndReport(filter, flags, setting, output)),
   );
 }
@@ -93,6 +94,8 @@ function problemOf({ folder: { run }, halt }: Mapped, mayBeEmpty: boolean): stri
 function printSummary({ folder: { run, reportFile }, halt }: Mapped, output: Output, namesNext: boolean): void {
   output.info(`\n${output.colours.bold(oneLine(run))}${hasCost(run.usage) ? ` Cost: ${costOf(run.usage)}.` : ""}`);
   if (run.status !== "done" && halt?.kind === "limit") output.info(`${halt.reason} To go on: mapmend map --resume`);
+  const reviews = run.tasks.flatMap(({ review }) => review ?? []);
+  if (reviews.length > 0) output.info(describeReviews(reviews));
   const spared = run.tasks.filter(({ source }) => source).length;
   if (spared > 0)
     output.info(`${count(spared, "task")} needed no agent, thanks to earlier work. --all gives every test one.`);
@@ -103,14 +106,21 @@ function printSummary({ folder: { run, reportFile }, halt }: Mapped, output: Out
   if (namesNext) output.info(`Next: ${nextStepOf(run)}`);
 }
 
+function describeReviews(reviews: Review[]): string {
+  const findings = reviews.flatMap((review) => review.findings).filter(({ status }) => status !== "refuted");
+  const addressed = findings.filter(({ status }) => status === "addressed");
+  const [cutShort] = reviews.filter(({ isComplete }) => !isComplete).flatMap(({ notes }) => notes);
+  return `Review of ${count(reviews.length, "fix", "fixes")}: ${count(findings.length, "finding")}, ${addressed.length} addressed. ${harmless(cutShort ?? "")}`.trim();
+}
+
 function nextStepOf({ tasks, start, base }: Run): string {
   if (tasks.some(({ outcome }) => isAccepted(outcome))) return "mapmend integrate";
   return start === base ? "mapmend report --open" : "mapmend integrate, which would only add the new tests";
 }
 
-async function printDryRun(setting: Setting, filter: string | undefined, output: Output): Promise<void> {
+async function printDryRun(setting: Setting, options: MapOptions, output: Output): Promise<void> {
   await warnOfUncommitted(setting, output);
-  const { project, ...plan } = await dryRun(setting, filter);
+  const { project, ...plan } = await dryRun(setting, options);
   printDiscovered(project, output);
   output.document(plan);
   for (const { test, block, isNew } of plan.tasks) {
@@ -118,7 +128,10 @@ async function printDryRun(setting: Setting, filter: string | undefined, output:
       `${harmless(test.name)}  ${output.colours.dim(`${placeOf({ block, test })}${isNew ? "  (new test)" : ""}`)}`,
     );
   }
+  for (const { number, title } of plan.issues)
+    output.info(`${harmless(title)}  ${output.colours.dim(`issue #${number}`)}`);
   output.info(
     `\nIt would run ${count(plan.tasks.length, "test")}, and give each that needs an agent to ${plan.agent}, ${plan.concurrency} at once, in the ${plan.sandbox} sandbox.`,
   );
+  if (!options.all) output.info("Which of them need one is known only once they have run.");
 }

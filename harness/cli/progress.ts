@@ -41,8 +41,11 @@ export function mapProgress(output: Output): MapListener {
       const failing = pending.filter(({ before }) => before !== "pass").length;
       total = run.tasks.length;
       done = total - pending.length;
+      const others = done > 0 ? ` ${count(done, "other has", "others have")} an outcome already.` : "";
       output.info(
-        `Mapping ${count(pending.length, "test")}, of which ${failing} ${failing === 1 ? "does" : "do"} not pass.${done > 0 ? ` ${count(done, "other has", "others have")} an outcome already.` : ""}`,
+        pending.length === 0
+          ? "No test needs an agent."
+          : `Mapping ${count(pending.length, "test")}, of which ${failing} ${failing === 1 ? "does" : "do"} not pass.${others}`,
       );
       if (output.isLive) ticker = setInterval(draw, 1000).unref();
     },

@@ -5,7 +5,8 @@ import { nearest } from "../text/nearest.ts";
 export function explainIssue(issue: z.core.$ZodIssue, schema: z.ZodType, value: unknown): string {
   const place = (...more: PropertyKey[]): string => `"${z.core.toDotPath([...issue.path, ...more])}"`;
   const found = valueAt(value, issue.path);
-  const got = found === undefined ? "is missing" : `is ${JSON.stringify(found)}`;
+  const isSecret = issue.path[0] === "notify" && issue.path.at(-1) !== "name";
+  const got = found === undefined ? "is missing" : isSecret ? "is set" : `is ${JSON.stringify(found)}`;
 
   if (issue.code === "unrecognized_keys") {
     const [key = ""] = issue.keys;

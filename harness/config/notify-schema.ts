@@ -9,7 +9,7 @@ export const channelSchema = z.discriminatedUnion("name", [
   z.strictObject({
     name: z.literal("telegram"),
     token: z.string(),
-    chatId: z.union([z.string(), z.int()]),
+    chatId: z.union([z.string(), z.int()], "must be a chat's number or @name"),
     url: url.default("https://api.telegram.org"),
   }),
   z.strictObject({ name: z.literal("webhook"), url, token: z.string().optional() }),

@@ -35,7 +35,10 @@ function chosen<K extends "agent" | "sandbox">(
     throw new UserError(`There is no ${key} "${name}". Give --${key} one of: ${names.join(", ")}.`);
   const { data, error } = schema.safeParse({ name });
   if (data) return data as ConfigFile[K];
+  const needed = String(error.issues[0]?.path[0]);
   throw new UserError(
-    `The ${name} ${key} needs "${key}.${String(error.issues[0]?.path[0])}". Set it in ${CONFIG_FILE}.`,
+    key === "agent"
+      ? `The ${name} agent needs "agent.${needed}". Set it in ${CONFIG_FILE}.`
+      : `The ${name} sandbox needs "${needed}". Add { name: "${name}", ${needed}: ... } to "sandboxes" in ${CONFIG_FILE}.`,
   );
 }

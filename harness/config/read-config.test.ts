@@ -21,6 +21,11 @@ test.each([
   ["{ concurrency: 0 }", '"concurrency" is 0, but must be >=1.'],
   ["{ timeout: '5 minutes' }", '"timeout" is "5 minutes", but must be a duration such as "5s", "30m" or "2h".'],
   ["{ tests: { dir: '../x' } }", "must be a folder inside the repository"],
+  ["{ heartbeat: 60 }", '"heartbeat" is 60, but must be a duration'],
+  ["{ notify: [{ name: 'slack', url: 'its-secret' }] }", '"notify[0].url" is set, but must be a URL.'],
+  ["{ notify: [{ name: 'telegram', token: 'x' }] }", "is missing, but must be a chat's number or @name."],
+  ["{ sandboxes: [{ name: 'slurm' }, { name: 'slurm' }] }", "must have each kind once"],
+  ["{ sandbox: { name: 'modal', lifetime: '48h' } }", '"sandbox.lifetime" is "48h", but Modal allows at most "24h".'],
   ["[]", "the top level is [], but must be an object."],
   ["{ agent: 'claude' }", 'must be an object, as in { name: "claude" }.'],
   ["{\n  a b", "mapmend.config.json:2:5: invalid character 'b'."],
@@ -40,4 +45,11 @@ test("every file that the config names to steer mapmend is protected", async () 
     "house/rank.txt",
     "house/rules.txt",
   ]);
+});
+
+test("in a package's config, an agent's path is from the package", async () => {
+  const project = new Project({
+    "a/mapmend.config.json": { agent: { name: "command", command: ["sh", "./agent.sh"] } },
+  });
+  expect((await readConfig(project.path, "a")).agent.command).toEqual(["sh", "./a/agent.sh"]);
 });

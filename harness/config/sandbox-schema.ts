@@ -1,4 +1,5 @@
 import { z } from "zod";
+import { DURATION, parseDuration } from "./duration.ts";
 import { argv, atLeastOne, duration, plugin, text } from "./fields.ts";
 
 const common = z.strictObject({
@@ -65,6 +66,10 @@ export const sandboxSchema = z.discriminatedUnion("name", [
       ...image,
       app: text.default("mapmend"),
       allowedDomains: z.array(text).optional(),
+    })
+    .refine(({ lifetime }) => !DURATION.test(lifetime) || parseDuration(lifetime) <= parseDuration("24h"), {
+      path: ["lifetime"],
+      error: 'Modal allows at most "24h"',
     })
     .refine(hasOneImage, ONE_IMAGE),
   sized.extend({

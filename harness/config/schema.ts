@@ -122,7 +122,10 @@ export const configFileSchema = z.strictObject({
   agent: agentSchema.default({ name: "builtin" }),
   sandbox: sandboxSchema.default({ name: "local" }),
   /** The settings of other kinds, for `--sandbox` to pick. */
-  sandboxes: z.array(sandboxSchema).default([]),
+  sandboxes: z
+    .array(sandboxSchema)
+    .refine((all) => new Set(all.map(({ name }) => name)).size === all.length, "must have each kind once")
+    .default([]),
   concurrency: atLeastOne.optional(),
   timeout: duration.default("30m"),
   silence: duration.default("15m"),

@@ -3,7 +3,7 @@ import { join, posix, relative } from "node:path";
 import type { Repository } from "../git/git.ts";
 import { workingTree } from "../git/tree.ts";
 import { hasPrograms, packageFolders, placedPrograms, readEcosystems, runIn, subTree } from "./packages.ts";
-import { CONFIG_FILE, type ConfigFile } from "./schema.ts";
+import { type AgentConfig, CONFIG_FILE, type ConfigFile } from "./schema.ts";
 
 /** The config in a folder, in whatever case its name is written. */
 export function configIn(folder: string): string | undefined {
@@ -34,13 +34,24 @@ export function withinScope(file: ConfigFile, scope: string): ConfigFile {
   if (!scope) return file;
   const placed = (glob: string): string => glob.replace(/^(!?)(.*)/, (_, not, rest) => not + posix.join(scope, rest));
   const { tutorials, bin, tests, setup, build, verify, rules, roles } = file;
+  // An agent starts at the repository's root.
+  const placedAgent = (agent: AgentConfig): AgentConfig =>
+    "command" in agent && agent.command
+      ? { ...agent, command: agent.command.map((word) => (/^\.\.?\//.test(word) ? `./${placed(word)}` : word)) }
+      : agent;
   const placedRoles = Object.entries(roles).map(([name, role]) => [
     name,
-    role && { ...role, prompt: role.prompt && placed(role.prompt), extend: role.extend && placed(role.extend) },
+    role && {
+      ...role,
+      agent: role.agent && placedAgent(role.agent),
+      prompt: role.prompt && placed(role.prompt),
+      extend: role.extend && placed(role.extend),
+    },
   ]);
   return {
     ...file,
     scope,
+    agent: placedAgent(file.agent),
     tutorials: tutorials?.map(placed),
     bin: bin && placedPrograms(bin, scope),
     tests: { ...tests, dir: placed(tests.dir), command: runIn(scope, tests.command) },

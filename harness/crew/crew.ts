@@ -44,7 +44,7 @@ export class Crew {
     this.gate = new Gate(folder, bounds);
     const dispatcher = new Dispatcher(job, workplace, folder, this.gate);
     dispatcher.onStart = (id) => folder.hasTask(id) && this.listener.started?.(folder.task(id));
-    this.context = { job, workplace, folder, dispatcher, ask: (question) => this.#ask(question) };
+    this.context = { job, workplace, folder, dispatcher, gate: this.gate, ask: (question) => this.#ask(question) };
     const interrupt = (): void => this.gate.halt({ kind: "interrupt", reason: "It was interrupted." });
     if (job.signal.aborted) interrupt();
     job.signal.addEventListener("abort", interrupt, { once: true });

@@ -5,7 +5,7 @@ import { findObject } from "../git/objects.ts";
 import { copyCommits } from "../git/transfer.ts";
 import { isAccepted } from "../proof/outcome.ts";
 import { kindOfPath } from "../proof/path-kinds.ts";
-import { reviewed, withReview } from "../review/review.ts";
+import { reviewAndFinish, withReview } from "../review/review.ts";
 import type { Offer } from "../runs/run.ts";
 import type { TaskContext } from "./context.ts";
 import { finish, record, weigh } from "./verdict.ts";
@@ -19,14 +19,11 @@ export async function takeOffer(id: string, offer: Offer, context: TaskContext):
   const weighed = await weigh(folder.task(id), attempt, context);
   if (!isAccepted(weighed.outcome)) return;
   if (!(await findObject(job.checkout, tip))) await copyCommits(job.scratch, job.checkout, [tip], folder.run.start);
-  const proved = await record(folder.task(id), attempt, weighed, context);
+  const source = { kind: "commits" as const, run: offer.run, task: offer.task };
+  const proved = { ...(await record(folder.task(id), attempt, weighed, context)), source };
+  if (offer.review?.isComplete) return finish(withReview(proved, offer.review), context);
   // Another test's fix has been reviewed as that task's.
-  const task = offer.review?.isComplete
-    ? withReview(proved, offer.review)
-    : offer.run === folder.run.id
-      ? proved
-      : await reviewed(proved, context);
-  await finish({ ...task, source: { kind: "commits", run: offer.run, task: offer.task } }, context);
+  return offer.run === folder.run.id ? finish(proved, context) : reviewAndFinish(proved, context);
 }
 
 /** All of an earlier night's work. Of another test's, only what it changed in the program. */

@@ -1,12 +1,12 @@
 import { claimSchema } from "../agents/contract.ts";
 import { setRef } from "../git/transfer.ts";
 import { isAccepted } from "../proof/outcome.ts";
-import { reviewed } from "../review/review.ts";
+import { reviewAndFinish } from "../review/review.ts";
 import { ownRef, type Task, taskRef } from "../runs/run.ts";
 import { readBrief } from "./briefs.ts";
 import type { TaskContext } from "./context.ts";
 import { readAnswer } from "./read-answer.ts";
-import { type Attempt, finish, record, weigh } from "./verdict.ts";
+import { type Attempt, record, weigh } from "./verdict.ts";
 
 /**
  * Takes a pending task to its outcome: the agent, then the proof, and another try for as long as the work is rejected
@@ -23,8 +23,7 @@ export async function workOnTask(id: string, context: TaskContext): Promise<void
     const judged = await record(folder.task(id), attempt, await weigh(folder.task(id), attempt, context), context);
     // Work that was cut short counts if it passes as it is.
     if (!attempt.isFinished && !isAccepted(judged.outcome)) return;
-    if (judged.outcome !== "rejected" || tries >= job.config.proof.retries)
-      return finish(await reviewed(judged, context), context);
+    if (judged.outcome !== "rejected" || tries >= job.config.proof.retries) return reviewAndFinish(judged, context);
 
     const { reasons, commits, earlierTries } = judged;
     const tip = commits.at(-1)?.sha;

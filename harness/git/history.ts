@@ -3,6 +3,8 @@ import { gitList, type Repository, tryGit } from "./git.ts";
 /** `reverts` are the commits that its message says that it reverts. */
 export type Logged = { sha: string; message: string; reverts: string[] };
 
+const MOST_SEARCHED = 2000;
+
 /** The commits up to `tip` that mapmend made, however they were merged, and all that revert any commit. Newest first. */
 export async function mapmendHistory(repository: Repository, tip: string): Promise<Logged[]> {
   const entries = await gitList(repository, [
@@ -19,6 +21,29 @@ export async function mapmendHistory(repository: Repository, tip: string): Promi
     message: entry.slice(entry.indexOf(" ") + 1),
     reverts: [...entry.matchAll(/This reverts commit ([\da-f]{7,})/g)].map(([, sha = ""]) => sha),
   }));
+}
+
+export function isReverted(sha: string, history: Logged[]): boolean {
+  return history.some(
+    (later) => later.reverts.some((start) => sha.startsWith(start)) && !isReverted(later.sha, history),
+  );
+}
+
+/** Returns what finds the first commit after `from`, up to `tip`, that gave a file a certain content. */
+export async function contentFinder(
+  repository: Repository,
+  from: string,
+  tip: string,
+): Promise<(path: string, blob: string | undefined) => string | undefined> {
+  const log = ["log", "-z", "--format=%H", "--raw", "--no-abbrev", "--no-renames", `--max-count=${MOST_SEARCHED}`];
+  const fields = await gitList(repository, [...log, `${from}..${tip}`, "--"]);
+  const commits = new Map<string, string>();
+  for (let at = 0, commit = ""; at < fields.length; at++) {
+    const field = fields[at]?.trim() ?? "";
+    if (field.startsWith(":")) commits.set(`${field.split(" ")[3]} ${fields[++at]}`, commit);
+    else commit = field;
+  }
+  return (path, blob) => commits.get(`${blob} ${path}`);
 }
 
 /** The subjects of the commits after `from` up to `to` that touch any of `paths`, newest first. */

@@ -2,7 +2,9 @@ import { describeAgent, settingsOf } from "../config/roles.ts";
 import { concurrencyOf } from "../config/sandbox-schema.ts";
 import { headOf } from "../git/checkout.ts";
 import { commitTree } from "../git/tree.ts";
+import { issuesFor } from "../issues/issue-task.ts";
 import { loadProject, type Project } from "../project/project.ts";
+import type { Issue } from "../runs/run.ts";
 import { taskId } from "../runs/tasks.ts";
 import { blockFinder, citationsOf } from "../suite/citations.ts";
 import { selectTests } from "../suite/filter.ts";
@@ -19,10 +21,21 @@ export type Foreseen = {
   isNew: boolean;
 };
 
-export type DryRun = { project: Project; agent: string; sandbox: string; concurrency: number; tasks: Foreseen[] };
+export type DryRun = {
+  project: Project;
+  agent: string;
+  sandbox: string;
+  concurrency: number;
+  tasks: Foreseen[];
+  issues: Issue[];
+};
 
 /** What `map` would run, as far as reading the files tells. It executes and writes nothing. */
-export async function dryRun({ checkout, file }: Setting, filter: string | undefined): Promise<DryRun> {
+export async function dryRun(
+  setting: Setting,
+  { filter, issues }: { filter?: string; issues?: string },
+): Promise<DryRun> {
+  const { checkout, file } = setting;
   const project = await loadProject(file, await commitTree(checkout, await headOf(checkout)));
   const added = (await newTests(project, async () => [])).map((test) => readTestFile(test.file, test.source));
   const suite = [...project.suite.filter((kept) => !added.some((test) => test.file === kept.file)), ...added];
@@ -42,5 +55,6 @@ export async function dryRun({ checkout, file }: Setting, filter: string | undef
     sandbox: file.sandbox.name,
     concurrency: concurrencyOf(file),
     tasks,
+    issues: await issuesFor(issues, setting),
   };
 }

@@ -3,17 +3,14 @@ import type { Crew, CrewListener } from "../crew/crew.ts";
 import type { Bounds, Halt } from "../crew/gate.ts";
 import { hireAgent } from "../crew/hire.ts";
 import { ownRun } from "../crew/own-run.ts";
-import { requireModel } from "../crew/require-model.ts";
-import { explainFailure, requireHub } from "../github/hub.ts";
-import { unwrittenTest } from "../issues/issue-task.ts";
-import { takeIssues } from "../issues/take-issues.ts";
+import { issuesFor, unwrittenTest } from "../issues/issue-task.ts";
 import type { Occasion } from "../notify/services.ts";
 import { abandonedFolders, removeAbandoned } from "../process/owned-folder.ts";
 import type { Project } from "../project/project.ts";
 import { costOf, oneLine } from "../report/summary.ts";
 import { checkReviewRoles } from "../review/check-roles.ts";
 import { askingOf } from "../runs/fingerprint.ts";
-import { type Issue, isAwaited } from "../runs/run.ts";
+import { isAwaited } from "../runs/run.ts";
 import type { RunFolder } from "../runs/run-folder.ts";
 import { pendingTask } from "../runs/tasks.ts";
 import type { Job } from "../workplace/setting.ts";
@@ -53,7 +50,7 @@ export async function map(
   const hire = await hireAgent(config, "mapper", checkout.path);
   const isWanted = since === undefined ? () => true : await changedSince(since, project, job);
   await checkReviewRoles(config, checkout.path);
-  const issues = label === undefined ? [] : await issuesFor(label, job);
+  const issues = await issuesFor(label, job);
 
   return withWorkplace(
     job,
@@ -90,12 +87,6 @@ export async function map(
     },
     { hire },
   );
-}
-
-async function issuesFor(label: string, job: Job): Promise<Issue[]> {
-  const { hub } = await requireHub(job, "--issues");
-  await requireModel(job, "solver", `map --issues ${label}`);
-  return takeIssues(hub, label, job.notices).catch(explainFailure("No run was started."));
 }
 
 /** Finishes a run. Its finished tasks stand, and an agent that had finished is only proved. */

@@ -95,6 +95,7 @@ function remembering(task: Task, earlier: Earlier | undefined, settler: Earlier 
 async function recall({ agent, prompt }: Asking, { checkout, base, config }: Job): Promise<Memory> {
   const memory = emptyMemory();
   const declined = new Map<string, Declined>();
+  const kept: Pick<Declined, "run" | "task" | "subject">[] = [];
   let fatesIn: FateFinder | undefined;
   let runsRead = 0;
   for await (const run of runsOf(checkout.path, "map")) {
@@ -106,11 +107,16 @@ async function recall({ agent, prompt }: Asking, { checkout, base, config }: Job
         if (!memory.settled.has(source)) memory.settled.set(source, earlier);
     }
     if (run.integration) fatesIn ??= await fateFinder(checkout, base);
-    const ofRun = await declinedIn(run, (await fatesIn?.(run)) ?? [], checkout, config);
+    const fixes = (await fatesIn?.(run)) ?? [];
+    for (const { fate, tasks, subject } of fixes)
+      if (fate === "kept") kept.push(...tasks.map((task) => ({ run: run.id, task, subject })));
+    const ofRun = await declinedIn(run, fixes, checkout, config);
     // Each run passes on what it was told, so that it outlasts the run that it is about.
     for (const one of [...ofRun, ...(run.declined ?? [])])
       if (!declined.has(`${one.task} ${one.key}`)) declined.set(`${one.task} ${one.key}`, one);
     if (++runsRead === MOST_RUNS_READ) break;
   }
-  return { ...memory, declined: [...declined.values()].slice(0, MOST_DECLINED) };
+  const stands = ({ run, task, subject }: Declined): boolean =>
+    !kept.some((later) => later.run >= run && later.task === task && later.subject === subject);
+  return { ...memory, declined: [...declined.values()].filter(stands).slice(0, MOST_DECLINED) };
 }

@@ -42,9 +42,12 @@ export class Herald {
     const { signal } = this.#patience;
     for (const [channel, queue] of this.#queues) {
       const sent = queue.then(() => deliver(postFor(channel, event, this.#mask(`${this.#sender}: ${text}`)), signal));
-      // Not the URL, which is the secret.
+      // Not the whole URL, which is the secret.
+      const where = `${channel.name} at ${URL.parse(channel.url)?.hostname}`;
       const warn = (error: unknown): void =>
-        this.#notices.warn(`A notification did not reach ${channel.name}: ${this.#mask(messageOf(error))}`);
+        this.#notices.warn(
+          `The ${event} notification did not reach ${where}. ${signal.aborted ? "It took too long." : this.#mask(messageOf(error))}`,
+        );
       this.#queues.set(channel, sent.catch(warn));
     }
   }
@@ -57,7 +60,7 @@ export class Herald {
       this.send("failure", `${command} failed. ${messageOf(error)}`);
       throw error;
     } finally {
-      const timer = setTimeout(() => this.#patience.abort(new Error("The command has ended.")), LONGEST_FLUSH);
+      const timer = setTimeout(() => this.#patience.abort(), LONGEST_FLUSH);
       await Promise.all(this.#queues.values());
       clearTimeout(timer);
       this.#patience = new AbortController();

@@ -9,17 +9,11 @@ import { configIn } from "../config/scope.ts";
 import { UserError } from "../errors/user-error.ts";
 import { packageRoot } from "../install/paths.ts";
 import { writeAtomically } from "../runs/atomic-write.ts";
+import { readDockerfile } from "../sandboxes/image.ts";
 import { FORGE_TOKENS } from "../secrets/secrets.ts";
 import { decodeText } from "../text/encoding.ts";
 
 const WORKFLOW = ".github/workflows/mapmend.yml";
-
-const PACKAGES: Record<string, string | undefined> = {
-  claude: "@anthropic-ai/claude-code",
-  codex: "@openai/codex",
-  gemini: "@google/gemini-cli",
-  opencode: "opencode-ai",
-};
 
 /** Writes the workflow that runs mapmend every night. Returns its path, and the secrets that the repository must have. */
 export async function writeWorkflow(root: string, config: ConfigFile): Promise<{ path: string; secrets: string[] }> {
@@ -35,7 +29,9 @@ export async function writeWorkflow(root: string, config: ConfigFile): Promise<{
   const secrets = [...new Set([...logins.flat(), ...config.env, ...expanded])].filter(
     (variable) => !FORGE_TOKENS.includes(variable) && !/^(GITHUB_|(HOME|PATH|USER)$)/.test(variable),
   );
-  const packages = [...new Set(agents.flatMap((agent) => PACKAGES[agent.name] ?? []))].join(" ");
+  // The Dockerfile has the versions that mapmend's own tests drive.
+  const pinned = (await readDockerfile()).text.match(/\S+@\d[\d.]+/g) ?? [];
+  const packages = pinned.filter((spec) => agents.some((agent) => spec.includes(agent.name))).join(" ");
   const view = { secrets, hasSecrets: secrets.length > 0, packages, folder: JSON.stringify(scope || ".") };
   const template = await readFile(join(packageRoot, "templates/workflow.mustache"), "utf8");
   await writeAtomically(path, Mustache.render(template, view, {}, { tags: ["<%", "%>"], escape: String }));

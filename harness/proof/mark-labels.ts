@@ -8,4 +8,5 @@ export const MARK_LABELS: Record<Mark["kind"], string> = {
   "key-shaped": "key-shaped text",
   finding: "review finding",
   disputed: "reviewers disagree",
+  unreviewed: "review incomplete",
 };

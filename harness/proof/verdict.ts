@@ -2,7 +2,7 @@ import { z } from "zod";
 
 /** Something that a reviewer should look at, in work that is accepted all the same. */
 export const markSchema = z.object({
-  kind: z.enum(["promise-changed", "loosened", "weak", "key-shaped", "finding", "disputed"]),
+  kind: z.enum(["promise-changed", "loosened", "weak", "key-shaped", "finding", "disputed", "unreviewed"]),
   detail: z.string(),
 });
 

@@ -2,7 +2,7 @@ import { z } from "zod";
 import { settingsOf } from "../config/roles.ts";
 import type { Role } from "../config/schema.ts";
 import type { TaskContext } from "../crew/context.ts";
-import { record, weigh } from "../crew/verdict.ts";
+import { finish, record, weigh } from "../crew/verdict.ts";
 import { patchBetween, patchesOf } from "../git/changes.ts";
 import { treeOf } from "../git/commits.ts";
 import { changedLines } from "../proof/diff-rules.ts";
@@ -15,8 +15,18 @@ import { type Ask, numbered, PANELS } from "./panel.ts";
 
 const fixerSchema = z.object({ addressed: z.array(z.int()) });
 
-/** Has a proven change to the program reviewed and, for what is upheld, mended. Returns the task as it then stands. */
-export async function reviewed(task: Task, context: TaskContext): Promise<Task> {
+/**
+ * Reviews a proven task, and finishes it. A review that an interrupt or a fault cuts short leaves it pending, to be
+ * resumed. One that the budget or the clock cuts short does not: the night's pull request must not lose the fix.
+ */
+export async function reviewAndFinish(task: Task, context: TaskContext): Promise<void> {
+  const done = await reviewed(task, context);
+  const { halted } = context.gate;
+  if (done.review?.isComplete !== false || !halted || halted.kind === "limit") await finish(done, context);
+}
+
+/** Has a change to the program reviewed and, for what is upheld, mended. Returns the task as it then stands. */
+async function reviewed(task: Task, context: TaskContext): Promise<Task> {
   const { job, folder } = context;
   const tip = task.commits.at(-1)?.sha;
   const isFix = isAccepted(task.outcome) && task.commits.some(({ kind }) => kind === "implementation");
@@ -89,6 +99,7 @@ export function withReview(task: Task, review: Review): Task {
       ? []
       : [{ kind: status === "disputed" ? "disputed" : "finding", detail }];
   });
+  if (!review.isComplete) marks.push({ kind: "unreviewed", detail: `"${task.test.name}": ${review.notes[0]}` });
   return { ...task, review, marks: [...task.marks, ...marks], reasons: [...task.reasons, ...review.notes] };
 }
 
@@ -117,5 +128,6 @@ async function tryMending(
 
   const attempt = { tip, ignored: [], claim: task.claim ?? undefined, isFinished: true };
   const weighed = await weigh(task, attempt, context);
-  return isAccepted(weighed.outcome) ? record(task, attempt, weighed, context) : (weighed.reasons[0] ?? "");
+  if (!isAccepted(weighed.outcome)) return weighed.reasons[0] ?? "";
+  return { ...(await record(task, attempt, weighed, context)), source: task.source };
 }

@@ -1,5 +1,4 @@
 import type { App, Image, ModalClient, Sandbox } from "modal";
-import { parseDuration } from "../config/duration.ts";
 import { mebibytesOf, type SandboxConfigOf } from "../config/sandbox-schema.ts";
 import { messageOf, UserError } from "../errors/user-error.ts";
 import type { Backend, Machine } from "./backend.ts";
@@ -15,8 +14,6 @@ const SNAPSHOT_TIMEOUT = 600_000;
 
 /** Modal's sandboxes. The first runs `setup`, and the others start from a snapshot of it. */
 export async function modalBackend(config: Config): Promise<Backend> {
-  if (parseDuration(config.lifetime) > DAY)
-    throw new UserError(`"sandbox.lifetime" is "${config.lifetime}", but Modal allows at most "24h".`);
   const { client, app } = await signIn(config);
   let snapshot: Image | undefined;
 

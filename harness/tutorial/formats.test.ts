@@ -164,3 +164,7 @@ test.each([
   const blocks = read("README.md", `Save this as \`${named}\`:\n\n    milk\n\nThen:\n\n    $ notes import ${path}\n`);
   expect(blocks.at(-1).commands[0].inputs).toMatchObject([{ kind: "write", path }]);
 });
+
+test("a short title in reStructuredText has a short underline", () => {
+  expect(read("a.rst", "ls\n--\n\n::\n\n  $ notes ls\n")[0].heading).toBe("ls");
+});

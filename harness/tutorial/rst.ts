@@ -60,7 +60,8 @@ export function parseRst(text: string): Root {
   const addHeading = (index: number): number | undefined => {
     const title = ADORNMENT.test(lines[index] ?? "") ? index + 1 : index;
     const under = lines[title + 1] ?? "";
-    if (isBlank(title) || !ADORNMENT.test(under)) return undefined;
+    const isShort = /^([-=~^*#+])\1?$/.test(under) && (lines[title] ?? "").length <= under.length;
+    if (isBlank(title) || !(isShort || ADORNMENT.test(under))) return undefined;
     const style = `${title - index}${under[0]}`;
     if (!styles.includes(style)) styles.push(style);
     const depth = Math.min(6, styles.indexOf(style) + 1) as 1;

@@ -35,6 +35,7 @@ test("issues are taken by priority and then number, without those that wait, and
   await github.api("POST", "/pulls", { title: "x", head: "x", base: "main", body: `Fixes #${await open("taken")}` });
   await github.api("POST", "/issues", { title: "unlabelled" });
 
+  expect((await project.json(["map", "--issues", "agent", "--dry-run"])).issues).toHaveLength(4);
   const run = await project.json(["map", "--issues", "agent", "--integrate"]);
   const started = run.agentRuns
     .filter(({ role }) => role === "solver")

@@ -1,6 +1,7 @@
+import { existsSync } from "node:fs";
 import { expect, test } from "vitest";
-import { showProject, taskNamed } from "./support/project.ts";
-import { scriptedAgent } from "./support/scripted-agent.ts";
+import { showProject, taskNamed, temporaryFolder } from "../support/project.ts";
+import { scriptedAgent } from "../support/scripted-agent.ts";
 
 const answers = (answer) => `echo '${JSON.stringify(answer)}' > "$MAPMEND_RESULT"`;
 const fixes = (name) => `echo right > lib/${name}; commit 'Fix ${name}'; claim fixed`;
@@ -54,6 +55,8 @@ test("a fixer's change is kept only if it is small and breaks nothing, and open 
   expect(/Longg+…/.exec(told)[0].length).toBeLessThan(1000);
   for (const file of ["pr.md", "index.html"])
     expect(project.read(`reports/${run.id}/${file}`)).toContain("Skipped by the fixer");
+
+  expect((await project.mapmend(["audit"])).stdout).toContain("Of 6 review findings, 1 led to a change.");
 
   const next = await project.json(["map"]);
   expect([next.agentRuns, taskNamed(next, "mended").review]).toEqual([[], mended.review]);
@@ -115,7 +118,10 @@ test("in a debate the referee hears the sceptic, and a review that lost its agen
       ["Real", "unjudged"],
     ],
   ]);
-  expect(unjudged.reasons).toContainEqual(expect.stringContaining("The review went on without its referee."));
+  expect(unjudged.marks.at(-1)).toEqual({
+    kind: "unreviewed",
+    detail: expect.stringContaining("without its referee."),
+  });
 
   const referee = scriptedAgent({ referee: `grep -q 'It was so before.' && ${answers({ rulings })}` });
   const run = await project
@@ -127,4 +133,21 @@ test("in a debate the referee hears the sceptic, and a review that lost its agen
     ["Real", "open"],
   ]);
   expect(run.tasks[0].marks).toEqual([{ kind: "finding", detail: "special case (bin/show:2): Real" }]);
+});
+
+test("a review that Ctrl-C cuts short is finished by --resume", async () => {
+  const notes = temporaryFolder();
+  const reviewer = `[ -e ${notes}/begun ] || { touch ${notes}/begun; sleep 600; }; ${answers({ findings: [] })}`;
+  const sandbox = { name: "local", writable: [notes] };
+  const project = showProject(
+    { a: "wrong" },
+    { agent: scriptedAgent({ a: fixes("a"), reviewer }), proof: QUICK, review: {}, sandbox },
+  );
+  const mapping = project.mapmend(["map"]);
+  await expect.poll(() => existsSync(`${notes}/begun`), { timeout: 120_000 }).toBe(true);
+  mapping.kill("SIGINT");
+  expect((await mapping).all).toContain("mapmend map --resume");
+  const run = await project.json(["map", "--resume"]);
+  expect(run.agentRuns.map(({ role }) => role)).toEqual(["mapper", "reviewer", "reviewer"]);
+  expect(run.tasks).toMatchObject([{ outcome: "fixed", review: { isComplete: true } }]);
 });
