@@ -5,7 +5,7 @@ import { $ } from "zx";
 /** Each file that a process starts from, or that a user imports. */
 const ENTRIES = [
   ...["index", "testkit/index", "cli/main", "worker/main", "suite/runner/main", "remote/sweep"],
-  ...["agents/builtin/main", "agents/acp/bridge", "mcp/relay"],
+  ...["agents/builtin/main", "agents/acp/bridge", "mcp/relay", "suite/runner/repeating-runner"],
 ];
 
 const { dependencies, optionalDependencies } = JSON.parse(await readFile("package.json", "utf8"));

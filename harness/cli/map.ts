@@ -10,6 +10,7 @@ import { complaintsOf, fileIssues } from "../issues/file-issues.ts";
 import { dryRun } from "../map/dry-run.ts";
 import { type MapOptions, type Mapped, map, resume } from "../map/map.ts";
 import { findUnfinished } from "../map/unfinished.ts";
+import { skipOptimiser } from "../process/short-work.ts";
 import { isAccepted } from "../proof/outcome.ts";
 import { addJobSummary } from "../report/job-summary.ts";
 import { costOf, hasCost, oneLine, placeOf } from "../report/summary.ts";
@@ -37,6 +38,7 @@ export function run(filter: string | undefined, flags: Flags): Promise<void> {
     throw new UserError(
       "--resume finishes the run as it was started, and takes no filter, --since, --all or --issues.",
     );
+  skipOptimiser();
   return inRepository(flags, (setting, output) =>
     flags.dryRun
       ? printDryRun(setting, { ...flags, filter }, output)

@@ -1,6 +1,7 @@
 import { test as base, expect, inject, type TestAPI } from "vitest";
 import { skipOptimiser } from "../process/short-work.ts";
 import type { Alteration } from "./alteration.ts";
+import { parseCaseId } from "./case-id.ts";
 import { E2e } from "./e2e.ts";
 import { matchers } from "./matchers.ts";
 import type { KitSettings } from "./session.ts";
@@ -23,7 +24,7 @@ export const test: TestAPI<{ e2e: E2e }> = base.extend<{ e2e: E2e }>({
   e2e: async ({ task, skip }, use) => {
     const provided = inject("mapmend" as never) as Provided | undefined;
     if (!provided) throw new Error("Run this test with `mapmend test`, which puts the programs on its PATH.");
-    const alteration = provided.alterations[Number(task.file.filepath.split("&case=")[1])];
+    const alteration = provided.alterations[parseCaseId(task.file.filepath).index];
     const isAltered = alteration?.test === undefined || alteration.test === task.fullTestName;
     // Files share one `expect`, and another may have replaced a matcher.
     expect.extend(matchers);

@@ -2,10 +2,13 @@ import { setMaxListeners } from "node:events";
 import { newOwnerTag, reap } from "../process/reap.ts";
 import { removeFolder } from "../process/remove-folder.ts";
 import { serve } from "../process/rpc.ts";
+import { skipOptimiser } from "../process/short-work.ts";
 import { createHandlers } from "./handlers.ts";
 import { listen } from "./listen.ts";
 import type { Outbox } from "./outbox.ts";
 import { workerProtocol } from "./protocol.ts";
+
+skipOptimiser();
 
 // Given a lifetime, the worker is detached: it listens in its folder, and outlives its connections.
 const [folder = "", seconds] = process.argv.slice(2);

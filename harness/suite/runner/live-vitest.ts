@@ -6,6 +6,7 @@ import { stripVTControlCharacters } from "node:util";
 import { createVitest, type Reporter, type TestCase, type TestModule, type Vitest } from "vitest/node";
 import { builtFile } from "../../install/paths.ts";
 import { isInside } from "../../process/environment.ts";
+import { caseId, parseCaseId } from "../../testkit/case-id.ts";
 import { testNotesSchema } from "../../testkit/notes.ts";
 import { escapeRegExp } from "../../text/quoting.ts";
 import { cutMiddle } from "../../text/wording.ts";
@@ -26,7 +27,6 @@ export class LiveVitest {
   readonly #worker = new KeptWorker();
   /** What the worker has loaded so far. */
   #loaded: { code: TestCode | undefined; cases: number } = { code: undefined, cases: 0 };
-  #calls = 0;
 
   async run({ settings, cases, code }: RunRequest, emit: (event: RunEvent) => void): Promise<string[]> {
     this.#vitest ??= this.#start(settings.root);
@@ -34,14 +34,12 @@ export class LiveVitest {
     this.#emit = emit;
     await this.#refresh(vitest, settings.root, code);
     this.#loaded.cases += cases.length;
-    const call = ++this.#calls;
+    // Whatever an earlier run did to a file, each call compiles it as it is now.
+    for (const file of new Set(cases.map(({ file }) => file))) vitest.invalidateFile(join(settings.root, file));
     vitest.provide("mapmend" as never, { settings, alterations: cases.map(({ alteration }) => alteration) } as never);
     const project = vitest.getRootProject();
-    // The query lets one call run a file several times.
     const { unhandledErrors } = await vitest.runTestSpecifications(
-      cases.map(({ file }, index) =>
-        project.createSpecification(`${join(settings.root, file)}?call=${call}&case=${index}`),
-      ),
+      cases.map(({ file }, index) => project.createSpecification(caseId(join(settings.root, file), index))),
     );
     vitest.state.clearErrors();
     vitest.state.filesMap.clear();
@@ -66,8 +64,8 @@ export class LiveVitest {
     const reporter: Reporter = {
       onTestCaseResult: () => this.#emit({ runs: [] }),
       onTestModuleEnd: (module) => {
-        const [path = "", index] = module.moduleId.split(/\?call=\d+&case=/);
-        this.#emit({ finished: Number(index), runs: runsOf(module, relative(root, path)) });
+        const { path, index } = parseCaseId(module.moduleId);
+        this.#emit({ finished: index, runs: runsOf(module, relative(root, path)) });
       },
     };
     const vitest = await createVitest(
@@ -81,6 +79,7 @@ export class LiveVitest {
         onConsoleLog: () => false,
         reporters: [reporter],
         pool: this.#worker,
+        runner: builtFile("suite/runner/repeating-runner.js"),
         // A fresh process for each file would cost ten times the test. What is under test runs in its own processes.
         isolate: false,
         // Tests in one runner share /tmp, so they take turns. Several runners work side by side.
