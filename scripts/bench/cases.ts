@@ -1,33 +1,17 @@
 import assert from "node:assert/strict";
-import { readFileSync, rmSync } from "node:fs";
 import { join } from "node:path";
-import { builtFile, packageRoot } from "../../harness/install/paths.ts";
+import { packageRoot } from "../../harness/install/paths.ts";
 import type { Run } from "../../harness/runs/run.ts";
 import { type BenchRepository, generateRepository, type Shape, testFileOf } from "./repository.ts";
 import { type Timing, timed } from "./stopwatch.ts";
+import { MAIN, type Mapped, timeMap } from "./time-map.ts";
 
 export type Round = { own: Timing; baseline: Timing; note?: string };
 
 /** `prepare` is not timed. It returns what measures one round. */
 export type Case = { title: string; target: number; prepare(folder: string): Promise<() => Promise<Round>> };
 
-const MAIN = builtFile("cli/main.js");
 const VITEST = join(packageRoot, "node_modules/.bin/vitest");
-const REPORT_MEMORY = "data:text/javascript,process.on('exit',()=>console.error(process.resourceUsage().maxRSS))";
-
-type Mapped = Timing & { run: Run; megabytes: number };
-
-/** A first night: no earlier run is there to spare an agent. A figure counts only if every outcome is right. */
-async function timeMap({ path, run }: BenchRepository, { tests, failing }: Shape): Promise<Mapped> {
-  rmSync(join(path, "reports"), { recursive: true, force: true });
-  const { result, ...timing } = await timed(() => run`node --import ${REPORT_MEMORY} ${MAIN} map`);
-  const report = /^Report: (.*)index\.html$/m.exec(result.stdout)?.[1] ?? "";
-  const mapped: Run = JSON.parse(readFileSync(join(path, report, "run.json"), "utf8"));
-  const expected = Array.from({ length: tests }, (_, index) => (index < failing ? "fixed" : "unchanged"));
-  assert.deepEqual(mapped.tasks.map(({ outcome }) => outcome).sort(), expected);
-  assert.equal(mapped.usage.agentRuns, tests);
-  return { ...timing, run: mapped, megabytes: Number(result.stderr.trim().split("\n").at(-1)) / 1024 };
-}
 
 /** What one would write by hand. Git races with itself over worktrees, so adding and removing are tried until they work. */
 function timeShellLoop(
@@ -119,7 +103,7 @@ export const CASES: Record<string, Case> = {
       const [large, small] = [await mapper(1000), await mapper(100)];
       return async () => {
         const own = await large();
-        return { own, baseline: await small(), note: `main process: ${own.megabytes.toFixed(0)} MB` };
+        return { own, baseline: await small(), note: `main process: ${own.main.megabytes.toFixed(0)} MB` };
       };
     },
   },

@@ -1,0 +1,35 @@
+// The figures from which a large run is sized: what one sandbox holds, and what one task costs.
+
+import { mkdtemp } from "node:fs/promises";
+import { tmpdir } from "node:os";
+import { join } from "node:path";
+import { $, sleep } from "zx";
+import { removeFolder } from "../../harness/process/remove-folder.ts";
+import { THIS_PLATFORM } from "../../harness/remote/binaries.ts";
+import { kitArchive } from "../../harness/remote/kit.ts";
+import { generateRepository } from "./repository.ts";
+import { timeMap } from "./time-map.ts";
+
+const SHAPE = { tests: 200, failing: 200, concurrency: 8 };
+
+/** Each process, by the file that it starts from. */
+const PROCESSES = { worker: "worker/main.js", runner: "runner/main.js", "runner's child": "workers/forks.js" };
+
+const folder = await mkdtemp(join(tmpdir(), "bench-"));
+try {
+  const mapping = timeMap(await generateRepository(folder, SHAPE), SHAPE);
+  const peaks = new Map<string, number>();
+  while (!(await Promise.race([mapping, sleep(1000)]))) {
+    for (const row of await $`ps -A -ww -o rss=,args=`.lines()) {
+      for (const [name] of Object.entries(PROCESSES).filter(([, file]) => row.includes(file)))
+        peaks.set(name, Math.max(peaks.get(name) ?? 0, Number.parseInt(row, 10) / 1024));
+    }
+  }
+  const { cpu, main } = await mapping;
+  const perTask = (seconds: number): string => `${((1000 * seconds) / SHAPE.tests).toFixed(0)} ms`;
+  console.log(`processor time for one proven fix: ${perTask(cpu)}, of which the main process has ${perTask(main.cpu)}`);
+  for (const [name, megabytes] of peaks) console.log(`${name}: ${megabytes.toFixed(0)} MB`);
+  console.log(`kit, as it travels: ${((await kitArchive(THIS_PLATFORM)).length / 2 ** 20).toFixed(0)} MB`);
+} finally {
+  await removeFolder(folder);
+}

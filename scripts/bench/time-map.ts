@@ -1,0 +1,28 @@
+import assert from "node:assert/strict";
+import { readFileSync, rmSync } from "node:fs";
+import { join } from "node:path";
+import { builtFile } from "../../harness/install/paths.ts";
+import type { Run } from "../../harness/runs/run.ts";
+import type { BenchRepository, Shape } from "./repository.ts";
+import { type Timing, timed } from "./stopwatch.ts";
+
+export const MAIN: string = builtFile("cli/main.js");
+
+const REPORT_USAGE =
+  "data:text/javascript,process.on('exit',()=>console.error(JSON.stringify(process.resourceUsage())))";
+
+export type Mapped = Timing & { run: Run; main: { megabytes: number; cpu: number } };
+
+/** A first night: no earlier run is there to spare an agent. A figure counts only if every outcome is right. */
+export async function timeMap({ path, run }: BenchRepository, { tests, failing }: Shape): Promise<Mapped> {
+  rmSync(join(path, "reports"), { recursive: true, force: true });
+  const { result, ...timing } = await timed(() => run`node --import ${REPORT_USAGE} ${MAIN} map`);
+  const report = /^Report: (.*)index\.html$/m.exec(result.stdout)?.[1] ?? "";
+  const mapped: Run = JSON.parse(readFileSync(join(path, report, "run.json"), "utf8"));
+  const expected = Array.from({ length: tests }, (_, index) => (index < failing ? "fixed" : "unchanged"));
+  assert.deepEqual(mapped.tasks.map(({ outcome }) => outcome).sort(), expected);
+  assert.equal(mapped.usage.agentRuns, tests);
+  const usage: NodeJS.ResourceUsage = JSON.parse(result.stderr.trim().split("\n").at(-1) ?? "");
+  const main = { megabytes: usage.maxRSS / 1024, cpu: (usage.userCPUTime + usage.systemCPUTime) / 1e6 };
+  return { ...timing, run: mapped, main };
+}
