@@ -54,13 +54,17 @@ test("each service is tried again when it asks, and not after a refusal", async 
     expect(at - receiver.tries.find((one) => one.service === service).at).toBeGreaterThan(1800);
 });
 
-test("a run tells of its start, life and end, a command of its failure, and a channel that refuses harms neither", async () => {
+test("a run tells of its start, life, pause and end, a command of its failure, and a channel that refuses harms neither", async () => {
   const notify = ["webhook", "slack"].map((name) => ({ name, url: `${receiver.url}/${name}/its-secret-path` }));
-  const agent = scriptedAgent({ a: "sleep 1.5; claim unchanged" });
+  const limit = '{"type":"error","text":"Out of quota","fault":{"kind":"usage-limit","resetsAt":"%s"}}\\n';
+  const agent = scriptedAgent({
+    a: `if rm tried; then sleep 1.5; else touch tried; printf '${limit}' $(date -u +%FT%TZ); exit 1; fi`,
+  });
   const project = showProject({ a: "right" }, { agent, proof: { runs: 1 }, notify, heartbeat: "1s" });
   receiver.faults.slack = Array(100).fill({ status: 410 });
   const { exitCode, all } = await project.mapmend(["map"]);
   expect([exitCode, all.includes("did not reach slack"), all.includes("its-secret-path")]).toEqual([0, true, false]);
   await project.mapmend(["map", "no such test"]);
-  expect([...new Set(receiver.events())]).toEqual(["start", "heartbeat", "finish", "failure"]);
+  expect(receiver.events().filter((event) => event !== "heartbeat")).toEqual(["start", "pause", "finish", "failure"]);
+  expect(receiver.events()).toContain("heartbeat");
 });
