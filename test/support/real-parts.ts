@@ -21,6 +21,8 @@ export const REGISTRY_ENV = {
   npm_config_userconfig: join(homedir(), ".npmrc"),
   ...packageManagerEnv(),
   npm_config_cache: join(homedir(), ".npm"),
+  npm_config_prefer_offline: "true",
+  npm_config_audit: "false",
 };
 
 /** A published package as a git repository, with no dependency installed. */
