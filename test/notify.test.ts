@@ -65,6 +65,8 @@ test("a run tells of its start, life, pause and end, a command of its failure, a
   const { exitCode, all } = await project.mapmend(["map"]);
   expect([exitCode, all.includes("did not reach slack"), all.includes("its-secret-path")]).toEqual([0, true, false]);
   await project.mapmend(["map", "no such test"]);
-  expect(receiver.events().filter((event) => event !== "heartbeat")).toEqual(["start", "pause", "finish", "failure"]);
-  expect(receiver.events()).toContain("heartbeat");
+  // A heartbeat may come before the pause or after it.
+  const without = (left) => receiver.events().filter((event) => event !== left);
+  expect([...new Set(without("pause"))]).toEqual(["start", "heartbeat", "finish", "failure"]);
+  expect(without("heartbeat")).toEqual(["start", "pause", "finish", "failure"]);
 });
