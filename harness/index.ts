@@ -1,27 +1,27 @@
-import type { Overrides } from "./config/overrides.ts";
-import { RunHandle } from "./crew/run-handle.ts";
-import { headOf } from "./git/checkout.ts";
-import { type IntegrateOptions, integrate as integrateFolder } from "./integrate/integrate.ts";
-import { startEmptyRun } from "./map/empty-run.ts";
-import { type MapOptions, map as mapProject } from "./map/map.ts";
-import type { Run } from "./runs/run.ts";
-import type { Notices } from "./workplace/notices.ts";
-import { openFolder, openSetting, type Setting, withJob } from "./workplace/setting.ts";
+import { type IntegrateOptions, integrate as integrateFolder } from "./commands/integrate/integrate.ts";
+import { type MapOptions, map as mapProject } from "./commands/map/map.ts";
+import type { Overrides } from "./project/config/overrides.ts";
+import { startEmptyRun } from "./runs/context/empty-run.ts";
+import { openFolder, openSetting, type Setting, withJob } from "./runs/context/invocation.ts";
+import { RunHandle } from "./runs/control/run-handle.ts";
+import type { Run } from "./runs/store/schema.ts";
+import { headOf } from "./system/git/checkout.ts";
+import type { Notices } from "./system/logger.ts";
 
 export type { Agent, AgentContext, AgentLaunch, Login } from "./agents/agent.ts";
 export type { Claim } from "./agents/contract.ts";
 export type { AgentEvent, Usage } from "./agents/events.ts";
-export type { Bounds, Budget } from "./crew/gate.ts";
-export type { AgentSummary } from "./crew/observe.ts";
-export type { Creation } from "./crew/primitives.ts";
-export type { OpenShell, Pulled, RunHandle } from "./crew/run-handle.ts";
-export { UserError } from "./errors/user-error.ts";
-export type { IntegrateOptions } from "./integrate/integrate.ts";
+export type { IntegrateOptions } from "./commands/integrate/integrate.ts";
+export type { Block } from "./project/tutorial/block.ts";
 export type { Outcome } from "./proof/outcome.ts";
-export type { Run, Task } from "./runs/run.ts";
+export type { AgentSummary } from "./runs/control/observe.ts";
+export type { Creation } from "./runs/control/protocol.ts";
+export type { OpenShell, Pulled, RunHandle } from "./runs/control/run-handle.ts";
+export type { Run, Task } from "./runs/store/schema.ts";
+export type { Bounds, Budget } from "./runs/tasks/run-limits.ts";
 export type { Sandbox, SandboxPlugin } from "./sandboxes/sandbox.ts";
 export type { RunnerPlugin, SuiteRunner } from "./suite/runner/suite-runner.ts";
-export type { Block } from "./tutorial/block.ts";
+export { UserError } from "./system/errors.ts";
 
 export type Options = Overrides & {
   /** A folder in the repository. The default is the current one. */

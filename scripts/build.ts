@@ -4,8 +4,8 @@ import { $ } from "zx";
 
 /** Each file that a process starts from, or that a user imports. */
 const ENTRIES = [
-  ...["index", "testkit/index", "cli/main", "worker/main", "suite/runner/main", "remote/sweep"],
-  ...["agents/builtin/main", "agents/acp/bridge", "mcp/relay", "suite/runner/repeating-runner"],
+  ...["index", "suite/testkit/index", "cli/main", "worker/main", "suite/runner/main", "sandboxes/remote/sweep"],
+  ...["agents/builtin/main", "agents/acp/bridge", "worker/agent/mcp-relay", "suite/runner/repeating-runner"],
 ];
 
 const { dependencies, optionalDependencies } = JSON.parse(await readFile("package.json", "utf8"));
@@ -34,17 +34,17 @@ const [, ...bundles] = await Promise.all([
     // Bundled CommonJS still requires Node's own modules.
     banner: { js: 'const require = process.getBuiltinModule("node:module").createRequire(import.meta.url);' },
   }),
-  build({ ...FOR_NODE, entryPoints: ["harness/remote/porter.ts"] }),
+  build({ ...FOR_NODE, entryPoints: ["harness/sandboxes/remote/bootstrap.ts"] }),
   build({
-    entryPoints: { page: "harness/report/page/main.tsx" },
-    outdir: "dist/report",
+    entryPoints: { page: "harness/runs/report/page/main.tsx" },
+    outdir: "dist/runs/report",
     bundle: true,
     minify: true,
     metafile: true,
     banner: { js: "/*! Includes asciinema-player (Apache-2.0), Preact and Anser (MIT), and jsdiff (BSD-3-Clause). */" },
   }),
 ]);
-await copyFile("harness/report/page/page.mustache", "dist/report/page.mustache");
+await copyFile("harness/runs/report/page/page.mustache", "dist/runs/report/page.mustache");
 
 const inputs = bundles.flatMap(({ metafile }) => Object.keys(metafile.inputs));
 const packages = new Set(inputs.flatMap((path) => /^.*node_modules\/(@[^/]+\/)?[^/]+/.exec(path)?.[0] ?? []));

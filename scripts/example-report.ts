@@ -1,8 +1,8 @@
 import { createRequire } from "node:module";
 import { join, resolve } from "node:path";
 import { $, tmpdir, which } from "zx";
-import { removeFolder } from "../harness/process/remove-folder.ts";
-import { RunFolder } from "../harness/runs/run-folder.ts";
+import { RunFolder } from "../harness/runs/store/run-folder.ts";
+import { removeFolder } from "../harness/system/process/remove-folder.ts";
 
 /** The little that these scripts use of Playwright, which `npm run test:real` installs. */
 export type Browser = {

@@ -1,7 +1,7 @@
 import { existsSync, readdirSync, readFileSync } from "node:fs";
 import { dirname, join } from "node:path";
 import { expect, test } from "vitest";
-import { configFileSchema } from "../harness/config/schema.ts";
+import { configFileSchema } from "../harness/project/config/schema.ts";
 
 const pages = readdirSync("docs")
   .filter((name) => name.endsWith(".md"))

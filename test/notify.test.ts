@@ -1,5 +1,5 @@
 import { beforeEach, expect, test } from "vitest";
-import { Herald } from "../harness/notify/herald.ts";
+import { Herald } from "../harness/runs/notify/notifier.ts";
 import { showProject } from "./support/project.ts";
 import { startReceiver } from "./support/receiver.ts";
 import { scriptedAgent } from "./support/scripted-agent.ts";

@@ -1,6 +1,6 @@
-import { loadPlugin } from "../config/plugins.ts";
-import type { AgentConfig } from "../config/schema.ts";
-import { builtFile } from "../install/paths.ts";
+import { loadPlugin } from "../project/config/plugins.ts";
+import type { AgentConfig } from "../project/config/schema.ts";
+import { builtFile } from "../system/package-paths.ts";
 import { acpAgent, geminiAgent, opencodeAgent } from "./acp/presets.ts";
 import type { Agent } from "./agent.ts";
 import { claudeAgent } from "./claude.ts";

@@ -1,8 +1,8 @@
 import { z } from "zod";
+import { blockSchema } from "../project/tutorial/block.ts";
 import { testStatusSchema } from "../suite/measurement.ts";
 import { testIdSchema } from "../suite/runner/result.ts";
-import { stepSchema } from "../testkit/notes.ts";
-import { blockSchema } from "../tutorial/block.ts";
+import { stepSchema } from "../suite/testkit/notes.ts";
 
 export const issueSchema = z.object({ number: z.int(), url: z.string(), title: z.string(), body: z.string() });
 

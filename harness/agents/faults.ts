@@ -1,4 +1,4 @@
-import { parseDuration } from "../config/duration.ts";
+import { parseDuration } from "../project/config/duration.ts";
 import type { Fault } from "./events.ts";
 
 const USAGE_LIMIT =

@@ -2,9 +2,9 @@ import { readFile, writeFile } from "node:fs/promises";
 import { homedir } from "node:os";
 import { basename, join } from "node:path";
 import { z } from "zod";
-import { pickEnv } from "../process/environment.ts";
-import { parseJson } from "../process/rpc.ts";
-import type { Secrets } from "../secrets/secrets.ts";
+import { pickEnv } from "../system/process/environment.ts";
+import { parseJson } from "../system/process/rpc.ts";
+import type { Secrets } from "../system/secrets.ts";
 import type { Login } from "./agent.ts";
 
 /** One agent's login, as it travels to a sandbox. `files` are by their path within HOME. */

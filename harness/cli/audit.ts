@@ -1,6 +1,6 @@
-import { type Audit, audit } from "../audit/audit.ts";
-import type { Overrides } from "../config/overrides.ts";
-import { count, firstLine } from "../text/wording.ts";
+import { type Audit, audit } from "../commands/audit/audit.ts";
+import type { Overrides } from "../project/config/overrides.ts";
+import { count, firstLine } from "../system/text/wording.ts";
 import { inRepository } from "./context.ts";
 import { harmless, type JsonFlag } from "./output.ts";
 

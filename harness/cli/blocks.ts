@@ -1,8 +1,8 @@
 import type { Project } from "../project/project.ts";
-import { count, firstLine, shorten } from "../text/wording.ts";
-import { type Block, commandsToRun, locationOf } from "../tutorial/block.ts";
-import { skipLine } from "../tutorial/read-blocks.ts";
-import { projectOnDisk } from "../workplace/setting.ts";
+import { type Block, commandsToRun, locationOf } from "../project/tutorial/block.ts";
+import { skipLine } from "../project/tutorial/read-blocks.ts";
+import { projectOnDisk } from "../runs/context/invocation.ts";
+import { count, firstLine, shorten } from "../system/text/wording.ts";
 import { inRepository, printDiscovered } from "./context.ts";
 import { harmless, type JsonFlag, type Output } from "./output.ts";
 

@@ -1,6 +1,6 @@
 import { InvalidArgumentError } from "commander";
-import { DURATION, parseDuration } from "../config/duration.ts";
-import type { Budget } from "../crew/gate.ts";
+import { DURATION, parseDuration } from "../project/config/duration.ts";
+import type { Budget } from "../runs/tasks/run-limits.ts";
 
 /** `5` and `$5` are dollars. `2M`, `500k` and `80000 tokens` are tokens. */
 export function parseBudget(text: string): Budget {

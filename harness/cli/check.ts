@@ -1,8 +1,8 @@
 import type { Project } from "../project/project.ts";
+import { projectOnDisk } from "../runs/context/invocation.ts";
 import { checkSuite } from "../suite/check.ts";
-import { indent } from "../text/indent.ts";
-import { count } from "../text/wording.ts";
-import { projectOnDisk } from "../workplace/setting.ts";
+import { indent } from "../system/text/indent.ts";
+import { count } from "../system/text/wording.ts";
 import { inRepository } from "./context.ts";
 import { harmless, type JsonFlag, type Output } from "./output.ts";
 

@@ -1,5 +1,5 @@
-import { count } from "../text/wording.ts";
-import { type CleanOptions, clean } from "../upkeep/clean.ts";
+import { type CleanOptions, clean } from "../commands/clean/clean.ts";
+import { count } from "../system/text/wording.ts";
 import { inRepository } from "./context.ts";
 import type { JsonFlag } from "./output.ts";
 

@@ -1,8 +1,8 @@
 import { setMaxListeners } from "node:events";
-import type { Overrides } from "../config/overrides.ts";
-import { UserError } from "../errors/user-error.ts";
+import type { Overrides } from "../project/config/overrides.ts";
 import type { Project } from "../project/project.ts";
-import { openSetting, type Setting } from "../workplace/setting.ts";
+import { openSetting, type Setting } from "../runs/context/invocation.ts";
+import { UserError } from "../system/errors.ts";
 import { type JsonFlag, maskOutputWith, Output } from "./output.ts";
 
 const SIGNALS = ["SIGINT", "SIGTERM", "SIGHUP"] as const;

@@ -1,6 +1,6 @@
-import type { Overrides } from "../config/overrides.ts";
-import { indent } from "../text/indent.ts";
-import { examine } from "../upkeep/doctor.ts";
+import { examine } from "../commands/doctor/doctor.ts";
+import type { Overrides } from "../project/config/overrides.ts";
+import { indent } from "../system/text/indent.ts";
 import { type JsonFlag, masked, maskOutputWith, Output } from "./output.ts";
 
 export async function run(flags: JsonFlag & Overrides): Promise<void> {

@@ -1,6 +1,6 @@
-import { indent } from "../text/indent.ts";
-import { count } from "../text/wording.ts";
-import { draft } from "../writing/draft.ts";
+import { draft } from "../commands/write/draft.ts";
+import { indent } from "../system/text/indent.ts";
+import { count } from "../system/text/wording.ts";
 import { inRepository } from "./context.ts";
 import { displayPath, harmless, type JsonFlag } from "./output.ts";
 

@@ -1,10 +1,10 @@
 import { resolve } from "node:path";
-import { CONFIG_FILE } from "../config/schema.ts";
-import { UserError } from "../errors/user-error.ts";
-import { createExample, writeConfig } from "../project/init.ts";
-import { writeWorkflow } from "../project/workflow.ts";
-import { shellQuote } from "../text/quoting.ts";
-import { projectOnDisk } from "../workplace/setting.ts";
+import { createExample, writeConfig } from "../commands/init/init.ts";
+import { writeWorkflow } from "../commands/init/workflow.ts";
+import { CONFIG_FILE } from "../project/config/schema.ts";
+import { projectOnDisk } from "../runs/context/invocation.ts";
+import { UserError } from "../system/errors.ts";
+import { shellQuote } from "../system/text/quoting.ts";
 import { inRepository, printDiscovered } from "./context.ts";
 import { displayPath, type JsonFlag, Output } from "./output.ts";
 

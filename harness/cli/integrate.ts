@@ -1,11 +1,11 @@
 import { join } from "node:path";
-import type { Overrides } from "../config/overrides.ts";
-import { type IntegrateOptions, integrate } from "../integrate/integrate.ts";
+import { type IntegrateOptions, integrate } from "../commands/integrate/integrate.ts";
+import type { Overrides } from "../project/config/overrides.ts";
 import { MARK_LABELS } from "../proof/mark-labels.ts";
-import { addJobSummary } from "../report/job-summary.ts";
-import type { Run } from "../runs/run.ts";
-import { count, firstLine } from "../text/wording.ts";
-import { openFolder } from "../workplace/setting.ts";
+import { openFolder } from "../runs/context/invocation.ts";
+import { addJobSummary } from "../runs/report/job-summary.ts";
+import type { Run } from "../runs/store/schema.ts";
+import { count, firstLine } from "../system/text/wording.ts";
 import { inRepository } from "./context.ts";
 import { displayPath, harmless, type JsonFlag, type Output } from "./output.ts";
 

@@ -1,6 +1,6 @@
 #!/usr/bin/env node
 import { CommanderError } from "commander";
-import { isDiskFull, messageOf, UserError } from "../errors/user-error.ts";
+import { isDiskFull, messageOf, UserError } from "../system/errors.ts";
 import { createProgram } from "./program.ts";
 
 // `mapmend blocks | head` closes the pipe early, which is no error.

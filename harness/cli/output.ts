@@ -2,8 +2,8 @@ import { isAbsolute, relative } from "node:path";
 import { stripVTControlCharacters } from "node:util";
 import { createLogUpdate } from "log-update";
 import picocolors from "picocolors";
-import { type Mask, maskerFor } from "../secrets/secrets.ts";
-import type { Notices } from "../workplace/notices.ts";
+import type { Notices } from "../system/logger.ts";
+import { type Mask, maskerFor } from "../system/secrets.ts";
 
 export type JsonFlag = { json?: boolean };
 

@@ -1,5 +1,5 @@
 import { Command, InvalidArgumentError, Option } from "commander";
-import { packageVersion } from "../install/paths.ts";
+import { packageVersion } from "../system/package-paths.ts";
 import { parseBudget, parseUntil } from "./bounds.ts";
 
 type Action = (...args: never[]) => Promise<void>;
@@ -85,7 +85,7 @@ export function createProgram(): Command {
     .option("--force", "also remove runs and sandboxes that hold work")
     .option(...SANDBOX)
     .option("--dry-run", "only say what would be removed");
-  command("mcp", "serve mapmend to your own assistant, on stdio", () => import("./mcp.ts")).option(
+  command("mcp", "serve mapmend to your own assistant, on stdio", () => import("./mcp/command.ts")).option(
     "--http [port]",
     "serve HTTP on loopback instead",
     wholeNumber(0),

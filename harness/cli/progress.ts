@@ -1,8 +1,8 @@
-import type { MapListener } from "../map/map.ts";
+import type { MapListener } from "../commands/map/map.ts";
 import { MARK_LABELS } from "../proof/mark-labels.ts";
-import { type Label, labelOf, placeOf } from "../report/summary.ts";
-import type { Run, Task } from "../runs/run.ts";
-import { count, firstLine, shorten } from "../text/wording.ts";
+import { type Label, labelOf, placeOf } from "../runs/report/summary.ts";
+import type { Run, Task } from "../runs/store/schema.ts";
+import { count, firstLine, shorten } from "../system/text/wording.ts";
 import { harmless, type Output } from "./output.ts";
 
 const COLOURS: Partial<Record<Label, "green" | "red" | "yellow">> = {

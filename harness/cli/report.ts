@@ -1,13 +1,13 @@
 import { once } from "node:events";
 import { pathToFileURL } from "node:url";
 import { execa } from "execa";
-import { UserError } from "../errors/user-error.ts";
-import { addJobSummary, LARGEST_SUMMARY } from "../report/job-summary.ts";
-import { junitOf } from "../report/junit.ts";
-import { markdownSummary } from "../report/pull-request-text.ts";
-import { serveReport } from "../report/serve-report.ts";
-import { writeReport } from "../report/write-report.ts";
-import { openFolder } from "../workplace/setting.ts";
+import { openFolder } from "../runs/context/invocation.ts";
+import { addJobSummary, LARGEST_SUMMARY } from "../runs/report/job-summary.ts";
+import { junitOf } from "../runs/report/junit.ts";
+import { markdownSummary } from "../runs/report/pull-request-text.ts";
+import { serveReport } from "../runs/report/serve-report.ts";
+import { writeReport } from "../runs/report/write-report.ts";
+import { UserError } from "../system/errors.ts";
 import { inRepository } from "./context.ts";
 import { displayPath, type JsonFlag, type Output } from "./output.ts";
 

@@ -1,4 +1,4 @@
-import type { RunHandle } from "../crew/run-handle.ts";
+import type { RunHandle } from "../runs/control/run-handle.ts";
 
 /** Joins this terminal to a shell in an agent's sandbox, and returns the shell's exit code. */
 export async function joinShell(handle: RunHandle, id: string): Promise<number> {

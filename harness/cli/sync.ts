@@ -1,8 +1,8 @@
+import { arrangeTests } from "../commands/write/arrange.ts";
+import { writeMissingTests } from "../commands/write/write-tests.ts";
+import { projectOnDisk } from "../runs/context/invocation.ts";
 import { staleCitations } from "../suite/check.ts";
-import { count } from "../text/wording.ts";
-import { projectOnDisk } from "../workplace/setting.ts";
-import { arrangeTests } from "../writing/arrange.ts";
-import { writeMissingTests } from "../writing/write-tests.ts";
+import { count } from "../system/text/wording.ts";
 import { inRepository, printDiscovered } from "./context.ts";
 import { harmless, type JsonFlag } from "./output.ts";
 

@@ -1,5 +1,5 @@
-import type { Overrides } from "../config/overrides.ts";
-import { type TendOptions, tend } from "../tend/tend.ts";
+import { type TendOptions, tend } from "../commands/tend/tend.ts";
+import type { Overrides } from "../project/config/overrides.ts";
 import { inRepository } from "./context.ts";
 import { harmless, type JsonFlag } from "./output.ts";
 

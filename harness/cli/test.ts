@@ -1,9 +1,9 @@
-import { resolveCommit } from "../git/checkout.ts";
-import { isFailure, testInPlace, testInSandbox } from "../map/test-run.ts";
-import { addJobSummary } from "../report/job-summary.ts";
-import { oneLine } from "../report/summary.ts";
-import { indent } from "../text/indent.ts";
-import { projectOnDisk, withSnapshot } from "../workplace/setting.ts";
+import { isFailure, testInPlace, testInSandbox } from "../commands/test/run-tests.ts";
+import { projectOnDisk, withSnapshot } from "../runs/context/invocation.ts";
+import { addJobSummary } from "../runs/report/job-summary.ts";
+import { oneLine } from "../runs/report/summary.ts";
+import { resolveCommit } from "../system/git/checkout.ts";
+import { indent } from "../system/text/indent.ts";
 import { inRepository, printDiscovered } from "./context.ts";
 import { displayPath, harmless, type JsonFlag } from "./output.ts";
 import { taskLine } from "./progress.ts";

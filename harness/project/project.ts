@@ -1,10 +1,10 @@
-import { DEFAULT_TUTORIALS, type DiscoveredKey, discover } from "../config/discover.ts";
-import { CONFIG_FILE, type Config, type ConfigFile } from "../config/schema.ts";
-import { UserError } from "../errors/user-error.ts";
-import type { Tree } from "../git/tree.ts";
-import { readSuite, type TestFile } from "../suite/test-file.ts";
-import type { Block } from "../tutorial/block.ts";
-import { readBlocks } from "../tutorial/read-blocks.ts";
+import { UserError } from "../system/errors.ts";
+import type { Tree } from "../system/git/tree.ts";
+import { DEFAULT_TUTORIALS, type DiscoveredKey, discover } from "./config/discover.ts";
+import { CONFIG_FILE, type Config, type ConfigFile } from "./config/schema.ts";
+import { readSuite, type TestFile } from "./tests/test-file.ts";
+import type { Block } from "./tutorial/block.ts";
+import { readBlocks } from "./tutorial/read-blocks.ts";
 
 /** A repository as mapmend sees it, on disk or at one commit. */
 export type Project = {

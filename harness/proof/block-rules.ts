@@ -1,8 +1,8 @@
-import type { Config } from "../config/schema.ts";
-import { comparableLines } from "../testkit/output-match.ts";
-import { shorten } from "../text/wording.ts";
-import { type Block, commandsToRun, locationOf } from "../tutorial/block.ts";
-import { callsProgram } from "../tutorial/screening.ts";
+import type { Config } from "../project/config/schema.ts";
+import { type Block, commandsToRun, locationOf } from "../project/tutorial/block.ts";
+import { callsProgram } from "../project/tutorial/screening.ts";
+import { comparableLines } from "../suite/testkit/output-match.ts";
+import { shorten } from "../system/text/wording.ts";
 import type { BlockPair, TestPair } from "./comparison.ts";
 import type { Verdict } from "./verdict.ts";
 

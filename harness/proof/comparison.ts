@@ -1,13 +1,13 @@
 import { posix } from "node:path";
-import type { Config } from "../config/schema.ts";
-import type { Change } from "../git/changes.ts";
+import type { Config } from "../project/config/schema.ts";
+import type { TestFile } from "../project/tests/test-file.ts";
+import type { Block } from "../project/tutorial/block.ts";
 import { rewordedBlock } from "../suite/check.ts";
 import { blockFinder, citationKey, citationsOf } from "../suite/citations.ts";
 import type { Measurement } from "../suite/measurement.ts";
 import { testKey, WHOLE_FILE } from "../suite/runner/result.ts";
-import type { TestFile } from "../suite/test-file.ts";
-import type { Block } from "../tutorial/block.ts";
-import type { Version } from "./version.ts";
+import type { Change } from "../system/git/changes.ts";
+import type { Version } from "./commit-contents.ts";
 
 /** A test at one commit. `block` is the one that it cites. */
 export type Seen = Measurement & { block?: Block; written?: TestFile };

@@ -1,10 +1,10 @@
 import { posix } from "node:path";
-import { globMatcher } from "../config/discover.ts";
-import { type Change, patchesOf } from "../git/changes.ts";
-import { lineOfCommits } from "../git/commits.ts";
-import { readObject } from "../git/objects.ts";
-import { hasKeyShapedText, type Secrets, secretsIn } from "../secrets/secrets.ts";
-import type { Bench } from "./bench.ts";
+import { globMatcher } from "../project/config/discover.ts";
+import { type Change, patchesOf } from "../system/git/changes.ts";
+import { lineOfCommits } from "../system/git/commits.ts";
+import { readObject } from "../system/git/objects.ts";
+import { hasKeyShapedText, type Secrets, secretsIn } from "../system/secrets.ts";
+import type { Bench } from "./proof-context.ts";
 import type { Verdict } from "./verdict.ts";
 
 /** So that one enormous line, or a binary file, cannot pass as a small diff. */

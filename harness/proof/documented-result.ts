@@ -1,15 +1,15 @@
-import type { Config } from "../config/schema.ts";
+import type { Config } from "../project/config/schema.ts";
+import { type Block, type Command, commandsToRun, locationOf } from "../project/tutorial/block.ts";
+import { programCalled } from "../project/tutorial/program-calls.ts";
+import { callsProgram } from "../project/tutorial/screening.ts";
+import { operands, shellFacts } from "../project/tutorial/shell-facts.ts";
+import { splitComment } from "../project/tutorial/shell-syntax.ts";
 import type { Case } from "../suite/runner/result.ts";
-import type { Step } from "../testkit/notes.ts";
-import { matchesOutput } from "../testkit/output-match.ts";
-import { firstLine } from "../text/wording.ts";
-import { type Block, type Command, commandsToRun, locationOf } from "../tutorial/block.ts";
-import { programCalled } from "../tutorial/program-calls.ts";
-import { callsProgram } from "../tutorial/screening.ts";
-import { operands, shellFacts } from "../tutorial/shell-facts.ts";
-import { splitComment } from "../tutorial/shell-syntax.ts";
+import type { Step } from "../suite/testkit/notes.ts";
+import { matchesOutput } from "../suite/testkit/output-match.ts";
+import { firstLine } from "../system/text/wording.ts";
 import type { Seen } from "./comparison.ts";
-import type { Lab } from "./lab.ts";
+import type { Lab } from "./measure.ts";
 
 /**
  * `tested`: a test runs the command, and fails if the program does not do as documented.

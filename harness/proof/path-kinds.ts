@@ -1,5 +1,5 @@
-import { globMatcher } from "../config/discover.ts";
-import type { Config } from "../config/schema.ts";
+import { globMatcher } from "../project/config/discover.ts";
+import type { Config } from "../project/config/schema.ts";
 
 export type CommitKind = "implementation" | "non-implementation";
 

@@ -1,22 +1,22 @@
 import { z } from "zod";
-import { UserError } from "../errors/user-error.ts";
-import { type Change, changesBetween, storeFiles } from "../git/changes.ts";
-import { commitWith } from "../git/commits.ts";
-import { readBlobs } from "../git/tree.ts";
 import { unmarkKnownFailure } from "../suite/known-failure.ts";
 import { measurementSchema, type TestStatus, testStatusSchema } from "../suite/measurement.ts";
 import { type TestId, testIdSchema, testKey, WHOLE_SUITE } from "../suite/runner/result.ts";
-import type { Bench } from "./bench.ts";
+import { UserError } from "../system/errors.ts";
+import { type Change, changesBetween, storeFiles } from "../system/git/changes.ts";
+import { commitWith } from "../system/git/commits.ts";
+import { readBlobs } from "../system/git/tree.ts";
 import { checkBlock } from "./block-rules.ts";
+import { versionAfter } from "./commit-contents.ts";
 import { affectedFiles, pairBlocks, pairTests, seenAt, type TestPair } from "./comparison.ts";
 import { checkDiff } from "./diff-rules.ts";
 import { kindOfPath } from "./path-kinds.ts";
+import type { Bench } from "./proof-context.ts";
+import { inSavedForm } from "./restore-encoding.ts";
 import { checkDocumentedResults } from "./result-rules.ts";
-import { inSavedForm } from "./saved-form.ts";
 import { commitSchema, splitCommits } from "./split-commits.ts";
 import { checkTest } from "./test-rules.ts";
 import { combineVerdicts, markSchema, type Verdict } from "./verdict.ts";
-import { versionAfter } from "./version.ts";
 import { findWitnesses, regressions } from "./witnesses.ts";
 
 export const workSchema = z.object({

@@ -1,12 +1,12 @@
-import { changesBetween } from "../git/changes.ts";
-import { commitWith } from "../git/commits.ts";
+import { type Block, locationOf } from "../project/tutorial/block.ts";
 import { wouldPass } from "../suite/measurement.ts";
 import { testKey } from "../suite/runner/result.ts";
-import { firstLine } from "../text/wording.ts";
-import { type Block, locationOf } from "../tutorial/block.ts";
-import type { Bench } from "./bench.ts";
+import { changesBetween } from "../system/git/changes.ts";
+import { commitWith } from "../system/git/commits.ts";
+import { firstLine } from "../system/text/wording.ts";
 import type { Seen, TestPair } from "./comparison.ts";
 import { type Covered, coverageOf, describeGap } from "./documented-result.ts";
+import type { Bench } from "./proof-context.ts";
 import { combineVerdicts, type Verdict } from "./verdict.ts";
 import { filesOf } from "./witnesses.ts";
 

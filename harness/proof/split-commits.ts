@@ -1,8 +1,8 @@
 import { z } from "zod";
-import { changesBetween, treeWith } from "../git/changes.ts";
-import { lineOfCommits, makeCommit, readCommit } from "../git/commits.ts";
-import type { Repository } from "../git/git.ts";
-import { firstLine } from "../text/wording.ts";
+import { changesBetween, treeWith } from "../system/git/changes.ts";
+import { lineOfCommits, makeCommit, readCommit } from "../system/git/commits.ts";
+import type { Repository } from "../system/git/git.ts";
+import { firstLine } from "../system/text/wording.ts";
 import type { CommitKind } from "./path-kinds.ts";
 
 export const commitSchema = z.object({

@@ -1,7 +1,7 @@
+import { chainOf, descendantsOf } from "../project/tests/test-syntax.ts";
 import { isWeak, ranProgram, verdictOf } from "../suite/measurement.ts";
 import { WHOLE_FILE } from "../suite/runner/result.ts";
-import { chainOf, descendantsOf } from "../suite/test-syntax.ts";
-import { firstLine } from "../text/wording.ts";
+import { firstLine } from "../system/text/wording.ts";
 import type { Seen, TestPair } from "./comparison.ts";
 import { type Verdict, weakMark } from "./verdict.ts";
 

@@ -1,11 +1,11 @@
-import { type Change, changesBetween } from "../git/changes.ts";
-import { commitWith, makeCommit, readCommit } from "../git/commits.ts";
-import { applyChange } from "../git/merge.ts";
 import { type Measurement, ranProgram, verdictOf, wouldPass } from "../suite/measurement.ts";
 import { type TestId, testKey } from "../suite/runner/result.ts";
-import { firstLine } from "../text/wording.ts";
-import type { Bench } from "./bench.ts";
+import { type Change, changesBetween } from "../system/git/changes.ts";
+import { commitWith, makeCommit, readCommit } from "../system/git/commits.ts";
+import { applyChange } from "../system/git/merge.ts";
+import { firstLine } from "../system/text/wording.ts";
 import { kindOfPath } from "./path-kinds.ts";
+import type { Bench } from "./proof-context.ts";
 import type { Commit } from "./split-commits.ts";
 
 export type Fix = { start: string; commits: Commit[]; changes: Change[]; atTip: Measurement[]; allFiles: string[] };

@@ -1,4 +1,4 @@
-import type { Child } from "../process/child.ts";
+import type { Child } from "../system/process/child.ts";
 import type { Label } from "./label.ts";
 
 /** One container, job or folder on a host. */

@@ -1,11 +1,11 @@
 import { Readable } from "node:stream";
-import { UserError } from "../errors/user-error.ts";
-import { type Child, describeExit, startChild, waitWithin } from "../process/child.ts";
-import { unconfined } from "../process/confinement.ts";
-import { type Env, pickEnv } from "../process/environment.ts";
-import { FORGE_TOKENS } from "../secrets/secrets.ts";
-import { indent } from "../text/indent.ts";
-import { lastLines } from "../text/wording.ts";
+import { UserError } from "../system/errors.ts";
+import { type Child, describeExit, startChild, waitWithin } from "../system/process/child.ts";
+import { unconfined } from "../system/process/confinement.ts";
+import { type Env, pickEnv } from "../system/process/environment.ts";
+import { FORGE_TOKENS } from "../system/secrets.ts";
+import { indent } from "../system/text/indent.ts";
+import { lastLines } from "../system/text/wording.ts";
 
 export function envWithoutForgeTokens(): Env {
   return pickEnv((name) => !FORGE_TOKENS.includes(name));

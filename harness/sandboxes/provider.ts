@@ -1,5 +1,5 @@
-import type { Repository } from "../git/git.ts";
-import type { Child, Exit } from "../process/child.ts";
+import type { Repository } from "../system/git/git.ts";
+import type { Child, Exit } from "../system/process/child.ts";
 import type { Placement } from "../worker/protocol.ts";
 import type { Label } from "./label.ts";
 

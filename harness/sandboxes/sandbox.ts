@@ -1,5 +1,5 @@
-import type { Child } from "../process/child.ts";
-import type { Access } from "../process/confinement.ts";
+import type { Child } from "../system/process/child.ts";
+import type { Access } from "../system/process/confinement.ts";
 
 /** A place to execute commands. It knows nothing of agents or tests: mapmend's worker runs in it and does all that. */
 export type Sandbox = {

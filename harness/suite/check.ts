@@ -1,8 +1,8 @@
 import { diffLines } from "diff";
-import { nearest } from "../text/nearest.ts";
-import type { Block } from "../tutorial/block.ts";
+import type { Citation, TestFile } from "../project/tests/test-file.ts";
+import type { Block } from "../project/tutorial/block.ts";
+import { nearest } from "../system/text/nearest.ts";
 import { blockFinder, citationKey, uncitedBlocks } from "./citations.ts";
-import type { Citation, TestFile } from "./test-file.ts";
 
 export type Problem = {
   kind: "untested-block" | "stale-citation" | "unreadable-test";

@@ -1,6 +1,6 @@
-import { dedent, withPlainSpaces } from "../text/indent.ts";
-import type { Block } from "../tutorial/block.ts";
-import type { TestFile } from "./test-file.ts";
+import type { TestFile } from "../project/tests/test-file.ts";
+import type { Block } from "../project/tutorial/block.ts";
+import { dedent, withPlainSpaces } from "../system/text/indent.ts";
 
 /** What two quotes of one block share, however each is indented. */
 export function citationKey(text: string): string {

@@ -1,8 +1,8 @@
-import { UserError } from "../errors/user-error.ts";
-import type { Block } from "../tutorial/block.ts";
+import type { TestFile } from "../project/tests/test-file.ts";
+import type { Block } from "../project/tutorial/block.ts";
+import { UserError } from "../system/errors.ts";
 import { blockFinder, citationsOf } from "./citations.ts";
 import { type TestId, WHOLE_FILE, WHOLE_SUITE } from "./runner/result.ts";
-import type { TestFile } from "./test-file.ts";
 
 export type Selection = { files: string[]; includes(test: TestId, block: Block | null | undefined): boolean };
 

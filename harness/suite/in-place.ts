@@ -1,10 +1,10 @@
 import { join } from "node:path";
-import type { Config } from "../config/schema.ts";
-import { unconfined } from "../process/confinement.ts";
-import { machineEnv } from "../process/environment.ts";
-import { makeOwnedFolder } from "../process/owned-folder.ts";
-import { removeFolder } from "../process/remove-folder.ts";
-import { passedVariables } from "../secrets/variables.ts";
+import { passedVariables } from "../agents/secrets.ts";
+import type { Config } from "../project/config/schema.ts";
+import { unconfined } from "../system/process/confinement.ts";
+import { machineEnv } from "../system/process/environment.ts";
+import { makeOwnedFolder } from "../system/process/owned-folder.ts";
+import { removeFolder } from "../system/process/remove-folder.ts";
 import { withPrograms, writeShims } from "./runner/programs.ts";
 import { Runner } from "./runner/runner.ts";
 

@@ -1,8 +1,8 @@
 import type { Node } from "@babel/types";
+import { readTestFile } from "../project/tests/test-file.ts";
+import { callsOf, descendantsOf } from "../project/tests/test-syntax.ts";
 import { inlineLiteral } from "./literal.ts";
 import { withoutHeader } from "./sync/sync.ts";
-import { readTestFile } from "./test-file.ts";
-import { callsOf, descendantsOf } from "./test-syntax.ts";
 
 /** The source with a test marked as a known failure, just below its citation. */
 export function markKnownFailure(source: string, name: string, reason: string): string {

@@ -1,9 +1,9 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
-import { dedent } from "../text/indent.ts";
+import { readTestFile } from "../project/tests/test-file.ts";
+import { dedent } from "../system/text/indent.ts";
 import { citationKey } from "./citations.ts";
 import { blockLiteral, literal } from "./literal.ts";
-import { readTestFile } from "./test-file.ts";
 
 const texts = fc.string({ unit: fc.constantFrom("a", " ", "\n", "\t", "\\", "`", "$", "{", "}", '"', "'", "é", "u") });
 const evaluate = (source) => new Function(`return ${source}`)();

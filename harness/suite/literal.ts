@@ -1,4 +1,4 @@
-import { dedent, indent } from "../text/indent.ts";
+import { dedent, indent } from "../system/text/indent.ts";
 
 /** TypeScript source for `text`, on one line, in whichever quotes need the least escaping. */
 export function inlineLiteral(text: string): string {

@@ -1,17 +1,17 @@
 import { agentFor } from "../agents/choose-agent.ts";
-import { unpackCommits } from "../git/transfer.ts";
-import type { Handlers } from "../process/rpc.ts";
 import { prove } from "../proof/prove.ts";
-import { locateAgent } from "./agent-executable.ts";
-import { attempt, packWork } from "./attempt.ts";
-import { layDesk } from "./desk.ts";
-import { type Outbox, Parcel } from "./outbox.ts";
+import { unpackCommits } from "../system/git/transfer.ts";
+import type { Handlers } from "../system/process/rpc.ts";
+import type { Place } from "./agent/agent-control.ts";
+import { layDesk } from "./agent/agent-folder.ts";
+import { attempt, packWork } from "./agent/attempt.ts";
+import { locateAgent } from "./agent/executable.ts";
+import { type Outbox, Parcel } from "./agent/outbox.ts";
+import { contextFor } from "./agent/run-agent.ts";
+import { openShell, type Shell } from "./agent/shell.ts";
+import { openWorkshop, type Workshop } from "./copies/copy-pools.ts";
+import { verify } from "./copies/prover.ts";
 import type { workerProtocol } from "./protocol.ts";
-import { verify } from "./prover.ts";
-import type { Place } from "./reins.ts";
-import { contextFor } from "./run-agent.ts";
-import { openShell, type Shell } from "./shell.ts";
-import { openWorkshop, type Workshop } from "./workshop.ts";
 
 /** The worker's answers. All that they have started ends when `lifetime` aborts. */
 export function createHandlers(

@@ -3,7 +3,7 @@ import { rm } from "node:fs/promises";
 import { createServer, type Socket } from "node:net";
 import { join } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
-import { type Handlers, serve } from "../process/rpc.ts";
+import { type Handlers, serve } from "../system/process/rpc.ts";
 import { workerProtocol } from "./protocol.ts";
 
 /** A sandbox may cost by the minute. One that nobody speaks to, and that holds no work, does not wait for its end. */

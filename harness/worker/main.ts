@@ -1,11 +1,11 @@
 import { setMaxListeners } from "node:events";
-import { newOwnerTag, reap } from "../process/reap.ts";
-import { removeFolder } from "../process/remove-folder.ts";
-import { serve } from "../process/rpc.ts";
-import { skipOptimiser } from "../process/short-work.ts";
+import { skipOptimiser } from "../system/process/disable-jit.ts";
+import { newOwnerTag, reap } from "../system/process/reap.ts";
+import { removeFolder } from "../system/process/remove-folder.ts";
+import { serve } from "../system/process/rpc.ts";
+import type { Outbox } from "./agent/outbox.ts";
 import { createHandlers } from "./handlers.ts";
 import { listen } from "./listen.ts";
-import type { Outbox } from "./outbox.ts";
 import { workerProtocol } from "./protocol.ts";
 
 skipOptimiser();

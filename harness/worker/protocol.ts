@@ -1,14 +1,14 @@
 import { z } from "zod";
 import { agentEventSchema, faultSchema, usageSchema } from "../agents/events.ts";
 import { credentialsSchema } from "../agents/login.ts";
-import { agentSchema, configSchema } from "../config/schema.ts";
-import { packageSettingsSchema } from "../process/package-settings.ts";
-import { experimentSchema, findingsSchema } from "../proof/lab.ts";
+import { agentSchema, configSchema } from "../project/config/schema.ts";
+import { blockSchema } from "../project/tutorial/block.ts";
+import { experimentSchema, findingsSchema } from "../proof/measure.ts";
 import { proofSchema, workSchema } from "../proof/prove.ts";
 import { commitSchema } from "../proof/split-commits.ts";
 import { planSchema } from "../suite/sync/plan.ts";
-import { stepSchema } from "../testkit/notes.ts";
-import { blockSchema } from "../tutorial/block.ts";
+import { stepSchema } from "../suite/testkit/notes.ts";
+import { packageSettingsSchema } from "../system/process/package-settings.ts";
 
 const env = z.record(z.string(), z.string());
 const paths = z.array(z.string());

@@ -1,7 +1,7 @@
 import assert from "node:assert/strict";
 import { join } from "node:path";
-import { packageRoot } from "../../harness/install/paths.ts";
-import type { Run } from "../../harness/runs/run.ts";
+import type { Run } from "../../harness/runs/store/schema.ts";
+import { packageRoot } from "../../harness/system/package-paths.ts";
 import { type BenchRepository, generateRepository, type Shape, testFileOf } from "./repository.ts";
 import { type Timing, timed } from "./stopwatch.ts";
 import { MAIN, type Mapped, timeMap } from "./time-map.ts";

@@ -5,7 +5,7 @@ import { mkdtemp } from "node:fs/promises";
 import { cpus, tmpdir, totalmem } from "node:os";
 import { join } from "node:path";
 import { parseArgs } from "node:util";
-import { removeFolder } from "../../harness/process/remove-folder.ts";
+import { removeFolder } from "../../harness/system/process/remove-folder.ts";
 import { CASES, type Round } from "./cases.ts";
 import { median, type Timing } from "./stopwatch.ts";
 

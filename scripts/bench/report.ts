@@ -2,8 +2,8 @@
 import { cp, stat } from "node:fs/promises";
 import { dirname } from "node:path";
 import { pathToFileURL } from "node:url";
-import { writeReport } from "../../harness/report/write-report.ts";
-import { RunFolder } from "../../harness/runs/run-folder.ts";
+import { writeReport } from "../../harness/runs/report/write-report.ts";
+import { RunFolder } from "../../harness/runs/store/run-folder.ts";
 import { type Browser, withExampleRun } from "../example-report.ts";
 
 const LOADS = 7;

@@ -1,8 +1,8 @@
 import { mkdirSync, mkdtempSync, writeFileSync } from "node:fs";
 import { dirname, join } from "node:path";
 import { $ } from "zx";
-import { builtFile, packageRoot } from "../../harness/install/paths.ts";
-import { shortHash } from "../../harness/text/names.ts";
+import { builtFile, packageRoot } from "../../harness/system/package-paths.ts";
+import { shortHash } from "../../harness/system/text/names.ts";
 
 /** The first `failing` of the `tests` fail, each in a way of its own. The agent sleeps for `seconds`. */
 export type Shape = { tests: number; failing: number; concurrency: number; seconds?: number };
@@ -96,7 +96,7 @@ function plainVitestConfig(): string {
   return `const root = process.cwd();
 export default {
   root,
-  resolve: { alias: { "mapmend/e2e": ${JSON.stringify(builtFile("testkit/index.js"))} } },
+  resolve: { alias: { "mapmend/e2e": ${JSON.stringify(builtFile("suite/testkit/index.js"))} } },
   test: {
     cache: false,
     include: ["e2e/**/*.mapmend.ts"],

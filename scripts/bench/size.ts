@@ -4,9 +4,9 @@ import { mkdtemp } from "node:fs/promises";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { $, sleep } from "zx";
-import { removeFolder } from "../../harness/process/remove-folder.ts";
-import { THIS_PLATFORM } from "../../harness/remote/binaries.ts";
-import { kitArchive } from "../../harness/remote/kit.ts";
+import { THIS_PLATFORM } from "../../harness/sandboxes/remote/binaries.ts";
+import { kitArchive } from "../../harness/sandboxes/remote/worker-bundle.ts";
+import { removeFolder } from "../../harness/system/process/remove-folder.ts";
 import { generateRepository } from "./repository.ts";
 import { timeMap } from "./time-map.ts";
 

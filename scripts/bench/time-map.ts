@@ -1,8 +1,8 @@
 import assert from "node:assert/strict";
 import { readFileSync, rmSync } from "node:fs";
 import { join } from "node:path";
-import { builtFile } from "../../harness/install/paths.ts";
-import type { Run } from "../../harness/runs/run.ts";
+import type { Run } from "../../harness/runs/store/schema.ts";
+import { builtFile } from "../../harness/system/package-paths.ts";
 import type { BenchRepository, Shape } from "./repository.ts";
 import { type Timing, timed } from "./stopwatch.ts";
 

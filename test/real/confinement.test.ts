@@ -2,9 +2,9 @@ import { existsSync } from "node:fs";
 import { join } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
 import { expect, test } from "vitest";
-import { startChild } from "../../harness/process/child.ts";
-import { detectConfinement } from "../../harness/process/confinement.ts";
-import { machineEnv } from "../../harness/process/environment.ts";
+import { startChild } from "../../harness/system/process/child.ts";
+import { detectConfinement } from "../../harness/system/process/confinement.ts";
+import { machineEnv } from "../../harness/system/process/environment.ts";
 import { Project, processesWith, session } from "../support/project.ts";
 import { scriptedAgent } from "../support/scripted-agent.ts";
 

@@ -3,8 +3,8 @@ import { mkdirSync, mkdtempSync, readdirSync, readFileSync, realpathSync, rmSync
 import { tmpdir } from "node:os";
 import { dirname, join, resolve } from "node:path";
 import { execa } from "execa";
-import { newestRun } from "../../harness/runs/run-folder.ts";
-import { dedent } from "../../harness/text/indent.ts";
+import { newestRun } from "../../harness/runs/store/run-folder.ts";
+import { dedent } from "../../harness/system/text/indent.ts";
 
 export const ROOT = resolve(import.meta.dirname, "../..");
 export const MAIN = join(ROOT, "dist/cli/main.js");

@@ -3,7 +3,7 @@ import { createRequire } from "node:module";
 import { homedir } from "node:os";
 import { join } from "node:path";
 import { execa } from "execa";
-import { packageManagerEnv, pickEnv } from "../../harness/process/environment.ts";
+import { packageManagerEnv, pickEnv } from "../../harness/system/process/environment.ts";
 import { Project, ROOT, temporaryFolder } from "./project.ts";
 
 const PARTS = join(ROOT, "test/real/parts");

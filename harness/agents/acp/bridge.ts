@@ -11,7 +11,7 @@ import {
   type SessionUpdate,
 } from "@agentclientprotocol/sdk";
 import { z } from "zod";
-import { messageOf } from "../../errors/user-error.ts";
+import { messageOf } from "../../system/errors.ts";
 import { type AgentEvent, NO_USAGE } from "../events.ts";
 import { faultOf } from "../faults.ts";
 import { isHarmless } from "./permissions.ts";

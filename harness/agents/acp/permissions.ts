@@ -1,6 +1,6 @@
 import { resolve } from "node:path";
-import { isInside } from "../../process/environment.ts";
-import { shellFacts } from "../../tutorial/shell-facts.ts";
+import { shellFacts } from "../../project/tutorial/shell-facts.ts";
+import { isInside } from "../../system/process/environment.ts";
 
 export type ToolRequest = {
   kind?: string | null;

@@ -1,5 +1,5 @@
-import type { ModelAgentConfig } from "../../config/schema.ts";
-import { builtFile } from "../../install/paths.ts";
+import type { ModelAgentConfig } from "../../project/config/schema.ts";
+import { builtFile } from "../../system/package-paths.ts";
 import type { Agent, AgentContext, AgentLaunch } from "../agent.ts";
 import { readEventLine } from "../command.ts";
 

@@ -1,7 +1,7 @@
-import { outputDifference } from "../../testkit/output-difference.ts";
-import { matchesOutput } from "../../testkit/output-match.ts";
-import { firstLine } from "../../text/wording.ts";
-import { commandsToRun, locationOf } from "../../tutorial/block.ts";
+import { commandsToRun, locationOf } from "../../project/tutorial/block.ts";
+import { outputDifference } from "../../suite/testkit/output-difference.ts";
+import { matchesOutput } from "../../suite/testkit/output-match.ts";
+import { firstLine } from "../../system/text/wording.ts";
 import type { Claim, Escalation, MapperTask } from "../contract.ts";
 
 const NO_MODEL = "The builtin agent has no model, so it changed nothing.";

@@ -1,6 +1,6 @@
 import { readFile, writeFile } from "node:fs/promises";
-import { readConfig } from "../../config/read-config.ts";
-import { configSchema } from "../../config/schema.ts";
+import { readConfig } from "../../project/config/read-config.ts";
+import { configSchema } from "../../project/config/schema.ts";
 import { type Claim, type MapperTask, mapperTaskSchema } from "../contract.ts";
 import { diagnose } from "./diagnose.ts";
 import { respell } from "./respell.ts";

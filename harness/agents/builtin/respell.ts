@@ -1,16 +1,16 @@
 import { readFile, writeFile } from "node:fs/promises";
-import type { Config } from "../../config/schema.ts";
-import { commitFiles } from "../../git/checkout.ts";
+import type { Config } from "../../project/config/schema.ts";
+import { type Block, commandsToRun, locationOf } from "../../project/tutorial/block.ts";
+import { programCalled } from "../../project/tutorial/program-calls.ts";
+import { operands, shellFacts } from "../../project/tutorial/shell-facts.ts";
 import { withRunnerInPlace } from "../../suite/in-place.ts";
 import { wouldPass } from "../../suite/measurement.ts";
 import type { Runner } from "../../suite/runner/runner.ts";
 import { withoutHeader } from "../../suite/sync/sync.ts";
-import type { Step } from "../../testkit/notes.ts";
-import { decodeText, encodeLike } from "../../text/encoding.ts";
-import { escapeRegExp, shellQuote } from "../../text/quoting.ts";
-import { type Block, commandsToRun, locationOf } from "../../tutorial/block.ts";
-import { programCalled } from "../../tutorial/program-calls.ts";
-import { operands, shellFacts } from "../../tutorial/shell-facts.ts";
+import type { Step } from "../../suite/testkit/notes.ts";
+import { commitFiles } from "../../system/git/checkout.ts";
+import { decodeText, encodeLike } from "../../system/text/encoding.ts";
+import { escapeRegExp, shellQuote } from "../../system/text/quoting.ts";
 import type { Claim, MapperTask } from "../contract.ts";
 import { type Respelling, respellings } from "./spellings.ts";
 

@@ -1,7 +1,7 @@
-import { typoCount } from "../../text/nearest.ts";
-import type { Surroundings } from "../../tutorial/block.ts";
-import { programCalled } from "../../tutorial/program-calls.ts";
-import { type Call, operands } from "../../tutorial/shell-facts.ts";
+import type { Surroundings } from "../../project/tutorial/block.ts";
+import { programCalled } from "../../project/tutorial/program-calls.ts";
+import { type Call, operands } from "../../project/tutorial/shell-facts.ts";
+import { typoCount } from "../../system/text/nearest.ts";
 
 export type Respelling = { wrong: string; right: string };
 

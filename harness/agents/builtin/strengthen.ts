@@ -1,16 +1,16 @@
 import { readFile, writeFile } from "node:fs/promises";
 import type { Node } from "@babel/types";
-import type { Config } from "../../config/schema.ts";
-import { commitFiles } from "../../git/checkout.ts";
+import type { Config } from "../../project/config/schema.ts";
+import { readTestFile } from "../../project/tests/test-file.ts";
+import { callsOf, chainOf, constantText, descendantsOf } from "../../project/tests/test-syntax.ts";
+import { callsProgram } from "../../project/tutorial/screening.ts";
 import { outputAssertion } from "../../suite/sync/render-test.ts";
 import { withoutHeader } from "../../suite/sync/sync.ts";
-import { readTestFile } from "../../suite/test-file.ts";
-import { callsOf, chainOf, constantText, descendantsOf } from "../../suite/test-syntax.ts";
+import { comparableLines } from "../../suite/testkit/output-match.ts";
 import { stableLines } from "../../suite/volatile.ts";
-import { comparableLines } from "../../testkit/output-match.ts";
-import { decodeText, encodeLike } from "../../text/encoding.ts";
-import { dedent } from "../../text/indent.ts";
-import { callsProgram } from "../../tutorial/screening.ts";
+import { commitFiles } from "../../system/git/checkout.ts";
+import { decodeText, encodeLike } from "../../system/text/encoding.ts";
+import { dedent } from "../../system/text/indent.ts";
 import type { Claim, MapperTask } from "../contract.ts";
 
 type Edit = { start: number; end: number; text: string };

@@ -1,11 +1,11 @@
 import { readFile } from "node:fs/promises";
 import { isAbsolute, join, posix, relative } from "node:path";
-import { loadPlugin } from "../../config/plugins.ts";
-import type { Config } from "../../config/schema.ts";
-import { UserError } from "../../errors/user-error.ts";
-import { describeExit, type Finished, runToEnd } from "../../process/child.ts";
-import { unconfined } from "../../process/confinement.ts";
-import { lastLines } from "../../text/wording.ts";
+import { loadPlugin } from "../../project/config/plugins.ts";
+import type { Config } from "../../project/config/schema.ts";
+import { UserError } from "../../system/errors.ts";
+import { describeExit, type Finished, runToEnd } from "../../system/process/child.ts";
+import { unconfined } from "../../system/process/confinement.ts";
+import { lastLines } from "../../system/text/wording.ts";
 import { readJUnit } from "./junit.ts";
 import { TEST_TIMEOUT } from "./protocol.ts";
 import { WHOLE_FILE, WHOLE_SUITE } from "./result.ts";

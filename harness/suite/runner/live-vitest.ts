@@ -4,13 +4,13 @@ import { tmpdir } from "node:os";
 import { dirname, join, relative } from "node:path";
 import { stripVTControlCharacters } from "node:util";
 import { createVitest, type Reporter, type TestCase, type TestModule, type Vitest } from "vitest/node";
-import { builtFile } from "../../install/paths.ts";
-import { isInside } from "../../process/environment.ts";
-import { caseId, parseCaseId } from "../../testkit/case-id.ts";
-import { testNotesSchema } from "../../testkit/notes.ts";
-import { escapeRegExp } from "../../text/quoting.ts";
-import { cutMiddle } from "../../text/wording.ts";
-import { KeptWorker } from "./kept-worker.ts";
+import { builtFile } from "../../system/package-paths.ts";
+import { isInside } from "../../system/process/environment.ts";
+import { escapeRegExp } from "../../system/text/quoting.ts";
+import { cutMiddle } from "../../system/text/wording.ts";
+import { caseId, parseCaseId } from "../testkit/case-id.ts";
+import { testNotesSchema } from "../testkit/notes.ts";
+import { KeptWorker } from "./persistent-worker.ts";
 import { type RunEvent, type RunRequest, TEST_TIMEOUT, type TestCode } from "./protocol.ts";
 import { type TestRun, WHOLE_FILE } from "./result.ts";
 
@@ -101,7 +101,7 @@ export class LiveVitest {
         server: { watch: null },
         resolve: {
           alias: [
-            { find: /^mapmend\/e2e$/, replacement: builtFile("testkit/index.js") },
+            { find: /^mapmend\/e2e$/, replacement: builtFile("suite/testkit/index.js") },
             { find: /^vitest$/, replacement: join(vitestFolder, "dist/index.js") },
           ],
         },

@@ -1,10 +1,10 @@
 import { availableParallelism } from "node:os";
 import pLimit from "p-limit";
-import { isOwnerTag, reap } from "../../process/reap.ts";
-import { serve } from "../../process/rpc.ts";
-import { skipOptimiser } from "../../process/short-work.ts";
-import { Session } from "../../testkit/session.ts";
+import { skipOptimiser } from "../../system/process/disable-jit.ts";
+import { isOwnerTag, reap } from "../../system/process/reap.ts";
+import { serve } from "../../system/process/rpc.ts";
 import { Planner } from "../sync/planner.ts";
+import { Session } from "../testkit/session.ts";
 import type { LiveVitest } from "./live-vitest.ts";
 import { runnerProtocol } from "./protocol.ts";
 

@@ -1,9 +1,9 @@
 import { closeSync, existsSync, mkdirSync, openSync, readFileSync, readSync, statSync, writeFileSync } from "node:fs";
 import { delimiter, extname, join, resolve } from "node:path";
-import type { Config } from "../../config/schema.ts";
-import type { Env } from "../../process/environment.ts";
-import { PROBE_SCRIPT } from "../../testkit/probe.ts";
-import { shellQuote } from "../../text/quoting.ts";
+import type { Config } from "../../project/config/schema.ts";
+import type { Env } from "../../system/process/environment.ts";
+import { shellQuote } from "../../system/text/quoting.ts";
+import { PROBE_SCRIPT } from "../testkit/probe.ts";
 
 const INTERPRETERS: Record<string, string> = {
   ".bash": "bash",

@@ -1,8 +1,8 @@
 import { z } from "zod";
-import { testsSchema } from "../../config/schema.ts";
-import { stepSchema } from "../../testkit/notes.ts";
-import { blockSchema } from "../../tutorial/block.ts";
+import { testsSchema } from "../../project/config/schema.ts";
+import { blockSchema } from "../../project/tutorial/block.ts";
 import { planSchema } from "../sync/plan.ts";
+import { stepSchema } from "../testkit/notes.ts";
 import { caseSchema, testRunSchema } from "./result.ts";
 
 const settings = z.object({ root: z.string(), env: z.record(z.string(), z.string()) });

@@ -1,5 +1,5 @@
 import { type RunnerTask, TestRunner, type WorkerGlobalState } from "vitest";
-import { parseCaseId } from "../../testkit/case-id.ts";
+import { parseCaseId } from "../testkit/case-id.ts";
 
 /** Runs in vitest's worker, and spares each repeat of a file what need be done only once, or not at all. */
 export default class RepeatingRunner extends TestRunner {

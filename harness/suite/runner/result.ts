@@ -1,6 +1,6 @@
 import { z } from "zod";
-import { alterationSchema } from "../../testkit/alteration.ts";
-import { testNotesSchema } from "../../testkit/notes.ts";
+import { alterationSchema } from "../testkit/alteration.ts";
+import { testNotesSchema } from "../testkit/notes.ts";
 
 export const testIdSchema = z.object({ file: z.string(), name: z.string() });
 

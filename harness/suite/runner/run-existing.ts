@@ -1,11 +1,11 @@
 import { readFile } from "node:fs/promises";
 import { join } from "node:path";
-import { removeFolder } from "../../process/remove-folder.ts";
-import { Log } from "../../testkit/log.ts";
-import { PROBE_VARIABLE, Probe } from "../../testkit/probe.ts";
-import { type KitSettings, Session } from "../../testkit/session.ts";
-import { cutMiddle } from "../../text/wording.ts";
-import { readPythonTests } from "../python-tests.ts";
+import { readPythonTests } from "../../project/tests/python-tests.ts";
+import { removeFolder } from "../../system/process/remove-folder.ts";
+import { cutMiddle } from "../../system/text/wording.ts";
+import { Log } from "../testkit/log.ts";
+import { PROBE_VARIABLE, Probe } from "../testkit/probe.ts";
+import { type KitSettings, Session } from "../testkit/session.ts";
 import { suiteRunnerFor } from "./existing-suites.ts";
 import type { RunEvent, RunRequest } from "./protocol.ts";
 import { type Case, type TestRun, WHOLE_SUITE } from "./result.ts";

@@ -1,13 +1,13 @@
-import type { Config } from "../../config/schema.ts";
-import { builtFile } from "../../install/paths.ts";
-import { type Child, describeExit, startChild } from "../../process/child.ts";
-import type { Access, Confinement } from "../../process/confinement.ts";
-import { type Caller, connect, DisconnectedError } from "../../process/rpc.ts";
-import type { Step } from "../../testkit/notes.ts";
-import type { KitSettings } from "../../testkit/session.ts";
-import { lastLines } from "../../text/wording.ts";
-import type { Block, Surroundings } from "../../tutorial/block.ts";
+import type { Config } from "../../project/config/schema.ts";
+import type { Block, Surroundings } from "../../project/tutorial/block.ts";
+import { builtFile } from "../../system/package-paths.ts";
+import { type Child, describeExit, startChild } from "../../system/process/child.ts";
+import type { Access, Confinement } from "../../system/process/confinement.ts";
+import { type Caller, connect, DisconnectedError } from "../../system/process/rpc.ts";
+import { lastLines } from "../../system/text/wording.ts";
 import type { Plan } from "../sync/plan.ts";
+import type { Step } from "../testkit/notes.ts";
+import type { KitSettings } from "../testkit/session.ts";
 import { type RunEvent, type RunRequest, runnerProtocol, TEST_TIMEOUT, type TestCode } from "./protocol.ts";
 import { type Case, type TestRun, WHOLE_FILE } from "./result.ts";
 

@@ -1,12 +1,12 @@
-import { comparableLines } from "../../testkit/output-match.ts";
-import { firstLine } from "../../text/wording.ts";
-import { type Block, commandsToRun, type Surroundings } from "../../tutorial/block.ts";
-import { nearMissOf } from "../../tutorial/program-calls.ts";
-import { callsProgram } from "../../tutorial/screening.ts";
-import { operands, shellFacts } from "../../tutorial/shell-facts.ts";
+import { type Block, commandsToRun, type Surroundings } from "../../project/tutorial/block.ts";
+import { nearMissOf } from "../../project/tutorial/program-calls.ts";
+import { callsProgram } from "../../project/tutorial/screening.ts";
+import { operands, shellFacts } from "../../project/tutorial/shell-facts.ts";
+import { firstLine } from "../../system/text/wording.ts";
+import { comparableLines } from "../testkit/output-match.ts";
+import type { Verdict } from "./expectations.ts";
 import { isLongRunning } from "./plan.ts";
 import type { Trial } from "./trial.ts";
-import type { Verdict } from "./verdict.ts";
 
 type Programs = Surroundings["programs"];
 

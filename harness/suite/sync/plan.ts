@@ -1,8 +1,14 @@
 import { z } from "zod";
-import { type Block, type Command, commandsToRun, type Input, type Surroundings } from "../../tutorial/block.ts";
-import { NETWORK_TOOLS } from "../../tutorial/known-commands.ts";
-import { callsProgram } from "../../tutorial/screening.ts";
-import { shellFacts } from "../../tutorial/shell-facts.ts";
+import {
+  type Block,
+  type Command,
+  commandsToRun,
+  type Input,
+  type Surroundings,
+} from "../../project/tutorial/block.ts";
+import { NETWORK_TOOLS } from "../../project/tutorial/known-commands.ts";
+import { callsProgram } from "../../project/tutorial/screening.ts";
+import { shellFacts } from "../../project/tutorial/shell-facts.ts";
 
 export const expectationSchema = z.object({
   exit: z.union([z.number(), z.literal("failure")]),

@@ -1,11 +1,11 @@
 import pLimit from "p-limit";
-import type { KitSettings } from "../../testkit/session.ts";
-import type { Block, Surroundings } from "../../tutorial/block.ts";
-import { setsUpSurroundings } from "../../tutorial/planning.ts";
+import type { Block, Surroundings } from "../../project/tutorial/block.ts";
+import { setsUpSurroundings } from "../../project/tutorial/planning.ts";
+import type { KitSettings } from "../testkit/session.ts";
+import { judge, type Verdict } from "./expectations.ts";
 import { missingInput, volatileWords } from "./missing-input.ts";
 import { type Plan, stepsOf } from "./plan.ts";
 import { runTrial, type Trial } from "./trial.ts";
-import { judge, type Verdict } from "./verdict.ts";
 
 type Attempt = { arranged: Block[]; trial: Trial; verdict: Verdict };
 

@@ -1,8 +1,8 @@
-import { dedent } from "../../text/indent.ts";
-import { firstLine, shorten } from "../../text/wording.ts";
-import { type Block, commandsToRun, type Input, type Surroundings } from "../../tutorial/block.ts";
-import { callsProgram } from "../../tutorial/screening.ts";
-import { splitComment } from "../../tutorial/shell-syntax.ts";
+import { type Block, commandsToRun, type Input, type Surroundings } from "../../project/tutorial/block.ts";
+import { callsProgram } from "../../project/tutorial/screening.ts";
+import { splitComment } from "../../project/tutorial/shell-syntax.ts";
+import { dedent } from "../../system/text/indent.ts";
+import { firstLine, shorten } from "../../system/text/wording.ts";
 import { blockLiteral, inlineLiteral, literal } from "../literal.ts";
 import { type Expectation, type Plan, stepsOf, type TestStep } from "./plan.ts";
 

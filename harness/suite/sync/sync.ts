@@ -1,10 +1,10 @@
 import { posix } from "node:path";
 import type { Project } from "../../project/project.ts";
-import { shortHash, slug } from "../../text/names.ts";
-import type { Block } from "../../tutorial/block.ts";
+import { TEST_SUFFIX, type TestFile } from "../../project/tests/test-file.ts";
+import type { Block } from "../../project/tutorial/block.ts";
+import { shortHash, slug } from "../../system/text/names.ts";
 import { rewordedBlock, staleCitations } from "../check.ts";
 import { blockFinder, uncitedBlocks } from "../citations.ts";
-import { TEST_SUFFIX, type TestFile } from "../test-file.ts";
 import type { Plan } from "./plan.ts";
 import { renderTest } from "./render-test.ts";
 

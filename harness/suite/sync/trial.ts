@@ -1,10 +1,10 @@
 import { lstat, readdir } from "node:fs/promises";
 import { join } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
-import { matchesOutput } from "../../testkit/output-match.ts";
-import type { Result } from "../../testkit/result.ts";
-import { type KitSettings, Session } from "../../testkit/session.ts";
-import type { Block, Input } from "../../tutorial/block.ts";
+import type { Block, Input } from "../../project/tutorial/block.ts";
+import { matchesOutput } from "../testkit/output-match.ts";
+import type { Result } from "../testkit/result.ts";
+import { type KitSettings, Session } from "../testkit/session.ts";
 import { isLongRunning, type TestStep } from "./plan.ts";
 
 /** What happened when a block was run, after some others. */

@@ -1,6 +1,6 @@
 import { readFileSync } from "node:fs";
 import { expect, test } from "vitest";
-import { withKitFiles } from "../../../harness/remote/kit.ts";
+import { withKitFiles } from "../../../harness/sandboxes/remote/worker-bundle.ts";
 
 const ARM = 183;
 

@@ -1,7 +1,7 @@
 import { spawn } from "node:child_process";
 import { once } from "node:events";
 import { readFileSync } from "node:fs";
-import { shellQuote } from "../../../harness/text/quoting.ts";
+import { shellQuote } from "../../../harness/system/text/quoting.ts";
 
 /**
  * Runs a command as the only thing on a machine of its own: in new process and mount namespaces, after the shell code

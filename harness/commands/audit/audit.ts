@@ -1,0 +1,125 @@
+import { addUsage, NO_USAGE } from "../../agents/events.ts";
+import type { Setting } from "../../runs/context/invocation.ts";
+import { hasOwner } from "../../runs/control/ownership.ts";
+import { type Fate, fateFinder } from "../../runs/store/fix-status.ts";
+import type { Finding } from "../../runs/store/review-schema.ts";
+import { RunFolder, runsOf } from "../../runs/store/run-folder.ts";
+import type { Run } from "../../runs/store/schema.ts";
+import type { TestId } from "../../suite/runner/result.ts";
+import { headOf } from "../../system/git/checkout.ts";
+import { defaultBranchOf, fetchBranch, remoteNamed } from "../../system/git/remote.ts";
+import { plain, quoted } from "../../system/text/github-escaping.ts";
+import { count } from "../../system/text/wording.ts";
+import { type Complaint, fileIssues } from "../github/file-issues.ts";
+import { describeFailure, explainFailure, findDestination, type Hub, requireHub } from "../github/target.ts";
+import { type Heard, isSameTest, runWitnesses, witnessesInHistory } from "./witnesses.ts";
+
+type Fix = { run: string; subject: string; fate: Fate; witnesses: TestId[] };
+
+export type Audit = {
+  branch: string;
+  commit: string;
+  witnesses: Heard[];
+  fixes: Fix[];
+  findings: (Finding & { run: string; task: string })[];
+  /** Of all the runs that are kept. The dollars are null where no agent reports any. */
+  cost: { usd: number | null; tokens: number; usdPerKeptFix: number | null; tokensPerKeptFix: number | null };
+  filed: string[];
+};
+
+/** Runs each merged fix's witnesses on the default branch, and sums up what became of past runs' work. */
+export async function audit(setting: Setting, options: { fileIssues?: boolean }): Promise<Audit> {
+  const { checkout, file, notices, herald } = setting;
+  const hub = options.fileIssues ? (await requireHub(setting, "--file-issues")).hub : undefined;
+  const { branch, commit } = await defaultTip(setting).catch(
+    explainFailure("audit could not fetch the default branch."),
+  );
+  const fatesIn = await fateFinder(checkout, commit);
+
+  // Work that waits for its merge is in each night's run. Its latest news counts.
+  const fixes = new Map<string, Fix>();
+  const findings: Audit["findings"] = [];
+  let usage = NO_USAGE;
+  for await (const stored of runsOf(checkout.path, "map")) {
+    if (stored.scope !== file.scope) continue;
+    const isOpen = (await fatesIn(stored)).some(({ fate }) => fate === "open");
+    const run = isOpen ? await withPullState(stored, setting, hub) : stored;
+    for (const { subject, tasks, fate, commit: made } of await fatesIn(run)) {
+      const key = `${tasks[0]} ${subject}`;
+      if ((fixes.get(key)?.fate ?? "open") === "open")
+        fixes.set(key, { run: run.id, subject, fate, witnesses: made?.witnesses ?? [] });
+    }
+    for (const { id, review, source } of run.tasks)
+      findings.push(...(source ? [] : (review?.findings ?? [])).map((one) => ({ ...one, run: run.id, task: id })));
+    usage = addUsage(usage, run.usage);
+  }
+  for await (const run of runsOf(checkout.path, "tend")) usage = addUsage(usage, run.usage);
+
+  const kept = [...fixes.values()].filter(({ fate }) => fate === "kept");
+  const known = [...fixes.values()].flatMap(({ fate, witnesses: tests }) => (fate === "open" ? [] : tests));
+  const older = (await witnessesInHistory(setting, commit)).filter(
+    (one) => !known.some((test) => isSameTest(test, one)),
+  );
+  const recent = kept.flatMap(({ subject, witnesses: tests }) => tests.map((test) => ({ ...test, fix: subject })));
+  // Over the years tests come and go, so only a recent one is missed.
+  const witnesses = (await runWitnesses([...recent, ...older], commit, setting)).filter(
+    ({ status }, index) => status !== "gone" || index < recent.length,
+  );
+  const failures = witnesses.filter(({ status }) => status === "fail");
+  if (failures.length > 0)
+    herald.send(
+      "failure",
+      `On ${branch}, ${count(failures.length, "witness of a merged fix fails", "witnesses of merged fixes fail")}: ${failures.map(({ name }) => name).join("; ")}`,
+    );
+  const filed = hub
+    ? await fileIssues(
+        hub,
+        failures.map((one) => complaintOf(one, branch)),
+        notices,
+      ).catch(explainFailure("Run audit again when that is mended."))
+    : [];
+
+  const tokens = usage.inputTokens + usage.outputTokens;
+  const each = (total: number | null): number | null =>
+    total === null || kept.length === 0 ? null : total / kept.length;
+  const cost = { usd: usage.costUsd, tokens, usdPerKeptFix: each(usage.costUsd), tokensPerKeptFix: each(tokens) };
+  return { branch, commit, witnesses, fixes: [...fixes.values()], findings, cost, filed };
+}
+
+/** As the remote has it now. With no remote, it is HEAD. */
+async function defaultTip({ checkout, file }: Setting): Promise<{ branch: string; commit: string }> {
+  const remote = await remoteNamed(checkout, file.github.remote);
+  const branch = remote && (file.github.base ?? (await defaultBranchOf(checkout, remote)));
+  if (!remote || !branch) return { branch: "HEAD", commit: await headOf(checkout) };
+  return { branch, commit: await fetchBranch(checkout, remote, branch, "refs/mapmend/_audited") };
+}
+
+/** Only GitHub knows that a pull request was closed unmerged. That is noted in the run, for `map` to learn from. */
+async function withPullState(run: Run, setting: Setting, known: Hub | undefined): Promise<Run> {
+  const number = run.integration?.pullRequest?.number;
+  if (!run.integration || number === undefined) return run;
+  try {
+    const hub = known ?? (await findDestination(setting, "audit")).hub;
+    const pull = await hub?.api.request("GET /repos/{owner}/{repo}/pulls/{pull_number}", {
+      ...hub.repository,
+      pull_number: number,
+    });
+    const folder = await RunFolder.open(setting.checkout.path, run.id);
+    if (pull?.data.state !== "closed" || (await hasOwner(folder))) return run;
+    const ending = pull.data.merged ? { mergedAs: pull.data.merge_commit_sha ?? undefined } : { isClosed: true };
+    folder.record({ type: "integrated", integration: { ...run.integration, ...ending } });
+    await folder.save();
+    return folder.run;
+  } catch (error) {
+    setting.notices.warn(`Whether #${number} is still open could not be found out. ${describeFailure(error)}`);
+    return run;
+  }
+}
+
+function complaintOf({ file, name, fix, error = "" }: Heard, branch: string): Complaint {
+  return {
+    identity: `audit ${file} ${name}`,
+    title: `A merged fix no longer holds: ${fix}`,
+    body: `Its witness, **${plain(name)}** in ${plain(file)}, fails on ${plain(branch)}.\n\n${quoted(error)}`,
+  };
+}

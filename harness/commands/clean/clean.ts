@@ -1,0 +1,69 @@
+import type { Setting } from "../../runs/context/invocation.ts";
+import { hasOwner } from "../../runs/control/ownership.ts";
+import { RunFolder, runIds } from "../../runs/store/run-folder.ts";
+import type { Run } from "../../runs/store/schema.ts";
+import { resolveCommit } from "../../system/git/checkout.ts";
+import { tryGit } from "../../system/git/git.ts";
+import { deleteRefsUnder } from "../../system/git/transfer.ts";
+import { abandonedFolders, removeAbandoned } from "../../system/process/owned-folder.ts";
+import { removeFolder } from "../../system/process/remove-folder.ts";
+import { count } from "../../system/text/wording.ts";
+import { removeStraySandboxes } from "./stray-sandboxes.ts";
+
+export type CleanOptions = { keep: number; force?: boolean; dryRun?: boolean };
+
+export type Cleaned = { leftovers: string[]; runs: string[]; kept: { run: string; reason: string }[] };
+
+/** Removes what killed processes left behind, and all but the newest runs. It never removes a branch. */
+export async function clean(setting: Setting, { keep, force, dryRun }: CleanOptions): Promise<Cleaned> {
+  const { checkout } = setting;
+  const folders = (
+    await Promise.all((await runIds(checkout.path)).map((id) => RunFolder.read(checkout.path, id)))
+  ).filter((folder) => folder !== undefined);
+  const abandoned = await abandonedFolders();
+  if (!dryRun) await removeAbandoned(abandoned);
+  const { leftovers, kept } = await removeStraySandboxes(setting, folders, { force, dryRun });
+  const cleaned: Cleaned = { leftovers: [...abandoned, ...leftovers], runs: [], kept: [...kept] };
+
+  const seen = new Map<string, number>();
+  for (const folder of folders) {
+    const { id } = folder.run;
+    const rank = (seen.get(folder.run.kind) ?? 0) + 1;
+    seen.set(folder.run.kind, rank);
+    if (rank <= keep || kept.some(({ run }) => run === id)) continue;
+
+    const reason = (await hasOwner(folder))
+      ? "it is in use."
+      : force
+        ? undefined
+        : await unintegrated(folder.run, setting);
+    if (reason) cleaned.kept.push({ run: id, reason });
+    else cleaned.runs.push(id);
+    if (reason || dryRun) continue;
+    await deleteRefsUnder(checkout, `refs/mapmend/${id}/`);
+    await removeFolder(folder.path);
+  }
+  return cleaned;
+}
+
+async function unintegrated(
+  { kind, tasks, errands, integration }: Run,
+  { checkout }: Setting,
+): Promise<string | undefined> {
+  if (kind !== "map") return undefined;
+  // A branch that has been deleted unmerged holds nothing any more.
+  const tip = integration?.commits.at(-1)?.sha;
+  const holders =
+    tip && (await resolveCommit(checkout, tip))
+      ? await tryGit(checkout, ["for-each-ref", "--count=1", "--contains", tip, "refs/heads", "refs/remotes"])
+      : "";
+  const safe =
+    holders || integration?.pullRequest ? (integration?.commits ?? []).flatMap((commit) => commit.tasks) : [];
+  const atRisk = [
+    ...tasks.filter(({ id, commits, attempt }) => (commits.length > 0 || attempt) && !safe.includes(id)),
+    ...errands.filter(({ tip, role }) => tip && role === "custom"),
+  ];
+  return atRisk.length === 0
+    ? undefined
+    : `${count(atRisk.length, "task has", "tasks have")} commits that are not integrated. --force removes it.`;
+}

@@ -1,0 +1,46 @@
+import type { Setting } from "../../runs/context/invocation.ts";
+import { hasOwner } from "../../runs/control/ownership.ts";
+import type { RunFolder } from "../../runs/store/run-folder.ts";
+import { uncollectedAgents } from "../../runs/store/schema.ts";
+import type { Label } from "../../sandboxes/label.ts";
+import { providersOf } from "../../sandboxes/pool/choose-providers.ts";
+import type { Provider } from "../../sandboxes/provider.ts";
+import { messageOf } from "../../system/errors.ts";
+import { sendSignal } from "../../system/process/reap.ts";
+
+export type Strays = { leftovers: string[]; kept: { run: string; reason: string }[] };
+
+type Options = { force?: boolean; dryRun?: boolean };
+
+/** Finds, by their labels, the remote sandboxes that no process is using, and removes those that hold no work. */
+export async function removeStraySandboxes(
+  { file, checkout, notices }: Setting,
+  runs: RunFolder[],
+  { force, dryRun }: Options,
+): Promise<Strays> {
+  const strays: Strays = { leftovers: [], kept: [] };
+  const runOf = ({ started }: Label): RunFolder | undefined =>
+    runs.find(({ run }) => Date.parse(run.startedAt) === started);
+  const warn = (name: string) => (error: unknown) => notices.warn(`${name} could not be cleaned. ${messageOf(error)}`);
+
+  const sweep = async (provider: Provider): Promise<void> => {
+    for (const { name, label, destroy } of await provider.find()) {
+      const folder = runOf(label);
+      if (sendSignal(label.owner, 0) || (folder && (await hasOwner(folder)))) continue;
+      if (folder && !force && uncollectedAgents(folder.run).size > 0) {
+        const reason = `its sandbox ${name} may hold agents' work. \`mapmend map --resume\` collects it, and --force removes it.`;
+        strays.kept.push({ run: folder.run.id, reason });
+        continue;
+      }
+      if (!dryRun) await destroy();
+      strays.leftovers.push(name.includes(label.id) ? name : `${name} ${label.id}`);
+    }
+  };
+  const remotes = [file.sandbox, ...file.sandboxes].filter(({ name }) => name !== "local" && name !== "module");
+  const sweeps = remotes.map(async (sandbox) => {
+    const providers = (await providersOf({ sandbox }, checkout.path, notices).catch(warn(sandbox.name))) ?? [];
+    await Promise.all(providers.map((provider) => sweep(provider).catch(warn(provider.name)).finally(provider.close)));
+  });
+  await Promise.all(sweeps);
+  return strays;
+}

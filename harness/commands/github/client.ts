@@ -1,0 +1,32 @@
+import { Octokit } from "@octokit/core";
+import { paginateRest } from "@octokit/plugin-paginate-rest";
+import { retry } from "@octokit/plugin-retry";
+import { throttling } from "@octokit/plugin-throttling";
+import type { Notices } from "../../system/logger.ts";
+import { packageVersion } from "../../system/package-paths.ts";
+import type { GitHubRepository } from "./forge.ts";
+
+const Client = Octokit.plugin(paginateRest, retry, throttling);
+
+export type GitHub = InstanceType<typeof Client>;
+
+const LONGEST_WAIT_SECONDS = 900;
+const MOST_RETRIES = 3;
+
+/** Waits out a short rate limit, and tries again after a server's error. */
+export function connectToGitHub({ apiUrl }: GitHubRepository, token: string, notices: Notices): GitHub {
+  const onRateLimit = (seconds: number, _request: unknown, _client: unknown, retries: number): boolean => {
+    const waits = seconds <= LONGEST_WAIT_SECONDS && retries < MOST_RETRIES;
+    if (waits) notices.phase(`Waiting ${seconds} s for GitHub's rate limit`);
+    return waits;
+  };
+  const quiet = (): void => undefined;
+  return new Client({
+    auth: token,
+    baseUrl: apiUrl,
+    userAgent: `mapmend/${packageVersion()}`,
+    log: { debug: quiet, info: quiet, warn: quiet, error: quiet },
+    retry: { retries: 2 },
+    throttle: { onRateLimit, onSecondaryRateLimit: onRateLimit },
+  });
+}

@@ -1,0 +1,85 @@
+import { type Escalation, escalationSchema } from "../../agents/contract.ts";
+import { groupEscalations, isSameProblem } from "../../runs/report/escalations.ts";
+import { placeOf } from "../../runs/report/summary.ts";
+import type { Run } from "../../runs/store/schema.ts";
+import { verdictOf } from "../../suite/measurement.ts";
+import type { Notices } from "../../system/logger.ts";
+import { parseJson } from "../../system/process/rpc.ts";
+import { plain, quoted } from "../../system/text/github-escaping.ts";
+import { count, firstLine, shorten } from "../../system/text/wording.ts";
+import type { Hub } from "./target.ts";
+
+/** Something for a person. `identity` is what it is known by when it comes up again. */
+export type Complaint = { identity: string | Escalation; title: string; body: string };
+
+const LABEL = "mapmend";
+const MARK = /<!-- mapmend issue ([\w-]+) -->\s*$/;
+
+/** A night on which all is broken must not bury the tracker. The rest are filed on later nights. */
+const MOST_AT_ONCE = 20;
+
+export function complaintsOf({ id, tasks }: Run): Complaint[] {
+  const blocked = tasks.filter(({ outcome, issue }) => outcome === "blocked" && !issue);
+  return [
+    ...blocked.map((task) => ({
+      identity: `blocked ${task.id}`,
+      title: `Blocked: ${task.test.name}`,
+      body: [
+        `The test of ${plain(placeOf(task))} does not pass, and its agent found no fix that it could stand behind. Run \`${id}\`.`,
+        ...[task.block?.text, verdictOf(task.evidence.before), task.claim?.summary].flatMap((text) =>
+          text ? [quoted(text)] : [],
+        ),
+      ].join("\n\n"),
+    })),
+    ...groupEscalations(tasks).map(({ tasks: raisers, kind, summary, locations }) => ({
+      identity: { kind, summary: shorten(summary, 500), locations: locations.slice(0, 5) },
+      title: `Escalation (${kind}): ${firstLine(summary)}`,
+      body: [
+        `Raised by ${count(raisers.length, "task")} of the run \`${id}\`.`,
+        quoted(summary),
+        ...locations.slice(0, 5).map(({ path, line }) => `- ${plain(path)}${line ? `:${line}` : ""}`),
+      ].join("\n\n"),
+    })),
+  ];
+}
+
+/** Opens an issue for each complaint that has none, open or closed. Returns their URLs. */
+export async function fileIssues(
+  { api, repository }: Hub,
+  complaints: Complaint[],
+  notices: Notices,
+): Promise<string[]> {
+  if (complaints.length === 0) return [];
+  const issues = await api.paginate("GET /repos/{owner}/{repo}/issues", {
+    ...repository,
+    state: "all",
+    labels: LABEL,
+    per_page: 100,
+  });
+  const known = issues.map(({ body }) =>
+    parseJson(Buffer.from(MARK.exec(body ?? "")?.[1] ?? "", "base64url").toString()),
+  );
+  const isKnown = (identity: Complaint["identity"]): boolean =>
+    typeof identity === "string"
+      ? known.includes(identity)
+      : known.flatMap((one) => escalationSchema.safeParse(one).data ?? []).some((one) => isSameProblem(one, identity));
+
+  const fresh = complaints.filter(({ identity }) => !isKnown(identity));
+  const urls: string[] = [];
+  for (const { identity, title, body } of fresh.slice(0, MOST_AT_ONCE)) {
+    const mark = `<!-- mapmend issue ${Buffer.from(JSON.stringify(identity)).toString("base64url")} -->`;
+    const { data } = await api.request("POST /repos/{owner}/{repo}/issues", {
+      ...repository,
+      title: shorten(title.replace(/\s+/g, " ").replace(/@(?=\w)|#(?=\d)/g, "$&\u200b"), 200),
+      body: `${body}\n\n${mark}`,
+      labels: [LABEL],
+      // A request that failed may have taken effect.
+      request: { retries: 0 },
+    });
+    notices.info(`Filed ${data.html_url}`);
+    urls.push(data.html_url);
+  }
+  if (fresh.length > MOST_AT_ONCE)
+    notices.info(`${count(fresh.length - MOST_AT_ONCE, "more issue is", "more issues are")} left for the next time.`);
+  return urls;
+}

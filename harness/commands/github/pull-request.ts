@@ -1,0 +1,84 @@
+import type { Pull } from "./own-pulls.ts";
+import type { Hub } from "./target.ts";
+
+export type Proposal = { head: string; base: string | undefined; title: string; body: string };
+
+export type PullRequest = { number: number; url: string };
+
+/** Opens a draft pull request for a branch, or brings the open one up to date. */
+export async function openOrUpdate(
+  { api: github, repository: { owner, repo } }: Hub,
+  { head, base, title, body }: Proposal,
+): Promise<PullRequest> {
+  const findOpen = async (): Promise<number | undefined> => {
+    const open = await github.paginate("GET /repos/{owner}/{repo}/pulls", {
+      owner,
+      repo,
+      state: "open",
+      head: `${owner}:${head}`,
+      per_page: 100,
+    });
+    return open.find((pull) => pull.head.ref === head)?.number;
+  };
+  const update = async (number: number): Promise<PullRequest> => {
+    const { data } = await github.request("PATCH /repos/{owner}/{repo}/pulls/{pull_number}", {
+      owner,
+      repo,
+      pull_number: number,
+      title,
+      body,
+    });
+    return { number, url: data.html_url };
+  };
+  const existing = await findOpen();
+  if (existing !== undefined) return update(existing);
+
+  const target = base ?? (await github.request("GET /repos/{owner}/{repo}", { owner, repo })).data.default_branch;
+  // A request that failed may have taken effect, so it is never sent again blindly.
+  const create = async (draft: boolean): Promise<PullRequest> => {
+    const { data } = await github.request("POST /repos/{owner}/{repo}/pulls", {
+      owner,
+      repo,
+      head,
+      base: target,
+      title,
+      body,
+      draft,
+      request: { retries: 0 },
+    });
+    return { number: data.number, url: data.html_url };
+  };
+  return create(true).catch(async (error: Error) => {
+    if (/draft pull requests are not supported/i.test(error.message)) return create(false);
+    const made = await findOpen().catch(() => undefined);
+    if (made === undefined) throw error;
+    return update(made);
+  });
+}
+
+/** GitHub offers this only through GraphQL. */
+export async function markReady({ api }: Hub, { node_id: id }: Pull): Promise<void> {
+  await api.graphql(
+    "mutation ($id: ID!) { markPullRequestReadyForReview(input: { pullRequestId: $id }) { pullRequest { isDraft } } }",
+    { id },
+  );
+}
+
+/** Merges exactly the commit that was looked at. Returns GitHub's reason if it refuses. */
+export async function merge({ api, repository }: Hub, { number, head }: Pull): Promise<string | undefined> {
+  const { data } = await api.request("GET /repos/{owner}/{repo}", repository);
+  // Each fix stays a commit that can be reverted, where the repository allows it.
+  const method = data.allow_merge_commit !== false ? "merge" : data.allow_rebase_merge ? "rebase" : "squash";
+  const request = {
+    ...repository,
+    pull_number: number,
+    sha: head.sha,
+    merge_method: method,
+    request: { retries: 0 },
+  } as const;
+  return api.request("PUT /repos/{owner}/{repo}/pulls/{pull_number}/merge", request).then(
+    () => undefined,
+    (error: Error & { status?: number }) =>
+      [405, 409, 422].includes(error.status ?? 0) ? error.message : Promise.reject(error),
+  );
+}

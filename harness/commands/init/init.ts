@@ -1,0 +1,33 @@
+import { cp, readdir, writeFile } from "node:fs/promises";
+import { join, relative } from "node:path";
+import { serialiseConfig } from "../../project/config/read-config.ts";
+import { CONFIG_FILE } from "../../project/config/schema.ts";
+import { configIn } from "../../project/config/scope.ts";
+import type { Project } from "../../project/project.ts";
+import { UserError } from "../../system/errors.ts";
+import { commitNewRepository } from "../../system/git/checkout.ts";
+import { packageRoot } from "../../system/package-paths.ts";
+
+export async function writeConfig(root: string, { config, blocks }: Project): Promise<string> {
+  const { scope = "" } = config;
+  const path = join(root, scope, CONFIG_FILE);
+  if (configIn(join(root, scope)))
+    throw new UserError(`${CONFIG_FILE} exists already. Edit it, or delete it to start again.`);
+  const tutorials = [...new Set(blocks.map(({ doc }) => relative(scope, doc)))];
+  const { bin, setup, build, agent } = config;
+  // A package's steps may run at the root of its workspace, so they are left to be discovered.
+  const written = scope ? { tutorials, agent } : { tutorials, bin, setup, build, agent };
+  await writeFile(path, `${serialiseConfig(written)}\n`);
+  return path;
+}
+
+/** Makes the example, as a git repository of its own. */
+export async function createExample(folder: string): Promise<void> {
+  const entries = await readdir(folder).catch((error: NodeJS.ErrnoException) =>
+    error.code === "ENOENT" ? [] : [folder],
+  );
+  if (entries.length > 0)
+    throw new UserError(`${folder} exists already. Name another folder: mapmend init --example FOLDER`);
+  await cp(join(packageRoot, "example"), folder, { recursive: true });
+  await commitNewRepository(folder, "Start the notes example");
+}

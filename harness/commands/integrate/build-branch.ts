@@ -1,0 +1,73 @@
+import { isAccepted } from "../../proof/outcome.ts";
+import type { Integration } from "../../runs/store/schema.ts";
+import { type TestId, testKey } from "../../suite/runner/result.ts";
+import type { Placed } from "./assemble.ts";
+import { carriedFiles } from "./assign-files.ts";
+import { commitLayers } from "./branch-commits.ts";
+import type { Context } from "./context.ts";
+import { findNeeds, inNeededOrder } from "./dependencies.ts";
+import { markKnownFailures } from "./known-failures.ts";
+import { layOut } from "./layout.ts";
+import { type Ranking, rankFixes } from "./ranking.ts";
+import { settle } from "./remove-regressions.ts";
+import { shareRepeats } from "./share.ts";
+import { piecesOf } from "./task-changes.ts";
+
+export type Built = Omit<Integration, "branch" | "pullRequest">;
+
+/** Reduces a run's accepted work, less the `dropped` tasks, to one line of commits. */
+export async function buildBranch(dropped: string[], context: Context): Promise<Built> {
+  const accepted = context.run.tasks.filter(({ outcome }) => isAccepted(outcome));
+  if (accepted.length === 0 && context.run.start === context.run.base) return nothingBuilt(dropped, context);
+  const pieces = await piecesOf(accepted, context);
+  // Dropped fixes are ranked too, so that dropping one asks the integrator nothing new.
+  const ranking = await rankFixes(
+    pieces.filter(({ fixKey }) => fixKey),
+    context,
+  );
+  const kept = [...ranking.fixes, ...pieces.filter(({ fixKey }) => !fixKey)].filter(
+    ({ task }) => !dropped.includes(task.id),
+  );
+
+  const assembly = await shareRepeats(await settle(kept, ranking, context), context);
+  const repairerOf = (test: TestId): string | undefined => repairer(test, assembly.placed, ranking);
+  const { placed, knownFailures, atTip } = await markKnownFailures(assembly, repairerOf, context);
+  const carried = await carriedFiles(placed, atTip, repairerOf, context);
+
+  const leaders = [...new Set(placed.flatMap(({ leader }) => leader ?? []))];
+  const byRank = await layOut(placed, leaders, carried, context);
+  const needs = await findNeeds(byRank, context);
+  const layers = needs.size === 0 ? byRank : await layOut(placed, inNeededOrder(leaders, needs), carried, context);
+  const commits = await commitLayers({ layers, needs, ranking, knownFailures }, context);
+
+  const leftOut = accepted
+    .filter(({ id }) => !commits.some(({ tasks }) => tasks.includes(id)))
+    .map(({ id }) => ({
+      task: id,
+      reason: dropped.includes(id) ? "It was dropped." : (assembly.leftOut.get(id) ?? "Its change is there already."),
+    }));
+  const rankedBy = ranking.reasons.size > 0 ? "agent" : "evidence";
+  return {
+    onto: context.onto,
+    rankedBy,
+    commits,
+    dropped,
+    leftOut,
+    knownFailures,
+    notes: [...context.integrator.notes],
+  };
+}
+
+function nothingBuilt(dropped: string[], { onto, integrator }: Context): Built {
+  const notes = [...integrator.notes, "The run has no accepted work and no new test."];
+  return { onto, rankedBy: "evidence", commits: [], dropped, leftOut: [], knownFailures: [], notes };
+}
+
+/** The leader of the fix that is known to repair a test, or else of the last fix, with which it is sure to pass. */
+function repairer(test: TestId, placed: Placed[], { repairs }: Ranking): string | undefined {
+  const fixes = placed.filter(({ leader }) => leader);
+  const isWitness = ({ piece }: Placed): boolean =>
+    !!piece?.task.witnesses.some((witness) => testKey(witness) === testKey(test));
+  const known = fixes.find((one) => isWitness(one) || repairs.get(one.piece?.fixKey ?? "")?.has(testKey(test)));
+  return known?.leader ?? [...new Set(fixes.map(({ leader }) => leader))].at(-1);
+}

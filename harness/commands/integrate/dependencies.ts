@@ -1,0 +1,91 @@
+import { filesOf } from "../../proof/witnesses.ts";
+import { testKey } from "../../suite/runner/result.ts";
+import type { Change } from "../../system/git/changes.ts";
+import { makeCommit } from "../../system/git/commits.ts";
+import { type Context, stack } from "./context.ts";
+import { breakageAt, promisedBy } from "./find-regression.ts";
+import type { Layer } from "./layout.ts";
+import { sharePath } from "./task-changes.ts";
+
+/** Under each fix's leader, the leaders of the fixes that it needs. */
+export type Needs = Map<string, string[]>;
+
+/** Past this many runs of a file, only fixes that share a file with another are tried. */
+const MOST_RUNS_TRIED = 600;
+
+/** Reverts each fix in turn, to see which others cannot do without it. */
+export async function findNeeds(layers: Layer[], context: Context): Promise<Needs> {
+  const needs: Needs = new Map();
+  const fixes = layers.slice(1);
+  if (fixes.length < 2) return needs;
+  const { scratch, author, onto, bench, run } = context;
+  const commitOf = (tree: string, parent: string): Promise<string> =>
+    makeCommit(scratch, { tree, parent, message: "A revert", author });
+  const tip = await commitOf(layers.at(-1)?.tree ?? "", onto);
+  // Each fix was proved alone, so what reverting another can break is a test that passed at the start.
+  const failedAtStart = new Set(filesOf(run.tasks.filter(({ before }) => before !== "pass").map(({ test }) => test)));
+  const passingFiles = (await bench.version(tip)).suite
+    .map(({ file }) => file)
+    .filter((file) => !failedAtStart.has(file));
+  const isThorough = fixes.length * passingFiles.length <= MOST_RUNS_TRIED;
+  const changesOf = ({ placed }: Layer): Change[] =>
+    placed.flatMap(({ piece }) => (piece ? [...piece.implementation, ...piece.others] : []));
+  context.notices.phase("Checking that each fix can be reverted");
+
+  for (const [index, fix] of fixes.entries()) {
+    const others = fixes.filter((other) => other !== fix);
+    const neighbours = others.filter((other) => sharePath(changesOf(other), changesOf(fix)));
+    if ((!isThorough || passingFiles.length === 0) && neighbours.length === 0) continue;
+    const from = await commitOf(fix.tree, onto);
+    const { commit, conflicts } = await stack(context, tip, {
+      from,
+      to: await commitOf(layers[index]?.tree ?? "", from),
+    });
+
+    const files = [
+      ...new Set([
+        ...(isThorough ? passingFiles : []),
+        ...filesOf(promisedBy(neighbours.flatMap(({ placed }) => placed))),
+      ]),
+    ];
+    const dependants =
+      conflicts.length > 0
+        ? fixes.slice(index + 1).filter((later) => changesOf(later).some(({ path }) => conflicts.includes(path)))
+        : await brokenWithout(commit, files, others, context);
+    for (const { leader = "" } of dependants) needs.set(leader, [...(needs.get(leader) ?? []), fix.leader ?? ""]);
+  }
+  return needs;
+}
+
+/** The leaders with each one after those that it needs, and otherwise in their order. */
+export function inNeededOrder(leaders: string[], needs: Needs): string[] {
+  const ordered: string[] = [];
+  const seen = new Set<string>();
+  const add = (leader: string): void => {
+    if (seen.has(leader)) return;
+    seen.add(leader);
+    for (const needed of needs.get(leader) ?? []) add(needed);
+    ordered.push(leader);
+  };
+  for (const leader of leaders) add(leader);
+  return ordered;
+}
+
+async function brokenWithout(reverted: string, files: string[], others: Layer[], context: Context): Promise<Layer[]> {
+  const { unbuildable, broken } = await breakageAt(
+    reverted,
+    files,
+    promisedBy(others.flatMap(({ placed }) => placed)),
+    context,
+  );
+  if (!unbuildable && broken.length === 0) return [];
+  const dependants: Layer[] = [];
+  for (const other of others) {
+    const isOwnTest = promisedBy(other.placed).some((test) => broken.some((run) => testKey(run) === testKey(test)));
+    // Otherwise a test that passed at the start is broken, and the fix that breaks it by itself is the one in need.
+    const commit = other.placed[0]?.piece?.to ?? reverted;
+    const alone = isOwnTest ? undefined : await breakageAt(commit, filesOf(broken), [], context);
+    if (!alone || alone.unbuildable || alone.broken.length > 0) dependants.push(other);
+  }
+  return dependants;
+}

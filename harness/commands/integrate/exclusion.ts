@@ -1,0 +1,32 @@
+import { UserError } from "../../system/errors.ts";
+import { commitTree } from "../../system/git/tree.ts";
+import type { Context } from "./context.ts";
+
+const TOOLS: { config: RegExp; output: RegExp; advice(dir: string): string }[] = [
+  {
+    config: /^tsconfig\.json$/,
+    output: /\bTS\d{4}\b|\btsc\b/,
+    advice: (dir) => `"exclude": ["${dir}"] in tsconfig.json`,
+  },
+  {
+    config: /^(eslint\.config|\.eslintrc)/,
+    output: /eslint/i,
+    advice: (dir) => `{ ignores: ["${dir}/"] } in the ESLint config`,
+  },
+  { config: /^biome\.jsonc?$/, output: /biome/i, advice: (dir) => `"!${dir}" under files.includes in biome.json` },
+  { config: /^(\.prettier|prettier\.config)/, output: /prettier/i, advice: (dir) => `${dir}/ in .prettierignore` },
+];
+
+/** The error for a `verify` that fails on the generated tests alone. */
+export async function explainExclusion(failure: string, { scratch, onto, config }: Context): Promise<UserError> {
+  const { dir } = config.tests;
+  const { paths } = await commitTree(scratch, onto);
+  const named = TOOLS.filter(({ output }) => output.test(failure));
+  const tools = named.length > 0 ? named : TOOLS.filter((tool) => paths.some((path) => tool.config.test(path)));
+  const how = tools.length > 0 ? `: add ${tools.map(({ advice }) => advice(dir)).join(", and ")}` : "";
+  return new UserError(
+    `The generated tests alone break ${failure}\nExclude ${dir}/**/*.mapmend.ts from that check${how}. ` +
+      "Commit that, and run `mapmend integrate --onto HEAD`. The run is kept.",
+    { exitCode: 1 },
+  );
+}

@@ -1,0 +1,114 @@
+import { join } from "node:path";
+import type { Findings, Lab } from "../../proof/measure.ts";
+import { Bench } from "../../proof/proof-context.ts";
+import { type Setting, settingOf, withJob } from "../../runs/context/invocation.ts";
+import { ownRun } from "../../runs/control/own-run.ts";
+import { pullRequestText } from "../../runs/report/pull-request-text.ts";
+import type { RunFolder } from "../../runs/store/run-folder.ts";
+import type { Run } from "../../runs/store/schema.ts";
+import type { Crew } from "../../runs/tasks/task-runner.ts";
+import { UserError } from "../../system/errors.ts";
+import { resolveCommit, userIdentity } from "../../system/git/checkout.ts";
+import { MAPMEND_AUTHOR } from "../../system/git/commits.ts";
+import { copyCommits } from "../../system/git/transfer.ts";
+import { count } from "../../system/text/wording.ts";
+import { publish } from "../github/publish.ts";
+import { explainFailure, findDestination } from "../github/target.ts";
+import { branchOf, moveBranch, ownTip } from "./branch-ref.ts";
+import { buildBranch } from "./build-branch.ts";
+import { createIntegrator } from "./integrator.ts";
+import { startingPoint } from "./starting-point.ts";
+
+export type IntegrateOptions = {
+  /** Tasks to leave out. */
+  drop?: string[];
+  /** What to build on, in place of the run's base. */
+  onto?: string;
+  /** Whether to push the branch, and open or update its pull request. */
+  pr?: boolean;
+  /** Opens it even while another of mapmend's is open. */
+  another?: boolean;
+};
+
+/** Builds a run's branch, checks it in a fresh sandbox, and records the result. */
+export async function integrate(
+  folder: RunFolder,
+  asked: Setting,
+  { drop = [], onto, pr, another }: IntegrateOptions,
+): Promise<Run> {
+  const setting = await settingOf(folder.run, asked);
+  folder.mask = setting.mask;
+  const { checkout, file } = setting;
+  const { id, kind, base: mapped, start, baseBranch } = folder.run;
+  if (kind !== "map") throw new UserError(`${id} is not a run of \`mapmend map\`, so it has nothing to integrate.`);
+  const dropped = drop.map((name) => folder.agentId(name));
+  if (!(await resolveCommit(checkout, start)))
+    throw new UserError(
+      `The commits of the run ${id} are not in this repository. Fetch refs/mapmend/${id}/* from where it ran.`,
+    );
+  const base = await resolveCommit(checkout, onto ?? mapped);
+  if (!base) throw new UserError(`"${onto}" is no commit of this repository. Give --onto a branch or a commit.`);
+  await ownTip(checkout, id);
+  const destination = pr ? await findDestination(setting, "--pr") : undefined;
+
+  await withJob(setting, base, (job) =>
+    ownRun({ folder, job, command: "mapmend integrate" }, async (crew) => {
+      await build(crew, dropped);
+      await folder.write(join(folder.path, "pr.md"), pullRequestText(folder.run).body);
+      const ontoBranch = onto === "HEAD" ? undefined : onto?.replace(`${file.github.remote}/`, "");
+      if (!destination) return;
+      const target = file.github.base ?? ontoBranch ?? baseBranch;
+      await publish(folder, { ...destination, base: target, another }, setting).catch(
+        explainFailure("The branch and pr.md are kept. Run the same command again when that is mended."),
+      );
+    }),
+  );
+  return folder.run;
+}
+
+async function build(crew: Crew, dropped: string[]): Promise<void> {
+  const { job, workplace, folder } = crew.context;
+  const { checkout, scratch, config, notices, mask, base: onto } = job;
+  const { run } = folder;
+  const author = {
+    ...((await userIdentity(checkout)) ?? MAPMEND_AUTHOR),
+    time: Math.floor(Date.parse(run.startedAt) / 1000),
+  };
+  const start = await startingPoint(scratch, run, onto, config, author);
+  const bench = new Bench(scratch, config, job.secrets, remembering(workplace.lab));
+  const integrator = createIntegrator(crew);
+  const pending = run.tasks.filter(({ outcome }) => outcome === "pending").length;
+  if (pending > 0) integrator.note(`The run is not finished: ${count(pending, "task is", "tasks are")} still pending.`);
+
+  const built = await buildBranch(dropped, {
+    scratch,
+    run,
+    config,
+    onto,
+    start,
+    bench,
+    verify: workplace.verify,
+    integrator,
+    author,
+    notices,
+    mask,
+  });
+  const tip = built.commits.at(-1)?.sha ?? onto;
+  await copyCommits(scratch, checkout, [tip], onto);
+  await moveBranch(checkout, run.id, tip);
+  folder.record({
+    type: "integrated",
+    integration: { branch: branchOf(run.id), ...built, pullRequest: run.integration?.pullRequest },
+  });
+}
+
+// Work is assembled again after each culprit, and most of what is asked then has been measured before.
+function remembering(lab: Lab): Lab {
+  const known = new Map<string, Promise<Findings>>();
+  return (experiment) => {
+    const key = JSON.stringify(experiment);
+    const findings = known.get(key) ?? lab(experiment);
+    known.set(key, findings);
+    return findings;
+  };
+}

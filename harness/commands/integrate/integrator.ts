@@ -1,0 +1,44 @@
+import { settingsOf } from "../../project/config/roles.ts";
+import type { Errand } from "../../runs/store/schema.ts";
+import type { Crew } from "../../runs/tasks/task-runner.ts";
+
+export type IntegratorJob = "rank" | "resolve" | "share";
+
+/** The agent that integration turns to for judgement. Integration goes on without it. */
+export type Integrator = {
+  /**
+   * Asks at most once for each `subject` in a run, so that integrating again costs nothing and gives the same branch.
+   * The brief is made only when it is needed.
+   */
+  ask(
+    job: IntegratorJob,
+    subject: string[],
+    start: string,
+    brief: () => Promise<object>,
+  ): Promise<Pick<Errand, "answer" | "tip"> | undefined>;
+  /** Why the last question got no reply. */
+  absence: string;
+  notes: Set<string>;
+  note(text: string): void;
+};
+
+export function createIntegrator(crew: Crew): Integrator {
+  const { job, ask } = crew.context;
+  const integrator: Integrator = {
+    absence: "the builtin agent has no model",
+    notes: new Set(),
+    note: (text) => void integrator.notes.add(text),
+    async ask(name, subject, start, brief) {
+      if (settingsOf(job.config, "integrator").agent.name === "builtin") return undefined;
+      const briefed = async (): Promise<Record<string, unknown>> => {
+        job.notices.phase(`Asking the integrator to ${name}`);
+        return { job: name, [name]: await brief() };
+      };
+      const errand = await ask({ role: "integrator", name, subject, start, brief: briefed });
+      if (!errand.crash) return errand;
+      integrator.absence = `the integrator failed (${errand.crash.replace(/\.$/, "")})`;
+      return undefined;
+    },
+  };
+  return integrator;
+}

@@ -1,0 +1,79 @@
+import type { Integration } from "../../runs/store/schema.ts";
+import { markKnownFailure, unmarkKnownFailure } from "../../suite/known-failure.ts";
+import { type Measurement, verdictOf } from "../../suite/measurement.ts";
+import { type TestId, testKey } from "../../suite/runner/result.ts";
+import { storeFiles, treeWith } from "../../system/git/changes.ts";
+import { makeCommit } from "../../system/git/commits.ts";
+import { readBlobs } from "../../system/git/tree.ts";
+import { firstLine, shorten } from "../../system/text/wording.ts";
+import type { Assembly, Placed } from "./assemble.ts";
+import type { Context } from "./context.ts";
+import { promisedBy } from "./find-regression.ts";
+
+export type Marked = { placed: Placed[]; knownFailures: Integration["knownFailures"]; atTip: Measurement[] };
+
+/** Marks each new test that still fails, and takes the mark off each that a fix has repaired. */
+export async function markKnownFailures(
+  { placed, tip }: Assembly,
+  repairerOf: (test: TestId) => string | undefined,
+  context: Context,
+): Promise<Marked> {
+  const { bench, onto, run } = context;
+  const [old, now] = await Promise.all([bench.version(onto), bench.version(tip)]);
+  const { tests } = await bench.lab({ commit: tip, files: now.suite.map(({ file }) => file), runs: 1 });
+  const existing = new Set(
+    old.suite.flatMap(({ file, tests: written }) => written.map(({ name }) => testKey({ file, name }))),
+  );
+  const promised = new Set(promisedBy(placed).map(testKey));
+  const beforeOf = (test: TestId): string | undefined =>
+    run.tasks.find((task) => testKey(task.test) === testKey(test))?.before;
+
+  const knownFailures = (context.config.tests.runner === "vitest" ? tests : [])
+    .filter(
+      (test) =>
+        !existing.has(testKey(test)) && !promised.has(testKey(test)) && !test.passesNow && beforeOf(test) !== "pass",
+    )
+    .filter((test) => test.status === "fail" || beforeOf(test) === "flaky")
+    .map((test) => {
+      const cause =
+        beforeOf(test) === "flaky"
+          ? "It passes only on some runs."
+          : shorten(firstLine(verdictOf(test) ?? "It fails."), 160);
+      return { file: test.file, name: test.name, reason: test.knownFailure ?? cause };
+    });
+
+  const steps = [...placed];
+  const rewrite = async (
+    targets: TestId[],
+    leader: string | undefined,
+    edit: (source: string, test: TestId) => string,
+  ): Promise<void> => {
+    const from = steps.at(-1)?.state ?? tip;
+    const sources = await readBlobs(
+      context.scratch,
+      from,
+      targets.map(({ file }) => file),
+    );
+    const edited = new Map<string, string>();
+    for (const test of targets)
+      edited.set(test.file, edit(edited.get(test.file) ?? sources.get(test.file)?.toString() ?? "", test));
+    if (edited.size === 0) return;
+    const tree = await treeWith(context.scratch, from, await storeFiles(context.scratch, edited));
+    const to = await makeCommit(context.scratch, {
+      tree,
+      parent: from,
+      message: "Known failures",
+      author: context.author,
+    });
+    steps.push({ from, to, state: to, leader, marks: [] });
+  };
+  const reasonFor = (test: TestId): string =>
+    knownFailures.find((other) => testKey(other) === testKey(test))?.reason ?? "";
+  await rewrite(knownFailures, undefined, (source, test) =>
+    markKnownFailure(source, test.name, context.mask(reasonFor(test))),
+  );
+  for (const test of tests.filter((other) => other.passesNow && repairerOf(other))) {
+    await rewrite([test], repairerOf(test), (source) => unmarkKnownFailure(source, test.name));
+  }
+  return { placed: steps, knownFailures, atTip: tests };
+}

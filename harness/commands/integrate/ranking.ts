@@ -1,0 +1,99 @@
+import { z } from "zod";
+import { filesOf } from "../../proof/witnesses.ts";
+import { wouldPass } from "../../suite/measurement.ts";
+import { testKey } from "../../suite/runner/result.ts";
+import { patchBetween } from "../../system/git/changes.ts";
+import { cutMiddle, firstLine } from "../../system/text/wording.ts";
+import type { Context } from "./context.ts";
+import type { Piece } from "./task-changes.ts";
+
+/** Under each fix's key, the keys of the tests that it repairs. */
+export type Repairs = Map<string, Set<string>>;
+
+export type Ranking = {
+  /** Most important first. */
+  fixes: Piece[];
+  repairs: Repairs;
+  /** Whether each fix was tried on every failing test, or only on its own witnesses. */
+  isThorough: boolean;
+  /** The integrator's reason for each fix's rank, under its key. */
+  reasons: Map<string, string>;
+};
+
+/** Trying every fix on every failing test grows with the square of a night's size. */
+const MOST_FIXES_TRIED = 25;
+const MOST_RUNS_TRIED = 1000;
+
+const answerSchema = z.object({ ranking: z.array(z.object({ task: z.string(), reason: z.string() })).min(1) });
+
+/** Orders fixes by the integrator's judgement or, without it, by tests repaired and then by claimed importance. */
+export async function rankFixes(pieces: Piece[], context: Context): Promise<Ranking> {
+  const groups = new Map<string, Piece[]>();
+  for (const piece of pieces) groups.set(piece.fixKey ?? "", [...(groups.get(piece.fixKey ?? "") ?? []), piece]);
+  const { repairs, isThorough } = await findRepairs(groups, context);
+  const importanceOf = (key: string): number =>
+    Math.max(...(groups.get(key) ?? []).map(({ task }) => task.claim?.importance ?? 0));
+  const sizeOf = (key: string): number => repairs.get(key)?.size ?? 0;
+  const byEvidence = [...groups.keys()].sort((a, b) => sizeOf(b) - sizeOf(a) || importanceOf(b) - importanceOf(a));
+
+  const leaders = byEvidence.flatMap((key) => groups.get(key)?.[0] ?? []);
+  const reasons = leaders.length > 1 ? await askForRanking(leaders, repairs, context) : new Map<string, string>();
+  const order = [...new Set([...reasons.keys(), ...byEvidence])];
+  return { fixes: order.flatMap((key) => groups.get(key) ?? []), repairs, isThorough, reasons };
+}
+
+async function findRepairs(
+  groups: Map<string, Piece[]>,
+  { run, bench }: Context,
+): Promise<Pick<Ranking, "repairs" | "isThorough">> {
+  const failing = run.tasks.filter(({ before }) => before === "fail").map(({ test }) => test);
+  const isThorough = groups.size <= MOST_FIXES_TRIED && groups.size * failing.length <= MOST_RUNS_TRIED;
+  const entries = [...groups].map(async ([key, pieces]): Promise<[string, Set<string>]> => {
+    const repaired = new Set(pieces.flatMap(({ task }) => task.witnesses.map(testKey)));
+    const untried = isThorough ? failing.filter((test) => !repaired.has(testKey(test))) : [];
+    const { tests } =
+      untried.length > 0
+        ? await bench.lab({ commit: pieces[0]?.to ?? "", files: filesOf(untried), runs: 1 })
+        : { tests: [] };
+    const passing = new Set(tests.filter(wouldPass).map(testKey));
+    return [key, new Set([...repaired, ...untried.map(testKey).filter((test) => passing.has(test))])];
+  });
+  return { repairs: new Map(await Promise.all(entries)), isThorough };
+}
+
+async function askForRanking(
+  leaders: Piece[],
+  repairs: Repairs,
+  { integrator, scratch, start }: Context,
+): Promise<Map<string, string>> {
+  const describe = async ({ task, from, to, message, fixKey = "" }: Piece): Promise<object> => ({
+    task: task.id,
+    subject: firstLine(message),
+    summary: task.claim?.summary ?? "",
+    importance: task.claim?.importance ?? null,
+    testsRepaired: repairs.get(fixKey)?.size,
+    block: task.block?.text ?? "",
+    diff: cutMiddle(await patchBetween(scratch, from, to), Math.max(600, 100_000 / leaders.length)),
+  });
+  const brief = async (): Promise<object> => {
+    const fixes = [];
+    for (const leader of leaders) fixes.push(await describe(leader));
+    return { fixes };
+  };
+  const reply = await integrator.ask(
+    "rank",
+    leaders.map(({ to }) => to),
+    start,
+    brief,
+  );
+  const ranking = answerSchema.safeParse(reply?.answer).data?.ranking ?? [];
+  const reasons = ranking.flatMap(({ task, reason }): [string, string][] => {
+    const key = leaders.find((leader) => leader.task.id === task)?.fixKey;
+    return key ? [[key, reason]] : [];
+  });
+  if (reasons.length === 0)
+    integrator.note(
+      `The fixes are ranked by evidence, because ${reply ? "the integrator gave no ranking" : integrator.absence}.`,
+    );
+  return new Map(reasons);
+}

@@ -1,0 +1,89 @@
+import { prove } from "../../proof/prove.ts";
+import { patchBetween, patchesOf } from "../../system/git/changes.ts";
+import { makeCommit, treeOf } from "../../system/git/commits.ts";
+import { count, cutMiddle } from "../../system/text/wording.ts";
+import type { Assembly, Placed } from "./assemble.ts";
+import type { Context } from "./context.ts";
+import { findFault } from "./find-regression.ts";
+
+const FEWEST_REPEATS = 3;
+
+/** Shorter lines, and the kit's everyday calls, repeat without meaning anything. */
+const TRIVIAL = /^.{0,15}$|^(import |test\(|e2e\.cite|const \w+ = await e2e\.run|expect\()/;
+
+/** Has the integrator replace a change that three or more tasks repeated with a shared one, if that can be proved. */
+export async function shareRepeats(assembly: Assembly, context: Context): Promise<Assembly> {
+  const { scratch, integrator, bench, author } = context;
+  const { line, repeaters } = await findRepeats(assembly.placed, context);
+  if (repeaters.length < FEWEST_REPEATS) return assembly;
+  const without = (why: string): Assembly => {
+    integrator.note(
+      `${count(repeaters.length, "task")} repeated one change. It stays repeated, because ${why.replace(/\.$/, "")}.`,
+    );
+    return assembly;
+  };
+
+  const describe = async ({ piece, from, to }: Placed): Promise<object> => ({
+    task: piece?.task.id,
+    summary: piece?.task.claim?.summary ?? "",
+    diff: cutMiddle(await patchBetween(scratch, from, to), 4000),
+  });
+  const brief = async (): Promise<object> => ({
+    line,
+    count: repeaters.length,
+    changes: await Promise.all(repeaters.slice(0, 20).map(describe)),
+  });
+  const reply = await integrator.ask("share", [await treeOf(scratch, assembly.tip)], assembly.tip, brief);
+  if (!reply?.tip) return without(reply ? "the integrator left it" : integrator.absence);
+
+  const tip = await makeCommit(scratch, {
+    tree: await treeOf(scratch, reply.tip),
+    parent: assembly.tip,
+    message: "Share a repeated change",
+    author,
+  });
+  const { violations, marks, commits } = await prove(bench, { start: assembly.tip, tip, isFollowUp: true });
+  if (violations[0]) return without(`the integrator's shared change was rejected. ${violations[0]}`);
+
+  // Fixes that now rest on shared code can only be reverted together.
+  const merged = new Set(repeaters.flatMap(({ leader }) => leader ?? []));
+  const [leader] = merged;
+  if (!leader && commits.some(({ kind }) => kind === "implementation"))
+    return without("the integrator changed the program, with no witness");
+  const placed: Placed[] = [
+    ...assembly.placed.map((other) => (other.leader && merged.has(other.leader) ? { ...other, leader } : other)),
+    { from: assembly.tip, to: tip, state: tip, leader, marks },
+  ];
+  const fault = await (await findFault(placed, context))?.(placed);
+  return fault ? without(`with the integrator's shared change, ${fault}`) : { ...assembly, placed, tip };
+}
+
+/** The line that most tasks added, each in a place of its own, or else the tasks whose agents reported a repeat. */
+async function findRepeats(
+  placed: Placed[],
+  { scratch, config }: Context,
+): Promise<{ line: string; repeaters: Placed[] }> {
+  const flagged = placed.filter(({ piece }) => piece?.task.claim?.escalations.some(({ kind }) => kind === "repeated"));
+  if (placed.length < FEWEST_REPEATS || config.agent.name === "builtin") return { line: "", repeaters: flagged };
+
+  const places = new Map<string, Map<string, Placed>>();
+  for (const one of placed) {
+    let file = "";
+    let place = "";
+    const removed = new Set<string>();
+    for (const line of (await patchesOf(scratch, one.from, one.to, "overall")).split("\n")) {
+      const text = line.slice(1).trim();
+      if (line.startsWith("+++ ")) file = line;
+      else if (line.startsWith("@@ ")) place = `${file} ${line.split(" ")[1]}`;
+      else if (line.startsWith("-")) removed.add(text);
+      else if (line.startsWith("+") && !removed.has(text) && (!TRIVIAL.test(text) || /timeout/i.test(text))) {
+        const key = /timeout:? ?\d[\d_]*/i.exec(text)?.[0] ?? text;
+        places.set(key, (places.get(key) ?? new Map()).set(place, one));
+      }
+    }
+  }
+  const repeats = [...places].map(([line, byPlace]) => ({ line, repeaters: [...new Set(byPlace.values())] }));
+  return [...repeats, { line: "", repeaters: flagged }].reduce((most, next) =>
+    next.repeaters.length > most.repeaters.length ? next : most,
+  );
+}

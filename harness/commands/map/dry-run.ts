@@ -1,0 +1,60 @@
+import { describeAgent, settingsOf } from "../../project/config/roles.ts";
+import { concurrencyOf } from "../../project/config/sandbox-schema.ts";
+import { loadProject, type Project } from "../../project/project.ts";
+import { readTestFile } from "../../project/tests/test-file.ts";
+import type { Block } from "../../project/tutorial/block.ts";
+import type { Setting } from "../../runs/context/invocation.ts";
+import type { Issue } from "../../runs/store/schema.ts";
+import { taskId } from "../../runs/store/tasks.ts";
+import { blockFinder, citationsOf } from "../../suite/citations.ts";
+import { selectTests } from "../../suite/filter.ts";
+import type { TestId } from "../../suite/runner/result.ts";
+import { newTests } from "../../suite/sync/sync.ts";
+import { headOf } from "../../system/git/checkout.ts";
+import { commitTree } from "../../system/git/tree.ts";
+import { issuesFor } from "../github/issue-task.ts";
+
+export type Foreseen = {
+  id: string;
+  test: TestId;
+  block: Pick<Block, "doc" | "line" | "endLine"> | null;
+  isNew: boolean;
+};
+
+export type DryRun = {
+  project: Project;
+  agent: string;
+  sandbox: string;
+  concurrency: number;
+  tasks: Foreseen[];
+  issues: Issue[];
+};
+
+/** What `map` would run, as far as reading the files tells. It executes and writes nothing. */
+export async function dryRun(
+  setting: Setting,
+  { filter, issues }: { filter?: string; issues?: string },
+): Promise<DryRun> {
+  const { checkout, file } = setting;
+  const project = await loadProject(file, await commitTree(checkout, await headOf(checkout)));
+  const added = (await newTests(project, async () => [])).map((test) => readTestFile(test.file, test.source));
+  const suite = [...project.suite.filter((kept) => !added.some((test) => test.file === kept.file)), ...added];
+  const { includes } = selectTests(suite, project.blocks, filter, taskId);
+  const blockFor = blockFinder(project.blocks);
+  const tasks = suite.flatMap((written) =>
+    written.tests.flatMap(({ name }): Foreseen[] => {
+      const test = { file: written.file, name };
+      const found = citationsOf(written, name).map(blockFor).find(Boolean);
+      const block = found ? { doc: found.doc, line: found.line, endLine: found.endLine } : null;
+      return includes(test, found) ? [{ id: taskId(test), test, block, isNew: added.includes(written) }] : [];
+    }),
+  );
+  return {
+    project,
+    agent: describeAgent(settingsOf(file, "mapper").agent),
+    sandbox: file.sandbox.name,
+    concurrency: concurrencyOf(file),
+    tasks,
+    issues: await issuesFor(issues, setting),
+  };
+}

@@ -1,0 +1,122 @@
+import { settingsOf } from "../../project/config/roles.ts";
+import { isAccepted } from "../../proof/outcome.ts";
+import type { Job } from "../../runs/context/invocation.ts";
+import { type Asking, sourceKeys } from "../../runs/store/fingerprint.ts";
+import { declinedIn, type FateFinder, fateFinder } from "../../runs/store/fix-status.ts";
+import { runsOf } from "../../runs/store/run-folder.ts";
+import type { Declined, Run, Task } from "../../runs/store/schema.ts";
+import { type Measured, pendingTask } from "../../runs/store/tasks.ts";
+import { shortHash } from "../../system/text/names.ts";
+import { failureOf, symptomOf } from "./symptom.ts";
+
+/** An earlier task for the same test, and its run. */
+type Earlier = { task: Task; run: Pick<Run, "id" | "start"> };
+
+/** What earlier runs have found: each test's latest outcome, and the tests that agents have left passing. */
+type Memory = { latest: Map<string, Earlier>; settled: Map<string, Earlier>; declined: Declined[] };
+
+const MOST_RUNS_READ = 30;
+const MOST_DECLINED = 50;
+
+/**
+ * Makes each test's task. One whose question an agent has answered before gets that answer or, where the answer was
+ * commits, is to be tried on them. With `all`, nothing is remembered and no task waits for another.
+ */
+export async function tasksFor(
+  tests: Measured[],
+  start: string,
+  asking: Asking,
+  job: Job,
+  all = false,
+): Promise<{ tasks: Map<Measured, Task>; declined: Declined[] }> {
+  const sources = await sourceKeys(
+    job.scratch,
+    start,
+    tests.map(({ measurement }) => measurement),
+  );
+  const memory: Memory = all ? emptyMemory() : await recall(asking, job);
+  const tasks = tests.map((test, index): [Measured, Task] => {
+    const { measurement, issue } = test;
+    const fingerprint = {
+      ...asking,
+      source: sources[index] ?? "",
+      failure: issue
+        ? shortHash(JSON.stringify([issue.title, issue.body, settingsOf(job.config, "solver").agent]), 16)
+        : failureOf(measurement),
+      symptom: all ? undefined : symptomOf(measurement),
+    };
+    const task = { ...pendingTask(test), fingerprint };
+    const hasLostBlock = !test.block && (measurement.citations?.length ?? 0) > 0;
+    const settler = measurement.status === "pass" && !hasLostBlock ? memory.settled.get(fingerprint.source) : undefined;
+    const earlier = memory.latest.get(task.id);
+    // Work that the user has turned down is no answer.
+    const stands = !earlier || !isAccepted(earlier.task.outcome) || !isDeclined(earlier, memory.declined);
+    return [test, remembering(task, stands ? earlier : undefined, settler)];
+  });
+  return { tasks: new Map(tasks), declined: memory.declined };
+}
+
+function emptyMemory(): Memory {
+  return { latest: new Map(), settled: new Map(), declined: [] };
+}
+
+function isDeclined({ task, run }: Earlier, declined: Declined[]): boolean {
+  return declined.some((one) => one.task === task.id && (one.run === run.id || task.source?.kind === "commits"));
+}
+
+function remembering(task: Task, earlier: Earlier | undefined, settler: Earlier | undefined): Task {
+  const asBefore = ({ task: old, run }: Earlier, outcome: Task["outcome"]): Task => {
+    const source = (old.source?.kind === "answer" ? old.source : undefined) ?? {
+      kind: "answer" as const,
+      run: run.id,
+      task: old.id,
+    };
+    const kept = outcome === old.outcome ? { claim: old.claim, reasons: old.reasons } : {};
+    return { ...task, ...kept, outcome, after: task.before, source, endedAt: new Date().toISOString() };
+  };
+  const isSame = (...parts: (keyof NonNullable<Task["fingerprint"]>)[]): boolean =>
+    earlier?.task.block?.text === task.block?.text &&
+    parts.every((part) => earlier?.task.fingerprint?.[part] === task.fingerprint?.[part]);
+
+  if (earlier && isSame("source", "failure", "agent")) {
+    const { outcome, commits, claim, review } = earlier.task;
+    const tip = commits.at(-1)?.sha;
+    if (outcome === "blocked" || ((outcome === "unchanged" || outcome === "rejected") && isSame("prompt")))
+      return asBefore(earlier, outcome);
+    if (isAccepted(outcome) && tip && isSame("prompt"))
+      return {
+        ...task,
+        offer: { run: earlier.run.id, task: earlier.task.id, from: earlier.run.start, to: tip, claim, review },
+      };
+  }
+  return settler ? asBefore(settler, "unchanged") : task;
+}
+
+async function recall({ agent, prompt }: Asking, { checkout, base, config }: Job): Promise<Memory> {
+  const memory = emptyMemory();
+  const declined = new Map<string, Declined>();
+  const kept: Pick<Declined, "run" | "task" | "subject">[] = [];
+  let fatesIn: FateFinder | undefined;
+  let runsRead = 0;
+  for await (const run of runsOf(checkout.path, "map")) {
+    for (const task of run.tasks.filter(({ outcome }) => outcome !== "pending")) {
+      const earlier = { task, run: { id: run.id, start: run.start } };
+      if (!memory.latest.has(task.id)) memory.latest.set(task.id, earlier);
+      const isOwnAgent = task.fingerprint?.agent === agent && task.fingerprint.prompt === prompt;
+      for (const source of isOwnAgent ? (task.settles ?? []) : [])
+        if (!memory.settled.has(source)) memory.settled.set(source, earlier);
+    }
+    if (run.integration) fatesIn ??= await fateFinder(checkout, base);
+    const fixes = (await fatesIn?.(run)) ?? [];
+    for (const { fate, tasks, subject } of fixes)
+      if (fate === "kept") kept.push(...tasks.map((task) => ({ run: run.id, task, subject })));
+    const ofRun = await declinedIn(run, fixes, checkout, config);
+    // Each run passes on what it was told, so that it outlasts the run that it is about.
+    for (const one of [...ofRun, ...(run.declined ?? [])])
+      if (!declined.has(`${one.task} ${one.key}`)) declined.set(`${one.task} ${one.key}`, one);
+    if (++runsRead === MOST_RUNS_READ) break;
+  }
+  const stands = ({ run, task, subject }: Declined): boolean =>
+    !kept.some((later) => later.run >= run && later.task === task && later.subject === subject);
+  return { ...memory, declined: [...declined.values()].filter(stands).slice(0, MOST_DECLINED) };
+}

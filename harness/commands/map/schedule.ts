@@ -1,0 +1,64 @@
+import { isAccepted } from "../../proof/outcome.ts";
+import type { Task } from "../../runs/store/schema.ts";
+import type { Crew } from "../../runs/tasks/task-runner.ts";
+import { urgencyOf } from "../../runs/tasks/work-on-task.ts";
+
+/** How many agents in turn may fail to fix a shared failure, before each of the other tests gets its own. */
+const MOST_TRIES = 3;
+
+/** Starts every pending task. Of those that fail the same way one goes first, and the others are tried on its fix. */
+export async function schedule(crew: Crew): Promise<void> {
+  const { run } = crew.context.folder;
+  const begun = new Set(run.agentRuns.map(({ task }) => task));
+  const groups = new Map<string, Task[]>();
+  for (const task of run.tasks.toSorted((a, b) => urgencyOf(b) - urgencyOf(a))) {
+    // In a resumed run, a task that has its fix already is still the first of its group.
+    if (task.outcome !== "pending" && !(isAccepted(task.outcome) && begun.has(task.id))) continue;
+    const key = task.fingerprint?.symptom ?? task.id;
+    const group = groups.get(key) ?? [];
+    groups.set(key, group);
+    if (begun.has(task.id)) group.unshift(task);
+    else group.push(task);
+  }
+  await Promise.all(
+    [...groups.values()].map((group) =>
+      crew.reserve(
+        group.map(({ id }) => id),
+        workThroughGroup(group, begun, crew),
+      ),
+    ),
+  );
+}
+
+async function workThroughGroup(group: Task[], begun: Set<string>, crew: Crew): Promise<void> {
+  const { folder } = crew.context;
+  const isPending = ({ id }: Task): boolean => folder.task(id).outcome === "pending";
+  const finish = async (task: Task): Promise<Task> => (isPending(task) ? crew.start(task.id) : folder.task(task.id));
+  for (const task of group.filter(({ id }) => begun.has(id))) finish(task).catch(() => undefined);
+  const offered = group.filter(({ id, offer }) => offer && !begun.has(id));
+  if (offered.length > 0) await Promise.all(offered.map(({ id, offer }) => offer && crew.offer(id, offer)));
+
+  // Work from an earlier night that still holds may repair the others too.
+  let waiting = group.toSorted((a, b) => Number(isPending(a)) - Number(isPending(b)));
+  for (let misses = 0; waiting.length > 1 && misses < MOST_TRIES && !crew.gate.halted; ) {
+    const [first, ...rest] = waiting as [Task, ...Task[]];
+    const leader = await finish(first);
+    waiting = rest.filter(isPending);
+    if (!isAccepted(leader.outcome)) {
+      misses += 1;
+      continue;
+    }
+    const offer = {
+      run: folder.run.id,
+      task: leader.id,
+      from: folder.run.start,
+      to: leader.commits.at(-1)?.sha ?? "",
+      claim: null,
+    };
+    await Promise.all(waiting.map(({ id }) => crew.offer(id, offer)));
+    // A fix that repairs no other shows that they only look alike.
+    if (waiting.every(isPending)) break;
+    waiting = waiting.filter(isPending);
+  }
+  for (const task of waiting) finish(task).catch(() => undefined);
+}

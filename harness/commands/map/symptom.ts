@@ -1,0 +1,65 @@
+import { diffArrays } from "diff";
+import { type Measurement, verdictOf } from "../../suite/measurement.ts";
+import { shortHash } from "../../system/text/names.ts";
+import { firstLine } from "../../system/text/wording.ts";
+
+/** What differs from one night to the next with no change of meaning. */
+const PASSING_DETAIL = new RegExp(
+  [
+    String.raw`[^\s'"(]*mapmend[^\s'"]*?/(repository|work|home|tmp|programs)\b`,
+    String.raw`\b\d{4}-\d\d-\d\d(T\S*)?|\b\d\d?:\d\d:\d\d(\.\d+)?|\b[\d.]+ ?m?s\b`,
+    String.raw`\b[\da-f]{8}(-[\da-f]{4}){3}-[\da-f]{12}\b|\b(?=[a-f]*\d)[\da-f]{12,}\b|\b\d{5,}\b|node:\d+`,
+  ].join("|"),
+  "gi",
+);
+
+const MOST_WORDS = 400;
+
+const wordsOf = (text: string): string[] =>
+  text.replace(PASSING_DETAIL, "").match(/[\p{L}\p{N}_]+|[^\s\p{L}\p{N}_]/gu) ?? [];
+
+/** Stands for one test's failure, in full. It stays the same for as long as the test fails in just this way. */
+export function failureOf(test: Measurement): string {
+  const runs = test.steps.map(
+    (steps) => new Set(wordsOf(steps.map(({ stdout, stderr }) => `${stdout} ${stderr}`).join(" "))),
+  );
+  const varies = (word: string): boolean => runs.some((run) => run.has(word)) && !runs.every((run) => run.has(word));
+  const words =
+    test.status === "fail" ? wordsOf(`${verdictOf(test) ?? ""} ${test.steps[0]?.at(-1)?.stderr ?? ""}`) : [];
+  return shortHash(JSON.stringify([test.status, test.needs, words.filter((word) => !varies(word))]), 16);
+}
+
+/** Is the same for tests that fail the same way: what went wrong, less all that is the test's own. */
+export function symptomOf(test: Measurement): string | undefined {
+  if (test.status !== "fail") return undefined;
+  const verdict = verdictOf(test) ?? "";
+  const steps = test.steps[0] ?? [];
+  const step = steps.findLast(({ command }) => verdict.includes(`\`${command}\``)) ?? steps.at(-1);
+  const [program, ...operands] = wordsOf(step?.command ?? "");
+  const general = (words: string[]): string =>
+    words
+      .filter((word) => !operands.includes(word))
+      .join(" ")
+      .replace(/\d+/g, "0");
+
+  const complaint =
+    step && step.exitCode !== 0 && step.stderr.trim() ? wordsOf(step.stderr).slice(0, MOST_WORDS) : undefined;
+  const gist = complaint ? [general(complaint)] : differencesIn(verdict).map(general);
+  const headline = general(wordsOf(firstLine(verdict).replace(`\`${step?.command}\``, "")));
+  return shortHash(JSON.stringify([program, complaint ? "" : headline, [...new Set(gist)].sort()]), 16);
+}
+
+/** Each stretch of words that was expected and is missing, or was printed and is not expected. */
+function differencesIn(verdict: string): string[][] {
+  const [expected = [], printed = []] = ["-", "+"].map((sign) =>
+    verdict
+      .split("\n")
+      .filter((line) => line.startsWith(`${sign} `))
+      .slice(1)
+      .flatMap((line) => wordsOf(line.slice(2)))
+      .slice(0, MOST_WORDS),
+  );
+  return diffArrays(expected, printed).flatMap(({ added, removed, value }) =>
+    added || removed ? [[added ? "printed" : "expected", ...value]] : [],
+  );
+}

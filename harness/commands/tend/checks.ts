@@ -1,0 +1,57 @@
+import { plainText } from "../../suite/testkit/output-match.ts";
+import { cutMiddle } from "../../system/text/wording.ts";
+import { asSeen } from "../github/take-issues.ts";
+import { type Hub, unlessMissing } from "../github/target.ts";
+
+export type FailedCheck = { name: string; log: string };
+
+/** `waiting` are the names of those that have no verdict yet, or that were cancelled. */
+export type Checks = { failed: FailedCheck[]; waiting: string[]; count: number };
+
+const LONGEST_LOG = 20_000;
+const MOST_LOGS = 5;
+
+/** A commit's check runs, and the statuses that older services post. */
+export async function readChecks(hub: Hub, ref: string): Promise<Checks> {
+  const { api, repository } = hub;
+  const runs = await api.paginate("GET /repos/{owner}/{repo}/commits/{ref}/check-runs", {
+    ...repository,
+    ref,
+    per_page: 100,
+  });
+  const combined = await api
+    .request("GET /repos/{owner}/{repo}/commits/{ref}/status", { ...repository, ref, per_page: 100 })
+    .catch(unlessMissing);
+  const statuses = combined?.data.statuses ?? [];
+
+  const failedRuns = runs.filter(({ conclusion }) => conclusion === "failure" || conclusion === "timed_out");
+  const failed = failedRuns.map(async ({ id, name, output, app }, index) => {
+    const log = app?.slug === "github-actions" && index < MOST_LOGS ? await jobLog(hub, Number(id)) : "";
+    return { name, log: [output.title, output.summary, output.text, log].filter(Boolean).join("\n\n") };
+  });
+  const failedStatuses = statuses.filter(({ state }) => state === "failure" || state === "error");
+  const all = [
+    ...(await Promise.all(failed)),
+    ...failedStatuses.map(({ context, description }) => ({ name: context, log: description ?? "" })),
+  ];
+  return {
+    failed: all.map(({ name, log }) => ({ name: asSeen(name), log: cutMiddle(asSeen(plainText(log)), LONGEST_LOG) })),
+    waiting: [
+      ...runs
+        .filter((run) => !failedRuns.includes(run) && !/^(success|neutral|skipped)$/.test(run.conclusion ?? ""))
+        .map(({ name }) => name),
+      ...statuses.filter(({ state }) => state === "pending").map(({ context }) => context),
+    ],
+    count: runs.length + statuses.length,
+  };
+}
+
+/** What leads up to the first error. The rest of a job's log is setting up and clearing away. */
+async function jobLog({ api, repository }: Hub, id: number): Promise<string> {
+  const answer = await api
+    .request("GET /repos/{owner}/{repo}/actions/jobs/{job_id}/logs", { ...repository, job_id: id })
+    .catch(() => undefined);
+  const log = answer?.data instanceof ArrayBuffer ? Buffer.from(answer.data).toString() : String(answer?.data ?? "");
+  const end = log.includes("##[error]") ? log.indexOf("##[error]") + 2000 : log.length;
+  return log.slice(Math.max(0, end - LONGEST_LOG), end).replace(/^\d{4}-\d\d-\d\dT\S+ /gm, "");
+}

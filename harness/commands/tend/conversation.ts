@@ -1,0 +1,128 @@
+import { z } from "zod";
+import { parseJson } from "../../system/process/rpc.ts";
+import { cutMiddle } from "../../system/text/wording.ts";
+import type { Pull } from "../github/own-pulls.ts";
+import { asSeen } from "../github/take-issues.ts";
+import { type Hub, unlessMissing } from "../github/target.ts";
+
+/** What a comment of mapmend's says to its later self. The pull request is the record, so any machine can tend it. */
+const memoSchema = z.object({
+  event: z.enum(["pushed", "failed", "answered", "gave-up"]),
+  handled: z.array(z.string()).default([]),
+});
+
+export type Memo = z.infer<typeof memoSchema>;
+
+/** `isDemand`: it comes with a review that requests changes. Another comment may turn out to ask for nothing. */
+export type Request = { id: string; author: string; text: string; path?: string; line?: number; isDemand: boolean };
+
+export type Conversation = {
+  /** Those that no agent has dealt with. */
+  requests: Request[];
+  /** Since the start, or since a person last handed the pull request back. */
+  attempts: number;
+  isApproved: boolean;
+};
+
+type Author = { login: string; type?: string } | null;
+
+const MEMO = /<!-- mapmend (\{.*\}) -->\s*$/;
+const WRITES = /^(admin|maintain|write|push)$/;
+
+export async function readConversation(hub: Hub, pull: Pull): Promise<Conversation> {
+  const { api, repository } = hub;
+  const ofPull = { ...repository, pull_number: pull.number, per_page: 100 };
+  const [comments, reviews, remarks] = await Promise.all([
+    api.paginate("GET /repos/{owner}/{repo}/issues/{issue_number}/comments", {
+      ...repository,
+      issue_number: pull.number,
+      per_page: 100,
+    }),
+    api.paginate("GET /repos/{owner}/{repo}/pulls/{pull_number}/reviews", ofPull),
+    api.paginate("GET /repos/{owner}/{repo}/pulls/{pull_number}/comments", ofPull),
+  ]);
+  const writers = await writersAmong(
+    hub,
+    [...comments, ...reviews, ...remarks].map(({ user }) => user),
+  );
+  const isWriter = ({ user }: { user: Author }): boolean => writers.has(user?.login ?? "");
+
+  const memos = comments.flatMap((comment) => {
+    const memo = memoSchema.safeParse(parseJson(MEMO.exec(comment.body ?? "")?.[1] ?? "")).data;
+    return memo && (isWriter(comment) || comment.user?.login === pull.user?.login)
+      ? [{ ...memo, at: comment.created_at }]
+      : [];
+  });
+  const decisive = reviews.filter(
+    (review) => isWriter(review) && /^(APPROVED|CHANGES_REQUESTED|DISMISSED)$/.test(review.state),
+  );
+  const stances = [...new Map(decisive.map((review) => [review.user?.login, review])).values()];
+  const demands = stances.filter(({ state }) => state === "CHANGES_REQUESTED");
+  const lastPush = memos.findLast(({ event }) => event === "pushed")?.at ?? "";
+  // An approval is of the commits that were there to be read.
+  const approvals = stances.filter(
+    ({ state, commit_id, submitted_at = "" }) =>
+      state === "APPROVED" && (commit_id ?? pull.head.sha) === pull.head.sha && submitted_at >= lastPush,
+  );
+  const isWithdrawn = (user: Author, at = ""): boolean =>
+    stances.some(
+      (review) =>
+        review.state !== "CHANGES_REQUESTED" && review.user?.login === user?.login && (review.submitted_at ?? "") >= at,
+    );
+
+  const said = [
+    ...reviews
+      .filter((review) => demands.includes(review) || review.state === "COMMENTED")
+      .map((review) => ({
+        ...review,
+        id: `review ${review.id}`,
+        created_at: review.submitted_at,
+        isDemand: demands.includes(review),
+      })),
+    ...remarks.map((remark) => ({
+      ...remark,
+      id: `remark ${remark.id}`,
+      isDemand: demands.some(({ id }) => id === remark.pull_request_review_id),
+    })),
+    ...comments.map((comment) => ({ ...comment, id: `comment ${comment.id}`, isDemand: false })),
+  ];
+  const requests = said
+    .filter(
+      (one) => isWriter(one) && one.body?.trim() && !MEMO.test(one.body) && !isWithdrawn(one.user, one.created_at),
+    )
+    .filter(({ id }) => !memos.some(({ handled }) => handled.includes(id)))
+    .map(({ id, user, body, isDemand, ...place }) => ({
+      ...{ id, author: user?.login ?? "", text: cutMiddle(asSeen(body ?? ""), 8000), isDemand },
+      ...("path" in place ? { path: place.path, line: place.line ?? undefined } : {}),
+    }));
+  const sinceHandedBack = memos.slice(memos.findLastIndex(({ event }) => event === "gave-up") + 1);
+  return {
+    requests,
+    attempts: sinceHandedBack.filter(({ event }) => event !== "answered").length,
+    isApproved: approvals.length > 0 && demands.length === 0,
+  };
+}
+
+/** `text` must be safe to post as it is. */
+export async function comment({ api, repository }: Hub, pull: Pull, text: string, memo: Memo): Promise<void> {
+  await api.request("POST /repos/{owner}/{repo}/issues/{issue_number}/comments", {
+    ...repository,
+    issue_number: pull.number,
+    body: `${text}\n\n<!-- mapmend ${JSON.stringify(memo)} -->`,
+    request: { retries: 0 },
+  });
+}
+
+// Not `author_association`: a member or a collaborator may have no more than read access.
+async function writersAmong({ api, repository }: Hub, authors: Author[]): Promise<Set<string>> {
+  const writers = new Set<string>();
+  for (const username of new Set(
+    authors.flatMap((author) => (author && author.type !== "Bot" ? [author.login] : [])),
+  )) {
+    const found = await api
+      .request("GET /repos/{owner}/{repo}/collaborators/{username}/permission", { ...repository, username })
+      .catch(unlessMissing);
+    if (WRITES.test(found?.data.permission ?? "")) writers.add(username);
+  }
+  return writers;
+}

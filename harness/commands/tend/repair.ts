@@ -1,0 +1,101 @@
+import { z } from "zod";
+import { Bench } from "../../proof/proof-context.ts";
+import { prove } from "../../proof/prove.ts";
+import { SAVED_EDITS } from "../../proof/split-commits.ts";
+import type { Mark } from "../../proof/verdict.ts";
+import { regressions } from "../../proof/witnesses.ts";
+import { createRun } from "../../runs/context/create-run.ts";
+import { type Setting, withJob } from "../../runs/context/invocation.ts";
+import { ownRun } from "../../runs/control/own-run.ts";
+import { ownRef } from "../../runs/store/schema.ts";
+import type { Bounds } from "../../runs/tasks/run-limits.ts";
+import type { Crew } from "../../runs/tasks/task-runner.ts";
+import { UserError } from "../../system/errors.ts";
+import { changesBetween } from "../../system/git/changes.ts";
+import { userIdentity } from "../../system/git/checkout.ts";
+import { commitWith, lineOfCommits, makeCommit, treeOf } from "../../system/git/commits.ts";
+import { subjectsTouching } from "../../system/git/history.ts";
+import { hasConflictMarkers, mergeTrees } from "../../system/git/merge.ts";
+import { copyCommits, setRef } from "../../system/git/transfer.ts";
+import { inert } from "../../system/text/github-escaping.ts";
+import type { FailedCheck } from "./checks.ts";
+import type { Request } from "./conversation.ts";
+
+/** `head` and `base` are the tips of the pull request's two branches. */
+export type Trouble = {
+  head: string;
+  base: string;
+  baseBranch: string;
+  conflicts: string[];
+  checks: FailedCheck[];
+  requests: Request[];
+};
+
+/** With a `commit`, it is proved and in the user's repository. With a `refusal`, work was done and not taken. */
+export type Repair = { run: string; summary: string; commit?: string; marks?: Mark[]; refusal?: string };
+
+const answerSchema = z.object({ summary: z.string() });
+
+/** Gives a pull request's trouble to an agent, in a run of its own, and proves what comes of it. */
+export function repair(trouble: Trouble, setting: Setting, bounds: Bounds): Promise<Repair> {
+  return withJob(setting, trouble.head, async (job, project) => {
+    const folder = await createRun(job, {
+      project,
+      kind: "tend",
+      role: "tender",
+      start: job.base,
+      confined: true,
+      tests: [],
+    });
+    return ownRun({ folder, job, command: "mapmend tend", bounds }, (crew) => askAndProve(trouble, crew));
+  });
+}
+
+async function askAndProve(
+  { head, base, baseBranch, conflicts, checks, requests }: Trouble,
+  crew: Crew,
+): Promise<Repair> {
+  const { job, folder, workplace } = crew.context;
+  const { scratch, checkout, config, mask } = job;
+  const isMerge = conflicts.length > 0;
+  const marked = isMerge
+    ? await makeCommit(scratch, {
+        tree: (await mergeTrees(scratch, head, base)).tree,
+        parent: head,
+        message: `Merge ${baseBranch}, with its conflicts`,
+      })
+    : head;
+  // The agent's copy has the other side's changes, but not its history.
+  const incoming = isMerge ? await subjectsTouching(checkout, head, base, conflicts) : [];
+  const brief = { conflicts, incoming, baseBranch, checks, requests };
+  const { tip = marked, crash, answer } = await crew.send({ role: "tender", start: head, from: marked, brief }).done;
+  if (crew.gate.halted) throw new UserError(`The agent was cut short. ${crew.gate.halted.reason}`, { exitCode: 1 });
+  const done = { run: folder.run.id, summary: mask(answerSchema.safeParse(answer).data?.summary ?? "") };
+  const tree = await treeOf(scratch, tip);
+  if (!isMerge && tree === (await treeOf(scratch, head))) return { ...done, refusal: crash };
+  if (await hasConflictMarkers(scratch, tip, conflicts))
+    return { ...done, refusal: crash ?? "It left conflict markers." };
+
+  // What git merged by itself is not the agent's work. In the conflicted files, all that differs from the branch is.
+  const ours = (await changesBetween(scratch, marked, head)).filter(({ path }) => conflicts.includes(path));
+  const start = isMerge ? await commitWith(scratch, marked, ours, "The merge, without what conflicts") : head;
+  const written = (await lineOfCommits(scratch, marked, tip))
+    ?.map(({ message }) => message)
+    .find((text) => text !== SAVED_EDITS);
+  const message = `${mask(inert(isMerge ? `Merge ${baseBranch}` : (written ?? "Mend the pull request")))}\n\nMapmend-Tend: ${done.run}`;
+  const author = await userIdentity(checkout);
+  const work = await makeCommit(scratch, { tree, parent: start, message, author });
+
+  const bench = new Bench(scratch, config, job.secrets, workplace.lab);
+  const { violations, marks } = await prove(bench, { start, tip: work, isFollowUp: true });
+  const files = (await bench.version(work)).suite.map(({ file }) => file);
+  for (const side of isMerge ? [head, base] : []) violations.push(...(await regressions(bench, side, work, files)));
+  const failure = violations.length === 0 && config.verify ? await workplace.verify(work) : null;
+  if (failure && !(await workplace.verify(base))) violations.push(`With it, ${failure}`);
+  if (violations[0]) return { ...done, refusal: mask(violations[0]) };
+
+  const commit = isMerge ? await makeCommit(scratch, { tree, parent: head, merged: base, message, author }) : work;
+  await copyCommits(scratch, checkout, [commit], head);
+  await setRef(checkout, ownRef(done.run, "tended"), commit);
+  return { ...done, commit, marks };
+}

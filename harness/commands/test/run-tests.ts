@@ -1,0 +1,91 @@
+import pLimit from "p-limit";
+import type { Project } from "../../project/project.ts";
+import type { Lab } from "../../proof/measure.ts";
+import { createRun } from "../../runs/context/create-run.ts";
+import type { Job } from "../../runs/context/invocation.ts";
+import { completeSuite, measureSuite, requireRunnableBlock, suiteAt } from "../../runs/context/measure-suite.ts";
+import { writeReport } from "../../runs/report/write-report.ts";
+import type { RunFolder } from "../../runs/store/run-folder.ts";
+import type { Task } from "../../runs/store/schema.ts";
+import { type Measured, pendingTask } from "../../runs/store/tasks.ts";
+import { withWorkplace } from "../../sandboxes/pool/workers.ts";
+import { withRunnerInPlace } from "../../suite/in-place.ts";
+import { combineRuns } from "../../suite/measurement.ts";
+import { withDependencies } from "../../suite/runner/programs.ts";
+import { UserError } from "../../system/errors.ts";
+import { describeExit, runToEnd } from "../../system/process/child.ts";
+import { unconfined } from "../../system/process/confinement.ts";
+import { pickEnv } from "../../system/process/environment.ts";
+import { lastLines } from "../../system/text/wording.ts";
+
+/** Runs the suite once with no agent, in a sandbox. Blocks that no test cites get one for this run. */
+export async function testInSandbox(project: Project, job: Job, filter: string | undefined): Promise<RunFolder> {
+  requireRunnableBlock(project);
+  return withWorkplace(job, async (workplace) => {
+    const { start, suite } = await completeSuite(project, job, workplace);
+    const tests = await measureSuite({ project, suite, commit: start, filter, runs: 1 }, workplace.lab, job);
+    return keepTestRun(project, tests, job, workplace.isConfined);
+  });
+}
+
+/** Builds the checkout itself, and runs the tests that are in it. */
+export async function testInPlace(project: Project, job: Job, filter: string | undefined): Promise<RunFolder> {
+  const { checkout, config, signal } = job;
+  if (config.build) await buildInPlace(config.build, job);
+  const tests = await withRunnerInPlace(checkout.path, config, async (runner) => {
+    const suite = await suiteAt(project, job.base, { collect: () => runner.collect(signal) });
+    if (suite.length === 0)
+      throw new UserError(`There are no tests in ${config.tests.dir}/. Run \`mapmend sync\` first.`);
+    const inTurn = pLimit(1);
+    const lab: Lab = ({ files }) =>
+      inTurn(async () => ({
+        tests: combineRuns(
+          (
+            await runner.run(
+              files.map((file) => ({ file })),
+              signal,
+            )
+          ).flat(),
+          1,
+        ),
+      }));
+    return measureSuite({ project, suite, commit: job.base, filter, runs: 1 }, lab, job);
+  });
+  return keepTestRun(project, tests, job, false);
+}
+
+/** Whether a test run counts this task as a failure. */
+export function isFailure({ before, evidence }: Task): boolean {
+  return before !== "pass" && before !== "todo" && evidence.before.knownFailure === undefined;
+}
+
+async function buildInPlace(command: string, { checkout, config, notices, signal }: Job): Promise<void> {
+  notices.phase("Running build");
+  const env = withDependencies(
+    pickEnv(() => true),
+    checkout.path,
+    config.scope,
+  );
+  const launch = {
+    argv: ["bash", "-c", command],
+    folder: checkout.path,
+    env,
+    confinement: unconfined("it runs in place"),
+    access: {},
+  };
+  const finished = await runToEnd(launch, 3_600_000, signal);
+  if (finished.code !== 0)
+    throw new UserError(`build (\`${command}\`) ${describeExit(finished)}:\n${lastLines(finished.output, 40)}`);
+}
+
+async function keepTestRun(project: Project, tests: Measured[], job: Job, confined: boolean): Promise<RunFolder> {
+  const toTask = (test: Measured): Task => {
+    const { status } = test.measurement;
+    return { ...pendingTask(test), after: status, outcome: status === "pass" ? "unchanged" : "blocked" };
+  };
+  const folder = await createRun(job, { project, kind: "test", start: job.base, confined, tests, toTask });
+  folder.setStatus("done");
+  await folder.save();
+  await writeReport(folder);
+  return folder;
+}

@@ -1,0 +1,78 @@
+import { readVersion } from "../../proof/commit-contents.ts";
+import { createRun } from "../../runs/context/create-run.ts";
+import type { Job } from "../../runs/context/invocation.ts";
+import { projectOnDisk, type Setting, withSnapshot } from "../../runs/context/invocation.ts";
+import { measureSuite } from "../../runs/context/measure-suite.ts";
+import { ownRun } from "../../runs/control/own-run.ts";
+import type { Task } from "../../runs/store/schema.ts";
+import { pendingTask } from "../../runs/store/tasks.ts";
+import { withWorkplace } from "../../sandboxes/pool/workers.ts";
+import { checkSuite } from "../../suite/check.ts";
+import { changesBetween } from "../../system/git/changes.ts";
+import { bringHome } from "./apply-to-checkout.ts";
+
+/** `refusal` says why the agent's work was not taken. */
+export type Arranged = { file: string; refusal?: string };
+
+/** Has an agent arrange each `todo` test's input, and add unhappy paths to the tests in `newFiles`. */
+export async function arrangeTests(setting: Setting, newFiles: string[]): Promise<Arranged[]> {
+  const project = await projectOnDisk(setting);
+  const suite = project.suite.filter(({ file, source }) => newFiles.includes(file) || source.includes("e2e.needs("));
+  if (suite.length === 0) return [];
+
+  return withSnapshot(setting, project, (job) =>
+    withWorkplace(job, async (workplace) => {
+      const measured = await measureSuite(
+        { project, suite, commit: job.base, runs: job.config.proof.runs, idle: true },
+        workplace.lab,
+        job,
+      );
+      const tests = measured.filter(
+        ({ measurement: { status, file } }) => status === "todo" || (status === "pass" && newFiles.includes(file)),
+      );
+      const opening = {
+        kind: "sync",
+        role: "arranger",
+        start: job.base,
+        confined: workplace.isConfined,
+        tests,
+      } as const;
+      const folder = await createRun(job, {
+        ...opening,
+        project,
+        toTask: (test) => ({ ...pendingTask(test), role: "arranger" }),
+      });
+      job.notices.phase("Agents are arranging the tests");
+      const tasks = await ownRun({ folder, job, command: "mapmend sync", workplace }, (crew) =>
+        Promise.all(tests.map(({ id }) => crew.start(id))),
+      );
+
+      const arranged: Arranged[] = [];
+      for (const task of tasks.filter(({ outcome }) => outcome !== "unchanged"))
+        arranged.push({ file: task.test.file, refusal: await take(task, job) });
+      return arranged;
+    }),
+  );
+}
+
+async function take({ outcome, before, after, reasons, claim, commits }: Task, job: Job): Promise<string | undefined> {
+  const { scratch, base, config } = job;
+  const tip = commits.at(-1)?.sha;
+  // A test that now has its input and fails has found something for `map` to fix.
+  const isUseful =
+    outcome === "fixed" || outcome === "improved" || (outcome === "blocked" && before === "todo" && after === "fail");
+  if (!tip || !isUseful)
+    return (outcome === "blocked" ? claim?.summary : undefined) ?? reasons[0] ?? "The run stopped first.";
+
+  const changes = await changesBetween(scratch, base, tip);
+  const stray = changes.find(({ path, mode }) => !path.startsWith(`${config.tests.dir}/`) || mode === "120000");
+  if (stray) return `The agent changed ${stray.path}, and may change only the tests.`;
+  const [then, now] = await Promise.all(
+    [base, tip].map((commit) =>
+      readVersion(scratch, commit, config).then(({ blocks, suite }) => checkSuite(blocks, suite)),
+    ),
+  );
+  if ((now?.length ?? 0) > (then?.length ?? 0)) return "With the agent's change, `mapmend check` fails.";
+  const edited = await bringHome(job, changes);
+  return edited && `${edited} has changed meanwhile.`;
+}

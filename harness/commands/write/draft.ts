@@ -1,0 +1,108 @@
+import { diffLines } from "diff";
+import { z } from "zod";
+import { loadProject, type Project } from "../../project/project.ts";
+import { emptyHeadings, type Heading } from "../../project/tutorial/empty-headings.ts";
+import { createRun } from "../../runs/context/create-run.ts";
+import { projectOnDisk, type Setting, withSnapshot } from "../../runs/context/invocation.ts";
+import { completeSuite, measureSuite } from "../../runs/context/measure-suite.ts";
+import { requireModel } from "../../runs/context/require-model.ts";
+import { ownRun } from "../../runs/control/own-run.ts";
+import type { Crew } from "../../runs/tasks/task-runner.ts";
+import { withWorkplace } from "../../sandboxes/pool/workers.ts";
+import { type TestStatus, verdictOf } from "../../suite/measurement.ts";
+import { changesBetween, patchBetween } from "../../system/git/changes.ts";
+import { commitWith } from "../../system/git/commits.ts";
+import { commitTree } from "../../system/git/tree.ts";
+import { bringHome } from "./apply-to-checkout.ts";
+
+const answerSchema = z.object({
+  mistakes: z.array(z.object({ command: z.string(), expected: z.string(), actual: z.string() })),
+});
+
+export type Example = { line: number; status: TestStatus; error?: string };
+
+/** `patch` is a file that holds the change to the doc. Without one, `refusal` says why there is none. */
+export type Draft = { doc: string; patch?: string; refusal?: string; examples: Example[] } & z.infer<
+  typeof answerSchema
+>;
+
+/** Has an agent fill each tutorial's empty headings, runs the new examples, and leaves them uncommitted in the checkout. */
+export async function draft(setting: Setting): Promise<Draft[]> {
+  const project = await projectOnDisk(setting, true);
+  const wanting = [...project.docs]
+    .map(([doc, text]) => ({ doc, headings: emptyHeadings(doc, text) }))
+    .filter(({ headings }) => headings.length > 0);
+  if (wanting.length === 0) return [];
+  await requireModel(setting, "drafter", "draft");
+
+  return withSnapshot(setting, project, (job) =>
+    withWorkplace(job, async (workplace) => {
+      const folder = await createRun(job, {
+        project,
+        kind: "draft",
+        role: "drafter",
+        start: job.base,
+        confined: workplace.isConfined,
+        tests: [],
+      });
+      job.notices.phase("An agent is drafting examples");
+      return ownRun({ folder, job, command: "mapmend draft", workplace }, (crew) =>
+        Promise.all(wanting.map(({ doc, headings }) => draftDoc(doc, headings, project, crew))),
+      );
+    }),
+  );
+}
+
+async function draftDoc(doc: string, headings: Heading[], before: Project, crew: Crew): Promise<Draft> {
+  const { job, folder } = crew.context;
+  const { scratch, base, config, mask } = job;
+  const { id, tip = base, crash, answer } = await crew.send({ role: "drafter", brief: { doc, headings } }).done;
+  const { mistakes = [] } = answerSchema.safeParse(answer).data ?? {};
+  const refused = (refusal: string): Draft => ({ doc, refusal, examples: [], mistakes });
+
+  const changes = (await changesBetween(scratch, base, tip)).filter(({ path }) => path === doc);
+  if (changes.length === 0) return refused(crash ?? "The agent added nothing.");
+  const commit = await commitWith(scratch, base, changes, `Draft examples in ${doc}`);
+  const after = await loadProject(
+    { ...config, tests: { dir: config.tests.dir, runner: "vitest" } },
+    await commitTree(scratch, commit),
+    true,
+  );
+  const parts = diffLines(`${before.docs.get(doc)?.trimEnd()}\n`, `${after.docs.get(doc)?.trimEnd()}\n`);
+  if (parts.some(({ removed, value }) => removed && value.trim()))
+    return refused("The agent changed text that was there already.");
+  if (parts.some(({ added, value }) => added && mask(value) !== value))
+    return refused("The agent's examples show a secret.");
+
+  const examples = config.tests.runner === "vitest" ? await runNewBlocks(doc, before, after, commit, crew) : [];
+  const edited = await bringHome(job, changes);
+  if (edited)
+    return refused(`It has changed meanwhile. \`mapmend agent pull ${id} --run ${folder.run.id}\` shows the draft.`);
+  const patch = folder.taskFile(id, "draft.patch");
+  await folder.write(patch, `${await patchBetween(scratch, base, commit)}\n`);
+  return { doc, patch, examples, mistakes };
+}
+
+async function runNewBlocks(
+  doc: string,
+  before: Project,
+  after: Project,
+  commit: string,
+  { context: { job, workplace } }: Crew,
+): Promise<Example[]> {
+  const project = { ...after, blocks: after.blocks.filter((block) => block.doc === doc) };
+  const { start, suite, added } = await completeSuite(project, job, workplace, commit);
+  const fresh = added
+    .filter(({ block }) => !before.blocks.some(({ text }) => text === block.text))
+    .map(({ file }) => file);
+  const tests = await measureSuite(
+    { project, suite: suite.filter(({ file }) => fresh.includes(file)), commit: start, runs: 1 },
+    workplace.lab,
+    job,
+  );
+  return tests.map(({ block, measurement }) => ({
+    line: block?.line ?? 0,
+    status: measurement.status,
+    error: job.mask(verdictOf(measurement) ?? "") || undefined,
+  }));
+}

@@ -1,0 +1,135 @@
+import { posix } from "node:path";
+import picomatch from "picomatch";
+import type { Tree } from "../../system/git/tree.ts";
+import { decodeText } from "../../system/text/encoding.ts";
+import { isWellKnown } from "../tutorial/known-commands.ts";
+import { checkSize } from "../tutorial/limits.ts";
+import { programCalled } from "../tutorial/program-calls.ts";
+import { findBlocks } from "../tutorial/read-blocks.ts";
+import { shellFacts } from "../tutorial/shell-facts.ts";
+import { isSynopsis } from "../tutorial/synopsis.ts";
+import { discoverScripts } from "./discover-scripts.ts";
+import type { Findings } from "./ecosystem.ts";
+import { fromRoot, hasPrograms, packageFolders, readEcosystems, subTree } from "./packages.ts";
+import type { Config, ConfigFile } from "./schema.ts";
+
+export const DEFAULT_TUTORIALS: string[] = [
+  "{readme,tutorial,usage,guide,manual,examples,quickstart,getting?started}.{md,markdown,mdx,rst}",
+  "{doc,docs,examples,tutorial,tutorials}/**/*.{md,markdown,mdx,rst}",
+  "{tutorial,tutorials}/**/*.sh",
+  "tutorial.sh",
+];
+
+/** These tell of the past, or of working on the project, not of using it. */
+const NEVER_BY_DEFAULT = ["!**/{change,contributing,history,news,releas,migrat,upgrad}*", "!**/node_modules/**"];
+
+export type DiscoveredKey = "tutorials" | "bin" | "setup" | "build";
+
+export type Discovery = { config: Config; discovered: DiscoveredKey[]; docs: Map<string, string> };
+
+/** Fills in what the config leaves out, and reads the tutorials. */
+export async function discover(file: ConfigFile, tree: Tree): Promise<Discovery> {
+  const scope = file.scope ?? "";
+  const found = await discoverIn([scope], file, tree);
+  if (scope || file.bin || Object.keys(found.config.bin).length > 0) return found;
+
+  // The root of a monorepo has no program of its own.
+  const packages: string[] = [];
+  for (const folder of packageFolders(tree))
+    if ((await readEcosystems(subTree(tree, folder)).catch(() => [])).some(hasPrograms)) packages.push(folder);
+  return packages.length > 0 ? discoverIn(packages, file, tree, found.config.tutorials) : found;
+}
+
+async function discoverIn(
+  folders: string[],
+  file: ConfigFile,
+  tree: Tree,
+  alsoRead: string[] = [],
+): Promise<Discovery> {
+  const usual = folders.flatMap((folder) =>
+    defaultTutorials(subTree(tree, folder)).map((path) => posix.join(folder, path)),
+  );
+  const tutorials = file.tutorials ?? [...new Set([...alsoRead, ...usual])];
+  const docs = await readTutorials(tree, tutorials);
+  const isComplete = [file.bin, file.setup, file.build].every((value) => value !== undefined);
+  const findings = isComplete
+    ? undefined
+    : combine(await Promise.all(folders.map((folder) => readPackage(folder, tree, docs, file.bin))));
+  const bin = file.bin ?? findings?.bin ?? {};
+  const isLean = findings?.leanSetup !== undefined && !file.build && !file.verify && !callsOtherTools(docs, bin);
+  const config = {
+    ...file,
+    tutorials,
+    bin,
+    setup: file.setup === undefined ? ((isLean ? findings.leanSetup : findings?.setup) ?? undefined) : file.setup,
+    build: file.build === undefined ? findings?.build : file.build,
+  };
+  const keys: DiscoveredKey[] = ["tutorials", "bin", "setup", "build"];
+  return { config, docs, discovered: keys.filter((key) => file[key] === undefined && config[key] !== undefined) };
+}
+
+export async function readTutorials(tree: Tree, globs: string[]): Promise<Map<string, string>> {
+  const files = await tree.read(tree.paths.filter(globMatcher(globs)));
+  for (const [path, bytes] of files) checkSize(path, bytes.length);
+  return new Map([...files].map(([path, bytes]) => [path, decodeText(bytes, path)]));
+}
+
+/** Ignores case. A glob that starts with `!` excludes, and a plain path always matches itself. */
+export function globMatcher(globs: string[]): (path: string) => boolean {
+  const options = { nocase: true, dot: true };
+  const plain = globs.filter((glob) => !glob.startsWith("!")).map((glob) => glob.replace(/^\.\//, ""));
+  const isIncluded = picomatch(plain, options);
+  const isExcluded = picomatch(
+    globs.flatMap((glob) => (glob.startsWith("!") ? [glob.slice(1)] : [])),
+    options,
+  );
+  return (path) => (plain.includes(path) || isIncluded(path)) && !isExcluded(path);
+}
+
+/** Whether a block pairs a program with a command that only a dependency could supply. */
+function callsOtherTools(docs: Map<string, string>, programs: Config["bin"]): boolean {
+  return [...docs]
+    .flatMap(([doc, text]) => findBlocks(doc, text, programs).blocks)
+    .map(({ commands }) =>
+      commands.filter(({ command }) => !isSynopsis(command)).flatMap(({ command }) => shellFacts(command).calls),
+    )
+    .filter((calls) => calls.some((call) => programCalled(call, programs)))
+    .some((calls) =>
+      calls.some((call) => /^\w/.test(call.name) && !isWellKnown(call.name) && !programCalled(call, programs)),
+    );
+}
+
+function defaultTutorials(tree: Tree): string[] {
+  const usual = tree.paths.filter(globMatcher([...DEFAULT_TUTORIALS, ...NEVER_BY_DEFAULT]));
+  return usual.length > 0 ? usual : tree.paths.filter(globMatcher(["**/readme.{md,mdx,rst}", ...NEVER_BY_DEFAULT]));
+}
+
+function combine(all: Findings[]): Findings {
+  if (all.length === 1 && all[0]) return all[0];
+  const steps = (step: "setup" | "build"): string | undefined =>
+    [...new Set(all.flatMap((findings) => findings[step] ?? []))].join(" && ") || undefined;
+  return { bin: Object.assign({}, ...all.map(({ bin }) => bin)), setup: steps("setup"), build: steps("build") };
+}
+
+async function readPackage(
+  folder: string,
+  tree: Tree,
+  docs: Map<string, string>,
+  configured?: Config["bin"],
+): Promise<Findings> {
+  const own =
+    configured &&
+    Object.fromEntries(
+      Object.entries(configured).map(([name, path]) => [name, folder ? posix.relative(folder, path) : path]),
+    );
+  return fromRoot(await readManifests(subTree(tree, folder), docs, own), folder, tree);
+}
+
+async function readManifests(tree: Tree, docs: Map<string, string>, configured?: Config["bin"]): Promise<Findings> {
+  const found = await readEcosystems(tree, configured);
+  const named = found.find(hasPrograms);
+  if (named) return named;
+  const scripts = await discoverScripts(tree, docs);
+  const withSteps = found.find(({ setup, build }) => setup ?? build);
+  return { bin: scripts.bin, setup: withSteps?.setup, build: scripts.build ?? withSteps?.build };
+}

@@ -1,0 +1,29 @@
+import { parse as parseToml } from "smol-toml";
+import type { z } from "zod";
+import { messageOf, UserError } from "../../system/errors.ts";
+import { readText, type Tree } from "../../system/git/tree.ts";
+import { firstLine } from "../../system/text/wording.ts";
+
+/** What one language's manifests say about a project. */
+export type Findings = {
+  bin: Record<string, string>;
+  setup?: string;
+  build?: string;
+  /** A `setup` with no development tools, for where nothing needs them. Null where that leaves nothing to install. */
+  leanSetup?: string | null;
+};
+
+/** `configured` is the config's own `bin`, if it has one. */
+export type Ecosystem = (tree: Tree, configured?: Record<string, string>) => Promise<Findings | undefined>;
+
+export async function readManifest<T>(tree: Tree, path: string, schema: z.ZodType<T>): Promise<T | undefined> {
+  const text = await readText(tree, path);
+  if (text === undefined) return undefined;
+  try {
+    return schema.parse(path.endsWith(".toml") ? parseToml(text) : JSON.parse(text));
+  } catch (cause) {
+    throw new UserError(`${path} cannot be read: ${firstLine(messageOf(cause))}. Correct it, and try again.`, {
+      cause,
+    });
+  }
+}

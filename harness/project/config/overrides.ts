@@ -1,0 +1,44 @@
+import { UserError } from "../../system/errors.ts";
+import { namesOf } from "./explain-issue.ts";
+import { sandboxSchema } from "./sandbox-schema.ts";
+import { agentSchema, CONFIG_FILE, type ConfigFile } from "./schema.ts";
+
+export type Overrides = { agent?: string; sandbox?: string; concurrency?: number };
+
+/** The config with the flags applied. A flag that names an agent or sandbox of the config's keeps its settings. */
+export function withOverrides(file: ConfigFile, { agent, sandbox, concurrency }: Overrides): ConfigFile {
+  const known = [file.sandbox, ...file.sandboxes];
+  const kind = sandbox ?? file.sandbox.name;
+  const picked = known.find(({ name }) => name === kind) ?? chosen("sandbox", kind, sandboxSchema);
+  return {
+    ...file,
+    agent: agent === undefined || agent === file.agent.name ? file.agent : chosen("agent", agent, agentSchema),
+    sandbox: { ...picked, concurrency: concurrency ?? picked.concurrency },
+    sandboxes: known.filter(({ name }) => name !== kind),
+    // The flag speaks for every role, and a role's model belongs to its own agent.
+    roles: Object.fromEntries(
+      Object.entries(file.roles).map(([name, role]) => {
+        const isOverruled = agent !== undefined && agent !== (role?.agent ?? file.agent).name;
+        return [name, isOverruled ? { ...role, agent: undefined, model: undefined } : role];
+      }),
+    ),
+  };
+}
+
+function chosen<K extends "agent" | "sandbox">(
+  key: K,
+  name: string,
+  schema: typeof agentSchema | typeof sandboxSchema,
+): ConfigFile[K] {
+  const names = namesOf(schema);
+  if (!names.includes(name))
+    throw new UserError(`There is no ${key} "${name}". Give --${key} one of: ${names.join(", ")}.`);
+  const { data, error } = schema.safeParse({ name });
+  if (data) return data as ConfigFile[K];
+  const needed = String(error.issues[0]?.path[0]);
+  throw new UserError(
+    key === "agent"
+      ? `The ${name} agent needs "agent.${needed}". Set it in ${CONFIG_FILE}.`
+      : `The ${name} sandbox needs "${needed}". Add { name: "${name}", ${needed}: ... } to "sandboxes" in ${CONFIG_FILE}.`,
+  );
+}

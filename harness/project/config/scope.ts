@@ -1,0 +1,62 @@
+import { existsSync, readdirSync, realpathSync } from "node:fs";
+import { join, posix, relative } from "node:path";
+import type { Repository } from "../../system/git/git.ts";
+import { workingTree } from "../../system/git/tree.ts";
+import { hasPrograms, packageFolders, placedPrograms, readEcosystems, runIn, subTree } from "./packages.ts";
+import { type AgentConfig, CONFIG_FILE, type ConfigFile } from "./schema.ts";
+
+/** The config in a folder, in whatever case its name is written. */
+export function configIn(folder: string): string | undefined {
+  const names = existsSync(folder) ? readdirSync(folder) : [];
+  return names.includes(CONFIG_FILE) ? CONFIG_FILE : names.find((name) => name.toLowerCase() === CONFIG_FILE);
+}
+
+/**
+ * The package of a monorepo that a command is meant for, or "" for the whole repository. From `cwd` upwards, it is the
+ * first folder with a config or, where there is none, the first whose manifest names a program.
+ */
+export async function findScope(checkout: Repository, cwd: string): Promise<string> {
+  const parts = relative(checkout.path, realpathSync(cwd)).split("/").filter(Boolean);
+  if (process.env.MAPMEND_CONFIG || parts.length === 0 || parts[0] === "..") return "";
+  const upwards = parts.map((_, index) => parts.slice(0, parts.length - index).join("/"));
+  const configured = [...upwards, ""].find((folder) => configIn(join(checkout.path, folder)));
+  if (configured !== undefined) return configured;
+
+  const tree = await workingTree(checkout);
+  const packages = packageFolders(tree);
+  for (const folder of upwards.filter((one) => packages.includes(one)))
+    if ((await readEcosystems(subTree(tree, folder))).some(hasPrograms)) return folder;
+  return "";
+}
+
+/** A package's config, with its paths and commands as they are from the repository's root. */
+export function withinScope(file: ConfigFile, scope: string): ConfigFile {
+  if (!scope) return file;
+  const placed = (glob: string): string => glob.replace(/^(!?)(.*)/, (_, not, rest) => not + posix.join(scope, rest));
+  const { tutorials, bin, tests, setup, build, verify, rules, roles } = file;
+  // An agent starts at the repository's root.
+  const placedAgent = (agent: AgentConfig): AgentConfig =>
+    "command" in agent && agent.command
+      ? { ...agent, command: agent.command.map((word) => (/^\.\.?\//.test(word) ? `./${placed(word)}` : word)) }
+      : agent;
+  const placedRoles = Object.entries(roles).map(([name, role]) => [
+    name,
+    role && {
+      ...role,
+      agent: role.agent && placedAgent(role.agent),
+      prompt: role.prompt && placed(role.prompt),
+      extend: role.extend && placed(role.extend),
+    },
+  ]);
+  return {
+    ...file,
+    scope,
+    agent: placedAgent(file.agent),
+    tutorials: tutorials?.map(placed),
+    bin: bin && placedPrograms(bin, scope),
+    tests: { ...tests, dir: placed(tests.dir), command: runIn(scope, tests.command) },
+    ...{ setup: runIn(scope, setup), build: runIn(scope, build), verify: runIn(scope, verify) },
+    rules: rules && placed(rules),
+    roles: Object.fromEntries(placedRoles),
+  };
+}

@@ -1,0 +1,85 @@
+import type { Node } from "@babel/types";
+import { WHOLE_SUITE } from "../../suite/runner/result.ts";
+import { messageOf } from "../../system/errors.ts";
+import type { Tree } from "../../system/git/tree.ts";
+import { decodeText } from "../../system/text/encoding.ts";
+import type { Config } from "../config/schema.ts";
+import { readPythonTests } from "./python-tests.ts";
+import { callsOf, chainOf, childrenOf, constantText, lineOf, parseTestSource } from "./test-syntax.ts";
+
+export const TEST_SUFFIX = ".mapmend.ts";
+
+/** `text` is missing where the argument is not plain text. */
+export type Citation = { line: number; text?: string };
+
+/** A test as its source shows it. Its name is led by those of the `describe`s around it. */
+export type WrittenTest = {
+  name: string;
+  line: number;
+  citations: Citation[];
+  node?: Node;
+  description?: string;
+  assertions?: number;
+};
+
+export type TestFile = {
+  file: string;
+  source: string;
+  tests: WrittenTest[];
+  /** All in the file, those in helper functions too. */
+  citations: Citation[];
+  syntaxError?: { line: number; message: string };
+};
+
+export function isTestFile(path: string, { dir, runner }: Config["tests"]): boolean {
+  if (!path.startsWith(`${dir}/`)) return false;
+  return runner === "vitest"
+    ? path.endsWith(TEST_SUFFIX)
+    : runner !== "pytest" || /(\/test_[^/]*|_test)\.py$/.test(path);
+}
+
+/** Reads the tests without running them, so it needs no setup and works on any commit. */
+export async function readSuite(tree: Tree, tests: Config["tests"]): Promise<TestFile[]> {
+  const isRead = (path: string): boolean =>
+    isTestFile(path, tests) && (tests.runner === "vitest" || path.endsWith(".py"));
+  const files = [...(await tree.read(tree.paths.filter(isRead)))].map(([file, bytes]) =>
+    (tests.runner === "vitest" ? readTestFile : readPythonTests)(file, decodeText(bytes, file)),
+  );
+  return tests.runner === "vitest" || tests.runner === "pytest"
+    ? files
+    : [{ ...unreadFile(WHOLE_SUITE), citations: files.flatMap(({ citations }) => citations) }];
+}
+
+/** A file that is known only from the runner. */
+export function unreadFile(file: string): TestFile {
+  return { file, source: "", tests: [], citations: [] };
+}
+
+export function readTestFile(file: string, source: string): TestFile {
+  try {
+    const program = parseTestSource(source);
+    return { file, source, tests: testsIn(program, [], program), citations: citationsIn(program, program) };
+  } catch (error) {
+    const line = (error as { loc?: { line: number } }).loc?.line ?? 1;
+    const message = messageOf(error).replace(/\.? \(\d+:\d+\)$/, "");
+    return { file, source, tests: [], citations: [], syntaxError: { line, message } };
+  }
+}
+
+function testsIn(node: Node, groups: string[], program: Node): WrittenTest[] {
+  if (node.type === "CallExpression" && node.arguments.some((argument) => argument.type.includes("Function"))) {
+    const [kind, ...modifiers] = chainOf(node.callee);
+    const title = constantText(node.arguments[0], program) ?? "";
+    if (kind === "describe") return node.arguments.flatMap((body) => testsIn(body, [...groups, title], program));
+    if ((kind === "test" || kind === "it") && !modifiers.some((name) => /^(before|after|around|extend)/.test(name))) {
+      return [
+        { name: [...groups, title].join(" > "), line: lineOf(node), citations: citationsIn(node, program), node },
+      ];
+    }
+  }
+  return childrenOf(node).flatMap((child) => testsIn(child, groups, program));
+}
+
+function citationsIn(node: Node, program: Node): Citation[] {
+  return callsOf("cite", node).map((call) => ({ line: lineOf(call), text: constantText(call.arguments[0], program) }));
+}

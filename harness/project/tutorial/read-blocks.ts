@@ -1,0 +1,32 @@
+import { withPlainSpaces } from "../../system/text/indent.ts";
+import type { Block, Found, Surroundings } from "./block.ts";
+import { checkBlockCount, withinNesting } from "./limits.ts";
+import { planBlocks } from "./planning.ts";
+import { findInProse } from "./prose.ts";
+import { findInScript } from "./script.ts";
+
+/** A tutorial's blocks, each with whether it is run and what it needs. */
+export function readBlocks(doc: string, text: string, surroundings: Surroundings): Block[] {
+  const found = findBlocks(doc, text, surroundings.programs);
+  return withinNesting(doc, "", () => planBlocks(doc, found, surroundings));
+}
+
+export function findBlocks(doc: string, text: string, programs: Surroundings["programs"]): Found {
+  const plain = withPlainSpaces(text);
+  const found = withinNesting(doc, plain, () =>
+    isScript(doc, plain) ? findInScript(plain) : findInProse(doc, plain, programs),
+  );
+  checkBlockCount(doc, found.blocks.length);
+  return found;
+}
+
+/** The line that keeps the block below it from being run. */
+export function skipLine(doc: string): string {
+  if (/\.rst$/i.test(doc)) return ".. mapmend: skip";
+  if (/\.mdx$/i.test(doc)) return "{/* mapmend: skip */}";
+  return isScript(doc, "") ? "# mapmend: skip" : "<!-- mapmend: skip -->";
+}
+
+export function isScript(doc: string, text: string): boolean {
+  return /\.(sh|bash|zsh)$/i.test(doc) || text.startsWith("#!");
+}

@@ -1,0 +1,130 @@
+import { posix } from "node:path";
+import type { Command, Input, Surroundings } from "./block.ts";
+import { type FileUse, fileUses, literalPath } from "./file-use.ts";
+import { folderAfter } from "./hazards.ts";
+import { names, type Position, repositoryCopies, type Supplies, shownFiles } from "./input-sources.ts";
+import { programCalled } from "./program-calls.ts";
+import { type Call, type ShellFacts, shellFacts } from "./shell-facts.ts";
+
+/** What a reader who has followed the tutorial so far would have. Blocks are named by their line. */
+export type ReaderState = {
+  folder: string;
+  /** The blocks that led into `folder`. */
+  enteredBy: number[];
+  files: Map<string, number[]>;
+  /** Variables, as `$NAME`, and functions. */
+  definitions: Map<string, number[]>;
+};
+
+export type Resolution = { commands: Command[]; after: Set<number>; needs: Set<string> };
+
+export type Context = Surroundings & { supplies: Supplies; preamble: Command[] };
+
+type Scope = { state: ReaderState; context: Context; at: Position; found: Resolution; programRan: boolean };
+
+const ALWAYS_SET =
+  /^(HOME|PATH|PWD|OLDPWD|USER|SHELL|TERM|LANG|TMPDIR|RANDOM|SECONDS|IFS|UID|PPID|HOSTNAME|OSTYPE|REPLY|LINENO|PIPESTATUS|BASH\w*|_)$/;
+
+export function emptyState(): ReaderState {
+  return { folder: ".", enteredBy: [], files: new Map(), definitions: new Map() };
+}
+
+/** Follows a block's commands: finds where each thing that they use comes from, and adds what they make to `state`. */
+export function follow(commands: Command[], at: Position, state: ReaderState, context: Context): Resolution {
+  const found: Resolution = { commands: [], after: new Set(state.enteredBy), needs: new Set() };
+  const scope: Scope = { state, context, at, found, programRan: false };
+  for (const command of commands) {
+    const facts = shellFacts(command.command);
+    // A file that the reader has just removed is no input, even where a test leaves the removal out.
+    const isRemoval = facts.calls.length > 0 && facts.calls.every(({ name }) => name === "rm");
+    const supplied =
+      command.skip && !isRemoval ? [] : followCommand(command.skip ? { ...facts, usedVariables: [] } : facts, scope);
+    const inputs = command.skip ? [] : supplied;
+    found.commands.push(inputs.length > 0 ? { ...command, inputs } : command);
+  }
+  found.after.delete(at.line);
+  return found;
+}
+
+function followCommand(facts: ShellFacts, scope: Scope): Input[] {
+  const written = facts.writes.flatMap(({ appends, ...word }) =>
+    literalPath(word).map((path): FileUse => ({ how: appends ? "changes" : "makes", path })),
+  );
+  const read = facts.reads.flatMap(literalPath).map((path): FileUse => ({ how: "reads", path }));
+  const inputs = useDefinitions(facts, scope);
+  // In `echo a > x && tool x`, the redirection supplies the argument.
+  const isWrittenHere = (use: FileUse): boolean => written.some(({ path }) => path === use.path);
+  const useAll = (uses: FileUse[]): Input[] => uses.flatMap((use) => useFile(use, scope));
+
+  inputs.push(...useAll(read.filter((use) => !isWrittenHere(use))));
+  for (const call of facts.calls) {
+    // What another tool misses after the program has run may be what the program should have made.
+    const checksResult = scope.programRan && !programCalled(call, scope.context.programs);
+    const uses = fileUses(call, scope.context.programs)
+      .filter((use) => !isWrittenHere(use))
+      .map((use): FileUse => (checksResult && use.how === "reads" ? { ...use, how: "mentions" } : use));
+    inputs.push(...useAll(uses), ...useCall(call, scope));
+  }
+  return [...inputs, ...useAll(written)];
+}
+
+function useCall(call: Call, scope: Scope): Input[] {
+  const { state, context, at } = scope;
+  const folder = folderAfter(call, state.folder);
+  if (folder !== state.folder) Object.assign(state, { folder, enteredBy: [...state.enteredBy, at.line] });
+
+  const called = programCalled(call, context.programs);
+  scope.programRan ||= called !== undefined;
+  if (called?.by !== "path") return [];
+  return [{ kind: "link", path: posix.normalize(called.path), from: context.programs[called.program] ?? "" }];
+}
+
+function useDefinitions(facts: ShellFacts, { state, context, at, found }: Scope): Input[] {
+  const defined = definitionsOf(facts);
+  const used = [...facts.usedVariables.map((name) => `$${name}`), ...facts.calls.map((call) => call.name)];
+  const inputs: Input[] = [];
+  for (const name of used) {
+    const blocks = state.definitions.get(name);
+    for (const line of blocks ?? []) found.after.add(line);
+    if (blocks) continue;
+    const opening = context.preamble.filter(({ command }) => definitionsOf(shellFacts(command)).length > 0);
+    if (opening.some(({ command }) => definitionsOf(shellFacts(command)).includes(name))) {
+      inputs.push(...opening.map(({ command }): Input => ({ kind: "command", command })));
+    } else if (facts.usedVariables.includes(name.slice(1)) && name.startsWith("$") && !defined.includes(name)) {
+      if (!ALWAYS_SET.test(name.slice(1)) && !context.variables.includes(name.slice(1))) found.needs.add(name);
+    }
+  }
+  for (const name of defined) state.definitions.set(name, [at.line]);
+  return inputs;
+}
+
+function definitionsOf(facts: ShellFacts): string[] {
+  return [...facts.definedVariables.map((name) => `$${name}`), ...facts.definedFunctions];
+}
+
+function useFile({ how, path }: FileUse, { state, context, at, found }: Scope): Input[] {
+  const place = (/^[~/]/.test(path) ? posix.normalize(path) : posix.join(state.folder, path)).replace(/\/$/, "");
+  const makersOf = (isWanted: (file: string) => boolean): number[] =>
+    [...state.files].flatMap(([file, lines]) => (isWanted(file) ? lines : []));
+  const folderMakers = makersOf((file) => place.startsWith(`${file}/`));
+  for (const line of folderMakers) found.after.add(line);
+
+  if (how === "makes" || how === "changes") {
+    const earlier = how === "changes" ? (state.files.get(place) ?? []) : [];
+    for (const line of earlier) found.after.add(line);
+    state.files.set(place, [...earlier, at.line]);
+    return [];
+  }
+
+  const makers = makersOf((file) => names(place, file));
+  const shown = shownFiles(context.supplies, path, at).filter(
+    (file) => makers.length === 0 || (file.line < at.line && file.line > Math.max(...makers)),
+  );
+  if (shown.length > 0) return shown.map((file) => ({ kind: "write", path: file.path, content: file.content }));
+  for (const line of makers) found.after.add(line);
+  if (makers.length > 0) return [];
+
+  const copies = repositoryCopies(context.supplies, path);
+  if (copies.length === 0 && how === "reads") found.needs.add(path);
+  return copies;
+}

@@ -1,0 +1,146 @@
+import { dedent, indentOf } from "../../system/text/indent.ts";
+import type { Command, Surroundings } from "./block.ts";
+import { commandExtent, linesAfter } from "./command-extent.ts";
+import { commentText, markedOutput, unmarkedOutput } from "./comment-output.ts";
+import { detectPrompt, isVersionLine, LATE_PROMPT, opensWithKnownName, readsAsCommand } from "./prompts.ts";
+import { shellFacts } from "./shell-facts.ts";
+import { splitComment } from "./shell-syntax.ts";
+
+type Programs = Surroundings["programs"];
+
+/** A command, and the lines between it and the next. */
+type Entry = { line: number; command: string; prompted: boolean; problem?: string; below: string[] };
+
+const END_OF_INPUT = /(?<!(?:press|with|or) )\^D\s*$|^\s*[<[(]?ctrl[-+ ]d[>\])]?\s*$/im;
+const JOB_NUMBER = /^\[\d+\] \d+$/;
+
+/**
+ * Reads a code block as commands, each with the input typed into it and the output shown for it. `defined` holds the
+ * doc's functions so far, and gains this block's.
+ */
+export function readSession(text: string, firstLine: number, programs: Programs, defined: Set<string>): Command[] {
+  const { above, entries } = splitEntries(text.split("\n"), firstLine, programs, defined);
+  return toCommands(above, entries);
+}
+
+/** Reads a run of a script, where every line that is no comment is a command. */
+export function readScriptRun(lines: string[], firstLine: number): Command[] {
+  const above: string[] = [];
+  const entries: Entry[] = [];
+  for (let index = 0; index < lines.length; ) {
+    const line = lines[index] ?? "";
+    if (isComment(line)) {
+      (entries.at(-1)?.below ?? above).push(line);
+      index += 1;
+    } else index += addEntry(entries, line.trimStart(), linesAfter(lines, index), firstLine + index, false);
+  }
+  return toCommands(above, entries);
+}
+
+function splitEntries(
+  lines: string[],
+  firstLine: number,
+  programs: Programs,
+  defined: Set<string>,
+): { above: string[]; entries: Entry[] } {
+  const above: string[] = [];
+  const entries: Entry[] = [];
+  let prompt = detectPrompt(lines, programs);
+  let margin = Infinity;
+
+  for (let index = 0; index < lines.length; ) {
+    const line = lines[index] ?? "";
+    const text = line.trimStart();
+    if (!prompt && LATE_PROMPT.test(text) && indentOf(line) <= margin) prompt = LATE_PROMPT;
+    const last = entries.at(-1);
+    // One stray space before a command is a slip. More marks output.
+    const starts = indentOf(line) <= margin + 1 && (prompt?.test(text) ?? startsBare(text, last, programs, defined));
+    const first = prompt ? text.replace(prompt, "") : text;
+    if (!starts || !first || isComment(first)) {
+      (last?.below ?? above).push(starts ? first : line);
+      index += 1;
+      continue;
+    }
+    margin = indentOf(line);
+    const following = linesAfter(lines, index).map((next) => next.slice(Math.min(margin, indentOf(next))));
+    index += addEntry(entries, first, following, firstLine + index, !!prompt);
+    for (const name of shellFacts(first).definedFunctions) defined.add(name);
+  }
+  return { above, entries };
+}
+
+function startsBare(text: string, last: Entry | undefined, programs: Programs, defined: Set<string>): boolean {
+  if (!text || isComment(text)) return false;
+  if (last && isVersionLine(text)) return false;
+  if (!last || readsAsCommand(text, programs, defined)) return true;
+  const previous = last.below.at(-1);
+  const standsApart = previous !== undefined && (!previous.trim() || isComment(previous));
+  const repeatsName = text.split(" ", 1)[0] === last.command.split(" ", 1)[0];
+  return repeatsName || (standsApart && opensWithKnownName(text, programs));
+}
+
+function addEntry(entries: Entry[], first: string, following: string[], line: number, prompted: boolean): number {
+  const { command, lineCount, unclosed } = commandExtent(first, following, prompted);
+  const problem = unclosed && `the ${unclosed} opened here is never closed`;
+  entries.push({ line, command: command.trimEnd(), prompted, problem, below: [] });
+  return lineCount;
+}
+
+function toCommands(above: string[], entries: Entry[]): Command[] {
+  // A block that ends in a comment, and does not open with one, puts its comments below what they belong to.
+  const commentsShowOutput = !above.some(isComment) && isComment(entries.at(-1)?.below[0] ?? "");
+  let remarks = trailingComments(above);
+  return entries.map((entry, index) => {
+    const { stdin, rest } = splitTypedInput(entry.below);
+    const shown = shownOutput(entry, rest, index === entries.length - 1, commentsShowOutput);
+    const comment = remarks.map(commentText).filter((text) => text && !text.startsWith("mapmend:"));
+    remarks = shown.remarks;
+    return {
+      line: entry.line,
+      command: entry.command,
+      output: dedent(shown.output ?? "") || undefined,
+      stdin,
+      comment: comment.join("\n") || undefined,
+      problem: entry.problem,
+    };
+  });
+}
+
+function splitTypedInput(below: string[]): { stdin?: string; rest: string[] } {
+  const end = below.findIndex((line) => END_OF_INPUT.test(line));
+  if (end < 0) return { rest: below };
+  const typed = below.slice(0, end + 1).join("\n");
+  return { stdin: typed.replace(END_OF_INPUT, ""), rest: below.slice(end + 1) };
+}
+
+/** Divides the lines below a command into its output and the remarks on the next command. */
+function shownOutput(
+  entry: Entry,
+  below: string[],
+  isLast: boolean,
+  commentsShowOutput: boolean,
+): { output?: string; remarks: string[] } {
+  const remarks = trailingComments(below);
+  if (below.some((line) => line.trim() && !isComment(line))) {
+    const lines = isLast ? below : below.slice(0, below.length - remarks.length);
+    return { output: lines.filter((line) => !JOB_NUMBER.test(line.trim())).join("\n"), remarks };
+  }
+
+  const blank = below.findIndex((line) => !line.trim());
+  const attached = blank < 0 ? below : below.slice(0, blank);
+  const inline = splitComment(entry.command).comment;
+  const marked = markedOutput(inline ? [inline] : []) ?? markedOutput(attached);
+  const standsAlone = isLast || blank >= 0 || commentsShowOutput;
+  // Behind a prompt, output needs no comment mark: there the `#` is the program's own, as in a Markdown heading.
+  const unmarked = entry.prompted && unmarkedOutput(attached) ? attached.join("\n") : unmarkedOutput(attached);
+  const output = marked ?? (standsAlone ? unmarked : undefined);
+  return { output, remarks: output !== undefined && blank < 0 ? [] : remarks };
+}
+
+function trailingComments(lines: string[]): string[] {
+  return lines.slice(lines.findLastIndex((line) => !isComment(line)) + 1);
+}
+
+function isComment(line: string): boolean {
+  return line.trimStart().startsWith("#");
+}

@@ -1,0 +1,31 @@
+import { isUtf8 } from "node:buffer";
+import { globMatcher } from "../project/config/discover.ts";
+import { type Change, storeFiles } from "../system/git/changes.ts";
+import { commitWith } from "../system/git/commits.ts";
+import { readBlobs } from "../system/git/tree.ts";
+import { decodeText, encodeLike } from "../system/text/encoding.ts";
+import type { Bench } from "./proof-context.ts";
+
+/** Agents' editors save as UTF-8 with LF. Returns `tip` with each edited tutorial saved as its author had it. */
+export async function inSavedForm(
+  { repository, config }: Bench,
+  start: string,
+  tip: string,
+  changes: Change[],
+): Promise<string> {
+  const docs = changes.map(({ path }) => path).filter(globMatcher(config.tutorials));
+  const [before, after] = await Promise.all([start, tip].map((commit) => readBlobs(repository, commit, docs)));
+  const restored = new Map<string, Buffer>();
+  for (const [path, bytes] of after ?? []) {
+    const original = before?.get(path);
+    const wanted = original && isUtf8(bytes) ? encodeLike(original, decodeText(bytes, path)) : bytes;
+    if (!wanted.equals(bytes)) restored.set(path, wanted);
+  }
+  if (restored.size === 0) return tip;
+  const modes = new Map(changes.map(({ path, mode }) => [path, mode]));
+  const stored = (await storeFiles(repository, restored)).map((change) => ({
+    ...change,
+    mode: modes.get(change.path) ?? change.mode,
+  }));
+  return commitWith(repository, tip, stored, "Keep the tutorial's encoding and line ends");
+}

@@ -1,0 +1,97 @@
+import { availableParallelism } from "node:os";
+import type { Project } from "../../project/project.ts";
+import { readTestFile, type TestFile, unreadFile } from "../../project/tests/test-file.ts";
+import type { Lab } from "../../proof/measure.ts";
+import type { Workplace } from "../../sandboxes/pool/workers.ts";
+import { selectTests } from "../../suite/filter.ts";
+import { blocksToSync, type NewTest, newTests } from "../../suite/sync/sync.ts";
+import { UserError } from "../../system/errors.ts";
+import { storeFiles } from "../../system/git/changes.ts";
+import { commitWith } from "../../system/git/commits.ts";
+import { count } from "../../system/text/wording.ts";
+import { type Measured, taskId, withBlocks } from "../store/tasks.ts";
+import type { Job } from "./invocation.ts";
+
+/** A batch must be worth starting a runner for, and its reply must stay small. */
+const SMALLEST_BATCH = 4;
+const LARGEST_BATCH = 25;
+
+/** Tries the blocks that have no test at `commit`, and returns the tests to write for them. */
+export function tryUntestedBlocks(
+  project: Project,
+  commit: string,
+  { notices }: Job,
+  workplace: Workplace,
+): Promise<NewTest[]> {
+  const untested = blocksToSync(project).length;
+  if (untested > 0) notices.phase(`Trying ${count(untested, "block")} that no test cites`);
+  return newTests(project, (positions) => workplace.plan(commit, project.blocks, positions));
+}
+
+/** The project's tests. With a runner of its own, they are those that the runner finds. */
+export async function suiteAt(
+  { suite, config }: Project,
+  commit: string,
+  { collect }: Pick<Workplace, "collect">,
+): Promise<TestFile[]> {
+  if (config.tests.runner === "vitest") return suite;
+  return (await collect(commit)).map((file) => suite.find((known) => known.file === file) ?? unreadFile(file));
+}
+
+/** Commits the tests that `sync` would add on top of `base`. */
+export async function completeSuite(
+  project: Project,
+  job: Job,
+  workplace: Workplace,
+  base = job.base,
+): Promise<{ start: string; suite: TestFile[]; added: NewTest[] }> {
+  const { scratch } = job;
+  const existing = await suiteAt(project, base, workplace);
+  const added = await tryUntestedBlocks(project, base, job, workplace);
+  if (added.length === 0) return { start: base, suite: existing, added };
+
+  const changes = await storeFiles(scratch, new Map(added.map(({ file, source }) => [file, source])));
+  const message = `Add a test for each of ${count(added.length, "tutorial block")}`;
+  const start = await commitWith(scratch, base, changes, message);
+  const kept = existing.filter(({ file }) => !added.some((test) => test.file === file));
+  return { start, added, suite: [...kept, ...added.map(({ file, source }) => readTestFile(file, source))] };
+}
+
+export type Survey = {
+  project: Project;
+  suite: TestFile[];
+  commit: string;
+  filter?: string;
+  runs: number;
+  idle?: boolean;
+};
+
+/** Runs the tests that the filter picks. */
+export async function measureSuite(
+  { project, suite, commit, filter, runs, idle }: Survey,
+  lab: Lab,
+  job: Pick<Job, "notices">,
+): Promise<Measured[]> {
+  const { files, includes } = selectTests(suite, project.blocks, filter, taskId);
+  job.notices.phase(`Running ${count(files.length, "test file")}${runs > 1 ? `, ${runs} times each` : ""}`);
+  const sideBySide = Math.min(availableParallelism(), Math.ceil(files.length / SMALLEST_BATCH));
+  const size = Math.min(LARGEST_BATCH, Math.ceil(files.length / sideBySide) || 1);
+  const batches = Array.from({ length: Math.ceil(files.length / size) }, (_, index) =>
+    files.slice(index * size, (index + 1) * size),
+  );
+  const findings = await Promise.all(batches.map((batch) => lab({ commit, files: batch, runs, idle })));
+  const unbuildable = findings.find((found) => found.unbuildable)?.unbuildable;
+  if (unbuildable) throw new UserError(unbuildable);
+  const measured = withBlocks(
+    findings.flatMap(({ tests }) => tests),
+    suite,
+    project.blocks,
+  );
+  return measured.filter(({ measurement, block }) => includes(measurement, block));
+}
+
+export function requireRunnableBlock({ blocks, suite, config }: Project): void {
+  if (config.tests.runner !== "vitest" || suite.length > 0 || blocks.some((block) => !block.skip)) return;
+  const docs = [...new Set(blocks.map(({ doc }) => doc))].join(", ");
+  throw new UserError(`Found no block that can be run in ${docs}. \`mapmend blocks\` says why each is left out.`);
+}

@@ -1,0 +1,40 @@
+import { readFile } from "node:fs/promises";
+import { join, resolve } from "node:path";
+import { agentFor } from "../../agents/choose-agent.ts";
+import { readLogin, secretsOf } from "../../agents/login.ts";
+import { settingsOf } from "../../project/config/roles.ts";
+import { CONFIG_FILE, type ConfigFile, type Role } from "../../project/config/schema.ts";
+import { UserError } from "../../system/errors.ts";
+import { packageRoot } from "../../system/package-paths.ts";
+import { decodeText } from "../../system/text/encoding.ts";
+import type { Hire } from "../../worker/protocol.ts";
+
+/** Gathers what an agent needs for a role: its prompt, its limits, and its own login and no other. */
+export async function hireAgent(config: ConfigFile, role: Role, root: string): Promise<Hire> {
+  const { agent, limits, prompt: ownPrompt, extend } = settingsOf(config, role);
+  const { login } = await agentFor(agent);
+  const credentials = await readLogin(login);
+  if (!credentials)
+    throw new UserError(
+      `The ${agent.name} agent has no login. Set one of ${login?.variables.join(", ")}. ${login?.hint}`,
+    );
+
+  const prompt =
+    (await projectText(root, ownPrompt, `.mapmend/${role}.md`)) ??
+    (await readFile(join(packageRoot, "prompts", `${role === "peer" ? "reviewer" : role}.md`), "utf8"));
+  const additions = [
+    await projectText(root, extend, `.mapmend/${role}.extra.md`),
+    await projectText(root, config.rules, ".mapmend/rules.md"),
+  ];
+  const appendix = additions.filter(Boolean).join("\n\n");
+  return { config: agent, credentials, secrets: secretsOf(login, credentials), prompt, appendix, limits };
+}
+
+/** A file that the config names must exist. One at its usual place need not. */
+async function projectText(root: string, named: string | undefined, usual: string): Promise<string | undefined> {
+  const bytes = await readFile(resolve(root, named ?? usual)).catch((cause: unknown) => {
+    if (named !== undefined)
+      throw new UserError(`${CONFIG_FILE} names ${named}, which cannot be read. Correct the path.`, { cause });
+  });
+  return bytes ? decodeText(bytes, named ?? usual) : undefined;
+}

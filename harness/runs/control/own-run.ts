@@ -1,0 +1,113 @@
+import { type Workplace, withWorkplace } from "../../sandboxes/pool/workers.ts";
+import { keepAwake } from "../../system/process/keep-awake.ts";
+import type { Hire } from "../../worker/protocol.ts";
+import type { Job } from "../context/invocation.ts";
+import { writeReport } from "../report/write-report.ts";
+import type { RunFolder } from "../store/run-folder.ts";
+import { uncollectedAgents } from "../store/schema.ts";
+import type { Bounds } from "../tasks/run-limits.ts";
+import { Crew } from "../tasks/task-runner.ts";
+import { takeOwnership } from "./ownership.ts";
+import { controlHandlers } from "./protocol.ts";
+
+export type Ownership = {
+  folder: RunFolder;
+  job: Job;
+  command: string;
+  bounds?: Bounds;
+  /** One that is open already. Without it, one is opened. */
+  workplace?: Workplace;
+  /** The run's agent, where the run is resumed. What is left of its sandboxes is then taken over. */
+  resumeWith?: Hire;
+};
+
+/** How often run.json and the report are brought up to date, at the most. */
+const SAVE_INTERVAL = 5000;
+
+/** Does some work as the run's owner. Then it waits for every agent, and leaves the run's files complete. */
+export async function ownRun<T>(
+  { folder, job, command, bounds, workplace, resumeWith: hire }: Ownership,
+  work: (crew: Crew) => Promise<T>,
+): Promise<T> {
+  let announce: (crew: Crew) => void = () => undefined;
+  const ready = new Promise<Crew>((resolve) => {
+    announce = resolve;
+  });
+  const release = await takeOwnership(
+    folder,
+    command,
+    controlHandlers(() => ready),
+  );
+  const wake = keepAwake();
+  let stopSaving = async (): Promise<void> => undefined;
+  const withCrew = async (place: Workplace): Promise<T> => {
+    const crew = new Crew(job, place, folder, bounds);
+    announce(crew);
+    if (!place.isConfined && folder.run.confined) folder.record({ type: "unconfined" });
+    stopSaving = saveAsItGoes(folder);
+    try {
+      return await work(crew);
+    } catch (error) {
+      crew.gate.halt({ kind: "fault", reason: `${command} failed.` });
+      throw error;
+    } finally {
+      await crew.idle();
+      crew.gate.close();
+      settleStatus(folder, crew.gate.halted?.reason);
+    }
+  };
+
+  try {
+    await folder.reload();
+    // An owner that was killed left its agents' records open.
+    for (const agentRun of folder.run.agentRuns.filter(({ endedAt }) => !endedAt)) {
+      folder.record({ type: "agent-run", agentRun: { ...agentRun, endedAt: agentRun.startedAt } });
+    }
+    if (workplace) return await withCrew(workplace);
+    const reattach = hire && uncollectedAgents(folder.run);
+    return await withWorkplace({ ...job, startedAt: folder.run.startedAt }, withCrew, { hire, reattach });
+  } finally {
+    wake();
+    await stopSaving();
+    await save(folder).finally(release);
+  }
+}
+
+function settleStatus(folder: RunFolder, haltReason: string | undefined): void {
+  const { tasks, status, stopReason, agentRuns, endedAt = "" } = folder.run;
+  const isFinished = tasks.every(({ outcome }) => outcome !== "pending");
+  const hasGrown = agentRuns.some(({ task, startedAt }) => startedAt > endedAt && folder.hasTask(task));
+  if (isFinished && (status !== "done" || hasGrown)) folder.setStatus("done");
+  if (!isFinished && (status !== "stopped" || hasGrown)) folder.setStatus("stopped", haltReason ?? stopReason);
+}
+
+async function save(folder: RunFolder): Promise<void> {
+  await folder.save();
+  await writeReport(folder);
+}
+
+function saveAsItGoes(folder: RunFolder): () => Promise<void> {
+  let saved: unknown;
+  let saving = Promise.resolve();
+  let timer: NodeJS.Timeout | undefined;
+  let isStopped = false;
+  const round = async (): Promise<void> => {
+    const since = Date.now();
+    if (saved !== folder.run) {
+      saved = folder.run;
+      // The journal is the record. If the disk is full, writing that is what stops the run.
+      await save(folder).catch(() => undefined);
+    }
+    // A large report is written less often, so that it never takes more than a twentieth of the time.
+    if (!isStopped) timer = setTimeout(schedule, Math.max(SAVE_INTERVAL, 20 * (Date.now() - since))).unref();
+  };
+  const schedule = (): void => {
+    saving = round();
+  };
+  schedule();
+  return async () => {
+    isStopped = true;
+    clearTimeout(timer);
+    await saving;
+  };
+}

@@ -1,0 +1,89 @@
+import { z } from "zod";
+import { loadProject } from "../../project/project.ts";
+import { UserError } from "../../system/errors.ts";
+import { commitTree } from "../../system/git/tree.ts";
+import type { Handlers } from "../../system/process/rpc.ts";
+import { keystrokesSchema, terminalSizeSchema } from "../../worker/protocol.ts";
+import { measureSuite, suiteAt } from "../context/measure-suite.ts";
+import { keepBrief } from "../store/task-input.ts";
+import { pendingTask } from "../store/tasks.ts";
+import type { Crew } from "../tasks/task-runner.ts";
+
+export const creationSchema = z.object({
+  /** Picks one test, as a filter does. The agent is then a mapper, and its work is proved. */
+  test: z.string().optional(),
+  /** What to do or, with a test, what to bear in mind. */
+  prompt: z.string().optional(),
+});
+
+export type Creation = z.infer<typeof creationSchema>;
+
+const agentId = z.object({ id: z.string() });
+const never = z.never();
+
+/** What the process that owns a run can be asked by another. */
+export const controlProtocol = {
+  create: { request: creationSchema, event: never, reply: z.string() },
+  message: { request: agentId.extend({ text: z.string().min(1) }), event: never, reply: z.null() },
+  stop: { request: agentId, event: never, reply: z.null() },
+  wait: { request: agentId, event: never, reply: z.null() },
+  shell: {
+    request: terminalSizeSchema.extend({ id: z.string(), shell: z.string() }),
+    event: z.string(),
+    reply: z.number(),
+  },
+  press: { request: keystrokesSchema, event: never, reply: z.null() },
+};
+
+/** `crew` resolves once the owner's sandbox is up. */
+export function controlHandlers(crew: () => Promise<Crew>): Handlers<typeof controlProtocol> {
+  return {
+    create: async (creation) => createAgent(await crew(), creation),
+    message: async ({ id, text }) => (await crew()).message(id, text).then(() => null),
+    stop: async ({ id }) => (await crew()).stop(id).then(() => null),
+    wait: async ({ id }) => (await crew()).outcomeOf(id).then(() => null),
+    shell: (request, { emit, signal }) =>
+      crew().then(({ shells, context }) => shells.open(context, request, emit, signal)),
+    press: async (keystrokes) => (await crew()).shells.press(keystrokes),
+  };
+}
+
+async function createAgent(crew: Crew, { test, prompt }: Creation): Promise<string> {
+  const { job, workplace, folder } = crew.context;
+  if (crew.gate.halted) throw new UserError(`The run has stopped. ${crew.gate.halted.reason}`, { exitCode: 1 });
+  if (test === undefined) {
+    if (!prompt) throw new UserError("An agent needs a test, a prompt, or both.");
+    return crew.send({ role: "custom", name: "agent", brief: { prompt } }).id;
+  }
+
+  const { start } = folder.run;
+  const project = await loadProject(job.config, await commitTree(job.scratch, start));
+  const survey = {
+    project,
+    suite: await suiteAt(project, start, workplace),
+    commit: start,
+    filter: test,
+    runs: job.config.proof.runs,
+    idle: true,
+  };
+  const [found, ...others] = await measureSuite(survey, workplace.lab, {
+    notices: { ...job.notices, phase: () => undefined },
+  });
+  if (!found || others.length > 0) {
+    const names = [found, ...others]
+      .slice(0, 5)
+      .map((one) => one?.id)
+      .join(", ");
+    throw new UserError(
+      `"${test}" must pick one test, but ${found ? `picks ${others.length + 1}: ${names}` : "picks none that is run"}.`,
+    );
+  }
+  // Several agents may be given the same test.
+  let id = found.id;
+  for (let number = 2; folder.hasTask(id); number++) id = `${found.id}-${number}`;
+  await keepBrief(folder, { ...found, id });
+  if (folder.hasTask(id)) return createAgent(crew, { test, prompt });
+  folder.record({ type: "task", task: { ...pendingTask({ ...found, id }), messages: prompt ? [prompt] : [] } });
+  void crew.start(id);
+  return id;
+}

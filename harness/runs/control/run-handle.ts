@@ -1,0 +1,165 @@
+import { randomUUID } from "node:crypto";
+import type { AgentEvent } from "../../agents/events.ts";
+import { messageOf, UserError } from "../../system/errors.ts";
+import { patchBetween } from "../../system/git/changes.ts";
+import { resolveCommit } from "../../system/git/checkout.ts";
+import { moveRefs } from "../../system/git/transfer.ts";
+import type { Caller } from "../../system/process/rpc.ts";
+import type { Keystrokes, TerminalSize } from "../../worker/protocol.ts";
+import { type Setting, settingOf, withJob } from "../context/invocation.ts";
+import type { RunFolder } from "../store/run-folder.ts";
+import { type Errand, type Run, type Task, taskRef } from "../store/schema.ts";
+import { type AgentSummary, listAgents, readLog } from "./observe.ts";
+import { ownRun } from "./own-run.ts";
+import { findOwner, hasOwner } from "./ownership.ts";
+import type { Creation, controlProtocol } from "./protocol.ts";
+
+/** An agent's work. `ref` is missing where it made no commit. */
+export type Pulled = { ref?: string; diff: string; task?: Task; errand?: Errand };
+
+export type OpenShell = { write(text: string): void; resize(size: TerminalSize): void; exited: Promise<number> };
+
+/**
+ * A run, from any process. If another process owns the run, this one asks it. If none does, this one takes the run over
+ * when it first starts an agent, and keeps it until `close`.
+ */
+export class RunHandle {
+  readonly #setting: Setting;
+  readonly #folder: RunFolder;
+  #hosting: { ready: Promise<void>; finish(): void; done: Promise<void> } | undefined;
+
+  /** @internal Use `openRun` or `startRun`. */
+  constructor(setting: Setting, folder: RunFolder) {
+    this.#setting = setting;
+    this.#folder = folder;
+  }
+
+  get id(): string {
+    return this.#folder.run.id;
+  }
+
+  /** What run.json holds. */
+  async status(): Promise<Run> {
+    await this.#folder.reload();
+    return this.#folder.run;
+  }
+
+  /** Starts an agent, and returns its id at once. */
+  create(creation: Creation): Promise<string> {
+    return this.#ask((call) => call("create", creation));
+  }
+
+  list(): Promise<AgentSummary[]> {
+    return listAgents(this.#folder);
+  }
+
+  async logs(id: string): Promise<AgentEvent[]> {
+    const events: AgentEvent[] = [];
+    for await (const event of readLog(this.#folder, await this.#resolve(id), false)) events.push(event);
+    return events;
+  }
+
+  /** Follows an agent's events from its start until it ends. */
+  async *attach(id: string, signal?: AbortSignal): AsyncGenerator<AgentEvent> {
+    yield* readLog(this.#folder, await this.#resolve(id), true, signal);
+  }
+
+  /** Opens a shell in the copy of an agent at work or, for any other, in a copy with its commits that is then discarded. */
+  async shell(id: string, { onOutput, ...size }: TerminalSize & { onOutput(text: string): void }): Promise<OpenShell> {
+    const request = { id: await this.#resolve(id), shell: randomUUID(), ...size };
+    const { signal } = this.#setting;
+    return new Promise((resolve, reject) => {
+      const exited: Promise<number> = this.#ask((call) => {
+        const press = (keystrokes: Omit<Keystrokes, "shell">): void =>
+          void call("press", { shell: request.shell, ...keystrokes }).catch(() => undefined);
+        const onEvent = (text: string): void => {
+          resolve({ write: (typed) => press({ text: typed }), resize: (next) => press({ size: next }), exited });
+          onOutput(text);
+        };
+        return call("shell", request, { onEvent, signal });
+      });
+      exited.catch(reject);
+    });
+  }
+
+  /** Steers an agent that is at work, or has one that has ended go on. A task's new work is proved. Returns its full id. */
+  async message(id: string, text: string): Promise<string> {
+    if (!text.trim()) throw new UserError("The message is empty.");
+    const exact = await this.#resolve(id);
+    await this.#ask((call) => call("message", { id: exact, text }));
+    return exact;
+  }
+
+  async stop(id: string): Promise<void> {
+    const exact = await this.#resolve(id);
+    if (!(await hasOwner(this.#folder)))
+      throw new UserError(`Nothing is working on the run ${this.id}, so there is nothing to stop.`);
+    await this.#ask((call) => call("stop", { id: exact }));
+  }
+
+  /** Waits for an agent to end, and returns its work. With `branch`, that is also made to point at it. */
+  async pull(id: string, { branch }: { branch?: string } = {}): Promise<Pulled> {
+    const { checkout } = this.#setting;
+    const exact = await this.#resolve(id);
+    const owner = await findOwner(this.#folder);
+    const { signal } = this.#setting;
+    if (owner) {
+      signal.addEventListener("abort", owner.hangUp);
+      // The call fails when the owner ends, which ends the wait just as well.
+      await owner.call("wait", { id: exact }).catch(() => undefined);
+      signal.removeEventListener("abort", owner.hangUp);
+      owner.hangUp();
+    }
+    signal.throwIfAborted();
+    const { start, tasks, errands } = await this.status();
+    const [task, errand] = [tasks.find((one) => one.id === exact), errands.find((one) => one.id === exact)];
+    const ref = taskRef(this.id, exact);
+    const tip = await resolveCommit(checkout, ref);
+    if (!tip) return { diff: "", task, errand };
+    if (branch) {
+      await moveRefs(checkout, [{ ref: `refs/heads/${branch}`, to: tip, from: null }]).catch((cause: unknown) => {
+        const problem = /already exists/.test(messageOf(cause)) ? "exists already" : "cannot have that name";
+        throw new UserError(`The branch "${branch}" ${problem}. Give another.`, { cause });
+      });
+    }
+    return { ref, diff: this.#folder.mask(await patchBetween(checkout, errand?.start ?? start, tip)), task, errand };
+  }
+
+  /** Where this process took the run over: waits for its agents, and removes its sandbox. */
+  async close(): Promise<void> {
+    const hosting = this.#hosting;
+    this.#hosting = undefined;
+    hosting?.finish();
+    await hosting?.done;
+  }
+
+  async #resolve(id: string): Promise<string> {
+    await this.#folder.reload();
+    return this.#folder.agentId(id);
+  }
+
+  async #ask<T>(request: (call: Caller<typeof controlProtocol>) => Promise<T>): Promise<T> {
+    if (!this.#hosting && !(await hasOwner(this.#folder))) this.#hosting ??= this.#host();
+    await this.#hosting?.ready;
+    const owner = await findOwner(this.#folder);
+    if (!owner)
+      throw new UserError(`The process that owned the run ${this.id} has just ended. Try again.`, { exitCode: 1 });
+    return request(owner.call).finally(owner.hangUp);
+  }
+
+  #host(): { ready: Promise<void>; finish(): void; done: Promise<void> } {
+    const callbacks = { ready: (): void => undefined, finish: (): void => undefined };
+    const [ready, finished] = (["ready", "finish"] as const).map(
+      (name) => new Promise<void>((resolve) => Object.assign(callbacks, { [name]: resolve })),
+    );
+    const done = this.#folder.reopen().then(async (folder) =>
+      withJob(await settingOf(folder.run, this.#setting), folder.run.base, (job) =>
+        ownRun({ folder, job, command: "mapmend agent" }, async () => {
+          callbacks.ready();
+          await finished;
+        }),
+      ),
+    );
+    return { ready: Promise.race([ready, done]), finish: callbacks.finish, done };
+  }
+}

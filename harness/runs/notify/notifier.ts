@@ -1,0 +1,105 @@
+import { setTimeout as sleep } from "node:timers/promises";
+import { z } from "zod";
+import type { Channel } from "../../project/config/notify-schema.ts";
+import { messageOf } from "../../system/errors.ts";
+import type { Notices } from "../../system/logger.ts";
+import { parseJson } from "../../system/process/rpc.ts";
+import type { Mask } from "../../system/secrets.ts";
+import { type Occasion, type Post, postFor } from "./services.ts";
+
+/** Seconds before each new try, where the service does not say. */
+const BACK_OFF = [1, 3, 9];
+const LONGEST_WAIT_SECONDS = 300;
+const TIMEOUT = 10_000;
+const LONGEST_FLUSH = 30_000;
+
+/** Discord says how long to wait at the top of its answer, and Telegram one level down. */
+const delaySchema = z.object({ retry_after: z.number() });
+const refusalSchema = z.union([
+  delaySchema,
+  z.object({ parameters: delaySchema }).transform(({ parameters }) => parameters),
+]);
+
+/** Tells the config's channels what happens. It never throws, and nothing waits for it but `flush`. */
+export class Herald {
+  /** Each channel gets its messages in order, and none waits for another. */
+  readonly #queues: Map<Channel, Promise<void>>;
+  readonly #sender: string;
+  readonly #mask: Mask;
+  readonly #notices: Notices;
+  #patience = new AbortController();
+
+  constructor(channels: Channel[], sender: string, mask: Mask, notices: Notices) {
+    const isSet = (channel: Channel): boolean =>
+      channel.url !== "" && (channel.name !== "telegram" || channel.token !== "");
+    this.#queues = new Map(channels.filter(isSet).map((channel) => [channel, Promise.resolve()]));
+    this.#sender = sender;
+    this.#mask = mask;
+    this.#notices = notices;
+  }
+
+  send(event: Occasion, text: string): void {
+    const { signal } = this.#patience;
+    for (const [channel, queue] of this.#queues) {
+      const sent = queue.then(() => deliver(postFor(channel, event, this.#mask(`${this.#sender}: ${text}`)), signal));
+      // Not the whole URL, which is the secret.
+      const where = `${channel.name} at ${URL.parse(channel.url)?.hostname}`;
+      const warn = (error: unknown): void =>
+        this.#notices.warn(
+          `The ${event} notification did not reach ${where}. ${signal.aborted ? "It took too long." : this.#mask(messageOf(error))}`,
+        );
+      this.#queues.set(channel, sent.catch(warn));
+    }
+  }
+
+  /** Does a command's work, tells of its failure, and gives what is still to be sent a last chance. */
+  async around<T>(command: string, work: () => Promise<T>): Promise<T> {
+    try {
+      return await work();
+    } catch (error) {
+      this.send("failure", `${command} failed. ${messageOf(error)}`);
+      throw error;
+    } finally {
+      const timer = setTimeout(() => this.#patience.abort(), LONGEST_FLUSH);
+      await Promise.all(this.#queues.values());
+      clearTimeout(timer);
+      this.#patience = new AbortController();
+    }
+  }
+}
+
+async function deliver({ url, body, headers }: Post, signal: AbortSignal): Promise<void> {
+  for (const usual of [...BACK_OFF, undefined]) {
+    signal.throwIfAborted();
+    const { status, problem, wait } = await fetch(url, {
+      method: "POST",
+      headers: { "content-type": "application/json", ...headers },
+      body: JSON.stringify(body),
+      redirect: "manual",
+      signal: AbortSignal.any([signal, AbortSignal.timeout(TIMEOUT)]),
+    })
+      .then(async (answer) => ({
+        status: answer.status,
+        problem: `It answered ${answer.status}.`,
+        wait: await waitAskedBy(answer),
+      }))
+      .catch((error: Error) => ({
+        status: 0,
+        problem: `It could not be reached (${(error.cause as NodeJS.ErrnoException)?.code ?? error.name}).`,
+        wait: undefined,
+      }));
+    if (status >= 200 && status < 300) return;
+    const mayPass = status === 0 || status === 429 || status >= 500;
+    if (!mayPass || usual === undefined || (wait ?? 0) > LONGEST_WAIT_SECONDS) throw new Error(problem);
+    await sleep((wait ?? usual) * 1000, undefined, { signal });
+  }
+}
+
+/** In seconds. */
+async function waitAskedBy(answer: Response): Promise<number | undefined> {
+  const inBody = refusalSchema.safeParse(parseJson(await answer.text())).data?.retry_after;
+  const header = answer.headers.get("retry-after");
+  const inHeader =
+    header === null ? Number.NaN : /^[\d.]+$/.test(header) ? Number(header) : (Date.parse(header) - Date.now()) / 1000;
+  return inBody ?? (Number.isNaN(inHeader) ? undefined : Math.max(0, inHeader));
+}

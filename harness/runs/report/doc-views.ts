@@ -1,0 +1,30 @@
+import { isScript } from "../../project/tutorial/read-blocks.ts";
+import type { Background } from "../store/report-inputs.ts";
+import type { Task } from "../store/schema.ts";
+import { proseOf, proseOfScript } from "./prose.ts";
+import type { BlockState, DocView } from "./report-data.ts";
+
+const WORST_FIRST: BlockState[] = ["broken", "waiting for input", "fixed", "passing"];
+
+/** Each tutorial, with the state of each block and the tasks that test it. */
+export function docViews({ docs }: Background, tasks: Task[]): DocView[] {
+  const byText = new Map<string, Task[]>();
+  for (const task of tasks) byText.set(task.block?.text ?? "", [...(byText.get(task.block?.text ?? "") ?? []), task]);
+  return docs.map(({ doc, text, blocks }) => ({
+    doc,
+    prose: isScript(doc, text) ? proseOfScript(text, blocks) : proseOf(text, doc),
+    blocks: blocks.map(({ line, endLine, skip, text: cited }) => {
+      const own = byText.get(cited) ?? [];
+      const state = skip
+        ? "skipped"
+        : (WORST_FIRST.find((worst) => own.some((task) => stateOf(task) === worst)) ?? "not in this run");
+      return { line, endLine, state, note: skip, tasks: own.map(({ id }) => id) };
+    }),
+  }));
+}
+
+// Work that was not accepted leaves the block as it was.
+function stateOf({ outcome, before }: Task): BlockState {
+  if (outcome === "fixed") return "fixed";
+  return before === "pass" ? "passing" : before === "todo" ? "waiting for input" : "broken";
+}

@@ -1,0 +1,70 @@
+import { SAVED_EDITS } from "../../proof/split-commits.ts";
+import type { Mark } from "../../proof/verdict.ts";
+import type { Run, Task } from "../store/schema.ts";
+import { isFix } from "../store/schema.ts";
+import { reasonFromEvidence } from "./summary.ts";
+
+/** Something for a person to keep or drop. Several tasks may have made it. */
+export type Fix = {
+  title: string;
+  tasks: string[];
+  of: "program" | "docs or tests";
+  why: string;
+  marks: Mark["kind"][];
+};
+
+/** The fixes, most important first: as on the branch if there is one. `changeOf` is the same for tasks that made the same fix. */
+export function fixesOf({ tasks, integration }: Run, changeOf: (task: Task) => string): Fix[] {
+  const onBranch = (integration?.commits ?? []).filter(({ rank }) => rank !== null);
+  const leftOut = new Set(integration?.leftOut.map(({ task }) => task));
+  const dropped = new Set(integration?.dropped);
+  const placed = new Set(onBranch.flatMap((commit) => commit.tasks));
+  const groups = new Map<string, Task[]>();
+  for (const task of tasks) {
+    if (!isFix(task) || placed.has(task.id) || (leftOut.has(task.id) && !dropped.has(task.id))) continue;
+    const key = changeOf(task) || task.id;
+    groups.set(key, [...(groups.get(key) ?? []), task]);
+  }
+
+  const importanceOf = (group: Task[]): number => Math.max(0, ...group.map(({ claim }) => claim?.importance ?? 0));
+  const isProgram = ([task]: Task[]): number => Number(!!task && !!mainCommit(task, "implementation"));
+  const isDropped = (group: Task[]): number => Number(group.every(({ id }) => dropped.has(id)));
+  const others = [...groups.values()].sort(
+    (a, b) =>
+      isDropped(a) - isDropped(b) ||
+      isProgram(b) - isProgram(a) ||
+      b.length - a.length ||
+      importanceOf(b) - importanceOf(a),
+  );
+  return [
+    ...onBranch.map(
+      ({ subject, tasks: ids, reason = "", marks }): Fix => ({
+        title: subject,
+        tasks: ids,
+        of: "program",
+        why: reason,
+        marks: kindsOf(marks),
+      }),
+    ),
+    ...others.map((group): Fix => {
+      const [task] = group as [Task];
+      const subject = (mainCommit(task, "implementation") ?? mainCommit(task, "non-implementation"))?.subject;
+      const importance = importanceOf(group);
+      return {
+        title: subject && subject !== SAVED_EDITS ? subject : `Fix "${task.test.name}"`,
+        tasks: group.map(({ id }) => id),
+        of: isProgram(group) ? "program" : "docs or tests",
+        why: reasonFromEvidence(group.length, importance),
+        marks: kindsOf(group.flatMap(({ marks }) => marks)),
+      };
+    }),
+  ];
+}
+
+export function kindsOf(marks: Mark[]): Mark["kind"][] {
+  return [...new Set(marks.map(({ kind }) => kind))];
+}
+
+function mainCommit({ commits }: Task, kind: Task["commits"][number]["kind"]): Task["commits"][number] | undefined {
+  return commits.find((commit) => commit.kind === kind);
+}

@@ -1,0 +1,72 @@
+import { XMLBuilder } from "fast-xml-parser";
+import { verdictOf } from "../../suite/measurement.ts";
+import { plainText } from "../../suite/testkit/output-match.ts";
+import { firstLine } from "../../system/text/wording.ts";
+import type { Run, Task } from "../store/schema.ts";
+
+type Verdict = { failure: object } | { error: object } | { skipped: object } | Record<string, never>;
+
+/** A run as JUnit XML: a suite for each doc, and a case for each task, as it stands after the agent's accepted work. */
+export function junitOf(run: Run): string {
+  const byDoc = new Map<string, Task[]>();
+  for (const task of run.tasks)
+    byDoc.set(task.block?.doc ?? task.test.file, [...(byDoc.get(task.block?.doc ?? task.test.file) ?? []), task]);
+  const testsuite = [...byDoc].map(([doc, tasks]) => ({
+    "@name": legal(doc),
+    ...totalsOf(tasks),
+    testcase: tasks.map((task) => ({
+      "@name": legal(task.test.name),
+      "@classname": legal(doc),
+      "@file": legal(task.test.file),
+      "@time": secondsOf(task),
+      ...verdictFor(task),
+    })),
+  }));
+  const builder = new XMLBuilder({
+    ignoreAttributes: false,
+    attributeNamePrefix: "@",
+    format: true,
+    suppressEmptyNode: true,
+    suppressBooleanAttributes: false,
+  });
+  return `<?xml version="1.0" encoding="UTF-8"?>\n${builder.build({ testsuites: { "@name": `mapmend ${run.id}`, ...totalsOf(run.tasks), testsuite } })}`;
+}
+
+function verdictFor({ outcome, before, reasons, evidence }: Task): Verdict {
+  const { knownFailure, needs, error = "" } = evidence.before;
+  const told = (message: string | undefined, detail = ""): object => ({
+    "@message": legal(firstLine(message ?? outcome)),
+    "@type": outcome,
+    "#text": legal(detail),
+  });
+  if (outcome === "fixed" || outcome === "improved" || outcome === "unchanged") return {};
+  if (outcome === "failed") return { error: told(reasons[0], reasons.join("\n")) };
+  if (outcome === "pending") return { skipped: told("Not finished.") };
+  if (outcome === "blocked" && (before === "todo" || knownFailure))
+    return { skipped: told(knownFailure ?? `Needs ${needs?.join(", ")}.`) };
+  return {
+    failure: told(
+      outcome === "rejected" ? reasons[0] : verdictOf(evidence.before),
+      [...reasons, error].join("\n\n").trim(),
+    ),
+  };
+}
+
+function totalsOf(tasks: Task[]): Record<string, number> {
+  const amountOf = (kind: string): number => tasks.filter((task) => kind in verdictFor(task)).length;
+  return {
+    "@tests": tasks.length,
+    "@failures": amountOf("failure"),
+    "@errors": amountOf("error"),
+    "@skipped": amountOf("skipped"),
+  };
+}
+
+function secondsOf({ startedAt = "", endedAt = "" }: Task): number {
+  return (Date.parse(endedAt) - Date.parse(startedAt)) / 1000 || 0;
+}
+
+/** XML has no way to write most control characters. */
+function legal(text: string): string {
+  return plainText(text).replace(/[^\P{Cc}\t\n]|[\p{Cs}\uFFFE\uFFFF]/gu, "");
+}

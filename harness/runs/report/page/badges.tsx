@@ -1,0 +1,58 @@
+import type { JSX } from "preact";
+import { MARK_LABELS } from "../../../proof/mark-labels.ts";
+import type { Mark } from "../../../proof/verdict.ts";
+import type { BlockState } from "../report-data.ts";
+import type { Label } from "../summary.ts";
+
+export type State = Label | BlockState | "flaky";
+
+type Tone = "good" | "better" | "bad" | "warn" | "plain";
+
+/** Each state has a sign and a word, so colour never carries it alone. */
+const LOOKS: Record<State, [sign: string, tone: Tone]> = {
+  fixed: ["✓", "good"],
+  improved: ["↑", "better"],
+  rejected: ["⊘", "bad"],
+  blocked: ["!", "warn"],
+  failed: ["✕", "bad"],
+  pending: ["…", "plain"],
+  unchanged: ["=", "plain"],
+  fail: ["✕", "bad"],
+  flaky: ["~", "warn"],
+  "known failure": ["!", "warn"],
+  todo: ["?", "warn"],
+  pass: ["✓", "good"],
+  passing: ["✓", "good"],
+  broken: ["✕", "bad"],
+  "waiting for input": ["?", "warn"],
+  skipped: ["–", "plain"],
+  "not in this run": ["–", "plain"],
+};
+
+export function signOf(state: State): string {
+  return LOOKS[state][0];
+}
+
+export function toneOf(state: State): Tone {
+  return LOOKS[state][1];
+}
+
+export function Badge({ state }: { state: State }): JSX.Element {
+  return (
+    <span class={`badge ${toneOf(state)}`}>
+      <span aria-hidden="true">{signOf(state)}</span> {state}
+    </span>
+  );
+}
+
+export function Marks({ kinds }: { kinds: Mark["kind"][] }): JSX.Element {
+  return (
+    <>
+      {kinds.map((kind) => (
+        <span key={kind} class={`tag ${kind === "weak" ? "plain" : "warn"}`}>
+          {MARK_LABELS[kind]}
+        </span>
+      ))}
+    </>
+  );
+}

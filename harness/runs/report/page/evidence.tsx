@@ -1,0 +1,119 @@
+import type { JSX } from "preact";
+import { MARK_LABELS } from "../../../proof/mark-labels.ts";
+import { count } from "../../../system/text/wording.ts";
+import type { Evidence } from "../../store/schema.ts";
+import type { Records, TaskDetail } from "../report-data.ts";
+import { Badge } from "./badges.tsx";
+import { Line, Section } from "./controls.tsx";
+import { Player } from "./player.tsx";
+import { ProseView } from "./prose.tsx";
+import { Transcript } from "./transcript.tsx";
+
+export function ClaimAndProof({ detail: { task, claim } }: { detail: TaskDetail }): JSX.Element {
+  const { before, after, evidence, witnesses, reasons, marks, outcome } = task;
+  const runs = ({ passes, runs: all }: Evidence): string => `passed ${passes} of ${count(all, "run")}`;
+  return (
+    <div class="sides">
+      <Section title="The agent claims" note={task.claim?.importance && `importance ${task.claim.importance} of 5`}>
+        <div class="card pad">
+          {task.claim && claim ? (
+            <>
+              <Badge state={task.claim.outcome} />
+              <ProseView prose={claim} />
+            </>
+          ) : (
+            <p class="quiet">{outcome === "pending" ? "Nothing yet." : "It made no claim."}</p>
+          )}
+          {task.claim?.escalations.map(({ kind, summary }) => (
+            <p key={summary} class="callout plain">
+              <b>Escalation, {kind}:</b> <Line text={summary} />
+            </p>
+          ))}
+        </div>
+      </Section>
+      <Section title="mapmend measured">
+        <div class="card pad">
+          <dl class="proof">
+            <dt>Before</dt>
+            <dd>
+              <Badge state={before} /> {task.issue ? "it had no test" : runs(evidence.before)}
+            </dd>
+            <dt>After</dt>
+            <dd>
+              {after ? (
+                <>
+                  <Badge state={after} />{" "}
+                  {evidence.after ? runs(evidence.after) : task.commits.length > 0 ? "not run" : "nothing changed"}
+                </>
+              ) : (
+                "not yet"
+              )}
+            </dd>
+            {witnesses.length > 0 && (
+              <>
+                <dt>Witness</dt>
+                <dd>
+                  {witnesses.map(({ name }) => name).join("; ")}
+                  <br />
+                  <span class="quiet">Fails without the fix, and passes with it.</span>
+                </dd>
+              </>
+            )}
+          </dl>
+          {reasons.map((reason) => (
+            <p key={reason} class={`callout ${outcome === "rejected" || outcome === "failed" ? "bad" : "plain"}`}>
+              <Line text={reason} />
+            </p>
+          ))}
+          {task.review && (
+            <p class="quiet">
+              Reviewed: {count(task.review.findings.length, "finding")}.
+              {task.review.findings.map(
+                ({ status, summary }) =>
+                  (status === "addressed" || status === "refuted") && (
+                    <span key={summary}>
+                      <br />
+                      Since {status}: <Line text={summary} />
+                    </span>
+                  ),
+              )}
+            </p>
+          )}
+          {marks.map(({ kind, detail }) => (
+            <p key={detail} class="callout warn">
+              <b>{MARK_LABELS[kind]}:</b> <Line text={detail} />
+            </p>
+          ))}
+        </div>
+      </Section>
+    </div>
+  );
+}
+
+export function Moments({
+  detail: { task, before, after },
+  hasAgent,
+}: {
+  detail: TaskDetail;
+  hasAgent: boolean;
+}): JSX.Element {
+  return (
+    <div class="sides">
+      {!task.issue && (
+        <Moment title={hasAgent ? "Before" : "The run"} evidence={task.evidence.before} records={before} />
+      )}
+      {task.evidence.after && <Moment title="After" evidence={task.evidence.after} records={after} />}
+    </div>
+  );
+}
+
+function Moment({ title, evidence, records }: { title: string; evidence: Evidence; records: Records }): JSX.Element {
+  const verdict = evidence.error?.split("\n\nTranscript:")[0];
+  return (
+    <Section title={title}>
+      {records.transcript && <Transcript text={records.transcript} />}
+      {verdict && <pre class="callout bad code">{verdict}</pre>}
+      {records.recording && <Player recording={records.recording} />}
+    </Section>
+  );
+}

@@ -1,0 +1,180 @@
+import type { JSX } from "preact";
+import { count } from "../../../system/text/wording.ts";
+import type { Task } from "../../store/schema.ts";
+import type { Overview, TaskDetail } from "../report-data.ts";
+import { costOf } from "../summary.ts";
+import { Badge, Marks } from "./badges.tsx";
+import { Copyable, DropSwitch, Section } from "./controls.tsx";
+import { usePart } from "./data.ts";
+import { Diff } from "./diff.tsx";
+import { ClaimAndProof, Moments } from "./evidence.tsx";
+import { duration, tokens } from "./format.ts";
+import type { Review } from "./review.ts";
+import { hrefOf, type Route } from "./route.ts";
+import { rowsFor } from "./task-list.tsx";
+
+export function TaskView({
+  overview,
+  route,
+  review,
+}: {
+  overview: Overview;
+  route: Route;
+  review: Review;
+}): JSX.Element {
+  const list = { ...route, task: undefined };
+  const rows = rowsFor(overview.rows, list);
+  const index = rows.findIndex(({ id }) => id === route.task);
+  const row = overview.rows.find(({ id }) => id === route.task);
+  const neighbour = (step: number, key: string, name: string): JSX.Element | false =>
+    index >= 0 &&
+    !!rows[index + step] && (
+      <a href={hrefOf({ ...route, task: rows[index + step]?.id })} data-key={key}>
+        {name}
+      </a>
+    );
+  const tasks = overview.fixes.find((fix) => fix.tasks.includes(route.task ?? ""))?.tasks ?? [route.task ?? ""];
+  return (
+    <>
+      <nav class="crumbs" aria-label="Tasks">
+        <a href={hrefOf(list)} data-key="Escape">
+          ← Back
+        </a>
+        {neighbour(-1, "k", "Previous")}
+        {neighbour(1, "j", "Next")}
+      </nav>
+      <div class="task-head">
+        <h1>{row?.name ?? "There is no such task in this run."}</h1>
+        {row && <Badge state={row.label} />}
+        {row && <Marks kinds={row.marks} />}
+        {(row?.label === "fixed" || row?.label === "improved") && (
+          <DropSwitch tasks={tasks} title={row.name} review={review} />
+        )}
+      </div>
+      {row && <Body id={row.id} overview={overview} />}
+    </>
+  );
+}
+
+function sourceText({ kind, run, task }: NonNullable<Task["source"]>, ownRun: string): string {
+  if (kind === "answer") return `No agent ran. Nothing that bears on this test has changed since the run ${run}.`;
+  return `No agent ran. It was proved on ${run === ownRun ? `the fix of ${task}` : `its commits from the run ${run}`}.`;
+}
+
+function Body({ id, overview }: { id: string; overview: Overview }): JSX.Element {
+  const detail = usePart(`task/${id}`);
+  if (!detail) return <p class="quiet">Loading…</p>;
+  const { task, diffs } = detail;
+  const { block, issue, test, commits, earlierTries } = task;
+  const hasAgent = overview.kind !== "test";
+  return (
+    <>
+      <Section
+        title={issue ? `Issue ${issue.number}` : "Block"}
+        note={
+          block ? (
+            <a href={hrefOf({ view: "tutorial", doc: block.doc, line: String(block.line) })}>
+              {block.doc}:{block.line}
+            </a>
+          ) : (
+            test.file
+          )
+        }
+      >
+        {block || issue ? (
+          <pre class="card code">{block?.text ?? issue?.body}</pre>
+        ) : (
+          <p class="card empty">This test cites no block that is in the tutorials.</p>
+        )}
+      </Section>
+      {task.source && <p class="quiet">{sourceText(task.source, overview.id)}</p>}
+      {hasAgent && <ClaimAndProof detail={detail} />}
+      {commits.length > 0 && (
+        <Section title={count(commits.length, "commit")}>
+          <Commits commits={commits} diffs={diffs} />
+        </Section>
+      )}
+      <Moments detail={detail} hasAgent={hasAgent} />
+      {earlierTries.map(({ reasons, commits: tried }, index) => (
+        <Section key={reasons[0]} title={`Try ${index + 1} was rejected`}>
+          {reasons.map((reason) => (
+            <p key={reason} class="callout bad">
+              {reason}
+            </p>
+          ))}
+          <Commits commits={tried} diffs={diffs} />
+        </Section>
+      ))}
+      {detail.log.length > 0 && <Steps detail={detail} />}
+      <Section title="From here">
+        <dl class="card commands">
+          <dt>Run this test again</dt>
+          <dd>
+            <Copyable text={`mapmend test ${id}`} label="the command to run this test" />
+          </dd>
+          {hasAgent && (
+            <>
+              <dt>Message this agent</dt>
+              <dd>
+                <Copyable
+                  text={`mapmend agent message ${id} --run ${overview.id} "…"`}
+                  label="the command to message this agent"
+                />
+              </dd>
+            </>
+          )}
+          {task.outcome === "blocked" && detail.skipLine && (
+            <>
+              <dt>Or stop testing the block: paste this above it</dt>
+              <dd>
+                <Copyable text={detail.skipLine} label="the skip line" />
+              </dd>
+            </>
+          )}
+        </dl>
+      </Section>
+    </>
+  );
+}
+
+function Commits({ commits, diffs }: { commits: Task["commits"]; diffs: TaskDetail["diffs"] }): JSX.Element {
+  const implementationFirst = commits.toSorted((a, b) => a.kind.localeCompare(b.kind));
+  return (
+    <>
+      {implementationFirst.map(({ sha, subject, kind }) => (
+        <article key={sha} class="card commit">
+          <h3>
+            {subject} <span class={`tag ${kind === "implementation" ? "better" : "plain"}`}>{kind}</span>{" "}
+            <code class="place">{sha.slice(0, 8)}</code>
+          </h3>
+          <Diff patch={diffs[sha] ?? ""} />
+        </article>
+      ))}
+    </>
+  );
+}
+
+function Steps({ detail: { log, task } }: { detail: TaskDetail }): JSX.Element {
+  const { usage, startedAt, endedAt } = task;
+  const figures = [
+    usage && usage.inputTokens > 0 && `${tokens(usage.inputTokens)} tokens in, ${tokens(usage.outputTokens)} out`,
+    usage && usage.costUsd !== null && costOf(usage),
+    startedAt && endedAt && duration(Date.parse(endedAt) - Date.parse(startedAt)),
+  ];
+  return (
+    <Section title="The agent's steps" note={figures.filter(Boolean).join(" · ")}>
+      <ol class="card steps">
+        {log.map((event, index) => (
+          <li key={index} class={event.type}>
+            <span>
+              {event.type === "tool"
+                ? event.name
+                : ({ notice: "mapmend", "tool-result": "result", text: "agent" }[event.type as string] ?? event.type)}
+            </span>
+            <pre>{"text" in event && event.text}</pre>
+          </li>
+        ))}
+      </ol>
+    </Section>
+  );
+}

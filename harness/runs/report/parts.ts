@@ -1,0 +1,117 @@
+import { readFile } from "node:fs/promises";
+import pLimit from "p-limit";
+import { type AgentEvent, agentEventSchema } from "../../agents/events.ts";
+import { skipLine } from "../../project/tutorial/read-blocks.ts";
+import { isAccepted } from "../../proof/outcome.ts";
+import { verdictOf } from "../../suite/measurement.ts";
+import { parseJson } from "../../system/process/rpc.ts";
+import { shortHash } from "../../system/text/names.ts";
+import { cutMiddle, firstLine, shorten } from "../../system/text/wording.ts";
+import { LOG_FILE } from "../store/agent-log.ts";
+import { type Background, trendPointOf } from "../store/report-inputs.ts";
+import type { RunFolder } from "../store/run-folder.ts";
+import type { Run, Task } from "../store/schema.ts";
+import { groupEscalations } from "./escalations.ts";
+import { fixesOf, kindsOf } from "./fixes.ts";
+import { headlineOf } from "./headline.ts";
+import { proseOf } from "./prose.ts";
+import { type Overview, type Pictures, type Records, runFactsSchema, type TaskDetail } from "./report-data.ts";
+import { labelOf, placeOf } from "./summary.ts";
+
+const LONGEST_TEXT = 40_000;
+const LONGEST_RECORDING = 200_000;
+const MOST_EVENTS = 200;
+
+export async function overviewOf(folder: RunFolder, { newlyBroken }: Background, isLive: boolean): Promise<Overview> {
+  const { run } = folder;
+  const { tasks } = run;
+  const accepted = tasks.filter(({ outcome }) => isAccepted(outcome));
+  const changes = new Map(
+    await pLimit(16).map(accepted, async (task) => [task, await implementationOf(folder, task)] as const),
+  );
+  const fixes = fixesOf(run, (task) => changes.get(task) ?? "");
+  return {
+    ...runFactsSchema.parse(run),
+    fixes,
+    isLive,
+    headline: headlineOf(run, fixes.length),
+    rows: tasks.map((task) => ({
+      id: task.id,
+      name: task.test.name,
+      place: placeOf(task),
+      label: labelOf(run, task),
+      marks: kindsOf(task.marks),
+      gist: gistOf(task),
+      isNewlyBroken: newlyBroken.includes(task.id),
+    })),
+    promises: accepted.flatMap((task) =>
+      task.marks.filter((mark) => mark.kind === "promise-changed").map(({ detail }) => ({ task: task.id, detail })),
+    ),
+    escalations: groupEscalations(tasks).map((group) => ({ ...group, summary: shorten(group.summary, 400) })),
+  };
+}
+
+export function picturesOf(run: Run, { history }: Background): Pictures {
+  const until = run.endedAt ?? new Date().toISOString();
+  return { agentRuns: run.agentRuns, pauses: run.pauses, trend: [...history, trendPointOf(run)], until };
+}
+
+export async function detailOf(folder: RunFolder, task: Task): Promise<TaskDetail> {
+  const pointer = (name: string): string => `; all of it is in tasks/${task.id}/${name}`;
+  const readCut = async (name: string): Promise<string | undefined> => {
+    const text = await readTaskFile(folder, task, name);
+    return text && cutMiddle(text, LONGEST_TEXT, pointer(name));
+  };
+  const records = async (moment: string): Promise<Records> => {
+    const recording = await readTaskFile(folder, task, `${moment}.cast`);
+    return {
+      transcript: await readCut(`${moment}.txt`),
+      recording: recording && cutRecording(recording, pointer(`${moment}.cast`)),
+    };
+  };
+  const commits = [...task.commits, ...task.earlierTries.flatMap((tried) => tried.commits)];
+  return {
+    task: { ...task, claim: task.claim && { ...task.claim, summary: "" } },
+    claim: task.claim ? proseOf(cutMiddle(task.claim.summary, LONGEST_TEXT, pointer("claim.json"))) : undefined,
+    skipLine: task.block ? skipLine(task.block.doc) : undefined,
+    before: await records("before"),
+    after: await records("after"),
+    diffs: Object.fromEntries(
+      await Promise.all(commits.map(async ({ sha }) => [sha, (await readCut(`${sha}.diff`)) ?? ""])),
+    ),
+    log: stepsOf((await readTaskFile(folder, task, LOG_FILE)) ?? "", pointer(LOG_FILE)),
+  };
+}
+
+function readTaskFile(folder: RunFolder, { id }: Task, name: string): Promise<string | undefined> {
+  return readFile(folder.taskFile(id, name), "utf8").catch(() => undefined);
+}
+
+async function implementationOf(folder: RunFolder, task: Task): Promise<string> {
+  const own = task.commits.filter(({ kind }) => kind === "implementation");
+  const diffs = await Promise.all(own.map(async ({ sha }) => (await readTaskFile(folder, task, `${sha}.diff`)) ?? sha));
+  return own.length === 0 ? "" : shortHash(diffs.join(""), 16);
+}
+
+function gistOf({ outcome, reasons, claim, evidence: { before } }: Task): string {
+  const measured = before.knownFailure ?? (before.needs ? `Needs ${before.needs.join(", ")}.` : verdictOf(before));
+  const text = outcome === "rejected" || outcome === "failed" ? reasons[0] : (claim?.summary ?? measured);
+  return shorten(firstLine(text ?? "").replace(/^#+ |\*\*/g, ""), 200);
+}
+
+function cutRecording(recording: string, pointer: string): string {
+  if (recording.length <= LONGEST_RECORDING) return recording;
+  const start = recording.slice(0, recording.lastIndexOf("\n", LONGEST_RECORDING / 2) + 1);
+  const end = recording.slice(recording.indexOf("\n", recording.length - LONGEST_RECORDING / 2) + 1);
+  const at = Number(/^\[([\d.]+)/.exec(start.trimEnd().split("\n").at(-1) ?? "")?.[1] ?? 0);
+  return `${start}${JSON.stringify([at, "o", `\r\n[cut${pointer}]\r\n`])}\n${end}`;
+}
+
+function stepsOf(log: string, pointer: string): AgentEvent[] {
+  const lines = log.split("\n");
+  const half = MOST_EVENTS / 2;
+  const gap = JSON.stringify({ type: "notice", text: `[${lines.length - MOST_EVENTS} events cut${pointer}]` });
+  return (lines.length > MOST_EVENTS ? [...lines.slice(0, half), gap, ...lines.slice(-half)] : lines)
+    .flatMap((line) => agentEventSchema.safeParse(parseJson(line)).data ?? [])
+    .flatMap((event) => ("text" in event ? [{ ...event, text: cutMiddle(event.text, 1500, pointer) }] : []));
+}

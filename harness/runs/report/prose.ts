@@ -1,0 +1,56 @@
+import type { Nodes } from "mdast";
+import { withinNesting } from "../../project/tutorial/limits.ts";
+import { parseProse } from "../../project/tutorial/parse-prose.ts";
+
+/** Markdown as data, which the page builds elements from. There is no way to say HTML in it. */
+export type Prose = {
+  type: string;
+  text?: string;
+  url?: string;
+  depth?: number;
+  ordered?: boolean;
+  lines?: [number, number];
+  children?: Prose[];
+};
+
+const DEEPEST = 40;
+
+export function proseOf(text: string, doc = ""): Prose {
+  try {
+    return withinNesting(doc, text, () => reduce(parseProse(doc, text, true), 0));
+  } catch {
+    // An agent's words must not cost the report.
+    return { type: "root", children: [{ type: "code", text }] };
+  }
+}
+
+function reduce(node: Nodes, level: number): Prose {
+  return {
+    type: node.type,
+    text: "value" in node ? node.value : "alt" in node ? (node.alt ?? "") : undefined,
+    url: node.type === "link" && /^https?:\/\//i.test(node.url) ? node.url : undefined,
+    depth: node.type === "heading" ? node.depth : undefined,
+    ordered: node.type === "list" ? !!node.ordered : undefined,
+    lines: node.type === "code" && node.position ? [node.position.start.line, node.position.end.line] : undefined,
+    children:
+      "children" in node && level < DEEPEST ? node.children.map((child) => reduce(child, level + 1)) : undefined,
+  };
+}
+
+/** A script as prose: its blocks as code, and what lies between them as text. */
+export function proseOfScript(text: string, blocks: { line: number; endLine: number }[]): Prose {
+  const lines = text.split("\n");
+  const between = (from: number, to?: number): Prose[] => {
+    const words = lines
+      .slice(from, to)
+      .join("\n")
+      .replace(/^#!.*|^# ?/gm, "")
+      .trim();
+    return words ? [{ type: "paragraph", children: [{ type: "text", text: words }] }] : [];
+  };
+  const children = blocks.flatMap(({ line, endLine }, index): Prose[] => [
+    ...between(blocks[index - 1]?.endLine ?? 0, line - 1),
+    { type: "code", text: lines.slice(line - 1, endLine).join("\n"), lines: [line, endLine] },
+  ]);
+  return { type: "root", children: [...children, ...between(blocks.at(-1)?.endLine ?? 0)] };
+}

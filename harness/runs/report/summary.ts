@@ -1,0 +1,52 @@
+import type { Usage } from "../../agents/events.ts";
+import { count } from "../../system/text/wording.ts";
+import type { Run, Task } from "../store/schema.ts";
+
+/** In the order in which they need a person. A test run has no outcomes, so it shows what was measured. */
+export const LABELS = [
+  ...["fixed", "improved", "rejected", "blocked", "failed", "pending", "unchanged"],
+  ...["fail", "known failure", "todo", "pass"],
+] as const;
+
+export type Label = (typeof LABELS)[number];
+
+export function labelOf(run: Pick<Run, "kind">, task: Task): Label {
+  if (run.kind !== "test") return task.outcome;
+  if (task.evidence.before.knownFailure !== undefined) return "known failure";
+  return task.before === "flaky" ? "fail" : task.before;
+}
+
+export function tally(run: Run): [Label, number][] {
+  const labels = run.tasks.map((task) => labelOf(run, task));
+  return LABELS.map((label): [Label, number] => [label, labels.filter((other) => other === label).length]).filter(
+    ([, n]) => n > 0,
+  );
+}
+
+export function oneLine(run: Run): string {
+  const parts = tally(run).map(([label, amount]) => `${amount} ${label}`);
+  return `${count(run.tasks.length, run.kind === "test" ? "test" : "task")}${parts.length > 0 ? `: ${parts.join(", ")}` : ""}.`;
+}
+
+export function placeOf({
+  block,
+  test,
+  issue,
+}: Pick<Task, "test" | "issue"> & { block: { doc: string; line: number } | null }): string {
+  if (issue) return `issue ${issue.number}`;
+  return block ? `${block.doc}:${block.line}` : test.file;
+}
+
+export function hasCost({ costUsd, inputTokens }: Usage): boolean {
+  return costUsd !== null || inputTokens > 0;
+}
+
+export function costOf({ costUsd, inputTokens, outputTokens }: Usage): string {
+  const tokens = inputTokens + outputTokens;
+  if (costUsd !== null) return `$${costUsd.toFixed(2)}`;
+  return tokens > 0 ? `${tokens.toLocaleString("en")} tokens` : "none reported";
+}
+
+export function reasonFromEvidence(repaired: number, importance: number): string {
+  return `Repairs ${count(repaired, "test")}${importance ? `; claimed importance ${importance} of 5` : ""}.`;
+}

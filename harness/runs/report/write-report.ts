@@ -1,0 +1,44 @@
+import { createHash } from "node:crypto";
+import { readFile } from "node:fs/promises";
+import Mustache from "mustache";
+import pLimit from "p-limit";
+import { builtFile } from "../../system/package-paths.ts";
+import { writeAtomically } from "../../system/process/atomic-write.ts";
+import { readBackground } from "../store/report-inputs.ts";
+import type { RunFolder } from "../store/run-folder.ts";
+import { docViews } from "./doc-views.ts";
+import { detailOf, overviewOf, picturesOf } from "./parts.ts";
+import type { Overview } from "./report-data.ts";
+
+/** Writes index.html: one file, with its script, styles and data inside. */
+export async function writeReport(folder: RunFolder): Promise<void> {
+  const { run } = folder;
+  const background = await readBackground(folder);
+  const parts = [
+    dataElement("docs", docViews(background, run.tasks)),
+    dataElement("pictures", picturesOf(run, background)),
+    ...(await pLimit(16).map(run.tasks, async (task) => dataElement(`task/${task.id}`, await detailOf(folder, task)))),
+  ];
+  await writeAtomically(folder.reportFile, await renderPage(await overviewOf(folder, background, false), parts));
+}
+
+export async function renderPage(overview: Overview, parts: string[]): Promise<string> {
+  const [template = "", script = "", style] = await Promise.all(
+    ["mustache", "js", "css"].map((type) => readFile(builtFile(`runs/report/page.${type}`), "utf8")),
+  );
+  // Only this one script may run, and only a live page may connect, to its own server.
+  const scriptHash = createHash("sha256").update(script).digest("base64");
+  const view = {
+    title: `${overview.project}: ${overview.headline}`,
+    isLive: overview.isLive,
+    script,
+    scriptHash,
+    style,
+  };
+  return Mustache.render(template, { ...view, overview: dataElement("overview", overview), parts: parts.join("\n") });
+}
+
+// With no "<" in the data, no text can end the element that holds it.
+function dataElement(name: string, data: unknown): string {
+  return `<script type="application/json" id="${name}">${JSON.stringify(data).replaceAll("<", "\\u003c")}</script>`;
+}

@@ -1,0 +1,49 @@
+import { readFile, stat } from "node:fs/promises";
+import { resolve } from "node:path";
+import { type TestId, testKey } from "../../suite/runner/result.ts";
+import type { Repository } from "../../system/git/git.ts";
+import { readBlobs } from "../../system/git/tree.ts";
+import { packageVersion } from "../../system/package-paths.ts";
+import { shortHash } from "../../system/text/names.ts";
+import type { Hire } from "../../worker/protocol.ts";
+
+/** Hashes of who is asked, and with what words. */
+export type Asking = { agent: string; prompt: string };
+
+const LARGEST_SCRIPT = 1024 * 1024;
+
+/** Integration adds and removes these by itself. */
+const OWN_LINE = /^\s*(\/\/ Written by `mapmend sync`|e2e\.knownFailure\(|$)/;
+
+export async function askingOf({ config, prompt, appendix }: Hire, root: string): Promise<Asking> {
+  const words = "module" in config ? [config.module] : "command" in config ? (config.command ?? []) : [];
+  // A script is the agent. A large file is somebody's CLI, and upgrading that is no reason to ask everything again.
+  const scripts = words.map(async (word) => {
+    const stats = await stat(resolve(root, word)).catch(() => undefined);
+    return stats?.isFile() && stats.size <= LARGEST_SCRIPT ? readFile(resolve(root, word), "latin1") : "";
+  });
+  const identity = [config, config.name === "builtin" ? packageVersion() : await Promise.all(scripts)];
+  return {
+    agent: shortHash(JSON.stringify(identity).replaceAll(root, ""), 16),
+    prompt: shortHash(`${prompt}\0${appendix}`, 16),
+  };
+}
+
+/** For each test, a hash of its name and of its file at `commit`. The file quotes the block, so this covers that too. */
+export async function sourceKeys(repository: Repository, commit: string, tests: TestId[]): Promise<string[]> {
+  const files = await readBlobs(repository, commit, [...new Set(tests.map(({ file }) => file))]);
+  const hashes = new Map(
+    [...files].map(([file, bytes]) => [
+      file,
+      shortHash(
+        bytes
+          .toString()
+          .split("\n")
+          .filter((line) => !OWN_LINE.test(line))
+          .join("\n"),
+        16,
+      ),
+    ]),
+  );
+  return tests.map((test) => shortHash(`${testKey(test)}\0${hashes.get(test.file)}`, 16));
+}

@@ -1,0 +1,98 @@
+import type { Config } from "../../project/config/schema.ts";
+import { workKey } from "../../proof/work-key.ts";
+import { changesBetween } from "../../system/git/changes.ts";
+import type { Repository } from "../../system/git/git.ts";
+import { contentFinder, isAncestor, isReverted, mapmendHistory } from "../../system/git/history.ts";
+import { findObject } from "../../system/git/objects.ts";
+import type { BranchCommit, Declined, Integration, Run } from "./schema.ts";
+
+/** `open` is not merged, and may yet be. */
+export type Fate = "kept" | "dropped" | "reverted" | "open";
+
+/** One fix of a run's. Only one that reached the branch has a `commit`. */
+export type Fated = { subject: string; tasks: string[]; fate: Fate; commit?: BranchCommit };
+
+export type FateFinder = (run: Run) => Promise<Fated[]>;
+
+/** Reads what became of each fix from the history of `tip`, however it was merged. */
+export async function fateFinder(repository: Repository, tip: string): Promise<FateFinder> {
+  const history = await mapmendHistory(repository, tip);
+  const isUndone = async ({ sha }: BranchCommit): Promise<boolean> => {
+    if (!(await findObject(repository, sha))) return false;
+    const [own, since] = await Promise.all([sha, tip].map((to) => changesBetween(repository, `${sha}^`, to)));
+    return !own?.some(({ path }) => since?.some((other) => other.path === path));
+  };
+
+  return async ({ id, tasks, integration }) => {
+    const { commits = [], dropped = [], isClosed } = integration ?? {};
+    const merged = history.filter(({ message }) =>
+      message.split("\n").some((line) => line.trim() === `Mapmend-Run: ${id}`),
+    );
+    const squashOf = integration && merged.length === 0 ? await squashFinder(repository, integration, tip) : undefined;
+    const onBranch = commits
+      .filter(({ rank }) => rank !== null)
+      .map(async (commit): Promise<Fated> => {
+        const landed =
+          merged.find(({ sha, message }) => sha === commit.sha || message.includes(commit.subject))?.sha ??
+          (await squashOf?.(commit));
+        const isGone = landed && (isReverted(landed, history) || (await isUndone(commit)));
+        const fate = landed ? (isGone ? "reverted" : "kept") : merged.length > 0 || isClosed ? "dropped" : "open";
+        return { subject: commit.subject, tasks: commit.tasks, fate, commit };
+      });
+    const leftOff = tasks
+      .filter((task) => dropped.includes(task.id))
+      .flatMap(({ id: task, commits: own }): Fated[] => {
+        const main = own.find(({ kind }) => kind === "implementation") ?? own[0];
+        return main ? [{ subject: main.subject, tasks: [task], fate: "dropped" }] : [];
+      });
+    return [...(await Promise.all(onBranch)), ...leftOff];
+  };
+}
+
+/** A squash may have a message of its own. GitHub says which commit it is, or else the files' content does. */
+async function squashFinder(
+  repository: Repository,
+  { onto, commits, mergedAs }: Integration,
+  tip: string,
+): Promise<((fix: BranchCommit) => Promise<string | undefined>) | undefined> {
+  if (mergedAs !== undefined && (await isAncestor(repository, mergedAs, tip))) return async () => mergedAs;
+  const last = commits.at(-1)?.sha;
+  if (onto === tip || !last || !(await findObject(repository, last))) return undefined;
+  const [commitWith, whole] = await Promise.all([
+    contentFinder(repository, onto, tip),
+    changesBetween(repository, onto, last),
+  ]);
+  return async ({ sha }) => {
+    const own = await changesBetween(repository, `${sha}^`, sha);
+    const final = whole.filter(({ path }) => own.some((change) => change.path === path));
+    return [...final, ...own].map(({ path, blob }) => commitWith(path, blob)).find(Boolean);
+  };
+}
+
+/** What the user has turned down of a run's work. */
+export async function declinedIn(
+  run: Run,
+  fixes: Fated[],
+  repository: Repository,
+  config: Config,
+): Promise<Declined[]> {
+  const declined: Declined[] = [];
+  for (const { subject, tasks, fate } of fixes) {
+    if (fate !== "dropped" && fate !== "reverted") continue;
+    for (const { id, test, commits } of run.tasks.filter((task) => tasks.includes(task.id))) {
+      const tip = commits.at(-1)?.sha;
+      const changes =
+        tip && (await findObject(repository, tip)) ? await changesBetween(repository, run.start, tip) : [];
+      declined.push({
+        run: run.id,
+        task: id,
+        test: test.name,
+        subject,
+        fate,
+        paths: changes.slice(0, 5).map(({ path }) => path),
+        key: workKey(changes, config),
+      });
+    }
+  }
+  return declined;
+}

@@ -1,0 +1,70 @@
+import { readFileSync, truncateSync } from "node:fs";
+import { join } from "node:path";
+import fc from "fast-check";
+import { expect, test } from "vitest";
+import { temporaryFolder } from "../../../test/support/project.ts";
+import { RunFolder } from "./run-folder.ts";
+
+const usage = { agentRuns: 0, inputTokens: 0, outputTokens: 0, costUsd: null };
+const opening = {
+  kind: "map",
+  project: "p",
+  base: "b",
+  start: "b",
+  status: "running",
+  agent: "builtin",
+  sandbox: "local",
+};
+const startedAt = "2030-01-01T00:00:00.000Z";
+
+const id = fc.constantFrom("a", "b", "c");
+const words = fc.string({ unit: fc.constantFrom("\n", '"', "é", "😀", "\\", "}", "\u2028") });
+const entry = fc.oneof(
+  fc.record({
+    type: fc.constant("status"),
+    status: fc.constantFrom("running", "stopped", "done"),
+    at: fc.constant(startedAt),
+    reason: words,
+  }),
+  fc.tuple(id, words, fc.boolean()).map(([name, text, isFinished]) => ({
+    type: "errand",
+    errand: { id: name, role: "custom", start: "b", messages: [text], isFinished },
+  })),
+  fc.tuple(id, fc.nat(1000)).map(([name, inputTokens]) => ({
+    type: "agent-run",
+    agentRun: {
+      id: name,
+      task: name,
+      role: "custom",
+      agent: "x",
+      startedAt,
+      usage: { inputTokens, outputTokens: 0, costUsd: null },
+    },
+  })),
+);
+
+test("cut off at any byte, a journal gives the run as of its last whole entry, and can be written on", async () => {
+  const property = fc.asyncProperty(fc.array(entry, { minLength: 1, maxLength: 6 }), fc.nat(), async (entries, cut) => {
+    const root = temporaryFolder();
+    const folder = await RunFolder.create(
+      root,
+      { ...opening, confined: true, startedAt, usage, tasks: [] },
+      (text) => text,
+      async () => {},
+    );
+    const journal = join(folder.path, "journal.jsonl");
+    const moment = () => ({ size: readFileSync(journal).length, run: folder.run });
+    const moments = [moment(), ...entries.map((one) => folder.record(one) ?? moment())];
+    expect((await folder.reopen()).run).toEqual(folder.run);
+
+    const size = moments[0].size + (cut % (moments.at(-1).size - moments[0].size));
+    truncateSync(journal, size);
+    // An entry that lacks only its line end is whole.
+    const { run } = moments.findLast((one) => one.size - 1 <= size);
+    const reopened = await folder.reopen();
+    expect(reopened.run).toEqual(run);
+    reopened.record({ type: "unconfined" });
+    expect((await folder.reopen()).run).toEqual({ ...run, confined: false });
+  });
+  await fc.assert(property, { seed: 9, numRuns: 60 });
+});

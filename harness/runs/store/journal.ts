@@ -1,0 +1,78 @@
+import { z } from "zod";
+import { addUsage, NO_USAGE } from "../../agents/events.ts";
+import { parseJson } from "../../system/process/rpc.ts";
+import {
+  type AgentRun,
+  agentRunSchema,
+  errandSchema,
+  integrationSchema,
+  pauseSchema,
+  type Run,
+  runSchema,
+  type Task,
+  taskSchema,
+} from "./schema.ts";
+
+const entrySchema = z.discriminatedUnion("type", [
+  z.object({ type: z.literal("created"), run: runSchema }),
+  z.object({ type: z.literal("task"), task: taskSchema }),
+  z.object({
+    type: z.literal("status"),
+    status: runSchema.shape.status,
+    at: z.string(),
+    reason: z.string().optional(),
+  }),
+  z.object({ type: z.literal("unconfined") }),
+  z.object({ type: z.literal("paused"), pause: pauseSchema }),
+  z.object({ type: z.literal("agent-run"), agentRun: agentRunSchema }),
+  z.object({ type: z.literal("errand"), errand: errandSchema }),
+  z.object({ type: z.literal("integrated"), integration: integrationSchema }),
+]);
+
+export type JournalEntry = z.infer<typeof entrySchema>;
+
+/** The run that a journal tells of. A line that a crash cut short is passed over. */
+export function replay(journal: string): Run | undefined {
+  const [first, ...rest] = journal.split("\n").flatMap((line) => entrySchema.safeParse(parseJson(line)).data ?? []);
+  return first?.type === "created" ? rest.reduce(applyEntry, first.run) : undefined;
+}
+
+export function applyEntry(run: Run, entry: JournalEntry): Run {
+  switch (entry.type) {
+    case "created":
+      return entry.run;
+    case "status": {
+      const hasEnded = entry.status === "done" || entry.status === "stopped";
+      return { ...run, status: entry.status, stopReason: entry.reason, endedAt: hasEnded ? entry.at : undefined };
+    }
+    case "unconfined":
+      return { ...run, confined: false };
+    case "paused":
+      return { ...run, status: "paused", pauses: [...run.pauses, entry.pause] };
+    case "integrated":
+      return { ...run, integration: entry.integration };
+    case "errand":
+      return { ...run, errands: upsert(run.errands, entry.errand) };
+    case "task":
+      return { ...run, tasks: upsert(run.tasks, withUsage(entry.task, run.agentRuns)) };
+    case "agent-run": {
+      const agentRuns = upsert(run.agentRuns, entry.agentRun);
+      const tasks = run.tasks.map((task) => (task.id === entry.agentRun.task ? withUsage(task, agentRuns) : task));
+      return { ...run, agentRuns, tasks, usage: usageOf(agentRuns) };
+    }
+  }
+}
+
+function upsert<T extends { id: string }>(items: T[], item: T): T[] {
+  const index = items.findLastIndex(({ id }) => id === item.id);
+  return index < 0 ? [...items, item] : items.with(index, item);
+}
+
+function withUsage(task: Task, agentRuns: AgentRun[]): Task {
+  const own = agentRuns.filter((agentRun) => agentRun.task === task.id);
+  return own.length === 0 ? task : { ...task, startedAt: own[0]?.startedAt, usage: usageOf(own) };
+}
+
+function usageOf(agentRuns: AgentRun[]): Run["usage"] {
+  return { agentRuns: agentRuns.length, ...agentRuns.reduce((sum, { usage }) => addUsage(sum, usage), NO_USAGE) };
+}

@@ -1,0 +1,92 @@
+import { readFile } from "node:fs/promises";
+import { join } from "node:path";
+import { z } from "zod";
+import type { Project } from "../../project/project.ts";
+import { blockSchema } from "../../project/tutorial/block.ts";
+import { parseJson } from "../../system/process/rpc.ts";
+import { maskData } from "../../system/secrets.ts";
+import { type RunFolder, runsOf } from "./run-folder.ts";
+import type { Run } from "./schema.ts";
+import { isFix } from "./schema.ts";
+
+const pointSchema = z.object({
+  run: z.string(),
+  startedAt: z.string(),
+  blocks: z.number(),
+  /** The blocks whose tests all passed before any agent worked. */
+  passing: z.number(),
+  fixes: z.number(),
+  costUsd: z.number().nullable(),
+});
+
+/** What the report shows besides the run. It is copied in, so that a run's folder stands alone. */
+const backgroundSchema = z.object({
+  docs: z.array(
+    z.object({
+      doc: z.string(),
+      text: z.string(),
+      blocks: z.array(blockSchema.pick({ line: true, endLine: true, text: true, skip: true })),
+    }),
+  ),
+  /** Earlier runs of the same kind, oldest first. */
+  history: z.array(pointSchema),
+  /** The tasks that fail now, and passed in the run before. */
+  newlyBroken: z.array(z.string()),
+});
+
+export type TrendPoint = z.infer<typeof pointSchema>;
+export type Background = z.infer<typeof backgroundSchema>;
+
+const FILE = "background.json";
+const MOST_EARLIER_RUNS = 13;
+
+export async function keepBackground(
+  folder: RunFolder,
+  root: string,
+  { docs, blocks }: Pick<Project, "docs" | "blocks">,
+): Promise<void> {
+  const { kind, tasks } = folder.run;
+  const history: TrendPoint[] = [];
+  let passedIds: Set<string> | undefined;
+  for await (const run of runsOf(root, kind)) {
+    if (run.tasks.length === 0 || run.scope !== folder.run.scope) continue;
+    passedIds ??= new Set(run.tasks.filter(({ before }) => before === "pass").map(({ id }) => id));
+    if (history.unshift(trendPointOf(run)) === MOST_EARLIER_RUNS) break;
+  }
+  const background: Background = {
+    docs: [...docs]
+      .map(([doc, text]) => ({ doc, text, blocks: blocks.filter((block) => block.doc === doc) }))
+      .filter((doc) => doc.blocks.length > 0),
+    history,
+    newlyBroken: tasks
+      .filter(({ id, before }) => (before === "fail" || before === "flaky") && passedIds?.has(id))
+      .map(({ id }) => id),
+  };
+  await folder.write(
+    join(folder.path, FILE),
+    JSON.stringify(maskData(backgroundSchema.parse(background), folder.mask)),
+  );
+}
+
+export async function readBackground({ path }: RunFolder): Promise<Background> {
+  const saved = parseJson(await readFile(join(path, FILE), "utf8").catch(() => ""));
+  return backgroundSchema.safeParse(saved).data ?? { docs: [], history: [], newlyBroken: [] };
+}
+
+export function trendPointOf({ id, startedAt, tasks, usage, integration }: Run): TrendPoint {
+  const passes = new Map<string, boolean>();
+  for (const { id: task, block, before } of tasks) {
+    const key = block ? `${block.doc}:${block.line}` : task;
+    passes.set(key, (passes.get(key) ?? true) && before === "pass");
+  }
+  const leftOut = new Set(integration?.leftOut.map(({ task }) => task));
+  const fixes = tasks.filter((task) => isFix(task) && !leftOut.has(task.id)).length;
+  return {
+    run: id,
+    startedAt,
+    blocks: passes.size,
+    passing: [...passes.values()].filter(Boolean).length,
+    fixes,
+    costUsd: usage.costUsd,
+  };
+}

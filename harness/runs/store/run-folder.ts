@@ -1,0 +1,213 @@
+import { appendFileSync } from "node:fs";
+import { mkdir, readdir, readFile, writeFile } from "node:fs/promises";
+import { basename, join } from "node:path";
+import { UserError } from "../../system/errors.ts";
+import { writeAtomically } from "../../system/process/atomic-write.ts";
+import { removeFolder } from "../../system/process/remove-folder.ts";
+import { parseJson } from "../../system/process/rpc.ts";
+import { type Mask, maskData, maskerFor, maskRecording } from "../../system/secrets.ts";
+import { nearest } from "../../system/text/nearest.ts";
+import { applyEntry, type JournalEntry, replay } from "./journal.ts";
+import { type Errand, RUN_VERSION, type Run, runSchema, runStamp, type Task } from "./schema.ts";
+
+const REPORTS = "reports";
+const RUN_ID = /^\d{8}-\d{6}(-\d+)?$/;
+
+type Opening = Omit<Run, "id" | "version" | "errands" | "agentRuns" | "pauses">;
+
+/** `reports/<run>/`. The journal is the record; run.json is its sum, for other programs to read. */
+export class RunFolder {
+  readonly path: string;
+  /** Everything that is stored passes through this. */
+  mask: Mask = maskerFor({});
+  #run: Run;
+  #mayBeTorn: boolean;
+
+  /** `furnish` stores what must be there before the journal says that the run exists. */
+  static async create(
+    root: string,
+    opening: Opening,
+    mask: Mask,
+    furnish: (folder: RunFolder) => Promise<void>,
+  ): Promise<RunFolder> {
+    const id = await claimId(join(root, REPORTS), runStamp(opening.startedAt));
+    const folder = new RunFolder(join(root, REPORTS, id), {
+      version: RUN_VERSION,
+      id,
+      ...opening,
+      errands: [],
+      agentRuns: [],
+      pauses: [],
+    });
+    folder.mask = mask;
+    try {
+      // The folder ignores itself, so that the user's `git status` stays as it was.
+      await writeFile(join(folder.path, ".gitignore"), "*\n");
+      await furnish(folder);
+      folder.record({ type: "created", run: folder.run });
+      await folder.save();
+    } catch (error) {
+      await removeFolder(folder.path);
+      throw error;
+    }
+    return folder;
+  }
+
+  /** Opens the run that `name` gives, or else the newest of the first of `kinds` that there is one of. */
+  static async open(root: string, name: string | undefined, kinds: Run["kind"][] = ["map"]): Promise<RunFolder> {
+    const ids = await runIds(root);
+    if (name !== undefined) {
+      const named = ids.includes(basename(name)) ? await RunFolder.read(root, basename(name)) : undefined;
+      if (named) return named;
+      const closest = nearest(name, ids, (id) => id, 0);
+      throw new UserError(
+        `There is no run "${name}" in ${REPORTS}/. ${closest ? `Did you mean ${closest}?` : "Run `mapmend map` first."}`,
+      );
+    }
+    for (const kind of kinds) {
+      const folder = await newestRun(root, kind);
+      if (folder) return folder;
+    }
+    throw new UserError(`There is no run in ${REPORTS}/ yet. Run \`mapmend map\` first.`);
+  }
+
+  static async read(root: string, id: string): Promise<RunFolder | undefined> {
+    const path = join(root, REPORTS, id);
+    const read = (file: string): Promise<string> => readFile(join(path, file), "utf8").catch(() => "");
+    const saved = parseJson(await read("run.json")) as { version?: number } | undefined;
+    if ((saved?.version ?? 0) > RUN_VERSION)
+      throw new UserError(`The run ${id} was made by a newer mapmend. Upgrade to open it.`);
+    const journal = await read("journal.jsonl");
+    const run = replay(journal) ?? runSchema.safeParse(saved).data;
+    return run && new RunFolder(path, run, !journal.endsWith("\n"));
+  }
+
+  private constructor(path: string, run: Run, mayBeTorn = false) {
+    this.#mayBeTorn = mayBeTorn;
+    this.path = path;
+    this.#run = run;
+  }
+
+  get run(): Run {
+    return this.#run;
+  }
+
+  get reportFile(): string {
+    return join(this.path, "index.html");
+  }
+
+  taskFile(task: string, name: string): string {
+    return join(this.path, "tasks", task, name);
+  }
+
+  hasTask(id: string): boolean {
+    return this.#run.tasks.some((task) => task.id === id);
+  }
+
+  task(id: string): Task {
+    return found(
+      this.#run.tasks.find((task) => task.id === id),
+      id,
+    );
+  }
+
+  errand(id: string): Errand {
+    return found(
+      this.#run.errands.find((errand) => errand.id === id),
+      id,
+    );
+  }
+
+  /** The id of the task or errand that `name` is, or is the unique start of. */
+  agentId(name: string): string {
+    const ids = [...this.#run.tasks, ...this.#run.errands].map(({ id }) => id);
+    const [only, ...others] = ids.includes(name) ? [name] : ids.filter((id) => id.startsWith(name));
+    if (only && others.length === 0) return only;
+    const closest = nearest(name, ids, (id) => id.slice(0, name.length));
+    const candidates = only ? [only, ...others].slice(0, 4).join(" or ") : closest;
+    const advice = candidates ? `Did you mean ${candidates}?` : "`mapmend agent list` shows its tasks.";
+    throw new UserError(`The run ${this.#run.id} has no task "${name}". ${advice}`);
+  }
+
+  updateTask(id: string, changes: Partial<Task>): void {
+    this.record({ type: "task", task: { ...this.task(id), ...changes } });
+  }
+
+  setStatus(status: Run["status"], reason?: string): void {
+    this.record({ type: "status", status, reason, at: new Date().toISOString() });
+  }
+
+  /** The same run as it is on disk now, where another process may have written to it. */
+  async reopen(): Promise<RunFolder> {
+    return Object.assign(await RunFolder.open(join(this.path, "../.."), this.#run.id), { mask: this.mask });
+  }
+
+  async reload(): Promise<void> {
+    const fresh = await this.reopen();
+    this.#run = fresh.run;
+    this.#mayBeTorn = fresh.#mayBeTorn;
+  }
+
+  async write(path: string, text: string): Promise<void> {
+    await writeAtomically(path, path.endsWith(".cast") ? maskRecording(text, this.mask) : this.mask(text));
+  }
+
+  record(unmasked: JournalEntry): void {
+    const entry = maskData(unmasked, this.mask);
+    // A line that a crash or a full disk cut short must not spoil the next.
+    const line = `${this.#mayBeTorn ? "\n" : ""}${JSON.stringify(entry)}\n`;
+    this.#mayBeTorn = true;
+    appendFileSync(join(this.path, "journal.jsonl"), line, { flush: entry.type !== "agent-run" });
+    this.#mayBeTorn = false;
+    this.#run = applyEntry(this.#run, entry);
+  }
+
+  async save(): Promise<void> {
+    await writeAtomically(join(this.path, "run.json"), `${JSON.stringify(this.#run, null, 2)}\n`);
+  }
+}
+
+function found<T>(item: T | undefined, id: string): T {
+  if (item === undefined) throw new UserError(`There is no agent "${id}" in this run.`);
+  return item;
+}
+
+export async function newestRun(root: string, kind: Run["kind"]): Promise<RunFolder | undefined> {
+  for (const id of await runIds(root)) {
+    const folder = await RunFolder.read(root, id);
+    if (folder?.run.kind === kind) return folder;
+  }
+  return undefined;
+}
+
+/** Newest first, read one at a time. Those that cannot be opened are passed over. */
+export async function* runsOf(root: string, kind: Run["kind"]): AsyncGenerator<Run> {
+  for (const id of await runIds(root)) {
+    const run = (await RunFolder.read(root, id).catch(() => undefined))?.run;
+    if (run?.kind === kind) yield run;
+  }
+}
+
+/** Newest first. */
+export async function runIds(root: string): Promise<string[]> {
+  const names = await readdir(join(root, REPORTS)).catch(() => []);
+  return names.filter((name) => RUN_ID.test(name)).sort((a, b) => b.localeCompare(a, "en", { numeric: true }));
+}
+
+async function claimId(reports: string, stamp: string): Promise<string> {
+  await mkdir(reports, { recursive: true }).catch((cause: NodeJS.ErrnoException) => {
+    throw new UserError(
+      `${reports} cannot be made a folder (${cause.code}), and runs are kept there. Move what is in the way.`,
+      { cause },
+    );
+  });
+  for (let attempt = 1; ; attempt++) {
+    const id = attempt === 1 ? stamp : `${stamp}-${attempt}`;
+    try {
+      await mkdir(join(reports, id));
+      return id;
+    } catch (error) {
+      if ((error as NodeJS.ErrnoException).code !== "EEXIST") throw error;
+    }
+  }
+}

@@ -1,0 +1,73 @@
+import type { TestFile } from "../../project/tests/test-file.ts";
+import type { Block } from "../../project/tutorial/block.ts";
+import { weakMark } from "../../proof/verdict.ts";
+import { blockFinder, citationsOf } from "../../suite/citations.ts";
+import { isWeak, type Measurement, type TestStatus } from "../../suite/measurement.ts";
+import { type TestId, testKey } from "../../suite/runner/result.ts";
+import { shortHash, slug } from "../../system/text/names.ts";
+import type { RunFolder } from "./run-folder.ts";
+import type { Evidence, Issue, Task } from "./schema.ts";
+
+/** A test that was run, with the block that it cites. */
+export type Measured = {
+  id: string;
+  block: Block | null;
+  issue?: Issue;
+  measurement: Measurement & { status: TestStatus };
+};
+
+/** The same for a test in every run, and valid as a folder and in a ref. */
+export function taskId(test: TestId): string {
+  return [slug(test.name, 32), shortHash(testKey(test), 6)].filter(Boolean).join("-");
+}
+
+/** Pairs each test with its block, in the tutorials' order. Tests that their authors skip are left out. */
+export function withBlocks(measurements: Measurement[], suite: TestFile[], blocks: Block[]): Measured[] {
+  const blockFor = blockFinder(blocks);
+  const files = new Map(suite.map((file) => [file.file, file]));
+  const positions = new Map(blocks.map((block, index) => [block, index]));
+  const positionOf = ({ block }: Measured): number => (block && positions.get(block)) ?? blocks.length;
+  return measurements
+    .flatMap(({ status, ...rest }): Measured[] => {
+      const citations = [...(rest.citations ?? []), ...citationsOf(files.get(rest.file), rest.name)];
+      const block = citations.map(blockFor).find(Boolean) ?? null;
+      return status === "skip" ? [] : [{ id: taskId(rest), block, measurement: { ...rest, status } }];
+    })
+    .sort((a, b) => positionOf(a) - positionOf(b));
+}
+
+export function pendingTask({ id, block, issue, measurement }: Measured): Task {
+  return {
+    id,
+    test: { file: measurement.file, name: measurement.name },
+    block: block && { doc: block.doc, line: block.line, endLine: block.endLine, text: block.text },
+    before: measurement.status,
+    after: null,
+    outcome: "pending",
+    reasons: [],
+    claim: null,
+    commits: [],
+    marks: isWeak(measurement) ? [weakMark(measurement.name)] : [],
+    witnesses: [],
+    passing: [],
+    earlierTries: [],
+    messages: [],
+    ...(issue && { issue, role: "solver" }),
+    evidence: { before: evidenceOf(measurement) },
+  };
+}
+
+export function evidenceOf({ runs, passes, error, needs, knownFailure }: Measurement): Evidence {
+  return { runs, passes, error, needs, knownFailure };
+}
+
+export async function keepRecords(
+  folder: RunFolder,
+  task: string,
+  moment: "before" | "after",
+  measurement: Measurement,
+): Promise<void> {
+  const { transcript, recording } = measurement;
+  if (transcript !== undefined) await folder.write(folder.taskFile(task, `${moment}.txt`), transcript);
+  if (recording !== undefined) await folder.write(folder.taskFile(task, `${moment}.cast`), recording);
+}

@@ -1,0 +1,240 @@
+import PQueue from "p-queue";
+import { agentFor } from "../../agents/choose-agent.ts";
+import { NO_USAGE } from "../../agents/events.ts";
+import { keepRefreshedLogin } from "../../agents/login.ts";
+import { describeAgent } from "../../project/config/roles.ts";
+import type { Role } from "../../project/config/schema.ts";
+import { SandboxLost } from "../../sandboxes/pool/connection.ts";
+import { MOST_LOSSES, type Seat } from "../../sandboxes/pool/sandbox-pool.ts";
+import type { Station } from "../../sandboxes/pool/worker-client.ts";
+import type { Workplace } from "../../sandboxes/pool/workers.ts";
+import { keepPack } from "../../system/git/store-pack.ts";
+import type { Secrets } from "../../system/secrets.ts";
+import type { Attempt, NumberedEvent } from "../../worker/protocol.ts";
+import type { Job } from "../context/invocation.ts";
+import { hireAgent } from "../context/resolve-agent.ts";
+import { agentLog, LOG_FILE, type LoggedEvent, lastLoggedNumber } from "../store/agent-log.ts";
+import type { RunFolder } from "../store/run-folder.ts";
+import type { AgentRun } from "../store/schema.ts";
+import type { Gate } from "./run-limits.ts";
+
+/** One piece of work for an agent. `messages` is read anew at each start. */
+export type Order = {
+  id: string;
+  role: Role;
+  task: Record<string, unknown>;
+  start: string;
+  from?: string;
+  /** Unset, it goes before any task: somebody is waiting for it. */
+  urgency?: number;
+  messages(): string[];
+};
+
+/** `isUnfinished`: the run halted first. `tip` then has whatever was done. */
+export type Dispatched = Pick<Attempt, "tip" | "ignored" | "answer" | "isAnswerTooLarge" | "crash"> & {
+  isUnfinished?: boolean;
+};
+
+/** `process` is the id of the agent's start. */
+export type AtWork = { station: Station; process: string };
+
+/** Where an agent is to work. With `record`, it is there already: an earlier process started it. */
+type Posting = { seat: Seat; record?: AgentRun };
+
+type Ending = Dispatched & Pick<Attempt, "fault" | "wasStopped">;
+
+/** Seconds before each new try after a passing fault. */
+const BACK_OFF = [2, 15, 60];
+const MOST_URGENT = 10;
+const MOST_PAUSES = 12;
+const UNKNOWN_RESET = 30 * 60_000;
+
+/** The one way in which an agent is run: within the run's concurrency and bounds, and through faults that are not its own. */
+export class Dispatcher {
+  readonly #job: Job;
+  readonly #workplace: Workplace;
+  readonly #folder: RunFolder;
+  readonly #gate: Gate;
+  readonly #queue: PQueue;
+  readonly #logs = new Map<string, (event: LoggedEvent) => void>();
+  readonly #working = new Map<string, AtWork>();
+  readonly #logins = new Map<Role, Secrets>();
+  readonly #dismissed = new Set<string>();
+  onStart: (id: string) => void = () => undefined;
+
+  constructor(job: Job, workplace: Workplace, folder: RunFolder, gate: Gate) {
+    this.#job = job;
+    this.#workplace = workplace;
+    this.#folder = folder;
+    this.#gate = gate;
+    this.#queue = new PQueue({ concurrency: workplace.slots });
+    gate.onHalt(() => {
+      for (const id of this.#working.keys()) void this.#steer(id);
+    });
+  }
+
+  async run(order: Order): Promise<Dispatched> {
+    const record = this.#folder.run.agentRuns.findLast(({ task }) => task === order.id);
+    const seat = record && (await this.#workplace.seatOf(record.id));
+    try {
+      // One that holds a seat must not queue behind those that wait for it.
+      return await (seat
+        ? this.#persist(order, { seat, record })
+        : this.#queue.add(() => this.#persist(order), { priority: order.urgency ?? MOST_URGENT }));
+    } finally {
+      this.#dismissed.delete(order.id);
+      this.#logs.delete(order.id);
+    }
+  }
+
+  /** The secrets in a role's login, as its last agent was given them. */
+  async loginOf(role: Role): Promise<Secrets> {
+    return this.#logins.get(role) ?? (await hireAgent(this.#job.config, role, this.#job.checkout.path)).secrets;
+  }
+
+  atWork(id: string): AtWork | undefined {
+    return this.#working.get(id);
+  }
+
+  /** Returns whether the agent was at work, and has the message. */
+  async message(id: string, text: string): Promise<boolean> {
+    this.log(id, { type: "notice", text: `Message: ${text}` });
+    return this.#steer(id, text);
+  }
+
+  async stop(id: string): Promise<void> {
+    this.#dismissed.add(id);
+    await this.#steer(id);
+  }
+
+  log(id: string, event: LoggedEvent): void {
+    const log = this.#logs.get(id) ?? agentLog(this.#folder.taskFile(id, LOG_FILE), this.#folder.mask);
+    this.#logs.set(id, log);
+    log(event);
+  }
+
+  // An agent whose sandbox is lost starts again elsewhere, and reads its messages then.
+  async #steer(id: string, message?: string): Promise<boolean> {
+    const working = this.#working.get(id);
+    return (await working?.station.steer(working.process, message).catch(() => false)) ?? false;
+  }
+
+  async #persist(order: Order, held?: Posting): Promise<Dispatched> {
+    const gate = this.#gate;
+    const waits = [...BACK_OFF];
+    let done: Dispatched = { tip: order.from ?? order.start, ignored: [] };
+    for (let pauses = 0, losses = 0, earlier = held; ; earlier = undefined) {
+      const posting = earlier ?? (await this.#findSeat(order.id));
+      const ending: Ending | undefined = posting
+        ? await this.#runOnce(order, done.tip, posting)
+            .catch((error: unknown) => {
+              if (!(error instanceof SandboxLost) || ++losses === MOST_LOSSES) throw error;
+              this.log(order.id, { type: "notice", text: `${error.message}\nThe agent will start again elsewhere.` });
+              return undefined;
+            })
+            .finally(posting.seat.leave)
+        : { ...done, wasStopped: true };
+      if (!ending) continue;
+      const { fault, wasStopped, ...attempt } = ending;
+      done = attempt;
+      if (wasStopped)
+        return this.#dismissed.has(order.id)
+          ? { ...done, crash: "The agent was stopped." }
+          : { ...done, isUnfinished: true };
+      if (!fault) return done;
+
+      const reason = done.crash ?? "";
+      const wait = fault.kind === "passing" ? waits.shift() : undefined;
+      if (fault.kind === "login")
+        gate.halt({ kind: "fault", reason: `${reason} Log in again; \`mapmend doctor\` shows which login is used.` });
+      else if (fault.kind === "usage-limit" && pauses++ < MOST_PAUSES) this.#pause(fault.resetsAt, reason);
+      else if (fault.kind === "allowance" && pauses++ < MOST_PAUSES) continue;
+      else if (wait === undefined) return done;
+      else {
+        this.log(order.id, { type: "notice", text: `Trying again in ${wait} s.` });
+        await gate.wait(wait * 1000);
+      }
+    }
+  }
+
+  async #findSeat(id: string): Promise<Posting | undefined> {
+    const isWanted = (): boolean => !this.#gate.halted && !this.#dismissed.has(id);
+    while ((await this.#gate.admit()) && isWanted()) {
+      const seat = await this.#workplace.seat(isWanted);
+      // A pause may have begun while it waited.
+      if (seat && this.#folder.run.status !== "paused") return { seat };
+      seat?.leave();
+    }
+    return undefined;
+  }
+
+  #pause(resetsAt: string | undefined, reason: string): void {
+    const reset = resetsAt ? Date.parse(resetsAt) : Date.now() + UNKNOWN_RESET;
+    // A reset that has passed already must not become a tight loop.
+    const until = new Date(reset > Date.now() - 5000 ? reset + 1000 : Date.now() + 60_000);
+    if (!this.#gate.pause(until, reason)) return;
+    const text = `Paused until ${until.toLocaleString()}, when the usage limit resets.`;
+    this.#job.notices.info(text);
+    this.#job.herald.send("pause", text);
+  }
+
+  async #runOnce(order: Order, from: string, { seat: { station }, record: held }: Posting): Promise<Ending> {
+    const { config, checkout } = this.#job;
+    const folder = this.#folder;
+    const hire = await hireAgent(config, order.role, checkout.path);
+    this.#logins.set(order.role, hire.secrets);
+    const sharers = Math.min(this.#workplace.slots, this.#queue.pending + this.#queue.size) - this.#working.size;
+    let record: AgentRun = held ?? {
+      id: `${order.id}.${folder.run.agentRuns.length + 1}`,
+      task: order.id,
+      role: order.role,
+      agent: describeAgent(hire.config),
+      sandbox: station.sandbox.name,
+      startedAt: new Date().toISOString(),
+      allowanceUsd: this.#gate.allowanceUsd(sharers),
+      usage: NO_USAGE,
+    };
+    const update = (changes: Partial<AgentRun>): void => {
+      record = { ...record, ...changes };
+      folder.record({ type: "agent-run", agentRun: record });
+    };
+    const onEvent = ({ number, event }: NumberedEvent): void => {
+      this.log(order.id, { ...event, number });
+      if (event.type !== "usage") return;
+      update({ usage: { inputTokens: event.inputTokens, outputTokens: event.outputTokens, costUsd: event.costUsd } });
+      this.#gate.checkBounds();
+    };
+
+    const isUnwanted = this.#gate.halted || this.#dismissed.has(order.id);
+    if (isUnwanted && !held) return { tip: from, ignored: [], wasStopped: true };
+    const seen = held ? lastLoggedNumber(folder.taskFile(order.id, LOG_FILE)) : 0;
+    update({ endedAt: undefined });
+    if (station.prepared.unconfinedBecause && folder.run.confined) folder.record({ type: "unconfined" });
+    this.log(order.id, { type: "notice", text: held ? "Reattached." : `Starting ${record.agent}.`, number: seen });
+    this.#working.set(order.id, { station, process: record.id });
+    if (isUnwanted) void this.#steer(order.id);
+    this.onStart(order.id);
+    try {
+      const { id, allowanceUsd } = record;
+      const request = {
+        id,
+        task: order.task,
+        start: order.start,
+        from: from === order.start ? undefined : from,
+        messages: order.messages(),
+        hire,
+        allowanceUsd,
+      };
+      const { pack, usage, loginFiles, ...attempt } = await station.runAgent(request, seen, onEvent);
+      record = { ...record, usage };
+      if (pack) await keepPack(this.#job, pack, [order.start]);
+      station.link.call("forget", { id }).catch(() => undefined);
+      await keepRefreshedLogin((await agentFor(hire.config)).login, hire.credentials.files, loginFiles);
+      if (!attempt.crash && !attempt.wasStopped) this.#gate.checkReported(usage, hire.config.name);
+      return attempt;
+    } finally {
+      this.#working.delete(order.id);
+      update({ endedAt: new Date().toISOString() });
+    }
+  }
+}

@@ -1,0 +1,65 @@
+import { z } from "zod";
+import type { Role } from "../../project/config/schema.ts";
+import { shorten } from "../../system/text/wording.ts";
+import { type Finding, type Reported, reportedSchema } from "../store/review-schema.ts";
+
+/** Puts a question about the fix to a role, in a fresh context. It resolves with nothing where there is no answer. */
+export type Ask = <T>(role: Role, schema: z.ZodType<T>, brief?: object) => Promise<T | undefined>;
+
+const MOST_FINDINGS = 10;
+
+/** Fixers that are given long findings overreach, and break code that was right. */
+const LONGEST_SUMMARY = 999;
+
+const findingsSchema = z.object({ findings: z.array(reportedSchema) });
+const objectionsSchema = z.object({ objections: z.array(z.object({ finding: z.int(), reason: z.string() })) });
+const rulingsSchema = z.object({
+  rulings: z.array(z.object({ finding: z.int(), upheld: z.boolean(), reason: z.string() })),
+});
+
+/** Each mode's way from a fix to its findings. Those that are `open` are upheld. */
+export const PANELS: Record<"single" | "pair" | "debate", (ask: Ask) => Promise<Finding[]>> = {
+  single: async (ask) => ((await findingsOf("reviewer", ask)) ?? []).map((finding) => ({ ...finding, status: "open" })),
+
+  async pair(ask) {
+    const [first, second] = await Promise.all([findingsOf("reviewer", ask), findingsOf("peer", ask)]);
+    if (!first || !second) return (first ?? second ?? []).map((finding) => ({ ...finding, status: "open" }));
+    const isIn = (others: Reported[], { kind, path }: Reported): boolean =>
+      others.some((other) => other.kind === kind && (!path || !other.path || other.path === path));
+    const disputed = (finding: Reported, note: string): Finding => ({ ...finding, status: "disputed", note });
+    return [
+      ...first.map(
+        (one): Finding =>
+          isIn(second, one) ? { ...one, status: "open" } : disputed(one, "The peer did not find this."),
+      ),
+      ...second.filter((one) => !isIn(first, one)).map((one) => disputed(one, "The reviewer did not find this.")),
+    ];
+  },
+
+  async debate(ask) {
+    const findings = numbered((await findingsOf("reviewer", ask)) ?? []);
+    if (findings.length === 0) return [];
+    const { objections = [] } = (await ask("sceptic", objectionsSchema, { findings })) ?? {};
+    const contested = findings.map((one) => ({
+      ...one,
+      objection: objections.find(({ finding }) => finding === one.number)?.reason,
+    }));
+    const { rulings = [] } = (await ask("referee", rulingsSchema, { findings: contested })) ?? {};
+    return findings.map(({ number, ...finding }) => {
+      const ruling = rulings.find((one) => one.finding === number);
+      if (!ruling) return { ...finding, status: "unjudged", note: "No referee ruled on this." };
+      return { ...finding, status: ruling.upheld ? "open" : "refuted", note: shorten(ruling.reason, LONGEST_SUMMARY) };
+    });
+  },
+};
+
+export function numbered<T extends object>(findings: T[]): (T & { number: number })[] {
+  return findings.map((finding, index) => ({ ...finding, number: index + 1 }));
+}
+
+async function findingsOf(role: Role, ask: Ask): Promise<Reported[] | undefined> {
+  const answer = await ask(role, findingsSchema);
+  return answer?.findings
+    .slice(0, MOST_FINDINGS)
+    .map((finding) => ({ ...finding, summary: shorten(finding.summary, LONGEST_SUMMARY) }));
+}

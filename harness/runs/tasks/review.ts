@@ -1,0 +1,133 @@
+import { z } from "zod";
+import { settingsOf } from "../../project/config/roles.ts";
+import type { Role } from "../../project/config/schema.ts";
+import { changedLines } from "../../proof/diff-rules.ts";
+import { isAccepted } from "../../proof/outcome.ts";
+import type { Mark } from "../../proof/verdict.ts";
+import { patchBetween, patchesOf } from "../../system/git/changes.ts";
+import { treeOf } from "../../system/git/commits.ts";
+import { cutMiddle, firstLine } from "../../system/text/wording.ts";
+import type { Finding, Review } from "../store/review-schema.ts";
+import type { Errand, Task } from "../store/schema.ts";
+import type { TaskContext } from "./context.ts";
+import { finish, record, weigh } from "./prove-attempt.ts";
+import { type Ask, numbered, PANELS } from "./review-modes.ts";
+
+const fixerSchema = z.object({ addressed: z.array(z.int()) });
+
+/**
+ * Reviews a proven task, and finishes it. A review that an interrupt or a fault cuts short leaves it pending, to be
+ * resumed. One that the budget or the clock cuts short does not: the night's pull request must not lose the fix.
+ */
+export async function reviewAndFinish(task: Task, context: TaskContext): Promise<void> {
+  const done = await reviewed(task, context);
+  const { halted } = context.gate;
+  if (done.review?.isComplete !== false || !halted || halted.kind === "limit") await finish(done, context);
+}
+
+/** Has a change to the program reviewed and, for what is upheld, mended. Returns the task as it then stands. */
+async function reviewed(task: Task, context: TaskContext): Promise<Task> {
+  const { job, folder } = context;
+  const tip = task.commits.at(-1)?.sha;
+  const isFix = isAccepted(task.outcome) && task.commits.some(({ kind }) => kind === "implementation");
+  if (!job.config.review || !tip || !isFix) return task;
+
+  const notes: string[] = [];
+  const fix = {
+    task: task.id,
+    name: task.test.name,
+    block: task.block?.text ?? task.issue?.title ?? "",
+    witnesses: task.witnesses,
+    start: folder.run.start,
+    diff: cutMiddle(await patchBetween(job.scratch, folder.run.start, tip), 60_000),
+  };
+  // By the tree, so that a fix which several agents made is reviewed once.
+  const subject = await treeOf(job.scratch, tip);
+  const consult = async (role: Role, brief: object): Promise<Errand | undefined> => {
+    const hasModel = settingsOf(job.config, role).agent.name !== "builtin";
+    const errand = hasModel
+      ? await context.ask({
+          role,
+          subject: [role === "fixer" ? tip : subject],
+          start: tip,
+          brief: async () => ({ fix, ...brief }),
+        })
+      : undefined;
+    if (errand && !errand.crash) return errand;
+    notes.push(`The review went on without its ${role}. ${errand?.crash ?? "The builtin agent has no model."}`);
+    return undefined;
+  };
+  const ask: Ask = async (role, schema, brief = {}) => {
+    const errand = await consult(role, brief);
+    const answer = schema.safeParse(errand?.answer).data;
+    if (errand && !answer) notes.push(`The review went on without its ${role}, which gave no answer.`);
+    return answer;
+  };
+
+  const findings = await PANELS[job.config.review.mode](ask);
+  const upheld = findings.filter(({ status }) => status === "open");
+  const fixer =
+    upheld.length > 0
+      ? await consult("fixer", {
+          findings: numbered(upheld.map(({ summary, path, line }) => ({ summary, path, line }))),
+        })
+      : undefined;
+  const mended = fixer?.tip ? await tryMending(task, tip, fixer.tip, job.config.review.maxLines, context) : undefined;
+  const isComplete = notes.length === 0;
+  if (typeof mended === "string") notes.push(`The fixer's change was discarded, and the original stands. ${mended}`);
+  if (typeof mended !== "object") return withReview(task, { findings, notes, isComplete });
+
+  const { addressed = [] } = fixerSchema.safeParse(fixer?.answer).data ?? {};
+  const statusOf = (finding: Finding): Finding["status"] =>
+    addressed.includes(upheld.indexOf(finding) + 1) && upheld.includes(finding) ? "addressed" : finding.status;
+  return withReview(mended, {
+    findings: findings.map((finding) => ({ ...finding, status: statusOf(finding) })),
+    notes,
+    isComplete,
+  });
+}
+
+/** What still stands becomes a mark, and so reaches the report, the commit and the pull request. */
+export function withReview(task: Task, review: Review): Task {
+  const marks = review.findings.flatMap(({ status, kind, summary, path, line, note }): Mark[] => {
+    const place = path ? ` (${path}${line ? `:${line}` : ""})` : "";
+    const detail = [
+      `${kind.replace("-", " ")}${place}: ${summary.replace(/\s+/g, " ")}`,
+      ...(status === "open" || !note ? [] : [note]),
+    ].join(" ");
+    return status === "addressed" || status === "refuted"
+      ? []
+      : [{ kind: status === "disputed" ? "disputed" : "finding", detail }];
+  });
+  if (!review.isComplete) marks.push({ kind: "unreviewed", detail: `"${task.test.name}": ${review.notes[0]}` });
+  return { ...task, review, marks: [...task.marks, ...marks], reasons: [...task.reasons, ...review.notes] };
+}
+
+/** Returns the task with the fixer's commits, or why they are not taken. */
+async function tryMending(
+  task: Task,
+  original: string,
+  tip: string,
+  maxLines: number,
+  context: TaskContext,
+): Promise<Task | string> {
+  const { job, workplace, dispatcher } = context;
+  const size = changedLines(await patchesOf(job.scratch, original, tip, "overall"));
+  if (size === 0) return "It changes nothing.";
+  if (size > maxLines) return `It comes to ${size} lines, and "review.maxLines" is ${maxLines}.`;
+
+  const { violations } = await workplace.prove({
+    start: original,
+    tip,
+    isFollowUp: true,
+    secrets: await dispatcher.loginOf("fixer"),
+  });
+  if (violations[0]) return violations[0];
+  const failure = job.config.verify && (await workplace.verify(tip));
+  if (failure && !(await workplace.verify(original))) return `With it, ${firstLine(failure)}`;
+
+  const attempt = { tip, ignored: [], claim: task.claim ?? undefined, isFinished: true };
+  const weighed = await weigh(task, attempt, context);
+  if (!isAccepted(weighed.outcome)) return weighed.reasons[0] ?? "";
+  return { ...(await record(task, attempt, weighed, context)), source: task.source };
+}

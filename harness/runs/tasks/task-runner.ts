@@ -1,0 +1,237 @@
+import { z } from "zod";
+import type { Role } from "../../project/config/schema.ts";
+import { isAccepted } from "../../proof/outcome.ts";
+import type { Workplace } from "../../sandboxes/pool/workers.ts";
+import { isDiskFull, messageOf, UserError } from "../../system/errors.ts";
+import { setRef } from "../../system/git/transfer.ts";
+import { shortHash } from "../../system/text/names.ts";
+import type { Job } from "../context/invocation.ts";
+import type { RunFolder } from "../store/run-folder.ts";
+import { type Errand, type Offer, type Task, taskRef } from "../store/schema.ts";
+import { storeBrief, storedBrief } from "../store/task-input.ts";
+import type { Question, TaskContext } from "./context.ts";
+import { Dispatcher } from "./dispatcher.ts";
+import { readAnswer } from "./read-answer.ts";
+import { takeOffer } from "./reuse-commits.ts";
+import { type Bounds, Gate } from "./run-limits.ts";
+import { Shells } from "./shells.ts";
+import { workOnTask } from "./work-on-task.ts";
+
+export type CrewListener = { started?(task: Task): void; finished?(task: Task): void };
+
+/** Work for an agent that has no test, and so no proof of its own. By its `key`, the answer can be found again. */
+export type ErrandOrder = {
+  role: Role;
+  name?: string;
+  key?: string;
+  start?: string;
+  /** Work on top of `start` that it is to go on from. It need not build. */
+  from?: string;
+  brief: Record<string, unknown>;
+};
+
+/** A run's agents, in the process that owns the run. `map`, `integrate` and the `agent` commands all work through this. */
+export class Crew {
+  readonly gate: Gate;
+  readonly context: TaskContext;
+  readonly shells = new Shells();
+  readonly #busy = new Map<string, Promise<unknown>>();
+  readonly #reserved = new Map<string, Promise<void>>();
+  readonly #questions = new Map<string, Promise<Errand>>();
+  listener: CrewListener = {};
+
+  constructor(job: Job, workplace: Workplace, folder: RunFolder, bounds: Bounds = {}) {
+    this.gate = new Gate(folder, bounds);
+    const dispatcher = new Dispatcher(job, workplace, folder, this.gate);
+    dispatcher.onStart = (id) => folder.hasTask(id) && this.listener.started?.(folder.task(id));
+    this.context = { job, workplace, folder, dispatcher, gate: this.gate, ask: (question) => this.#ask(question) };
+    const interrupt = (): void => this.gate.halt({ kind: "interrupt", reason: "It was interrupted." });
+    if (job.signal.aborted) interrupt();
+    job.signal.addEventListener("abort", interrupt, { once: true });
+  }
+
+  isBusy(id: string): boolean {
+    return this.#busy.has(id);
+  }
+
+  /** Works on a pending task. It resolves when the task has an outcome, or the run has halted. */
+  start(id: string): Promise<Task> {
+    const { folder } = this.context;
+    if (this.#busy.has(id)) return this.wait(id).then(() => folder.task(id));
+    return this.#track(id, async () => {
+      await workOnTask(id, this.context).catch((error: unknown) => this.#fail(id, error));
+      if (folder.task(id).outcome !== "pending") this.listener.finished?.(folder.task(id));
+      return folder.task(id);
+    });
+  }
+
+  /** Tries a pending task on another's commits. It stays pending if they do not do. */
+  async offer(id: string, offer: Offer): Promise<void> {
+    const { folder } = this.context;
+    if (this.#busy.has(id) || folder.task(id).outcome !== "pending" || this.gate.halted) return;
+    await this.#track(id, async () => {
+      // Whatever goes wrong here, the task still has its own agent to come.
+      await takeOffer(id, offer, this.context).catch(() => undefined);
+      if (folder.task(id).outcome !== "pending") this.listener.finished?.(folder.task(id));
+    });
+  }
+
+  /** Notes that these tasks are to be started by `work`, so that whoever waits for one of them does not give up early. */
+  async reserve(ids: string[], work: Promise<void>): Promise<void> {
+    for (const id of ids) this.#reserved.set(id, work);
+    await work.finally(() => {
+      for (const id of ids) this.#reserved.delete(id);
+    });
+  }
+
+  /** Resolves when an agent has ended, even if it has yet to start. */
+  async outcomeOf(id: string): Promise<void> {
+    await this.wait(id);
+    const { folder } = this.context;
+    if (folder.hasTask(id) && folder.task(id).outcome === "pending")
+      await this.#reserved.get(id)?.catch(() => undefined);
+    await this.wait(id);
+  }
+
+  send({ role, name = role, key, start = this.context.folder.run.start, from, brief }: ErrandOrder): {
+    id: string;
+    done: Promise<Errand>;
+  } {
+    const { folder } = this.context;
+    const errand: Errand = {
+      id: `${name}-${folder.run.errands.length + 1}`,
+      role,
+      key,
+      start,
+      tip: from === start ? undefined : from,
+      messages: [],
+      isFinished: false,
+    };
+    folder.record({ type: "errand", errand });
+    return { id: errand.id, done: this.#track(errand.id, () => this.#runErrand(errand, brief)) };
+  }
+
+  /** Goes on with an errand that an earlier process left unfinished. */
+  resume(errand: Errand): void {
+    void this.#track(errand.id, () => this.#runErrand(errand));
+  }
+
+  /** Steers an agent that is at work, or has one go on where it ended. */
+  async message(id: string, text: string): Promise<void> {
+    const { folder, dispatcher } = this.context;
+    const { messages } = folder.hasTask(id) ? folder.task(id) : folder.errand(id);
+    if (folder.hasTask(id)) folder.updateTask(id, { messages: [...messages, text] });
+    else folder.record({ type: "errand", errand: { ...folder.errand(id), messages: [...messages, text] } });
+    const runsBefore = folder.run.agentRuns.filter(({ task }) => task === id).length;
+    if (await dispatcher.message(id, text)) return;
+
+    const goOn = (): void => {
+      // One that was waiting for its turn has read the message on starting.
+      if (folder.run.agentRuns.filter(({ task }) => task === id).length > runsBefore || this.gate.halted) return;
+      if (folder.hasTask(id)) this.#continueTask(folder.task(id));
+      else this.resume(folder.errand(id));
+    };
+    if (this.#busy.has(id)) void this.#track(`${id} message ${messages.length}`, () => this.wait(id).then(goOn));
+    else goOn();
+  }
+
+  /** Ends an agent. What it has done so far is kept, and proved. */
+  async stop(id: string): Promise<void> {
+    if (!this.#busy.has(id)) throw new UserError(`${id} is not at work, so there is nothing to stop.`);
+    await this.context.dispatcher.stop(id);
+  }
+
+  async wait(id: string): Promise<void> {
+    while (this.#busy.has(id)) await this.#busy.get(id)?.catch(() => undefined);
+  }
+
+  /** Resolves when no agent is left, those that were added meanwhile included. */
+  async idle(): Promise<void> {
+    while (this.#busy.size > 0) await Promise.allSettled(this.#busy.values());
+  }
+
+  #ask({ role, name = role, subject, start, brief }: Question): Promise<Errand> {
+    const key = shortHash(JSON.stringify([name, subject]), 32);
+    const answered = this.context.folder.run.errands.find(
+      (errand) => errand.key === key && errand.isFinished && !errand.crash,
+    );
+    const asking =
+      this.#questions.get(key) ??
+      Promise.resolve(answered ?? brief().then((made) => this.send({ role, name, key, start, brief: made }).done));
+    this.#questions.set(key, asking);
+    return asking;
+  }
+
+  #track<T>(id: string, work: () => Promise<T>): Promise<T> {
+    const done = work().finally(() => this.#busy.delete(id));
+    done.catch((error: unknown) => this.gate.halt({ kind: "fault", reason: messageOf(error) }));
+    this.#busy.set(id, done);
+    return done;
+  }
+
+  #continueTask(task: Task): void {
+    const { folder, job } = this.context;
+    const tip = task.outcome === "rejected" ? undefined : task.commits.at(-1)?.sha;
+    folder.updateTask(task.id, {
+      outcome: "pending",
+      attempt: task.attempt ?? (tip ? { tip, ignored: [], isFinished: false } : undefined),
+    });
+    void this.#track(`${task.id} continued`, async () => {
+      const { outcome, messages, reasons } = await this.start(task.id);
+      if (!isAccepted(task.outcome) || isAccepted(outcome) || outcome === "pending" || !tip) return;
+      // A proven fix is not lost to an afterthought.
+      await setRef(job.checkout, taskRef(folder.run.id, task.id), tip);
+      folder.updateTask(task.id, {
+        ...task,
+        messages,
+        reasons: [`Later work was ${outcome}, so this stands. ${reasons.join(" ")}`],
+      });
+    });
+  }
+
+  async #runErrand(errand: Errand, given?: object): Promise<Errand> {
+    const { folder, job, dispatcher } = this.context;
+    const { id, role, start } = errand;
+    if (given) await storeBrief(folder, id, given);
+    const brief = given ?? (await storedBrief(folder, id).catch(() => ({})));
+    const order = {
+      id,
+      role,
+      start,
+      from: errand.tip,
+      task: { id, role, ...brief },
+      messages: () => folder.errand(id).messages,
+    };
+    const { tip, answer, crash, isUnfinished } = await dispatcher.run(order).catch((error: unknown) => {
+      if (job.signal.aborted || isDiskFull(error)) throw error;
+      return { tip: start, answer: undefined, crash: messageOf(error), isUnfinished: false };
+    });
+    if (tip !== start && tip !== errand.tip) await setRef(job.checkout, taskRef(folder.run.id, id), tip);
+    const ended = {
+      answer: readAnswer(answer, z.unknown()).answer,
+      crash: isUnfinished ? this.gate.halted?.reason : crash,
+    };
+    folder.record({
+      type: "errand",
+      errand: { ...folder.errand(id), ...ended, tip: tip === start ? undefined : tip, isFinished: true },
+    });
+    return folder.errand(id);
+  }
+
+  // What would fail every task alike halts the run, and leaves them to be resumed.
+  #fail(id: string, error: unknown): void {
+    const { folder, job, workplace } = this.context;
+    if (job.signal.aborted) return;
+    if (isDiskFull(error)) this.gate.halt({ kind: "fault", reason: "The disk is full. Free some space." });
+    else if (error instanceof UserError || workplace.isLost())
+      this.gate.halt({ kind: "fault", reason: messageOf(error) });
+    else
+      folder.updateTask(id, {
+        outcome: "failed",
+        reasons: [messageOf(error)],
+        after: folder.task(id).before,
+        attempt: undefined,
+        endedAt: new Date().toISOString(),
+      });
+  }
+}

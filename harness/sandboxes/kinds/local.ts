@@ -1,0 +1,43 @@
+import { resolve } from "node:path";
+import type { SandboxConfigOf } from "../../project/config/sandbox-schema.ts";
+import { builtFile } from "../../system/package-paths.ts";
+import type { Child } from "../../system/process/child.ts";
+import { withHome } from "../../system/process/environment.ts";
+import { makeOwnedFolder, tagOf } from "../../system/process/owned-folder.ts";
+import { removeFolder } from "../../system/process/remove-folder.ts";
+import { envWithoutForgeTokens, startClient } from "../client.ts";
+import type { Sandbox } from "../sandbox.ts";
+
+/** This machine, in a temporary folder. `checkout` is the user's repository, which agents and tests must not see. */
+export async function createLocalSandbox(
+  config: Omit<SandboxConfigOf<"local">, "name">,
+  slots: number,
+  checkout: string,
+): Promise<Sandbox> {
+  const folder = await makeOwnedFolder("sandbox");
+  const absolute = (paths: string[] = []): string[] => paths.map((path) => resolve(checkout, withHome(path)));
+  const children: Child[] = [];
+  return {
+    name: "local",
+    folder,
+    slots,
+    mapmend: { node: process.execPath, dist: builtFile("") },
+    confinement: {
+      wanted: config.confine,
+      private: [checkout],
+      readable: absolute(config.readable),
+      writable: absolute(config.writable),
+    },
+    share: async (repository) => repository,
+    exec(argv) {
+      const child = startClient(argv, { ...envWithoutForgeTokens(), [tagOf(folder)]: "1" }, folder);
+      children.push(child);
+      return child;
+    },
+    async destroy() {
+      for (const child of children) child.kill();
+      await Promise.all(children.map((child) => child.exited));
+      await removeFolder(folder);
+    },
+  };
+}

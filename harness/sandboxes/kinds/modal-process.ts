@@ -1,0 +1,53 @@
+import { PassThrough, Writable } from "node:stream";
+import type { ContainerProcess } from "modal";
+import { messageOf } from "../../system/errors.ts";
+import type { Child, Exit } from "../../system/process/child.ts";
+
+export type ModalProcess = Pick<ContainerProcess<Uint8Array>, "stdin" | "stdout" | "stderr" | "closeStdin" | "wait">;
+
+/** Each write is one gRPC message. */
+const LARGEST_WRITE = 1024 * 1024;
+
+/** A process in a Modal sandbox, as a local one. The SDK cannot kill it, so `kill` closes its stdin and stops listening. */
+export function asChild(remote: ModalProcess): Child {
+  const [stdout, stderr] = [new PassThrough(), new PassThrough()];
+  const readers = [remote.stdout.getReader(), remote.stderr.getReader()];
+  let end: (exit: Exit) => void = () => undefined;
+  const exited = new Promise<Exit>((resolve) => {
+    end = resolve;
+  });
+  const fail = (error: unknown): void => {
+    stderr.write(`${messageOf(error)}\n`);
+    setImmediate(end, { code: null, signal: "a broken connection" });
+  };
+
+  const writeAll = async (bytes: Buffer): Promise<void> => {
+    for (let at = 0; at < bytes.length; at += LARGEST_WRITE)
+      await remote.stdin.writeBytes(bytes.subarray(at, at + LARGEST_WRITE));
+  };
+  const stdin = new Writable({
+    highWaterMark: LARGEST_WRITE,
+    writev: (chunks, done) => void writeAll(Buffer.concat(chunks.map(({ chunk }) => chunk))).then(() => done(), done),
+    // A process that has ended has no stdin to close, and has said all in its exit code.
+    final: (done) =>
+      void remote.closeStdin().then(
+        () => done(),
+        () => done(),
+      ),
+  }).on("error", fail);
+
+  const pouring = readers.map(async (reader, index) => {
+    for (let read = await reader.read(); !read.done; read = await reader.read())
+      (index === 0 ? stdout : stderr).write(read.value);
+  });
+  Promise.all([remote.wait(), ...pouring]).then(([code]) => setImmediate(end, { code, signal: null }), fail);
+  void exited.then(() => {
+    for (const reader of readers) reader.cancel().catch(() => undefined);
+  });
+
+  const kill = (): void => {
+    remote.closeStdin().catch(() => undefined);
+    end({ code: null, signal: "SIGKILL" });
+  };
+  return { stdin, stdout, stderr, exited, kill };
+}

@@ -1,0 +1,107 @@
+import { setTimeout as sleep } from "node:timers/promises";
+import { mebibytesOf, type SandboxConfigOf } from "../../project/config/sandbox-schema.ts";
+import { UserError } from "../../system/errors.ts";
+import type { Notices } from "../../system/logger.ts";
+import { pickEnv } from "../../system/process/environment.ts";
+import { shellQuote } from "../../system/text/quoting.ts";
+import { type Backend, flag, type Machine, ownFolder } from "../backend.ts";
+import { type Asking, answerOf, startClient } from "../client.ts";
+import { type Label, labelFromText, pairsOf } from "../label.ts";
+import { SshConnection } from "./ssh-connection.ts";
+
+type Job = { id: string; state: string; reason: string; label: Label };
+
+/** A job inherits the environment that it is submitted from, so that holds only what finds the cluster and its tools. */
+const INHERITED =
+  /^(PATH|HOME|USER|LOGNAME|LANG|LD_LIBRARY_PATH|MODULEPATH|SLURM_(CONF|CONF_SERVER|CLUSTERS)|SBATCH_\w+|(https?|no)_proxy)$/i;
+
+const USUAL_SLOTS = 8;
+const LONGEST_POLL = 15_000;
+
+/** A sandbox is a batch job on one node. All that it needs travels through `srun`, so no file system need be shared. */
+export function slurmBackend(config: SandboxConfigOf<"slurm">, notices: Notices): Backend {
+  const login =
+    config.host === undefined ? undefined : new SshConnection({ host: config.host, configFile: config.sshConfig });
+  const exec: Machine["exec"] =
+    login?.exec ??
+    (async (argv) =>
+      startClient(
+        argv,
+        pickEnv((name) => INHERITED.test(name)),
+      ));
+  const ask = (argv: string[], asking?: Asking): Promise<string> => answerOf(`\`${argv[0]}\``, exec(argv), asking);
+
+  // However many jobs wait, the controller is asked one question at a time.
+  let asking: Promise<Job[]> | undefined;
+  const queue = (): Promise<Job[]> => {
+    asking ??= ask(["squeue", "--me", "--noheader", "--format=%i|%T|%r|%k"])
+      .then(parseQueue)
+      .finally(() => {
+        asking = undefined;
+      });
+    return asking;
+  };
+  const watch = async (id: string, isOver: (job?: Job) => boolean, signal?: AbortSignal): Promise<Job | undefined> => {
+    // An answer that is on its way may be older than the job.
+    await asking?.catch(() => undefined);
+    for (let wait = 200; ; wait = Math.min(wait * 1.5, LONGEST_POLL)) {
+      const job = (await queue()).find((one) => one.id === id);
+      if (isOver(job)) return job;
+      if (wait > 2000 && job?.state === "PENDING") notices.phase(`Slurm job ${id} is waiting (${job.reason})`);
+      await sleep(wait, undefined, { signal });
+    }
+  };
+
+  const machine = (label: Label, known?: string): Machine => {
+    let id = known;
+    return {
+      label,
+      async start(main, { slots, seconds }, signal) {
+        const flags = [
+          ...["--parsable", "--job-name", label.id, "--comment", pairsOf(label).join(","), "--no-requeue"],
+          ...["--nodes=1", "--ntasks=1", "--chdir=/", "--output=/dev/null", `--time=${Math.ceil(seconds / 60)}`],
+          // Agents mostly wait for their model.
+          ...flag("--cpus-per-task", Math.ceil(config.cpus ?? slots / 2)),
+          ...flag("--mem", config.memory && `${mebibytesOf(config.memory)}M`),
+          ...flag("--partition", config.partition),
+        ];
+        const reply = await ask(["sbatch", ...flags, ...config.args], {
+          input: `#!/bin/sh\nexec ${main.map(shellQuote).join(" ")}\n`,
+          advice: login ? "" : 'Where this machine is no client of the cluster, name a login node as "sandbox.host".',
+        });
+        id = /^\d+/m.exec(reply)?.[0] ?? "";
+        const job = await watch(id, (found) => !/^(PENDING|CONFIGURING)$/.test(found?.state ?? ""), signal);
+        if (job?.state !== "RUNNING")
+          throw new UserError(`Slurm job ${id} ended as soon as it began. See \`scontrol show job ${id}\`.`, {
+            exitCode: 1,
+          });
+      },
+      exec: (argv) =>
+        exec(["srun", `--jobid=${id}`, "--overlap", "--nodes=1", "--ntasks=1", "--chdir=/", "--quiet", ...argv]),
+      async destroy() {
+        if (!id) return;
+        await ask(["scancel", id]);
+        await watch(id, (job) => !job, AbortSignal.timeout(10_000)).catch(() => undefined);
+      },
+    };
+  };
+
+  return {
+    name: "slurm",
+    isIsolated: false,
+    slots: config.slots ?? USUAL_SLOTS,
+    folderOf: (label) => ownFolder(config, label),
+    machine,
+    list: async () =>
+      (await queue()).filter(({ state }) => state !== "COMPLETING").map(({ label, id }) => machine(label, id)),
+    close: async () => login?.close(),
+  };
+}
+
+function parseQueue(table: string): Job[] {
+  return table.split("\n").flatMap((row) => {
+    const [id = "", state = "", reason = "", comment = ""] = row.split("|");
+    const label = labelFromText(comment);
+    return label ? [{ id, state, reason, label }] : [];
+  });
+}

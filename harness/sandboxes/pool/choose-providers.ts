@@ -1,0 +1,66 @@
+import { join } from "node:path";
+import { loadPlugin } from "../../project/config/plugins.ts";
+import { concurrencyOf, type RemoteConfig } from "../../project/config/sandbox-schema.ts";
+import type { ConfigFile } from "../../project/config/schema.ts";
+import type { Notices } from "../../system/logger.ts";
+import type { Backend } from "../backend.ts";
+import { createLocalSandbox } from "../kinds/local.ts";
+import type { Provider } from "../provider.ts";
+import type { Sandbox, SandboxPlugin } from "../sandbox.ts";
+
+/** One provider for each SSH host, and one for any other kind. Each must be closed. */
+export async function providersOf(
+  config: Pick<ConfigFile, "sandbox" | "concurrency">,
+  checkout: string,
+  notices: Notices,
+): Promise<Provider[]> {
+  const { sandbox } = config;
+  const slots = concurrencyOf(config);
+  if (sandbox.name === "local") return [nearby("local", slots, () => createLocalSandbox(sandbox, slots, checkout))];
+  if (sandbox.name === "module") {
+    const create = await loadPlugin<SandboxPlugin>(sandbox.module, "sandbox");
+    const local = (): Promise<Sandbox> => createLocalSandbox({}, slots, checkout);
+    return [nearby("module", slots, () => create(sandbox.options, { slots, local }))];
+  }
+  const { remoteProvider } = await import("../remote/remote-provider.ts");
+  return (await backendsOf(sandbox, notices)).map((backend) => remoteProvider(backend, sandbox, slots, checkout));
+}
+
+async function backendsOf(config: RemoteConfig, notices: Notices): Promise<Backend[]> {
+  switch (config.name) {
+    case "container":
+      return [await (await import("../kinds/container.ts")).containerBackend(config, notices)];
+    case "ssh": {
+      const { sshBackend } = await import("../kinds/ssh.ts");
+      return config.hosts.map((host) => sshBackend(config, host));
+    }
+    case "slurm":
+      return [(await import("../kinds/slurm.ts")).slurmBackend(config, notices)];
+    case "modal":
+      return [await (await import("../kinds/modal.ts")).modalBackend(config)];
+    case "openshell":
+      return [await (await import("../kinds/openshell.ts")).openShellBackend(config)];
+  }
+}
+
+/** For a sandbox whose worker is this process's child, and ends with it. */
+function nearby(name: string, slots: number, create: () => Promise<Sandbox>): Provider {
+  return {
+    name,
+    slots,
+    capacity: slots,
+    async open() {
+      const sandbox = await create();
+      const { folder, mapmend, confinement } = sandbox;
+      return {
+        name: sandbox.name,
+        slots: sandbox.slots,
+        furnish: async ({ scratch }) => ({ folder, confinement, repository: await sandbox.share(scratch.path) }),
+        connect: async () => sandbox.exec([mapmend.node, join(mapmend.dist, "worker/main.js"), folder]),
+        destroy: () => sandbox.destroy(),
+      };
+    },
+    find: async () => [],
+    close: async () => undefined,
+  };
+}

@@ -1,0 +1,147 @@
+import { setTimeout as sleep } from "node:timers/promises";
+import { messageOf } from "../../system/errors.ts";
+import { type Child, describeExit, type Exit } from "../../system/process/child.ts";
+import { type Caller, connect, DisconnectedError } from "../../system/process/rpc.ts";
+import { firstLine, lastLines } from "../../system/text/wording.ts";
+import { type Greeting, workerProtocol } from "../../worker/protocol.ts";
+import type { OpenSandbox } from "../provider.ts";
+
+export type WorkerCall = Caller<typeof workerProtocol>;
+
+/** A worker has ended or, with `mayBeAlive`, has been out of reach for too long. */
+export class SandboxLost extends Error {
+  readonly mayBeAlive: boolean;
+
+  constructor(message: string, mayBeAlive: boolean) {
+    super(message);
+    this.mayBeAlive = mayBeAlive;
+  }
+}
+
+export type LinkWatcher = {
+  signal: AbortSignal;
+  /** Whether no other sandbox can be reached. The fault is then likely to be on this side, and to pass. */
+  isAlone(): boolean;
+  onChange(link: Link): void;
+};
+
+type Connection = { child: Child; call: WorkerCall; ended: Promise<string> };
+
+const FIRST_DIAL = 120_000;
+const SHORTEST_DIAL = 15_000;
+const LONGEST_WAIT = 10_000;
+const MORE_PATIENCE_ALONE = 10;
+const BEATS = 6;
+
+/** The line to one worker. When it breaks it is made again, and each call that was under way is repeated. */
+export class Link {
+  /** It is down from when it breaks until it is up again, or lost. */
+  isUp = false;
+  loss: SandboxLost | undefined;
+  readonly #sandbox: OpenSandbox;
+  readonly #watcher: LinkWatcher;
+  #connection: Promise<Connection> | undefined;
+  #child: Child | undefined;
+  #exit: Exit | undefined;
+  #isClosed = false;
+
+  constructor(sandbox: OpenSandbox, watcher: LinkWatcher) {
+    this.#sandbox = sandbox;
+    this.#watcher = watcher;
+  }
+
+  async open(): Promise<Greeting> {
+    this.#connection = this.#dial(FIRST_DIAL).catch(async (error: unknown) => {
+      throw this.#lose(messageOf(error), (await this.#sandbox.detached?.hasEnded(this.#exit)) === false);
+    });
+    return this.call("greet", null);
+  }
+
+  readonly call: WorkerCall = async (method, request, options) => {
+    for (;;) {
+      const connection = await this.#connection;
+      if (!connection) throw new Error("The link was never opened.");
+      try {
+        return await connection.call(method, request, options);
+      } catch (error) {
+        if (!(error instanceof DisconnectedError)) throw error;
+      }
+    }
+  };
+
+  /** Hangs up. A detached worker goes on. */
+  close(): void {
+    this.#isClosed = true;
+    this.#child?.kill();
+  }
+
+  async #dial(timeout: number): Promise<Connection> {
+    this.#exit = undefined;
+    const child = await this.#sandbox.connect();
+    this.#child = child;
+    let stderr = "";
+    child.stderr.setEncoding("utf8").on("data", (text: string) => {
+      stderr = lastLines(stderr + text, 20).slice(-4000);
+    });
+    const ended = child.exited.then((exit) => {
+      this.#exit = exit;
+      const subject = this.#sandbox.detached ? "The connection to" : "The worker in";
+      return `${subject} the sandbox ${this.#sandbox.name} ${describeExit(exit)}.\n${stderr}`.trim();
+    });
+    const connection = { child, ended, call: connect(workerProtocol, child.stdout, child.stdin, ended) };
+    const timer = setTimeout(child.kill, this.#isClosed ? 0 : timeout);
+    await connection.call("greet", null).finally(() => clearTimeout(timer));
+
+    this.isUp = true;
+    this.#listenForSilence(connection);
+    void ended.then((reason) => {
+      this.isUp = false;
+      this.#connection = this.#redial(reason);
+      this.#connection.catch(() => undefined);
+    });
+    return connection;
+  }
+
+  // A connection whose other end has vanished does not close. Beats are counted, not timed: this process may have slept.
+  #listenForSilence({ child, call, ended }: Connection): void {
+    if (!this.#sandbox.detached) return;
+    let unanswered = 0;
+    child.stdout.on("data", () => {
+      unanswered = 0;
+    });
+    const interval = Math.min(Math.max(this.#sandbox.detached.patience, SHORTEST_DIAL) / BEATS, 60_000);
+    const beat = setInterval(() => {
+      if (++unanswered > BEATS) child.kill();
+      else call("greet", null).catch(() => undefined);
+    }, interval);
+    void ended.then(() => clearInterval(beat));
+  }
+
+  async #redial(reason: string): Promise<Connection> {
+    const { name, detached } = this.#sandbox;
+    const { signal, isAlone, onChange } = this.#watcher;
+    if (!detached || this.#isClosed) throw this.#lose(reason, false);
+    onChange(this);
+    let waited = 0;
+    for (let wait = 250; ; wait = Math.min(2 * wait, LONGEST_WAIT)) {
+      const since = performance.now();
+      const dialled = await this.#dial(Math.max(detached.patience, SHORTEST_DIAL)).catch(messageOf);
+      if (typeof dialled !== "string") {
+        onChange(this);
+        return dialled;
+      }
+      if (this.#isClosed || (await detached.hasEnded(this.#exit)))
+        throw this.#lose(`The sandbox ${name} has ended.`, false);
+      if (waited >= detached.patience || signal.aborted)
+        throw this.#lose(`The sandbox ${name} is out of reach. ${firstLine(dialled)}`, true);
+      await sleep(wait, undefined, { signal }).catch(() => undefined);
+      waited += (performance.now() - since) / (isAlone() ? MORE_PATIENCE_ALONE : 1);
+    }
+  }
+
+  #lose(reason: string, mayBeAlive: boolean): SandboxLost {
+    this.loss = new SandboxLost(reason, mayBeAlive);
+    if (!this.#isClosed) this.#watcher.onChange(this);
+    return this.loss;
+  }
+}

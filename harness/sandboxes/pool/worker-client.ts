@@ -1,0 +1,117 @@
+import type { z } from "zod";
+import type { Job } from "../../runs/context/invocation.ts";
+import { packCommits } from "../../system/git/transfer.ts";
+import type { AgentRequest, Attempt, NumberedEvent, Prepared, workerProtocol } from "../../worker/protocol.ts";
+import type { Cargo, OpenSandbox } from "../provider.ts";
+import { Link, type LinkWatcher } from "./connection.ts";
+import type { Luggage } from "./worker-setup.ts";
+
+type Protocol = typeof workerProtocol;
+
+/** One sandbox, with a worker in it that has the repository set up and built. */
+export class Station {
+  readonly sandbox: OpenSandbox;
+  readonly link: Link;
+  prepared: Prepared = { probes: {}, slots: 0, provers: 0, base: "" };
+  /** When the sandbox ends by itself. */
+  endsAt = Infinity;
+  /** Its load: seats taken, and other calls under way. */
+  agents = 0;
+  calls = 0;
+  lastBusy = Date.now();
+  /** The agents that an earlier process left here, until each is taken up. Each has a seat. */
+  readonly held = new Set<string>();
+  readonly #job: Job;
+  /** The commits that the worker is known to have. */
+  readonly #known: Set<string>;
+  /** Those that came from here. What is sent next builds on the latest. */
+  readonly #sent: string[] = [];
+  /** Each agent that is being handed over. It cannot be steered until it has arrived. */
+  readonly #arriving = new Map<string, Promise<unknown>>();
+
+  constructor(sandbox: OpenSandbox, job: Job, watcher: LinkWatcher) {
+    this.sandbox = sandbox;
+    this.link = new Link(sandbox, watcher);
+    this.#job = job;
+    this.#known = new Set([job.base]);
+  }
+
+  async prepare(luggage: Luggage, cargo: Cargo, signal: AbortSignal): Promise<void> {
+    const placement = await this.sandbox.furnish(cargo);
+    await this.#greet();
+    this.prepared = await this.link.call(
+      "prepare",
+      { ...luggage, ...placement, slots: this.sandbox.slots },
+      { signal },
+    );
+  }
+
+  /** Takes over a worker that is running already, with those of its agents that are `wanted`. Returns whether it is of use. */
+  async adopt(wanted: Set<string>): Promise<boolean> {
+    const { prepared, held } = await this.#greet();
+    if (prepared?.base !== this.#job.base) return false;
+    this.prepared = prepared;
+    for (const id of held) {
+      if (wanted.has(id)) this.held.add(id);
+      else await this.link.call("forget", { id });
+    }
+    this.agents = this.held.size;
+    return true;
+  }
+
+  has(commit: string): boolean {
+    return this.#known.has(commit);
+  }
+
+  /** Makes a call that needs these commits. */
+  async callWith<M extends keyof Protocol>(
+    commits: string[],
+    method: M,
+    request: z.infer<Protocol[M]["request"]>,
+    options: { signal: AbortSignal; onEvent?(event: z.infer<Protocol[M]["event"]>): void },
+  ): Promise<z.infer<Protocol[M]["reply"]>> {
+    await this.#send(commits);
+    return this.link.call(method, request, options);
+  }
+
+  /** Starts an agent or, where the worker holds one of that id, follows it. Only events after the `seen` first are told. */
+  async runAgent(request: AgentRequest, seen: number, tell: (event: NumberedEvent) => void): Promise<Attempt> {
+    let told = seen;
+    const onEvent = (event: NumberedEvent): void => {
+      if (event.number <= told) return;
+      told = event.number;
+      tell(event);
+    };
+    const arrival = this.#send([request.start, request.from ?? request.start]).then(() => ({
+      reply: this.link.call("agent", request, { onEvent }),
+    }));
+    this.#arriving.set(
+      request.id,
+      arrival.catch(() => undefined),
+    );
+    const attempt = await arrival.then(({ reply }) => reply).finally(() => this.#arriving.delete(request.id));
+    this.#known.add(attempt.tip);
+    return attempt;
+  }
+
+  /** Passes a message to an agent or, with none, stops it. Returns whether it was still at work. */
+  async steer(id: string, message?: string): Promise<boolean> {
+    await this.#arriving.get(id);
+    return this.link.call("steer", { id, message });
+  }
+
+  async #greet(): ReturnType<Link["open"]> {
+    const greeting = await this.link.open();
+    this.endsAt = Date.now() + (greeting.timeLeft ?? Infinity);
+    return greeting;
+  }
+
+  async #send(commits: string[]): Promise<void> {
+    const { scratch, base } = this.#job;
+    const lacking = commits.filter((commit) => !this.#known.has(commit));
+    if (lacking.length === 0) return;
+    await this.link.call("receive", { pack: await packCommits(scratch, lacking, base, this.#sent.slice(-8)) });
+    for (const commit of lacking) this.#known.add(commit);
+    this.#sent.push(...lacking);
+  }
+}

@@ -1,0 +1,41 @@
+import { mkdtemp } from "node:fs/promises";
+import { join } from "node:path";
+import { z } from "zod";
+import { answerOf, LONG_TIMEOUT, startClient } from "../client.ts";
+
+export const platformSchema = z.object({ os: z.string(), cpu: z.string(), libc: z.enum(["glibc", "musl"]) });
+
+export type Platform = z.infer<typeof platformSchema>;
+
+export const THIS_PLATFORM: Platform = {
+  os: process.platform,
+  cpu: process.arch,
+  libc: "glibcVersionRuntime" in (process.report.getReport() as { header: object }).header ? "glibc" : "musl",
+};
+
+/** Which of a package's optional dependencies holds its native code for a platform. They are named after it. */
+export function binaryFor({ os, cpu, libc }: Platform, names: string[]): string | undefined {
+  const endings = [`${os}-${cpu}-${libc === "glibc" ? "gnu" : "musl"}`, `${os}-${cpu}`];
+  return endings.map((ending) => names.find((name) => name.endsWith(ending))).find(Boolean);
+}
+
+/** Downloads a package into a new folder under `parent`, and returns where its files are. */
+export async function fetchPackage(name: string, version: string, parent: string): Promise<string> {
+  const prefix = await mkdtemp(join(parent, "package-"));
+  // `--force`, because npm would refuse a package that is meant for another platform.
+  const flags = [
+    "--force",
+    "--ignore-scripts",
+    "--no-save",
+    "--no-audit",
+    "--no-fund",
+    "--global=false",
+    "--prefix",
+    prefix,
+  ];
+  await answerOf(`\`npm install ${name}\``, startClient(["npm", "install", ...flags, `${name}@${version}`]), {
+    timeout: LONG_TIMEOUT,
+    advice: "The sandbox is another platform than this machine, so mapmend fetches its test kit's binaries for it.",
+  });
+  return join(prefix, "node_modules", name);
+}

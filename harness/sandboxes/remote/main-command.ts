@@ -1,0 +1,35 @@
+import { tagOf } from "../../system/process/owned-folder.ts";
+import { shellQuote } from "../../system/text/quoting.ts";
+import { type Label, pairsOf } from "../label.ts";
+
+/** In seconds. A sandbox that no worker is brought to ends after this. */
+const LONGEST_WAIT = 3600;
+
+export type Keeping = { folder: string; label: Label; seconds: number; init?: string };
+
+/**
+ * A remote sandbox's main process. It waits for the porter to write `start`, runs the worker, and sweeps up after it.
+ * The worker cannot be the child of a connection: Slurm, for one, ends all that a step has started when the step ends.
+ */
+export function keeperCommand({ folder, label, seconds, init }: Keeping): string[] {
+  const steps = [
+    enterScript(folder),
+    `trap ${shellQuote(removalScript(folder))} EXIT`,
+    `echo ${pairsOf(label).join(",")} > label`,
+    ...(init ? [`eval ${shellQuote(init)}`, enterScript(folder)] : []),
+    `until [ -e start ]; do [ -e label ] && ((SECONDS < ${Math.min(seconds, LONGEST_WAIT)})) || exit; sleep 0.1; done`,
+    `bash start $((${seconds} - SECONDS)) 2> worker.log`,
+  ];
+  return ["env", `${tagOf(folder)}=1`, "bash", "-c", steps.join("; ")];
+}
+
+/** Makes the sandbox's folder, for its owner alone, and goes there. */
+export function enterScript(folder: string): string {
+  return `mkdir -p -m 700 ${shellQuote(folder)} && cd ${shellQuote(folder)} || exit`;
+}
+
+/** Ends a sandbox's processes, and removes its folder. */
+export function removalScript(folder: string): string {
+  const [place, stop] = [folder, `${folder}/stop`].map(shellQuote);
+  return `cd /; [ -e ${stop} ] && exec bash ${stop}; rm -rf ${place}`;
+}

@@ -1,0 +1,75 @@
+import { parseDuration } from "../../project/config/duration.ts";
+import type { RemoteConfig } from "../../project/config/sandbox-schema.ts";
+import { readPackageSettings } from "../../system/process/package-settings.ts";
+import type { Backend, Machine } from "../backend.ts";
+import { newLabel, projectKey } from "../label.ts";
+import type { OpenSandbox, Provider } from "../provider.ts";
+import { callPorter, install, NO_WORKER } from "./install.ts";
+import { keeperCommand } from "./main-command.ts";
+
+/** Makes sandboxes of a back end's machines: labelled, with a lifetime, and with a worker that outlives its connection. */
+export function remoteProvider(
+  backend: Backend,
+  config: RemoteConfig,
+  concurrency: number,
+  checkout: string,
+): Provider {
+  const project = projectKey(checkout, backend.name);
+  const capacity = Math.min(backend.capacity ?? concurrency, concurrency);
+  const list = async (): Promise<Machine[]> =>
+    (await backend.list(project)).filter(({ label }) => label.project === project);
+
+  const asSandbox = (machine: Machine, slots: number, signal = new AbortController().signal): OpenSandbox => {
+    const { id } = machine.label;
+    const name = backend.capacity ? backend.name : `${backend.name} ${id}`;
+    const post = { name, machine, folder: backend.folderOf(machine.label), init: config.init };
+    /** Set until the worker has been started. */
+    let kit: string[] = [];
+    return {
+      name,
+      slots,
+      async furnish({ exported }) {
+        const installed = await install(post, exported, signal);
+        kit = [installed.kit];
+        const { confine: wanted, readable, writable } = config;
+        return {
+          folder: installed.folder,
+          repository: installed.repository,
+          confinement: { wanted, readable, writable, private: [], isIsolated: backend.isIsolated },
+          remote: { checkout, packageSettings: config.packageSettings ? await readPackageSettings() : undefined },
+        };
+      },
+      connect: () => callPorter(post, "relay", ...kit.splice(0)),
+      afterSetup: slots < capacity ? machine.snapshot : undefined,
+      detached: {
+        patience: parseDuration(config.patience),
+        hasEnded: async (exit) =>
+          exit?.code === NO_WORKER ||
+          list().then(
+            (all) => !all.some(({ label, hasEnded }) => label.id === id && !hasEnded),
+            () => false,
+          ),
+      },
+      destroy: () => machine.destroy(),
+    };
+  };
+
+  return {
+    name: backend.name,
+    slots: Math.min(backend.slots ?? capacity, capacity),
+    capacity,
+    async open(slots, startedAt, signal) {
+      const label = newLabel(project, startedAt);
+      const machine = backend.machine(label);
+      const seconds = Math.ceil(parseDuration(config.lifetime) / 1000);
+      const main = keeperCommand({ folder: backend.folderOf(label), label, seconds, init: config.init });
+      await machine.start(main, { slots, seconds }, signal).catch(async (error: unknown) => {
+        await machine.destroy().catch(() => undefined);
+        throw error;
+      });
+      return asSandbox(machine, slots, signal);
+    },
+    find: async () => (await list()).map((machine) => ({ ...asSandbox(machine, 0), label: machine.label })),
+    close: async () => backend.close?.(),
+  };
+}

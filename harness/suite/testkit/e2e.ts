@@ -1,0 +1,52 @@
+import { dedent } from "../../system/text/indent.ts";
+import { cutMiddle } from "../../system/text/wording.ts";
+import type { Alteration } from "./alteration.ts";
+import type { TestNotes } from "./notes.ts";
+import { type KitSettings, Session } from "./session.ts";
+
+const STEP_OUTPUT_LIMIT = 20_000;
+const STEPS_OUTPUT_LIMIT = 100_000;
+
+/** The `e2e` that each test is given. */
+export class E2e extends Session {
+  readonly #skip: (note: string) => never;
+  readonly #marks: Pick<TestNotes, "citations" | "needs" | "knownFailure"> = { citations: [] };
+
+  /** @internal */
+  constructor(top: string, settings: KitSettings, skip: (note: string) => never, alteration?: Alteration) {
+    super(top, settings, alteration);
+    this.#skip = skip;
+  }
+
+  /** Quotes the block that this test is about. `mapmend check` compares it with the tutorial. */
+  cite(block: string): void {
+    this.#marks.citations.push(dedent(block));
+  }
+
+  /** Ends the test as `todo`: it cannot run until somebody arranges this input. */
+  needs(...inputs: [string, ...string[]]): void {
+    this.#marks.needs = inputs;
+    this.log.add("comment", `needs ${inputs.join(", ")}`);
+    this.#skip(`needs ${inputs.join(", ")}`);
+  }
+
+  /** Marks the test as failing for a known reason. `test` and `check` accept it; `map` gives it an agent to fix. */
+  knownFailure(reason: string): void {
+    if (!reason?.trim()) throw new Error("e2e.knownFailure needs a reason.");
+    this.#marks.knownFailure = reason;
+    this.log.add("comment", `known failure: ${reason}`);
+  }
+
+  /** @internal */
+  notes(title: string, assertions: number): TestNotes {
+    const steps = this.steps().map(({ result: { command, exitCode, stdout, stderr }, ranProgram }, _, all) => ({
+      command,
+      ranProgram,
+      exitCode,
+      stdout: cutMiddle(stdout, Math.min(STEP_OUTPUT_LIMIT, STEPS_OUTPUT_LIMIT / all.length)),
+      stderr: cutMiddle(stderr, Math.min(STEP_OUTPUT_LIMIT, STEPS_OUTPUT_LIMIT / all.length)),
+    }));
+    const transcript = this.log.transcript({ colour: true });
+    return { ...this.#marks, assertions, steps, transcript, recording: this.log.recording(title) };
+  }
+}

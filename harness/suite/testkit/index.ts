@@ -1,0 +1,37 @@
+import { test as base, expect, inject, type TestAPI } from "vitest";
+import { skipOptimiser } from "../../system/process/disable-jit.ts";
+import type { Alteration } from "./alteration.ts";
+import { parseCaseId } from "./case-id.ts";
+import { E2e } from "./e2e.ts";
+import { matchers } from "./matchers.ts";
+import type { KitSettings } from "./session.ts";
+
+export { describe, expect } from "vitest";
+export type { E2e } from "./e2e.ts";
+export type { Key } from "./keys.ts";
+export type { E2eMatchers } from "./matchers.ts";
+export type { MatchOptions } from "./output-match.ts";
+export type { Result } from "./result.ts";
+export type { RunOptions } from "./session.ts";
+export type { Terminal, TerminalOptions, WaitOptions } from "./terminal.ts";
+
+skipOptimiser();
+expect.extend(matchers);
+
+type Provided = { settings: KitSettings; alterations: (Alteration | undefined)[] };
+
+export const test: TestAPI<{ e2e: E2e }> = base.extend<{ e2e: E2e }>({
+  e2e: async ({ task, skip }, use) => {
+    const provided = inject("mapmend" as never) as Provided | undefined;
+    if (!provided) throw new Error("Run this test with `mapmend test`, which puts the programs on its PATH.");
+    const alteration = provided.alterations[parseCaseId(task.file.filepath).index];
+    const isAltered = alteration?.test === undefined || alteration.test === task.fullTestName;
+    // Files share one `expect`, and another may have replaced a matcher.
+    expect.extend(matchers);
+    const e2e = new E2e(E2e.makeFolders(), provided.settings, skip, isAltered ? alteration : undefined);
+    await use(e2e);
+    await e2e.close();
+    const assertions = expect.getState().assertionCalls + task.context.expect.getState().assertionCalls;
+    Object.assign(task.meta, { mapmend: e2e.notes(task.name, assertions) });
+  },
+});

@@ -1,0 +1,66 @@
+import { cutMiddle } from "../../system/text/wording.ts";
+import { outputDifference } from "./output-difference.ts";
+import { type MatchOptions, matchesOutput } from "./output-match.ts";
+import { Result } from "./result.ts";
+
+export interface E2eMatchers<R> {
+  /** The command exited with 0. */
+  toSucceed(): R;
+  /** The command ran and exited with another code. Not being found, and timing out, do not count. */
+  toFail(): R;
+  toExitWith(code: number): R;
+  /** The output of a result, or a string, is this. `...` stands for any text, or alone on a line for any lines. */
+  toMatchOutput(expected: string, options?: MatchOptions): R;
+}
+
+declare module "vitest" {
+  // biome-ignore lint/suspicious/noExplicitAny: this must repeat vitest's own declaration
+  interface Matchers<T = any> extends E2eMatchers<T> {}
+}
+
+type Verdict = { pass: boolean; message: () => string };
+
+const NOT_FOUND = 127;
+
+export const matchers = {
+  toSucceed: (received: unknown): Verdict => judgeExit(received, "succeed", (code) => code === 0),
+  toFail: (received: unknown): Verdict => judgeExit(received, "fail", (code) => code !== 0 && code !== NOT_FOUND),
+  toExitWith: (received: unknown, expected: number): Verdict =>
+    judgeExit(received, `exit with ${expected}`, (code) => code === expected),
+
+  toMatchOutput(received: unknown, expected: string, options?: MatchOptions): Verdict {
+    const result = typeof received === "string" ? undefined : asResult(received);
+    const printed = result ?? { stdout: String(received), stderr: "" };
+    const subject = result ? `The output of \`${result.command}\`` : "The text";
+    const pass = matchesOutput(expected, printed, options);
+    const message = (): string =>
+      pass
+        ? `${subject} matches, but should not.${transcriptOf(result)}`
+        : `${subject} is not as expected.\n\n${outputDifference(expected, printed, options)}${transcriptOf(result)}`;
+    return { pass, message };
+  },
+};
+
+function judgeExit(received: unknown, goal: string, accepts: (code: number) => boolean): Verdict {
+  const result = asResult(received);
+  const pass = result.exitCode !== null && accepts(result.exitCode);
+  const message = (): string =>
+    `Expected \`${result.command}\` ${pass ? "not " : ""}to ${goal}, but ${endingOf(result)}.${transcriptOf(result)}`;
+  return { pass, message };
+}
+
+function endingOf({ exitCode, failedUpstream }: Result): string {
+  if (exitCode === null) return "it timed out";
+  if (exitCode === NOT_FOUND) return "a command was not found (exit 127)";
+  return `${failedUpstream ? "a command in the pipeline" : "it"} exited with ${exitCode}`;
+}
+
+function asResult(received: unknown): Result {
+  if (received instanceof Result) return received;
+  const hint = typeof (received as PromiseLike<unknown> | undefined)?.then === "function" ? " Add `await`." : "";
+  throw new TypeError(`Expected the result of e2e.run(), but got ${String(received)}.${hint}`);
+}
+
+function transcriptOf(result: Result | undefined): string {
+  return result ? `\n\nTranscript:\n${cutMiddle(result.transcript, 6000)}` : "";
+}

@@ -1,0 +1,207 @@
+import { existsSync, mkdirSync, mkdtempSync, realpathSync, writeFileSync } from "node:fs";
+import { cp, mkdir, readFile, writeFile } from "node:fs/promises";
+import { tmpdir } from "node:os";
+import { dirname, join, resolve } from "node:path";
+import { setTimeout as sleep } from "node:timers/promises";
+import { removeSmallFolder } from "../../system/process/remove-folder.ts";
+import { dedent } from "../../system/text/indent.ts";
+import { shellQuote } from "../../system/text/quoting.ts";
+import type { Alteration } from "./alteration.ts";
+import { takeTurn } from "./exclusive.ts";
+import { Log } from "./log.ts";
+import { PROBE_VARIABLE, Probe } from "./probe.ts";
+import { Result } from "./result.ts";
+import { Shell } from "./shell.ts";
+import { Terminal, type TerminalOptions } from "./terminal.ts";
+
+/** What the runner tells the kit. `env` is all that a test's commands get, with the programs on its PATH. */
+export type KitSettings = { root: string; env: Record<string, string> };
+
+export type RunOptions = {
+  /** Shown above the command in the transcript. */
+  comment?: string;
+  /** Without it, a command that reads stdin finds it empty. */
+  stdin?: string;
+  /** Variables for this command only. */
+  env?: Record<string, string>;
+  /** In milliseconds. The default is one minute. */
+  timeout?: number;
+  /** Repeats a failing command for up to this many milliseconds: for the first call to a server that is starting. */
+  retryFor?: number;
+};
+
+const DEFAULT_TIMEOUT = 60_000;
+
+const GIT_CONFIG = "[user]\n\tname = mapmend\n\temail = mapmend@localhost\n[init]\n\tdefaultBranch = main\n";
+
+/** A temporary folder and HOME, and a shell in them. */
+export class Session {
+  /** The folder in which the shell starts. */
+  readonly dir: string;
+  readonly home: string;
+  /** @internal */
+  readonly log = new Log();
+  readonly #steps: { result?: Result; callsBefore: number }[] = [];
+  readonly #probe: Probe;
+  readonly #alteration: Alteration | undefined;
+  readonly #top: string;
+  readonly #root: string;
+  readonly #shell: Shell;
+  readonly #cleanUps: (() => void)[] = [];
+  #finalCalls = 0;
+  #queue: Promise<unknown> = Promise.resolve();
+
+  /** @internal */
+  static makeFolders(): string {
+    const top = realpathSync.native(mkdtempSync(join(tmpdir(), "mapmend-test-")));
+    for (const name of ["work", "home", "tmp"]) mkdirSync(join(top, name));
+    writeFileSync(join(top, "home/.gitconfig"), GIT_CONFIG);
+    return top;
+  }
+
+  /** @internal */
+  constructor(top: string, { root, env }: KitSettings, alteration?: Alteration) {
+    this.#top = top;
+    this.#root = root;
+    this.dir = join(top, "work");
+    this.home = join(top, "home");
+    this.#probe = new Probe(top);
+    this.#alteration = alteration;
+    this.#shell = new Shell(
+      this.dir,
+      { ...env, HOME: this.home, TMPDIR: join(top, "tmp"), [PROBE_VARIABLE]: top },
+      top,
+    );
+  }
+
+  /** Runs a command in the test's shell. Failing is no error: assert on the result. */
+  run(text: string, options: RunOptions = {}): Promise<Result> {
+    return this.#inTurn(async () => {
+      const { step, command = text.startsWith("\n") ? dedent(text) : text, output, exitCode } = this.#beginStep();
+      const deadline = Date.now() + (options.retryFor ?? 0);
+      for (;;) {
+        const forget = this.log.checkpoint();
+        step.result = await this.#runOnce(command, options);
+        if (step.result.exitCode === 0 || Date.now() >= deadline) break;
+        forget();
+        await sleep(100);
+      }
+      if (output !== undefined) step.result.pretend(output, exitCode);
+      return step.result;
+    });
+  }
+
+  /** Starts an interactive program, in the shell's folder and with its variables and functions. */
+  terminal(command: string, options: TerminalOptions = {}): Promise<Terminal> {
+    return this.#inTurn(async () => {
+      const stateFile = join(this.#top, `state-${this.#cleanUps.length}`);
+      const overrides = Object.entries({ TERM: "xterm-256color", ...options.env });
+      const exports = overrides.map(([name, value]) => shellQuote(`export ${name}=${shellQuote(value)}`)).join(" ");
+      const save = `{ declare -p; declare -f; printf '%s\\n' ${exports}; } | grep -vE '^declare -\\S+ (BASH|SHELLOPTS|_=)'`;
+      await this.#shell.run(
+        { command: `${save} >${shellQuote(stateFile)}`, timeout: DEFAULT_TIMEOUT },
+        () => undefined,
+      );
+
+      if (options.comment) this.log.add("comment", options.comment);
+      this.log.add("command", command);
+      const start = { ...options, command, stateFile, folder: this.#shell.folder, env: this.#shell.environment() };
+      const { step } = this.#beginStep();
+      const terminal = new Terminal(start, this.log);
+      step.result = terminal.result;
+      this.#shell.adoptGroup(terminal.pid);
+      this.#cleanUps.push(() => terminal.close());
+      return terminal;
+    });
+  }
+
+  /** Writes a file. Text that starts with a line break is unindented, so that it can line up with the test. */
+  async write(path: string, content: string | Uint8Array): Promise<void> {
+    const isIndented = typeof content === "string" && content.startsWith("\n");
+    await writeFile(await this.#makeRoomFor(path), isIndented ? `${dedent(content)}\n` : content);
+    this.log.add("comment", `wrote ${path}`);
+  }
+
+  read(path: string): Promise<string> {
+    return readFile(this.path(path), "utf8");
+  }
+
+  exists(path: string): boolean {
+    return existsSync(this.path(path));
+  }
+
+  /** Copies a file or folder from the repository, by its path from the root. */
+  async copy(from: string, to: string = from): Promise<void> {
+    await cp(join(this.#root, from), await this.#makeRoomFor(to), { recursive: true, dereference: true });
+    this.log.add("comment", `copied ${from} from the repository`);
+  }
+
+  /** Links to a file in the repository: for docs that call the program by its path. */
+  async link(from: string, to: string = from): Promise<void> {
+    this.#probe.link(await this.#makeRoomFor(to), to, resolve(this.#root, from));
+  }
+
+  /** The absolute form of a path, as the shell would read it now. */
+  path(path: string): string {
+    return resolve(this.#shell.folder, path.replace(/^~(?=\/|$)/, this.home));
+  }
+
+  /** Waits until no other test that called this is running: for tests that use a fixed port. */
+  async exclusive(): Promise<void> {
+    this.#cleanUps.push(await takeTurn());
+  }
+
+  /** @internal */
+  async close(): Promise<void> {
+    this.#shell.close();
+    for (const cleanUp of this.#cleanUps) cleanUp();
+    this.#finalCalls = this.#probe.calls();
+    await removeSmallFolder(this.#top);
+  }
+
+  /** @internal Once closed. */
+  steps(): { result: Result; ranProgram: boolean }[] {
+    return this.#steps.flatMap(({ result, callsBefore }, index) => {
+      const calls = (this.#steps[index + 1]?.callsBefore ?? this.#finalCalls) - callsBefore;
+      return result ? [{ result, ranProgram: calls > 0 || this.#probe.usesLink(result.command) }] : [];
+    });
+  }
+
+  #beginStep(): Omit<Alteration, "step"> & { step: { result?: Result } } {
+    const { step: altered = this.#steps.length, ...changes } = this.#alteration ?? {};
+    const applied = altered === this.#steps.length ? changes : {};
+    const step = { result: undefined, callsBefore: this.#probe.calls() };
+    this.#steps.push(step);
+    this.#probe.standIn(applied.programs);
+    return { ...applied, step };
+  }
+
+  async #runOnce(command: string, { comment, stdin, env, timeout = DEFAULT_TIMEOUT }: RunOptions): Promise<Result> {
+    const badName = Object.keys(env ?? {}).find((name) => !/^[A-Za-z_]\w*$/.test(name));
+    if (badName !== undefined) throw new Error(`"${badName}" in env is not the name of a variable.`);
+    if (comment) this.log.add("comment", comment);
+    if (stdin !== undefined) this.log.add("comment", `stdin: ${JSON.stringify(stdin.slice(0, 200))}`);
+    this.log.add("command", command);
+
+    const result = new Result(command, this.log);
+    const ending = await this.#shell.run({ command, stdin, env, timeout }, (stream, text) => {
+      result.append(stream, text);
+      this.log.add(stream, text);
+    });
+    this.log.add("exit", ending.timedOut ? `timed out after ${timeout} ms` : String(ending.exitCode));
+    return Object.assign(result, ending);
+  }
+
+  // There is one shell, so calls that overlap wait for each other.
+  #inTurn<T>(work: () => Promise<T>): Promise<T> {
+    const done = this.#queue.then(work);
+    this.#queue = done.catch(() => undefined);
+    return done;
+  }
+
+  async #makeRoomFor(path: string): Promise<string> {
+    const file = this.path(path);
+    await mkdir(dirname(file), { recursive: true });
+    return file;
+  }
+}

@@ -1,0 +1,135 @@
+import { randomBytes } from "node:crypto";
+import { createRequire } from "node:module";
+import { setTimeout as sleep } from "node:timers/promises";
+import type { IPty } from "@lydell/node-pty";
+import type { Terminal as Emulator } from "@xterm/headless";
+import { shellQuote } from "../../system/text/quoting.ts";
+import { type Key, keySequence } from "./keys.ts";
+import { type Log, SCREEN } from "./log.ts";
+import { MarkedStream } from "./marked-stream.ts";
+import { Result } from "./result.ts";
+
+export type TerminalOptions = { comment?: string; env?: Record<string, string>; cols?: number; rows?: number };
+
+export type WaitOptions = {
+  /** In milliseconds. The default is 30 seconds. */
+  timeout?: number;
+};
+
+type Start = TerminalOptions & { command: string; folder: string; stateFile: string };
+
+const require = createRequire(import.meta.url);
+
+/** An interactive program in a real pseudo-terminal. */
+export class Terminal {
+  readonly #log: Log;
+  readonly #pty: IPty;
+  readonly #emulator: Emulator;
+  readonly #result: Result;
+  #hasEnded = false;
+
+  /** @internal Use `e2e.terminal`. */
+  constructor({ command, folder, stateFile, env, cols = SCREEN.cols, rows = SCREEN.rows }: Start, log: Log) {
+    // Loaded late: most tests open no terminal.
+    const { spawn }: typeof import("@lydell/node-pty") = require("@lydell/node-pty");
+    const xterm: typeof import("@xterm/headless") = require("@xterm/headless");
+    const mark = `\x1b]mapmend${randomBytes(8).toString("hex")};`;
+    // The last output is lost if the terminal closes first. So bash reports the exit code in band, and then stays.
+    const script = `trap : INT QUIT; source ${shellQuote(stateFile)} 2>/dev/null; set -o pipefail
+      (eval ${shellQuote(command)}); printf '%s%s\\a' ${shellQuote(mark)} $?; trap '' INT QUIT; exec sleep 86400`;
+
+    this.#log = log;
+    this.#result = new Result(command, log);
+    this.#emulator = new xterm.Terminal({ cols, rows, scrollback: 100_000, allowProposedApi: true });
+    this.#pty = spawn("bash", ["--noprofile", "--norc", "-c", script], { cwd: folder, env, cols, rows });
+
+    const stream = new MarkedStream(mark, "\x07");
+    stream.onOutput = (text) => this.#show(text);
+    stream.onMark = (code) => this.#emulator.write("", () => this.#end(Number(code)));
+    this.#pty.onData((chunk) => stream.push(chunk));
+    this.#pty.onExit(({ exitCode, signal }) =>
+      this.#emulator.write("", () => this.#end(signal ? 128 + signal : exitCode)),
+    );
+    // Programs ask where the cursor is, and wait for the answer.
+    this.#emulator.onData((reply) => this.#pty.write(reply));
+  }
+
+  /** @internal */
+  get result(): Result {
+    return this.#result;
+  }
+
+  /** @internal */
+  get pid(): number {
+    return this.#pty.pid;
+  }
+
+  type(text: string): void {
+    this.#pty.write(text.replaceAll("\n", "\r"));
+  }
+
+  press(...keys: Key[]): void {
+    for (const key of keys) this.#pty.write(keySequence(key, this.#emulator.modes.applicationCursorKeysMode));
+  }
+
+  /** The text on the screen now. */
+  screen(): string {
+    return this.#textFrom(this.#emulator.buffer.active.baseY);
+  }
+
+  /** Waits until the text is on the screen, or has scrolled off it. */
+  async waitFor(text: string | RegExp, options: WaitOptions = {}): Promise<void> {
+    const isShown = (): boolean => {
+      const shown = this.#textFrom(0);
+      // A prompt's closing space cannot be told from the empty cells after it.
+      return typeof text === "string" ? shown.includes(text.trimEnd()) : shown.search(text) >= 0;
+    };
+    await this.#until(isShown, `${typeof text === "string" ? JSON.stringify(text) : text} to appear`, options);
+  }
+
+  /** Waits for the program to end. The result's `stdout` is all that the terminal showed. */
+  async waitForExit(options: WaitOptions = {}): Promise<Result> {
+    await this.#until(() => this.#hasEnded, "the program to end", options);
+    return this.#result;
+  }
+
+  /** @internal */
+  close(): void {
+    this.#end(null);
+  }
+
+  async #until(isDone: () => boolean, goal: string, { timeout = 30_000 }: WaitOptions): Promise<void> {
+    const deadline = Date.now() + timeout;
+    while (!isDone()) {
+      if (this.#hasEnded || Date.now() > deadline) {
+        const cause = this.#hasEnded ? `the program ended with code ${this.#result.exitCode}` : `${timeout} ms passed`;
+        throw new Error(`Waited for ${goal}, but ${cause}. The screen shows:\n\n${this.screen()}`);
+      }
+      await sleep(15);
+    }
+  }
+
+  #show(text: string): void {
+    if (this.#hasEnded) return;
+    this.#emulator.write(text);
+    this.#log.add("screen", text);
+  }
+
+  #end(exitCode: number | null): void {
+    if (this.#hasEnded) return;
+    this.#hasEnded = true;
+    this.#result.exitCode = exitCode;
+    this.#log.add("final-screen", this.#result.append("stdout", `${this.#textFrom(0)}\n`));
+    this.#log.add("exit", String(exitCode ?? "still running when the test ended"));
+  }
+
+  #textFrom(firstRow: number): string {
+    const buffer = this.#emulator.buffer.active;
+    let text = "";
+    for (let row = firstRow; row < buffer.length; row++) {
+      const wraps = buffer.getLine(row + 1)?.isWrapped;
+      text += `${buffer.getLine(row)?.translateToString(!wraps) ?? ""}${wraps ? "" : "\n"}`;
+    }
+    return text.trimEnd();
+  }
+}

@@ -1,0 +1,66 @@
+import { UserError } from "../errors.ts";
+import { firstLine } from "../text/wording.ts";
+import { MAPMEND_AUTHOR } from "./commits.ts";
+import { GitError, git, gitList, type Repository, tryGit } from "./git.ts";
+
+/** The user's repository. Only refs are ever written to it. */
+export async function findCheckout(folder: string): Promise<Repository> {
+  try {
+    return { path: await git({ path: folder }, ["rev-parse", "--show-toplevel"]) };
+  } catch (cause) {
+    if (!(cause instanceof GitError)) throw cause;
+    if (!cause.stderr.includes("not a git repository"))
+      throw new UserError(`git cannot open ${folder}: ${cause.stderr}`);
+    throw new UserError(`${folder} is not in a git repository. Go to your project, or run \`git init\` and commit it.`);
+  }
+}
+
+export function resolveCommit(repository: Repository, revision: string): Promise<string | undefined> {
+  return tryGit(repository, ["rev-parse", "--verify", "--quiet", "--end-of-options", `${revision}^{commit}`]);
+}
+
+export async function headOf(checkout: Repository): Promise<string> {
+  const head = await resolveCommit(checkout, "HEAD");
+  if (head) return head;
+  throw new UserError("This repository has no commits, and mapmend starts from HEAD. Commit your project first.");
+}
+
+export async function uncommittedPaths(checkout: Repository): Promise<string[]> {
+  const entries = await gitList(checkout, ["status", "--porcelain", "-z", "--no-renames", "--untracked-files=normal"]);
+  return entries.map((entry) => entry.slice(3));
+}
+
+export async function isCheckedOut(checkout: Repository, branch: string): Promise<boolean> {
+  const worktrees = await git(checkout, ["worktree", "list", "--porcelain"]);
+  return worktrees.split("\n").includes(`branch refs/heads/${branch}`);
+}
+
+export async function userIdentity(checkout: Repository): Promise<{ name: string; email: string } | undefined> {
+  const [name, email] = await Promise.all(["user.name", "user.email"].map((key) => tryGit(checkout, ["config", key])));
+  return name && email ? { name: firstLine(name), email: firstLine(email) } : undefined;
+}
+
+/** For an agent, in its own copy. */
+export async function commitFiles(copy: Repository, paths: string[], message: string): Promise<void> {
+  await git(copy, ["--literal-pathspecs", "commit", "--quiet", "--message", message, "--", ...paths]);
+}
+
+export async function commitNewRepository(path: string, message: string): Promise<void> {
+  await git({ path }, ["init", "--quiet", "--initial-branch=main"]);
+  const { name, email } = (await userIdentity({ path })) ?? MAPMEND_AUTHOR;
+  await git({ path }, ["add", "--all", "--force"]);
+  await git({ path }, [
+    "-c",
+    `user.name=${name}`,
+    "-c",
+    `user.email=${email}`,
+    "commit",
+    "--quiet",
+    "--message",
+    message,
+  ]);
+}
+
+export async function currentBranch(checkout: Repository): Promise<string | undefined> {
+  return (await git(checkout, ["branch", "--show-current"])) || undefined;
+}

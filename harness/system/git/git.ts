@@ -1,0 +1,115 @@
+import { spawn } from "node:child_process";
+import { existsSync } from "node:fs";
+import { UserError } from "../errors.ts";
+
+/** Where git runs. `env` may point it at another git directory, index or work tree. */
+export type Repository = { path: string; env?: Record<string, string> };
+
+type Options = { input?: string | Buffer; env?: Record<string, string> };
+
+export class GitError extends Error {
+  readonly stdout: string;
+  readonly stderr: string;
+
+  constructor(args: string[], stdout: string, stderr: string) {
+    const words = args.filter((arg, index) => arg !== "-c" && args[index - 1] !== "-c");
+    super(`git ${words.slice(0, 4).join(" ")} failed: ${stderr.trim()}`);
+    this.name = "GitError";
+    this.stdout = stdout;
+    this.stderr = stderr.trim();
+  }
+}
+
+// No hook, monitor or clean-up of the user's may start because mapmend ran git.
+const SETTINGS = [
+  "core.hooksPath=/dev/null",
+  "core.fsmonitor=false",
+  "core.quotePath=false",
+  "gc.auto=0",
+  "maintenance.auto=false",
+  "commit.gpgSign=false",
+  "log.showSignature=false",
+].flatMap((setting) => ["-c", setting]);
+
+const LARGEST_OUTPUT = 2 ** 30;
+
+// These are set when mapmend itself is started by a git hook.
+const INHERITED = ["GIT_DIR", "GIT_WORK_TREE", "GIT_INDEX_FILE", "GIT_OBJECT_DIRECTORY", "GIT_COMMON_DIR"];
+
+const BASE_ENV = {
+  ...Object.fromEntries(INHERITED.map((name) => [name, undefined])),
+  GIT_OPTIONAL_LOCKS: "0",
+  GIT_TERMINAL_PROMPT: "0",
+  LC_ALL: "C",
+};
+
+/** Reading `process.env` is slow. */
+let ownEnv: NodeJS.ProcessEnv | undefined;
+
+/** For mapmend's own repositories, where the user's settings (line ends, filters, templates) must play no part. */
+export const WITHOUT_USER_CONFIG: Record<string, string> = { GIT_CONFIG_GLOBAL: "/dev/null", GIT_CONFIG_NOSYSTEM: "1" };
+
+export function gitCommand(repository: Repository, args: string[]): { args: string[]; env: NodeJS.ProcessEnv } {
+  ownEnv ??= { ...process.env, ...BASE_ENV };
+  return { args: [...SETTINGS, ...args], env: { ...ownEnv, ...repository.env } };
+}
+
+// Not execa: a night starts git thousands of times, and that would add half again to each.
+export function gitBytes(repository: Repository, args: string[], { input, env }: Options = {}): Promise<Buffer> {
+  const command = gitCommand(repository, args);
+  const child = spawn("git", command.args, {
+    cwd: repository.path,
+    env: { ...command.env, ...env },
+    stdio: [input === undefined ? "ignore" : "pipe", "pipe", "pipe"],
+  });
+  const stdout: Buffer[] = [];
+  const stderr: Buffer[] = [];
+  let size = 0;
+  child.stdin?.on("error", () => undefined).end(input);
+  child.stderr?.on("data", (chunk: Buffer) => stderr.push(chunk));
+  child.stdout?.on("data", (chunk: Buffer) => {
+    stdout.push(chunk);
+    size += chunk.length;
+    if (size > LARGEST_OUTPUT && child.kill()) stderr.push(Buffer.from("Its output is larger than 1 GiB."));
+  });
+  return new Promise((resolve, reject) => {
+    child.once("error", (error: NodeJS.ErrnoException) => {
+      const isMissing = error.code === "ENOENT" && existsSync(repository.path);
+      reject(
+        isMissing
+          ? new UserError("git is not on the PATH. Install it, and try again.")
+          : new GitError(args, "", error.message),
+      );
+    });
+    child.once("close", (code, signal) => {
+      if (code === 0) resolve(Buffer.concat(stdout));
+      else
+        reject(
+          new GitError(
+            args,
+            Buffer.concat(stdout).toString("utf8", 0, 2 ** 26),
+            Buffer.concat(stderr).toString() || `It ended with ${signal ?? code}.`,
+          ),
+        );
+    });
+  });
+}
+
+export async function git(repository: Repository, args: string[], options: Options = {}): Promise<string> {
+  return (await gitBytes(repository, args, options)).toString().replace(/\n$/, "");
+}
+
+/** For questions that git answers with its exit code. */
+export async function tryGit(repository: Repository, args: string[], options?: Options): Promise<string | undefined> {
+  try {
+    return await git(repository, args, options);
+  } catch (error) {
+    if (error instanceof GitError) return undefined;
+    throw error;
+  }
+}
+
+/** For commands that are given `-z`. */
+export async function gitList(repository: Repository, args: string[], options?: Options): Promise<string[]> {
+  return (await git(repository, args, options)).split("\0").filter(Boolean);
+}

@@ -1,0 +1,64 @@
+import { UserError } from "../errors.ts";
+import { isInside } from "../process/environment.ts";
+import { type Change, changesBetween, treeWith } from "./changes.ts";
+import { MAPMEND_AUTHOR, makeCommit, treeOf } from "./commits.ts";
+import { GitError, git, type Repository } from "./git.ts";
+import { readBlobs } from "./tree.ts";
+
+/** With conflicts, `tree` holds the files with conflict markers. */
+export type Applied = { tree: string; conflicts: string[] };
+
+/** Applies the change from `from` to `to` on top of `onto`, as a cherry-pick would, but with no work tree. */
+export async function applyChange(repository: Repository, onto: string, from: string, to: string): Promise<Applied> {
+  const [theirs, own] = await Promise.all([
+    changesBetween(repository, from, to),
+    changesBetween(repository, from, onto),
+  ]);
+  if (!mayClash(theirs, own)) return { tree: await treeWith(repository, onto, theirs), conflicts: [] };
+
+  // A throwaway commit makes `from` the merge base. Its time is fixed because conflict markers quote it.
+  const author = { ...MAPMEND_AUTHOR, time: 1 };
+  const ours = await makeCommit(repository, {
+    tree: await treeOf(repository, onto),
+    parent: from,
+    message: "The branch so far",
+    author,
+  });
+  return mergeTrees(repository, ours, to);
+}
+
+/** Merges two commits, with no work tree. */
+export async function mergeTrees(repository: Repository, ours: string, theirs: string): Promise<Applied> {
+  const output = await git(repository, [
+    "merge-tree",
+    "--write-tree",
+    "--name-only",
+    "--no-messages",
+    ours,
+    theirs,
+  ]).catch((error: unknown) => {
+    if (error instanceof GitError && /^[\da-f]{40}/.test(error.stdout)) return error.stdout.trim();
+    if (error instanceof GitError && error.stderr.includes("usage:")) {
+      throw new UserError("Integrating needs git 2.38 or later. Upgrade git; the run is kept.", { exitCode: 1 });
+    }
+    throw error;
+  });
+  const [tree = "", ...conflicts] = output.split("\n");
+  return { tree, conflicts };
+}
+
+export async function hasConflictMarkers(repository: Repository, commit: string, paths: string[]): Promise<boolean> {
+  const files = await readBlobs(repository, commit, paths);
+  return [...files.values()].some((bytes) => /^(<{7}|>{7}) [\da-f]{7}/m.test(bytes.toString()));
+}
+
+// A renamed file counts as touched under its old name too, so git still gets to follow renames.
+function mayClash(theirs: Change[], own: Change[]): boolean {
+  return theirs.some((one) =>
+    own.some((other) =>
+      one.path === other.path
+        ? one.blob !== other.blob || one.mode !== other.mode
+        : isInside(one.path, other.path) || isInside(other.path, one.path),
+    ),
+  );
+}

@@ -1,0 +1,17 @@
+import { join } from "node:path";
+import { makeOwnedFolder } from "../process/owned-folder.ts";
+import { removeFolder } from "../process/remove-folder.ts";
+import type { Repository } from "./git.ts";
+import { borrowObjects, cloneBare } from "./transfer.ts";
+
+/** Lends a throwaway clone, so that commits that nobody will keep stay out of the user's repository. It sees all of theirs. */
+export async function withScratch<T>(checkout: Repository, work: (scratch: Repository) => Promise<T>): Promise<T> {
+  const folder = await makeOwnedFolder("scratch");
+  try {
+    const scratch = await cloneBare(checkout.path, join(folder, "scratch.git"));
+    await borrowObjects(scratch, checkout);
+    return await work(scratch);
+  } finally {
+    await removeFolder(folder);
+  }
+}

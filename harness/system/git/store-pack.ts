@@ -1,0 +1,16 @@
+import type { Repository } from "./git.ts";
+import { findObject } from "./objects.ts";
+import { copyCommits, unpackCommits } from "./transfer.ts";
+
+type Repositories = { checkout: Repository; scratch: Repository; base: string };
+
+/** Stores a worker's commits in the user's repository. What they were `builtOn` may so far be only in the scratch clone. */
+export async function keepPack(
+  { checkout, scratch, base }: Repositories,
+  pack: string,
+  builtOn: string[],
+): Promise<void> {
+  for (const commit of builtOn)
+    if (!(await findObject(checkout, commit))) await copyCommits(scratch, checkout, [commit], base);
+  await unpackCommits(checkout, pack, false);
+}

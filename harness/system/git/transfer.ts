@@ -1,0 +1,100 @@
+import { existsSync } from "node:fs";
+import { mkdir, rm, writeFile } from "node:fs/promises";
+import { dirname, join, resolve } from "node:path";
+import { messageOf } from "../errors.ts";
+import { git, gitBytes, type Repository, WITHOUT_USER_CONFIG } from "./git.ts";
+
+export function bareAt(path: string): Repository {
+  return { path, env: { ...WITHOUT_USER_CONFIG, GIT_DIR: path } };
+}
+
+/** A bare clone that borrows the source's objects, and has no way to write to it. */
+export async function cloneBare(source: string, path: string): Promise<Repository> {
+  // Without the user's config here, git would not know which other owners' repositories they trust.
+  await git({ path: "/" }, ["clone", "--quiet", "--bare", "--shared", "--template=", "--origin=origin", source, path]);
+  const clone = bareAt(path);
+  await git(clone, ["config", "--remove-section", "remote.origin"]);
+  return clone;
+}
+
+/** The folders in which a repository's objects lie, borrowed ones included. */
+export async function objectFolders(bare: Repository): Promise<string[]> {
+  const lines = (await git(bare, ["count-objects", "-v"])).split("\n");
+  const borrowed = lines.flatMap((line) => /^alternate: (.*)$/.exec(line)?.[1] ?? []);
+  return [`${bare.path}/objects`, ...borrowed.map((path) => (path.startsWith('"') ? JSON.parse(path) : path))];
+}
+
+/** The objects that `tips` have and `known` lacks, in base64, for a message to or from a worker. */
+export async function packCommits(
+  repository: Repository,
+  tips: string[],
+  known: string,
+  alsoKnown: string[] = [],
+): Promise<string> {
+  const input = `${[...tips, ...[known, ...alsoKnown].map((commit) => `^${commit}`)].join("\n")}\n`;
+  return (await gitBytes(repository, ["pack-objects", "--revs", "--stdout", "--quiet"], { input })).toString("base64");
+}
+
+/** Of what comes back from a sandbox. */
+export const LARGEST_PACK = 64 * 2 ** 20;
+
+/** `--strict` refuses malformed objects, such as a tree that holds `.git` or `..`. */
+export async function unpackCommits(repository: Repository, pack: string, isTrusted = true): Promise<void> {
+  // A small pack can unfold into a huge object. Git keeps to its limit on allocations only where it does not stream.
+  const [settings, flags, env] = isTrusted
+    ? [[], [], {}]
+    : [["-c", "core.bigFileThreshold=2047m"], [`--max-input-size=${LARGEST_PACK}`], { GIT_ALLOC_LIMIT: "256m" }];
+  await git(repository, [...durably(repository), ...settings, "unpack-objects", "-q", "--strict", ...flags], {
+    input: Buffer.from(pack, "base64"),
+    env,
+  });
+}
+
+export function setRef(repository: Repository, ref: string, commit: string): Promise<void> {
+  return moveRefs(repository, [{ ref, to: commit }]);
+}
+
+export async function deleteRef(repository: Repository, ref: string): Promise<void> {
+  await git(repository, ["update-ref", "-d", ref]);
+}
+
+export async function deleteRefsUnder(repository: Repository, prefix: string): Promise<void> {
+  const input = await git(repository, ["for-each-ref", "--format=delete %(refname)", prefix]);
+  if (input) await git(repository, ["update-ref", "--stdin"], { input: `${input}\n` });
+}
+
+/** Lets a bare clone see every object of its source, now and later. Git does not arrange that for a shallow one. */
+export async function borrowObjects(clone: Repository, source: Repository): Promise<void> {
+  const alternates = join(clone.path, "objects/info/alternates");
+  if (existsSync(alternates)) return;
+  await mkdir(dirname(alternates), { recursive: true });
+  await writeFile(alternates, `${resolve(source.path, await git(source, ["rev-parse", "--git-path", "objects"]))}\n`);
+}
+
+// What goes into the user's repository must survive a power cut. mapmend's own are thrown away.
+function durably({ env }: Repository): string[] {
+  return env ? [] : ["-c", "core.fsync=committed,reference", "-c", "core.fsyncMethod=batch"];
+}
+
+export async function copyCommits(from: Repository, to: Repository, tips: string[], known: string): Promise<void> {
+  await unpackCommits(to, await packCommits(from, tips, known));
+}
+
+/** Moves all of the refs or none. `from` is where a ref must be now; null says that it must not exist. */
+export async function moveRefs(
+  repository: Repository,
+  moves: { ref: string; to: string; from?: string | null }[],
+): Promise<void> {
+  const lines = moves.map(({ ref, to, from }) =>
+    from === null ? `create ${ref} ${to}\n` : `update ${ref} ${to}${from ? ` ${from}` : ""}\n`,
+  );
+  const update = (): Promise<string> =>
+    git(repository, [...durably(repository), "update-ref", "--stdin"], { input: lines.join("") });
+  await update().catch(async (error: unknown) => {
+    // A git that was killed leaves its lock. Only the run's owner writes these refs, so it can be no other's.
+    const lock = /Unable to create '(.*\/refs\/mapmend\/.*\.lock)': File exists/.exec(messageOf(error))?.[1];
+    if (!lock) throw error;
+    await rm(lock);
+    await update();
+  });
+}

@@ -1,0 +1,123 @@
+import { existsSync, realpathSync, statSync } from "node:fs";
+import { homedir, tmpdir } from "node:os";
+import { join } from "node:path";
+import { execa } from "execa";
+import { installedPaths } from "../package-paths.ts";
+import { firstLine } from "../text/wording.ts";
+import { certificateFiles, isInside, machineEnv, toolchainFolders, withHome } from "./environment.ts";
+import { toolFolders } from "./tool-folders.ts";
+
+/** What one process may reach, beyond the system's own files, which it may read. */
+export type Access = {
+  readable?: string[];
+  writable?: string[];
+  /** It is started in a pseudo-terminal of its own, and may keep that. */
+  hasTerminal?: boolean;
+};
+
+export type Confinement = {
+  isOn: boolean;
+  /** Why it is off. */
+  reason?: string;
+  wrap(argv: string[], access: Access, folder: string): string[];
+};
+
+type Mount = { kind: "hide" | "temporary" | "read" | "write"; path: string };
+
+const ISOLATION = [
+  ...["--ro-bind", "/", "/", "--dev", "/dev", "--proc", "/proc"],
+  ...["--unshare-user", "--unshare-pid", "--unshare-ipc", "--cap-drop", "ALL", "--die-with-parent"],
+];
+
+/** Keys that lie beside a toolchain, or that root could read anywhere. */
+const KEY_FILES = [
+  "~/.cargo/credentials",
+  "~/.cargo/credentials.toml",
+  "~/.gem/credentials",
+  "~/.claude/.credentials.json",
+  "/etc/shadow",
+];
+
+export function unconfined(reason: string): Confinement {
+  return { isOn: false, reason, wrap: (argv) => argv };
+}
+
+/** Confines with bubblewrap where that works. `private` folders are hidden, as is every HOME; `shared` applies to all. */
+export async function detectConfinement(privateFolders: string[], shared: Access): Promise<Confinement> {
+  if (process.platform !== "linux") return unconfined("bubblewrap exists only on Linux");
+  const temporary = existing(["/tmp", "/var/tmp", tmpdir()]).map((path) => realpathSync(path));
+  const hidden = existing(["/home", "/root", "/run", "/etc/ssh", homedir(), ...privateFolders])
+    .map((path) => realpathSync(path))
+    .filter((path) => path !== "/" && !temporary.includes(path));
+  const tools = [
+    ...toolFolders(machineEnv(privateFolders).PATH ?? "", [...hidden, ...temporary].sort()),
+    ...Object.values(toolchainFolders()),
+    ...certificateFiles(),
+    ...installedPaths(),
+    ...existing(["/etc/resolv.conf"]).map((path) => realpathSync(path)),
+  ];
+  const common: Mount[] = [
+    ...mounts("temporary", temporary),
+    ...mounts("hide", [...hidden, ...KEY_FILES.map(withHome)]),
+    ...mounts("read", [...tools, ...(shared.readable ?? []).map(withHome)]),
+    ...mounts("write", (shared.writable ?? []).map(withHome)),
+  ];
+  const wrap = (argv: string[], { readable = [], writable = [], hasTerminal }: Access, folder: string): string[] => {
+    const all = [...common, ...mounts("read", readable), ...mounts("write", writable)];
+    return [
+      "bwrap",
+      ...ISOLATION,
+      ...(hasTerminal ? [] : ["--new-session"]),
+      ...mountFlags(all),
+      "--chdir",
+      folder,
+      "--",
+      ...argv,
+    ];
+  };
+
+  const [file = "", ...args] = wrap([process.execPath, "--version"], {}, "/");
+  const probe = await execa(file, args, { reject: false, stdin: "ignore" });
+  if (!probe.failed) return { isOn: true, wrap };
+  return unconfined(
+    probe.code === "ENOENT"
+      ? "bubblewrap is not installed"
+      : `bubblewrap does not work here (${firstLine(probe.stderr)})`,
+  );
+}
+
+/** Whether showing all of `folder` would undo the hiding of a HOME, the temporary folder or one of `others`. */
+export function isSharedFolder(folder: string, others: string[]): boolean {
+  return [homedir(), tmpdir(), "/tmp", join(homedir(), ".ssh"), ...others].some((top) => isInside(top, folder));
+}
+
+function mounts(kind: Mount["kind"], paths: string[]): Mount[] {
+  return existing([...new Set(paths)]).map((path) => ({ kind, path }));
+}
+
+function existing(paths: string[]): string[] {
+  return paths.filter((path) => existsSync(path));
+}
+
+// A deeper mount must come later, so that it wins over the folder that holds it.
+function mountFlags(all: Mount[]): string[] {
+  const ordered = all.toSorted((a, b) => a.path.split("/").length - b.path.split("/").length);
+  const coverOf = (mount: Mount): Mount | undefined =>
+    ordered.slice(0, ordered.indexOf(mount)).findLast(({ path }) => isInside(mount.path, path));
+  const isVisible = (mount: Mount): boolean => !["hide", "temporary"].includes(coverOf(mount)?.kind ?? "read");
+  const needed = ordered.filter((mount) => mount.kind !== "read" || !isVisible(mount));
+  const isFolder = ({ path }: Mount): boolean => statSync(path).isDirectory();
+  const sealed = needed.filter((mount) => mount.kind === "hide" && isFolder(mount));
+  return [
+    ...needed.flatMap((mount) => {
+      if (mount.kind === "read") return ["--ro-bind", mount.path, mount.path];
+      if (mount.kind === "write") return ["--bind", mount.path, mount.path];
+      if (isFolder(mount)) return ["--tmpfs", mount.path];
+      return isVisible(mount) ? ["--ro-bind", "/dev/null", mount.path] : [];
+    }),
+    // Else a write to a hidden folder would seem to succeed.
+    ...sealed
+      .filter(({ path }) => !needed.some((other) => other.kind === "write" && other.path === path))
+      .flatMap(({ path }) => ["--remount-ro", path]),
+  ];
+}

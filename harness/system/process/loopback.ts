@@ -1,0 +1,19 @@
+import { once } from "node:events";
+import type { IncomingMessage, Server } from "node:http";
+import type { AddressInfo } from "node:net";
+import { UserError } from "../errors.ts";
+
+export async function listenOnLoopback(server: Server, port: number): Promise<{ origin: string; close(): void }> {
+  await once(server.listen(port, "127.0.0.1"), "listening").catch((cause: NodeJS.ErrnoException) => {
+    throw new UserError(`Port ${port} cannot be used (${cause.code}). Give another, or none.`, { cause });
+  });
+  return {
+    origin: `http://127.0.0.1:${(server.address() as AddressInfo).port}`,
+    close: () => server.close().closeAllConnections(),
+  };
+}
+
+/** A web page can reach loopback under a name of its own that it points there. Such a request names that host. */
+export function isLoopbackHost({ headers }: IncomingMessage): boolean {
+  return /^(127\.0\.0\.1|localhost)(:\d+)?$/.test(headers.host ?? "");
+}

@@ -1,0 +1,64 @@
+import { isUtf8 } from "node:buffer";
+import iconv from "iconv-lite";
+import { UserError } from "../errors.ts";
+import { guessCodePage } from "./code-page.ts";
+
+const LINE_END = /\r\n?|\n/g;
+
+const MARKS: [encoding: string, start: string][] = [
+  ["utf-8", "efbbbf"],
+  ["utf-32le", "fffe0000"],
+  ["utf-32be", "0000feff"],
+  ["utf-16le", "fffe"],
+  ["utf-16be", "feff"],
+];
+
+/** A saved file's text, with "\n" for line ends and no byte-order mark. */
+export function decodeText(bytes: Buffer, name: string): string {
+  const encoding = detectEncoding(bytes);
+  const text = decodeAs(bytes, encoding);
+  if (text.includes("\0")) throw new UserError(`${name} holds NUL bytes, so it is not text. Save it as UTF-8.`);
+  if (encoding !== "utf-8" || !isUtf8(bytes)) requireWhole(bytes, text, encoding, name);
+  return text.replace(/^\uFEFF/, "").replace(LINE_END, "\n");
+}
+
+/** Encodes `text` the way that `original` was saved: the same encoding, byte-order mark and line ends. */
+export function encodeLike(original: Buffer, text: string): Buffer {
+  const encoding = detectEncoding(original);
+  const before = decodeAs(original, encoding);
+  const ends = before.match(LINE_END) ?? [];
+  // A file may mix them. While no line has come or gone, each keeps its own.
+  const isAligned = ends.length === text.split("\n").length - 1;
+  let line = 0;
+  const saved =
+    (before.startsWith("\uFEFF") ? "\uFEFF" : "") + text.replace(/\n/g, () => ends[isAligned ? line++ : 0] ?? "\n");
+  const bytes = iconv.encode(saved, encoding);
+  // Text that the code page cannot hold matters more than the code page.
+  return decodeAs(bytes, encoding) === saved ? bytes : Buffer.from(saved);
+}
+
+function decodeAs(bytes: Buffer, encoding: string): string {
+  return encoding === "utf-8" ? bytes.toString() : iconv.decode(bytes, encoding, { stripBOM: false });
+}
+
+function requireWhole(bytes: Buffer, text: string, encoding: string, name: string): void {
+  if (!encoding.startsWith("utf") || iconv.encode(text, encoding).equals(bytes)) return;
+  const line = text.slice(0, text.includes("\uFFFD") ? text.indexOf("\uFFFD") : undefined).split("\n").length;
+  throw new UserError(
+    `${name}:${line}: the file is ${encoding.toUpperCase()}, but holds bytes here that are not. Correct them, and save it as UTF-8.`,
+  );
+}
+
+function detectEncoding(bytes: Buffer): string {
+  const marked = MARKS.find(([, start]) => bytes.toString("hex", 0, 4).startsWith(start));
+  if (marked) return marked[0];
+  // With no mark, UTF-16 still shows: half of each ASCII character is zero.
+  const start = bytes.subarray(0, 2000);
+  const zerosAt = (parity: number): number => start.filter((byte, index) => byte === 0 && index % 2 === parity).length;
+  if (start.includes(0) && Math.abs(zerosAt(1) - zerosAt(0)) > start.length / 20)
+    return zerosAt(1) > zerosAt(0) ? "utf-16le" : "utf-16be";
+  if (isUtf8(bytes)) return "utf-8";
+  const beyondAscii = bytes.toString().match(/\P{ASCII}/gu) ?? [];
+  const isDamaged = beyondAscii.filter((letter) => letter === "\uFFFD").length < beyondAscii.length / 4;
+  return isDamaged ? "utf-8" : guessCodePage(bytes);
+}

@@ -1,0 +1,65 @@
+import { lstatSync, mkdirSync, writeFileSync } from "node:fs";
+import { lstat, mkdir, readFile, realpath, writeFile } from "node:fs/promises";
+import { dirname, join } from "node:path";
+import { serialiseConfig } from "../../project/config/read-config.ts";
+import { writeShim } from "../../suite/runner/programs.ts";
+import { builtFile } from "../../system/package-paths.ts";
+import { isInside } from "../../system/process/environment.ts";
+import { removeSmallFolder } from "../../system/process/remove-folder.ts";
+import { shellQuote } from "../../system/text/quoting.ts";
+import type { Copy } from "../copies/copy.ts";
+import type { Site } from "../copies/sandbox-context.ts";
+
+/** What an agent has outside its copy: a fresh HOME, its task, a place for its claim, and mapmend's tools. */
+export type Desk = {
+  folder: string;
+  tools: string;
+  socket: string;
+  env: Record<"HOME" | "TMPDIR" | `MAPMEND_${"TASK" | "RESULT" | "CONFIG" | "MCP"}`, string>;
+};
+
+export const LARGEST_FILE = 1024 * 1024;
+
+export async function layDesk({ config }: Site, copy: Copy, task: object): Promise<Desk> {
+  const folder = join(copy.folder, "desk");
+  const [home = "", temporary = "", tools = "", socket = ""] = ["home", "tmp", "tools", "mcp"].map((name) =>
+    join(folder, name),
+  );
+  await removeSmallFolder(folder);
+  for (const path of [home, temporary, tools]) mkdirSync(path, { recursive: true });
+
+  const env = {
+    HOME: home,
+    TMPDIR: temporary,
+    MAPMEND_TASK: join(folder, "task.json"),
+    MAPMEND_RESULT: join(folder, "claim.json"),
+    MAPMEND_CONFIG: join(folder, "config.json"),
+    MAPMEND_MCP: join(tools, "mapmend-mcp"),
+  };
+  const { tutorials, bin, tests, build = null } = config;
+  const node = (...args: string[]): string => `exec ${[process.execPath, ...args].map(shellQuote).join(" ")} "$@"`;
+  writeFileSync(env.MAPMEND_TASK, JSON.stringify(task, null, 2));
+  writeFileSync(env.MAPMEND_CONFIG, serialiseConfig({ tutorials, bin, tests, build, setup: null, env: config.env }));
+  writeShim(tools, "mapmend", node(builtFile("cli/main.js")));
+  writeShim(tools, "mapmend-mcp", node(builtFile("worker/agent/mcp-relay.js"), socket));
+  return { folder, tools, socket, env };
+}
+
+export async function furnishHome({ env }: Desk, files: Record<string, string>): Promise<void> {
+  for (const [path, content] of Object.entries(files)) {
+    await mkdir(dirname(join(env.HOME, path)), { recursive: true });
+    await writeFile(join(env.HOME, path), content, { mode: 0o600 });
+  }
+}
+
+export function isTooLarge(file: string): boolean {
+  return (lstatSync(file, { throwIfNoEntry: false })?.size ?? 0) > LARGEST_FILE;
+}
+
+/** A file that the agent left at its desk. A link is not followed: it could lead to what the agent may not read. */
+export async function readFromDesk({ folder }: Desk, file: string): Promise<Buffer | undefined> {
+  const stats = await lstat(file).catch(() => undefined);
+  return stats?.isFile() && stats.size <= LARGEST_FILE && isInside(await realpath(file), folder)
+    ? readFile(file)
+    : undefined;
+}

@@ -1,0 +1,29 @@
+import { SAVED_EDITS } from "../../proof/split-commits.ts";
+import { importHistory } from "../../system/git/agent-history.ts";
+import { changesBetween } from "../../system/git/changes.ts";
+import { makeCommit, treeOf } from "../../system/git/commits.ts";
+import { matchesDisk } from "../../system/git/disk-match.ts";
+import { readBlobs } from "../../system/git/tree.ts";
+import { plainHead, treeOnDisk, untrackedPaths } from "../../system/git/work-tree.ts";
+import type { Copy } from "../copies/copy.ts";
+import type { Site } from "../copies/sandbox-context.ts";
+
+/** `ignored` are the paths that the agent made and git ignores. `pack` has what `start` lacks, if that is at hand. */
+export type Collected = { tip: string; ignored: string[]; pack?: string };
+
+/** Brings what an agent did into the mirror. No hook runs, so none can refuse to save what it left uncommitted. */
+export async function collectWork({ mirror }: Site, copy: Copy, start: string): Promise<Collected> {
+  const touched = copy.survey();
+  if (plainHead(copy.tree) === start && touched.length === 0) return { tip: start, ignored: [] };
+  const { head, pack } = await importHistory(copy.tree, mirror, start);
+  const changed = (await changesBetween(mirror, start, head)).map(({ path }) => path);
+  if (await matchesDisk(mirror, head, copy.root, [...new Set([...touched, ...changed])], copy.products)) {
+    if ((await readBlobs(mirror, start, changed)).size === changed.length) copy.vouchForTracked();
+    return { tip: head, ignored: [], pack };
+  }
+
+  const [tree, committed] = await Promise.all([treeOnDisk(copy.tree, head, copy.products), treeOf(mirror, head)]);
+  const tip = tree === committed ? head : await makeCommit(mirror, { tree, parent: head, message: SAVED_EDITS });
+  const isOwn = (path: string): boolean => !copy.products.includes(path) && !/(^|\/)(reports|__pycache__)$/.test(path);
+  return { tip, ignored: (await untrackedPaths(copy.tree)).filter(isOwn) };
+}

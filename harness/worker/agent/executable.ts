@@ -1,0 +1,53 @@
+import { accessSync, constants, existsSync, realpathSync, statSync } from "node:fs";
+import { delimiter, dirname, isAbsolute, join, resolve } from "node:path";
+import type { Agent } from "../../agents/agent.ts";
+import { UserError } from "../../system/errors.ts";
+import { isSharedFolder } from "../../system/process/confinement.ts";
+
+export type Located = { argv: string[]; readable: string[] };
+
+/**
+ * Finds the files that an agent's command names, and what must be readable for them to run. A relative path is
+ * looked for in the copy at `root`, and then in the user's `checkouts`, where it may be uncommitted.
+ */
+export function locateAgent(agent: Agent, argv: string[], root: string, checkouts: string[]): Located {
+  const outside = (word: string): string | undefined =>
+    word.startsWith("-") || (!isAbsolute(word) && existsSync(resolve(root, word)))
+      ? undefined
+      : (isAbsolute(word) ? [word] : checkouts.map((checkout) => resolve(checkout, word))).find(isFile);
+  const [name = "", ...args] = argv;
+  const executable = name.includes("/") ? (outside(name) ?? resolve(root, name)) : onPath(name);
+  if (!executable || !isFile(executable))
+    throw new UserError(`The agent's command, ${name}, was not found. ${agent.installHint}`);
+  if (!isExecutable(executable))
+    throw new UserError(`The agent's command, ${name}, is not executable. Run \`chmod +x ${name}\`.`);
+
+  const located = [executable, ...args.map((word) => outside(word) ?? word)];
+  const files = located.filter((word) => isAbsolute(word) && isFile(word) && !word.startsWith(`${root}/`));
+  const readable = files.flatMap((file) => [file, realpathSync(file)]).map((file) => homeOf(file, checkouts));
+  return { argv: located, readable };
+}
+
+// A script loads its neighbours and its packages, but a folder such as HOME is not to be shown for its sake.
+function homeOf(file: string, checkouts: string[]): string {
+  const folder = /^.*?\/node_modules(?=\/)/.exec(file)?.[0] ?? dirname(file);
+  return isSharedFolder(folder, checkouts) ? file : folder;
+}
+
+function onPath(name: string): string | undefined {
+  const candidates = (process.env.PATH ?? "").split(delimiter).map((folder) => join(folder, name));
+  return candidates.find((file) => isAbsolute(file) && isFile(file) && isExecutable(file));
+}
+
+function isFile(path: string): boolean {
+  return existsSync(path) && statSync(path).isFile();
+}
+
+function isExecutable(path: string): boolean {
+  try {
+    accessSync(path, constants.X_OK);
+    return true;
+  } catch {
+    return false;
+  }
+}

@@ -1,0 +1,84 @@
+import type { Duplex } from "node:stream";
+import { McpServer } from "@modelcontextprotocol/sdk/server/mcp.js";
+import { StdioServerTransport } from "@modelcontextprotocol/sdk/server/stdio.js";
+import { z } from "zod";
+import { claimSchema } from "../../agents/contract.ts";
+import type { Findings } from "../../proof/measure.ts";
+import type { Proof } from "../../proof/prove.ts";
+import { verdictOf } from "../../suite/measurement.ts";
+import { plainText } from "../../suite/testkit/output-match.ts";
+import { packageVersion } from "../../system/package-paths.ts";
+import { reply } from "../../system/text/mcp-reply.ts";
+import { cutMiddle } from "../../system/text/wording.ts";
+
+export type AgentTools = {
+  task: Record<string, unknown>;
+  runTests(file: string | undefined): Promise<Findings>;
+  previewProof(): Promise<Proof>;
+  submit(answer: unknown): Promise<void>;
+};
+
+/** The tools that each agent gets. The SDK answers arguments that break a schema with what is wrong. */
+export async function serveAgent(tools: AgentTools, stream: Duplex): Promise<void> {
+  const server = new McpServer({ name: "mapmend", version: packageVersion() });
+  server.registerTool(
+    "read_task",
+    { description: "Your task: the test, its block, and what happened when it was run." },
+    () => reply(tools.task),
+  );
+
+  server.registerTool(
+    "run_test",
+    {
+      description:
+        "Runs your test on your files as they are now, committed or not, in a clean copy. Returns its transcript.",
+      inputSchema: { file: z.string().optional().describe("Another test file to run instead") },
+    },
+    async ({ file }) => reply(describeRun(await tools.runTests(file))),
+  );
+
+  server.registerTool(
+    "preview_proof",
+    { description: "What mapmend's proof would say of your work as it is now." },
+    async () => {
+      const {
+        after = "unchanged: you have changed nothing",
+        violations,
+        marks,
+        witnesses,
+      } = await tools.previewProof();
+      return reply({ test: after, rejectedFor: violations, markedForReview: marks, witnesses });
+    },
+  );
+
+  const submit = async (answer: unknown): Promise<ReturnType<typeof reply>> => {
+    await tools.submit(answer);
+    return reply("Recorded. Make sure that your work is committed, and then finish.");
+  };
+  if (tools.task.test)
+    server.registerTool(
+      "submit_claim",
+      { description: "Says what you did. Call it once, at the end.", inputSchema: claimSchema.shape },
+      submit,
+    );
+  else {
+    const inputSchema = { answer: z.record(z.string(), z.unknown()).describe("The JSON that your prompt asks for") };
+    server.registerTool(
+      "submit_answer",
+      { description: "Gives your answer. Call it once, at the end.", inputSchema },
+      ({ answer }) => submit(answer),
+    );
+  }
+  await server.connect(new StdioServerTransport(stream, stream));
+}
+
+function describeRun({ tests, unbuildable }: Findings): string {
+  const reports = tests.map((test) =>
+    [`${test.status}: ${test.name}`, verdictOf(test), cutMiddle(plainText(test.transcript ?? ""), 12_000)]
+      .filter(Boolean)
+      .join("\n\n"),
+  );
+  return (
+    unbuildable ?? (reports.join("\n\n") || "There is no test in that file. Give its path from the repository's root.")
+  );
+}

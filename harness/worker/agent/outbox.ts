@@ -1,0 +1,47 @@
+import type { AgentEvent } from "../../agents/events.ts";
+import type { Attempt, NumberedEvent } from "../protocol.ts";
+import { Reins } from "./agent-control.ts";
+
+/** Of an agent's latest events, in characters. */
+const MOST_KEPT = 4 * 1024 * 1024;
+
+type Listener = (event: NumberedEvent) => void;
+
+/** One agent, from its start until mapmend has stored its work. It goes on whether or not anyone is listening. */
+export class Parcel {
+  readonly reins = new Reins();
+  readonly done: Promise<Attempt>;
+  readonly #kept: NumberedEvent[] = [];
+  #size = 0;
+  #count = 0;
+  #listener: Listener | undefined;
+
+  constructor(work: (reins: Reins, emit: (event: AgentEvent) => void) => Promise<Attempt>) {
+    this.done = work(this.reins, (event) => this.#keep({ number: ++this.#count, event }));
+    this.done.catch(() => this.reins.slacken());
+  }
+
+  /** Tells of the events so far and as they come, until the agent ends or `signal` aborts. */
+  follow(listener: Listener, signal: AbortSignal): Promise<Attempt> {
+    for (const event of this.#kept) listener(event);
+    this.#listener = listener;
+    return new Promise((resolve, reject) => {
+      signal.addEventListener("abort", () => reject(signal.reason));
+      this.done.then(resolve, reject);
+    });
+  }
+
+  #keep(numbered: NumberedEvent): void {
+    this.#listener?.(numbered);
+    this.#kept.push(numbered);
+    this.#size += sizeOf(numbered);
+    while (this.#size > MOST_KEPT) this.#size -= sizeOf(this.#kept.shift() ?? numbered);
+  }
+}
+
+/** The agents that a worker holds, by the id of their start. */
+export type Outbox = Map<string, Parcel>;
+
+function sizeOf({ event }: NumberedEvent): number {
+  return 500 + ("text" in event ? event.text.length : 0);
+}

@@ -1,0 +1,34 @@
+import { createRequire } from "node:module";
+import type { IPty } from "@lydell/node-pty";
+import { newOwnerTag, reap } from "../../system/process/reap.ts";
+import type { Place } from "./agent-control.ts";
+import { surroundingsOf } from "./run-agent.ts";
+
+export type Shell = { pty: IPty; exited: Promise<number>; close(): void };
+
+// The last output is lost if the terminal closes at once.
+const SCRIPT = "bash --noprofile --norc -i; code=$?; sleep 0.3; exit $code";
+
+/** An interactive bash in a copy, which sees what an agent there sees, but for its login. */
+export function openShell(seat: Place, size: { cols: number; rows: number }, onOutput: (text: string) => void): Shell {
+  const { spawn }: typeof import("@lydell/node-pty") = createRequire(import.meta.url)("@lydell/node-pty");
+  const { env, access } = surroundingsOf(seat);
+  const { root } = seat.copy;
+  const [file = "", ...args] = seat.site.confinement.wrap(
+    ["bash", "-c", SCRIPT],
+    { ...access, hasTerminal: true },
+    root,
+  );
+  const tag = newOwnerTag();
+  const pty = spawn(file, args, {
+    ...size,
+    cwd: root,
+    env: { ...env, PS1: "sandbox$ ", TERM: "xterm-256color", [tag]: "1" },
+  });
+  pty.onData(onOutput);
+  const close = (): void => reap(tag);
+  const exited = new Promise<number>((resolve) =>
+    pty.onExit(({ exitCode, signal }) => resolve(signal ? 128 + signal : exitCode)),
+  );
+  return { pty, close, exited: exited.finally(close) };
+}

@@ -1,0 +1,46 @@
+import { readFile, writeFile } from "node:fs/promises";
+import { join } from "node:path";
+import { kindOfPath } from "../../proof/path-kinds.ts";
+import { type Change, changeKey } from "../../system/git/changes.ts";
+import type { Site } from "./sandbox-context.ts";
+
+/** What `setup` and `build` made of one source tree: each path, and the folder that keeps a clean copy of it. */
+export type Products = Map<string, string | undefined>;
+
+/** The products of each source tree so far. Copies share one, unless products work only where they were made. */
+export type Builds = { byKey: Map<string, Promise<Products | undefined>>; roomKibibytes: number };
+
+export const BASE_KEY = "base";
+
+const SAVED = "products.json";
+
+const MANIFEST =
+  /(^|\/)(package(-lock)?\.json|npm-shrinkwrap\.json|pnpm-lock\.yaml|yarn\.lock|bun\.lockb?|pyproject\.toml|setup\.(py|cfg)|requirements[^/]*\.txt|(uv|poetry|Cargo|Gemfile|composer)\.lock|Cargo\.toml|go\.(mod|sum)|Gemfile|composer\.json)$/;
+
+/** Past this, builds other than the base's are not kept, and are made again when needed. */
+const ROOM_KIBIBYTES = 2 * 1024 * 1024;
+
+export function emptyBuilds(): Builds {
+  return { byKey: new Map(), roomKibibytes: ROOM_KIBIBYTES };
+}
+
+/** Notes down the base's products, so that a sandbox that starts from a snapshot of this one need not make them. */
+export async function saveBaseBuild({ folder }: Site, { byKey }: Builds): Promise<void> {
+  await writeFile(join(folder, SAVED), JSON.stringify([...((await byKey.get(BASE_KEY)) ?? [])]));
+}
+
+export async function savedBuilds({ folder }: Site): Promise<Builds | undefined> {
+  const saved = await readFile(join(folder, SAVED), "utf8").catch(() => undefined);
+  if (saved === undefined) return undefined;
+  return { ...emptyBuilds(), byKey: new Map([[BASE_KEY, Promise.resolve<Products>(new Map(JSON.parse(saved)))]]) };
+}
+
+/** Names the source tree that `changes` make of the base, and says whether its dependencies may differ. */
+export function buildKey({ config }: Site, changes: Change[]): { key: string; needsSetup: boolean } {
+  const kindOf = kindOfPath(config);
+  const needsSetup = !!config.setup && changes.some(({ path }) => MANIFEST.test(path));
+  const relevant = changes.filter(
+    ({ path }) => (config.build && kindOf(path) === "implementation") || (needsSetup && MANIFEST.test(path)),
+  );
+  return { key: relevant.length === 0 ? BASE_KEY : changeKey(relevant), needsSetup };
+}

@@ -1,0 +1,204 @@
+import { statSync, writeFileSync } from "node:fs";
+import { mkdtemp } from "node:fs/promises";
+import { join } from "node:path";
+import { setTimeout as sleep } from "node:timers/promises";
+import { kindOfPath } from "../../proof/path-kinds.ts";
+import { writeShims } from "../../suite/runner/programs.ts";
+import { changesBetween } from "../../system/git/changes.ts";
+import {
+  modifiedPaths,
+  openWorkTree,
+  replaceGitFolder,
+  resetFiles,
+  restoreTrackedFiles,
+  trackedPaths,
+  untrackedPaths,
+  type WorkTree,
+} from "../../system/git/work-tree.ts";
+import { isInside } from "../../system/process/environment.ts";
+import { BASE_KEY, type Builds, buildKey, type Products } from "./builds.ts";
+import { copyPath, mendPaths } from "./folder-copy.ts";
+import { kibibytesOf, touchedSince } from "./folder-walk.ts";
+import { runProjectStep } from "./project-step.ts";
+import type { Site } from "./sandbox-context.ts";
+
+const CLOCK_TICK = 10;
+
+/** A clone with its own git directory and no remote, reused from task to task. */
+export class Copy {
+  /** Holds the clone, and beside it what belongs to it. */
+  readonly folder: string;
+  readonly tree: WorkTree;
+  readonly shims: string;
+  readonly #site: Site;
+  readonly #builds: Builds;
+  readonly #stamp: string;
+  #products: Products = new Map();
+  /** The commit that is laid out. Unset while the files are in flux. */
+  #commit: string | undefined;
+  #surveyed: string[] | undefined;
+  #hasOnlyTracked = false;
+
+  static async create(site: Site, purpose: string, builds: Builds): Promise<Copy> {
+    const folder = await mkdtemp(join(site.folder, `${purpose}-`));
+    return new Copy(
+      site,
+      builds,
+      folder,
+      await openWorkTree(site.mirror, join(folder, "repository"), join(folder, "index")),
+    );
+  }
+
+  private constructor(site: Site, builds: Builds, folder: string, tree: WorkTree) {
+    this.#site = site;
+    this.#builds = builds;
+    this.folder = folder;
+    this.tree = tree;
+    this.shims = join(folder, "programs");
+    this.#stamp = join(folder, "stamp");
+  }
+
+  get root(): string {
+    return this.tree.path;
+  }
+
+  /** The paths that `setup` and `build` made. */
+  get products(): string[] {
+    return [...this.#products.keys()];
+  }
+
+  /** Leaves exactly `commit` here, and what `setup` and `build` make of `built`. Throws a StepFailure if they fail. */
+  async checkOut(commit: string, signal: AbortSignal, built = commit): Promise<void> {
+    if (built !== commit) {
+      await this.checkOut(built, signal);
+      await restoreTrackedFiles(this.tree, commit);
+      return this.#settle(commit, this.#products);
+    }
+    const { config, mirror, base } = this.#site;
+    const changes = config.setup || config.build ? await changesBetween(mirror, base, commit) : [];
+    const { key, needsSetup } = buildKey(this.#site, changes);
+    if (key !== BASE_KEY && !this.#builds.byKey.has(BASE_KEY)) await this.checkOut(base, signal);
+
+    const known = await this.#builds.byKey.get(key);
+    if (known) await this.#lay(commit, known);
+    else {
+      const building = this.#build(commit, key === BASE_KEY, needsSetup, signal);
+      this.#builds.byKey.set(
+        key,
+        building.catch(() => undefined),
+      );
+      await building;
+    }
+    writeShims(this.shims, this.root, config.bin);
+  }
+
+  /** All that has been touched since the files were laid out. Nothing may run here from now until the next `checkOut`. */
+  survey(): string[] {
+    this.#surveyed = this.#touched(["."]);
+    return this.#surveyed;
+  }
+
+  /** Says that the surveyed files hold nothing that is not tracked, beyond the products. */
+  vouchForTracked(): void {
+    this.#hasOnlyTracked = true;
+  }
+
+  /** The files of the commit, or of `setup` and `build`, that have been written to since they were laid out. */
+  async touchedFiles(): Promise<string[]> {
+    const paths = this.#touched(["."]).filter((path) => !/(^|\/)(\.git|\.cache|__pycache__)(\/|$)/.test(path));
+    if (paths.length === 0) return [];
+    const tracked = new Set(await trackedPaths(this.tree));
+    const wasMade = (path: string): boolean =>
+      [...this.#products].some(
+        ([top, store]) =>
+          store && isInside(path, top) && statSync(join(store, path), { throwIfNoEntry: false })?.isFile(),
+      );
+    return paths.filter((path) => tracked.has(path) || wasMade(path));
+  }
+
+  #touched(paths: string[]): string[] {
+    return [...touchedSince(this.#stamp, this.root, paths)];
+  }
+
+  async #lay(commit: string, wanted: Products): Promise<void> {
+    const kept = [...wanted]
+      .filter(([path, store]) => store && this.#products.get(path) === store)
+      .map(([path]) => path);
+    const laidOut = this.#commit;
+    const isClean = laidOut !== undefined && (this.#surveyed ?? this.#touched(["."])).length === 0;
+    const hasStrays = !isClean && !this.#hasOnlyTracked;
+    this.#surveyed = undefined;
+    this.#hasOnlyTracked = false;
+    const isSame = laidOut === commit && kept.length === wanted.size && kept.length === this.#products.size;
+    if (isClean && isSame && this.#touched([".git"]).length === 0) return;
+    this.#commit = undefined;
+    if (hasStrays || kept.length < this.#products.size) await resetFiles(this.tree, commit, kept);
+    else if (!isClean || laidOut !== commit) await restoreTrackedFiles(this.tree, commit);
+
+    const touched = isClean && laidOut === commit ? [] : this.#touched(kept);
+    for (const [path, store = ""] of wanted) {
+      if (!kept.includes(path)) await copyPath(store, this.root, path);
+      else
+        await mendPaths(
+          store,
+          this.root,
+          touched.filter((other) => isInside(other, path)),
+        );
+    }
+    await this.#settle(commit, wanted);
+  }
+
+  /** Returns the products, unless there was no room to keep them. */
+  async #build(
+    commit: string,
+    isBase: boolean,
+    needsSetup: boolean,
+    signal: AbortSignal,
+  ): Promise<Products | undefined> {
+    const site = this.#site;
+    const ofBase: Products = (isBase ? undefined : await this.#builds.byKey.get(BASE_KEY)) ?? new Map();
+    await this.#lay(commit, ofBase);
+    const submodules = Object.entries(site.submodules);
+    if (!site.config.setup && !site.config.build && submodules.length === 0) return ofBase;
+    for (const [path, files] of isBase ? submodules : []) {
+      await restoreTrackedFiles(
+        await openWorkTree(site.mirror, join(this.root, path), join(this.folder, `index-${files}`)),
+        files,
+      );
+    }
+    if (isBase || needsSetup) {
+      await runProjectStep(site, "setup", this.root, isBase, signal);
+      // Installers rewrite lockfiles.
+      await restoreTrackedFiles(this.tree, commit);
+    }
+    await runProjectStep(site, "build", this.root, isBase, signal);
+
+    const kindOf = kindOfPath(site.config);
+    const rebuilt = (await modifiedPaths(this.tree)).filter((path) => kindOf(path) === "implementation");
+    const outermost = submodules
+      .map(([path]) => path)
+      .filter((path, _, all) => !all.some((other) => other !== path && isInside(path, other)));
+    const paths = [...new Set([...(await untrackedPaths(this.tree)), ...rebuilt, ...outermost])];
+    const touched = this.#touched(paths.filter((path) => ofBase.has(path)));
+    const fresh = paths.filter((path) => !ofBase.has(path) || touched.some((other) => isInside(other, path)));
+
+    const size = isBase ? 0 : kibibytesOf(this.root, fresh);
+    const store = size <= this.#builds.roomKibibytes ? await mkdtemp(join(site.folder, "products-")) : undefined;
+    if (store) {
+      this.#builds.roomKibibytes -= size;
+      for (const path of fresh) await copyPath(this.root, store, path);
+    }
+    const products: Products = new Map(paths.map((path) => [path, fresh.includes(path) ? store : ofBase.get(path)]));
+    await this.#settle(commit, products);
+    return store ? products : undefined;
+  }
+
+  async #settle(commit: string, products: Products): Promise<void> {
+    this.#products = products;
+    await replaceGitFolder(this.tree, commit, this.products);
+    writeFileSync(this.#stamp, commit);
+    this.#commit = commit;
+    // Files are dated by a coarse clock. A write within the stamp's own tick would not count as later.
+    await sleep(CLOCK_TICK);
+  }
+}

@@ -1,0 +1,63 @@
+import { existsSync } from "node:fs";
+import { homedir } from "node:os";
+import { join } from "node:path";
+import { withDependencies } from "../../suite/runner/programs.ts";
+import { plainText } from "../../suite/testkit/output-match.ts";
+import { describeExit, type Finished, runToEnd } from "../../system/process/child.ts";
+import { proxyEnv } from "../../system/process/environment.ts";
+import { indent } from "../../system/text/indent.ts";
+import { lastLines } from "../../system/text/wording.ts";
+import type { Site } from "./sandbox-context.ts";
+
+export type ProjectStep = "setup" | "build" | "verify";
+
+export class StepFailure extends Error {
+  readonly step: ProjectStep;
+
+  constructor(step: ProjectStep, message: string) {
+    super(message);
+    this.step = step;
+  }
+}
+
+const STEP_TIMEOUT = 3_600_000;
+
+/** Runs one of the config's commands in a copy. `isBase` says that no agent had a hand in the files. */
+export async function runProjectStep(
+  site: Site,
+  step: ProjectStep,
+  root: string,
+  isBase: boolean,
+  signal: AbortSignal,
+): Promise<void> {
+  const command = site.config[step];
+  if (!command) return;
+  const home = site.buildHome;
+  const installs = step === "setup";
+  const cache = join(homedir(), ".npm");
+  const sharesCache = installs && isBase && existsSync(cache);
+  const env = {
+    ...withDependencies(site.env, root, site.config.scope),
+    ...proxyEnv(),
+    ...(sharesCache ? { npm_config_cache: cache } : {}),
+    ...(installs ? home.env : {}),
+    ...(sharesCache ? {} : { npm_config_cache: join(home.path, ".npm") }),
+    HOME: home.path,
+    CI: "true",
+  };
+  const named = Object.entries(env).filter(([name]) => /^(npm_config_(userconfig|cache)|PIP_CONFIG_FILE)$/i.test(name));
+  const access = {
+    readable: [...site.objectFolders, ...(installs ? [...home.linked, ...named.map(([, path]) => path)] : [])],
+    writable: [root, home.path, ...(sharesCache ? [env.npm_config_cache ?? cache] : [])],
+  };
+
+  const launch = { argv: ["bash", "-c", command], folder: root, env, confinement: site.confinement, access };
+  const run = (): Promise<Finished> => runToEnd(launch, STEP_TIMEOUT, signal);
+  const finished = await (installs ? home.withSettings(run) : run());
+  if (finished.code === 0) return;
+  const output = lastLines(plainText(finished.output), 20);
+  throw new StepFailure(
+    step,
+    `${step} (\`${command}\`) ${describeExit(finished)}${output ? `:\n${indent(output, "  ")}` : "."}`,
+  );
+}

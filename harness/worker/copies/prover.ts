@@ -1,0 +1,84 @@
+import { existsSync } from "node:fs";
+import { join } from "node:path";
+import type { Experiment, Findings } from "../../proof/measure.ts";
+import { combineRuns, withIdleRuns } from "../../suite/measurement.ts";
+import { withPrograms } from "../../suite/runner/programs.ts";
+import { WHOLE_SUITE } from "../../suite/runner/result.ts";
+import { Runner } from "../../suite/runner/runner.ts";
+import type { Step } from "../../suite/testkit/notes.ts";
+import { findObject } from "../../system/git/objects.ts";
+import { shellQuote } from "../../system/text/quoting.ts";
+import type { Copy } from "./copy.ts";
+import { runProjectStep, StepFailure } from "./project-step.ts";
+import type { Site } from "./sandbox-context.ts";
+
+/** A copy that no agent is given, and a live runner in it. */
+export type Prover = { site: Site; copy: Copy; runner: Runner };
+
+export function createProver(site: Site, copy: Copy): Prover {
+  // Confined, the runner has a /tmp of its own.
+  const temporary = site.confinement.isOn ? "/tmp" : copy.folder;
+  const settings = {
+    root: copy.root,
+    env: { ...withPrograms(site.env, copy.shims, copy.root, site.config.scope), TMPDIR: temporary },
+  };
+  const access = {
+    writable: [copy.root],
+    readable: [copy.shims, ...site.objectFolders, site.config.tests.module ?? copy.shims, join(site.folder, "modules")],
+  };
+  return { site, copy, runner: new Runner(settings, site.config.tests, site.confinement, access) };
+}
+
+const PROBE_TIMEOUT = 5000;
+
+/** Asks each program for `--help`. */
+export async function probePrograms({ site, runner }: Prover, signal: AbortSignal): Promise<Record<string, Step>> {
+  const probe = async (name: string): Promise<[string, Step]> => [
+    name,
+    await runner.command(`${shellQuote(name)} --help`, PROBE_TIMEOUT, signal),
+  ];
+  return Object.fromEntries(await Promise.all(Object.keys(site.config.bin).map(probe)));
+}
+
+export async function measure(
+  { site, copy, runner }: Prover,
+  experiment: Experiment,
+  signal: AbortSignal,
+): Promise<Findings> {
+  const { commit, runs, alterations = [] } = experiment;
+  try {
+    await copy.checkOut(commit, signal);
+  } catch (error) {
+    if (error instanceof StepFailure) return { tests: [], unbuildable: error.message };
+    throw error;
+  }
+  const files = experiment.files.filter(
+    (file) => site.config.tests.runner === "command" || file === WHOLE_SUITE || existsSync(join(copy.root, file)),
+  );
+  const repeated = files.flatMap((file) => Array.from({ length: runs }, () => ({ file })));
+  const idle = experiment.idle ? files.map((file) => ({ file, alteration: { programs: "idle" as const } })) : [];
+  const folder = site.config.tests.dir;
+  const id = (await findObject(site.mirror, `${commit}:${folder}`))?.id ?? commit;
+  const results = await runner.run([...repeated, ...idle, ...alterations], signal, { folder, id });
+
+  const tests = withIdleRuns(
+    combineRuns(results.splice(0, repeated.length).flat(), runs),
+    results.splice(0, idle.length).flat(),
+  );
+  const survived = results.map((all, index) =>
+    all.some(({ name, status }) => name === alterations[index]?.alteration?.test && status === "pass"),
+  );
+  return { tests, survived, tampered: experiment.watch ? await copy.touchedFiles() : undefined };
+}
+
+/** Runs the project's own checks at a commit, and returns why they fail, if they do. */
+export async function verify({ site, copy }: Prover, commit: string, signal: AbortSignal): Promise<string | null> {
+  try {
+    await copy.checkOut(commit, signal);
+    await runProjectStep(site, "verify", copy.root, false, signal);
+    return null;
+  } catch (error) {
+    if (error instanceof StepFailure) return error.message;
+    throw error;
+  }
+}

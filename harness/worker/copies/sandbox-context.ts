@@ -1,0 +1,73 @@
+import { existsSync } from "node:fs";
+import { join, relative } from "node:path";
+import { UserError } from "../../system/errors.ts";
+import type { Repository } from "../../system/git/git.ts";
+import { bareAt, cloneBare, objectFolders } from "../../system/git/transfer.ts";
+import { openWorkTree, restoreTrackedFiles } from "../../system/git/work-tree.ts";
+import { type Confinement, detectConfinement, unconfined } from "../../system/process/confinement.ts";
+import { type Env, isInside, machineEnv } from "../../system/process/environment.ts";
+import type { Preparation } from "../protocol.ts";
+import { BuildHome } from "./build-home.ts";
+
+/** What all the copies in one sandbox share. */
+export type Site = Pick<Preparation, "folder" | "base" | "submodules" | "config"> & {
+  /** Holds every commit. No agent or test can write to it. */
+  mirror: Repository;
+  objectFolders: string[];
+  confinement: Confinement;
+  /** Whether the user's files are out of an agent's reach, by confinement or by the sandbox itself. */
+  isSafe: boolean;
+  privateFolders: string[];
+  /** The machine's tools and the variables that the config passes in. */
+  env: Env;
+  buildHome: BuildHome;
+  /** A part of the config, with the path that its `module` has in this sandbox. */
+  withOwnModule<T extends object>(part: T): T;
+};
+
+export async function openSite(preparation: Preparation): Promise<Site> {
+  const { folder, repository, base, submodules, config, passed, remote, confinement: wish } = preparation;
+  const confinement =
+    wish.wanted === false
+      ? unconfined('the config sets "sandbox.confine" to false')
+      : await detectConfinement(wish.private, wish);
+  if (wish.wanted && !confinement.isOn) {
+    throw new UserError(
+      `The config sets "sandbox.confine", but ${confinement.reason}. Install bubblewrap, or remove the key.`,
+    );
+  }
+
+  // A sandbox that starts from a snapshot has one already.
+  const path = join(folder, "mirror.git");
+  const mirror = existsSync(path) ? bareAt(path) : await cloneBare(repository, path);
+  const withOwnModule = await placeModules(preparation, mirror);
+  return {
+    folder,
+    base,
+    submodules,
+    config: { ...config, tests: withOwnModule(config.tests) },
+    mirror,
+    objectFolders: await objectFolders(mirror),
+    confinement,
+    isSafe: confinement.isOn || wish.isIsolated === true,
+    privateFolders: wish.private,
+    env: { ...machineEnv(wish.private), ...passed },
+    buildHome: await BuildHome.create(join(folder, "build-home"), remote?.packageSettings),
+    withOwnModule,
+  };
+}
+
+/** On another machine, the project's modules are loaded as they are committed at the base. */
+async function placeModules(
+  { folder, base, config, remote }: Preparation,
+  mirror: Repository,
+): Promise<Site["withOwnModule"]> {
+  const parts = [config.tests, config.agent, ...Object.values(config.roles).map((role) => role?.agent ?? {})];
+  if (!remote || !parts.some((part) => "module" in part)) return (part) => part;
+  const files = await openWorkTree(mirror, join(folder, "modules"), join(folder, "modules-index"));
+  await restoreTrackedFiles(files, base);
+  return (part) =>
+    "module" in part && typeof part.module === "string" && isInside(part.module, remote.checkout)
+      ? { ...part, module: join(files.path, relative(remote.checkout, part.module)) }
+      : part;
+}
