@@ -1,19 +1,11 @@
 import { secretsOfChannels } from "../project/config/notify-schema.ts";
+import { passedSecrets } from "../project/config/passed-variables.ts";
 import { allAgents } from "../project/config/roles.ts";
 import type { ConfigFile } from "../project/config/schema.ts";
-import { type Env, pickEnv } from "../system/process/environment.ts";
+import { pickEnv } from "../system/process/environment.ts";
 import { FORGE_TOKENS, type Mask, maskerFor, type Secrets, secretsAmong } from "../system/secrets.ts";
 import { agentFor } from "./choose-agent.ts";
 import { readLogin, secretsOf } from "./login.ts";
-
-/** The user's variables that the config passes into sandboxes. */
-export function passedVariables({ env }: Pick<ConfigFile, "env">): Env {
-  return pickEnv((name) => env.includes(name) && !FORGE_TOKENS.includes(name));
-}
-
-export function passedSecrets(config: ConfigFile): Secrets {
-  return secretsAmong(passedVariables(config), config.secrets);
-}
 
 /** Every secret that mapmend knows of: those that are passed, each role's login, and those that stay on this machine. */
 async function allSecrets(config: ConfigFile): Promise<Secrets> {

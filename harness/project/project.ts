@@ -2,7 +2,8 @@ import { UserError } from "../system/errors.ts";
 import type { Tree } from "../system/git/tree.ts";
 import { DEFAULT_TUTORIALS, type DiscoveredKey, discover } from "./config/discover.ts";
 import { CONFIG_FILE, type Config, type ConfigFile } from "./config/schema.ts";
-import { readSuite, type TestFile } from "./tests/test-file.ts";
+import { readSuite } from "./tests/test-file.ts";
+import type { TestFile } from "./tests/written-test.ts";
 import type { Block } from "./tutorial/block.ts";
 import { readBlocks } from "./tutorial/read-blocks.ts";
 

@@ -1,9 +1,9 @@
 import { readTutorials } from "../project/config/discover.ts";
 import type { Config } from "../project/config/schema.ts";
 import { blocksOf } from "../project/project.ts";
-import { readSuite, type TestFile } from "../project/tests/test-file.ts";
+import { readSuite, WHOLE_SUITE } from "../project/tests/test-file.ts";
+import type { TestFile } from "../project/tests/written-test.ts";
 import type { Block } from "../project/tutorial/block.ts";
-import { WHOLE_SUITE } from "../suite/runner/result.ts";
 import type { Change } from "../system/git/changes.ts";
 import type { Repository } from "../system/git/git.ts";
 import { commitTree, type Tree } from "../system/git/tree.ts";

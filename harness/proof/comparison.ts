@@ -1,9 +1,10 @@
 import { posix } from "node:path";
 import type { Config } from "../project/config/schema.ts";
-import type { TestFile } from "../project/tests/test-file.ts";
+import { citationKey } from "../project/tests/citation-key.ts";
+import type { TestFile } from "../project/tests/written-test.ts";
 import type { Block } from "../project/tutorial/block.ts";
 import { rewordedBlock } from "../suite/check.ts";
-import { blockFinder, citationKey, citationsOf } from "../suite/citations.ts";
+import { blockFinder, citationsOf } from "../suite/citations.ts";
 import type { Measurement } from "../suite/measurement.ts";
 import { testKey, WHOLE_FILE } from "../suite/runner/result.ts";
 import type { Change } from "../system/git/changes.ts";

@@ -1,6 +1,6 @@
 import type { Config } from "../project/config/schema.ts";
+import { WHOLE_SUITE } from "../project/tests/test-file.ts";
 import type { Measurement } from "../suite/measurement.ts";
-import { WHOLE_SUITE } from "../suite/runner/result.ts";
 import type { Repository } from "../system/git/git.ts";
 import type { Secrets } from "../system/secrets.ts";
 import { readVersion, type Version } from "./commit-contents.ts";

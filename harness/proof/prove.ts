@@ -1,7 +1,8 @@
 import { z } from "zod";
+import { WHOLE_SUITE } from "../project/tests/test-file.ts";
 import { unmarkKnownFailure } from "../suite/known-failure.ts";
 import { measurementSchema, type TestStatus, testStatusSchema } from "../suite/measurement.ts";
-import { type TestId, testIdSchema, testKey, WHOLE_SUITE } from "../suite/runner/result.ts";
+import { type TestId, testIdSchema, testKey } from "../suite/runner/result.ts";
 import { UserError } from "../system/errors.ts";
 import { type Change, changesBetween, storeFiles } from "../system/git/changes.ts";
 import { commitWith } from "../system/git/commits.ts";

@@ -2,8 +2,7 @@ import { randomBytes } from "node:crypto";
 import { existsSync, readFileSync, statSync } from "node:fs";
 import { homedir } from "node:os";
 import { z } from "zod";
-import { runStamp } from "../runs/store/schema.ts";
-import { shortHash } from "../system/text/names.ts";
+import { runStamp, shortHash } from "../system/text/names.ts";
 
 const PREFIX = "mapmend-";
 

@@ -1,8 +1,9 @@
 import { diffLines } from "diff";
-import type { Citation, TestFile } from "../project/tests/test-file.ts";
+import { citationKey } from "../project/tests/citation-key.ts";
+import type { Citation, TestFile } from "../project/tests/written-test.ts";
 import type { Block } from "../project/tutorial/block.ts";
 import { nearest } from "../system/text/nearest.ts";
-import { blockFinder, citationKey, uncitedBlocks } from "./citations.ts";
+import { blockFinder, uncitedBlocks } from "./citations.ts";
 
 export type Problem = {
   kind: "untested-block" | "stale-citation" | "unreadable-test";

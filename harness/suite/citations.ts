@@ -1,11 +1,6 @@
-import type { TestFile } from "../project/tests/test-file.ts";
+import { citationKey } from "../project/tests/citation-key.ts";
+import type { TestFile } from "../project/tests/written-test.ts";
 import type { Block } from "../project/tutorial/block.ts";
-import { dedent, withPlainSpaces } from "../system/text/indent.ts";
-
-/** What two quotes of one block share, however each is indented. */
-export function citationKey(text: string): string {
-  return dedent(withPlainSpaces(text).replace(/[ \t]+$/gm, "")).normalize();
-}
 
 /** Finds the block that a text quotes. Of several blocks with the same text, one that is run comes first. */
 export function blockFinder(blocks: Block[]): (citation: string | undefined) => Block | undefined {

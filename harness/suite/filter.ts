@@ -1,8 +1,9 @@
-import type { TestFile } from "../project/tests/test-file.ts";
+import { WHOLE_SUITE } from "../project/tests/test-file.ts";
+import type { TestFile } from "../project/tests/written-test.ts";
 import type { Block } from "../project/tutorial/block.ts";
 import { UserError } from "../system/errors.ts";
 import { blockFinder, citationsOf } from "./citations.ts";
-import { type TestId, WHOLE_FILE, WHOLE_SUITE } from "./runner/result.ts";
+import { type TestId, WHOLE_FILE } from "./runner/result.ts";
 
 export type Selection = { files: string[]; includes(test: TestId, block: Block | null | undefined): boolean };
 

@@ -1,5 +1,5 @@
 import { join } from "node:path";
-import { passedVariables } from "../agents/secrets.ts";
+import { passedVariables } from "../project/config/passed-variables.ts";
 import type { Config } from "../project/config/schema.ts";
 import { unconfined } from "../system/process/confinement.ts";
 import { machineEnv } from "../system/process/environment.ts";

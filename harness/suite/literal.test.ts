@@ -1,8 +1,8 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
+import { citationKey } from "../project/tests/citation-key.ts";
 import { readTestFile } from "../project/tests/test-file.ts";
 import { dedent } from "../system/text/indent.ts";
-import { citationKey } from "./citations.ts";
 import { blockLiteral, literal } from "./literal.ts";
 
 const texts = fc.string({ unit: fc.constantFrom("a", " ", "\n", "\t", "\\", "`", "$", "{", "}", '"', "'", "é", "u") });

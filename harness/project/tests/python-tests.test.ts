@@ -1,6 +1,6 @@
 import { expect, test } from "vitest";
 import { fixture } from "../../../test/support/project.ts";
-import { citationKey } from "../../suite/citations.ts";
+import { citationKey } from "./citation-key.ts";
 import { readPythonTests } from "./python-tests.ts";
 
 test("reads tests, their descriptions and both forms of citation", () => {

@@ -1,5 +1,5 @@
 import { dedent, indentOf } from "../../system/text/indent.ts";
-import type { Citation, TestFile, WrittenTest } from "./test-file.ts";
+import type { Citation, TestFile, WrittenTest } from "./written-test.ts";
 
 /** A comment, or a string with its prefix, quotes and body. */
 const TOKEN = /#.*|(?<![\w"'])([rRbBuUfF]{0,2})("""|'''|"|')((?:\\[\s\S]|(?!\2)[^\\])*)\2/g;

@@ -1,35 +1,16 @@
 import type { Node } from "@babel/types";
-import { WHOLE_SUITE } from "../../suite/runner/result.ts";
 import { messageOf } from "../../system/errors.ts";
 import type { Tree } from "../../system/git/tree.ts";
 import { decodeText } from "../../system/text/encoding.ts";
 import type { Config } from "../config/schema.ts";
 import { readPythonTests } from "./python-tests.ts";
 import { callsOf, chainOf, childrenOf, constantText, lineOf, parseTestSource } from "./test-syntax.ts";
+import type { Citation, TestFile, WrittenTest } from "./written-test.ts";
 
 export const TEST_SUFFIX = ".mapmend.ts";
 
-/** `text` is missing where the argument is not plain text. */
-export type Citation = { line: number; text?: string };
-
-/** A test as its source shows it. Its name is led by those of the `describe`s around it. */
-export type WrittenTest = {
-  name: string;
-  line: number;
-  citations: Citation[];
-  node?: Node;
-  description?: string;
-  assertions?: number;
-};
-
-export type TestFile = {
-  file: string;
-  source: string;
-  tests: WrittenTest[];
-  /** All in the file, those in helper functions too. */
-  citations: Citation[];
-  syntaxError?: { line: number; message: string };
-};
+/** Stands for every file of a suite that can only be run whole. */
+export const WHOLE_SUITE = "*";
 
 export function isTestFile(path: string, { dir, runner }: Config["tests"]): boolean {
   if (!path.startsWith(`${dir}/`)) return false;

@@ -1,7 +1,7 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
-import { citationKey } from "../../suite/citations.ts";
 import { dedent, indent } from "../../system/text/indent.ts";
+import { citationKey } from "../tests/citation-key.ts";
 import { readBlocks } from "./read-blocks.ts";
 
 const read = (doc, text) => readBlocks(doc, text, { programs: { notes: "bin/notes" }, paths: [], variables: [] });

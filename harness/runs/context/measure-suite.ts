@@ -1,6 +1,7 @@
 import { availableParallelism } from "node:os";
 import type { Project } from "../../project/project.ts";
-import { readTestFile, type TestFile, unreadFile } from "../../project/tests/test-file.ts";
+import { readTestFile, unreadFile } from "../../project/tests/test-file.ts";
+import type { TestFile } from "../../project/tests/written-test.ts";
 import type { Lab } from "../../proof/measure.ts";
 import type { Workplace } from "../../sandboxes/pool/workers.ts";
 import { selectTests } from "../../suite/filter.ts";

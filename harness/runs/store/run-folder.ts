@@ -6,9 +6,10 @@ import { writeAtomically } from "../../system/process/atomic-write.ts";
 import { removeFolder } from "../../system/process/remove-folder.ts";
 import { parseJson } from "../../system/process/rpc.ts";
 import { type Mask, maskData, maskerFor, maskRecording } from "../../system/secrets.ts";
+import { runStamp } from "../../system/text/names.ts";
 import { nearest } from "../../system/text/nearest.ts";
 import { applyEntry, type JournalEntry, replay } from "./journal.ts";
-import { type Errand, RUN_VERSION, type Run, runSchema, runStamp, type Task } from "./schema.ts";
+import { type Errand, RUN_VERSION, type Run, runSchema, type Task } from "./schema.ts";
 
 const REPORTS = "reports";
 const RUN_ID = /^\d{8}-\d{6}(-\d+)?$/;

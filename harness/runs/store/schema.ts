@@ -227,11 +227,6 @@ export function ownRef(run: string, name: string): string {
   return taskRef(run, `_${name}`);
 }
 
-/** A run's id, but for the number that tells apart runs of the same second. */
-export function runStamp(startedAt: string): string {
-  return startedAt.slice(0, 19).replace(/[-:]/g, "").replace("T", "-");
-}
-
 /** The last start of each agent that the run is still waiting for, and a sandbox may therefore hold. */
 export function uncollectedAgents({ tasks, errands, agentRuns }: Run): Set<string> {
   const awaited = new Set(

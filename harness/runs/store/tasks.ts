@@ -1,4 +1,4 @@
-import type { TestFile } from "../../project/tests/test-file.ts";
+import type { TestFile } from "../../project/tests/written-test.ts";
 import type { Block } from "../../project/tutorial/block.ts";
 import { weakMark } from "../../proof/verdict.ts";
 import { blockFinder, citationsOf } from "../../suite/citations.ts";

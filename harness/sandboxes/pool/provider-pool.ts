@@ -1,16 +1,16 @@
 import { setTimeout as sleep } from "node:timers/promises";
-import type { Job } from "../../runs/context/invocation.ts";
 import { messageOf } from "../../system/errors.ts";
 import { firstLine } from "../../system/text/wording.ts";
 import type { Hire } from "../../worker/protocol.ts";
 import type { Cargo, OpenSandbox, Provider } from "../provider.ts";
 import { type Link, SandboxLost } from "./connection.ts";
+import type { PoolJob } from "./pool-job.ts";
 import { Station } from "./worker-client.ts";
 import type { Luggage } from "./worker-setup.ts";
 
 /** What all the supplies of a job share. `hire` is an agent that every sandbox must have. */
 export type Outfit = {
-  job: Job;
+  job: PoolJob;
   luggage: Luggage;
   cargo: Cargo;
   hire?: Hire;

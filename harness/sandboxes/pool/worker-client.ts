@@ -1,9 +1,9 @@
 import type { z } from "zod";
-import type { Job } from "../../runs/context/invocation.ts";
 import { packCommits } from "../../system/git/transfer.ts";
 import type { AgentRequest, Attempt, NumberedEvent, Prepared, workerProtocol } from "../../worker/protocol.ts";
 import type { Cargo, OpenSandbox } from "../provider.ts";
 import { Link, type LinkWatcher } from "./connection.ts";
+import type { PoolJob } from "./pool-job.ts";
 import type { Luggage } from "./worker-setup.ts";
 
 type Protocol = typeof workerProtocol;
@@ -21,7 +21,7 @@ export class Station {
   lastBusy = Date.now();
   /** The agents that an earlier process left here, until each is taken up. Each has a seat. */
   readonly held = new Set<string>();
-  readonly #job: Job;
+  readonly #job: PoolJob;
   /** The commits that the worker is known to have. */
   readonly #known: Set<string>;
   /** Those that came from here. What is sent next builds on the latest. */
@@ -29,7 +29,7 @@ export class Station {
   /** Each agent that is being handed over. It cannot be steered until it has arrived. */
   readonly #arriving = new Map<string, Promise<unknown>>();
 
-  constructor(sandbox: OpenSandbox, job: Job, watcher: LinkWatcher) {
+  constructor(sandbox: OpenSandbox, job: PoolJob, watcher: LinkWatcher) {
     this.sandbox = sandbox;
     this.link = new Link(sandbox, watcher);
     this.#job = job;

@@ -1,16 +1,16 @@
-import { passedSecrets, passedVariables } from "../../agents/secrets.ts";
-import type { Job } from "../../runs/context/invocation.ts";
+import { passedSecrets, passedVariables } from "../../project/config/passed-variables.ts";
 import { gatherSubmodules } from "../../system/git/submodules.ts";
 import { moveRefs } from "../../system/git/transfer.ts";
 import { readBlobs } from "../../system/git/tree.ts";
 import { FORGE_TOKENS } from "../../system/secrets.ts";
 import type { Preparation } from "../../worker/protocol.ts";
+import type { PoolJob } from "./pool-job.ts";
 
 /** What every sandbox of a job is given. */
 export type Luggage = Pick<Preparation, "base" | "submodules" | "config" | "passed" | "secrets">;
 
 /** Readies the scratch repository to be cloned, and says what a sandbox will lack. */
-export async function packUp({ checkout, scratch, base, config, notices }: Job): Promise<Luggage> {
+export async function packUp({ checkout, scratch, base, config, notices }: PoolJob): Promise<Luggage> {
   const { found, missing } = await gatherSubmodules(checkout, scratch, base);
   await moveRefs(
     scratch,

@@ -2,7 +2,6 @@ import { concurrencyOf } from "../../project/config/sandbox-schema.ts";
 import type { Block } from "../../project/tutorial/block.ts";
 import type { Lab } from "../../proof/measure.ts";
 import { NO_WORK, type Proof, type Work } from "../../proof/prove.ts";
-import type { Job } from "../../runs/context/invocation.ts";
 import type { Plan } from "../../suite/sync/plan.ts";
 import type { Step } from "../../suite/testkit/notes.ts";
 import { exportRepository } from "../../system/git/export.ts";
@@ -10,6 +9,7 @@ import { keepPack } from "../../system/git/store-pack.ts";
 import type { Hire } from "../../worker/protocol.ts";
 import type { Provider } from "../provider.ts";
 import { providersOf } from "./choose-providers.ts";
+import type { PoolJob } from "./pool-job.ts";
 import { Fleet, type Seat } from "./sandbox-pool.ts";
 import { packUp } from "./worker-setup.ts";
 
@@ -43,7 +43,7 @@ export type WorkplaceOptions = {
 };
 
 export async function withWorkplace<T>(
-  job: Job,
+  job: PoolJob,
   work: (workplace: Workplace) => Promise<T>,
   { hire, reattach, providers }: WorkplaceOptions = {},
 ): Promise<T> {

@@ -2,13 +2,14 @@ import { readFile } from "node:fs/promises";
 import { isAbsolute, join, posix, relative } from "node:path";
 import { loadPlugin } from "../../project/config/plugins.ts";
 import type { Config } from "../../project/config/schema.ts";
+import { WHOLE_SUITE } from "../../project/tests/test-file.ts";
 import { UserError } from "../../system/errors.ts";
 import { describeExit, type Finished, runToEnd } from "../../system/process/child.ts";
 import { unconfined } from "../../system/process/confinement.ts";
 import { lastLines } from "../../system/text/wording.ts";
 import { readJUnit } from "./junit.ts";
 import { TEST_TIMEOUT } from "./protocol.ts";
-import { WHOLE_FILE, WHOLE_SUITE } from "./result.ts";
+import { WHOLE_FILE } from "./result.ts";
 import type { RunnerContext, RunnerPlugin, SuiteResult, SuiteRunner } from "./suite-runner.ts";
 
 export async function suiteRunnerFor({ runner, command, module = "" }: Config["tests"]): Promise<SuiteRunner> {

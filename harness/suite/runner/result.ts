@@ -26,9 +26,6 @@ export type TestRun = z.infer<typeof testRunSchema>;
 /** Stands for the tests of a file that could not be loaded. */
 export const WHOLE_FILE = "(the whole file)";
 
-/** Stands for every file of a suite that can only be run whole. */
-export const WHOLE_SUITE = "*";
-
 export function testKey({ file, name }: TestId): string {
   return `${file}\0${name}`;
 }

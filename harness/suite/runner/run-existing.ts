@@ -1,6 +1,7 @@
 import { readFile } from "node:fs/promises";
 import { join } from "node:path";
 import { readPythonTests } from "../../project/tests/python-tests.ts";
+import { WHOLE_SUITE } from "../../project/tests/test-file.ts";
 import { removeFolder } from "../../system/process/remove-folder.ts";
 import { cutMiddle } from "../../system/text/wording.ts";
 import { Log } from "../testkit/log.ts";
@@ -8,7 +9,7 @@ import { PROBE_VARIABLE, Probe } from "../testkit/probe.ts";
 import { type KitSettings, Session } from "../testkit/session.ts";
 import { suiteRunnerFor } from "./existing-suites.ts";
 import type { RunEvent, RunRequest } from "./protocol.ts";
-import { type Case, type TestRun, WHOLE_SUITE } from "./result.ts";
+import type { Case, TestRun } from "./result.ts";
 import type { RunnerContext, SuiteResult } from "./suite-runner.ts";
 
 type Request = Pick<RunRequest, "settings" | "tests">;

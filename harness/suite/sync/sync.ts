@@ -1,6 +1,7 @@
 import { posix } from "node:path";
 import type { Project } from "../../project/project.ts";
-import { TEST_SUFFIX, type TestFile } from "../../project/tests/test-file.ts";
+import { TEST_SUFFIX } from "../../project/tests/test-file.ts";
+import type { TestFile } from "../../project/tests/written-test.ts";
 import type { Block } from "../../project/tutorial/block.ts";
 import { shortHash, slug } from "../../system/text/names.ts";
 import { rewordedBlock, staleCitations } from "../check.ts";

@@ -14,3 +14,8 @@ export function slug(text: string, maxLength = 40): string {
 export function shortHash(text: string, length = 8): string {
   return createHash("sha256").update(text).digest("hex").slice(0, length);
 }
+
+/** A run's id, but for the number that tells apart runs of the same second. */
+export function runStamp(startedAt: string): string {
+  return startedAt.slice(0, 19).replace(/[-:]/g, "").replace("T", "-");
+}

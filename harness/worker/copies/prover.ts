@@ -1,9 +1,9 @@
 import { existsSync } from "node:fs";
 import { join } from "node:path";
+import { WHOLE_SUITE } from "../../project/tests/test-file.ts";
 import type { Experiment, Findings } from "../../proof/measure.ts";
 import { combineRuns, withIdleRuns } from "../../suite/measurement.ts";
 import { withPrograms } from "../../suite/runner/programs.ts";
-import { WHOLE_SUITE } from "../../suite/runner/result.ts";
 import { Runner } from "../../suite/runner/runner.ts";
 import type { Step } from "../../suite/testkit/notes.ts";
 import { findObject } from "../../system/git/objects.ts";

@@ -1,0 +1,18 @@
+import type { Config } from "../../project/config/schema.ts";
+import type { Repository } from "../../system/git/git.ts";
+import type { Notices } from "../../system/logger.ts";
+
+/** What the sandboxes need to know of the work that they are opened for. */
+export type PoolJob = {
+  /** The user's repository. */
+  checkout: Repository;
+  /** A temporary clone of it, where commits are made without touching the user's. */
+  scratch: Repository;
+  /** The commit that each sandbox sets up and builds. */
+  base: string;
+  config: Config;
+  /** When the run started. A remote sandbox is labelled with it, so that a resumed run finds its own. */
+  startedAt: string;
+  notices: Notices;
+  signal: AbortSignal;
+};
