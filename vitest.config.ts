@@ -8,7 +8,8 @@ export default defineConfig({
       {
         test: {
           name: "fast",
-          include: ["harness/**/*.test.ts", "test/*.test.ts"],
+          include: ["harness/**/*.test.ts", "test/**/*.test.ts"],
+          exclude: ["test/real/**"],
           isolate: false,
           testTimeout: 180_000,
           hookTimeout: 120_000,

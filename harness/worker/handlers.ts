@@ -6,7 +6,7 @@ import type { Place } from "./agent/agent-control.ts";
 import { layDesk } from "./agent/agent-folder.ts";
 import { attempt, packWork } from "./agent/attempt.ts";
 import { locateAgent } from "./agent/executable.ts";
-import { type Outbox, Parcel } from "./agent/outbox.ts";
+import { type Outbox, Parcel } from "./agent/held-agent.ts";
 import { contextFor } from "./agent/run-agent.ts";
 import { openShell, type Shell } from "./agent/shell.ts";
 import { openWorkshop, type Workshop } from "./copies/copy-pools.ts";

@@ -3,7 +3,7 @@ import { skipOptimiser } from "../system/process/disable-jit.ts";
 import { newOwnerTag, reap } from "../system/process/reap.ts";
 import { removeFolder } from "../system/process/remove-folder.ts";
 import { serve } from "../system/process/rpc.ts";
-import type { Outbox } from "./agent/outbox.ts";
+import type { Outbox } from "./agent/held-agent.ts";
 import { createHandlers } from "./handlers.ts";
 import { listen } from "./listen.ts";
 import { workerProtocol } from "./protocol.ts";

@@ -4,9 +4,9 @@ import { wouldPass } from "../../suite/measurement.ts";
 import { type TestId, testKey } from "../../suite/runner/result.ts";
 import { changesBetween } from "../../system/git/changes.ts";
 import { type Context, type Span, stack } from "./context.ts";
+import { type Piece, sharePath } from "./contributions.ts";
 import type { Ranking } from "./ranking.ts";
 import { resolveConflict } from "./resolve.ts";
-import { type Piece, sharePath } from "./task-changes.ts";
 
 /** A change in the assembled work. */
 export type Placed = Span & {

@@ -5,7 +5,7 @@ import { type TestId, testKey } from "../../suite/runner/result.ts";
 import { type Change, changesBetween } from "../../system/git/changes.ts";
 import type { Placed } from "./assemble.ts";
 import type { Context } from "./context.ts";
-import type { Piece } from "./task-changes.ts";
+import type { Piece } from "./contributions.ts";
 
 const PROSE = /\.(md|markdown|mdx|rst|adoc)$/i;
 const TELLS_OF_THE_FIX = /(^|\/)(\.changeset\/|change|history|news)/i;

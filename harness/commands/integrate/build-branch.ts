@@ -5,13 +5,13 @@ import type { Placed } from "./assemble.ts";
 import { carriedFiles } from "./assign-files.ts";
 import { commitLayers } from "./branch-commits.ts";
 import type { Context } from "./context.ts";
+import { piecesOf } from "./contributions.ts";
 import { findNeeds, inNeededOrder } from "./dependencies.ts";
 import { markKnownFailures } from "./known-failures.ts";
 import { layOut } from "./layout.ts";
 import { type Ranking, rankFixes } from "./ranking.ts";
 import { settle } from "./remove-regressions.ts";
 import { shareRepeats } from "./share.ts";
-import { piecesOf } from "./task-changes.ts";
 
 export type Built = Omit<Integration, "branch" | "pullRequest">;
 

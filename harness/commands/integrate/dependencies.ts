@@ -3,9 +3,9 @@ import { testKey } from "../../suite/runner/result.ts";
 import type { Change } from "../../system/git/changes.ts";
 import { makeCommit } from "../../system/git/commits.ts";
 import { type Context, stack } from "./context.ts";
+import { sharePath } from "./contributions.ts";
 import { breakageAt, promisedBy } from "./find-regression.ts";
 import type { Layer } from "./layout.ts";
-import { sharePath } from "./task-changes.ts";
 
 /** Under each fix's leader, the leaders of the fixes that it needs. */
 export type Needs = Map<string, string[]>;

@@ -5,7 +5,7 @@ import { testKey } from "../../suite/runner/result.ts";
 import { patchBetween } from "../../system/git/changes.ts";
 import { cutMiddle, firstLine } from "../../system/text/wording.ts";
 import type { Context } from "./context.ts";
-import type { Piece } from "./task-changes.ts";
+import type { Piece } from "./contributions.ts";
 
 /** Under each fix's key, the keys of the tests that it repairs. */
 export type Repairs = Map<string, Set<string>>;

@@ -2,9 +2,9 @@ import { commitWith } from "../../system/git/commits.ts";
 import { count } from "../../system/text/wording.ts";
 import { type Assembly, assemble, changesPromise, type Placed } from "./assemble.ts";
 import { type Context, stack } from "./context.ts";
+import type { Piece } from "./contributions.ts";
 import { findFault, type Probe } from "./find-regression.ts";
 import type { Ranking } from "./ranking.ts";
-import type { Piece } from "./task-changes.ts";
 
 /** Assembles the work, and leaves out whatever breaks something, until nothing is broken. */
 export async function settle(pieces: Piece[], ranking: Ranking, context: Context): Promise<Assembly> {

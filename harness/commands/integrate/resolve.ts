@@ -4,7 +4,7 @@ import { makeCommit, treeOf } from "../../system/git/commits.ts";
 import { hasConflictMarkers } from "../../system/git/merge.ts";
 import { cutMiddle, firstLine } from "../../system/text/wording.ts";
 import type { Context, Stacked } from "./context.ts";
-import type { Piece } from "./task-changes.ts";
+import type { Piece } from "./contributions.ts";
 
 export type Resolution = { commit: string; proof: Proof } | { refusal: string };
 

@@ -1,7 +1,7 @@
 import { isAccepted } from "../../proof/outcome.ts";
 import type { Task } from "../../runs/store/schema.ts";
+import { urgencyOf } from "../../runs/tasks/run-task.ts";
 import type { Crew } from "../../runs/tasks/task-runner.ts";
-import { urgencyOf } from "../../runs/tasks/work-on-task.ts";
 
 /** How many agents in turn may fail to fix a shared failure, before each of the other tests gets its own. */
 const MOST_TRIES = 3;

@@ -14,8 +14,8 @@ import { Dispatcher } from "./dispatcher.ts";
 import { readAnswer } from "./read-answer.ts";
 import { takeOffer } from "./reuse-commits.ts";
 import { type Bounds, Gate } from "./run-limits.ts";
+import { workOnTask } from "./run-task.ts";
 import { Shells } from "./shells.ts";
-import { workOnTask } from "./work-on-task.ts";
 
 export type CrewListener = { started?(task: Task): void; finished?(task: Task): void };
 

@@ -1,0 +1,77 @@
+import { cpSync, existsSync, readdirSync, symlinkSync } from "node:fs";
+import { join } from "node:path";
+import { execa } from "execa";
+import { beforeAll, expect, test } from "vitest";
+import { Project, ROOT, session, temporaryFolder } from "../../support/project.ts";
+import { REGISTRY_ENV } from "../../support/real-parts.ts";
+
+/** This checkout's files as a repository of their own, so that uncommitted work is tested too. */
+const source = new Project({}, { commit: false, name: "mapmend" });
+const npm = (args, cwd) => execa("npm", args, { cwd, env: { ...source.env, ...REGISTRY_ENV }, extendEnv: false });
+
+beforeAll(async () => {
+  const { stdout } = await execa("git", ["ls-files", "-z", "--cached", "--others", "--exclude-standard"], {
+    cwd: ROOT,
+  });
+  for (const file of stdout.split("\0").filter((name) => name && existsSync(join(ROOT, name)))) {
+    cpSync(join(ROOT, file), join(source.path, file));
+  }
+  source.commit();
+});
+
+async function mapsPythonProject(main) {
+  const project = new Project(
+    {
+      "pyproject.toml": '[project]\nname = "greet"\n[project.scripts]\ngreet = "greet.cli:main"\n',
+      "greet/cli.py": `
+        import argparse
+        def main():
+            parser = argparse.ArgumentParser()
+            parser.add_argument("--name", default="world")
+            print("Hello, " + parser.parse_args().name)`,
+      "README.md":
+        session("$ pip install greet") +
+        session("$ greet", "Hello, world") +
+        session("$ greet --nmae Ada", "Hello, Ada"),
+    },
+    { main },
+  );
+  const before = project.state();
+  const run = await project.json(["map"]);
+  expect(run.tasks.map(({ outcome }) => outcome)).toEqual(["unchanged", "fixed"]);
+  const { integration } = await project.json(["integrate"]);
+  expect(project.git("show", `${integration.branch}:README.md`)).toContain("greet --name Ada");
+  expect(project.state()).toEqual(before);
+  expect(readdirSync(project.path).sort()).toEqual([".git", "README.md", "greet", "pyproject.toml", "reports"]);
+}
+
+test("installed globally from `npm pack` of a fresh clone, it maps a Python project", async () => {
+  const prefix = temporaryFolder("global");
+  const { stdout } = await npm(["pack", "--pack-destination", prefix], source.path);
+  await npm(["install", "--global", "--prefix", prefix, join(prefix, stdout.split("\n").at(-1))], prefix);
+  await mapsPythonProject(join(prefix, "bin/mapmend"));
+
+  // A test is checked against the package's own types.
+  const user = new Project({
+    "package.json": { type: "module" },
+    "a.mapmend.ts": `
+      import { expect, test } from "mapmend/e2e";
+      test("types", async ({ e2e }) => {
+        expect(await e2e.run("true", { timeout: 1 })).toMatchOutput("");
+        // @ts-expect-error: the code is a number
+        expect(await e2e.run("true")).toExitWith("1");
+      });`,
+  });
+  symlinkSync(join(prefix, "lib/node_modules"), join(user.path, "node_modules"));
+  const flags = ["--noEmit", "--strict", "--skipLibCheck", "--module", "nodenext", "a.mapmend.ts"];
+  expect(await execa(join(ROOT, "node_modules/.bin/tsc"), flags, { cwd: user.path, reject: false })).toMatchObject({
+    stdout: "",
+    exitCode: 0,
+  });
+});
+
+test("installed from a git URL, it maps a Python project", async () => {
+  const folder = temporaryFolder("local");
+  await npm(["install", "--prefix", folder, `git+file://${source.path}`], folder);
+  await mapsPythonProject(join(folder, "node_modules/.bin/mapmend"));
+});
