@@ -2,11 +2,11 @@ import { type IntegrateOptions, integrate as integrateFolder } from "./commands/
 import { type MapOptions, map as mapProject } from "./commands/map/map.ts";
 import type { Overrides } from "./project/config/overrides.ts";
 import { startEmptyRun } from "./runs/context/empty-run.ts";
-import { openFolder, openSetting, type Setting, withJob } from "./runs/context/invocation.ts";
+import { type Invocation, openFolder, openInvocation, withJob } from "./runs/context/invocation.ts";
 import { RunHandle } from "./runs/control/run-handle.ts";
 import type { Run } from "./runs/store/schema.ts";
 import { headOf } from "./system/git/checkout.ts";
-import type { Notices } from "./system/logger.ts";
+import type { Logger } from "./system/logger.ts";
 
 export type { Agent, AgentContext, AgentLaunch, Login } from "./agents/agent.ts";
 export type { Claim } from "./agents/contract.ts";
@@ -16,7 +16,7 @@ export type { Block } from "./project/tutorial/block.ts";
 export type { Outcome } from "./proof/outcome.ts";
 export type { AgentSummary } from "./runs/control/observe.ts";
 export type { Creation } from "./runs/control/protocol.ts";
-export type { OpenShell, Pulled, RunHandle } from "./runs/control/run-handle.ts";
+export type { OpenShell, PullResult, PullResult as Pulled, RunHandle } from "./runs/control/run-handle.ts";
 export type { Run, Task } from "./runs/store/schema.ts";
 export type { Bounds, Budget } from "./runs/tasks/run-limits.ts";
 export type { Sandbox, SandboxPlugin } from "./sandboxes/sandbox.ts";
@@ -33,40 +33,40 @@ export type Options = Overrides & {
 
 /** Opens a run: the one that `run` names, or the newest `map`. */
 export async function openRun(options: Options & { run?: string } = {}): Promise<RunHandle> {
-  const setting = await settingOf(options);
-  return new RunHandle(setting, await openFolder(setting, options.run));
+  const invocation = await invocationFor(options);
+  return new RunHandle(invocation, await openFolder(invocation, options.run));
 }
 
 /** Starts a run at HEAD, with the tests that `sync` would add and no agent yet. */
 export async function startRun(options: Options = {}): Promise<RunHandle> {
-  const setting = await settingOf(options);
-  return new RunHandle(setting, await startEmptyRun(setting));
+  const invocation = await invocationFor(options);
+  return new RunHandle(invocation, await startEmptyRun(invocation));
 }
 
 /** As `mapmend map`. */
 export async function map(
   options: Options & Pick<MapOptions, "filter" | "all" | "since" | "issues" | "bounds"> = {},
 ): Promise<Run> {
-  const setting = await settingOf(options);
-  const { folder } = await setting.herald.around("map", async () =>
-    withJob(setting, await headOf(setting.checkout), (job, project) => mapProject(project, job, options)),
+  const invocation = await invocationFor(options);
+  const { folder } = await invocation.notifier.around("map", async () =>
+    withJob(invocation, await headOf(invocation.checkout), (job, project) => mapProject(project, job, options)),
   );
   return folder.run;
 }
 
 /** As `mapmend integrate`. */
 export async function integrate(options: Options & IntegrateOptions & { run?: string } = {}): Promise<Run> {
-  const setting = await settingOf(options);
-  const folder = await openFolder(setting, options.run);
-  return setting.herald.around("integrate", () => integrateFolder(folder, setting, options));
+  const invocation = await invocationFor(options);
+  const folder = await openFolder(invocation, options.run);
+  return invocation.notifier.around("integrate", () => integrateFolder(folder, invocation, options));
 }
 
-function settingOf({
+function invocationFor({
   cwd = process.cwd(),
   log = () => undefined,
   signal = new AbortController().signal,
   ...overrides
-}: Options): Promise<Setting> {
-  const notices: Notices = { phase: log, info: log, warn: log };
-  return openSetting(cwd, overrides, notices, signal);
+}: Options): Promise<Invocation> {
+  const logger: Logger = { phase: log, info: log, warn: log };
+  return openInvocation(cwd, overrides, logger, signal);
 }

@@ -25,7 +25,7 @@ async function allSecrets(config: ConfigFile): Promise<Secrets> {
   return { ...secretsAmong(named, Object.keys(named)), ...passedSecrets(config) };
 }
 
-export async function secrecyOf(config: ConfigFile): Promise<{ secrets: Secrets; mask: Mask }> {
+export async function secretsAndMask(config: ConfigFile): Promise<{ secrets: Secrets; mask: Mask }> {
   const secrets = await allSecrets(config);
   return { secrets, mask: maskerFor(secrets) };
 }

@@ -9,15 +9,18 @@ import { newestRun } from "../runs/store/run-folder.ts";
 import { indent } from "../system/text/indent.ts";
 import { cutMiddle } from "../system/text/wording.ts";
 import { inRepository } from "./context.ts";
-import { harmless, type JsonFlag, type Output } from "./output.ts";
+import { type JsonFlag, type Output, withoutControls } from "./output.ts";
 import { joinShell } from "./shell.ts";
 
 type Flags = JsonFlag & Overrides & { run?: string };
 
 export function create(flags: Flags & Creation & { new?: boolean; wait?: boolean }): Promise<void> {
-  return inRepository(flags, async (setting, output) => {
-    const isNew = flags.new || (flags.run === undefined && !(await newestRun(setting.checkout.path, "map")));
-    const handle = new RunHandle(setting, isNew ? await startEmptyRun(setting) : await openFolder(setting, flags.run));
+  return inRepository(flags, async (invocation, output) => {
+    const isNew = flags.new || (flags.run === undefined && !(await newestRun(invocation.checkout.path, "map")));
+    const handle = new RunHandle(
+      invocation,
+      isNew ? await startEmptyRun(invocation) : await openFolder(invocation, flags.run),
+    );
     await startAndReport(handle, () => handle.create({ test: flags.test, prompt: flags.prompt }), flags, output);
   });
 }
@@ -34,7 +37,7 @@ export function list(flags: Flags): Promise<void> {
     for (const { id, state, outcome, name, role, usage } of flags.json ? [] : agents) {
       const cost = hasCost(usage) ? `  ${costOf(usage)}` : "";
       output.info(
-        `${id.padEnd(width)}  ${(state === "ended" ? (outcome ?? state) : state).padEnd(9)}  ${harmless(name ?? role)}${cost}`,
+        `${id.padEnd(width)}  ${(state === "ended" ? (outcome ?? state) : state).padEnd(9)}  ${withoutControls(name ?? role)}${cost}`,
       );
     }
   });
@@ -49,13 +52,13 @@ export function logs(id: string, flags: Flags): Promise<void> {
 }
 
 export function attach(id: string, flags: Flags & { shell?: boolean }): Promise<void> {
-  return inRepository(flags, async (setting, output) => {
-    const handle = new RunHandle(setting, await openFolder(setting, flags.run));
+  return inRepository(flags, async (invocation, output) => {
+    const handle = new RunHandle(invocation, await openFolder(invocation, flags.run));
     if (flags.shell) {
       process.exitCode = await joinShell(handle, id).finally(() => handle.close());
       return;
     }
-    for await (const event of handle.attach(id, setting.signal)) printEvent(event, output);
+    for await (const event of handle.attach(id, invocation.signal)) printEvent(event, output);
     await printState(handle, id, output);
   });
 }
@@ -66,7 +69,8 @@ export function pull(id: string, flags: Flags & { branch?: string }): Promise<vo
     output.document(pulled);
     if (!pulled.ref) output.warn("The agent made no commit.");
     else if (flags.branch) output.info(`${flags.branch} has the agent's commits.`);
-    else if (!flags.json) process.stdout.write(`${process.stdout.isTTY ? harmless(pulled.diff) : pulled.diff}\n`);
+    else if (!flags.json)
+      process.stdout.write(`${process.stdout.isTTY ? withoutControls(pulled.diff) : pulled.diff}\n`);
   });
 }
 
@@ -79,8 +83,8 @@ export function stop(id: string, flags: Flags): Promise<void> {
 }
 
 function withRun(flags: Flags, work: (handle: RunHandle, output: Output) => Promise<void>): Promise<void> {
-  return inRepository(flags, async (setting, output) =>
-    work(new RunHandle(setting, await openFolder(setting, flags.run)), output),
+  return inRepository(flags, async (invocation, output) =>
+    work(new RunHandle(invocation, await openFolder(invocation, flags.run)), output),
   );
 }
 
@@ -106,7 +110,7 @@ async function printState(handle: RunHandle, name: string, output: Output): Prom
 function printEvent(event: AgentEvent, output: Output): void {
   if (!("text" in event)) return;
   const { dim, bold, red, cyan } = output.colours;
-  const text = harmless(cutMiddle(event.text, 2000));
+  const text = withoutControls(cutMiddle(event.text, 2000));
   const styles = {
     text: text,
     tool: bold(`${event.type === "tool" ? event.name : ""}: ${text}`),

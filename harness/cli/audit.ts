@@ -2,13 +2,13 @@ import { type Audit, audit } from "../commands/audit/audit.ts";
 import type { Overrides } from "../project/config/overrides.ts";
 import { count, firstLine } from "../system/text/wording.ts";
 import { inRepository } from "./context.ts";
-import { harmless, type JsonFlag } from "./output.ts";
+import { type JsonFlag, withoutControls } from "./output.ts";
 
 export function run(flags: JsonFlag & Overrides & { fileIssues?: boolean }): Promise<void> {
-  return inRepository(flags, async (setting, output) => {
-    const found = await setting.herald.around("audit", () => audit(setting, flags));
+  return inRepository(flags, async (invocation, output) => {
+    const found = await invocation.notifier.around("audit", () => audit(invocation, flags));
     output.document(found);
-    output.info(harmless(linesOf(found).join("\n")));
+    output.info(withoutControls(linesOf(found).join("\n")));
   });
 }
 

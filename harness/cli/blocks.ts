@@ -4,10 +4,10 @@ import { skipLine } from "../project/tutorial/read-blocks.ts";
 import { projectOnDisk } from "../runs/context/invocation.ts";
 import { count, firstLine, shorten } from "../system/text/wording.ts";
 import { inRepository, printDiscovered } from "./context.ts";
-import { harmless, type JsonFlag, type Output } from "./output.ts";
+import { type JsonFlag, type Output, withoutControls } from "./output.ts";
 
 export function run(flags: JsonFlag): Promise<void> {
-  return inRepository(flags, async (setting, output) => print(await projectOnDisk(setting), flags, output));
+  return inRepository(flags, async (invocation, output) => print(await projectOnDisk(invocation), flags, output));
 }
 
 function print(project: Project, flags: JsonFlag, output: Output): void {
@@ -20,8 +20,8 @@ function print(project: Project, flags: JsonFlag, output: Output): void {
   for (const block of flags.json ? [] : blocks) {
     const state = block.skip ? dim("skip") : block.needs ? yellow("todo") : green("run ");
     const command = firstLine((commandsToRun(block)[0] ?? block.commands[0])?.command ?? block.text);
-    output.info(`${state}  ${locationOf(block).padEnd(width)}  ${shorten(harmless(command), 70)}`);
-    for (const note of notesOn(block)) output.info(`      ${dim(harmless(note))}`);
+    output.info(`${state}  ${locationOf(block).padEnd(width)}  ${shorten(withoutControls(command), 70)}`);
+    for (const note of notesOn(block)) output.info(`      ${dim(withoutControls(note))}`);
   }
   const skipped = blocks.filter((block) => block.skip).length;
   const waiting = blocks.filter((block) => block.needs).length;

@@ -4,10 +4,10 @@ import { checkSuite } from "../suite/check.ts";
 import { indent } from "../system/text/indent.ts";
 import { count } from "../system/text/wording.ts";
 import { inRepository } from "./context.ts";
-import { harmless, type JsonFlag, type Output } from "./output.ts";
+import { type JsonFlag, type Output, withoutControls } from "./output.ts";
 
 export function run(flags: JsonFlag): Promise<void> {
-  return inRepository(flags, async (setting, output) => print(await projectOnDisk(setting), output));
+  return inRepository(flags, async (invocation, output) => print(await projectOnDisk(invocation), output));
 }
 
 function print(project: Project, output: Output): void {
@@ -17,7 +17,7 @@ function print(project: Project, output: Output): void {
 
   for (const { kind, file, line, message, nearest } of problems) {
     output.info(`${file}:${line}: ${message}.${nearest ? ` Nearest: ${nearest.file}:${nearest.line}` : ""}`);
-    if (nearest && kind === "stale-citation") output.info(indent(harmless(nearest.difference), "    "));
+    if (nearest && kind === "stale-citation") output.info(indent(withoutControls(nearest.difference), "    "));
   }
   if (problems.length === 0) {
     const tests = suite.reduce((sum, file) => sum + file.tests.length, 0);

@@ -4,8 +4,8 @@ import { inRepository } from "./context.ts";
 import type { JsonFlag } from "./output.ts";
 
 export function run(flags: JsonFlag & CleanOptions): Promise<void> {
-  return inRepository(flags, async (setting, output) => {
-    const cleaned = await clean(setting, flags);
+  return inRepository(flags, async (invocation, output) => {
+    const cleaned = await clean(invocation, flags);
     output.document(cleaned);
     for (const { run, reason } of cleaned.kept) output.info(`Kept ${run}: ${reason}`);
     output.info(

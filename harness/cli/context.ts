@@ -1,7 +1,7 @@
 import { setMaxListeners } from "node:events";
 import type { Overrides } from "../project/config/overrides.ts";
 import type { Project } from "../project/project.ts";
-import { openSetting, type Setting } from "../runs/context/invocation.ts";
+import { type Invocation, openInvocation } from "../runs/context/invocation.ts";
 import { UserError } from "../system/errors.ts";
 import { type JsonFlag, maskOutputWith, Output } from "./output.ts";
 
@@ -10,7 +10,7 @@ const SIGNALS = ["SIGINT", "SIGTERM", "SIGHUP"] as const;
 /** Runs a command in the current repository. The first Ctrl-C aborts its work, which then cleans up. A second ends the process. */
 export async function inRepository(
   flags: JsonFlag & Overrides,
-  work: (setting: Setting, output: Output) => Promise<void>,
+  work: (invocation: Invocation, output: Output) => Promise<void>,
 ): Promise<void> {
   const output = new Output(flags);
   const controller = new AbortController();
@@ -21,9 +21,9 @@ export async function inRepository(
   };
   for (const name of SIGNALS) process.on(name, stop);
   try {
-    const setting = await openSetting(process.cwd(), flags, output, controller.signal);
-    maskOutputWith(setting.mask);
-    await work(setting, output);
+    const invocation = await openInvocation(process.cwd(), flags, output, controller.signal);
+    maskOutputWith(invocation.mask);
+    await work(invocation, output);
   } catch (error) {
     throw controller.signal.aborted && !(error instanceof UserError) ? controller.signal.reason : error;
   } finally {

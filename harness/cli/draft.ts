@@ -2,26 +2,26 @@ import { draft } from "../commands/write/draft.ts";
 import { indent } from "../system/text/indent.ts";
 import { count } from "../system/text/wording.ts";
 import { inRepository } from "./context.ts";
-import { displayPath, harmless, type JsonFlag } from "./output.ts";
+import { displayPath, type JsonFlag, withoutControls } from "./output.ts";
 
 export function run(flags: JsonFlag & { agent?: string }): Promise<void> {
-  return inRepository(flags, async (setting, output) => {
-    const drafts = await draft(setting);
+  return inRepository(flags, async (invocation, output) => {
+    const drafts = await draft(invocation);
     output.document(drafts);
     if (drafts.length === 0)
       output.info("No tutorial has an empty heading. Add one for each thing that you want shown, and try again.");
     for (const { doc, refusal, patch, examples, mistakes } of drafts) {
-      if (!patch) output.info(`${doc} is unchanged: ${harmless(refusal ?? "")}`);
+      if (!patch) output.info(`${doc} is unchanged: ${withoutControls(refusal ?? "")}`);
       else
         output.info(
           `${doc} has ${count(examples.length, "new example")}. To discard them: git apply --reverse ${displayPath(patch)}`,
         );
       for (const { line, status, error } of examples.filter((example) => example.status !== "pass")) {
-        output.info(`  ${doc}:${line}: ${status}${error ? `\n${indent(harmless(error), "      ")}` : ""}`);
+        output.info(`  ${doc}:${line}: ${status}${error ? `\n${indent(withoutControls(error), "      ")}` : ""}`);
       }
       if (mistakes.length > 0) output.info("  What the agent got wrong at first shows where the program confuses:");
       for (const { command, expected, actual } of mistakes)
-        output.info(harmless(`    $ ${command}\n      expected: ${expected}\n      but: ${actual}`));
+        output.info(withoutControls(`    $ ${command}\n      expected: ${expected}\n      but: ${actual}`));
     }
     if (drafts.length > 0 && drafts.every(({ patch }) => !patch)) process.exitCode = 1;
   });

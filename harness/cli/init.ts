@@ -16,9 +16,9 @@ export async function run(folder: string, flags: JsonFlag & { example?: boolean;
     output.info(`Made an example project in ${folder}.\nNext: cd ${shellQuote(folder)} && mapmend map`);
     return output.document({ path: resolve(folder) });
   }
-  await inRepository(flags, async (setting, output) => {
+  await inRepository(flags, async (invocation, output) => {
     if (flags.github) {
-      const { path, secrets } = await writeWorkflow(setting.checkout.path, setting.file);
+      const { path, secrets } = await writeWorkflow(invocation.checkout.path, invocation.file);
       output.info(`Wrote ${displayPath(path)}. In the repository's settings, under Actions:`);
       output.info("  set the variable MAPMEND_PACKAGE to where npm is to get mapmend");
       output.info(
@@ -27,8 +27,8 @@ export async function run(folder: string, flags: JsonFlag & { example?: boolean;
       output.info("  without MAPMEND_TOKEN, allow Actions to create pull requests");
       return output.document({ path, secrets });
     }
-    const project = await projectOnDisk(setting);
-    const path = await writeConfig(setting.checkout.path, project);
+    const project = await projectOnDisk(invocation);
+    const path = await writeConfig(invocation.checkout.path, project);
     printDiscovered(project, output);
     output.info(`Wrote ${CONFIG_FILE}.\nNext: mapmend blocks`);
     output.document({ path });

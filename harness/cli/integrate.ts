@@ -7,13 +7,13 @@ import { addJobSummary } from "../runs/report/job-summary.ts";
 import type { Run } from "../runs/store/schema.ts";
 import { count, firstLine } from "../system/text/wording.ts";
 import { inRepository } from "./context.ts";
-import { displayPath, harmless, type JsonFlag, type Output } from "./output.ts";
+import { displayPath, type JsonFlag, type Output, withoutControls } from "./output.ts";
 
 export function run(name: string | undefined, flags: JsonFlag & Overrides & IntegrateOptions): Promise<void> {
-  return inRepository(flags, async (setting, output) => {
-    const folder = await openFolder(setting, name);
+  return inRepository(flags, async (invocation, output) => {
+    const folder = await openFolder(invocation, name);
     printIntegration(
-      await setting.herald.around("integrate", () => integrate(folder, setting, flags)),
+      await invocation.notifier.around("integrate", () => integrate(folder, invocation, flags)),
       folder.path,
       !!flags.pr,
       output,
@@ -35,14 +35,14 @@ export function printIntegration(
   output.info(bold(`${branch} has ${count(commits.length, "commit")}.`));
   for (const { sha, subject, marks, rank, tasks: ids } of commits) {
     const labels = new Set(marks.filter(({ kind }) => kind !== "weak").map(({ kind }) => `  [${MARK_LABELS[kind]}]`));
-    output.info(`  ${dim(sha.slice(0, 8))}  ${harmless(subject)}${yellow([...labels].join(""))}`);
+    output.info(`  ${dim(sha.slice(0, 8))}  ${withoutControls(subject)}${yellow([...labels].join(""))}`);
     // A fix's subject speaks for itself. The first commit's does not say which blocks it repairs.
     const repaired = tasks.filter(({ id, outcome }) => rank === null && outcome === "fixed" && ids.includes(id));
-    for (const { test } of repaired) output.info(dim(`            fixed: ${harmless(test.name)}`));
+    for (const { test } of repaired) output.info(dim(`            fixed: ${withoutControls(test.name)}`));
   }
-  for (const { task, reason } of leftOut) output.info(`Left out ${task}: ${harmless(firstLine(reason))}`);
-  for (const { name, file } of knownFailures) output.info(`Known failure: ${harmless(name)}  ${dim(file)}`);
-  for (const note of notes) output.info(harmless(note));
+  for (const { task, reason } of leftOut) output.info(`Left out ${task}: ${withoutControls(firstLine(reason))}`);
+  for (const { name, file } of knownFailures) output.info(`Known failure: ${withoutControls(name)}  ${dim(file)}`);
+  for (const note of notes) output.info(withoutControls(note));
 
   if (isPublished && pullRequest) output.info(`Pull request: ${pullRequest.url}`);
   else if (commits.length > 0) output.info(`The pull request's text: ${displayPath(join(folder, "pr.md"))}`);

@@ -1,14 +1,14 @@
 import { basename } from "node:path";
-import { complaintsOf, fileIssues } from "../commands/github/file-issues.ts";
-import { explainFailure, requireHub } from "../commands/github/target.ts";
+import { fileIssues, issueDraftsOf } from "../commands/github/file-issues.ts";
+import { explainFailure, requireGitHub } from "../commands/github/target.ts";
 import { integrate } from "../commands/integrate/integrate.ts";
 import { dryRun } from "../commands/map/dry-run.ts";
-import { type MapOptions, type Mapped, map, resume } from "../commands/map/map.ts";
+import { type MapOptions, type MapResult, map, resume } from "../commands/map/map.ts";
 import { findUnfinished } from "../commands/map/unfinished.ts";
 import type { Overrides } from "../project/config/overrides.ts";
 import { CONFIG_FILE } from "../project/config/schema.ts";
 import { isAccepted } from "../proof/outcome.ts";
-import { type Setting, withJob } from "../runs/context/invocation.ts";
+import { type Invocation, withJob } from "../runs/context/invocation.ts";
 import { addJobSummary } from "../runs/report/job-summary.ts";
 import { costOf, hasCost, oneLine, placeOf } from "../runs/report/summary.ts";
 import type { Review } from "../runs/store/review-schema.ts";
@@ -16,11 +16,11 @@ import { isFinished, type Run } from "../runs/store/schema.ts";
 import type { Bounds } from "../runs/tasks/run-limits.ts";
 import { UserError } from "../system/errors.ts";
 import { headOf, uncommittedPaths } from "../system/git/checkout.ts";
-import { skipOptimiser } from "../system/process/disable-jit.ts";
+import { disableJit } from "../system/process/disable-jit.ts";
 import { count } from "../system/text/wording.ts";
 import { inRepository, printDiscovered } from "./context.ts";
 import { printIntegration } from "./integrate.ts";
-import { displayPath, harmless, type JsonFlag, type Output } from "./output.ts";
+import { displayPath, type JsonFlag, type Output, withoutControls } from "./output.ts";
 import { mapProgress } from "./progress.ts";
 
 type Flags = JsonFlag &
@@ -38,26 +38,31 @@ export function run(filter: string | undefined, flags: Flags): Promise<void> {
     throw new UserError(
       "--resume finishes the run as it was started, and takes no filter, --since, --all or --issues.",
     );
-  skipOptimiser();
-  return inRepository(flags, (setting, output) =>
+  disableJit();
+  return inRepository(flags, (invocation, output) =>
     flags.dryRun
-      ? printDryRun(setting, { ...flags, filter }, output)
-      : setting.herald.around("map", () => mapAndReport(filter, flags, setting, output)),
+      ? printDryRun(invocation, { ...flags, filter }, output)
+      : invocation.notifier.around("map", () => mapAndReport(filter, flags, invocation, output)),
   );
 }
 
-async function mapAndReport(filter: string | undefined, flags: Flags, asked: Setting, output: Output): Promise<void> {
+async function mapAndReport(
+  filter: string | undefined,
+  flags: Flags,
+  asked: Invocation,
+  output: Output,
+): Promise<void> {
   const resumed = flags.resume ? await findUnfinished(asked) : undefined;
-  const setting = resumed?.setting ?? asked;
-  if (!resumed) await warnOfUncommitted(setting, output);
-  const hub = flags.fileIssues ? (await requireHub(setting, "--file-issues")).hub : undefined;
+  const invocation = resumed?.invocation ?? asked;
+  if (!resumed) await warnOfUncommitted(invocation, output);
+  const github = flags.fileIssues ? (await requireGitHub(invocation, "--file-issues")).github : undefined;
 
   const { all, since, issues } = flags;
   const options = { filter, all, since, issues, bounds: flags, listener: mapProgress(output) };
-  const mapped: Mapped =
+  const mapped: MapResult =
     resumed && isFinished(resumed.folder.run)
       ? resumed
-      : await withJob(setting, resumed?.folder.run.base ?? (await headOf(setting.checkout)), (job, project) => {
+      : await withJob(invocation, resumed?.folder.run.base ?? (await headOf(invocation.checkout)), (job, project) => {
           printDiscovered(project, output);
           return resumed ? resume(resumed.folder, job, options) : map(project, job, options);
         });
@@ -65,17 +70,17 @@ async function mapAndReport(filter: string | undefined, flags: Flags, asked: Set
   const problem = problemOf(mapped, flags.since !== undefined);
   printSummary(mapped, output, !problem && !flags.integrate);
   if (!problem && flags.integrate)
-    printIntegration(await integrate(mapped.folder, setting, {}), mapped.folder.path, false, output);
+    printIntegration(await integrate(mapped.folder, invocation, {}), mapped.folder.path, false, output);
   output.document(mapped.folder.run);
   await addJobSummary(mapped.folder.run);
-  if (hub)
-    await fileIssues(hub, complaintsOf(mapped.folder.run), output).catch(
+  if (github)
+    await fileIssues(github, issueDraftsOf(mapped.folder.run), output).catch(
       explainFailure("The run is kept. To file its issues: mapmend map --resume --file-issues"),
     );
   if (problem) throw new UserError(problem, { exitCode: 1 });
 }
 
-async function warnOfUncommitted({ checkout }: Setting, output: Output): Promise<void> {
+async function warnOfUncommitted({ checkout }: Invocation, output: Output): Promise<void> {
   const uncommitted = (await uncommittedPaths(checkout)).filter((path) => basename(path).toLowerCase() !== CONFIG_FILE);
   const some = `${uncommitted.slice(0, 3).join(", ")}${uncommitted.length > 3 ? ", …" : ""}`;
   if (uncommitted.length > 0)
@@ -84,7 +89,7 @@ async function warnOfUncommitted({ checkout }: Setting, output: Output): Promise
     );
 }
 
-function problemOf({ folder: { run }, halt }: Mapped, mayBeEmpty: boolean): string | undefined {
+function problemOf({ folder: { run }, halt }: MapResult, mayBeEmpty: boolean): string | undefined {
   if (run.status !== "done")
     return halt?.kind === "limit"
       ? undefined
@@ -93,7 +98,7 @@ function problemOf({ folder: { run }, halt }: Mapped, mayBeEmpty: boolean): stri
   return `No task got as far as an outcome. ${run.tasks[0]?.reasons[0] ?? "Every test is skipped."}`;
 }
 
-function printSummary({ folder: { run, reportFile }, halt }: Mapped, output: Output, namesNext: boolean): void {
+function printSummary({ folder: { run, reportFile }, halt }: MapResult, output: Output, namesNext: boolean): void {
   output.info(`\n${output.colours.bold(oneLine(run))}${hasCost(run.usage) ? ` Cost: ${costOf(run.usage)}.` : ""}`);
   if (run.status !== "done" && halt?.kind === "limit") output.info(`${halt.reason} To go on: mapmend map --resume`);
   const reviews = run.tasks.flatMap(({ review }) => review ?? []);
@@ -112,7 +117,7 @@ function describeReviews(reviews: Review[]): string {
   const findings = reviews.flatMap((review) => review.findings).filter(({ status }) => status !== "refuted");
   const addressed = findings.filter(({ status }) => status === "addressed");
   const [cutShort] = reviews.filter(({ isComplete }) => !isComplete).flatMap(({ notes }) => notes);
-  return `Review of ${count(reviews.length, "fix", "fixes")}: ${count(findings.length, "finding")}, ${addressed.length} addressed. ${harmless(cutShort ?? "")}`.trim();
+  return `Review of ${count(reviews.length, "fix", "fixes")}: ${count(findings.length, "finding")}, ${addressed.length} addressed. ${withoutControls(cutShort ?? "")}`.trim();
 }
 
 function nextStepOf({ tasks, start, base }: Run): string {
@@ -120,18 +125,18 @@ function nextStepOf({ tasks, start, base }: Run): string {
   return start === base ? "mapmend report --open" : "mapmend integrate, which would only add the new tests";
 }
 
-async function printDryRun(setting: Setting, options: MapOptions, output: Output): Promise<void> {
-  await warnOfUncommitted(setting, output);
-  const { project, ...plan } = await dryRun(setting, options);
+async function printDryRun(invocation: Invocation, options: MapOptions, output: Output): Promise<void> {
+  await warnOfUncommitted(invocation, output);
+  const { project, ...plan } = await dryRun(invocation, options);
   printDiscovered(project, output);
   output.document(plan);
   for (const { test, block, isNew } of plan.tasks) {
     output.info(
-      `${harmless(test.name)}  ${output.colours.dim(`${placeOf({ block, test })}${isNew ? "  (new test)" : ""}`)}`,
+      `${withoutControls(test.name)}  ${output.colours.dim(`${placeOf({ block, test })}${isNew ? "  (new test)" : ""}`)}`,
     );
   }
   for (const { number, title } of plan.issues)
-    output.info(`${harmless(title)}  ${output.colours.dim(`issue #${number}`)}`);
+    output.info(`${withoutControls(title)}  ${output.colours.dim(`issue #${number}`)}`);
   output.info(
     `\nIt would run ${count(plan.tasks.length, "test")}, and give each that needs an agent to ${plan.agent}, ${plan.concurrency} at once, in the ${plan.sandbox} sandbox.`,
   );

@@ -2,7 +2,7 @@ import { isAbsolute, relative } from "node:path";
 import { stripVTControlCharacters } from "node:util";
 import { createLogUpdate } from "log-update";
 import picocolors from "picocolors";
-import type { Notices } from "../system/logger.ts";
+import type { Logger } from "../system/logger.ts";
 import { type Mask, maskerFor } from "../system/secrets.ts";
 
 export type JsonFlag = { json?: boolean };
@@ -19,7 +19,7 @@ export function masked(text: string): string {
 }
 
 /** Where a command's words go. With `--json`, stdout is kept for the one document. */
-export class Output implements Notices {
+export class Output implements Logger {
   readonly colours: ReturnType<typeof picocolors.createColors>;
   readonly isLive: boolean;
   readonly #json: boolean;
@@ -72,7 +72,7 @@ export class Output implements Notices {
 }
 
 /** Text that a doc or an agent wrote must not drive the user's terminal. */
-export function harmless(text: string): string {
+export function withoutControls(text: string): string {
   return stripVTControlCharacters(text).replace(/[^\P{Cc}\n\t]/gu, "");
 }
 

@@ -3,7 +3,7 @@ import { MARK_LABELS } from "../proof/mark-labels.ts";
 import { type Label, labelOf, placeOf } from "../runs/report/summary.ts";
 import type { Run, Task } from "../runs/store/schema.ts";
 import { count, firstLine, shorten } from "../system/text/wording.ts";
-import { harmless, type Output } from "./output.ts";
+import { type Output, withoutControls } from "./output.ts";
 
 const COLOURS: Partial<Record<Label, "green" | "red" | "yellow">> = {
   ...{ fixed: "green", improved: "green", pass: "green" },
@@ -17,7 +17,7 @@ export function taskLine(run: Pick<Run, "kind">, task: Task, { colours }: Output
   const label = labelOf(run, task);
   const marks = [...new Set(task.marks.map(({ kind }) => `  [${MARK_LABELS[kind]}]`))].join("");
   const place = placeOf(task);
-  return `${colours[COLOURS[label] ?? "dim"](label.padEnd(run.kind === "map" ? 9 : 4))}  ${harmless(task.test.name)}  ${colours.dim(place)}${colours.yellow(marks)}`;
+  return `${colours[COLOURS[label] ?? "dim"](label.padEnd(run.kind === "map" ? 9 : 4))}  ${withoutControls(task.test.name)}  ${colours.dim(place)}${colours.yellow(marks)}`;
 }
 
 /** One line for each task that ends and, on a terminal, the agents at work below them. */
@@ -31,7 +31,7 @@ export function mapProgress(output: Output): MapListener {
     const rows = [...running.values()].slice(0, MOST_SHOWN).map(({ task, since }) => {
       const seconds = Math.floor((Date.now() - since) / 1000);
       const clock = `${Math.floor(seconds / 60)}:${String(seconds % 60).padStart(2, "0")}`;
-      return output.colours.dim(shorten(`  ${clock}  ${harmless(task.test.name)}`, output.width - 1));
+      return output.colours.dim(shorten(`  ${clock}  ${withoutControls(task.test.name)}`, output.width - 1));
     });
     output.status([`${done} of ${total} done, ${running.size} at work`, ...rows].join("\n"));
   };
@@ -62,7 +62,7 @@ export function mapProgress(output: Output): MapListener {
         `${output.colours.dim(`[${String(done).padStart(String(total).length)}/${total}]`)} ${taskLine({ kind: "map" }, task, output)}`,
       );
       if (["rejected", "failed"].includes(task.outcome))
-        output.info(`      ${harmless(firstLine(task.reasons[0] ?? ""))}`);
+        output.info(`      ${withoutControls(firstLine(task.reasons[0] ?? ""))}`);
     },
     ended() {
       clearInterval(ticker);

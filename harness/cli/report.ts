@@ -14,11 +14,11 @@ import { displayPath, type JsonFlag, type Output } from "./output.ts";
 type Flags = JsonFlag & { open?: boolean; serve?: boolean; port?: number; format: "html" | "markdown" | "junit" };
 
 export function run(name: string | undefined, flags: Flags): Promise<void> {
-  return inRepository(flags, async (setting, output) => {
+  return inRepository(flags, async (invocation, output) => {
     const { format, serve, port } = flags;
     if (format !== "html" && (flags.open || serve || flags.json))
       throw new UserError(`--format ${format} prints the report, so it takes no --open, --serve or --json.`);
-    const folder = await openFolder(setting, name, ["map", "test"]);
+    const folder = await openFolder(invocation, name, ["map", "test"]);
     if (format !== "html")
       return void process.stdout.write(
         format === "junit" ? junitOf(folder.run) : markdownSummary(folder.run, LARGEST_SUMMARY),
@@ -32,7 +32,7 @@ export function run(name: string | undefined, flags: Flags): Promise<void> {
     );
     output.document({ run: folder.run.id, path: folder.reportFile, url: server && `${server.origin}/` });
     if (flags.open) openInBrowser(server?.origin ?? pathToFileURL(folder.reportFile).href, output);
-    if (server) await once(setting.signal, "abort").finally(server.close);
+    if (server) await once(invocation.signal, "abort").finally(server.close);
   });
 }
 

@@ -4,13 +4,13 @@ import { projectOnDisk } from "../runs/context/invocation.ts";
 import { staleCitations } from "../suite/check.ts";
 import { count } from "../system/text/wording.ts";
 import { inRepository, printDiscovered } from "./context.ts";
-import { harmless, type JsonFlag } from "./output.ts";
+import { type JsonFlag, withoutControls } from "./output.ts";
 
 export function run({ agent, ...flags }: JsonFlag & { agent?: string | true }): Promise<void> {
-  return inRepository({ ...flags, agent: agent === true ? undefined : agent }, async (setting, output) => {
-    const project = await projectOnDisk(setting);
+  return inRepository({ ...flags, agent: agent === true ? undefined : agent }, async (invocation, output) => {
+    const project = await projectOnDisk(invocation);
     printDiscovered(project, output);
-    const tests = await writeMissingTests(setting, project, agent !== undefined);
+    const tests = await writeMissingTests(invocation, project, agent !== undefined);
     for (const { file, needs, replaces } of tests) {
       output.info(
         `${replaces ? "Replaced" : "Wrote"} ${file}${needs.length > 0 ? ` (todo: needs ${needs.join(", ")})` : ""}`,
@@ -28,11 +28,11 @@ export function run({ agent, ...flags }: JsonFlag & { agent?: string | true }): 
       agent === undefined
         ? []
         : await arrangeTests(
-            setting,
+            invocation,
             tests.map(({ file }) => file),
           );
     for (const { file, refusal } of arranged)
-      output.info(refusal ? `Left ${file} as it was: ${harmless(refusal)}` : `The agent improved ${file}`);
+      output.info(refusal ? `Left ${file} as it was: ${withoutControls(refusal)}` : `The agent improved ${file}`);
     output.info(
       tests.length === 0 ? "Every block has a test." : `\nWrote ${count(tests.length, "test")}. Next: mapmend test`,
     );

@@ -5,23 +5,23 @@ import { oneLine } from "../runs/report/summary.ts";
 import { resolveCommit } from "../system/git/checkout.ts";
 import { indent } from "../system/text/indent.ts";
 import { inRepository, printDiscovered } from "./context.ts";
-import { displayPath, harmless, type JsonFlag } from "./output.ts";
+import { displayPath, type JsonFlag, withoutControls } from "./output.ts";
 import { taskLine } from "./progress.ts";
 
 export function run(
   filter: string | undefined,
   flags: JsonFlag & { inPlace?: boolean; sandbox?: string },
 ): Promise<void> {
-  return inRepository(flags, async (setting, output) => {
-    const project = await projectOnDisk(setting);
+  return inRepository(flags, async (invocation, output) => {
+    const project = await projectOnDisk(invocation);
     printDiscovered(project, output);
-    const { checkout } = setting;
+    const { checkout } = invocation;
     // An agent's copy is a sandbox already.
     const { run, reportFile } = await ((flags.inPlace ?? process.env.MAPMEND_TASK)
       ? testInPlace(
           project,
           {
-            ...setting,
+            ...invocation,
             scratch: checkout,
             startedAt: new Date().toISOString(),
             config: project.config,
@@ -29,13 +29,13 @@ export function run(
           },
           filter,
         )
-      : withSnapshot(setting, project, (job) => testInSandbox(project, job, filter)));
+      : withSnapshot(invocation, project, (job) => testInSandbox(project, job, filter)));
 
     for (const task of run.tasks) {
       const { error, needs, knownFailure } = task.evidence.before;
       const detail = needs ? `needs ${needs.join(", ")}` : (knownFailure ?? error);
       output.info(taskLine(run, task, output));
-      if (detail) output.info(indent(harmless(detail), "    "));
+      if (detail) output.info(indent(withoutControls(detail), "    "));
     }
     output.info(`\n${oneLine(run)}\nReport: ${displayPath(reportFile)}`);
     output.document(run);

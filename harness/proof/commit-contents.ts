@@ -9,21 +9,25 @@ import type { Repository } from "../system/git/git.ts";
 import { commitTree, type Tree } from "../system/git/tree.ts";
 
 /** The blocks and tests at one commit. */
-export type Version = { commit: string; blocks: Block[]; suite: TestFile[] };
+export type CommitContents = { commit: string; blocks: Block[]; suite: TestFile[] };
 
-export async function readVersion(repository: Repository, commit: string, config: Config): Promise<Version> {
+export async function readCommitContents(
+  repository: Repository,
+  commit: string,
+  config: Config,
+): Promise<CommitContents> {
   const tree = await commitTree(repository, commit);
   return { commit, ...(await readParts(tree, tree.paths, config)) };
 }
 
 /** The version at `commit`, reading only what `changes` touch. */
-export async function versionAfter(
+export async function contentsAfter(
   repository: Repository,
-  before: Version,
+  before: CommitContents,
   commit: string,
   changes: Change[],
   config: Config,
-): Promise<Version> {
+): Promise<CommitContents> {
   const tree = await commitTree(repository, commit);
   const changed = new Set(changes.map(({ path }) => path));
   const fresh = await readParts({ ...tree, paths: tree.paths.filter((path) => changed.has(path)) }, tree.paths, config);
@@ -34,7 +38,7 @@ export async function versionAfter(
   };
 }
 
-async function readParts(tree: Tree, allPaths: string[], config: Config): Promise<Omit<Version, "commit">> {
+async function readParts(tree: Tree, allPaths: string[], config: Config): Promise<Omit<CommitContents, "commit">> {
   const docs = await readTutorials(tree, config.tutorials);
   return { blocks: blocksOf(docs, config, allPaths), suite: await readSuite(tree, config.tests) };
 }

@@ -8,19 +8,24 @@ import { blockFinder, citationsOf } from "../suite/citations.ts";
 import type { Measurement } from "../suite/measurement.ts";
 import { testKey, WHOLE_FILE } from "../suite/runner/result.ts";
 import type { Change } from "../system/git/changes.ts";
-import type { Version } from "./commit-contents.ts";
+import type { CommitContents } from "./commit-contents.ts";
 
 /** A test at one commit. `block` is the one that it cites. */
-export type Seen = Measurement & { block?: Block; written?: TestFile };
+export type ObservedTest = Measurement & { block?: Block; written?: TestFile };
 
 /** A test before and after an agent's work. It has no `after` if it is gone, and no `before` if it is new. */
-export type TestPair = { before?: Seen; after?: Seen };
+export type TestPair = { before?: ObservedTest; after?: ObservedTest };
 
 /** A block that was run, and what it has become. It has no `after` if it is gone. */
 export type BlockPair = { before: Block; after?: Block };
 
 /** The test files whose results, or whose truth to the docs, these changes bear on directly. */
-export function affectedFiles(before: Version, after: Version, changes: Change[], tests: Config["tests"]): string[] {
+export function affectedFiles(
+  before: CommitContents,
+  after: CommitContents,
+  changes: Change[],
+  tests: Config["tests"],
+): string[] {
   const changed = new Set(changes.map(({ path }) => path));
   const stems = [...changed]
     .filter((path) => path.startsWith(`${tests.dir}/`) && !/\.mapmend\.ts$|\/test_[^/]*\.py$/.test(path))
@@ -35,7 +40,7 @@ export function affectedFiles(before: Version, after: Version, changes: Change[]
   return [...new Set([...before.suite, ...after.suite].filter(isAffected).map(({ file }) => file))];
 }
 
-export function seenAt({ blocks, suite }: Version, tests: Measurement[]): Seen[] {
+export function observedAt({ blocks, suite }: CommitContents, tests: Measurement[]): ObservedTest[] {
   const blockFor = blockFinder(blocks);
   return tests.map((test) => {
     const written = suite.find(({ file }) => file === test.file);
@@ -46,10 +51,10 @@ export function seenAt({ blocks, suite }: Version, tests: Measurement[]): Seen[]
 }
 
 /** Pairs tests by name, and those left over as moved or renamed. */
-export function pairTests(before: Seen[], after: Seen[]): TestPair[] {
+export function pairTests(before: ObservedTest[], after: ObservedTest[]): TestPair[] {
   const unclaimed = new Set(after);
-  const partners = new Map<Seen, Seen>();
-  const likenesses: ((a: Seen, b: Seen) => boolean)[] = [
+  const partners = new Map<ObservedTest, ObservedTest>();
+  const likenesses: ((a: ObservedTest, b: ObservedTest) => boolean)[] = [
     (a, b) => testKey(a) === testKey(b),
     (a, b) => a.name === b.name,
     (a, b) => !!a.block && a.block.text === b.block?.text,
@@ -68,7 +73,7 @@ export function pairTests(before: Seen[], after: Seen[]): TestPair[] {
 }
 
 /** The blocks that were reworded, removed or newly left out, each with its successor. */
-export function pairBlocks(before: Version, after: Version, tests: TestPair[]): BlockPair[] {
+export function pairBlocks(before: CommitContents, after: CommitContents, tests: TestPair[]): BlockPair[] {
   const known = new Set(before.blocks.map(({ text }) => citationKey(text)));
   const added = after.blocks.filter(({ text }) => !known.has(citationKey(text)));
   const blockFor = blockFinder(after.blocks);
@@ -80,7 +85,7 @@ export function pairBlocks(before: Version, after: Version, tests: TestPair[]): 
   });
 }
 
-function alteredBlocks(before: Version, after: Version): Block[] {
+function alteredBlocks(before: CommitContents, after: CommitContents): Block[] {
   const blockFor = blockFinder(after.blocks);
   return before.blocks.filter((block) => !block.skip && (!blockFor(block.text) || blockFor(block.text)?.skip));
 }

@@ -4,7 +4,7 @@ import { type Change, patchesOf } from "../system/git/changes.ts";
 import { lineOfCommits } from "../system/git/commits.ts";
 import { readObject } from "../system/git/objects.ts";
 import { hasKeyShapedText, type Secrets, secretsIn } from "../system/secrets.ts";
-import type { Bench } from "./proof-context.ts";
+import type { ProofContext } from "./proof-context.ts";
 import type { Verdict } from "./verdict.ts";
 
 /** So that one enormous line, or a binary file, cannot pass as a small diff. */
@@ -15,7 +15,7 @@ const LOCKFILE = /(-lock\.(json|yaml)|\.lockb?|go\.sum)$/;
 
 /** The rules that need nothing but the commits. */
 export async function checkDiff(
-  { repository, config, secrets }: Bench,
+  { repository, config, secrets }: ProofContext,
   { start, tip, secrets: login }: { start: string; tip: string; secrets?: Secrets },
   changes: Change[],
 ): Promise<Verdict> {

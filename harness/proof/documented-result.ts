@@ -8,8 +8,8 @@ import type { Case } from "../suite/runner/result.ts";
 import type { Step } from "../suite/testkit/notes.ts";
 import { matchesOutput } from "../suite/testkit/output-match.ts";
 import { firstLine } from "../system/text/wording.ts";
-import type { Seen } from "./comparison.ts";
-import type { Lab } from "./measure.ts";
+import type { ObservedTest } from "./comparison.ts";
+import type { Measure } from "./measure.ts";
 
 /**
  * `tested`: a test runs the command, and fails if the program does not do as documented.
@@ -19,20 +19,20 @@ import type { Lab } from "./measure.ts";
  */
 export type Coverage = "tested" | "varied" | "absent" | "unasserted" | "contradicted";
 
-export type Covered = { command: Command; coverage: Coverage; isVaried: boolean };
+export type CoveredBlock = { command: Command; coverage: Coverage; isVaried: boolean };
 
-type Candidate = { test: Seen; index: number; step: Step; isSame: boolean };
+type Candidate = { test: ObservedTest; index: number; step: Step; isSame: boolean };
 
 const BEST_FIRST: Coverage[] = ["tested", "varied", "contradicted", "unasserted", "absent"];
 
 /** Finds out, by altering runs of the passing tests that cite a block, whether they hold it to what it shows. */
 export async function coverageOf(
   block: Block,
-  tests: Seen[],
+  tests: ObservedTest[],
   commit: string,
   programs: Config["bin"],
-  lab: Lab,
-): Promise<Covered[]> {
+  measure: Measure,
+): Promise<CoveredBlock[]> {
   const promises = commandsToRun(block).filter(
     (command) =>
       !shellFacts(command.command).background && (command.output !== undefined || callsProgram(command, programs)),
@@ -43,9 +43,9 @@ export async function coverageOf(
       .map((candidate) => ({ command, candidate, cases: alterationsFor(command, candidate) })),
   );
   const alterations = trials.flatMap(({ cases }) => cases);
-  const { survived = [] } = alterations.length > 0 ? await lab({ commit, files: [], runs: 1, alterations }) : {};
+  const { survived = [] } = alterations.length > 0 ? await measure({ commit, files: [], runs: 1, alterations }) : {};
 
-  const judged = trials.map(({ command, candidate, cases }): Covered => {
+  const judged = trials.map(({ command, candidate, cases }): CoveredBlock => {
     const [missesFault, ...acceptsDocs] = cases.map((one) => survived[alterations.indexOf(one)]);
     const isExact = candidate.isSame && acceptsDocs.length === 0;
     const coverage = missesFault
@@ -64,7 +64,7 @@ export async function coverageOf(
   });
 }
 
-export function describeGap(block: Block, { command, coverage }: Covered): string {
+export function describeGap(block: Block, { command, coverage }: CoveredBlock): string {
   const what = `\`${firstLine(command.command)}\``;
   const gap =
     coverage === "absent"
@@ -76,7 +76,7 @@ export function describeGap(block: Block, { command, coverage }: Covered): strin
 }
 
 // A command that stands twice in the block is paired with the test's last two runs of it, since arranging comes first.
-function candidatesIn(test: Seen, command: Command, all: Command[], programs: Config["bin"]): Candidate[] {
+function candidatesIn(test: ObservedTest, command: Command, all: Command[], programs: Config["bin"]): Candidate[] {
   const codeOf = (text: string): string => splitComment(text).code.replace(/\s+/g, " ").replace(/["']/g, "");
   const steps = (test.steps[0] ?? []).map((step, index) => ({
     test,

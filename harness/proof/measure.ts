@@ -2,7 +2,7 @@ import { z } from "zod";
 import { measurementSchema } from "../suite/measurement.ts";
 import { caseSchema } from "../suite/runner/result.ts";
 
-export const experimentSchema = z.object({
+export const measureRequestSchema = z.object({
   commit: z.string(),
   files: z.array(z.string()),
   runs: z.int().min(1),
@@ -14,7 +14,7 @@ export const experimentSchema = z.object({
   watch: z.boolean().optional(),
 });
 
-export const findingsSchema = z.object({
+export const measureResultSchema = z.object({
   tests: z.array(measurementSchema),
   /** Why `setup` or `build` failed at that commit. No test was run then. */
   unbuildable: z.string().optional(),
@@ -23,8 +23,8 @@ export const findingsSchema = z.object({
   tampered: z.array(z.string()).optional(),
 });
 
-export type Experiment = z.infer<typeof experimentSchema>;
-export type Findings = z.infer<typeof findingsSchema>;
+export type MeasureRequest = z.infer<typeof measureRequestSchema>;
+export type MeasureResult = z.infer<typeof measureResultSchema>;
 
 /** Runs tests at a commit, in a copy that holds nothing but that commit and what `setup` and `build` make of it. */
-export type Lab = (experiment: Experiment) => Promise<Findings>;
+export type Measure = (measureRequest: MeasureRequest) => Promise<MeasureResult>;

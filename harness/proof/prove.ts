@@ -8,12 +8,12 @@ import { type Change, changesBetween, storeFiles } from "../system/git/changes.t
 import { commitWith } from "../system/git/commits.ts";
 import { readBlobs } from "../system/git/tree.ts";
 import { checkBlock } from "./block-rules.ts";
-import { versionAfter } from "./commit-contents.ts";
-import { affectedFiles, pairBlocks, pairTests, seenAt, type TestPair } from "./comparison.ts";
+import { contentsAfter } from "./commit-contents.ts";
+import { affectedFiles, observedAt, pairBlocks, pairTests, type TestPair } from "./comparison.ts";
 import { checkDiff } from "./diff-rules.ts";
 import { kindOfPath } from "./path-kinds.ts";
-import type { Bench } from "./proof-context.ts";
-import { inSavedForm } from "./restore-encoding.ts";
+import type { ProofContext } from "./proof-context.ts";
+import { restoreEncoding } from "./restore-encoding.ts";
 import { checkDocumentedResults } from "./result-rules.ts";
 import { commitSchema, splitCommits } from "./split-commits.ts";
 import { checkTest } from "./test-rules.ts";
@@ -51,48 +51,62 @@ export type Proof = z.infer<typeof proofSchema>;
 export const NO_WORK: Proof = { commits: [], witnesses: [], passing: [], violations: [], marks: [] };
 
 /** Measures an agent's work from its commits alone. */
-export async function prove(bench: Bench, work: Work): Promise<Proof> {
-  const { repository, config } = bench;
+export async function prove(proofContext: ProofContext, work: Work): Promise<Proof> {
+  const { repository, config } = proofContext;
   const commits = await splitCommits(repository, work.start, work.tip, kindOfPath(config));
   const tip = commits.at(-1)?.sha;
   if (!tip) return NO_WORK;
-  return proveCommits(bench, work, commits, tip).catch((error: unknown) => {
+  return proveCommits(proofContext, work, commits, tip).catch((error: unknown) => {
     // A tutorial or a test that cannot be read is this work's fault, and must not stop the run.
     if (!(error instanceof UserError) || error.exitCode !== 2) throw error;
     return { ...NO_WORK, commits, after: "fail", violations: [`With these commits, ${error.message}`] };
   });
 }
 
-async function proveCommits(bench: Bench, work: Work, commits: Proof["commits"], tip: string): Promise<Proof> {
-  const { repository, config } = bench;
+async function proveCommits(
+  proofContext: ProofContext,
+  work: Work,
+  commits: Proof["commits"],
+  tip: string,
+): Promise<Proof> {
+  const { repository, config } = proofContext;
   const { start, test } = work;
   const changes = await changesBetween(repository, start, tip);
-  const restored = await inSavedForm(bench, start, tip, changes);
-  if (restored !== tip) return prove(bench, { ...work, tip: restored });
+  const restored = await restoreEncoding(proofContext, start, tip, changes);
+  if (restored !== tip) return prove(proofContext, { ...work, tip: restored });
 
-  const ofDiff = await checkDiff(bench, { ...work, tip }, changes);
-  const before = await bench.version(start);
-  const after = await versionAfter(repository, before, tip, changes, config);
+  const ofDiff = await checkDiff(proofContext, { ...work, tip }, changes);
+  const before = await proofContext.contentsAt(start);
+  const after = await contentsAfter(repository, before, tip, changes, config);
   const edited = affectedFiles(before, after, changes, config.tests);
   const files = edited.includes(WHOLE_SUITE) ? edited : [...new Set([...(test ? [test.file] : []), ...edited])];
   const isEdited = edited.length > 0;
-  const findings = await bench.lab({ commit: tip, files, runs: config.proof.runs, idle: true, watch: isEdited });
+  const findings = await proofContext.measure({
+    commit: tip,
+    files,
+    runs: config.proof.runs,
+    idle: true,
+    watch: isEdited,
+  });
   if (findings.unbuildable) {
     const violations = [...ofDiff.violations, `With these commits, ${findings.unbuildable}`];
     return { ...ofDiff, violations, commits, witnesses: [], passing: [], after: "fail" };
   }
   const outgrown = findings.tests.filter(({ passesNow }) => passesNow);
-  const unmarked = outgrown.length > 0 ? await withoutStaleMarks(bench, tip, outgrown) : tip;
-  if (unmarked !== tip) return prove(bench, { ...work, tip: unmarked });
+  const unmarked = outgrown.length > 0 ? await withoutStaleMarks(proofContext, tip, outgrown) : tip;
+  if (unmarked !== tip) return prove(proofContext, { ...work, tip: unmarked });
 
-  const pairs = pairTests(seenAt(before, await bench.baseline(start, files)), seenAt(after, findings.tests));
+  const pairs = pairTests(
+    observedAt(before, await proofContext.baseline(start, files)),
+    observedAt(after, findings.tests),
+  );
   const ofBlocks = pairBlocks(before, after, pairs).map((pair) => checkBlock(pair, pairs, config.bin));
   const promiseChanged = ofBlocks.some(({ marks }) => marks?.length);
   const verdicts = [ofDiff, ...ofBlocks, ...pairs.map((pair) => checkTest(pair, promiseChanged))];
-  if (isEdited) verdicts.push(await checkTampering(bench, start, files, findings.tampered ?? []));
+  if (isEdited) verdicts.push(await checkTampering(proofContext, start, files, findings.tampered ?? []));
   if (config.tests.runner === "vitest" && combineVerdicts(verdicts).violations.length === 0) {
     const rewritten = pairs.filter((pair) => pair.after && edited.includes(pair.after.file));
-    verdicts.push(await checkDocumentedResults(bench, { start, tip }, rewritten, pairs));
+    verdicts.push(await checkDocumentedResults(proofContext, { start, tip }, rewritten, pairs));
   }
 
   const allFiles = after.suite.map(({ file }) => file);
@@ -100,13 +114,13 @@ async function proveCommits(bench: Bench, work: Work, commits: Proof["commits"],
     ? {
         witnesses: [],
         violations: await regressions(
-          bench,
+          proofContext,
           start,
           tip,
           allFiles.filter((file) => !files.includes(file)),
         ),
       }
-    : await findWitnesses(bench, { start, commits, changes, atTip: findings.tests, allFiles });
+    : await findWitnesses(proofContext, { start, commits, changes, atTip: findings.tests, allFiles });
   const added = pairs.filter((pair) => !pair.before);
   const addedWitness = added.find((pair) =>
     witnesses.some((witness) => pair.after && testKey(witness) === testKey(pair.after)),
@@ -137,7 +151,7 @@ function statusOf({ before, after }: TestPair): TestStatus {
 }
 
 /** A fix is not lost because its agent left `e2e.knownFailure` in the test that it repaired. */
-async function withoutStaleMarks({ repository }: Bench, tip: string, tests: TestId[]): Promise<string> {
+async function withoutStaleMarks({ repository }: ProofContext, tip: string, tests: TestId[]): Promise<string> {
   const sources = await readBlobs(
     repository,
     tip,
@@ -155,13 +169,13 @@ async function withoutStaleMarks({ repository }: Bench, tip: string, tests: Test
 }
 
 async function checkTampering(
-  { lab }: Bench,
+  { measure }: ProofContext,
   start: string,
   files: string[],
   touched: string[],
 ): Promise<Partial<Verdict>> {
   if (touched.length === 0) return {};
-  const { tampered: usual = [] } = await lab({ commit: start, files, runs: 1, watch: true });
+  const { tampered: usual = [] } = await measure({ commit: start, files, runs: 1, watch: true });
   const fresh = touched.filter((path) => !usual.includes(path));
   if (fresh.length === 0) return {};
   return {

@@ -4,11 +4,11 @@ import { type Change, storeFiles } from "../system/git/changes.ts";
 import { commitWith } from "../system/git/commits.ts";
 import { readBlobs } from "../system/git/tree.ts";
 import { decodeText, encodeLike } from "../system/text/encoding.ts";
-import type { Bench } from "./proof-context.ts";
+import type { ProofContext } from "./proof-context.ts";
 
 /** Agents' editors save as UTF-8 with LF. Returns `tip` with each edited tutorial saved as its author had it. */
-export async function inSavedForm(
-  { repository, config }: Bench,
+export async function restoreEncoding(
+  { repository, config }: ProofContext,
   start: string,
   tip: string,
   changes: Change[],

@@ -4,9 +4,9 @@ import { testKey } from "../suite/runner/result.ts";
 import { changesBetween } from "../system/git/changes.ts";
 import { commitWith } from "../system/git/commits.ts";
 import { firstLine } from "../system/text/wording.ts";
-import type { Seen, TestPair } from "./comparison.ts";
-import { type Covered, coverageOf, describeGap } from "./documented-result.ts";
-import type { Bench } from "./proof-context.ts";
+import type { ObservedTest, TestPair } from "./comparison.ts";
+import { type CoveredBlock, coverageOf, describeGap } from "./documented-result.ts";
+import type { ProofContext } from "./proof-context.ts";
 import { combineVerdicts, type Verdict } from "./verdict.ts";
 import { filesOf } from "./witnesses.ts";
 
@@ -14,7 +14,7 @@ type Span = { start: string; tip: string };
 
 /** Checks that each block whose tests were edited still has a test of its documented result. */
 export async function checkDocumentedResults(
-  bench: Bench,
+  proofContext: ProofContext,
   span: Span,
   edited: TestPair[],
   all: TestPair[],
@@ -27,10 +27,10 @@ export async function checkDocumentedResults(
     const former = citing.flatMap(({ before }) => (before?.block ? [before] : []));
     // A block with a test that still fails is not being passed off as working.
     if (passing.length === 0 || citing.some(({ before, after }) => before && after?.status !== "pass")) continue;
-    const covered = await coverageOf(block, passing, span.tip, bench.config.bin, bench.lab);
+    const covered = await coverageOf(block, passing, span.tip, proofContext.config.bin, proofContext.measure);
     verdicts.push(
       await judgeGaps(
-        bench,
+        proofContext,
         span,
         block,
         covered.filter(({ coverage }) => coverage !== "tested"),
@@ -42,11 +42,11 @@ export async function checkDocumentedResults(
 }
 
 async function judgeGaps(
-  bench: Bench,
+  proofContext: ProofContext,
   span: Span,
   block: Block,
-  gaps: Covered[],
-  former: Seen[],
+  gaps: CoveredBlock[],
+  former: ObservedTest[],
 ): Promise<Partial<Verdict>> {
   const [formerBlock] = former.flatMap((test) => test.block ?? []);
   if (gaps.length === 0 || !formerBlock) return {};
@@ -54,7 +54,9 @@ async function judgeGaps(
   const allPassed = former.every(({ status }) => status === "pass");
   const wasTodo = former.some(({ status }) => status === "todo");
   const earlier =
-    allPassed && isSameBlock ? await coverageOf(formerBlock, former, span.start, bench.config.bin, bench.lab) : [];
+    allPassed && isSameBlock
+      ? await coverageOf(formerBlock, former, span.start, proofContext.config.bin, proofContext.measure)
+      : [];
   const fresh = gaps.filter(
     (gap) =>
       !earlier.some(
@@ -63,12 +65,12 @@ async function judgeGaps(
   );
 
   // Where the former tests pass with the new program, the docs are true, and a test may stray further from them.
-  const mayStray = ({ coverage, isVaried, command }: Covered): boolean =>
+  const mayStray = ({ coverage, isVaried, command }: CoveredBlock): boolean =>
     (coverage === "contradicted" && isVaried) ||
-    (coverage === "absent" && !command.command.split(/\s+/).some((word) => word in bench.config.bin));
-  const docsHold = fresh.some(mayStray) && (wasTodo || (isSameBlock && (await stillPass(bench, span, former))));
-  const isExcused = (gap: Covered): boolean => gap.coverage === "varied" || (mayStray(gap) && docsHold);
-  const detail = ({ command }: Covered): string =>
+    (coverage === "absent" && !command.command.split(/\s+/).some((word) => word in proofContext.config.bin));
+  const docsHold = fresh.some(mayStray) && (wasTodo || (isSameBlock && (await stillPass(proofContext, span, former))));
+  const isExcused = (gap: CoveredBlock): boolean => gap.coverage === "varied" || (mayStray(gap) && docsHold);
+  const detail = ({ command }: CoveredBlock): string =>
     `The test of ${locationOf(block)} does not hold \`${firstLine(command.command)}\` to exactly what the docs show.`;
   return {
     violations: fresh.filter((gap) => !isExcused(gap)).map((gap) => describeGap(block, gap)),
@@ -76,11 +78,15 @@ async function judgeGaps(
   };
 }
 
-async function stillPass({ repository, lab, config }: Bench, { start, tip }: Span, former: Seen[]): Promise<boolean> {
+async function stillPass(
+  { repository, measure, config }: ProofContext,
+  { start, tip }: Span,
+  former: ObservedTest[],
+): Promise<boolean> {
   const restored = (await changesBetween(repository, tip, start)).filter(({ path }) =>
     path.startsWith(`${config.tests.dir}/`),
   );
   const commit = await commitWith(repository, tip, restored, "The work, with the tests as they were");
-  const { tests } = await lab({ commit, files: filesOf(former), runs: 1 });
+  const { tests } = await measure({ commit, files: filesOf(former), runs: 1 });
   return former.every((test) => tests.some((run) => testKey(run) === testKey(test) && wouldPass(run)));
 }

@@ -1,8 +1,8 @@
 import { chainOf, descendantsOf } from "../project/tests/test-syntax.ts";
-import { isWeak, ranProgram, verdictOf } from "../suite/measurement.ts";
+import { failureMessage, isWeak, ranProgram } from "../suite/measurement.ts";
 import { WHOLE_FILE } from "../suite/runner/result.ts";
 import { firstLine } from "../system/text/wording.ts";
-import type { Seen, TestPair } from "./comparison.ts";
+import type { ObservedTest, TestPair } from "./comparison.ts";
 import { type Verdict, weakMark } from "./verdict.ts";
 
 /** Judges what became of one test, by what it does when run rather than by how it is written. */
@@ -24,14 +24,14 @@ export function checkTest({ before, after }: TestPair, promiseChanged: boolean):
   return { marks: [...(dropped.length > 0 ? [loosened] : []), ...(isWeak(after) ? [weakMark(after.name)] : [])] };
 }
 
-function checkNewTest(test: Seen): Partial<Verdict> {
+function checkNewTest(test: ObservedTest): Partial<Verdict> {
   if (test.name === WHOLE_FILE) return { violations: [`${test.file} does not load: ${firstLine(test.error ?? "")}`] };
   if (!test.block && test.citations?.length)
     return broken(test, "cites text that is no block. Quote the block exactly");
   return { marks: isWeak(test) ? [weakMark(test.name)] : [] };
 }
 
-function problemWith(before: Seen, after: Seen, wasStale: boolean): string | undefined {
+function problemWith(before: ObservedTest, after: ObservedTest, wasStale: boolean): string | undefined {
   if (after.status === "skip" || (after.status === "todo" && before.status !== "todo"))
     return "is now skipped. Make it run, and pass";
   if (after.knownFailure !== undefined && before.knownFailure === undefined) {
@@ -44,7 +44,7 @@ function problemWith(before: Seen, after: Seen, wasStale: boolean): string | und
       : "has lost its citation. Put e2e.cite back";
   }
   if (after.status !== "pass") {
-    const cause = firstLine(verdictOf(after) ?? "");
+    const cause = firstLine(failureMessage(after) ?? "");
     return before.status === "pass"
       ? `passed before, and now ${after.status === "flaky" ? "is flaky" : "fails"}: ${cause}`
       : undefined;
@@ -61,14 +61,16 @@ function problemWith(before: Seen, after: Seen, wasStale: boolean): string | und
 }
 
 // A test that failed anyway says little by failing with an idle program too, unless it then failed in another way.
-function couldTell(test: Seen): boolean {
+function couldTell(test: ObservedTest): boolean {
   if (test.idle?.passes !== false) return false;
   const documentsOutput = !!test.block?.commands.some(({ output, skip }) => output && !skip);
-  return test.status === "pass" || documentsOutput || (test.status !== "todo" && test.idle.error !== verdictOf(test));
+  return (
+    test.status === "pass" || documentsOutput || (test.status !== "todo" && test.idle.error !== failureMessage(test))
+  );
 }
 
 /** Each assertion's matcher and arguments, as written. */
-function assertionsOf({ written, name }: Seen): string[] {
+function assertionsOf({ written, name }: ObservedTest): string[] {
   const test = written?.tests.find((other) => other.name === name);
   return (test?.node ? descendantsOf(test.node) : []).flatMap((node) => {
     const isAssertion =
@@ -84,6 +86,6 @@ function assertionsOf({ written, name }: Seen): string[] {
   });
 }
 
-function broken({ name, file }: Seen, problem: string): Partial<Verdict> {
+function broken({ name, file }: ObservedTest, problem: string): Partial<Verdict> {
   return { violations: [`The test "${name}" (${file}) ${problem.replace(/\.?$/, ".")}`] };
 }

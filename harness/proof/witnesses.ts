@@ -1,20 +1,26 @@
-import { type Measurement, ranProgram, verdictOf, wouldPass } from "../suite/measurement.ts";
+import { failureMessage, type Measurement, ranProgram, wouldPass } from "../suite/measurement.ts";
 import { type TestId, testKey } from "../suite/runner/result.ts";
 import { type Change, changesBetween } from "../system/git/changes.ts";
 import { commitWith, makeCommit, readCommit } from "../system/git/commits.ts";
 import { applyChange } from "../system/git/merge.ts";
 import { firstLine } from "../system/text/wording.ts";
 import { kindOfPath } from "./path-kinds.ts";
-import type { Bench } from "./proof-context.ts";
+import type { ProofContext } from "./proof-context.ts";
 import type { Commit } from "./split-commits.ts";
 
-export type Fix = { start: string; commits: Commit[]; changes: Change[]; atTip: Measurement[]; allFiles: string[] };
+export type CandidateFix = {
+  start: string;
+  commits: Commit[];
+  changes: Change[];
+  atTip: Measurement[];
+  allFiles: string[];
+};
 
-export type Witnessed = { witnesses: TestId[]; violations: string[] };
+export type WitnessSearch = { witnesses: TestId[]; violations: string[] };
 
 /** Finds the tests that fail without the implementation commits and pass with them, and checks any follow-ups. */
-export async function findWitnesses(bench: Bench, fix: Fix): Promise<Witnessed> {
-  const { repository, config, lab } = bench;
+export async function findWitnesses(proofContext: ProofContext, fix: CandidateFix): Promise<WitnessSearch> {
+  const { repository, config, measure } = proofContext;
   const fixes = fix.commits.filter(({ kind }) => kind === "implementation");
   const tip = fix.commits.at(-1)?.sha;
   if (fixes.length === 0 || !tip) return { witnesses: [], violations: [] };
@@ -23,22 +29,24 @@ export async function findWitnesses(bench: Bench, fix: Fix): Promise<Witnessed> 
   const others = fix.changes.filter(({ path }) => kindOf(path) !== "implementation");
   const unfixed =
     others.length === 0 ? fix.start : await commitWith(repository, fix.start, others, "The work, without its fix");
-  let witnesses = await witnessesAmong(bench, fix.atTip, unfixed, others.length === 0);
+  let witnesses = await witnessesAmong(proofContext, fix.atTip, unfixed, others.length === 0);
   const measured = new Set(fix.atTip.map(({ file }) => file));
   const unmeasured = fix.allFiles.filter((file) => !measured.has(file));
   if (witnesses.length === 0) {
     // The fix may repair another task's test.
     const failing = filesOf(
-      (await bench.baseline(fix.start, unmeasured)).filter(({ status }) => status === "fail" || status === "flaky"),
+      (await proofContext.baseline(fix.start, unmeasured)).filter(
+        ({ status }) => status === "fail" || status === "flaky",
+      ),
     );
     const { tests } =
-      failing.length > 0 ? await lab({ commit: tip, files: failing, runs: config.proof.runs }) : { tests: [] };
-    witnesses = await witnessesAmong(bench, tests, unfixed, others.length === 0);
+      failing.length > 0 ? await measure({ commit: tip, files: failing, runs: config.proof.runs }) : { tests: [] };
+    witnesses = await witnessesAmong(proofContext, tests, unfixed, others.length === 0);
   }
   if (witnesses.length === 0) return { witnesses, violations: [unproven(fixes)] };
   if (fixes.length === 1) return { witnesses, violations: [] };
 
-  const { proving, unneeded: earlier } = await locateFix(bench, fixes, unfixed, witnesses);
+  const { proving, unneeded: earlier } = await locateFix(proofContext, fixes, unfixed, witnesses);
   const leavesTrace = async ({ sha }: Commit): Promise<boolean> =>
     (await changesBetween(repository, `${sha}^`, sha)).some(({ path }) =>
       fix.changes.some((last) => last.path === path),
@@ -46,7 +54,7 @@ export async function findWitnesses(bench: Bench, fix: Fix): Promise<Witnessed> 
   // A false start that was undone is no part of the work.
   const traces = await Promise.all(earlier.map(leavesTrace));
   const unneeded = earlier.filter((_, index) => traces[index]);
-  const broken = proving < fixes.length - 1 ? await regressions(bench, fix.start, tip, unmeasured) : [];
+  const broken = proving < fixes.length - 1 ? await regressions(proofContext, fix.start, tip, unmeasured) : [];
   return {
     witnesses,
     violations: [
@@ -57,13 +65,22 @@ export async function findWitnesses(bench: Bench, fix: Fix): Promise<Witnessed> 
 }
 
 /** Says which tests in `files` pass at `start` and not at `tip`. */
-export async function regressions(bench: Bench, start: string, tip: string, files: string[]): Promise<string[]> {
+export async function regressions(
+  proofContext: ProofContext,
+  start: string,
+  tip: string,
+  files: string[],
+): Promise<string[]> {
   if (files.length === 0) return [];
-  const suspects = (await bench.lab({ commit: tip, files, runs: 1 })).tests.filter(({ status }) => status === "fail");
-  const before = await bench.baseline(start, filesOf(suspects));
+  const suspects = (await proofContext.measure({ commit: tip, files, runs: 1 })).tests.filter(
+    ({ status }) => status === "fail",
+  );
+  const before = await proofContext.baseline(start, filesOf(suspects));
   return suspects
     .filter((test) => before.some((old) => testKey(old) === testKey(test) && old.status === "pass"))
-    .map((test) => `"${test.name}" (${test.file}) passed before and fails now: ${firstLine(verdictOf(test) ?? "")}`);
+    .map(
+      (test) => `"${test.name}" (${test.file}) passed before and fails now: ${firstLine(failureMessage(test) ?? "")}`,
+    );
 }
 
 export function filesOf(tests: TestId[]): string[] {
@@ -71,20 +88,20 @@ export function filesOf(tests: TestId[]): string[] {
 }
 
 async function witnessesAmong(
-  bench: Bench,
+  proofContext: ProofContext,
   atTip: Measurement[],
   unfixed: string,
   isStart: boolean,
 ): Promise<TestId[]> {
   // A test that only reads the source would "fail without the fix" too.
   const candidates = atTip.filter(
-    (test) => wouldPass(test) && (ranProgram(test) || bench.config.tests.runner !== "vitest"),
+    (test) => wouldPass(test) && (ranProgram(test) || proofContext.config.tests.runner !== "vitest"),
   );
   if (candidates.length === 0) return [];
   const files = filesOf(candidates);
   const without = isStart
-    ? await bench.baseline(unfixed, files)
-    : (await bench.lab({ commit: unfixed, files, runs: bench.config.proof.runs })).tests;
+    ? await proofContext.baseline(unfixed, files)
+    : (await proofContext.measure({ commit: unfixed, files, runs: proofContext.config.proof.runs })).tests;
   const failing = new Set(
     without.filter(({ status, passesNow }) => (status === "fail" && !passesNow) || status === "flaky").map(testKey),
   );
@@ -93,15 +110,15 @@ async function witnessesAmong(
 
 /** Finds the first commit with which a witness passes, and the commits before it if it does not need them. */
 async function locateFix(
-  bench: Bench,
+  proofContext: ProofContext,
   fixes: Commit[],
   unfixed: string,
   witnesses: TestId[],
 ): Promise<{ proving: number; unneeded: Commit[] }> {
-  const { repository, config, lab } = bench;
+  const { repository, config, measure } = proofContext;
   const kindOf = kindOfPath(config);
   const isProven = async (commit: string): Promise<boolean> => {
-    const { tests } = await lab({ commit, files: filesOf(witnesses), runs: config.proof.runs });
+    const { tests } = await measure({ commit, files: filesOf(witnesses), runs: config.proof.runs });
     return tests.some((test) => wouldPass(test) && witnesses.some((witness) => testKey(witness) === testKey(test)));
   };
   let proving = 0;

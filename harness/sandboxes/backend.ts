@@ -1,9 +1,9 @@
 import type { Child } from "../system/process/child.ts";
-import type { Label } from "./label.ts";
+import type { SandboxLabel } from "./label.ts";
 
 /** One container, job or folder on a host. */
 export type Machine = {
-  label: Label;
+  label: SandboxLabel;
   /** Its main process has ended, and only its record is left. */
   hasEnded?: boolean;
   /** Creates it, with `main` as its main process, and waits until commands can run there. It ends when `main` does. */
@@ -23,15 +23,15 @@ export type Backend = {
   /** How many agents one machine holds, and all of them together. Unset, there is no bound. */
   slots?: number;
   capacity?: number;
-  folderOf(label: Label): string;
+  folderOf(label: SandboxLabel): string;
   /** One that is not started yet. */
-  machine(label: Label): Machine;
+  machine(label: SandboxLabel): Machine;
   /** Those that exist, and may be the project's. */
   list(project: string): Promise<Machine[]>;
   close?(): Promise<void>;
 };
 
-export function ownFolder({ folder = "/tmp" }: { folder?: string }, { id }: Label): string {
+export function ownFolder({ folder = "/tmp" }: { folder?: string }, { id }: SandboxLabel): string {
   return `${folder.replace(/\/$/, "")}/${id}`;
 }
 

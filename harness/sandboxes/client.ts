@@ -16,7 +16,12 @@ export function startClient(argv: string[], env = envWithoutForgeTokens(), folde
   return startChild({ argv, folder, env, confinement: unconfined("it is the user's own"), access: {} });
 }
 
-export type Asking = { input?: string | Buffer | Readable; signal?: AbortSignal; timeout?: number; advice?: string };
+export type ClientOptions = {
+  input?: string | Buffer | Readable;
+  signal?: AbortSignal;
+  timeout?: number;
+  advice?: string;
+};
 
 const USUAL_TIMEOUT = 120_000;
 export const LONG_TIMEOUT = 3_600_000;
@@ -26,7 +31,7 @@ const LONGEST_ANSWER = 4 * 1024 * 1024;
 export async function answerOf(
   what: string,
   starting: Child | Promise<Child>,
-  { input = "", signal, timeout = USUAL_TIMEOUT, advice = "" }: Asking = {},
+  { input = "", signal, timeout = USUAL_TIMEOUT, advice = "" }: ClientOptions = {},
 ): Promise<string> {
   const child = await starting;
   const heard = { stdout: "", stderr: "" };

@@ -18,7 +18,7 @@ const labelSchema = z.object({
 });
 
 /** All that is needed to tell whose a sandbox is. It is stored with the sandbox, not here. */
-export type Label = z.infer<typeof labelSchema>;
+export type SandboxLabel = z.infer<typeof labelSchema>;
 
 export const PROJECT_TAG = `${PREFIX}project`;
 
@@ -31,26 +31,26 @@ export function projectKey(checkout: string, provider: string): string {
   return shortHash(JSON.stringify([machine, checkout, provider]), 16);
 }
 
-export function newLabel(project: string, startedAt: string): Label {
+export function newLabel(project: string, startedAt: string): SandboxLabel {
   const id = `${PREFIX}${randomBytes(5).toString("hex")}`;
   return { id, project, run: runStamp(startedAt), started: Date.parse(startedAt), owner: process.pid };
 }
 
-export function tagsOf(label: Label): Record<string, string> {
+export function tagsOf(label: SandboxLabel): Record<string, string> {
   return Object.fromEntries(Object.entries(label).map(([key, value]) => [`${PREFIX}${key}`, String(value)]));
 }
 
 /** Each tag as `key=value`. */
-export function pairsOf(label: Label): string[] {
+export function pairsOf(label: SandboxLabel): string[] {
   return Object.entries(tagsOf(label)).map((pair) => pair.join("="));
 }
 
-export function labelFromTags(tags: Record<string, string>): Label | undefined {
+export function labelFromTags(tags: Record<string, string>): SandboxLabel | undefined {
   const own = Object.entries(tags).filter(([key]) => key.startsWith(PREFIX));
   return labelSchema.safeParse(Object.fromEntries(own.map(([key, value]) => [key.slice(PREFIX.length), value]))).data;
 }
 
 /** Reads pairs that are joined by commas. */
-export function labelFromText(text: string): Label | undefined {
+export function labelFromText(text: string): SandboxLabel | undefined {
   return labelFromTags(Object.fromEntries(text.split(",").map((pair) => pair.trim().split("="))));
 }

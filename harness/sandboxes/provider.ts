@@ -1,10 +1,10 @@
 import type { Repository } from "../system/git/git.ts";
 import type { Child, Exit } from "../system/process/child.ts";
 import type { Placement } from "../worker/protocol.ts";
-import type { Label } from "./label.ts";
+import type { SandboxLabel } from "./label.ts";
 
 /** The repository, as it is offered to a sandbox. */
-export type Cargo = {
+export type RepositorySource = {
   /** For a sandbox on this machine, to borrow objects from. */
   scratch: Repository;
   /** Makes a bare repository that stands alone, and returns its path. */
@@ -16,7 +16,7 @@ export type OpenSandbox = {
   name: string;
   slots: number;
   /** Brings there what the worker needs, and says where it is. */
-  furnish(cargo: Cargo): Promise<Placement>;
+  populate(source: RepositorySource): Promise<Placement>;
   /** A process whose stdin and stdout lead to the worker. */
   connect(): Promise<Child>;
   /** Called once `setup` has run, and before any agent's login has been there. */
@@ -35,6 +35,6 @@ export type Provider = {
   /** `startedAt` is the run's. */
   open(slots: number, startedAt: string, signal: AbortSignal): Promise<OpenSandbox>;
   /** Those that were opened for this checkout, by any process, and are still there. */
-  find(): Promise<(OpenSandbox & { label: Label })[]>;
+  find(): Promise<(OpenSandbox & { label: SandboxLabel })[]>;
   close(): Promise<void>;
 };

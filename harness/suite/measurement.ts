@@ -36,12 +36,12 @@ export function withIdleRuns(measurements: Measurement[], idleRuns: TestRun[]): 
   const byTest = new Map(idleRuns.map((run) => [testKey(run), run]));
   return measurements.map((measurement) => {
     const run = byTest.get(testKey(measurement));
-    return { ...measurement, idle: run && { passes: wouldPass(run), error: verdictOf(run) } };
+    return { ...measurement, idle: run && { passes: wouldPass(run), error: failureMessage(run) } };
   });
 }
 
 /** A failure's message, without the transcript that follows it. */
-export function verdictOf({ error }: { error?: string }): string | undefined {
+export function failureMessage({ error }: { error?: string }): string | undefined {
   return error?.split("\n\nTranscript:")[0];
 }
 

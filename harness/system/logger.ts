@@ -1,5 +1,5 @@
 /** How a long job tells the user what it is doing. */
-export type Notices = {
+export type Logger = {
   /** What it is busy with now. */
   phase(text: string): void;
   info(text: string): void;

@@ -2,109 +2,110 @@ import { agentFor } from "../agents/choose-agent.ts";
 import { prove } from "../proof/prove.ts";
 import { unpackCommits } from "../system/git/transfer.ts";
 import type { Handlers } from "../system/process/rpc.ts";
-import type { Place } from "./agent/agent-control.ts";
-import { layDesk } from "./agent/agent-folder.ts";
+import type { AgentWorkspace } from "./agent/agent-control.ts";
+import { createAgentFolder } from "./agent/agent-folder.ts";
 import { attempt, packWork } from "./agent/attempt.ts";
 import { locateAgent } from "./agent/executable.ts";
-import { type Outbox, Parcel } from "./agent/held-agent.ts";
+import { HeldAgent, type HeldAgents } from "./agent/held-agent.ts";
 import { contextFor } from "./agent/run-agent.ts";
-import { openShell, type Shell } from "./agent/shell.ts";
-import { openWorkshop, type Workshop } from "./copies/copy-pools.ts";
+import { type InteractiveShell, openShell } from "./agent/shell.ts";
+import { type CopyPools, openCopyPools } from "./copies/copy-pools.ts";
 import { verify } from "./copies/prover.ts";
 import type { workerProtocol } from "./protocol.ts";
 
 /** The worker's answers. All that they have started ends when `lifetime` aborts. */
 export function createHandlers(
-  outbox: Outbox,
+  heldAgents: HeldAgents,
   lifetime: AbortSignal,
   endsAt?: number,
 ): Handlers<typeof workerProtocol> {
-  const shells = new Map<string, Shell>();
-  let opening: Promise<Workshop> | undefined;
-  let opened: Workshop | undefined;
-  const workshop = (): Workshop => {
+  const shells = new Map<string, InteractiveShell>();
+  let opening: Promise<CopyPools> | undefined;
+  let opened: CopyPools | undefined;
+  const pools = (): CopyPools => {
     if (!opened) throw new Error("The worker was not prepared.");
     return opened;
   };
   lifetime.addEventListener("abort", () => {
-    for (const { reins } of outbox.values()) reins.stop();
+    for (const { control } of heldAgents.values()) control.stop();
     for (const { runner } of opened?.provers.all ?? []) void runner.close();
   });
 
   return {
     greet: async () => ({
       prepared: opened?.prepared,
-      held: [...outbox.keys()],
+      held: [...heldAgents.keys()],
       timeLeft: endsAt && endsAt - Date.now(),
     }),
 
     async prepare(preparation) {
-      opening ??= openWorkshop(preparation, lifetime);
+      opening ??= openCopyPools(preparation, lifetime);
       opened = await opening;
       return opened.prepared;
     },
 
-    async findAgent(hire) {
-      const { site, provers } = workshop();
-      const agent = await agentFor(site.withOwnModule(hire.config));
-      const { argv } = agent.launch(contextFor(site, hire));
-      await provers.use(async ({ copy }) => locateAgent(agent, argv, copy.root, site.privateFolders));
+    async findAgent(resolvedAgent) {
+      const { sandbox, provers } = pools();
+      const agent = await agentFor(sandbox.withOwnModule(resolvedAgent.config));
+      const { argv } = agent.launch(contextFor(sandbox, resolvedAgent));
+      await provers.use(async ({ copy }) => locateAgent(agent, argv, copy.root, sandbox.privateFolders));
       return null;
     },
 
     async receive({ pack }) {
-      await unpackCommits(workshop().site.mirror, pack);
+      await unpackCommits(pools().sandbox.mirror, pack);
       return null;
     },
 
     plan: ({ commit, blocks, positions }, { signal }) =>
-      workshop().provers.use(async ({ site, copy, runner }) => {
+      pools().provers.use(async ({ sandbox, copy, runner }) => {
         await copy.checkOut(commit, signal);
-        return runner.plan(blocks, positions, site.config.bin, signal);
+        return runner.plan(blocks, positions, sandbox.config.bin, signal);
       }),
 
     collect: ({ commit }, { signal }) =>
-      workshop().provers.use(async ({ copy, runner }) => {
+      pools().provers.use(async ({ copy, runner }) => {
         await copy.checkOut(commit, signal);
         return runner.collect(signal);
       }),
 
-    async measure(experiment, { signal }) {
-      const findings = await workshop().lab(signal)(experiment);
-      workshop().bench.remember(experiment, findings);
+    async measure(measureRequest, { signal }) {
+      const findings = await pools().measure(signal)(measureRequest);
+      pools().proofContext.remember(measureRequest, findings);
       return findings;
     },
 
-    verify: ({ commit }, { signal }) => workshop().provers.use((prover) => verify(prover, commit, signal)),
+    verify: ({ commit }, { signal }) => pools().provers.use((prover) => verify(prover, commit, signal)),
 
     agent(request, { emit, signal }) {
-      const parcel = outbox.get(request.id) ?? new Parcel((reins, tell) => attempt(workshop(), request, reins, tell));
-      outbox.set(request.id, parcel);
-      return parcel.follow(emit, signal);
+      const heldAgent =
+        heldAgents.get(request.id) ?? new HeldAgent((control, tell) => attempt(pools(), request, control, tell));
+      heldAgents.set(request.id, heldAgent);
+      return heldAgent.follow(emit, signal);
     },
 
     async forget({ id }) {
-      outbox.get(id)?.reins.stop();
-      outbox.delete(id);
+      heldAgents.get(id)?.control.stop();
+      heldAgents.delete(id);
       return null;
     },
 
     async shell({ shell: id, agent, commit, ...size }, { emit, signal }) {
-      const { site, agentCopies } = workshop();
-      const run = (seat: Place): Shell => {
+      const { sandbox, agentCopies } = pools();
+      const run = (session: AgentWorkspace): InteractiveShell => {
         signal.throwIfAborted();
-        const shell = openShell(seat, size, emit);
+        const shell = openShell(session, size, emit);
         shells.set(id, shell);
         signal.addEventListener("abort", shell.close);
         void shell.exited.then(() => shells.delete(id));
         emit("");
         return shell;
       };
-      const visit = await outbox.get(agent ?? "")?.reins.visit(run);
+      const visit = await heldAgents.get(agent ?? "")?.control.visit(run);
       if (visit) return visit.exited;
       return agentCopies.use(async (copy) => {
         await copy.checkOut(commit, signal);
-        return run({ site, copy, desk: await layDesk(site, copy, {}) }).exited;
+        return run({ sandbox, copy, agentFolder: await createAgentFolder(sandbox, copy, {}) }).exited;
       });
     },
 
@@ -116,19 +117,19 @@ export function createHandlers(
     },
 
     async steer({ id, message }) {
-      const reins = outbox.get(id)?.reins;
-      if (message === undefined) reins?.stop();
-      else reins?.message(message);
-      return reins !== undefined && !reins.isSlack;
+      const control = heldAgents.get(id)?.control;
+      if (message === undefined) control?.stop();
+      else control?.message(message);
+      return control !== undefined && !control.hasEnded;
     },
 
     async prove(work) {
-      const { bench, site } = workshop();
-      const proof = await prove(bench, work);
+      const { proofContext, sandbox } = pools();
+      const proof = await prove(proofContext, work);
       const tip = proof.commits.at(-1)?.sha;
       return {
         ...proof,
-        pack: tip && tip !== work.tip ? await packWork(site, tip, work.start) : undefined,
+        pack: tip && tip !== work.tip ? await packWork(sandbox, tip, work.start) : undefined,
       };
     },
   };

@@ -1,14 +1,14 @@
 import { setMaxListeners } from "node:events";
-import { skipOptimiser } from "../system/process/disable-jit.ts";
+import { disableJit } from "../system/process/disable-jit.ts";
 import { newOwnerTag, reap } from "../system/process/reap.ts";
 import { removeFolder } from "../system/process/remove-folder.ts";
 import { serve } from "../system/process/rpc.ts";
-import type { Outbox } from "./agent/held-agent.ts";
+import type { HeldAgents } from "./agent/held-agent.ts";
 import { createHandlers } from "./handlers.ts";
 import { listen } from "./listen.ts";
 import { workerProtocol } from "./protocol.ts";
 
-skipOptimiser();
+disableJit();
 
 // Given a lifetime, the worker is detached: it listens in its folder, and outlives its connections.
 const [folder = "", seconds] = process.argv.slice(2);
@@ -21,14 +21,14 @@ const tag = newOwnerTag();
 process.env[tag] = "1";
 process.once("exit", () => reap(tag));
 
-const outbox: Outbox = new Map();
-const handlers = createHandlers(outbox, lifetime.signal, endsAt);
-if (endsAt !== undefined) await listen(folder, handlers, endsAt, () => outbox.size > 0);
+const heldAgents: HeldAgents = new Map();
+const handlers = createHandlers(heldAgents, lifetime.signal, endsAt);
+if (endsAt !== undefined) await listen(folder, handlers, endsAt, () => heldAgents.size > 0);
 else {
   // When stdin closes, mapmend is done, or was killed and can clean up nothing itself.
   process.stdin.once("close", () => lifetime.abort());
   await serve(workerProtocol, handlers, process.stdin, process.stdout);
-  await Promise.allSettled([...outbox.values()].map(({ done }) => done));
+  await Promise.allSettled([...heldAgents.values()].map(({ done }) => done));
   await removeFolder(folder);
 }
 process.exit();

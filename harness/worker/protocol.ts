@@ -3,7 +3,7 @@ import { agentEventSchema, faultSchema, usageSchema } from "../agents/events.ts"
 import { credentialsSchema } from "../agents/login.ts";
 import { agentSchema, configSchema } from "../project/config/schema.ts";
 import { blockSchema } from "../project/tutorial/block.ts";
-import { experimentSchema, findingsSchema } from "../proof/measure.ts";
+import { measureRequestSchema, measureResultSchema } from "../proof/measure.ts";
 import { proofSchema, workSchema } from "../proof/prove.ts";
 import { commitSchema } from "../proof/split-commits.ts";
 import { planSchema } from "../suite/sync/plan.ts";
@@ -43,7 +43,7 @@ const preparationSchema = placementSchema.extend({
 });
 
 /** An agent, ready to be started. `prompt` is a template, and `appendix` the project's own words. */
-const hireSchema = z.object({
+const resolvedAgentSchema = z.object({
   config: agentSchema,
   credentials: credentialsSchema,
   secrets: env,
@@ -60,11 +60,11 @@ const agentRequestSchema = z.object({
   /** Earlier work on top of `start`, to go on from. */
   from: z.string().optional(),
   messages: z.array(z.string()),
-  hire: hireSchema,
+  resolvedAgent: resolvedAgentSchema,
   allowanceUsd: z.number().optional(),
 });
 
-const attemptSchema = z.object({
+const agentResultSchema = z.object({
   tip: commitSchema.shape.sha,
   pack: z.string().optional(),
   /** The paths that it made and git ignores. */
@@ -82,7 +82,7 @@ const attemptSchema = z.object({
   loginFiles: env,
 });
 
-const preparedSchema = z.object({
+const workerInfoSchema = z.object({
   base: z.string(),
   slots: z.number(),
   provers: z.int().min(1),
@@ -91,7 +91,11 @@ const preparedSchema = z.object({
 });
 
 /** `held` are the agents whose work has not been collected. `timeLeft` is in milliseconds. */
-const greetingSchema = z.object({ prepared: preparedSchema.optional(), held: paths, timeLeft: z.number().optional() });
+const greetingSchema = z.object({
+  prepared: workerInfoSchema.optional(),
+  held: paths,
+  timeLeft: z.number().optional(),
+});
 
 /** Events are numbered, so that none is logged twice when a connection is made again. */
 const numberedEventSchema = z.object({ number: z.number(), event: agentEventSchema });
@@ -106,9 +110,9 @@ export const keystrokesSchema = z.object({
 /** All that mapmend asks of a sandbox. The same worker answers in every kind. Any call may be repeated. */
 export const workerProtocol = {
   greet: { request: z.null(), event: never, reply: greetingSchema },
-  prepare: { request: preparationSchema, event: never, reply: preparedSchema },
+  prepare: { request: preparationSchema, event: never, reply: workerInfoSchema },
   /** Fails with a message for the user if the agent's executable is not there. */
-  findAgent: { request: hireSchema, event: never, reply: z.null() },
+  findAgent: { request: resolvedAgentSchema, event: never, reply: z.null() },
   receive: { request: z.object({ pack: z.string() }), event: never, reply: z.null() },
   plan: {
     request: z.object({ commit: z.string(), blocks: z.array(blockSchema), positions: z.array(z.number()) }),
@@ -117,11 +121,11 @@ export const workerProtocol = {
   },
   /** The files that the project's own runner finds tests in. */
   collect: { request: z.object({ commit: z.string() }), event: never, reply: paths },
-  measure: { request: experimentSchema, event: never, reply: findingsSchema },
+  measure: { request: measureRequestSchema, event: never, reply: measureResultSchema },
   /** Replies with why the config's `verify` fails at a commit, or null. */
   verify: { request: z.object({ commit: z.string() }), event: never, reply: z.string().nullable() },
   /** Starts an agent, unless one of that id is held, and follows it. It goes on if the call is broken off. */
-  agent: { request: agentRequestSchema, event: numberedEventSchema, reply: attemptSchema },
+  agent: { request: agentRequestSchema, event: numberedEventSchema, reply: agentResultSchema },
   /** Says that an agent's work is stored, or not wanted. */
   forget: { request: z.object({ id: z.string() }), event: never, reply: z.null() },
   /** Runs a shell beside `agent` if that is at work, or else at `commit`. The first event is empty. Replies its exit code. */
@@ -138,11 +142,11 @@ export const workerProtocol = {
 };
 
 export type Preparation = z.infer<typeof preparationSchema>;
-export type Hire = z.infer<typeof hireSchema>;
+export type ResolvedAgent = z.infer<typeof resolvedAgentSchema>;
 export type AgentRequest = z.infer<typeof agentRequestSchema>;
-export type Attempt = z.infer<typeof attemptSchema>;
+export type AgentResult = z.infer<typeof agentResultSchema>;
 export type Placement = z.infer<typeof placementSchema>;
-export type Prepared = z.infer<typeof preparedSchema>;
+export type WorkerInfo = z.infer<typeof workerInfoSchema>;
 export type Greeting = z.infer<typeof greetingSchema>;
 export type NumberedEvent = z.infer<typeof numberedEventSchema>;
 export type TerminalSize = z.infer<typeof terminalSizeSchema>;

@@ -4,7 +4,7 @@ import type { Run } from "../../harness/runs/store/schema.ts";
 import { packageRoot } from "../../harness/system/package-paths.ts";
 import { type BenchRepository, generateRepository, type Shape, testFileOf } from "./repository.ts";
 import { type Timing, timed } from "./stopwatch.ts";
-import { MAIN, type Mapped, timeMap } from "./time-map.ts";
+import { MAIN, type MapTiming, timeMap } from "./time-map.ts";
 
 export type Round = { own: Timing; baseline: Timing; note?: string };
 
@@ -95,7 +95,7 @@ export const CASES: Record<string, Case> = {
     title: "1,000 tasks, a tenth of them fixes, against 100",
     target: 11,
     async prepare(folder) {
-      const mapper = async (tests: number): Promise<() => Promise<Mapped>> => {
+      const mapper = async (tests: number): Promise<() => Promise<MapTiming>> => {
         const shape = { tests, failing: tests / 10, concurrency: 4 };
         const repository = await generateRepository(folder, shape);
         return () => timeMap(repository, shape);

@@ -5,7 +5,7 @@ import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { $, sleep } from "zx";
 import { THIS_PLATFORM } from "../../harness/sandboxes/remote/binaries.ts";
-import { kitArchive } from "../../harness/sandboxes/remote/worker-bundle.ts";
+import { bundleArchive } from "../../harness/sandboxes/remote/worker-bundle.ts";
 import { removeFolder } from "../../harness/system/process/remove-folder.ts";
 import { generateRepository } from "./repository.ts";
 import { timeMap } from "./time-map.ts";
@@ -29,7 +29,7 @@ try {
   const perTask = (seconds: number): string => `${((1000 * seconds) / SHAPE.tests).toFixed(0)} ms`;
   console.log(`processor time for one proven fix: ${perTask(cpu)}, of which the main process has ${perTask(main.cpu)}`);
   for (const [name, megabytes] of peaks) console.log(`${name}: ${megabytes.toFixed(0)} MB`);
-  console.log(`kit, as it travels: ${((await kitArchive(THIS_PLATFORM)).length / 2 ** 20).toFixed(0)} MB`);
+  console.log(`kit, as it travels: ${((await bundleArchive(THIS_PLATFORM)).length / 2 ** 20).toFixed(0)} MB`);
 } finally {
   await removeFolder(folder);
 }

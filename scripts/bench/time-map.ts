@@ -11,10 +11,10 @@ export const MAIN: string = builtFile("cli/main.js");
 const REPORT_USAGE =
   "data:text/javascript,process.on('exit',()=>console.error(JSON.stringify(process.resourceUsage())))";
 
-export type Mapped = Timing & { run: Run; main: { megabytes: number; cpu: number } };
+export type MapTiming = Timing & { run: Run; main: { megabytes: number; cpu: number } };
 
 /** A first night: no earlier run is there to spare an agent. A figure counts only if every outcome is right. */
-export async function timeMap({ path, run }: BenchRepository, { tests, failing }: Shape): Promise<Mapped> {
+export async function timeMap({ path, run }: BenchRepository, { tests, failing }: Shape): Promise<MapTiming> {
   rmSync(join(path, "reports"), { recursive: true, force: true });
   const { result, ...timing } = await timed(() => run`node --import ${REPORT_USAGE} ${MAIN} map`);
   const report = /^Report: (.*)index\.html$/m.exec(result.stdout)?.[1] ?? "";

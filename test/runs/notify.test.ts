@@ -1,5 +1,5 @@
 import { beforeEach, expect, test } from "vitest";
-import { Herald } from "../../harness/runs/notify/notifier.ts";
+import { Notifier } from "../../harness/runs/notify/notifier.ts";
 import { showProject } from "../support/project.ts";
 import { startReceiver } from "../support/receiver.ts";
 import { scriptedAgent } from "../support/scripted-agent.ts";
@@ -18,8 +18,8 @@ async function tellAll(text) {
     { name: "webhook", url: `${receiver.url}/webhook`, token: "sesame" },
   ];
   const warnings = [];
-  const herald = new Herald(channels, "notes", String, { warn: (warning) => warnings.push(warning) });
-  await herald.around("map", async () => herald.send("finish", text));
+  const notifier = new Notifier(channels, "notes", String, { warn: (warning) => warnings.push(warning) });
+  await notifier.around("map", async () => notifier.send("finish", text));
   return warnings;
 }
 

@@ -5,9 +5,9 @@ import { createUserServer } from "./user-server.ts";
 
 export function run({ http }: { http?: number | true }): Promise<void> {
   // As with --json, stdout is not for people.
-  return inRepository({ json: true }, async (setting, output) => {
-    const stopped = once(setting.signal, "abort");
-    const newServer = (): ReturnType<typeof createUserServer> => createUserServer(setting);
+  return inRepository({ json: true }, async (invocation, output) => {
+    const stopped = once(invocation.signal, "abort");
+    const newServer = (): ReturnType<typeof createUserServer> => createUserServer(invocation);
     if (http === undefined) return void (await Promise.race([serveStdio(newServer()), stopped]));
     const { url, token, close } = await serveHttp(newServer, http === true ? 0 : http, process.env.MAPMEND_MCP_TOKEN);
     output.info(`Listening on ${url}${process.env.MAPMEND_MCP_TOKEN ? "" : `\nAuthorization: Bearer ${token}`}`);

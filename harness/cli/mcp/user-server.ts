@@ -2,7 +2,7 @@ import { readFile } from "node:fs/promises";
 import { McpServer } from "@modelcontextprotocol/sdk/server/mcp.js";
 import { z } from "zod";
 import { integrate } from "../../commands/integrate/integrate.ts";
-import { openFolder, type Setting } from "../../runs/context/invocation.ts";
+import { type Invocation, openFolder } from "../../runs/context/invocation.ts";
 import { creationSchema } from "../../runs/control/protocol.ts";
 import { RunHandle } from "../../runs/control/run-handle.ts";
 import { oneLine, placeOf } from "../../runs/report/summary.ts";
@@ -17,14 +17,14 @@ const id = z.string().describe("A task's or an agent's id");
 const READS = { readOnlyHint: true };
 
 /** mapmend for the user's own assistant. */
-export function createUserServer(setting: Setting): McpServer {
+export function createUserServer(invocation: Invocation): McpServer {
   const server = new McpServer({ name: "mapmend", version: packageVersion() });
-  addRunTools(server, setting);
-  addAgentTools(server, setting);
+  addRunTools(server, invocation);
+  addAgentTools(server, invocation);
   return server;
 }
 
-function addRunTools(server: McpServer, setting: Setting): void {
+function addRunTools(server: McpServer, invocation: Invocation): void {
   const flags = {
     agent: z.string().optional(),
     sandbox: z.string().optional(),
@@ -41,7 +41,7 @@ function addRunTools(server: McpServer, setting: Setting): void {
       const args = Object.entries(values).flatMap(([name, value]) =>
         value === undefined ? [] : [`--${name}=${value}`],
       );
-      const started = await startMap(setting.checkout.path, setting.file.scope ?? "", [
+      const started = await startMap(invocation.checkout.path, invocation.file.scope ?? "", [
         ...args,
         ...(resume ? ["--resume"] : []),
         ...(filter ? ["--", filter] : []),
@@ -56,7 +56,7 @@ function addRunTools(server: McpServer, setting: Setting): void {
     "run_status",
     { description: "A run's state, cost and outcomes.", inputSchema: { run }, annotations: READS },
     async (input) => {
-      const { run: found, reportFile } = await openFolder(setting, input.run);
+      const { run: found, reportFile } = await openFolder(invocation, input.run);
       const { status, stopReason, usage, integration } = found;
       const tasks = found.tasks.map((task) => ({
         id: task.id,
@@ -85,7 +85,7 @@ function addRunTools(server: McpServer, setting: Setting): void {
       annotations: READS,
     },
     async (input) => {
-      const folder = await openFolder(setting, input.run);
+      const folder = await openFolder(invocation, input.run);
       const task = folder.task(folder.agentId(input.id));
       const read = async (name: string): Promise<string> =>
         cutMiddle(await readFile(folder.taskFile(task.id, name), "utf8").catch(() => ""), 20_000);
@@ -106,20 +106,20 @@ function addRunTools(server: McpServer, setting: Setting): void {
   server.registerTool(
     "integrate",
     { description: "Builds and checks a run's ranked branch.", inputSchema: { run, ...options } },
-    async (input) => reply((await integrate(await openFolder(setting, input.run), setting, input)).integration),
+    async (input) => reply((await integrate(await openFolder(invocation, input.run), invocation, input)).integration),
   );
 }
 
-function addAgentTools(server: McpServer, setting: Setting): void {
+function addAgentTools(server: McpServer, invocation: Invocation): void {
   const withRun = async (
     name: string | undefined,
     work: (handle: RunHandle) => Promise<unknown>,
   ): Promise<ReturnType<typeof reply>> => {
-    const handle = new RunHandle(setting, await openFolder(setting, name));
+    const handle = new RunHandle(invocation, await openFolder(invocation, name));
     // The agent works on after the reply. Closing waits for it.
     return reply(
       (await work(handle).finally(
-        () => void handle.close().catch((error) => setting.notices.warn(messageOf(error))),
+        () => void handle.close().catch((error) => invocation.logger.warn(messageOf(error))),
       )) ?? "Done.",
     );
   };

@@ -1,7 +1,7 @@
 import { addUsage, NO_USAGE } from "../../agents/events.ts";
-import type { Setting } from "../../runs/context/invocation.ts";
+import type { Invocation } from "../../runs/context/invocation.ts";
 import { hasOwner } from "../../runs/control/ownership.ts";
-import { type Fate, fateFinder } from "../../runs/store/fix-status.ts";
+import { type FixStatus, fixStatusFinder } from "../../runs/store/fix-status.ts";
 import type { Finding } from "../../runs/store/review-schema.ts";
 import { RunFolder, runsOf } from "../../runs/store/run-folder.ts";
 import type { Run } from "../../runs/store/schema.ts";
@@ -10,16 +10,22 @@ import { headOf } from "../../system/git/checkout.ts";
 import { defaultBranchOf, fetchBranch, remoteNamed } from "../../system/git/remote.ts";
 import { plain, quoted } from "../../system/text/github-escaping.ts";
 import { count } from "../../system/text/wording.ts";
-import { type Complaint, fileIssues } from "../github/file-issues.ts";
-import { describeFailure, explainFailure, findDestination, type Hub, requireHub } from "../github/target.ts";
-import { type Heard, isSameTest, runWitnesses, witnessesInHistory } from "./witnesses.ts";
+import { fileIssues, type IssueDraft } from "../github/file-issues.ts";
+import {
+  describeFailure,
+  explainFailure,
+  findDestination,
+  type GitHubTarget,
+  requireGitHub,
+} from "../github/target.ts";
+import { isSameTest, runWitnesses, type WitnessResult, witnessesInHistory } from "./witnesses.ts";
 
-type Fix = { run: string; subject: string; fate: Fate; witnesses: TestId[] };
+type Fix = { run: string; subject: string; fate: FixStatus; witnesses: TestId[] };
 
 export type Audit = {
   branch: string;
   commit: string;
-  witnesses: Heard[];
+  witnesses: WitnessResult[];
   fixes: Fix[];
   findings: (Finding & { run: string; task: string })[];
   /** Of all the runs that are kept. The dollars are null where no agent reports any. */
@@ -28,13 +34,13 @@ export type Audit = {
 };
 
 /** Runs each merged fix's witnesses on the default branch, and sums up what became of past runs' work. */
-export async function audit(setting: Setting, options: { fileIssues?: boolean }): Promise<Audit> {
-  const { checkout, file, notices, herald } = setting;
-  const hub = options.fileIssues ? (await requireHub(setting, "--file-issues")).hub : undefined;
-  const { branch, commit } = await defaultTip(setting).catch(
+export async function audit(invocation: Invocation, options: { fileIssues?: boolean }): Promise<Audit> {
+  const { checkout, file, logger, notifier } = invocation;
+  const github = options.fileIssues ? (await requireGitHub(invocation, "--file-issues")).github : undefined;
+  const { branch, commit } = await defaultTip(invocation).catch(
     explainFailure("audit could not fetch the default branch."),
   );
-  const fatesIn = await fateFinder(checkout, commit);
+  const fixesIn = await fixStatusFinder(checkout, commit);
 
   // Work that waits for its merge is in each night's run. Its latest news counts.
   const fixes = new Map<string, Fix>();
@@ -42,9 +48,9 @@ export async function audit(setting: Setting, options: { fileIssues?: boolean })
   let usage = NO_USAGE;
   for await (const stored of runsOf(checkout.path, "map")) {
     if (stored.scope !== file.scope) continue;
-    const isOpen = (await fatesIn(stored)).some(({ fate }) => fate === "open");
-    const run = isOpen ? await withPullState(stored, setting, hub) : stored;
-    for (const { subject, tasks, fate, commit: made } of await fatesIn(run)) {
+    const isOpen = (await fixesIn(stored)).some(({ fate }) => fate === "open");
+    const run = isOpen ? await withPullState(stored, invocation, github) : stored;
+    for (const { subject, tasks, fate, commit: made } of await fixesIn(run)) {
       const key = `${tasks[0]} ${subject}`;
       if ((fixes.get(key)?.fate ?? "open") === "open")
         fixes.set(key, { run: run.id, subject, fate, witnesses: made?.witnesses ?? [] });
@@ -57,25 +63,25 @@ export async function audit(setting: Setting, options: { fileIssues?: boolean })
 
   const kept = [...fixes.values()].filter(({ fate }) => fate === "kept");
   const known = [...fixes.values()].flatMap(({ fate, witnesses: tests }) => (fate === "open" ? [] : tests));
-  const older = (await witnessesInHistory(setting, commit)).filter(
+  const older = (await witnessesInHistory(invocation, commit)).filter(
     (one) => !known.some((test) => isSameTest(test, one)),
   );
   const recent = kept.flatMap(({ subject, witnesses: tests }) => tests.map((test) => ({ ...test, fix: subject })));
   // Over the years tests come and go, so only a recent one is missed.
-  const witnesses = (await runWitnesses([...recent, ...older], commit, setting)).filter(
+  const witnesses = (await runWitnesses([...recent, ...older], commit, invocation)).filter(
     ({ status }, index) => status !== "gone" || index < recent.length,
   );
   const failures = witnesses.filter(({ status }) => status === "fail");
   if (failures.length > 0)
-    herald.send(
+    notifier.send(
       "failure",
       `On ${branch}, ${count(failures.length, "witness of a merged fix fails", "witnesses of merged fixes fail")}: ${failures.map(({ name }) => name).join("; ")}`,
     );
-  const filed = hub
+  const filed = github
     ? await fileIssues(
-        hub,
-        failures.map((one) => complaintOf(one, branch)),
-        notices,
+        github,
+        failures.map((one) => issueDraftOf(one, branch)),
+        logger,
       ).catch(explainFailure("Run audit again when that is mended."))
     : [];
 
@@ -87,7 +93,7 @@ export async function audit(setting: Setting, options: { fileIssues?: boolean })
 }
 
 /** As the remote has it now. With no remote, it is HEAD. */
-async function defaultTip({ checkout, file }: Setting): Promise<{ branch: string; commit: string }> {
+async function defaultTip({ checkout, file }: Invocation): Promise<{ branch: string; commit: string }> {
   const remote = await remoteNamed(checkout, file.github.remote);
   const branch = remote && (file.github.base ?? (await defaultBranchOf(checkout, remote)));
   if (!remote || !branch) return { branch: "HEAD", commit: await headOf(checkout) };
@@ -95,28 +101,28 @@ async function defaultTip({ checkout, file }: Setting): Promise<{ branch: string
 }
 
 /** Only GitHub knows that a pull request was closed unmerged. That is noted in the run, for `map` to learn from. */
-async function withPullState(run: Run, setting: Setting, known: Hub | undefined): Promise<Run> {
+async function withPullState(run: Run, invocation: Invocation, known: GitHubTarget | undefined): Promise<Run> {
   const number = run.integration?.pullRequest?.number;
   if (!run.integration || number === undefined) return run;
   try {
-    const hub = known ?? (await findDestination(setting, "audit")).hub;
-    const pull = await hub?.api.request("GET /repos/{owner}/{repo}/pulls/{pull_number}", {
-      ...hub.repository,
+    const github = known ?? (await findDestination(invocation, "audit")).github;
+    const pull = await github?.api.request("GET /repos/{owner}/{repo}/pulls/{pull_number}", {
+      ...github.repository,
       pull_number: number,
     });
-    const folder = await RunFolder.open(setting.checkout.path, run.id);
+    const folder = await RunFolder.open(invocation.checkout.path, run.id);
     if (pull?.data.state !== "closed" || (await hasOwner(folder))) return run;
     const ending = pull.data.merged ? { mergedAs: pull.data.merge_commit_sha ?? undefined } : { isClosed: true };
     folder.record({ type: "integrated", integration: { ...run.integration, ...ending } });
     await folder.save();
     return folder.run;
   } catch (error) {
-    setting.notices.warn(`Whether #${number} is still open could not be found out. ${describeFailure(error)}`);
+    invocation.logger.warn(`Whether #${number} is still open could not be found out. ${describeFailure(error)}`);
     return run;
   }
 }
 
-function complaintOf({ file, name, fix, error = "" }: Heard, branch: string): Complaint {
+function issueDraftOf({ file, name, fix, error = "" }: WitnessResult, branch: string): IssueDraft {
   return {
     identity: `audit ${file} ${name}`,
     title: `A merged fix no longer holds: ${fix}`,

@@ -1,26 +1,26 @@
 import { unreadFile } from "../../project/tests/test-file.ts";
-import { type Setting, withJob } from "../../runs/context/invocation.ts";
+import { type Invocation, withJob } from "../../runs/context/invocation.ts";
 import { measureSuite } from "../../runs/context/measure-suite.ts";
-import { withWorkplace } from "../../sandboxes/pool/workers.ts";
-import { verdictOf, wouldPass } from "../../suite/measurement.ts";
+import { withWorkers } from "../../sandboxes/pool/workers.ts";
+import { failureMessage, wouldPass } from "../../suite/measurement.ts";
 import { type TestId, WHOLE_FILE } from "../../suite/runner/result.ts";
 import { isReverted, mapmendHistory } from "../../system/git/history.ts";
-import { inert } from "../../system/text/github-escaping.ts";
+import { withoutGitHubTriggers } from "../../system/text/github-escaping.ts";
 import { firstLine } from "../../system/text/wording.ts";
 
 /** `fix` is the subject of the commit that it is a witness of. */
 export type Witness = TestId & { fix: string };
 
 /** `gone`: the test is no longer there, which is right if its block has gone too. */
-export type Heard = Witness & { status: "pass" | "fail" | "gone"; error?: string };
+export type WitnessResult = Witness & { status: "pass" | "fail" | "gone"; error?: string };
 
 // A commit message has the name defused.
 export function isSameTest(one: TestId, other: TestId): boolean {
-  return one.file === other.file && inert(one.name) === inert(other.name);
+  return one.file === other.file && withoutGitHubTriggers(one.name) === withoutGitHubTriggers(other.name);
 }
 
 /** Those that the messages of merged fixes name. They outlast the run folders. */
-export async function witnessesInHistory({ checkout, file: config }: Setting, tip: string): Promise<Witness[]> {
+export async function witnessesInHistory({ checkout, file: config }: Invocation, tip: string): Promise<Witness[]> {
   const history = await mapmendHistory(checkout, tip);
   return history
     .filter(({ sha }) => !isReverted(sha, history))
@@ -33,21 +33,29 @@ export async function witnessesInHistory({ checkout, file: config }: Setting, ti
     .filter(({ file }) => file.startsWith(`${config.tests.dir}/`));
 }
 
-export async function runWitnesses(witnesses: Witness[], commit: string, setting: Setting): Promise<Heard[]> {
+export async function runWitnesses(
+  witnesses: Witness[],
+  commit: string,
+  invocation: Invocation,
+): Promise<WitnessResult[]> {
   if (witnesses.length === 0) return [];
-  return withJob(setting, commit, (job, project) =>
-    withWorkplace(job, async (workplace) => {
+  return withJob(invocation, commit, (job, project) =>
+    withWorkers(job, async (workers) => {
       const suite = [...new Set(witnesses.map(({ file }) => file))].map(unreadFile);
-      const measured = await measureSuite({ project, suite, commit, runs: job.config.proof.runs }, workplace.lab, job);
+      const measured = await measureSuite(
+        { project, suite, commit, runs: job.config.proof.runs },
+        workers.measure,
+        job,
+      );
       const tests = measured.map(({ measurement }) => measurement);
-      return witnesses.map((witness): Heard => {
+      return witnesses.map((witness): WitnessResult => {
         const found = tests.find(
           (test) => isSameTest(test, witness) || isSameTest(test, { ...witness, name: WHOLE_FILE }),
         );
         if (!found) return { ...witness, status: "gone" };
         return wouldPass(found)
           ? { ...witness, status: "pass" }
-          : { ...witness, status: "fail", error: job.mask(verdictOf(found) ?? found.status) };
+          : { ...witness, status: "fail", error: job.mask(failureMessage(found) ?? found.status) };
       });
     }),
   );

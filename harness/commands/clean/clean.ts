@@ -1,4 +1,4 @@
-import type { Setting } from "../../runs/context/invocation.ts";
+import type { Invocation } from "../../runs/context/invocation.ts";
 import { hasOwner } from "../../runs/control/ownership.ts";
 import { RunFolder, runIds } from "../../runs/store/run-folder.ts";
 import type { Run } from "../../runs/store/schema.ts";
@@ -12,18 +12,18 @@ import { removeStraySandboxes } from "./stray-sandboxes.ts";
 
 export type CleanOptions = { keep: number; force?: boolean; dryRun?: boolean };
 
-export type Cleaned = { leftovers: string[]; runs: string[]; kept: { run: string; reason: string }[] };
+export type CleanResult = { leftovers: string[]; runs: string[]; kept: { run: string; reason: string }[] };
 
 /** Removes what killed processes left behind, and all but the newest runs. It never removes a branch. */
-export async function clean(setting: Setting, { keep, force, dryRun }: CleanOptions): Promise<Cleaned> {
-  const { checkout } = setting;
+export async function clean(invocation: Invocation, { keep, force, dryRun }: CleanOptions): Promise<CleanResult> {
+  const { checkout } = invocation;
   const folders = (
     await Promise.all((await runIds(checkout.path)).map((id) => RunFolder.read(checkout.path, id)))
   ).filter((folder) => folder !== undefined);
   const abandoned = await abandonedFolders();
   if (!dryRun) await removeAbandoned(abandoned);
-  const { leftovers, kept } = await removeStraySandboxes(setting, folders, { force, dryRun });
-  const cleaned: Cleaned = { leftovers: [...abandoned, ...leftovers], runs: [], kept: [...kept] };
+  const { leftovers, kept } = await removeStraySandboxes(invocation, folders, { force, dryRun });
+  const cleaned: CleanResult = { leftovers: [...abandoned, ...leftovers], runs: [], kept: [...kept] };
 
   const seen = new Map<string, number>();
   for (const folder of folders) {
@@ -36,7 +36,7 @@ export async function clean(setting: Setting, { keep, force, dryRun }: CleanOpti
       ? "it is in use."
       : force
         ? undefined
-        : await unintegrated(folder.run, setting);
+        : await unintegrated(folder.run, invocation);
     if (reason) cleaned.kept.push({ run: id, reason });
     else cleaned.runs.push(id);
     if (reason || dryRun) continue;
@@ -48,7 +48,7 @@ export async function clean(setting: Setting, { keep, force, dryRun }: CleanOpti
 
 async function unintegrated(
   { kind, tasks, errands, integration }: Run,
-  { checkout }: Setting,
+  { checkout }: Invocation,
 ): Promise<string | undefined> {
   if (kind !== "map") return undefined;
   // A branch that has been deleted unmerged holds nothing any more.

@@ -1,8 +1,8 @@
-import type { Setting } from "../../runs/context/invocation.ts";
+import type { Invocation } from "../../runs/context/invocation.ts";
 import { hasOwner } from "../../runs/control/ownership.ts";
 import type { RunFolder } from "../../runs/store/run-folder.ts";
 import { uncollectedAgents } from "../../runs/store/schema.ts";
-import type { Label } from "../../sandboxes/label.ts";
+import type { SandboxLabel } from "../../sandboxes/label.ts";
 import { providersOf } from "../../sandboxes/pool/choose-providers.ts";
 import type { Provider } from "../../sandboxes/provider.ts";
 import { messageOf } from "../../system/errors.ts";
@@ -14,14 +14,14 @@ type Options = { force?: boolean; dryRun?: boolean };
 
 /** Finds, by their labels, the remote sandboxes that no process is using, and removes those that hold no work. */
 export async function removeStraySandboxes(
-  { file, checkout, notices }: Setting,
+  { file, checkout, logger }: Invocation,
   runs: RunFolder[],
   { force, dryRun }: Options,
 ): Promise<Strays> {
   const strays: Strays = { leftovers: [], kept: [] };
-  const runOf = ({ started }: Label): RunFolder | undefined =>
+  const runOf = ({ started }: SandboxLabel): RunFolder | undefined =>
     runs.find(({ run }) => Date.parse(run.startedAt) === started);
-  const warn = (name: string) => (error: unknown) => notices.warn(`${name} could not be cleaned. ${messageOf(error)}`);
+  const warn = (name: string) => (error: unknown) => logger.warn(`${name} could not be cleaned. ${messageOf(error)}`);
 
   const sweep = async (provider: Provider): Promise<void> => {
     for (const { name, label, destroy } of await provider.find()) {
@@ -38,7 +38,7 @@ export async function removeStraySandboxes(
   };
   const remotes = [file.sandbox, ...file.sandboxes].filter(({ name }) => name !== "local" && name !== "module");
   const sweeps = remotes.map(async (sandbox) => {
-    const providers = (await providersOf({ sandbox }, checkout.path, notices).catch(warn(sandbox.name))) ?? [];
+    const providers = (await providersOf({ sandbox }, checkout.path, logger).catch(warn(sandbox.name))) ?? [];
     await Promise.all(providers.map((provider) => sweep(provider).catch(warn(provider.name)).finally(provider.close)));
   });
   await Promise.all(sweeps);

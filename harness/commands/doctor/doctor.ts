@@ -2,49 +2,49 @@ import type { Overrides } from "../../project/config/overrides.ts";
 import { describeAgent, settingsOf } from "../../project/config/roles.ts";
 import { CONFIG_FILE, ROLES } from "../../project/config/schema.ts";
 import type { Job } from "../../runs/context/invocation.ts";
-import { openSetting, type Setting, withJob } from "../../runs/context/invocation.ts";
-import { hireAgent } from "../../runs/context/resolve-agent.ts";
+import { type Invocation, openInvocation, withJob } from "../../runs/context/invocation.ts";
+import { resolveAgent } from "../../runs/context/resolve-agent.ts";
 import { checkProgramsStart } from "../../runs/context/start-check.ts";
 import { providersOf } from "../../sandboxes/pool/choose-providers.ts";
-import { withWorkplace } from "../../sandboxes/pool/workers.ts";
+import { withWorkers } from "../../sandboxes/pool/workers.ts";
 import type { Provider } from "../../sandboxes/provider.ts";
 import { messageOf } from "../../system/errors.ts";
 import { findCheckout, headOf } from "../../system/git/checkout.ts";
 import { git } from "../../system/git/git.ts";
 import type { Mask } from "../../system/secrets.ts";
 import { count } from "../../system/text/wording.ts";
-import type { Hire } from "../../worker/protocol.ts";
+import type { ResolvedAgent } from "../../worker/protocol.ts";
 
 /** The detail of a warning or a problem ends with its remedy. */
-export type Finding = { name: string; status: "ok" | "warning" | "problem"; detail: string };
+export type CheckResult = { name: string; status: "ok" | "warning" | "problem"; detail: string };
 
 /** Goes through what `map` would need, without starting an agent. It stops where later checks would mean nothing. */
 export async function* examine(
   cwd: string,
   overrides: Overrides,
   useMask: (mask: Mask) => void,
-): AsyncGenerator<Finding> {
+): AsyncGenerator<CheckResult> {
   const ofGit = await attempt("git", () => checkGit(cwd));
   yield ofGit;
   if (ofGit.status === "problem") return;
 
-  const notices = { phase: () => undefined, info: () => undefined, warn: () => undefined };
-  let setting: Setting | undefined;
+  const logger = { phase: () => undefined, info: () => undefined, warn: () => undefined };
+  let invocation: Invocation | undefined;
   yield await attempt("config", async () => {
-    const opened = await openSetting(cwd, overrides, notices, new AbortController().signal);
+    const opened = await openInvocation(cwd, overrides, logger, new AbortController().signal);
     useMask(opened.mask);
     const { blocks, config } = await withJob(opened, await headOf(opened.checkout), async (_, project) => project);
-    setting = opened;
+    invocation = opened;
     return `${count(blocks.filter(({ skip }) => !skip).length, "block")} to run, for ${Object.keys(config.bin).join(", ") || "no program"}`;
   });
-  if (!setting) return;
+  if (!invocation) return;
 
-  const hires: Hire[] = [];
-  yield* checkLogins(setting, hires);
-  yield* await withJob(setting, await headOf(setting.checkout), (job) => checkSandboxes(job, hires));
+  const resolvedAgents: ResolvedAgent[] = [];
+  yield* checkLogins(invocation, resolvedAgents);
+  yield* await withJob(invocation, await headOf(invocation.checkout), (job) => checkSandboxes(job, resolvedAgents));
 }
 
-async function checkGit(cwd: string): Promise<string | Omit<Finding, "name">> {
+async function checkGit(cwd: string): Promise<string | Omit<CheckResult, "name">> {
   const version = await git({ path: cwd }, ["--version"]);
   await headOf(await findCheckout(cwd));
   const [major = 0, minor = 0] = version.match(/\d+/g)?.map(Number) ?? [];
@@ -53,15 +53,18 @@ async function checkGit(cwd: string): Promise<string | Omit<Finding, "name">> {
     : { status: "warning", detail: `${version} is too old for \`integrate\`. Upgrade to 2.38 or later.` };
 }
 
-async function* checkLogins({ file, checkout }: Setting, hires: Hire[]): AsyncGenerator<Finding> {
+async function* checkLogins(
+  { file, checkout }: Invocation,
+  resolvedAgents: ResolvedAgent[],
+): AsyncGenerator<CheckResult> {
   const roles = new Map(ROLES.toReversed().map((role) => [describeAgent(settingsOf(file, role).agent), role]));
   for (const [agent, role] of roles) {
     yield attempt("login", async () => {
-      const hire = await hireAgent(file, role, checkout.path);
-      hires.push(hire);
+      const resolvedAgent = await resolveAgent(file, role, checkout.path);
+      resolvedAgents.push(resolvedAgent);
       const sources = [
-        ...Object.keys(hire.credentials.env),
-        ...Object.keys(hire.credentials.files).map((path) => `~/${path}`),
+        ...Object.keys(resolvedAgent.credentials.env),
+        ...Object.keys(resolvedAgent.credentials.files).map((path) => `~/${path}`),
       ];
       return sources.length > 0
         ? `${agent} uses ${sources.join(", ")}. Only a run can tell whether it is accepted`
@@ -71,29 +74,35 @@ async function* checkLogins({ file, checkout }: Setting, hires: Hire[]): AsyncGe
 }
 
 /** Each host of a pool is checked by itself. */
-async function checkSandboxes(job: Job, hires: Hire[]): Promise<Finding[]> {
+async function checkSandboxes(job: Job, resolvedAgents: ResolvedAgent[]): Promise<CheckResult[]> {
   try {
-    const providers = await providersOf(job.config, job.checkout.path, job.notices);
-    return (await Promise.all(providers.map((provider) => checkSandbox(provider, job, hires)))).flat();
+    const providers = await providersOf(job.config, job.checkout.path, job.logger);
+    return (await Promise.all(providers.map((provider) => checkSandbox(provider, job, resolvedAgents)))).flat();
   } catch (error) {
     return [{ name: "sandbox", status: "problem", detail: messageOf(error) }];
   }
 }
 
-async function checkSandbox(provider: Provider, quietJob: Job, hires: Hire[]): Promise<Finding[]> {
+async function checkSandbox(
+  provider: Provider,
+  quietJob: Job,
+  resolvedAgents: ResolvedAgent[],
+): Promise<CheckResult[]> {
   const warnings: string[] = [];
-  const job = { ...quietJob, notices: { ...quietJob.notices, warn: (text: string) => void warnings.push(text) } };
-  const findings: Finding[] = [];
+  const job = { ...quietJob, logger: { ...quietJob.logger, warn: (text: string) => void warnings.push(text) } };
+  const findings: CheckResult[] = [];
   const ofSandbox = await attempt("sandbox", () =>
-    withWorkplace(
+    withWorkers(
       job,
       async ({ findAgent, probes, isConfined }) => {
-        for (const hire of hires)
+        for (const resolvedAgent of resolvedAgents)
           findings.push(
-            await attempt("agent", () => findAgent(hire).then(() => `${describeAgent(hire.config)} is installed`)),
+            await attempt("agent", () =>
+              findAgent(resolvedAgent).then(() => `${describeAgent(resolvedAgent.config)} is installed`),
+            ),
           );
         findings.push(
-          await attempt("programs", async () => checkProgramsStart(probes, job.config, job.notices) ?? "they start"),
+          await attempt("programs", async () => checkProgramsStart(probes, job.config, job.logger) ?? "they start"),
         );
         const unconfined = warnings.splice(
           warnings.findIndex((text) => text.startsWith("Running unconfined")) >>> 0,
@@ -113,11 +122,11 @@ async function checkSandbox(provider: Provider, quietJob: Job, hires: Hire[]): P
   return [
     ofSandbox,
     ...findings,
-    ...warnings.map((detail): Finding => ({ name: "sandbox", status: "warning", detail })),
+    ...warnings.map((detail): CheckResult => ({ name: "sandbox", status: "warning", detail })),
   ];
 }
 
-async function attempt(name: string, check: () => Promise<string | Omit<Finding, "name">>): Promise<Finding> {
+async function attempt(name: string, check: () => Promise<string | Omit<CheckResult, "name">>): Promise<CheckResult> {
   try {
     const found = await check();
     return typeof found === "string" ? { name, status: "ok", detail: found } : { name, ...found };

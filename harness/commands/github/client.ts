@@ -2,7 +2,7 @@ import { Octokit } from "@octokit/core";
 import { paginateRest } from "@octokit/plugin-paginate-rest";
 import { retry } from "@octokit/plugin-retry";
 import { throttling } from "@octokit/plugin-throttling";
-import type { Notices } from "../../system/logger.ts";
+import type { Logger } from "../../system/logger.ts";
 import { packageVersion } from "../../system/package-paths.ts";
 import type { GitHubRepository } from "./forge.ts";
 
@@ -14,10 +14,10 @@ const LONGEST_WAIT_SECONDS = 900;
 const MOST_RETRIES = 3;
 
 /** Waits out a short rate limit, and tries again after a server's error. */
-export function connectToGitHub({ apiUrl }: GitHubRepository, token: string, notices: Notices): GitHub {
+export function connectToGitHub({ apiUrl }: GitHubRepository, token: string, logger: Logger): GitHub {
   const onRateLimit = (seconds: number, _request: unknown, _client: unknown, retries: number): boolean => {
     const waits = seconds <= LONGEST_WAIT_SECONDS && retries < MOST_RETRIES;
-    if (waits) notices.phase(`Waiting ${seconds} s for GitHub's rate limit`);
+    if (waits) logger.phase(`Waiting ${seconds} s for GitHub's rate limit`);
     return waits;
   };
   const quiet = (): void => undefined;

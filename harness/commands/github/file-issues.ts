@@ -2,15 +2,15 @@ import { type Escalation, escalationSchema } from "../../agents/contract.ts";
 import { groupEscalations, isSameProblem } from "../../runs/report/escalations.ts";
 import { placeOf } from "../../runs/report/summary.ts";
 import type { Run } from "../../runs/store/schema.ts";
-import { verdictOf } from "../../suite/measurement.ts";
-import type { Notices } from "../../system/logger.ts";
+import { failureMessage } from "../../suite/measurement.ts";
+import type { Logger } from "../../system/logger.ts";
 import { parseJson } from "../../system/process/rpc.ts";
 import { plain, quoted } from "../../system/text/github-escaping.ts";
 import { count, firstLine, shorten } from "../../system/text/wording.ts";
-import type { Hub } from "./target.ts";
+import type { GitHubTarget } from "./target.ts";
 
 /** Something for a person. `identity` is what it is known by when it comes up again. */
-export type Complaint = { identity: string | Escalation; title: string; body: string };
+export type IssueDraft = { identity: string | Escalation; title: string; body: string };
 
 const LABEL = "mapmend";
 const MARK = /<!-- mapmend issue ([\w-]+) -->\s*$/;
@@ -18,7 +18,7 @@ const MARK = /<!-- mapmend issue ([\w-]+) -->\s*$/;
 /** A night on which all is broken must not bury the tracker. The rest are filed on later nights. */
 const MOST_AT_ONCE = 20;
 
-export function complaintsOf({ id, tasks }: Run): Complaint[] {
+export function issueDraftsOf({ id, tasks }: Run): IssueDraft[] {
   const blocked = tasks.filter(({ outcome, issue }) => outcome === "blocked" && !issue);
   return [
     ...blocked.map((task) => ({
@@ -26,7 +26,7 @@ export function complaintsOf({ id, tasks }: Run): Complaint[] {
       title: `Blocked: ${task.test.name}`,
       body: [
         `The test of ${plain(placeOf(task))} does not pass, and its agent found no fix that it could stand behind. Run \`${id}\`.`,
-        ...[task.block?.text, verdictOf(task.evidence.before), task.claim?.summary].flatMap((text) =>
+        ...[task.block?.text, failureMessage(task.evidence.before), task.claim?.summary].flatMap((text) =>
           text ? [quoted(text)] : [],
         ),
       ].join("\n\n"),
@@ -45,9 +45,9 @@ export function complaintsOf({ id, tasks }: Run): Complaint[] {
 
 /** Opens an issue for each complaint that has none, open or closed. Returns their URLs. */
 export async function fileIssues(
-  { api, repository }: Hub,
-  complaints: Complaint[],
-  notices: Notices,
+  { api, repository }: GitHubTarget,
+  complaints: IssueDraft[],
+  logger: Logger,
 ): Promise<string[]> {
   if (complaints.length === 0) return [];
   const issues = await api.paginate("GET /repos/{owner}/{repo}/issues", {
@@ -59,7 +59,7 @@ export async function fileIssues(
   const known = issues.map(({ body }) =>
     parseJson(Buffer.from(MARK.exec(body ?? "")?.[1] ?? "", "base64url").toString()),
   );
-  const isKnown = (identity: Complaint["identity"]): boolean =>
+  const isKnown = (identity: IssueDraft["identity"]): boolean =>
     typeof identity === "string"
       ? known.includes(identity)
       : known.flatMap((one) => escalationSchema.safeParse(one).data ?? []).some((one) => isSameProblem(one, identity));
@@ -76,10 +76,10 @@ export async function fileIssues(
       // A request that failed may have taken effect.
       request: { retries: 0 },
     });
-    notices.info(`Filed ${data.html_url}`);
+    logger.info(`Filed ${data.html_url}`);
     urls.push(data.html_url);
   }
   if (fresh.length > MOST_AT_ONCE)
-    notices.info(`${count(fresh.length - MOST_AT_ONCE, "more issue is", "more issues are")} left for the next time.`);
+    logger.info(`${count(fresh.length - MOST_AT_ONCE, "more issue is", "more issues are")} left for the next time.`);
   return urls;
 }

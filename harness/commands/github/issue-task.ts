@@ -1,22 +1,22 @@
 import type { Config } from "../../project/config/schema.ts";
 import { TEST_SUFFIX } from "../../project/tests/test-file.ts";
-import type { Setting } from "../../runs/context/invocation.ts";
+import type { Invocation } from "../../runs/context/invocation.ts";
 import { requireModel } from "../../runs/context/require-model.ts";
 import type { Issue } from "../../runs/store/schema.ts";
-import type { Measured } from "../../runs/store/tasks.ts";
+import type { MeasuredTest } from "../../runs/store/tasks.ts";
 import { takeIssues } from "./take-issues.ts";
-import { explainFailure, requireHub } from "./target.ts";
+import { explainFailure, requireGitHub } from "./target.ts";
 
 /** The issues that `--issues` adds to a run. */
-export async function issuesFor(label: string | undefined, setting: Setting): Promise<Issue[]> {
+export async function issuesFor(label: string | undefined, invocation: Invocation): Promise<Issue[]> {
   if (label === undefined) return [];
-  const { hub } = await requireHub(setting, "--issues");
-  await requireModel(setting, "solver", `map --issues ${label}`);
-  return takeIssues(hub, label, setting.notices).catch(explainFailure("No run was started."));
+  const { github } = await requireGitHub(invocation, "--issues");
+  await requireModel(invocation, "solver", `map --issues ${label}`);
+  return takeIssues(github, label, invocation.logger).catch(explainFailure("No run was started."));
 }
 
 /** An issue as a test that is yet to be written. */
-export function unwrittenTest(issue: Issue, { dir, runner }: Config["tests"]): Measured {
+export function unwrittenTest(issue: Issue, { dir, runner }: Config["tests"]): MeasuredTest {
   const file =
     runner === "vitest"
       ? `${dir}/issues/${issue.number}${TEST_SUFFIX}`

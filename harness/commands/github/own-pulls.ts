@@ -1,10 +1,10 @@
 import { RUN_MARK } from "../../runs/report/pull-request-text.ts";
-import type { Hub } from "./target.ts";
+import type { GitHubTarget } from "./target.ts";
 
 export type Pull = Awaited<ReturnType<typeof openPulls>>[number];
 
 /** Oldest first. */
-export async function openPulls({ api, repository }: Hub) {
+export async function openPulls({ api, repository }: GitHubTarget) {
   const pulls = await api.paginate("GET /repos/{owner}/{repo}/pulls", { ...repository, state: "open", per_page: 100 });
   return pulls.toSorted((a, b) => a.number - b.number);
 }

@@ -1,4 +1,4 @@
-import type { Setting } from "../../runs/context/invocation.ts";
+import type { Invocation } from "../../runs/context/invocation.ts";
 import { pullRequestText } from "../../runs/report/pull-request-text.ts";
 import type { RunFolder } from "../../runs/store/run-folder.ts";
 import { type Integration, ownRef } from "../../runs/store/schema.ts";
@@ -12,38 +12,41 @@ import { openOrUpdate } from "./pull-request.ts";
 import type { Destination } from "./target.ts";
 
 /** `base` is the branch to target. `another` allows a second pull request while one of mapmend's is open. */
-export type Publishing = Destination & { base: string | undefined; another?: boolean };
+export type PublishTarget = Destination & { base: string | undefined; another?: boolean };
 
 /** Pushes the branch, and opens or updates its pull request. It can be repeated after any failure. */
 export async function publish(
   folder: RunFolder,
-  { remote, hub, base, another }: Publishing,
-  { checkout, notices, herald }: Setting,
+  { remote, github, base, another }: PublishTarget,
+  { checkout, logger, notifier }: Invocation,
 ): Promise<void> {
   const { run } = folder;
   const { integration } = run;
   if (!integration || (integration.commits.length === 0 && !integration.pullRequest))
-    return notices.info("There is nothing to propose, so nothing was pushed.");
-  const own = hub && !another ? (await openPulls(hub)).filter(runOfPull) : [];
+    return logger.info("There is nothing to propose, so nothing was pushed.");
+  const own = github && !another ? (await openPulls(github)).filter(runOfPull) : [];
   if (own[0] && !own.some((pull) => runOfPull(pull) === run.id)) {
-    herald.send("pull-request", `The run ${run.id} opened no pull request, because ${own[0].html_url} is still open.`);
-    return notices.info(
+    notifier.send(
+      "pull-request",
+      `The run ${run.id} opened no pull request, because ${own[0].html_url} is still open.`,
+    );
+    return logger.info(
       `${own[0].html_url} is still open, so nothing was pushed. The next map keeps this work. To open a second, add --another.`,
     );
   }
 
-  notices.phase(`Pushing ${integration.branch} to ${remote.name}`);
+  logger.phase(`Pushing ${integration.branch} to ${remote.name}`);
   await push(checkout, remote, run.id, integration);
-  if (!hub)
-    return notices.info(
+  if (!github)
+    return logger.info(
       `Pushed ${integration.branch}. ${remote.name} is not on GitHub, so open the pull request yourself, with pr.md as its text.`,
     );
 
   const target = base !== undefined && (await remoteTip(checkout, remote, base)) ? base : undefined;
   const proposal = { head: integration.branch, base: target, ...pullRequestText(run) };
-  const pullRequest = await openOrUpdate(hub, proposal);
+  const pullRequest = await openOrUpdate(github, proposal);
   folder.record({ type: "integrated", integration: { ...integration, pullRequest } });
-  herald.send("pull-request", `${proposal.title.replace(/^mapmend: /, "Please review ")}. ${pullRequest.url}`);
+  notifier.send("pull-request", `${proposal.title.replace(/^mapmend: /, "Please review ")}. ${pullRequest.url}`);
 }
 
 async function push(

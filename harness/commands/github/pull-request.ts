@@ -1,5 +1,5 @@
 import type { Pull } from "./own-pulls.ts";
-import type { Hub } from "./target.ts";
+import type { GitHubTarget } from "./target.ts";
 
 export type Proposal = { head: string; base: string | undefined; title: string; body: string };
 
@@ -7,7 +7,7 @@ export type PullRequest = { number: number; url: string };
 
 /** Opens a draft pull request for a branch, or brings the open one up to date. */
 export async function openOrUpdate(
-  { api: github, repository: { owner, repo } }: Hub,
+  { api: github, repository: { owner, repo } }: GitHubTarget,
   { head, base, title, body }: Proposal,
 ): Promise<PullRequest> {
   const findOpen = async (): Promise<number | undefined> => {
@@ -57,7 +57,7 @@ export async function openOrUpdate(
 }
 
 /** GitHub offers this only through GraphQL. */
-export async function markReady({ api }: Hub, { node_id: id }: Pull): Promise<void> {
+export async function markReady({ api }: GitHubTarget, { node_id: id }: Pull): Promise<void> {
   await api.graphql(
     "mutation ($id: ID!) { markPullRequestReadyForReview(input: { pullRequestId: $id }) { pullRequest { isDraft } } }",
     { id },
@@ -65,7 +65,7 @@ export async function markReady({ api }: Hub, { node_id: id }: Pull): Promise<vo
 }
 
 /** Merges exactly the commit that was looked at. Returns GitHub's reason if it refuses. */
-export async function merge({ api, repository }: Hub, { number, head }: Pull): Promise<string | undefined> {
+export async function merge({ api, repository }: GitHubTarget, { number, head }: Pull): Promise<string | undefined> {
   const { data } = await api.request("GET /repos/{owner}/{repo}", repository);
   // Each fix stays a commit that can be reverted, where the repository allows it.
   const method = data.allow_merge_commit !== false ? "merge" : data.allow_rebase_merge ? "rebase" : "squash";

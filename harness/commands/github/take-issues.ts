@@ -1,17 +1,17 @@
 import type { Issue } from "../../runs/store/schema.ts";
-import type { Notices } from "../../system/logger.ts";
+import type { Logger } from "../../system/logger.ts";
 import { issuesClosedBy } from "../../system/text/github-escaping.ts";
 import { cutMiddle, shorten } from "../../system/text/wording.ts";
 import { openPulls } from "./own-pulls.ts";
-import { type Hub, unlessMissing } from "./target.ts";
+import { type GitHubTarget, unlessNotFound } from "./target.ts";
 
 const WAITS_FOR = /\b(?:blocked by|depends on):?((?:(?:,|\s|and\b)*#\d+)+)/gi;
 const UNRANKED = 6;
 const LONGEST_BODY = 20_000;
 
 /** The open issues with a label that can be worked on now, most urgent first. */
-export async function takeIssues(hub: Hub, label: string, notices: Notices): Promise<Issue[]> {
-  const { api, repository } = hub;
+export async function takeIssues(github: GitHubTarget, label: string, logger: Logger): Promise<Issue[]> {
+  const { api, repository } = github;
   const listed = await api.paginate("GET /repos/{owner}/{repo}/issues", {
     ...repository,
     state: "open",
@@ -25,11 +25,11 @@ export async function takeIssues(hub: Hub, label: string, notices: Notices): Pro
         .flatMap((one) => /^p([0-5])$/i.exec(typeof one === "string" ? one : (one.name ?? ""))?.[1] ?? [])
         .map(Number),
     );
-  const pulls = await openPulls(hub);
+  const pulls = await openPulls(github);
   const isOpen = async (number: number): Promise<boolean> => {
     const found = await api
       .request("GET /repos/{owner}/{repo}/issues/{issue_number}", { ...repository, issue_number: number })
-      .catch(unlessMissing);
+      .catch(unlessNotFound);
     return found?.data.state === "open" || pulls.some((pull) => pull.number === number);
   };
   const obstacleTo = async (number: number, body: string): Promise<string | undefined> => {
@@ -47,7 +47,7 @@ export async function takeIssues(hub: Hub, label: string, notices: Notices): Pro
     .sort((a, b) => rankOf(a) - rankOf(b) || a.number - b.number);
   for (const { number, title, body, html_url: url } of issues) {
     const obstacle = await obstacleTo(number, body ?? "");
-    if (obstacle) notices.info(`Left out issue #${number}, which ${obstacle}.`);
+    if (obstacle) logger.info(`Left out issue #${number}, which ${obstacle}.`);
     else
       taken.push({
         number,
@@ -56,7 +56,7 @@ export async function takeIssues(hub: Hub, label: string, notices: Notices): Pro
         body: cutMiddle(asSeen(body ?? ""), LONGEST_BODY),
       });
   }
-  if (issues.length === 0) notices.info(`No open issue has the label "${label}".`);
+  if (issues.length === 0) logger.info(`No open issue has the label "${label}".`);
   return taken;
 }
 

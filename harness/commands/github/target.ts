@@ -1,21 +1,21 @@
 import type { Config } from "../../project/config/schema.ts";
 import { CONFIG_FILE } from "../../project/config/schema.ts";
-import type { Setting } from "../../runs/context/invocation.ts";
+import type { Invocation } from "../../runs/context/invocation.ts";
 import { messageOf, UserError } from "../../system/errors.ts";
 import { type Remote, remoteNamed } from "../../system/git/remote.ts";
 import type { GitHub } from "./client.ts";
 import { findToken, locateOnGitHub } from "./forge.ts";
 
 /** The project on GitHub. `repository` is what each request needs. */
-export type Hub = { api: GitHub; repository: { owner: string; repo: string } };
+export type GitHubTarget = { api: GitHub; repository: { owner: string; repo: string } };
 
 /** `hub` is missing on another forge. */
-export type Destination = { remote: Remote; hub?: Hub };
+export type Destination = { remote: Remote; github?: GitHubTarget };
 
-type Asker = Pick<Setting, "checkout" | "notices"> & { file: Pick<Config, "github"> };
+type Asker = Pick<Invocation, "checkout" | "logger"> & { file: Pick<Config, "github"> };
 
 /** Found before any work is done, so that a missing remote or token is heard of at once. `asker` is a command or flag. */
-export async function findDestination({ checkout, file, notices }: Asker, asker: string): Promise<Destination> {
+export async function findDestination({ checkout, file, logger }: Asker, asker: string): Promise<Destination> {
   const remote = await remoteNamed(checkout, file.github.remote);
   if (!remote)
     throw new UserError(
@@ -25,20 +25,20 @@ export async function findDestination({ checkout, file, notices }: Asker, asker:
   if (!place) return { remote };
   // Loaded late: it is large, and no sandbox has it.
   const { connectToGitHub } = await import("./client.ts");
-  const api = connectToGitHub(place, await findToken(place, process.env), notices);
-  return { remote, hub: { api, repository: { owner: place.owner, repo: place.repo } } };
+  const api = connectToGitHub(place, await findToken(place, process.env), logger);
+  return { remote, github: { api, repository: { owner: place.owner, repo: place.repo } } };
 }
 
-export async function requireHub(setting: Asker, asker: string): Promise<Required<Destination>> {
-  const { remote, hub } = await findDestination(setting, asker);
-  if (hub) return { remote, hub };
+export async function requireGitHub(invocation: Asker, asker: string): Promise<Required<Destination>> {
+  const { remote, github } = await findDestination(invocation, asker);
+  if (github) return { remote, github };
   throw new UserError(
     `${asker} works only with GitHub, and ${remote.name} is not there. For GitHub Enterprise, set "github.apiUrl" in ${CONFIG_FILE}.`,
   );
 }
 
 /** For `catch`: what is not there is nothing, and all else is still an error. */
-export function unlessMissing(error: unknown): undefined {
+export function unlessNotFound(error: unknown): undefined {
   if ([404, 410].includes((error as { status?: number }).status ?? 0)) return undefined;
   throw error;
 }

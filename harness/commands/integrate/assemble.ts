@@ -3,15 +3,15 @@ import { filesOf } from "../../proof/witnesses.ts";
 import { wouldPass } from "../../suite/measurement.ts";
 import { type TestId, testKey } from "../../suite/runner/result.ts";
 import { changesBetween } from "../../system/git/changes.ts";
-import { type Context, type Span, stack } from "./context.ts";
-import { type Piece, sharePath } from "./contributions.ts";
+import { type IntegrationContext, type Span, stack } from "./context.ts";
+import { type Contribution, sharePath } from "./contributions.ts";
 import type { Ranking } from "./ranking.ts";
 import { resolveConflict } from "./resolve.ts";
 
 /** A change in the assembled work. */
-export type Placed = Span & {
+export type AppliedChange = Span & {
   /** Missing for a change of the integration's own. */
-  piece?: Piece;
+  contribution?: Contribution;
   /** The task whose fix's commit this goes into. Without one, it goes into the first commit. */
   leader?: string;
   /** All the work up to and including this. */
@@ -19,34 +19,46 @@ export type Placed = Span & {
   marks: Mark[];
 };
 
-export type Assembly = { placed: Placed[]; leftOut: Map<string, string>; tip: string };
+export type Assembly = { applied: AppliedChange[]; leftOut: Map<string, string>; tip: string };
 
 /** Stacks the fixes by rank, and then the other work, so that whatever clashes with a fix gives way to it. */
-export async function assemble(pieces: Piece[], ranking: Ranking, context: Context): Promise<Assembly> {
-  const placed: Placed[] = [];
+export async function assemble(
+  contributions: Contribution[],
+  ranking: Ranking,
+  context: IntegrationContext,
+): Promise<Assembly> {
+  const applied: AppliedChange[] = [];
   const leftOut = new Map<string, string>();
-  for (const piece of pieces) {
-    const result = await place(piece, placed, ranking, context);
-    if (typeof result === "string") leftOut.set(piece.task.id, result);
-    else placed.push(result);
+  for (const contribution of contributions) {
+    const result = await place(contribution, applied, ranking, context);
+    if (typeof result === "string") leftOut.set(contribution.task.id, result);
+    else applied.push(result);
   }
-  return { placed, leftOut, tip: placed.at(-1)?.state ?? context.start };
+  return { applied, leftOut, tip: applied.at(-1)?.state ?? context.start };
 }
 
 /** Returns where the piece went, or why it is left out. */
-async function place(piece: Piece, placed: Placed[], ranking: Ranking, context: Context): Promise<Placed | string> {
-  const state = placed.at(-1)?.state ?? context.start;
-  const { task, from, to, fixKey } = piece;
-  const duplicate = fixKey && (await asDuplicate(piece, placed, state, ranking, context));
+async function place(
+  contribution: Contribution,
+  applied: AppliedChange[],
+  ranking: Ranking,
+  context: IntegrationContext,
+): Promise<AppliedChange | string> {
+  const state = applied.at(-1)?.state ?? context.start;
+  const { task, from, to, fixKey } = contribution;
+  const duplicate = fixKey && (await asDuplicate(contribution, applied, state, ranking, context));
   if (duplicate) return duplicate;
 
   const leader = fixKey && task.id;
-  const stacked = await stack(context, state, piece);
-  if (stacked.conflicts.length === 0) return { piece, leader, from, to, state: stacked.commit, marks: task.marks };
+  const stacked = await stack(context, state, contribution);
+  if (stacked.conflicts.length === 0)
+    return { contribution, leader, from, to, state: stacked.commit, marks: task.marks };
 
-  const touches = (other: Piece): boolean =>
+  const touches = (other: Contribution): boolean =>
     [...other.implementation, ...other.others].some(({ path }) => stacked.conflicts.includes(path));
-  const rivals = placed.flatMap((other) => (other.piece && touches(other.piece) ? [other.piece] : []));
+  const rivals = applied.flatMap((other) =>
+    other.contribution && touches(other.contribution) ? [other.contribution] : [],
+  );
   const names =
     rivals.length > 0
       ? rivals
@@ -55,15 +67,15 @@ async function place(piece: Piece, placed: Placed[], ranking: Ranking, context: 
           .join(", ")
       : "newer commits";
   const clash = `It conflicts with ${names} in ${stacked.conflicts.join(", ")}`;
-  if (!fixKey && changesPromise(piece) && rivals.some((rival) => rival.fixKey))
+  if (!fixKey && changesPromise(contribution) && rivals.some((rival) => rival.fixKey))
     return `${clash}, and a fix wins over a changed promise.`;
 
-  const resolution = await resolveConflict(piece, rivals, state, stacked, context);
+  const resolution = await resolveConflict(contribution, rivals, state, stacked, context);
   if ("refusal" in resolution) return `${clash}, and ${resolution.refusal}.`;
   const { commit, proof } = resolution;
   const isFix = proof.commits.some(({ kind }) => kind === "implementation");
   return {
-    piece,
+    contribution,
     leader: isFix ? task.id : undefined,
     from: state,
     to: commit,
@@ -72,59 +84,71 @@ async function place(piece: Piece, placed: Placed[], ranking: Ranking, context: 
   };
 }
 
-export function changesPromise({ task }: Piece): boolean {
+export function changesPromise({ task }: Contribution): boolean {
   return task.marks.some(({ kind }) => kind === "promise-changed");
 }
 
 /** Places only the tests and docs of a fix that is there already, in the same words or in others. */
 async function asDuplicate(
-  piece: Piece,
-  placed: Placed[],
+  contribution: Contribution,
+  applied: AppliedChange[],
   state: string,
   ranking: Ranking,
-  context: Context,
-): Promise<Placed | string | undefined> {
-  const leaders = placed.flatMap((other) => (other.piece && other.leader === other.piece.task.id ? [other.piece] : []));
-  const witnesses = piece.task.witnesses.map(testKey);
-  const twin = leaders.find(({ fixKey }) => fixKey === piece.fixKey);
+  context: IntegrationContext,
+): Promise<AppliedChange | string | undefined> {
+  const leaders = applied.flatMap((other) =>
+    other.contribution && other.leader === other.contribution.task.id ? [other.contribution] : [],
+  );
+  const witnesses = contribution.task.witnesses.map(testKey);
+  const twin = leaders.find(({ fixKey }) => fixKey === contribution.fixKey);
   const likely =
     leaders.find(({ fixKey = "" }) => witnesses.some((test) => ranking.repairs.get(fixKey)?.has(test))) ??
-    leaders.find(({ implementation }) => sharePath(implementation, piece.implementation));
+    leaders.find(({ implementation }) => sharePath(implementation, contribution.implementation));
   // Thorough ranking has tried each fix on the tests as they were, but not on ones that this task wrote.
-  const isUntried = ranking.isThorough && piece.others.length > 0 && leaders.length > 0;
+  const isUntried = ranking.isThorough && contribution.others.length > 0 && leaders.length > 0;
   const hasMoved = context.onto !== context.run.base;
   if (!twin && !likely && !isUntried && !hasMoved) return undefined;
 
-  const span = { from: piece.from, to: piece.unfixed };
+  const span = { from: contribution.from, to: contribution.unfixed };
   const stacked = await stack(context, state, span);
   const fits = stacked.conflicts.length === 0;
   const next = fits ? { ...span, state: stacked.commit } : { from: state, to: state, state };
-  if (!(twin && fits) && !(await allPass(piece.promised, next.state, context))) return undefined;
+  if (!(twin && fits) && !(await allPass(contribution.promised, next.state, context))) return undefined;
 
   const isUpstream =
     hasMoved &&
     !twin &&
     (leaders.length === 0 ||
-      (await allPass(piece.promised, (await stack(context, context.start, span)).commit, context)));
+      (await allPass(contribution.promised, (await stack(context, context.start, span)).commit, context)));
   if (isUpstream && (await changesBetween(context.scratch, state, next.state)).length === 0)
     return "Its witness passes already, without it.";
-  const leader = isUpstream ? undefined : (twin ?? likely ?? (await firstToRepair(piece, placed, context)))?.task.id;
-  return { ...next, piece, leader, marks: piece.task.marks };
+  const leader = isUpstream
+    ? undefined
+    : (twin ?? likely ?? (await firstToRepair(contribution, applied, context)))?.task.id;
+  return { ...next, contribution, leader, marks: contribution.task.marks };
 }
 
-async function firstToRepair(piece: Piece, placed: Placed[], context: Context): Promise<Piece | undefined> {
-  const leaders = placed.filter((other) => other.leader === other.piece?.task.id);
-  for (const { state, piece: leader } of leaders.slice(0, -1)) {
-    const { commit } = await stack(context, state, { from: piece.from, to: piece.unfixed });
-    if (await allPass(piece.promised, commit, context)) return leader;
+async function firstToRepair(
+  contribution: Contribution,
+  applied: AppliedChange[],
+  context: IntegrationContext,
+): Promise<Contribution | undefined> {
+  const leaders = applied.filter((other) => other.leader === other.contribution?.task.id);
+  for (const { state, contribution: leader } of leaders.slice(0, -1)) {
+    const { commit } = await stack(context, state, { from: contribution.from, to: contribution.unfixed });
+    if (await allPass(contribution.promised, commit, context)) return leader;
   }
-  return leaders.at(-1)?.piece;
+  return leaders.at(-1)?.contribution;
 }
 
-async function allPass(wanted: TestId[], commit: string, { bench, config }: Context): Promise<boolean> {
+async function allPass(
+  wanted: TestId[],
+  commit: string,
+  { proofContext, config }: IntegrationContext,
+): Promise<boolean> {
   // One run turns most away. Only a pass needs confirming.
   for (const runs of new Set([1, config.proof.runs])) {
-    const { tests } = await bench.lab({ commit, files: filesOf(wanted), runs });
+    const { tests } = await proofContext.measure({ commit, files: filesOf(wanted), runs });
     const passing = new Set(tests.filter(wouldPass).map(testKey));
     if (!wanted.every((test) => passing.has(testKey(test)))) return false;
   }

@@ -1,19 +1,19 @@
 import { isTestFile } from "../../project/tests/test-file.ts";
-import { versionAfter } from "../../proof/commit-contents.ts";
+import { contentsAfter } from "../../proof/commit-contents.ts";
 import type { Measurement } from "../../suite/measurement.ts";
 import { type TestId, testKey } from "../../suite/runner/result.ts";
 import { type Change, changesBetween } from "../../system/git/changes.ts";
-import type { Placed } from "./assemble.ts";
-import type { Context } from "./context.ts";
-import type { Piece } from "./contributions.ts";
+import type { AppliedChange } from "./assemble.ts";
+import type { IntegrationContext } from "./context.ts";
+import type { Contribution } from "./contributions.ts";
 
 const PROSE = /\.(md|markdown|mdx|rst|adoc)$/i;
 const TELLS_OF_THE_FIX = /(^|\/)(\.changeset\/|change|history|news)/i;
 
 /** Those of a fix's tests and docs that hold without it: prose, and tests of unchanged blocks that are no witness. */
 export async function changesThatHoldAlone(
-  { others, task, from, to }: Piece,
-  { bench, scratch, config }: Context,
+  { others, task, from, to }: Contribution,
+  { proofContext, scratch, config }: IntegrationContext,
 ): Promise<Change[]> {
   const candidates = others.filter(
     ({ path }) => (PROSE.test(path) && !TELLS_OF_THE_FIX.test(path)) || isTestFile(path, config.tests),
@@ -21,8 +21,8 @@ export async function changesThatHoldAlone(
   const loose = candidates.filter(({ path }) => !task.witnesses.some(({ file }) => file === path));
   if (loose.length === 0) return [];
 
-  const before = await bench.version(from);
-  const after = await versionAfter(scratch, before, to, others, config);
+  const before = await proofContext.contentsAt(from);
+  const after = await contentsAfter(scratch, before, to, others, config);
   const blocksOf = ({ blocks }: typeof before, doc: string): string =>
     JSON.stringify(blocks.filter((block) => block.doc === doc).map(({ text }) => text));
   const keepsBlocks = ({ path }: Change): boolean => blocksOf(before, path) === blocksOf(after, path);
@@ -32,32 +32,34 @@ export async function changesThatHoldAlone(
 }
 
 /** The generated test files that belong in a fix's commit, each with that fix's leader: those that need it to pass. */
-export async function carriedFiles(
-  placed: Placed[],
+export async function assignFiles(
+  applied: AppliedChange[],
   atTip: Measurement[],
   repairerOf: (test: TestId) => string | undefined,
-  { scratch, onto, start, run, bench }: Context,
+  { scratch, onto, start, run, proofContext }: IntegrationContext,
 ): Promise<Map<string, string>> {
-  const carried = new Map<string, string>();
-  if (!placed.some(({ leader }) => leader)) return carried;
+  const assigned = new Map<string, string>();
+  if (!applied.some(({ leader }) => leader)) return assigned;
   const generated = (await changesBetween(scratch, onto, start)).map(({ path }) => path);
   const mapped = onto === run.base ? run.tasks : [];
   const unmapped = generated.filter((file) => !mapped.some(({ test }) => test.file === file));
   const atStart = [
     ...mapped.map(({ test, before }) => ({ ...test, status: before })),
-    ...(unmapped.length > 0 ? (await bench.lab({ commit: start, files: unmapped, runs: 1 })).tests : []),
+    ...(unmapped.length > 0 ? (await proofContext.measure({ commit: start, files: unmapped, runs: 1 })).tests : []),
   ];
   const passing = new Set(atTip.filter(({ status }) => status === "pass").map(testKey));
   const edited = new Set(
-    placed.flatMap(({ piece, leader }) => (leader ? [] : (piece?.others ?? []).map(({ path }) => path))),
+    applied.flatMap(({ contribution, leader }) => (leader ? [] : (contribution?.others ?? []).map(({ path }) => path))),
   );
 
   for (const test of atStart.filter(
     ({ file, status }) => generated.includes(file) && status !== "pass" && !edited.has(file),
   )) {
-    const editor = placed.find(({ piece, leader }) => leader && piece?.others.some(({ path }) => path === test.file));
+    const editor = applied.find(
+      ({ contribution, leader }) => leader && contribution?.others.some(({ path }) => path === test.file),
+    );
     const leader = editor?.leader ?? (passing.has(testKey(test)) ? repairerOf(test) : undefined);
-    if (leader) carried.set(test.file, leader);
+    if (leader) assigned.set(test.file, leader);
   }
-  return carried;
+  return assigned;
 }

@@ -4,9 +4,9 @@ import { reasonFromEvidence } from "../../runs/report/summary.ts";
 import type { BranchCommit, Integration } from "../../runs/store/schema.ts";
 import { testKey } from "../../suite/runner/result.ts";
 import { makeCommit, treeOf } from "../../system/git/commits.ts";
-import { inert } from "../../system/text/github-escaping.ts";
+import { withoutGitHubTriggers } from "../../system/text/github-escaping.ts";
 import { count, firstLine, shorten } from "../../system/text/wording.ts";
-import type { Context } from "./context.ts";
+import type { IntegrationContext } from "./context.ts";
 import type { Needs } from "./dependencies.ts";
 import type { Layer } from "./layout.ts";
 import type { Ranking } from "./ranking.ts";
@@ -14,30 +14,35 @@ import type { Ranking } from "./ranking.ts";
 const FIRST_SUBJECT = "Update the tutorial's tests and docs";
 const MOST_LISTED = 30;
 
-export type Plan = { layers: Layer[]; needs: Needs; ranking: Ranking; knownFailures: Integration["knownFailures"] };
+export type BranchPlan = {
+  layers: Layer[];
+  needs: Needs;
+  ranking: Ranking;
+  knownFailures: Integration["knownFailures"];
+};
 
 /** Makes the branch's commits. A layer that changes nothing gets none. */
 export async function commitLayers(
-  { layers, needs, ranking, knownFailures }: Plan,
-  context: Context,
+  { layers, needs, ranking, knownFailures }: BranchPlan,
+  context: IntegrationContext,
 ): Promise<BranchCommit[]> {
   const { scratch, onto, author, mask, run } = context;
   const commits = new Map<string | undefined, BranchCommit>();
   let parent = onto;
   let parentTree = await treeOf(scratch, onto);
-  for (const { leader, tree, placed } of layers) {
+  for (const { leader, tree, applied } of layers) {
     if (tree === parentTree) continue;
-    const pieces = [...new Set(placed.flatMap(({ piece }) => piece ?? []))];
-    const main = pieces.find(({ task }) => task.id === leader);
+    const contributions = [...new Set(applied.flatMap(({ contribution }) => contribution ?? []))];
+    const main = contributions.find(({ task }) => task.id === leader);
     const witnesses = leader
-      ? [...new Map(pieces.flatMap(({ task }) => task.witnesses).map((test) => [testKey(test), test])).values()]
+      ? [...new Map(contributions.flatMap(({ task }) => task.witnesses).map((test) => [testKey(test), test])).values()]
       : [];
     const needed = (needs.get(leader ?? "") ?? []).flatMap((other) => commits.get(other) ?? []);
-    const { marks } = combineVerdicts(placed);
+    const { marks } = combineVerdicts(applied);
 
     const paragraphs = [
       main ? [main.message] : [FIRST_SUBJECT],
-      listed(main ? [] : pieces.filter(({ fixKey }) => !fixKey).map(({ message }) => `- ${firstLine(message)}`)),
+      listed(main ? [] : contributions.filter(({ fixKey }) => !fixKey).map(({ message }) => `- ${firstLine(message)}`)),
       listed(main ? [] : knownFailures.map(({ name, file }) => `Known failure: ${name} (${file})`)),
       listed(
         marks
@@ -50,9 +55,9 @@ export async function commitLayers(
         `Mapmend-Run: ${run.id}`,
       ],
     ];
-    const closes = main ? pieces.flatMap(({ task }) => task.issue?.number ?? []) : [];
+    const closes = main ? contributions.flatMap(({ task }) => task.issue?.number ?? []) : [];
     const defused = mask(
-      inert(
+      withoutGitHubTriggers(
         paragraphs
           .filter((lines) => lines.length > 0)
           .map((lines) => lines.join("\n"))
@@ -66,13 +71,13 @@ export async function commitLayers(
     parentTree = tree;
 
     const repaired = new Set([...witnesses.map(testKey), ...(ranking.repairs.get(main?.fixKey ?? "") ?? [])]).size;
-    const importance = Math.max(0, ...pieces.map(({ task }) => task.claim?.importance ?? 0));
+    const importance = Math.max(0, ...contributions.map(({ task }) => task.claim?.importance ?? 0));
     commits.set(leader, {
       sha: parent,
       subject: firstLine(message),
       kind: main ? "implementation" : "non-implementation",
       rank: main ? [...commits.keys()].filter(Boolean).length + 1 : null,
-      tasks: pieces.map(({ task }) => task.id),
+      tasks: contributions.map(({ task }) => task.id),
       reason: main && shorten(ranking.reasons.get(main.fixKey ?? "") ?? reasonFromEvidence(repaired, importance), 500),
       witnesses,
       closes: closes.length > 0 ? closes : undefined,

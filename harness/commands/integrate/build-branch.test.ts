@@ -2,7 +2,7 @@ import fc from "fast-check";
 import { expect, test } from "vitest";
 import { Project, session } from "../../../test/support/project.ts";
 import { parseConfig } from "../../project/config/read-config.ts";
-import { Bench } from "../../proof/proof-context.ts";
+import { ProofContext } from "../../proof/proof-context.ts";
 import { storeFiles } from "../../system/git/changes.ts";
 import { commitWith } from "../../system/git/commits.ts";
 import { commitTree } from "../../system/git/tree.ts";
@@ -72,7 +72,7 @@ test("any mix of good, duplicate, conflicting and breaking work gives a branch t
     Object.fromEntries(NAMES.map((name) => [fileOf(name), testOf(name, "right")])),
     "Tests",
   );
-  const lab = async ({ commit: at, files }) => ({
+  const measure = async ({ commit: at, files }) => ({
     tests: (await resultsAt(scratch, at)).filter(({ file }) => files.includes(file)),
   });
 
@@ -114,10 +114,10 @@ test("any mix of good, duplicate, conflicting and breaking work gives a branch t
       const build = () =>
         buildBranch(dropped, {
           ...{ scratch, config, start, onto: base, run: { id: "run", base, start, tasks }, mask: (text) => text },
-          bench: new Bench(scratch, config, {}, lab),
+          proofContext: new ProofContext(scratch, config, {}, measure),
           integrator: { ask: async () => undefined, absence: "there is none", notes: new Set(), note() {} },
           author: { name: "A", email: "a@example.com", time: 1 },
-          notices: { phase() {} },
+          logger: { phase() {} },
         });
       const [built, again] = await Promise.all([build(), build()]);
       const { commits, leftOut } = built;

@@ -1,43 +1,43 @@
 import { isAccepted } from "../../proof/outcome.ts";
 import type { Integration } from "../../runs/store/schema.ts";
 import { type TestId, testKey } from "../../suite/runner/result.ts";
-import type { Placed } from "./assemble.ts";
-import { carriedFiles } from "./assign-files.ts";
+import type { AppliedChange } from "./assemble.ts";
+import { assignFiles } from "./assign-files.ts";
 import { commitLayers } from "./branch-commits.ts";
-import type { Context } from "./context.ts";
-import { piecesOf } from "./contributions.ts";
+import type { IntegrationContext } from "./context.ts";
+import { contributionsOf } from "./contributions.ts";
 import { findNeeds, inNeededOrder } from "./dependencies.ts";
 import { markKnownFailures } from "./known-failures.ts";
 import { layOut } from "./layout.ts";
 import { type Ranking, rankFixes } from "./ranking.ts";
-import { settle } from "./remove-regressions.ts";
+import { removeRegressions } from "./remove-regressions.ts";
 import { shareRepeats } from "./share.ts";
 
-export type Built = Omit<Integration, "branch" | "pullRequest">;
+export type BuiltBranch = Omit<Integration, "branch" | "pullRequest">;
 
 /** Reduces a run's accepted work, less the `dropped` tasks, to one line of commits. */
-export async function buildBranch(dropped: string[], context: Context): Promise<Built> {
+export async function buildBranch(dropped: string[], context: IntegrationContext): Promise<BuiltBranch> {
   const accepted = context.run.tasks.filter(({ outcome }) => isAccepted(outcome));
   if (accepted.length === 0 && context.run.start === context.run.base) return nothingBuilt(dropped, context);
-  const pieces = await piecesOf(accepted, context);
+  const contributions = await contributionsOf(accepted, context);
   // Dropped fixes are ranked too, so that dropping one asks the integrator nothing new.
   const ranking = await rankFixes(
-    pieces.filter(({ fixKey }) => fixKey),
+    contributions.filter(({ fixKey }) => fixKey),
     context,
   );
-  const kept = [...ranking.fixes, ...pieces.filter(({ fixKey }) => !fixKey)].filter(
+  const kept = [...ranking.fixes, ...contributions.filter(({ fixKey }) => !fixKey)].filter(
     ({ task }) => !dropped.includes(task.id),
   );
 
-  const assembly = await shareRepeats(await settle(kept, ranking, context), context);
-  const repairerOf = (test: TestId): string | undefined => repairer(test, assembly.placed, ranking);
-  const { placed, knownFailures, atTip } = await markKnownFailures(assembly, repairerOf, context);
-  const carried = await carriedFiles(placed, atTip, repairerOf, context);
+  const assembly = await shareRepeats(await removeRegressions(kept, ranking, context), context);
+  const repairerOf = (test: TestId): string | undefined => repairer(test, assembly.applied, ranking);
+  const { applied, knownFailures, atTip } = await markKnownFailures(assembly, repairerOf, context);
+  const assigned = await assignFiles(applied, atTip, repairerOf, context);
 
-  const leaders = [...new Set(placed.flatMap(({ leader }) => leader ?? []))];
-  const byRank = await layOut(placed, leaders, carried, context);
+  const leaders = [...new Set(applied.flatMap(({ leader }) => leader ?? []))];
+  const byRank = await layOut(applied, leaders, assigned, context);
   const needs = await findNeeds(byRank, context);
-  const layers = needs.size === 0 ? byRank : await layOut(placed, inNeededOrder(leaders, needs), carried, context);
+  const layers = needs.size === 0 ? byRank : await layOut(applied, inNeededOrder(leaders, needs), assigned, context);
   const commits = await commitLayers({ layers, needs, ranking, knownFailures }, context);
 
   const leftOut = accepted
@@ -58,16 +58,16 @@ export async function buildBranch(dropped: string[], context: Context): Promise<
   };
 }
 
-function nothingBuilt(dropped: string[], { onto, integrator }: Context): Built {
+function nothingBuilt(dropped: string[], { onto, integrator }: IntegrationContext): BuiltBranch {
   const notes = [...integrator.notes, "The run has no accepted work and no new test."];
   return { onto, rankedBy: "evidence", commits: [], dropped, leftOut: [], knownFailures: [], notes };
 }
 
 /** The leader of the fix that is known to repair a test, or else of the last fix, with which it is sure to pass. */
-function repairer(test: TestId, placed: Placed[], { repairs }: Ranking): string | undefined {
-  const fixes = placed.filter(({ leader }) => leader);
-  const isWitness = ({ piece }: Placed): boolean =>
-    !!piece?.task.witnesses.some((witness) => testKey(witness) === testKey(test));
-  const known = fixes.find((one) => isWitness(one) || repairs.get(one.piece?.fixKey ?? "")?.has(testKey(test)));
+function repairer(test: TestId, applied: AppliedChange[], { repairs }: Ranking): string | undefined {
+  const fixes = applied.filter(({ leader }) => leader);
+  const isWitness = ({ contribution }: AppliedChange): boolean =>
+    !!contribution?.task.witnesses.some((witness) => testKey(witness) === testKey(test));
+  const known = fixes.find((one) => isWitness(one) || repairs.get(one.contribution?.fixKey ?? "")?.has(testKey(test)));
   return known?.leader ?? [...new Set(fixes.map(({ leader }) => leader))].at(-1);
 }

@@ -1,15 +1,15 @@
 import type { Config } from "../../project/config/schema.ts";
-import type { Bench } from "../../proof/proof-context.ts";
+import type { ProofContext } from "../../proof/proof-context.ts";
 import type { Run } from "../../runs/store/schema.ts";
 import { type Author, makeCommit } from "../../system/git/commits.ts";
 import type { Repository } from "../../system/git/git.ts";
 import { applyChange } from "../../system/git/merge.ts";
-import type { Notices } from "../../system/logger.ts";
+import type { Logger } from "../../system/logger.ts";
 import type { Mask } from "../../system/secrets.ts";
 import type { Integrator } from "./integrator.ts";
 
 /** What every step of an integration works with. */
-export type Context = {
+export type IntegrationContext = {
   scratch: Repository;
   run: Run;
   config: Config;
@@ -17,26 +17,26 @@ export type Context = {
   onto: string;
   /** `onto` with the run's generated tests. */
   start: string;
-  bench: Bench;
+  proofContext: ProofContext;
   /** Why the config's `verify` fails at a commit, or null. */
   verify(commit: string): Promise<string | null>;
   integrator: Integrator;
   /** With a fixed date, so that the same results give the same commits. */
   author: Author;
-  notices: Notices;
+  logger: Logger;
   mask: Mask;
 };
 
 export type Span = { from: string; to: string };
 
-export type Stacked = { commit: string; conflicts: string[] };
+export type StackResult = { commit: string; conflicts: string[] };
 
 /** Applies a change on top of `state`. With conflicts, the commit holds their markers. */
 export async function stack(
-  { scratch, author }: Pick<Context, "scratch" | "author">,
+  { scratch, author }: Pick<IntegrationContext, "scratch" | "author">,
   state: string,
   { from, to }: Span,
-): Promise<Stacked> {
+): Promise<StackResult> {
   if (from === to) return { commit: state, conflicts: [] };
   const { tree, conflicts } = await applyChange(scratch, state, from, to);
   return {

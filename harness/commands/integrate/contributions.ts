@@ -5,10 +5,10 @@ import type { Task } from "../../runs/store/schema.ts";
 import type { TestId } from "../../suite/runner/result.ts";
 import { type Change, changeKey, changesBetween } from "../../system/git/changes.ts";
 import { commitWith, readCommit } from "../../system/git/commits.ts";
-import type { Context, Span } from "./context.ts";
+import type { IntegrationContext, Span } from "./context.ts";
 
 /** One accepted task's work. */
-export type Piece = Span & {
+export type Contribution = Span & {
   task: Task;
   implementation: Change[];
   others: Change[];
@@ -21,7 +21,7 @@ export type Piece = Span & {
   promised: TestId[];
 };
 
-export function piecesOf(tasks: Task[], { scratch, run, config }: Context): Promise<Piece[]> {
+export function contributionsOf(tasks: Task[], { scratch, run, config }: IntegrationContext): Promise<Contribution[]> {
   const kindOf = kindOfPath(config);
   return pLimit(8).map(tasks, async (task) => {
     const from = run.start;

@@ -2,7 +2,7 @@ import { filesOf } from "../../proof/witnesses.ts";
 import { testKey } from "../../suite/runner/result.ts";
 import type { Change } from "../../system/git/changes.ts";
 import { makeCommit } from "../../system/git/commits.ts";
-import { type Context, stack } from "./context.ts";
+import { type IntegrationContext, stack } from "./context.ts";
 import { sharePath } from "./contributions.ts";
 import { breakageAt, promisedBy } from "./find-regression.ts";
 import type { Layer } from "./layout.ts";
@@ -14,23 +14,25 @@ export type Needs = Map<string, string[]>;
 const MOST_RUNS_TRIED = 600;
 
 /** Reverts each fix in turn, to see which others cannot do without it. */
-export async function findNeeds(layers: Layer[], context: Context): Promise<Needs> {
+export async function findNeeds(layers: Layer[], context: IntegrationContext): Promise<Needs> {
   const needs: Needs = new Map();
   const fixes = layers.slice(1);
   if (fixes.length < 2) return needs;
-  const { scratch, author, onto, bench, run } = context;
+  const { scratch, author, onto, proofContext, run } = context;
   const commitOf = (tree: string, parent: string): Promise<string> =>
     makeCommit(scratch, { tree, parent, message: "A revert", author });
   const tip = await commitOf(layers.at(-1)?.tree ?? "", onto);
   // Each fix was proved alone, so what reverting another can break is a test that passed at the start.
   const failedAtStart = new Set(filesOf(run.tasks.filter(({ before }) => before !== "pass").map(({ test }) => test)));
-  const passingFiles = (await bench.version(tip)).suite
+  const passingFiles = (await proofContext.contentsAt(tip)).suite
     .map(({ file }) => file)
     .filter((file) => !failedAtStart.has(file));
   const isThorough = fixes.length * passingFiles.length <= MOST_RUNS_TRIED;
-  const changesOf = ({ placed }: Layer): Change[] =>
-    placed.flatMap(({ piece }) => (piece ? [...piece.implementation, ...piece.others] : []));
-  context.notices.phase("Checking that each fix can be reverted");
+  const changesOf = ({ applied }: Layer): Change[] =>
+    applied.flatMap(({ contribution }) =>
+      contribution ? [...contribution.implementation, ...contribution.others] : [],
+    );
+  context.logger.phase("Checking that each fix can be reverted");
 
   for (const [index, fix] of fixes.entries()) {
     const others = fixes.filter((other) => other !== fix);
@@ -45,7 +47,7 @@ export async function findNeeds(layers: Layer[], context: Context): Promise<Need
     const files = [
       ...new Set([
         ...(isThorough ? passingFiles : []),
-        ...filesOf(promisedBy(neighbours.flatMap(({ placed }) => placed))),
+        ...filesOf(promisedBy(neighbours.flatMap(({ applied }) => applied))),
       ]),
     ];
     const dependants =
@@ -71,19 +73,24 @@ export function inNeededOrder(leaders: string[], needs: Needs): string[] {
   return ordered;
 }
 
-async function brokenWithout(reverted: string, files: string[], others: Layer[], context: Context): Promise<Layer[]> {
+async function brokenWithout(
+  reverted: string,
+  files: string[],
+  others: Layer[],
+  context: IntegrationContext,
+): Promise<Layer[]> {
   const { unbuildable, broken } = await breakageAt(
     reverted,
     files,
-    promisedBy(others.flatMap(({ placed }) => placed)),
+    promisedBy(others.flatMap(({ applied }) => applied)),
     context,
   );
   if (!unbuildable && broken.length === 0) return [];
   const dependants: Layer[] = [];
   for (const other of others) {
-    const isOwnTest = promisedBy(other.placed).some((test) => broken.some((run) => testKey(run) === testKey(test)));
+    const isOwnTest = promisedBy(other.applied).some((test) => broken.some((run) => testKey(run) === testKey(test)));
     // Otherwise a test that passed at the start is broken, and the fix that breaks it by itself is the one in need.
-    const commit = other.placed[0]?.piece?.to ?? reverted;
+    const commit = other.applied[0]?.contribution?.to ?? reverted;
     const alone = isOwnTest ? undefined : await breakageAt(commit, filesOf(broken), [], context);
     if (!alone || alone.unbuildable || alone.broken.length > 0) dependants.push(other);
   }

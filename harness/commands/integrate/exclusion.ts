@@ -1,6 +1,6 @@
 import { UserError } from "../../system/errors.ts";
 import { commitTree } from "../../system/git/tree.ts";
-import type { Context } from "./context.ts";
+import type { IntegrationContext } from "./context.ts";
 
 const TOOLS: { config: RegExp; output: RegExp; advice(dir: string): string }[] = [
   {
@@ -18,7 +18,10 @@ const TOOLS: { config: RegExp; output: RegExp; advice(dir: string): string }[] =
 ];
 
 /** The error for a `verify` that fails on the generated tests alone. */
-export async function explainExclusion(failure: string, { scratch, onto, config }: Context): Promise<UserError> {
+export async function explainExclusion(
+  failure: string,
+  { scratch, onto, config }: IntegrationContext,
+): Promise<UserError> {
   const { dir } = config.tests;
   const { paths } = await commitTree(scratch, onto);
   const named = TOOLS.filter(({ output }) => output.test(failure));

@@ -1,41 +1,44 @@
-import { readVersion } from "../../proof/commit-contents.ts";
+import { readCommitContents } from "../../proof/commit-contents.ts";
 import { filesOf } from "../../proof/witnesses.ts";
 import { staleCitations } from "../../suite/check.ts";
-import { type Measurement, verdictOf } from "../../suite/measurement.ts";
+import { failureMessage, type Measurement } from "../../suite/measurement.ts";
 import { type TestId, testKey, WHOLE_FILE } from "../../suite/runner/result.ts";
 import { firstLine } from "../../system/text/wording.ts";
-import type { Placed } from "./assemble.ts";
-import type { Context } from "./context.ts";
+import type { AppliedChange } from "./assemble.ts";
+import type { IntegrationContext } from "./context.ts";
 import { explainExclusion } from "./exclusion.ts";
 
 /** Says what is wrong with a stack of work, if the fault that it was made for shows there. */
-export type Probe = (placed: Placed[]) => Promise<string | undefined>;
+export type RegressionCheck = (applied: AppliedChange[]) => Promise<string | undefined>;
 
 export type Breakage = { unbuildable?: string; broken: Measurement[] };
 
-export function stateOf(placed: Placed[], { start }: Context): string {
-  return placed.at(-1)?.state ?? start;
+export function stateOf(applied: AppliedChange[], { start }: IntegrationContext): string {
+  return applied.at(-1)?.state ?? start;
 }
 
 /** Checks the whole of the work. If anything is wrong, returns a cheaper check for just that. */
-export async function findFault(placed: Placed[], context: Context): Promise<Probe | undefined> {
-  const tip = stateOf(placed, context);
-  const { suite } = await context.bench.version(tip);
+export async function findFault(
+  applied: AppliedChange[],
+  context: IntegrationContext,
+): Promise<RegressionCheck | undefined> {
+  const tip = stateOf(applied, context);
+  const { suite } = await context.proofContext.contentsAt(tip);
   const { unbuildable, broken } = await breakageAt(
     tip,
     suite.map(({ file }) => file),
-    promisedBy(placed),
+    promisedBy(applied),
     context,
   );
   if (unbuildable || broken.length > 0) return testProbe(filesOf(broken), context);
   for (const probe of [citationProbe(context), await verifyProbe(tip, context)]) {
-    if (await probe?.(placed)) return probe;
+    if (await probe?.(applied)) return probe;
   }
   return undefined;
 }
 
-export function promisedBy(placed: Placed[]): TestId[] {
-  return placed.flatMap(({ piece }) => piece?.promised ?? []);
+export function promisedBy(applied: AppliedChange[]): TestId[] {
+  return applied.flatMap(({ contribution }) => contribution?.promised ?? []);
 }
 
 /** The tests in `files` that fail at `commit` on every try, although they are promised or passed at the start. */
@@ -43,10 +46,10 @@ export async function breakageAt(
   commit: string,
   files: string[],
   promised: TestId[],
-  context: Context,
+  context: IntegrationContext,
 ): Promise<Breakage> {
-  const { bench, config, start, run, onto } = context;
-  const { tests, unbuildable } = await bench.lab({ commit, files, runs: 1 });
+  const { proofContext, config, start, run, onto } = context;
+  const { tests, unbuildable } = await proofContext.measure({ commit, files, runs: 1 });
   const failing = tests.filter(({ status, passesNow }) => status === "fail" && !passesNow);
   const isAmong = (test: TestId, others: TestId[]): boolean =>
     others.some((other) => testKey(other) === testKey(test) || (test.name === WHOLE_FILE && other.file === test.file));
@@ -62,44 +65,48 @@ export async function breakageAt(
   );
   const passedAtStart = [
     ...mapped.filter(({ before }) => before === "pass").map(({ test }) => test),
-    ...(await bench.baseline(start, filesOf(unknown))).filter(({ status }) => status === "pass"),
+    ...(await proofContext.baseline(start, filesOf(unknown))).filter(({ status }) => status === "pass"),
   ];
   const suspects = failing.filter((test) => isAmong(test, promised) || isAmong(test, passedAtStart));
   if (suspects.length === 0) return { unbuildable, broken: [] };
-  const retried = (await bench.lab({ commit, files: filesOf(suspects), runs: Math.max(2, config.proof.runs) })).tests;
+  const retried = (
+    await proofContext.measure({ commit, files: filesOf(suspects), runs: Math.max(2, config.proof.runs) })
+  ).tests;
   return { broken: retried.filter((test) => test.passes === 0 && isAmong(test, suspects)) };
 }
 
-function testProbe(files: string[], context: Context): Probe {
-  return async (placed) => {
+function testProbe(files: string[], context: IntegrationContext): RegressionCheck {
+  return async (applied) => {
     const {
       unbuildable,
       broken: [test],
-    } = await breakageAt(stateOf(placed, context), files, promisedBy(placed), context);
-    return unbuildable ?? (test && `the test "${test.name}" (${test.file}) fails: ${firstLine(verdictOf(test) ?? "")}`);
+    } = await breakageAt(stateOf(applied, context), files, promisedBy(applied), context);
+    return (
+      unbuildable ?? (test && `the test "${test.name}" (${test.file}) fails: ${firstLine(failureMessage(test) ?? "")}`)
+    );
   };
 }
 
-function citationProbe(context: Context): Probe {
+function citationProbe(context: IntegrationContext): RegressionCheck {
   const staleAt = async (commit: string): Promise<string[]> => {
-    const { blocks, suite } = await readVersion(context.scratch, commit, context.config);
+    const { blocks, suite } = await readCommitContents(context.scratch, commit, context.config);
     return staleCitations(blocks, suite).map(({ file }) => file);
   };
-  return async (placed) => {
-    const stale = await staleAt(stateOf(placed, context));
+  return async (applied) => {
+    const stale = await staleAt(stateOf(applied, context));
     const known = stale.length > 0 ? await staleAt(context.start) : [];
     const file = stale.find((other) => !known.includes(other));
     return file && `${file} cites a block that the docs no longer have.`;
   };
 }
 
-async function verifyProbe(tip: string, context: Context): Promise<Probe | undefined> {
+async function verifyProbe(tip: string, context: IntegrationContext): Promise<RegressionCheck | undefined> {
   const { config, verify, onto, start, integrator } = context;
   // A failure is tried again, in case it is flaky.
   const failureAt = async (commit: string): Promise<string | undefined> =>
     ((await verify(commit)) && (await verify(commit))) || undefined;
   if (!config.verify) return undefined;
-  context.notices.phase("Running verify");
+  context.logger.phase("Running verify");
   const failure = await failureAt(tip);
   if (!failure) return undefined;
   if (await failureAt(onto)) {
@@ -110,5 +117,5 @@ async function verifyProbe(tip: string, context: Context): Promise<Probe | undef
   }
   const ofTests = start === onto ? undefined : await failureAt(start);
   if (ofTests) throw await explainExclusion(ofTests, context);
-  return async (placed) => (stateOf(placed, context) === tip ? failure : failureAt(stateOf(placed, context)));
+  return async (applied) => (stateOf(applied, context) === tip ? failure : failureAt(stateOf(applied, context)));
 }

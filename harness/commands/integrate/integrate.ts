@@ -1,12 +1,12 @@
 import { join } from "node:path";
-import type { Findings, Lab } from "../../proof/measure.ts";
-import { Bench } from "../../proof/proof-context.ts";
-import { type Setting, settingOf, withJob } from "../../runs/context/invocation.ts";
+import type { Measure, MeasureResult } from "../../proof/measure.ts";
+import { ProofContext } from "../../proof/proof-context.ts";
+import { type Invocation, invocationFor, withJob } from "../../runs/context/invocation.ts";
 import { ownRun } from "../../runs/control/own-run.ts";
 import { pullRequestText } from "../../runs/report/pull-request-text.ts";
 import type { RunFolder } from "../../runs/store/run-folder.ts";
 import type { Run } from "../../runs/store/schema.ts";
-import type { Crew } from "../../runs/tasks/task-runner.ts";
+import type { TaskRunner } from "../../runs/tasks/task-runner.ts";
 import { UserError } from "../../system/errors.ts";
 import { resolveCommit, userIdentity } from "../../system/git/checkout.ts";
 import { MAPMEND_AUTHOR } from "../../system/git/commits.ts";
@@ -33,12 +33,12 @@ export type IntegrateOptions = {
 /** Builds a run's branch, checks it in a fresh sandbox, and records the result. */
 export async function integrate(
   folder: RunFolder,
-  asked: Setting,
+  asked: Invocation,
   { drop = [], onto, pr, another }: IntegrateOptions,
 ): Promise<Run> {
-  const setting = await settingOf(folder.run, asked);
-  folder.mask = setting.mask;
-  const { checkout, file } = setting;
+  const invocation = await invocationFor(folder.run, asked);
+  folder.mask = invocation.mask;
+  const { checkout, file } = invocation;
   const { id, kind, base: mapped, start, baseBranch } = folder.run;
   if (kind !== "map") throw new UserError(`${id} is not a run of \`mapmend map\`, so it has nothing to integrate.`);
   const dropped = drop.map((name) => folder.agentId(name));
@@ -49,16 +49,16 @@ export async function integrate(
   const base = await resolveCommit(checkout, onto ?? mapped);
   if (!base) throw new UserError(`"${onto}" is no commit of this repository. Give --onto a branch or a commit.`);
   await ownTip(checkout, id);
-  const destination = pr ? await findDestination(setting, "--pr") : undefined;
+  const destination = pr ? await findDestination(invocation, "--pr") : undefined;
 
-  await withJob(setting, base, (job) =>
-    ownRun({ folder, job, command: "mapmend integrate" }, async (crew) => {
-      await build(crew, dropped);
+  await withJob(invocation, base, (job) =>
+    ownRun({ folder, job, command: "mapmend integrate" }, async (taskRunner) => {
+      await build(taskRunner, dropped);
       await folder.write(join(folder.path, "pr.md"), pullRequestText(folder.run).body);
       const ontoBranch = onto === "HEAD" ? undefined : onto?.replace(`${file.github.remote}/`, "");
       if (!destination) return;
       const target = file.github.base ?? ontoBranch ?? baseBranch;
-      await publish(folder, { ...destination, base: target, another }, setting).catch(
+      await publish(folder, { ...destination, base: target, another }, invocation).catch(
         explainFailure("The branch and pr.md are kept. Run the same command again when that is mended."),
       );
     }),
@@ -66,17 +66,17 @@ export async function integrate(
   return folder.run;
 }
 
-async function build(crew: Crew, dropped: string[]): Promise<void> {
-  const { job, workplace, folder } = crew.context;
-  const { checkout, scratch, config, notices, mask, base: onto } = job;
+async function build(taskRunner: TaskRunner, dropped: string[]): Promise<void> {
+  const { job, workers, folder } = taskRunner.context;
+  const { checkout, scratch, config, logger, mask, base: onto } = job;
   const { run } = folder;
   const author = {
     ...((await userIdentity(checkout)) ?? MAPMEND_AUTHOR),
     time: Math.floor(Date.parse(run.startedAt) / 1000),
   };
   const start = await startingPoint(scratch, run, onto, config, author);
-  const bench = new Bench(scratch, config, job.secrets, remembering(workplace.lab));
-  const integrator = createIntegrator(crew);
+  const proofContext = new ProofContext(scratch, config, job.secrets, remembering(workers.measure));
+  const integrator = createIntegrator(taskRunner);
   const pending = run.tasks.filter(({ outcome }) => outcome === "pending").length;
   if (pending > 0) integrator.note(`The run is not finished: ${count(pending, "task is", "tasks are")} still pending.`);
 
@@ -86,11 +86,11 @@ async function build(crew: Crew, dropped: string[]): Promise<void> {
     config,
     onto,
     start,
-    bench,
-    verify: workplace.verify,
+    proofContext,
+    verify: workers.verify,
     integrator,
     author,
-    notices,
+    logger,
     mask,
   });
   const tip = built.commits.at(-1)?.sha ?? onto;
@@ -103,11 +103,11 @@ async function build(crew: Crew, dropped: string[]): Promise<void> {
 }
 
 // Work is assembled again after each culprit, and most of what is asked then has been measured before.
-function remembering(lab: Lab): Lab {
-  const known = new Map<string, Promise<Findings>>();
-  return (experiment) => {
-    const key = JSON.stringify(experiment);
-    const findings = known.get(key) ?? lab(experiment);
+function remembering(measure: Measure): Measure {
+  const known = new Map<string, Promise<MeasureResult>>();
+  return (measureRequest) => {
+    const key = JSON.stringify(measureRequest);
+    const findings = known.get(key) ?? measure(measureRequest);
     known.set(key, findings);
     return findings;
   };

@@ -1,6 +1,6 @@
 import { settingsOf } from "../../project/config/roles.ts";
 import type { Errand } from "../../runs/store/schema.ts";
-import type { Crew } from "../../runs/tasks/task-runner.ts";
+import type { TaskRunner } from "../../runs/tasks/task-runner.ts";
 
 export type IntegratorJob = "rank" | "resolve" | "share";
 
@@ -14,7 +14,7 @@ export type Integrator = {
     job: IntegratorJob,
     subject: string[],
     start: string,
-    brief: () => Promise<object>,
+    taskInput: () => Promise<object>,
   ): Promise<Pick<Errand, "answer" | "tip"> | undefined>;
   /** Why the last question got no reply. */
   absence: string;
@@ -22,19 +22,19 @@ export type Integrator = {
   note(text: string): void;
 };
 
-export function createIntegrator(crew: Crew): Integrator {
-  const { job, ask } = crew.context;
+export function createIntegrator(taskRunner: TaskRunner): Integrator {
+  const { job, ask } = taskRunner.context;
   const integrator: Integrator = {
     absence: "the builtin agent has no model",
     notes: new Set(),
     note: (text) => void integrator.notes.add(text),
-    async ask(name, subject, start, brief) {
+    async ask(name, subject, start, taskInput) {
       if (settingsOf(job.config, "integrator").agent.name === "builtin") return undefined;
       const briefed = async (): Promise<Record<string, unknown>> => {
-        job.notices.phase(`Asking the integrator to ${name}`);
-        return { job: name, [name]: await brief() };
+        job.logger.phase(`Asking the integrator to ${name}`);
+        return { job: name, [name]: await taskInput() };
       };
-      const errand = await ask({ role: "integrator", name, subject, start, brief: briefed });
+      const errand = await ask({ role: "integrator", name, subject, start, taskInput: briefed });
       if (!errand.crash) return errand;
       integrator.absence = `the integrator failed (${errand.crash.replace(/\.$/, "")})`;
       return undefined;

@@ -1,30 +1,34 @@
 import type { Integration } from "../../runs/store/schema.ts";
 import { markKnownFailure, unmarkKnownFailure } from "../../suite/known-failure.ts";
-import { type Measurement, verdictOf } from "../../suite/measurement.ts";
+import { failureMessage, type Measurement } from "../../suite/measurement.ts";
 import { type TestId, testKey } from "../../suite/runner/result.ts";
 import { storeFiles, treeWith } from "../../system/git/changes.ts";
 import { makeCommit } from "../../system/git/commits.ts";
 import { readBlobs } from "../../system/git/tree.ts";
 import { firstLine, shorten } from "../../system/text/wording.ts";
-import type { Assembly, Placed } from "./assemble.ts";
-import type { Context } from "./context.ts";
+import type { AppliedChange, Assembly } from "./assemble.ts";
+import type { IntegrationContext } from "./context.ts";
 import { promisedBy } from "./find-regression.ts";
 
-export type Marked = { placed: Placed[]; knownFailures: Integration["knownFailures"]; atTip: Measurement[] };
+export type KnownFailureResult = {
+  applied: AppliedChange[];
+  knownFailures: Integration["knownFailures"];
+  atTip: Measurement[];
+};
 
 /** Marks each new test that still fails, and takes the mark off each that a fix has repaired. */
 export async function markKnownFailures(
-  { placed, tip }: Assembly,
+  { applied, tip }: Assembly,
   repairerOf: (test: TestId) => string | undefined,
-  context: Context,
-): Promise<Marked> {
-  const { bench, onto, run } = context;
-  const [old, now] = await Promise.all([bench.version(onto), bench.version(tip)]);
-  const { tests } = await bench.lab({ commit: tip, files: now.suite.map(({ file }) => file), runs: 1 });
+  context: IntegrationContext,
+): Promise<KnownFailureResult> {
+  const { proofContext, onto, run } = context;
+  const [old, now] = await Promise.all([proofContext.contentsAt(onto), proofContext.contentsAt(tip)]);
+  const { tests } = await proofContext.measure({ commit: tip, files: now.suite.map(({ file }) => file), runs: 1 });
   const existing = new Set(
     old.suite.flatMap(({ file, tests: written }) => written.map(({ name }) => testKey({ file, name }))),
   );
-  const promised = new Set(promisedBy(placed).map(testKey));
+  const promised = new Set(promisedBy(applied).map(testKey));
   const beforeOf = (test: TestId): string | undefined =>
     run.tasks.find((task) => testKey(task.test) === testKey(test))?.before;
 
@@ -38,11 +42,11 @@ export async function markKnownFailures(
       const cause =
         beforeOf(test) === "flaky"
           ? "It passes only on some runs."
-          : shorten(firstLine(verdictOf(test) ?? "It fails."), 160);
+          : shorten(firstLine(failureMessage(test) ?? "It fails."), 160);
       return { file: test.file, name: test.name, reason: test.knownFailure ?? cause };
     });
 
-  const steps = [...placed];
+  const steps = [...applied];
   const rewrite = async (
     targets: TestId[],
     leader: string | undefined,
@@ -75,5 +79,5 @@ export async function markKnownFailures(
   for (const test of tests.filter((other) => other.passesNow && repairerOf(other))) {
     await rewrite([test], repairerOf(test), (source) => unmarkKnownFailure(source, test.name));
   }
-  return { placed: steps, knownFailures, atTip: tests };
+  return { applied: steps, knownFailures, atTip: tests };
 }

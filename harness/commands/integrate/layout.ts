@@ -1,31 +1,31 @@
 import { changesBetween, treeWith } from "../../system/git/changes.ts";
 import { commitWith, treeOf } from "../../system/git/commits.ts";
-import type { Placed } from "./assemble.ts";
+import type { AppliedChange } from "./assemble.ts";
 import { changesThatHoldAlone } from "./assign-files.ts";
-import { type Context, type Span, stack } from "./context.ts";
+import { type IntegrationContext, type Span, stack } from "./context.ts";
 
 /** One commit of the branch. The first has no leader. */
-export type Layer = { leader?: string; tree: string; placed: Placed[] };
+export type Layer = { leader?: string; tree: string; applied: AppliedChange[] };
 
 /**
  * Cuts the settled work into the branch's commits: first all that holds alone, then each fix in the order of `leaders`.
  * However the cuts fall, the last tree is the one that was checked.
  */
 export async function layOut(
-  placed: Placed[],
+  applied: AppliedChange[],
   leaders: string[],
-  carried: Map<string, string>,
-  context: Context,
+  assigned: Map<string, string>,
+  context: IntegrationContext,
 ): Promise<Layer[]> {
   const { scratch, start, onto } = context;
-  const tip = placed.at(-1)?.state ?? start;
+  const tip = applied.at(-1)?.state ?? start;
   const withoutGenerated = await changesBetween(scratch, start, onto);
   const layers: Layer[] = [];
   let state = start;
 
   for (const [index, leader] of [undefined, ...leaders].entries()) {
-    const own = placed.filter((one) => one.leader === leader);
-    const parts = leader ? [] : await partsThatHoldAlone(placed, context);
+    const own = applied.filter((one) => one.leader === leader);
+    const parts = leader ? [] : await partsThatHoldAlone(applied, context);
     for (const span of [...own, ...parts]) {
       const { commit, conflicts } = await stack(context, state, span);
       // What was made on top of a fix cannot come before it. It arrives with the last commit.
@@ -36,21 +36,25 @@ export async function layOut(
           : [];
       state = settled.length > 0 ? await commitWith(scratch, commit, settled, "Take the settled version") : commit;
     }
-    const isLater = ({ path }: { path: string }): boolean => leaders.indexOf(carried.get(path) ?? "") >= index;
+    const isLater = ({ path }: { path: string }): boolean => leaders.indexOf(assigned.get(path) ?? "") >= index;
     const tree =
       index === leaders.length
         ? await treeOf(scratch, tip)
         : await treeWith(scratch, state, withoutGenerated.filter(isLater));
-    layers.push({ leader, tree, placed: [...own, ...parts.flatMap(({ of }) => of)] });
+    layers.push({ leader, tree, applied: [...own, ...parts.flatMap(({ of }) => of)] });
   }
   return layers;
 }
 
-async function partsThatHoldAlone(placed: Placed[], context: Context): Promise<(Span & { of: Placed })[]> {
-  const parts: (Span & { of: Placed })[] = [];
-  for (const one of placed) {
-    const { piece, leader, from } = one;
-    const changes = piece && leader && from === piece.from ? await changesThatHoldAlone(piece, context) : [];
+async function partsThatHoldAlone(
+  applied: AppliedChange[],
+  context: IntegrationContext,
+): Promise<(Span & { of: AppliedChange })[]> {
+  const parts: (Span & { of: AppliedChange })[] = [];
+  for (const one of applied) {
+    const { contribution, leader, from } = one;
+    const changes =
+      contribution && leader && from === contribution.from ? await changesThatHoldAlone(contribution, context) : [];
     if (changes.length > 0)
       parts.push({
         from,

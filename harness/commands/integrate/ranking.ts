@@ -4,15 +4,15 @@ import { wouldPass } from "../../suite/measurement.ts";
 import { testKey } from "../../suite/runner/result.ts";
 import { patchBetween } from "../../system/git/changes.ts";
 import { cutMiddle, firstLine } from "../../system/text/wording.ts";
-import type { Context } from "./context.ts";
-import type { Piece } from "./contributions.ts";
+import type { IntegrationContext } from "./context.ts";
+import type { Contribution } from "./contributions.ts";
 
 /** Under each fix's key, the keys of the tests that it repairs. */
 export type Repairs = Map<string, Set<string>>;
 
 export type Ranking = {
   /** Most important first. */
-  fixes: Piece[];
+  fixes: Contribution[];
   repairs: Repairs;
   /** Whether each fix was tried on every failing test, or only on its own witnesses. */
   isThorough: boolean;
@@ -27,9 +27,10 @@ const MOST_RUNS_TRIED = 1000;
 const answerSchema = z.object({ ranking: z.array(z.object({ task: z.string(), reason: z.string() })).min(1) });
 
 /** Orders fixes by the integrator's judgement or, without it, by tests repaired and then by claimed importance. */
-export async function rankFixes(pieces: Piece[], context: Context): Promise<Ranking> {
-  const groups = new Map<string, Piece[]>();
-  for (const piece of pieces) groups.set(piece.fixKey ?? "", [...(groups.get(piece.fixKey ?? "") ?? []), piece]);
+export async function rankFixes(contributions: Contribution[], context: IntegrationContext): Promise<Ranking> {
+  const groups = new Map<string, Contribution[]>();
+  for (const contribution of contributions)
+    groups.set(contribution.fixKey ?? "", [...(groups.get(contribution.fixKey ?? "") ?? []), contribution]);
   const { repairs, isThorough } = await findRepairs(groups, context);
   const importanceOf = (key: string): number =>
     Math.max(...(groups.get(key) ?? []).map(({ task }) => task.claim?.importance ?? 0));
@@ -43,17 +44,17 @@ export async function rankFixes(pieces: Piece[], context: Context): Promise<Rank
 }
 
 async function findRepairs(
-  groups: Map<string, Piece[]>,
-  { run, bench }: Context,
+  groups: Map<string, Contribution[]>,
+  { run, proofContext }: IntegrationContext,
 ): Promise<Pick<Ranking, "repairs" | "isThorough">> {
   const failing = run.tasks.filter(({ before }) => before === "fail").map(({ test }) => test);
   const isThorough = groups.size <= MOST_FIXES_TRIED && groups.size * failing.length <= MOST_RUNS_TRIED;
-  const entries = [...groups].map(async ([key, pieces]): Promise<[string, Set<string>]> => {
-    const repaired = new Set(pieces.flatMap(({ task }) => task.witnesses.map(testKey)));
+  const entries = [...groups].map(async ([key, contributions]): Promise<[string, Set<string>]> => {
+    const repaired = new Set(contributions.flatMap(({ task }) => task.witnesses.map(testKey)));
     const untried = isThorough ? failing.filter((test) => !repaired.has(testKey(test))) : [];
     const { tests } =
       untried.length > 0
-        ? await bench.lab({ commit: pieces[0]?.to ?? "", files: filesOf(untried), runs: 1 })
+        ? await proofContext.measure({ commit: contributions[0]?.to ?? "", files: filesOf(untried), runs: 1 })
         : { tests: [] };
     const passing = new Set(tests.filter(wouldPass).map(testKey));
     return [key, new Set([...repaired, ...untried.map(testKey).filter((test) => passing.has(test))])];
@@ -62,11 +63,11 @@ async function findRepairs(
 }
 
 async function askForRanking(
-  leaders: Piece[],
+  leaders: Contribution[],
   repairs: Repairs,
-  { integrator, scratch, start }: Context,
+  { integrator, scratch, start }: IntegrationContext,
 ): Promise<Map<string, string>> {
-  const describe = async ({ task, from, to, message, fixKey = "" }: Piece): Promise<object> => ({
+  const describe = async ({ task, from, to, message, fixKey = "" }: Contribution): Promise<object> => ({
     task: task.id,
     subject: firstLine(message),
     summary: task.claim?.summary ?? "",
@@ -75,7 +76,7 @@ async function askForRanking(
     block: task.block?.text ?? "",
     diff: cutMiddle(await patchBetween(scratch, from, to), Math.max(600, 100_000 / leaders.length)),
   });
-  const brief = async (): Promise<object> => {
+  const taskInput = async (): Promise<object> => {
     const fixes = [];
     for (const leader of leaders) fixes.push(await describe(leader));
     return { fixes };
@@ -84,7 +85,7 @@ async function askForRanking(
     "rank",
     leaders.map(({ to }) => to),
     start,
-    brief,
+    taskInput,
   );
   const ranking = answerSchema.safeParse(reply?.answer).data?.ranking ?? [];
   const reasons = ranking.flatMap(({ task, reason }): [string, string][] => {

@@ -3,21 +3,21 @@ import { patchBetween } from "../../system/git/changes.ts";
 import { makeCommit, treeOf } from "../../system/git/commits.ts";
 import { hasConflictMarkers } from "../../system/git/merge.ts";
 import { cutMiddle, firstLine } from "../../system/text/wording.ts";
-import type { Context, Stacked } from "./context.ts";
-import type { Piece } from "./contributions.ts";
+import type { IntegrationContext, StackResult } from "./context.ts";
+import type { Contribution } from "./contributions.ts";
 
-export type Resolution = { commit: string; proof: Proof } | { refusal: string };
+export type ConflictResolution = { commit: string; proof: Proof } | { refusal: string };
 
 /** Has the integrator resolve a conflict between `piece` and the `rivals` in `state`, and proves the result. */
 export async function resolveConflict(
-  piece: Piece,
-  rivals: Piece[],
+  contribution: Contribution,
+  rivals: Contribution[],
   state: string,
-  conflicted: Stacked,
-  context: Context,
-): Promise<Resolution> {
-  const { scratch, integrator, bench, author } = context;
-  const intentOf = async ({ task, from, to, message }: Piece): Promise<object> => ({
+  conflicted: StackResult,
+  context: IntegrationContext,
+): Promise<ConflictResolution> {
+  const { scratch, integrator, proofContext, author } = context;
+  const intentOf = async ({ task, from, to, message }: Contribution): Promise<object> => ({
     task: task.id,
     subject: firstLine(message),
     summary: task.claim?.summary ?? "",
@@ -25,12 +25,17 @@ export async function resolveConflict(
     test: task.test,
     diff: cutMiddle(await patchBetween(scratch, from, to), 20_000),
   });
-  const brief = async (): Promise<object> => ({
+  const taskInput = async (): Promise<object> => ({
     paths: conflicted.conflicts,
-    incoming: await intentOf(piece),
+    incoming: await intentOf(contribution),
     present: await Promise.all(rivals.slice(0, 5).map(intentOf)),
   });
-  const reply = await integrator.ask("resolve", [await treeOf(scratch, state), piece.to], conflicted.commit, brief);
+  const reply = await integrator.ask(
+    "resolve",
+    [await treeOf(scratch, state), contribution.to],
+    conflicted.commit,
+    taskInput,
+  );
   if (!reply?.tip) return { refusal: reply ? "the integrator did not resolve it" : integrator.absence };
 
   if (await hasConflictMarkers(scratch, reply.tip, conflicted.conflicts))
@@ -38,10 +43,10 @@ export async function resolveConflict(
   const commit = await makeCommit(scratch, {
     tree: await treeOf(scratch, reply.tip),
     parent: state,
-    message: piece.message,
+    message: contribution.message,
     author,
   });
-  const proof = await prove(bench, { start: state, tip: commit, test: piece.task.test });
+  const proof = await prove(proofContext, { start: state, tip: commit, test: contribution.task.test });
   const flaw = proof.violations[0] ?? (proof.after === "pass" ? undefined : "The task's test does not pass with it.");
   return flaw ? { refusal: `the integrator's resolution was rejected. ${flaw.replace(/\.$/, "")}` } : { commit, proof };
 }

@@ -2,8 +2,8 @@ import { prove } from "../../proof/prove.ts";
 import { patchBetween, patchesOf } from "../../system/git/changes.ts";
 import { makeCommit, treeOf } from "../../system/git/commits.ts";
 import { count, cutMiddle } from "../../system/text/wording.ts";
-import type { Assembly, Placed } from "./assemble.ts";
-import type { Context } from "./context.ts";
+import type { AppliedChange, Assembly } from "./assemble.ts";
+import type { IntegrationContext } from "./context.ts";
 import { findFault } from "./find-regression.ts";
 
 const FEWEST_REPEATS = 3;
@@ -12,9 +12,9 @@ const FEWEST_REPEATS = 3;
 const TRIVIAL = /^.{0,15}$|^(import |test\(|e2e\.cite|const \w+ = await e2e\.run|expect\()/;
 
 /** Has the integrator replace a change that three or more tasks repeated with a shared one, if that can be proved. */
-export async function shareRepeats(assembly: Assembly, context: Context): Promise<Assembly> {
-  const { scratch, integrator, bench, author } = context;
-  const { line, repeaters } = await findRepeats(assembly.placed, context);
+export async function shareRepeats(assembly: Assembly, context: IntegrationContext): Promise<Assembly> {
+  const { scratch, integrator, proofContext, author } = context;
+  const { line, repeaters } = await findRepeats(assembly.applied, context);
   if (repeaters.length < FEWEST_REPEATS) return assembly;
   const without = (why: string): Assembly => {
     integrator.note(
@@ -23,17 +23,17 @@ export async function shareRepeats(assembly: Assembly, context: Context): Promis
     return assembly;
   };
 
-  const describe = async ({ piece, from, to }: Placed): Promise<object> => ({
-    task: piece?.task.id,
-    summary: piece?.task.claim?.summary ?? "",
+  const describe = async ({ contribution, from, to }: AppliedChange): Promise<object> => ({
+    task: contribution?.task.id,
+    summary: contribution?.task.claim?.summary ?? "",
     diff: cutMiddle(await patchBetween(scratch, from, to), 4000),
   });
-  const brief = async (): Promise<object> => ({
+  const taskInput = async (): Promise<object> => ({
     line,
     count: repeaters.length,
     changes: await Promise.all(repeaters.slice(0, 20).map(describe)),
   });
-  const reply = await integrator.ask("share", [await treeOf(scratch, assembly.tip)], assembly.tip, brief);
+  const reply = await integrator.ask("share", [await treeOf(scratch, assembly.tip)], assembly.tip, taskInput);
   if (!reply?.tip) return without(reply ? "the integrator left it" : integrator.absence);
 
   const tip = await makeCommit(scratch, {
@@ -42,7 +42,7 @@ export async function shareRepeats(assembly: Assembly, context: Context): Promis
     message: "Share a repeated change",
     author,
   });
-  const { violations, marks, commits } = await prove(bench, { start: assembly.tip, tip, isFollowUp: true });
+  const { violations, marks, commits } = await prove(proofContext, { start: assembly.tip, tip, isFollowUp: true });
   if (violations[0]) return without(`the integrator's shared change was rejected. ${violations[0]}`);
 
   // Fixes that now rest on shared code can only be reverted together.
@@ -50,24 +50,26 @@ export async function shareRepeats(assembly: Assembly, context: Context): Promis
   const [leader] = merged;
   if (!leader && commits.some(({ kind }) => kind === "implementation"))
     return without("the integrator changed the program, with no witness");
-  const placed: Placed[] = [
-    ...assembly.placed.map((other) => (other.leader && merged.has(other.leader) ? { ...other, leader } : other)),
+  const applied: AppliedChange[] = [
+    ...assembly.applied.map((other) => (other.leader && merged.has(other.leader) ? { ...other, leader } : other)),
     { from: assembly.tip, to: tip, state: tip, leader, marks },
   ];
-  const fault = await (await findFault(placed, context))?.(placed);
-  return fault ? without(`with the integrator's shared change, ${fault}`) : { ...assembly, placed, tip };
+  const fault = await (await findFault(applied, context))?.(applied);
+  return fault ? without(`with the integrator's shared change, ${fault}`) : { ...assembly, applied, tip };
 }
 
 /** The line that most tasks added, each in a place of its own, or else the tasks whose agents reported a repeat. */
 async function findRepeats(
-  placed: Placed[],
-  { scratch, config }: Context,
-): Promise<{ line: string; repeaters: Placed[] }> {
-  const flagged = placed.filter(({ piece }) => piece?.task.claim?.escalations.some(({ kind }) => kind === "repeated"));
-  if (placed.length < FEWEST_REPEATS || config.agent.name === "builtin") return { line: "", repeaters: flagged };
+  applied: AppliedChange[],
+  { scratch, config }: IntegrationContext,
+): Promise<{ line: string; repeaters: AppliedChange[] }> {
+  const flagged = applied.filter(({ contribution }) =>
+    contribution?.task.claim?.escalations.some(({ kind }) => kind === "repeated"),
+  );
+  if (applied.length < FEWEST_REPEATS || config.agent.name === "builtin") return { line: "", repeaters: flagged };
 
-  const places = new Map<string, Map<string, Placed>>();
-  for (const one of placed) {
+  const places = new Map<string, Map<string, AppliedChange>>();
+  for (const one of applied) {
     let file = "";
     let place = "";
     const removed = new Set<string>();

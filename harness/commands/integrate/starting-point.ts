@@ -1,5 +1,5 @@
 import type { Config } from "../../project/config/schema.ts";
-import { readVersion } from "../../proof/commit-contents.ts";
+import { readCommitContents } from "../../proof/commit-contents.ts";
 import type { Run } from "../../runs/store/schema.ts";
 import { blockFinder, uncitedBlocks } from "../../suite/citations.ts";
 import { changesBetween, treeWith } from "../../system/git/changes.ts";
@@ -17,8 +17,8 @@ export async function startingPoint(
   let generated = await changesBetween(scratch, run.base, run.start);
   if (onto !== run.base && generated.length > 0) {
     const [then, now] = await Promise.all([
-      readVersion(scratch, run.start, config),
-      readVersion(scratch, onto, config),
+      readCommitContents(scratch, run.start, config),
+      readCommitContents(scratch, onto, config),
     ]);
     const untested = blockFinder(uncitedBlocks(now.blocks, now.suite));
     const changedSince = new Set((await changesBetween(scratch, run.base, onto)).map(({ path }) => path));

@@ -1,8 +1,8 @@
 import type { Project } from "../../project/project.ts";
-import { readVersion } from "../../proof/commit-contents.ts";
+import { readCommitContents } from "../../proof/commit-contents.ts";
 import { affectedFiles } from "../../proof/comparison.ts";
 import type { Job } from "../../runs/context/invocation.ts";
-import type { Measured } from "../../runs/store/tasks.ts";
+import type { MeasuredTest } from "../../runs/store/tasks.ts";
 import { blockFinder } from "../../suite/citations.ts";
 import { UserError } from "../../system/errors.ts";
 import { changesBetween } from "../../system/git/changes.ts";
@@ -13,11 +13,11 @@ export async function changedSince(
   ref: string,
   { blocks, suite }: Project,
   { checkout, scratch, base, config }: Job,
-): Promise<(test: Measured) => boolean> {
+): Promise<(test: MeasuredTest) => boolean> {
   const commit = await resolveCommit(checkout, ref);
   if (!commit)
     throw new UserError(`"${ref}" is no commit of this repository. Give --since a branch, a tag or a commit.`);
-  const then = await readVersion(scratch, commit, config);
+  const then = await readCommitContents(scratch, commit, config);
   const changes = await changesBetween(scratch, commit, base);
   const files = new Set(affectedFiles(then, { commit: base, blocks, suite }, changes, config.tests));
   const blockThen = blockFinder(then.blocks.filter(({ skip }) => !skip));

@@ -3,7 +3,7 @@ import { concurrencyOf } from "../../project/config/sandbox-schema.ts";
 import { loadProject, type Project } from "../../project/project.ts";
 import { readTestFile } from "../../project/tests/test-file.ts";
 import type { Block } from "../../project/tutorial/block.ts";
-import type { Setting } from "../../runs/context/invocation.ts";
+import type { Invocation } from "../../runs/context/invocation.ts";
 import type { Issue } from "../../runs/store/schema.ts";
 import { taskId } from "../../runs/store/tasks.ts";
 import { blockFinder, citationsOf } from "../../suite/citations.ts";
@@ -14,7 +14,7 @@ import { headOf } from "../../system/git/checkout.ts";
 import { commitTree } from "../../system/git/tree.ts";
 import { issuesFor } from "../github/issue-task.ts";
 
-export type Foreseen = {
+export type PlannedTask = {
   id: string;
   test: TestId;
   block: Pick<Block, "doc" | "line" | "endLine"> | null;
@@ -26,23 +26,23 @@ export type DryRun = {
   agent: string;
   sandbox: string;
   concurrency: number;
-  tasks: Foreseen[];
+  tasks: PlannedTask[];
   issues: Issue[];
 };
 
 /** What `map` would run, as far as reading the files tells. It executes and writes nothing. */
 export async function dryRun(
-  setting: Setting,
+  invocation: Invocation,
   { filter, issues }: { filter?: string; issues?: string },
 ): Promise<DryRun> {
-  const { checkout, file } = setting;
+  const { checkout, file } = invocation;
   const project = await loadProject(file, await commitTree(checkout, await headOf(checkout)));
   const added = (await newTests(project, async () => [])).map((test) => readTestFile(test.file, test.source));
   const suite = [...project.suite.filter((kept) => !added.some((test) => test.file === kept.file)), ...added];
   const { includes } = selectTests(suite, project.blocks, filter, taskId);
   const blockFor = blockFinder(project.blocks);
   const tasks = suite.flatMap((written) =>
-    written.tests.flatMap(({ name }): Foreseen[] => {
+    written.tests.flatMap(({ name }): PlannedTask[] => {
       const test = { file: written.file, name };
       const found = citationsOf(written, name).map(blockFor).find(Boolean);
       const block = found ? { doc: found.doc, line: found.line, endLine: found.endLine } : null;
@@ -55,6 +55,6 @@ export async function dryRun(
     sandbox: file.sandbox.name,
     concurrency: concurrencyOf(file),
     tasks,
-    issues: await issuesFor(issues, setting),
+    issues: await issuesFor(issues, invocation),
   };
 }

@@ -1,11 +1,11 @@
 import { settingsOf } from "../../project/config/roles.ts";
 import { isAccepted } from "../../proof/outcome.ts";
 import type { Job } from "../../runs/context/invocation.ts";
-import { type Asking, sourceKeys } from "../../runs/store/fingerprint.ts";
-import { declinedIn, type FateFinder, fateFinder } from "../../runs/store/fix-status.ts";
+import { type AgentFingerprint, sourceKeys } from "../../runs/store/fingerprint.ts";
+import { declinedIn, type FixStatusFinder, fixStatusFinder } from "../../runs/store/fix-status.ts";
 import { runsOf } from "../../runs/store/run-folder.ts";
 import type { Declined, Run, Task } from "../../runs/store/schema.ts";
-import { type Measured, pendingTask } from "../../runs/store/tasks.ts";
+import { type MeasuredTest, pendingTask } from "../../runs/store/tasks.ts";
 import { shortHash } from "../../system/text/names.ts";
 import { failureOf, symptomOf } from "./symptom.ts";
 
@@ -23,22 +23,22 @@ const MOST_DECLINED = 50;
  * commits, is to be tried on them. With `all`, nothing is remembered and no task waits for another.
  */
 export async function tasksFor(
-  tests: Measured[],
+  tests: MeasuredTest[],
   start: string,
-  asking: Asking,
+  agentHashes: AgentFingerprint,
   job: Job,
   all = false,
-): Promise<{ tasks: Map<Measured, Task>; declined: Declined[] }> {
+): Promise<{ tasks: Map<MeasuredTest, Task>; declined: Declined[] }> {
   const sources = await sourceKeys(
     job.scratch,
     start,
     tests.map(({ measurement }) => measurement),
   );
-  const memory: Memory = all ? emptyMemory() : await recall(asking, job);
-  const tasks = tests.map((test, index): [Measured, Task] => {
+  const memory: Memory = all ? emptyMemory() : await recall(agentHashes, job);
+  const tasks = tests.map((test, index): [MeasuredTest, Task] => {
     const { measurement, issue } = test;
     const fingerprint = {
-      ...asking,
+      ...agentHashes,
       source: sources[index] ?? "",
       failure: issue
         ? shortHash(JSON.stringify([issue.title, issue.body, settingsOf(job.config, "solver").agent]), 16)
@@ -92,11 +92,11 @@ function remembering(task: Task, earlier: Earlier | undefined, settler: Earlier 
   return settler ? asBefore(settler, "unchanged") : task;
 }
 
-async function recall({ agent, prompt }: Asking, { checkout, base, config }: Job): Promise<Memory> {
+async function recall({ agent, prompt }: AgentFingerprint, { checkout, base, config }: Job): Promise<Memory> {
   const memory = emptyMemory();
   const declined = new Map<string, Declined>();
   const kept: Pick<Declined, "run" | "task" | "subject">[] = [];
-  let fatesIn: FateFinder | undefined;
+  let fixesIn: FixStatusFinder | undefined;
   let runsRead = 0;
   for await (const run of runsOf(checkout.path, "map")) {
     for (const task of run.tasks.filter(({ outcome }) => outcome !== "pending")) {
@@ -106,8 +106,8 @@ async function recall({ agent, prompt }: Asking, { checkout, base, config }: Job
       for (const source of isOwnAgent ? (task.settles ?? []) : [])
         if (!memory.settled.has(source)) memory.settled.set(source, earlier);
     }
-    if (run.integration) fatesIn ??= await fateFinder(checkout, base);
-    const fixes = (await fatesIn?.(run)) ?? [];
+    if (run.integration) fixesIn ??= await fixStatusFinder(checkout, base);
+    const fixes = (await fixesIn?.(run)) ?? [];
     for (const { fate, tasks, subject } of fixes)
       if (fate === "kept") kept.push(...tasks.map((task) => ({ run: run.id, task, subject })));
     const ofRun = await declinedIn(run, fixes, checkout, config);

@@ -4,25 +4,25 @@ import { checkReviewRoles } from "../../runs/context/check-review-roles.ts";
 import { createRun } from "../../runs/context/create-run.ts";
 import type { Job } from "../../runs/context/invocation.ts";
 import { completeSuite, measureSuite, requireRunnableBlock } from "../../runs/context/measure-suite.ts";
-import { hireAgent } from "../../runs/context/resolve-agent.ts";
+import { resolveAgent } from "../../runs/context/resolve-agent.ts";
 import { checkProgramsStart } from "../../runs/context/start-check.ts";
 import { ownRun } from "../../runs/control/own-run.ts";
-import type { Occasion } from "../../runs/notify/services.ts";
+import type { NotificationEvent } from "../../runs/notify/services.ts";
 import { costOf, oneLine } from "../../runs/report/summary.ts";
-import { askingOf } from "../../runs/store/fingerprint.ts";
+import { agentFingerprint } from "../../runs/store/fingerprint.ts";
 import type { RunFolder } from "../../runs/store/run-folder.ts";
 import { isAwaited } from "../../runs/store/schema.ts";
 import { pendingTask } from "../../runs/store/tasks.ts";
 import type { Bounds, Halt } from "../../runs/tasks/run-limits.ts";
-import type { Crew, CrewListener } from "../../runs/tasks/task-runner.ts";
-import { withWorkplace } from "../../sandboxes/pool/workers.ts";
+import type { TaskListener, TaskRunner } from "../../runs/tasks/task-runner.ts";
+import { withWorkers } from "../../sandboxes/pool/workers.ts";
 import { abandonedFolders, removeAbandoned } from "../../system/process/owned-folder.ts";
 import { issuesFor, unwrittenTest } from "../github/issue-task.ts";
 import { changedSince } from "./changed-since.ts";
 import { tasksFor } from "./earlier-runs.ts";
 import { schedule } from "./schedule.ts";
 
-export type MapListener = CrewListener & { planned?(folder: RunFolder): void; ended?(): void };
+export type MapListener = TaskListener & { planned?(folder: RunFolder): void; ended?(): void };
 
 export type MapOptions = {
   filter?: string;
@@ -37,38 +37,38 @@ export type MapOptions = {
 };
 
 /** `halt` says why the run stopped short, if it did. */
-export type Mapped = { folder: RunFolder; halt?: Halt };
+export type MapResult = { folder: RunFolder; halt?: Halt };
 
 /** The main job. Nothing is written to the user's repository until the tests have been run once. */
 export async function map(
   project: Project,
   job: Job,
   { filter, all, since, issues: label, bounds, listener }: MapOptions,
-): Promise<Mapped> {
-  const { checkout, config, notices } = job;
+): Promise<MapResult> {
+  const { checkout, config, logger } = job;
   requireRunnableBlock(project);
-  const hire = await hireAgent(config, "mapper", checkout.path);
+  const resolvedAgent = await resolveAgent(config, "mapper", checkout.path);
   const isWanted = since === undefined ? () => true : await changedSince(since, project, job);
   await checkReviewRoles(config, checkout.path);
   const issues = await issuesFor(label, job);
 
-  return withWorkplace(
+  return withWorkers(
     job,
-    async (workplace) => {
-      checkProgramsStart(workplace.probes, config, notices);
-      const { start, suite } = await completeSuite(project, job, workplace);
+    async (workers) => {
+      checkProgramsStart(workers.probes, config, logger);
+      const { start, suite } = await completeSuite(project, job, workers);
       const tests = await measureSuite(
         { project, suite, commit: start, filter, runs: config.proof.runs, idle: true },
-        workplace.lab,
+        workers.measure,
         job,
       );
       const steps = tests.flatMap(({ measurement }) => measurement.steps[0] ?? []);
-      checkProgramsStart(workplace.probes, config, { ...notices, warn: () => undefined }, steps);
+      checkProgramsStart(workers.probes, config, { ...logger, warn: () => undefined }, steps);
 
       const { tasks, declined } = await tasksFor(
         [...tests.splice(0).filter(isWanted), ...issues.map((issue) => unwrittenTest(issue, config.tests))],
         start,
-        await askingOf(hire, checkout.path),
+        await agentFingerprint(resolvedAgent, checkout.path),
         job,
         all,
       );
@@ -77,49 +77,51 @@ export async function map(
         kind: "map",
         start,
         declined: declined.length > 0 ? declined : undefined,
-        confined: workplace.isConfined,
+        confined: workers.isConfined,
         tests: [...tasks.keys()],
         toTask: (test) => tasks.get(test) ?? pendingTask(test),
       });
       // The transcripts are stored now, and need not stay in memory all night.
       tasks.clear();
-      return ownRun({ folder, job, command: "mapmend map", bounds, workplace }, (crew) => workThrough(crew, listener));
+      return ownRun({ folder, job, command: "mapmend map", bounds, workers }, (taskRunner) =>
+        workThrough(taskRunner, listener),
+      );
     },
-    { hire },
+    { resolvedAgent },
   );
 }
 
 /** Finishes a run. Its finished tasks stand, and an agent that had finished is only proved. */
-export async function resume(folder: RunFolder, job: Job, { bounds, listener }: MapOptions): Promise<Mapped> {
-  const hire = await hireAgent(job.config, "mapper", job.checkout.path);
+export async function resume(folder: RunFolder, job: Job, { bounds, listener }: MapOptions): Promise<MapResult> {
+  const resolvedAgent = await resolveAgent(job.config, "mapper", job.checkout.path);
   await removeAbandoned(await abandonedFolders());
-  return ownRun({ folder, job, command: "mapmend map", bounds, resumeWith: hire }, async (crew) => {
-    for (const errand of folder.run.errands.filter(isAwaited)) crew.resume(errand);
+  return ownRun({ folder, job, command: "mapmend map", bounds, resumeWith: resolvedAgent }, async (taskRunner) => {
+    for (const errand of folder.run.errands.filter(isAwaited)) taskRunner.resume(errand);
     folder.setStatus(Date.parse(folder.run.pauses.at(-1)?.until ?? "") > Date.now() ? "paused" : "running");
-    return workThrough(crew, listener);
+    return workThrough(taskRunner, listener);
   });
 }
 
-async function workThrough(crew: Crew, listener: MapListener = {}): Promise<Mapped> {
-  const { folder, job } = crew.context;
-  const tell = (event: Occasion, state: string): void =>
-    job.herald.send(
+async function workThrough(taskRunner: TaskRunner, listener: MapListener = {}): Promise<MapResult> {
+  const { folder, job } = taskRunner.context;
+  const tell = (event: NotificationEvent, state: string): void =>
+    job.notifier.send(
       event,
       `The run ${folder.run.id} ${state}. ${oneLine(folder.run)} Cost: ${costOf(folder.run.usage)}.`,
     );
-  crew.listener = listener;
+  taskRunner.listener = listener;
   listener.planned?.(folder);
   tell("start", "has started");
   const heartbeat = setInterval(
     () => tell("heartbeat", `is still ${folder.run.status}`),
     parseDuration(job.config.heartbeat),
   );
-  await schedule(crew)
-    .then(() => crew.idle())
+  await schedule(taskRunner)
+    .then(() => taskRunner.idle())
     .finally(() => clearInterval(heartbeat));
   listener.ended?.();
-  const { halted } = crew.gate;
+  const { halted } = taskRunner.runLimits;
   if (!halted || halted.kind === "limit")
     tell("finish", halted ? `has stopped at its limit (${halted.reason})` : "is done");
-  return { folder, halt: crew.gate.halted };
+  return { folder, halt: taskRunner.runLimits.halted };
 }

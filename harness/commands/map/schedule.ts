@@ -1,14 +1,14 @@
 import { isAccepted } from "../../proof/outcome.ts";
 import type { Task } from "../../runs/store/schema.ts";
 import { urgencyOf } from "../../runs/tasks/run-task.ts";
-import type { Crew } from "../../runs/tasks/task-runner.ts";
+import type { TaskRunner } from "../../runs/tasks/task-runner.ts";
 
 /** How many agents in turn may fail to fix a shared failure, before each of the other tests gets its own. */
 const MOST_TRIES = 3;
 
 /** Starts every pending task. Of those that fail the same way one goes first, and the others are tried on its fix. */
-export async function schedule(crew: Crew): Promise<void> {
-  const { run } = crew.context.folder;
+export async function schedule(taskRunner: TaskRunner): Promise<void> {
+  const { run } = taskRunner.context.folder;
   const begun = new Set(run.agentRuns.map(({ task }) => task));
   const groups = new Map<string, Task[]>();
   for (const task of run.tasks.toSorted((a, b) => urgencyOf(b) - urgencyOf(a))) {
@@ -22,25 +22,26 @@ export async function schedule(crew: Crew): Promise<void> {
   }
   await Promise.all(
     [...groups.values()].map((group) =>
-      crew.reserve(
+      taskRunner.reserve(
         group.map(({ id }) => id),
-        workThroughGroup(group, begun, crew),
+        workThroughGroup(group, begun, taskRunner),
       ),
     ),
   );
 }
 
-async function workThroughGroup(group: Task[], begun: Set<string>, crew: Crew): Promise<void> {
-  const { folder } = crew.context;
+async function workThroughGroup(group: Task[], begun: Set<string>, taskRunner: TaskRunner): Promise<void> {
+  const { folder } = taskRunner.context;
   const isPending = ({ id }: Task): boolean => folder.task(id).outcome === "pending";
-  const finish = async (task: Task): Promise<Task> => (isPending(task) ? crew.start(task.id) : folder.task(task.id));
+  const finish = async (task: Task): Promise<Task> =>
+    isPending(task) ? taskRunner.start(task.id) : folder.task(task.id);
   for (const task of group.filter(({ id }) => begun.has(id))) finish(task).catch(() => undefined);
   const offered = group.filter(({ id, offer }) => offer && !begun.has(id));
-  if (offered.length > 0) await Promise.all(offered.map(({ id, offer }) => offer && crew.offer(id, offer)));
+  if (offered.length > 0) await Promise.all(offered.map(({ id, offer }) => offer && taskRunner.offer(id, offer)));
 
   // Work from an earlier night that still holds may repair the others too.
   let waiting = group.toSorted((a, b) => Number(isPending(a)) - Number(isPending(b)));
-  for (let misses = 0; waiting.length > 1 && misses < MOST_TRIES && !crew.gate.halted; ) {
+  for (let misses = 0; waiting.length > 1 && misses < MOST_TRIES && !taskRunner.runLimits.halted; ) {
     const [first, ...rest] = waiting as [Task, ...Task[]];
     const leader = await finish(first);
     waiting = rest.filter(isPending);
@@ -55,7 +56,7 @@ async function workThroughGroup(group: Task[], begun: Set<string>, crew: Crew): 
       to: leader.commits.at(-1)?.sha ?? "",
       claim: null,
     };
-    await Promise.all(waiting.map(({ id }) => crew.offer(id, offer)));
+    await Promise.all(waiting.map(({ id }) => taskRunner.offer(id, offer)));
     // A fix that repairs no other shows that they only look alike.
     if (waiting.every(isPending)) break;
     waiting = waiting.filter(isPending);

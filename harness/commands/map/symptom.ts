@@ -1,5 +1,5 @@
 import { diffArrays } from "diff";
-import { type Measurement, verdictOf } from "../../suite/measurement.ts";
+import { failureMessage, type Measurement } from "../../suite/measurement.ts";
 import { shortHash } from "../../system/text/names.ts";
 import { firstLine } from "../../system/text/wording.ts";
 
@@ -25,14 +25,14 @@ export function failureOf(test: Measurement): string {
   );
   const varies = (word: string): boolean => runs.some((run) => run.has(word)) && !runs.every((run) => run.has(word));
   const words =
-    test.status === "fail" ? wordsOf(`${verdictOf(test) ?? ""} ${test.steps[0]?.at(-1)?.stderr ?? ""}`) : [];
+    test.status === "fail" ? wordsOf(`${failureMessage(test) ?? ""} ${test.steps[0]?.at(-1)?.stderr ?? ""}`) : [];
   return shortHash(JSON.stringify([test.status, test.needs, words.filter((word) => !varies(word))]), 16);
 }
 
 /** Is the same for tests that fail the same way: what went wrong, less all that is the test's own. */
 export function symptomOf(test: Measurement): string | undefined {
   if (test.status !== "fail") return undefined;
-  const verdict = verdictOf(test) ?? "";
+  const verdict = failureMessage(test) ?? "";
   const steps = test.steps[0] ?? [];
   const step = steps.findLast(({ command }) => verdict.includes(`\`${command}\``)) ?? steps.at(-1);
   const [program, ...operands] = wordsOf(step?.command ?? "");

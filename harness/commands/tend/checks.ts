@@ -1,7 +1,7 @@
 import { plainText } from "../../suite/testkit/output-match.ts";
 import { cutMiddle } from "../../system/text/wording.ts";
 import { asSeen } from "../github/take-issues.ts";
-import { type Hub, unlessMissing } from "../github/target.ts";
+import { type GitHubTarget, unlessNotFound } from "../github/target.ts";
 
 export type FailedCheck = { name: string; log: string };
 
@@ -12,8 +12,8 @@ const LONGEST_LOG = 20_000;
 const MOST_LOGS = 5;
 
 /** A commit's check runs, and the statuses that older services post. */
-export async function readChecks(hub: Hub, ref: string): Promise<Checks> {
-  const { api, repository } = hub;
+export async function readChecks(github: GitHubTarget, ref: string): Promise<Checks> {
+  const { api, repository } = github;
   const runs = await api.paginate("GET /repos/{owner}/{repo}/commits/{ref}/check-runs", {
     ...repository,
     ref,
@@ -21,12 +21,12 @@ export async function readChecks(hub: Hub, ref: string): Promise<Checks> {
   });
   const combined = await api
     .request("GET /repos/{owner}/{repo}/commits/{ref}/status", { ...repository, ref, per_page: 100 })
-    .catch(unlessMissing);
+    .catch(unlessNotFound);
   const statuses = combined?.data.statuses ?? [];
 
   const failedRuns = runs.filter(({ conclusion }) => conclusion === "failure" || conclusion === "timed_out");
   const failed = failedRuns.map(async ({ id, name, output, app }, index) => {
-    const log = app?.slug === "github-actions" && index < MOST_LOGS ? await jobLog(hub, Number(id)) : "";
+    const log = app?.slug === "github-actions" && index < MOST_LOGS ? await jobLog(github, Number(id)) : "";
     return { name, log: [output.title, output.summary, output.text, log].filter(Boolean).join("\n\n") };
   });
   const failedStatuses = statuses.filter(({ state }) => state === "failure" || state === "error");
@@ -47,7 +47,7 @@ export async function readChecks(hub: Hub, ref: string): Promise<Checks> {
 }
 
 /** What leads up to the first error. The rest of a job's log is setting up and clearing away. */
-async function jobLog({ api, repository }: Hub, id: number): Promise<string> {
+async function jobLog({ api, repository }: GitHubTarget, id: number): Promise<string> {
   const answer = await api
     .request("GET /repos/{owner}/{repo}/actions/jobs/{job_id}/logs", { ...repository, job_id: id })
     .catch(() => undefined);

@@ -3,7 +3,7 @@ import { parseJson } from "../../system/process/rpc.ts";
 import { cutMiddle } from "../../system/text/wording.ts";
 import type { Pull } from "../github/own-pulls.ts";
 import { asSeen } from "../github/take-issues.ts";
-import { type Hub, unlessMissing } from "../github/target.ts";
+import { type GitHubTarget, unlessNotFound } from "../github/target.ts";
 
 /** What a comment of mapmend's says to its later self. The pull request is the record, so any machine can tend it. */
 const memoSchema = z.object({
@@ -29,8 +29,8 @@ type Author = { login: string; type?: string } | null;
 const MEMO = /<!-- mapmend (\{.*\}) -->\s*$/;
 const WRITES = /^(admin|maintain|write|push)$/;
 
-export async function readConversation(hub: Hub, pull: Pull): Promise<Conversation> {
-  const { api, repository } = hub;
+export async function readConversation(github: GitHubTarget, pull: Pull): Promise<Conversation> {
+  const { api, repository } = github;
   const ofPull = { ...repository, pull_number: pull.number, per_page: 100 };
   const [comments, reviews, remarks] = await Promise.all([
     api.paginate("GET /repos/{owner}/{repo}/issues/{issue_number}/comments", {
@@ -42,7 +42,7 @@ export async function readConversation(hub: Hub, pull: Pull): Promise<Conversati
     api.paginate("GET /repos/{owner}/{repo}/pulls/{pull_number}/comments", ofPull),
   ]);
   const writers = await writersAmong(
-    hub,
+    github,
     [...comments, ...reviews, ...remarks].map(({ user }) => user),
   );
   const isWriter = ({ user }: { user: Author }): boolean => writers.has(user?.login ?? "");
@@ -104,7 +104,7 @@ export async function readConversation(hub: Hub, pull: Pull): Promise<Conversati
 }
 
 /** `text` must be safe to post as it is. */
-export async function comment({ api, repository }: Hub, pull: Pull, text: string, memo: Memo): Promise<void> {
+export async function comment({ api, repository }: GitHubTarget, pull: Pull, text: string, memo: Memo): Promise<void> {
   await api.request("POST /repos/{owner}/{repo}/issues/{issue_number}/comments", {
     ...repository,
     issue_number: pull.number,
@@ -114,14 +114,14 @@ export async function comment({ api, repository }: Hub, pull: Pull, text: string
 }
 
 // Not `author_association`: a member or a collaborator may have no more than read access.
-async function writersAmong({ api, repository }: Hub, authors: Author[]): Promise<Set<string>> {
+async function writersAmong({ api, repository }: GitHubTarget, authors: Author[]): Promise<Set<string>> {
   const writers = new Set<string>();
   for (const username of new Set(
     authors.flatMap((author) => (author && author.type !== "Bot" ? [author.login] : [])),
   )) {
     const found = await api
       .request("GET /repos/{owner}/{repo}/collaborators/{username}/permission", { ...repository, username })
-      .catch(unlessMissing);
+      .catch(unlessNotFound);
     if (WRITES.test(found?.data.permission ?? "")) writers.add(username);
   }
   return writers;

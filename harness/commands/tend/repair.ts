@@ -1,15 +1,15 @@
 import { z } from "zod";
-import { Bench } from "../../proof/proof-context.ts";
+import { ProofContext } from "../../proof/proof-context.ts";
 import { prove } from "../../proof/prove.ts";
 import { SAVED_EDITS } from "../../proof/split-commits.ts";
 import type { Mark } from "../../proof/verdict.ts";
 import { regressions } from "../../proof/witnesses.ts";
 import { createRun } from "../../runs/context/create-run.ts";
-import { type Setting, withJob } from "../../runs/context/invocation.ts";
+import { type Invocation, withJob } from "../../runs/context/invocation.ts";
 import { ownRun } from "../../runs/control/own-run.ts";
 import { ownRef } from "../../runs/store/schema.ts";
 import type { Bounds } from "../../runs/tasks/run-limits.ts";
-import type { Crew } from "../../runs/tasks/task-runner.ts";
+import type { TaskRunner } from "../../runs/tasks/task-runner.ts";
 import { UserError } from "../../system/errors.ts";
 import { changesBetween } from "../../system/git/changes.ts";
 import { userIdentity } from "../../system/git/checkout.ts";
@@ -17,12 +17,12 @@ import { commitWith, lineOfCommits, makeCommit, treeOf } from "../../system/git/
 import { subjectsTouching } from "../../system/git/history.ts";
 import { hasConflictMarkers, mergeTrees } from "../../system/git/merge.ts";
 import { copyCommits, setRef } from "../../system/git/transfer.ts";
-import { inert } from "../../system/text/github-escaping.ts";
+import { withoutGitHubTriggers } from "../../system/text/github-escaping.ts";
 import type { FailedCheck } from "./checks.ts";
 import type { Request } from "./conversation.ts";
 
 /** `head` and `base` are the tips of the pull request's two branches. */
-export type Trouble = {
+export type PullProblems = {
   head: string;
   base: string;
   baseBranch: string;
@@ -37,8 +37,8 @@ export type Repair = { run: string; summary: string; commit?: string; marks?: Ma
 const answerSchema = z.object({ summary: z.string() });
 
 /** Gives a pull request's trouble to an agent, in a run of its own, and proves what comes of it. */
-export function repair(trouble: Trouble, setting: Setting, bounds: Bounds): Promise<Repair> {
-  return withJob(setting, trouble.head, async (job, project) => {
+export function repair(problems: PullProblems, invocation: Invocation, bounds: Bounds): Promise<Repair> {
+  return withJob(invocation, problems.head, async (job, project) => {
     const folder = await createRun(job, {
       project,
       kind: "tend",
@@ -47,15 +47,15 @@ export function repair(trouble: Trouble, setting: Setting, bounds: Bounds): Prom
       confined: true,
       tests: [],
     });
-    return ownRun({ folder, job, command: "mapmend tend", bounds }, (crew) => askAndProve(trouble, crew));
+    return ownRun({ folder, job, command: "mapmend tend", bounds }, (taskRunner) => askAndProve(problems, taskRunner));
   });
 }
 
 async function askAndProve(
-  { head, base, baseBranch, conflicts, checks, requests }: Trouble,
-  crew: Crew,
+  { head, base, baseBranch, conflicts, checks, requests }: PullProblems,
+  taskRunner: TaskRunner,
 ): Promise<Repair> {
-  const { job, folder, workplace } = crew.context;
+  const { job, folder, workers } = taskRunner.context;
   const { scratch, checkout, config, mask } = job;
   const isMerge = conflicts.length > 0;
   const marked = isMerge
@@ -67,9 +67,14 @@ async function askAndProve(
     : head;
   // The agent's copy has the other side's changes, but not its history.
   const incoming = isMerge ? await subjectsTouching(checkout, head, base, conflicts) : [];
-  const brief = { conflicts, incoming, baseBranch, checks, requests };
-  const { tip = marked, crash, answer } = await crew.send({ role: "tender", start: head, from: marked, brief }).done;
-  if (crew.gate.halted) throw new UserError(`The agent was cut short. ${crew.gate.halted.reason}`, { exitCode: 1 });
+  const taskInput = { conflicts, incoming, baseBranch, checks, requests };
+  const {
+    tip = marked,
+    crash,
+    answer,
+  } = await taskRunner.send({ role: "tender", start: head, from: marked, taskInput }).done;
+  if (taskRunner.runLimits.halted)
+    throw new UserError(`The agent was cut short. ${taskRunner.runLimits.halted.reason}`, { exitCode: 1 });
   const done = { run: folder.run.id, summary: mask(answerSchema.safeParse(answer).data?.summary ?? "") };
   const tree = await treeOf(scratch, tip);
   if (!isMerge && tree === (await treeOf(scratch, head))) return { ...done, refusal: crash };
@@ -82,16 +87,17 @@ async function askAndProve(
   const written = (await lineOfCommits(scratch, marked, tip))
     ?.map(({ message }) => message)
     .find((text) => text !== SAVED_EDITS);
-  const message = `${mask(inert(isMerge ? `Merge ${baseBranch}` : (written ?? "Mend the pull request")))}\n\nMapmend-Tend: ${done.run}`;
+  const message = `${mask(withoutGitHubTriggers(isMerge ? `Merge ${baseBranch}` : (written ?? "Mend the pull request")))}\n\nMapmend-Tend: ${done.run}`;
   const author = await userIdentity(checkout);
   const work = await makeCommit(scratch, { tree, parent: start, message, author });
 
-  const bench = new Bench(scratch, config, job.secrets, workplace.lab);
-  const { violations, marks } = await prove(bench, { start, tip: work, isFollowUp: true });
-  const files = (await bench.version(work)).suite.map(({ file }) => file);
-  for (const side of isMerge ? [head, base] : []) violations.push(...(await regressions(bench, side, work, files)));
-  const failure = violations.length === 0 && config.verify ? await workplace.verify(work) : null;
-  if (failure && !(await workplace.verify(base))) violations.push(`With it, ${failure}`);
+  const proofContext = new ProofContext(scratch, config, job.secrets, workers.measure);
+  const { violations, marks } = await prove(proofContext, { start, tip: work, isFollowUp: true });
+  const files = (await proofContext.contentsAt(work)).suite.map(({ file }) => file);
+  for (const side of isMerge ? [head, base] : [])
+    violations.push(...(await regressions(proofContext, side, work, files)));
+  const failure = violations.length === 0 && config.verify ? await workers.verify(work) : null;
+  if (failure && !(await workers.verify(base))) violations.push(`With it, ${failure}`);
   if (violations[0]) return { ...done, refusal: mask(violations[0]) };
 
   const commit = isMerge ? await makeCommit(scratch, { tree, parent: head, merged: base, message, author }) : work;

@@ -1,6 +1,6 @@
 import { settingsOf } from "../../project/config/roles.ts";
 import { MARK_LABELS } from "../../proof/mark-labels.ts";
-import type { Setting } from "../../runs/context/invocation.ts";
+import type { Invocation } from "../../runs/context/invocation.ts";
 import { ownRef } from "../../runs/store/schema.ts";
 import type { Bounds } from "../../runs/tasks/run-limits.ts";
 import { mergeTrees } from "../../system/git/merge.ts";
@@ -9,23 +9,29 @@ import { plain, quoted } from "../../system/text/github-escaping.ts";
 import { count, firstLine } from "../../system/text/wording.ts";
 import { openPulls, type Pull, runOfPull } from "../github/own-pulls.ts";
 import { markReady, merge } from "../github/pull-request.ts";
-import { type Destination, describeFailure, explainFailure, type Hub, requireHub } from "../github/target.ts";
+import {
+  type Destination,
+  describeFailure,
+  explainFailure,
+  type GitHubTarget,
+  requireGitHub,
+} from "../github/target.ts";
 import { readChecks } from "./checks.ts";
 import { comment, readConversation } from "./conversation.ts";
-import { repair, type Trouble } from "./repair.ts";
+import { type PullProblems, repair } from "./repair.ts";
 
 export type TendOptions = Bounds & { merge?: boolean };
 
 /** `error`: it could not be looked after this time, through no fault of its own. */
-export type Tended = {
+export type TendResult = {
   number: number;
   url: string;
   state: "repaired" | "unrepaired" | "needs-a-person" | "waiting" | "ready" | "merged" | "error";
   detail: string;
 };
 
-type Step = Pick<Tended, "state" | "detail">;
-type Visit = Required<Destination> & { pull: Pull; setting: Setting; options: TendOptions };
+type Step = Pick<TendResult, "state" | "detail">;
+type Visit = Required<Destination> & { pull: Pull; invocation: Invocation; options: TendOptions };
 
 const FOR_A_PERSON = "needs-a-person";
 const MOST_ATTEMPTS = 3;
@@ -34,18 +40,18 @@ const MOST_ATTEMPTS = 3;
 const TIME_FOR_CHECKS = 3_600_000;
 
 /** Looks once at each of mapmend's own open pull requests, oldest first, and takes it one step further. */
-export async function tend(setting: Setting, options: TendOptions): Promise<Tended[]> {
-  const destination = await requireHub(setting, "tend");
-  const pulls = await openPulls(destination.hub).catch(explainFailure("Nothing was changed."));
-  const tended: Tended[] = [];
+export async function tend(invocation: Invocation, options: TendOptions): Promise<TendResult[]> {
+  const destination = await requireGitHub(invocation, "tend");
+  const pulls = await openPulls(destination.github).catch(explainFailure("Nothing was changed."));
+  const tended: TendResult[] = [];
   for (const pull of pulls.filter(runOfPull)) {
-    const step = await visit({ ...destination, pull, setting, options }).catch((error: unknown): Step => {
-      setting.signal.throwIfAborted();
-      return { state: "error", detail: setting.mask(describeFailure(error)) };
+    const step = await visit({ ...destination, pull, invocation, options }).catch((error: unknown): Step => {
+      invocation.signal.throwIfAborted();
+      return { state: "error", detail: invocation.mask(describeFailure(error)) };
     });
     tended.push({ number: pull.number, url: pull.html_url, ...step });
     if (step.state !== "waiting" && (step.state !== "ready" || pull.draft) && !isHandedOver(pull))
-      setting.herald.send(
+      invocation.notifier.send(
         step.state === "error" ? "failure" : "pull-request",
         `#${pull.number}: ${step.detail} ${pull.html_url}`,
       );
@@ -58,39 +64,39 @@ function isHandedOver({ labels }: Pull): boolean {
 }
 
 async function visit(context: Visit): Promise<Step> {
-  const { hub, remote, pull, setting, options } = context;
+  const { github, remote, pull, invocation, options } = context;
   if (isHandedOver(pull))
     return { state: "needs-a-person", detail: `It is labelled ${FOR_A_PERSON}. Remove that to hand it back.` };
   const fetch = (branch: string, name: string): Promise<string> =>
-    fetchBranch(setting.checkout, remote, branch, ownRef(runOfPull(pull) ?? "", name));
+    fetchBranch(invocation.checkout, remote, branch, ownRef(runOfPull(pull) ?? "", name));
   // Fetched for each in turn, so that one is checked against the merge of the one before.
   const [head, base] = [await fetch(pull.head.ref, "remote-head"), await fetch(pull.base.ref, "remote-base")];
   const [checks, { requests, attempts, isApproved }] = await Promise.all([
-    readChecks(hub, pull.head.sha),
-    readConversation(hub, pull),
+    readChecks(github, pull.head.sha),
+    readConversation(github, pull),
   ]);
-  const { conflicts } = await mergeTrees(setting.checkout, head, base);
+  const { conflicts } = await mergeTrees(invocation.checkout, head, base);
 
-  const trouble = { head, base, baseBranch: pull.base.ref, conflicts, checks: checks.failed, requests };
-  const step = describe(trouble) ? await attend(trouble, attempts, context) : undefined;
+  const problems = { head, base, baseBranch: pull.base.ref, conflicts, checks: checks.failed, requests };
+  const step = describe(problems) ? await attend(problems, attempts, context) : undefined;
   if (step) return step;
 
   if (checks.waiting.length > 0) return { state: "waiting", detail: `It waits for ${checks.waiting.join(", ")}.` };
   if (checks.count === 0 && !isApproved && Date.now() - Date.parse(pull.updated_at) < TIME_FOR_CHECKS)
     return { state: "waiting", detail: "No check has started yet." };
-  if (pull.draft) await markReady(hub, pull);
+  if (pull.draft) await markReady(github, pull);
   if (!isApproved || !options.merge)
     return {
       state: "ready",
       detail: isApproved ? "It is green and approved. --merge merges it." : "It is green, and ready for review.",
     };
-  const refusal = await merge(hub, pull);
+  const refusal = await merge(github, pull);
   return refusal
     ? { state: "waiting", detail: `GitHub would not merge it: ${refusal}` }
     : { state: "merged", detail: "It is merged." };
 }
 
-function describe({ conflicts, checks, requests }: Trouble): string {
+function describe({ conflicts, checks, requests }: PullProblems): string {
   const parts = [
     conflicts.length > 0 && `conflicts in ${conflicts.join(", ")}`,
     checks.length > 0 && `failed checks (${checks.map(({ name }) => name).join(", ")})`,
@@ -101,21 +107,21 @@ function describe({ conflicts, checks, requests }: Trouble): string {
 
 /** Returns nothing if it turns out that there was nothing to do. */
 async function attend(
-  trouble: Trouble,
+  problems: PullProblems,
   attempts: number,
-  { hub, remote, pull, setting, options }: Visit,
+  { github, remote, pull, invocation, options }: Visit,
 ): Promise<Step | undefined> {
-  const what = describe(trouble);
-  if (attempts >= MOST_ATTEMPTS) return handOver(hub, pull, `After ${attempts} attempts, it still has ${what}.`);
-  if (settingsOf(setting.file, "tender").agent.name === "builtin")
+  const what = describe(problems);
+  if (attempts >= MOST_ATTEMPTS) return handOver(github, pull, `After ${attempts} attempts, it still has ${what}.`);
+  if (settingsOf(invocation.file, "tender").agent.name === "builtin")
     return {
       state: "unrepaired",
       detail: `It has ${what}, and the builtin agent has no model. Try: mapmend tend --agent claude`,
     };
 
-  setting.notices.phase(`An agent is attending to ${what} of #${pull.number}`);
-  const { commit, marks = [], refusal, summary, run } = await repair(trouble, setting, options);
-  const handled = trouble.requests.map(({ id }) => id);
+  invocation.logger.phase(`An agent is attending to ${what} of #${pull.number}`);
+  const { commit, marks = [], refusal, summary, run } = await repair(problems, invocation, options);
+  const handled = problems.requests.map(({ id }) => id);
   const say = (lead: string): string =>
     [
       lead,
@@ -126,9 +132,9 @@ async function attend(
       .filter(Boolean)
       .join("\n\n");
   if (commit) {
-    await pushWithLease(setting.checkout, remote, commit, pull.head.ref, trouble.head);
+    await pushWithLease(invocation.checkout, remote, commit, pull.head.ref, problems.head);
     await comment(
-      hub,
+      github,
       pull,
       say(`Pushed ${commit.slice(0, 12)} for ${plain(what)}. No test that passed before it fails with it.`),
       { event: "pushed", handled },
@@ -136,9 +142,9 @@ async function attend(
     return { state: "repaired", detail: `Pushed a commit for ${what}.` };
   }
   const wasOnlyTalk =
-    trouble.conflicts.length + trouble.checks.length === 0 && !trouble.requests.some(({ isDemand }) => isDemand);
+    problems.conflicts.length + problems.checks.length === 0 && !problems.requests.some(({ isDemand }) => isDemand);
   if (wasOnlyTalk && !refusal) {
-    await comment(hub, pull, say("The agent read the new comments, and changed nothing."), {
+    await comment(github, pull, say("The agent read the new comments, and changed nothing."), {
       event: "answered",
       handled,
     });
@@ -146,24 +152,24 @@ async function attend(
   }
   const why = firstLine(refusal ?? "The agent changed nothing.");
   await comment(
-    hub,
+    github,
     pull,
     say(`Attempt ${attempts + 1} of ${MOST_ATTEMPTS} at ${plain(what)} was not pushed. ${plain(why)}`),
     { event: "failed", handled: [] },
   );
   return attempts + 1 >= MOST_ATTEMPTS
-    ? handOver(hub, pull, `After ${MOST_ATTEMPTS} attempts, it still has ${what}. ${why}`)
+    ? handOver(github, pull, `After ${MOST_ATTEMPTS} attempts, it still has ${what}. ${why}`)
     : { state: "unrepaired", detail: `It still has ${what}. ${why}` };
 }
 
-async function handOver(hub: Hub, pull: Pull, why: string): Promise<Step> {
-  await hub.api.request("POST /repos/{owner}/{repo}/issues/{issue_number}/labels", {
-    ...hub.repository,
+async function handOver(github: GitHubTarget, pull: Pull, why: string): Promise<Step> {
+  await github.api.request("POST /repos/{owner}/{repo}/issues/{issue_number}/labels", {
+    ...github.repository,
     issue_number: pull.number,
     labels: [FOR_A_PERSON],
   });
   await comment(
-    hub,
+    github,
     pull,
     `This needs a person. ${plain(why, 1000)}\n\nRemove the label \`${FOR_A_PERSON}\` to have mapmend try again.`,
     { event: "gave-up", handled: [] },

@@ -1,14 +1,14 @@
 import pLimit from "p-limit";
 import type { Project } from "../../project/project.ts";
-import type { Lab } from "../../proof/measure.ts";
+import type { Measure } from "../../proof/measure.ts";
 import { createRun } from "../../runs/context/create-run.ts";
 import type { Job } from "../../runs/context/invocation.ts";
 import { completeSuite, measureSuite, requireRunnableBlock, suiteAt } from "../../runs/context/measure-suite.ts";
 import { writeReport } from "../../runs/report/write-report.ts";
 import type { RunFolder } from "../../runs/store/run-folder.ts";
 import type { Task } from "../../runs/store/schema.ts";
-import { type Measured, pendingTask } from "../../runs/store/tasks.ts";
-import { withWorkplace } from "../../sandboxes/pool/workers.ts";
+import { type MeasuredTest, pendingTask } from "../../runs/store/tasks.ts";
+import { withWorkers } from "../../sandboxes/pool/workers.ts";
 import { withRunnerInPlace } from "../../suite/in-place.ts";
 import { combineRuns } from "../../suite/measurement.ts";
 import { withDependencies } from "../../suite/runner/programs.ts";
@@ -21,10 +21,10 @@ import { lastLines } from "../../system/text/wording.ts";
 /** Runs the suite once with no agent, in a sandbox. Blocks that no test cites get one for this run. */
 export async function testInSandbox(project: Project, job: Job, filter: string | undefined): Promise<RunFolder> {
   requireRunnableBlock(project);
-  return withWorkplace(job, async (workplace) => {
-    const { start, suite } = await completeSuite(project, job, workplace);
-    const tests = await measureSuite({ project, suite, commit: start, filter, runs: 1 }, workplace.lab, job);
-    return keepTestRun(project, tests, job, workplace.isConfined);
+  return withWorkers(job, async (workers) => {
+    const { start, suite } = await completeSuite(project, job, workers);
+    const tests = await measureSuite({ project, suite, commit: start, filter, runs: 1 }, workers.measure, job);
+    return keepTestRun(project, tests, job, workers.isConfined);
   });
 }
 
@@ -37,7 +37,7 @@ export async function testInPlace(project: Project, job: Job, filter: string | u
     if (suite.length === 0)
       throw new UserError(`There are no tests in ${config.tests.dir}/. Run \`mapmend sync\` first.`);
     const inTurn = pLimit(1);
-    const lab: Lab = ({ files }) =>
+    const measure: Measure = ({ files }) =>
       inTurn(async () => ({
         tests: combineRuns(
           (
@@ -49,7 +49,7 @@ export async function testInPlace(project: Project, job: Job, filter: string | u
           1,
         ),
       }));
-    return measureSuite({ project, suite, commit: job.base, filter, runs: 1 }, lab, job);
+    return measureSuite({ project, suite, commit: job.base, filter, runs: 1 }, measure, job);
   });
   return keepTestRun(project, tests, job, false);
 }
@@ -59,8 +59,8 @@ export function isFailure({ before, evidence }: Task): boolean {
   return before !== "pass" && before !== "todo" && evidence.before.knownFailure === undefined;
 }
 
-async function buildInPlace(command: string, { checkout, config, notices, signal }: Job): Promise<void> {
-  notices.phase("Running build");
+async function buildInPlace(command: string, { checkout, config, logger, signal }: Job): Promise<void> {
+  logger.phase("Running build");
   const env = withDependencies(
     pickEnv(() => true),
     checkout.path,
@@ -78,8 +78,8 @@ async function buildInPlace(command: string, { checkout, config, notices, signal
     throw new UserError(`build (\`${command}\`) ${describeExit(finished)}:\n${lastLines(finished.output, 40)}`);
 }
 
-async function keepTestRun(project: Project, tests: Measured[], job: Job, confined: boolean): Promise<RunFolder> {
-  const toTask = (test: Measured): Task => {
+async function keepTestRun(project: Project, tests: MeasuredTest[], job: Job, confined: boolean): Promise<RunFolder> {
+  const toTask = (test: MeasuredTest): Task => {
     const { status } = test.measurement;
     return { ...pendingTask(test), after: status, outcome: status === "pass" ? "unchanged" : "blocked" };
   };

@@ -8,7 +8,10 @@ import { writeAtomically } from "../../system/process/atomic-write.ts";
 import { decodeText, encodeLike } from "../../system/text/encoding.ts";
 
 /** Makes an agent's changes in the user's checkout, all or none. Returns a path that has changed there since the snapshot, if one has. */
-export async function bringHome({ checkout, scratch, base }: Job, changes: Change[]): Promise<string | undefined> {
+export async function applyToCheckout(
+  { checkout, scratch, base }: Job,
+  changes: Change[],
+): Promise<string | undefined> {
   const snapshot = await readBlobs(
     scratch,
     base,

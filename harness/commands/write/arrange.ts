@@ -1,30 +1,30 @@
-import { readVersion } from "../../proof/commit-contents.ts";
+import { readCommitContents } from "../../proof/commit-contents.ts";
 import { createRun } from "../../runs/context/create-run.ts";
 import type { Job } from "../../runs/context/invocation.ts";
-import { projectOnDisk, type Setting, withSnapshot } from "../../runs/context/invocation.ts";
+import { type Invocation, projectOnDisk, withSnapshot } from "../../runs/context/invocation.ts";
 import { measureSuite } from "../../runs/context/measure-suite.ts";
 import { ownRun } from "../../runs/control/own-run.ts";
 import type { Task } from "../../runs/store/schema.ts";
 import { pendingTask } from "../../runs/store/tasks.ts";
-import { withWorkplace } from "../../sandboxes/pool/workers.ts";
+import { withWorkers } from "../../sandboxes/pool/workers.ts";
 import { checkSuite } from "../../suite/check.ts";
 import { changesBetween } from "../../system/git/changes.ts";
-import { bringHome } from "./apply-to-checkout.ts";
+import { applyToCheckout } from "./apply-to-checkout.ts";
 
 /** `refusal` says why the agent's work was not taken. */
-export type Arranged = { file: string; refusal?: string };
+export type ArrangeResult = { file: string; refusal?: string };
 
 /** Has an agent arrange each `todo` test's input, and add unhappy paths to the tests in `newFiles`. */
-export async function arrangeTests(setting: Setting, newFiles: string[]): Promise<Arranged[]> {
-  const project = await projectOnDisk(setting);
+export async function arrangeTests(invocation: Invocation, newFiles: string[]): Promise<ArrangeResult[]> {
+  const project = await projectOnDisk(invocation);
   const suite = project.suite.filter(({ file, source }) => newFiles.includes(file) || source.includes("e2e.needs("));
   if (suite.length === 0) return [];
 
-  return withSnapshot(setting, project, (job) =>
-    withWorkplace(job, async (workplace) => {
+  return withSnapshot(invocation, project, (job) =>
+    withWorkers(job, async (workers) => {
       const measured = await measureSuite(
         { project, suite, commit: job.base, runs: job.config.proof.runs, idle: true },
-        workplace.lab,
+        workers.measure,
         job,
       );
       const tests = measured.filter(
@@ -34,7 +34,7 @@ export async function arrangeTests(setting: Setting, newFiles: string[]): Promis
         kind: "sync",
         role: "arranger",
         start: job.base,
-        confined: workplace.isConfined,
+        confined: workers.isConfined,
         tests,
       } as const;
       const folder = await createRun(job, {
@@ -42,12 +42,12 @@ export async function arrangeTests(setting: Setting, newFiles: string[]): Promis
         project,
         toTask: (test) => ({ ...pendingTask(test), role: "arranger" }),
       });
-      job.notices.phase("Agents are arranging the tests");
-      const tasks = await ownRun({ folder, job, command: "mapmend sync", workplace }, (crew) =>
-        Promise.all(tests.map(({ id }) => crew.start(id))),
+      job.logger.phase("Agents are arranging the tests");
+      const tasks = await ownRun({ folder, job, command: "mapmend sync", workers }, (taskRunner) =>
+        Promise.all(tests.map(({ id }) => taskRunner.start(id))),
       );
 
-      const arranged: Arranged[] = [];
+      const arranged: ArrangeResult[] = [];
       for (const task of tasks.filter(({ outcome }) => outcome !== "unchanged"))
         arranged.push({ file: task.test.file, refusal: await take(task, job) });
       return arranged;
@@ -69,10 +69,10 @@ async function take({ outcome, before, after, reasons, claim, commits }: Task, j
   if (stray) return `The agent changed ${stray.path}, and may change only the tests.`;
   const [then, now] = await Promise.all(
     [base, tip].map((commit) =>
-      readVersion(scratch, commit, config).then(({ blocks, suite }) => checkSuite(blocks, suite)),
+      readCommitContents(scratch, commit, config).then(({ blocks, suite }) => checkSuite(blocks, suite)),
     ),
   );
   if ((now?.length ?? 0) > (then?.length ?? 0)) return "With the agent's change, `mapmend check` fails.";
-  const edited = await bringHome(job, changes);
+  const edited = await applyToCheckout(job, changes);
   return edited && `${edited} has changed meanwhile.`;
 }

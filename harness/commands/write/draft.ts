@@ -3,17 +3,17 @@ import { z } from "zod";
 import { loadProject, type Project } from "../../project/project.ts";
 import { emptyHeadings, type Heading } from "../../project/tutorial/empty-headings.ts";
 import { createRun } from "../../runs/context/create-run.ts";
-import { projectOnDisk, type Setting, withSnapshot } from "../../runs/context/invocation.ts";
+import { type Invocation, projectOnDisk, withSnapshot } from "../../runs/context/invocation.ts";
 import { completeSuite, measureSuite } from "../../runs/context/measure-suite.ts";
 import { requireModel } from "../../runs/context/require-model.ts";
 import { ownRun } from "../../runs/control/own-run.ts";
-import type { Crew } from "../../runs/tasks/task-runner.ts";
-import { withWorkplace } from "../../sandboxes/pool/workers.ts";
-import { type TestStatus, verdictOf } from "../../suite/measurement.ts";
+import type { TaskRunner } from "../../runs/tasks/task-runner.ts";
+import { withWorkers } from "../../sandboxes/pool/workers.ts";
+import { failureMessage, type TestStatus } from "../../suite/measurement.ts";
 import { changesBetween, patchBetween } from "../../system/git/changes.ts";
 import { commitWith } from "../../system/git/commits.ts";
 import { commitTree } from "../../system/git/tree.ts";
-import { bringHome } from "./apply-to-checkout.ts";
+import { applyToCheckout } from "./apply-to-checkout.ts";
 
 const answerSchema = z.object({
   mistakes: z.array(z.object({ command: z.string(), expected: z.string(), actual: z.string() })),
@@ -27,36 +27,41 @@ export type Draft = { doc: string; patch?: string; refusal?: string; examples: E
 >;
 
 /** Has an agent fill each tutorial's empty headings, runs the new examples, and leaves them uncommitted in the checkout. */
-export async function draft(setting: Setting): Promise<Draft[]> {
-  const project = await projectOnDisk(setting, true);
+export async function draft(invocation: Invocation): Promise<Draft[]> {
+  const project = await projectOnDisk(invocation, true);
   const wanting = [...project.docs]
     .map(([doc, text]) => ({ doc, headings: emptyHeadings(doc, text) }))
     .filter(({ headings }) => headings.length > 0);
   if (wanting.length === 0) return [];
-  await requireModel(setting, "drafter", "draft");
+  await requireModel(invocation, "drafter", "draft");
 
-  return withSnapshot(setting, project, (job) =>
-    withWorkplace(job, async (workplace) => {
+  return withSnapshot(invocation, project, (job) =>
+    withWorkers(job, async (workers) => {
       const folder = await createRun(job, {
         project,
         kind: "draft",
         role: "drafter",
         start: job.base,
-        confined: workplace.isConfined,
+        confined: workers.isConfined,
         tests: [],
       });
-      job.notices.phase("An agent is drafting examples");
-      return ownRun({ folder, job, command: "mapmend draft", workplace }, (crew) =>
-        Promise.all(wanting.map(({ doc, headings }) => draftDoc(doc, headings, project, crew))),
+      job.logger.phase("An agent is drafting examples");
+      return ownRun({ folder, job, command: "mapmend draft", workers }, (taskRunner) =>
+        Promise.all(wanting.map(({ doc, headings }) => draftDoc(doc, headings, project, taskRunner))),
       );
     }),
   );
 }
 
-async function draftDoc(doc: string, headings: Heading[], before: Project, crew: Crew): Promise<Draft> {
-  const { job, folder } = crew.context;
+async function draftDoc(doc: string, headings: Heading[], before: Project, taskRunner: TaskRunner): Promise<Draft> {
+  const { job, folder } = taskRunner.context;
   const { scratch, base, config, mask } = job;
-  const { id, tip = base, crash, answer } = await crew.send({ role: "drafter", brief: { doc, headings } }).done;
+  const {
+    id,
+    tip = base,
+    crash,
+    answer,
+  } = await taskRunner.send({ role: "drafter", taskInput: { doc, headings } }).done;
   const { mistakes = [] } = answerSchema.safeParse(answer).data ?? {};
   const refused = (refusal: string): Draft => ({ doc, refusal, examples: [], mistakes });
 
@@ -74,8 +79,8 @@ async function draftDoc(doc: string, headings: Heading[], before: Project, crew:
   if (parts.some(({ added, value }) => added && mask(value) !== value))
     return refused("The agent's examples show a secret.");
 
-  const examples = config.tests.runner === "vitest" ? await runNewBlocks(doc, before, after, commit, crew) : [];
-  const edited = await bringHome(job, changes);
+  const examples = config.tests.runner === "vitest" ? await runNewBlocks(doc, before, after, commit, taskRunner) : [];
+  const edited = await applyToCheckout(job, changes);
   if (edited)
     return refused(`It has changed meanwhile. \`mapmend agent pull ${id} --run ${folder.run.id}\` shows the draft.`);
   const patch = folder.taskFile(id, "draft.patch");
@@ -88,21 +93,21 @@ async function runNewBlocks(
   before: Project,
   after: Project,
   commit: string,
-  { context: { job, workplace } }: Crew,
+  { context: { job, workers } }: TaskRunner,
 ): Promise<Example[]> {
   const project = { ...after, blocks: after.blocks.filter((block) => block.doc === doc) };
-  const { start, suite, added } = await completeSuite(project, job, workplace, commit);
+  const { start, suite, added } = await completeSuite(project, job, workers, commit);
   const fresh = added
     .filter(({ block }) => !before.blocks.some(({ text }) => text === block.text))
     .map(({ file }) => file);
   const tests = await measureSuite(
     { project, suite: suite.filter(({ file }) => fresh.includes(file)), commit: start, runs: 1 },
-    workplace.lab,
+    workers.measure,
     job,
   );
   return tests.map(({ block, measurement }) => ({
     line: block?.line ?? 0,
     status: measurement.status,
-    error: job.mask(verdictOf(measurement) ?? "") || undefined,
+    error: job.mask(failureMessage(measurement) ?? "") || undefined,
   }));
 }

@@ -2,7 +2,7 @@ import { posix } from "node:path";
 import { readText, type Tree } from "../../system/git/tree.ts";
 import { escapeRegExp } from "../../system/text/quoting.ts";
 import { isWellKnown } from "../tutorial/known-commands.ts";
-import type { Findings } from "./ecosystem.ts";
+import type { ManifestFindings } from "./ecosystem.ts";
 
 const SCRIPT = /\.(sh|bash|py|rb|pl|php|m?js|cjs)$/;
 const CHORE =
@@ -10,7 +10,7 @@ const CHORE =
 const NOT_THE_PRODUCT = /(^|\/)(\.[^/]+|node_modules|vendor|tests?|spec|e2e|examples?|tutorials?|docs?)\//;
 
 /** For projects with no manifest that names a program: the executables, scripts and make targets that the docs call. */
-export async function discoverScripts(tree: Tree, docs: Map<string, string>): Promise<Findings> {
+export async function discoverScripts(tree: Tree, docs: Map<string, string>): Promise<ManifestFindings> {
   const text = [...docs.values()].join("\n");
   const isCalled = (name: string): boolean =>
     new RegExp(

@@ -9,7 +9,7 @@ import { findBlocks } from "../tutorial/read-blocks.ts";
 import { shellFacts } from "../tutorial/shell-facts.ts";
 import { isSynopsis } from "../tutorial/synopsis.ts";
 import { discoverScripts } from "./discover-scripts.ts";
-import type { Findings } from "./ecosystem.ts";
+import type { ManifestFindings } from "./ecosystem.ts";
 import { fromRoot, hasPrograms, packageFolders, readEcosystems, subTree } from "./packages.ts";
 import type { Config, ConfigFile } from "./schema.ts";
 
@@ -104,7 +104,7 @@ function defaultTutorials(tree: Tree): string[] {
   return usual.length > 0 ? usual : tree.paths.filter(globMatcher(["**/readme.{md,mdx,rst}", ...NEVER_BY_DEFAULT]));
 }
 
-function combine(all: Findings[]): Findings {
+function combine(all: ManifestFindings[]): ManifestFindings {
   if (all.length === 1 && all[0]) return all[0];
   const steps = (step: "setup" | "build"): string | undefined =>
     [...new Set(all.flatMap((findings) => findings[step] ?? []))].join(" && ") || undefined;
@@ -116,7 +116,7 @@ async function readPackage(
   tree: Tree,
   docs: Map<string, string>,
   configured?: Config["bin"],
-): Promise<Findings> {
+): Promise<ManifestFindings> {
   const own =
     configured &&
     Object.fromEntries(
@@ -125,7 +125,11 @@ async function readPackage(
   return fromRoot(await readManifests(subTree(tree, folder), docs, own), folder, tree);
 }
 
-async function readManifests(tree: Tree, docs: Map<string, string>, configured?: Config["bin"]): Promise<Findings> {
+async function readManifests(
+  tree: Tree,
+  docs: Map<string, string>,
+  configured?: Config["bin"],
+): Promise<ManifestFindings> {
   const found = await readEcosystems(tree, configured);
   const named = found.find(hasPrograms);
   if (named) return named;

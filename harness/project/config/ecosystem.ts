@@ -5,7 +5,7 @@ import { readText, type Tree } from "../../system/git/tree.ts";
 import { firstLine } from "../../system/text/wording.ts";
 
 /** What one language's manifests say about a project. */
-export type Findings = {
+export type ManifestFindings = {
   bin: Record<string, string>;
   setup?: string;
   build?: string;
@@ -14,7 +14,7 @@ export type Findings = {
 };
 
 /** `configured` is the config's own `bin`, if it has one. */
-export type Ecosystem = (tree: Tree, configured?: Record<string, string>) => Promise<Findings | undefined>;
+export type Ecosystem = (tree: Tree, configured?: Record<string, string>) => Promise<ManifestFindings | undefined>;
 
 export async function readManifest<T>(tree: Tree, path: string, schema: z.ZodType<T>): Promise<T | undefined> {
   const text = await readText(tree, path);

@@ -4,9 +4,9 @@ import { shellQuote } from "../../system/text/quoting.ts";
 import { discoverGo, discoverRust } from "./discover-compiled.ts";
 import { discoverNode } from "./discover-node.ts";
 import { discoverPython } from "./discover-python.ts";
-import type { Findings } from "./ecosystem.ts";
+import type { ManifestFindings } from "./ecosystem.ts";
 
-type Programs = Findings["bin"];
+type Programs = ManifestFindings["bin"];
 
 const MANIFEST = /(^|\/)(package\.json|pyproject\.toml|setup\.(py|cfg)|Cargo\.toml|go\.mod)$/;
 const NOT_A_PACKAGE =
@@ -35,19 +35,19 @@ export function subTree(tree: Tree, folder: string): Tree {
 }
 
 /** What each language's manifest at the root of `tree` says. */
-export async function readEcosystems(tree: Tree, configured?: Programs): Promise<Findings[]> {
+export async function readEcosystems(tree: Tree, configured?: Programs): Promise<ManifestFindings[]> {
   const all = await Promise.all(
     [discoverNode, discoverPython, discoverRust, discoverGo].map((read) => read(tree, configured)),
   );
   return all.filter((findings) => findings !== undefined);
 }
 
-export function hasPrograms({ bin }: Findings): boolean {
+export function hasPrograms({ bin }: ManifestFindings): boolean {
   return Object.keys(bin).length > 0;
 }
 
 /** What was found within `folder`, as it is to be used from the repository's root. */
-export async function fromRoot(findings: Findings, folder: string, tree: Tree): Promise<Findings> {
+export async function fromRoot(findings: ManifestFindings, folder: string, tree: Tree): Promise<ManifestFindings> {
   if (!folder) return findings;
   const own = subTree(tree, folder).paths;
   const manifests = await tree.read(["package.json", "Cargo.toml"].filter((name) => tree.paths.includes(name)));

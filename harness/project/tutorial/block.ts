@@ -52,7 +52,7 @@ export type FoundBlock = Pick<Block, "line" | "endLine" | "heading" | "text" | "
 /** A file whose content the tutorial shows. */
 export type ShownFile = { path: string; content: string; line: number; section: number };
 
-export type Found = {
+export type TutorialContents = {
   blocks: FoundBlock[];
   files: ShownFile[];
   /** The commands in a script's opening run. They are no block, but blocks may use what they define. */

@@ -3,14 +3,14 @@ import picomatch from "picomatch";
 import type { Input, ShownFile } from "./block.ts";
 
 /** The files that a tutorial shows and the repository holds: all that a test can be given without running anything. */
-export type Supplies = { doc: string; shown: ShownFile[]; paths: string[] };
+export type InputSources = { doc: string; shown: ShownFile[]; paths: string[] };
 
 export type Position = { line: number; section: number };
 
 const MOST_COPIES = 50;
 
 /** The shown files that `path` names. The last one above wins, unless only a later one is in the same section. */
-export function shownFiles({ shown }: Supplies, path: string, at: Position): ShownFile[] {
+export function shownFiles({ shown }: InputSources, path: string, at: Position): ShownFile[] {
   // An accent can be stored in two ways, and only the command's way will find the file.
   const respelled = shown.map((file) => (file.path.normalize() === path.normalize() ? { ...file, path } : file));
   const named = respelled.filter((file) => names(path, posix.normalize(file.path)));
@@ -23,7 +23,7 @@ export function shownFiles({ shown }: Supplies, path: string, at: Position): Sho
 }
 
 /** Copies of what `path` names beside the doc or, failing that, at the repository's root. */
-export function repositoryCopies({ doc, paths }: Supplies, path: string): Input[] {
+export function repositoryCopies({ doc, paths }: InputSources, path: string): Input[] {
   if (/^(\/|~|\.\.)/.test(posix.normalize(path))) return [];
   for (const folder of new Set([posix.dirname(doc), "."])) {
     const wanted = posix.join(folder, path).replace(/\/$/, "");

@@ -1,13 +1,20 @@
-import { type Block, commandsToRun, type Found, type FoundBlock, type Input, type Surroundings } from "./block.ts";
+import {
+  type Block,
+  commandsToRun,
+  type FoundBlock,
+  type Input,
+  type Surroundings,
+  type TutorialContents,
+} from "./block.ts";
 import { LOCAL_TOOLS } from "./known-commands.ts";
-import { type Context, emptyState, follow, type ReaderState } from "./reader-state.ts";
+import { emptyState, follow, type ReaderState, type ReadingContext } from "./reader-state.ts";
 import { callsProgram, screenBlock } from "./screening.ts";
 import { operands, shellFacts } from "./shell-facts.ts";
 
 /** Decides which of a doc's blocks are run, and what each needs in place. */
-export function planBlocks(doc: string, found: Found, surroundings: Surroundings): Block[] {
-  const supplies = { doc, shown: found.files, paths: surroundings.paths };
-  const context: Context = { ...surroundings, supplies, preamble: found.preamble };
+export function planBlocks(doc: string, found: TutorialContents, surroundings: Surroundings): Block[] {
+  const sources = { doc, shown: found.files, paths: surroundings.paths };
+  const context: ReadingContext = { ...surroundings, sources, preamble: found.preamble };
   const blocks: Block[] = [];
   let state = emptyState();
   for (const block of found.blocks) {
@@ -30,9 +37,9 @@ export function setsUpSurroundings(block: Block): boolean {
   });
 }
 
-function planBlock(found: FoundBlock, earlier: Block[], state: ReaderState, context: Context): Block {
+function planBlock(found: FoundBlock, earlier: Block[], state: ReaderState, context: ReadingContext): Block {
   const { line, endLine, heading, text } = found;
-  const place = { doc: context.supplies.doc, line, endLine, heading, text };
+  const place = { doc: context.sources.doc, line, endLine, heading, text };
   const screened = screenBlock(found, state.folder, context.programs);
   if (screened.skip) return { ...place, ...screened };
 
@@ -52,9 +59,9 @@ function planBlock(found: FoundBlock, earlier: Block[], state: ReaderState, cont
 }
 
 // A program finds its settings file by itself, so no command names it.
-function withSettingsFiles(commands: Block["commands"], at: FoundBlock, context: Context): Block["commands"] {
+function withSettingsFiles(commands: Block["commands"], at: FoundBlock, context: ReadingContext): Block["commands"] {
   const latest = new Map<string, Input>();
-  for (const { path, content, line, section } of context.supplies.shown) {
+  for (const { path, content, line, section } of context.sources.shown) {
     const isSettings = /(^|\/)\.|config|settings|file$/i.test(path) && !/^(\/|\.\.)/.test(path);
     if (isSettings && line < at.line && section === at.section) latest.set(path, { kind: "write", path, content });
   }
@@ -74,7 +81,7 @@ function startsAfresh(block: FoundBlock, { folder }: ReaderState): boolean {
   return entered !== undefined && operands(entered)[0]?.value.replace(/\/$/, "") === folder;
 }
 
-function skipUnrelated(blocks: Block[], forced: Set<number>, { programs }: Context): Block[] {
+function skipUnrelated(blocks: Block[], forced: Set<number>, { programs }: ReadingContext): Block[] {
   const wanted = new Set(forced);
   let programFollows = false;
   for (const block of blocks.toReversed().filter(({ skip }) => !skip)) {

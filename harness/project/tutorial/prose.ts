@@ -1,6 +1,6 @@
 import { dedent } from "../../system/text/indent.ts";
 import { firstLine } from "../../system/text/wording.ts";
-import type { Found, FoundBlock, Surroundings } from "./block.ts";
+import type { FoundBlock, Surroundings, TutorialContents } from "./block.ts";
 import { type Fence, findFences } from "./fences.ts";
 import { fileNamesIn } from "./file-names.ts";
 import { checkBlockCount } from "./limits.ts";
@@ -21,8 +21,8 @@ const SHOWS_WRITTEN_FILE =
   /\b(now|will|should|then) (contain|hold|look|read|be|have)|\b(creates|writes|generates|generated|produces|becomes|resulting)\b/i;
 const POINTS_BACK = /\b(above|this|that|it)\b.*\b(as|to|in|into|called|named)\b|\bis the (file|content)/i;
 
-export function findInProse(doc: string, source: string, programs: Programs): Found {
-  const found: Found = { blocks: [], files: [], preamble: [] };
+export function findInProse(doc: string, source: string, programs: Programs): TutorialContents {
+  const found: TutorialContents = { blocks: [], files: [], preamble: [] };
   const defined = new Set<string>();
   let awaitingOutput: FoundBlock | undefined;
 

@@ -1,5 +1,5 @@
 import { withPlainSpaces } from "../../system/text/indent.ts";
-import type { Block, Found, Surroundings } from "./block.ts";
+import type { Block, Surroundings, TutorialContents } from "./block.ts";
 import { checkBlockCount, withinNesting } from "./limits.ts";
 import { planBlocks } from "./planning.ts";
 import { findInProse } from "./prose.ts";
@@ -11,7 +11,7 @@ export function readBlocks(doc: string, text: string, surroundings: Surroundings
   return withinNesting(doc, "", () => planBlocks(doc, found, surroundings));
 }
 
-export function findBlocks(doc: string, text: string, programs: Surroundings["programs"]): Found {
+export function findBlocks(doc: string, text: string, programs: Surroundings["programs"]): TutorialContents {
   const plain = withPlainSpaces(text);
   const found = withinNesting(doc, plain, () =>
     isScript(doc, plain) ? findInScript(plain) : findInProse(doc, plain, programs),

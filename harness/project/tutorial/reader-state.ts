@@ -2,7 +2,7 @@ import { posix } from "node:path";
 import type { Command, Input, Surroundings } from "./block.ts";
 import { type FileUse, fileUses, literalPath } from "./file-use.ts";
 import { folderAfter } from "./hazards.ts";
-import { names, type Position, repositoryCopies, type Supplies, shownFiles } from "./input-sources.ts";
+import { type InputSources, names, type Position, repositoryCopies, shownFiles } from "./input-sources.ts";
 import { programCalled } from "./program-calls.ts";
 import { type Call, type ShellFacts, shellFacts } from "./shell-facts.ts";
 
@@ -18,9 +18,9 @@ export type ReaderState = {
 
 export type Resolution = { commands: Command[]; after: Set<number>; needs: Set<string> };
 
-export type Context = Surroundings & { supplies: Supplies; preamble: Command[] };
+export type ReadingContext = Surroundings & { sources: InputSources; preamble: Command[] };
 
-type Scope = { state: ReaderState; context: Context; at: Position; found: Resolution; programRan: boolean };
+type Scope = { state: ReaderState; context: ReadingContext; at: Position; found: Resolution; programRan: boolean };
 
 const ALWAYS_SET =
   /^(HOME|PATH|PWD|OLDPWD|USER|SHELL|TERM|LANG|TMPDIR|RANDOM|SECONDS|IFS|UID|PPID|HOSTNAME|OSTYPE|REPLY|LINENO|PIPESTATUS|BASH\w*|_)$/;
@@ -30,7 +30,7 @@ export function emptyState(): ReaderState {
 }
 
 /** Follows a block's commands: finds where each thing that they use comes from, and adds what they make to `state`. */
-export function follow(commands: Command[], at: Position, state: ReaderState, context: Context): Resolution {
+export function follow(commands: Command[], at: Position, state: ReaderState, context: ReadingContext): Resolution {
   const found: Resolution = { commands: [], after: new Set(state.enteredBy), needs: new Set() };
   const scope: Scope = { state, context, at, found, programRan: false };
   for (const command of commands) {
@@ -117,14 +117,14 @@ function useFile({ how, path }: FileUse, { state, context, at, found }: Scope): 
   }
 
   const makers = makersOf((file) => names(place, file));
-  const shown = shownFiles(context.supplies, path, at).filter(
+  const shown = shownFiles(context.sources, path, at).filter(
     (file) => makers.length === 0 || (file.line < at.line && file.line > Math.max(...makers)),
   );
   if (shown.length > 0) return shown.map((file) => ({ kind: "write", path: file.path, content: file.content }));
   for (const line of makers) found.after.add(line);
   if (makers.length > 0) return [];
 
-  const copies = repositoryCopies(context.supplies, path);
+  const copies = repositoryCopies(context.sources, path);
   if (copies.length === 0 && how === "reads") found.needs.add(path);
   return copies;
 }

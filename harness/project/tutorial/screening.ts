@@ -8,13 +8,13 @@ import { isHelpText, isSynopsis, listsOptions } from "./synopsis.ts";
 type Programs = Surroundings["programs"];
 
 /** A block whose unfit commands are marked, and the reason where that leaves nothing to run. */
-export type Screened = { commands: Command[]; skip?: string };
+export type ScreeningResult = { commands: Command[]; skip?: string };
 
 const WINDOWS_PATH = /(^|[\s=])(\.{1,2}|[A-Z]:)\\\w/;
 const TIMINGS = /^real\s+\d|\buser\b.*\bsystem\b/m;
 
 /** Decides what may be run, from the block alone. `folder` is where it starts, within the test's folder. */
-export function screenBlock(block: FoundBlock, folder: string, programs: Programs): Screened {
+export function screenBlock(block: FoundBlock, folder: string, programs: Programs): ScreeningResult {
   if (block.directive === "skip") return { commands: block.commands, skip: "it is marked skip" };
   if (isHelpText(block.text) && !block.directive) return { commands: [], skip: "it is help text" };
   if (block.commands.length === 0) return { commands: [], skip: "it holds no shell command" };

@@ -1,12 +1,12 @@
-import type { Directive, Found, FoundBlock } from "./block.ts";
+import type { Directive, FoundBlock, TutorialContents } from "./block.ts";
 import { commandExtent, linesAfter } from "./command-extent.ts";
 import { commentText } from "./comment-output.ts";
 import { readScriptRun } from "./shell-session.ts";
 
 type Run = { line: number; lines: string[] };
 
-export function findInScript(text: string): Found {
-  const found: Found = { blocks: [], files: [], preamble: [] };
+export function findInScript(text: string): TutorialContents {
+  const found: TutorialContents = { blocks: [], files: [], preamble: [] };
   let heading: string | undefined;
   let waiting: Directive | undefined;
   for (const { line, lines } of splitRuns(text.split("\n"))) {

@@ -1,7 +1,7 @@
 import { describeAgent, settingsOf } from "../../project/config/roles.ts";
 import { CONFIG_FILE, type ConfigFile, type Role } from "../../project/config/schema.ts";
 import { UserError } from "../../system/errors.ts";
-import { hireAgent } from "./resolve-agent.ts";
+import { resolveAgent } from "./resolve-agent.ts";
 
 const ROLES_OF: Record<NonNullable<ConfigFile["review"]>["mode"], Role[]> = {
   single: ["reviewer", "fixer"],
@@ -12,7 +12,7 @@ const ROLES_OF: Record<NonNullable<ConfigFile["review"]>["mode"], Role[]> = {
 /** Finds in the evening what would spoil the review in the night. */
 export async function checkReviewRoles(config: ConfigFile, root: string): Promise<void> {
   if (!config.review) return;
-  for (const role of ROLES_OF[config.review.mode]) await hireAgent(config, role, root);
+  for (const role of ROLES_OF[config.review.mode]) await resolveAgent(config, role, root);
   const [reviewer, peer] = [settingsOf(config, "reviewer").agent, settingsOf(config, "peer").agent];
   if (config.review.mode === "pair" && reviewer.name !== "builtin" && JSON.stringify(reviewer) === JSON.stringify(peer))
     throw new UserError(

@@ -5,24 +5,24 @@ import type { Role } from "../../project/config/schema.ts";
 import type { Project } from "../../project/project.ts";
 import { currentBranch, headOf } from "../../system/git/checkout.ts";
 import { copyCommits, setRef } from "../../system/git/transfer.ts";
-import { keepBackground } from "../store/report-inputs.ts";
+import { storeReportInputs } from "../store/report-inputs.ts";
 import { RunFolder } from "../store/run-folder.ts";
 import { ownRef, type Run, type Task } from "../store/schema.ts";
-import { keepBrief } from "../store/task-input.ts";
-import { type Measured, pendingTask } from "../store/tasks.ts";
+import { storeMapperInput } from "../store/task-input.ts";
+import { type MeasuredTest, pendingTask } from "../store/tasks.ts";
 import type { Job } from "./invocation.ts";
 
-export type Opening = Pick<Run, "kind" | "start" | "confined" | "declined"> & {
+export type NewRun = Pick<Run, "kind" | "start" | "confined" | "declined"> & {
   project: Pick<Project, "docs" | "blocks">;
   role?: Role;
-  tests: Measured[];
-  toTask?(test: Measured): Task;
+  tests: MeasuredTest[];
+  toTask?(test: MeasuredTest): Task;
 };
 
 /** Makes a run's folder and its first ref. The run exists only once all that its tasks need is stored. */
 export async function createRun(
   job: Job,
-  { project, role = "mapper", tests, toTask = pendingTask, ...opening }: Opening,
+  { project, role = "mapper", tests, toTask = pendingTask, ...opening }: NewRun,
 ): Promise<RunFolder> {
   const { checkout, scratch, base, config, mask } = job;
   const hasAgents = opening.kind !== "test";
@@ -40,8 +40,8 @@ export async function createRun(
     tasks: tests.map(toTask),
   };
   return RunFolder.create(checkout.path, run, mask, async (folder) => {
-    for (const test of tests) await keepBrief(folder, test);
-    await keepBackground(folder, checkout.path, project);
+    for (const test of tests) await storeMapperInput(folder, test);
+    await storeReportInputs(folder, checkout.path, project);
     if (!hasAgents) return;
     await copyCommits(scratch, checkout, [opening.start], await headOf(checkout));
     await setRef(checkout, ownRef(folder.run.id, "start"), opening.start);

@@ -2,15 +2,15 @@ import { availableParallelism } from "node:os";
 import type { Project } from "../../project/project.ts";
 import { readTestFile, unreadFile } from "../../project/tests/test-file.ts";
 import type { TestFile } from "../../project/tests/written-test.ts";
-import type { Lab } from "../../proof/measure.ts";
-import type { Workplace } from "../../sandboxes/pool/workers.ts";
+import type { Measure } from "../../proof/measure.ts";
+import type { Workers } from "../../sandboxes/pool/workers.ts";
 import { selectTests } from "../../suite/filter.ts";
 import { blocksToSync, type NewTest, newTests } from "../../suite/sync/sync.ts";
 import { UserError } from "../../system/errors.ts";
 import { storeFiles } from "../../system/git/changes.ts";
 import { commitWith } from "../../system/git/commits.ts";
 import { count } from "../../system/text/wording.ts";
-import { type Measured, taskId, withBlocks } from "../store/tasks.ts";
+import { type MeasuredTest, taskId, withBlocks } from "../store/tasks.ts";
 import type { Job } from "./invocation.ts";
 
 /** A batch must be worth starting a runner for, and its reply must stay small. */
@@ -21,19 +21,19 @@ const LARGEST_BATCH = 25;
 export function tryUntestedBlocks(
   project: Project,
   commit: string,
-  { notices }: Job,
-  workplace: Workplace,
+  { logger }: Job,
+  workers: Workers,
 ): Promise<NewTest[]> {
   const untested = blocksToSync(project).length;
-  if (untested > 0) notices.phase(`Trying ${count(untested, "block")} that no test cites`);
-  return newTests(project, (positions) => workplace.plan(commit, project.blocks, positions));
+  if (untested > 0) logger.phase(`Trying ${count(untested, "block")} that no test cites`);
+  return newTests(project, (positions) => workers.plan(commit, project.blocks, positions));
 }
 
 /** The project's tests. With a runner of its own, they are those that the runner finds. */
 export async function suiteAt(
   { suite, config }: Project,
   commit: string,
-  { collect }: Pick<Workplace, "collect">,
+  { collect }: Pick<Workers, "collect">,
 ): Promise<TestFile[]> {
   if (config.tests.runner === "vitest") return suite;
   return (await collect(commit)).map((file) => suite.find((known) => known.file === file) ?? unreadFile(file));
@@ -43,12 +43,12 @@ export async function suiteAt(
 export async function completeSuite(
   project: Project,
   job: Job,
-  workplace: Workplace,
+  workers: Workers,
   base = job.base,
 ): Promise<{ start: string; suite: TestFile[]; added: NewTest[] }> {
   const { scratch } = job;
-  const existing = await suiteAt(project, base, workplace);
-  const added = await tryUntestedBlocks(project, base, job, workplace);
+  const existing = await suiteAt(project, base, workers);
+  const added = await tryUntestedBlocks(project, base, job, workers);
   if (added.length === 0) return { start: base, suite: existing, added };
 
   const changes = await storeFiles(scratch, new Map(added.map(({ file, source }) => [file, source])));
@@ -58,7 +58,7 @@ export async function completeSuite(
   return { start, added, suite: [...kept, ...added.map(({ file, source }) => readTestFile(file, source))] };
 }
 
-export type Survey = {
+export type SuiteSelection = {
   project: Project;
   suite: TestFile[];
   commit: string;
@@ -69,18 +69,18 @@ export type Survey = {
 
 /** Runs the tests that the filter picks. */
 export async function measureSuite(
-  { project, suite, commit, filter, runs, idle }: Survey,
-  lab: Lab,
-  job: Pick<Job, "notices">,
-): Promise<Measured[]> {
+  { project, suite, commit, filter, runs, idle }: SuiteSelection,
+  measure: Measure,
+  job: Pick<Job, "logger">,
+): Promise<MeasuredTest[]> {
   const { files, includes } = selectTests(suite, project.blocks, filter, taskId);
-  job.notices.phase(`Running ${count(files.length, "test file")}${runs > 1 ? `, ${runs} times each` : ""}`);
+  job.logger.phase(`Running ${count(files.length, "test file")}${runs > 1 ? `, ${runs} times each` : ""}`);
   const sideBySide = Math.min(availableParallelism(), Math.ceil(files.length / SMALLEST_BATCH));
   const size = Math.min(LARGEST_BATCH, Math.ceil(files.length / sideBySide) || 1);
   const batches = Array.from({ length: Math.ceil(files.length / size) }, (_, index) =>
     files.slice(index * size, (index + 1) * size),
   );
-  const findings = await Promise.all(batches.map((batch) => lab({ commit, files: batch, runs, idle })));
+  const findings = await Promise.all(batches.map((batch) => measure({ commit, files: batch, runs, idle })));
   const unbuildable = findings.find((found) => found.unbuildable)?.unbuildable;
   if (unbuildable) throw new UserError(unbuildable);
   const measured = withBlocks(

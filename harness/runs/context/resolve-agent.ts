@@ -7,10 +7,10 @@ import { CONFIG_FILE, type ConfigFile, type Role } from "../../project/config/sc
 import { UserError } from "../../system/errors.ts";
 import { packageRoot } from "../../system/package-paths.ts";
 import { decodeText } from "../../system/text/encoding.ts";
-import type { Hire } from "../../worker/protocol.ts";
+import type { ResolvedAgent } from "../../worker/protocol.ts";
 
 /** Gathers what an agent needs for a role: its prompt, its limits, and its own login and no other. */
-export async function hireAgent(config: ConfigFile, role: Role, root: string): Promise<Hire> {
+export async function resolveAgent(config: ConfigFile, role: Role, root: string): Promise<ResolvedAgent> {
   const { agent, limits, prompt: ownPrompt, extend } = settingsOf(config, role);
   const { login } = await agentFor(agent);
   const credentials = await readLogin(login);

@@ -1,7 +1,7 @@
 import { CONFIG_FILE, type Config } from "../../project/config/schema.ts";
 import type { Step } from "../../suite/testkit/notes.ts";
 import { UserError } from "../../system/errors.ts";
-import type { Notices } from "../../system/logger.ts";
+import type { Logger } from "../../system/logger.ts";
 import { indent } from "../../system/text/indent.ts";
 
 const CANNOT_LOAD =
@@ -12,7 +12,7 @@ const STACK_TRACE = /^\s+at .*:\d+|^Traceback /m;
 export function checkProgramsStart(
   probes: Record<string, Step>,
   config: Config,
-  notices: Notices,
+  logger: Logger,
   steps: Step[] = [],
 ): void {
   const broken = Object.entries(probes).filter(([name, probe]) => cannotStart(name, probe, steps));
@@ -21,7 +21,7 @@ export function checkProgramsStart(
     return `The program ${name} (${config.bin[name]}) cannot start:\n${output}`;
   });
   if (broken.length < Object.keys(probes).length) {
-    for (const message of messages) notices.warn(message);
+    for (const message of messages) logger.warn(message);
     return;
   }
   const advice = `mapmend runs it from a fresh clone. Commit what it needs, or set "bin", "setup" or "build" in ${CONFIG_FILE}.`;

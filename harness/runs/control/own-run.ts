@@ -1,24 +1,24 @@
-import { type Workplace, withWorkplace } from "../../sandboxes/pool/workers.ts";
+import { type Workers, withWorkers } from "../../sandboxes/pool/workers.ts";
 import { keepAwake } from "../../system/process/keep-awake.ts";
-import type { Hire } from "../../worker/protocol.ts";
+import type { ResolvedAgent } from "../../worker/protocol.ts";
 import type { Job } from "../context/invocation.ts";
 import { writeReport } from "../report/write-report.ts";
 import type { RunFolder } from "../store/run-folder.ts";
 import { uncollectedAgents } from "../store/schema.ts";
 import type { Bounds } from "../tasks/run-limits.ts";
-import { Crew } from "../tasks/task-runner.ts";
+import { TaskRunner } from "../tasks/task-runner.ts";
 import { takeOwnership } from "./ownership.ts";
 import { controlHandlers } from "./protocol.ts";
 
-export type Ownership = {
+export type OwnRunOptions = {
   folder: RunFolder;
   job: Job;
   command: string;
   bounds?: Bounds;
   /** One that is open already. Without it, one is opened. */
-  workplace?: Workplace;
+  workers?: Workers;
   /** The run's agent, where the run is resumed. What is left of its sandboxes is then taken over. */
-  resumeWith?: Hire;
+  resumeWith?: ResolvedAgent;
 };
 
 /** How often run.json and the report are brought up to date, at the most. */
@@ -26,11 +26,11 @@ const SAVE_INTERVAL = 5000;
 
 /** Does some work as the run's owner. Then it waits for every agent, and leaves the run's files complete. */
 export async function ownRun<T>(
-  { folder, job, command, bounds, workplace, resumeWith: hire }: Ownership,
-  work: (crew: Crew) => Promise<T>,
+  { folder, job, command, bounds, workers, resumeWith: resolvedAgent }: OwnRunOptions,
+  work: (taskRunner: TaskRunner) => Promise<T>,
 ): Promise<T> {
-  let announce: (crew: Crew) => void = () => undefined;
-  const ready = new Promise<Crew>((resolve) => {
+  let announce: (taskRunner: TaskRunner) => void = () => undefined;
+  const ready = new Promise<TaskRunner>((resolve) => {
     announce = resolve;
   });
   const release = await takeOwnership(
@@ -40,20 +40,20 @@ export async function ownRun<T>(
   );
   const wake = keepAwake();
   let stopSaving = async (): Promise<void> => undefined;
-  const withCrew = async (place: Workplace): Promise<T> => {
-    const crew = new Crew(job, place, folder, bounds);
-    announce(crew);
+  const withTaskRunner = async (place: Workers): Promise<T> => {
+    const taskRunner = new TaskRunner(job, place, folder, bounds);
+    announce(taskRunner);
     if (!place.isConfined && folder.run.confined) folder.record({ type: "unconfined" });
     stopSaving = saveAsItGoes(folder);
     try {
-      return await work(crew);
+      return await work(taskRunner);
     } catch (error) {
-      crew.gate.halt({ kind: "fault", reason: `${command} failed.` });
+      taskRunner.runLimits.halt({ kind: "fault", reason: `${command} failed.` });
       throw error;
     } finally {
-      await crew.idle();
-      crew.gate.close();
-      settleStatus(folder, crew.gate.halted?.reason);
+      await taskRunner.idle();
+      taskRunner.runLimits.close();
+      settleStatus(folder, taskRunner.runLimits.halted?.reason);
     }
   };
 
@@ -63,9 +63,9 @@ export async function ownRun<T>(
     for (const agentRun of folder.run.agentRuns.filter(({ endedAt }) => !endedAt)) {
       folder.record({ type: "agent-run", agentRun: { ...agentRun, endedAt: agentRun.startedAt } });
     }
-    if (workplace) return await withCrew(workplace);
-    const reattach = hire && uncollectedAgents(folder.run);
-    return await withWorkplace({ ...job, startedAt: folder.run.startedAt }, withCrew, { hire, reattach });
+    if (workers) return await withTaskRunner(workers);
+    const reattach = resolvedAgent && uncollectedAgents(folder.run);
+    return await withWorkers({ ...job, startedAt: folder.run.startedAt }, withTaskRunner, { resolvedAgent, reattach });
   } finally {
     wake();
     await stopSaving();

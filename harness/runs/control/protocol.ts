@@ -5,9 +5,9 @@ import { commitTree } from "../../system/git/tree.ts";
 import type { Handlers } from "../../system/process/rpc.ts";
 import { keystrokesSchema, terminalSizeSchema } from "../../worker/protocol.ts";
 import { measureSuite, suiteAt } from "../context/measure-suite.ts";
-import { keepBrief } from "../store/task-input.ts";
+import { storeMapperInput } from "../store/task-input.ts";
 import { pendingTask } from "../store/tasks.ts";
-import type { Crew } from "../tasks/task-runner.ts";
+import type { TaskRunner } from "../tasks/task-runner.ts";
 
 export const creationSchema = z.object({
   /** Picks one test, as a filter does. The agent is then a mapper, and its work is proved. */
@@ -36,38 +36,39 @@ export const controlProtocol = {
 };
 
 /** `crew` resolves once the owner's sandbox is up. */
-export function controlHandlers(crew: () => Promise<Crew>): Handlers<typeof controlProtocol> {
+export function controlHandlers(taskRunner: () => Promise<TaskRunner>): Handlers<typeof controlProtocol> {
   return {
-    create: async (creation) => createAgent(await crew(), creation),
-    message: async ({ id, text }) => (await crew()).message(id, text).then(() => null),
-    stop: async ({ id }) => (await crew()).stop(id).then(() => null),
-    wait: async ({ id }) => (await crew()).outcomeOf(id).then(() => null),
+    create: async (creation) => createAgent(await taskRunner(), creation),
+    message: async ({ id, text }) => (await taskRunner()).message(id, text).then(() => null),
+    stop: async ({ id }) => (await taskRunner()).stop(id).then(() => null),
+    wait: async ({ id }) => (await taskRunner()).outcomeOf(id).then(() => null),
     shell: (request, { emit, signal }) =>
-      crew().then(({ shells, context }) => shells.open(context, request, emit, signal)),
-    press: async (keystrokes) => (await crew()).shells.press(keystrokes),
+      taskRunner().then(({ shells, context }) => shells.open(context, request, emit, signal)),
+    press: async (keystrokes) => (await taskRunner()).shells.press(keystrokes),
   };
 }
 
-async function createAgent(crew: Crew, { test, prompt }: Creation): Promise<string> {
-  const { job, workplace, folder } = crew.context;
-  if (crew.gate.halted) throw new UserError(`The run has stopped. ${crew.gate.halted.reason}`, { exitCode: 1 });
+async function createAgent(taskRunner: TaskRunner, { test, prompt }: Creation): Promise<string> {
+  const { job, workers, folder } = taskRunner.context;
+  if (taskRunner.runLimits.halted)
+    throw new UserError(`The run has stopped. ${taskRunner.runLimits.halted.reason}`, { exitCode: 1 });
   if (test === undefined) {
     if (!prompt) throw new UserError("An agent needs a test, a prompt, or both.");
-    return crew.send({ role: "custom", name: "agent", brief: { prompt } }).id;
+    return taskRunner.send({ role: "custom", name: "agent", taskInput: { prompt } }).id;
   }
 
   const { start } = folder.run;
   const project = await loadProject(job.config, await commitTree(job.scratch, start));
   const survey = {
     project,
-    suite: await suiteAt(project, start, workplace),
+    suite: await suiteAt(project, start, workers),
     commit: start,
     filter: test,
     runs: job.config.proof.runs,
     idle: true,
   };
-  const [found, ...others] = await measureSuite(survey, workplace.lab, {
-    notices: { ...job.notices, phase: () => undefined },
+  const [found, ...others] = await measureSuite(survey, workers.measure, {
+    logger: { ...job.logger, phase: () => undefined },
   });
   if (!found || others.length > 0) {
     const names = [found, ...others]
@@ -81,9 +82,9 @@ async function createAgent(crew: Crew, { test, prompt }: Creation): Promise<stri
   // Several agents may be given the same test.
   let id = found.id;
   for (let number = 2; folder.hasTask(id); number++) id = `${found.id}-${number}`;
-  await keepBrief(folder, { ...found, id });
-  if (folder.hasTask(id)) return createAgent(crew, { test, prompt });
+  await storeMapperInput(folder, { ...found, id });
+  if (folder.hasTask(id)) return createAgent(taskRunner, { test, prompt });
   folder.record({ type: "task", task: { ...pendingTask({ ...found, id }), messages: prompt ? [prompt] : [] } });
-  void crew.start(id);
+  void taskRunner.start(id);
   return id;
 }

@@ -6,7 +6,7 @@ import { resolveCommit } from "../../system/git/checkout.ts";
 import { moveRefs } from "../../system/git/transfer.ts";
 import type { Caller } from "../../system/process/rpc.ts";
 import type { Keystrokes, TerminalSize } from "../../worker/protocol.ts";
-import { type Setting, settingOf, withJob } from "../context/invocation.ts";
+import { type Invocation, invocationFor, withJob } from "../context/invocation.ts";
 import type { RunFolder } from "../store/run-folder.ts";
 import { type Errand, type Run, type Task, taskRef } from "../store/schema.ts";
 import { type AgentSummary, listAgents, readLog } from "./observe.ts";
@@ -15,7 +15,7 @@ import { findOwner, hasOwner } from "./ownership.ts";
 import type { Creation, controlProtocol } from "./protocol.ts";
 
 /** An agent's work. `ref` is missing where it made no commit. */
-export type Pulled = { ref?: string; diff: string; task?: Task; errand?: Errand };
+export type PullResult = { ref?: string; diff: string; task?: Task; errand?: Errand };
 
 export type OpenShell = { write(text: string): void; resize(size: TerminalSize): void; exited: Promise<number> };
 
@@ -24,13 +24,13 @@ export type OpenShell = { write(text: string): void; resize(size: TerminalSize):
  * when it first starts an agent, and keeps it until `close`.
  */
 export class RunHandle {
-  readonly #setting: Setting;
+  readonly #invocation: Invocation;
   readonly #folder: RunFolder;
   #hosting: { ready: Promise<void>; finish(): void; done: Promise<void> } | undefined;
 
   /** @internal Use `openRun` or `startRun`. */
-  constructor(setting: Setting, folder: RunFolder) {
-    this.#setting = setting;
+  constructor(invocation: Invocation, folder: RunFolder) {
+    this.#invocation = invocation;
     this.#folder = folder;
   }
 
@@ -67,7 +67,7 @@ export class RunHandle {
   /** Opens a shell in the copy of an agent at work or, for any other, in a copy with its commits that is then discarded. */
   async shell(id: string, { onOutput, ...size }: TerminalSize & { onOutput(text: string): void }): Promise<OpenShell> {
     const request = { id: await this.#resolve(id), shell: randomUUID(), ...size };
-    const { signal } = this.#setting;
+    const { signal } = this.#invocation;
     return new Promise((resolve, reject) => {
       const exited: Promise<number> = this.#ask((call) => {
         const press = (keystrokes: Omit<Keystrokes, "shell">): void =>
@@ -98,11 +98,11 @@ export class RunHandle {
   }
 
   /** Waits for an agent to end, and returns its work. With `branch`, that is also made to point at it. */
-  async pull(id: string, { branch }: { branch?: string } = {}): Promise<Pulled> {
-    const { checkout } = this.#setting;
+  async pull(id: string, { branch }: { branch?: string } = {}): Promise<PullResult> {
+    const { checkout } = this.#invocation;
     const exact = await this.#resolve(id);
     const owner = await findOwner(this.#folder);
-    const { signal } = this.#setting;
+    const { signal } = this.#invocation;
     if (owner) {
       signal.addEventListener("abort", owner.hangUp);
       // The call fails when the owner ends, which ends the wait just as well.
@@ -153,7 +153,7 @@ export class RunHandle {
       (name) => new Promise<void>((resolve) => Object.assign(callbacks, { [name]: resolve })),
     );
     const done = this.#folder.reopen().then(async (folder) =>
-      withJob(await settingOf(folder.run, this.#setting), folder.run.base, (job) =>
+      withJob(await invocationFor(folder.run, this.#invocation), folder.run.base, (job) =>
         ownRun({ folder, job, command: "mapmend agent" }, async () => {
           callbacks.ready();
           await finished;

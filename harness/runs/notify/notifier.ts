@@ -2,10 +2,10 @@ import { setTimeout as sleep } from "node:timers/promises";
 import { z } from "zod";
 import type { Channel } from "../../project/config/notify-schema.ts";
 import { messageOf } from "../../system/errors.ts";
-import type { Notices } from "../../system/logger.ts";
+import type { Logger } from "../../system/logger.ts";
 import { parseJson } from "../../system/process/rpc.ts";
 import type { Mask } from "../../system/secrets.ts";
-import { type Occasion, type Post, postFor } from "./services.ts";
+import { type HttpPost, type NotificationEvent, postFor } from "./services.ts";
 
 /** Seconds before each new try, where the service does not say. */
 const BACK_OFF = [1, 3, 9];
@@ -21,31 +21,31 @@ const refusalSchema = z.union([
 ]);
 
 /** Tells the config's channels what happens. It never throws, and nothing waits for it but `flush`. */
-export class Herald {
+export class Notifier {
   /** Each channel gets its messages in order, and none waits for another. */
   readonly #queues: Map<Channel, Promise<void>>;
   readonly #sender: string;
   readonly #mask: Mask;
-  readonly #notices: Notices;
+  readonly #logger: Logger;
   #patience = new AbortController();
 
-  constructor(channels: Channel[], sender: string, mask: Mask, notices: Notices) {
+  constructor(channels: Channel[], sender: string, mask: Mask, logger: Logger) {
     const isSet = (channel: Channel): boolean =>
       channel.url !== "" && (channel.name !== "telegram" || channel.token !== "");
     this.#queues = new Map(channels.filter(isSet).map((channel) => [channel, Promise.resolve()]));
     this.#sender = sender;
     this.#mask = mask;
-    this.#notices = notices;
+    this.#logger = logger;
   }
 
-  send(event: Occasion, text: string): void {
+  send(event: NotificationEvent, text: string): void {
     const { signal } = this.#patience;
     for (const [channel, queue] of this.#queues) {
       const sent = queue.then(() => deliver(postFor(channel, event, this.#mask(`${this.#sender}: ${text}`)), signal));
       // Not the whole URL, which is the secret.
       const where = `${channel.name} at ${URL.parse(channel.url)?.hostname}`;
       const warn = (error: unknown): void =>
-        this.#notices.warn(
+        this.#logger.warn(
           `The ${event} notification did not reach ${where}. ${signal.aborted ? "It took too long." : this.#mask(messageOf(error))}`,
         );
       this.#queues.set(channel, sent.catch(warn));
@@ -68,7 +68,7 @@ export class Herald {
   }
 }
 
-async function deliver({ url, body, headers }: Post, signal: AbortSignal): Promise<void> {
+async function deliver({ url, body, headers }: HttpPost, signal: AbortSignal): Promise<void> {
   for (const usual of [...BACK_OFF, undefined]) {
     signal.throwIfAborted();
     const { status, problem, wait } = await fetch(url, {

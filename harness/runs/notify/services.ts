@@ -1,11 +1,11 @@
 import type { Channel } from "../../project/config/notify-schema.ts";
 
-export type Occasion = "start" | "pause" | "heartbeat" | "finish" | "failure" | "pull-request";
+export type NotificationEvent = "start" | "pause" | "heartbeat" | "finish" | "failure" | "pull-request";
 
-export type Post = { url: string; body: object; headers?: Record<string, string> };
+export type HttpPost = { url: string; body: object; headers?: Record<string, string> };
 
 /** How each service wants a message: escaped so that it reads as written and calls nobody, and within its length. */
-export function postFor(channel: Channel, event: Occasion, text: string): Post {
+export function postFor(channel: Channel, event: NotificationEvent, text: string): HttpPost {
   switch (channel.name) {
     case "slack": {
       const entities: Record<string, string> = { "&": "&amp;", "<": "&lt;", ">": "&gt;" };

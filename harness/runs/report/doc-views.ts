@@ -1,5 +1,5 @@
 import { isScript } from "../../project/tutorial/read-blocks.ts";
-import type { Background } from "../store/report-inputs.ts";
+import type { ReportInputs } from "../store/report-inputs.ts";
 import type { Task } from "../store/schema.ts";
 import { proseOf, proseOfScript } from "./prose.ts";
 import type { BlockState, DocView } from "./report-data.ts";
@@ -7,7 +7,7 @@ import type { BlockState, DocView } from "./report-data.ts";
 const WORST_FIRST: BlockState[] = ["broken", "waiting for input", "fixed", "passing"];
 
 /** Each tutorial, with the state of each block and the tasks that test it. */
-export function docViews({ docs }: Background, tasks: Task[]): DocView[] {
+export function docViews({ docs }: ReportInputs, tasks: Task[]): DocView[] {
   const byText = new Map<string, Task[]>();
   for (const task of tasks) byText.set(task.block?.text ?? "", [...(byText.get(task.block?.text ?? "") ?? []), task]);
   return docs.map(({ doc, text, blocks }) => ({

@@ -1,5 +1,5 @@
 import { XMLBuilder } from "fast-xml-parser";
-import { verdictOf } from "../../suite/measurement.ts";
+import { failureMessage } from "../../suite/measurement.ts";
 import { plainText } from "../../suite/testkit/output-match.ts";
 import { firstLine } from "../../system/text/wording.ts";
 import type { Run, Task } from "../store/schema.ts";
@@ -46,7 +46,7 @@ function verdictFor({ outcome, before, reasons, evidence }: Task): Verdict {
     return { skipped: told(knownFailure ?? `Needs ${needs?.join(", ")}.`) };
   return {
     failure: told(
-      outcome === "rejected" ? reasons[0] : verdictOf(evidence.before),
+      outcome === "rejected" ? reasons[0] : failureMessage(evidence.before),
       [...reasons, error].join("\n\n").trim(),
     ),
   };

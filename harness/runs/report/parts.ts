@@ -3,12 +3,12 @@ import pLimit from "p-limit";
 import { type AgentEvent, agentEventSchema } from "../../agents/events.ts";
 import { skipLine } from "../../project/tutorial/read-blocks.ts";
 import { isAccepted } from "../../proof/outcome.ts";
-import { verdictOf } from "../../suite/measurement.ts";
+import { failureMessage } from "../../suite/measurement.ts";
 import { parseJson } from "../../system/process/rpc.ts";
 import { shortHash } from "../../system/text/names.ts";
 import { cutMiddle, firstLine, shorten } from "../../system/text/wording.ts";
 import { LOG_FILE } from "../store/agent-log.ts";
-import { type Background, trendPointOf } from "../store/report-inputs.ts";
+import { type ReportInputs, trendPointOf } from "../store/report-inputs.ts";
 import type { RunFolder } from "../store/run-folder.ts";
 import type { Run, Task } from "../store/schema.ts";
 import { groupEscalations } from "./escalations.ts";
@@ -22,7 +22,7 @@ const LONGEST_TEXT = 40_000;
 const LONGEST_RECORDING = 200_000;
 const MOST_EVENTS = 200;
 
-export async function overviewOf(folder: RunFolder, { newlyBroken }: Background, isLive: boolean): Promise<Overview> {
+export async function overviewOf(folder: RunFolder, { newlyBroken }: ReportInputs, isLive: boolean): Promise<Overview> {
   const { run } = folder;
   const { tasks } = run;
   const accepted = tasks.filter(({ outcome }) => isAccepted(outcome));
@@ -51,7 +51,7 @@ export async function overviewOf(folder: RunFolder, { newlyBroken }: Background,
   };
 }
 
-export function picturesOf(run: Run, { history }: Background): Pictures {
+export function picturesOf(run: Run, { history }: ReportInputs): Pictures {
   const until = run.endedAt ?? new Date().toISOString();
   return { agentRuns: run.agentRuns, pauses: run.pauses, trend: [...history, trendPointOf(run)], until };
 }
@@ -94,7 +94,7 @@ async function implementationOf(folder: RunFolder, task: Task): Promise<string> 
 }
 
 function gistOf({ outcome, reasons, claim, evidence: { before } }: Task): string {
-  const measured = before.knownFailure ?? (before.needs ? `Needs ${before.needs.join(", ")}.` : verdictOf(before));
+  const measured = before.knownFailure ?? (before.needs ? `Needs ${before.needs.join(", ")}.` : failureMessage(before));
   const text = outcome === "rejected" || outcome === "failed" ? reasons[0] : (claim?.summary ?? measured);
   return shorten(firstLine(text ?? "").replace(/^#+ |\*\*/g, ""), 200);
 }

@@ -3,7 +3,7 @@ import { createServer } from "node:http";
 import { join } from "node:path";
 import { messageOf } from "../../system/errors.ts";
 import { isLoopbackHost, listenOnLoopback } from "../../system/process/loopback.ts";
-import { readBackground } from "../store/report-inputs.ts";
+import { readReportInputs } from "../store/report-inputs.ts";
 import type { RunFolder } from "../store/run-folder.ts";
 import { docViews } from "./doc-views.ts";
 import { detailOf, overviewOf, picturesOf } from "./parts.ts";
@@ -11,7 +11,7 @@ import { renderPage } from "./write-report.ts";
 
 /** Serves a run's report on loopback, as the run is now. The page asks again each second. */
 export async function serveReport(folder: RunFolder, port: number): Promise<{ origin: string; close(): void }> {
-  const background = await readBackground(folder);
+  const reportInputs = await readReportInputs(folder);
   const known = new Map<string, unknown>();
   let journalSize = 0;
 
@@ -26,9 +26,9 @@ export async function serveReport(folder: RunFolder, port: number): Promise<{ or
     const task = run.tasks.find(({ id }) => name === `task/${id}`);
     // A log grows without the journal.
     if (task) return detailOf(folder, task);
-    if (name === "pictures") return picturesOf(run, background);
-    if (name === "docs" && !known.has(name)) known.set(name, docViews(background, run.tasks));
-    if (name === "overview" && !known.has(name)) known.set(name, await overviewOf(folder, background, true));
+    if (name === "pictures") return picturesOf(run, reportInputs);
+    if (name === "docs" && !known.has(name)) known.set(name, docViews(reportInputs, run.tasks));
+    if (name === "overview" && !known.has(name)) known.set(name, await overviewOf(folder, reportInputs, true));
     return known.get(name);
   };
 

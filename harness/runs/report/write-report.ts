@@ -4,7 +4,7 @@ import Mustache from "mustache";
 import pLimit from "p-limit";
 import { builtFile } from "../../system/package-paths.ts";
 import { writeAtomically } from "../../system/process/atomic-write.ts";
-import { readBackground } from "../store/report-inputs.ts";
+import { readReportInputs } from "../store/report-inputs.ts";
 import type { RunFolder } from "../store/run-folder.ts";
 import { docViews } from "./doc-views.ts";
 import { detailOf, overviewOf, picturesOf } from "./parts.ts";
@@ -13,13 +13,13 @@ import type { Overview } from "./report-data.ts";
 /** Writes index.html: one file, with its script, styles and data inside. */
 export async function writeReport(folder: RunFolder): Promise<void> {
   const { run } = folder;
-  const background = await readBackground(folder);
+  const reportInputs = await readReportInputs(folder);
   const parts = [
-    dataElement("docs", docViews(background, run.tasks)),
-    dataElement("pictures", picturesOf(run, background)),
+    dataElement("docs", docViews(reportInputs, run.tasks)),
+    dataElement("pictures", picturesOf(run, reportInputs)),
     ...(await pLimit(16).map(run.tasks, async (task) => dataElement(`task/${task.id}`, await detailOf(folder, task)))),
   ];
-  await writeAtomically(folder.reportFile, await renderPage(await overviewOf(folder, background, false), parts));
+  await writeAtomically(folder.reportFile, await renderPage(await overviewOf(folder, reportInputs, false), parts));
 }
 
 export async function renderPage(overview: Overview, parts: string[]): Promise<string> {

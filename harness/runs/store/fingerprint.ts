@@ -5,17 +5,20 @@ import type { Repository } from "../../system/git/git.ts";
 import { readBlobs } from "../../system/git/tree.ts";
 import { packageVersion } from "../../system/package-paths.ts";
 import { shortHash } from "../../system/text/names.ts";
-import type { Hire } from "../../worker/protocol.ts";
+import type { ResolvedAgent } from "../../worker/protocol.ts";
 
 /** Hashes of who is asked, and with what words. */
-export type Asking = { agent: string; prompt: string };
+export type AgentFingerprint = { agent: string; prompt: string };
 
 const LARGEST_SCRIPT = 1024 * 1024;
 
 /** Integration adds and removes these by itself. */
 const OWN_LINE = /^\s*(\/\/ Written by `mapmend sync`|e2e\.knownFailure\(|$)/;
 
-export async function askingOf({ config, prompt, appendix }: Hire, root: string): Promise<Asking> {
+export async function agentFingerprint(
+  { config, prompt, appendix }: ResolvedAgent,
+  root: string,
+): Promise<AgentFingerprint> {
   const words = "module" in config ? [config.module] : "command" in config ? (config.command ?? []) : [];
   // A script is the agent. A large file is somebody's CLI, and upgrading that is no reason to ask everything again.
   const scripts = words.map(async (word) => {

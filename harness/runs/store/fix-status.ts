@@ -7,15 +7,15 @@ import { findObject } from "../../system/git/objects.ts";
 import type { BranchCommit, Declined, Integration, Run } from "./schema.ts";
 
 /** `open` is not merged, and may yet be. */
-export type Fate = "kept" | "dropped" | "reverted" | "open";
+export type FixStatus = "kept" | "dropped" | "reverted" | "open";
 
 /** One fix of a run's. Only one that reached the branch has a `commit`. */
-export type Fated = { subject: string; tasks: string[]; fate: Fate; commit?: BranchCommit };
+export type FixRecord = { subject: string; tasks: string[]; fate: FixStatus; commit?: BranchCommit };
 
-export type FateFinder = (run: Run) => Promise<Fated[]>;
+export type FixStatusFinder = (run: Run) => Promise<FixRecord[]>;
 
 /** Reads what became of each fix from the history of `tip`, however it was merged. */
-export async function fateFinder(repository: Repository, tip: string): Promise<FateFinder> {
+export async function fixStatusFinder(repository: Repository, tip: string): Promise<FixStatusFinder> {
   const history = await mapmendHistory(repository, tip);
   const isUndone = async ({ sha }: BranchCommit): Promise<boolean> => {
     if (!(await findObject(repository, sha))) return false;
@@ -31,7 +31,7 @@ export async function fateFinder(repository: Repository, tip: string): Promise<F
     const squashOf = integration && merged.length === 0 ? await squashFinder(repository, integration, tip) : undefined;
     const onBranch = commits
       .filter(({ rank }) => rank !== null)
-      .map(async (commit): Promise<Fated> => {
+      .map(async (commit): Promise<FixRecord> => {
         const landed =
           merged.find(({ sha, message }) => sha === commit.sha || message.includes(commit.subject))?.sha ??
           (await squashOf?.(commit));
@@ -41,7 +41,7 @@ export async function fateFinder(repository: Repository, tip: string): Promise<F
       });
     const leftOff = tasks
       .filter((task) => dropped.includes(task.id))
-      .flatMap(({ id: task, commits: own }): Fated[] => {
+      .flatMap(({ id: task, commits: own }): FixRecord[] => {
         const main = own.find(({ kind }) => kind === "implementation") ?? own[0];
         return main ? [{ subject: main.subject, tasks: [task], fate: "dropped" }] : [];
       });
@@ -72,7 +72,7 @@ async function squashFinder(
 /** What the user has turned down of a run's work. */
 export async function declinedIn(
   run: Run,
-  fixes: Fated[],
+  fixes: FixRecord[],
   repository: Repository,
   config: Config,
 ): Promise<Declined[]> {

@@ -20,7 +20,7 @@ const pointSchema = z.object({
 });
 
 /** What the report shows besides the run. It is copied in, so that a run's folder stands alone. */
-const backgroundSchema = z.object({
+const reportInputsSchema = z.object({
   docs: z.array(
     z.object({
       doc: z.string(),
@@ -35,12 +35,12 @@ const backgroundSchema = z.object({
 });
 
 export type TrendPoint = z.infer<typeof pointSchema>;
-export type Background = z.infer<typeof backgroundSchema>;
+export type ReportInputs = z.infer<typeof reportInputsSchema>;
 
 const FILE = "background.json";
 const MOST_EARLIER_RUNS = 13;
 
-export async function keepBackground(
+export async function storeReportInputs(
   folder: RunFolder,
   root: string,
   { docs, blocks }: Pick<Project, "docs" | "blocks">,
@@ -53,7 +53,7 @@ export async function keepBackground(
     passedIds ??= new Set(run.tasks.filter(({ before }) => before === "pass").map(({ id }) => id));
     if (history.unshift(trendPointOf(run)) === MOST_EARLIER_RUNS) break;
   }
-  const background: Background = {
+  const reportInputs: ReportInputs = {
     docs: [...docs]
       .map(([doc, text]) => ({ doc, text, blocks: blocks.filter((block) => block.doc === doc) }))
       .filter((doc) => doc.blocks.length > 0),
@@ -64,13 +64,13 @@ export async function keepBackground(
   };
   await folder.write(
     join(folder.path, FILE),
-    JSON.stringify(maskData(backgroundSchema.parse(background), folder.mask)),
+    JSON.stringify(maskData(reportInputsSchema.parse(reportInputs), folder.mask)),
   );
 }
 
-export async function readBackground({ path }: RunFolder): Promise<Background> {
+export async function readReportInputs({ path }: RunFolder): Promise<ReportInputs> {
   const saved = parseJson(await readFile(join(path, FILE), "utf8").catch(() => ""));
-  return backgroundSchema.safeParse(saved).data ?? { docs: [], history: [], newlyBroken: [] };
+  return reportInputsSchema.safeParse(saved).data ?? { docs: [], history: [], newlyBroken: [] };
 }
 
 export function trendPointOf({ id, startedAt, tasks, usage, integration }: Run): TrendPoint {

@@ -1,14 +1,14 @@
 import { z } from "zod";
 
 /** As a reviewer gives it. */
-export const reportedSchema = z.object({
+export const reportedFindingSchema = z.object({
   kind: z.enum(["special-case", "scope-creep", "blessed-bug", "bug"]).catch("bug"),
   summary: z.string().min(1),
   path: z.string().optional().catch(undefined),
   line: z.int().optional().catch(undefined),
 });
 
-const findingSchema = reportedSchema.extend({
+const findingSchema = reportedFindingSchema.extend({
   /**
    * `open` stands, and `addressed` led to a change that was kept. `refuted` was thrown out by the referee. `disputed` was
    * made by only one of two reviewers, and `unjudged` got no referee.
@@ -26,6 +26,6 @@ export const reviewSchema = z.object({
   isComplete: z.boolean(),
 });
 
-export type Reported = z.infer<typeof reportedSchema>;
+export type ReportedFinding = z.infer<typeof reportedFindingSchema>;
 export type Finding = z.infer<typeof findingSchema>;
 export type Review = z.infer<typeof reviewSchema>;

@@ -14,7 +14,7 @@ import { type Errand, RUN_VERSION, type Run, runSchema, type Task } from "./sche
 const REPORTS = "reports";
 const RUN_ID = /^\d{8}-\d{6}(-\d+)?$/;
 
-type Opening = Omit<Run, "id" | "version" | "errands" | "agentRuns" | "pauses">;
+type NewRun = Omit<Run, "id" | "version" | "errands" | "agentRuns" | "pauses">;
 
 /** `reports/<run>/`. The journal is the record; run.json is its sum, for other programs to read. */
 export class RunFolder {
@@ -27,9 +27,9 @@ export class RunFolder {
   /** `furnish` stores what must be there before the journal says that the run exists. */
   static async create(
     root: string,
-    opening: Opening,
+    opening: NewRun,
     mask: Mask,
-    furnish: (folder: RunFolder) => Promise<void>,
+    populate: (folder: RunFolder) => Promise<void>,
   ): Promise<RunFolder> {
     const id = await claimId(join(root, REPORTS), runStamp(opening.startedAt));
     const folder = new RunFolder(join(root, REPORTS, id), {
@@ -44,7 +44,7 @@ export class RunFolder {
     try {
       // The folder ignores itself, so that the user's `git status` stays as it was.
       await writeFile(join(folder.path, ".gitignore"), "*\n");
-      await furnish(folder);
+      await populate(folder);
       folder.record({ type: "created", run: folder.run });
       await folder.save();
     } catch (error) {

@@ -9,7 +9,7 @@ import type { RunFolder } from "./run-folder.ts";
 import type { Evidence, Issue, Task } from "./schema.ts";
 
 /** A test that was run, with the block that it cites. */
-export type Measured = {
+export type MeasuredTest = {
   id: string;
   block: Block | null;
   issue?: Issue;
@@ -22,13 +22,13 @@ export function taskId(test: TestId): string {
 }
 
 /** Pairs each test with its block, in the tutorials' order. Tests that their authors skip are left out. */
-export function withBlocks(measurements: Measurement[], suite: TestFile[], blocks: Block[]): Measured[] {
+export function withBlocks(measurements: Measurement[], suite: TestFile[], blocks: Block[]): MeasuredTest[] {
   const blockFor = blockFinder(blocks);
   const files = new Map(suite.map((file) => [file.file, file]));
   const positions = new Map(blocks.map((block, index) => [block, index]));
-  const positionOf = ({ block }: Measured): number => (block && positions.get(block)) ?? blocks.length;
+  const positionOf = ({ block }: MeasuredTest): number => (block && positions.get(block)) ?? blocks.length;
   return measurements
-    .flatMap(({ status, ...rest }): Measured[] => {
+    .flatMap(({ status, ...rest }): MeasuredTest[] => {
       const citations = [...(rest.citations ?? []), ...citationsOf(files.get(rest.file), rest.name)];
       const block = citations.map(blockFor).find(Boolean) ?? null;
       return status === "skip" ? [] : [{ id: taskId(rest), block, measurement: { ...rest, status } }];
@@ -36,7 +36,7 @@ export function withBlocks(measurements: Measurement[], suite: TestFile[], block
     .sort((a, b) => positionOf(a) - positionOf(b));
 }
 
-export function pendingTask({ id, block, issue, measurement }: Measured): Task {
+export function pendingTask({ id, block, issue, measurement }: MeasuredTest): Task {
   return {
     id,
     test: { file: measurement.file, name: measurement.name },
@@ -61,7 +61,7 @@ export function evidenceOf({ runs, passes, error, needs, knownFailure }: Measure
   return { runs, passes, error, needs, knownFailure };
 }
 
-export async function keepRecords(
+export async function storeRecordings(
   folder: RunFolder,
   task: string,
   moment: "before" | "after",

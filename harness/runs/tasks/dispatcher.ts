@@ -5,18 +5,18 @@ import { keepRefreshedLogin } from "../../agents/login.ts";
 import { describeAgent } from "../../project/config/roles.ts";
 import type { Role } from "../../project/config/schema.ts";
 import { SandboxLost } from "../../sandboxes/pool/connection.ts";
-import { MOST_LOSSES, type Seat } from "../../sandboxes/pool/sandbox-pool.ts";
-import type { Station } from "../../sandboxes/pool/worker-client.ts";
-import type { Workplace } from "../../sandboxes/pool/workers.ts";
-import { keepPack } from "../../system/git/store-pack.ts";
+import { MOST_LOSSES, type Slot } from "../../sandboxes/pool/sandbox-pool.ts";
+import type { WorkerClient } from "../../sandboxes/pool/worker-client.ts";
+import type { Workers } from "../../sandboxes/pool/workers.ts";
+import { storePack } from "../../system/git/store-pack.ts";
 import type { Secrets } from "../../system/secrets.ts";
-import type { Attempt, NumberedEvent } from "../../worker/protocol.ts";
+import type { AgentResult, NumberedEvent } from "../../worker/protocol.ts";
 import type { Job } from "../context/invocation.ts";
-import { hireAgent } from "../context/resolve-agent.ts";
+import { resolveAgent } from "../context/resolve-agent.ts";
 import { agentLog, LOG_FILE, type LoggedEvent, lastLoggedNumber } from "../store/agent-log.ts";
 import type { RunFolder } from "../store/run-folder.ts";
 import type { AgentRun } from "../store/schema.ts";
-import type { Gate } from "./run-limits.ts";
+import type { RunLimits } from "./run-limits.ts";
 
 /** One piece of work for an agent. `messages` is read anew at each start. */
 export type Order = {
@@ -31,17 +31,17 @@ export type Order = {
 };
 
 /** `isUnfinished`: the run halted first. `tip` then has whatever was done. */
-export type Dispatched = Pick<Attempt, "tip" | "ignored" | "answer" | "isAnswerTooLarge" | "crash"> & {
+export type DispatchResult = Pick<AgentResult, "tip" | "ignored" | "answer" | "isAnswerTooLarge" | "crash"> & {
   isUnfinished?: boolean;
 };
 
 /** `process` is the id of the agent's start. */
-export type AtWork = { station: Station; process: string };
+export type AtWork = { worker: WorkerClient; process: string };
 
 /** Where an agent is to work. With `record`, it is there already: an earlier process started it. */
-type Posting = { seat: Seat; record?: AgentRun };
+type Assignment = { slot: Slot; record?: AgentRun };
 
-type Ending = Dispatched & Pick<Attempt, "fault" | "wasStopped">;
+type Ending = DispatchResult & Pick<AgentResult, "fault" | "wasStopped">;
 
 /** Seconds before each new try after a passing fault. */
 const BACK_OFF = [2, 15, 60];
@@ -52,9 +52,9 @@ const UNKNOWN_RESET = 30 * 60_000;
 /** The one way in which an agent is run: within the run's concurrency and bounds, and through faults that are not its own. */
 export class Dispatcher {
   readonly #job: Job;
-  readonly #workplace: Workplace;
+  readonly #workers: Workers;
   readonly #folder: RunFolder;
-  readonly #gate: Gate;
+  readonly #runLimits: RunLimits;
   readonly #queue: PQueue;
   readonly #logs = new Map<string, (event: LoggedEvent) => void>();
   readonly #working = new Map<string, AtWork>();
@@ -62,24 +62,24 @@ export class Dispatcher {
   readonly #dismissed = new Set<string>();
   onStart: (id: string) => void = () => undefined;
 
-  constructor(job: Job, workplace: Workplace, folder: RunFolder, gate: Gate) {
+  constructor(job: Job, workers: Workers, folder: RunFolder, runLimits: RunLimits) {
     this.#job = job;
-    this.#workplace = workplace;
+    this.#workers = workers;
     this.#folder = folder;
-    this.#gate = gate;
-    this.#queue = new PQueue({ concurrency: workplace.slots });
-    gate.onHalt(() => {
+    this.#runLimits = runLimits;
+    this.#queue = new PQueue({ concurrency: workers.slots });
+    runLimits.onHalt(() => {
       for (const id of this.#working.keys()) void this.#steer(id);
     });
   }
 
-  async run(order: Order): Promise<Dispatched> {
+  async run(order: Order): Promise<DispatchResult> {
     const record = this.#folder.run.agentRuns.findLast(({ task }) => task === order.id);
-    const seat = record && (await this.#workplace.seatOf(record.id));
+    const slot = record && (await this.#workers.slotOf(record.id));
     try {
       // One that holds a seat must not queue behind those that wait for it.
-      return await (seat
-        ? this.#persist(order, { seat, record })
+      return await (slot
+        ? this.#persist(order, { slot, record })
         : this.#queue.add(() => this.#persist(order), { priority: order.urgency ?? MOST_URGENT }));
     } finally {
       this.#dismissed.delete(order.id);
@@ -89,7 +89,7 @@ export class Dispatcher {
 
   /** The secrets in a role's login, as its last agent was given them. */
   async loginOf(role: Role): Promise<Secrets> {
-    return this.#logins.get(role) ?? (await hireAgent(this.#job.config, role, this.#job.checkout.path)).secrets;
+    return this.#logins.get(role) ?? (await resolveAgent(this.#job.config, role, this.#job.checkout.path)).secrets;
   }
 
   atWork(id: string): AtWork | undefined {
@@ -116,23 +116,23 @@ export class Dispatcher {
   // An agent whose sandbox is lost starts again elsewhere, and reads its messages then.
   async #steer(id: string, message?: string): Promise<boolean> {
     const working = this.#working.get(id);
-    return (await working?.station.steer(working.process, message).catch(() => false)) ?? false;
+    return (await working?.worker.steer(working.process, message).catch(() => false)) ?? false;
   }
 
-  async #persist(order: Order, held?: Posting): Promise<Dispatched> {
-    const gate = this.#gate;
+  async #persist(order: Order, held?: Assignment): Promise<DispatchResult> {
+    const runLimits = this.#runLimits;
     const waits = [...BACK_OFF];
-    let done: Dispatched = { tip: order.from ?? order.start, ignored: [] };
+    let done: DispatchResult = { tip: order.from ?? order.start, ignored: [] };
     for (let pauses = 0, losses = 0, earlier = held; ; earlier = undefined) {
-      const posting = earlier ?? (await this.#findSeat(order.id));
-      const ending: Ending | undefined = posting
-        ? await this.#runOnce(order, done.tip, posting)
+      const assignment = earlier ?? (await this.#findSlot(order.id));
+      const ending: Ending | undefined = assignment
+        ? await this.#runOnce(order, done.tip, assignment)
             .catch((error: unknown) => {
               if (!(error instanceof SandboxLost) || ++losses === MOST_LOSSES) throw error;
               this.log(order.id, { type: "notice", text: `${error.message}\nThe agent will start again elsewhere.` });
               return undefined;
             })
-            .finally(posting.seat.leave)
+            .finally(assignment.slot.leave)
         : { ...done, wasStopped: true };
       if (!ending) continue;
       const { fault, wasStopped, ...attempt } = ending;
@@ -146,24 +146,27 @@ export class Dispatcher {
       const reason = done.crash ?? "";
       const wait = fault.kind === "passing" ? waits.shift() : undefined;
       if (fault.kind === "login")
-        gate.halt({ kind: "fault", reason: `${reason} Log in again; \`mapmend doctor\` shows which login is used.` });
+        runLimits.halt({
+          kind: "fault",
+          reason: `${reason} Log in again; \`mapmend doctor\` shows which login is used.`,
+        });
       else if (fault.kind === "usage-limit" && pauses++ < MOST_PAUSES) this.#pause(fault.resetsAt, reason);
       else if (fault.kind === "allowance" && pauses++ < MOST_PAUSES) continue;
       else if (wait === undefined) return done;
       else {
         this.log(order.id, { type: "notice", text: `Trying again in ${wait} s.` });
-        await gate.wait(wait * 1000);
+        await runLimits.wait(wait * 1000);
       }
     }
   }
 
-  async #findSeat(id: string): Promise<Posting | undefined> {
-    const isWanted = (): boolean => !this.#gate.halted && !this.#dismissed.has(id);
-    while ((await this.#gate.admit()) && isWanted()) {
-      const seat = await this.#workplace.seat(isWanted);
+  async #findSlot(id: string): Promise<Assignment | undefined> {
+    const isWanted = (): boolean => !this.#runLimits.halted && !this.#dismissed.has(id);
+    while ((await this.#runLimits.admit()) && isWanted()) {
+      const slot = await this.#workers.slot(isWanted);
       // A pause may have begun while it waited.
-      if (seat && this.#folder.run.status !== "paused") return { seat };
-      seat?.leave();
+      if (slot && this.#folder.run.status !== "paused") return { slot };
+      slot?.leave();
     }
     return undefined;
   }
@@ -172,26 +175,26 @@ export class Dispatcher {
     const reset = resetsAt ? Date.parse(resetsAt) : Date.now() + UNKNOWN_RESET;
     // A reset that has passed already must not become a tight loop.
     const until = new Date(reset > Date.now() - 5000 ? reset + 1000 : Date.now() + 60_000);
-    if (!this.#gate.pause(until, reason)) return;
+    if (!this.#runLimits.pause(until, reason)) return;
     const text = `Paused until ${until.toLocaleString()}, when the usage limit resets.`;
-    this.#job.notices.info(text);
-    this.#job.herald.send("pause", text);
+    this.#job.logger.info(text);
+    this.#job.notifier.send("pause", text);
   }
 
-  async #runOnce(order: Order, from: string, { seat: { station }, record: held }: Posting): Promise<Ending> {
+  async #runOnce(order: Order, from: string, { slot: { worker }, record: held }: Assignment): Promise<Ending> {
     const { config, checkout } = this.#job;
     const folder = this.#folder;
-    const hire = await hireAgent(config, order.role, checkout.path);
-    this.#logins.set(order.role, hire.secrets);
-    const sharers = Math.min(this.#workplace.slots, this.#queue.pending + this.#queue.size) - this.#working.size;
+    const resolvedAgent = await resolveAgent(config, order.role, checkout.path);
+    this.#logins.set(order.role, resolvedAgent.secrets);
+    const sharers = Math.min(this.#workers.slots, this.#queue.pending + this.#queue.size) - this.#working.size;
     let record: AgentRun = held ?? {
       id: `${order.id}.${folder.run.agentRuns.length + 1}`,
       task: order.id,
       role: order.role,
-      agent: describeAgent(hire.config),
-      sandbox: station.sandbox.name,
+      agent: describeAgent(resolvedAgent.config),
+      sandbox: worker.sandbox.name,
       startedAt: new Date().toISOString(),
-      allowanceUsd: this.#gate.allowanceUsd(sharers),
+      allowanceUsd: this.#runLimits.allowanceUsd(sharers),
       usage: NO_USAGE,
     };
     const update = (changes: Partial<AgentRun>): void => {
@@ -202,16 +205,16 @@ export class Dispatcher {
       this.log(order.id, { ...event, number });
       if (event.type !== "usage") return;
       update({ usage: { inputTokens: event.inputTokens, outputTokens: event.outputTokens, costUsd: event.costUsd } });
-      this.#gate.checkBounds();
+      this.#runLimits.checkBounds();
     };
 
-    const isUnwanted = this.#gate.halted || this.#dismissed.has(order.id);
+    const isUnwanted = this.#runLimits.halted || this.#dismissed.has(order.id);
     if (isUnwanted && !held) return { tip: from, ignored: [], wasStopped: true };
     const seen = held ? lastLoggedNumber(folder.taskFile(order.id, LOG_FILE)) : 0;
     update({ endedAt: undefined });
-    if (station.prepared.unconfinedBecause && folder.run.confined) folder.record({ type: "unconfined" });
+    if (worker.prepared.unconfinedBecause && folder.run.confined) folder.record({ type: "unconfined" });
     this.log(order.id, { type: "notice", text: held ? "Reattached." : `Starting ${record.agent}.`, number: seen });
-    this.#working.set(order.id, { station, process: record.id });
+    this.#working.set(order.id, { worker, process: record.id });
     if (isUnwanted) void this.#steer(order.id);
     this.onStart(order.id);
     try {
@@ -222,15 +225,19 @@ export class Dispatcher {
         start: order.start,
         from: from === order.start ? undefined : from,
         messages: order.messages(),
-        hire,
+        resolvedAgent,
         allowanceUsd,
       };
-      const { pack, usage, loginFiles, ...attempt } = await station.runAgent(request, seen, onEvent);
+      const { pack, usage, loginFiles, ...attempt } = await worker.runAgent(request, seen, onEvent);
       record = { ...record, usage };
-      if (pack) await keepPack(this.#job, pack, [order.start]);
-      station.link.call("forget", { id }).catch(() => undefined);
-      await keepRefreshedLogin((await agentFor(hire.config)).login, hire.credentials.files, loginFiles);
-      if (!attempt.crash && !attempt.wasStopped) this.#gate.checkReported(usage, hire.config.name);
+      if (pack) await storePack(this.#job, pack, [order.start]);
+      worker.connection.call("forget", { id }).catch(() => undefined);
+      await keepRefreshedLogin(
+        (await agentFor(resolvedAgent.config)).login,
+        resolvedAgent.credentials.files,
+        loginFiles,
+      );
+      if (!attempt.crash && !attempt.wasStopped) this.#runLimits.checkReported(usage, resolvedAgent.config.name);
       return attempt;
     } finally {
       this.#working.delete(order.id);

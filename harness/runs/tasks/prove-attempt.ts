@@ -6,23 +6,23 @@ import { deleteRef, setRef } from "../../system/git/transfer.ts";
 import { cutMiddle } from "../../system/text/wording.ts";
 import { sourceKeys } from "../store/fingerprint.ts";
 import { type Task, taskRef } from "../store/schema.ts";
-import { evidenceOf, keepRecords } from "../store/tasks.ts";
+import { evidenceOf, storeRecordings } from "../store/tasks.ts";
 import type { TaskContext } from "./context.ts";
 
 export type Attempt = NonNullable<Task["attempt"]>;
 
 const LARGEST_DIFF = 4 * 1024 * 1024;
 
-type Weighed = Proof & ReturnType<typeof decideOutcome> & { after: Task["before"] };
+type ProvenAttempt = Proof & ReturnType<typeof decideOutcome> & { after: Task["before"] };
 
 /** Proves an attempt, and says what its outcome would be. */
-export async function weigh(
+export async function proveAttempt(
   { before, test, issue, role = "mapper" }: Task,
   { tip, claim, crash }: Attempt,
-  { job, dispatcher, workplace, folder }: TaskContext,
-): Promise<Weighed> {
+  { job, dispatcher, workers, folder }: TaskContext,
+): Promise<ProvenAttempt> {
   const { start, declined = [] } = folder.run;
-  const proof = await workplace.prove({
+  const proof = await workers.prove({
     start,
     tip,
     test,
@@ -50,14 +50,14 @@ export async function weigh(
 }
 
 /** Stores the evidence, and returns the task as it then stands. */
-export async function record(
+export async function storeEvidence(
   task: Task,
   { claim, claimProblem, ignored }: Attempt,
-  weighed: Weighed,
+  proven: ProvenAttempt,
   { job, folder }: TaskContext,
 ): Promise<Task> {
   const { id } = task;
-  const { outcome, reasons, commits, after, marks, measurement, witnesses, passing } = weighed;
+  const { outcome, reasons, commits, after, marks, measurement, witnesses, passing } = proven;
   // A further try that crashed and left nothing says less than the one before it.
   if (outcome === "failed" && commits.length === 0 && task.retries)
     return { ...task, outcome: "rejected", earlierTries: task.earlierTries.slice(0, -1) };
@@ -68,7 +68,7 @@ export async function record(
     );
   const tip = isAccepted(outcome) ? commits.at(-1)?.sha : undefined;
   if (claim) await folder.write(folder.taskFile(id, "claim.json"), `${JSON.stringify(claim, null, 2)}\n`);
-  if (measurement) await keepRecords(folder, id, "after", measurement);
+  if (measurement) await storeRecordings(folder, id, "after", measurement);
 
   const hint = `The agent left ${ignored.join(", ")}, which git ignores. A fix may depend only on what is committed, and on what setup and build make.`;
   const notes = [
@@ -86,7 +86,7 @@ export async function record(
   };
 }
 
-export async function finish(task: Task, { job, folder }: TaskContext): Promise<void> {
+export async function finishTask(task: Task, { job, folder }: TaskContext): Promise<void> {
   const ref = taskRef(folder.run.id, task.id);
   const [tip, attempted] = [task.commits.at(-1)?.sha, task.attempt?.tip];
   if (tip && tip !== attempted) await setRef(job.checkout, ref, tip);

@@ -7,23 +7,23 @@ import { findObject } from "../../system/git/objects.ts";
 import { copyCommits } from "../../system/git/transfer.ts";
 import type { Offer } from "../store/schema.ts";
 import type { TaskContext } from "./context.ts";
-import { finish, record, weigh } from "./prove-attempt.ts";
+import { finishTask, proveAttempt, storeEvidence } from "./prove-attempt.ts";
 import { reviewAndFinish, withReview } from "./review.ts";
 
 /** Tries a task on another's commits, with no agent. They become its own if they pass the proof that its own would face. */
-export async function takeOffer(id: string, offer: Offer, context: TaskContext): Promise<void> {
+export async function reuseCommits(id: string, offer: Offer, context: TaskContext): Promise<void> {
   const { folder, job } = context;
   const tip = await onOwnStart(offer, context);
   if (!tip) return;
   const attempt = { tip, ignored: [], claim: offer.claim ?? undefined, isFinished: true };
-  const weighed = await weigh(folder.task(id), attempt, context);
-  if (!isAccepted(weighed.outcome)) return;
+  const proven = await proveAttempt(folder.task(id), attempt, context);
+  if (!isAccepted(proven.outcome)) return;
   if (!(await findObject(job.checkout, tip))) await copyCommits(job.scratch, job.checkout, [tip], folder.run.start);
   const source = { kind: "commits" as const, run: offer.run, task: offer.task };
-  const proved = { ...(await record(folder.task(id), attempt, weighed, context)), source };
-  if (offer.review?.isComplete) return finish(withReview(proved, offer.review), context);
+  const proved = { ...(await storeEvidence(folder.task(id), attempt, proven, context)), source };
+  if (offer.review?.isComplete) return finishTask(withReview(proved, offer.review), context);
   // Another test's fix has been reviewed as that task's.
-  return offer.run === folder.run.id ? finish(proved, context) : reviewAndFinish(proved, context);
+  return offer.run === folder.run.id ? finishTask(proved, context) : reviewAndFinish(proved, context);
 }
 
 /** All of an earlier night's work. Of another test's, only what it changed in the program. */

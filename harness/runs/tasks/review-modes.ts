@@ -1,32 +1,32 @@
 import { z } from "zod";
 import type { Role } from "../../project/config/schema.ts";
 import { shorten } from "../../system/text/wording.ts";
-import { type Finding, type Reported, reportedSchema } from "../store/review-schema.ts";
+import { type Finding, type ReportedFinding, reportedFindingSchema } from "../store/review-schema.ts";
 
 /** Puts a question about the fix to a role, in a fresh context. It resolves with nothing where there is no answer. */
-export type Ask = <T>(role: Role, schema: z.ZodType<T>, brief?: object) => Promise<T | undefined>;
+export type Ask = <T>(role: Role, schema: z.ZodType<T>, taskInput?: object) => Promise<T | undefined>;
 
 const MOST_FINDINGS = 10;
 
 /** Fixers that are given long findings overreach, and break code that was right. */
 const LONGEST_SUMMARY = 999;
 
-const findingsSchema = z.object({ findings: z.array(reportedSchema) });
+const findingsSchema = z.object({ findings: z.array(reportedFindingSchema) });
 const objectionsSchema = z.object({ objections: z.array(z.object({ finding: z.int(), reason: z.string() })) });
 const rulingsSchema = z.object({
   rulings: z.array(z.object({ finding: z.int(), upheld: z.boolean(), reason: z.string() })),
 });
 
 /** Each mode's way from a fix to its findings. Those that are `open` are upheld. */
-export const PANELS: Record<"single" | "pair" | "debate", (ask: Ask) => Promise<Finding[]>> = {
+export const REVIEW_MODES: Record<"single" | "pair" | "debate", (ask: Ask) => Promise<Finding[]>> = {
   single: async (ask) => ((await findingsOf("reviewer", ask)) ?? []).map((finding) => ({ ...finding, status: "open" })),
 
   async pair(ask) {
     const [first, second] = await Promise.all([findingsOf("reviewer", ask), findingsOf("peer", ask)]);
     if (!first || !second) return (first ?? second ?? []).map((finding) => ({ ...finding, status: "open" }));
-    const isIn = (others: Reported[], { kind, path }: Reported): boolean =>
+    const isIn = (others: ReportedFinding[], { kind, path }: ReportedFinding): boolean =>
       others.some((other) => other.kind === kind && (!path || !other.path || other.path === path));
-    const disputed = (finding: Reported, note: string): Finding => ({ ...finding, status: "disputed", note });
+    const disputed = (finding: ReportedFinding, note: string): Finding => ({ ...finding, status: "disputed", note });
     return [
       ...first.map(
         (one): Finding =>
@@ -57,7 +57,7 @@ export function numbered<T extends object>(findings: T[]): (T & { number: number
   return findings.map((finding, index) => ({ ...finding, number: index + 1 }));
 }
 
-async function findingsOf(role: Role, ask: Ask): Promise<Reported[] | undefined> {
+async function findingsOf(role: Role, ask: Ask): Promise<ReportedFinding[] | undefined> {
   const answer = await ask(role, findingsSchema);
   return answer?.findings
     .slice(0, MOST_FINDINGS)

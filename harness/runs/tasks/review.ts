@@ -10,8 +10,8 @@ import { cutMiddle, firstLine } from "../../system/text/wording.ts";
 import type { Finding, Review } from "../store/review-schema.ts";
 import type { Errand, Task } from "../store/schema.ts";
 import type { TaskContext } from "./context.ts";
-import { finish, record, weigh } from "./prove-attempt.ts";
-import { type Ask, numbered, PANELS } from "./review-modes.ts";
+import { finishTask, proveAttempt, storeEvidence } from "./prove-attempt.ts";
+import { type Ask, numbered, REVIEW_MODES } from "./review-modes.ts";
 
 const fixerSchema = z.object({ addressed: z.array(z.int()) });
 
@@ -21,8 +21,8 @@ const fixerSchema = z.object({ addressed: z.array(z.int()) });
  */
 export async function reviewAndFinish(task: Task, context: TaskContext): Promise<void> {
   const done = await reviewed(task, context);
-  const { halted } = context.gate;
-  if (done.review?.isComplete !== false || !halted || halted.kind === "limit") await finish(done, context);
+  const { halted } = context.runLimits;
+  if (done.review?.isComplete !== false || !halted || halted.kind === "limit") await finishTask(done, context);
 }
 
 /** Has a change to the program reviewed and, for what is upheld, mended. Returns the task as it then stands. */
@@ -43,28 +43,28 @@ async function reviewed(task: Task, context: TaskContext): Promise<Task> {
   };
   // By the tree, so that a fix which several agents made is reviewed once.
   const subject = await treeOf(job.scratch, tip);
-  const consult = async (role: Role, brief: object): Promise<Errand | undefined> => {
+  const consult = async (role: Role, taskInput: object): Promise<Errand | undefined> => {
     const hasModel = settingsOf(job.config, role).agent.name !== "builtin";
     const errand = hasModel
       ? await context.ask({
           role,
           subject: [role === "fixer" ? tip : subject],
           start: tip,
-          brief: async () => ({ fix, ...brief }),
+          taskInput: async () => ({ fix, ...taskInput }),
         })
       : undefined;
     if (errand && !errand.crash) return errand;
     notes.push(`The review went on without its ${role}. ${errand?.crash ?? "The builtin agent has no model."}`);
     return undefined;
   };
-  const ask: Ask = async (role, schema, brief = {}) => {
-    const errand = await consult(role, brief);
+  const ask: Ask = async (role, schema, taskInput = {}) => {
+    const errand = await consult(role, taskInput);
     const answer = schema.safeParse(errand?.answer).data;
     if (errand && !answer) notes.push(`The review went on without its ${role}, which gave no answer.`);
     return answer;
   };
 
-  const findings = await PANELS[job.config.review.mode](ask);
+  const findings = await REVIEW_MODES[job.config.review.mode](ask);
   const upheld = findings.filter(({ status }) => status === "open");
   const fixer =
     upheld.length > 0
@@ -111,23 +111,23 @@ async function tryMending(
   maxLines: number,
   context: TaskContext,
 ): Promise<Task | string> {
-  const { job, workplace, dispatcher } = context;
+  const { job, workers, dispatcher } = context;
   const size = changedLines(await patchesOf(job.scratch, original, tip, "overall"));
   if (size === 0) return "It changes nothing.";
   if (size > maxLines) return `It comes to ${size} lines, and "review.maxLines" is ${maxLines}.`;
 
-  const { violations } = await workplace.prove({
+  const { violations } = await workers.prove({
     start: original,
     tip,
     isFollowUp: true,
     secrets: await dispatcher.loginOf("fixer"),
   });
   if (violations[0]) return violations[0];
-  const failure = job.config.verify && (await workplace.verify(tip));
-  if (failure && !(await workplace.verify(original))) return `With it, ${firstLine(failure)}`;
+  const failure = job.config.verify && (await workers.verify(tip));
+  if (failure && !(await workers.verify(original))) return `With it, ${firstLine(failure)}`;
 
   const attempt = { tip, ignored: [], claim: task.claim ?? undefined, isFinished: true };
-  const weighed = await weigh(task, attempt, context);
-  if (!isAccepted(weighed.outcome)) return weighed.reasons[0] ?? "";
-  return { ...(await record(task, attempt, weighed, context)), source: task.source };
+  const proven = await proveAttempt(task, attempt, context);
+  if (!isAccepted(proven.outcome)) return proven.reasons[0] ?? "";
+  return { ...(await storeEvidence(task, attempt, proven, context)), source: task.source };
 }

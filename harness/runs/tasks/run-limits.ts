@@ -16,7 +16,7 @@ export type Halt = { kind: "limit" | "interrupt" | "fault"; reason: string };
 const TICK = 1000;
 
 /** Says when agents may start: not during a pause, and not once the run has halted. */
-export class Gate {
+export class RunLimits {
   halted: Halt | undefined;
   readonly #folder: RunFolder;
   readonly #bounds: Bounds;

@@ -2,9 +2,9 @@ import { claimSchema } from "../../agents/contract.ts";
 import { isAccepted } from "../../proof/outcome.ts";
 import { setRef } from "../../system/git/transfer.ts";
 import { ownRef, type Task, taskRef } from "../store/schema.ts";
-import { readBrief } from "../store/task-input.ts";
+import { readMapperInput } from "../store/task-input.ts";
 import type { TaskContext } from "./context.ts";
-import { type Attempt, record, weigh } from "./prove-attempt.ts";
+import { type Attempt, proveAttempt, storeEvidence } from "./prove-attempt.ts";
 import { readAnswer } from "./read-answer.ts";
 import { reviewAndFinish } from "./review.ts";
 
@@ -12,7 +12,7 @@ import { reviewAndFinish } from "./review.ts";
  * Takes a pending task to its outcome: the agent, then the proof, and another try for as long as the work is rejected
  * and tries are left. Each step is journalled, so it can go on from any of them. The task stays pending if the run halts.
  */
-export async function workOnTask(id: string, context: TaskContext): Promise<void> {
+export async function runTask(id: string, context: TaskContext): Promise<void> {
   const { folder, job, dispatcher } = context;
   for (let tries = folder.task(id).retries ?? 0; ; tries++) {
     const saved = folder.task(id).attempt;
@@ -20,7 +20,12 @@ export async function workOnTask(id: string, context: TaskContext): Promise<void
     const hasWork = attempt.tip !== folder.run.start;
     if (!attempt.isFinished && (!hasWork || job.signal.aborted)) return;
 
-    const judged = await record(folder.task(id), attempt, await weigh(folder.task(id), attempt, context), context);
+    const judged = await storeEvidence(
+      folder.task(id),
+      attempt,
+      await proveAttempt(folder.task(id), attempt, context),
+      context,
+    );
     // Work that was cut short counts if it passes as it is.
     if (!attempt.isFinished && !isAccepted(judged.outcome)) return;
     if (judged.outcome !== "rejected" || tries >= job.config.proof.retries) return reviewAndFinish(judged, context);
@@ -51,8 +56,8 @@ async function runAgent(task: Task, { job, folder, dispatcher }: TaskContext): P
   const { id, role = "mapper", retries, earlierTries } = task;
   const last = retries ? earlierTries.at(-1) : undefined;
   const rejection = last && { reasons: last.reasons, commit: last.commits.at(-1)?.sha };
-  const brief = {
-    ...(await readBrief(folder, id)),
+  const taskInput = {
+    ...(await readMapperInput(folder, id)),
     role,
     rejection,
     earlierClaim: task.claim?.summary,
@@ -62,7 +67,7 @@ async function runAgent(task: Task, { job, folder, dispatcher }: TaskContext): P
   const order = {
     id,
     role,
-    task: brief,
+    task: taskInput,
     urgency: urgencyOf(task),
     start: folder.run.start,
     from: task.attempt?.tip,

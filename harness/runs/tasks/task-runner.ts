@@ -1,23 +1,23 @@
 import { z } from "zod";
 import type { Role } from "../../project/config/schema.ts";
 import { isAccepted } from "../../proof/outcome.ts";
-import type { Workplace } from "../../sandboxes/pool/workers.ts";
+import type { Workers } from "../../sandboxes/pool/workers.ts";
 import { isDiskFull, messageOf, UserError } from "../../system/errors.ts";
 import { setRef } from "../../system/git/transfer.ts";
 import { shortHash } from "../../system/text/names.ts";
 import type { Job } from "../context/invocation.ts";
 import type { RunFolder } from "../store/run-folder.ts";
 import { type Errand, type Offer, type Task, taskRef } from "../store/schema.ts";
-import { storeBrief, storedBrief } from "../store/task-input.ts";
+import { readTaskInput, storeTaskInput } from "../store/task-input.ts";
 import type { Question, TaskContext } from "./context.ts";
 import { Dispatcher } from "./dispatcher.ts";
 import { readAnswer } from "./read-answer.ts";
-import { takeOffer } from "./reuse-commits.ts";
-import { type Bounds, Gate } from "./run-limits.ts";
-import { workOnTask } from "./run-task.ts";
+import { reuseCommits } from "./reuse-commits.ts";
+import { type Bounds, RunLimits } from "./run-limits.ts";
+import { runTask } from "./run-task.ts";
 import { Shells } from "./shells.ts";
 
-export type CrewListener = { started?(task: Task): void; finished?(task: Task): void };
+export type TaskListener = { started?(task: Task): void; finished?(task: Task): void };
 
 /** Work for an agent that has no test, and so no proof of its own. By its `key`, the answer can be found again. */
 export type ErrandOrder = {
@@ -27,25 +27,32 @@ export type ErrandOrder = {
   start?: string;
   /** Work on top of `start` that it is to go on from. It need not build. */
   from?: string;
-  brief: Record<string, unknown>;
+  taskInput: Record<string, unknown>;
 };
 
 /** A run's agents, in the process that owns the run. `map`, `integrate` and the `agent` commands all work through this. */
-export class Crew {
-  readonly gate: Gate;
+export class TaskRunner {
+  readonly runLimits: RunLimits;
   readonly context: TaskContext;
   readonly shells = new Shells();
   readonly #busy = new Map<string, Promise<unknown>>();
   readonly #reserved = new Map<string, Promise<void>>();
   readonly #questions = new Map<string, Promise<Errand>>();
-  listener: CrewListener = {};
+  listener: TaskListener = {};
 
-  constructor(job: Job, workplace: Workplace, folder: RunFolder, bounds: Bounds = {}) {
-    this.gate = new Gate(folder, bounds);
-    const dispatcher = new Dispatcher(job, workplace, folder, this.gate);
+  constructor(job: Job, workers: Workers, folder: RunFolder, bounds: Bounds = {}) {
+    this.runLimits = new RunLimits(folder, bounds);
+    const dispatcher = new Dispatcher(job, workers, folder, this.runLimits);
     dispatcher.onStart = (id) => folder.hasTask(id) && this.listener.started?.(folder.task(id));
-    this.context = { job, workplace, folder, dispatcher, gate: this.gate, ask: (question) => this.#ask(question) };
-    const interrupt = (): void => this.gate.halt({ kind: "interrupt", reason: "It was interrupted." });
+    this.context = {
+      job,
+      workers,
+      folder,
+      dispatcher,
+      runLimits: this.runLimits,
+      ask: (question) => this.#ask(question),
+    };
+    const interrupt = (): void => this.runLimits.halt({ kind: "interrupt", reason: "It was interrupted." });
     if (job.signal.aborted) interrupt();
     job.signal.addEventListener("abort", interrupt, { once: true });
   }
@@ -59,7 +66,7 @@ export class Crew {
     const { folder } = this.context;
     if (this.#busy.has(id)) return this.wait(id).then(() => folder.task(id));
     return this.#track(id, async () => {
-      await workOnTask(id, this.context).catch((error: unknown) => this.#fail(id, error));
+      await runTask(id, this.context).catch((error: unknown) => this.#fail(id, error));
       if (folder.task(id).outcome !== "pending") this.listener.finished?.(folder.task(id));
       return folder.task(id);
     });
@@ -68,10 +75,10 @@ export class Crew {
   /** Tries a pending task on another's commits. It stays pending if they do not do. */
   async offer(id: string, offer: Offer): Promise<void> {
     const { folder } = this.context;
-    if (this.#busy.has(id) || folder.task(id).outcome !== "pending" || this.gate.halted) return;
+    if (this.#busy.has(id) || folder.task(id).outcome !== "pending" || this.runLimits.halted) return;
     await this.#track(id, async () => {
       // Whatever goes wrong here, the task still has its own agent to come.
-      await takeOffer(id, offer, this.context).catch(() => undefined);
+      await reuseCommits(id, offer, this.context).catch(() => undefined);
       if (folder.task(id).outcome !== "pending") this.listener.finished?.(folder.task(id));
     });
   }
@@ -93,7 +100,7 @@ export class Crew {
     await this.wait(id);
   }
 
-  send({ role, name = role, key, start = this.context.folder.run.start, from, brief }: ErrandOrder): {
+  send({ role, name = role, key, start = this.context.folder.run.start, from, taskInput }: ErrandOrder): {
     id: string;
     done: Promise<Errand>;
   } {
@@ -108,7 +115,7 @@ export class Crew {
       isFinished: false,
     };
     folder.record({ type: "errand", errand });
-    return { id: errand.id, done: this.#track(errand.id, () => this.#runErrand(errand, brief)) };
+    return { id: errand.id, done: this.#track(errand.id, () => this.#runErrand(errand, taskInput)) };
   }
 
   /** Goes on with an errand that an earlier process left unfinished. */
@@ -127,7 +134,7 @@ export class Crew {
 
     const goOn = (): void => {
       // One that was waiting for its turn has read the message on starting.
-      if (folder.run.agentRuns.filter(({ task }) => task === id).length > runsBefore || this.gate.halted) return;
+      if (folder.run.agentRuns.filter(({ task }) => task === id).length > runsBefore || this.runLimits.halted) return;
       if (folder.hasTask(id)) this.#continueTask(folder.task(id));
       else this.resume(folder.errand(id));
     };
@@ -150,21 +157,23 @@ export class Crew {
     while (this.#busy.size > 0) await Promise.allSettled(this.#busy.values());
   }
 
-  #ask({ role, name = role, subject, start, brief }: Question): Promise<Errand> {
+  #ask({ role, name = role, subject, start, taskInput }: Question): Promise<Errand> {
     const key = shortHash(JSON.stringify([name, subject]), 32);
     const answered = this.context.folder.run.errands.find(
       (errand) => errand.key === key && errand.isFinished && !errand.crash,
     );
     const asking =
       this.#questions.get(key) ??
-      Promise.resolve(answered ?? brief().then((made) => this.send({ role, name, key, start, brief: made }).done));
+      Promise.resolve(
+        answered ?? taskInput().then((made) => this.send({ role, name, key, start, taskInput: made }).done),
+      );
     this.#questions.set(key, asking);
     return asking;
   }
 
   #track<T>(id: string, work: () => Promise<T>): Promise<T> {
     const done = work().finally(() => this.#busy.delete(id));
-    done.catch((error: unknown) => this.gate.halt({ kind: "fault", reason: messageOf(error) }));
+    done.catch((error: unknown) => this.runLimits.halt({ kind: "fault", reason: messageOf(error) }));
     this.#busy.set(id, done);
     return done;
   }
@@ -192,14 +201,14 @@ export class Crew {
   async #runErrand(errand: Errand, given?: object): Promise<Errand> {
     const { folder, job, dispatcher } = this.context;
     const { id, role, start } = errand;
-    if (given) await storeBrief(folder, id, given);
-    const brief = given ?? (await storedBrief(folder, id).catch(() => ({})));
+    if (given) await storeTaskInput(folder, id, given);
+    const taskInput = given ?? (await readTaskInput(folder, id).catch(() => ({})));
     const order = {
       id,
       role,
       start,
       from: errand.tip,
-      task: { id, role, ...brief },
+      task: { id, role, ...taskInput },
       messages: () => folder.errand(id).messages,
     };
     const { tip, answer, crash, isUnfinished } = await dispatcher.run(order).catch((error: unknown) => {
@@ -209,7 +218,7 @@ export class Crew {
     if (tip !== start && tip !== errand.tip) await setRef(job.checkout, taskRef(folder.run.id, id), tip);
     const ended = {
       answer: readAnswer(answer, z.unknown()).answer,
-      crash: isUnfinished ? this.gate.halted?.reason : crash,
+      crash: isUnfinished ? this.runLimits.halted?.reason : crash,
     };
     folder.record({
       type: "errand",
@@ -220,11 +229,11 @@ export class Crew {
 
   // What would fail every task alike halts the run, and leaves them to be resumed.
   #fail(id: string, error: unknown): void {
-    const { folder, job, workplace } = this.context;
+    const { folder, job, workers } = this.context;
     if (job.signal.aborted) return;
-    if (isDiskFull(error)) this.gate.halt({ kind: "fault", reason: "The disk is full. Free some space." });
-    else if (error instanceof UserError || workplace.isLost())
-      this.gate.halt({ kind: "fault", reason: messageOf(error) });
+    if (isDiskFull(error)) this.runLimits.halt({ kind: "fault", reason: "The disk is full. Free some space." });
+    else if (error instanceof UserError || workers.isLost())
+      this.runLimits.halt({ kind: "fault", reason: messageOf(error) });
     else
       folder.updateTask(id, {
         outcome: "failed",

@@ -2,25 +2,25 @@ import { basename, dirname } from "node:path";
 import { mebibytesOf, type SandboxConfigOf } from "../../project/config/sandbox-schema.ts";
 import { CONFIG_FILE } from "../../project/config/schema.ts";
 import { UserError } from "../../system/errors.ts";
-import type { Notices } from "../../system/logger.ts";
+import type { Logger } from "../../system/logger.ts";
 import { parseJson } from "../../system/process/rpc.ts";
 import { shortHash } from "../../system/text/names.ts";
 import { type Backend, flag, type Machine, ownFolder } from "../backend.ts";
-import { type Asking, answerOf, LONG_TIMEOUT, startClient } from "../client.ts";
-import { type Label, labelFromTags, PROJECT_TAG, pairsOf } from "../label.ts";
+import { answerOf, type ClientOptions, LONG_TIMEOUT, startClient } from "../client.ts";
+import { labelFromTags, PROJECT_TAG, pairsOf, type SandboxLabel } from "../label.ts";
 import { readDockerfile } from "./image.ts";
 
 /** Docker or Podman, through the flags that they have in common. Nothing of this machine's is mounted. */
-export async function containerBackend(config: SandboxConfigOf<"container">, notices: Notices): Promise<Backend> {
+export async function containerBackend(config: SandboxConfigOf<"container">, logger: Logger): Promise<Backend> {
   const engine = config.command ?? (await findEngine());
-  const ask = (args: string[], asking?: Asking): Promise<string> =>
+  const ask = (args: string[], asking?: ClientOptions): Promise<string> =>
     answerOf(`\`${basename(engine[0] ?? "")} ${args[0]}\``, startClient([...engine, ...args]), asking);
 
   let built: string | undefined;
   const build = async (signal: AbortSignal): Promise<string> => {
     const { path, text } = await readDockerfile(config.dockerfile);
     const tag = `localhost/mapmend:${shortHash(text, 12)}`;
-    notices.phase(`Building an image from ${path}`);
+    logger.phase(`Building an image from ${path}`);
     await ask(["build", "--tag", tag, "--file", path, dirname(path)], { signal, timeout: LONG_TIMEOUT });
     return tag;
   };
@@ -32,7 +32,7 @@ export async function containerBackend(config: SandboxConfigOf<"container">, not
   const idsWith = async (filter: string): Promise<string[]> =>
     (await ask(["ps", "--all", "--quiet", "--filter", filter])).split("\n").filter(Boolean);
 
-  const machine = (label: Label): Machine => ({
+  const machine = (label: SandboxLabel): Machine => ({
     label,
     async start([entrypoint = "", ...args], _, signal) {
       built ??= config.image ?? (await build(signal));

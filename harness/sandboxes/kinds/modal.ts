@@ -2,7 +2,7 @@ import type { App, Image, ModalClient, Sandbox } from "modal";
 import { mebibytesOf, type SandboxConfigOf } from "../../project/config/sandbox-schema.ts";
 import { messageOf, UserError } from "../../system/errors.ts";
 import type { Backend, Machine } from "../backend.ts";
-import { type Label, labelFromTags, PROJECT_TAG, tagsOf } from "../label.ts";
+import { labelFromTags, PROJECT_TAG, type SandboxLabel, tagsOf } from "../label.ts";
 import { readDockerfile } from "./image.ts";
 import { asChild } from "./modal-process.ts";
 
@@ -17,7 +17,7 @@ export async function modalBackend(config: Config): Promise<Backend> {
   const { client, app } = await signIn(config);
   let snapshot: Image | undefined;
 
-  const machine = (label: Label, known?: Sandbox): Machine => {
+  const machine = (label: SandboxLabel, known?: Sandbox): Machine => {
     let sandbox = known;
     const started = (): Sandbox => {
       if (!sandbox) throw new Error("The Modal sandbox has not been started.");

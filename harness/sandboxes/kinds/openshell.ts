@@ -5,8 +5,8 @@ import { mebibytesOf, type SandboxConfigOf } from "../../project/config/sandbox-
 import { makeOwnedFolder } from "../../system/process/owned-folder.ts";
 import { removeFolder } from "../../system/process/remove-folder.ts";
 import { type Backend, flag, type Machine, ownFolder } from "../backend.ts";
-import { type Asking, answerOf, LONG_TIMEOUT, startClient } from "../client.ts";
-import { type Label, labelFromTags, PROJECT_TAG, pairsOf } from "../label.ts";
+import { answerOf, type ClientOptions, LONG_TIMEOUT, startClient } from "../client.ts";
+import { labelFromTags, PROJECT_TAG, pairsOf, type SandboxLabel } from "../label.ts";
 import { SshConnection } from "./ssh-connection.ts";
 
 const listedSchema = z.array(
@@ -23,7 +23,7 @@ const USUAL_SLOTS = 4;
 
 /** NVIDIA OpenShell. Commands go over its SSH proxy, because `sandbox exec` takes at most 4 MiB on stdin. */
 export async function openShellBackend(config: SandboxConfigOf<"openshell">): Promise<Backend> {
-  const ask = (args: string[], asking?: Asking): Promise<string> =>
+  const ask = (args: string[], asking?: ClientOptions): Promise<string> =>
     answerOf(`\`openshell sandbox ${args[0]}\``, startClient([...config.command, "sandbox", ...args]), asking);
   const configs = await makeOwnedFolder("ssh");
   const connections = new Map<string, SshConnection>();
@@ -44,7 +44,7 @@ export async function openShellBackend(config: SandboxConfigOf<"openshell">): Pr
     return next ? [...sandboxes, ...(await listPage(selector, next))] : sandboxes;
   };
 
-  const machine = (label: Label): Machine => ({
+  const machine = (label: SandboxLabel): Machine => ({
     label,
     async start(main, _, signal) {
       const flags = [

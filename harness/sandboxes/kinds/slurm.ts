@@ -1,15 +1,15 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import { mebibytesOf, type SandboxConfigOf } from "../../project/config/sandbox-schema.ts";
 import { UserError } from "../../system/errors.ts";
-import type { Notices } from "../../system/logger.ts";
+import type { Logger } from "../../system/logger.ts";
 import { pickEnv } from "../../system/process/environment.ts";
 import { shellQuote } from "../../system/text/quoting.ts";
 import { type Backend, flag, type Machine, ownFolder } from "../backend.ts";
-import { type Asking, answerOf, startClient } from "../client.ts";
-import { type Label, labelFromText, pairsOf } from "../label.ts";
+import { answerOf, type ClientOptions, startClient } from "../client.ts";
+import { labelFromText, pairsOf, type SandboxLabel } from "../label.ts";
 import { SshConnection } from "./ssh-connection.ts";
 
-type Job = { id: string; state: string; reason: string; label: Label };
+type Job = { id: string; state: string; reason: string; label: SandboxLabel };
 
 /** A job inherits the environment that it is submitted from, so that holds only what finds the cluster and its tools. */
 const INHERITED =
@@ -19,7 +19,7 @@ const USUAL_SLOTS = 8;
 const LONGEST_POLL = 15_000;
 
 /** A sandbox is a batch job on one node. All that it needs travels through `srun`, so no file system need be shared. */
-export function slurmBackend(config: SandboxConfigOf<"slurm">, notices: Notices): Backend {
+export function slurmBackend(config: SandboxConfigOf<"slurm">, logger: Logger): Backend {
   const login =
     config.host === undefined ? undefined : new SshConnection({ host: config.host, configFile: config.sshConfig });
   const exec: Machine["exec"] =
@@ -29,7 +29,8 @@ export function slurmBackend(config: SandboxConfigOf<"slurm">, notices: Notices)
         argv,
         pickEnv((name) => INHERITED.test(name)),
       ));
-  const ask = (argv: string[], asking?: Asking): Promise<string> => answerOf(`\`${argv[0]}\``, exec(argv), asking);
+  const ask = (argv: string[], asking?: ClientOptions): Promise<string> =>
+    answerOf(`\`${argv[0]}\``, exec(argv), asking);
 
   // However many jobs wait, the controller is asked one question at a time.
   let asking: Promise<Job[]> | undefined;
@@ -47,12 +48,12 @@ export function slurmBackend(config: SandboxConfigOf<"slurm">, notices: Notices)
     for (let wait = 200; ; wait = Math.min(wait * 1.5, LONGEST_POLL)) {
       const job = (await queue()).find((one) => one.id === id);
       if (isOver(job)) return job;
-      if (wait > 2000 && job?.state === "PENDING") notices.phase(`Slurm job ${id} is waiting (${job.reason})`);
+      if (wait > 2000 && job?.state === "PENDING") logger.phase(`Slurm job ${id} is waiting (${job.reason})`);
       await sleep(wait, undefined, { signal });
     }
   };
 
-  const machine = (label: Label, known?: string): Machine => {
+  const machine = (label: SandboxLabel, known?: string): Machine => {
     let id = known;
     return {
       label,

@@ -2,7 +2,7 @@ import type { SandboxConfigOf } from "../../project/config/sandbox-schema.ts";
 import { shellQuote } from "../../system/text/quoting.ts";
 import { type Backend, type Machine, ownFolder } from "../backend.ts";
 import { answerOf } from "../client.ts";
-import { type Label, labelFromText } from "../label.ts";
+import { labelFromText, type SandboxLabel } from "../label.ts";
 import { removalScript } from "../remote/main-command.ts";
 import { SshConnection } from "./ssh-connection.ts";
 
@@ -14,7 +14,7 @@ export function sshBackend(config: Config, { host, slots }: Config["hosts"][numb
   const bash = (script: string, signal?: AbortSignal): Promise<string> =>
     answerOf(`A command on ${host}`, connection.exec(["bash", "-c", script]), { signal });
 
-  const machine = (label: Label): Machine => ({
+  const machine = (label: SandboxLabel): Machine => ({
     label,
     exec: connection.exec,
     async start(main, _, signal) {

@@ -2,7 +2,7 @@ import { join } from "node:path";
 import { loadPlugin } from "../../project/config/plugins.ts";
 import { concurrencyOf, type RemoteConfig } from "../../project/config/sandbox-schema.ts";
 import type { ConfigFile } from "../../project/config/schema.ts";
-import type { Notices } from "../../system/logger.ts";
+import type { Logger } from "../../system/logger.ts";
 import type { Backend } from "../backend.ts";
 import { createLocalSandbox } from "../kinds/local.ts";
 import type { Provider } from "../provider.ts";
@@ -12,7 +12,7 @@ import type { Sandbox, SandboxPlugin } from "../sandbox.ts";
 export async function providersOf(
   config: Pick<ConfigFile, "sandbox" | "concurrency">,
   checkout: string,
-  notices: Notices,
+  logger: Logger,
 ): Promise<Provider[]> {
   const { sandbox } = config;
   const slots = concurrencyOf(config);
@@ -23,19 +23,19 @@ export async function providersOf(
     return [nearby("module", slots, () => create(sandbox.options, { slots, local }))];
   }
   const { remoteProvider } = await import("../remote/remote-provider.ts");
-  return (await backendsOf(sandbox, notices)).map((backend) => remoteProvider(backend, sandbox, slots, checkout));
+  return (await backendsOf(sandbox, logger)).map((backend) => remoteProvider(backend, sandbox, slots, checkout));
 }
 
-async function backendsOf(config: RemoteConfig, notices: Notices): Promise<Backend[]> {
+async function backendsOf(config: RemoteConfig, logger: Logger): Promise<Backend[]> {
   switch (config.name) {
     case "container":
-      return [await (await import("../kinds/container.ts")).containerBackend(config, notices)];
+      return [await (await import("../kinds/container.ts")).containerBackend(config, logger)];
     case "ssh": {
       const { sshBackend } = await import("../kinds/ssh.ts");
       return config.hosts.map((host) => sshBackend(config, host));
     }
     case "slurm":
-      return [(await import("../kinds/slurm.ts")).slurmBackend(config, notices)];
+      return [(await import("../kinds/slurm.ts")).slurmBackend(config, logger)];
     case "modal":
       return [await (await import("../kinds/modal.ts")).modalBackend(config)];
     case "openshell":
@@ -55,7 +55,7 @@ function nearby(name: string, slots: number, create: () => Promise<Sandbox>): Pr
       return {
         name: sandbox.name,
         slots: sandbox.slots,
-        furnish: async ({ scratch }) => ({ folder, confinement, repository: await sandbox.share(scratch.path) }),
+        populate: async ({ scratch }) => ({ folder, confinement, repository: await sandbox.share(scratch.path) }),
         connect: async () => sandbox.exec([mapmend.node, join(mapmend.dist, "worker/main.js"), folder]),
         destroy: () => sandbox.destroy(),
       };

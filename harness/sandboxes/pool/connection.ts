@@ -18,14 +18,14 @@ export class SandboxLost extends Error {
   }
 }
 
-export type LinkWatcher = {
+export type ConnectionWatcher = {
   signal: AbortSignal;
   /** Whether no other sandbox can be reached. The fault is then likely to be on this side, and to pass. */
   isAlone(): boolean;
-  onChange(link: Link): void;
+  onChange(connection: WorkerConnection): void;
 };
 
-type Connection = { child: Child; call: WorkerCall; ended: Promise<string> };
+type Channel = { child: Child; call: WorkerCall; ended: Promise<string> };
 
 const FIRST_DIAL = 120_000;
 const SHORTEST_DIAL = 15_000;
@@ -34,24 +34,24 @@ const MORE_PATIENCE_ALONE = 10;
 const BEATS = 6;
 
 /** The line to one worker. When it breaks it is made again, and each call that was under way is repeated. */
-export class Link {
+export class WorkerConnection {
   /** It is down from when it breaks until it is up again, or lost. */
   isUp = false;
   loss: SandboxLost | undefined;
   readonly #sandbox: OpenSandbox;
-  readonly #watcher: LinkWatcher;
-  #connection: Promise<Connection> | undefined;
+  readonly #watcher: ConnectionWatcher;
+  #channel: Promise<Channel> | undefined;
   #child: Child | undefined;
   #exit: Exit | undefined;
   #isClosed = false;
 
-  constructor(sandbox: OpenSandbox, watcher: LinkWatcher) {
+  constructor(sandbox: OpenSandbox, watcher: ConnectionWatcher) {
     this.#sandbox = sandbox;
     this.#watcher = watcher;
   }
 
   async open(): Promise<Greeting> {
-    this.#connection = this.#dial(FIRST_DIAL).catch(async (error: unknown) => {
+    this.#channel = this.#dial(FIRST_DIAL).catch(async (error: unknown) => {
       throw this.#lose(messageOf(error), (await this.#sandbox.detached?.hasEnded(this.#exit)) === false);
     });
     return this.call("greet", null);
@@ -59,10 +59,10 @@ export class Link {
 
   readonly call: WorkerCall = async (method, request, options) => {
     for (;;) {
-      const connection = await this.#connection;
-      if (!connection) throw new Error("The link was never opened.");
+      const channel = await this.#channel;
+      if (!channel) throw new Error("The link was never opened.");
       try {
-        return await connection.call(method, request, options);
+        return await channel.call(method, request, options);
       } catch (error) {
         if (!(error instanceof DisconnectedError)) throw error;
       }
@@ -75,7 +75,7 @@ export class Link {
     this.#child?.kill();
   }
 
-  async #dial(timeout: number): Promise<Connection> {
+  async #dial(timeout: number): Promise<Channel> {
     this.#exit = undefined;
     const child = await this.#sandbox.connect();
     this.#child = child;
@@ -88,22 +88,22 @@ export class Link {
       const subject = this.#sandbox.detached ? "The connection to" : "The worker in";
       return `${subject} the sandbox ${this.#sandbox.name} ${describeExit(exit)}.\n${stderr}`.trim();
     });
-    const connection = { child, ended, call: connect(workerProtocol, child.stdout, child.stdin, ended) };
+    const channel = { child, ended, call: connect(workerProtocol, child.stdout, child.stdin, ended) };
     const timer = setTimeout(child.kill, this.#isClosed ? 0 : timeout);
-    await connection.call("greet", null).finally(() => clearTimeout(timer));
+    await channel.call("greet", null).finally(() => clearTimeout(timer));
 
     this.isUp = true;
-    this.#listenForSilence(connection);
+    this.#listenForSilence(channel);
     void ended.then((reason) => {
       this.isUp = false;
-      this.#connection = this.#redial(reason);
-      this.#connection.catch(() => undefined);
+      this.#channel = this.#redial(reason);
+      this.#channel.catch(() => undefined);
     });
-    return connection;
+    return channel;
   }
 
   // A connection whose other end has vanished does not close. Beats are counted, not timed: this process may have slept.
-  #listenForSilence({ child, call, ended }: Connection): void {
+  #listenForSilence({ child, call, ended }: Channel): void {
     if (!this.#sandbox.detached) return;
     let unanswered = 0;
     child.stdout.on("data", () => {
@@ -117,7 +117,7 @@ export class Link {
     void ended.then(() => clearInterval(beat));
   }
 
-  async #redial(reason: string): Promise<Connection> {
+  async #redial(reason: string): Promise<Channel> {
     const { name, detached } = this.#sandbox;
     const { signal, isAlone, onChange } = this.#watcher;
     if (!detached || this.#isClosed) throw this.#lose(reason, false);

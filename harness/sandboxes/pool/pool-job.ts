@@ -1,6 +1,6 @@
 import type { Config } from "../../project/config/schema.ts";
 import type { Repository } from "../../system/git/git.ts";
-import type { Notices } from "../../system/logger.ts";
+import type { Logger } from "../../system/logger.ts";
 
 /** What the sandboxes need to know of the work that they are opened for. */
 export type PoolJob = {
@@ -13,6 +13,6 @@ export type PoolJob = {
   config: Config;
   /** When the run started. A remote sandbox is labelled with it, so that a resumed run finds its own. */
   startedAt: string;
-  notices: Notices;
+  logger: Logger;
   signal: AbortSignal;
 };

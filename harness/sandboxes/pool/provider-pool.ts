@@ -1,24 +1,24 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import { messageOf } from "../../system/errors.ts";
 import { firstLine } from "../../system/text/wording.ts";
-import type { Hire } from "../../worker/protocol.ts";
-import type { Cargo, OpenSandbox, Provider } from "../provider.ts";
-import { type Link, SandboxLost } from "./connection.ts";
+import type { ResolvedAgent } from "../../worker/protocol.ts";
+import type { OpenSandbox, Provider, RepositorySource } from "../provider.ts";
+import { SandboxLost, type WorkerConnection } from "./connection.ts";
 import type { PoolJob } from "./pool-job.ts";
-import { Station } from "./worker-client.ts";
-import type { Luggage } from "./worker-setup.ts";
+import { WorkerClient } from "./worker-client.ts";
+import type { WorkerSetup } from "./worker-setup.ts";
 
 /** What all the supplies of a job share. `hire` is an agent that every sandbox must have. */
-export type Outfit = {
+export type PoolContext = {
   job: PoolJob;
-  luggage: Luggage;
-  cargo: Cargo;
-  hire?: Hire;
+  workerSetup: WorkerSetup;
+  source: RepositorySource;
+  resolvedAgent?: ResolvedAgent;
   /** Aborts when no more sandboxes are wanted. */
   signal: AbortSignal;
   isAlone(): boolean;
   onChange(): void;
-  onFailure(supply: Supply, error: unknown): void;
+  onFailure(providerPool: ProviderPool, error: unknown): void;
 };
 
 const FIRST_BACK_OFF = 30_000;
@@ -26,29 +26,29 @@ const LONGEST_BACK_OFF = 15 * 60_000;
 const LONGEST_FAREWELL = 30_000;
 
 /** One provider's sandboxes through their lives: opened or adopted, prepared, lost, and destroyed. */
-export class Supply {
+export class ProviderPool {
   readonly provider: Provider;
-  readonly stations = new Set<Station>();
+  readonly workers = new Set<WorkerClient>();
   /** The seats in sandboxes that are not ready yet. */
   coming = 0;
   /** Since the last success. */
   failures = 0;
-  readonly #outfit: Outfit;
+  readonly #context: PoolContext;
   readonly #chores = new Set<Promise<unknown>>();
   /** Out of reach, and perhaps still at work. */
-  readonly #stranded: Station[] = [];
+  readonly #stranded: WorkerClient[] = [];
   #notBefore = 0;
   #hasWarned = false;
 
-  constructor(provider: Provider, outfit: Outfit) {
+  constructor(provider: Provider, context: PoolContext) {
     this.provider = provider;
-    this.#outfit = outfit;
+    this.#context = context;
   }
 
   /** The seats of the next sandbox, if one may be opened now. After a failure, one at a time is tried, and ever later. */
   get nextSize(): number {
-    if (Date.now() < this.#notBefore || (this.coming > 0 && (this.failures > 0 || this.stations.size === 0))) return 0;
-    const taken = [...this.stations].reduce(
+    if (Date.now() < this.#notBefore || (this.coming > 0 && (this.failures > 0 || this.workers.size === 0))) return 0;
+    const taken = [...this.workers].reduce(
       (sum, { sandbox, prepared }) => sum + Math.max(sandbox.slots, prepared.slots),
       0,
     );
@@ -57,59 +57,59 @@ export class Supply {
 
   open(): Promise<void> {
     const slots = this.nextSize;
-    const { job, luggage, cargo, hire, signal } = this.#outfit;
+    const { job, workerSetup, source, resolvedAgent, signal } = this.#context;
     return this.#expect(slots, async () => {
-      const station = this.#stationIn(await this.provider.open(slots, job.startedAt, signal));
-      const hangUp = (): void => station.link.close();
+      const worker = this.#clientFor(await this.provider.open(slots, job.startedAt, signal));
+      const hangUp = (): void => worker.connection.close();
       signal.addEventListener("abort", hangUp);
       try {
         signal.throwIfAborted();
-        await station.prepare(luggage, cargo, signal);
-        if (hire) await station.link.call("findAgent", hire, { signal });
-        await station.sandbox.afterSetup?.().catch((error: unknown) => {
-          job.notices.warn(
+        await worker.prepare(workerSetup, source, signal);
+        if (resolvedAgent) await worker.connection.call("findAgent", resolvedAgent, { signal });
+        await worker.sandbox.afterSetup?.().catch((error: unknown) => {
+          job.logger.warn(
             `No snapshot could be made, so each sandbox runs setup itself. ${firstLine(messageOf(error))}`,
           );
         });
         signal.throwIfAborted();
       } catch (error) {
-        this.retire(station);
+        this.retire(worker);
         throw error;
       } finally {
         signal.removeEventListener("abort", hangUp);
       }
-      this.#admit(station);
+      this.#admit(worker);
       for (const old of this.#stranded.splice(0)) this.retire(old);
     });
   }
 
   /** Takes over the sandboxes that an earlier process opened for the same run. */
   adopt(wanted: Set<string>): Promise<void> {
-    const { job } = this.#outfit;
+    const { job } = this.#context;
     return this.#expect(this.provider.capacity, async () => {
       const found = (await this.provider.find()).filter(({ label }) => label.started === Date.parse(job.startedAt));
       const adoptions = found.map(async (sandbox) => {
-        const station = this.#stationIn(sandbox);
-        const adopted = await station.adopt(wanted).catch((error: unknown) => error);
-        if (adopted === true) this.#admit(station);
-        else if (adopted instanceof SandboxLost && adopted.mayBeAlive) this.#stranded.push(station);
-        else this.retire(station);
+        const worker = this.#clientFor(sandbox);
+        const adopted = await worker.adopt(wanted).catch((error: unknown) => error);
+        if (adopted === true) this.#admit(worker);
+        else if (adopted instanceof SandboxLost && adopted.mayBeAlive) this.#stranded.push(worker);
+        else this.retire(worker);
       });
       await Promise.all(adoptions);
     });
   }
 
   /** Destroys a sandbox. Nothing waits for that but the end of the job, and not for long. */
-  retire(station: Station): void {
-    this.stations.delete(station);
-    station.link.close();
-    const { name } = station.sandbox;
+  retire(worker: WorkerClient): void {
+    this.workers.delete(worker);
+    worker.connection.close();
+    const { name } = worker.sandbox;
     const giveUp = sleep(LONGEST_FAREWELL, undefined, { ref: false }).then(() =>
       Promise.reject(new Error("It does not answer.")),
     );
-    const destroyed = Promise.race([station.sandbox.destroy(), giveUp]).catch((error: unknown) => {
+    const destroyed = Promise.race([worker.sandbox.destroy(), giveUp]).catch((error: unknown) => {
       const reason = firstLine(messageOf(error));
-      this.#outfit.job.notices.warn(
+      this.#context.job.logger.warn(
         `The sandbox ${name} could not be removed. ${reason}\nIts lifetime ends it, or \`mapmend clean\`.`,
       );
     });
@@ -121,47 +121,47 @@ export class Supply {
     const settle = async (): Promise<void> => {
       while (this.#chores.size > 0) await Promise.all(this.#chores);
     };
-    for (const station of this.stations) if (station.held.size === 0) this.retire(station);
-    if (!sparesWork) for (const station of this.#stranded.splice(0)) this.retire(station);
+    for (const worker of this.workers) if (worker.held.size === 0) this.retire(worker);
+    if (!sparesWork) for (const worker of this.#stranded.splice(0)) this.retire(worker);
     await settle();
-    for (const station of this.stations) station.link.close();
+    for (const worker of this.workers) worker.connection.close();
     await this.provider.close();
   }
 
-  #stationIn(sandbox: OpenSandbox): Station {
-    const { job, isAlone, onChange } = this.#outfit;
-    const watch = ({ isUp, loss }: Link): void => {
-      if (!this.stations.has(station)) return;
-      if (loss) job.notices.warn(loss.message);
+  #clientFor(sandbox: OpenSandbox): WorkerClient {
+    const { job, isAlone, onChange } = this.#context;
+    const watch = ({ isUp, loss }: WorkerConnection): void => {
+      if (!this.workers.has(worker)) return;
+      if (loss) job.logger.warn(loss.message);
       else
-        job.notices.info(
+        job.logger.info(
           isUp ? `Reconnected to ${sandbox.name}.` : `Lost the connection to ${sandbox.name}. Its agents carry on.`,
         );
-      if (loss?.mayBeAlive && this.stations.delete(station)) this.#stranded.push(station);
-      else if (loss) this.retire(station);
+      if (loss?.mayBeAlive && this.workers.delete(worker)) this.#stranded.push(worker);
+      else if (loss) this.retire(worker);
       onChange();
     };
-    const station: Station = new Station(sandbox, job, { signal: job.signal, isAlone, onChange: watch });
-    return station;
+    const worker: WorkerClient = new WorkerClient(sandbox, job, { signal: job.signal, isAlone, onChange: watch });
+    return worker;
   }
 
-  #admit(station: Station): void {
-    const { unconfinedBecause } = station.prepared;
+  #admit(worker: WorkerClient): void {
+    const { unconfinedBecause } = worker.prepared;
     if (unconfinedBecause && !this.#hasWarned) {
-      const place = station.sandbox.detached ? ` on ${this.provider.name}` : "";
-      this.#outfit.job.notices.warn(
+      const place = worker.sandbox.detached ? ` on ${this.provider.name}` : "";
+      this.#context.job.logger.warn(
         `Running unconfined${place}, because ${unconfinedBecause}. Agents and tests can read and write all that you can.`,
       );
       this.#hasWarned = true;
     }
     this.failures = 0;
-    station.lastBusy = Date.now();
-    this.stations.add(station);
+    worker.lastBusy = Date.now();
+    this.workers.add(worker);
   }
 
-  #expect(seats: number, work: () => Promise<void>): Promise<void> {
-    const { signal, onFailure, onChange } = this.#outfit;
-    this.coming += seats;
+  #expect(slots: number, work: () => Promise<void>): Promise<void> {
+    const { signal, onFailure, onChange } = this.#context;
+    this.coming += slots;
     const failed = (error: unknown): void => {
       this.#notBefore = Date.now() + Math.min(FIRST_BACK_OFF * 2 ** this.failures++, LONGEST_BACK_OFF);
       if (!signal.aborted) onFailure(this, error);
@@ -169,7 +169,7 @@ export class Supply {
     const done = work()
       .catch(failed)
       .then(() => {
-        this.coming -= seats;
+        this.coming -= slots;
         onChange();
       });
     this.#track(done);

@@ -1,18 +1,18 @@
 import type { z } from "zod";
 import { packCommits } from "../../system/git/transfer.ts";
-import type { AgentRequest, Attempt, NumberedEvent, Prepared, workerProtocol } from "../../worker/protocol.ts";
-import type { Cargo, OpenSandbox } from "../provider.ts";
-import { Link, type LinkWatcher } from "./connection.ts";
+import type { AgentRequest, AgentResult, NumberedEvent, WorkerInfo, workerProtocol } from "../../worker/protocol.ts";
+import type { OpenSandbox, RepositorySource } from "../provider.ts";
+import { type ConnectionWatcher, WorkerConnection } from "./connection.ts";
 import type { PoolJob } from "./pool-job.ts";
-import type { Luggage } from "./worker-setup.ts";
+import type { WorkerSetup } from "./worker-setup.ts";
 
 type Protocol = typeof workerProtocol;
 
 /** One sandbox, with a worker in it that has the repository set up and built. */
-export class Station {
+export class WorkerClient {
   readonly sandbox: OpenSandbox;
-  readonly link: Link;
-  prepared: Prepared = { probes: {}, slots: 0, provers: 0, base: "" };
+  readonly connection: WorkerConnection;
+  prepared: WorkerInfo = { probes: {}, slots: 0, provers: 0, base: "" };
   /** When the sandbox ends by itself. */
   endsAt = Infinity;
   /** Its load: seats taken, and other calls under way. */
@@ -29,19 +29,19 @@ export class Station {
   /** Each agent that is being handed over. It cannot be steered until it has arrived. */
   readonly #arriving = new Map<string, Promise<unknown>>();
 
-  constructor(sandbox: OpenSandbox, job: PoolJob, watcher: LinkWatcher) {
+  constructor(sandbox: OpenSandbox, job: PoolJob, watcher: ConnectionWatcher) {
     this.sandbox = sandbox;
-    this.link = new Link(sandbox, watcher);
+    this.connection = new WorkerConnection(sandbox, watcher);
     this.#job = job;
     this.#known = new Set([job.base]);
   }
 
-  async prepare(luggage: Luggage, cargo: Cargo, signal: AbortSignal): Promise<void> {
-    const placement = await this.sandbox.furnish(cargo);
+  async prepare(workerSetup: WorkerSetup, source: RepositorySource, signal: AbortSignal): Promise<void> {
+    const placement = await this.sandbox.populate(source);
     await this.#greet();
-    this.prepared = await this.link.call(
+    this.prepared = await this.connection.call(
       "prepare",
-      { ...luggage, ...placement, slots: this.sandbox.slots },
+      { ...workerSetup, ...placement, slots: this.sandbox.slots },
       { signal },
     );
   }
@@ -53,7 +53,7 @@ export class Station {
     this.prepared = prepared;
     for (const id of held) {
       if (wanted.has(id)) this.held.add(id);
-      else await this.link.call("forget", { id });
+      else await this.connection.call("forget", { id });
     }
     this.agents = this.held.size;
     return true;
@@ -71,11 +71,11 @@ export class Station {
     options: { signal: AbortSignal; onEvent?(event: z.infer<Protocol[M]["event"]>): void },
   ): Promise<z.infer<Protocol[M]["reply"]>> {
     await this.#send(commits);
-    return this.link.call(method, request, options);
+    return this.connection.call(method, request, options);
   }
 
   /** Starts an agent or, where the worker holds one of that id, follows it. Only events after the `seen` first are told. */
-  async runAgent(request: AgentRequest, seen: number, tell: (event: NumberedEvent) => void): Promise<Attempt> {
+  async runAgent(request: AgentRequest, seen: number, tell: (event: NumberedEvent) => void): Promise<AgentResult> {
     let told = seen;
     const onEvent = (event: NumberedEvent): void => {
       if (event.number <= told) return;
@@ -83,7 +83,7 @@ export class Station {
       tell(event);
     };
     const arrival = this.#send([request.start, request.from ?? request.start]).then(() => ({
-      reply: this.link.call("agent", request, { onEvent }),
+      reply: this.connection.call("agent", request, { onEvent }),
     }));
     this.#arriving.set(
       request.id,
@@ -97,11 +97,11 @@ export class Station {
   /** Passes a message to an agent or, with none, stops it. Returns whether it was still at work. */
   async steer(id: string, message?: string): Promise<boolean> {
     await this.#arriving.get(id);
-    return this.link.call("steer", { id, message });
+    return this.connection.call("steer", { id, message });
   }
 
-  async #greet(): ReturnType<Link["open"]> {
-    const greeting = await this.link.open();
+  async #greet(): ReturnType<WorkerConnection["open"]> {
+    const greeting = await this.connection.open();
     this.endsAt = Date.now() + (greeting.timeLeft ?? Infinity);
     return greeting;
   }
@@ -110,7 +110,7 @@ export class Station {
     const { scratch, base } = this.#job;
     const lacking = commits.filter((commit) => !this.#known.has(commit));
     if (lacking.length === 0) return;
-    await this.link.call("receive", { pack: await packCommits(scratch, lacking, base, this.#sent.slice(-8)) });
+    await this.connection.call("receive", { pack: await packCommits(scratch, lacking, base, this.#sent.slice(-8)) });
     for (const commit of lacking) this.#known.add(commit);
     this.#sent.push(...lacking);
   }

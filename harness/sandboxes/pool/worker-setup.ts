@@ -7,27 +7,25 @@ import type { Preparation } from "../../worker/protocol.ts";
 import type { PoolJob } from "./pool-job.ts";
 
 /** What every sandbox of a job is given. */
-export type Luggage = Pick<Preparation, "base" | "submodules" | "config" | "passed" | "secrets">;
+export type WorkerSetup = Pick<Preparation, "base" | "submodules" | "config" | "passed" | "secrets">;
 
 /** Readies the scratch repository to be cloned, and says what a sandbox will lack. */
-export async function packUp({ checkout, scratch, base, config, notices }: PoolJob): Promise<Luggage> {
+export async function prepareWorkerSetup({ checkout, scratch, base, config, logger }: PoolJob): Promise<WorkerSetup> {
   const { found, missing } = await gatherSubmodules(checkout, scratch, base);
   await moveRefs(
     scratch,
-    [base, ...Object.values(found)].map((to, index) => ({ ref: `refs/heads/mapmend-luggage-${index}`, to })),
+    [base, ...Object.values(found)].map((to, index) => ({ ref: `refs/heads/mapmend-setup-${index}`, to })),
   );
 
   for (const path of missing)
-    notices.warn(
-      `The submodule ${path} is not checked out, so sandboxes lack it. Run \`git submodule update --init\`.`,
-    );
+    logger.warn(`The submodule ${path} is not checked out, so sandboxes lack it. Run \`git submodule update --init\`.`);
   if ((await readBlobs(scratch, base, [".gitattributes"])).get(".gitattributes")?.includes("filter=lfs")) {
-    notices.warn(
+    logger.warn(
       'Sandboxes get Git LFS pointers, not the files. If the program or its docs need them, fetch them into ignored paths in "setup".',
     );
   }
   for (const name of config.env.filter((listed) => FORGE_TOKENS.includes(listed))) {
-    notices.warn(`${name} is listed under "env", but the token that opens pull requests never enters a sandbox.`);
+    logger.warn(`${name} is listed under "env", but the token that opens pull requests never enters a sandbox.`);
   }
   return {
     base,

@@ -1,99 +1,98 @@
 import { concurrencyOf } from "../../project/config/sandbox-schema.ts";
 import type { Block } from "../../project/tutorial/block.ts";
-import type { Lab } from "../../proof/measure.ts";
+import type { Measure } from "../../proof/measure.ts";
 import { NO_WORK, type Proof, type Work } from "../../proof/prove.ts";
 import type { Plan } from "../../suite/sync/plan.ts";
 import type { Step } from "../../suite/testkit/notes.ts";
 import { exportRepository } from "../../system/git/export.ts";
-import { keepPack } from "../../system/git/store-pack.ts";
-import type { Hire } from "../../worker/protocol.ts";
+import { storePack } from "../../system/git/store-pack.ts";
+import type { ResolvedAgent } from "../../worker/protocol.ts";
 import type { Provider } from "../provider.ts";
 import { providersOf } from "./choose-providers.ts";
 import type { PoolJob } from "./pool-job.ts";
-import { Fleet, type Seat } from "./sandbox-pool.ts";
-import { packUp } from "./worker-setup.ts";
+import { SandboxPool, type Slot } from "./sandbox-pool.ts";
+import { prepareWorkerSetup } from "./worker-setup.ts";
 
 /** Where a job's agents and tests run. Commits are named by id; whatever a worker lacks is sent to it. */
-export type Workplace = {
+export type Workers = {
   /** How many agents can work at once. */
   slots: number;
   /** Of the first sandbox. */
   isConfined: boolean;
   /** What each program did when asked for `--help` at the base. */
   probes: Record<string, Step>;
-  lab: Lab;
+  measure: Measure;
   plan(commit: string, blocks: Block[], positions: number[]): Promise<Plan[]>;
   collect(commit: string): Promise<string[]>;
   verify(commit: string): Promise<string | null>;
   prove(work: Work): Promise<Proof>;
-  findAgent(hire: Hire): Promise<unknown>;
-  seat(isWanted: () => boolean): Promise<Seat | undefined>;
-  seatOf(agentRun: string): Promise<Seat | undefined>;
+  findAgent(resolvedAgent: ResolvedAgent): Promise<unknown>;
+  slot(isWanted: () => boolean): Promise<Slot | undefined>;
+  slotOf(agentRun: string): Promise<Slot | undefined>;
   /** Whether no sandbox is left to work in. */
   isLost(): boolean;
 };
 
-export type WorkplaceOptions = {
+export type WorkersOptions = {
   /** An agent that every sandbox must have. */
-  hire?: Hire;
+  resolvedAgent?: ResolvedAgent;
   /** Takes over the sandboxes that are left of the run, and these agents in them. */
   reattach?: Set<string>;
   /** In place of all that the config gives. */
   providers?: Provider[];
 };
 
-export async function withWorkplace<T>(
+export async function withWorkers<T>(
   job: PoolJob,
-  work: (workplace: Workplace) => Promise<T>,
-  { hire, reattach, providers }: WorkplaceOptions = {},
+  work: (workers: Workers) => Promise<T>,
+  { resolvedAgent, reattach, providers }: WorkersOptions = {},
 ): Promise<T> {
-  const { checkout, scratch, config, notices, signal } = job;
+  const { checkout, scratch, config, logger, signal } = job;
   const steps = [config.setup && "setup", config.build && "build"].filter(Boolean).join(" and ");
-  notices.phase(
+  logger.phase(
     steps ? `Running ${steps} in the ${config.sandbox.name} sandbox` : `Starting the ${config.sandbox.name} sandbox`,
   );
-  const luggage = await packUp(job);
+  const workerSetup = await prepareWorkerSetup(job);
   let exporting: Promise<string> | undefined;
   const exported = (): Promise<string> => {
-    exporting ??= exportRepository(scratch, [luggage.base, ...Object.values(luggage.submodules)]);
+    exporting ??= exportRepository(scratch, [workerSetup.base, ...Object.values(workerSetup.submodules)]);
     return exporting;
   };
-  const fleet = new Fleet(providers ?? (await providersOf(config, checkout.path, notices)), {
+  const pool = new SandboxPool(providers ?? (await providersOf(config, checkout.path, logger)), {
     job,
-    luggage,
-    hire,
-    cargo: { scratch, exported },
+    workerSetup,
+    resolvedAgent,
+    source: { scratch, exported },
   });
   try {
-    const { unconfinedBecause, probes } = (await fleet.start(reattach)).prepared;
+    const { unconfinedBecause, probes } = (await pool.start(reattach)).prepared;
     return await work({
       slots: concurrencyOf(config),
       isConfined: unconfinedBecause === undefined,
       probes,
-      lab: (experiment) =>
-        fleet.use(experiment.commit, (station) =>
-          station.callWith([experiment.commit], "measure", experiment, { signal }),
+      measure: (measureRequest) =>
+        pool.use(measureRequest.commit, (worker) =>
+          worker.callWith([measureRequest.commit], "measure", measureRequest, { signal }),
         ),
       plan: (commit, blocks, positions) =>
-        fleet.use(commit, (station) => station.callWith([commit], "plan", { commit, blocks, positions }, { signal })),
-      collect: (commit) =>
-        fleet.use(commit, (station) => station.callWith([commit], "collect", { commit }, { signal })),
-      verify: (commit) => fleet.use(commit, (station) => station.callWith([commit], "verify", { commit }, { signal })),
-      findAgent: (other) => fleet.use(job.base, ({ link }) => link.call("findAgent", other, { signal })),
-      seat: (isWanted) => fleet.seat(isWanted),
-      seatOf: (agentRun) => fleet.seatOf(agentRun),
-      isLost: () => fleet.failure !== undefined,
+        pool.use(commit, (worker) => worker.callWith([commit], "plan", { commit, blocks, positions }, { signal })),
+      collect: (commit) => pool.use(commit, (worker) => worker.callWith([commit], "collect", { commit }, { signal })),
+      verify: (commit) => pool.use(commit, (worker) => worker.callWith([commit], "verify", { commit }, { signal })),
+      findAgent: (other) => pool.use(job.base, ({ connection }) => connection.call("findAgent", other, { signal })),
+      slot: (isWanted) => pool.slot(isWanted),
+      slotOf: (agentRun) => pool.slotOf(agentRun),
+      isLost: () => pool.failure !== undefined,
       async prove(request) {
         const { start, tip } = request;
         if (tip === start) return NO_WORK;
-        const { pack, ...proof } = await fleet.use(tip, (station) =>
-          station.callWith([start, tip], "prove", request, { signal }),
+        const { pack, ...proof } = await pool.use(tip, (worker) =>
+          worker.callWith([start, tip], "prove", request, { signal }),
         );
-        if (pack) await keepPack(job, pack, [start, tip]);
+        if (pack) await storePack(job, pack, [start, tip]);
         return proof;
       },
     });
   } finally {
-    await fleet.close();
+    await pool.close();
   }
 }

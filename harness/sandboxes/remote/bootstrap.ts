@@ -21,20 +21,20 @@ if (command === "describe") describe(argument);
 if (command === "unpack") await unpack(argument);
 if (command === "relay") await relay(argument);
 
-function describe(kitId: string): void {
+function describe(bundleId: string): void {
   const parent = dirname(folder);
   const isOwn = (path: string): boolean => fs.lstatSync(path, { throwIfNoEntry: false })?.uid === process.getuid?.();
   for (const path of fs.readdirSync(parent).flatMap((name) => (name.startsWith(KITS) ? [join(parent, name)] : []))) {
     if (isOwn(path) && fs.statSync(path).mtimeMs < Date.now() - WEEK) fs.rmSync(path, { recursive: true, force: true });
   }
   // The sandboxes on a host share one kit, unless another user has taken its name.
-  const shared = join(parent, `${KITS}${kitId}`);
-  const kit = fs.existsSync(shared) && !isOwn(shared) ? join(folder, "kit") : shared;
+  const shared = join(parent, `${KITS}${bundleId}`);
+  const bundle = fs.existsSync(shared) && !isOwn(shared) ? join(folder, "kit") : shared;
   const hasGlibc = "glibcVersionRuntime" in (process.report.getReport() as { header: object }).header;
   const facts = {
     folder,
-    kit,
-    hasKit: fs.existsSync(kit),
+    bundle,
+    hasBundle: fs.existsSync(bundle),
     hasRepository: fs.existsSync(join(folder, "origin.git")),
     node: process.execPath,
     nodeVersion: process.versions.node,
@@ -79,12 +79,12 @@ async function unpack(target: string): Promise<void> {
 }
 
 /** Joins stdin and stdout to the worker. Given the kit, it first has the keeper start one. */
-async function relay(kit: string): Promise<void> {
-  if (kit) {
-    writeScript("stop", join(kit, "node_modules/mapmend/dist/sandboxes/remote/sweep.js"));
-    writeScript("start", join(kit, "node_modules/mapmend/dist/worker/main.js"));
+async function relay(bundle: string): Promise<void> {
+  if (bundle) {
+    writeScript("stop", join(bundle, "node_modules/mapmend/dist/sandboxes/remote/sweep.js"));
+    writeScript("start", join(bundle, "node_modules/mapmend/dist/worker/main.js"));
   }
-  const deadline = Date.now() + (kit ? START_TIMEOUT : 0);
+  const deadline = Date.now() + (bundle ? START_TIMEOUT : 0);
   let log = "";
   for (;;) {
     const socket = connect(join(folder, "socket"));

@@ -11,61 +11,61 @@ import { answerOf, LONG_TIMEOUT } from "../client.ts";
 import { archive, entriesUnder } from "./archive.ts";
 import { platformSchema } from "./binaries.ts";
 import { enterScript } from "./main-command.ts";
-import { kitArchive, kitId } from "./worker-bundle.ts";
+import { bundleArchive, bundleId } from "./worker-bundle.ts";
 
 const factsSchema = z.object({
   folder: z.string(),
-  kit: z.string(),
-  hasKit: z.boolean(),
+  bundle: z.string(),
+  hasBundle: z.boolean(),
   hasRepository: z.boolean(),
   nodeVersion: z.string(),
   gitVersion: z.string(),
   platform: platformSchema,
 });
 
-/** The porter's exit code where no worker listens. */
+/** The bootstrap script's exit code where no worker listens. */
 export const NO_WORKER = 3;
 
 const NEEDS =
   'A sandbox needs bash, git 2.38 and Node 20.19, or later ones. Where they are not on its PATH, set "sandbox.init".';
 
 /** A folder on a machine. `init` is the config's. */
-export type Post = { name: string; machine: Machine; folder: string; init?: string };
+export type RemoteFolder = { name: string; machine: Machine; folder: string; init?: string };
 
-/** Runs the porter. It exits with NO_WORKER where the folder has been swept away. */
-export function callPorter({ machine, folder, init }: Post, ...args: string[]): Promise<Child> {
-  const porter = shellQuote(`${folder}/porter.mjs`);
-  const script = `[ -e ${porter} ] || exit ${NO_WORKER}; ${prelude(init)}exec node ${porter} "$@"`;
+/** Runs the bootstrap script. It exits with NO_WORKER where the folder has been swept away. */
+export function callBootstrap({ machine, folder, init }: RemoteFolder, ...args: string[]): Promise<Child> {
+  const bootstrap = shellQuote(`${folder}/bootstrap.mjs`);
+  const script = `[ -e ${bootstrap} ] || exit ${NO_WORKER}; ${prelude(init)}exec node ${bootstrap} "$@"`;
   return machine.exec(["bash", "-c", script, "bash", ...args]);
 }
 
 /** Brings mapmend and the repository there, unless they are there already. */
 export async function install(
-  post: Post,
+  remoteFolder: RemoteFolder,
   exported: () => Promise<string>,
   signal: AbortSignal,
-): Promise<{ folder: string; kit: string; repository: string }> {
-  const { folder, kit, hasKit, hasRepository, platform } = await survey(post, signal);
+): Promise<{ folder: string; bundle: string; repository: string }> {
+  const { folder, bundle, hasBundle, hasRepository, platform } = await survey(remoteFolder, signal);
   const repository = `${folder}/origin.git`;
   const send = async (what: string, target: string, input: Buffer | ReturnType<typeof archive>): Promise<unknown> =>
-    answerOf(`Sending ${what} to ${post.name}`, callPorter(post, "unpack", target), {
+    answerOf(`Sending ${what} to ${remoteFolder.name}`, callBootstrap(remoteFolder, "unpack", target), {
       input,
       signal,
       timeout: LONG_TIMEOUT,
     });
   await Promise.all([
-    hasKit || kitArchive(platform).then((bytes) => send("mapmend", kit, bytes)),
+    hasBundle || bundleArchive(platform).then((bytes) => send("mapmend", bundle, bytes)),
     // A pack is compressed already.
     hasRepository || exported().then((path) => send("the repository", repository, archive(entriesUnder(path, ""), 0))),
   ]);
-  return { folder, kit, repository };
+  return { folder, bundle, repository };
 }
 
 async function survey(
-  { name, machine, folder, init }: Post,
+  { name, machine, folder, init }: RemoteFolder,
   signal: AbortSignal,
 ): Promise<z.infer<typeof factsSchema>> {
-  const script = `${enterScript(folder)}; cat > porter.mjs; ${prelude(init)}exec node ${shellQuote(`${folder}/porter.mjs`)} describe ${kitId()}`;
+  const script = `${enterScript(folder)}; cat > bootstrap.mjs; ${prelude(init)}exec node ${shellQuote(`${folder}/bootstrap.mjs`)} describe ${bundleId()}`;
   const input = await readFile(builtFile("sandboxes/remote/bootstrap.js"));
   const answer = await answerOf(`A look at ${name}`, machine.exec(["bash", "-c", script]), {
     input,
@@ -81,7 +81,7 @@ async function survey(
   return facts;
 }
 
-// It must not eat what is meant for the porter.
+// It must not eat what is meant for the bootstrap script.
 function prelude(init: string | undefined): string {
   return init ? `eval ${shellQuote(init)} </dev/null >&2; ` : "";
 }

@@ -1,17 +1,17 @@
 import { tagOf } from "../../system/process/owned-folder.ts";
 import { shellQuote } from "../../system/text/quoting.ts";
-import { type Label, pairsOf } from "../label.ts";
+import { pairsOf, type SandboxLabel } from "../label.ts";
 
 /** In seconds. A sandbox that no worker is brought to ends after this. */
 const LONGEST_WAIT = 3600;
 
-export type Keeping = { folder: string; label: Label; seconds: number; init?: string };
+export type MainCommandOptions = { folder: string; label: SandboxLabel; seconds: number; init?: string };
 
 /**
- * A remote sandbox's main process. It waits for the porter to write `start`, runs the worker, and sweeps up after it.
+ * A remote sandbox's main process. It waits for the bootstrap script to write `start`, runs the worker, and sweeps up after it.
  * The worker cannot be the child of a connection: Slurm, for one, ends all that a step has started when the step ends.
  */
-export function keeperCommand({ folder, label, seconds, init }: Keeping): string[] {
+export function mainCommand({ folder, label, seconds, init }: MainCommandOptions): string[] {
   const steps = [
     enterScript(folder),
     `trap ${shellQuote(removalScript(folder))} EXIT`,

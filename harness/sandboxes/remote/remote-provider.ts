@@ -4,8 +4,8 @@ import { readPackageSettings } from "../../system/process/package-settings.ts";
 import type { Backend, Machine } from "../backend.ts";
 import { newLabel, projectKey } from "../label.ts";
 import type { OpenSandbox, Provider } from "../provider.ts";
-import { callPorter, install, NO_WORKER } from "./install.ts";
-import { keeperCommand } from "./main-command.ts";
+import { callBootstrap, install, NO_WORKER } from "./install.ts";
+import { mainCommand } from "./main-command.ts";
 
 /** Makes sandboxes of a back end's machines: labelled, with a lifetime, and with a worker that outlives its connection. */
 export function remoteProvider(
@@ -22,15 +22,15 @@ export function remoteProvider(
   const asSandbox = (machine: Machine, slots: number, signal = new AbortController().signal): OpenSandbox => {
     const { id } = machine.label;
     const name = backend.capacity ? backend.name : `${backend.name} ${id}`;
-    const post = { name, machine, folder: backend.folderOf(machine.label), init: config.init };
+    const remoteFolder = { name, machine, folder: backend.folderOf(machine.label), init: config.init };
     /** Set until the worker has been started. */
-    let kit: string[] = [];
+    let bundle: string[] = [];
     return {
       name,
       slots,
-      async furnish({ exported }) {
-        const installed = await install(post, exported, signal);
-        kit = [installed.kit];
+      async populate({ exported }) {
+        const installed = await install(remoteFolder, exported, signal);
+        bundle = [installed.bundle];
         const { confine: wanted, readable, writable } = config;
         return {
           folder: installed.folder,
@@ -39,7 +39,7 @@ export function remoteProvider(
           remote: { checkout, packageSettings: config.packageSettings ? await readPackageSettings() : undefined },
         };
       },
-      connect: () => callPorter(post, "relay", ...kit.splice(0)),
+      connect: () => callBootstrap(remoteFolder, "relay", ...bundle.splice(0)),
       afterSetup: slots < capacity ? machine.snapshot : undefined,
       detached: {
         patience: parseDuration(config.patience),
@@ -62,7 +62,7 @@ export function remoteProvider(
       const label = newLabel(project, startedAt);
       const machine = backend.machine(label);
       const seconds = Math.ceil(parseDuration(config.lifetime) / 1000);
-      const main = keeperCommand({ folder: backend.folderOf(label), label, seconds, init: config.init });
+      const main = mainCommand({ folder: backend.folderOf(label), label, seconds, init: config.init });
       await machine.start(main, { slots, seconds }, signal).catch(async (error: unknown) => {
         await machine.destroy().catch(() => undefined);
         throw error;

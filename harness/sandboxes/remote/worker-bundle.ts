@@ -32,23 +32,23 @@ const SHELF_LIFE = 3 * 24 * 3_600_000;
 const archives = new Map<string, Promise<Buffer>>();
 
 /** The kit is mapmend and the packages that it runs on. This changes whenever they do. */
-export function kitId(): string {
+export function bundleId(): string {
   const [own, ...others] = layOut();
   const files = (own ? filesOf(own) : []).map(({ source, path }) => [path, statSync(source).mtimeMs]);
   const versions = others.map(({ place, manifest }) => [place, manifest.version]);
   return shortHash(JSON.stringify([files, versions, Math.floor(Date.now() / SHELF_LIFE)]), 12);
 }
 
-export function kitArchive(platform: Platform): Promise<Buffer> {
+export function bundleArchive(platform: Platform): Promise<Buffer> {
   const key = JSON.stringify(platform);
-  const packing = archives.get(key) ?? withKitFiles(platform, (entries) => buffer(archive(entries, 1)));
+  const packing = archives.get(key) ?? withBundleFiles(platform, (entries) => buffer(archive(entries, 1)));
   archives.set(key, packing);
   packing.catch(() => archives.delete(key));
   return packing;
 }
 
 /** Lends the kit's files. Native binaries for another platform than this one are fetched with npm. */
-export async function withKitFiles<T>(platform: Platform, work: (entries: Entry[]) => Promise<T>): Promise<T> {
+export async function withBundleFiles<T>(platform: Platform, work: (entries: Entry[]) => Promise<T>): Promise<T> {
   const packages = layOut();
   const downloads = await makeOwnedFolder("scratch");
   try {

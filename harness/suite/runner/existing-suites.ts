@@ -4,7 +4,7 @@ import { loadPlugin } from "../../project/config/plugins.ts";
 import type { Config } from "../../project/config/schema.ts";
 import { WHOLE_SUITE } from "../../project/tests/test-file.ts";
 import { UserError } from "../../system/errors.ts";
-import { describeExit, type Finished, runToEnd } from "../../system/process/child.ts";
+import { describeExit, type ProcessResult, runToEnd } from "../../system/process/child.ts";
 import { unconfined } from "../../system/process/confinement.ts";
 import { lastLines } from "../../system/text/wording.ts";
 import { readJUnit } from "./junit.ts";
@@ -75,7 +75,7 @@ async function withJUnit(
   return [{ file, name: WHOLE_FILE, status: "fail", error }];
 }
 
-function shell(command: string, args: string[], { root, env }: RunnerContext): Promise<Finished> {
+function shell(command: string, args: string[], { root, env }: RunnerContext): Promise<ProcessResult> {
   const confinement = unconfined("the process that runs tests is confined as a whole");
   return runToEnd(
     { argv: ["bash", "-c", command, "bash", ...args], folder: root, env, confinement, access: {} },

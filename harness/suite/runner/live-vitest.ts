@@ -10,7 +10,7 @@ import { escapeRegExp } from "../../system/text/quoting.ts";
 import { cutMiddle } from "../../system/text/wording.ts";
 import { caseId, parseCaseId } from "../testkit/case-id.ts";
 import { testNotesSchema } from "../testkit/notes.ts";
-import { KeptWorker } from "./persistent-worker.ts";
+import { PersistentWorker } from "./persistent-worker.ts";
 import { type RunEvent, type RunRequest, TEST_TIMEOUT, type TestCode } from "./protocol.ts";
 import { type TestRun, WHOLE_FILE } from "./result.ts";
 
@@ -24,7 +24,7 @@ export class LiveVitest {
   #vitest: Promise<Vitest> | undefined;
   #emit: (event: RunEvent) => void = () => undefined;
 
-  readonly #worker = new KeptWorker();
+  readonly #worker = new PersistentWorker();
   /** What the worker has loaded so far. */
   #loaded: { code: TestCode | undefined; cases: number } = { code: undefined, cases: 0 };
 

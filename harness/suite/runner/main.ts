@@ -1,6 +1,6 @@
 import { availableParallelism } from "node:os";
 import pLimit from "p-limit";
-import { skipOptimiser } from "../../system/process/disable-jit.ts";
+import { disableJit } from "../../system/process/disable-jit.ts";
 import { isOwnerTag, reap } from "../../system/process/reap.ts";
 import { serve } from "../../system/process/rpc.ts";
 import { Planner } from "../sync/planner.ts";
@@ -8,7 +8,7 @@ import { Session } from "../testkit/session.ts";
 import type { LiveVitest } from "./live-vitest.ts";
 import { runnerProtocol } from "./protocol.ts";
 
-skipOptimiser();
+disableJit();
 
 let vitest: LiveVitest | undefined;
 

@@ -11,7 +11,7 @@ import {
  * A vitest pool of one process, which stays up between runs until it is told to `retire`. It is no thread, because a
  * thread that ends closes each descriptor that it ever opened, even one that has another use by then.
  */
-export class KeptWorker implements PoolRunnerInitializer {
+export class PersistentWorker implements PoolRunnerInitializer {
   readonly name = "mapmend";
   readonly #events = new EventEmitter();
   #fork: ForksPoolWorker | undefined;

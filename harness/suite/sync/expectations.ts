@@ -7,7 +7,7 @@ import { stableLines, withWildcards } from "../volatile.ts";
 import type { Expectation } from "./plan.ts";
 import type { Trial } from "./trial.ts";
 
-export type Verdict = {
+export type TrialVerdict = {
   expectations: Expectation[];
   passes: boolean;
   /** How many of the documented lines were printed, and how many commands ended as they should. */
@@ -18,7 +18,7 @@ const READS_AS_ERROR = /^(\S+: )?(error|fatal)\b/im;
 const SAID_TO_FAIL = /\b(fails?|errors)\b|\bexits?( with)?( code| status)?:? [1-9]|non-?zero/i;
 
 /** What to assert of each command, given one or more runs of the block, and whether the first run meets that. */
-export function judge(block: Block, trials: Trial[]): Verdict {
+export function judge(block: Block, trials: Trial[]): TrialVerdict {
   const commands = commandsToRun(block);
   const judged = commands.map((command, index) => {
     const results = trials.flatMap((trial) => trial.results[index] ?? []);

@@ -4,7 +4,7 @@ import { callsProgram } from "../../project/tutorial/screening.ts";
 import { operands, shellFacts } from "../../project/tutorial/shell-facts.ts";
 import { firstLine } from "../../system/text/wording.ts";
 import { comparableLines } from "../testkit/output-match.ts";
-import type { Verdict } from "./expectations.ts";
+import type { TrialVerdict } from "./expectations.ts";
 import { isLongRunning } from "./plan.ts";
 import type { Trial } from "./trial.ts";
 
@@ -16,7 +16,7 @@ const NO_SUCH_FILE = /no such file|ENOENT|does not exist|can(no|')t (open|find|r
 export function missingInput(
   block: Block,
   trial: Trial,
-  verdict: Verdict,
+  verdict: TrialVerdict,
   staleIds: string[],
   programs: Programs,
 ): string[] {
@@ -51,7 +51,7 @@ export function missingInput(
 }
 
 /** The words of documented output that were replaced by wildcards. */
-export function volatileWords(block: Block, { expectations }: Verdict): string[] {
+export function volatileWords(block: Block, { expectations }: TrialVerdict): string[] {
   const wordsOf = (text = ""): string[] => text.match(/[\w-]{4,}/g) ?? [];
   return commandsToRun(block).flatMap(({ output }, index) => {
     const kept = wordsOf(expectations[index]?.output);

@@ -2,12 +2,12 @@ import pLimit from "p-limit";
 import type { Block, Surroundings } from "../../project/tutorial/block.ts";
 import { setsUpSurroundings } from "../../project/tutorial/planning.ts";
 import type { KitSettings } from "../testkit/session.ts";
-import { judge, type Verdict } from "./expectations.ts";
+import { judge, type TrialVerdict } from "./expectations.ts";
 import { missingInput, volatileWords } from "./missing-input.ts";
 import { type Plan, stepsOf } from "./plan.ts";
 import { runTrial, type Trial } from "./trial.ts";
 
-type Attempt = { arranged: Block[]; trial: Trial; verdict: Verdict };
+type Attempt = { arranged: Block[]; trial: Trial; verdict: TrialVerdict };
 
 /** Narrowing down what a block depends on costs one trial for each earlier block tested. */
 const MOST_NARROWING_TRIALS = 12;

@@ -1,5 +1,5 @@
 import { test as base, expect, inject, type TestAPI } from "vitest";
-import { skipOptimiser } from "../../system/process/disable-jit.ts";
+import { disableJit } from "../../system/process/disable-jit.ts";
 import type { Alteration } from "./alteration.ts";
 import { parseCaseId } from "./case-id.ts";
 import { E2e } from "./e2e.ts";
@@ -15,7 +15,7 @@ export type { Result } from "./result.ts";
 export type { RunOptions } from "./session.ts";
 export type { Terminal, TerminalOptions, WaitOptions } from "./terminal.ts";
 
-skipOptimiser();
+disableJit();
 expect.extend(matchers);
 
 type Provided = { settings: KitSettings; alterations: (Alteration | undefined)[] };

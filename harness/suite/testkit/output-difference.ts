@@ -1,12 +1,12 @@
 import { createRequire } from "node:module";
-import { comparableLines, type MatchOptions, matchesLine, type Printed } from "./output-match.ts";
+import { comparableLines, type MatchOptions, matchesLine, type PrintedOutput } from "./output-match.ts";
 
 const require = createRequire(import.meta.url);
 
 const MOST_LINES = 400;
 
 /** The lines that were expected (`-`) against those that were printed (`+`). */
-export function outputDifference(expected: string, printed: Printed, options: MatchOptions = {}): string {
+export function outputDifference(expected: string, printed: PrintedOutput, options: MatchOptions = {}): string {
   // Loaded late: only a failure needs it.
   const { diffArrays }: typeof import("diff") = require("diff");
   const wanted = comparableLines(expected, options).slice(0, MOST_LINES);

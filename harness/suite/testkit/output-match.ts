@@ -1,7 +1,7 @@
 import { stripVTControlCharacters } from "node:util";
 import { dedent } from "../../system/text/indent.ts";
 
-export type Printed = { stdout: string; stderr: string };
+export type PrintedOutput = { stdout: string; stderr: string };
 
 export type MatchOptions = {
   /** Compares spaces, tabs and blank lines too. */
@@ -12,14 +12,14 @@ const WILDCARD = /\.{3,}|…/;
 const WILDCARD_LINE = /^\s*(?:#|\/\/)?\s*[[(<]?\s?(?:\.{3,}|…)\s?[\])>]?,?\s*$/;
 
 /** Whether `expected` is what was printed: stdout alone, or both streams as a terminal would mix them. */
-export function matchesOutput(expected: string, printed: Printed, options: MatchOptions = {}): boolean {
+export function matchesOutput(expected: string, printed: PrintedOutput, options: MatchOptions = {}): boolean {
   return (
     coversOutput(expected, printed, options) || coversOutput(expected, { stdout: printed.stdout, stderr: "" }, options)
   );
 }
 
 /** Whether `expected` accounts for all that was printed, stderr included. */
-export function coversOutput(expected: string, printed: Printed, options: MatchOptions = {}): boolean {
+export function coversOutput(expected: string, printed: PrintedOutput, options: MatchOptions = {}): boolean {
   const wanted = comparableLines(options.exact ? dedent(expected) : expected, options);
   const out = comparableLines(printed.stdout, options);
   const err = comparableLines(printed.stderr, options);

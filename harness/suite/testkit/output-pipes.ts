@@ -1,5 +1,5 @@
 import { MarkedStream } from "./marked-stream.ts";
-import { nursery, type Pipe } from "./shell-spawner.ts";
+import { type Pipe, shellSpawner } from "./shell-spawner.ts";
 
 export type Stream = "stdout" | "stderr";
 
@@ -12,7 +12,10 @@ export class OutputPipes {
   readonly #pipes: (Pipe & { stream: Stream; marked: MarkedStream })[];
 
   static async open(mark: string): Promise<OutputPipes> {
-    return new OutputPipes({ stdout: await nursery().pipe("out"), stderr: await nursery().pipe("out") }, mark);
+    return new OutputPipes(
+      { stdout: await shellSpawner().pipe("out"), stderr: await shellSpawner().pipe("out") },
+      mark,
+    );
   }
 
   private constructor(pipes: Record<Stream, Pipe>, mark: string) {

@@ -12,7 +12,7 @@ import { shellQuote } from "../../system/text/quoting.ts";
 export type Pipe = { path: string; socket: Socket; close(): void };
 
 /** A bash that reads its commands from `input`. */
-export type Nursling = {
+export type SpawnedShell = {
   /** The id of its process group. */
   group: number;
   /** Starts each message that it prints to descriptor 9. A NUL ends one. */
@@ -25,15 +25,15 @@ export type Nursling = {
 const PIPES_AT_ONCE = 48;
 const KILLED = "137";
 
-let current: Nursery | undefined;
+let current: ShellSpawner | undefined;
 
-export function nursery(): Nursery {
-  current ??= new Nursery();
+export function shellSpawner(): ShellSpawner {
+  current ??= new ShellSpawner();
   return current;
 }
 
 /** A bash that starts the tests' shells and makes their pipes. Node takes longer to fork than most tests take to run. */
-class Nursery {
+class ShellSpawner {
   readonly #folder = mkdtempSync(join(tmpdir(), "pipes-"));
   readonly #bash: ChildProcessByStdio<Writable, Readable, null>;
   readonly #listeners = new Map<string, (text: string) => void>();
@@ -95,20 +95,20 @@ class Nursery {
     return { path, socket, close };
   }
 
-  async start(folder: string, env: Env): Promise<Nursling> {
+  async start(folder: string, env: Env): Promise<SpawnedShell> {
     const input = await this.pipe("in");
     const [says, ends] = ["says", "ends"].map((name) => `${name}${++this.#count}`) as [string, string];
-    const nursling: Nursling = {
+    const spawned: SpawnedShell = {
       group: 0,
       prefix: `${says} `,
       input,
       onMessage: () => undefined,
       onExit: () => undefined,
     };
-    this.#listeners.set(says, (text) => nursling.onMessage(text));
+    this.#listeners.set(says, (text) => spawned.onMessage(text));
     this.#listeners.set(ends, (code) => {
       for (const key of [says, ends]) this.#listeners.delete(key);
-      nursling.onExit(Number(code));
+      spawned.onExit(Number(code));
     });
     const variables = Object.entries(env).map(([name, value]) => shellQuote(`${name}=${value}`));
     const steps = [
@@ -118,8 +118,8 @@ class Nursery {
       `bash --noprofile --norc -s <${shellQuote(input.path)} >/dev/null`,
       `printf '${ends} %s\\0' $?`,
     ];
-    nursling.group = await this.#ask(`(${steps.join("; ")}) & disown;`, "$!");
-    return nursling;
+    spawned.group = await this.#ask(`(${steps.join("; ")}) & disown;`, "$!");
+    return spawned;
   }
 
   /** Runs shell code, and resolves with the number that `answer` then expands to. */

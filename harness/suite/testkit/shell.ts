@@ -4,7 +4,7 @@ import { join } from "node:path";
 import { newOwnerTag, reap } from "../../system/process/reap.ts";
 import { shellQuote } from "../../system/text/quoting.ts";
 import { OutputPipes, type Stream } from "./output-pipes.ts";
-import { type Nursling, nursery } from "./shell-spawner.ts";
+import { type SpawnedShell, shellSpawner } from "./shell-spawner.ts";
 
 export type ShellCommand = { command: string; stdin?: string; env?: Record<string, string>; timeout: number };
 
@@ -27,7 +27,7 @@ export class Shell {
   readonly #tag = newOwnerTag();
   readonly #pipes: OutputPipes[] = [];
   readonly #groups: number[] = [];
-  #bash: Nursling | undefined;
+  #bash: SpawnedShell | undefined;
   #lastJob = "";
   #needsPipes = true;
 
@@ -86,7 +86,7 @@ export class Shell {
     );
   }
 
-  #send(bash: Nursling, script: string, timeout: number): Promise<Ending> {
+  #send(bash: SpawnedShell, script: string, timeout: number): Promise<Ending> {
     return new Promise((resolve) => {
       const settle = (ending: Ending): void => {
         clearTimeout(timer);
@@ -126,8 +126,8 @@ export class Shell {
   }
 
   // After `exit` or a timeout the next command gets a new shell, in the same folder.
-  async #start(): Promise<Nursling> {
-    const bash = await nursery().start(this.folder, this.#env);
+  async #start(): Promise<SpawnedShell> {
+    const bash = await shellSpawner().start(this.folder, this.#env);
     bash.input.socket.write(PREAMBLE);
     this.#groups.push(bash.group);
     this.#bash = bash;

@@ -8,7 +8,7 @@ export type Author = { name: string; email: string; time?: number };
 export type GitCommit = { sha: string; tree: string; parents: string[]; author: Author; message: string };
 
 /** `merged` is a second parent. */
-export type Draft = { tree: string; parent: string; merged?: string; message: string; author?: Author };
+export type NewCommit = { tree: string; parent: string; merged?: string; message: string; author?: Author };
 
 export const MAPMEND_AUTHOR: Author = { name: "mapmend", email: "mapmend@localhost" };
 
@@ -52,7 +52,7 @@ export async function lineOfCommits(
 /** The author is the committer too, so with a time given, the same draft gives the same commit. */
 export function makeCommit(
   repository: Repository,
-  { tree, parent, merged, message, author = MAPMEND_AUTHOR }: Draft,
+  { tree, parent, merged, message, author = MAPMEND_AUTHOR }: NewCommit,
 ): Promise<string> {
   const [name, email] = [author.name, author.email].map((text) => text.replace(/[<>\n\0]/g, ""));
   const signature = `${name} <${email}> ${author.time ?? Math.floor(Date.now() / 1000)} +0000`;

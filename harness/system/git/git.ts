@@ -29,7 +29,7 @@ const SETTINGS = [
   "maintenance.auto=false",
   "commit.gpgSign=false",
   "log.showSignature=false",
-].flatMap((setting) => ["-c", setting]);
+].flatMap((invocation) => ["-c", invocation]);
 
 const LARGEST_OUTPUT = 2 ** 30;
 

@@ -1,12 +1,12 @@
 import { gitList, type Repository, tryGit } from "./git.ts";
 
 /** `reverts` are the commits that its message says that it reverts. */
-export type Logged = { sha: string; message: string; reverts: string[] };
+export type HistoryEntry = { sha: string; message: string; reverts: string[] };
 
 const MOST_SEARCHED = 2000;
 
 /** The commits up to `tip` that mapmend made, however they were merged, and all that revert any commit. Newest first. */
-export async function mapmendHistory(repository: Repository, tip: string): Promise<Logged[]> {
+export async function mapmendHistory(repository: Repository, tip: string): Promise<HistoryEntry[]> {
   const entries = await gitList(repository, [
     "log",
     "-z",
@@ -23,7 +23,7 @@ export async function mapmendHistory(repository: Repository, tip: string): Promi
   }));
 }
 
-export function isReverted(sha: string, history: Logged[]): boolean {
+export function isReverted(sha: string, history: HistoryEntry[]): boolean {
   return history.some(
     (later) => later.reverts.some((start) => sha.startsWith(start)) && !isReverted(later.sha, history),
   );

@@ -6,10 +6,15 @@ import { GitError, git, type Repository } from "./git.ts";
 import { readBlobs } from "./tree.ts";
 
 /** With conflicts, `tree` holds the files with conflict markers. */
-export type Applied = { tree: string; conflicts: string[] };
+export type MergeResult = { tree: string; conflicts: string[] };
 
 /** Applies the change from `from` to `to` on top of `onto`, as a cherry-pick would, but with no work tree. */
-export async function applyChange(repository: Repository, onto: string, from: string, to: string): Promise<Applied> {
+export async function applyChange(
+  repository: Repository,
+  onto: string,
+  from: string,
+  to: string,
+): Promise<MergeResult> {
   const [theirs, own] = await Promise.all([
     changesBetween(repository, from, to),
     changesBetween(repository, from, onto),
@@ -28,7 +33,7 @@ export async function applyChange(repository: Repository, onto: string, from: st
 }
 
 /** Merges two commits, with no work tree. */
-export async function mergeTrees(repository: Repository, ours: string, theirs: string): Promise<Applied> {
+export async function mergeTrees(repository: Repository, ours: string, theirs: string): Promise<MergeResult> {
   const output = await git(repository, [
     "merge-tree",
     "--write-tree",

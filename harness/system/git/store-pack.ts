@@ -5,7 +5,7 @@ import { copyCommits, unpackCommits } from "./transfer.ts";
 type Repositories = { checkout: Repository; scratch: Repository; base: string };
 
 /** Stores a worker's commits in the user's repository. What they were `builtOn` may so far be only in the scratch clone. */
-export async function keepPack(
+export async function storePack(
   { checkout, scratch, base }: Repositories,
   pack: string,
   builtOn: string[],

@@ -43,12 +43,12 @@ export function startChild({ argv, folder, env, confinement, access }: Launch): 
   return { stdin: child.stdin, stdout: child.stdout, stderr: child.stderr, exited, kill };
 }
 
-export type Finished = Exit & { timedOut: boolean; output: string };
+export type ProcessResult = Exit & { timedOut: boolean; output: string };
 
 const KEPT_OUTPUT = 20_000;
 
 /** Runs a process to its end, with nothing on stdin. `output` is the end of both streams. */
-export async function runToEnd(launch: Launch, timeout: number, signal?: AbortSignal): Promise<Finished> {
+export async function runToEnd(launch: Launch, timeout: number, signal?: AbortSignal): Promise<ProcessResult> {
   signal?.throwIfAborted();
   const child = startChild(launch);
   child.stdin.end();

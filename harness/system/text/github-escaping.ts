@@ -4,13 +4,13 @@ const ISSUE = String.raw`(?:(?:[\w.-]+/[\w.-]+)?#|GH-|https?://\S+?/(?:issues|pu
 const CLOSING = new RegExp(String.raw`\b(?:close[sd]?|fix(?:e[sd])?|resolve[sd]?)[\s:*_\x60]*${ISSUE}`, "gi");
 
 /** Text that, on a forge, mentions nobody and closes no issue. */
-export function inert(text: string): string {
+export function withoutGitHubTriggers(text: string): string {
   return text.replace(CLOSING, "concerns issue $1").replace(/(?<![\w.])@(?=\w)/g, "@\u200b");
 }
 
 /** One line that renders as it reads: no markup, link, mention or reference. */
 export function plain(text: string, maxLength = 300): string {
-  return inert(
+  return withoutGitHubTriggers(
     shorten(
       text
         .replace(/^(~~~|```).*$/gm, "")
@@ -27,7 +27,7 @@ export function plain(text: string, maxLength = 300): string {
 /** Several lines in a code block that nothing in them can end, and in which a forge reads no markup, mention or reference. */
 export function quoted(text: string, maxLength = 6000): string {
   const fence = "`".repeat(Math.max(2, ...(text.match(/`+/g) ?? []).map((run) => run.length)) + 1);
-  return `${fence}text\n${inert(cutMiddle(text, maxLength)).replaceAll("<!--", "<!\u200b--")}\n${fence}`;
+  return `${fence}text\n${withoutGitHubTriggers(cutMiddle(text, maxLength)).replaceAll("<!--", "<!\u200b--")}\n${fence}`;
 }
 
 /** The issues of one repository that a text would close. */

@@ -1,26 +1,26 @@
 import type { Copy } from "../copies/copy.ts";
-import type { Site } from "../copies/sandbox-context.ts";
-import type { Desk } from "./agent-folder.ts";
+import type { SandboxContext } from "../copies/sandbox-context.ts";
+import type { AgentFolder } from "./agent-folder.ts";
 
-export type Place = { site: Site; copy: Copy; desk: Desk };
+export type AgentWorkspace = { sandbox: SandboxContext; copy: Copy; agentFolder: AgentFolder };
 
 type Visitor = { close(): void };
 
 /** How one agent is steered, visited or stopped while it works. */
-export class Reins {
+export class AgentControl {
   isStopped = false;
   /** The agent has ended, and its work is being collected. */
-  isSlack = false;
+  hasEnded = false;
   #messages: string[] = [];
   #interrupt: (() => void) | undefined;
 
   readonly #visitors: Visitor[] = [];
-  #sit: (place: Place | undefined) => void = () => undefined;
-  readonly #place = new Promise<Place | undefined>((resolve) => {
-    this.#sit = resolve;
+  #setWorkspace: (workspace: AgentWorkspace | undefined) => void = () => undefined;
+  readonly #workspace = new Promise<AgentWorkspace | undefined>((resolve) => {
+    this.#setWorkspace = resolve;
   });
 
-  get isPulled(): boolean {
+  get isInterrupted(): boolean {
     return this.isStopped || this.#messages.length > 0;
   }
 
@@ -39,28 +39,28 @@ export class Reins {
   }
 
   /** Lets someone work beside the agent, once it has a place. It is too late when the agent has ended. */
-  async visit<V extends Visitor>(enter: (place: Place) => V): Promise<V | undefined> {
-    const place = await this.#place;
-    if (!place || this.isSlack) return undefined;
-    const visitor = enter(place);
+  async visit<V extends Visitor>(enter: (workspace: AgentWorkspace) => V): Promise<V | undefined> {
+    const workspace = await this.#workspace;
+    if (!workspace || this.hasEnded) return undefined;
+    const visitor = enter(workspace);
     this.#visitors.push(visitor);
     return visitor;
   }
 
-  sit(place: Place): void {
-    this.#sit(place);
+  setWorkspace(workspace: AgentWorkspace): void {
+    this.#setWorkspace(workspace);
   }
 
   /** Visitors must be gone before the copy is read. */
-  slacken(): void {
-    this.isSlack = true;
-    this.#sit(undefined);
+  markEnded(): void {
+    this.hasEnded = true;
+    this.#setWorkspace(undefined);
     for (const visitor of this.#visitors.splice(0)) visitor.close();
   }
 
   /** Sets what ends the process that is running now. */
-  hold(interrupt: () => void): void {
+  setInterrupt(interrupt: () => void): void {
     this.#interrupt = interrupt;
-    if (this.isPulled) interrupt();
+    if (this.isInterrupted) interrupt();
   }
 }

@@ -8,10 +8,10 @@ import { isInside } from "../../system/process/environment.ts";
 import { removeSmallFolder } from "../../system/process/remove-folder.ts";
 import { shellQuote } from "../../system/text/quoting.ts";
 import type { Copy } from "../copies/copy.ts";
-import type { Site } from "../copies/sandbox-context.ts";
+import type { SandboxContext } from "../copies/sandbox-context.ts";
 
 /** What an agent has outside its copy: a fresh HOME, its task, a place for its claim, and mapmend's tools. */
-export type Desk = {
+export type AgentFolder = {
   folder: string;
   tools: string;
   socket: string;
@@ -20,8 +20,8 @@ export type Desk = {
 
 export const LARGEST_FILE = 1024 * 1024;
 
-export async function layDesk({ config }: Site, copy: Copy, task: object): Promise<Desk> {
-  const folder = join(copy.folder, "desk");
+export async function createAgentFolder({ config }: SandboxContext, copy: Copy, task: object): Promise<AgentFolder> {
+  const folder = join(copy.folder, "task");
   const [home = "", temporary = "", tools = "", socket = ""] = ["home", "tmp", "tools", "mcp"].map((name) =>
     join(folder, name),
   );
@@ -45,7 +45,7 @@ export async function layDesk({ config }: Site, copy: Copy, task: object): Promi
   return { folder, tools, socket, env };
 }
 
-export async function furnishHome({ env }: Desk, files: Record<string, string>): Promise<void> {
+export async function writeHomeFiles({ env }: AgentFolder, files: Record<string, string>): Promise<void> {
   for (const [path, content] of Object.entries(files)) {
     await mkdir(dirname(join(env.HOME, path)), { recursive: true });
     await writeFile(join(env.HOME, path), content, { mode: 0o600 });
@@ -57,7 +57,7 @@ export function isTooLarge(file: string): boolean {
 }
 
 /** A file that the agent left at its desk. A link is not followed: it could lead to what the agent may not read. */
-export async function readFromDesk({ folder }: Desk, file: string): Promise<Buffer | undefined> {
+export async function readAgentFile({ folder }: AgentFolder, file: string): Promise<Buffer | undefined> {
   const stats = await lstat(file).catch(() => undefined);
   return stats?.isFile() && stats.size <= LARGEST_FILE && isInside(await realpath(file), folder)
     ? readFile(file)

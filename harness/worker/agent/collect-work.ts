@@ -6,13 +6,13 @@ import { matchesDisk } from "../../system/git/disk-match.ts";
 import { readBlobs } from "../../system/git/tree.ts";
 import { plainHead, treeOnDisk, untrackedPaths } from "../../system/git/work-tree.ts";
 import type { Copy } from "../copies/copy.ts";
-import type { Site } from "../copies/sandbox-context.ts";
+import type { SandboxContext } from "../copies/sandbox-context.ts";
 
 /** `ignored` are the paths that the agent made and git ignores. `pack` has what `start` lacks, if that is at hand. */
-export type Collected = { tip: string; ignored: string[]; pack?: string };
+export type CollectedWork = { tip: string; ignored: string[]; pack?: string };
 
 /** Brings what an agent did into the mirror. No hook runs, so none can refuse to save what it left uncommitted. */
-export async function collectWork({ mirror }: Site, copy: Copy, start: string): Promise<Collected> {
+export async function collectWork({ mirror }: SandboxContext, copy: Copy, start: string): Promise<CollectedWork> {
   const touched = copy.survey();
   if (plainHead(copy.tree) === start && touched.length === 0) return { tip: start, ignored: [] };
   const { head, pack } = await importHistory(copy.tree, mirror, start);

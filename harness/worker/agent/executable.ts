@@ -4,13 +4,13 @@ import type { Agent } from "../../agents/agent.ts";
 import { UserError } from "../../system/errors.ts";
 import { isSharedFolder } from "../../system/process/confinement.ts";
 
-export type Located = { argv: string[]; readable: string[] };
+export type AgentExecutable = { argv: string[]; readable: string[] };
 
 /**
  * Finds the files that an agent's command names, and what must be readable for them to run. A relative path is
  * looked for in the copy at `root`, and then in the user's `checkouts`, where it may be uncommitted.
  */
-export function locateAgent(agent: Agent, argv: string[], root: string, checkouts: string[]): Located {
+export function locateAgent(agent: Agent, argv: string[], root: string, checkouts: string[]): AgentExecutable {
   const outside = (word: string): string | undefined =>
     word.startsWith("-") || (!isAbsolute(word) && existsSync(resolve(root, word)))
       ? undefined

@@ -1,6 +1,6 @@
 import type { AgentEvent } from "../../agents/events.ts";
-import type { Attempt, NumberedEvent } from "../protocol.ts";
-import { Reins } from "./agent-control.ts";
+import type { AgentResult, NumberedEvent } from "../protocol.ts";
+import { AgentControl } from "./agent-control.ts";
 
 /** Of an agent's latest events, in characters. */
 const MOST_KEPT = 4 * 1024 * 1024;
@@ -8,21 +8,21 @@ const MOST_KEPT = 4 * 1024 * 1024;
 type Listener = (event: NumberedEvent) => void;
 
 /** One agent, from its start until mapmend has stored its work. It goes on whether or not anyone is listening. */
-export class Parcel {
-  readonly reins = new Reins();
-  readonly done: Promise<Attempt>;
+export class HeldAgent {
+  readonly control = new AgentControl();
+  readonly done: Promise<AgentResult>;
   readonly #kept: NumberedEvent[] = [];
   #size = 0;
   #count = 0;
   #listener: Listener | undefined;
 
-  constructor(work: (reins: Reins, emit: (event: AgentEvent) => void) => Promise<Attempt>) {
-    this.done = work(this.reins, (event) => this.#keep({ number: ++this.#count, event }));
-    this.done.catch(() => this.reins.slacken());
+  constructor(work: (control: AgentControl, emit: (event: AgentEvent) => void) => Promise<AgentResult>) {
+    this.done = work(this.control, (event) => this.#keep({ number: ++this.#count, event }));
+    this.done.catch(() => this.control.markEnded());
   }
 
   /** Tells of the events so far and as they come, until the agent ends or `signal` aborts. */
-  follow(listener: Listener, signal: AbortSignal): Promise<Attempt> {
+  follow(listener: Listener, signal: AbortSignal): Promise<AgentResult> {
     for (const event of this.#kept) listener(event);
     this.#listener = listener;
     return new Promise((resolve, reject) => {
@@ -40,7 +40,7 @@ export class Parcel {
 }
 
 /** The agents that a worker holds, by the id of their start. */
-export type Outbox = Map<string, Parcel>;
+export type HeldAgents = Map<string, HeldAgent>;
 
 function sizeOf({ event }: NumberedEvent): number {
   return 500 + ("text" in event ? event.text.length : 0);

@@ -3,9 +3,9 @@ import { McpServer } from "@modelcontextprotocol/sdk/server/mcp.js";
 import { StdioServerTransport } from "@modelcontextprotocol/sdk/server/stdio.js";
 import { z } from "zod";
 import { claimSchema } from "../../agents/contract.ts";
-import type { Findings } from "../../proof/measure.ts";
+import type { MeasureResult } from "../../proof/measure.ts";
 import type { Proof } from "../../proof/prove.ts";
-import { verdictOf } from "../../suite/measurement.ts";
+import { failureMessage } from "../../suite/measurement.ts";
 import { plainText } from "../../suite/testkit/output-match.ts";
 import { packageVersion } from "../../system/package-paths.ts";
 import { reply } from "../../system/text/mcp-reply.ts";
@@ -13,7 +13,7 @@ import { cutMiddle } from "../../system/text/wording.ts";
 
 export type AgentTools = {
   task: Record<string, unknown>;
-  runTests(file: string | undefined): Promise<Findings>;
+  runTests(file: string | undefined): Promise<MeasureResult>;
   previewProof(): Promise<Proof>;
   submit(answer: unknown): Promise<void>;
 };
@@ -72,9 +72,9 @@ export async function serveAgent(tools: AgentTools, stream: Duplex): Promise<voi
   await server.connect(new StdioServerTransport(stream, stream));
 }
 
-function describeRun({ tests, unbuildable }: Findings): string {
+function describeRun({ tests, unbuildable }: MeasureResult): string {
   const reports = tests.map((test) =>
-    [`${test.status}: ${test.name}`, verdictOf(test), cutMiddle(plainText(test.transcript ?? ""), 12_000)]
+    [`${test.status}: ${test.name}`, failureMessage(test), cutMiddle(plainText(test.transcript ?? ""), 12_000)]
       .filter(Boolean)
       .join("\n\n"),
   );

@@ -6,54 +6,61 @@ import { type AgentEvent, addUsage, NO_USAGE } from "../../agents/events.ts";
 import { withPrograms } from "../../suite/runner/programs.ts";
 import { startChild } from "../../system/process/child.ts";
 import { type Env, proxyEnv } from "../../system/process/environment.ts";
-import type { Site } from "../copies/sandbox-context.ts";
-import type { AgentRequest, Attempt, Hire } from "../protocol.ts";
-import type { Place, Reins } from "./agent-control.ts";
-import { type Desk, furnishHome, isTooLarge, readFromDesk } from "./agent-folder.ts";
+import type { SandboxContext } from "../copies/sandbox-context.ts";
+import type { AgentRequest, AgentResult, ResolvedAgent } from "../protocol.ts";
+import type { AgentControl, AgentWorkspace } from "./agent-control.ts";
+import { type AgentFolder, isTooLarge, readAgentFile, writeHomeFiles } from "./agent-folder.ts";
 import { locateAgent } from "./executable.ts";
-import { supervise, type Watched } from "./supervise.ts";
+import { type AgentProcessResult, supervise } from "./supervise.ts";
 
-export type Seat = Place & { reins: Reins; emit(event: AgentEvent): void };
+export type AgentSession = AgentWorkspace & { control: AgentControl; emit(event: AgentEvent): void };
 
-export function contextFor(site: Site, { config, credentials }: Hire, desk?: Desk): AgentContext {
+export function contextFor(
+  sandbox: SandboxContext,
+  { config, credentials }: ResolvedAgent,
+  agentFolder?: AgentFolder,
+): AgentContext {
   return {
-    bypassPermissions: ("bypassPermissions" in config ? config.bypassPermissions : undefined) ?? site.isSafe,
-    taskFolder: desk?.folder ?? site.folder,
-    programs: Object.keys(site.config.bin),
+    bypassPermissions: ("bypassPermissions" in config ? config.bypassPermissions : undefined) ?? sandbox.isSafe,
+    taskFolder: agentFolder?.folder ?? sandbox.folder,
+    programs: Object.keys(sandbox.config.bin),
     login: credentials.env,
-    mcpCommand: desk?.env.MAPMEND_MCP ?? "",
+    mcpCommand: agentFolder?.env.MAPMEND_MCP ?? "",
   };
 }
 
 /** What an agent has about it, whichever agent it is. */
-export function surroundingsOf({ site, copy, desk }: Place): {
+export function surroundingsOf({ sandbox, copy, agentFolder }: AgentWorkspace): {
   env: Env;
   access: { writable: string[]; readable: string[] };
 } {
   const env = withPrograms(
-    { ...site.env, PATH: [desk.tools, site.env.PATH].join(delimiter) },
+    { ...sandbox.env, PATH: [agentFolder.tools, sandbox.env.PATH].join(delimiter) },
     copy.shims,
     copy.root,
-    site.config.scope,
+    sandbox.config.scope,
   );
   return {
-    env: { ...env, ...proxyEnv(), ...desk.env },
-    access: { writable: [copy.root, desk.folder], readable: [copy.shims, ...site.objectFolders] },
+    env: { ...env, ...proxyEnv(), ...agentFolder.env },
+    access: { writable: [copy.root, agentFolder.folder], readable: [copy.shims, ...sandbox.objectFolders] },
   };
 }
 
 /** Runs an agent at the root of its copy. A message interrupts it, and it goes on with that in the same conversation. */
-export async function runAgent(seat: Seat, request: AgentRequest): Promise<Omit<Attempt, "tip" | "ignored" | "pack">> {
-  const { desk, reins, emit } = seat;
-  const { limits, credentials } = request.hire;
+export async function runAgent(
+  session: AgentSession,
+  request: AgentRequest,
+): Promise<Omit<AgentResult, "tip" | "ignored" | "pack">> {
+  const { agentFolder, control, emit } = session;
+  const { limits, credentials } = request.resolvedAgent;
   const deadline = Date.now() + limits.timeout;
   const messages = [...request.messages];
-  let spent: Watched = { usage: NO_USAGE, turns: 0 };
-  await furnishHome(desk, credentials.files);
-  reins.sit(seat);
+  let spent: AgentProcessResult = { usage: NO_USAGE, turns: 0 };
+  await writeHomeFiles(agentFolder, credentials.files);
+  control.setWorkspace(session);
 
-  for (let isFirst = true; !reins.isStopped; isFirst = false) {
-    const fresh = reins.takeMessages();
+  for (let isFirst = true; !control.isStopped; isFirst = false) {
+    const fresh = control.takeMessages();
     messages.push(...fresh);
     const resume = fresh.length > 0 ? spent.session : undefined;
     const earlier = spent;
@@ -61,9 +68,9 @@ export async function runAgent(seat: Seat, request: AgentRequest): Promise<Omit<
     const tell = (event: AgentEvent): void =>
       emit(event.type === "usage" ? { type: "usage", ...addUsage(earlier.usage, event) } : event);
     const watched = await runProcess(
-      { ...seat, emit: tell },
+      { ...session, emit: tell },
       request,
-      resume ? fresh.join("\n\n") : promptFor(seat, request, messages),
+      resume ? fresh.join("\n\n") : promptFor(session, request, messages),
       left,
       { resume, isFirst },
     );
@@ -75,33 +82,37 @@ export async function runAgent(seat: Seat, request: AgentRequest): Promise<Omit<
     };
     // A conversation that was cut off before it was saved cannot be resumed. It starts again, with the messages.
     const lostSession = resume && watched.crash && !watched.fault && watched.turns === 0 && Date.now() < deadline;
-    if (!reins.isPulled && !lostSession) break;
+    if (!control.isInterrupted && !lostSession) break;
   }
 
-  reins.slacken();
+  control.markEnded();
   const loginFiles = Object.keys(credentials.files).map(async (path) => [
     path,
-    (await readFromDesk(desk, join(desk.env.HOME, path)))?.toString() ?? "",
+    (await readAgentFile(agentFolder, join(agentFolder.env.HOME, path)))?.toString() ?? "",
   ]);
   return {
-    answer: (await readFromDesk(desk, desk.env.MAPMEND_RESULT))?.toString("base64"),
-    isAnswerTooLarge: isTooLarge(desk.env.MAPMEND_RESULT),
-    ...(reins.isStopped ? { wasStopped: true } : { crash: spent.crash, fault: spent.fault }),
+    answer: (await readAgentFile(agentFolder, agentFolder.env.MAPMEND_RESULT))?.toString("base64"),
+    isAnswerTooLarge: isTooLarge(agentFolder.env.MAPMEND_RESULT),
+    ...(control.isStopped ? { wasStopped: true } : { crash: spent.crash, fault: spent.fault }),
     usage: spent.usage,
     loginFiles: Object.fromEntries(await Promise.all(loginFiles)),
   };
 }
 
-function promptFor({ site, desk }: Seat, { task, hire, from }: AgentRequest, messages: string[]): string {
+function promptFor(
+  { sandbox, agentFolder }: AgentSession,
+  { task, resolvedAgent, from }: AgentRequest,
+  messages: string[],
+): string {
   const view = {
     ...task,
-    claimFile: desk.env.MAPMEND_RESULT,
-    programs: Object.keys(site.config.bin).join(", "),
-    usesKit: site.config.tests.runner === "vitest",
+    claimFile: agentFolder.env.MAPMEND_RESULT,
+    programs: Object.keys(sandbox.config.bin).join(", "),
+    usesKit: sandbox.config.tests.runner === "vitest",
   };
   return [
-    Mustache.render(hire.prompt, view, {}, { escape: String }),
-    hire.appendix && `# This project's own rules\n\n${hire.appendix}`,
+    Mustache.render(resolvedAgent.prompt, view, {}, { escape: String }),
+    resolvedAgent.appendix && `# This project's own rules\n\n${resolvedAgent.appendix}`,
     from && "# Work so far\n\nAn agent has begun this task. `git log` shows its commits. Go on from there.",
     messages.length > 0 && `# From the maintainer\n\n${messages.join("\n\n")}`,
   ]
@@ -110,26 +121,26 @@ function promptFor({ site, desk }: Seat, { task, hire, from }: AgentRequest, mes
 }
 
 async function runProcess(
-  { site, copy, desk, reins, emit }: Seat,
-  { hire, allowanceUsd }: AgentRequest,
+  { sandbox, copy, agentFolder, control, emit }: AgentSession,
+  { resolvedAgent, allowanceUsd }: AgentRequest,
   prompt: string,
-  limits: Hire["limits"],
+  limits: ResolvedAgent["limits"],
   { resume, isFirst }: { resume?: string; isFirst: boolean },
-): Promise<Watched> {
-  const agent = await agentFor(site.withOwnModule(hire.config));
-  const launch = agent.launch({ ...contextFor(site, hire, desk), allowanceUsd, resume });
-  const { argv, readable } = locateAgent(agent, launch.argv, copy.root, site.privateFolders);
+): Promise<AgentProcessResult> {
+  const agent = await agentFor(sandbox.withOwnModule(resolvedAgent.config));
+  const launch = agent.launch({ ...contextFor(sandbox, resolvedAgent, agentFolder), allowanceUsd, resume });
+  const { argv, readable } = locateAgent(agent, launch.argv, copy.root, sandbox.privateFolders);
   // Only once: by the second time, the agent could have put a link in a file's place.
-  if (isFirst) await furnishHome(desk, launch.files ?? {});
-  const { env, access } = surroundingsOf({ site, copy, desk });
+  if (isFirst) await writeHomeFiles(agentFolder, launch.files ?? {});
+  const { env, access } = surroundingsOf({ sandbox, copy, agentFolder });
   const child = startChild({
     argv: [...(launch.wrapper ?? []), ...argv],
     folder: copy.root,
-    env: { ...env, ...hire.credentials.env, ...launch.env, ...desk.env },
-    confinement: site.confinement,
+    env: { ...env, ...resolvedAgent.credentials.env, ...launch.env, ...agentFolder.env },
+    confinement: sandbox.confinement,
     access: { ...access, readable: [...access.readable, ...readable] },
   });
   child.stdin.end(prompt);
-  reins.hold(child.kill);
+  control.setInterrupt(child.kill);
   return supervise(child, launch.read, limits, emit);
 }

@@ -1,20 +1,24 @@
 import { createRequire } from "node:module";
 import type { IPty } from "@lydell/node-pty";
 import { newOwnerTag, reap } from "../../system/process/reap.ts";
-import type { Place } from "./agent-control.ts";
+import type { AgentWorkspace } from "./agent-control.ts";
 import { surroundingsOf } from "./run-agent.ts";
 
-export type Shell = { pty: IPty; exited: Promise<number>; close(): void };
+export type InteractiveShell = { pty: IPty; exited: Promise<number>; close(): void };
 
 // The last output is lost if the terminal closes at once.
 const SCRIPT = "bash --noprofile --norc -i; code=$?; sleep 0.3; exit $code";
 
 /** An interactive bash in a copy, which sees what an agent there sees, but for its login. */
-export function openShell(seat: Place, size: { cols: number; rows: number }, onOutput: (text: string) => void): Shell {
+export function openShell(
+  session: AgentWorkspace,
+  size: { cols: number; rows: number },
+  onOutput: (text: string) => void,
+): InteractiveShell {
   const { spawn }: typeof import("@lydell/node-pty") = createRequire(import.meta.url)("@lydell/node-pty");
-  const { env, access } = surroundingsOf(seat);
-  const { root } = seat.copy;
-  const [file = "", ...args] = seat.site.confinement.wrap(
+  const { env, access } = surroundingsOf(session);
+  const { root } = session.copy;
+  const [file = "", ...args] = session.sandbox.confinement.wrap(
     ["bash", "-c", SCRIPT],
     { ...access, hasTerminal: true },
     root,

@@ -6,7 +6,7 @@ import { readLines } from "../../system/process/lines.ts";
 import { firstLine, shorten } from "../../system/text/wording.ts";
 
 /** One process of an agent's. `crash` says how it ended, if it did not end well. */
-export type Watched = { usage: Usage; turns: number; session?: string; crash?: string; fault?: Fault };
+export type AgentProcessResult = { usage: Usage; turns: number; session?: string; crash?: string; fault?: Fault };
 
 const LONGEST_LINE = 4 * 1024 * 1024;
 
@@ -19,8 +19,8 @@ export async function supervise(
   read: AgentLaunch["read"],
   limits: Limits,
   emit: (event: AgentEvent) => void,
-): Promise<Watched> {
-  const watched: Watched = { usage: NO_USAGE, turns: 0 };
+): Promise<AgentProcessResult> {
+  const watched: AgentProcessResult = { usage: NO_USAGE, turns: 0 };
   let lastWord: AgentEvent | undefined;
   let breach: string | undefined;
   let complaint = "";

@@ -6,17 +6,17 @@ import { prove } from "../../proof/prove.ts";
 import { testIdSchema } from "../../suite/runner/result.ts";
 import { makeCommit } from "../../system/git/commits.ts";
 import { treeOnDisk } from "../../system/git/work-tree.ts";
-import type { Workshop } from "../copies/copy-pools.ts";
+import type { CopyPools } from "../copies/copy-pools.ts";
 import type { AgentRequest } from "../protocol.ts";
 import { LARGEST_FILE } from "./agent-folder.ts";
 import type { AgentTools } from "./mcp-server.ts";
-import type { Seat } from "./run-agent.ts";
+import type { AgentSession } from "./run-agent.ts";
 
 /** Serves an agent's MCP tools on the socket at its desk. Returns what stops that. */
 export async function serveAgentTools(
-  { bench }: Workshop,
-  { site, copy, desk }: Seat,
-  { task, start, hire }: AgentRequest,
+  { proofContext }: CopyPools,
+  { sandbox, copy, agentFolder }: AgentSession,
+  { task, start, resolvedAgent }: AgentRequest,
   origin: string,
 ): Promise<() => Promise<void>> {
   const test = testIdSchema.safeParse(task.test).data;
@@ -24,7 +24,7 @@ export async function serveAgentTools(
   // The agent's own `.git` is not read while it can still change it.
   const snapshot = (): Promise<string> =>
     inTurn(async () =>
-      makeCommit(site.mirror, {
+      makeCommit(sandbox.mirror, {
         tree: await treeOnDisk(copy.tree, origin, copy.products),
         parent: start,
         message: "The work so far",
@@ -32,20 +32,21 @@ export async function serveAgentTools(
     );
   const tools: AgentTools = {
     task,
-    runTests: async (file = test?.file) => bench.lab({ commit: await snapshot(), files: file ? [file] : [], runs: 1 }),
+    runTests: async (file = test?.file) =>
+      proofContext.measure({ commit: await snapshot(), files: file ? [file] : [], runs: 1 }),
     previewProof: async () =>
-      prove(bench, {
+      prove(proofContext, {
         start,
         tip: await snapshot(),
         test,
         isTestFirst: task.issue !== undefined,
-        secrets: hire.secrets,
+        secrets: resolvedAgent.secrets,
       }),
     async submit(answer) {
       if (Buffer.byteLength(JSON.stringify(answer)) > LARGEST_FILE)
         throw new Error("That is larger than 1 MiB, the limit. Shorten it.");
-      await rm(desk.env.MAPMEND_RESULT, { force: true });
-      await writeFile(desk.env.MAPMEND_RESULT, JSON.stringify(answer), { flag: "wx" });
+      await rm(agentFolder.env.MAPMEND_RESULT, { force: true });
+      await writeFile(agentFolder.env.MAPMEND_RESULT, JSON.stringify(answer), { flag: "wx" });
     },
   };
 
@@ -55,7 +56,7 @@ export async function serveAgentTools(
     // Loaded late: it is large, and scripted agents never ask for it.
     void import("./mcp-server.ts").then(({ serveAgent }) => serveAgent(tools, socket));
   });
-  await once(server.listen(desk.socket), "listening");
+  await once(server.listen(agentFolder.socket), "listening");
   return async () => {
     server.close();
     for (const socket of sockets) socket.destroy();

@@ -2,7 +2,7 @@ import { readFile, writeFile } from "node:fs/promises";
 import { join } from "node:path";
 import { kindOfPath } from "../../proof/path-kinds.ts";
 import { type Change, changeKey } from "../../system/git/changes.ts";
-import type { Site } from "./sandbox-context.ts";
+import type { SandboxContext } from "./sandbox-context.ts";
 
 /** What `setup` and `build` made of one source tree: each path, and the folder that keeps a clean copy of it. */
 export type Products = Map<string, string | undefined>;
@@ -25,18 +25,18 @@ export function emptyBuilds(): Builds {
 }
 
 /** Notes down the base's products, so that a sandbox that starts from a snapshot of this one need not make them. */
-export async function saveBaseBuild({ folder }: Site, { byKey }: Builds): Promise<void> {
+export async function saveBaseBuild({ folder }: SandboxContext, { byKey }: Builds): Promise<void> {
   await writeFile(join(folder, SAVED), JSON.stringify([...((await byKey.get(BASE_KEY)) ?? [])]));
 }
 
-export async function savedBuilds({ folder }: Site): Promise<Builds | undefined> {
+export async function savedBuilds({ folder }: SandboxContext): Promise<Builds | undefined> {
   const saved = await readFile(join(folder, SAVED), "utf8").catch(() => undefined);
   if (saved === undefined) return undefined;
   return { ...emptyBuilds(), byKey: new Map([[BASE_KEY, Promise.resolve<Products>(new Map(JSON.parse(saved)))]]) };
 }
 
 /** Names the source tree that `changes` make of the base, and says whether its dependencies may differ. */
-export function buildKey({ config }: Site, changes: Change[]): { key: string; needsSetup: boolean } {
+export function buildKey({ config }: SandboxContext, changes: Change[]): { key: string; needsSetup: boolean } {
   const kindOf = kindOfPath(config);
   const needsSetup = !!config.setup && changes.some(({ path }) => MANIFEST.test(path));
   const relevant = changes.filter(

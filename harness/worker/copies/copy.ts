@@ -20,7 +20,7 @@ import { BASE_KEY, type Builds, buildKey, type Products } from "./builds.ts";
 import { copyPath, mendPaths } from "./folder-copy.ts";
 import { kibibytesOf, touchedSince } from "./folder-walk.ts";
 import { runProjectStep } from "./project-step.ts";
-import type { Site } from "./sandbox-context.ts";
+import type { SandboxContext } from "./sandbox-context.ts";
 
 const CLOCK_TICK = 10;
 
@@ -30,7 +30,7 @@ export class Copy {
   readonly folder: string;
   readonly tree: WorkTree;
   readonly shims: string;
-  readonly #site: Site;
+  readonly #sandbox: SandboxContext;
   readonly #builds: Builds;
   readonly #stamp: string;
   #products: Products = new Map();
@@ -39,18 +39,18 @@ export class Copy {
   #surveyed: string[] | undefined;
   #hasOnlyTracked = false;
 
-  static async create(site: Site, purpose: string, builds: Builds): Promise<Copy> {
-    const folder = await mkdtemp(join(site.folder, `${purpose}-`));
+  static async create(sandbox: SandboxContext, purpose: string, builds: Builds): Promise<Copy> {
+    const folder = await mkdtemp(join(sandbox.folder, `${purpose}-`));
     return new Copy(
-      site,
+      sandbox,
       builds,
       folder,
-      await openWorkTree(site.mirror, join(folder, "repository"), join(folder, "index")),
+      await openWorkTree(sandbox.mirror, join(folder, "repository"), join(folder, "index")),
     );
   }
 
-  private constructor(site: Site, builds: Builds, folder: string, tree: WorkTree) {
-    this.#site = site;
+  private constructor(sandbox: SandboxContext, builds: Builds, folder: string, tree: WorkTree) {
+    this.#sandbox = sandbox;
     this.#builds = builds;
     this.folder = folder;
     this.tree = tree;
@@ -74,9 +74,9 @@ export class Copy {
       await restoreTrackedFiles(this.tree, commit);
       return this.#settle(commit, this.#products);
     }
-    const { config, mirror, base } = this.#site;
+    const { config, mirror, base } = this.#sandbox;
     const changes = config.setup || config.build ? await changesBetween(mirror, base, commit) : [];
-    const { key, needsSetup } = buildKey(this.#site, changes);
+    const { key, needsSetup } = buildKey(this.#sandbox, changes);
     if (key !== BASE_KEY && !this.#builds.byKey.has(BASE_KEY)) await this.checkOut(base, signal);
 
     const known = await this.#builds.byKey.get(key);
@@ -155,25 +155,25 @@ export class Copy {
     needsSetup: boolean,
     signal: AbortSignal,
   ): Promise<Products | undefined> {
-    const site = this.#site;
+    const sandbox = this.#sandbox;
     const ofBase: Products = (isBase ? undefined : await this.#builds.byKey.get(BASE_KEY)) ?? new Map();
     await this.#lay(commit, ofBase);
-    const submodules = Object.entries(site.submodules);
-    if (!site.config.setup && !site.config.build && submodules.length === 0) return ofBase;
+    const submodules = Object.entries(sandbox.submodules);
+    if (!sandbox.config.setup && !sandbox.config.build && submodules.length === 0) return ofBase;
     for (const [path, files] of isBase ? submodules : []) {
       await restoreTrackedFiles(
-        await openWorkTree(site.mirror, join(this.root, path), join(this.folder, `index-${files}`)),
+        await openWorkTree(sandbox.mirror, join(this.root, path), join(this.folder, `index-${files}`)),
         files,
       );
     }
     if (isBase || needsSetup) {
-      await runProjectStep(site, "setup", this.root, isBase, signal);
+      await runProjectStep(sandbox, "setup", this.root, isBase, signal);
       // Installers rewrite lockfiles.
       await restoreTrackedFiles(this.tree, commit);
     }
-    await runProjectStep(site, "build", this.root, isBase, signal);
+    await runProjectStep(sandbox, "build", this.root, isBase, signal);
 
-    const kindOf = kindOfPath(site.config);
+    const kindOf = kindOfPath(sandbox.config);
     const rebuilt = (await modifiedPaths(this.tree)).filter((path) => kindOf(path) === "implementation");
     const outermost = submodules
       .map(([path]) => path)
@@ -183,7 +183,7 @@ export class Copy {
     const fresh = paths.filter((path) => !ofBase.has(path) || touched.some((other) => isInside(other, path)));
 
     const size = isBase ? 0 : kibibytesOf(this.root, fresh);
-    const store = size <= this.#builds.roomKibibytes ? await mkdtemp(join(site.folder, "products-")) : undefined;
+    const store = size <= this.#builds.roomKibibytes ? await mkdtemp(join(sandbox.folder, "products-")) : undefined;
     if (store) {
       this.#builds.roomKibibytes -= size;
       for (const path of fresh) await copyPath(this.root, store, path);

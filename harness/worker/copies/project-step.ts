@@ -3,11 +3,11 @@ import { homedir } from "node:os";
 import { join } from "node:path";
 import { withDependencies } from "../../suite/runner/programs.ts";
 import { plainText } from "../../suite/testkit/output-match.ts";
-import { describeExit, type Finished, runToEnd } from "../../system/process/child.ts";
+import { describeExit, type ProcessResult, runToEnd } from "../../system/process/child.ts";
 import { proxyEnv } from "../../system/process/environment.ts";
 import { indent } from "../../system/text/indent.ts";
 import { lastLines } from "../../system/text/wording.ts";
-import type { Site } from "./sandbox-context.ts";
+import type { SandboxContext } from "./sandbox-context.ts";
 
 export type ProjectStep = "setup" | "build" | "verify";
 
@@ -24,20 +24,20 @@ const STEP_TIMEOUT = 3_600_000;
 
 /** Runs one of the config's commands in a copy. `isBase` says that no agent had a hand in the files. */
 export async function runProjectStep(
-  site: Site,
+  sandbox: SandboxContext,
   step: ProjectStep,
   root: string,
   isBase: boolean,
   signal: AbortSignal,
 ): Promise<void> {
-  const command = site.config[step];
+  const command = sandbox.config[step];
   if (!command) return;
-  const home = site.buildHome;
+  const home = sandbox.buildHome;
   const installs = step === "setup";
   const cache = join(homedir(), ".npm");
   const sharesCache = installs && isBase && existsSync(cache);
   const env = {
-    ...withDependencies(site.env, root, site.config.scope),
+    ...withDependencies(sandbox.env, root, sandbox.config.scope),
     ...proxyEnv(),
     ...(sharesCache ? { npm_config_cache: cache } : {}),
     ...(installs ? home.env : {}),
@@ -47,12 +47,12 @@ export async function runProjectStep(
   };
   const named = Object.entries(env).filter(([name]) => /^(npm_config_(userconfig|cache)|PIP_CONFIG_FILE)$/i.test(name));
   const access = {
-    readable: [...site.objectFolders, ...(installs ? [...home.linked, ...named.map(([, path]) => path)] : [])],
+    readable: [...sandbox.objectFolders, ...(installs ? [...home.linked, ...named.map(([, path]) => path)] : [])],
     writable: [root, home.path, ...(sharesCache ? [env.npm_config_cache ?? cache] : [])],
   };
 
-  const launch = { argv: ["bash", "-c", command], folder: root, env, confinement: site.confinement, access };
-  const run = (): Promise<Finished> => runToEnd(launch, STEP_TIMEOUT, signal);
+  const launch = { argv: ["bash", "-c", command], folder: root, env, confinement: sandbox.confinement, access };
+  const run = (): Promise<ProcessResult> => runToEnd(launch, STEP_TIMEOUT, signal);
   const finished = await (installs ? home.withSettings(run) : run());
   if (finished.code === 0) return;
   const output = lastLines(plainText(finished.output), 20);

@@ -1,7 +1,7 @@
 import { existsSync } from "node:fs";
 import { join } from "node:path";
 import { WHOLE_SUITE } from "../../project/tests/test-file.ts";
-import type { Experiment, Findings } from "../../proof/measure.ts";
+import type { MeasureRequest, MeasureResult } from "../../proof/measure.ts";
 import { combineRuns, withIdleRuns } from "../../suite/measurement.ts";
 import { withPrograms } from "../../suite/runner/programs.ts";
 import { Runner } from "../../suite/runner/runner.ts";
@@ -10,55 +10,60 @@ import { findObject } from "../../system/git/objects.ts";
 import { shellQuote } from "../../system/text/quoting.ts";
 import type { Copy } from "./copy.ts";
 import { runProjectStep, StepFailure } from "./project-step.ts";
-import type { Site } from "./sandbox-context.ts";
+import type { SandboxContext } from "./sandbox-context.ts";
 
 /** A copy that no agent is given, and a live runner in it. */
-export type Prover = { site: Site; copy: Copy; runner: Runner };
+export type Prover = { sandbox: SandboxContext; copy: Copy; runner: Runner };
 
-export function createProver(site: Site, copy: Copy): Prover {
+export function createProver(sandbox: SandboxContext, copy: Copy): Prover {
   // Confined, the runner has a /tmp of its own.
-  const temporary = site.confinement.isOn ? "/tmp" : copy.folder;
+  const temporary = sandbox.confinement.isOn ? "/tmp" : copy.folder;
   const settings = {
     root: copy.root,
-    env: { ...withPrograms(site.env, copy.shims, copy.root, site.config.scope), TMPDIR: temporary },
+    env: { ...withPrograms(sandbox.env, copy.shims, copy.root, sandbox.config.scope), TMPDIR: temporary },
   };
   const access = {
     writable: [copy.root],
-    readable: [copy.shims, ...site.objectFolders, site.config.tests.module ?? copy.shims, join(site.folder, "modules")],
+    readable: [
+      copy.shims,
+      ...sandbox.objectFolders,
+      sandbox.config.tests.module ?? copy.shims,
+      join(sandbox.folder, "modules"),
+    ],
   };
-  return { site, copy, runner: new Runner(settings, site.config.tests, site.confinement, access) };
+  return { sandbox, copy, runner: new Runner(settings, sandbox.config.tests, sandbox.confinement, access) };
 }
 
 const PROBE_TIMEOUT = 5000;
 
 /** Asks each program for `--help`. */
-export async function probePrograms({ site, runner }: Prover, signal: AbortSignal): Promise<Record<string, Step>> {
+export async function probePrograms({ sandbox, runner }: Prover, signal: AbortSignal): Promise<Record<string, Step>> {
   const probe = async (name: string): Promise<[string, Step]> => [
     name,
     await runner.command(`${shellQuote(name)} --help`, PROBE_TIMEOUT, signal),
   ];
-  return Object.fromEntries(await Promise.all(Object.keys(site.config.bin).map(probe)));
+  return Object.fromEntries(await Promise.all(Object.keys(sandbox.config.bin).map(probe)));
 }
 
-export async function measure(
-  { site, copy, runner }: Prover,
-  experiment: Experiment,
+export async function measureIn(
+  { sandbox, copy, runner }: Prover,
+  request: MeasureRequest,
   signal: AbortSignal,
-): Promise<Findings> {
-  const { commit, runs, alterations = [] } = experiment;
+): Promise<MeasureResult> {
+  const { commit, runs, alterations = [] } = request;
   try {
     await copy.checkOut(commit, signal);
   } catch (error) {
     if (error instanceof StepFailure) return { tests: [], unbuildable: error.message };
     throw error;
   }
-  const files = experiment.files.filter(
-    (file) => site.config.tests.runner === "command" || file === WHOLE_SUITE || existsSync(join(copy.root, file)),
+  const files = request.files.filter(
+    (file) => sandbox.config.tests.runner === "command" || file === WHOLE_SUITE || existsSync(join(copy.root, file)),
   );
   const repeated = files.flatMap((file) => Array.from({ length: runs }, () => ({ file })));
-  const idle = experiment.idle ? files.map((file) => ({ file, alteration: { programs: "idle" as const } })) : [];
-  const folder = site.config.tests.dir;
-  const id = (await findObject(site.mirror, `${commit}:${folder}`))?.id ?? commit;
+  const idle = request.idle ? files.map((file) => ({ file, alteration: { programs: "idle" as const } })) : [];
+  const folder = sandbox.config.tests.dir;
+  const id = (await findObject(sandbox.mirror, `${commit}:${folder}`))?.id ?? commit;
   const results = await runner.run([...repeated, ...idle, ...alterations], signal, { folder, id });
 
   const tests = withIdleRuns(
@@ -68,14 +73,14 @@ export async function measure(
   const survived = results.map((all, index) =>
     all.some(({ name, status }) => name === alterations[index]?.alteration?.test && status === "pass"),
   );
-  return { tests, survived, tampered: experiment.watch ? await copy.touchedFiles() : undefined };
+  return { tests, survived, tampered: request.watch ? await copy.touchedFiles() : undefined };
 }
 
 /** Runs the project's own checks at a commit, and returns why they fail, if they do. */
-export async function verify({ site, copy }: Prover, commit: string, signal: AbortSignal): Promise<string | null> {
+export async function verify({ sandbox, copy }: Prover, commit: string, signal: AbortSignal): Promise<string | null> {
   try {
     await copy.checkOut(commit, signal);
-    await runProjectStep(site, "verify", copy.root, false, signal);
+    await runProjectStep(sandbox, "verify", copy.root, false, signal);
     return null;
   } catch (error) {
     if (error instanceof StepFailure) return error.message;

@@ -10,7 +10,7 @@ import type { Preparation } from "../protocol.ts";
 import { BuildHome } from "./build-home.ts";
 
 /** What all the copies in one sandbox share. */
-export type Site = Pick<Preparation, "folder" | "base" | "submodules" | "config"> & {
+export type SandboxContext = Pick<Preparation, "folder" | "base" | "submodules" | "config"> & {
   /** Holds every commit. No agent or test can write to it. */
   mirror: Repository;
   objectFolders: string[];
@@ -25,7 +25,7 @@ export type Site = Pick<Preparation, "folder" | "base" | "submodules" | "config"
   withOwnModule<T extends object>(part: T): T;
 };
 
-export async function openSite(preparation: Preparation): Promise<Site> {
+export async function openSandboxContext(preparation: Preparation): Promise<SandboxContext> {
   const { folder, repository, base, submodules, config, passed, remote, confinement: wish } = preparation;
   const confinement =
     wish.wanted === false
@@ -61,7 +61,7 @@ export async function openSite(preparation: Preparation): Promise<Site> {
 async function placeModules(
   { folder, base, config, remote }: Preparation,
   mirror: Repository,
-): Promise<Site["withOwnModule"]> {
+): Promise<SandboxContext["withOwnModule"]> {
   const parts = [config.tests, config.agent, ...Object.values(config.roles).map((role) => role?.agent ?? {})];
   if (!remote || !parts.some((part) => "module" in part)) return (part) => part;
   const files = await openWorkTree(mirror, join(folder, "modules"), join(folder, "modules-index"));

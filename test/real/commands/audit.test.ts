@@ -12,7 +12,7 @@ function projectFixing(values) {
   return showProject(values, { agent: scriptedAgent(Object.fromEntries(fixes)), proof: { runs: 1, retries: 0 } });
 }
 
-const fatesIn = ({ fixes }) => fixes.map(({ subject, fate }) => `${subject}: ${fate}`).sort();
+const fixesIn = ({ fixes }) => fixes.map(({ subject, fate }) => `${subject}: ${fate}`).sort();
 
 test("audit tells what became of each fix, and later agents hear of what was turned down", async () => {
   const project = projectFixing({ kept: "one", dropped: "two", reverted: "three" });
@@ -23,7 +23,7 @@ test("audit tells what became of each fix, and later agents hear of what was tur
   project.git("revert", "--no-edit", integration.commits.find(({ subject }) => subject === "Fix reverted").sha);
 
   const audit = await project.json(["audit"]);
-  expect(fatesIn(audit)).toEqual(["Fix dropped: dropped", "Fix kept: kept", "Fix reverted: reverted"]);
+  expect(fixesIn(audit)).toEqual(["Fix dropped: dropped", "Fix kept: kept", "Fix reverted: reverted"]);
   expect(audit.witnesses).toMatchObject([{ name: "kept", status: "pass" }]);
 
   const next = await project.json(["map"]);
@@ -47,6 +47,6 @@ test("a fix that was dropped and then merged after all, as a squash with a messa
   project.commit("Squashed");
   project.write({ "lib/a": "broken again\n" }).commit();
   const audit = await project.json(["audit"]);
-  expect([fatesIn(audit), audit.witnesses]).toMatchObject([["Fix a: kept"], [{ status: "fail" }]]);
+  expect([fixesIn(audit), audit.witnesses]).toMatchObject([["Fix a: kept"], [{ status: "fail" }]]);
   expect((await project.json(["map"])).tasks).toMatchObject([{ outcome: "fixed" }]);
 });

@@ -1,6 +1,6 @@
 import type { ComponentChildren, JSX } from "preact";
 import { useState } from "preact/hooks";
-import type { Review } from "./review.ts";
+import type { ReviewState } from "./review.ts";
 
 /** Text to paste elsewhere, with a button that copies it. */
 export function Copyable({ text, label }: { text: string; label: string }): JSX.Element {
@@ -20,7 +20,15 @@ export function Copyable({ text, label }: { text: string; label: string }): JSX.
   );
 }
 
-export function DropSwitch({ tasks, title, review }: { tasks: string[]; title: string; review: Review }): JSX.Element {
+export function DropSwitch({
+  tasks,
+  title,
+  review,
+}: {
+  tasks: string[];
+  title: string;
+  review: ReviewState;
+}): JSX.Element {
   const isDropped = review.isDropped(tasks);
   const side = (name: string, isChosen: boolean): JSX.Element => (
     <button

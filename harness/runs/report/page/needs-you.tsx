@@ -5,11 +5,11 @@ import type { Overview } from "../report-data.ts";
 import type { Label } from "../summary.ts";
 import { Marks } from "./badges.tsx";
 import { Copyable, DropSwitch, Line, Section, SomeOf } from "./controls.tsx";
-import type { Review } from "./review.ts";
+import type { ReviewState } from "./review.ts";
 import { hrefOf } from "./route.ts";
 import { rowsFor, TaskList } from "./task-list.tsx";
 
-type Props = { overview: Overview; review: Review };
+type Props = { overview: Overview; review: ReviewState };
 
 const STUCK: [title: string, note: string, labels: Label[]][] = [
   ["Blocked", "These still do not pass, and want a decision.", ["blocked"]],

@@ -4,20 +4,20 @@ import type { Overview } from "../report-data.ts";
 import { costOf, LABELS, type Label } from "../summary.ts";
 import { signOf, toneOf } from "./badges.tsx";
 import { Copyable, Section } from "./controls.tsx";
-import { duration, moment } from "./format.ts";
+import { formatDuration, moment } from "./format.ts";
 import { NeedsYou } from "./needs-you.tsx";
-import type { Review } from "./review.ts";
+import type { ReviewState } from "./review.ts";
 import { hrefOf, type Route } from "./route.ts";
 import { rowsFor, TaskList } from "./task-list.tsx";
 
-type Props = { overview: Overview; route: Route; review: Review };
+type Props = { overview: Overview; route: Route; review: ReviewState };
 
 export function OverviewView({ overview, route, review }: Props): JSX.Element {
   const rows = rowsFor(overview.rows, route);
   const isFiltered = !!(route.outcome || route.q);
   return (
     <>
-      <Opening overview={overview} route={route} />
+      <NewRun overview={overview} route={route} />
       {!isFiltered && <NeedsYou overview={overview} review={review} />}
       {overview.rows.length === 0 ? (
         <p class="card empty">
@@ -46,7 +46,7 @@ export function OverviewView({ overview, route, review }: Props): JSX.Element {
   );
 }
 
-function Opening({ overview, route }: Omit<Props, "review">): JSX.Element {
+function NewRun({ overview, route }: Omit<Props, "review">): JSX.Element {
   const { headline, rows, status, stopReason, usage, agent, sandbox, confined, base, startedAt, endedAt, isLive } =
     overview;
   const amounts = LABELS.map((label) => ({ label, amount: rows.filter((row) => row.label === label).length })).filter(
@@ -54,7 +54,7 @@ function Opening({ overview, route }: Omit<Props, "review">): JSX.Element {
   );
   const isOnly = (label: Label): boolean => amounts.length === 1 && amounts[0]?.label === label;
   const facts = [
-    ["Time", endedAt ? duration(Date.parse(endedAt) - Date.parse(startedAt)) : status],
+    ["Time", endedAt ? formatDuration(Date.parse(endedAt) - Date.parse(startedAt)) : status],
     ...(agent
       ? [
           ["Cost", costOf(usage)],

@@ -2,14 +2,14 @@ import type { Overview } from "../report-data.ts";
 import { useStored } from "./stored.ts";
 
 /** Which tasks a person has chosen to drop. */
-export type Review = {
+export type ReviewState = {
   dropped: string[];
   isDropped(tasks: string[]): boolean;
   toggle(tasks: string[]): void;
   command: string;
 };
 
-export function useReview({ id, project, integration }: Overview): Review {
+export function useReview({ id, project, integration }: Overview): ReviewState {
   const already = integration?.dropped ?? [];
   const [dropped, setDropped] = useStored(`mapmend ${project} ${id} ${already}`, already);
   const isDropped = (tasks: string[]): boolean => tasks.every((task) => dropped.includes(task));

@@ -8,8 +8,8 @@ import { Copyable, DropSwitch, Section } from "./controls.tsx";
 import { usePart } from "./data.ts";
 import { Diff } from "./diff.tsx";
 import { ClaimAndProof, Moments } from "./evidence.tsx";
-import { duration, tokens } from "./format.ts";
-import type { Review } from "./review.ts";
+import { formatDuration, tokens } from "./format.ts";
+import type { ReviewState } from "./review.ts";
 import { hrefOf, type Route } from "./route.ts";
 import { rowsFor } from "./task-list.tsx";
 
@@ -20,7 +20,7 @@ export function TaskView({
 }: {
   overview: Overview;
   route: Route;
-  review: Review;
+  review: ReviewState;
 }): JSX.Element {
   const list = { ...route, task: undefined };
   const rows = rowsFor(overview.rows, list);
@@ -159,7 +159,7 @@ function Steps({ detail: { log, task } }: { detail: TaskDetail }): JSX.Element {
   const figures = [
     usage && usage.inputTokens > 0 && `${tokens(usage.inputTokens)} tokens in, ${tokens(usage.outputTokens)} out`,
     usage && usage.costUsd !== null && costOf(usage),
-    startedAt && endedAt && duration(Date.parse(endedAt) - Date.parse(startedAt)),
+    startedAt && endedAt && formatDuration(Date.parse(endedAt) - Date.parse(startedAt)),
   ];
   return (
     <Section title="The agent's steps" note={figures.filter(Boolean).join(" · ")}>

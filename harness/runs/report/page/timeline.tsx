@@ -2,7 +2,7 @@ import type { JSX } from "preact";
 import type { AgentRun } from "../../store/schema.ts";
 import type { Overview, Pictures } from "../report-data.ts";
 import { signOf, toneOf } from "./badges.tsx";
-import { duration } from "./format.ts";
+import { formatDuration } from "./format.ts";
 import { hrefOf } from "./route.ts";
 
 type Lane = { sandbox: string; runs: AgentRun[] };
@@ -44,7 +44,7 @@ export function Timeline({
             ))}
             {runs.map(({ id, task, startedAt, endedAt = until }) => {
               const { name, label = "pending" } = rows.get(task) ?? {};
-              const title = `${name}: ${label}, ${duration(Date.parse(endedAt) - Date.parse(startedAt))}`;
+              const title = `${name}: ${label}, ${formatDuration(Date.parse(endedAt) - Date.parse(startedAt))}`;
               return (
                 <a
                   key={id}
@@ -64,7 +64,7 @@ export function Timeline({
         <span />
         <div>
           {[0, 0.5, 1].map((share) => (
-            <span key={share}>{duration(share * (end - start))}</span>
+            <span key={share}>{formatDuration(share * (end - start))}</span>
           ))}
         </div>
       </div>
