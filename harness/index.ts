@@ -1,17 +1,21 @@
-import { type IntegrateOptions, integrate as integrateFolder } from "./commands/integrate/integrate.ts";
-import { type MapOptions, map as mapProject } from "./commands/map/map.ts";
+import { type IntegrateOptions, integrate as integrateCommand } from "./commands/integrate/integrate.ts";
+import type { DryRun } from "./commands/map/dry-run.ts";
+import { dryRun } from "./commands/map/dry-run.ts";
+import { map as mapCommand } from "./commands/map/map.ts";
+import type { MapOptions } from "./commands/map/options.ts";
 import type { Overrides } from "./project/config/overrides.ts";
-import { startEmptyRun } from "./runs/context/empty-run.ts";
-import { type Invocation, openFolder, openInvocation, withJob } from "./runs/context/invocation.ts";
-import { RunHandle } from "./runs/control/run-handle.ts";
+import { type Invocation, openInvocation } from "./runs/context/invocation.ts";
+import { openRun as openHandle, startRun as startHandle } from "./runs/control/open-run.ts";
+import type { RunHandle } from "./runs/control/run-handle.ts";
 import type { Run } from "./runs/store/schema.ts";
-import { headOf } from "./system/git/checkout.ts";
 import type { Logger } from "./system/logger.ts";
 
 export type { Agent, AgentContext, AgentLaunch, Login } from "./agents/agent.ts";
 export type { Claim } from "./agents/contract.ts";
 export type { AgentEvent, Usage } from "./agents/events.ts";
 export type { IntegrateOptions } from "./commands/integrate/integrate.ts";
+export type { DryRun } from "./commands/map/dry-run.ts";
+export type { MapOptions } from "./commands/map/options.ts";
 export type { Block } from "./project/tutorial/block.ts";
 export type { Outcome } from "./proof/outcome.ts";
 export type { AgentSummary } from "./runs/control/observe.ts";
@@ -23,6 +27,7 @@ export type { Sandbox, SandboxPlugin } from "./sandboxes/sandbox.ts";
 export type { RunnerPlugin, SuiteRunner } from "./suite/runner/suite-runner.ts";
 export { UserError } from "./system/errors.ts";
 
+/** What every function of the library takes: the flags `--agent`, `--sandbox` and `--concurrency`, and these. */
 export type Options = Overrides & {
   /** A folder in the repository. The default is the current one. */
   cwd?: string;
@@ -33,35 +38,29 @@ export type Options = Overrides & {
 
 /** Opens a run: the one that `run` names, or the newest `map`. */
 export async function openRun(options: Options & { run?: string } = {}): Promise<RunHandle> {
-  const invocation = await invocationFor(options);
-  return new RunHandle(invocation, await openFolder(invocation, options.run));
+  return openHandle(await invocationOf(options), options.run);
 }
 
 /** Starts a run at HEAD, with the tests that `sync` would add and no agent yet. */
 export async function startRun(options: Options = {}): Promise<RunHandle> {
-  const invocation = await invocationFor(options);
-  return new RunHandle(invocation, await startEmptyRun(invocation));
+  return startHandle(await invocationOf(options));
 }
 
-/** As `mapmend map`. */
-export async function map(
-  options: Options & Pick<MapOptions, "filter" | "all" | "since" | "issues" | "bounds"> = {},
-): Promise<Run> {
-  const invocation = await invocationFor(options);
-  const { folder } = await invocation.notifier.around("map", async () =>
-    withJob(invocation, await headOf(invocation.checkout), (job, project) => mapProject(project, job, options)),
-  );
-  return folder.run;
+/** As `mapmend map --dry-run`: lists what would be run, and executes nothing. */
+export function map(options: Options & MapOptions & { dryRun: true }): Promise<DryRun>;
+/** As `mapmend map`. A run that was stopped short is returned too: see its `status` and `stopReason`. */
+export function map(options?: Options & MapOptions & { dryRun?: false }): Promise<Run>;
+export async function map(options: Options & MapOptions & { dryRun?: boolean } = {}): Promise<Run | DryRun> {
+  const invocation = await invocationOf(options);
+  return options.dryRun ? dryRun(invocation, options) : (await mapCommand(invocation, options)).folder.run;
 }
 
 /** As `mapmend integrate`. */
 export async function integrate(options: Options & IntegrateOptions & { run?: string } = {}): Promise<Run> {
-  const invocation = await invocationFor(options);
-  const folder = await openFolder(invocation, options.run);
-  return invocation.notifier.around("integrate", () => integrateFolder(folder, invocation, options));
+  return (await integrateCommand(await invocationOf(options), options)).run;
 }
 
-function invocationFor({
+function invocationOf({
   cwd = process.cwd(),
   log = () => undefined,
   signal = new AbortController().signal,

@@ -1,6 +1,6 @@
 import { z } from "zod";
 import type { ModelAgentConfig } from "../project/config/schema.ts";
-import { parseJson } from "../system/process/rpc.ts";
+import { parseJson } from "../system/text/json.ts";
 import type { Agent, AgentContext } from "./agent.ts";
 import { type AgentEvent, addUsage, type Fault, NO_USAGE, type Usage } from "./events.ts";
 import { faultOf } from "./faults.ts";

@@ -1,7 +1,7 @@
 import { stringify } from "smol-toml";
 import { z } from "zod";
 import type { ModelAgentConfig } from "../project/config/schema.ts";
-import { parseJson } from "../system/process/rpc.ts";
+import { parseJson } from "../system/text/json.ts";
 import type { Agent, AgentContext } from "./agent.ts";
 import type { AgentEvent } from "./events.ts";
 import { faultOf } from "./faults.ts";

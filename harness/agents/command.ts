@@ -1,4 +1,4 @@
-import { parseJson } from "../system/process/rpc.ts";
+import { parseJson } from "../system/text/json.ts";
 import type { Agent } from "./agent.ts";
 import { type AgentEvent, agentEventSchema } from "./events.ts";
 

@@ -3,8 +3,8 @@ import { homedir } from "node:os";
 import { basename, join } from "node:path";
 import { z } from "zod";
 import { pickEnv } from "../system/process/environment.ts";
-import { parseJson } from "../system/process/rpc.ts";
 import type { Secrets } from "../system/secrets.ts";
+import { parseJson } from "../system/text/json.ts";
 import type { Login } from "./agent.ts";
 
 /** One agent's login, as it travels to a sandbox. `files` are by their path within HOME. */

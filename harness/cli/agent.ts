@@ -1,11 +1,9 @@
 import type { AgentEvent } from "../agents/events.ts";
 import type { Overrides } from "../project/config/overrides.ts";
-import { startEmptyRun } from "../runs/context/empty-run.ts";
-import { openFolder } from "../runs/context/invocation.ts";
+import { openRun, openRunForNewAgent } from "../runs/control/open-run.ts";
 import type { Creation } from "../runs/control/protocol.ts";
-import { RunHandle } from "../runs/control/run-handle.ts";
+import type { RunHandle } from "../runs/control/run-handle.ts";
 import { costOf, hasCost } from "../runs/report/summary.ts";
-import { newestRun } from "../runs/store/run-folder.ts";
 import { indent } from "../system/text/indent.ts";
 import { cutMiddle } from "../system/text/wording.ts";
 import { inRepository } from "./context.ts";
@@ -16,11 +14,7 @@ type Flags = JsonFlag & Overrides & { run?: string };
 
 export function create(flags: Flags & Creation & { new?: boolean; wait?: boolean }): Promise<void> {
   return inRepository(flags, async (invocation, output) => {
-    const isNew = flags.new || (flags.run === undefined && !(await newestRun(invocation.checkout.path, "map")));
-    const handle = new RunHandle(
-      invocation,
-      isNew ? await startEmptyRun(invocation) : await openFolder(invocation, flags.run),
-    );
+    const handle = await openRunForNewAgent(invocation, flags);
     await startAndReport(handle, () => handle.create({ test: flags.test, prompt: flags.prompt }), flags, output);
   });
 }
@@ -53,7 +47,7 @@ export function logs(id: string, flags: Flags): Promise<void> {
 
 export function attach(id: string, flags: Flags & { shell?: boolean }): Promise<void> {
   return inRepository(flags, async (invocation, output) => {
-    const handle = new RunHandle(invocation, await openFolder(invocation, flags.run));
+    const handle = await openRun(invocation, flags.run);
     if (flags.shell) {
       process.exitCode = await joinShell(handle, id).finally(() => handle.close());
       return;
@@ -83,9 +77,7 @@ export function stop(id: string, flags: Flags): Promise<void> {
 }
 
 function withRun(flags: Flags, work: (handle: RunHandle, output: Output) => Promise<void>): Promise<void> {
-  return inRepository(flags, async (invocation, output) =>
-    work(new RunHandle(invocation, await openFolder(invocation, flags.run)), output),
-  );
+  return inRepository(flags, async (invocation, output) => work(await openRun(invocation, flags.run), output));
 }
 
 // With no `map` to hand the agent to, this process runs it, and so has to stay.

@@ -6,7 +6,7 @@ import { type JsonFlag, withoutControls } from "./output.ts";
 
 export function run(flags: JsonFlag & Overrides & { fileIssues?: boolean }): Promise<void> {
   return inRepository(flags, async (invocation, output) => {
-    const found = await invocation.notifier.around("audit", () => audit(invocation, flags));
+    const found = await audit(invocation, flags);
     output.document(found);
     output.info(withoutControls(linesOf(found).join("\n")));
   });

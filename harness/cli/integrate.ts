@@ -2,7 +2,6 @@ import { join } from "node:path";
 import { type IntegrateOptions, integrate } from "../commands/integrate/integrate.ts";
 import type { Overrides } from "../project/config/overrides.ts";
 import { MARK_LABELS } from "../proof/mark-labels.ts";
-import { openFolder } from "../runs/context/invocation.ts";
 import { addJobSummary } from "../runs/report/job-summary.ts";
 import type { Run } from "../runs/store/schema.ts";
 import { count, firstLine } from "../system/text/wording.ts";
@@ -11,13 +10,8 @@ import { displayPath, type JsonFlag, type Output, withoutControls } from "./outp
 
 export function run(name: string | undefined, flags: JsonFlag & Overrides & IntegrateOptions): Promise<void> {
   return inRepository(flags, async (invocation, output) => {
-    const folder = await openFolder(invocation, name);
-    printIntegration(
-      await invocation.notifier.around("integrate", () => integrate(folder, invocation, flags)),
-      folder.path,
-      !!flags.pr,
-      output,
-    );
+    const folder = await integrate(invocation, { ...flags, run: name });
+    printIntegration(folder.run, folder.path, !!flags.pr, output);
     output.document(folder.run);
     await addJobSummary(folder.run);
   });

@@ -1,6 +1,6 @@
 #!/usr/bin/env node
 import { CommanderError } from "commander";
-import { isDiskFull, messageOf, UserError } from "../system/errors.ts";
+import { describeWithStack, isDiskFull, messageOf, UserError } from "../system/errors.ts";
 import { createProgram } from "./program.ts";
 
 // `mapmend blocks | head` closes the pipe early, which is no error.
@@ -14,11 +14,11 @@ try {
 
 async function exitCodeFor(error: unknown): Promise<number> {
   if (error instanceof CommanderError) return error.exitCode === 0 ? 0 : 2;
-  const detail = process.env.MAPMEND_DEBUG && error instanceof Error ? error.stack : messageOf(error);
+  const detail = process.env.MAPMEND_DEBUG ? describeWithStack(error) : messageOf(error);
   const advice = isDiskFull(error)
     ? "The disk is full. Free some space, and try again; `mapmend map --resume` finishes a run."
     : "Set MAPMEND_DEBUG=1 to see where this happened.";
   const { masked } = await import("./output.ts");
-  console.error(`mapmend: ${masked(detail ?? "")}${error instanceof UserError ? "" : `\n${advice}`}`);
+  console.error(`mapmend: ${masked(detail)}${error instanceof UserError ? "" : `\n${advice}`}`);
   return error instanceof UserError ? error.exitCode : 1;
 }

@@ -1,21 +1,16 @@
-import { basename } from "node:path";
-import { fileIssues, issueDraftsOf } from "../commands/github/file-issues.ts";
-import { explainFailure, requireGitHub } from "../commands/github/target.ts";
-import { integrate } from "../commands/integrate/integrate.ts";
 import { dryRun } from "../commands/map/dry-run.ts";
-import { type MapOptions, type MapResult, map, resume } from "../commands/map/map.ts";
-import { findUnfinished } from "../commands/map/unfinished.ts";
+import type { MapResult } from "../commands/map/map.ts";
+import { map } from "../commands/map/map.ts";
+import type { MapOptions } from "../commands/map/options.ts";
 import type { Overrides } from "../project/config/overrides.ts";
-import { CONFIG_FILE } from "../project/config/schema.ts";
 import { isAccepted } from "../proof/outcome.ts";
-import { type Invocation, withJob } from "../runs/context/invocation.ts";
+import type { Invocation } from "../runs/context/invocation.ts";
 import { addJobSummary } from "../runs/report/job-summary.ts";
 import { costOf, hasCost, oneLine, placeOf } from "../runs/report/summary.ts";
 import type { Review } from "../runs/store/review-schema.ts";
-import { isFinished, type Run } from "../runs/store/schema.ts";
+import type { Run } from "../runs/store/schema.ts";
 import type { Bounds } from "../runs/tasks/run-limits.ts";
 import { UserError } from "../system/errors.ts";
-import { headOf, uncommittedPaths } from "../system/git/checkout.ts";
 import { disableJit } from "../system/process/disable-jit.ts";
 import { count } from "../system/text/wording.ts";
 import { inRepository, printDiscovered } from "./context.ts";
@@ -23,79 +18,28 @@ import { printIntegration } from "./integrate.ts";
 import { displayPath, type JsonFlag, type Output, withoutControls } from "./output.ts";
 import { mapProgress } from "./progress.ts";
 
-type Flags = JsonFlag &
-  Overrides &
-  Bounds &
-  Pick<MapOptions, "all" | "since" | "issues"> & {
-    fileIssues?: boolean;
-    integrate?: boolean;
-    resume?: boolean;
-    dryRun?: boolean;
-  };
+type Flags = JsonFlag & Overrides & Bounds & Omit<MapOptions, "filter" | "bounds"> & { dryRun?: boolean };
 
 export function run(filter: string | undefined, flags: Flags): Promise<void> {
-  if (flags.resume && (filter || flags.since || flags.all || flags.issues))
-    throw new UserError(
-      "--resume finishes the run as it was started, and takes no filter, --since, --all or --issues.",
-    );
+  const options = { ...flags, filter, bounds: { budget: flags.budget, until: flags.until } };
   disableJit();
   return inRepository(flags, (invocation, output) =>
-    flags.dryRun
-      ? printDryRun(invocation, { ...flags, filter }, output)
-      : invocation.notifier.around("map", () => mapAndReport(filter, flags, invocation, output)),
+    (flags.dryRun ? printDryRun : printMap)(invocation, options, output),
   );
 }
 
-async function mapAndReport(
-  filter: string | undefined,
-  flags: Flags,
-  asked: Invocation,
-  output: Output,
-): Promise<void> {
-  const resumed = flags.resume ? await findUnfinished(asked) : undefined;
-  const invocation = resumed?.invocation ?? asked;
-  if (!resumed) await warnOfUncommitted(invocation, output);
-  const github = flags.fileIssues ? (await requireGitHub(invocation, "--file-issues")).github : undefined;
-
-  const { all, since, issues } = flags;
-  const options = { filter, all, since, issues, bounds: flags, listener: mapProgress(output) };
-  const mapped: MapResult =
-    resumed && isFinished(resumed.folder.run)
-      ? resumed
-      : await withJob(invocation, resumed?.folder.run.base ?? (await headOf(invocation.checkout)), (job, project) => {
-          printDiscovered(project, output);
-          return resumed ? resume(resumed.folder, job, options) : map(project, job, options);
-        });
-
-  const problem = problemOf(mapped, flags.since !== undefined);
-  printSummary(mapped, output, !problem && !flags.integrate);
-  if (!problem && flags.integrate)
-    printIntegration(await integrate(mapped.folder, invocation, {}), mapped.folder.path, false, output);
-  output.document(mapped.folder.run);
-  await addJobSummary(mapped.folder.run);
-  if (github)
-    await fileIssues(github, issueDraftsOf(mapped.folder.run), output).catch(
-      explainFailure("The run is kept. To file its issues: mapmend map --resume --file-issues"),
-    );
+async function printMap(invocation: Invocation, options: MapOptions, output: Output): Promise<void> {
+  const { problem } = await map(invocation, options, {
+    ...mapProgress(output),
+    discovered: (project) => printDiscovered(project, output),
+    mapped: (result) => printSummary(result, output, !result.problem && !options.integrate),
+    async completed({ folder, problem }) {
+      if (options.integrate && !problem) printIntegration(folder.run, folder.path, false, output);
+      output.document(folder.run);
+      await addJobSummary(folder.run);
+    },
+  });
   if (problem) throw new UserError(problem, { exitCode: 1 });
-}
-
-async function warnOfUncommitted({ checkout }: Invocation, output: Output): Promise<void> {
-  const uncommitted = (await uncommittedPaths(checkout)).filter((path) => basename(path).toLowerCase() !== CONFIG_FILE);
-  const some = `${uncommitted.slice(0, 3).join(", ")}${uncommitted.length > 3 ? ", …" : ""}`;
-  if (uncommitted.length > 0)
-    output.warn(
-      `The run starts from HEAD, without your uncommitted changes (${some}). Only the config and prompts are read from disk.`,
-    );
-}
-
-function problemOf({ folder: { run }, halt }: MapResult, mayBeEmpty: boolean): string | undefined {
-  if (run.status !== "done")
-    return halt?.kind === "limit"
-      ? undefined
-      : `The run has stopped. ${run.stopReason}\nTo finish it: mapmend map --resume`;
-  if (run.tasks.some(({ outcome }) => outcome !== "failed") || (mayBeEmpty && run.tasks.length === 0)) return undefined;
-  return `No task got as far as an outcome. ${run.tasks[0]?.reasons[0] ?? "Every test is skipped."}`;
 }
 
 function printSummary({ folder: { run, reportFile }, halt }: MapResult, output: Output, namesNext: boolean): void {
@@ -126,9 +70,7 @@ function nextStepOf({ tasks, start, base }: Run): string {
 }
 
 async function printDryRun(invocation: Invocation, options: MapOptions, output: Output): Promise<void> {
-  await warnOfUncommitted(invocation, output);
-  const { project, ...plan } = await dryRun(invocation, options);
-  printDiscovered(project, output);
+  const plan = await dryRun(invocation, options, { discovered: (project) => printDiscovered(project, output) });
   output.document(plan);
   for (const { test, block, isNew } of plan.tasks) {
     output.info(

@@ -1,4 +1,4 @@
-import type { MapListener } from "../commands/map/map.ts";
+import type { ProgressListener } from "../commands/map/options.ts";
 import { MARK_LABELS } from "../proof/mark-labels.ts";
 import { type Label, labelOf, placeOf } from "../runs/report/summary.ts";
 import type { Run, Task } from "../runs/store/schema.ts";
@@ -21,7 +21,7 @@ export function taskLine(run: Pick<Run, "kind">, task: Task, { colours }: Output
 }
 
 /** One line for each task that ends and, on a terminal, the agents at work below them. */
-export function mapProgress(output: Output): MapListener {
+export function mapProgress(output: Output): ProgressListener {
   const running = new Map<string, { task: Task; since: number }>();
   let total = 0;
   let done = 0;

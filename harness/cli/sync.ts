@@ -1,7 +1,6 @@
-import { arrangeTests } from "../commands/write/arrange.ts";
-import { writeMissingTests } from "../commands/write/write-tests.ts";
+import { sync } from "../commands/write/write-tests.ts";
 import { projectOnDisk } from "../runs/context/invocation.ts";
-import { staleCitations } from "../suite/check.ts";
+import type { NewTest } from "../suite/sync/sync.ts";
 import { count } from "../system/text/wording.ts";
 import { inRepository, printDiscovered } from "./context.ts";
 import { type JsonFlag, withoutControls } from "./output.ts";
@@ -10,27 +9,15 @@ export function run({ agent, ...flags }: JsonFlag & { agent?: string | true }): 
   return inRepository({ ...flags, agent: agent === true ? undefined : agent }, async (invocation, output) => {
     const project = await projectOnDisk(invocation);
     printDiscovered(project, output);
-    const tests = await writeMissingTests(invocation, project, agent !== undefined);
-    for (const { file, needs, replaces } of tests) {
-      output.info(
-        `${replaces ? "Replaced" : "Wrote"} ${file}${needs.length > 0 ? ` (todo: needs ${needs.join(", ")})` : ""}`,
-      );
-    }
-    const stale = staleCitations(project.blocks, project.suite).filter(
-      ({ file }) => !tests.some((test) => test.file === file),
-    );
-    if (stale.length > 0)
-      output.warn(
-        `${count(stale.length, "citation matches", "citations match")} no block. \`mapmend check\` shows where.`,
-      );
-
-    const arranged =
-      agent === undefined
-        ? []
-        : await arrangeTests(
-            invocation,
-            tests.map(({ file }) => file),
-          );
+    const onWritten = (written: NewTest[]): void => {
+      for (const { file, needs, replaces } of written)
+        output.info(
+          `${replaces ? "Replaced" : "Wrote"} ${file}${needs.length > 0 ? ` (todo: needs ${needs.join(", ")})` : ""}`,
+        );
+    };
+    const { tests, stale, arranged } = await sync(invocation, project, { withAgent: agent !== undefined, onWritten });
+    if (stale > 0)
+      output.warn(`${count(stale, "citation matches", "citations match")} no block. \`mapmend check\` shows where.`);
     for (const { file, refusal } of arranged)
       output.info(refusal ? `Left ${file} as it was: ${withoutControls(refusal)}` : `The agent improved ${file}`);
     output.info(

@@ -5,7 +5,7 @@ import { type JsonFlag, withoutControls } from "./output.ts";
 
 export function run(flags: JsonFlag & Overrides & TendOptions): Promise<void> {
   return inRepository(flags, async (invocation, output) => {
-    const tended = await invocation.notifier.around("tend", () => tend(invocation, flags));
+    const tended = await tend(invocation, flags);
     output.document(tended);
     for (const { number, state, detail, url } of tended)
       output.info(`#${number} ${state}: ${withoutControls(detail)} ${output.colours.dim(url)}`);

@@ -1,8 +1,7 @@
-import { isFailure, testInPlace, testInSandbox } from "../commands/test/run-tests.ts";
-import { projectOnDisk, withSnapshot } from "../runs/context/invocation.ts";
+import { isFailure, runTests } from "../commands/test/run-tests.ts";
+import { projectOnDisk } from "../runs/context/invocation.ts";
 import { addJobSummary } from "../runs/report/job-summary.ts";
 import { oneLine } from "../runs/report/summary.ts";
-import { resolveCommit } from "../system/git/checkout.ts";
 import { indent } from "../system/text/indent.ts";
 import { inRepository, printDiscovered } from "./context.ts";
 import { displayPath, type JsonFlag, withoutControls } from "./output.ts";
@@ -15,22 +14,7 @@ export function run(
   return inRepository(flags, async (invocation, output) => {
     const project = await projectOnDisk(invocation);
     printDiscovered(project, output);
-    const { checkout } = invocation;
-    // An agent's copy is a sandbox already.
-    const { run, reportFile } = await ((flags.inPlace ?? process.env.MAPMEND_TASK)
-      ? testInPlace(
-          project,
-          {
-            ...invocation,
-            scratch: checkout,
-            startedAt: new Date().toISOString(),
-            config: project.config,
-            base: (await resolveCommit(checkout, "HEAD")) ?? "",
-          },
-          filter,
-        )
-      : withSnapshot(invocation, project, (job) => testInSandbox(project, job, filter)));
-
+    const { run, reportFile } = await runTests(invocation, project, { ...flags, filter });
     for (const task of run.tasks) {
       const { error, needs, knownFailure } = task.evidence.before;
       const detail = needs ? `needs ${needs.join(", ")}` : (knownFailure ?? error);

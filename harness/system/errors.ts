@@ -1,3 +1,5 @@
+import { inspect } from "node:util";
+
 /** 2: bad flags, config or input. 1: the input was fine, but the job could not be done. */
 export type FailureCode = 1 | 2;
 
@@ -18,4 +20,29 @@ export function messageOf(error: unknown): string {
 
 export function isDiskFull(error: unknown): boolean {
   return /ENOSPC|EDQUOT|No space left on device|Disk quota exceeded/.test(messageOf(error));
+}
+
+/** An error with its stack and its chain of causes, for whoever has to find a fault in mapmend itself. */
+export function describeWithStack(error: unknown): string {
+  if (!(error instanceof Error)) return inspect(error);
+  return `${error.stack ?? error.message}${error.cause === undefined ? "" : `\nCaused by: ${describeWithStack(error.cause)}`}`;
+}
+
+/** The code of an error from the operating system, such as ENOENT. */
+export function codeOf(error: unknown): string | undefined {
+  const code = (error as { code?: unknown } | undefined)?.code;
+  return typeof code === "string" ? code : undefined;
+}
+
+/** For `catch`: gives `fallback` for an error with one of these codes, and throws any other. */
+export function ifCode<T>(codes: string[], fallback: T): (error: unknown) => T {
+  return (error) => {
+    if (codes.includes(codeOf(error) ?? "")) return fallback;
+    throw error;
+  };
+}
+
+/** For `catch`: gives `fallback` where a file or folder is not there, and throws any other error. */
+export function ifMissing<T>(fallback: T): (error: unknown) => T {
+  return ifCode(["ENOENT", "ENOTDIR"], fallback);
 }

@@ -3,8 +3,9 @@ import { McpServer } from "@modelcontextprotocol/sdk/server/mcp.js";
 import { z } from "zod";
 import { integrate } from "../../commands/integrate/integrate.ts";
 import { type Invocation, openFolder } from "../../runs/context/invocation.ts";
+import { openRun, openRunForNewAgent } from "../../runs/control/open-run.ts";
 import { creationSchema } from "../../runs/control/protocol.ts";
-import { RunHandle } from "../../runs/control/run-handle.ts";
+import type { RunHandle } from "../../runs/control/run-handle.ts";
 import { oneLine, placeOf } from "../../runs/report/summary.ts";
 import { messageOf } from "../../system/errors.ts";
 import { packageVersion } from "../../system/package-paths.ts";
@@ -106,16 +107,16 @@ function addRunTools(server: McpServer, invocation: Invocation): void {
   server.registerTool(
     "integrate",
     { description: "Builds and checks a run's ranked branch.", inputSchema: { run, ...options } },
-    async (input) => reply((await integrate(await openFolder(invocation, input.run), invocation, input)).integration),
+    async (input) => reply((await integrate(invocation, input)).run.integration),
   );
 }
 
 function addAgentTools(server: McpServer, invocation: Invocation): void {
   const withRun = async (
-    name: string | undefined,
+    opening: Promise<RunHandle>,
     work: (handle: RunHandle) => Promise<unknown>,
   ): Promise<ReturnType<typeof reply>> => {
-    const handle = new RunHandle(invocation, await openFolder(invocation, name));
+    const handle = await opening;
     // The agent works on after the reply. Closing waits for it.
     return reply(
       (await work(handle).finally(
@@ -126,12 +127,13 @@ function addAgentTools(server: McpServer, invocation: Invocation): void {
   server.registerTool(
     "agent_create",
     { description: "Starts an agent on a test, a prompt, or both.", inputSchema: { run, ...creationSchema.shape } },
-    ({ run: name, ...creation }) => withRun(name, async (handle) => ({ id: await handle.create(creation) })),
+    ({ run: name, ...creation }) =>
+      withRun(openRunForNewAgent(invocation, { run: name }), async (handle) => ({ id: await handle.create(creation) })),
   );
   server.registerTool(
     "agent_list",
     { description: "A run's agents and their states.", inputSchema: { run }, annotations: READS },
-    (input) => withRun(input.run, (handle) => handle.list()),
+    (input) => withRun(openRun(invocation, input.run), (handle) => handle.list()),
   );
   server.registerTool(
     "agent_logs",
@@ -140,21 +142,23 @@ function addAgentTools(server: McpServer, invocation: Invocation): void {
       inputSchema: { run, id, last: z.int().min(1).default(50) },
       annotations: READS,
     },
-    (input) => withRun(input.run, async (handle) => (await handle.logs(input.id)).slice(-input.last)),
+    (input) =>
+      withRun(openRun(invocation, input.run), async (handle) => (await handle.logs(input.id)).slice(-input.last)),
   );
   server.registerTool(
     "agent_message",
     { description: "Steers an agent, or has one that has ended go on.", inputSchema: { run, id, text: z.string() } },
-    (input) => withRun(input.run, async (handle) => ({ id: await handle.message(input.id, input.text) })),
+    (input) =>
+      withRun(openRun(invocation, input.run), async (handle) => ({ id: await handle.message(input.id, input.text) })),
   );
   server.registerTool(
     "agent_pull",
     { description: "Waits for an agent to end, and returns its work.", inputSchema: { run, id }, annotations: READS },
-    (input) => withRun(input.run, (handle) => handle.pull(input.id)),
+    (input) => withRun(openRun(invocation, input.run), (handle) => handle.pull(input.id)),
   );
   server.registerTool(
     "agent_stop",
     { description: "Ends an agent. Its work is kept.", inputSchema: { run, id } },
-    (input) => withRun(input.run, (handle) => handle.stop(input.id)),
+    (input) => withRun(openRun(invocation, input.run), (handle) => handle.stop(input.id)),
   );
 }

@@ -34,7 +34,11 @@ export type Audit = {
 };
 
 /** Runs each merged fix's witnesses on the default branch, and sums up what became of past runs' work. */
-export async function audit(invocation: Invocation, options: { fileIssues?: boolean }): Promise<Audit> {
+export function audit(invocation: Invocation, options: { fileIssues?: boolean }): Promise<Audit> {
+  return invocation.notifier.around("audit", () => auditRuns(invocation, options));
+}
+
+async function auditRuns(invocation: Invocation, options: { fileIssues?: boolean }): Promise<Audit> {
   const { checkout, file, logger, notifier } = invocation;
   const github = options.fileIssues ? (await requireGitHub(invocation, "--file-issues")).github : undefined;
   const { branch, commit } = await defaultTip(invocation).catch(

@@ -4,8 +4,8 @@ import { placeOf } from "../../runs/report/summary.ts";
 import type { Run } from "../../runs/store/schema.ts";
 import { failureMessage } from "../../suite/measurement.ts";
 import type { Logger } from "../../system/logger.ts";
-import { parseJson } from "../../system/process/rpc.ts";
 import { plain, quoted } from "../../system/text/github-escaping.ts";
+import { parseJson } from "../../system/text/json.ts";
 import { count, firstLine, shorten } from "../../system/text/wording.ts";
 import type { GitHubTarget } from "./target.ts";
 

@@ -1,11 +1,10 @@
 import { join } from "node:path";
 import type { Measure, MeasureResult } from "../../proof/measure.ts";
 import { ProofContext } from "../../proof/proof-context.ts";
-import { type Invocation, invocationFor, withJob } from "../../runs/context/invocation.ts";
+import { type Invocation, invocationFor, openFolder, withJob } from "../../runs/context/invocation.ts";
 import { ownRun } from "../../runs/control/own-run.ts";
 import { pullRequestText } from "../../runs/report/pull-request-text.ts";
 import type { RunFolder } from "../../runs/store/run-folder.ts";
-import type { Run } from "../../runs/store/schema.ts";
 import type { TaskRunner } from "../../runs/tasks/task-runner.ts";
 import { UserError } from "../../system/errors.ts";
 import { resolveCommit, userIdentity } from "../../system/git/checkout.ts";
@@ -30,12 +29,22 @@ export type IntegrateOptions = {
   another?: boolean;
 };
 
-/** Builds a run's branch, checks it in a fresh sandbox, and records the result. */
+/** `mapmend integrate`, for the command line, the library and MCP alike. The default `run` is the newest map. */
 export async function integrate(
+  invocation: Invocation,
+  options: IntegrateOptions & { run?: string },
+): Promise<RunFolder> {
+  const folder = await openFolder(invocation, options.run);
+  await invocation.notifier.around("integrate", () => integrateRun(folder, invocation, options));
+  return folder;
+}
+
+/** Builds a run's branch, checks it in a fresh sandbox, and records the result. */
+export async function integrateRun(
   folder: RunFolder,
   asked: Invocation,
   { drop = [], onto, pr, another }: IntegrateOptions,
-): Promise<Run> {
+): Promise<void> {
   const invocation = await invocationFor(folder.run, asked);
   folder.mask = invocation.mask;
   const { checkout, file } = invocation;
@@ -63,7 +72,6 @@ export async function integrate(
       );
     }),
   );
-  return folder.run;
 }
 
 async function build(taskRunner: TaskRunner, dropped: string[]): Promise<void> {

@@ -1,6 +1,6 @@
 import { describeAgent, settingsOf } from "../../project/config/roles.ts";
 import { concurrencyOf } from "../../project/config/sandbox-schema.ts";
-import { loadProject, type Project } from "../../project/project.ts";
+import { loadProject } from "../../project/project.ts";
 import { readTestFile } from "../../project/tests/test-file.ts";
 import type { Block } from "../../project/tutorial/block.ts";
 import type { Invocation } from "../../runs/context/invocation.ts";
@@ -13,6 +13,9 @@ import { newTests } from "../../suite/sync/sync.ts";
 import { headOf } from "../../system/git/checkout.ts";
 import { commitTree } from "../../system/git/tree.ts";
 import { issuesFor } from "../github/issue-task.ts";
+import type { MapOptions, ProgressListener } from "./options.ts";
+import { checkMapOptions } from "./options.ts";
+import { warnOfUncommitted } from "./uncommitted.ts";
 
 export type PlannedTask = {
   id: string;
@@ -21,8 +24,8 @@ export type PlannedTask = {
   isNew: boolean;
 };
 
+/** What `map --dry-run` reports. */
 export type DryRun = {
-  project: Project;
   agent: string;
   sandbox: string;
   concurrency: number;
@@ -33,8 +36,12 @@ export type DryRun = {
 /** What `map` would run, as far as reading the files tells. It executes and writes nothing. */
 export async function dryRun(
   invocation: Invocation,
-  { filter, issues }: { filter?: string; issues?: string },
+  options: MapOptions,
+  listener: Pick<ProgressListener, "discovered"> = {},
 ): Promise<DryRun> {
+  checkMapOptions(options);
+  await warnOfUncommitted(invocation);
+  const { filter, issues } = options;
   const { checkout, file } = invocation;
   const project = await loadProject(file, await commitTree(checkout, await headOf(checkout)));
   const added = (await newTests(project, async () => [])).map((test) => readTestFile(test.file, test.source));
@@ -49,8 +56,8 @@ export async function dryRun(
       return includes(test, found) ? [{ id: taskId(test), test, block, isNew: added.includes(written) }] : [];
     }),
   );
+  listener.discovered?.(project);
   return {
-    project,
     agent: describeAgent(settingsOf(file, "mapper").agent),
     sandbox: file.sandbox.name,
     concurrency: concurrencyOf(file),

@@ -1,127 +1,72 @@
-import { parseDuration } from "../../project/config/duration.ts";
-import type { Project } from "../../project/project.ts";
-import { checkReviewRoles } from "../../runs/context/check-review-roles.ts";
-import { createRun } from "../../runs/context/create-run.ts";
-import type { Job } from "../../runs/context/invocation.ts";
-import { completeSuite, measureSuite, requireRunnableBlock } from "../../runs/context/measure-suite.ts";
-import { resolveAgent } from "../../runs/context/resolve-agent.ts";
-import { checkProgramsStart } from "../../runs/context/start-check.ts";
-import { ownRun } from "../../runs/control/own-run.ts";
-import type { NotificationEvent } from "../../runs/notify/services.ts";
-import { costOf, oneLine } from "../../runs/report/summary.ts";
-import { agentFingerprint } from "../../runs/store/fingerprint.ts";
+import type { Invocation } from "../../runs/context/invocation.ts";
+import { withJob } from "../../runs/context/invocation.ts";
 import type { RunFolder } from "../../runs/store/run-folder.ts";
-import { isAwaited } from "../../runs/store/schema.ts";
-import { pendingTask } from "../../runs/store/tasks.ts";
-import type { Bounds, Halt } from "../../runs/tasks/run-limits.ts";
-import type { TaskListener, TaskRunner } from "../../runs/tasks/task-runner.ts";
-import { withWorkers } from "../../sandboxes/pool/workers.ts";
-import { abandonedFolders, removeAbandoned } from "../../system/process/owned-folder.ts";
-import { issuesFor, unwrittenTest } from "../github/issue-task.ts";
-import { changedSince } from "./changed-since.ts";
-import { tasksFor } from "./earlier-runs.ts";
-import { schedule } from "./schedule.ts";
+import { isFinished } from "../../runs/store/schema.ts";
+import { headOf } from "../../system/git/checkout.ts";
+import { fileIssues, issueDraftsOf } from "../github/file-issues.ts";
+import { explainFailure, requireGitHub } from "../github/target.ts";
+import { integrateRun } from "../integrate/integrate.ts";
+import type { MapOptions, ProgressListener } from "./options.ts";
+import { checkMapOptions } from "./options.ts";
+import type { TasksResult } from "./run-tasks.ts";
+import { resumeTasks, startTasks } from "./run-tasks.ts";
+import { warnOfUncommitted } from "./uncommitted.ts";
+import { findUnfinished } from "./unfinished.ts";
 
-export type MapListener = TaskListener & { planned?(folder: RunFolder): void; ended?(): void };
+/** `problem` says why the job counts as not done: the run was stopped short, or no task got an outcome. */
+export type MapResult = TasksResult & { problem?: string };
 
-export type MapOptions = {
-  filter?: string;
-  /** Gives every test an agent of its own, whatever earlier runs have found. */
-  all?: boolean;
-  /** Maps only the tests that fail, or have changed since this commit. */
-  since?: string;
-  /** Also takes the open issues with this label. */
-  issues?: string;
-  bounds?: Bounds;
-  listener?: MapListener;
+/** Is told of each stage, so that a caller can show results before a later stage fails. */
+export type MapListener = ProgressListener & {
+  /** The tasks are over. Integration, if it was asked for, comes next. */
+  mapped?(result: MapResult): void;
+  /** The run folder is complete. Only the filing of issues is left. */
+  completed?(result: MapResult): Promise<void>;
 };
 
-/** `halt` says why the run stopped short, if it did. */
-export type MapResult = { folder: RunFolder; halt?: Halt };
+/** `mapmend map`, for the command line, the library and MCP alike. Each task goes through `runTask`. */
+export function map(asked: Invocation, options: MapOptions, listener: MapListener = {}): Promise<MapResult> {
+  checkMapOptions(options);
+  return asked.notifier.around("map", async () => {
+    const resumed = options.resume ? await findUnfinished(asked) : undefined;
+    const invocation = resumed?.invocation ?? asked;
+    if (!resumed) await warnOfUncommitted(invocation);
+    const github = options.fileIssues ? (await requireGitHub(invocation, "--file-issues")).github : undefined;
 
-/** The main job. Nothing is written to the user's repository until the tests have been run once. */
-export async function map(
-  project: Project,
-  job: Job,
-  { filter, all, since, issues: label, bounds, listener }: MapOptions,
-): Promise<MapResult> {
-  const { checkout, config, logger } = job;
-  requireRunnableBlock(project);
-  const resolvedAgent = await resolveAgent(config, "mapper", checkout.path);
-  const isWanted = since === undefined ? () => true : await changedSince(since, project, job);
-  await checkReviewRoles(config, checkout.path);
-  const issues = await issuesFor(label, job);
+    const tasks = await runTasks(invocation, resumed?.folder, options, listener);
+    const result = { ...tasks, problem: problemOf(tasks, options.since !== undefined) };
+    listener.mapped?.(result);
 
-  return withWorkers(
-    job,
-    async (workers) => {
-      checkProgramsStart(workers.probes, config, logger);
-      const { start, suite } = await completeSuite(project, job, workers);
-      const tests = await measureSuite(
-        { project, suite, commit: start, filter, runs: config.proof.runs, idle: true },
-        workers.measure,
-        job,
+    if (options.integrate && !result.problem) await integrateRun(result.folder, invocation, {});
+    await listener.completed?.(result);
+
+    if (github)
+      await fileIssues(github, issueDraftsOf(result.folder.run), invocation.logger).catch(
+        explainFailure("The run is kept. To file its issues: mapmend map --resume --file-issues"),
       );
-      const steps = tests.flatMap(({ measurement }) => measurement.steps[0] ?? []);
-      checkProgramsStart(workers.probes, config, { ...logger, warn: () => undefined }, steps);
-
-      const { tasks, declined } = await tasksFor(
-        [...tests.splice(0).filter(isWanted), ...issues.map((issue) => unwrittenTest(issue, config.tests))],
-        start,
-        await agentFingerprint(resolvedAgent, checkout.path),
-        job,
-        all,
-      );
-      const folder = await createRun(job, {
-        project,
-        kind: "map",
-        start,
-        declined: declined.length > 0 ? declined : undefined,
-        confined: workers.isConfined,
-        tests: [...tasks.keys()],
-        toTask: (test) => tasks.get(test) ?? pendingTask(test),
-      });
-      // The transcripts are stored now, and need not stay in memory all night.
-      tasks.clear();
-      return ownRun({ folder, job, command: "mapmend map", bounds, workers }, (taskRunner) =>
-        workThrough(taskRunner, listener),
-      );
-    },
-    { resolvedAgent },
-  );
-}
-
-/** Finishes a run. Its finished tasks stand, and an agent that had finished is only proved. */
-export async function resume(folder: RunFolder, job: Job, { bounds, listener }: MapOptions): Promise<MapResult> {
-  const resolvedAgent = await resolveAgent(job.config, "mapper", job.checkout.path);
-  await removeAbandoned(await abandonedFolders());
-  return ownRun({ folder, job, command: "mapmend map", bounds, resumeWith: resolvedAgent }, async (taskRunner) => {
-    for (const errand of folder.run.errands.filter(isAwaited)) taskRunner.resume(errand);
-    folder.setStatus(Date.parse(folder.run.pauses.at(-1)?.until ?? "") > Date.now() ? "paused" : "running");
-    return workThrough(taskRunner, listener);
+    if (result.problem) asked.notifier.send("failure", `map failed. ${result.problem}`);
+    return result;
   });
 }
 
-async function workThrough(taskRunner: TaskRunner, listener: MapListener = {}): Promise<MapResult> {
-  const { folder, job } = taskRunner.context;
-  const tell = (event: NotificationEvent, state: string): void =>
-    job.notifier.send(
-      event,
-      `The run ${folder.run.id} ${state}. ${oneLine(folder.run)} Cost: ${costOf(folder.run.usage)}.`,
-    );
-  taskRunner.listener = listener;
-  listener.planned?.(folder);
-  tell("start", "has started");
-  const heartbeat = setInterval(
-    () => tell("heartbeat", `is still ${folder.run.status}`),
-    parseDuration(job.config.heartbeat),
-  );
-  await schedule(taskRunner)
-    .then(() => taskRunner.idle())
-    .finally(() => clearInterval(heartbeat));
-  listener.ended?.();
-  const { halted } = taskRunner.runLimits;
-  if (!halted || halted.kind === "limit")
-    tell("finish", halted ? `has stopped at its limit (${halted.reason})` : "is done");
-  return { folder, halt: taskRunner.runLimits.halted };
+async function runTasks(
+  invocation: Invocation,
+  resumed: RunFolder | undefined,
+  options: MapOptions,
+  listener: MapListener,
+): Promise<TasksResult> {
+  if (resumed && isFinished(resumed.run)) return { folder: resumed };
+  return withJob(invocation, resumed?.run.base ?? (await headOf(invocation.checkout)), (job, project) => {
+    listener.discovered?.(project);
+    return resumed ? resumeTasks(resumed, job, options, listener) : startTasks(project, job, options, listener);
+  });
+}
+
+function problemOf({ folder: { run }, halt }: TasksResult, mayBeEmpty: boolean): string | undefined {
+  if (run.status !== "done")
+    return halt?.kind === "limit"
+      ? undefined
+      : `The run has stopped. ${run.stopReason}\nTo finish it: mapmend map --resume`;
+  if (run.tasks.some(({ outcome }) => outcome !== "failed") || (mayBeEmpty && run.tasks.length === 0)) return undefined;
+  return `No task got as far as an outcome. ${run.tasks[0]?.reasons[0] ?? "Every test is skipped."}`;
 }

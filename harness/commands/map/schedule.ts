@@ -1,6 +1,6 @@
 import { isAccepted } from "../../proof/outcome.ts";
 import type { Task } from "../../runs/store/schema.ts";
-import { urgencyOf } from "../../runs/tasks/run-task.ts";
+import { urgencyOf } from "../../runs/tasks/run-agent.ts";
 import type { TaskRunner } from "../../runs/tasks/task-runner.ts";
 
 /** How many agents in turn may fail to fix a shared failure, before each of the other tests gets its own. */

@@ -1,5 +1,5 @@
 import { z } from "zod";
-import { parseJson } from "../../system/process/rpc.ts";
+import { parseJson } from "../../system/text/json.ts";
 import { cutMiddle } from "../../system/text/wording.ts";
 import type { Pull } from "../github/own-pulls.ts";
 import { asSeen } from "../github/take-issues.ts";

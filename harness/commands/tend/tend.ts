@@ -40,7 +40,11 @@ const MOST_ATTEMPTS = 3;
 const TIME_FOR_CHECKS = 3_600_000;
 
 /** Looks once at each of mapmend's own open pull requests, oldest first, and takes it one step further. */
-export async function tend(invocation: Invocation, options: TendOptions): Promise<TendResult[]> {
+export function tend(invocation: Invocation, options: TendOptions): Promise<TendResult[]> {
+  return invocation.notifier.around("tend", () => tendPulls(invocation, options));
+}
+
+async function tendPulls(invocation: Invocation, options: TendOptions): Promise<TendResult[]> {
   const destination = await requireGitHub(invocation, "tend");
   const pulls = await openPulls(destination.github).catch(explainFailure("Nothing was changed."));
   const tended: TendResult[] = [];

@@ -2,7 +2,8 @@ import pLimit from "p-limit";
 import type { Project } from "../../project/project.ts";
 import type { Measure } from "../../proof/measure.ts";
 import { createRun } from "../../runs/context/create-run.ts";
-import type { Job } from "../../runs/context/invocation.ts";
+import type { Invocation, Job } from "../../runs/context/invocation.ts";
+import { withSnapshot } from "../../runs/context/invocation.ts";
 import { completeSuite, measureSuite, requireRunnableBlock, suiteAt } from "../../runs/context/measure-suite.ts";
 import { writeReport } from "../../runs/report/write-report.ts";
 import type { RunFolder } from "../../runs/store/run-folder.ts";
@@ -13,13 +14,32 @@ import { withRunnerInPlace } from "../../suite/in-place.ts";
 import { combineRuns } from "../../suite/measurement.ts";
 import { withDependencies } from "../../suite/runner/programs.ts";
 import { UserError } from "../../system/errors.ts";
+import { resolveCommit } from "../../system/git/checkout.ts";
 import { describeExit, runToEnd } from "../../system/process/child.ts";
 import { unconfined } from "../../system/process/confinement.ts";
 import { pickEnv } from "../../system/process/environment.ts";
 import { lastLines } from "../../system/text/wording.ts";
 
+/** The flags of `mapmend test`. */
+export type TestOptions = { filter?: string; inPlace?: boolean };
+
+/** `mapmend test`: runs the suite on the project as it is on disk, and stores the results as a run. */
+export async function runTests(
+  invocation: Invocation,
+  project: Project,
+  { filter, inPlace }: TestOptions,
+): Promise<RunFolder> {
+  // MAPMEND_TASK is set in an agent's copy, which is in a sandbox already.
+  if (!(inPlace ?? process.env.MAPMEND_TASK))
+    return withSnapshot(invocation, project, (job) => testInSandbox(project, job, filter));
+  const { checkout } = invocation;
+  const base = (await resolveCommit(checkout, "HEAD")) ?? "";
+  const job = { ...invocation, scratch: checkout, startedAt: new Date().toISOString(), config: project.config, base };
+  return testInPlace(project, job, filter);
+}
+
 /** Runs the suite once with no agent, in a sandbox. Blocks that no test cites get one for this run. */
-export async function testInSandbox(project: Project, job: Job, filter: string | undefined): Promise<RunFolder> {
+async function testInSandbox(project: Project, job: Job, filter: string | undefined): Promise<RunFolder> {
   requireRunnableBlock(project);
   return withWorkers(job, async (workers) => {
     const { start, suite } = await completeSuite(project, job, workers);
@@ -29,7 +49,7 @@ export async function testInSandbox(project: Project, job: Job, filter: string |
 }
 
 /** Builds the checkout itself, and runs the tests that are in it. */
-export async function testInPlace(project: Project, job: Job, filter: string | undefined): Promise<RunFolder> {
+async function testInPlace(project: Project, job: Job, filter: string | undefined): Promise<RunFolder> {
   const { checkout, config, signal } = job;
   if (config.build) await buildInPlace(config.build, job);
   const tests = await withRunnerInPlace(checkout.path, config, async (runner) => {

@@ -5,16 +5,30 @@ import { tryUntestedBlocks } from "../../runs/context/measure-suite.ts";
 import { requireModel } from "../../runs/context/require-model.ts";
 import { checkProgramsStart } from "../../runs/context/start-check.ts";
 import { withWorkers } from "../../sandboxes/pool/workers.ts";
+import { staleCitations } from "../../suite/check.ts";
 import { blocksToSync, type NewTest } from "../../suite/sync/sync.ts";
 import { UserError } from "../../system/errors.ts";
 import { writeAtomically } from "../../system/process/atomic-write.ts";
+import type { ArrangeResult } from "./arrange.ts";
+import { arrangeTests } from "./arrange.ts";
 
-/** Writes a test into the checkout for each block that has none. */
-export async function writeMissingTests(
+/** `stale` counts the citations that still match no block. `arranged` is what an agent made of the tests. */
+export type SyncResult = { tests: NewTest[]; stale: number; arranged: ArrangeResult[] };
+
+/** `mapmend sync`: writes a test into the checkout for each block that has none. `onWritten` is told before any agent runs. */
+export async function sync(
   invocation: Invocation,
   project: Project,
-  withAgent: boolean,
-): Promise<NewTest[]> {
+  { withAgent, onWritten }: { withAgent: boolean; onWritten?(tests: NewTest[]): void },
+): Promise<SyncResult> {
+  const tests = await writeMissingTests(invocation, project, withAgent);
+  onWritten?.(tests);
+  const files = tests.map(({ file }) => file);
+  const stale = staleCitations(project.blocks, project.suite).filter(({ file }) => !files.includes(file)).length;
+  return { tests, stale, arranged: withAgent ? await arrangeTests(invocation, files) : [] };
+}
+
+async function writeMissingTests(invocation: Invocation, project: Project, withAgent: boolean): Promise<NewTest[]> {
   const { runner } = project.config.tests;
   if (runner !== "vitest")
     throw new UserError(

@@ -2,7 +2,7 @@ import { open } from "node:fs/promises";
 import { setTimeout as sleep } from "node:timers/promises";
 import { type AgentEvent, addUsage, agentEventSchema, NO_USAGE, type Usage } from "../../agents/events.ts";
 import type { Outcome } from "../../proof/outcome.ts";
-import { parseJson } from "../../system/process/rpc.ts";
+import { parseJson } from "../../system/text/json.ts";
 import { LOG_FILE } from "../store/agent-log.ts";
 import type { RunFolder } from "../store/run-folder.ts";
 import { hasOwner } from "./ownership.ts";

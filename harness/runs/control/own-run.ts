@@ -1,4 +1,6 @@
 import { type Workers, withWorkers } from "../../sandboxes/pool/workers.ts";
+import { messageOf } from "../../system/errors.ts";
+import type { Logger } from "../../system/logger.ts";
 import { keepAwake } from "../../system/process/keep-awake.ts";
 import type { ResolvedAgent } from "../../worker/protocol.ts";
 import type { Job } from "../context/invocation.ts";
@@ -44,7 +46,7 @@ export async function ownRun<T>(
     const taskRunner = new TaskRunner(job, place, folder, bounds);
     announce(taskRunner);
     if (!place.isConfined && folder.run.confined) folder.record({ type: "unconfined" });
-    stopSaving = saveAsItGoes(folder);
+    stopSaving = saveAsItGoes(folder, job.logger);
     try {
       return await work(taskRunner);
     } catch (error) {
@@ -86,7 +88,8 @@ async function save(folder: RunFolder): Promise<void> {
   await writeReport(folder);
 }
 
-function saveAsItGoes(folder: RunFolder): () => Promise<void> {
+function saveAsItGoes(folder: RunFolder, logger: Logger): () => Promise<void> {
+  let hasWarned = false;
   let saved: unknown;
   let saving = Promise.resolve();
   let timer: NodeJS.Timeout | undefined;
@@ -95,8 +98,11 @@ function saveAsItGoes(folder: RunFolder): () => Promise<void> {
     const since = Date.now();
     if (saved !== folder.run) {
       saved = folder.run;
-      // The journal is the record. If the disk is full, writing that is what stops the run.
-      await save(folder).catch(() => undefined);
+      // The agents go on: both files are made from the journal, and are written again when the run ends.
+      await save(folder).catch((error: unknown) => {
+        if (!hasWarned) logger.warn(`run.json and the report could not be brought up to date. ${messageOf(error)}`);
+        hasWarned = true;
+      });
     }
     // A large report is written less often, so that it never takes more than a twentieth of the time.
     if (!isStopped) timer = setTimeout(schedule, Math.max(SAVE_INTERVAL, 20 * (Date.now() - since))).unref();

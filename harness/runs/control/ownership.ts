@@ -5,10 +5,15 @@ import { connect as connectSocket, createServer, type Socket } from "node:net";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { z } from "zod";
-import { UserError } from "../../system/errors.ts";
-import { type Caller, connect, type Handlers, parseJson, serve } from "../../system/process/rpc.ts";
+import { codeOf, ifCode, ifMissing, UserError } from "../../system/errors.ts";
+import { type Caller, connect, type Handlers, serve } from "../../system/process/rpc.ts";
+import { parseJson } from "../../system/text/json.ts";
 import type { RunFolder } from "../store/run-folder.ts";
 import { controlProtocol } from "./protocol.ts";
+
+const NOBODY_LISTENS = ["ENOENT", "ENOTDIR", "ECONNREFUSED", "ECONNRESET"];
+/** What `link` fails with on a file system that has no hard links: FAT, and some network and virtual machine shares. */
+const NO_HARD_LINKS = ["EPERM", "ENOTSUP", "ENOSYS"];
 
 const ownerSchema = z.object({ pid: z.number(), command: z.string(), socket: z.string() });
 
@@ -19,11 +24,16 @@ function lockFile({ path }: Pick<RunFolder, "path">): string {
   return join(path, "owner.json");
 }
 
+function readLock(folder: Pick<RunFolder, "path">): Promise<string> {
+  return readFile(lockFile(folder), "utf8").catch(ifMissing(""));
+}
+
+/** The live process that owns a run, if there is one. The caller must hang up. */
 export async function findOwner(folder: Pick<RunFolder, "path">): Promise<Owner | undefined> {
-  const owner = ownerSchema.safeParse(parseJson(await readFile(lockFile(folder), "utf8").catch(() => ""))).data;
+  const owner = ownerSchema.safeParse(parseJson(await readLock(folder))).data;
   if (!owner) return undefined;
   const socket = connectSocket(owner.socket);
-  if (!(await once(socket, "connect").catch(() => undefined))) return undefined;
+  if (!(await once(socket, "connect").catch(ifCode(NOBODY_LISTENS, undefined)))) return undefined;
   const ended = new Promise<string>((resolve) =>
     socket.on("error", () => undefined).on("close", () => resolve(`${owner.command} has ended.`)),
   );
@@ -64,28 +74,30 @@ export async function takeOwnership(
   };
 }
 
-// A link appears whole or not at all, and fails if the name is taken.
 async function claim(folder: RunFolder, content: string): Promise<void> {
+  if (await createLock(folder, content)) return;
+  const seen = await readLock(folder);
+  const other = await findOwner(folder);
+  other?.hangUp();
+  // The lock of a dead owner is removed, unless another process has replaced it meanwhile.
+  if (!other && seen === (await readLock(folder))) await rm(lockFile(folder), { force: true });
+  if (!other && (await createLock(folder, content))) return;
+  const name = other ? `\`${other.command}\` (process ${other.pid})` : "another process";
+  throw new UserError(`The run ${folder.run.id} is in use by ${name}. Wait for it to end, or stop it.`, {
+    exitCode: 1,
+  });
+}
+
+/** Returns false if the lock exists. A hard link is preferred, because it appears with its content already in it. */
+async function createLock(folder: RunFolder, content: string): Promise<boolean> {
   const draft = `${lockFile(folder)}.${process.pid}`;
   await writeFile(draft, content);
-  const tryLink = (): Promise<boolean> =>
-    link(draft, lockFile(folder)).then(
-      () => true,
-      () => false,
-    );
-  try {
-    if (await tryLink()) return;
-    const seen = await readFile(lockFile(folder), "utf8").catch(() => "");
-    const other = await findOwner(folder);
-    other?.hangUp();
-    if (!other && seen === (await readFile(lockFile(folder), "utf8").catch(() => "")))
-      await rm(lockFile(folder), { force: true });
-    if (!other && (await tryLink())) return;
-    const name = other ? `\`${other.command}\` (process ${other.pid})` : "another process";
-    throw new UserError(`The run ${folder.run.id} is in use by ${name}. Wait for it to end, or stop it.`, {
-      exitCode: 1,
-    });
-  } finally {
-    await rm(draft, { force: true });
-  }
+  return link(draft, lockFile(folder))
+    .catch((error: unknown) =>
+      NO_HARD_LINKS.includes(codeOf(error) ?? "")
+        ? writeFile(lockFile(folder), content, { flag: "wx" })
+        : Promise.reject(error),
+    )
+    .then(() => true, ifCode(["EEXIST"], false))
+    .finally(() => rm(draft, { force: true }));
 }

@@ -3,8 +3,8 @@ import { z } from "zod";
 import type { Channel } from "../../project/config/notify-schema.ts";
 import { messageOf } from "../../system/errors.ts";
 import type { Logger } from "../../system/logger.ts";
-import { parseJson } from "../../system/process/rpc.ts";
 import type { Mask } from "../../system/secrets.ts";
+import { parseJson } from "../../system/text/json.ts";
 import { type HttpPost, type NotificationEvent, postFor } from "./services.ts";
 
 /** Seconds before each new try, where the service does not say. */

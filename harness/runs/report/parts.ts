@@ -4,7 +4,7 @@ import { type AgentEvent, agentEventSchema } from "../../agents/events.ts";
 import { skipLine } from "../../project/tutorial/read-blocks.ts";
 import { isAccepted } from "../../proof/outcome.ts";
 import { failureMessage } from "../../suite/measurement.ts";
-import { parseJson } from "../../system/process/rpc.ts";
+import { parseJson } from "../../system/text/json.ts";
 import { shortHash } from "../../system/text/names.ts";
 import { cutMiddle, firstLine, shorten } from "../../system/text/wording.ts";
 import { LOG_FILE } from "../store/agent-log.ts";

@@ -1,8 +1,8 @@
 import { appendFileSync, existsSync, mkdirSync, readFileSync, statSync } from "node:fs";
 import { dirname } from "node:path";
 import type { AgentEvent } from "../../agents/events.ts";
-import { parseJson } from "../../system/process/rpc.ts";
 import type { Mask } from "../../system/secrets.ts";
+import { parseJson } from "../../system/text/json.ts";
 import { cutMiddle } from "../../system/text/wording.ts";
 
 export const LOG_FILE = "log.jsonl";

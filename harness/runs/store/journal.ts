@@ -1,6 +1,6 @@
 import { z } from "zod";
 import { addUsage, NO_USAGE } from "../../agents/events.ts";
-import { parseJson } from "../../system/process/rpc.ts";
+import { parseJson } from "../../system/text/json.ts";
 import {
   type AgentRun,
   agentRunSchema,

@@ -1,19 +1,14 @@
-import { decideOutcome, isAccepted } from "../../proof/outcome.ts";
+import { decideOutcome } from "../../proof/outcome.ts";
 import type { Proof } from "../../proof/prove.ts";
 import { workKey } from "../../proof/work-key.ts";
-import { changesBetween, patchBetween } from "../../system/git/changes.ts";
-import { deleteRef, setRef } from "../../system/git/transfer.ts";
-import { cutMiddle } from "../../system/text/wording.ts";
-import { sourceKeys } from "../store/fingerprint.ts";
-import { type Task, taskRef } from "../store/schema.ts";
-import { evidenceOf, storeRecordings } from "../store/tasks.ts";
+import { changesBetween } from "../../system/git/changes.ts";
+import type { Task } from "../store/schema.ts";
 import type { TaskContext } from "./context.ts";
 
 export type Attempt = NonNullable<Task["attempt"]>;
 
-const LARGEST_DIFF = 4 * 1024 * 1024;
-
-type ProvenAttempt = Proof & ReturnType<typeof decideOutcome> & { after: Task["before"] };
+/** What was measured of an attempt, and the outcome that follows. */
+export type ProvenAttempt = Proof & ReturnType<typeof decideOutcome> & { after: Task["before"] };
 
 /** Proves an attempt, and says what its outcome would be. */
 export async function proveAttempt(
@@ -47,57 +42,4 @@ export async function proveAttempt(
     after,
     ...decideOutcome({ before, after, hasCommits: commits.length > 0, claimed: claim?.outcome, crash, violations }),
   };
-}
-
-/** Stores the evidence, and returns the task as it then stands. */
-export async function storeEvidence(
-  task: Task,
-  { claim, claimProblem, ignored }: Attempt,
-  proven: ProvenAttempt,
-  { job, folder }: TaskContext,
-): Promise<Task> {
-  const { id } = task;
-  const { outcome, reasons, commits, after, marks, measurement, witnesses, passing } = proven;
-  // A further try that crashed and left nothing says less than the one before it.
-  if (outcome === "failed" && commits.length === 0 && task.retries)
-    return { ...task, outcome: "rejected", earlierTries: task.earlierTries.slice(0, -1) };
-  for (const { sha } of commits)
-    await folder.write(
-      folder.taskFile(id, `${sha}.diff`),
-      cutMiddle(await patchBetween(job.checkout, `${sha}^`, sha), LARGEST_DIFF),
-    );
-  const tip = isAccepted(outcome) ? commits.at(-1)?.sha : undefined;
-  if (claim) await folder.write(folder.taskFile(id, "claim.json"), `${JSON.stringify(claim, null, 2)}\n`);
-  if (measurement) await storeRecordings(folder, id, "after", measurement);
-
-  const hint = `The agent left ${ignored.join(", ")}, which git ignores. A fix may depend only on what is committed, and on what setup and build make.`;
-  const notes = [
-    ...(after !== "pass" && ignored.length > 0 ? [hint] : []),
-    ...(claimProblem ? [`The agent's claim could not be read: ${claimProblem}`] : []),
-  ];
-  return {
-    ...task,
-    ...{ outcome, reasons: [...reasons, ...notes], claim: claim ?? null, after, commits, witnesses, passing },
-    settles: tip === undefined ? undefined : await sourceKeys(job.checkout, tip, passing),
-    source: undefined,
-    review: undefined,
-    marks: commits.length > 0 ? marks : task.marks.filter(({ kind }) => kind === "weak"),
-    evidence: { before: task.evidence.before, after: measurement && evidenceOf(measurement) },
-  };
-}
-
-export async function finishTask(task: Task, { job, folder }: TaskContext): Promise<void> {
-  const ref = taskRef(folder.run.id, task.id);
-  const [tip, attempted] = [task.commits.at(-1)?.sha, task.attempt?.tip];
-  if (tip && tip !== attempted) await setRef(job.checkout, ref, tip);
-  else if (!tip && (attempted !== folder.run.start || task.earlierTries.length > 0)) await deleteRef(job.checkout, ref);
-  const { messages } = folder.task(task.id);
-  folder.updateTask(task.id, {
-    ...task,
-    messages,
-    attempt: undefined,
-    retries: undefined,
-    offer: undefined,
-    endedAt: new Date().toISOString(),
-  });
 }

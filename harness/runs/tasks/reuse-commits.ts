@@ -1,29 +1,16 @@
-import { isAccepted } from "../../proof/outcome.ts";
 import { kindOfPath } from "../../proof/path-kinds.ts";
 import { changesBetween, treeWith } from "../../system/git/changes.ts";
 import { makeCommit, readCommit } from "../../system/git/commits.ts";
 import { applyChange } from "../../system/git/merge.ts";
 import { findObject } from "../../system/git/objects.ts";
-import { copyCommits } from "../../system/git/transfer.ts";
 import type { Offer } from "../store/schema.ts";
 import type { TaskContext } from "./context.ts";
-import { finishTask, proveAttempt, storeEvidence } from "./prove-attempt.ts";
-import { reviewAndFinish, withReview } from "./review.ts";
+import type { Attempt } from "./prove-attempt.ts";
 
-/** Tries a task on another's commits, with no agent. They become its own if they pass the proof that its own would face. */
-export async function reuseCommits(id: string, offer: Offer, context: TaskContext): Promise<void> {
-  const { folder, job } = context;
+/** Makes an attempt of another task's commits, with no agent. Returns nothing if they are gone or no longer apply. */
+export async function reuseCommits(offer: Offer, context: TaskContext): Promise<Attempt | undefined> {
   const tip = await onOwnStart(offer, context);
-  if (!tip) return;
-  const attempt = { tip, ignored: [], claim: offer.claim ?? undefined, isFinished: true };
-  const proven = await proveAttempt(folder.task(id), attempt, context);
-  if (!isAccepted(proven.outcome)) return;
-  if (!(await findObject(job.checkout, tip))) await copyCommits(job.scratch, job.checkout, [tip], folder.run.start);
-  const source = { kind: "commits" as const, run: offer.run, task: offer.task };
-  const proved = { ...(await storeEvidence(folder.task(id), attempt, proven, context)), source };
-  if (offer.review?.isComplete) return finishTask(withReview(proved, offer.review), context);
-  // Another test's fix has been reviewed as that task's.
-  return offer.run === folder.run.id ? finishTask(proved, context) : reviewAndFinish(proved, context);
+  return tip === undefined ? undefined : { tip, ignored: [], claim: offer.claim ?? undefined, isFinished: true };
 }
 
 /** All of an earlier night's work. Of another test's, only what it changed in the program. */

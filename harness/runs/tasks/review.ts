@@ -8,21 +8,26 @@ import { patchBetween, patchesOf } from "../../system/git/changes.ts";
 import { treeOf } from "../../system/git/commits.ts";
 import { cutMiddle, firstLine } from "../../system/text/wording.ts";
 import type { Finding, Review } from "../store/review-schema.ts";
-import type { Errand, Task } from "../store/schema.ts";
+import type { Errand, Offer, Task } from "../store/schema.ts";
 import type { TaskContext } from "./context.ts";
-import { finishTask, proveAttempt, storeEvidence } from "./prove-attempt.ts";
+import { proveAttempt } from "./prove-attempt.ts";
 import { type Ask, numbered, REVIEW_MODES } from "./review-modes.ts";
+import { storeEvidence } from "./store-task.ts";
 
 const fixerSchema = z.object({ addressed: z.array(z.int()) });
 
 /**
- * Reviews a proven task, and finishes it. A review that an interrupt or a fault cuts short leaves it pending, to be
- * resumed. One that the budget or the clock cuts short does not: the night's pull request must not lose the fix.
+ * Returns a proven task as it stands after review. Reused commits that were reviewed before are not reviewed again.
+ *
+ * Returns nothing if an interrupt or a fault cut the review short: the task then stays pending, to be resumed. If the
+ * budget or the clock cut it short the task is returned all the same, so that the pull request does not lose the fix.
  */
-export async function reviewAndFinish(task: Task, context: TaskContext): Promise<void> {
+export async function reviewTask(task: Task, context: TaskContext, offer?: Offer): Promise<Task | undefined> {
+  if (offer?.review?.isComplete) return withReview(task, offer.review);
+  if (offer?.run === context.folder.run.id) return task;
   const done = await reviewed(task, context);
   const { halted } = context.runLimits;
-  if (done.review?.isComplete !== false || !halted || halted.kind === "limit") await finishTask(done, context);
+  return done.review?.isComplete !== false || !halted || halted.kind === "limit" ? done : undefined;
 }
 
 /** Has a change to the program reviewed and, for what is upheld, mended. Returns the task as it then stands. */
@@ -88,7 +93,7 @@ async function reviewed(task: Task, context: TaskContext): Promise<Task> {
 }
 
 /** What still stands becomes a mark, and so reaches the report, the commit and the pull request. */
-export function withReview(task: Task, review: Review): Task {
+function withReview(task: Task, review: Review): Task {
   const marks = review.findings.flatMap(({ status, kind, summary, path, line, note }): Mark[] => {
     const place = path ? ` (${path}${line ? `:${line}` : ""})` : "";
     const detail = [
@@ -129,5 +134,5 @@ async function tryMending(
   const attempt = { tip, ignored: [], claim: task.claim ?? undefined, isFinished: true };
   const proven = await proveAttempt(task, attempt, context);
   if (!isAccepted(proven.outcome)) return proven.reasons[0] ?? "";
-  return { ...(await storeEvidence(task, attempt, proven, context)), source: task.source };
+  return storeEvidence(task, attempt, proven, context);
 }

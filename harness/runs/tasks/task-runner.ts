@@ -2,7 +2,7 @@ import { z } from "zod";
 import type { Role } from "../../project/config/schema.ts";
 import { isAccepted } from "../../proof/outcome.ts";
 import type { Workers } from "../../sandboxes/pool/workers.ts";
-import { isDiskFull, messageOf, UserError } from "../../system/errors.ts";
+import { describeWithStack, ifMissing, isDiskFull, messageOf, UserError } from "../../system/errors.ts";
 import { setRef } from "../../system/git/transfer.ts";
 import { shortHash } from "../../system/text/names.ts";
 import type { Job } from "../context/invocation.ts";
@@ -12,7 +12,6 @@ import { readTaskInput, storeTaskInput } from "../store/task-input.ts";
 import type { Question, TaskContext } from "./context.ts";
 import { Dispatcher } from "./dispatcher.ts";
 import { readAnswer } from "./read-answer.ts";
-import { reuseCommits } from "./reuse-commits.ts";
 import { type Bounds, RunLimits } from "./run-limits.ts";
 import { runTask } from "./run-task.ts";
 import { Shells } from "./shells.ts";
@@ -72,13 +71,18 @@ export class TaskRunner {
     });
   }
 
-  /** Tries a pending task on another's commits. It stays pending if they do not do. */
+  /** Tries a pending task on another's commits. If they fail proof, the task stays pending and gets an agent. */
   async offer(id: string, offer: Offer): Promise<void> {
     const { folder } = this.context;
     if (this.#busy.has(id) || folder.task(id).outcome !== "pending" || this.runLimits.halted) return;
     await this.#track(id, async () => {
-      // Whatever goes wrong here, the task still has its own agent to come.
-      await reuseCommits(id, offer, this.context).catch(() => undefined);
+      await runTask(id, this.context, offer).catch((error: unknown) => {
+        if (this.#haltsRun(error)) return;
+        this.#logFault(id, error);
+        this.context.job.logger.warn(
+          `${id} could not be tried on the commits of ${offer.task}, so it gets its own agent. ${messageOf(error)}`,
+        );
+      });
       if (folder.task(id).outcome !== "pending") this.listener.finished?.(folder.task(id));
     });
   }
@@ -202,7 +206,7 @@ export class TaskRunner {
     const { folder, job, dispatcher } = this.context;
     const { id, role, start } = errand;
     if (given) await storeTaskInput(folder, id, given);
-    const taskInput = given ?? (await readTaskInput(folder, id).catch(() => ({})));
+    const taskInput = given ?? (await readTaskInput(folder, id).catch(ifMissing({})));
     const order = {
       id,
       role,
@@ -213,6 +217,7 @@ export class TaskRunner {
     };
     const { tip, answer, crash, isUnfinished } = await dispatcher.run(order).catch((error: unknown) => {
       if (job.signal.aborted || isDiskFull(error)) throw error;
+      this.#logFault(id, error);
       return { tip: start, answer: undefined, crash: messageOf(error), isUnfinished: false };
     });
     if (tip !== start && tip !== errand.tip) await setRef(job.checkout, taskRef(folder.run.id, id), tip);
@@ -227,20 +232,32 @@ export class TaskRunner {
     return folder.errand(id);
   }
 
-  // What would fail every task alike halts the run, and leaves them to be resumed.
   #fail(id: string, error: unknown): void {
-    const { folder, job, workers } = this.context;
-    if (job.signal.aborted) return;
+    if (this.#haltsRun(error)) return;
+    const { folder } = this.context;
+    this.#logFault(id, error);
+    folder.updateTask(id, {
+      outcome: "failed",
+      reasons: [messageOf(error)],
+      after: folder.task(id).before,
+      attempt: undefined,
+      endedAt: new Date().toISOString(),
+    });
+  }
+
+  /** An error that would fail every task alike halts the run, and leaves the tasks to be resumed. */
+  #haltsRun(error: unknown): boolean {
+    const { job, workers } = this.context;
+    if (job.signal.aborted) return true;
     if (isDiskFull(error)) this.runLimits.halt({ kind: "fault", reason: "The disk is full. Free some space." });
     else if (error instanceof UserError || workers.isLost())
       this.runLimits.halt({ kind: "fault", reason: messageOf(error) });
-    else
-      folder.updateTask(id, {
-        outcome: "failed",
-        reasons: [messageOf(error)],
-        after: folder.task(id).before,
-        attempt: undefined,
-        endedAt: new Date().toISOString(),
-      });
+    else return false;
+    return true;
+  }
+
+  /** A task's reasons hold only an error's message, so its stack and causes go into the task's log. */
+  #logFault(id: string, error: unknown): void {
+    this.context.dispatcher.log(id, { type: "notice", text: describeWithStack(error) });
   }
 }

@@ -3,7 +3,7 @@ import { mebibytesOf, type SandboxConfigOf } from "../../project/config/sandbox-
 import { CONFIG_FILE } from "../../project/config/schema.ts";
 import { UserError } from "../../system/errors.ts";
 import type { Logger } from "../../system/logger.ts";
-import { parseJson } from "../../system/process/rpc.ts";
+import { parseJson } from "../../system/text/json.ts";
 import { shortHash } from "../../system/text/names.ts";
 import { type Backend, flag, type Machine, ownFolder } from "../backend.ts";
 import { answerOf, type ClientOptions, LONG_TIMEOUT, startClient } from "../client.ts";

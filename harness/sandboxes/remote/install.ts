@@ -3,7 +3,7 @@ import { z } from "zod";
 import { UserError } from "../../system/errors.ts";
 import { builtFile } from "../../system/package-paths.ts";
 import type { Child } from "../../system/process/child.ts";
-import { parseJson } from "../../system/process/rpc.ts";
+import { parseJson } from "../../system/text/json.ts";
 import { shellQuote } from "../../system/text/quoting.ts";
 import { lastLines } from "../../system/text/wording.ts";
 import type { Machine } from "../backend.ts";

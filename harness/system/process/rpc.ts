@@ -1,7 +1,8 @@
 import type { Readable, Writable } from "node:stream";
 import { z } from "zod";
-import { messageOf, UserError } from "../errors.ts";
+import { parseJson } from "../text/json.ts";
 import { readLines } from "./lines.ts";
+import { decodeError, encodeError, remoteErrorSchema } from "./remote-error.ts";
 
 /** Calls between processes, one JSON line a message. A call may send events before its reply. */
 export type Protocol = Record<string, { request: z.ZodType; event: z.ZodType; reply: z.ZodType }>;
@@ -29,7 +30,6 @@ const messageSchema = z.object({
   type: z.enum(["request", "cancel", "event", "reply", "error"]),
   method: z.string().optional(),
   body: z.unknown().optional(),
-  exitCode: z.literal([1, 2]).optional(),
 });
 
 type Message = z.infer<typeof messageSchema>;
@@ -45,13 +45,12 @@ export async function serve<P extends Protocol>(
   const send = sender(output);
   const answer = async ({ id, type, method = "", body }: Message, signal: AbortSignal): Promise<void> => {
     try {
-      if (type === "error") throw new Error(String(body));
+      if (type === "error") throw errorOf(body);
       const request = protocol[method]?.request.parse(body) as never;
       const emit = (event: unknown): void => send({ id, type: "event", body: event });
       send({ id, type: "reply", body: await handlers[method as keyof P](request, { emit, signal }) });
     } catch (error) {
-      const exitCode = error instanceof UserError ? error.exitCode : undefined;
-      send({ id, type: "error", body: messageOf(error), exitCode });
+      send({ id, type: "error", body: encodeError(error) });
     }
   };
   readMessages(input, (message) => {
@@ -91,7 +90,7 @@ export function connect<P extends Protocol>(
       waiting.set(id, (message) => {
         try {
           if (message instanceof Error) throw message;
-          if (message.type === "error") throw errorOf(message);
+          if (message.type === "error") throw errorOf(message.body);
           if (message.type === "event") onEvent?.(protocol[method]?.event.parse(message.body) as never);
           else resolve(protocol[method]?.reply.parse(message.body) as never);
         } catch (error) {
@@ -109,8 +108,8 @@ export function connect<P extends Protocol>(
   };
 }
 
-function errorOf({ body, exitCode }: Message): Error {
-  return exitCode ? new UserError(String(body), { exitCode }) : new Error(String(body));
+function errorOf(body: unknown): Error {
+  return decodeError(remoteErrorSchema.safeParse(body).data ?? { message: String(body) });
 }
 
 function sender(output: Writable): (message: Message) => void {
@@ -127,12 +126,4 @@ function readMessages(input: Readable, onMessage: (message: Message) => void): v
     else if (cutId)
       onMessage({ id: Number(cutId), type: "error", body: "A message is larger than 128 MiB, the limit." });
   });
-}
-
-export function parseJson(text: string): unknown {
-  try {
-    return JSON.parse(text);
-  } catch {
-    return undefined;
-  }
 }

@@ -1,0 +1,120 @@
+import { parseDuration } from "../../project/config/duration.ts";
+import type { Project } from "../../project/project.ts";
+import { checkReviewRoles } from "../../runs/context/check-review-roles.ts";
+import { createRun } from "../../runs/context/create-run.ts";
+import type { Job } from "../../runs/context/invocation.ts";
+import { completeSuite, measureSuite, requireRunnableBlock } from "../../runs/context/measure-suite.ts";
+import { resolveAgent } from "../../runs/context/resolve-agent.ts";
+import { checkProgramsStart } from "../../runs/context/start-check.ts";
+import { ownRun } from "../../runs/control/own-run.ts";
+import type { NotificationEvent } from "../../runs/notify/services.ts";
+import { costOf, oneLine } from "../../runs/report/summary.ts";
+import { agentFingerprint } from "../../runs/store/fingerprint.ts";
+import type { RunFolder } from "../../runs/store/run-folder.ts";
+import { isAwaited } from "../../runs/store/schema.ts";
+import { pendingTask } from "../../runs/store/tasks.ts";
+import type { Halt } from "../../runs/tasks/run-limits.ts";
+import type { TaskRunner } from "../../runs/tasks/task-runner.ts";
+import { withWorkers } from "../../sandboxes/pool/workers.ts";
+import { abandonedFolders, removeAbandoned } from "../../system/process/owned-folder.ts";
+import { issuesFor, unwrittenTest } from "../github/issue-task.ts";
+import { changedSince } from "./changed-since.ts";
+import { tasksFor } from "./earlier-runs.ts";
+import type { MapOptions, ProgressListener } from "./options.ts";
+import { schedule } from "./schedule.ts";
+
+/** `halt` says why the run stopped short, if it did. */
+export type TasksResult = { folder: RunFolder; halt?: Halt };
+
+/** Measures the tests, opens a run and works through it. Nothing is written to the user's repository until the tests have been run once. */
+export async function startTasks(
+  project: Project,
+  job: Job,
+  { filter, all, since, issues: label, bounds }: MapOptions,
+  listener: ProgressListener,
+): Promise<TasksResult> {
+  const { checkout, config, logger } = job;
+  requireRunnableBlock(project);
+  const resolvedAgent = await resolveAgent(config, "mapper", checkout.path);
+  const isWanted = since === undefined ? () => true : await changedSince(since, project, job);
+  await checkReviewRoles(config, checkout.path);
+  const issues = await issuesFor(label, job);
+
+  return withWorkers(
+    job,
+    async (workers) => {
+      checkProgramsStart(workers.probes, config, logger);
+      const { start, suite } = await completeSuite(project, job, workers);
+      const tests = await measureSuite(
+        { project, suite, commit: start, filter, runs: config.proof.runs, idle: true },
+        workers.measure,
+        job,
+      );
+      const steps = tests.flatMap(({ measurement }) => measurement.steps[0] ?? []);
+      checkProgramsStart(workers.probes, config, { ...logger, warn: () => undefined }, steps);
+
+      const { tasks, declined } = await tasksFor(
+        [...tests.splice(0).filter(isWanted), ...issues.map((issue) => unwrittenTest(issue, config.tests))],
+        start,
+        await agentFingerprint(resolvedAgent, checkout.path),
+        job,
+        all,
+      );
+      const folder = await createRun(job, {
+        project,
+        kind: "map",
+        start,
+        declined: declined.length > 0 ? declined : undefined,
+        confined: workers.isConfined,
+        tests: [...tasks.keys()],
+        toTask: (test) => tasks.get(test) ?? pendingTask(test),
+      });
+      // The transcripts are stored now, and need not stay in memory all night.
+      tasks.clear();
+      return ownRun({ folder, job, command: "mapmend map", bounds, workers }, (taskRunner) =>
+        workThrough(taskRunner, listener),
+      );
+    },
+    { resolvedAgent },
+  );
+}
+
+/** Finishes a run. Its finished tasks stand, and an agent that had finished is only proved. */
+export async function resumeTasks(
+  folder: RunFolder,
+  job: Job,
+  { bounds }: MapOptions,
+  listener: ProgressListener,
+): Promise<TasksResult> {
+  const resolvedAgent = await resolveAgent(job.config, "mapper", job.checkout.path);
+  await removeAbandoned(await abandonedFolders());
+  return ownRun({ folder, job, command: "mapmend map", bounds, resumeWith: resolvedAgent }, async (taskRunner) => {
+    for (const errand of folder.run.errands.filter(isAwaited)) taskRunner.resume(errand);
+    folder.setStatus(Date.parse(folder.run.pauses.at(-1)?.until ?? "") > Date.now() ? "paused" : "running");
+    return workThrough(taskRunner, listener);
+  });
+}
+
+async function workThrough(taskRunner: TaskRunner, listener: ProgressListener): Promise<TasksResult> {
+  const { folder, job } = taskRunner.context;
+  const tell = (event: NotificationEvent, state: string): void =>
+    job.notifier.send(
+      event,
+      `The run ${folder.run.id} ${state}. ${oneLine(folder.run)} Cost: ${costOf(folder.run.usage)}.`,
+    );
+  taskRunner.listener = listener;
+  listener.planned?.(folder);
+  tell("start", "has started");
+  const heartbeat = setInterval(
+    () => tell("heartbeat", `is still ${folder.run.status}`),
+    parseDuration(job.config.heartbeat),
+  );
+  await schedule(taskRunner)
+    .then(() => taskRunner.idle())
+    .finally(() => clearInterval(heartbeat));
+  listener.ended?.();
+  const { halted } = taskRunner.runLimits;
+  if (!halted || halted.kind === "limit")
+    tell("finish", halted ? `has stopped at its limit (${halted.reason})` : "is done");
+  return { folder, halt: taskRunner.runLimits.halted };
+}

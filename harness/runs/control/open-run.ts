@@ -1,0 +1,24 @@
+import { startEmptyRun } from "../context/empty-run.ts";
+import type { Invocation } from "../context/invocation.ts";
+import { openFolder } from "../context/invocation.ts";
+import { newestRun } from "../store/run-folder.ts";
+import { RunHandle } from "./run-handle.ts";
+
+/** Opens the run that `name` gives, or else the newest map. */
+export async function openRun(invocation: Invocation, name?: string): Promise<RunHandle> {
+  return new RunHandle(invocation, await openFolder(invocation, name));
+}
+
+/** Starts a run at HEAD, with no agent yet. */
+export async function startRun(invocation: Invocation): Promise<RunHandle> {
+  return new RunHandle(invocation, await startEmptyRun(invocation));
+}
+
+/** The run that `agent create` adds to. It is a new one if that is asked for, or if there is none yet. */
+export async function openRunForNewAgent(
+  invocation: Invocation,
+  options: { run?: string; new?: boolean },
+): Promise<RunHandle> {
+  const isNew = options.new || (options.run === undefined && !(await newestRun(invocation.checkout.path, "map")));
+  return isNew ? startRun(invocation) : openRun(invocation, options.run);
+}

@@ -1,0 +1,73 @@
+import { claimSchema } from "../../agents/contract.ts";
+import { setRef } from "../../system/git/transfer.ts";
+import type { Task } from "../store/schema.ts";
+import { ownRef, taskRef } from "../store/schema.ts";
+import { readMapperInput } from "../store/task-input.ts";
+import type { TaskContext } from "./context.ts";
+import type { Attempt } from "./prove-attempt.ts";
+import { readAnswer } from "./read-answer.ts";
+
+/**
+ * Gives a task to its agent, and journals what the agent leaves. An attempt that an earlier process finished is returned
+ * as it is. Returns nothing if the run halted before there was anything to prove.
+ */
+export async function runAgent(task: Task, { job, folder, dispatcher }: TaskContext): Promise<Attempt | undefined> {
+  if (task.attempt?.isFinished) return task.attempt;
+  const { id, role = "mapper", retries, earlierTries } = task;
+  const last = retries ? earlierTries.at(-1) : undefined;
+  const rejection = last && { reasons: last.reasons, commit: last.commits.at(-1)?.sha };
+  const taskInput = {
+    ...(await readMapperInput(folder, id)),
+    role,
+    rejection,
+    earlierClaim: task.claim?.summary,
+    issue: task.issue,
+    declined: folder.run.declined,
+  };
+  const order = {
+    id,
+    role,
+    task: taskInput,
+    urgency: urgencyOf(task),
+    start: folder.run.start,
+    from: task.attempt?.tip,
+    messages: () => folder.task(id).messages,
+  };
+  const { tip, ignored, answer, isAnswerTooLarge, crash, isUnfinished } = await dispatcher.run(order);
+
+  const { answer: claim, problem } = readAnswer(answer, claimSchema);
+  const attempt = {
+    tip,
+    ignored: ignored.slice(0, 5),
+    claim,
+    claimProblem: isAnswerTooLarge ? "it is larger than 1 MiB, the limit." : answer && problem,
+    crash,
+    isFinished: !isUnfinished,
+  };
+  if (tip !== folder.run.start) await setRef(job.checkout, taskRef(folder.run.id, id), tip);
+  if (attempt.isFinished || tip !== folder.run.start) folder.updateTask(id, { attempt });
+  return attempt.isFinished || (tip !== folder.run.start && !job.signal.aborted) ? attempt : undefined;
+}
+
+/** Sets rejected work aside under a ref of its own, and makes the task pending again with the reasons for its agent. */
+export async function prepareRetry(task: Task, { folder, job, dispatcher }: TaskContext): Promise<void> {
+  const { id, reasons, commits, earlierTries, retries = 0 } = task;
+  const tip = commits.at(-1)?.sha;
+  if (tip) await setRef(job.checkout, ownRef(folder.run.id, `tries/${id}-${earlierTries.length + 1}`), tip);
+  dispatcher.log(id, {
+    type: "notice",
+    text: `The work is rejected, and the agent gets another try.\n${reasons.join("\n")}`,
+  });
+  folder.updateTask(id, {
+    ...task,
+    outcome: "pending",
+    attempt: undefined,
+    retries: retries + 1,
+    earlierTries: [...earlierTries, { reasons, commits }],
+  });
+}
+
+/** Broken tests get their agents first, so that a night which ends early was spent on them. */
+export function urgencyOf({ before, marks }: Task): number {
+  return { fail: 4, flaky: 3, todo: 2, pass: marks.length > 0 ? 1 : 0 }[before];
+}
