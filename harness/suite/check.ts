@@ -14,7 +14,7 @@ export type Problem = {
   nearest?: { file: string; line: number; difference: string };
 };
 
-type Stale = Citation & { file: string; text: string };
+type StaleCitation = Citation & { file: string; text: string };
 
 /** Compares the tutorials and the tests, in both directions. */
 export function checkSuite(blocks: Block[], suite: TestFile[]): Problem[] {
@@ -42,7 +42,7 @@ export function checkSuite(blocks: Block[], suite: TestFile[]): Problem[] {
   ];
 }
 
-export function staleCitations(blocks: Block[], suite: TestFile[]): Stale[] {
+export function staleCitations(blocks: Block[], suite: TestFile[]): StaleCitation[] {
   const blockFor = blockFinder(blocks);
   return suite.flatMap(({ file, citations }) =>
     citations.flatMap(({ line, text }) => (text === undefined || blockFor(text) ? [] : [{ file, line, text }])),
@@ -67,7 +67,7 @@ function unreadableParts({ file, syntaxError, citations }: TestFile): Problem[] 
   }));
 }
 
-function differenceOf(citation: Stale, block: Block): string {
+function differenceOf(citation: StaleCitation, block: Block): string {
   return diffLines(`${citationKey(citation.text)}\n`, `${citationKey(block.text)}\n`)
     .filter(({ added, removed }) => added || removed)
     .map(({ added, value }) => value.replace(/\n$/, "").replace(/^/gm, added ? "+ " : "- "))

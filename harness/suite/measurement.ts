@@ -23,12 +23,12 @@ export function combineRuns(all: TestRun[], times: number): Measurement[] {
   const byTest = new Map<string, TestRun[]>();
   for (const run of all) byTest.set(testKey(run), [...(byTest.get(testKey(run)) ?? []), run]);
   return [...byTest.values()].flatMap((runs) => {
-    const telling =
+    const representative =
       runs.find(({ status }) => status === "fail") ?? runs.find(({ status }) => status !== "pass") ?? runs[0];
-    if (!telling) return [];
+    if (!representative) return [];
     const passes = runs.filter(({ status }) => status === "pass").length;
-    const status = passes > 0 && passes < times ? "flaky" : telling.status;
-    return [{ ...telling, status, runs: times, passes, steps: runs.map(({ steps = [] }) => steps) }];
+    const status = passes > 0 && passes < times ? "flaky" : representative.status;
+    return [{ ...representative, status, runs: times, passes, steps: runs.map(({ steps = [] }) => steps) }];
   });
 }
 

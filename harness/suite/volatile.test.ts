@@ -15,7 +15,7 @@ test.each([
   expect(stableLines(runs, now)).toEqual([expected]);
 });
 
-test("documented output gives way only where the rest of its line is right", () => {
+test("a documented line gets wildcards only if the rest of it matches", () => {
   expect(withWildcards("Created 1a2b\n  Count: 3", ["Created ...", "Count: 4"])).toBe("Created ...\n  Count: 3");
   expect(withWildcards("Made 1a2b", ["Created ..."])).toBe("Made 1a2b");
 });

@@ -48,11 +48,18 @@ export const discoverNode: Ecosystem = async (tree, configured) => {
   const isVendored = tree.paths.some((path) => path.startsWith("node_modules/"));
   const script = ["build", "compile"].find((name) => name in manifest.scripts);
   const needsBuild = script && (await lacksEntryPoint(tree, Object.values(configured ?? bin), manifest.main));
-  const starts = [...(await tree.read(Object.values(configured ?? bin))).values()].map((source) => source.toString());
-  const isTool = (name: string): boolean =>
-    starts.some((source) => new RegExp(`(from|require\\(|env( -S)?) ?["']?${escapeRegExp(name)}\\b`).test(source));
+  const programSources = [...(await tree.read(Object.values(configured ?? bin))).values()].map((source) =>
+    source.toString(),
+  );
+  const isUsedByProgram = (name: string): boolean =>
+    programSources.some((source) =>
+      new RegExp(`(from|require\\(|env( -S)?) ?["']?${escapeRegExp(name)}\\b`).test(source),
+    );
   const canBeLean =
-    install === WITHOUT_LOCKFILE && !needsBuild && !isVendored && !Object.keys(manifest.devDependencies).some(isTool);
+    install === WITHOUT_LOCKFILE &&
+    !needsBuild &&
+    !isVendored &&
+    !Object.keys(manifest.devDependencies).some(isUsedByProgram);
   const hasRuntime = Object.keys({ ...manifest.dependencies, ...manifest.optionalDependencies }).length > 0;
   return {
     bin,

@@ -5,7 +5,7 @@ import { isWellKnown } from "../tutorial/known-commands.ts";
 import type { ManifestFindings } from "./ecosystem.ts";
 
 const SCRIPT = /\.(sh|bash|py|rb|pl|php|m?js|cjs)$/;
-const CHORE =
+const DEVELOPMENT_SCRIPT =
   /^(all|bootstrap|build|check|ci|clean|configure|console|deploy|format|lint|release|(run[-_]?)?tests?|(un)?install|setup)$/;
 const NOT_THE_PRODUCT = /(^|\/)(\.[^/]+|node_modules|vendor|tests?|spec|e2e|examples?|tutorials?|docs?)\//;
 
@@ -44,5 +44,7 @@ export async function discoverScripts(tree: Tree, docs: Map<string, string>): Pr
 }
 
 function isProgramName(name: string): boolean {
-  return /^\w[\w.-]*$/.test(name) && !CHORE.test(name) && !isWellKnown(name) && !/\.(md|txt|json)$/i.test(name);
+  return (
+    /^\w[\w.-]*$/.test(name) && !DEVELOPMENT_SCRIPT.test(name) && !isWellKnown(name) && !/\.(md|txt|json)$/i.test(name)
+  );
 }

@@ -10,7 +10,7 @@ async function found(files, config = "{}") {
   return (await discover(parseConfig(config, {}), { paths, executables, read })).config;
 }
 
-test("tutorials are the docs that teach", async () => {
+test("the default tutorials leave out changelogs, contributor guides and source folders", async () => {
   const paths = ["Readme.md", "CHANGELOG.md", "docs/use.md", "docs/contributing.md", "tutorial/a.sh", "src/notes.md"];
   expect((await found(Object.fromEntries(paths.map((path) => [path, ""])))).tutorials).toEqual([
     "Readme.md",

@@ -46,10 +46,10 @@ async function discoverIn(
   tree: Tree,
   alsoRead: string[] = [],
 ): Promise<Discovery> {
-  const usual = folders.flatMap((folder) =>
+  const defaults = folders.flatMap((folder) =>
     defaultTutorials(subTree(tree, folder)).map((path) => posix.join(folder, path)),
   );
-  const tutorials = file.tutorials ?? [...new Set([...alsoRead, ...usual])];
+  const tutorials = file.tutorials ?? [...new Set([...alsoRead, ...defaults])];
   const docs = await readTutorials(tree, tutorials);
   const isComplete = [file.bin, file.setup, file.build].every((value) => value !== undefined);
   const findings = isComplete
@@ -100,8 +100,10 @@ function callsOtherTools(docs: Map<string, string>, programs: Config["bin"]): bo
 }
 
 function defaultTutorials(tree: Tree): string[] {
-  const usual = tree.paths.filter(globMatcher([...DEFAULT_TUTORIALS, ...NEVER_BY_DEFAULT]));
-  return usual.length > 0 ? usual : tree.paths.filter(globMatcher(["**/readme.{md,mdx,rst}", ...NEVER_BY_DEFAULT]));
+  const defaults = tree.paths.filter(globMatcher([...DEFAULT_TUTORIALS, ...NEVER_BY_DEFAULT]));
+  return defaults.length > 0
+    ? defaults
+    : tree.paths.filter(globMatcher(["**/readme.{md,mdx,rst}", ...NEVER_BY_DEFAULT]));
 }
 
 function combine(all: ManifestFindings[]): ManifestFindings {
@@ -117,12 +119,12 @@ async function readPackage(
   docs: Map<string, string>,
   configured?: Config["bin"],
 ): Promise<ManifestFindings> {
-  const own =
+  const binInPackage =
     configured &&
     Object.fromEntries(
       Object.entries(configured).map(([name, path]) => [name, folder ? posix.relative(folder, path) : path]),
     );
-  return fromRoot(await readManifests(subTree(tree, folder), docs, own), folder, tree);
+  return fromRoot(await readManifests(subTree(tree, folder), docs, binInPackage), folder, tree);
 }
 
 async function readManifests(

@@ -24,14 +24,16 @@ export function explainIssue(issue: z.core.$ZodIssue, schema: z.ZodType, value: 
   if (isUnion && typeof found === "string")
     return `${place()} ${got}, but must be an object, as in { name: ${JSON.stringify(found)} }.`;
   const message = issue.code === "invalid_key" ? (issue.issues[0]?.message ?? "") : issue.message;
-  const demand = message.replace(/^(Invalid \w+|Too \w+): expected (\w+ to )?/, (_, __, subject) =>
+  const requirement = message.replace(/^(Invalid \w+|Too \w+): expected (\w+ to )?/, (_, __, subject) =>
     subject ? "must " : "must be ",
   );
-  return `${issue.path.length > 0 ? place() : "the top level"} ${got}, but ${withArticle(demand.replace(/, received .*/, ""))}.`;
+  return `${issue.path.length > 0 ? place() : "the top level"} ${got}, but ${withArticle(requirement.replace(/, received .*/, ""))}.`;
 }
 
-function withArticle(demand: string): string {
-  return demand.replace(/(?<=^must be )(object|array)$/, "an $1").replace(/(?<=^must be )(string|number)$/, "a $1");
+function withArticle(requirement: string): string {
+  return requirement
+    .replace(/(?<=^must be )(object|array)$/, "an $1")
+    .replace(/(?<=^must be )(string|number)$/, "a $1");
 }
 
 /** The `name` of each kind in a union. */

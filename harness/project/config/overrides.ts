@@ -9,10 +9,10 @@ export type Overrides = { agent?: string; sandbox?: string; concurrency?: number
 export function withOverrides(file: ConfigFile, { agent, sandbox, concurrency }: Overrides): ConfigFile {
   const known = [file.sandbox, ...file.sandboxes];
   const kind = sandbox ?? file.sandbox.name;
-  const picked = known.find(({ name }) => name === kind) ?? chosen("sandbox", kind, sandboxSchema);
+  const picked = known.find(({ name }) => name === kind) ?? defaultConfigOf("sandbox", kind, sandboxSchema);
   return {
     ...file,
-    agent: agent === undefined || agent === file.agent.name ? file.agent : chosen("agent", agent, agentSchema),
+    agent: agent === undefined || agent === file.agent.name ? file.agent : defaultConfigOf("agent", agent, agentSchema),
     sandbox: { ...picked, concurrency: concurrency ?? picked.concurrency },
     sandboxes: known.filter(({ name }) => name !== kind),
     // The flag speaks for every role, and a role's model belongs to its own agent.
@@ -25,7 +25,7 @@ export function withOverrides(file: ConfigFile, { agent, sandbox, concurrency }:
   };
 }
 
-function chosen<K extends "agent" | "sandbox">(
+function defaultConfigOf<K extends "agent" | "sandbox">(
   key: K,
   name: string,
   schema: typeof agentSchema | typeof sandboxSchema,

@@ -58,20 +58,20 @@ export async function fromRoot(findings: ManifestFindings, folder: string, tree:
   // A workspace is installed as a whole, and Cargo builds its members into one folder.
   if (isNodeMember)
     return {
-      bin: placedPrograms(findings.bin, folder),
+      bin: programsFromRoot(findings.bin, folder),
       setup: (await discoverNode(tree, {}))?.setup,
       build: runIn(folder, findings.build),
     };
   const isCargoMember = own.includes("Cargo.toml") && !!manifests.get("Cargo.toml")?.includes("[workspace]");
   return {
-    bin: isCargoMember ? findings.bin : placedPrograms(findings.bin, folder),
+    bin: isCargoMember ? findings.bin : programsFromRoot(findings.bin, folder),
     setup: runIn(folder, findings.setup),
     leanSetup: runIn(folder, findings.leanSetup),
     build: runIn(folder, findings.build),
   };
 }
 
-export function placedPrograms(bin: Programs, folder: string): Programs {
+export function programsFromRoot(bin: Programs, folder: string): Programs {
   return Object.fromEntries(Object.entries(bin).map(([name, path]) => [name, posix.join(folder, path)]));
 }
 

@@ -34,7 +34,7 @@ test.each([
   expect(() => parseConfig(text, {})).toThrow(message);
 });
 
-test("every file that the config names to steer mapmend is protected", async () => {
+test("the rules, prompts and modules that the config names are protected", async () => {
   const config = {
     rules: "house/rules.txt",
     roles: { integrator: { prompt: "house/rank.txt", agent: { name: "module", module: "./house/agent.mjs" } } },
@@ -47,7 +47,7 @@ test("every file that the config names to steer mapmend is protected", async () 
   ]);
 });
 
-test("in a package's config, an agent's path is from the package", async () => {
+test("in a package's config, an agent's path is relative to the package", async () => {
   const project = new Project({
     "a/mapmend.config.json": { agent: { name: "command", command: ["sh", "./agent.sh"] } },
   });

@@ -21,8 +21,8 @@ export async function readConfig(root: string, scope = ""): Promise<ConfigFile> 
     withAbsolutePaths(parseConfig(decodeText(bytes, name), process.env, name), join(root, scope)),
     scope,
   );
-  const steering = steeringFiles(config).map((path) => relative(root, resolve(root, path)));
-  return { ...config, proof: { ...config.proof, protected: [...config.proof.protected, ...steering] } };
+  const controlPaths = controlFiles(config).map((path) => relative(root, resolve(root, path)));
+  return { ...config, proof: { ...config.proof, protected: [...config.proof.protected, ...controlPaths] } };
 }
 
 /** The keys that name a file on this machine. Processes that stand in other folders read them. */
@@ -33,27 +33,27 @@ function filesOf(part: object | undefined): [key: string, path: string][] {
 }
 
 function withAbsolutePaths(config: ConfigFile, root: string): ConfigFile {
-  const placed = <T extends object | undefined>(part: T): T =>
+  const resolvePaths = <T extends object | undefined>(part: T): T =>
     part && {
       ...part,
       ...Object.fromEntries(filesOf(part).map(([key, path]) => [key, resolve(root, withHome(path))])),
     };
   const roles = Object.entries(config.roles).map(([role, settings]) => [
     role,
-    settings && { ...settings, agent: placed(settings.agent) },
+    settings && { ...settings, agent: resolvePaths(settings.agent) },
   ]);
   return {
     ...config,
-    agent: placed(config.agent),
-    sandbox: placed(config.sandbox),
-    sandboxes: config.sandboxes.map(placed),
-    tests: placed(config.tests),
+    agent: resolvePaths(config.agent),
+    sandbox: resolvePaths(config.sandbox),
+    sandboxes: config.sandboxes.map(resolvePaths),
+    tests: resolvePaths(config.tests),
     roles: Object.fromEntries(roles),
   };
 }
 
 /** The project's files that steer mapmend: its prompts, rules, modules and the like. An agent may not change them. */
-function steeringFiles({ agent, sandbox, sandboxes, tests, rules, roles }: ConfigFile): string[] {
+function controlFiles({ agent, sandbox, sandboxes, tests, rules, roles }: ConfigFile): string[] {
   const parts = [agent, sandbox, ...sandboxes, tests, ...Object.values(roles).map((role) => role?.agent)];
   const files = parts.flatMap(filesOf).map(([, path]) => path);
   return [rules, ...files, ...Object.values(roles).flatMap((role) => [role?.prompt, role?.extend])].filter(

@@ -86,11 +86,11 @@ export type SandboxConfig = z.infer<typeof sandboxSchema>;
 export type SandboxConfigOf<Name> = Extract<SandboxConfig, { name: Name }>;
 export type RemoteConfig = Exclude<SandboxConfig, { name: "local" | "module" }>;
 
-const USUAL_CONCURRENCY = 4;
+const DEFAULT_CONCURRENCY = 4;
 
 export function concurrencyOf({ sandbox, concurrency }: { sandbox: SandboxConfig; concurrency?: number }): number {
-  const room = sandbox.name === "ssh" ? sandbox.hosts.reduce((sum, { slots }) => sum + slots, 0) : undefined;
-  return Math.min(sandbox.concurrency ?? concurrency ?? room ?? USUAL_CONCURRENCY, room ?? Infinity);
+  const totalSlots = sandbox.name === "ssh" ? sandbox.hosts.reduce((sum, { slots }) => sum + slots, 0) : undefined;
+  return Math.min(sandbox.concurrency ?? concurrency ?? totalSlots ?? DEFAULT_CONCURRENCY, totalSlots ?? Infinity);
 }
 
 export function mebibytesOf(memory: string): number {

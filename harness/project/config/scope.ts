@@ -2,7 +2,7 @@ import { existsSync, readdirSync, realpathSync } from "node:fs";
 import { join, posix, relative } from "node:path";
 import type { Repository } from "../../system/git/git.ts";
 import { workingTree } from "../../system/git/tree.ts";
-import { hasPrograms, packageFolders, placedPrograms, readEcosystems, runIn, subTree } from "./packages.ts";
+import { hasPrograms, packageFolders, programsFromRoot, readEcosystems, runIn, subTree } from "./packages.ts";
 import { type AgentConfig, CONFIG_FILE, type ConfigFile } from "./schema.ts";
 
 /** The config in a folder, in whatever case its name is written. */
@@ -32,31 +32,32 @@ export async function findScope(checkout: Repository, cwd: string): Promise<stri
 /** A package's config, with its paths and commands as they are from the repository's root. */
 export function withinScope(file: ConfigFile, scope: string): ConfigFile {
   if (!scope) return file;
-  const placed = (glob: string): string => glob.replace(/^(!?)(.*)/, (_, not, rest) => not + posix.join(scope, rest));
+  const pathFromRoot = (glob: string): string =>
+    glob.replace(/^(!?)(.*)/, (_, not, rest) => not + posix.join(scope, rest));
   const { tutorials, bin, tests, setup, build, verify, rules, roles } = file;
   // An agent starts at the repository's root.
-  const placedAgent = (agent: AgentConfig): AgentConfig =>
+  const agentFromRoot = (agent: AgentConfig): AgentConfig =>
     "command" in agent && agent.command
-      ? { ...agent, command: agent.command.map((word) => (/^\.\.?\//.test(word) ? `./${placed(word)}` : word)) }
+      ? { ...agent, command: agent.command.map((word) => (/^\.\.?\//.test(word) ? `./${pathFromRoot(word)}` : word)) }
       : agent;
-  const placedRoles = Object.entries(roles).map(([name, role]) => [
+  const rolesFromRoot = Object.entries(roles).map(([name, role]) => [
     name,
     role && {
       ...role,
-      agent: role.agent && placedAgent(role.agent),
-      prompt: role.prompt && placed(role.prompt),
-      extend: role.extend && placed(role.extend),
+      agent: role.agent && agentFromRoot(role.agent),
+      prompt: role.prompt && pathFromRoot(role.prompt),
+      extend: role.extend && pathFromRoot(role.extend),
     },
   ]);
   return {
     ...file,
     scope,
-    agent: placedAgent(file.agent),
-    tutorials: tutorials?.map(placed),
-    bin: bin && placedPrograms(bin, scope),
-    tests: { ...tests, dir: placed(tests.dir), command: runIn(scope, tests.command) },
+    agent: agentFromRoot(file.agent),
+    tutorials: tutorials?.map(pathFromRoot),
+    bin: bin && programsFromRoot(bin, scope),
+    tests: { ...tests, dir: pathFromRoot(tests.dir), command: runIn(scope, tests.command) },
     ...{ setup: runIn(scope, setup), build: runIn(scope, build), verify: runIn(scope, verify) },
-    rules: rules && placed(rules),
-    roles: Object.fromEntries(placedRoles),
+    rules: rules && pathFromRoot(rules),
+    roles: Object.fromEntries(rolesFromRoot),
   };
 }

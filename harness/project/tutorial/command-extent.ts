@@ -1,15 +1,15 @@
 import { LONGEST_COMMAND_LINES } from "./limits.ts";
 import { type OpenConstruct, openConstruct } from "./shell-syntax.ts";
 
-export type Extent = { command: string; lineCount: number; unclosed?: OpenConstruct };
+export type CommandExtent = { command: string; lineCount: number; unclosed?: OpenConstruct };
 
 /**
  * Finds where the command that starts with `first` ends. In a pasted session (`prompted`), further lines may stand
  * behind the shell's second prompt, `> `.
  */
-export function commandExtent(first: string, following: string[], prompted: boolean): Extent {
-  const asWritten = extend(first, following, (line, sofar, open) =>
-    prompted && open === "statement" && isSecondPrompt(line, sofar) ? withoutSecondPrompt(line) : line,
+export function commandExtent(first: string, following: string[], prompted: boolean): CommandExtent {
+  const asWritten = extend(first, following, (line, soFar, open) =>
+    prompted && open === "statement" && isSecondPrompt(line, soFar) ? withoutSecondPrompt(line) : line,
   );
   if (!asWritten.unclosed || !prompted) return asWritten;
   // A heredoc whose last line is `> EOF` closes only once every prompt is gone.
@@ -21,9 +21,9 @@ export function linesAfter(lines: string[], index: number): string[] {
   return lines.slice(index + 1, index + LONGEST_COMMAND_LINES);
 }
 
-type LineReader = (line: string, sofar: string, open: OpenConstruct) => string;
+type LineReader = (line: string, soFar: string, open: OpenConstruct) => string;
 
-function extend(first: string, following: string[], read: LineReader): Extent {
+function extend(first: string, following: string[], read: LineReader): CommandExtent {
   const opened = openConstruct(first);
   let command = first;
   let open = opened;
@@ -38,8 +38,8 @@ function extend(first: string, following: string[], read: LineReader): Extent {
 }
 
 // After a backslash, `> out.txt` is more likely a redirection.
-function isSecondPrompt(line: string, sofar: string): boolean {
-  return /^>( |$)/.test(line) && !(sofar.endsWith("\\") && /^> +[\w./~][\w./-]*$/.test(line));
+function isSecondPrompt(line: string, soFar: string): boolean {
+  return /^>( |$)/.test(line) && !(soFar.endsWith("\\") && /^> +[\w./~][\w./-]*$/.test(line));
 }
 
 function withoutSecondPrompt(line: string): string {

@@ -5,7 +5,7 @@ import { citationKey } from "../tests/citation-key.ts";
 import { readBlocks } from "./read-blocks.ts";
 
 const read = (doc, text) => readBlocks(doc, text, { programs: { notes: "bin/notes" }, paths: [], variables: [] });
-const gist = (blocks) =>
+const summarise = (blocks) =>
   blocks.map(({ line, heading, skip, commands }) => [
     line,
     heading,
@@ -57,7 +57,7 @@ test("reStructuredText: directives, literal blocks, files, output and comments",
          notes add b
     `),
   );
-  expect(gist(blocks)).toEqual([
+  expect(summarise(blocks)).toEqual([
     [8, "Notes", [["notes add a", "Added 1"]]],
     [23, "Import it", [["notes import a.json", "Done"]]],
     [33, "Import it", "it is marked skip"],
@@ -67,14 +67,14 @@ test("reStructuredText: directives, literal blocks, files, output and comments",
 
 test("MDX: fences inside components, however indented, and its own kind of comment", () => {
   const text = `---\ntitle: A\n---\nimport Tabs from "x";\n\n# Add\n\n<Tabs>\n  <Tab label="a">\n    ~~~sh\n    notes add a\n    ~~~\n  </Tab>\n  <Output>\n    ~~~\n    Added\n    ~~~\n  </Output>\n</Tabs>\n\n{/* mapmend: skip */}\n~~~sh\nnotes wipe\n~~~\n`;
-  expect(gist(read("a.mdx", text))).toEqual([
+  expect(summarise(read("a.mdx", text))).toEqual([
     [11, "Add", [["notes add a", "Added"]]],
     [23, "Add", "it is marked skip"],
   ]);
 });
 
 test("MkDocs: a fence inside a tab", () => {
-  expect(gist(read("a.md", '=== "Linux"\n\n    ```sh\n    notes list\n    ```\n'))).toEqual([
+  expect(summarise(read("a.md", '=== "Linux"\n\n    ```sh\n    notes list\n    ```\n'))).toEqual([
     [4, undefined, [["notes list", undefined]]],
   ]);
 });
@@ -139,18 +139,18 @@ test("any sessions, in any form, are read back as they were written, each on its
 });
 
 test("any text at all gives blocks that lie in order within it", () => {
-  const piece = fc.constantFrom(
+  const fragment = fc.constantFrom(
     ..."```|~~~sh|\n|\n\n|    |$ |> |# |notes |'|\"|\\|<<EOF|EOF|$(|)|::|.. code:: sh|===|^D|for x in a; do|- ".split(
       "|",
     ),
   );
   const property = fc.property(
-    fc.array(piece, { maxLength: 40, size: "max" }),
+    fc.array(fragment, { maxLength: 40, size: "max" }),
     fc.constantFrom("a.md", "a.mdx", "a.rst", "a.sh"),
-    (pieces, doc) => {
-      const spans = read(doc, pieces.join("")).flatMap(({ line, endLine }) => [line, endLine]);
+    (fragments, doc) => {
+      const spans = read(doc, fragments.join("")).flatMap(({ line, endLine }) => [line, endLine]);
       expect(spans).toEqual(spans.toSorted((a, b) => a - b));
-      expect(spans.filter((line) => line < 1 || line > pieces.join("").split("\n").length)).toEqual([]);
+      expect(spans.filter((line) => line < 1 || line > fragments.join("").split("\n").length)).toEqual([]);
     },
   );
   fc.assert(property, { seed: 11, numRuns: 600 });

@@ -13,7 +13,7 @@ const MOST_COPIES = 50;
 export function shownFiles({ shown }: InputSources, path: string, at: Position): ShownFile[] {
   // An accent can be stored in two ways, and only the command's way will find the file.
   const respelled = shown.map((file) => (file.path.normalize() === path.normalize() ? { ...file, path } : file));
-  const named = respelled.filter((file) => names(path, posix.normalize(file.path)));
+  const named = respelled.filter((file) => namesFile(path, posix.normalize(file.path)));
   return [...new Set(named.map((file) => file.path))].flatMap((name) => {
     const versions = named.filter((file) => file.path === name);
     const above = versions.findLast((file) => file.line < at.line);
@@ -37,7 +37,7 @@ export function repositoryCopies({ doc, paths }: InputSources, path: string): In
 }
 
 /** Whether a word in a command names `file`: by its path, by a folder that holds it, or by a pattern. */
-export function names(word: string, file: string): boolean {
+export function namesFile(word: string, file: string): boolean {
   const path = posix.normalize(word).replace(/\/$/, "");
   return file === path || file.startsWith(`${path}/`) || (isPattern(path) && picomatch.isMatch(file, path));
 }

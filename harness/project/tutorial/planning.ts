@@ -7,7 +7,7 @@ import {
   type TutorialContents,
 } from "./block.ts";
 import { LOCAL_TOOLS } from "./known-commands.ts";
-import { emptyState, follow, type ReaderState, type ReadingContext } from "./reader-state.ts";
+import { emptyState, followCommands, type ReaderState, type ReadingContext } from "./reader-state.ts";
 import { callsProgram, screenBlock } from "./screening.ts";
 import { operands, shellFacts } from "./shell-facts.ts";
 
@@ -43,17 +43,17 @@ function planBlock(found: FoundBlock, earlier: Block[], state: ReaderState, cont
   const screened = screenBlock(found, state.folder, context.programs);
   if (screened.skip) return { ...place, ...screened };
 
-  const { commands, after, needs } = follow(screened.commands, found, state, context);
+  const { commands, after, needs } = followCommands(screened.commands, found, state, context);
   for (const block of earlier.filter(({ line: at }) => after.has(at))) {
     for (const at of block.after ?? []) after.add(at);
     for (const need of block.needs ?? []) needs.add(need);
   }
   // A command that cannot work is broken whatever its input.
-  const isWaiting = needs.size > 0 && !commands.some((command) => command.problem && !command.skip);
+  const lacksInput = needs.size > 0 && !commands.some((command) => command.problem && !command.skip);
   return {
     ...place,
     commands: withSettingsFiles(commands, found, context),
-    needs: isWaiting ? [...needs] : undefined,
+    needs: lacksInput ? [...needs] : undefined,
     after: after.size > 0 ? [...after].sort((a, b) => a - b) : undefined,
   };
 }

@@ -99,8 +99,8 @@ function fileShown(fence: Fence): string | undefined {
 function scriptShown(fence: Fence): string | undefined {
   if (fence.directive || /^\s*\$ /.test(fence.text)) return undefined;
   const saved = /\b(save|put|create|add|file)\b/i.test(lastSentence(fence)) ? fileNamesIn(lastSentence(fence)) : [];
-  const isMeant = (name: string): boolean => /\.(sh|env)$|(^|\/)\.\w+$/.test(name) && !fence.text.includes(name);
-  return [...fileNamesIn(fence.meta), ...saved].find(isMeant);
+  const isScriptName = (name: string): boolean => /\.(sh|env)$|(^|\/)\.\w+$/.test(name) && !fence.text.includes(name);
+  return [...fileNamesIn(fence.meta), ...saved].find(isScriptName);
 }
 
 function pickName(prose: string, language: string): string | undefined {

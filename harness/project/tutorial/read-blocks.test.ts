@@ -246,7 +246,7 @@ describe("scripts", () => {
     ]);
   });
 
-  test("the shebang's run supplies its variables", () => {
+  test("variables set just below the shebang are supplied to blocks", () => {
     expect(blocks[0].commands).toMatchObject([{ comment: "Add", output: "Added", inputs: [{ command: "TEXT=milk" }] }]);
   });
 });

@@ -2,7 +2,7 @@ import { posix } from "node:path";
 import type { Command, Input, Surroundings } from "./block.ts";
 import { type FileUse, fileUses, literalPath } from "./file-use.ts";
 import { folderAfter } from "./hazards.ts";
-import { type InputSources, names, type Position, repositoryCopies, shownFiles } from "./input-sources.ts";
+import { type InputSources, namesFile, type Position, repositoryCopies, shownFiles } from "./input-sources.ts";
 import { programCalled } from "./program-calls.ts";
 import { type Call, type ShellFacts, shellFacts } from "./shell-facts.ts";
 
@@ -16,11 +16,17 @@ export type ReaderState = {
   definitions: Map<string, number[]>;
 };
 
-export type Resolution = { commands: Command[]; after: Set<number>; needs: Set<string> };
+export type BlockDependencies = { commands: Command[]; after: Set<number>; needs: Set<string> };
 
 export type ReadingContext = Surroundings & { sources: InputSources; preamble: Command[] };
 
-type Scope = { state: ReaderState; context: ReadingContext; at: Position; found: Resolution; programRan: boolean };
+type BlockReading = {
+  state: ReaderState;
+  context: ReadingContext;
+  at: Position;
+  found: BlockDependencies;
+  programRan: boolean;
+};
 
 const ALWAYS_SET =
   /^(HOME|PATH|PWD|OLDPWD|USER|SHELL|TERM|LANG|TMPDIR|RANDOM|SECONDS|IFS|UID|PPID|HOSTNAME|OSTYPE|REPLY|LINENO|PIPESTATUS|BASH\w*|_)$/;
@@ -30,15 +36,20 @@ export function emptyState(): ReaderState {
 }
 
 /** Follows a block's commands: finds where each thing that they use comes from, and adds what they make to `state`. */
-export function follow(commands: Command[], at: Position, state: ReaderState, context: ReadingContext): Resolution {
-  const found: Resolution = { commands: [], after: new Set(state.enteredBy), needs: new Set() };
-  const scope: Scope = { state, context, at, found, programRan: false };
+export function followCommands(
+  commands: Command[],
+  at: Position,
+  state: ReaderState,
+  context: ReadingContext,
+): BlockDependencies {
+  const found: BlockDependencies = { commands: [], after: new Set(state.enteredBy), needs: new Set() };
+  const reading: BlockReading = { state, context, at, found, programRan: false };
   for (const command of commands) {
     const facts = shellFacts(command.command);
     // A file that the reader has just removed is no input, even where a test leaves the removal out.
     const isRemoval = facts.calls.length > 0 && facts.calls.every(({ name }) => name === "rm");
     const supplied =
-      command.skip && !isRemoval ? [] : followCommand(command.skip ? { ...facts, usedVariables: [] } : facts, scope);
+      command.skip && !isRemoval ? [] : followCommand(command.skip ? { ...facts, usedVariables: [] } : facts, reading);
     const inputs = command.skip ? [] : supplied;
     found.commands.push(inputs.length > 0 ? { ...command, inputs } : command);
   }
@@ -46,40 +57,40 @@ export function follow(commands: Command[], at: Position, state: ReaderState, co
   return found;
 }
 
-function followCommand(facts: ShellFacts, scope: Scope): Input[] {
+function followCommand(facts: ShellFacts, reading: BlockReading): Input[] {
   const written = facts.writes.flatMap(({ appends, ...word }) =>
     literalPath(word).map((path): FileUse => ({ how: appends ? "changes" : "makes", path })),
   );
   const read = facts.reads.flatMap(literalPath).map((path): FileUse => ({ how: "reads", path }));
-  const inputs = useDefinitions(facts, scope);
+  const inputs = useDefinitions(facts, reading);
   // In `echo a > x && tool x`, the redirection supplies the argument.
   const isWrittenHere = (use: FileUse): boolean => written.some(({ path }) => path === use.path);
-  const useAll = (uses: FileUse[]): Input[] => uses.flatMap((use) => useFile(use, scope));
+  const useAll = (uses: FileUse[]): Input[] => uses.flatMap((use) => useFile(use, reading));
 
   inputs.push(...useAll(read.filter((use) => !isWrittenHere(use))));
   for (const call of facts.calls) {
     // What another tool misses after the program has run may be what the program should have made.
-    const checksResult = scope.programRan && !programCalled(call, scope.context.programs);
-    const uses = fileUses(call, scope.context.programs)
+    const checksResult = reading.programRan && !programCalled(call, reading.context.programs);
+    const uses = fileUses(call, reading.context.programs)
       .filter((use) => !isWrittenHere(use))
       .map((use): FileUse => (checksResult && use.how === "reads" ? { ...use, how: "mentions" } : use));
-    inputs.push(...useAll(uses), ...useCall(call, scope));
+    inputs.push(...useAll(uses), ...useCall(call, reading));
   }
   return [...inputs, ...useAll(written)];
 }
 
-function useCall(call: Call, scope: Scope): Input[] {
-  const { state, context, at } = scope;
+function useCall(call: Call, reading: BlockReading): Input[] {
+  const { state, context, at } = reading;
   const folder = folderAfter(call, state.folder);
   if (folder !== state.folder) Object.assign(state, { folder, enteredBy: [...state.enteredBy, at.line] });
 
   const called = programCalled(call, context.programs);
-  scope.programRan ||= called !== undefined;
+  reading.programRan ||= called !== undefined;
   if (called?.by !== "path") return [];
   return [{ kind: "link", path: posix.normalize(called.path), from: context.programs[called.program] ?? "" }];
 }
 
-function useDefinitions(facts: ShellFacts, { state, context, at, found }: Scope): Input[] {
+function useDefinitions(facts: ShellFacts, { state, context, at, found }: BlockReading): Input[] {
   const defined = definitionsOf(facts);
   const used = [...facts.usedVariables.map((name) => `$${name}`), ...facts.calls.map((call) => call.name)];
   const inputs: Input[] = [];
@@ -102,27 +113,27 @@ function definitionsOf(facts: ShellFacts): string[] {
   return [...facts.definedVariables.map((name) => `$${name}`), ...facts.definedFunctions];
 }
 
-function useFile({ how, path }: FileUse, { state, context, at, found }: Scope): Input[] {
-  const place = (/^[~/]/.test(path) ? posix.normalize(path) : posix.join(state.folder, path)).replace(/\/$/, "");
-  const makersOf = (isWanted: (file: string) => boolean): number[] =>
+function useFile({ how, path }: FileUse, { state, context, at, found }: BlockReading): Input[] {
+  const fullPath = (/^[~/]/.test(path) ? posix.normalize(path) : posix.join(state.folder, path)).replace(/\/$/, "");
+  const writersOf = (isWanted: (file: string) => boolean): number[] =>
     [...state.files].flatMap(([file, lines]) => (isWanted(file) ? lines : []));
-  const folderMakers = makersOf((file) => place.startsWith(`${file}/`));
-  for (const line of folderMakers) found.after.add(line);
+  const folderWriters = writersOf((file) => fullPath.startsWith(`${file}/`));
+  for (const line of folderWriters) found.after.add(line);
 
   if (how === "makes" || how === "changes") {
-    const earlier = how === "changes" ? (state.files.get(place) ?? []) : [];
+    const earlier = how === "changes" ? (state.files.get(fullPath) ?? []) : [];
     for (const line of earlier) found.after.add(line);
-    state.files.set(place, [...earlier, at.line]);
+    state.files.set(fullPath, [...earlier, at.line]);
     return [];
   }
 
-  const makers = makersOf((file) => names(place, file));
+  const writers = writersOf((file) => namesFile(fullPath, file));
   const shown = shownFiles(context.sources, path, at).filter(
-    (file) => makers.length === 0 || (file.line < at.line && file.line > Math.max(...makers)),
+    (file) => writers.length === 0 || (file.line < at.line && file.line > Math.max(...writers)),
   );
   if (shown.length > 0) return shown.map((file) => ({ kind: "write", path: file.path, content: file.content }));
-  for (const line of makers) found.after.add(line);
-  if (makers.length > 0) return [];
+  for (const line of writers) found.after.add(line);
+  if (writers.length > 0) return [];
 
   const copies = repositoryCopies(context.sources, path);
   if (copies.length === 0 && how === "reads") found.needs.add(path);

@@ -11,7 +11,7 @@ export function parseRst(text: string): Root {
   const lines = text.split("\n").map((line) => line.replace(/^\t+/, (tabs) => " ".repeat(8 * tabs.length)));
   const children: RootContent[] = [];
   const styles: string[] = [];
-  let usualLanguage = "";
+  let defaultLanguage = "";
   const isBlank = (index: number): boolean => !lines[index]?.trim();
   const positionOf = (from: number, to: number): RootContent["position"] => ({
     start: { line: from + 1, column: 1 },
@@ -49,12 +49,12 @@ export function parseRst(text: string): Root {
       children.push({ type: "html", value: `<!-- ${line.trim().slice(2).trim()} -->` });
       return isBlank(index + 1) && line.trim() === ".." ? index + 1 : end;
     }
-    if (name === "highlight") usualLanguage = argument.trim();
+    if (name === "highlight") defaultLanguage = argument.trim();
     let body = index + 1;
     while (body < end && /^\s+:[\w-]+:/.test(lines[body] ?? "")) body++;
     const caption = /:caption: *(.*)/.exec(lines.slice(index + 1, body).join("\n"))?.[1];
     // What other directives hold, as notes and tabs do, is read like the rest.
-    return CODE_DIRECTIVE.test(name) ? addCode(body, end, argument.split(" ", 1)[0] || usualLanguage, caption) : body;
+    return CODE_DIRECTIVE.test(name) ? addCode(body, end, argument.split(" ", 1)[0] || defaultLanguage, caption) : body;
   };
 
   const addHeading = (index: number): number | undefined => {
@@ -82,7 +82,7 @@ export function parseRst(text: string): Root {
     if (value) children.push({ type: "paragraph", children: [{ type: "text", value }] });
     if (!/::\s*$/.test(source)) return end;
     const last = lines[end - 1] ?? "";
-    return addCode(end, bodyEnd(end, LIST_MARK.exec(last)?.[0].length ?? indentOf(last)), usualLanguage);
+    return addCode(end, bodyEnd(end, LIST_MARK.exec(last)?.[0].length ?? indentOf(last)), defaultLanguage);
   };
 
   for (let index = 0; index < lines.length; ) {

@@ -72,11 +72,12 @@ function unwrap([first, ...args]: Word[], via: string[]): Call[] {
     const exec = args.findIndex((arg) => /^-exec(dir)?$/.test(arg.value));
     return exec < 0 ? [call] : [call, ...unwrap(args.slice(exec + 1), [...via, "find"])];
   }
-  const valued = Object.hasOwn(WRAPPERS, call.name) ? WRAPPERS[call.name] : undefined;
+  const flagsWithValue = Object.hasOwn(WRAPPERS, call.name) ? WRAPPERS[call.name] : undefined;
   const start = args.findIndex(
-    (arg, index) => !/^-|^\w+=|^[\d.]+[smh]?$/.test(arg.value) && !valued?.includes(args[index - 1]?.value ?? ""),
+    (arg, index) =>
+      !/^-|^\w+=|^[\d.]+[smh]?$/.test(arg.value) && !flagsWithValue?.includes(args[index - 1]?.value ?? ""),
   );
-  return valued && start >= 0 ? unwrap(args.slice(start), [...via, call.name]) : [call];
+  return flagsWithValue && start >= 0 ? unwrap(args.slice(start), [...via, call.name]) : [call];
 }
 
 function innerScript({ name, args }: Call): string[] {

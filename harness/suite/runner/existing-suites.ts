@@ -22,7 +22,7 @@ function pytestRunner(command: string): SuiteRunner {
   return {
     async collect(context) {
       // The project's own -q or -v would change the form of the list.
-      const finished = await shell(
+      const result = await shell(
         `${pytest} --collect-only --verbosity=-1 "$1" >"$HOME/collected"`,
         [context.testsDir],
         context,
@@ -33,7 +33,7 @@ function pytestRunner(command: string): SuiteRunner {
       );
       if (files.length > 0) return [...new Set(files)];
       throw new UserError(
-        `pytest found no test in ${context.testsDir}; it ${describeExit(finished)}:\n${lastLines(listing + finished.output, 10)}\nCheck "tests.dir", and that "setup" installs pytest.`,
+        `pytest found no test in ${context.testsDir}; it ${describeExit(result)}:\n${lastLines(listing + result.output, 10)}\nCheck "tests.dir", and that "setup" installs pytest.`,
       );
     },
     run: (file, context) =>
@@ -68,10 +68,10 @@ async function withJUnit(
   identify: Parameters<typeof readJUnit>[1],
 ): Promise<SuiteResult[]> {
   const report = join(context.env.HOME ?? "", "junit.xml");
-  const finished = await shell(command, [file], { ...context, env: { ...context.env, MAPMEND_JUNIT: report } });
+  const result = await shell(command, [file], { ...context, env: { ...context.env, MAPMEND_JUNIT: report } });
   const xml = await readFile(report, "utf8").catch(() => undefined);
   if (xml !== undefined) return readJUnit(xml, identify);
-  const error = `The runner ${describeExit(finished)}, and wrote no JUnit XML to $MAPMEND_JUNIT.\n${lastLines(finished.output, 20)}`;
+  const error = `The runner ${describeExit(result)}, and wrote no JUnit XML to $MAPMEND_JUNIT.\n${lastLines(result.output, 20)}`;
   return [{ file, name: WHOLE_FILE, status: "fail", error }];
 }
 

@@ -7,7 +7,13 @@ export type JUnitCase = { name?: string; classname?: string; file?: string; time
   Record<"failure" | "error" | "skipped" | "system-out" | "system-err", Element[]>
 >;
 
-type Suite = { name?: string; file?: string; testsuites?: Suite[]; testsuite?: Suite[]; testcase?: JUnitCase[] };
+type JUnitSuite = {
+  name?: string;
+  file?: string;
+  testsuites?: JUnitSuite[];
+  testsuite?: JUnitSuite[];
+  testcase?: JUnitCase[];
+};
 
 const parser = new XMLParser({
   ignoreAttributes: false,
@@ -44,7 +50,7 @@ export function readJUnit(
   });
 }
 
-function casesOf(suite: Suite): JUnitCase[] {
+function casesOf(suite: JUnitSuite): JUnitCase[] {
   const own = (suite.testcase ?? []).map((test) => ({ file: suite.file, classname: suite.name, ...test }));
   return [...own, ...[...(suite.testsuites ?? []), ...(suite.testsuite ?? [])].flatMap(casesOf)];
 }

@@ -55,7 +55,7 @@ export class LiveVitest {
       !isInside(file, root) || isInside(file, join(root, code?.folder ?? ""));
     const isSame = code !== undefined && code.id === this.#loaded.code?.id && files.every(isCovered);
     if (isSame && this.#loaded.cases < MOST_CASES) return;
-    await this.#worker.retire();
+    await this.#worker.stopProcess();
     this.#loaded = { code, cases: 0 };
     for (const graph of graphs) graph.invalidateAll();
   }

@@ -38,7 +38,7 @@ export class PersistentWorker implements PoolRunnerInitializer {
     };
   }
 
-  async retire(): Promise<void> {
+  async stopProcess(): Promise<void> {
     const fork = this.#fork;
     this.#fork = undefined;
     await fork?.stop();

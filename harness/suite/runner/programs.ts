@@ -65,9 +65,11 @@ function startLine(name: string, target: string, root: string): string {
     return `exec ${interpreter ? `${interpreter} ` : ""}${shellQuote(file)} "$@"`;
   }
   const [, folder = "", module, main] = PYTHON_ENTRY_POINT.exec(target) ?? [];
-  const home = join(root, folder);
-  const python = existsSync(join(home, ".venv/bin/python3")) ? shellQuote(join(home, ".venv/bin/python3")) : "python3";
-  const setUp = `sys.path[:1] = ${JSON.stringify([join(home, "src"), home])}; sys.argv[0] = ${JSON.stringify(name)}`;
+  const packageFolder = join(root, folder);
+  const python = existsSync(join(packageFolder, ".venv/bin/python3"))
+    ? shellQuote(join(packageFolder, ".venv/bin/python3"))
+    : "python3";
+  const setUp = `sys.path[:1] = ${JSON.stringify([join(packageFolder, "src"), packageFolder])}; sys.argv[0] = ${JSON.stringify(name)}`;
   return `exec ${python} -c ${shellQuote(`import sys; ${setUp}; import ${module} as m; sys.exit(m.${main}())`)} "$@"`;
 }
 

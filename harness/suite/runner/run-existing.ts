@@ -6,7 +6,7 @@ import { removeFolder } from "../../system/process/remove-folder.ts";
 import { cutMiddle } from "../../system/text/wording.ts";
 import { Log } from "../testkit/log.ts";
 import { PROBE_VARIABLE, Probe } from "../testkit/probe.ts";
-import { type KitSettings, Session } from "../testkit/session.ts";
+import { Session, type TestkitSettings } from "../testkit/session.ts";
 import { suiteRunnerFor } from "./existing-suites.ts";
 import type { RunEvent, RunRequest } from "./protocol.ts";
 import type { Case, TestRun } from "./result.ts";
@@ -50,20 +50,20 @@ async function withContext<T>(
   standIn: "idle" | "broken" | undefined,
   work: (context: RunnerContext, probe: Probe) => Promise<T>,
 ): Promise<T> {
-  const top = Session.makeFolders();
-  const probe = new Probe(top);
+  const tempFolder = Session.makeFolders();
+  const probe = new Probe(tempFolder);
   probe.standIn(standIn);
   const env = {
     ...settings.env,
-    HOME: join(top, "home"),
-    TMPDIR: join(top, "tmp"),
+    HOME: join(tempFolder, "home"),
+    TMPDIR: join(tempFolder, "tmp"),
     PYTHONDONTWRITEBYTECODE: "1",
-    [PROBE_VARIABLE]: top,
+    [PROBE_VARIABLE]: tempFolder,
   };
-  return work({ root: settings.root, testsDir: tests.dir, env }, probe).finally(() => removeFolder(top));
+  return work({ root: settings.root, testsDir: tests.dir, env }, probe).finally(() => removeFolder(tempFolder));
 }
 
-async function asTestRun(result: SuiteResult, ranProgram: boolean, { root }: KitSettings): Promise<TestRun> {
+async function asTestRun(result: SuiteResult, ranProgram: boolean, { root }: TestkitSettings): Promise<TestRun> {
   const { file, name, status } = result;
   const source = file.endsWith(".py") ? await readFile(join(root, file), "utf8").catch(() => "") : "";
   const written = readPythonTests(file, source).tests.find((test) => test.name === name.replace(/\[.*\]$/, ""));

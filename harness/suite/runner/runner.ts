@@ -7,24 +7,24 @@ import { type Caller, connect, DisconnectedError } from "../../system/process/rp
 import { lastLines } from "../../system/text/wording.ts";
 import type { Plan } from "../sync/plan.ts";
 import type { Step } from "../testkit/notes.ts";
-import type { KitSettings } from "../testkit/session.ts";
+import type { TestkitSettings } from "../testkit/session.ts";
 import { type RunEvent, type RunRequest, runnerProtocol, TEST_TIMEOUT, type TestCode } from "./protocol.ts";
 import { type Case, type TestRun, WHOLE_FILE } from "./result.ts";
 
-type Live = { child: Child; call: Caller<typeof runnerProtocol> };
+type RunnerProcess = { child: Child; call: Caller<typeof runnerProtocol> };
 
 /** A test that blocks its thread is never timed out by vitest. */
 const LONGEST_SILENCE = TEST_TIMEOUT + 30_000;
 
 /** Runs tests in one folder, through a process that it keeps alive and replaces when it dies. */
 export class Runner {
-  readonly #settings: KitSettings;
+  readonly #settings: TestkitSettings;
   readonly #tests: Config["tests"];
   readonly #confinement: Confinement;
   readonly #access: Access;
-  #live: Live | undefined;
+  #runnerProcess: RunnerProcess | undefined;
 
-  constructor(settings: KitSettings, tests: Config["tests"], confinement: Confinement, access: Access) {
+  constructor(settings: TestkitSettings, tests: Config["tests"], confinement: Confinement, access: Access) {
     this.#settings = settings;
     this.#tests = tests;
     this.#confinement = confinement;
@@ -64,8 +64,8 @@ export class Runner {
   }
 
   async close(): Promise<void> {
-    const child = this.#live?.child;
-    this.#live = undefined;
+    const child = this.#runnerProcess?.child;
+    this.#runnerProcess = undefined;
     child?.kill();
     await child?.exited;
   }
@@ -94,19 +94,19 @@ export class Runner {
     });
   }
 
-  async #call<T>(signal: AbortSignal | undefined, work: (live: Live) => Promise<T>): Promise<T> {
+  async #call<T>(signal: AbortSignal | undefined, work: (runnerProcess: RunnerProcess) => Promise<T>): Promise<T> {
     signal?.throwIfAborted();
-    this.#live ??= this.#start();
-    const { kill } = this.#live.child;
+    this.#runnerProcess ??= this.#start();
+    const { kill } = this.#runnerProcess.child;
     signal?.addEventListener("abort", kill);
     try {
-      return await work(this.#live);
+      return await work(this.#runnerProcess);
     } finally {
       signal?.removeEventListener("abort", kill);
     }
   }
 
-  #start(): Live {
+  #start(): RunnerProcess {
     const { root, env } = this.#settings;
     const child = startChild({
       argv: [process.execPath, builtFile("suite/runner/main.js")],
@@ -120,7 +120,7 @@ export class Runner {
       stderr = lastLines(stderr + text, 20);
     });
     const ended = child.exited.then((exit) => {
-      if (this.#live?.child === child) this.#live = undefined;
+      if (this.#runnerProcess?.child === child) this.#runnerProcess = undefined;
       return `The test runner ${describeExit(exit)}.\n${stderr}`.trim();
     });
     return { child, call: connect(runnerProtocol, child.stdout, child.stdin, ended) };

@@ -23,11 +23,11 @@ export function missingInput(
   const commands = commandsToRun(block);
   if (commands.some((command) => command.problem)) return [];
   const isProven = verdict.passes && verdict.expectations.some(({ output }) => output !== undefined);
-  const foreseen = isProven ? [] : (block.needs ?? []).filter((need) => !trial.supplied.includes(need));
-  if (verdict.passes) return foreseen;
+  const predicted = isProven ? [] : (block.needs ?? []).filter((need) => !trial.supplied.includes(need));
+  if (verdict.passes) return predicted;
 
   const endless = trial.results.find(({ timedOut, command }) => timedOut && isLongRunning(command));
-  if (endless) return [...foreseen, `something to stop \`${firstLine(endless.command)}\`, which keeps running`];
+  if (endless) return [...predicted, `something to stop \`${firstLine(endless.command)}\`, which keeps running`];
 
   const tools = trial.results.flatMap(({ command, stderr }) => missingTools(command, stderr, programs));
   // Only the first failure counts: what later commands miss may follow from it.
@@ -40,14 +40,18 @@ export function missingInput(
         .calls.flatMap(operands)
         .map(({ value }) => value)
     : [];
-  const complaints = comparableLines(trial.results[index]?.stderr ?? "").filter((line) => NO_SUCH_FILE.test(line));
+  const missingFileErrors = comparableLines(trial.results[index]?.stderr ?? "").filter((line) =>
+    NO_SUCH_FILE.test(line),
+  );
   const isNamed = (word: string): boolean =>
-    complaints.some((line) => line.split(/[\s'"`:,]+/).some((part) => part === word || part.endsWith(`/work/${word}`)));
+    missingFileErrors.some((line) =>
+      line.split(/[\s'"`:,]+/).some((part) => part === word || part.endsWith(`/work/${word}`)),
+    );
   const mayBeOutput = (word: string): boolean => commands.slice(0, index).some(({ command }) => command.includes(word));
   const files =
     failed && callsProgram(failed, programs) ? words.filter((word) => isNamed(word) && !mayBeOutput(word)) : [];
   const ids = staleIds.filter((id) => commands.some(({ command }) => command.includes(id)));
-  return [...new Set([...foreseen, ...tools, ...files, ...ids.map((id) => `the value that the docs show as ${id}`)])];
+  return [...new Set([...predicted, ...tools, ...files, ...ids.map((id) => `the value that the docs show as ${id}`)])];
 }
 
 /** The words of documented output that were replaced by wildcards. */

@@ -1,13 +1,13 @@
 import pLimit from "p-limit";
 import type { Block, Surroundings } from "../../project/tutorial/block.ts";
 import { setsUpSurroundings } from "../../project/tutorial/planning.ts";
-import type { KitSettings } from "../testkit/session.ts";
+import type { TestkitSettings } from "../testkit/session.ts";
 import { judge, type TrialVerdict } from "./expectations.ts";
 import { missingInput, volatileWords } from "./missing-input.ts";
 import { type Plan, stepsOf } from "./plan.ts";
 import { runTrial, type Trial } from "./trial.ts";
 
-type Attempt = { arranged: Block[]; trial: Trial; verdict: TrialVerdict };
+type TrialOutcome = { arranged: Block[]; trial: Trial; verdict: TrialVerdict };
 
 /** Narrowing down what a block depends on costs one trial for each earlier block tested. */
 const MOST_NARROWING_TRIALS = 12;
@@ -16,11 +16,11 @@ const MOST_NARROWING_TRIALS = 12;
 export class Planner {
   readonly #blocks: Block[];
   readonly #programs: Surroundings["programs"];
-  readonly #settings: KitSettings;
+  readonly #settings: TestkitSettings;
   readonly #limit: ReturnType<typeof pLimit>;
-  readonly #alone = new Map<Block, Promise<Attempt>>();
+  readonly #alone = new Map<Block, Promise<TrialOutcome>>();
 
-  constructor(blocks: Block[], programs: Surroundings["programs"], settings: KitSettings, limit = pLimit(1)) {
+  constructor(blocks: Block[], programs: Surroundings["programs"], settings: TestkitSettings, limit = pLimit(1)) {
     this.#blocks = blocks.filter((block) => !block.skip);
     this.#programs = programs;
     this.#settings = settings;
@@ -29,11 +29,14 @@ export class Planner {
 
   async plan(block: Block): Promise<Plan> {
     const alone = await this.#tryAlone(block);
-    const needsOf = ({ trial, verdict }: Attempt, ids: string[] = []): string[] =>
+    const needsOf = ({ trial, verdict }: TrialOutcome, ids: string[] = []): string[] =>
       missingInput(block, trial, verdict, ids, this.#programs);
-    const isSettled = (attempt: Attempt): boolean => attempt.verdict.passes && needsOf(attempt).length === 0;
+    const passesWithoutNeeds = (outcome: TrialOutcome): boolean =>
+      outcome.verdict.passes && needsOf(outcome).length === 0;
 
-    const chosen = isSettled(alone) ? alone : ((await this.#tryAfterEarlier(block, alone, isSettled)) ?? alone);
+    const chosen = passesWithoutNeeds(alone)
+      ? alone
+      : ((await this.#tryAfterEarlier(block, alone, passesWithoutNeeds)) ?? alone);
     const earlier = await Promise.all(chosen.arranged.map((other) => this.#tryAlone(other)));
     const ids = [...earlier.flatMap(({ verdict }, index) => volatileWords(chosen.arranged[index] ?? block, verdict))];
     return {
@@ -43,31 +46,31 @@ export class Planner {
     };
   }
 
-  #tryAlone(block: Block): Promise<Attempt> {
-    const attempt = this.#alone.get(block) ?? this.#attempt(block, []);
-    this.#alone.set(block, attempt);
-    return attempt;
+  #tryAlone(block: Block): Promise<TrialOutcome> {
+    const outcome = this.#alone.get(block) ?? this.#tryAfter(block, []);
+    this.#alone.set(block, outcome);
+    return outcome;
   }
 
   // Programs keep state that no parser sees.
   async #tryAfterEarlier(
     block: Block,
-    alone: Attempt,
-    isSettled: (attempt: Attempt) => boolean,
-  ): Promise<Attempt | undefined> {
+    alone: TrialOutcome,
+    passesWithoutNeeds: (outcome: TrialOutcome) => boolean,
+  ): Promise<TrialOutcome | undefined> {
     if (alone.trial.results.some((result) => result.timedOut)) return undefined;
     const earlier = this.#blocks.filter(({ line }) => line < block.line && !block.after?.includes(line));
     const trials = (await Promise.all(earlier.map((other) => this.#tryAlone(other)))).map(({ trial }) => trial);
     const usable = earlier.filter((_, index) => !trials[index]?.results.some((result) => result.timedOut));
     const leavesState = (other: Block, trial?: Trial): boolean =>
-      trial?.changers.has(other.line) || setsUpSurroundings(other);
+      trial?.stateChangers.has(other.line) || setsUpSurroundings(other);
     if (!usable.some((other) => leavesState(other, trials[earlier.indexOf(other)]))) return undefined;
 
-    const afterAll = await this.#attempt(block, usable);
-    const changers = usable.filter((other) => leavesState(other, afterAll.trial));
-    const fewer = changers.length < usable.length ? await this.#attempt(block, changers) : afterAll;
-    if (isSettled(fewer)) return this.#narrow(block, changers, fewer, isSettled);
-    if (isSettled(afterAll)) return this.#narrow(block, usable, afterAll, isSettled);
+    const afterAll = await this.#tryAfter(block, usable);
+    const stateChangers = usable.filter((other) => leavesState(other, afterAll.trial));
+    const fewer = stateChangers.length < usable.length ? await this.#tryAfter(block, stateChangers) : afterAll;
+    if (passesWithoutNeeds(fewer)) return this.#narrow(block, stateChangers, fewer, passesWithoutNeeds);
+    if (passesWithoutNeeds(afterAll)) return this.#narrow(block, usable, afterAll, passesWithoutNeeds);
     // It fails either way. A fix can be proved only in the state that a reader would be in, unless that is worse.
     const waitsAnyway = block.needs?.some((need) => !fewer.trial.supplied.includes(need));
     return waitsAnyway || fewer.verdict.score < alone.verdict.score ? undefined : fewer;
@@ -77,9 +80,9 @@ export class Planner {
   async #narrow(
     block: Block,
     earlier: Block[],
-    passing: Attempt,
-    isSettled: (attempt: Attempt) => boolean,
-  ): Promise<Attempt> {
+    passing: TrialOutcome,
+    passesWithoutNeeds: (outcome: TrialOutcome) => boolean,
+  ): Promise<TrialOutcome> {
     let kept = earlier;
     let best = passing;
     let trialsLeft = MOST_NARROWING_TRIALS;
@@ -88,14 +91,14 @@ export class Planner {
         const without = [...kept.slice(0, Math.max(0, end - size)), ...kept.slice(end)];
         if (without.length === 0) continue;
         trialsLeft -= 1;
-        const attempt = await this.#attempt(block, without);
-        if (isSettled(attempt)) [kept, best] = [without, attempt];
+        const outcome = await this.#tryAfter(block, without);
+        if (passesWithoutNeeds(outcome)) [kept, best] = [without, outcome];
       }
     }
     return best;
   }
 
-  async #attempt(block: Block, earlier: Block[]): Promise<Attempt> {
+  async #tryAfter(block: Block, earlier: Block[]): Promise<TrialOutcome> {
     const lines = new Set([block, ...earlier].flatMap(({ after = [] }) => after));
     const arranged = this.#blocks.filter((other) => earlier.includes(other) || lines.has(other.line));
     const run = (): Promise<Trial> =>

@@ -4,7 +4,7 @@ import { setTimeout as sleep } from "node:timers/promises";
 import type { Block, Input } from "../../project/tutorial/block.ts";
 import { matchesOutput } from "../testkit/output-match.ts";
 import type { Result } from "../testkit/result.ts";
-import { type KitSettings, Session } from "../testkit/session.ts";
+import { Session, type TestkitSettings } from "../testkit/session.ts";
 import { isLongRunning, type TestStep } from "./plan.ts";
 
 /** What happened when a block was run, after some others. */
@@ -12,27 +12,27 @@ export type Trial = {
   /** The block's own commands. A timeout ends the list early. */
   results: Result[];
   /** The lines of the blocks that changed a file or started a job. */
-  changers: Set<number>;
+  stateChangers: Set<number>;
   /** Those of the block's needs that existed by the end. */
   supplied: string[];
 };
 
-const BACKGROUND_PATIENCE = 3000;
-const LONG_RUNNING_PATIENCE = 8000;
+const BACKGROUND_OUTPUT_TIMEOUT = 3000;
+const LONG_RUNNING_TIMEOUT = 8000;
 
 /** Runs the steps as their test would. The last of them belong to `block`. */
-export async function runTrial(block: Block, steps: TestStep[], settings: KitSettings): Promise<Trial> {
+export async function runTrial(block: Block, steps: TestStep[], settings: TestkitSettings): Promise<Trial> {
   const session = new Session(Session.makeFolders(), settings);
-  const trial: Trial = { results: [], changers: new Set(), supplied: [] };
+  const trial: Trial = { results: [], stateChangers: new Set(), supplied: [] };
   try {
     if (steps.some((step) => step.isBackground)) await session.exclusive();
     for (const { block: owner, command, inputs, isBackground, retryFor } of steps) {
       for (const input of inputs) await supply(input, session).catch(() => undefined);
       const before = await fingerprint(session);
-      const timeout = isLongRunning(command.command) ? LONG_RUNNING_PATIENCE : undefined;
+      const timeout = isLongRunning(command.command) ? LONG_RUNNING_TIMEOUT : undefined;
       const result = await session.run(command.command, { stdin: command.stdin, retryFor, timeout });
       if (isBackground) await waitForOutput(result, command.output);
-      if (isBackground || before !== (await fingerprint(session))) trial.changers.add(owner.line);
+      if (isBackground || before !== (await fingerprint(session))) trial.stateChangers.add(owner.line);
       if (owner === block) trial.results.push(result);
       if (owner === block && result.timedOut) break;
     }
@@ -49,7 +49,7 @@ async function supply(input: Input, session: Session): Promise<unknown> {
 }
 
 async function waitForOutput(result: Result, output: string | undefined): Promise<void> {
-  const deadline = Date.now() + BACKGROUND_PATIENCE;
+  const deadline = Date.now() + BACKGROUND_OUTPUT_TIMEOUT;
   while (output !== undefined && !matchesOutput(`${output}\n...`, result) && Date.now() < deadline) await sleep(50);
 }
 

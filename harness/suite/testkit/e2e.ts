@@ -2,7 +2,7 @@ import { dedent } from "../../system/text/indent.ts";
 import { cutMiddle } from "../../system/text/wording.ts";
 import type { Alteration } from "./alteration.ts";
 import type { TestNotes } from "./notes.ts";
-import { type KitSettings, Session } from "./session.ts";
+import { Session, type TestkitSettings } from "./session.ts";
 
 const STEP_OUTPUT_LIMIT = 20_000;
 const STEPS_OUTPUT_LIMIT = 100_000;
@@ -13,8 +13,8 @@ export class E2e extends Session {
   readonly #marks: Pick<TestNotes, "citations" | "needs" | "knownFailure"> = { citations: [] };
 
   /** @internal */
-  constructor(top: string, settings: KitSettings, skip: (note: string) => never, alteration?: Alteration) {
-    super(top, settings, alteration);
+  constructor(tempFolder: string, settings: TestkitSettings, skip: (note: string) => never, alteration?: Alteration) {
+    super(tempFolder, settings, alteration);
     this.#skip = skip;
   }
 

@@ -4,7 +4,7 @@ import type { Alteration } from "./alteration.ts";
 import { parseCaseId } from "./case-id.ts";
 import { E2e } from "./e2e.ts";
 import { matchers } from "./matchers.ts";
-import type { KitSettings } from "./session.ts";
+import type { TestkitSettings } from "./session.ts";
 
 export { describe, expect } from "vitest";
 export type { E2e } from "./e2e.ts";
@@ -18,11 +18,11 @@ export type { Terminal, TerminalOptions, WaitOptions } from "./terminal.ts";
 disableJit();
 expect.extend(matchers);
 
-type Provided = { settings: KitSettings; alterations: (Alteration | undefined)[] };
+type RunnerInput = { settings: TestkitSettings; alterations: (Alteration | undefined)[] };
 
 export const test: TestAPI<{ e2e: E2e }> = base.extend<{ e2e: E2e }>({
   e2e: async ({ task, skip }, use) => {
-    const provided = inject("mapmend" as never) as Provided | undefined;
+    const provided = inject("mapmend" as never) as RunnerInput | undefined;
     if (!provided) throw new Error("Run this test with `mapmend test`, which puts the programs on its PATH.");
     const alteration = provided.alterations[parseCaseId(task.file.filepath).index];
     const isAltered = alteration?.test === undefined || alteration.test === task.fullTestName;

@@ -13,8 +13,8 @@ const PREFIXES = { comment: "# ", command: "$ ", stdout: "  ", "final-screen": "
 const READING_PAUSE = 0.6;
 
 /** In characters of output. */
-const ROOM_FOR_COMMAND = 128 * 1024;
-const ROOM_IN_ALL = 512 * 1024;
+const COMMAND_OUTPUT_LIMIT = 128 * 1024;
+const TOTAL_OUTPUT_LIMIT = 512 * 1024;
 const TAIL = 8 * 1024;
 
 /** All that happened in one test, in order. */
@@ -22,21 +22,21 @@ export class Log {
   readonly #start = performance.now();
   readonly #entries: Entry[] = [];
 
-  #room = ROOM_IN_ALL;
-  #roomForCommand = ROOM_FOR_COMMAND;
+  #remaining = TOTAL_OUTPUT_LIMIT;
+  #remainingForCommand = COMMAND_OUTPUT_LIMIT;
   /** Output that there was no room for. Its end is shown all the same, since that is where errors are. */
   #cut: { kind: EntryKind; length: number; tail: string } | undefined;
 
   add(kind: EntryKind, text: string): void {
     const isOutput = kind === "stdout" || kind === "stderr" || kind === "screen";
-    if (kind === "command") this.#roomForCommand = ROOM_FOR_COMMAND;
+    if (kind === "command") this.#remainingForCommand = COMMAND_OUTPUT_LIMIT;
     if (!isOutput) this.#markCut();
-    const room = isOutput ? Math.max(0, Math.min(this.#room, this.#roomForCommand)) : Infinity;
+    const remaining = isOutput ? Math.max(0, Math.min(this.#remaining, this.#remainingForCommand)) : Infinity;
     // Whole words only: half of a secret would get past masking.
-    const kept = text.length <= room ? text : text.slice(0, room).replace(/\S{0,500}$/, "");
+    const kept = text.length <= remaining ? text : text.slice(0, remaining).replace(/\S{0,500}$/, "");
     if (kept || !isOutput) this.#push(kind, kept);
     if (kept.length === text.length) return;
-    this.#roomForCommand = 0;
+    this.#remainingForCommand = 0;
     const { length = 0, tail = "" } = this.#cut ?? {};
     this.#cut = {
       kind,
@@ -47,14 +47,14 @@ export class Log {
 
   #push(kind: EntryKind, text: string): void {
     this.#entries.push({ at: (performance.now() - this.#start) / 1000, kind, text });
-    this.#room -= text.length;
-    this.#roomForCommand -= text.length;
+    this.#remaining -= text.length;
+    this.#remainingForCommand -= text.length;
   }
 
   #markCut(): void {
     if (!this.#cut) return;
     const { kind, length, tail } = this.#cut;
-    const shown = this.#room > 0 ? tail.replace(/^\S{0,500}/, "") : "";
+    const shown = this.#remaining > 0 ? tail.replace(/^\S{0,500}/, "") : "";
     this.#cut = undefined;
     this.#push("comment", `[${length - shown.length} characters of output cut]`);
     this.#push(kind, shown);
@@ -63,10 +63,10 @@ export class Log {
   /** Returns a function that forgets whatever is added from now on. */
   checkpoint(): () => void {
     const { length } = this.#entries;
-    const room = this.#room;
+    const remaining = this.#remaining;
     return () => {
       this.#entries.splice(length);
-      this.#room = room;
+      this.#remaining = remaining;
     };
   }
 
@@ -78,11 +78,11 @@ export class Log {
       if (kind === "screen") continue;
       const isStream = kind === "stdout" || kind === "stderr";
       if (!isStream) unfinished.clear();
-      for (const piece of text.match(/[^\n]*\n|[^\n]+/g) ?? []) {
+      for (const part of text.match(/[^\n]*\n|[^\n]+/g) ?? []) {
         const line = unfinished.get(kind) ?? lines[lines.push({ prefix: PREFIXES[kind], text: "" }) - 1];
         if (!line) continue;
-        line.text += piece.replace(/\r?\n$/, "");
-        if (isStream && !piece.endsWith("\n")) unfinished.set(kind, line);
+        line.text += part.replace(/\r?\n$/, "");
+        if (isStream && !part.endsWith("\n")) unfinished.set(kind, line);
         else unfinished.delete(kind);
       }
     }

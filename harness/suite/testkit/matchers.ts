@@ -18,17 +18,17 @@ declare module "vitest" {
   interface Matchers<T = any> extends E2eMatchers<T> {}
 }
 
-type Verdict = { pass: boolean; message: () => string };
+type MatcherResult = { pass: boolean; message: () => string };
 
 const NOT_FOUND = 127;
 
 export const matchers = {
-  toSucceed: (received: unknown): Verdict => judgeExit(received, "succeed", (code) => code === 0),
-  toFail: (received: unknown): Verdict => judgeExit(received, "fail", (code) => code !== 0 && code !== NOT_FOUND),
-  toExitWith: (received: unknown, expected: number): Verdict =>
+  toSucceed: (received: unknown): MatcherResult => judgeExit(received, "succeed", (code) => code === 0),
+  toFail: (received: unknown): MatcherResult => judgeExit(received, "fail", (code) => code !== 0 && code !== NOT_FOUND),
+  toExitWith: (received: unknown, expected: number): MatcherResult =>
     judgeExit(received, `exit with ${expected}`, (code) => code === expected),
 
-  toMatchOutput(received: unknown, expected: string, options?: MatchOptions): Verdict {
+  toMatchOutput(received: unknown, expected: string, options?: MatchOptions): MatcherResult {
     const result = typeof received === "string" ? undefined : asResult(received);
     const printed = result ?? { stdout: String(received), stderr: "" };
     const subject = result ? `The output of \`${result.command}\`` : "The text";
@@ -41,15 +41,15 @@ export const matchers = {
   },
 };
 
-function judgeExit(received: unknown, goal: string, accepts: (code: number) => boolean): Verdict {
+function judgeExit(received: unknown, goal: string, accepts: (code: number) => boolean): MatcherResult {
   const result = asResult(received);
   const pass = result.exitCode !== null && accepts(result.exitCode);
   const message = (): string =>
-    `Expected \`${result.command}\` ${pass ? "not " : ""}to ${goal}, but ${endingOf(result)}.${transcriptOf(result)}`;
+    `Expected \`${result.command}\` ${pass ? "not " : ""}to ${goal}, but ${describeEnding(result)}.${transcriptOf(result)}`;
   return { pass, message };
 }
 
-function endingOf({ exitCode, failedUpstream }: Result): string {
+function describeEnding({ exitCode, failedUpstream }: Result): string {
   if (exitCode === null) return "it timed out";
   if (exitCode === NOT_FOUND) return "a command was not found (exit 127)";
   return `${failedUpstream ? "a command in the pipeline" : "it"} exited with ${exitCode}`;

@@ -40,7 +40,7 @@ test("exact compares white space too", () => {
   expect(matchesOutput("a\n  b", out("a\n    b\n"), { exact: true })).toBe(false);
 });
 
-test("covering must account for stderr too", () => {
+test("coversOutput requires stderr to match too", () => {
   expect(coversOutput("fine", out("fine\n", "crashed\n"))).toBe(false);
 });
 

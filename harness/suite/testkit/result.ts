@@ -41,8 +41,9 @@ export class Result {
 
   /** @internal Returns the part of `text` that was kept. */
   append(stream: "stdout" | "stderr", text: string): string {
-    const room = OUTPUT_LIMIT - this.#streams[stream].length;
-    const kept = room <= 0 ? "" : text.length < room ? text : `${text.slice(0, room)}\n[output cut at 4 MiB]\n`;
+    const remaining = OUTPUT_LIMIT - this.#streams[stream].length;
+    const kept =
+      remaining <= 0 ? "" : text.length < remaining ? text : `${text.slice(0, remaining)}\n[output cut at 4 MiB]\n`;
     this.#streams[stream] += kept;
     return kept;
   }

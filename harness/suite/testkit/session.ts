@@ -7,7 +7,7 @@ import { removeSmallFolder } from "../../system/process/remove-folder.ts";
 import { dedent } from "../../system/text/indent.ts";
 import { shellQuote } from "../../system/text/quoting.ts";
 import type { Alteration } from "./alteration.ts";
-import { takeTurn } from "./exclusive.ts";
+import { acquireMachineLock } from "./exclusive.ts";
 import { Log } from "./log.ts";
 import { PROBE_VARIABLE, Probe } from "./probe.ts";
 import { Result } from "./result.ts";
@@ -15,7 +15,7 @@ import { Shell } from "./shell.ts";
 import { Terminal, type TerminalOptions } from "./terminal.ts";
 
 /** What the runner tells the kit. `env` is all that a test's commands get, with the programs on its PATH. */
-export type KitSettings = { root: string; env: Record<string, string> };
+export type TestkitSettings = { root: string; env: Record<string, string> };
 
 export type RunOptions = {
   /** Shown above the command in the transcript. */
@@ -44,7 +44,7 @@ export class Session {
   readonly #steps: { result?: Result; callsBefore: number }[] = [];
   readonly #probe: Probe;
   readonly #alteration: Alteration | undefined;
-  readonly #top: string;
+  readonly #tempFolder: string;
   readonly #root: string;
   readonly #shell: Shell;
   readonly #cleanUps: (() => void)[] = [];
@@ -53,30 +53,30 @@ export class Session {
 
   /** @internal */
   static makeFolders(): string {
-    const top = realpathSync.native(mkdtempSync(join(tmpdir(), "mapmend-test-")));
-    for (const name of ["work", "home", "tmp"]) mkdirSync(join(top, name));
-    writeFileSync(join(top, "home/.gitconfig"), GIT_CONFIG);
-    return top;
+    const tempFolder = realpathSync.native(mkdtempSync(join(tmpdir(), "mapmend-test-")));
+    for (const name of ["work", "home", "tmp"]) mkdirSync(join(tempFolder, name));
+    writeFileSync(join(tempFolder, "home/.gitconfig"), GIT_CONFIG);
+    return tempFolder;
   }
 
   /** @internal */
-  constructor(top: string, { root, env }: KitSettings, alteration?: Alteration) {
-    this.#top = top;
+  constructor(tempFolder: string, { root, env }: TestkitSettings, alteration?: Alteration) {
+    this.#tempFolder = tempFolder;
     this.#root = root;
-    this.dir = join(top, "work");
-    this.home = join(top, "home");
-    this.#probe = new Probe(top);
+    this.dir = join(tempFolder, "work");
+    this.home = join(tempFolder, "home");
+    this.#probe = new Probe(tempFolder);
     this.#alteration = alteration;
     this.#shell = new Shell(
       this.dir,
-      { ...env, HOME: this.home, TMPDIR: join(top, "tmp"), [PROBE_VARIABLE]: top },
-      top,
+      { ...env, HOME: this.home, TMPDIR: join(tempFolder, "tmp"), [PROBE_VARIABLE]: tempFolder },
+      tempFolder,
     );
   }
 
   /** Runs a command in the test's shell. Failing is no error: assert on the result. */
   run(text: string, options: RunOptions = {}): Promise<Result> {
-    return this.#inTurn(async () => {
+    return this.#enqueue(async () => {
       const { step, command = text.startsWith("\n") ? dedent(text) : text, output, exitCode } = this.#beginStep();
       const deadline = Date.now() + (options.retryFor ?? 0);
       for (;;) {
@@ -93,8 +93,8 @@ export class Session {
 
   /** Starts an interactive program, in the shell's folder and with its variables and functions. */
   terminal(command: string, options: TerminalOptions = {}): Promise<Terminal> {
-    return this.#inTurn(async () => {
-      const stateFile = join(this.#top, `state-${this.#cleanUps.length}`);
+    return this.#enqueue(async () => {
+      const stateFile = join(this.#tempFolder, `state-${this.#cleanUps.length}`);
       const overrides = Object.entries({ TERM: "xterm-256color", ...options.env });
       const exports = overrides.map(([name, value]) => shellQuote(`export ${name}=${shellQuote(value)}`)).join(" ");
       const save = `{ declare -p; declare -f; printf '%s\\n' ${exports}; } | grep -vE '^declare -\\S+ (BASH|SHELLOPTS|_=)'`;
@@ -118,7 +118,7 @@ export class Session {
   /** Writes a file. Text that starts with a line break is unindented, so that it can line up with the test. */
   async write(path: string, content: string | Uint8Array): Promise<void> {
     const isIndented = typeof content === "string" && content.startsWith("\n");
-    await writeFile(await this.#makeRoomFor(path), isIndented ? `${dedent(content)}\n` : content);
+    await writeFile(await this.#makeParentFolder(path), isIndented ? `${dedent(content)}\n` : content);
     this.log.add("comment", `wrote ${path}`);
   }
 
@@ -132,13 +132,13 @@ export class Session {
 
   /** Copies a file or folder from the repository, by its path from the root. */
   async copy(from: string, to: string = from): Promise<void> {
-    await cp(join(this.#root, from), await this.#makeRoomFor(to), { recursive: true, dereference: true });
+    await cp(join(this.#root, from), await this.#makeParentFolder(to), { recursive: true, dereference: true });
     this.log.add("comment", `copied ${from} from the repository`);
   }
 
   /** Links to a file in the repository: for docs that call the program by its path. */
   async link(from: string, to: string = from): Promise<void> {
-    this.#probe.link(await this.#makeRoomFor(to), to, resolve(this.#root, from));
+    this.#probe.link(await this.#makeParentFolder(to), to, resolve(this.#root, from));
   }
 
   /** The absolute form of a path, as the shell would read it now. */
@@ -148,7 +148,7 @@ export class Session {
 
   /** Waits until no other test that called this is running: for tests that use a fixed port. */
   async exclusive(): Promise<void> {
-    this.#cleanUps.push(await takeTurn());
+    this.#cleanUps.push(await acquireMachineLock());
   }
 
   /** @internal */
@@ -156,7 +156,7 @@ export class Session {
     this.#shell.close();
     for (const cleanUp of this.#cleanUps) cleanUp();
     this.#finalCalls = this.#probe.calls();
-    await removeSmallFolder(this.#top);
+    await removeSmallFolder(this.#tempFolder);
   }
 
   /** @internal Once closed. */
@@ -193,13 +193,13 @@ export class Session {
   }
 
   // There is one shell, so calls that overlap wait for each other.
-  #inTurn<T>(work: () => Promise<T>): Promise<T> {
+  #enqueue<T>(work: () => Promise<T>): Promise<T> {
     const done = this.#queue.then(work);
     this.#queue = done.catch(() => undefined);
     return done;
   }
 
-  async #makeRoomFor(path: string): Promise<string> {
+  async #makeParentFolder(path: string): Promise<string> {
     const file = this.path(path);
     await mkdir(dirname(file), { recursive: true });
     return file;

@@ -8,7 +8,7 @@ import { type SpawnedShell, shellSpawner } from "./shell-spawner.ts";
 
 export type ShellCommand = { command: string; stdin?: string; env?: Record<string, string>; timeout: number };
 
-export type Ending = { exitCode: number | null; failedUpstream: boolean; timedOut: boolean };
+export type CommandExit = { exitCode: number | null; failedUpstream: boolean; timedOut: boolean };
 
 const PREAMBLE = `
 set -o pipefail
@@ -37,7 +37,7 @@ export class Shell {
     this.#scratch = scratch;
   }
 
-  async run(command: ShellCommand, onOutput: (stream: Stream, text: string) => void): Promise<Ending> {
+  async run(command: ShellCommand, onOutput: (stream: Stream, text: string) => void): Promise<CommandExit> {
     const bash = this.#bash ?? (await this.#start());
     const pipes = await this.#currentPipes();
     pipes.sendTo(onOutput);
@@ -58,7 +58,7 @@ export class Shell {
   close(): void {
     if (this.#groups.length > 0) reap(this.#tag, this.#groups);
     for (const pipes of this.#pipes) pipes.close();
-    this.#forget();
+    this.#dropBash();
   }
 
   // A job in the background keeps its pipes, so that what it prints is not taken for the next command's output.
@@ -86,32 +86,32 @@ export class Shell {
     );
   }
 
-  #send(bash: SpawnedShell, script: string, timeout: number): Promise<Ending> {
+  #send(bash: SpawnedShell, script: string, timeout: number): Promise<CommandExit> {
     return new Promise((resolve) => {
-      const settle = (ending: Ending): void => {
+      const settle = (ending: CommandExit): void => {
         clearTimeout(timer);
         resolve(ending);
       };
       const timer = setTimeout(() => {
-        this.#forget();
+        this.#dropBash();
         reap(this.#tag, this.#groups);
         settle({ exitCode: null, failedUpstream: false, timedOut: true });
       }, timeout);
       bash.onMessage = (report) => settle(this.#readReport(report));
       bash.onExit = (exitCode) => {
-        if (this.#bash === bash) this.#forget();
+        if (this.#bash === bash) this.#dropBash();
         settle({ exitCode, failedUpstream: false, timedOut: false });
       };
       bash.input.socket.write(script);
     });
   }
 
-  #forget(): void {
+  #dropBash(): void {
     this.#bash?.input.close();
     this.#bash = undefined;
   }
 
-  #readReport(report: string): Ending {
+  #readReport(report: string): CommandExit {
     const [status = "", codes = "", job = "", ...folder] = report.split(",");
     this.folder = folder.join(",");
     this.#needsPipes = job !== this.#lastJob;

@@ -16,7 +16,7 @@ export type WaitOptions = {
   timeout?: number;
 };
 
-type Start = TerminalOptions & { command: string; folder: string; stateFile: string };
+type TerminalLaunch = TerminalOptions & { command: string; folder: string; stateFile: string };
 
 const require = createRequire(import.meta.url);
 
@@ -29,7 +29,7 @@ export class Terminal {
   #hasEnded = false;
 
   /** @internal Use `e2e.terminal`. */
-  constructor({ command, folder, stateFile, env, cols = SCREEN.cols, rows = SCREEN.rows }: Start, log: Log) {
+  constructor({ command, folder, stateFile, env, cols = SCREEN.cols, rows = SCREEN.rows }: TerminalLaunch, log: Log) {
     // Loaded late: most tests open no terminal.
     const { spawn }: typeof import("@lydell/node-pty") = require("@lydell/node-pty");
     const xterm: typeof import("@xterm/headless") = require("@xterm/headless");

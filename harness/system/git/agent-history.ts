@@ -21,11 +21,15 @@ export async function importHistory(
   for (const name of ["config", "commondir", "config.worktree"]) await removeSmallFolder(join(folder, name));
   writeFileSync(join(folder, "config"), tree.gitConfig);
 
-  const own = { path: tree.path, env: { ...WITHOUT_USER_CONFIG, GIT_DIR: folder, GIT_NO_REPLACE_OBJECTS: "1" } };
-  const head = plainHead(tree) ?? (await tryGit(own, ["rev-parse", "--verify", "--quiet", "HEAD^{commit}"]));
+  const agentRepository = {
+    path: tree.path,
+    env: { ...WITHOUT_USER_CONFIG, GIT_DIR: folder, GIT_NO_REPLACE_OBJECTS: "1" },
+  };
+  const head =
+    plainHead(tree) ?? (await tryGit(agentRepository, ["rev-parse", "--verify", "--quiet", "HEAD^{commit}"]));
   if (head === undefined || head === start) return { head: start };
   try {
-    const pack = await packCommits(own, [head], start);
+    const pack = await packCommits(agentRepository, [head], start);
     await unpackCommits(mirror, pack);
     return (await findObject(mirror, head))?.type === "commit" ? { head, pack } : { head: start };
   } catch {

@@ -29,8 +29,8 @@ export async function changesBetween(
       const [oldFolder, newFolder] = [before, after].map((side) =>
         side.get(name)?.mode === FOLDER_MODE ? side.get(name)?.id : undefined,
       );
-      const own = oldFile || newFile ? [{ path, mode: newFile?.mode ?? "000000", blob: newFile?.id }] : [];
-      return [...own, ...(await changesBetween(repository, oldFolder, newFolder, `${path}/`))];
+      const fileChange = oldFile || newFile ? [{ path, mode: newFile?.mode ?? "000000", blob: newFile?.id }] : [];
+      return [...fileChange, ...(await changesBetween(repository, oldFolder, newFolder, `${path}/`))];
     });
   return (await Promise.all(changes)).flat();
 }
@@ -76,15 +76,16 @@ export function patchesOf(
 
 async function entriesWith(repository: Repository, tree: string | undefined, changes: Change[]): Promise<TreeEntry[]> {
   const entries = new Map((await readTreeEntries(repository, tree)).map((entry) => [entry.name, entry]));
-  const deeper = new Map<string, Change[]>();
+  const changesByFolder = new Map<string, Change[]>();
   for (const change of changes) {
     const [first = "", ...rest] = change.path.split("/");
     const name = Buffer.from(first).toString("latin1");
-    if (rest.length > 0) deeper.set(name, [...(deeper.get(name) ?? []), { ...change, path: rest.join("/") }]);
+    if (rest.length > 0)
+      changesByFolder.set(name, [...(changesByFolder.get(name) ?? []), { ...change, path: rest.join("/") }]);
     else if (change.blob) entries.set(name, { name, mode: change.mode, id: change.blob });
     else if (entries.get(name)?.mode !== FOLDER_MODE) entries.delete(name);
   }
-  for (const [name, inner] of deeper) {
+  for (const [name, inner] of changesByFolder) {
     const folder = entries.get(name)?.mode === FOLDER_MODE ? entries.get(name)?.id : undefined;
     const contents = await entriesWith(repository, folder, inner);
     if (contents.length > 0) entries.set(name, { name, mode: FOLDER_MODE, id: await writeTree(repository, contents) });

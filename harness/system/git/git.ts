@@ -5,7 +5,7 @@ import { UserError } from "../errors.ts";
 /** Where git runs. `env` may point it at another git directory, index or work tree. */
 export type Repository = { path: string; env?: Record<string, string> };
 
-type Options = { input?: string | Buffer; env?: Record<string, string> };
+type GitOptions = { input?: string | Buffer; env?: Record<string, string> };
 
 export class GitError extends Error {
   readonly stdout: string;
@@ -21,7 +21,7 @@ export class GitError extends Error {
 }
 
 // No hook, monitor or clean-up of the user's may start because mapmend ran git.
-const SETTINGS = [
+const CONFIG_OPTIONS = [
   "core.hooksPath=/dev/null",
   "core.fsmonitor=false",
   "core.quotePath=false",
@@ -29,33 +29,33 @@ const SETTINGS = [
   "maintenance.auto=false",
   "commit.gpgSign=false",
   "log.showSignature=false",
-].flatMap((invocation) => ["-c", invocation]);
+].flatMap((option) => ["-c", option]);
 
 const LARGEST_OUTPUT = 2 ** 30;
 
 // These are set when mapmend itself is started by a git hook.
-const INHERITED = ["GIT_DIR", "GIT_WORK_TREE", "GIT_INDEX_FILE", "GIT_OBJECT_DIRECTORY", "GIT_COMMON_DIR"];
+const REPOSITORY_VARIABLES = ["GIT_DIR", "GIT_WORK_TREE", "GIT_INDEX_FILE", "GIT_OBJECT_DIRECTORY", "GIT_COMMON_DIR"];
 
 const BASE_ENV = {
-  ...Object.fromEntries(INHERITED.map((name) => [name, undefined])),
+  ...Object.fromEntries(REPOSITORY_VARIABLES.map((name) => [name, undefined])),
   GIT_OPTIONAL_LOCKS: "0",
   GIT_TERMINAL_PROMPT: "0",
   LC_ALL: "C",
 };
 
 /** Reading `process.env` is slow. */
-let ownEnv: NodeJS.ProcessEnv | undefined;
+let cachedEnv: NodeJS.ProcessEnv | undefined;
 
 /** For mapmend's own repositories, where the user's settings (line ends, filters, templates) must play no part. */
 export const WITHOUT_USER_CONFIG: Record<string, string> = { GIT_CONFIG_GLOBAL: "/dev/null", GIT_CONFIG_NOSYSTEM: "1" };
 
 export function gitCommand(repository: Repository, args: string[]): { args: string[]; env: NodeJS.ProcessEnv } {
-  ownEnv ??= { ...process.env, ...BASE_ENV };
-  return { args: [...SETTINGS, ...args], env: { ...ownEnv, ...repository.env } };
+  cachedEnv ??= { ...process.env, ...BASE_ENV };
+  return { args: [...CONFIG_OPTIONS, ...args], env: { ...cachedEnv, ...repository.env } };
 }
 
 // Not execa: a night starts git thousands of times, and that would add half again to each.
-export function gitBytes(repository: Repository, args: string[], { input, env }: Options = {}): Promise<Buffer> {
+export function gitBytes(repository: Repository, args: string[], { input, env }: GitOptions = {}): Promise<Buffer> {
   const command = gitCommand(repository, args);
   const child = spawn("git", command.args, {
     cwd: repository.path,
@@ -74,9 +74,9 @@ export function gitBytes(repository: Repository, args: string[], { input, env }:
   });
   return new Promise((resolve, reject) => {
     child.once("error", (error: NodeJS.ErrnoException) => {
-      const isMissing = error.code === "ENOENT" && existsSync(repository.path);
+      const isGitMissing = error.code === "ENOENT" && existsSync(repository.path);
       reject(
-        isMissing
+        isGitMissing
           ? new UserError("git is not on the PATH. Install it, and try again.")
           : new GitError(args, "", error.message),
       );
@@ -95,12 +95,16 @@ export function gitBytes(repository: Repository, args: string[], { input, env }:
   });
 }
 
-export async function git(repository: Repository, args: string[], options: Options = {}): Promise<string> {
+export async function git(repository: Repository, args: string[], options: GitOptions = {}): Promise<string> {
   return (await gitBytes(repository, args, options)).toString().replace(/\n$/, "");
 }
 
 /** For questions that git answers with its exit code. */
-export async function tryGit(repository: Repository, args: string[], options?: Options): Promise<string | undefined> {
+export async function tryGit(
+  repository: Repository,
+  args: string[],
+  options?: GitOptions,
+): Promise<string | undefined> {
   try {
     return await git(repository, args, options);
   } catch (error) {
@@ -110,6 +114,6 @@ export async function tryGit(repository: Repository, args: string[], options?: O
 }
 
 /** For commands that are given `-z`. */
-export async function gitList(repository: Repository, args: string[], options?: Options): Promise<string[]> {
+export async function gitList(repository: Repository, args: string[], options?: GitOptions): Promise<string[]> {
   return (await git(repository, args, options)).split("\0").filter(Boolean);
 }

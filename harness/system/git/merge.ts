@@ -15,11 +15,11 @@ export async function applyChange(
   from: string,
   to: string,
 ): Promise<MergeResult> {
-  const [theirs, own] = await Promise.all([
+  const [theirs, ourChanges] = await Promise.all([
     changesBetween(repository, from, to),
     changesBetween(repository, from, onto),
   ]);
-  if (!mayClash(theirs, own)) return { tree: await treeWith(repository, onto, theirs), conflicts: [] };
+  if (!mayConflict(theirs, ourChanges)) return { tree: await treeWith(repository, onto, theirs), conflicts: [] };
 
   // A throwaway commit makes `from` the merge base. Its time is fixed because conflict markers quote it.
   const author = { ...MAPMEND_AUTHOR, time: 1 };
@@ -58,9 +58,9 @@ export async function hasConflictMarkers(repository: Repository, commit: string,
 }
 
 // A renamed file counts as touched under its old name too, so git still gets to follow renames.
-function mayClash(theirs: Change[], own: Change[]): boolean {
+function mayConflict(theirs: Change[], ourChanges: Change[]): boolean {
   return theirs.some((one) =>
-    own.some((other) =>
+    ourChanges.some((other) =>
       one.path === other.path
         ? one.blob !== other.blob || one.mode !== other.mode
         : isInside(one.path, other.path) || isInside(other.path, one.path),

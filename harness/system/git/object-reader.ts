@@ -4,18 +4,18 @@ import { gitCommand, type Repository } from "./git.ts";
 
 export type GitObject = { id: string; type: string; body: Buffer };
 
-type Question = { resolve(object: GitObject | undefined): void; reject(error: Error): void };
+type PendingRead = { resolve(object: GitObject | undefined): void; reject(error: Error): void };
 
 const IDLE_TIME = 2000;
 
 /** Reads objects through one `git cat-file`, kept alive while it is busy: starting git costs more than most reads. */
 export class ObjectReader {
   readonly #repository: Repository;
-  readonly #waiting: Question[] = [];
+  readonly #waiting: PendingRead[] = [];
   #child: ChildProcessWithoutNullStreams | undefined;
   #chunks: Buffer[] = [];
-  #lacking = 0;
-  #idle: NodeJS.Timeout | undefined;
+  #bytesMissing = 0;
+  #idleTimer: NodeJS.Timeout | undefined;
 
   constructor(repository: Repository) {
     this.#repository = repository;
@@ -24,7 +24,7 @@ export class ObjectReader {
   /** `name` is an object's id, or `commit:path`, in which links are followed. */
   read(name: string): Promise<GitObject | undefined> {
     if (name.includes("\n")) return Promise.resolve(undefined);
-    clearTimeout(this.#idle);
+    clearTimeout(this.#idleTimer);
     this.#child ??= this.#start();
     (this.#child.stdout as Socket).ref();
     this.#child.stdin.write(`${name}\n`);
@@ -34,45 +34,45 @@ export class ObjectReader {
   #start(): ChildProcessWithoutNullStreams {
     const { args, env } = gitCommand(this.#repository, ["cat-file", "--batch", "--follow-symlinks"]);
     const child = spawn("git", args, { cwd: this.#repository.path, env, detached: true });
-    let complaint = "";
+    let errorOutput = "";
     const fail = (): void => {
       if (this.#child !== child) return;
       this.#child = undefined;
-      for (const { reject } of this.#waiting.splice(0)) reject(new Error(`git cat-file failed: ${complaint.trim()}`));
+      for (const { reject } of this.#waiting.splice(0)) reject(new Error(`git cat-file failed: ${errorOutput.trim()}`));
     };
     child.on("error", fail).stdin.on("error", () => undefined);
     child.stderr.on("data", (chunk) => {
-      complaint += chunk;
+      errorOutput += chunk;
     });
     child.stdout.on("data", (chunk: Buffer) => this.#receive(chunk)).on("close", fail);
     for (const handle of [child, child.stdin as Socket, child.stderr as Socket]) handle.unref();
     this.#chunks = [];
-    this.#lacking = 0;
+    this.#bytesMissing = 0;
     return child;
   }
 
   #receive(chunk: Buffer): void {
     this.#chunks.push(chunk);
-    this.#lacking -= chunk.length;
-    if (this.#lacking > 0) return;
+    this.#bytesMissing -= chunk.length;
+    if (this.#bytesMissing > 0) return;
     let rest = Buffer.concat(this.#chunks);
     for (let headerEnd = rest.indexOf("\n"); headerEnd >= 0; headerEnd = rest.indexOf("\n")) {
       const header = rest.toString("utf8", 0, headerEnd);
       // A link that leads nowhere is answered with a kind and a size, and no id.
       const [, id, type = "", size] = /^(?:([\da-f]+) )?(\w+) (\d+)$/.exec(header) ?? [];
       const end = size === undefined ? headerEnd : headerEnd + 1 + Number(size);
-      this.#lacking = end + 1 - rest.length;
-      if (this.#lacking > 0) break;
+      this.#bytesMissing = end + 1 - rest.length;
+      if (this.#bytesMissing > 0) break;
       this.#waiting.shift()?.resolve(id ? { id, type, body: rest.subarray(headerEnd + 1, end) } : undefined);
       rest = rest.subarray(end + 1);
     }
     this.#chunks = [rest];
-    if (this.#waiting.length === 0) this.#rest();
+    if (this.#waiting.length === 0) this.#closeWhenIdle();
   }
 
-  #rest(): void {
+  #closeWhenIdle(): void {
     (this.#child?.stdout as Socket | undefined)?.unref();
-    this.#idle = setTimeout(() => {
+    this.#idleTimer = setTimeout(() => {
       this.#child?.stdin.end();
       this.#child = undefined;
     }, IDLE_TIME).unref();

@@ -10,20 +10,20 @@ export type TreeEntry = { mode: string; name: string; id: string };
 
 export const FOLDER_MODE = "40000";
 
-type Store = { reader: ObjectReader; layout?: Promise<string[]>; trees: Map<string, TreeEntry[]> };
+type RepositoryCache = { reader: ObjectReader; layout?: Promise<string[]>; trees: Map<string, TreeEntry[]> };
 
 const MOST_TREES = 500;
 
-const stores = new WeakMap<Repository, Store>();
+const caches = new WeakMap<Repository, RepositoryCache>();
 
-function storeOf(repository: Repository): Store {
-  const store = stores.get(repository) ?? { reader: new ObjectReader(repository), trees: new Map() };
-  stores.set(repository, store);
-  return store;
+function cacheOf(repository: Repository): RepositoryCache {
+  const cache = caches.get(repository) ?? { reader: new ObjectReader(repository), trees: new Map() };
+  caches.set(repository, cache);
+  return cache;
 }
 
 export function findObject(repository: Repository, name: string): Promise<GitObject | undefined> {
-  return storeOf(repository).reader.read(name);
+  return cacheOf(repository).reader.read(name);
 }
 
 export async function readObject(repository: Repository, name: string): Promise<GitObject> {
@@ -33,11 +33,11 @@ export async function readObject(repository: Repository, name: string): Promise<
 }
 
 function layoutOf(repository: Repository): Promise<string[]> {
-  const store = storeOf(repository);
-  store.layout ??= git(repository, ["rev-parse", "--show-object-format", "--git-path", "objects"]).then((text) =>
+  const cache = cacheOf(repository);
+  cache.layout ??= git(repository, ["rev-parse", "--show-object-format", "--git-path", "objects"]).then((text) =>
     text.split("\n"),
   );
-  return store.layout;
+  return cache.layout;
 }
 
 export async function objectFormat(repository: Repository): Promise<string> {
@@ -56,17 +56,17 @@ export async function writeObject(repository: Repository, type: string, body: Bu
   const { id, bytes } = hashObject(format, type, body);
   const folder = resolve(repository.path, objects, id.slice(0, 2));
   if (existsSync(join(folder, id.slice(2)))) return id;
-  const draft = join(folder, `tmp_obj_${randomBytes(6).toString("hex")}`);
+  const temporary = join(folder, `tmp_obj_${randomBytes(6).toString("hex")}`);
   mkdirSync(folder, { recursive: true });
-  writeFileSync(draft, deflateSync(bytes, { level: 1 }), { mode: 0o444 });
-  renameSync(draft, join(folder, id.slice(2)));
+  writeFileSync(temporary, deflateSync(bytes, { level: 1 }), { mode: 0o444 });
+  renameSync(temporary, join(folder, id.slice(2)));
   return id;
 }
 
 /** `name` is a tree, or a commit. */
 export async function readTreeEntries(repository: Repository, name: string | undefined): Promise<TreeEntry[]> {
   if (name === undefined) return [];
-  const { trees } = storeOf(repository);
+  const { trees } = cacheOf(repository);
   const entries = trees.get(name) ?? parseTree(await readObject(repository, `${name}^{tree}`));
   // The same few trees are read for every task. What an id names never changes.
   trees.delete(name);

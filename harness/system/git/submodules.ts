@@ -12,17 +12,17 @@ export type Submodules = { found: Record<string, string>; missing: string[] };
 export async function gatherSubmodules(checkout: Repository, scratch: Repository, base: string): Promise<Submodules> {
   const submodules: Submodules = { found: {}, missing: [] };
   const visit = async (commit: string, folder: string): Promise<void> => {
-    const links = (await changesBetween(scratch, undefined, commit, folder)).filter(({ mode }) => mode === "160000");
-    for (const { path, blob } of links) {
-      const own = { path: join(checkout.path, path) };
-      const tree = existsSync(join(own.path, ".git"))
-        ? await tryGit(own, ["rev-parse", "--verify", "--quiet", `${blob}^{tree}`])
+    const gitlinks = (await changesBetween(scratch, undefined, commit, folder)).filter(({ mode }) => mode === "160000");
+    for (const { path, blob } of gitlinks) {
+      const submodule = { path: join(checkout.path, path) };
+      const tree = existsSync(join(submodule.path, ".git"))
+        ? await tryGit(submodule, ["rev-parse", "--verify", "--quiet", `${blob}^{tree}`])
         : undefined;
       if (!tree) {
         submodules.missing.push(path);
         continue;
       }
-      const pack = await gitBytes(own, ["pack-objects", "--revs", "--stdout", "--quiet"], { input: `${tree}\n` });
+      const pack = await gitBytes(submodule, ["pack-objects", "--revs", "--stdout", "--quiet"], { input: `${tree}\n` });
       await unpackCommits(scratch, pack.toString("base64"));
       submodules.found[path] = await makeCommit(scratch, { tree, parent: base, message: path });
       await visit(tree, `${path}/`);

@@ -44,7 +44,7 @@ export async function unpackCommits(repository: Repository, pack: string, isTrus
   const [settings, flags, env] = isTrusted
     ? [[], [], {}]
     : [["-c", "core.bigFileThreshold=2047m"], [`--max-input-size=${LARGEST_PACK}`], { GIT_ALLOC_LIMIT: "256m" }];
-  await git(repository, [...durably(repository), ...settings, "unpack-objects", "-q", "--strict", ...flags], {
+  await git(repository, [...fsyncOptions(repository), ...settings, "unpack-objects", "-q", "--strict", ...flags], {
     input: Buffer.from(pack, "base64"),
     env,
   });
@@ -72,7 +72,7 @@ export async function borrowObjects(clone: Repository, source: Repository): Prom
 }
 
 // What goes into the user's repository must survive a power cut. mapmend's own are thrown away.
-function durably({ env }: Repository): string[] {
+function fsyncOptions({ env }: Repository): string[] {
   return env ? [] : ["-c", "core.fsync=committed,reference", "-c", "core.fsyncMethod=batch"];
 }
 
@@ -89,7 +89,7 @@ export async function moveRefs(
     from === null ? `create ${ref} ${to}\n` : `update ${ref} ${to}${from ? ` ${from}` : ""}\n`,
   );
   const update = (): Promise<string> =>
-    git(repository, [...durably(repository), "update-ref", "--stdin"], { input: lines.join("") });
+    git(repository, [...fsyncOptions(repository), "update-ref", "--stdin"], { input: lines.join("") });
   await update().catch(async (error: unknown) => {
     // A git that was killed leaves its lock. Only the run's owner writes these refs, so it can be no other's.
     const lock = /Unable to create '(.*\/refs\/mapmend\/.*\.lock)': File exists/.exec(messageOf(error))?.[1];

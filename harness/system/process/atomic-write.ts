@@ -4,13 +4,13 @@ import { dirname } from "node:path";
 
 /** A reader sees the old content or the new, never a part. */
 export async function writeAtomically(path: string, content: string | Buffer): Promise<void> {
-  const draft = `${path}.${randomBytes(4).toString("hex")}.tmp`;
+  const temporary = `${path}.${randomBytes(4).toString("hex")}.tmp`;
   await mkdir(dirname(path), { recursive: true });
   try {
-    await writeFile(draft, content);
-    await rename(draft, path);
+    await writeFile(temporary, content);
+    await rename(temporary, path);
   } catch (error) {
-    await rm(draft, { force: true });
+    await rm(temporary, { force: true });
     throw error;
   }
 }

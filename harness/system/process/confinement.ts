@@ -102,12 +102,12 @@ function existing(paths: string[]): string[] {
 // A deeper mount must come later, so that it wins over the folder that holds it.
 function mountFlags(all: Mount[]): string[] {
   const ordered = all.toSorted((a, b) => a.path.split("/").length - b.path.split("/").length);
-  const coverOf = (mount: Mount): Mount | undefined =>
+  const enclosingMount = (mount: Mount): Mount | undefined =>
     ordered.slice(0, ordered.indexOf(mount)).findLast(({ path }) => isInside(mount.path, path));
-  const isVisible = (mount: Mount): boolean => !["hide", "temporary"].includes(coverOf(mount)?.kind ?? "read");
+  const isVisible = (mount: Mount): boolean => !["hide", "temporary"].includes(enclosingMount(mount)?.kind ?? "read");
   const needed = ordered.filter((mount) => mount.kind !== "read" || !isVisible(mount));
   const isFolder = ({ path }: Mount): boolean => statSync(path).isDirectory();
-  const sealed = needed.filter((mount) => mount.kind === "hide" && isFolder(mount));
+  const hiddenFolders = needed.filter((mount) => mount.kind === "hide" && isFolder(mount));
   return [
     ...needed.flatMap((mount) => {
       if (mount.kind === "read") return ["--ro-bind", mount.path, mount.path];
@@ -116,7 +116,7 @@ function mountFlags(all: Mount[]): string[] {
       return isVisible(mount) ? ["--ro-bind", "/dev/null", mount.path] : [];
     }),
     // Else a write to a hidden folder would seem to succeed.
-    ...sealed
+    ...hiddenFolders
       .filter(({ path }) => !needed.some((other) => other.kind === "write" && other.path === path))
       .flatMap(({ path }) => ["--remount-ro", path]),
   ];

@@ -30,8 +30,8 @@ const NPM_CALL =
 export function machineEnv(hidden: string[] = []): Env {
   const folders = [dirname(process.execPath), ...(process.env.PATH ?? "").split(delimiter)];
   const isUsable = (folder: string): boolean => isAbsolute(folder) && !hidden.some((top) => isInside(folder, top));
-  const [node = "", ...usual] = folders;
-  const path = usual.includes(node) ? usual.filter(isUsable) : [node, ...usual.filter(isUsable)];
+  const [node = "", ...userFolders] = folders;
+  const path = userFolders.includes(node) ? userFolders.filter(isUsable) : [node, ...userFolders.filter(isUsable)];
   return {
     ...pickEnv((name) => isOwnerTag(name) || CERTIFICATES.test(name) || name === "USER"),
     ...toolchainFolders(),
@@ -43,8 +43,8 @@ export function machineEnv(hidden: string[] = []): Env {
 
 export function toolchainFolders(): Env {
   return Object.fromEntries(
-    Object.entries(TOOLCHAINS).flatMap(([name, usual]) => {
-      const folder = process.env[name] ?? (usual && join(homedir(), usual));
+    Object.entries(TOOLCHAINS).flatMap(([name, defaultFolder]) => {
+      const folder = process.env[name] ?? (defaultFolder && join(homedir(), defaultFolder));
       return folder && existsSync(folder) ? [[name, folder]] : [];
     }),
   );

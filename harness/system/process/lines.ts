@@ -4,10 +4,10 @@ import type { Readable } from "node:stream";
 export function readLines(stream: Readable, maxLength: number, onLine: (line: string) => void): void {
   let line = "";
   stream.setEncoding("utf8").on("data", (chunk: string) => {
-    const pieces = chunk.split("\n");
-    for (const [index, piece] of pieces.entries()) {
-      if (line.length < maxLength) line += piece.slice(0, maxLength - line.length);
-      if (index === pieces.length - 1) return;
+    const parts = chunk.split("\n");
+    for (const [index, part] of parts.entries()) {
+      if (line.length < maxLength) line += part.slice(0, maxLength - line.length);
+      if (index === parts.length - 1) return;
       onLine(line);
       line = "";
     }

@@ -2,12 +2,12 @@ import { execFileSync } from "node:child_process";
 import { randomBytes } from "node:crypto";
 import { closeSync, openSync, readdirSync, readSync } from "node:fs";
 
-type Listed = { pid: number; parent: number; group: number; isTagged: boolean };
+type ProcessEntry = { pid: number; parent: number; group: number; isTagged: boolean };
 
 const TAG_PREFIX = "MAPMEND_OWNER_";
 
 /** Each test ends with a look at every process, and readFileSync would take a new buffer for each. */
-const PAGE = Buffer.alloc(4096);
+const READ_BUFFER = Buffer.alloc(4096);
 
 /**
  * The name of a variable to put in a process's environment. Its children inherit it, so they can be found even after
@@ -57,7 +57,7 @@ function ownedProcesses(tag: string, groups: number[]): number[] {
   return [...owned].filter((pid) => pid !== process.pid);
 }
 
-function listFromProc(tag: string): Listed[] {
+function listFromProc(tag: string): ProcessEntry[] {
   return readdirSync("/proc")
     .filter((name) => /^\d+$/.test(name))
     .flatMap((pid) => {
@@ -73,8 +73,8 @@ function readProc(pid: string, file: string): string {
     const descriptor = openSync(`/proc/${pid}/${file}`, "r");
     try {
       let text = "";
-      for (let size = PAGE.length; size === PAGE.length; text += PAGE.toString("latin1", 0, size))
-        size = readSync(descriptor, PAGE);
+      for (let size = READ_BUFFER.length; size === READ_BUFFER.length; text += READ_BUFFER.toString("latin1", 0, size))
+        size = readSync(descriptor, READ_BUFFER);
       return text;
     } finally {
       closeSync(descriptor);
@@ -85,7 +85,7 @@ function readProc(pid: string, file: string): string {
   }
 }
 
-function listFromPs(tag: string): Listed[] {
+function listFromPs(tag: string): ProcessEntry[] {
   const table = execFileSync("ps", ["-axwwE", "-o", "pid=,ppid=,pgid=,command="], { maxBuffer: 2 ** 28 });
   return table
     .toString()

@@ -4,8 +4,8 @@ import { isInside } from "./environment.ts";
 
 /** What must stay readable, inside the `hidden` folders, for the commands on a PATH to work. */
 export function toolFolders(path: string, hidden: string[]): string[] {
-  const hiderOf = (file: string): string | undefined => hidden.findLast((top) => isInside(file, top));
-  const folders = path.split(delimiter).filter((folder) => hiderOf(folder) && existsSync(folder));
+  const hiddenFolderOf = (file: string): string | undefined => hidden.findLast((top) => isInside(file, top));
+  const folders = path.split(delimiter).filter((folder) => hiddenFolderOf(folder) && existsSync(folder));
   // Installers such as pipx leave only a link on the PATH.
   const linked = folders.flatMap((folder) =>
     readdirSync(folder, { withFileTypes: true })
@@ -13,7 +13,7 @@ export function toolFolders(path: string, hidden: string[]): string[] {
       .map((entry) => dirname(realpathSync(join(folder, entry.name)))),
   );
   const installations = [...folders, ...linked].flatMap((folder) => {
-    const top = hiderOf(folder);
+    const top = hiddenFolderOf(folder);
     return top === undefined || folder === top ? [] : installationOf(folder, top);
   });
   return [...new Set(installations)];

@@ -5,7 +5,7 @@ import { guessCodePage } from "./code-page.ts";
 
 const LINE_END = /\r\n?|\n/g;
 
-const MARKS: [encoding: string, start: string][] = [
+const BYTE_ORDER_MARKS: [encoding: string, start: string][] = [
   ["utf-8", "efbbbf"],
   ["utf-32le", "fffe0000"],
   ["utf-32be", "0000feff"],
@@ -18,7 +18,7 @@ export function decodeText(bytes: Buffer, name: string): string {
   const encoding = detectEncoding(bytes);
   const text = decodeAs(bytes, encoding);
   if (text.includes("\0")) throw new UserError(`${name} holds NUL bytes, so it is not text. Save it as UTF-8.`);
-  if (encoding !== "utf-8" || !isUtf8(bytes)) requireWhole(bytes, text, encoding, name);
+  if (encoding !== "utf-8" || !isUtf8(bytes)) requireLosslessDecoding(bytes, text, encoding, name);
   return text.replace(/^\uFEFF/, "").replace(LINE_END, "\n");
 }
 
@@ -41,7 +41,7 @@ function decodeAs(bytes: Buffer, encoding: string): string {
   return encoding === "utf-8" ? bytes.toString() : iconv.decode(bytes, encoding, { stripBOM: false });
 }
 
-function requireWhole(bytes: Buffer, text: string, encoding: string, name: string): void {
+function requireLosslessDecoding(bytes: Buffer, text: string, encoding: string, name: string): void {
   if (!encoding.startsWith("utf") || iconv.encode(text, encoding).equals(bytes)) return;
   const line = text.slice(0, text.includes("\uFFFD") ? text.indexOf("\uFFFD") : undefined).split("\n").length;
   throw new UserError(
@@ -50,7 +50,7 @@ function requireWhole(bytes: Buffer, text: string, encoding: string, name: strin
 }
 
 function detectEncoding(bytes: Buffer): string {
-  const marked = MARKS.find(([, start]) => bytes.toString("hex", 0, 4).startsWith(start));
+  const marked = BYTE_ORDER_MARKS.find(([, start]) => bytes.toString("hex", 0, 4).startsWith(start));
   if (marked) return marked[0];
   // With no mark, UTF-16 still shows: half of each ASCII character is zero.
   const start = bytes.subarray(0, 2000);
