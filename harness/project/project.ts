@@ -7,7 +7,7 @@ import type { TestFile } from "./tests/written-test.ts";
 import type { Block } from "./tutorial/block.ts";
 import { readBlocks } from "./tutorial/read-blocks.ts";
 
-/** A repository as mapmend sees it, on disk or at one commit. */
+/** What a repository says, on disk or at one commit: its config, tutorials and tests. This layer reads them. */
 export type Project = {
   config: Config;
   discovered: DiscoveredKey[];
@@ -21,7 +21,7 @@ export async function loadProject(file: ConfigFile, tree: Tree, isDraft = false)
   const { config, discovered, docs } = await discover(file, tree);
   const blocks = blocksOf(docs, config, tree.paths);
   const project = { config, discovered, tree, docs, blocks, suite: await readSuite(tree, config.tests) };
-  // An existing suite has its own contracts, and may call its code directly.
+  // A suite with another runner needs no blocks and no program: its tests may call the project's code directly.
   if (config.tests.runner !== "vitest") return project;
   if (blocks.length === 0 && !isDraft) throw noBlocksError(file.tutorials ?? DEFAULT_TUTORIALS, [...docs.keys()]);
   if (Object.keys(config.bin).length === 0) {

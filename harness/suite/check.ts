@@ -5,12 +5,13 @@ import type { Block } from "../project/tutorial/block.ts";
 import { nearest } from "../system/text/nearest.ts";
 import { blockFinder, uncitedBlocks } from "./citations.ts";
 
+/** One finding of `mapmend check`: a mismatch between the tutorials and the tests, or an unreadable test. */
 export type Problem = {
   kind: "untested-block" | "stale-citation" | "unreadable-test";
   file: string;
   line: number;
   message: string;
-  /** The block or citation that this one may have been, and how the two differ: `-` is cited, `+` is in the doc. */
+  /** The most similar block or citation, and how the two differ: `-` is cited, `+` is in the doc. */
   nearest?: { file: string; line: number; difference: string };
 };
 

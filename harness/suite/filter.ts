@@ -5,6 +5,7 @@ import { UserError } from "../system/errors.ts";
 import { blockFinder, citationsOf } from "./citations.ts";
 import { type TestId, WHOLE_FILE } from "./runner/result.ts";
 
+/** The tests that a filter picks: the files to run, and a check for each test in them. */
 export type Selection = { files: string[]; includes(test: TestId, block: Block | null | undefined): boolean };
 
 /** Picks tests by part of their file's path or their name, or by their block's `doc` or `doc:line`. */

@@ -8,7 +8,7 @@ import { removeFolder } from "../system/process/remove-folder.ts";
 import { withPrograms, writeShims } from "./runner/programs.ts";
 import { Runner } from "./runner/runner.ts";
 
-/** Lends a runner for the files in `root` as they stand: no copy, no setup and no confinement of its own. */
+/** Runs `work` with a runner that uses the files in `root` directly: no copy, no setup and no confinement. */
 export async function withRunnerInPlace<T>(
   root: string,
   config: Config,

@@ -6,7 +6,7 @@ export function inlineLiteral(text: string): string {
   return canBeRaw(text) ? `${text.includes("\\") ? "String.raw" : ""}\`${text}\`` : JSON.stringify(text);
 }
 
-/** Source for `text` as indented lines, which the kit unindents. `depth` is the indentation of the statement. */
+/** Source for `text` as indented lines, which the testkit unindents. `depth` is the indentation of the statement. */
 export function blockLiteral(text: string, depth: string): string {
   const isRaw = text.includes("\\") && canBeRaw(`${text}\n`);
   const body = isRaw ? text : text.replace(/\\|`|\$\{/g, "\\$&");

@@ -9,13 +9,15 @@ export const measurementSchema = testRunSchema.omit({ steps: true }).extend({
   status: z.enum([...testStatusSchema.options, "skip"]),
   runs: z.number(),
   passes: z.number(),
-  /** What the test did when the programs did nothing. `error` is the start of its failure. */
+  /** The test's result with the programs replaced by ones that do nothing. `error` is its failure message. */
   idle: z.object({ passes: z.boolean(), error: z.string().optional() }).optional(),
   /** The commands of each run. */
   steps: z.array(z.array(stepSchema)),
 });
 
+/** A test's result over several runs. `todo` means that it lacks input, or cannot be judged. */
 export type TestStatus = z.infer<typeof testStatusSchema>;
+/** What mapmend measured by running one test several times. */
 export type Measurement = z.infer<typeof measurementSchema>;
 
 /** Sums up `times` runs of each file. A test that is missing from one of them did not pass in it. */
@@ -45,7 +47,7 @@ export function failureMessage({ error }: { error?: string }): string | undefine
   return error?.split("\n\nTranscript:")[0];
 }
 
-/** It passes, or fails only because it is marked as a known failure. */
+/** Whether a test passes, or fails only because it is marked as a known failure. */
 export function wouldPass({ status, passesNow }: Pick<Measurement, "status" | "passesNow">): boolean {
   return status === "pass" || !!passesNow;
 }
@@ -54,7 +56,7 @@ export function ranProgram({ steps }: Measurement): boolean {
   return steps.flat().some((step) => step.ranProgram);
 }
 
-/** It passes, and would pass as well if the program did nothing. */
+/** Whether a passing test would also pass if the program did nothing. */
 export function isWeak(measurement: Measurement): boolean {
   return measurement.status === "pass" && ranProgram(measurement) && !!measurement.idle?.passes;
 }

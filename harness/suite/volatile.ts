@@ -26,7 +26,7 @@ export function stableLines(runs: string[], now: Date = new Date()): string[] | 
   );
 }
 
-/** Documented output, in which each line that differs from the real one only in volatile parts gives way to it. */
+/** Documented output in which each line that matches a `stable` line with wildcards is replaced by that line. */
 export function withWildcards(documented: string, stable: string[]): string {
   const patterns = stable.filter((line) => line.includes("..."));
   const lines = documented.split("\n");
@@ -38,7 +38,7 @@ export function withWildcards(documented: string, stable: string[]): string {
       if (plain === undefined) return line;
       position += 1;
       if (stable.includes(plain)) return line;
-      // A pattern with nothing fixed fits any line, so it counts only in its own place.
+      // A pattern with no fixed text matches any line, so it is used only for the line at its own position.
       const candidates = isAligned ? [stable[position] ?? ""] : patterns.filter((pattern) => /\w/.test(pattern));
       const pattern = candidates.find((candidate) => candidate.includes("...") && matchesLine(candidate, plain));
       return pattern === undefined ? line : line.slice(0, line.length - line.trimStart().length) + pattern;

@@ -1,9 +1,12 @@
 import { inspect } from "node:util";
 
-/** 2: bad flags, config or input. 1: the input was fine, but the job could not be done. */
+/**
+ * mapmend's exit code after an error. 2: bad flags, config or input. 1: the input was fine, but the job could not be
+ * done.
+ */
 export type FailureCode = 1 | 2;
 
-/** A problem that the user can mend. Its message gives the cause and the next step, and is shown with no stack. */
+/** A problem that the user can fix. Its message gives the cause and the next step, and is shown with no stack. */
 export class UserError extends Error {
   readonly exitCode: FailureCode;
 

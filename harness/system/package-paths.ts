@@ -8,7 +8,7 @@ function rootAbove(path: string): string {
   return existsSync(join(path, "package.json")) || path === "/" ? path : rootAbove(dirname(path));
 }
 
-/** A file of the built package. Child processes start from these, even when this one runs from source. */
+/** The path of a file in `dist`. Child processes always start from there, even when this process runs from source. */
 export function builtFile(path: string): string {
   return join(packageRoot, "dist", path);
 }

@@ -3,13 +3,14 @@ import { escapeRegExp } from "./text/quoting.ts";
 /** Each secret's value, under the name of its variable. */
 export type Secrets = Record<string, string>;
 
+/** Replaces the secrets and key-shaped strings in a text with "[masked]". */
 export type Mask = (text: string) => string;
 
 const SECRET_NAME = /key|token|secret|passw(or)?d/i;
 const SHORTEST_SECRET = 8;
 const MASK = "[masked]";
 
-/** These open and push pull requests. No sandbox gets them, even if the config lists them. */
+/** Tokens that can push and open pull requests. No sandbox gets them, even if the config lists them. */
 export const FORGE_TOKENS: string[] = ["GH_TOKEN", "GITHUB_TOKEN", "GH_ENTERPRISE_TOKEN", "GITHUB_ENTERPRISE_TOKEN"];
 
 const KEY_SHAPED = new RegExp(

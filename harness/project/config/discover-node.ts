@@ -6,6 +6,7 @@ import { type Ecosystem, readManifest } from "./ecosystem.ts";
 
 const names = z.record(z.string(), z.unknown()).catch({});
 
+/** The parts of package.json that discovery uses. A malformed field counts as absent. */
 const packageSchema = z.object({
   name: z.string().catch(""),
   bin: z
@@ -32,8 +33,8 @@ const LOCKFILES = [
   ["npm-shrinkwrap.json", "npm ci"],
 ] as const;
 
-// With no lockfile, development tools are slow to resolve and often fail to install. `--omit=dev` would still resolve
-// them. The manifest is put back after setup.
+// With no lockfile, devDependencies are slow to resolve and often fail to install. They are deleted from package.json
+// because `--omit=dev` would still resolve them. package.json is restored after setup.
 const RUNTIME_ONLY =
   "npm pkg delete devDependencies scripts.prepare scripts.prepublish && npm install --no-package-lock";
 const WITHOUT_LOCKFILE = `npm install --no-package-lock || (${RUNTIME_ONLY})`;
@@ -76,7 +77,7 @@ function programsOf({ name, bin, directories }: Package, tree: Tree): Record<str
   return Object.fromEntries(entries.map(([command, path]) => [posix.basename(command), posix.normalize(path)]));
 }
 
-// A project that commits what it runs needs no build, and may have left out the sources for one.
+// A project that commits its built files needs no build, and may not even hold the sources for one.
 async function lacksEntryPoint(tree: Tree, programs: string[], main: string | undefined): Promise<boolean> {
   const imports = [...(await tree.read(programs))].flatMap(([path, source]) =>
     [...source.toString().matchAll(/(?:from|import\(?|require\()\s*["'](\.\.?\/[^"']+)["']/g)].map(([, target]) =>

@@ -38,7 +38,7 @@ export async function discoverScripts(tree: Tree, docs: Map<string, string>): Pr
   if (built.length > 0)
     return { bin: Object.fromEntries(built.map((name) => [name, name])), build: `make ${built.join(" ")}` };
 
-  // The docs may misspell every call.
+  // The docs call none of the candidates, perhaps because every call is misspelled. Fall back to bin/ and exe/.
   const inBin = candidates.filter(({ path }) => /^(bin|exe)\//.test(path));
   return { bin: Object.fromEntries(inBin.map(({ name, path }) => [name, path])) };
 }

@@ -20,11 +20,13 @@ export const DEFAULT_TUTORIALS: string[] = [
   "tutorial.sh",
 ];
 
-/** These tell of the past, or of working on the project, not of using it. */
+/** Changelogs and contributor guides describe old versions or development, so they are not tutorials by default. */
 const NEVER_BY_DEFAULT = ["!**/{change,contributing,history,news,releas,migrat,upgrad}*", "!**/node_modules/**"];
 
+/** A config key whose value mapmend can work out from the repository. */
 export type DiscoveredKey = "tutorials" | "bin" | "setup" | "build";
 
+/** The completed config, the keys in it that were discovered, and each tutorial's text by path. */
 export type Discovery = { config: Config; discovered: DiscoveredKey[]; docs: Map<string, string> };
 
 /** Fills in what the config leaves out, and reads the tutorials. */
@@ -33,7 +35,7 @@ export async function discover(file: ConfigFile, tree: Tree): Promise<Discovery>
   const found = await discoverIn([scope], file, tree);
   if (scope || file.bin || Object.keys(found.config.bin).length > 0) return found;
 
-  // The root of a monorepo has no program of its own.
+  // No program was found at the root, so this may be a monorepo: look in its packages.
   const packages: string[] = [];
   for (const folder of packageFolders(tree))
     if ((await readEcosystems(subTree(tree, folder)).catch(() => [])).some(hasPrograms)) packages.push(folder);

@@ -9,11 +9,11 @@ export type ManifestFindings = {
   bin: Record<string, string>;
   setup?: string;
   build?: string;
-  /** A `setup` with no development tools, for where nothing needs them. Null where that leaves nothing to install. */
+  /** A `setup` without development tools, used if nothing needs them. Null if that leaves nothing to install. */
   leanSetup?: string | null;
 };
 
-/** `configured` is the config's own `bin`, if it has one. */
+/** Reads one language's manifests, if the project has any. `configured` is the config's own `bin`, if it has one. */
 export type Ecosystem = (tree: Tree, configured?: Record<string, string>) => Promise<ManifestFindings | undefined>;
 
 export async function readManifest<T>(tree: Tree, path: string, schema: z.ZodType<T>): Promise<T | undefined> {

@@ -1,6 +1,6 @@
 import { z } from "zod";
 
-/** An empty one turns its channel off, so that `${URL:-}` does no harm where the variable is not set. */
+/** An empty URL turns its channel off, so that `${URL:-}` works when the variable is not set. */
 const url = z.string().regex(/^(https?:\/\/\S+)?$/, "must be a URL");
 
 export const channelSchema = z.discriminatedUnion("name", [
@@ -15,9 +15,10 @@ export const channelSchema = z.discriminatedUnion("name", [
   z.strictObject({ name: z.literal("webhook"), url, token: z.string().optional() }),
 ]);
 
+/** One entry of the config's `notify`: a place to send notifications. */
 export type Channel = z.infer<typeof channelSchema>;
 
-/** Whoever has one of these can post. */
+/** The channels' webhook URLs and tokens. They are secrets because anyone who has one can post to the channel. */
 export function secretsOfChannels(channels: Channel[]): Record<string, string> {
   const values = channels.flatMap((channel) => [
     channel.name === "telegram" ? undefined : channel.url,

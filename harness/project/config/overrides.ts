@@ -3,9 +3,12 @@ import { namesOf } from "./explain-issue.ts";
 import { sandboxSchema } from "./sandbox-schema.ts";
 import { agentSchema, CONFIG_FILE, type ConfigFile } from "./schema.ts";
 
+/** The flags that overrule the config: `--agent`, `--sandbox` and `--concurrency`. */
 export type Overrides = { agent?: string; sandbox?: string; concurrency?: number };
 
-/** The config with the flags applied. A flag that names an agent or sandbox of the config's keeps its settings. */
+/**
+ * The config with the flags applied. If a flag names an agent or sandbox that the config has, its settings are kept.
+ */
 export function withOverrides(file: ConfigFile, { agent, sandbox, concurrency }: Overrides): ConfigFile {
   const known = [file.sandbox, ...file.sandboxes];
   const kind = sandbox ?? file.sandbox.name;
@@ -15,7 +18,7 @@ export function withOverrides(file: ConfigFile, { agent, sandbox, concurrency }:
     agent: agent === undefined || agent === file.agent.name ? file.agent : defaultConfigOf("agent", agent, agentSchema),
     sandbox: { ...picked, concurrency: concurrency ?? picked.concurrency },
     sandboxes: known.filter(({ name }) => name !== kind),
-    // The flag speaks for every role, and a role's model belongs to its own agent.
+    // `--agent` applies to every role. A role whose agent it replaces loses its model too, which was for the old agent.
     roles: Object.fromEntries(
       Object.entries(file.roles).map(([name, role]) => {
         const isOverruled = agent !== undefined && agent !== (role?.agent ?? file.agent).name;

@@ -46,7 +46,7 @@ export function hasPrograms({ bin }: ManifestFindings): boolean {
   return Object.keys(bin).length > 0;
 }
 
-/** What was found within `folder`, as it is to be used from the repository's root. */
+/** Rewrites the paths and commands found in the package `folder` so that they work from the repository's root. */
 export async function fromRoot(findings: ManifestFindings, folder: string, tree: Tree): Promise<ManifestFindings> {
   if (!folder) return findings;
   const own = subTree(tree, folder).paths;

@@ -25,7 +25,7 @@ export async function readConfig(root: string, scope = ""): Promise<ConfigFile> 
   return { ...config, proof: { ...config.proof, protected: [...config.proof.protected, ...controlPaths] } };
 }
 
-/** The keys that name a file on this machine. Processes that stand in other folders read them. */
+/** The keys that name a file on this machine. They are made absolute, since processes in other folders read them. */
 const FILE_KEYS = ["module", "dockerfile", "policy", "sshConfig"];
 
 function filesOf(part: object | undefined): [key: string, path: string][] {
@@ -52,7 +52,7 @@ function withAbsolutePaths(config: ConfigFile, root: string): ConfigFile {
   };
 }
 
-/** The project's files that steer mapmend: its prompts, rules, modules and the like. An agent may not change them. */
+/** The project's files that control mapmend: its prompts, rules, modules and the like. An agent may not change them. */
 function controlFiles({ agent, sandbox, sandboxes, tests, rules, roles }: ConfigFile): string[] {
   const parts = [agent, sandbox, ...sandboxes, tests, ...Object.values(roles).map((role) => role?.agent)];
   const files = parts.flatMap(filesOf).map(([, path]) => path);

@@ -3,9 +3,9 @@ import { DURATION, parseDuration } from "./duration.ts";
 import { argv, atLeastOne, duration, plugin, text } from "./fields.ts";
 
 const common = z.strictObject({
-  /** Overrules the config's own, while this sandbox is in use. */
+  /** Overrules the top-level `concurrency` while this sandbox is in use. */
   concurrency: atLeastOne.optional(),
-  /** Unset, it confines where bubblewrap works. `true` insists. */
+  /** If unset, processes are confined where bubblewrap works. With `true`, it is an error if it does not. */
   confine: z.boolean().optional(),
   readable: z.array(text).optional(),
   writable: z.array(text).optional(),
@@ -13,17 +13,17 @@ const common = z.strictObject({
 
 const remote = common.extend({
   lifetime: duration.default("12h"),
-  /** How long a sandbox may be out of reach before its tasks go elsewhere. */
+  /** How long a sandbox may be unreachable before its tasks are moved to another. */
   patience: duration.default("1m"),
-  /** Where, over there, the sandbox's own folder is made. */
+  /** The folder on the remote machine in which the sandbox's own folder is made. */
   folder: z.string().regex(/^\//, "must be an absolute path").optional(),
-  /** Shell code that puts Node, git and the agent on the PATH there. */
+  /** Shell code that puts Node, git and the agent on the remote machine's PATH. */
   init: text.optional(),
   /** Whether `setup` gets the user's package-manager settings, where the remote has none of its own. */
   packageSettings: z.boolean().default(true),
 });
 
-/** For one sandbox of a kind that can make as many as are needed. */
+/** The size of each sandbox, for the kinds that create sandboxes on demand. */
 const sized = remote.extend({
   slots: atLeastOne.optional(),
   cpus: z.number().positive().optional(),
@@ -55,7 +55,7 @@ export const sandboxSchema = z.discriminatedUnion("name", [
   sized.extend({
     name: z.literal("slurm"),
     partition: text.optional(),
-    /** A login node, where this machine has no Slurm client. */
+    /** A login node to reach over SSH, if this machine has no Slurm client. */
     host: host.optional(),
     sshConfig: text.optional(),
     args,
@@ -82,8 +82,11 @@ export const sandboxSchema = z.discriminatedUnion("name", [
   plugin.extend({ concurrency: atLeastOne.optional() }),
 ]);
 
+/** The settings of a sandbox of any kind. */
 export type SandboxConfig = z.infer<typeof sandboxSchema>;
+/** The settings of one kind of sandbox. */
 export type SandboxConfigOf<Name> = Extract<SandboxConfig, { name: Name }>;
+/** The settings of any built-in kind of sandbox but `local`. */
 export type RemoteConfig = Exclude<SandboxConfig, { name: "local" | "module" }>;
 
 const DEFAULT_CONCURRENCY = 4;

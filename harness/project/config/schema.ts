@@ -15,7 +15,7 @@ const folder = text
   .transform((path) => posix.normalize(path).replace(/\/$/, ""))
   .refine((path) => !/^(\/|\.\.?(\/|$)|\.git(\/|$))/.test(path), "must be a folder inside the repository");
 
-/** Unset, an agent acts without asking only where it is confined. */
+/** If unset, an agent skips its permission prompts only when it is confined. */
 const bypassPermissions = z.boolean().optional();
 
 /** `command` replaces the executable, and `args` are added to mapmend's own. */
@@ -37,7 +37,7 @@ export const agentSchema = z.discriminatedUnion("name", [
   plugin.extend({ bypassPermissions }),
 ]);
 
-/** Each has a prompt of the same name, but the peer, which is a second reviewer. */
+/** The jobs that an agent can be given. Each has a prompt of its name, except `peer`, which is a second reviewer. */
 export const ROLES = [
   ...["mapper", "solver", "integrator", "tender", "drafter", "arranger", "custom"],
   ...["reviewer", "peer", "sceptic", "referee", "fixer"],
@@ -51,7 +51,7 @@ const roleSchema = z.strictObject({
   maxTurns: atLeastOne.optional(),
   /** A file that replaces the role's prompt. */
   prompt: text.optional(),
-  /** A file that is added to it. */
+  /** A file that is added to the role's prompt. */
   extend: text.optional(),
 });
 
@@ -121,7 +121,7 @@ export const configFileSchema = z.strictObject({
   verify: step.optional(),
   agent: agentSchema.default({ name: "builtin" }),
   sandbox: sandboxSchema.default({ name: "local" }),
-  /** The settings of other kinds, for `--sandbox` to pick. */
+  /** The settings of other kinds of sandbox, for `--sandbox` to pick. */
   sandboxes: z
     .array(sandboxSchema)
     .refine((all) => new Set(all.map(({ name }) => name)).size === all.length, "must have each kind once")
@@ -142,14 +142,19 @@ export const configFileSchema = z.strictObject({
   heartbeat: duration.default("1h"),
 });
 
-/** `scope` is the package of a monorepo that it is for. Its paths are from the repository's root all the same. */
+/** `scope` is the monorepo package that the config is for. Paths are still relative to the repository's root. */
 const scopedSchema = configFileSchema.extend({ scope: z.string().optional() });
 
 /** The config with all that it left out discovered. */
 export const configSchema = scopedSchema.required({ tutorials: true, bin: true });
 
+/** The user's config with defaults applied, before discovery. */
 export type ConfigFile = z.infer<typeof scopedSchema>;
+/** The complete config, after discovery. This folder reads, checks and completes it. */
 export type Config = z.infer<typeof configSchema>;
+/** The settings of an agent of any kind. */
 export type AgentConfig = z.infer<typeof agentSchema>;
+/** The settings that the claude, codex, gemini and opencode agents share. */
 export type ModelAgentConfig = z.infer<typeof modelAgent>;
+/** A job that an agent can be given. */
 export type Role = (typeof ROLES)[number];

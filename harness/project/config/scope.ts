@@ -5,7 +5,7 @@ import { workingTree } from "../../system/git/tree.ts";
 import { hasPrograms, packageFolders, programsFromRoot, readEcosystems, runIn, subTree } from "./packages.ts";
 import { type AgentConfig, CONFIG_FILE, type ConfigFile } from "./schema.ts";
 
-/** The config in a folder, in whatever case its name is written. */
+/** The name of the config file in a folder, matched without regard to case. */
 export function configIn(folder: string): string | undefined {
   const names = existsSync(folder) ? readdirSync(folder) : [];
   return names.includes(CONFIG_FILE) ? CONFIG_FILE : names.find((name) => name.toLowerCase() === CONFIG_FILE);
@@ -29,13 +29,13 @@ export async function findScope(checkout: Repository, cwd: string): Promise<stri
   return "";
 }
 
-/** A package's config, with its paths and commands as they are from the repository's root. */
+/** Rewrites a package's config so that its paths and commands work from the repository's root. */
 export function withinScope(file: ConfigFile, scope: string): ConfigFile {
   if (!scope) return file;
   const pathFromRoot = (glob: string): string =>
     glob.replace(/^(!?)(.*)/, (_, not, rest) => not + posix.join(scope, rest));
   const { tutorials, bin, tests, setup, build, verify, rules, roles } = file;
-  // An agent starts at the repository's root.
+  // An agent starts at the repository's root, so relative paths in its command are rewritten too.
   const agentFromRoot = (agent: AgentConfig): AgentConfig =>
     "command" in agent && agent.command
       ? { ...agent, command: agent.command.map((word) => (/^\.\.?\//.test(word) ? `./${pathFromRoot(word)}` : word)) }

@@ -19,7 +19,9 @@ export function isTestFile(path: string, { dir, runner }: Config["tests"]): bool
     : runner !== "pytest" || /(\/test_[^/]*|_test)\.py$/.test(path);
 }
 
-/** Reads the tests without running them, so it needs no setup and works on any commit. */
+/**
+ * Reads the tests' source, which is this folder's job. Nothing is run, so it needs no setup and works on any commit.
+ */
 export async function readSuite(tree: Tree, tests: Config["tests"]): Promise<TestFile[]> {
   const isRead = (path: string): boolean =>
     isTestFile(path, tests) && (tests.runner === "vitest" || path.endsWith(".py"));
@@ -31,7 +33,7 @@ export async function readSuite(tree: Tree, tests: Config["tests"]): Promise<Tes
     : [{ ...unreadFile(WHOLE_SUITE), citations: files.flatMap(({ citations }) => citations) }];
 }
 
-/** A file that is known only from the runner. */
+/** An empty entry for a test file whose source is not read: only its runner knows its tests. */
 export function unreadFile(file: string): TestFile {
   return { file, source: "", tests: [], citations: [] };
 }

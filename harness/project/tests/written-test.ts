@@ -1,9 +1,9 @@
 import type { Node } from "@babel/types";
 
-/** `text` is missing where the argument is not plain text. */
+/** A test's quote of its block. `text` is missing if the quote is computed rather than plain text. */
 export type Citation = { line: number; text?: string };
 
-/** A test as its source shows it. Its name is led by those of the `describe`s around it. */
+/** A test as its source shows it. Its name starts with the names of the `describe`s around it. */
 export type WrittenTest = {
   name: string;
   line: number;
@@ -13,11 +13,12 @@ export type WrittenTest = {
   assertions?: number;
 };
 
+/** A test file's source, with the tests and citations found in it. */
 export type TestFile = {
   file: string;
   source: string;
   tests: WrittenTest[];
-  /** All in the file, those in helper functions too. */
+  /** Every citation in the file, including those in helper functions. */
   citations: Citation[];
   syntaxError?: { line: number; message: string };
 };

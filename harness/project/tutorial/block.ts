@@ -36,26 +36,31 @@ export const blockSchema = z.object({
   after: z.array(z.number()).optional(),
 });
 
+/** A file, link or definition that a test supplies before a command. */
 export type Input = z.infer<typeof inputSchema>;
+/** One shell command of a block, with the output that the docs show for it. */
 export type Command = z.infer<typeof commandSchema>;
+/** One example in a tutorial, with whether it is run and what it needs. */
 export type Block = z.infer<typeof blockSchema>;
 
+/** What a `mapmend: skip` or `mapmend: run` comment asks for the block below it. */
 export type Directive = "skip" | "run";
 
 /** A block as its file gives it, before any decision on whether to run it. */
 export type FoundBlock = Pick<Block, "line" | "endLine" | "heading" | "text" | "commands"> & {
   directive?: Directive;
-  /** Counts the headings above it. */
+  /** The number of headings above the block. Blocks with the same number are in the same section. */
   section: number;
 };
 
 /** A file whose content the tutorial shows. */
 export type ShownFile = { path: string; content: string; line: number; section: number };
 
+/** All that is found in one tutorial, before its blocks are planned. */
 export type TutorialContents = {
   blocks: FoundBlock[];
   files: ShownFile[];
-  /** The commands in a script's opening run. They are no block, but blocks may use what they define. */
+  /** The commands just below a script's shebang. They are not a block, but blocks may use what they define. */
   preamble: Command[];
 };
 

@@ -1,6 +1,7 @@
 import { LONGEST_COMMAND_LINES } from "./limits.ts";
 import { type OpenConstruct, openConstruct } from "./shell-syntax.ts";
 
+/** A whole command and the number of lines that it spans. `unclosed` names what it opens and never closes. */
 export type CommandExtent = { command: string; lineCount: number; unclosed?: OpenConstruct };
 
 /**
@@ -16,7 +17,7 @@ export function commandExtent(first: string, following: string[], prompted: bool
   return extend(first, following, withoutSecondPrompt);
 }
 
-/** Those that a command which starts at `index` could take up. */
+/** The lines that could continue a command that starts at `index`. */
 export function linesAfter(lines: string[], index: number): string[] {
   return lines.slice(index + 1, index + LONGEST_COMMAND_LINES);
 }

@@ -2,6 +2,7 @@ import { toString as plainText } from "mdast-util-to-string";
 import { parseProse } from "./parse-prose.ts";
 import { isScript } from "./read-blocks.ts";
 
+/** A heading in a tutorial. */
 export type Heading = { line: number; text: string };
 
 /** The headings with nothing under them. In a script, a heading is a run of comments. */

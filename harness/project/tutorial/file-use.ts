@@ -4,6 +4,7 @@ import { INTERPRETERS, LOCAL_TOOLS } from "./known-commands.ts";
 import { programCalled } from "./program-calls.ts";
 import { type Call, operands, type Word } from "./shell-facts.ts";
 
+/** What a command does with one file. */
 export type FileUse =
   /** `reads` is input. `mentions` is input only if something by that name exists. */
   | { how: "reads" | "mentions"; path: string }

@@ -29,7 +29,7 @@ export function hazardOf(facts: ShellFacts, folder: string, programs: Surroundin
   return facts.writes.some((word) => isSystemPath(word, current)) ? "it writes outside the test's folder" : undefined;
 }
 
-/** Where the shell stands after a call. `~` is the test's own HOME. */
+/** The shell's working folder after a call. `~` is the test's own HOME. */
 export function folderAfter(call: Call, folder: string): string {
   if (call.name !== "cd" && call.name !== "pushd") return folder;
   const target = operands(call)[0]?.value ?? "~";

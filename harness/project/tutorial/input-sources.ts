@@ -5,13 +5,14 @@ import type { Input, ShownFile } from "./block.ts";
 /** The files that a tutorial shows and the repository holds: all that a test can be given without running anything. */
 export type InputSources = { doc: string; shown: ShownFile[]; paths: string[] };
 
+/** Where a block is in its tutorial. */
 export type Position = { line: number; section: number };
 
 const MOST_COPIES = 50;
 
 /** The shown files that `path` names. The last one above wins, unless only a later one is in the same section. */
 export function shownFiles({ shown }: InputSources, path: string, at: Position): ShownFile[] {
-  // An accent can be stored in two ways, and only the command's way will find the file.
+  // Unicode can encode an accent in two ways. The file must be written with the command's spelling to be found.
   const respelled = shown.map((file) => (file.path.normalize() === path.normalize() ? { ...file, path } : file));
   const named = respelled.filter((file) => namesFile(path, posix.normalize(file.path)));
   return [...new Set(named.map((file) => file.path))].flatMap((name) => {

@@ -4,12 +4,12 @@ const LARGEST_TUTORIAL = 2 * 1024 * 1024;
 const DEEPEST_NESTING = 100;
 const MOST_BLOCKS = 5000;
 
-/** A longer one is taken to be unclosed. */
+/** A command with more lines than this is treated as unclosed. */
 export const LONGEST_COMMAND_LINES = 1000;
 
 const ADVICE = 'Split it, or leave it out under "tutorials" in the config.';
 
-// Parsers take time, or stack, with the square of these.
+// Deeply nested quotes, lists and brackets take the parsers quadratic time, or overflow the stack.
 const TOO_DEEP = [
   new RegExp(`^(?: *(?:>|[-*+] +(?![-*+ ]*$)|\\d+[.)] )){${DEEPEST_NESTING + 1}}`),
   new RegExp(`^ {${4 * DEEPEST_NESTING}}[-*+\\d]`),

@@ -9,7 +9,7 @@ const MKDOCS_CONTAINER = /^ *(===\+? "|!!! \w|\?\?\?\+? \w)/m;
 
 const parsers = new Map<string, { parse(text: string): Root }>();
 
-/** A tutorial that is no script, as a Markdown tree. Tables and the like matter only where it is `toBeShown`. */
+/** Parses Markdown, MDX or reST into a Markdown tree. Tables and the like are parsed only if it is `toBeShown`. */
 export function parseProse(doc: string, text: string, toBeShown = false): Root {
   if (/\.rst$/i.test(doc)) return parseRst(text);
   const isMdx = /\.mdx$/i.test(doc);

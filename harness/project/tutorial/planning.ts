@@ -21,14 +21,14 @@ export function planBlocks(doc: string, found: TutorialContents, surroundings: S
     const next = structuredClone(startsAfresh(block, state) ? { ...state, folder: ".", enteredBy: [] } : state);
     const planned = planBlock(block, blocks, next, context);
     blocks.push(planned);
-    // Later blocks do not follow this one into a folder that nobody supplied.
+    // A block that lacks input may have entered a folder that does not exist, so later blocks ignore its `cd`.
     state = planned.needs ? { ...next, folder: state.folder, enteredBy: state.enteredBy } : next;
   }
   const forced = new Set(found.blocks.filter((block) => block.directive === "run").map((block) => block.line));
   return skipUnrelated(blocks, forced, context);
 }
 
-/** Whether a block leaves something that a program could read without being told to: a variable, folder or file. */
+/** Whether a block leaves a variable, folder, file or job that a later program could use without naming it. */
 export function setsUpSurroundings(block: Block): boolean {
   return commandsToRun(block).some(({ command }) => {
     const { calls, writes, background } = shellFacts(command);
@@ -48,7 +48,7 @@ function planBlock(found: FoundBlock, earlier: Block[], state: ReaderState, cont
     for (const at of block.after ?? []) after.add(at);
     for (const need of block.needs ?? []) needs.add(need);
   }
-  // A command that cannot work is broken whatever its input.
+  // A command with a mistake fails whatever its input, so its block is reported as failing, not as lacking input.
   const lacksInput = needs.size > 0 && !commands.some((command) => command.problem && !command.skip);
   return {
     ...place,
@@ -58,7 +58,7 @@ function planBlock(found: FoundBlock, earlier: Block[], state: ReaderState, cont
   };
 }
 
-// A program finds its settings file by itself, so no command names it.
+// No command names a program's settings file, so those shown earlier in the section are supplied to its first call.
 function withSettingsFiles(commands: Block["commands"], at: FoundBlock, context: ReadingContext): Block["commands"] {
   const latest = new Map<string, Input>();
   for (const { path, content, line, section } of context.sources.shown) {

@@ -6,6 +6,7 @@ import { type Call, operands } from "./shell-facts.ts";
 
 type Programs = Surroundings["programs"];
 
+/** How a command calls a program under test: by its name, by a misspelling of it, or by its path. */
 export type ProgramCall =
   | { by: "name" | "near-miss"; program: string }
   /** As in `./bin/notes` or `node notes.js`. */

@@ -10,7 +10,7 @@ const DOLLAR = /^(?:\([\w.-]+\) ?)?(?:\[[^\]]+\]|[\w.-]+@[\w.-]+(?:[: ]\S*)? ?|~
 const ROOT = /^# +/;
 const OTHERS = [/^% +/, /^> +/, /^[❯➜λ›»] +/, /^[\w.-]+@[\w.-]+[: ]\S* ?[#%] +/];
 
-/** The prompt that a block's first command stands behind. */
+/** The shell prompt in front of a block's first command, if there is one. */
 export function detectPrompt(lines: string[], programs: Programs): RegExp | undefined {
   const filled = lines.map((line) => line.trim()).filter(Boolean);
   const plain = filled.filter((line) => !line.startsWith("#"));
@@ -38,7 +38,7 @@ export function readsAsCommand(line: string, programs: Programs, defined: Set<st
   return /^[a-z][\w.-]*$/.test(name) && /\s--?[a-z]|\s>>? ?[\w./-]+\.\w+$/i.test(line);
 }
 
-/** `notes 1.2.0` opens with the program's name, but is its answer to `--version`. */
+/** Whether a line is like `notes 1.2.0`: it starts with the program's name, but is the output of `--version`. */
 export function isVersionLine(line: string): boolean {
   return /^\S+ (version )?v?\d+\.\d+(\.\d+\b.*)?$/.test(line.trim()) && /version|\.\d+\./.test(line);
 }
@@ -49,7 +49,7 @@ export function opensWithKnownName(line: string, programs: Programs): boolean {
   return isWellKnown(name) || Object.hasOwn(programs, name) || (/^[a-z]/.test(name) && !!nearMissOf(name, programs));
 }
 
-// `#` is a prompt only if it is followed by a command, and no line without it is one.
+// `#` is a root prompt, not a comment, only if a command follows it and no line without `#` is a command.
 function isRootSession(filled: string[], plain: string[], programs: Programs): boolean {
   const first = filled[0] ?? "";
   if (!ROOT.test(first) || !opensWithKnownName(first.replace(ROOT, ""), programs)) return false;

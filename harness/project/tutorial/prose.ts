@@ -12,7 +12,7 @@ type Programs = Surroundings["programs"];
 const SHELLS = /^(sh|bash|zsh|shell|console|terminal|shell-?session|sh-session|bash-session|shell-?script|cli)$/;
 const PLAIN = /^(|text|txt|plain|plaintext|none|output|stdout)$/;
 
-/** As `tree` prints it, with no call above. */
+/** A folder listing in the style of `tree`, with no command above it. */
 const FOLDER_TREE = /^\s*\S*[./]\n\s*[├└│|]/;
 
 const SHOWS_RESULT =

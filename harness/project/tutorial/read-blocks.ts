@@ -5,7 +5,7 @@ import { planBlocks } from "./planning.ts";
 import { findInProse } from "./prose.ts";
 import { findInScript } from "./script.ts";
 
-/** A tutorial's blocks, each with whether it is run and what it needs. */
+/** Turns a tutorial into blocks, each with whether it is run and what it needs. This is the folder's entry point. */
 export function readBlocks(doc: string, text: string, surroundings: Surroundings): Block[] {
   const found = findBlocks(doc, text, surroundings.programs);
   return withinNesting(doc, "", () => planBlocks(doc, found, surroundings));

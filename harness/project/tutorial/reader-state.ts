@@ -16,8 +16,10 @@ export type ReaderState = {
   definitions: Map<string, number[]>;
 };
 
+/** A block's commands with their inputs, the earlier blocks that it uses, and the input that nobody supplied. */
 export type BlockDependencies = { commands: Command[]; after: Set<number>; needs: Set<string> };
 
+/** What stays the same for all blocks of one tutorial. */
 export type ReadingContext = Surroundings & { sources: InputSources; preamble: Command[] };
 
 type BlockReading = {
@@ -46,7 +48,7 @@ export function followCommands(
   const reading: BlockReading = { state, context, at, found, programRan: false };
   for (const command of commands) {
     const facts = shellFacts(command.command);
-    // A file that the reader has just removed is no input, even where a test leaves the removal out.
+    // A skipped `rm` is still followed, so that the file it removes is not later reported as missing input.
     const isRemoval = facts.calls.length > 0 && facts.calls.every(({ name }) => name === "rm");
     const supplied =
       command.skip && !isRemoval ? [] : followCommand(command.skip ? { ...facts, usedVariables: [] } : facts, reading);
@@ -69,7 +71,7 @@ function followCommand(facts: ShellFacts, reading: BlockReading): Input[] {
 
   inputs.push(...useAll(read.filter((use) => !isWrittenHere(use))));
   for (const call of facts.calls) {
-    // What another tool misses after the program has run may be what the program should have made.
+    // Once the program has run, a file that another tool reads may be the program's output, so it is not required.
     const checksResult = reading.programRan && !programCalled(call, reading.context.programs);
     const uses = fileUses(call, reading.context.programs)
       .filter((use) => !isWrittenHere(use))

@@ -6,7 +6,7 @@ const DIRECTIVE = /^\s*\.\. +([\w:-]+?):: *(.*)$/;
 const CODE_DIRECTIVE = /^(code|code-block|sourcecode|prompt|parsed-literal)$/;
 const LIST_MARK = /^\s*([-*+]|\d+[.)]|#\.) +/;
 
-/** What is read of reStructuredText, as the tree that Markdown would give: headings, paragraphs, code and comments. */
+/** Parses the headings, paragraphs, code and comments of reStructuredText into a Markdown tree. */
 export function parseRst(text: string): Root {
   const lines = text.split("\n").map((line) => line.replace(/^\t+/, (tabs) => " ".repeat(8 * tabs.length)));
   const children: RootContent[] = [];
@@ -18,7 +18,7 @@ export function parseRst(text: string): Root {
     end: { line: to, column: 1 },
   });
 
-  /** Where the lines from `from` on stop being deeper than `margin`. */
+  /** The end of the lines, starting at `from`, that are indented more than `margin`. */
   const bodyEnd = (from: number, margin: number): number => {
     let end = from;
     for (let at = from; at < lines.length && (isBlank(at) || indentOf(lines[at] ?? "") > margin); at++)
@@ -53,7 +53,7 @@ export function parseRst(text: string): Root {
     let body = index + 1;
     while (body < end && /^\s+:[\w-]+:/.test(lines[body] ?? "")) body++;
     const caption = /:caption: *(.*)/.exec(lines.slice(index + 1, body).join("\n"))?.[1];
-    // What other directives hold, as notes and tabs do, is read like the rest.
+    // The body of any other directive, such as a note or a tab, is parsed as ordinary text.
     return CODE_DIRECTIVE.test(name) ? addCode(body, end, argument.split(" ", 1)[0] || defaultLanguage, caption) : body;
   };
 

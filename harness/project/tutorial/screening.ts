@@ -7,7 +7,7 @@ import { isHelpText, isSynopsis, listsOptions } from "./synopsis.ts";
 
 type Programs = Surroundings["programs"];
 
-/** A block whose unfit commands are marked, and the reason where that leaves nothing to run. */
+/** A block's commands, with those that must not run marked. `skip` says why, if none is left to run. */
 export type ScreeningResult = { commands: Command[]; skip?: string };
 
 const WINDOWS_PATH = /(^|[\s=])(\.{1,2}|[A-Z]:)\\\w/;

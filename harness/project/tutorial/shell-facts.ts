@@ -1,9 +1,9 @@
 import type { Command, CommandArgument, Redirect, SyntaxNode } from "unbash";
 import { parseShell } from "./shell-syntax.ts";
 
-/** `dynamic` words hold an expansion, so only the shell knows their value. */
+/** One shell word. A `dynamic` word holds an expansion, so only the shell knows its value. */
 export type Word = { value: string; dynamic: boolean };
-/** `via` lists the commands that start this one: `sudo`, `xargs`, `npx` and the like. */
+/** One call of an executable. `via` lists the commands that start it: `sudo`, `xargs`, `npx` and the like. */
 export type Call = { name: string; args: Word[]; via: string[] };
 
 /** What a command does, as far as its text tells. */

@@ -23,7 +23,7 @@ export function readSession(text: string, firstLine: number, programs: Programs,
   return toCommands(above, entries);
 }
 
-/** Reads a run of a script, where every line that is no comment is a command. */
+/** Reads consecutive lines of a script, in which every line is a comment or part of a command. */
 export function readScriptRun(lines: string[], firstLine: number): Command[] {
   const above: string[] = [];
   const entries: Entry[] = [];
@@ -53,7 +53,7 @@ function splitEntries(
     const text = line.trimStart();
     if (!prompt && LATE_PROMPT.test(text) && indentOf(line) <= margin) prompt = LATE_PROMPT;
     const last = entries.at(-1);
-    // One stray space before a command is a slip. More marks output.
+    // One extra space before a command is taken as a typo. A line that is indented further is output.
     const starts = indentOf(line) <= margin + 1 && (prompt?.test(text) ?? startsBare(text, last, programs, defined));
     const first = prompt ? text.replace(prompt, "") : text;
     if (!starts || !first || isComment(first)) {
@@ -87,7 +87,7 @@ function addEntry(entries: Entry[], first: string, following: string[], line: nu
 }
 
 function toCommands(above: string[], entries: Entry[]): Command[] {
-  // A block that ends in a comment, and does not open with one, puts its comments below what they belong to.
+  // If a block has a comment after its last command but none before its first, its comments show output.
   const commentsShowOutput = !above.some(isComment) && isComment(entries.at(-1)?.below[0] ?? "");
   let remarks = trailingComments(above);
   return entries.map((entry, index) => {
@@ -131,7 +131,7 @@ function shownOutput(
   const inline = splitComment(entry.command).comment;
   const marked = markedOutput(inline ? [inline] : []) ?? markedOutput(attached);
   const standsAlone = isLast || blank >= 0 || commentsShowOutput;
-  // Behind a prompt, output needs no comment mark: there the `#` is the program's own, as in a Markdown heading.
+  // After a prompted command, output is not written as a comment, so the `#` is kept as part of the output.
   const unmarked = entry.prompted && unmarkedOutput(attached) ? attached.join("\n") : unmarkedOutput(attached);
   const output = marked ?? (standsAlone ? unmarked : undefined);
   return { output, remarks: output !== undefined && blank < 0 ? [] : remarks };

@@ -1,6 +1,8 @@
 import { forEachChild, parse, type SyntaxNode } from "unbash";
 
-/** `quote` and `heredoc` hold data, so their lines are passed on as written. */
+/**
+ * What an unfinished command has left open. `quote` and `heredoc` hold data, so their lines are passed on as written.
+ */
 export type OpenConstruct = "quote" | "heredoc" | "statement";
 
 /** What `text` leaves open for the next line to continue, if anything. */
@@ -44,7 +46,7 @@ export function splitComment(text: string): { code: string; comment?: string } {
   return comment ? { code: text.slice(0, -comment.length).trimEnd(), comment } : { code: text };
 }
 
-// A backslash at the end is no error. It shows in that a further line fails to start a statement of its own.
+// The parser accepts a trailing backslash, so add a line and see whether it joins the last statement.
 function swallowsNextLine(text: string): boolean {
   return text.endsWith("\\") && parse(`${text}\n:`).commands.at(-1)?.pos !== text.length + 1;
 }

@@ -3,6 +3,7 @@ import type { SuiteResult } from "./suite-runner.ts";
 
 type Element = { "#text"?: string; message?: string; type?: string };
 
+/** A `<testcase>` element of a JUnit XML report. */
 export type JUnitCase = { name?: string; classname?: string; file?: string; time?: string } & Partial<
   Record<"failure" | "error" | "skipped" | "system-out" | "system-err", Element[]>
 >;

@@ -16,7 +16,7 @@ import { type TestRun, WHOLE_FILE } from "./result.ts";
 
 const vitestFolder = dirname(createRequire(import.meta.url).resolve("vitest/package.json"));
 
-/** A worker never forgets a module, so it is replaced now and then. */
+/** Vitest's worker never frees a loaded module, so it is replaced after this many cases. */
 const MOST_CASES = 1000;
 
 /** A vitest that stays up between runs. It reads none of the project's config, and brings its own dependencies. */
@@ -34,7 +34,7 @@ export class LiveVitest {
     this.#emit = emit;
     await this.#refresh(vitest, settings.root, code);
     this.#loaded.cases += cases.length;
-    // Whatever an earlier run did to a file, each call compiles it as it is now.
+    // A test file may have changed since an earlier run, so it is compiled again.
     for (const file of new Set(cases.map(({ file }) => file))) vitest.invalidateFile(join(settings.root, file));
     vitest.provide("mapmend" as never, { settings, alterations: cases.map(({ alteration }) => alteration) } as never);
     const project = vitest.getRootProject();
@@ -47,7 +47,7 @@ export class LiveVitest {
     return unhandledErrors.map((error) => describeError(error as Error));
   }
 
-  /** Keeps the worker only if all that it has run is the very code that it is to run now: a test can leave state in it. */
+  /** Replaces vitest's worker unless it has run only this same test code: other code could have left state in it. */
   async #refresh(vitest: Vitest, root: string, code: TestCode | undefined): Promise<void> {
     const graphs = Object.values(vitest.vite.environments).map(({ moduleGraph }) => moduleGraph);
     const files = graphs.flatMap((graph) => [...graph.fileToModulesMap.keys()]);
@@ -80,7 +80,7 @@ export class LiveVitest {
         reporters: [reporter],
         pool: this.#worker,
         runner: builtFile("suite/runner/repeating-runner.js"),
-        // A fresh process for each file would cost ten times the test. What is under test runs in its own processes.
+        // A fresh process for each file would take ten times as long as the test. The programs have their own anyway.
         isolate: false,
         // Tests in one runner share /tmp, so they take turns. Several runners work side by side.
         maxWorkers: 1,

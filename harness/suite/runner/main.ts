@@ -12,7 +12,7 @@ disableJit();
 
 let vitest: LiveVitest | undefined;
 
-// Nobody is left to hear of a run that is under way, or to end what it has started.
+// A closed stdin means that the parent has gone and cannot clean up, so kill what the tests started, and exit.
 process.stdin.once("close", () => {
   for (const tag of Object.keys(process.env).filter(isOwnerTag).slice(-1)) reap(tag);
   process.exit();

@@ -8,8 +8,8 @@ import {
 } from "vitest/node";
 
 /**
- * A vitest pool of one process, which stays up between runs until it is told to `retire`. It is no thread, because a
- * thread that ends closes each descriptor that it ever opened, even one that has another use by then.
+ * A vitest pool of one process, which stays up between runs until `stopProcess`. A thread would not do: when it ends,
+ * it closes every descriptor that it ever opened, even one whose number has since been reused.
  */
 export class PersistentWorker implements PoolRunnerInitializer {
   readonly name = "mapmend";
@@ -29,7 +29,7 @@ export class PersistentWorker implements PoolRunnerInitializer {
       start: () => this.#start(options),
       stop: async () => void this.#events.removeAllListeners(),
       send: (message: WorkerRequest) => {
-        // Vitest starts and stops a worker around each run. This one hears only the first start.
+        // Vitest starts and stops a worker around each run. Only the first start is passed on; the rest are faked.
         if (message.type === "stop") return answer("stopped");
         if (message.type === "start" && this.#isSetUp) return answer("started");
         this.#isSetUp = true;

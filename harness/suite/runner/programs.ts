@@ -17,7 +17,7 @@ const INTERPRETERS: Record<string, string> = {
   ".sh": "bash",
 };
 
-/** In a monorepo, its package's folder comes first. */
+/** `module:function`. In a monorepo it is `folder/module:function`, with the package's folder. */
 const PYTHON_ENTRY_POINT = /^(?:(.*)\/)?([\w.]+):([\w.]+)$/;
 
 /** `env` with the programs in `shims`, and the commands of the project's dependencies, first on its PATH. */
@@ -49,11 +49,11 @@ export function writeShims(folder: string, root: string, programs: Config["bin"]
 
 export function writeShim(folder: string, name: string, script: string): void {
   const [file, text] = [join(folder, name), `#!/bin/sh\n${script}\n`];
-  // Writing over a file makes some file systems flush it to disk.
+  // An unchanged shim is not rewritten, because overwriting makes some file systems flush to disk.
   if (!existsSync(file) || readFileSync(file, "utf8") !== text) writeFileSync(file, text, { mode: 0o755 });
 }
 
-/** The file that a program starts from. An entry point has none that can be told in advance. */
+/** The file that a program starts from. It is undefined for a Python entry point, which Python resolves. */
 export function programFile(target: string, root: string): string | undefined {
   return PYTHON_ENTRY_POINT.test(target) ? undefined : resolve(root, target);
 }

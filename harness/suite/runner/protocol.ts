@@ -36,9 +36,12 @@ export const runnerProtocol = {
   },
 };
 
+/** Identifies one version of the tests' source, so that the runner knows when to reload it. */
 export type TestCode = z.infer<typeof codeSchema>;
+/** Asks the runner's process to run some cases. */
 export type RunRequest = z.infer<typeof runnerProtocol.run.request>;
+/** Progress from the runner's process: a finished case's results, or only a sign of life. */
 export type RunEvent = z.infer<typeof runnerProtocol.run.event>;
 
-/** For one test. Each command in it has a timeout of its own. */
+/** The time limit for one test, in milliseconds. Each command in it also has its own. */
 export const TEST_TIMEOUT = 600_000;

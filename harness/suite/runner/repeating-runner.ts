@@ -1,7 +1,7 @@
 import { type RunnerTask, TestRunner, type WorkerGlobalState } from "vitest";
 import { parseCaseId } from "../testkit/case-id.ts";
 
-/** Runs in vitest's worker, and spares each repeat of a file what need be done only once, or not at all. */
+/** Runs in vitest's worker, and makes repeated runs of a file cheaper by skipping needless work. */
 export default class RepeatingRunner extends TestRunner {
   /** Each repeat evaluates the file afresh, but all share one compilation. */
   override importFile(id: string, source: "collect" | "setup"): unknown {
@@ -11,7 +11,7 @@ export default class RepeatingRunner extends TestRunner {
     return super.importFile(path, source);
   }
 
-  /** No stack is ever shown, and vitest would trace each through its source maps. */
+  /** Drops error stacks: mapmend never shows them, and vitest would spend time mapping each to its source. */
   override onAfterRunTask(task: RunnerTask): void {
     for (const error of task.result?.errors ?? []) error.stack = "";
     super.onAfterRunTask(task);

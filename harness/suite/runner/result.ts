@@ -10,17 +10,20 @@ export const caseSchema = z.object({ file: z.string(), alteration: alterationSch
 /** One run of one test. */
 export const testRunSchema = testIdSchema.extend({
   status: z.enum(["pass", "fail", "todo", "skip"]),
-  /** What the test says of itself: its contract, if it cites no block. */
+  /** The test's docstring. If the test cites no block, this says what it must check. */
   description: z.string().optional(),
   error: z.string().optional(),
-  /** It is marked as a known failure, and failed only for that. */
+  /** The test is marked as a known failure but its assertions pass, so only the mark makes it fail. */
   passesNow: z.boolean().optional(),
   durationMs: z.number(),
   ...testNotesSchema.partial().shape,
 });
 
+/** A request to run one test file once, perhaps with an alteration. */
 export type Case = z.infer<typeof caseSchema>;
+/** Identifies a test by its file and full name. */
 export type TestId = z.infer<typeof testIdSchema>;
+/** The result of running one test once. */
 export type TestRun = z.infer<typeof testRunSchema>;
 
 /** Stands for the tests of a file that could not be loaded. */

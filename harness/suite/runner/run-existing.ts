@@ -19,7 +19,7 @@ export async function collectExisting(request: Request): Promise<string[]> {
   return withContext(request, undefined, (context) => runner.collect(context));
 }
 
-/** Runs cases with the project's own runner, and gives their results the form that the kit's have. */
+/** Runs cases with the project's own runner, and converts the results to the form that `mapmend/e2e` tests give. */
 export async function runExisting(request: RunRequest, emit: (event: RunEvent) => void): Promise<void> {
   const runner = await suiteRunnerFor(request.tests);
   const isWhole = request.tests.runner === "command";
@@ -32,7 +32,7 @@ export async function runExisting(request: RunRequest, emit: (event: RunEvent) =
     });
 
   for (const [finished, one] of request.cases.entries()) {
-    // A suite that can only be run whole serves every file's first case with one run, and so on.
+    // If the suite can only be run whole, the nth repeat of every file shares the nth run of the suite.
     const round = (seen.get(JSON.stringify(one)) ?? 0) + 1;
     seen.set(JSON.stringify(one), round);
     const key = isWhole ? `${round} ${one.alteration?.programs}` : String(finished);

@@ -13,10 +13,10 @@ import { type Case, type TestRun, WHOLE_FILE } from "./result.ts";
 
 type RunnerProcess = { child: Child; call: Caller<typeof runnerProtocol> };
 
-/** A test that blocks its thread is never timed out by vitest. */
+/** A runner that is silent for this long is killed, because vitest cannot time out a test that blocks its thread. */
 const LONGEST_SILENCE = TEST_TIMEOUT + 30_000;
 
-/** Runs tests in one folder, through a process that it keeps alive and replaces when it dies. */
+/** This folder's entry point: runs a project's tests in a child process, kept alive and replaced when it dies. */
 export class Runner {
   readonly #settings: TestkitSettings;
   readonly #tests: Config["tests"];
@@ -39,7 +39,7 @@ export class Runner {
     const results: TestRun[][] = [];
     for (const [index, one] of cases.entries()) {
       const crashed: TestRun[] = [{ file: one.file, name: WHOLE_FILE, status: "fail", error, durationMs: 0 }];
-      // One file can take the runner down. Run singly, it takes no other with it.
+      // One file can crash the runner, so each unfinished case is run again alone, where it can fail no other.
       results.push(finished.get(index) ?? (cases.length === 1 ? crashed : (await this.run([one], signal)).flat()));
     }
     return results;
@@ -70,7 +70,7 @@ export class Runner {
     await child?.exited;
   }
 
-  /** Returns why some cases may not have finished. */
+  /** Adds results to `finished`, and returns the error to report for any case that did not finish. */
   #runBatch(
     request: Omit<RunRequest, "settings" | "tests">,
     finished: Map<number, TestRun[]>,

@@ -7,6 +7,7 @@ import { stableLines, withWildcards } from "../volatile.ts";
 import type { Expectation } from "./plan.ts";
 import type { Trial } from "./trial.ts";
 
+/** What a block's test should assert, and whether the trial met it. */
 export type TrialVerdict = {
   expectations: Expectation[];
   passes: boolean;
@@ -40,7 +41,7 @@ export function judge(block: Block, trials: Trial[]): TrialVerdict {
 
 function expectedOutput({ command, output }: Command, results: Result[]): string | undefined {
   if (output === undefined) return undefined;
-  // A server goes on printing.
+  // A background job may print more than the docs show, so any further lines are allowed.
   const documented = shellFacts(command).background ? `${output}\n...` : output;
   // A program that prints the documented output only sometimes is flaky, and no wildcard should hide that.
   const exact = results.find((result) => matchesOutput(documented, result));

@@ -12,7 +12,7 @@ type Programs = Surroundings["programs"];
 
 const NO_SUCH_FILE = /no such file|ENOENT|does not exist|can(no|')t (open|find|read)|(file|directory) not found/i;
 
-/** The input that a block turned out to lack. `staleIds` are documented values that are new on every run. */
+/** The input that a trial shows a block to lack. `staleIds` are values in the docs that differ on every run. */
 export function missingInput(
   block: Block,
   trial: Trial,

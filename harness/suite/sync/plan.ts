@@ -24,7 +24,9 @@ export const planSchema = z.object({
   needs: z.array(z.string()),
 });
 
+/** What a test asserts of one command: its exit code and, if the docs show it, its output. */
 export type Expectation = z.infer<typeof expectationSchema>;
+/** How to write a block's test: what to run first, what to assert, and what input is missing. */
 export type Plan = z.infer<typeof planSchema>;
 
 /** One command of a test. The trial and the written test are both made from these, so they cannot drift apart. */

@@ -52,7 +52,7 @@ export class Planner {
     return outcome;
   }
 
-  // Programs keep state that no parser sees.
+  // Tries the block after earlier ones, since a program may keep state that the commands' text does not show.
   async #tryAfterEarlier(
     block: Block,
     alone: TrialOutcome,
@@ -71,7 +71,8 @@ export class Planner {
     const fewer = stateChangers.length < usable.length ? await this.#tryAfter(block, stateChangers) : afterAll;
     if (passesWithoutNeeds(fewer)) return this.#narrow(block, stateChangers, fewer, passesWithoutNeeds);
     if (passesWithoutNeeds(afterAll)) return this.#narrow(block, usable, afterAll, passesWithoutNeeds);
-    // It fails either way. A fix can be proved only in the state that a reader would be in, unless that is worse.
+    // The block fails with or without the earlier ones. Keep them, so that a fix is proved in the state that a reader
+    // would have, unless the block still lacks input or matches the docs less well after them.
     const waitsAnyway = block.needs?.some((need) => !fewer.trial.supplied.includes(need));
     return waitsAnyway || fewer.verdict.score < alone.verdict.score ? undefined : fewer;
   }

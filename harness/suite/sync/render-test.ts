@@ -39,7 +39,7 @@ export function renderTest(block: Block, all: Block[], plan: Plan, programs: Pro
   return `import { expect, test } from "mapmend/e2e";\n\ntest(${title}, async ({ e2e }) => {\n${body}\n});\n`;
 }
 
-/** The block's heading. Where that does not tell it from the doc's other blocks, its first call of a program too. */
+/** A test is named after its block's heading. If other blocks share the heading, the first program call is added. */
 function testName(block: Block, all: Block[], programs: Programs): string {
   const commands = commandsToRun(block);
   const main = commands.find((command) => callsProgram(command, programs)) ?? commands[0];
@@ -66,7 +66,7 @@ function supply(input: Input): string {
   const lines = input.content.slice(0, -1);
   if (lines.includes("\n") && dedent(lines) === lines)
     return `await e2e.write(${path}, ${blockLiteral(lines, DEPTH)});`;
-  // The kit unindents text that starts with a line break.
+  // `e2e.write` unindents a string that starts with a line break, so such content is passed as a Buffer.
   const content = input.content.startsWith("\n")
     ? `Buffer.from(${inlineLiteral(input.content)})`
     : inlineLiteral(input.content);

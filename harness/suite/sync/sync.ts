@@ -9,7 +9,7 @@ import { blockFinder, uncitedBlocks } from "../citations.ts";
 import type { Plan } from "./plan.ts";
 import { renderTest } from "./render-test.ts";
 
-/** `replaces` is true where the file held sync's own, unedited test of this block's former wording. */
+/** A test for `sync` to write. It `replaces` the file if that holds an unedited test of the block's old wording. */
 export type NewTest = { file: string; source: string; block: Block; needs: string[]; replaces: boolean };
 
 /** Runs the blocks at these positions in the project's list, and returns a plan for each. */
@@ -24,7 +24,7 @@ export function blocksToSync({ blocks, suite, config }: Project): Block[] {
   return uncitedBlocks(blocks, suite).filter((block) => blockFor(block.text) === block);
 }
 
-/** The tests that `sync` would write. */
+/** The tests that `sync` would write. This folder tries each uncited block, plans its test and renders the source. */
 export async function newTests(project: Project, planBlocks: PlanBlocks): Promise<NewTest[]> {
   const { blocks, suite, config, tree } = project;
   const wanted = blocksToSync(project);

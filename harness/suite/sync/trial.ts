@@ -9,7 +9,7 @@ import { isLongRunning, type TestStep } from "./plan.ts";
 
 /** What happened when a block was run, after some others. */
 export type Trial = {
-  /** The block's own commands. A timeout ends the list early. */
+  /** The results of the block's own commands. A timeout ends the list early. */
   results: Result[];
   /** The lines of the blocks that changed a file or started a job. */
   stateChangers: Set<number>;

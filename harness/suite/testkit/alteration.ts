@@ -9,11 +9,12 @@ export const alterationSchema = z.object({
   step: z.number().optional(),
   /** The programs do nothing, and exit with 0 (`idle`) or 1 (`broken`). */
   programs: z.enum(["idle", "broken"]).optional(),
-  /** Is run in place of the test's own command. */
+  /** A command to run in place of the test's own. */
   command: z.string().optional(),
-  /** Is reported in place of what the command printed, with `exitCode`. */
+  /** Output to report, with `exitCode`, in place of what the command printed. */
   output: z.string().optional(),
   exitCode: z.number().optional(),
 });
 
+/** A deliberate change to one run of a test, to see whether the test notices. */
 export type Alteration = z.infer<typeof alterationSchema>;

@@ -20,13 +20,14 @@ expect.extend(matchers);
 
 type RunnerInput = { settings: TestkitSettings; alterations: (Alteration | undefined)[] };
 
+/** Vitest's `test` with the `e2e` fixture. This folder is the testkit: what tests import as `mapmend/e2e`. */
 export const test: TestAPI<{ e2e: E2e }> = base.extend<{ e2e: E2e }>({
   e2e: async ({ task, skip }, use) => {
     const provided = inject("mapmend" as never) as RunnerInput | undefined;
     if (!provided) throw new Error("Run this test with `mapmend test`, which puts the programs on its PATH.");
     const alteration = provided.alterations[parseCaseId(task.file.filepath).index];
     const isAltered = alteration?.test === undefined || alteration.test === task.fullTestName;
-    // Files share one `expect`, and another may have replaced a matcher.
+    // The matchers are restored for each test: files share one `expect`, and another file may have replaced one.
     expect.extend(matchers);
     const e2e = new E2e(E2e.makeFolders(), provided.settings, skip, isAltered ? alteration : undefined);
     await use(e2e);

@@ -12,6 +12,7 @@ const NAMED = {
 
 const CURSOR = { Up: "A", Down: "B", Right: "C", Left: "D", End: "F", Home: "H" };
 
+/** A key that `terminal.press` can send. */
 export type Key = keyof typeof NAMED | keyof typeof CURSOR | `Ctrl+${string}`;
 
 /** What a terminal sends for a key. Full-screen programs switch the cursor keys to `applicationMode`. */

@@ -1,6 +1,6 @@
 import { plainText } from "./output-match.ts";
 
-/** `screen` is raw output in a terminal: it is recorded, and the transcript gets the final screen in its place. */
+/** What a log entry holds. Raw `screen` output goes only to the recording; the transcript gets the `final-screen`. */
 export type EntryKind = "comment" | "command" | "stdout" | "stderr" | "screen" | "final-screen" | "exit";
 
 type Entry = { at: number; kind: EntryKind; text: string };
@@ -12,7 +12,7 @@ const PREFIXES = { comment: "# ", command: "$ ", stdout: "  ", "final-screen": "
 /** Seconds that a recording holds each command and result, so that a person can follow a test that took 20 ms. */
 const READING_PAUSE = 0.6;
 
-/** In characters of output. */
+/** How many characters of output are kept. */
 const COMMAND_OUTPUT_LIMIT = 128 * 1024;
 const TOTAL_OUTPUT_LIMIT = 512 * 1024;
 const TAIL = 8 * 1024;
@@ -24,7 +24,7 @@ export class Log {
 
   #remaining = TOTAL_OUTPUT_LIMIT;
   #remainingForCommand = COMMAND_OUTPUT_LIMIT;
-  /** Output that there was no room for. Its end is shown all the same, since that is where errors are. */
+  /** Output beyond the limits. Its end is still shown, since that is where errors are. */
   #cut: { kind: EntryKind; length: number; tail: string } | undefined;
 
   add(kind: EntryKind, text: string): void {
@@ -32,7 +32,7 @@ export class Log {
     if (kind === "command") this.#remainingForCommand = COMMAND_OUTPUT_LIMIT;
     if (!isOutput) this.#markCut();
     const remaining = isOutput ? Math.max(0, Math.min(this.#remaining, this.#remainingForCommand)) : Infinity;
-    // Whole words only: half of a secret would get past masking.
+    // The cut falls between words, because masking would not recognise half of a secret.
     const kept = text.length <= remaining ? text : text.slice(0, remaining).replace(/\S{0,500}$/, "");
     if (kept || !isOutput) this.#push(kind, kept);
     if (kept.length === text.length) return;
@@ -60,7 +60,7 @@ export class Log {
     this.#push(kind, shown);
   }
 
-  /** Returns a function that forgets whatever is added from now on. */
+  /** Returns a function that removes every entry added after this call. */
   checkpoint(): () => void {
     const { length } = this.#entries;
     const remaining = this.#remaining;

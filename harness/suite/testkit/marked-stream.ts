@@ -15,7 +15,7 @@ export class MarkedStream {
     const text = this.#held + chunk;
     const start = text.indexOf(this.#start);
     const end = start < 0 ? -1 : text.indexOf(this.#end, start + this.#start.length);
-    // A mark may arrive in two reads.
+    // A mark may be split across two reads, so text that could be the start of one is held back.
     const certain = start >= 0 ? start : text.length - this.#partialStart(text);
     this.#held = end < 0 ? text.slice(certain) : "";
     if (certain > 0) this.onOutput(text.slice(0, certain));

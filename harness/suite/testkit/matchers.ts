@@ -3,13 +3,14 @@ import { outputDifference } from "./output-difference.ts";
 import { type MatchOptions, matchesOutput } from "./output-match.ts";
 import { Result } from "./result.ts";
 
+/** The matchers that `mapmend/e2e` adds to `expect`. */
 export interface E2eMatchers<R> {
   /** The command exited with 0. */
   toSucceed(): R;
-  /** The command ran and exited with another code. Not being found, and timing out, do not count. */
+  /** The command ran and exited with a code other than 0. Not being found, and timing out, do not count. */
   toFail(): R;
   toExitWith(code: number): R;
-  /** The output of a result, or a string, is this. `...` stands for any text, or alone on a line for any lines. */
+  /** A result's output, or a string, matches `expected`. `...` is any text or, alone on a line, any lines. */
   toMatchOutput(expected: string, options?: MatchOptions): R;
 }
 

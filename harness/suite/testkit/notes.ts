@@ -9,17 +9,19 @@ export const stepSchema = z.object({
   stderr: z.string(),
 });
 
-/** What the kit reports about one test, beside its verdict. */
+/** What the testkit reports about one test, besides whether it passed. */
 export const testNotesSchema = z.object({
   citations: z.array(z.string()),
   needs: z.array(z.string()).optional(),
   knownFailure: z.string().optional(),
-  /** How many were reached. */
+  /** How many assertions were run. */
   assertions: z.number(),
   transcript: z.string(),
   recording: z.string(),
   steps: z.array(stepSchema),
 });
 
+/** One command that a test ran, with its exit code and output. */
 export type Step = z.infer<typeof stepSchema>;
+/** A test's citations, marks, transcript and recording, as the testkit passes them to the runner. */
 export type TestNotes = z.infer<typeof testNotesSchema>;

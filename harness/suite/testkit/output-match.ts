@@ -1,8 +1,10 @@
 import { stripVTControlCharacters } from "node:util";
 import { dedent } from "../../system/text/indent.ts";
 
+/** What a command printed. */
 export type PrintedOutput = { stdout: string; stderr: string };
 
+/** Options for `toMatchOutput`. */
 export type MatchOptions = {
   /** Compares spaces, tabs and blank lines too. */
   exact?: boolean;

@@ -1,6 +1,7 @@
 import { MarkedStream } from "./marked-stream.ts";
 import { type Pipe, shellSpawner } from "./shell-spawner.ts";
 
+/** One of a command's two output streams. */
 export type Stream = "stdout" | "stderr";
 
 /**

@@ -4,20 +4,20 @@ import type { Alteration } from "./alteration.ts";
 
 export const PROBE_VARIABLE = "MAPMEND_PROBE";
 
-/** What each program's shim does first: it reports the call, and may give way to a stand-in. */
+/** The start of each program's shim: it counts the call, and exits at once if a stand-in is switched on. */
 export const PROBE_SCRIPT: string = `if [ -d "$${PROBE_VARIABLE}" ]; then
   echo >> "$${PROBE_VARIABLE}/calls"
   [ ! -e "$${PROBE_VARIABLE}/idle" ] || exit 0
   [ ! -e "$${PROBE_VARIABLE}/broken" ] || exit 1
 fi`;
 
-// Under any interpreter the first does nothing, and the second fails.
+// Files that replace a program. Under any interpreter, `idle` does nothing and `broken` is a syntax error.
 const STAND_INS = { idle: "", broken: "exit 1 )\n" };
 
 /** Sees when a test's commands call a program, and can put a stand-in in its place. */
 export class Probe {
   readonly #folder: string;
-  /** Docs that call a program by its path bypass its shim. */
+  /** Links to programs that the docs call by path. Such calls bypass the shim, so the link itself is swapped. */
   readonly #links = new Map<string, { spelling: string; target: string }>();
   #standIn: Alteration["programs"];
 

@@ -1,7 +1,7 @@
 import type { Log } from "./log.ts";
 import { plainText } from "./output-match.ts";
 
-/** Per stream and command. Beyond it, output is dropped and the cut is marked. */
+/** The most output that is kept for each stream of a command. The rest is dropped, and the cut is marked. */
 const OUTPUT_LIMIT = 4 * 1024 * 1024;
 
 /** What a command did. Output has no colour codes, and keeps growing while a background job prints. */
@@ -28,7 +28,7 @@ export class Result {
     return plainText(this.#streams.stderr);
   }
 
-  /** The whole test so far. */
+  /** The transcript of the whole test so far. */
   get transcript(): string {
     return this.#log.transcript();
   }

@@ -14,13 +14,14 @@ import { Result } from "./result.ts";
 import { Shell } from "./shell.ts";
 import { Terminal, type TerminalOptions } from "./terminal.ts";
 
-/** What the runner tells the kit. `env` is all that a test's commands get, with the programs on its PATH. */
+/** What the runner tells the testkit. `env` is all that a test's commands get, with the programs on its PATH. */
 export type TestkitSettings = { root: string; env: Record<string, string> };
 
+/** Options for `e2e.run`. */
 export type RunOptions = {
   /** Shown above the command in the transcript. */
   comment?: string;
-  /** Without it, a command that reads stdin finds it empty. */
+  /** Text for the command's stdin, which is otherwise empty. */
   stdin?: string;
   /** Variables for this command only. */
   env?: Record<string, string>;
@@ -159,7 +160,7 @@ export class Session {
     await removeSmallFolder(this.#tempFolder);
   }
 
-  /** @internal Once closed. */
+  /** @internal The commands that were run. Call it after `close`, which counts the last one's program calls. */
   steps(): { result: Result; ranProgram: boolean }[] {
     return this.#steps.flatMap(({ result, callsBefore }, index) => {
       const calls = (this.#steps[index + 1]?.callsBefore ?? this.#finalCalls) - callsBefore;

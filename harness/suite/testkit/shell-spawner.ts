@@ -15,7 +15,7 @@ export type Pipe = { path: string; socket: Socket; close(): void };
 export type SpawnedShell = {
   /** The id of its process group. */
   group: number;
-  /** Starts each message that it prints to descriptor 9. A NUL ends one. */
+  /** The shell starts each message on descriptor 9 with this prefix, and ends it with a NUL. */
   prefix: string;
   input: Pipe;
   onMessage(text: string): void;
@@ -32,10 +32,13 @@ export function shellSpawner(): ShellSpawner {
   return current;
 }
 
-/** A bash that starts the tests' shells and makes their pipes. Node takes longer to fork than most tests take to run. */
+/**
+ * A bash that starts the tests' shells and makes their pipes. Node takes longer to fork than most tests take to run.
+ */
 class ShellSpawner {
   readonly #folder = mkdtempSync(join(tmpdir(), "pipes-"));
   readonly #bash: ChildProcessByStdio<Writable, Readable, null>;
+  /** By the key that starts a message: `says` is from a shell, `ends` is its exit, and `asks` answers `#ask`. */
   readonly #listeners = new Map<string, (text: string) => void>();
   readonly #spare: string[] = [];
   #count = 0;
@@ -67,7 +70,7 @@ class ShellSpawner {
     for (const handle of [this.#bash, this.#bash.stdin as Socket, this.#bash.stdout as Socket]) handle.unref();
   }
 
-  /** `direction` is as a shell sees it. */
+  /** Opens a named pipe. `direction` is "in" for a shell's input, and "out" for its output. */
   async pipe(direction: "in" | "out"): Promise<Pipe> {
     while (this.#spare.length === 0) {
       const paths = Array.from({ length: PIPES_AT_ONCE }, () => join(this.#folder, String(++this.#count)));
@@ -112,7 +115,7 @@ class ShellSpawner {
     });
     const variables = Object.entries(env).map(([name, value]) => shellQuote(`${name}=${value}`));
     const steps = [
-      // The subshell stays to tell how its shell ended, even where a test signals its whole group.
+      // The subshell must survive to report the shell's exit code, even if a test signals the whole process group.
       "set +m; trap : HUP INT QUIT TERM",
       `cd ${shellQuote(folder)}; unset OLDPWD; export SHLVL=0 ${variables.join(" ")}`,
       `bash --noprofile --norc -s <${shellQuote(input.path)} >/dev/null`,

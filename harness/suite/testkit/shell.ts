@@ -6,8 +6,10 @@ import { shellQuote } from "../../system/text/quoting.ts";
 import { OutputPipes, type Stream } from "./output-pipes.ts";
 import { type SpawnedShell, shellSpawner } from "./shell-spawner.ts";
 
+/** A command for a test's shell. `timeout` is in milliseconds. */
 export type ShellCommand = { command: string; stdin?: string; env?: Record<string, string>; timeout: number };
 
+/** How a command ended. The fields mean the same as in `Result`. */
 export type CommandExit = { exitCode: number | null; failedUpstream: boolean; timedOut: boolean };
 
 const PREAMBLE = `

@@ -9,8 +9,10 @@ import { type Log, SCREEN } from "./log.ts";
 import { MarkedStream } from "./marked-stream.ts";
 import { Result } from "./result.ts";
 
+/** Options for `e2e.terminal`. */
 export type TerminalOptions = { comment?: string; env?: Record<string, string>; cols?: number; rows?: number };
 
+/** Options for `terminal.waitFor` and `terminal.waitForExit`. */
 export type WaitOptions = {
   /** In milliseconds. The default is 30 seconds. */
   timeout?: number;
@@ -34,7 +36,7 @@ export class Terminal {
     const { spawn }: typeof import("@lydell/node-pty") = require("@lydell/node-pty");
     const xterm: typeof import("@xterm/headless") = require("@xterm/headless");
     const mark = `\x1b]mapmend${randomBytes(8).toString("hex")};`;
-    // The last output is lost if the terminal closes first. So bash reports the exit code in band, and then stays.
+    // The last output is lost if the terminal closes first. So bash prints the exit code as a mark, and stays alive.
     const script = `trap : INT QUIT; source ${shellQuote(stateFile)} 2>/dev/null; set -o pipefail
       (eval ${shellQuote(command)}); printf '%s%s\\a' ${shellQuote(mark)} $?; trap '' INT QUIT; exec sleep 86400`;
 

@@ -7,8 +7,8 @@ import { packCommits, unpackCommits } from "./transfer.ts";
 import { plainHead, type WorkTree } from "./work-tree.ts";
 
 /**
- * Brings the commits in a work tree's own `.git` into the mirror, and returns its HEAD and their pack. It returns `start` where
- * that `.git` is gone or broken: the files on disk still hold the work.
+ * Copies the commits that an agent made in the work tree's own `.git` into the mirror, and returns their HEAD and pack.
+ * If that `.git` is gone or broken, the head is `start`: the files on disk still hold the agent's work.
  */
 export async function importHistory(
   tree: WorkTree,
@@ -17,7 +17,7 @@ export async function importHistory(
 ): Promise<{ head: string; pack?: string }> {
   const folder = join(tree.path, ".git");
   if (!lstatSync(folder, { throwIfNoEntry: false })?.isDirectory()) return { head: start };
-  // Settings can name commands, and these would run outside the agent's confinement.
+  // The agent may have put commands in the git config, and they would run outside its confinement.
   for (const name of ["config", "commondir", "config.worktree"]) await removeSmallFolder(join(folder, name));
   writeFileSync(join(folder, "config"), tree.gitConfig);
 

@@ -35,7 +35,7 @@ export async function changesBetween(
   return (await Promise.all(changes)).flat();
 }
 
-/** Is the same for exactly the same changes. */
+/** A hash that is equal only for identical lists of changes. */
 export function changeKey(changes: Change[]): string {
   return shortHash(JSON.stringify(changes), 32);
 }
@@ -45,7 +45,7 @@ export async function treeWith(repository: Repository, commit: string, changes: 
   return writeTree(repository, await entriesWith(repository, commit, changes));
 }
 
-/** Stores texts as files. */
+/** Writes each text as a blob, and returns the changes that put the blobs at their paths. */
 export function storeFiles(repository: Repository, files: Map<string, string | Buffer>): Promise<Change[]> {
   return Promise.all(
     [...files].map(async ([path, text]) => ({
@@ -60,7 +60,7 @@ export function patchBetween(repository: Repository, from: string, to: string): 
   return git(repository, ["diff-tree", "-p", "-M", "--no-color", "--no-ext-diff", "--no-textconv", from, to]);
 }
 
-/** The changed lines from `from` to `to`, binary files too: `overall`, or those of `each` commit in turn. */
+/** A patch with no context lines, binary files included: one `overall` diff, or one for `each` commit. */
 export function patchesOf(
   repository: Repository,
   from: string,

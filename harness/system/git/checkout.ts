@@ -3,7 +3,7 @@ import { firstLine } from "../text/wording.ts";
 import { MAPMEND_AUTHOR } from "./commits.ts";
 import { GitError, git, gitList, type Repository, tryGit } from "./git.ts";
 
-/** The user's repository. Only refs are ever written to it. */
+/** Finds the user's repository that holds `folder`. mapmend uses git to add only objects and refs to it. */
 export async function findCheckout(folder: string): Promise<Repository> {
   try {
     return { path: await git({ path: folder }, ["rev-parse", "--show-toplevel"]) };
@@ -40,7 +40,7 @@ export async function userIdentity(checkout: Repository): Promise<{ name: string
   return name && email ? { name: firstLine(name), email: firstLine(email) } : undefined;
 }
 
-/** For an agent, in its own copy. */
+/** Commits `paths` as an agent would. Call it only on an agent's copy, never on the user's checkout. */
 export async function commitFiles(copy: Repository, paths: string[], message: string): Promise<void> {
   await git(copy, ["--literal-pathspecs", "commit", "--quiet", "--message", message, "--", ...paths]);
 }

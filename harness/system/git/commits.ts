@@ -2,12 +2,13 @@ import { type Change, treeWith } from "./changes.ts";
 import type { Repository } from "./git.ts";
 import { readObject, writeObject } from "./objects.ts";
 
-/** `time` is in seconds since 1970. Without it, a commit is dated now. */
+/** Who made a commit, and when. `time` is in seconds since 1970. Without it, a commit is dated now. */
 export type Author = { name: string; email: string; time?: number };
 
+/** A commit as read from a repository. */
 export type GitCommit = { sha: string; tree: string; parents: string[]; author: Author; message: string };
 
-/** `merged` is a second parent. */
+/** A commit to be written. `merged` is a second parent. */
 export type NewCommit = { tree: string; parent: string; merged?: string; message: string; author?: Author };
 
 export const MAPMEND_AUTHOR: Author = { name: "mapmend", email: "mapmend@localhost" };
@@ -49,7 +50,7 @@ export async function lineOfCommits(
   return line;
 }
 
-/** The author is the committer too, so with a time given, the same draft gives the same commit. */
+/** Writes a commit. The author is also the committer, so with `author.time` set, equal input gives an equal id. */
 export function makeCommit(
   repository: Repository,
   { tree, parent, merged, message, author = MAPMEND_AUTHOR }: NewCommit,

@@ -6,8 +6,8 @@ import { FOLDER_MODE, hashObject, objectFormat, readTreeEntries, type TreeEntry 
 const LARGEST_FILE = 1024 * 1024;
 
 /**
- * Whether each of `paths` is on disk just as `commit` has it, and each folder among them holds nothing more than that and
- * `extras`. It starts no git, and says no wherever it is unsure: of links, large files and converted line ends.
+ * Whether each of `paths` is on disk exactly as in `commit`. A folder may also hold `extras`. This is a quick check
+ * that avoids `git status`, so it returns false when unsure: for links, large files and converted line ends.
  */
 export async function matchesDisk(
   repository: Repository,

@@ -5,8 +5,8 @@ import { git, type Repository, WITHOUT_USER_CONFIG } from "./git.ts";
 import { objectFormat } from "./objects.ts";
 
 /**
- * Makes a bare repository beside `scratch` that can be copied to another machine, and returns its path. It has `tips`
- * with their history, and the tags within that of the first. No other branch of the user's leaves this machine.
+ * Makes a bare repository beside `scratch` that can be copied to another machine, and returns its path. It holds only
+ * `tips`, their history and the tags reachable from the first tip, so the user's other branches stay on this machine.
  */
 export async function exportRepository(scratch: Repository, tips: string[]): Promise<string> {
   const path = join(dirname(scratch.path), `export-${Date.now()}.git`);
@@ -27,12 +27,12 @@ export async function exportRepository(scratch: Repository, tips: string[]): Pro
   ]);
   const refs = [...tips.map((tip, index) => `${tip} refs/heads/mapmend-${index}`), ...tags.split("\n").filter(Boolean)];
 
-  // A partial clone lacks the files of older commits.
+  // Missing objects are allowed because a partial clone lacks the files of older commits.
   await git(scratch, ["pack-objects", "--revs", "--quiet", "--missing=allow-any", join(path, "objects/pack/pack")], {
     input: refs.map((line) => `${line.split(" ")[0]}\n`).join(""),
   });
   await writeFile(join(path, "packed-refs"), `${refs.join("\n")}\n`);
-  // Git needs this folder, and an empty one would not travel.
+  // Git needs refs/heads to exist, and copying to another machine may drop an empty folder.
   await mkdir(join(path, "refs/heads"), { recursive: true });
   await writeFile(join(path, "refs/heads/mapmend-0"), `${tips[0]}\n`);
   if (existsSync(join(scratch.path, "shallow"))) await copyFile(join(scratch.path, "shallow"), join(path, "shallow"));

@@ -7,6 +7,7 @@ export type Repository = { path: string; env?: Record<string, string> };
 
 type GitOptions = { input?: string | Buffer; env?: Record<string, string> };
 
+/** A git command failed, or could not start. */
 export class GitError extends Error {
   readonly stdout: string;
   readonly stderr: string;
@@ -33,7 +34,7 @@ const CONFIG_OPTIONS = [
 
 const LARGEST_OUTPUT = 2 ** 30;
 
-// These are set when mapmend itself is started by a git hook.
+// A git hook that starts mapmend sets these. They are cleared, or git would use the hook's repository.
 const REPOSITORY_VARIABLES = ["GIT_DIR", "GIT_WORK_TREE", "GIT_INDEX_FILE", "GIT_OBJECT_DIRECTORY", "GIT_COMMON_DIR"];
 
 const BASE_ENV = {
@@ -43,7 +44,7 @@ const BASE_ENV = {
   LC_ALL: "C",
 };
 
-/** Reading `process.env` is slow. */
+/** Cached because reading `process.env` is slow. */
 let cachedEnv: NodeJS.ProcessEnv | undefined;
 
 /** For mapmend's own repositories, where the user's settings (line ends, filters, templates) must play no part. */
@@ -54,7 +55,10 @@ export function gitCommand(repository: Repository, args: string[]): { args: stri
   return { args: [...CONFIG_OPTIONS, ...args], env: { ...cachedEnv, ...repository.env } };
 }
 
-// Not execa: a night starts git thousands of times, and that would add half again to each.
+/**
+ * Runs git and returns its stdout. This folder is mapmend's only way to git. It uses `spawn` because a run starts git
+ * thousands of times, and execa would make each start about 50% slower.
+ */
 export function gitBytes(repository: Repository, args: string[], { input, env }: GitOptions = {}): Promise<Buffer> {
   const command = gitCommand(repository, args);
   const child = spawn("git", command.args, {
@@ -99,7 +103,7 @@ export async function git(repository: Repository, args: string[], options: GitOp
   return (await gitBytes(repository, args, options)).toString().replace(/\n$/, "");
 }
 
-/** For questions that git answers with its exit code. */
+/** Like `git`, but returns undefined if the command fails: for questions that git answers with its exit code. */
 export async function tryGit(
   repository: Repository,
   args: string[],
@@ -113,7 +117,7 @@ export async function tryGit(
   }
 }
 
-/** For commands that are given `-z`. */
+/** Runs a git command that is given `-z`, and splits its output at the NULs. */
 export async function gitList(repository: Repository, args: string[], options?: GitOptions): Promise<string[]> {
   return (await git(repository, args, options)).split("\0").filter(Boolean);
 }

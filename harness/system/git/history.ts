@@ -1,11 +1,13 @@
 import { gitList, type Repository, tryGit } from "./git.ts";
 
-/** `reverts` are the commits that its message says that it reverts. */
+/** A commit in the log. `reverts` are the ids, perhaps shortened, that its message says it reverts. */
 export type HistoryEntry = { sha: string; message: string; reverts: string[] };
 
 const MOST_SEARCHED = 2000;
 
-/** The commits up to `tip` that mapmend made, however they were merged, and all that revert any commit. Newest first. */
+/**
+ * The commits up to `tip` that mapmend made, however they were merged, and all that revert any commit. Newest first.
+ */
 export async function mapmendHistory(repository: Repository, tip: string): Promise<HistoryEntry[]> {
   const entries = await gitList(repository, [
     "log",
@@ -29,7 +31,7 @@ export function isReverted(sha: string, history: HistoryEntry[]): boolean {
   );
 }
 
-/** Returns what finds the first commit after `from`, up to `tip`, that gave a file a certain content. */
+/** Returns a function that finds the first commit in `from..tip` that set a path to a given blob. */
 export async function contentFinder(
   repository: Repository,
   from: string,

@@ -5,7 +5,7 @@ import { MAPMEND_AUTHOR, makeCommit, treeOf } from "./commits.ts";
 import { GitError, git, type Repository } from "./git.ts";
 import { readBlobs } from "./tree.ts";
 
-/** With conflicts, `tree` holds the files with conflict markers. */
+/** A merged tree, and the paths that conflict. Those files hold conflict markers. */
 export type MergeResult = { tree: string; conflicts: string[] };
 
 /** Applies the change from `from` to `to` on top of `onto`, as a cherry-pick would, but with no work tree. */
@@ -57,7 +57,7 @@ export async function hasConflictMarkers(repository: Repository, commit: string,
   return [...files.values()].some((bytes) => /^(<{7}|>{7}) [\da-f]{7}/m.test(bytes.toString()));
 }
 
-// A renamed file counts as touched under its old name too, so git still gets to follow renames.
+// A rename shows as a change to the old path too, so it counts as a possible conflict and git's merge follows it.
 function mayConflict(theirs: Change[], ourChanges: Change[]): boolean {
   return theirs.some((one) =>
     ourChanges.some((other) =>

@@ -2,6 +2,7 @@ import { type ChildProcessWithoutNullStreams, spawn } from "node:child_process";
 import type { Socket } from "node:net";
 import { gitCommand, type Repository } from "./git.ts";
 
+/** A blob, tree, commit or tag, with its raw content. */
 export type GitObject = { id: string; type: string; body: Buffer };
 
 type PendingRead = { resolve(object: GitObject | undefined): void; reject(error: Error): void };
@@ -58,7 +59,7 @@ export class ObjectReader {
     let rest = Buffer.concat(this.#chunks);
     for (let headerEnd = rest.indexOf("\n"); headerEnd >= 0; headerEnd = rest.indexOf("\n")) {
       const header = rest.toString("utf8", 0, headerEnd);
-      // A link that leads nowhere is answered with a kind and a size, and no id.
+      // For a broken link, git prints a kind and a size but no id.
       const [, id, type = "", size] = /^(?:([\da-f]+) )?(\w+) (\d+)$/.exec(header) ?? [];
       const end = size === undefined ? headerEnd : headerEnd + 1 + Number(size);
       this.#bytesMissing = end + 1 - rest.length;

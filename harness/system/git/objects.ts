@@ -5,7 +5,7 @@ import { deflateSync } from "node:zlib";
 import { git, type Repository } from "./git.ts";
 import { type GitObject, ObjectReader } from "./object-reader.ts";
 
-/** `name` holds the bytes as stored, one to a character, since git's names need not be UTF-8. */
+/** A file or folder in a git tree. `name` is raw bytes read as Latin-1, since git's names need not be UTF-8. */
 export type TreeEntry = { mode: string; name: string; id: string };
 
 export const FOLDER_MODE = "40000";
@@ -63,12 +63,12 @@ export async function writeObject(repository: Repository, type: string, body: Bu
   return id;
 }
 
-/** `name` is a tree, or a commit. */
+/** The top-level entries of `name`, which is a tree or a commit. */
 export async function readTreeEntries(repository: Repository, name: string | undefined): Promise<TreeEntry[]> {
   if (name === undefined) return [];
   const { trees } = cacheOf(repository);
   const entries = trees.get(name) ?? parseTree(await readObject(repository, `${name}^{tree}`));
-  // The same few trees are read for every task. What an id names never changes.
+  // Every task reads the same few trees, so recent ones are cached. Only ids are safe keys: a ref can move.
   trees.delete(name);
   if (/^[\da-f]{40,}$/.test(name)) trees.set(name, entries);
   for (const oldest of trees.keys()) if (trees.size <= MOST_TREES || !trees.delete(oldest)) break;

@@ -1,6 +1,6 @@
 import { git, type Repository, tryGit } from "./git.ts";
 
-/** `url` is as configured. `pushUrl` is where a push really goes, after any rewriting. */
+/** A git remote. `url` is as configured. `pushUrl` is where a push really goes, after any rewriting. */
 export type Remote = { name: string; url: string; pushUrl: string };
 
 export async function remoteNamed(checkout: Repository, name: string): Promise<Remote | undefined> {
@@ -17,7 +17,7 @@ export async function remoteTip(
   return lines.find((line) => line.endsWith(`\trefs/heads/${branch}`))?.split("\t")[0];
 }
 
-/** Pushes only if the branch is still at `expected`. By URL, so that the checkout gains no tracking ref. */
+/** Pushes only if the branch is still at `expected`. It pushes by URL so that the checkout gains no tracking ref. */
 export async function pushWithLease(
   checkout: Repository,
   { pushUrl }: Remote,

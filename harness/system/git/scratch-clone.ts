@@ -4,7 +4,10 @@ import { removeFolder } from "../process/remove-folder.ts";
 import type { Repository } from "./git.ts";
 import { borrowObjects, cloneBare } from "./transfer.ts";
 
-/** Lends a throwaway clone, so that commits that nobody will keep stay out of the user's repository. It sees all of theirs. */
+/**
+ * Runs `work` with a temporary bare clone, so that throwaway commits stay out of the user's repository. The clone can
+ * read every object of the checkout.
+ */
 export async function withScratch<T>(checkout: Repository, work: (scratch: Repository) => Promise<T>): Promise<T> {
   const folder = await makeOwnedFolder("scratch");
   try {

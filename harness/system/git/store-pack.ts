@@ -4,7 +4,10 @@ import { copyCommits, unpackCommits } from "./transfer.ts";
 
 type Repositories = { checkout: Repository; scratch: Repository; base: string };
 
-/** Stores a worker's commits in the user's repository. What they were `builtOn` may so far be only in the scratch clone. */
+/**
+ * Stores a worker's commits in the user's repository. The commits that they are `builtOn` are copied first, since those
+ * may exist only in the scratch clone.
+ */
 export async function storePack(
   { checkout, scratch, base }: Repositories,
   pack: string,

@@ -5,7 +5,7 @@ import { makeCommit } from "./commits.ts";
 import { gitBytes, type Repository, tryGit } from "./git.ts";
 import { unpackCommits } from "./transfer.ts";
 
-/** `found` maps each path to a commit in `scratch` that holds its files. */
+/** A project's submodules. `found` maps a path to a commit in `scratch` with its files; the rest are `missing`. */
 export type Submodules = { found: Record<string, string>; missing: string[] };
 
 /** Takes the files of each submodule at `base`, nested ones too, from the user's own checkout of it. */

@@ -10,7 +10,7 @@ export function bareAt(path: string): Repository {
 
 /** A bare clone that borrows the source's objects, and has no way to write to it. */
 export async function cloneBare(source: string, path: string): Promise<Repository> {
-  // Without the user's config here, git would not know which other owners' repositories they trust.
+  // The clone runs with the user's config, because `safe.directory` there may be what lets git open the source.
   await git({ path: "/" }, ["clone", "--quiet", "--bare", "--shared", "--template=", "--origin=origin", source, path]);
   const clone = bareAt(path);
   await git(clone, ["config", "--remove-section", "remote.origin"]);
@@ -35,12 +35,16 @@ export async function packCommits(
   return (await gitBytes(repository, ["pack-objects", "--revs", "--stdout", "--quiet"], { input })).toString("base64");
 }
 
-/** Of what comes back from a sandbox. */
+/** The size limit, in bytes, for a pack that comes back from a sandbox. */
 export const LARGEST_PACK = 64 * 2 ** 20;
 
-/** `--strict` refuses malformed objects, such as a tree that holds `.git` or `..`. */
+/**
+ * Adds a base64 pack's objects to a repository. `--strict` refuses malformed objects, such as a tree that holds `.git`
+ * or `..`.
+ */
 export async function unpackCommits(repository: Repository, pack: string, isTrusted = true): Promise<void> {
-  // A small pack can unfold into a huge object. Git keeps to its limit on allocations only where it does not stream.
+  // A small pack can expand into a huge object. GIT_ALLOC_LIMIT stops that only if git does not stream the object, so
+  // the threshold for streaming is raised.
   const [settings, flags, env] = isTrusted
     ? [[], [], {}]
     : [["-c", "core.bigFileThreshold=2047m"], [`--max-input-size=${LARGEST_PACK}`], { GIT_ALLOC_LIMIT: "256m" }];
@@ -71,7 +75,7 @@ export async function borrowObjects(clone: Repository, source: Repository): Prom
   await writeFile(alternates, `${resolve(source.path, await git(source, ["rev-parse", "--git-path", "objects"]))}\n`);
 }
 
-// What goes into the user's repository must survive a power cut. mapmend's own are thrown away.
+// Writes to the user's repository must survive a power cut. mapmend's temporary ones, which have an `env`, need not.
 function fsyncOptions({ env }: Repository): string[] {
   return env ? [] : ["-c", "core.fsync=committed,reference", "-c", "core.fsyncMethod=batch"];
 }
@@ -91,7 +95,7 @@ export async function moveRefs(
   const update = (): Promise<string> =>
     git(repository, [...fsyncOptions(repository), "update-ref", "--stdin"], { input: lines.join("") });
   await update().catch(async (error: unknown) => {
-    // A git that was killed leaves its lock. Only the run's owner writes these refs, so it can be no other's.
+    // A killed git leaves its lock file. Only the process that owns the run writes these refs, so the lock is stale.
     const lock = /Unable to create '(.*\/refs\/mapmend\/.*\.lock)': File exists/.exec(messageOf(error))?.[1];
     if (!lock) throw error;
     await rm(lock);

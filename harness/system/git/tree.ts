@@ -14,7 +14,7 @@ export type Tree = {
   read(paths: string[]): Promise<Map<string, Buffer>>;
 };
 
-/** Dependencies that were installed, and not ignored, are still not the project's own files. */
+/** Folders of installed or generated files. They are left out even if the project does not ignore them. */
 export const UNTRACKED_EXCLUDES: string[] = ["node_modules", ".venv", "__pycache__"];
 
 export async function commitTree(repository: Repository, commit: string): Promise<Tree> {

@@ -58,7 +58,10 @@ export async function replaceGitFolder(tree: WorkTree, commit: string, ignored: 
   }
 }
 
-/** The HEAD of the folder's own `.git`, if that is on the branch where `replaceGitFolder` put it. It starts no git. */
+/**
+ * Reads HEAD from the folder's own `.git` without starting git. Returns undefined unless HEAD is still on the branch
+ * that `replaceGitFolder` made.
+ */
 export function plainHead(tree: WorkTree): string | undefined {
   const statsOf = (name: string): Stats | undefined =>
     lstatSync(join(tree.path, ".git", name), { throwIfNoEntry: false });
@@ -70,7 +73,7 @@ export function plainHead(tree: WorkTree): string | undefined {
   return isPlain ? /^([\da-f]{40,64})\n$/.exec(read(BRANCH))?.[1] : undefined;
 }
 
-/** Ignored ones included, and a folder that holds no tracked file as one entry. */
+/** The untracked paths, ignored ones included. A folder with no tracked file is listed as one entry. */
 export async function untrackedPaths(tree: WorkTree): Promise<string[]> {
   return (await gitList(tree, ["ls-files", "-z", "--others", "--directory"])).map((path) => path.replace(/\/$/, ""));
 }

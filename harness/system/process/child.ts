@@ -5,11 +5,13 @@ import type { Access, Confinement } from "./confinement.ts";
 import type { Env } from "./environment.ts";
 import { newOwnerTag, reap } from "./reap.ts";
 
+/** How to start a process: its command, folder and environment, and what it may reach. */
 export type Launch = { argv: string[]; folder: string; env: Env; confinement: Confinement; access: Access };
 
+/** How a process ended, or why it never started. */
 export type Exit = { code: number | null; signal: string | null; startError?: string };
 
-/** A process and all that it starts. When it ends, by itself or by `kill`, so do they. */
+/** A running process. When it ends, by itself or by `kill`, every process that it started is killed too. */
 export type Child = {
   stdin: Writable;
   stdout: Readable;
@@ -18,6 +20,7 @@ export type Child = {
   kill(): void;
 };
 
+/** Starts a confined process. This folder starts processes, talks to them, and cleans up after them. */
 export function startChild({ argv, folder, env, confinement, access }: Launch): Child {
   const tag = newOwnerTag();
   const [file = "", ...args] = confinement.wrap(argv, access, folder);
@@ -32,10 +35,10 @@ export function startChild({ argv, folder, env, confinement, access }: Launch): 
   const exited = new Promise<Exit>((resolve) => {
     child.once("error", (error) => resolve({ code: null, signal: null, startError: error.message }));
     child.once("exit", async (code, signal) => {
-      // Bubblewrap takes its whole process namespace with it, unless it is killed before it has set that up.
+      // Bubblewrap kills its process namespace when it exits, unless a signal ended it before it had set that up.
       if (!confinement.isOn || signal) kill();
       hasEnded = true;
-      // A process that escaped the reaping could hold the pipes open for ever.
+      // The wait is limited because a descendant that escaped being killed could hold the pipes open for ever.
       await Promise.race([closed, sleep(2000, undefined, { ref: false })]);
       resolve({ code, signal });
     });
@@ -43,6 +46,7 @@ export function startChild({ argv, folder, env, confinement, access }: Launch): 
   return { stdin: child.stdin, stdout: child.stdout, stderr: child.stderr, exited, kill };
 }
 
+/** How a process ended, with the end of its output. */
 export type ProcessResult = Exit & { timedOut: boolean; output: string };
 
 const KEPT_OUTPUT = 20_000;
@@ -80,7 +84,7 @@ export async function waitWithin(
   return { ...exit, timedOut };
 }
 
-/** Completes "it ...". */
+/** How a process ended, as a phrase to follow its name: "timed out", "exited with 1". */
 export function describeExit({ code, signal, startError, timedOut }: Exit & { timedOut?: boolean }): string {
   if (startError) return `could not start (${startError})`;
   if (timedOut) return "timed out";

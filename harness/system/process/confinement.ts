@@ -11,13 +11,14 @@ import { toolFolders } from "./tool-folders.ts";
 export type Access = {
   readable?: string[];
   writable?: string[];
-  /** It is started in a pseudo-terminal of its own, and may keep that. */
+  /** The process has a pseudo-terminal of its own, so it need not be detached from its terminal. */
   hasTerminal?: boolean;
 };
 
+/** Limits the files that a process can reach, by wrapping its command in bubblewrap. */
 export type Confinement = {
   isOn: boolean;
-  /** Why it is off. */
+  /** Why confinement is off. */
   reason?: string;
   wrap(argv: string[], access: Access, folder: string): string[];
 };
@@ -29,7 +30,7 @@ const ISOLATION = [
   ...["--unshare-user", "--unshare-pid", "--unshare-ipc", "--cap-drop", "ALL", "--die-with-parent"],
 ];
 
-/** Keys that lie beside a toolchain, or that root could read anywhere. */
+/** Credential files to hide one by one, because the folders that hold them may have to stay readable. */
 const KEY_FILES = [
   "~/.cargo/credentials",
   "~/.cargo/credentials.toml",
@@ -42,7 +43,10 @@ export function unconfined(reason: string): Confinement {
   return { isOn: false, reason, wrap: (argv) => argv };
 }
 
-/** Confines with bubblewrap where that works. `private` folders are hidden, as is every HOME; `shared` applies to all. */
+/**
+ * Uses bubblewrap if it works on this machine. `privateFolders` and every home folder are hidden; `shared` is the
+ * access that every process gets.
+ */
 export async function detectConfinement(privateFolders: string[], shared: Access): Promise<Confinement> {
   if (process.platform !== "linux") return unconfined("bubblewrap exists only on Linux");
   const temporary = existing(["/tmp", "/var/tmp", tmpdir()]).map((path) => realpathSync(path));
@@ -86,7 +90,7 @@ export async function detectConfinement(privateFolders: string[], shared: Access
   );
 }
 
-/** Whether showing all of `folder` would undo the hiding of a HOME, the temporary folder or one of `others`. */
+/** Whether `folder` contains HOME, ~/.ssh, the temporary folder or one of `others`, and so is unsafe to expose. */
 export function isSharedFolder(folder: string, others: string[]): boolean {
   return [homedir(), tmpdir(), "/tmp", join(homedir(), ".ssh"), ...others].some((top) => isInside(top, folder));
 }
@@ -115,7 +119,7 @@ function mountFlags(all: Mount[]): string[] {
       if (isFolder(mount)) return ["--tmpfs", mount.path];
       return isVisible(mount) ? ["--ro-bind", "/dev/null", mount.path] : [];
     }),
-    // Else a write to a hidden folder would seem to succeed.
+    // Hidden folders are made read-only, or a write to one would seem to succeed.
     ...hiddenFolders
       .filter(({ path }) => !needed.some((other) => other.kind === "write" && other.path === path))
       .flatMap(({ path }) => ["--remount-ro", path]),

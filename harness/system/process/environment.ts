@@ -3,9 +3,13 @@ import { homedir } from "node:os";
 import { delimiter, dirname, isAbsolute, join } from "node:path";
 import { isOwnerTag } from "./reap.ts";
 
+/** A process's environment variables. */
 export type Env = Record<string, string>;
 
-/** Where version managers keep their toolchains. They look in HOME by default, and no process gets the real one. */
+/**
+ * The variable that locates each toolchain, and its default folder in HOME. The variables must be set explicitly,
+ * because child processes do not get the user's HOME.
+ */
 const TOOLCHAINS: Record<string, string | undefined> = {
   ASDF_DATA_DIR: ".asdf",
   MISE_DATA_DIR: ".local/share/mise",
@@ -22,7 +26,7 @@ const CERTIFICATES = /^(SSL_CERT_(FILE|DIR)|NODE_EXTRA_CA_CERTS|(REQUESTS|CURL)_
 const PROXIES = /^(https?|all|no)_proxy$/i;
 const PACKAGE_MANAGERS =
   /^(npm_config_|NPM_TOKEN$|NODE_AUTH_TOKEN$|YARN_|COREPACK_|PIP_|UV_|CARGO_(REG|HTTP|NET)|GO(PROXY|PRIVATE|FLAGS|NOSUMDB))/i;
-/** What `npm run` adds to describe its own call. */
+/** Variables that `npm run` sets to describe its own call. They are not the user's settings. */
 const NPM_CALL =
   /^npm_config_(local_prefix|prefix|global|call|package|dry_run|json|loglevel|workspaces?|ignore_scripts)$/i;
 

@@ -1,6 +1,6 @@
 import { spawn } from "node:child_process";
 
-/** Asks the system not to sleep, where it offers that. The request ends with the returned function, or this process. */
+/** Asks the system not to sleep, if it can be asked, until the returned function is called or this process ends. */
 export function keepAwake(): () => void {
   const inhibitor =
     process.platform === "darwin"

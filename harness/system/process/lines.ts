@@ -1,6 +1,6 @@
 import type { Readable } from "node:stream";
 
-/** Calls `onLine` for each line. What a line holds beyond `maxLength` is dropped, so that none can fill the memory. */
+/** Calls `onLine` for each line. A line is cut at `maxLength`, so that an endless one cannot fill the memory. */
 export function readLines(stream: Readable, maxLength: number, onLine: (line: string) => void): void {
   let line = "";
   stream.setEncoding("utf8").on("data", (chunk: string) => {

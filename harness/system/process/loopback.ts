@@ -13,7 +13,7 @@ export async function listenOnLoopback(server: Server, port: number): Promise<{ 
   };
 }
 
-/** A web page can reach loopback under a name of its own that it points there. Such a request names that host. */
+/** Guards against DNS rebinding: a web page that points its own name at loopback still sends that name as Host. */
 export function isLoopbackHost({ headers }: IncomingMessage): boolean {
   return /^(127\.0\.0\.1|localhost)(:\d+)?$/.test(headers.host ?? "");
 }

@@ -6,7 +6,9 @@ import { removeFolder } from "./remove-folder.ts";
 
 const OWNED = /^mapmend-(?:sandbox|scratch|owner|ssh)-(\d+)-\w+$/;
 
-/** A temporary folder whose name holds this process's id, so that it can be told when it has been left behind. */
+/**
+ * Makes a temporary folder with this process's id in its name, so that `abandonedFolders` can find it after a crash.
+ */
 export async function makeOwnedFolder(purpose: "sandbox" | "scratch" | "ssh"): Promise<string> {
   return realpath(await mkdtemp(join(tmpdir(), `mapmend-${purpose}-${process.pid}-`)));
 }
@@ -16,7 +18,7 @@ export function tagOf(folder: string): string {
   return ownerTagFor(basename(folder));
 }
 
-/** What this user's killed processes have left in the temporary folder. */
+/** This user's temporary mapmend folders whose owning process has ended. */
 export async function abandonedFolders(): Promise<string[]> {
   const isAbandoned = async (name: string): Promise<boolean> => {
     const pid = OWNED.exec(name)?.[1];

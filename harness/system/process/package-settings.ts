@@ -4,7 +4,7 @@ import { isAbsolute, join } from "node:path";
 import { z } from "zod";
 import { packageManagerEnv } from "./environment.ts";
 
-/** Within HOME. */
+/** The package managers' config files, relative to HOME. */
 export const PACKAGE_SETTINGS: string[] = [
   ...[".npmrc", ".yarnrc", ".yarnrc.yml", ".bunfig.toml", ".config/pnpm/rc", ".config/pip/pip.conf", ".pip/pip.conf"],
   ...[".config/uv/uv.toml", ".cargo/config.toml", ".config/go/env", ".gemrc", ".bundle/config", ".m2/settings.xml"],
@@ -15,9 +15,10 @@ export const packageSettingsSchema = z.object({
   env: z.record(z.string(), z.string()),
 });
 
+/** The user's package-manager config files and variables, in a form that can be sent to a sandbox. */
 export type PackageSettings = z.infer<typeof packageSettingsSchema>;
 
-/** The user's settings, for `setup` on another machine. Those that name a path on this one are left out. */
+/** Reads the settings for `setup` on another machine. Variables that hold a path on this machine are left out. */
 export async function readPackageSettings(): Promise<PackageSettings> {
   const variables = Object.entries(packageManagerEnv());
   const npmrc = variables.find(([name]) => /^npm_config_userconfig$/i.test(name))?.[1];

@@ -1,6 +1,6 @@
 import pLimit from "p-limit";
 
-/** Up to `size` costly things, each made when first needed and lent to one borrower at a time. */
+/** Up to `size` items that are costly to make. Each is made when first needed, and has one user at a time. */
 export class Pool<T> {
   readonly #limit: ReturnType<typeof pLimit>;
   readonly #make: () => Promise<T>;

@@ -6,7 +6,7 @@ type ProcessEntry = { pid: number; parent: number; group: number; isTagged: bool
 
 const TAG_PREFIX = "MAPMEND_OWNER_";
 
-/** Each test ends with a look at every process, and readFileSync would take a new buffer for each. */
+/** Reused because every process's /proc files are read after each test, and readFileSync would allocate for each. */
 const READ_BUFFER = Buffer.alloc(4096);
 
 /**
@@ -39,7 +39,7 @@ export function reap(tag: string, groups: number[] = []): void {
   }
 }
 
-/** Signals a process, or with a negative id a group, that may have ended already. */
+/** Signals a process, or a group if `pid` is negative. Returns false if it has ended or belongs to another user. */
 export function sendSignal(pid: number, signal: NodeJS.Signals | 0): boolean {
   try {
     return process.kill(pid, signal);

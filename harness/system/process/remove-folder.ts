@@ -14,7 +14,7 @@ export async function removeFolder(path: string): Promise<void> {
   }
 }
 
-/** For a folder that is mostly small. Waiting for each file's removal would cost more than the removal. */
+/** Like `removeFolder`, but synchronous at first: for a few files, that is faster than awaiting each removal. */
 export async function removeSmallFolder(path: string): Promise<void> {
   try {
     rmSync(path, { recursive: true, force: true });

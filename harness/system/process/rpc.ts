@@ -7,6 +7,7 @@ import { decodeError, encodeError, remoteErrorSchema } from "./remote-error.ts";
 /** Calls between processes, one JSON line a message. A call may send events before its reply. */
 export type Protocol = Record<string, { request: z.ZodType; event: z.ZodType; reply: z.ZodType }>;
 
+/** The server's side of a protocol: one function for each method. */
 export type Handlers<P extends Protocol> = {
   [M in keyof P]: (
     request: z.infer<P[M]["request"]>,
@@ -14,6 +15,7 @@ export type Handlers<P extends Protocol> = {
   ) => Promise<z.infer<P[M]["reply"]>>;
 };
 
+/** The client's side of a protocol: calls a method, and resolves with its reply. */
 export type Caller<P extends Protocol> = <M extends keyof P & string>(
   method: M,
   request: z.infer<P[M]["request"]>,
@@ -64,7 +66,9 @@ export async function serve<P extends Protocol>(
   await Promise.all([...running.values()].map(({ done }) => done));
 }
 
-/** `ended` resolves, with the reason, when the other process is gone. */
+/**
+ * Makes a client for a process that runs `serve`. `ended` resolves, with the reason, when the other process is gone.
+ */
 export function connect<P extends Protocol>(
   protocol: P,
   input: Readable,

@@ -19,7 +19,7 @@ export function toolFolders(path: string, hidden: string[]): string[] {
   return [...new Set(installations)];
 }
 
-/** The folders that a tool in `folder` is likely to load from, and no more: its neighbours may be private. */
+/** The folders that a tool in `folder` is likely to load from. No more is exposed, as nearby ones may be private. */
 function installationOf(folder: string, top: string): string[] {
   const modules = /^.*?\/node_modules(?=\/)/.exec(folder)?.[0];
   const [first = "", second = "", third = ""] = relative(top, folder).split("/");

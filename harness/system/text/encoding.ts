@@ -27,13 +27,13 @@ export function encodeLike(original: Buffer, text: string): Buffer {
   const encoding = detectEncoding(original);
   const before = decodeAs(original, encoding);
   const ends = before.match(LINE_END) ?? [];
-  // A file may mix them. While no line has come or gone, each keeps its own.
+  // A file may mix line ends. If the number of lines is unchanged, each line keeps its own; else all get the first.
   const isAligned = ends.length === text.split("\n").length - 1;
   let line = 0;
   const saved =
     (before.startsWith("\uFEFF") ? "\uFEFF" : "") + text.replace(/\n/g, () => ends[isAligned ? line++ : 0] ?? "\n");
   const bytes = iconv.encode(saved, encoding);
-  // Text that the code page cannot hold matters more than the code page.
+  // If the code page cannot hold the new text, the file is saved as UTF-8 so that no text is lost.
   return decodeAs(bytes, encoding) === saved ? bytes : Buffer.from(saved);
 }
 
@@ -52,7 +52,7 @@ function requireLosslessDecoding(bytes: Buffer, text: string, encoding: string, 
 function detectEncoding(bytes: Buffer): string {
   const marked = BYTE_ORDER_MARKS.find(([, start]) => bytes.toString("hex", 0, 4).startsWith(start));
   if (marked) return marked[0];
-  // With no mark, UTF-16 still shows: half of each ASCII character is zero.
+  // UTF-16 with no byte-order mark can still be recognised: one byte of each ASCII character is zero.
   const start = bytes.subarray(0, 2000);
   const zerosAt = (parity: number): number => start.filter((byte, index) => byte === 0 && index % 2 === parity).length;
   if (start.includes(0) && Math.abs(zerosAt(1) - zerosAt(0)) > start.length / 20)

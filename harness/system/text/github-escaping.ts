@@ -3,12 +3,12 @@ import { cutMiddle, shorten } from "./wording.ts";
 const ISSUE = String.raw`(?:(?:[\w.-]+/[\w.-]+)?#|GH-|https?://\S+?/(?:issues|pull)/)(\d+)`;
 const CLOSING = new RegExp(String.raw`\b(?:close[sd]?|fix(?:e[sd])?|resolve[sd]?)[\s:*_\x60]*${ISSUE}`, "gi");
 
-/** Text that, on a forge, mentions nobody and closes no issue. */
+/** Rewrites text so that, posted on GitHub, it mentions nobody and closes no issue. */
 export function withoutGitHubTriggers(text: string): string {
   return text.replace(CLOSING, "concerns issue $1").replace(/(?<![\w.])@(?=\w)/g, "@\u200b");
 }
 
-/** One line that renders as it reads: no markup, link, mention or reference. */
+/** Escapes text as one line of Markdown that GitHub shows literally: no markup, link, mention or reference. */
 export function plain(text: string, maxLength = 300): string {
   return withoutGitHubTriggers(
     shorten(
@@ -24,7 +24,7 @@ export function plain(text: string, maxLength = 300): string {
     .replace(/@(?=\w)|#(?=\d)|\bGH-(?=\d)|:(?=\/\/)/gi, "$&\u200b");
 }
 
-/** Several lines in a code block that nothing in them can end, and in which a forge reads no markup, mention or reference. */
+/** Puts text in a code block that the text cannot close, so that GitHub reads no markup, mention or reference in it. */
 export function quoted(text: string, maxLength = 6000): string {
   const fence = "`".repeat(Math.max(2, ...(text.match(/`+/g) ?? []).map((run) => run.length)) + 1);
   return `${fence}text\n${withoutGitHubTriggers(cutMiddle(text, maxLength)).replaceAll("<!--", "<!\u200b--")}\n${fence}`;

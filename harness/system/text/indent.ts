@@ -16,7 +16,7 @@ export function indent(text: string, prefix: string): string {
   return text.replace(/^(?=.)/gm, prefix);
 }
 
-/** Editors and web pages put in non-breaking spaces unseen. They look like spaces, and are meant as such. */
+/** Replaces non-breaking spaces, which editors and web pages insert unseen where a plain space is meant. */
 export function withPlainSpaces(text: string): string {
   return text.replace(/[\u00a0\u2007\u202f]/g, " ");
 }

@@ -15,7 +15,7 @@ export function shortHash(text: string, length = 8): string {
   return createHash("sha256").update(text).digest("hex").slice(0, length);
 }
 
-/** A run's id, but for the number that tells apart runs of the same second. */
+/** A run's id, without the suffix that tells apart runs started in the same second. */
 export function runStamp(startedAt: string): string {
   return startedAt.slice(0, 19).replace(/[-:]/g, "").replace("T", "-");
 }

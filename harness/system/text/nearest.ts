@@ -1,6 +1,6 @@
 import { distance } from "fastest-levenshtein";
 
-/** The candidate most like `text`, if at least the share `least` of the longer of the two is the same. */
+/** The candidate most like `text`, if its likeness is at least `least`: 0 is nothing in common, 1 is identical. */
 export function nearest<T>(text: string, candidates: T[], textOf: (item: T) => string, least = 0.5): T | undefined {
   let best: { candidate: T; likeness: number } | undefined;
   for (const candidate of candidates) {

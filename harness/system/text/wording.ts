@@ -15,11 +15,11 @@ export function shorten(text: string, maxLength: number): string {
   return letters.length <= maxLength ? text : `${letters.slice(0, maxLength - 1).join("")}…`;
 }
 
-/** Keeps the start and the end, where the command and its verdict are. */
+/** Shortens long output by cutting its middle: the command is at the start, and its result at the end. */
 export function cutMiddle(text: string, maxLength: number, note = ""): string {
   if (text.length <= maxLength) return text;
   const half = Math.floor(maxLength / 2);
-  // Whole words only: half of a secret would get past masking.
+  // The cuts fall between words, because masking would not recognise half of a secret.
   const start = text.slice(0, half).replace(/(?<=\s)\S{0,500}$/, "");
   const end = text.slice(-half).replace(/^\S{0,500}(?=\s)/, "");
   return `${start}\n[${text.length - start.length - end.length} characters cut${note}]\n${end}`;
