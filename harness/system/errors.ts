@@ -49,3 +49,20 @@ export function ifCode<T>(codes: string[], fallback: T): (error: unknown) => T {
 export function ifMissing<T>(fallback: T): (error: unknown) => T {
   return ifCode(["ENOENT", "ENOTDIR"], fallback);
 }
+
+/** The codes for a path that is missing, forbidden, a loop of links, too long, or the wrong kind of file. */
+export const UNREADABLE_CODES: string[] = [
+  "ENOENT",
+  "ENOTDIR",
+  "EACCES",
+  "EPERM",
+  "ELOOP",
+  "ENAMETOOLONG",
+  "EISDIR",
+  "ENXIO",
+];
+
+/** For `catch`, on a path that a user, agent or test controls: gives `fallback` if it cannot be read. */
+export function ifUnreadable<T>(fallback: T): (error: unknown) => T {
+  return ifCode(UNREADABLE_CODES, fallback);
+}

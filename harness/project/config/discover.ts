@@ -1,5 +1,6 @@
 import { posix } from "node:path";
 import picomatch from "picomatch";
+import { UserError } from "../../system/errors.ts";
 import type { Tree } from "../../system/git/tree.ts";
 import { decodeText } from "../../system/text/encoding.ts";
 import { isWellKnown } from "../tutorial/known-commands.ts";
@@ -37,9 +38,18 @@ export async function discover(file: ConfigFile, tree: Tree): Promise<Discovery>
 
   // No program was found at the root, so this may be a monorepo: look in its packages.
   const packages: string[] = [];
-  for (const folder of packageFolders(tree))
-    if ((await readEcosystems(subTree(tree, folder)).catch(() => [])).some(hasPrograms)) packages.push(folder);
+  for (const folder of packageFolders(tree)) if (await namesProgram(subTree(tree, folder))) packages.push(folder);
   return packages.length > 0 ? discoverIn(packages, file, tree, found.config.tutorials) : found;
+}
+
+async function namesProgram(packageTree: Tree): Promise<boolean> {
+  try {
+    return (await readEcosystems(packageTree)).some(hasPrograms);
+  } catch (error) {
+    // A malformed manifest in one package must not stop discovery in the others.
+    if (error instanceof UserError) return false;
+    throw error;
+  }
 }
 
 async function discoverIn(

@@ -43,6 +43,7 @@ export function readTestFile(file: string, source: string): TestFile {
     const program = parseTestSource(source);
     return { file, source, tests: testsIn(program, [], program), citations: citationsIn(program, program) };
   } catch (error) {
+    // Any failure, even a stack overflow, is reported against this file, so that the other tests can still be read.
     const line = (error as { loc?: { line: number } }).loc?.line ?? 1;
     const message = messageOf(error).replace(/\.? \(\d+:\d+\)$/, "");
     return { file, source, tests: [], citations: [], syntaxError: { line, message } };

@@ -3,7 +3,7 @@ import { isAbsolute, join, posix, relative } from "node:path";
 import { loadPlugin } from "../../project/config/plugins.ts";
 import type { Config } from "../../project/config/schema.ts";
 import { WHOLE_SUITE } from "../../project/tests/test-file.ts";
-import { UserError } from "../../system/errors.ts";
+import { ifUnreadable, UserError } from "../../system/errors.ts";
 import { describeExit, type ProcessResult, runToEnd } from "../../system/process/child.ts";
 import { unconfined } from "../../system/process/confinement.ts";
 import { lastLines } from "../../system/text/wording.ts";
@@ -69,7 +69,7 @@ async function withJUnit(
 ): Promise<SuiteResult[]> {
   const report = join(context.env.HOME ?? "", "junit.xml");
   const result = await shell(command, [file], { ...context, env: { ...context.env, MAPMEND_JUNIT: report } });
-  const xml = await readFile(report, "utf8").catch(() => undefined);
+  const xml = await readFile(report, "utf8").catch(ifUnreadable(undefined));
   if (xml !== undefined) return readJUnit(xml, identify);
   const error = `The runner ${describeExit(result)}, and wrote no JUnit XML to $MAPMEND_JUNIT.\n${lastLines(result.output, 20)}`;
   return [{ file, name: WHOLE_FILE, status: "fail", error }];

@@ -2,6 +2,7 @@ import { readFile } from "node:fs/promises";
 import { join } from "node:path";
 import { readPythonTests } from "../../project/tests/python-tests.ts";
 import { WHOLE_SUITE } from "../../project/tests/test-file.ts";
+import { ifUnreadable } from "../../system/errors.ts";
 import { removeFolder } from "../../system/process/remove-folder.ts";
 import { cutMiddle } from "../../system/text/wording.ts";
 import { Log } from "../testkit/log.ts";
@@ -65,7 +66,7 @@ async function withContext<T>(
 
 async function asTestRun(result: SuiteResult, ranProgram: boolean, { root }: TestkitSettings): Promise<TestRun> {
   const { file, name, status } = result;
-  const source = file.endsWith(".py") ? await readFile(join(root, file), "utf8").catch(() => "") : "";
+  const source = file.endsWith(".py") ? await readFile(join(root, file), "utf8").catch(ifUnreadable("")) : "";
   const written = readPythonTests(file, source).tests.find((test) => test.name === name.replace(/\[.*\]$/, ""));
   const exitCode = status === "fail" ? 1 : 0;
   const transcript = `$ ${file} ${name}\n${cutMiddle(result.transcript ?? "", 200_000)}? ${exitCode}\n`;

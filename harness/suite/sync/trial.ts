@@ -2,6 +2,7 @@ import { lstat, readdir } from "node:fs/promises";
 import { join } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
 import type { Block, Input } from "../../project/tutorial/block.ts";
+import { ifUnreadable } from "../../system/errors.ts";
 import { matchesOutput } from "../testkit/output-match.ts";
 import type { Result } from "../testkit/result.ts";
 import { Session, type TestkitSettings } from "../testkit/session.ts";
@@ -27,6 +28,7 @@ export async function runTrial(block: Block, steps: TestStep[], settings: Testki
   try {
     if (steps.some((step) => step.isBackground)) await session.exclusive();
     for (const { block: owner, command, inputs, isBackground, retryFor } of steps) {
+      // An input that cannot be supplied must not stop `sync`. The written test hits the same error, and reports it.
       for (const input of inputs) await supply(input, session).catch(() => undefined);
       const before = await fingerprint(session);
       const timeout = isLongRunning(command.command) ? LONG_RUNNING_TIMEOUT : undefined;
@@ -59,11 +61,11 @@ async function fingerprint({ dir, home }: Session): Promise<string> {
 }
 
 async function describeFolder(folder: string): Promise<string> {
-  const entries = await readdir(folder, { withFileTypes: true }).catch(() => []);
+  const entries = await readdir(folder, { withFileTypes: true }).catch(ifUnreadable([]));
   const lines = entries.map(async (entry) => {
     const path = join(folder, entry.name);
     if (entry.isDirectory()) return entry.name === ".cache" ? "" : `${path}/\n${await describeFolder(path)}`;
-    const stats = await lstat(path).catch(() => undefined);
+    const stats = await lstat(path).catch(ifUnreadable(undefined));
     return `${path} ${stats?.size} ${stats?.ctimeMs}\n`;
   });
   return (await Promise.all(lines)).join("");

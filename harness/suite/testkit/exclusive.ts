@@ -20,6 +20,7 @@ export async function acquireMachineLock(): Promise<() => void> {
 function tryListen(): Promise<Server | undefined> {
   return new Promise((resolve) => {
     const server = createServer().unref();
+    // Usually another test holds the lock. Any other error is retried too, until the wait times out.
     server.once("error", () => resolve(undefined)).listen(ADDRESS, () => resolve(server));
   });
 }

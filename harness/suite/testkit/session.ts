@@ -196,6 +196,7 @@ export class Session {
   // There is one shell, so calls that overlap wait for each other.
   #enqueue<T>(work: () => Promise<T>): Promise<T> {
     const done = this.#queue.then(work);
+    // The caller gets any error through `done`. The queue only waits for the call to end.
     this.#queue = done.catch(() => undefined);
     return done;
   }

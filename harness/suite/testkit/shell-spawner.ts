@@ -4,6 +4,7 @@ import { Socket } from "node:net";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import type { Readable, Writable } from "node:stream";
+import { codeOf } from "../../system/errors.ts";
 import { type Env, pickEnv } from "../../system/process/environment.ts";
 import { isOwnerTag } from "../../system/process/reap.ts";
 import { shellQuote } from "../../system/text/quoting.ts";
@@ -50,10 +51,10 @@ class ShellSpawner {
       detached: true,
       stdio: ["pipe", "pipe", "ignore"],
     });
+    // A write fails only if bash has ended, which `end` below handles.
+    this.#bash.stdin.on("error", () => undefined);
     // Job control gives each shell a process group of its own.
-    this.#bash.stdin
-      .on("error", () => undefined)
-      .write(`set -m; exec 9>&1; trap ${shellQuote(`rm -rf ${shellQuote(this.#folder)}`)} EXIT\n`);
+    this.#bash.stdin.write(`set -m; exec 9>&1; trap ${shellQuote(`rm -rf ${shellQuote(this.#folder)}`)} EXIT\n`);
     let rest = "";
     this.#bash.stdout.setEncoding("utf8").on("data", (chunk: string) => {
       const messages = (rest + chunk).split("\0");
@@ -87,7 +88,7 @@ class ShellSpawner {
     try {
       fd = openSync(path, constants.O_RDWR | constants.O_NONBLOCK);
     } catch (error) {
-      if ((error as NodeJS.ErrnoException).code !== "ENOENT") throw error;
+      if (codeOf(error) !== "ENOENT") throw error;
       return this.pipe(direction);
     }
     const socket = new Socket({ fd, readable: direction === "out", writable: true });

@@ -1,7 +1,8 @@
 import { lstatSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
+import { codeOf } from "../errors.ts";
 import { removeSmallFolder } from "../process/remove-folder.ts";
-import { type Repository, tryGit, WITHOUT_USER_CONFIG } from "./git.ts";
+import { GitError, type Repository, tryGit, WITHOUT_USER_CONFIG } from "./git.ts";
 import { findObject } from "./objects.ts";
 import { packCommits, unpackCommits } from "./transfer.ts";
 import { plainHead, type WorkTree } from "./work-tree.ts";
@@ -32,7 +33,9 @@ export async function importHistory(
     const pack = await packCommits(agentRepository, [head], start);
     await unpackCommits(mirror, pack);
     return (await findObject(mirror, head))?.type === "commit" ? { head, pack } : { head: start };
-  } catch {
-    return { head: start };
+  } catch (error) {
+    // The agent's history may be corrupt, or too large to encode as a string.
+    if (error instanceof GitError || codeOf(error) === "ERR_STRING_TOO_LONG") return { head: start };
+    throw error;
   }
 }

@@ -1,6 +1,7 @@
 import { type Change, treeWith } from "./changes.ts";
 import type { Repository } from "./git.ts";
-import { readObject, writeObject } from "./objects.ts";
+import type { GitObject } from "./object-reader.ts";
+import { findObject, readObject, writeObject } from "./objects.ts";
 
 /** Who made a commit, and when. `time` is in seconds since 1970. Without it, a commit is dated now. */
 export type Author = { name: string; email: string; time?: number };
@@ -16,7 +17,10 @@ export const MAPMEND_AUTHOR: Author = { name: "mapmend", email: "mapmend@localho
 const LONGEST_HISTORY = 500;
 
 export async function readCommit(repository: Repository, revision: string): Promise<GitCommit> {
-  const { id, body } = await readObject(repository, revision);
+  return parseCommit(await readObject(repository, revision));
+}
+
+function parseCommit({ id, body }: GitObject): GitCommit {
   const [head = "", ...paragraphs] = body.toString().split("\n\n");
   const fields = (name: string): string[] =>
     head.split("\n").flatMap((line) => (line.startsWith(`${name} `) ? [line.slice(name.length + 1)] : []));
@@ -43,7 +47,8 @@ export async function lineOfCommits(
 ): Promise<GitCommit[] | undefined> {
   const line: GitCommit[] = [];
   for (let at = to; at !== from; ) {
-    const commit = await readCommit(repository, at).catch(() => undefined);
+    const object = await findObject(repository, at);
+    const commit = object && parseCommit(object);
     if (commit?.parents.length !== 1 || line.unshift(commit) > LONGEST_HISTORY) return undefined;
     at = commit.parents[0] ?? from;
   }

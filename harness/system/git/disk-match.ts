@@ -1,5 +1,6 @@
 import { lstatSync, readdirSync, readFileSync } from "node:fs";
 import { join, posix } from "node:path";
+import { ifUnreadable } from "../errors.ts";
 import type { Repository } from "./git.ts";
 import { FOLDER_MODE, hashObject, objectFormat, readTreeEntries, type TreeEntry } from "./objects.ts";
 
@@ -38,6 +39,6 @@ export async function matchesDisk(
       stats.isFile() && stats.size <= LARGEST_FILE && entry.mode === (stats.mode & 0o100 ? "100755" : "100644");
     return isPlain && hashObject(format, "blob", readFileSync(join(root, path))).id === entry.id;
   };
-  for (const path of paths) if (!(await matches(path).catch(() => false))) return false;
+  for (const path of paths) if (!(await matches(path).catch(ifUnreadable(false)))) return false;
   return true;
 }

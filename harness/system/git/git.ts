@@ -69,6 +69,7 @@ export function gitBytes(repository: Repository, args: string[], { input, env }:
   const stdout: Buffer[] = [];
   const stderr: Buffer[] = [];
   let size = 0;
+  // Git may exit before it has read its input. Its exit code, below, says whether that was a failure.
   child.stdin?.on("error", () => undefined).end(input);
   child.stderr?.on("data", (chunk: Buffer) => stderr.push(chunk));
   child.stdout?.on("data", (chunk: Buffer) => {

@@ -1,6 +1,6 @@
 import { type ChildProcessWithoutNullStreams, spawn } from "node:child_process";
 import type { Socket } from "node:net";
-import { gitCommand, type Repository } from "./git.ts";
+import { GitError, gitCommand, type Repository } from "./git.ts";
 
 /** A blob, tree, commit or tag, with its raw content. */
 export type GitObject = { id: string; type: string; body: Buffer };
@@ -39,8 +39,9 @@ export class ObjectReader {
     const fail = (): void => {
       if (this.#child !== child) return;
       this.#child = undefined;
-      for (const { reject } of this.#waiting.splice(0)) reject(new Error(`git cat-file failed: ${errorOutput.trim()}`));
+      for (const { reject } of this.#waiting.splice(0)) reject(new GitError(["cat-file"], "", errorOutput));
     };
+    // A write to stdin fails only if git has ended, which `fail` reports.
     child.on("error", fail).stdin.on("error", () => undefined);
     child.stderr.on("data", (chunk) => {
       errorOutput += chunk;

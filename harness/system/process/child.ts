@@ -25,6 +25,7 @@ export function startChild({ argv, folder, env, confinement, access }: Launch): 
   const tag = newOwnerTag();
   const [file = "", ...args] = confinement.wrap(argv, access, folder);
   const child = spawn(file, args, { cwd: folder, env: { ...env, [tag]: "1" }, detached: true });
+  // A process may end without reading its input. `exited` reports how it ended.
   child.stdin.on("error", () => undefined);
 
   let hasEnded = false;

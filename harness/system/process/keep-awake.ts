@@ -9,6 +9,7 @@ export function keepAwake(): () => void {
   const [file = "", ...args] = inhibitor;
   // `cat` lasts as long as its stdin, which closes however this process ends.
   const child = spawn(file, [...args, "cat"], { stdio: ["pipe", "ignore", "ignore"] });
+  // Errors are ignored: many machines, such as servers and containers, have no such command and never sleep.
   child.on("error", () => undefined).stdin.on("error", () => undefined);
   child.unref();
   return () => void child.stdin.end();

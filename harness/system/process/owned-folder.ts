@@ -1,6 +1,7 @@
 import { lstat, mkdtemp, readdir, realpath } from "node:fs/promises";
 import { tmpdir } from "node:os";
 import { basename, join } from "node:path";
+import { ifMissing } from "../errors.ts";
 import { ownerTagFor, reap, sendSignal } from "./reap.ts";
 import { removeFolder } from "./remove-folder.ts";
 
@@ -23,7 +24,7 @@ export async function abandonedFolders(): Promise<string[]> {
   const isAbandoned = async (name: string): Promise<boolean> => {
     const pid = OWNED.exec(name)?.[1];
     if (pid === undefined || sendSignal(Number(pid), 0)) return false;
-    return (await lstat(join(tmpdir(), name)).catch(() => undefined))?.uid === process.getuid?.();
+    return (await lstat(join(tmpdir(), name)).catch(ifMissing(undefined)))?.uid === process.getuid?.();
   };
   const names = await readdir(tmpdir());
   const verdicts = await Promise.all(names.map(isAbandoned));

@@ -2,6 +2,7 @@ import { readFile } from "node:fs/promises";
 import { homedir } from "node:os";
 import { isAbsolute, join } from "node:path";
 import { z } from "zod";
+import { ifUnreadable } from "../errors.ts";
 import { packageManagerEnv } from "./environment.ts";
 
 /** The package managers' config files, relative to HOME. */
@@ -23,7 +24,9 @@ export async function readPackageSettings(): Promise<PackageSettings> {
   const variables = Object.entries(packageManagerEnv());
   const npmrc = variables.find(([name]) => /^npm_config_userconfig$/i.test(name))?.[1];
   const files = PACKAGE_SETTINGS.map(async (name) => {
-    const text = await readFile((name === ".npmrc" && npmrc) || join(homedir(), name), "utf8").catch(() => undefined);
+    const text = await readFile((name === ".npmrc" && npmrc) || join(homedir(), name), "utf8").catch(
+      ifUnreadable(undefined),
+    );
     return text === undefined ? [] : [[name, text]];
   });
   return {

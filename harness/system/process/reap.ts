@@ -1,6 +1,7 @@
 import { execFileSync } from "node:child_process";
 import { randomBytes } from "node:crypto";
 import { closeSync, openSync, readdirSync, readSync } from "node:fs";
+import { ifCode } from "../errors.ts";
 
 type ProcessEntry = { pid: number; parent: number; group: number; isTagged: boolean };
 
@@ -43,8 +44,9 @@ export function reap(tag: string, groups: number[] = []): void {
 export function sendSignal(pid: number, signal: NodeJS.Signals | 0): boolean {
   try {
     return process.kill(pid, signal);
-  } catch {
-    return false;
+  } catch (error) {
+    // An id that was read from a name or a label may be too large to be a process id.
+    return ifCode(["ESRCH", "EPERM", "ERR_INVALID_ARG_TYPE"], false)(error);
   }
 }
 
@@ -80,7 +82,7 @@ function readProc(pid: string, file: string): string {
       closeSync(descriptor);
     }
   } catch {
-    // It has ended, or belongs to another user.
+    // Usually the process has ended, or is another user's. Whatever the error, the others must still be killed.
     return "";
   }
 }

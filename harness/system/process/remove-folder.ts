@@ -9,6 +9,7 @@ export async function removeFolder(path: string): Promise<void> {
   try {
     await remove();
   } catch {
+    // Both errors can be dropped: if making the folder writable does not help, the second removal throws.
     await promisify(execFile)("chmod", ["-R", "u+rwX", path]).catch(() => undefined);
     await remove();
   }
@@ -19,6 +20,7 @@ export async function removeSmallFolder(path: string): Promise<void> {
   try {
     rmSync(path, { recursive: true, force: true });
   } catch {
+    // `removeFolder` tries again, and throws if the problem remains.
     await removeFolder(path);
   }
 }

@@ -117,6 +117,7 @@ function errorOf(body: unknown): Error {
 }
 
 function sender(output: Writable): (message: Message) => void {
+  // A write fails when the other process has gone. `serve` sees that as a closed input, and `connect` as `ended`.
   output.on("error", () => undefined);
   return (message) => void (output.writable && output.write(`\n${JSON.stringify(message)}\n`));
 }
