@@ -31,7 +31,7 @@ export type Backend = {
   close?(): Promise<void>;
 };
 
-export function ownFolder({ folder = "/tmp" }: { folder?: string }, { id }: SandboxLabel): string {
+export function sandboxFolder({ folder = "/tmp" }: { folder?: string }, { id }: SandboxLabel): string {
   return `${folder.replace(/\/$/, "")}/${id}`;
 }
 

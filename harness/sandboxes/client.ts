@@ -23,33 +23,33 @@ export type ClientOptions = {
   advice?: string;
 };
 
-const USUAL_TIMEOUT = 120_000;
+const DEFAULT_TIMEOUT = 120_000;
 export const LONG_TIMEOUT = 3_600_000;
-const LONGEST_ANSWER = 4 * 1024 * 1024;
+const LONGEST_OUTPUT = 4 * 1024 * 1024;
 
 /** Waits for a command, and returns its stdout. If it fails, the error starts with `what`. */
-export async function answerOf(
+export async function outputOf(
   what: string,
   starting: Child | Promise<Child>,
-  { input = "", signal, timeout = USUAL_TIMEOUT, advice = "" }: ClientOptions = {},
+  { input = "", signal, timeout = DEFAULT_TIMEOUT, advice = "" }: ClientOptions = {},
 ): Promise<string> {
   const child = await starting;
-  const heard = { stdout: "", stderr: "" };
+  const output = { stdout: "", stderr: "" };
   for (const name of ["stdout", "stderr"] as const) {
     child[name].setEncoding("utf8").on("data", (text: string) => {
-      heard[name] = (heard[name] + text).slice(-LONGEST_ANSWER);
+      output[name] = (output[name] + text).slice(-LONGEST_OUTPUT);
     });
   }
   const source = input instanceof Readable ? input : Readable.from([input]);
   source.on("error", (error) => {
-    heard.stderr += error.message;
+    output.stderr += error.message;
     child.kill();
   });
   source.pipe(child.stdin);
   if (signal?.aborted) child.kill();
   const exit = await waitWithin(child, timeout, signal).finally(() => source.destroy());
-  if (exit.code === 0) return heard.stdout;
-  const complaint = indent(lastLines(heard.stderr.trim() || heard.stdout, 12), "  ");
-  const message = `${what} ${describeExit(exit)}${complaint.trim() ? `:\n${complaint}` : "."}\n${advice}`;
+  if (exit.code === 0) return output.stdout;
+  const details = indent(lastLines(output.stderr.trim() || output.stdout, 12), "  ");
+  const message = `${what} ${describeExit(exit)}${details.trim() ? `:\n${details}` : "."}\n${advice}`;
   throw new UserError(message.trim(), { exitCode: 1 });
 }

@@ -22,7 +22,7 @@ export type OpenSandbox = {
   /** Called once `setup` has run, and before any agent's login has been there. */
   afterSetup?(): Promise<void>;
   /** Set where the worker outlives its connection. `hasEnded` is asked after a failure to connect. */
-  detached?: { patience: number; hasEnded(exit?: Exit): Promise<boolean> };
+  detached?: { reconnectTimeout: number; hasEnded(exit?: Exit): Promise<boolean> };
   destroy(): Promise<void>;
 };
 

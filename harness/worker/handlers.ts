@@ -4,7 +4,7 @@ import { unpackCommits } from "../system/git/transfer.ts";
 import type { Handlers } from "../system/process/rpc.ts";
 import type { AgentWorkspace } from "./agent/agent-control.ts";
 import { createAgentFolder } from "./agent/agent-folder.ts";
-import { attempt, packWork } from "./agent/attempt.ts";
+import { packWork, runAttempt } from "./agent/attempt.ts";
 import { locateAgent } from "./agent/executable.ts";
 import { HeldAgent, type HeldAgents } from "./agent/held-agent.ts";
 import { contextFor } from "./agent/run-agent.ts";
@@ -46,7 +46,7 @@ export function createHandlers(
 
     async findAgent(resolvedAgent) {
       const { sandbox, provers } = pools();
-      const agent = await agentFor(sandbox.withOwnModule(resolvedAgent.config));
+      const agent = await agentFor(sandbox.withSandboxModule(resolvedAgent.config));
       const { argv } = agent.launch(contextFor(sandbox, resolvedAgent));
       await provers.use(async ({ copy }) => locateAgent(agent, argv, copy.root, sandbox.privateFolders));
       return null;
@@ -70,16 +70,17 @@ export function createHandlers(
       }),
 
     async measure(measureRequest, { signal }) {
-      const findings = await pools().measure(signal)(measureRequest);
-      pools().proofContext.remember(measureRequest, findings);
-      return findings;
+      const result = await pools().measure(signal)(measureRequest);
+      pools().proofContext.remember(measureRequest, result);
+      return result;
     },
 
     verify: ({ commit }, { signal }) => pools().provers.use((prover) => verify(prover, commit, signal)),
 
     agent(request, { emit, signal }) {
       const heldAgent =
-        heldAgents.get(request.id) ?? new HeldAgent((control, tell) => attempt(pools(), request, control, tell));
+        heldAgents.get(request.id) ??
+        new HeldAgent((control, emitEvent) => runAttempt(pools(), request, control, emitEvent));
       heldAgents.set(request.id, heldAgent);
       return heldAgent.follow(emit, signal);
     },
@@ -92,17 +93,17 @@ export function createHandlers(
 
     async shell({ shell: id, agent, commit, ...size }, { emit, signal }) {
       const { sandbox, agentCopies } = pools();
-      const run = (session: AgentWorkspace): InteractiveShell => {
+      const run = (workspace: AgentWorkspace): InteractiveShell => {
         signal.throwIfAborted();
-        const shell = openShell(session, size, emit);
+        const shell = openShell(workspace, size, emit);
         shells.set(id, shell);
         signal.addEventListener("abort", shell.close);
         void shell.exited.then(() => shells.delete(id));
         emit("");
         return shell;
       };
-      const visit = await heldAgents.get(agent ?? "")?.control.visit(run);
-      if (visit) return visit.exited;
+      const attached = await heldAgents.get(agent ?? "")?.control.attach(run);
+      if (attached) return attached.exited;
       return agentCopies.use(async (copy) => {
         await copy.checkOut(commit, signal);
         return run({ sandbox, copy, agentFolder: await createAgentFolder(sandbox, copy, {}) }).exited;

@@ -7,7 +7,7 @@ import { type Handlers, serve } from "../system/process/rpc.ts";
 import { workerProtocol } from "./protocol.ts";
 
 /** A sandbox may cost by the minute. One that nobody speaks to, and that holds no work, does not wait for its end. */
-const LONGEST_NEGLECT = 15 * 60_000;
+const IDLE_TIMEOUT = 15 * 60_000;
 
 /** Serves one connection at a time, until `endsAt`. */
 export async function listen(
@@ -18,18 +18,18 @@ export async function listen(
 ): Promise<void> {
   const path = join(folder, "socket");
   let current: Socket | undefined;
-  let lastHeard = Date.now();
+  let lastActive = Date.now();
   const server = createServer((socket) => {
     // A connection that was cut far away can look open here for hours.
     current?.destroy();
     current = socket.on("error", () => undefined);
     void serve(workerProtocol, handlers, socket, socket);
     socket.on("data", () => {
-      lastHeard = Date.now();
+      lastActive = Date.now();
     });
   });
   // A sandbox that starts from a snapshot has the first one's.
   await rm(path, { force: true });
   await once(server.listen(path), "listening");
-  while (Date.now() < endsAt && (holdsWork() || Date.now() - lastHeard < LONGEST_NEGLECT)) await sleep(1000);
+  while (Date.now() < endsAt && (holdsWork() || Date.now() - lastActive < IDLE_TIMEOUT)) await sleep(1000);
 }

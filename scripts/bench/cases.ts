@@ -2,7 +2,7 @@ import assert from "node:assert/strict";
 import { join } from "node:path";
 import type { Run } from "../../harness/runs/store/schema.ts";
 import { packageRoot } from "../../harness/system/package-paths.ts";
-import { type BenchRepository, generateRepository, type Shape, testFileOf } from "./repository.ts";
+import { type BenchRepository, generateRepository, testFileOf, type Workload } from "./repository.ts";
 import { type Timing, timed } from "./stopwatch.ts";
 import { MAIN, type MapTiming, timeMap } from "./time-map.ts";
 
@@ -16,7 +16,7 @@ const VITEST = join(packageRoot, "node_modules/.bin/vitest");
 /** What one would write by hand. Git races with itself over worktrees, so adding and removing are tried until they work. */
 function timeShellLoop(
   { path, agent, vitestConfig, run }: BenchRepository,
-  { tests, concurrency }: Shape,
+  { tests, concurrency }: Workload,
   withVitest: boolean,
 ): Promise<Timing> {
   const vitest = withVitest ? `${VITEST} run --config ${vitestConfig} $1` : "true";
@@ -28,12 +28,12 @@ function timeShellLoop(
   return timed(() => run`printf '%s\\n' ${files} | xargs -n 1 -P ${concurrency} bash -c ${task} bash >/dev/null`);
 }
 
-function againstShellLoop(shape: Shape): Case["prepare"] {
+function againstShellLoop(workload: Workload): Case["prepare"] {
   return async (folder) => {
-    const repository = await generateRepository(folder, shape);
+    const repository = await generateRepository(folder, workload);
     return async () => ({
-      own: await timeMap(repository, shape),
-      baseline: await timeShellLoop(repository, shape, shape.failing > 0),
+      own: await timeMap(repository, workload),
+      baseline: await timeShellLoop(repository, workload, workload.failing > 0),
     });
   };
 }
@@ -55,10 +55,10 @@ export const CASES: Record<string, Case> = {
     title: "200 agents that sleep 5 s, 20 at once",
     target: 1.2,
     async prepare(folder) {
-      const shape = { tests: 200, failing: 0, concurrency: 20, seconds: 5 };
-      const repository = await generateRepository(folder, shape);
+      const workload = { tests: 200, failing: 0, concurrency: 20, seconds: 5 };
+      const repository = await generateRepository(folder, workload);
       return async () => {
-        const { run, cpu } = await timeMap(repository, shape);
+        const { run, cpu } = await timeMap(repository, workload);
         const wall = (Date.now() - Date.parse(run.agentRuns[0]?.startedAt ?? "")) / 1000;
         return { own: { wall, cpu }, baseline: { wall: 50, cpu: Number.NaN } };
       };
@@ -69,24 +69,24 @@ export const CASES: Record<string, Case> = {
     title: "Integrating 200 independent fixes",
     target: 2,
     async prepare(folder) {
-      const shape = { tests: 200, failing: 200, concurrency: 2 };
-      const repository = await generateRepository(folder, shape);
+      const workload = { tests: 200, failing: 200, concurrency: 2 };
+      const repository = await generateRepository(folder, workload);
       const { run, path, vitestConfig } = repository;
-      const { id, base, tasks } = (await timeMap(repository, shape)).run;
+      const { id, base, tasks } = (await timeMap(repository, workload)).run;
       const commits = tasks.flatMap((task) => task.commits.map(({ sha }) => sha));
       await run`cp -a reports/${id} ../mapped`;
       return async () => {
         await run`rm -r reports/${id} && cp -a ../mapped reports/${id} && git update-ref -d refs/heads/mapmend/${id}`;
         const own = await timed(() => run`node ${MAIN} integrate --json`);
         const { integration, usage }: Run = JSON.parse(own.result.stdout);
-        assert.equal(integration?.commits.length, shape.tests);
+        assert.equal(integration?.commits.length, workload.tests);
         await run`git worktree add --quiet --detach ${path}-picked ${base}`;
         const pick = `cd ${path}-picked; for commit in ${commits.join(" ")}; do git cherry-pick $commit; done`;
         const baseline = await timed(
           () => run`bash -ec ${`${pick}; ${VITEST} run --config ${vitestConfig} --no-isolate`}`,
         );
         await run`git worktree remove --force ${path}-picked`;
-        return { own, baseline, note: `agent runs: ${usage.agentRuns - shape.tests}` };
+        return { own, baseline, note: `agent runs: ${usage.agentRuns - workload.tests}` };
       };
     },
   },
@@ -96,9 +96,9 @@ export const CASES: Record<string, Case> = {
     target: 11,
     async prepare(folder) {
       const mapper = async (tests: number): Promise<() => Promise<MapTiming>> => {
-        const shape = { tests, failing: tests / 10, concurrency: 4 };
-        const repository = await generateRepository(folder, shape);
-        return () => timeMap(repository, shape);
+        const workload = { tests, failing: tests / 10, concurrency: 4 };
+        const repository = await generateRepository(folder, workload);
+        return () => timeMap(repository, workload);
       };
       const [large, small] = [await mapper(1000), await mapper(100)];
       return async () => {

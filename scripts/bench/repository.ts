@@ -5,7 +5,7 @@ import { builtFile, packageRoot } from "../../harness/system/package-paths.ts";
 import { shortHash } from "../../harness/system/text/names.ts";
 
 /** The first `failing` of the `tests` fail, each in a way of its own. The agent sleeps for `seconds`. */
-export type Shape = { tests: number; failing: number; concurrency: number; seconds?: number };
+export type Workload = { tests: number; failing: number; concurrency: number; seconds?: number };
 
 export type BenchRepository = {
   path: string;
@@ -37,13 +37,13 @@ const wordOf = (index: number): string =>
 export const testFileOf = (index: number): string => `e2e/${itemOf(index)}.mapmend.ts`;
 
 /** A program of 1,000 files, with a tutorial and its tests. */
-export async function generateRepository(parent: string, shape: Shape): Promise<BenchRepository> {
+export async function generateRepository(parent: string, workload: Workload): Promise<BenchRepository> {
   const top = mkdtempSync(join(parent, "case-"));
   const [path = "", agent = "", vitestConfig = ""] = ["repository", "tools/agent", "tools/vitest.config.mjs"].map(
     (name) => join(top, name),
   );
   const files = new Map([
-    [agent, agentScript(shape.seconds ?? 0)],
+    [agent, agentScript(workload.seconds ?? 0)],
     [vitestConfig, plainVitestConfig()],
     [join(top, ".gitconfig"), "[user]\nname = Bench\nemail = bench@localhost\n[gc]\nauto = 0\n"],
     ["bin/show", PROGRAM],
@@ -52,13 +52,13 @@ export async function generateRepository(parent: string, shape: Shape): Promise<
       JSON.stringify({
         bin: { show: "bin/show" },
         agent: { name: "command", command: [agent] },
-        concurrency: shape.concurrency,
+        concurrency: workload.concurrency,
       }),
     ],
   ]);
   for (let index = 0; index < FILES; index++)
-    files.set(`lib/${itemOf(index)}`, `${index < shape.failing ? "not" : ""}${wordOf(index)}\n`);
-  for (let index = 0; index < shape.tests; index++) {
+    files.set(`lib/${itemOf(index)}`, `${index < workload.failing ? "not" : ""}${wordOf(index)}\n`);
+  for (let index = 0; index < workload.tests; index++) {
     const doc = `docs/${Math.floor(index / BLOCKS_IN_A_DOC)}.md`;
     files.set(
       doc,

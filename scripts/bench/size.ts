@@ -10,14 +10,14 @@ import { removeFolder } from "../../harness/system/process/remove-folder.ts";
 import { generateRepository } from "./repository.ts";
 import { timeMap } from "./time-map.ts";
 
-const SHAPE = { tests: 200, failing: 200, concurrency: 8 };
+const WORKLOAD = { tests: 200, failing: 200, concurrency: 8 };
 
 /** Each process, by the file that it starts from. */
 const PROCESSES = { worker: "worker/main.js", runner: "runner/main.js", "runner's child": "workers/forks.js" };
 
 const folder = await mkdtemp(join(tmpdir(), "bench-"));
 try {
-  const mapping = timeMap(await generateRepository(folder, SHAPE), SHAPE);
+  const mapping = timeMap(await generateRepository(folder, WORKLOAD), WORKLOAD);
   const peaks = new Map<string, number>();
   while (!(await Promise.race([mapping, sleep(1000)]))) {
     for (const row of await $`ps -A -ww -o rss=,args=`.lines()) {
@@ -26,7 +26,7 @@ try {
     }
   }
   const { cpu, main } = await mapping;
-  const perTask = (seconds: number): string => `${((1000 * seconds) / SHAPE.tests).toFixed(0)} ms`;
+  const perTask = (seconds: number): string => `${((1000 * seconds) / WORKLOAD.tests).toFixed(0)} ms`;
   console.log(`processor time for one proven fix: ${perTask(cpu)}, of which the main process has ${perTask(main.cpu)}`);
   for (const [name, megabytes] of peaks) console.log(`${name}: ${megabytes.toFixed(0)} MB`);
   console.log(`kit, as it travels: ${((await bundleArchive(THIS_PLATFORM)).length / 2 ** 20).toFixed(0)} MB`);

@@ -3,7 +3,7 @@ import { readFileSync, rmSync } from "node:fs";
 import { join } from "node:path";
 import type { Run } from "../../harness/runs/store/schema.ts";
 import { builtFile } from "../../harness/system/package-paths.ts";
-import type { BenchRepository, Shape } from "./repository.ts";
+import type { BenchRepository, Workload } from "./repository.ts";
 import { type Timing, timed } from "./stopwatch.ts";
 
 export const MAIN: string = builtFile("cli/main.js");
@@ -14,7 +14,7 @@ const REPORT_USAGE =
 export type MapTiming = Timing & { run: Run; main: { megabytes: number; cpu: number } };
 
 /** A first night: no earlier run is there to spare an agent. A figure counts only if every outcome is right. */
-export async function timeMap({ path, run }: BenchRepository, { tests, failing }: Shape): Promise<MapTiming> {
+export async function timeMap({ path, run }: BenchRepository, { tests, failing }: Workload): Promise<MapTiming> {
   rmSync(join(path, "reports"), { recursive: true, force: true });
   const { result, ...timing } = await timed(() => run`node --import ${REPORT_USAGE} ${MAIN} map`);
   const report = /^Report: (.*)index\.html$/m.exec(result.stdout)?.[1] ?? "";

@@ -5,23 +5,23 @@ import { UserError } from "../../system/errors.ts";
 import type { Logger } from "../../system/logger.ts";
 import { parseJson } from "../../system/text/json.ts";
 import { shortHash } from "../../system/text/names.ts";
-import { type Backend, flag, type Machine, ownFolder } from "../backend.ts";
-import { answerOf, type ClientOptions, LONG_TIMEOUT, startClient } from "../client.ts";
+import { type Backend, flag, type Machine, sandboxFolder } from "../backend.ts";
+import { type ClientOptions, LONG_TIMEOUT, outputOf, startClient } from "../client.ts";
 import { labelFromTags, PROJECT_TAG, pairsOf, type SandboxLabel } from "../label.ts";
 import { readDockerfile } from "./image.ts";
 
 /** Docker or Podman, through the flags that they have in common. Nothing of this machine's is mounted. */
 export async function containerBackend(config: SandboxConfigOf<"container">, logger: Logger): Promise<Backend> {
   const engine = config.command ?? (await findEngine());
-  const ask = (args: string[], asking?: ClientOptions): Promise<string> =>
-    answerOf(`\`${basename(engine[0] ?? "")} ${args[0]}\``, startClient([...engine, ...args]), asking);
+  const runEngine = (args: string[], options?: ClientOptions): Promise<string> =>
+    outputOf(`\`${basename(engine[0] ?? "")} ${args[0]}\``, startClient([...engine, ...args]), options);
 
-  let built: string | undefined;
+  let image: string | undefined;
   const build = async (signal: AbortSignal): Promise<string> => {
     const { path, text } = await readDockerfile(config.dockerfile);
     const tag = `localhost/mapmend:${shortHash(text, 12)}`;
     logger.phase(`Building an image from ${path}`);
-    await ask(["build", "--tag", tag, "--file", path, dirname(path)], { signal, timeout: LONG_TIMEOUT });
+    await runEngine(["build", "--tag", tag, "--file", path, dirname(path)], { signal, timeout: LONG_TIMEOUT });
     return tag;
   };
   const limits = [
@@ -30,22 +30,25 @@ export async function containerBackend(config: SandboxConfigOf<"container">, log
     ...flag("--network", config.network),
   ];
   const idsWith = async (filter: string): Promise<string[]> =>
-    (await ask(["ps", "--all", "--quiet", "--filter", filter])).split("\n").filter(Boolean);
+    (await runEngine(["ps", "--all", "--quiet", "--filter", filter])).split("\n").filter(Boolean);
 
   const machine = (label: SandboxLabel): Machine => ({
     label,
     async start([entrypoint = "", ...args], _, signal) {
-      built ??= config.image ?? (await build(signal));
-      const own = ["--detach", "--rm", "--init", "--name", label.id, "--security-opt", "no-new-privileges"];
+      image ??= config.image ?? (await build(signal));
+      const runFlags = ["--detach", "--rm", "--init", "--name", label.id, "--security-opt", "no-new-privileges"];
       const labels = pairsOf(label).flatMap((pair) => ["--label", pair]);
-      await ask(["run", ...own, ...labels, ...limits, ...config.args, "--entrypoint", entrypoint, built, ...args], {
-        signal,
-        timeout: LONG_TIMEOUT,
-      });
+      await runEngine(
+        ["run", ...runFlags, ...labels, ...limits, ...config.args, "--entrypoint", entrypoint, image, ...args],
+        {
+          signal,
+          timeout: LONG_TIMEOUT,
+        },
+      );
     },
     exec: async (argv) => startClient([...engine, "exec", "--interactive", label.id, ...argv]),
     async destroy() {
-      await ask(["rm", "--force", "--volumes", label.id]).catch(async (error: unknown) => {
+      await runEngine(["rm", "--force", "--volumes", label.id]).catch(async (error: unknown) => {
         // It removes itself when it ends, and may have got there first.
         if ((await idsWith(`name=${label.id}`)).length > 0) throw error;
       });
@@ -56,11 +59,11 @@ export async function containerBackend(config: SandboxConfigOf<"container">, log
     name: "container",
     isIsolated: true,
     slots: config.slots,
-    folderOf: (label) => ownFolder(config, label),
+    folderOf: (label) => sandboxFolder(config, label),
     machine,
     async list(project) {
       const ids = await idsWith(`label=${PROJECT_TAG}=${project}`);
-      const lines = ids.length > 0 ? await ask(["inspect", "--format", "{{json .Config.Labels}}", ...ids]) : "";
+      const lines = ids.length > 0 ? await runEngine(["inspect", "--format", "{{json .Config.Labels}}", ...ids]) : "";
       return lines
         .split("\n")
         .flatMap((line) => labelFromTags(Object(parseJson(line))) ?? [])
@@ -72,7 +75,7 @@ export async function containerBackend(config: SandboxConfigOf<"container">, log
 // Docker's client is often installed where no engine runs.
 async function findEngine(): Promise<string[]> {
   for (const name of ["docker", "podman"]) {
-    const works = await answerOf(name, startClient([name, "ps", "--quiet"])).then(
+    const works = await outputOf(name, startClient([name, "ps", "--quiet"])).then(
       () => true,
       () => false,
     );

@@ -36,11 +36,11 @@ export function asChild(remote: ModalProcess): Child {
       ),
   }).on("error", fail);
 
-  const pouring = readers.map(async (reader, index) => {
+  const copying = readers.map(async (reader, index) => {
     for (let read = await reader.read(); !read.done; read = await reader.read())
       (index === 0 ? stdout : stderr).write(read.value);
   });
-  Promise.all([remote.wait(), ...pouring]).then(([code]) => setImmediate(end, { code, signal: null }), fail);
+  Promise.all([remote.wait(), ...copying]).then(([code]) => setImmediate(end, { code, signal: null }), fail);
   void exited.then(() => {
     for (const reader of readers) reader.cancel().catch(() => undefined);
   });

@@ -8,7 +8,7 @@ import { asChild } from "./modal-process.ts";
 
 type Config = SandboxConfigOf<"modal">;
 
-const USUAL_SLOTS = 4;
+const DEFAULT_SLOTS = 4;
 const DAY = 24 * 3_600_000;
 const SNAPSHOT_TIMEOUT = 600_000;
 
@@ -17,9 +17,9 @@ export async function modalBackend(config: Config): Promise<Backend> {
   const { client, app } = await signIn(config);
   let snapshot: Image | undefined;
 
-  const machine = (label: SandboxLabel, known?: Sandbox): Machine => {
-    let sandbox = known;
-    const started = (): Sandbox => {
+  const machine = (label: SandboxLabel, existing?: Sandbox): Machine => {
+    let sandbox = existing;
+    const requireSandbox = (): Sandbox => {
       if (!sandbox) throw new Error("The Modal sandbox has not been started.");
       return sandbox;
     };
@@ -35,11 +35,11 @@ export async function modalBackend(config: Config): Promise<Backend> {
           memoryMiB: config.memory === undefined ? undefined : mebibytesOf(config.memory),
           outboundDomainAllowlist: config.allowedDomains,
         };
-        sandbox = await client.sandboxes.create(app, image, parameters).catch(explain("create a sandbox"));
+        sandbox = await client.sandboxes.create(app, image, parameters).catch(rethrowAsUserError("create a sandbox"));
       },
-      exec: async (argv) => asChild(await started().exec(argv, { mode: "binary" })),
+      exec: async (argv) => asChild(await requireSandbox().exec(argv, { mode: "binary" })),
       async snapshot() {
-        snapshot ??= await started().snapshotFilesystem({ timeoutMs: SNAPSHOT_TIMEOUT, ttlMs: 2 * DAY });
+        snapshot ??= await requireSandbox().snapshotFilesystem({ timeoutMs: SNAPSHOT_TIMEOUT, ttlMs: 2 * DAY });
       },
       destroy: async () => sandbox?.terminate(),
     };
@@ -48,7 +48,7 @@ export async function modalBackend(config: Config): Promise<Backend> {
   return {
     name: "modal",
     isIsolated: true,
-    slots: config.slots ?? USUAL_SLOTS,
+    slots: config.slots ?? DEFAULT_SLOTS,
     // The same in every sandbox, since what `setup` makes may hold its own path.
     folderOf: () => `${config.folder ?? "/var/tmp"}/mapmend`,
     machine,
@@ -79,7 +79,9 @@ async function signIn(config: Config): Promise<{ client: ModalClient; app: App }
     const client = new sdk.ModalClient();
     return { client, app: await client.apps.fromName(config.app, { createIfMissing: true }) };
   };
-  return connect().catch(explain("be reached", "Set MODAL_TOKEN_ID and MODAL_TOKEN_SECRET, or run `modal setup`."));
+  return connect().catch(
+    rethrowAsUserError("be reached", "Set MODAL_TOKEN_ID and MODAL_TOKEN_SECRET, or run `modal setup`."),
+  );
 }
 
 // Modal builds from a registry's image and a list of commands, not from a file.
@@ -96,7 +98,7 @@ async function imageOf({ images }: ModalClient, { image, dockerfile }: Config): 
   return images.fromRegistry(base).dockerfileCommands(commands);
 }
 
-function explain(action: string, advice = ""): (cause: unknown) => never {
+function rethrowAsUserError(action: string, advice = ""): (cause: unknown) => never {
   return (cause) => {
     throw new UserError(`Modal could not ${action}: ${messageOf(cause)}\n${advice}`.trim(), { cause, exitCode: 1 });
   };

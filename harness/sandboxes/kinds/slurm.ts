@@ -4,8 +4,8 @@ import { UserError } from "../../system/errors.ts";
 import type { Logger } from "../../system/logger.ts";
 import { pickEnv } from "../../system/process/environment.ts";
 import { shellQuote } from "../../system/text/quoting.ts";
-import { type Backend, flag, type Machine, ownFolder } from "../backend.ts";
-import { answerOf, type ClientOptions, startClient } from "../client.ts";
+import { type Backend, flag, type Machine, sandboxFolder } from "../backend.ts";
+import { type ClientOptions, outputOf, startClient } from "../client.ts";
 import { labelFromText, pairsOf, type SandboxLabel } from "../label.ts";
 import { SshConnection } from "./ssh-connection.ts";
 
@@ -15,7 +15,7 @@ type Job = { id: string; state: string; reason: string; label: SandboxLabel };
 const INHERITED =
   /^(PATH|HOME|USER|LOGNAME|LANG|LD_LIBRARY_PATH|MODULEPATH|SLURM_(CONF|CONF_SERVER|CLUSTERS)|SBATCH_\w+|(https?|no)_proxy)$/i;
 
-const USUAL_SLOTS = 8;
+const DEFAULT_SLOTS = 8;
 const LONGEST_POLL = 15_000;
 
 /** A sandbox is a batch job on one node. All that it needs travels through `srun`, so no file system need be shared. */
@@ -29,32 +29,36 @@ export function slurmBackend(config: SandboxConfigOf<"slurm">, logger: Logger): 
         argv,
         pickEnv((name) => INHERITED.test(name)),
       ));
-  const ask = (argv: string[], asking?: ClientOptions): Promise<string> =>
-    answerOf(`\`${argv[0]}\``, exec(argv), asking);
+  const runCommand = (argv: string[], options?: ClientOptions): Promise<string> =>
+    outputOf(`\`${argv[0]}\``, exec(argv), options);
 
   // However many jobs wait, the controller is asked one question at a time.
-  let asking: Promise<Job[]> | undefined;
-  const queue = (): Promise<Job[]> => {
-    asking ??= ask(["squeue", "--me", "--noheader", "--format=%i|%T|%r|%k"])
+  let pendingQuery: Promise<Job[]> | undefined;
+  const listJobs = (): Promise<Job[]> => {
+    pendingQuery ??= runCommand(["squeue", "--me", "--noheader", "--format=%i|%T|%r|%k"])
       .then(parseQueue)
       .finally(() => {
-        asking = undefined;
+        pendingQuery = undefined;
       });
-    return asking;
+    return pendingQuery;
   };
-  const watch = async (id: string, isOver: (job?: Job) => boolean, signal?: AbortSignal): Promise<Job | undefined> => {
+  const pollJob = async (
+    id: string,
+    isOver: (job?: Job) => boolean,
+    signal?: AbortSignal,
+  ): Promise<Job | undefined> => {
     // An answer that is on its way may be older than the job.
-    await asking?.catch(() => undefined);
+    await pendingQuery?.catch(() => undefined);
     for (let wait = 200; ; wait = Math.min(wait * 1.5, LONGEST_POLL)) {
-      const job = (await queue()).find((one) => one.id === id);
+      const job = (await listJobs()).find((one) => one.id === id);
       if (isOver(job)) return job;
       if (wait > 2000 && job?.state === "PENDING") logger.phase(`Slurm job ${id} is waiting (${job.reason})`);
       await sleep(wait, undefined, { signal });
     }
   };
 
-  const machine = (label: SandboxLabel, known?: string): Machine => {
-    let id = known;
+  const machine = (label: SandboxLabel, existingId?: string): Machine => {
+    let id = existingId;
     return {
       label,
       async start(main, { slots, seconds }, signal) {
@@ -66,12 +70,12 @@ export function slurmBackend(config: SandboxConfigOf<"slurm">, logger: Logger): 
           ...flag("--mem", config.memory && `${mebibytesOf(config.memory)}M`),
           ...flag("--partition", config.partition),
         ];
-        const reply = await ask(["sbatch", ...flags, ...config.args], {
+        const reply = await runCommand(["sbatch", ...flags, ...config.args], {
           input: `#!/bin/sh\nexec ${main.map(shellQuote).join(" ")}\n`,
           advice: login ? "" : 'Where this machine is no client of the cluster, name a login node as "sandbox.host".',
         });
         id = /^\d+/m.exec(reply)?.[0] ?? "";
-        const job = await watch(id, (found) => !/^(PENDING|CONFIGURING)$/.test(found?.state ?? ""), signal);
+        const job = await pollJob(id, (found) => !/^(PENDING|CONFIGURING)$/.test(found?.state ?? ""), signal);
         if (job?.state !== "RUNNING")
           throw new UserError(`Slurm job ${id} ended as soon as it began. See \`scontrol show job ${id}\`.`, {
             exitCode: 1,
@@ -81,8 +85,8 @@ export function slurmBackend(config: SandboxConfigOf<"slurm">, logger: Logger): 
         exec(["srun", `--jobid=${id}`, "--overlap", "--nodes=1", "--ntasks=1", "--chdir=/", "--quiet", ...argv]),
       async destroy() {
         if (!id) return;
-        await ask(["scancel", id]);
-        await watch(id, (job) => !job, AbortSignal.timeout(10_000)).catch(() => undefined);
+        await runCommand(["scancel", id]);
+        await pollJob(id, (job) => !job, AbortSignal.timeout(10_000)).catch(() => undefined);
       },
     };
   };
@@ -90,11 +94,11 @@ export function slurmBackend(config: SandboxConfigOf<"slurm">, logger: Logger): 
   return {
     name: "slurm",
     isIsolated: false,
-    slots: config.slots ?? USUAL_SLOTS,
-    folderOf: (label) => ownFolder(config, label),
+    slots: config.slots ?? DEFAULT_SLOTS,
+    folderOf: (label) => sandboxFolder(config, label),
     machine,
     list: async () =>
-      (await queue()).filter(({ state }) => state !== "COMPLETING").map(({ label, id }) => machine(label, id)),
+      (await listJobs()).filter(({ state }) => state !== "COMPLETING").map(({ label, id }) => machine(label, id)),
     close: async () => login?.close(),
   };
 }

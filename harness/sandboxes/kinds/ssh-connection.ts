@@ -57,7 +57,7 @@ export class SshConnection {
   async close(): Promise<void> {
     const children = [...this.#masters].map(({ child }) => child);
     for (const child of children) child.kill();
-    await Promise.all([...this.#masters].map((master) => this.#retire(master)));
+    await Promise.all([...this.#masters].map((master) => this.#removeOnExit(master)));
   }
 
   #ssh(socket: string, master: "yes" | "no", argv: string[]): Child {
@@ -71,35 +71,35 @@ export class SshConnection {
     const socket = join(tmpdir(), `mapmend-ssh-${process.pid}-${randomBytes(3).toString("hex")}`);
     // Not `-N`: `cat` lasts as long as its stdin, which closes however this process ends.
     const child = this.#ssh(socket, "yes", ["sh", "-c", `echo; echo ${READY}; exec cat`]);
-    let complaint = "";
+    let lastError = "";
     readLines(child.stderr, 500, (line) => {
-      complaint = line.trim() || complaint;
+      lastError = line.trim() || lastError;
     });
     const ready = new Promise<void>((resolve, reject) => {
       readLines(child.stdout, 100, (line) => {
         this.wasReached ||= line === READY;
         if (line === READY) resolve();
       });
-      void child.exited.then(({ startError }) => reject(this.#refusal(startError ?? complaint)));
+      void child.exited.then(({ startError }) => reject(this.#connectError(startError ?? lastError)));
     });
     const master = { child, socket, ready, sessions: 0 };
     this.#masters.add(master);
-    void this.#retire(master);
+    void this.#removeOnExit(master);
     return master;
   }
 
-  async #retire(master: Master): Promise<void> {
+  async #removeOnExit(master: Master): Promise<void> {
     await master.child.exited;
     this.#masters.delete(master);
     await rm(master.socket, { force: true });
   }
 
-  #refusal(complaint: string): UserError {
+  #connectError(lastError: string): UserError {
     const { host, configFile, isGenerated } = this.#destination;
     const command = ["ssh", ...flag("-F", configFile), host].map(shellQuote).join(" ");
-    const advice = /host key/i.test(complaint)
+    const advice = /host key/i.test(lastError)
       ? `Run \`${command}\` once, and check the host's key.`
       : `\`${command}\` must work with no prompt.`;
-    return new UserError(`ssh cannot reach ${host}: ${complaint}${isGenerated ? "" : `\n${advice}`}`, { exitCode: 1 });
+    return new UserError(`ssh cannot reach ${host}: ${lastError}${isGenerated ? "" : `\n${advice}`}`, { exitCode: 1 });
   }
 }

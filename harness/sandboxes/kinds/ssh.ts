@@ -1,7 +1,7 @@
 import type { SandboxConfigOf } from "../../project/config/sandbox-schema.ts";
 import { shellQuote } from "../../system/text/quoting.ts";
-import { type Backend, type Machine, ownFolder } from "../backend.ts";
-import { answerOf } from "../client.ts";
+import { type Backend, type Machine, sandboxFolder } from "../backend.ts";
+import { outputOf } from "../client.ts";
 import { labelFromText, type SandboxLabel } from "../label.ts";
 import { removalScript } from "../remote/main-command.ts";
 import { SshConnection } from "./ssh-connection.ts";
@@ -12,21 +12,21 @@ type Config = SandboxConfigOf<"ssh">;
 export function sshBackend(config: Config, { host, slots }: Config["hosts"][number]): Backend {
   const connection = new SshConnection({ host, configFile: config.sshConfig });
   const bash = (script: string, signal?: AbortSignal): Promise<string> =>
-    answerOf(`A command on ${host}`, connection.exec(["bash", "-c", script]), { signal });
+    outputOf(`A command on ${host}`, connection.exec(["bash", "-c", script]), { signal });
 
   const machine = (label: SandboxLabel): Machine => ({
     label,
     exec: connection.exec,
     async start(main, _, signal) {
       // A host that does not answer must not hold up the end of a run.
-      const hangUp = (): void => void (connection.wasReached || connection.close());
-      signal.addEventListener("abort", hangUp);
+      const disconnect = (): void => void (connection.wasReached || connection.close());
+      signal.addEventListener("abort", disconnect);
       await bash(`nohup ${main.map(shellQuote).join(" ")} >/dev/null 2>&1 </dev/null &`, signal).finally(() =>
-        signal.removeEventListener("abort", hangUp),
+        signal.removeEventListener("abort", disconnect),
       );
     },
     async destroy() {
-      if (connection.wasReached) await bash(removalScript(ownFolder(config, label)));
+      if (connection.wasReached) await bash(removalScript(sandboxFolder(config, label)));
     },
   });
 
@@ -35,7 +35,7 @@ export function sshBackend(config: Config, { host, slots }: Config["hosts"][numb
     isIsolated: false,
     slots,
     capacity: slots,
-    folderOf: (label) => ownFolder(config, label),
+    folderOf: (label) => sandboxFolder(config, label),
     machine,
     async list() {
       const labels = await bash(`echo; cat ${shellQuote(config.folder ?? "/tmp")}/mapmend-*/label 2>/dev/null; true`);

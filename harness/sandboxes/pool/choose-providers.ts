@@ -16,11 +16,12 @@ export async function providersOf(
 ): Promise<Provider[]> {
   const { sandbox } = config;
   const slots = concurrencyOf(config);
-  if (sandbox.name === "local") return [nearby("local", slots, () => createLocalSandbox(sandbox, slots, checkout))];
+  if (sandbox.name === "local")
+    return [attachedProvider("local", slots, () => createLocalSandbox(sandbox, slots, checkout))];
   if (sandbox.name === "module") {
     const create = await loadPlugin<SandboxPlugin>(sandbox.module, "sandbox");
     const local = (): Promise<Sandbox> => createLocalSandbox({}, slots, checkout);
-    return [nearby("module", slots, () => create(sandbox.options, { slots, local }))];
+    return [attachedProvider("module", slots, () => create(sandbox.options, { slots, local }))];
   }
   const { remoteProvider } = await import("../remote/remote-provider.ts");
   return (await backendsOf(sandbox, logger)).map((backend) => remoteProvider(backend, sandbox, slots, checkout));
@@ -44,7 +45,7 @@ async function backendsOf(config: RemoteConfig, logger: Logger): Promise<Backend
 }
 
 /** For a sandbox whose worker is this process's child, and ends with it. */
-function nearby(name: string, slots: number, create: () => Promise<Sandbox>): Provider {
+function attachedProvider(name: string, slots: number, create: () => Promise<Sandbox>): Provider {
   return {
     name,
     slots,

@@ -21,17 +21,17 @@ export class SandboxLost extends Error {
 export type ConnectionWatcher = {
   signal: AbortSignal;
   /** Whether no other sandbox can be reached. The fault is then likely to be on this side, and to pass. */
-  isAlone(): boolean;
+  areAllDown(): boolean;
   onChange(connection: WorkerConnection): void;
 };
 
 type Channel = { child: Child; call: WorkerCall; ended: Promise<string> };
 
-const FIRST_DIAL = 120_000;
-const SHORTEST_DIAL = 15_000;
-const LONGEST_WAIT = 10_000;
-const MORE_PATIENCE_ALONE = 10;
-const BEATS = 6;
+const FIRST_CONNECT_TIMEOUT = 120_000;
+const SHORTEST_CONNECT_TIMEOUT = 15_000;
+const LONGEST_RETRY_DELAY = 10_000;
+const ALL_DOWN_TIMEOUT_FACTOR = 10;
+const MOST_MISSED_HEARTBEATS = 6;
 
 /** The line to one worker. When it breaks it is made again, and each call that was under way is repeated. */
 export class WorkerConnection {
@@ -51,8 +51,8 @@ export class WorkerConnection {
   }
 
   async open(): Promise<Greeting> {
-    this.#channel = this.#dial(FIRST_DIAL).catch(async (error: unknown) => {
-      throw this.#lose(messageOf(error), (await this.#sandbox.detached?.hasEnded(this.#exit)) === false);
+    this.#channel = this.#openChannel(FIRST_CONNECT_TIMEOUT).catch(async (error: unknown) => {
+      throw this.#markLost(messageOf(error), (await this.#sandbox.detached?.hasEnded(this.#exit)) === false);
     });
     return this.call("greet", null);
   }
@@ -75,7 +75,7 @@ export class WorkerConnection {
     this.#child?.kill();
   }
 
-  async #dial(timeout: number): Promise<Channel> {
+  async #openChannel(timeout: number): Promise<Channel> {
     this.#exit = undefined;
     const child = await this.#sandbox.connect();
     this.#child = child;
@@ -93,53 +93,58 @@ export class WorkerConnection {
     await channel.call("greet", null).finally(() => clearTimeout(timer));
 
     this.isUp = true;
-    this.#listenForSilence(channel);
+    this.#startHeartbeat(channel);
     void ended.then((reason) => {
       this.isUp = false;
-      this.#channel = this.#redial(reason);
+      this.#channel = this.#reconnect(reason);
       this.#channel.catch(() => undefined);
     });
     return channel;
   }
 
   // A connection whose other end has vanished does not close. Beats are counted, not timed: this process may have slept.
-  #listenForSilence({ child, call, ended }: Channel): void {
+  #startHeartbeat({ child, call, ended }: Channel): void {
     if (!this.#sandbox.detached) return;
     let unanswered = 0;
     child.stdout.on("data", () => {
       unanswered = 0;
     });
-    const interval = Math.min(Math.max(this.#sandbox.detached.patience, SHORTEST_DIAL) / BEATS, 60_000);
-    const beat = setInterval(() => {
-      if (++unanswered > BEATS) child.kill();
+    const interval = Math.min(
+      Math.max(this.#sandbox.detached.reconnectTimeout, SHORTEST_CONNECT_TIMEOUT) / MOST_MISSED_HEARTBEATS,
+      60_000,
+    );
+    const heartbeat = setInterval(() => {
+      if (++unanswered > MOST_MISSED_HEARTBEATS) child.kill();
       else call("greet", null).catch(() => undefined);
     }, interval);
-    void ended.then(() => clearInterval(beat));
+    void ended.then(() => clearInterval(heartbeat));
   }
 
-  async #redial(reason: string): Promise<Channel> {
+  async #reconnect(reason: string): Promise<Channel> {
     const { name, detached } = this.#sandbox;
-    const { signal, isAlone, onChange } = this.#watcher;
-    if (!detached || this.#isClosed) throw this.#lose(reason, false);
+    const { signal, areAllDown, onChange } = this.#watcher;
+    if (!detached || this.#isClosed) throw this.#markLost(reason, false);
     onChange(this);
     let waited = 0;
-    for (let wait = 250; ; wait = Math.min(2 * wait, LONGEST_WAIT)) {
+    for (let wait = 250; ; wait = Math.min(2 * wait, LONGEST_RETRY_DELAY)) {
       const since = performance.now();
-      const dialled = await this.#dial(Math.max(detached.patience, SHORTEST_DIAL)).catch(messageOf);
-      if (typeof dialled !== "string") {
+      const channelOrError = await this.#openChannel(
+        Math.max(detached.reconnectTimeout, SHORTEST_CONNECT_TIMEOUT),
+      ).catch(messageOf);
+      if (typeof channelOrError !== "string") {
         onChange(this);
-        return dialled;
+        return channelOrError;
       }
       if (this.#isClosed || (await detached.hasEnded(this.#exit)))
-        throw this.#lose(`The sandbox ${name} has ended.`, false);
-      if (waited >= detached.patience || signal.aborted)
-        throw this.#lose(`The sandbox ${name} is out of reach. ${firstLine(dialled)}`, true);
+        throw this.#markLost(`The sandbox ${name} has ended.`, false);
+      if (waited >= detached.reconnectTimeout || signal.aborted)
+        throw this.#markLost(`The sandbox ${name} is out of reach. ${firstLine(channelOrError)}`, true);
       await sleep(wait, undefined, { signal }).catch(() => undefined);
-      waited += (performance.now() - since) / (isAlone() ? MORE_PATIENCE_ALONE : 1);
+      waited += (performance.now() - since) / (areAllDown() ? ALL_DOWN_TIMEOUT_FACTOR : 1);
     }
   }
 
-  #lose(reason: string, mayBeAlive: boolean): SandboxLost {
+  #markLost(reason: string, mayBeAlive: boolean): SandboxLost {
     this.loss = new SandboxLost(reason, mayBeAlive);
     if (!this.#isClosed) this.#watcher.onChange(this);
     return this.loss;

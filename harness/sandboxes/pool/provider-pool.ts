@@ -16,29 +16,29 @@ export type PoolContext = {
   resolvedAgent?: ResolvedAgent;
   /** Aborts when no more sandboxes are wanted. */
   signal: AbortSignal;
-  isAlone(): boolean;
+  areAllDown(): boolean;
   onChange(): void;
   onFailure(providerPool: ProviderPool, error: unknown): void;
 };
 
 const FIRST_BACK_OFF = 30_000;
 const LONGEST_BACK_OFF = 15 * 60_000;
-const LONGEST_FAREWELL = 30_000;
+const DESTROY_TIMEOUT = 30_000;
 
 /** One provider's sandboxes through their lives: opened or adopted, prepared, lost, and destroyed. */
 export class ProviderPool {
   readonly provider: Provider;
   readonly workers = new Set<WorkerClient>();
   /** The seats in sandboxes that are not ready yet. */
-  coming = 0;
+  pendingSlots = 0;
   /** Since the last success. */
   failures = 0;
   readonly #context: PoolContext;
-  readonly #chores = new Set<Promise<unknown>>();
+  readonly #operations = new Set<Promise<unknown>>();
   /** Out of reach, and perhaps still at work. */
-  readonly #stranded: WorkerClient[] = [];
-  #notBefore = 0;
-  #hasWarned = false;
+  readonly #unreachable: WorkerClient[] = [];
+  #retryAt = 0;
+  #hasWarnedUnconfined = false;
 
   constructor(provider: Provider, context: PoolContext) {
     this.provider = provider;
@@ -46,22 +46,23 @@ export class ProviderPool {
   }
 
   /** The seats of the next sandbox, if one may be opened now. After a failure, one at a time is tried, and ever later. */
-  get nextSize(): number {
-    if (Date.now() < this.#notBefore || (this.coming > 0 && (this.failures > 0 || this.workers.size === 0))) return 0;
+  get nextSlotCount(): number {
+    if (Date.now() < this.#retryAt || (this.pendingSlots > 0 && (this.failures > 0 || this.workers.size === 0)))
+      return 0;
     const taken = [...this.workers].reduce(
       (sum, { sandbox, prepared }) => sum + Math.max(sandbox.slots, prepared.slots),
       0,
     );
-    return Math.max(0, Math.min(this.provider.slots, this.provider.capacity - this.coming - taken));
+    return Math.max(0, Math.min(this.provider.slots, this.provider.capacity - this.pendingSlots - taken));
   }
 
   open(): Promise<void> {
-    const slots = this.nextSize;
+    const slots = this.nextSlotCount;
     const { job, workerSetup, source, resolvedAgent, signal } = this.#context;
-    return this.#expect(slots, async () => {
+    return this.#withPendingSlots(slots, async () => {
       const worker = this.#clientFor(await this.provider.open(slots, job.startedAt, signal));
-      const hangUp = (): void => worker.connection.close();
-      signal.addEventListener("abort", hangUp);
+      const disconnect = (): void => worker.connection.close();
+      signal.addEventListener("abort", disconnect);
       try {
         signal.throwIfAborted();
         await worker.prepare(workerSetup, source, signal);
@@ -73,38 +74,38 @@ export class ProviderPool {
         });
         signal.throwIfAborted();
       } catch (error) {
-        this.retire(worker);
+        this.destroy(worker);
         throw error;
       } finally {
-        signal.removeEventListener("abort", hangUp);
+        signal.removeEventListener("abort", disconnect);
       }
-      this.#admit(worker);
-      for (const old of this.#stranded.splice(0)) this.retire(old);
+      this.#addWorker(worker);
+      for (const old of this.#unreachable.splice(0)) this.destroy(old);
     });
   }
 
   /** Takes over the sandboxes that an earlier process opened for the same run. */
   adopt(wanted: Set<string>): Promise<void> {
     const { job } = this.#context;
-    return this.#expect(this.provider.capacity, async () => {
+    return this.#withPendingSlots(this.provider.capacity, async () => {
       const found = (await this.provider.find()).filter(({ label }) => label.started === Date.parse(job.startedAt));
       const adoptions = found.map(async (sandbox) => {
         const worker = this.#clientFor(sandbox);
         const adopted = await worker.adopt(wanted).catch((error: unknown) => error);
-        if (adopted === true) this.#admit(worker);
-        else if (adopted instanceof SandboxLost && adopted.mayBeAlive) this.#stranded.push(worker);
-        else this.retire(worker);
+        if (adopted === true) this.#addWorker(worker);
+        else if (adopted instanceof SandboxLost && adopted.mayBeAlive) this.#unreachable.push(worker);
+        else this.destroy(worker);
       });
       await Promise.all(adoptions);
     });
   }
 
   /** Destroys a sandbox. Nothing waits for that but the end of the job, and not for long. */
-  retire(worker: WorkerClient): void {
+  destroy(worker: WorkerClient): void {
     this.workers.delete(worker);
     worker.connection.close();
     const { name } = worker.sandbox;
-    const giveUp = sleep(LONGEST_FAREWELL, undefined, { ref: false }).then(() =>
+    const giveUp = sleep(DESTROY_TIMEOUT, undefined, { ref: false }).then(() =>
       Promise.reject(new Error("It does not answer.")),
     );
     const destroyed = Promise.race([worker.sandbox.destroy(), giveUp]).catch((error: unknown) => {
@@ -117,67 +118,71 @@ export class ProviderPool {
   }
 
   /** Sandboxes with work that was never collected stay for `map --resume`, if `sparesWork`. */
-  async close(sparesWork: boolean): Promise<void> {
-    const settle = async (): Promise<void> => {
-      while (this.#chores.size > 0) await Promise.all(this.#chores);
+  async close(keepsWork: boolean): Promise<void> {
+    const waitForOperations = async (): Promise<void> => {
+      while (this.#operations.size > 0) await Promise.all(this.#operations);
     };
-    for (const worker of this.workers) if (worker.held.size === 0) this.retire(worker);
-    if (!sparesWork) for (const worker of this.#stranded.splice(0)) this.retire(worker);
-    await settle();
+    for (const worker of this.workers) if (worker.held.size === 0) this.destroy(worker);
+    if (!keepsWork) for (const worker of this.#unreachable.splice(0)) this.destroy(worker);
+    await waitForOperations();
     for (const worker of this.workers) worker.connection.close();
     await this.provider.close();
   }
 
   #clientFor(sandbox: OpenSandbox): WorkerClient {
-    const { job, isAlone, onChange } = this.#context;
-    const watch = ({ isUp, loss }: WorkerConnection): void => {
+    const { job, areAllDown, onChange } = this.#context;
+    const onConnectionChange = ({ isUp, loss }: WorkerConnection): void => {
       if (!this.workers.has(worker)) return;
       if (loss) job.logger.warn(loss.message);
       else
         job.logger.info(
           isUp ? `Reconnected to ${sandbox.name}.` : `Lost the connection to ${sandbox.name}. Its agents carry on.`,
         );
-      if (loss?.mayBeAlive && this.workers.delete(worker)) this.#stranded.push(worker);
-      else if (loss) this.retire(worker);
+      if (loss?.mayBeAlive && this.workers.delete(worker)) this.#unreachable.push(worker);
+      else if (loss) this.destroy(worker);
       onChange();
     };
-    const worker: WorkerClient = new WorkerClient(sandbox, job, { signal: job.signal, isAlone, onChange: watch });
+    const worker: WorkerClient = new WorkerClient(sandbox, job, {
+      signal: job.signal,
+      areAllDown,
+      onChange: onConnectionChange,
+    });
     return worker;
   }
 
-  #admit(worker: WorkerClient): void {
+  #addWorker(worker: WorkerClient): void {
     const { unconfinedBecause } = worker.prepared;
-    if (unconfinedBecause && !this.#hasWarned) {
+    if (unconfinedBecause && !this.#hasWarnedUnconfined) {
       const place = worker.sandbox.detached ? ` on ${this.provider.name}` : "";
       this.#context.job.logger.warn(
         `Running unconfined${place}, because ${unconfinedBecause}. Agents and tests can read and write all that you can.`,
       );
-      this.#hasWarned = true;
+      this.#hasWarnedUnconfined = true;
     }
     this.failures = 0;
     worker.lastBusy = Date.now();
     this.workers.add(worker);
   }
 
-  #expect(slots: number, work: () => Promise<void>): Promise<void> {
+  #withPendingSlots(slots: number, work: () => Promise<void>): Promise<void> {
     const { signal, onFailure, onChange } = this.#context;
-    this.coming += slots;
+    this.pendingSlots += slots;
     const failed = (error: unknown): void => {
-      this.#notBefore = Date.now() + Math.min(FIRST_BACK_OFF * 2 ** this.failures++, LONGEST_BACK_OFF);
+      this.#retryAt = Date.now() + Math.min(FIRST_BACK_OFF * 2 ** this.failures++, LONGEST_BACK_OFF);
       if (!signal.aborted) onFailure(this, error);
     };
     const done = work()
       .catch(failed)
       .then(() => {
-        this.coming -= slots;
+        this.pendingSlots -= slots;
         onChange();
       });
     this.#track(done);
     return done;
   }
 
-  #track(chore: Promise<void>): void {
-    this.#chores.add(chore);
-    void chore.then(() => this.#chores.delete(chore));
+  #track(operation: Promise<void>): void {
+    this.#operations.add(operation);
+    void operation.then(() => this.#operations.delete(operation));
   }
 }

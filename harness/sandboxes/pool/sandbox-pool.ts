@@ -13,7 +13,7 @@ export type Slot = { worker: WorkerClient; leave(): void };
 /** How often one piece of work may lose its sandbox before it is taken for the cause. */
 export const MOST_LOSSES = 3;
 
-const TICK = 1000;
+const IDLE_CHECK_INTERVAL = 1000;
 const LONGEST_IDLE = 120_000;
 
 /** Shares a job's work among its sandboxes. It opens them as work waits, and lets them go as it ebbs. */
@@ -24,7 +24,7 @@ export class SandboxPool {
   readonly #providerPools: ProviderPool[];
   readonly #changes = new EventEmitter().setMaxListeners(0);
   readonly #closing = new AbortController();
-  readonly #clock = setInterval(() => this.#tidy(), TICK);
+  readonly #idleTimer = setInterval(() => this.#destroyIdle(), IDLE_CHECK_INTERVAL);
   readonly #waiting = { agents: 0, calls: 0 };
   #isAdopting = false;
   #lastError: unknown;
@@ -34,7 +34,7 @@ export class SandboxPool {
     this.#context = {
       ...context,
       signal: AbortSignal.any([signal, this.#closing.signal]),
-      isAlone: () => !this.workers.some(({ connection }) => connection.isUp),
+      areAllDown: () => !this.workers.some(({ connection }) => connection.isUp),
       onChange: () => void this.#changes.emit("change"),
       onFailure: ({ provider, failures }, error) => {
         this.#lastError = error;
@@ -55,7 +55,7 @@ export class SandboxPool {
     this.#isAdopting = wanted !== undefined;
     const adoptions = this.#providerPools.map(async (providerPool) => {
       if (wanted) await providerPool.adopt(wanted);
-      if (providerPool.workers.size === 0 && providerPool.nextSize > 0) void providerPool.open();
+      if (providerPool.workers.size === 0 && providerPool.nextSlotCount > 0) void providerPool.open();
     });
     void Promise.all(adoptions).then(() => {
       this.#isAdopting = false;
@@ -90,10 +90,10 @@ export class SandboxPool {
     const concurrency = concurrencyOf(this.#context.job.config);
     const worker = await this.#waitFor(() => {
       if (!isWanted()) return null;
-      const room = ({ prepared, agents }: WorkerClient): number => prepared.slots - agents;
-      const best = this.#usable().toSorted((a, b) => room(b) - room(a))[0];
+      const freeSlots = ({ prepared, agents }: WorkerClient): number => prepared.slots - agents;
+      const best = this.#usable().toSorted((a, b) => freeSlots(b) - freeSlots(a))[0];
       const occupied = this.workers.reduce((sum, { agents }) => sum + agents, 0);
-      if (!best || room(best) <= 0 || occupied >= concurrency) return undefined;
+      if (!best || freeSlots(best) <= 0 || occupied >= concurrency) return undefined;
       best.agents += 1;
       return best;
     }, "agents");
@@ -110,11 +110,11 @@ export class SandboxPool {
   }
 
   async close(): Promise<void> {
-    const sparesWork = this.failure !== undefined || this.#context.job.signal.aborted;
+    const keepsWork = this.failure !== undefined || this.#context.job.signal.aborted;
     this.#closing.abort();
-    clearInterval(this.#clock);
+    clearInterval(this.#idleTimer);
     this.#context.onChange();
-    await Promise.all(this.#providerPools.map((providerPool) => providerPool.close(sparesWork)));
+    await Promise.all(this.#providerPools.map((providerPool) => providerPool.close(keepsWork)));
   }
 
   #slotIn(worker: WorkerClient): Slot {
@@ -128,11 +128,11 @@ export class SandboxPool {
   }
 
   #usable(): WorkerClient[] {
-    return this.workers.filter((worker) => worker.connection.isUp && !this.#isAging(worker));
+    return this.workers.filter((worker) => worker.connection.isUp && !this.#endsSoon(worker));
   }
 
   /** Whether an agent that started there now might not end before the sandbox does. */
-  #isAging({ endsAt, sandbox }: WorkerClient): boolean {
+  #endsSoon({ endsAt, sandbox }: WorkerClient): boolean {
     const { config } = this.#context.job;
     if (!sandbox.detached || !("lifetime" in config.sandbox)) return false;
     return (
@@ -147,8 +147,8 @@ export class SandboxPool {
         const picked = pick();
         if (picked !== undefined) return picked;
         this.#context.signal.throwIfAborted();
-        if (demand) this.#grow();
-        this.#checkForLoss();
+        if (demand) this.#openForDemand();
+        this.#throwIfNoneLeft();
         await once(this.#changes, "change");
       }
     } finally {
@@ -156,22 +156,23 @@ export class SandboxPool {
     }
   }
 
-  #grow(): void {
-    const coming = (): number => this.#providerPools.reduce((sum, providerPool) => sum + providerPool.coming, 0);
+  #openForDemand(): void {
+    const pendingSlots = (): number =>
+      this.#providerPools.reduce((sum, providerPool) => sum + providerPool.pendingSlots, 0);
     for (const providerPool of this.#providerPools) {
       while (
         !this.failure &&
-        coming() < Math.max(this.#waiting.agents, this.#waiting.calls) &&
-        providerPool.nextSize > 0
+        pendingSlots() < Math.max(this.#waiting.agents, this.#waiting.calls) &&
+        providerPool.nextSlotCount > 0
       )
         void providerPool.open();
     }
   }
 
-  #checkForLoss(): void {
-    const hasHope =
-      this.#isAdopting || this.#providerPools.some(({ workers, coming }) => workers.size > 0 || coming > 0);
-    if (!hasHope) {
+  #throwIfNoneLeft(): void {
+    const hasOrExpectsWorker =
+      this.#isAdopting || this.#providerPools.some(({ workers, pendingSlots }) => workers.size > 0 || pendingSlots > 0);
+    if (!hasOrExpectsWorker) {
       const cause = this.#lastError;
       const exitCode = cause instanceof UserError ? cause.exitCode : 1;
       const message = this.#providerPools.length > 1 ? "No host is left to work on." : messageOf(cause);
@@ -180,11 +181,11 @@ export class SandboxPool {
     if (this.failure) throw this.failure;
   }
 
-  #tidy(): void {
+  #destroyIdle(): void {
     for (const providerPool of this.#providerPools) {
       for (const worker of providerPool.workers) {
         const isSpare = providerPool.workers.size > 1 && Date.now() - worker.lastBusy > LONGEST_IDLE;
-        if (worker.agents + worker.calls === 0 && (isSpare || this.#isAging(worker))) providerPool.retire(worker);
+        if (worker.agents + worker.calls === 0 && (isSpare || this.#endsSoon(worker))) providerPool.destroy(worker);
       }
     }
     this.#context.onChange();

@@ -23,17 +23,17 @@ export class WorkerClient {
   readonly held = new Set<string>();
   readonly #job: PoolJob;
   /** The commits that the worker is known to have. */
-  readonly #known: Set<string>;
+  readonly #knownCommits: Set<string>;
   /** Those that came from here. What is sent next builds on the latest. */
-  readonly #sent: string[] = [];
+  readonly #sentCommits: string[] = [];
   /** Each agent that is being handed over. It cannot be steered until it has arrived. */
-  readonly #arriving = new Map<string, Promise<unknown>>();
+  readonly #starting = new Map<string, Promise<unknown>>();
 
   constructor(sandbox: OpenSandbox, job: PoolJob, watcher: ConnectionWatcher) {
     this.sandbox = sandbox;
     this.connection = new WorkerConnection(sandbox, watcher);
     this.#job = job;
-    this.#known = new Set([job.base]);
+    this.#knownCommits = new Set([job.base]);
   }
 
   async prepare(workerSetup: WorkerSetup, source: RepositorySource, signal: AbortSignal): Promise<void> {
@@ -60,7 +60,7 @@ export class WorkerClient {
   }
 
   has(commit: string): boolean {
-    return this.#known.has(commit);
+    return this.#knownCommits.has(commit);
   }
 
   /** Makes a call that needs these commits. */
@@ -75,28 +75,28 @@ export class WorkerClient {
   }
 
   /** Starts an agent or, where the worker holds one of that id, follows it. Only events after the `seen` first are told. */
-  async runAgent(request: AgentRequest, seen: number, tell: (event: NumberedEvent) => void): Promise<AgentResult> {
-    let told = seen;
+  async runAgent(request: AgentRequest, seen: number, listener: (event: NumberedEvent) => void): Promise<AgentResult> {
+    let lastNumber = seen;
     const onEvent = (event: NumberedEvent): void => {
-      if (event.number <= told) return;
-      told = event.number;
-      tell(event);
+      if (event.number <= lastNumber) return;
+      lastNumber = event.number;
+      listener(event);
     };
-    const arrival = this.#send([request.start, request.from ?? request.start]).then(() => ({
+    const sending = this.#send([request.start, request.from ?? request.start]).then(() => ({
       reply: this.connection.call("agent", request, { onEvent }),
     }));
-    this.#arriving.set(
+    this.#starting.set(
       request.id,
-      arrival.catch(() => undefined),
+      sending.catch(() => undefined),
     );
-    const attempt = await arrival.then(({ reply }) => reply).finally(() => this.#arriving.delete(request.id));
-    this.#known.add(attempt.tip);
-    return attempt;
+    const result = await sending.then(({ reply }) => reply).finally(() => this.#starting.delete(request.id));
+    this.#knownCommits.add(result.tip);
+    return result;
   }
 
   /** Passes a message to an agent or, with none, stops it. Returns whether it was still at work. */
   async steer(id: string, message?: string): Promise<boolean> {
-    await this.#arriving.get(id);
+    await this.#starting.get(id);
     return this.connection.call("steer", { id, message });
   }
 
@@ -108,10 +108,12 @@ export class WorkerClient {
 
   async #send(commits: string[]): Promise<void> {
     const { scratch, base } = this.#job;
-    const lacking = commits.filter((commit) => !this.#known.has(commit));
+    const lacking = commits.filter((commit) => !this.#knownCommits.has(commit));
     if (lacking.length === 0) return;
-    await this.connection.call("receive", { pack: await packCommits(scratch, lacking, base, this.#sent.slice(-8)) });
-    for (const commit of lacking) this.#known.add(commit);
-    this.#sent.push(...lacking);
+    await this.connection.call("receive", {
+      pack: await packCommits(scratch, lacking, base, this.#sentCommits.slice(-8)),
+    });
+    for (const commit of lacking) this.#knownCommits.add(commit);
+    this.#sentCommits.push(...lacking);
   }
 }

@@ -4,24 +4,28 @@ import { pipeline, Readable } from "node:stream";
 import { createGzip } from "node:zlib";
 
 /** A file on this machine, and its path within an archive. */
-export type Entry = { source: string; path: string };
+export type ArchiveEntry = { source: string; path: string };
 
 const SMALL_FILE = 1024 * 1024;
 
 /** The files under `folder`, as they are to lie under `path`. `isWanted` is asked of each path within, folders too. */
-export function entriesUnder(folder: string, path: string, isWanted: (path: string) => boolean = () => true): Entry[] {
-  const visit = (within: string): Entry[] =>
+export function entriesUnder(
+  folder: string,
+  path: string,
+  isWanted: (path: string) => boolean = () => true,
+): ArchiveEntry[] {
+  const visit = (within: string): ArchiveEntry[] =>
     readdirSync(join(folder, within), { withFileTypes: true }).flatMap((entry) => {
-      const own = join(within, entry.name);
-      if (!isWanted(own)) return [];
-      if (entry.isDirectory()) return visit(own);
-      return entry.isFile() ? [{ source: join(folder, own), path: join(path, own) }] : [];
+      const relativePath = join(within, entry.name);
+      if (!isWanted(relativePath)) return [];
+      if (entry.isDirectory()) return visit(relativePath);
+      return entry.isFile() ? [{ source: join(folder, relativePath), path: join(path, relativePath) }] : [];
     });
   return visit("");
 }
 
 /** Each file as a line of JSON and then its bytes, gzipped. It is not tar, so that Node alone can unpack it. */
-export function archive(entries: Entry[], level: number): Readable {
+export function archive(entries: ArchiveEntry[], level: number): Readable {
   async function* chunks(): AsyncGenerator<Buffer> {
     for (const { source, path } of entries) {
       const { mode, size } = statSync(source);

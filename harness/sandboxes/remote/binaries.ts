@@ -1,7 +1,7 @@
 import { mkdtemp } from "node:fs/promises";
 import { join } from "node:path";
 import { z } from "zod";
-import { answerOf, LONG_TIMEOUT, startClient } from "../client.ts";
+import { LONG_TIMEOUT, outputOf, startClient } from "../client.ts";
 
 export const platformSchema = z.object({ os: z.string(), cpu: z.string(), libc: z.enum(["glibc", "musl"]) });
 
@@ -33,7 +33,7 @@ export async function fetchPackage(name: string, version: string, parent: string
     "--prefix",
     prefix,
   ];
-  await answerOf(`\`npm install ${name}\``, startClient(["npm", "install", ...flags, `${name}@${version}`]), {
+  await outputOf(`\`npm install ${name}\``, startClient(["npm", "install", ...flags, `${name}@${version}`]), {
     timeout: LONG_TIMEOUT,
     advice: "The sandbox is another platform than this machine, so mapmend fetches its test kit's binaries for it.",
   });

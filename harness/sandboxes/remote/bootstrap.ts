@@ -10,7 +10,7 @@ import { createGunzip } from "node:zlib";
 
 const folder = dirname(fileURLToPath(import.meta.url));
 const [command, argument = ""] = process.argv.slice(2);
-const KITS = `mapmend-kit-${process.getuid?.()}-`;
+const BUNDLE_PREFIX = `mapmend-kit-${process.getuid?.()}-`;
 const WEEK = 7 * 24 * 3_600_000;
 const START_TIMEOUT = 60_000;
 
@@ -24,11 +24,13 @@ if (command === "relay") await relay(argument);
 function describe(bundleId: string): void {
   const parent = dirname(folder);
   const isOwn = (path: string): boolean => fs.lstatSync(path, { throwIfNoEntry: false })?.uid === process.getuid?.();
-  for (const path of fs.readdirSync(parent).flatMap((name) => (name.startsWith(KITS) ? [join(parent, name)] : []))) {
+  for (const path of fs
+    .readdirSync(parent)
+    .flatMap((name) => (name.startsWith(BUNDLE_PREFIX) ? [join(parent, name)] : []))) {
     if (isOwn(path) && fs.statSync(path).mtimeMs < Date.now() - WEEK) fs.rmSync(path, { recursive: true, force: true });
   }
   // The sandboxes on a host share one kit, unless another user has taken its name.
-  const shared = join(parent, `${KITS}${bundleId}`);
+  const shared = join(parent, `${BUNDLE_PREFIX}${bundleId}`);
   const bundle = fs.existsSync(shared) && !isOwn(shared) ? join(folder, "kit") : shared;
   const hasGlibc = "glibcVersionRuntime" in (process.report.getReport() as { header: object }).header;
   const facts = {

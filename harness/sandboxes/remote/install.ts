@@ -7,13 +7,13 @@ import { parseJson } from "../../system/text/json.ts";
 import { shellQuote } from "../../system/text/quoting.ts";
 import { lastLines } from "../../system/text/wording.ts";
 import type { Machine } from "../backend.ts";
-import { answerOf, LONG_TIMEOUT } from "../client.ts";
+import { LONG_TIMEOUT, outputOf } from "../client.ts";
 import { archive, entriesUnder } from "./archive.ts";
 import { platformSchema } from "./binaries.ts";
 import { enterScript } from "./main-command.ts";
 import { bundleArchive, bundleId } from "./worker-bundle.ts";
 
-const factsSchema = z.object({
+const machineFactsSchema = z.object({
   folder: z.string(),
   bundle: z.string(),
   hasBundle: z.boolean(),
@@ -26,7 +26,7 @@ const factsSchema = z.object({
 /** The bootstrap script's exit code where no worker listens. */
 export const NO_WORKER = 3;
 
-const NEEDS =
+const REQUIREMENTS =
   'A sandbox needs bash, git 2.38 and Node 20.19, or later ones. Where they are not on its PATH, set "sandbox.init".';
 
 /** A folder on a machine. `init` is the config's. */
@@ -35,7 +35,7 @@ export type RemoteFolder = { name: string; machine: Machine; folder: string; ini
 /** Runs the bootstrap script. It exits with NO_WORKER where the folder has been swept away. */
 export function callBootstrap({ machine, folder, init }: RemoteFolder, ...args: string[]): Promise<Child> {
   const bootstrap = shellQuote(`${folder}/bootstrap.mjs`);
-  const script = `[ -e ${bootstrap} ] || exit ${NO_WORKER}; ${prelude(init)}exec node ${bootstrap} "$@"`;
+  const script = `[ -e ${bootstrap} ] || exit ${NO_WORKER}; ${initScript(init)}exec node ${bootstrap} "$@"`;
   return machine.exec(["bash", "-c", script, "bash", ...args]);
 }
 
@@ -45,10 +45,10 @@ export async function install(
   exported: () => Promise<string>,
   signal: AbortSignal,
 ): Promise<{ folder: string; bundle: string; repository: string }> {
-  const { folder, bundle, hasBundle, hasRepository, platform } = await survey(remoteFolder, signal);
+  const { folder, bundle, hasBundle, hasRepository, platform } = await inspectMachine(remoteFolder, signal);
   const repository = `${folder}/origin.git`;
   const send = async (what: string, target: string, input: Buffer | ReturnType<typeof archive>): Promise<unknown> =>
-    answerOf(`Sending ${what} to ${remoteFolder.name}`, callBootstrap(remoteFolder, "unpack", target), {
+    outputOf(`Sending ${what} to ${remoteFolder.name}`, callBootstrap(remoteFolder, "unpack", target), {
       input,
       signal,
       timeout: LONG_TIMEOUT,
@@ -61,28 +61,28 @@ export async function install(
   return { folder, bundle, repository };
 }
 
-async function survey(
+async function inspectMachine(
   { name, machine, folder, init }: RemoteFolder,
   signal: AbortSignal,
-): Promise<z.infer<typeof factsSchema>> {
-  const script = `${enterScript(folder)}; cat > bootstrap.mjs; ${prelude(init)}exec node ${shellQuote(`${folder}/bootstrap.mjs`)} describe ${bundleId()}`;
+): Promise<z.infer<typeof machineFactsSchema>> {
+  const script = `${enterScript(folder)}; cat > bootstrap.mjs; ${initScript(init)}exec node ${shellQuote(`${folder}/bootstrap.mjs`)} describe ${bundleId()}`;
   const input = await readFile(builtFile("sandboxes/remote/bootstrap.js"));
-  const answer = await answerOf(`A look at ${name}`, machine.exec(["bash", "-c", script]), {
+  const output = await outputOf(`A look at ${name}`, machine.exec(["bash", "-c", script]), {
     input,
     signal,
-    advice: NEEDS,
+    advice: REQUIREMENTS,
   });
-  const facts = factsSchema.parse(parseJson(lastLines(answer, 1)));
+  const facts = machineFactsSchema.parse(parseJson(lastLines(output, 1)));
   const lacking = [
     ...(isAtLeast(facts.nodeVersion, 20, 19) ? [] : [`Node ${facts.nodeVersion}`]),
     ...(isAtLeast(facts.gitVersion, 2, 38) ? [] : [facts.gitVersion || "no git"]),
   ];
-  if (lacking.length > 0) throw new UserError(`${name} has ${lacking.join(" and ")}. ${NEEDS}`, { exitCode: 1 });
+  if (lacking.length > 0) throw new UserError(`${name} has ${lacking.join(" and ")}. ${REQUIREMENTS}`, { exitCode: 1 });
   return facts;
 }
 
 // It must not eat what is meant for the bootstrap script.
-function prelude(init: string | undefined): string {
+function initScript(init: string | undefined): string {
   return init ? `eval ${shellQuote(init)} </dev/null >&2; ` : "";
 }
 

@@ -3,7 +3,7 @@ import { shellQuote } from "../../system/text/quoting.ts";
 import { pairsOf, type SandboxLabel } from "../label.ts";
 
 /** In seconds. A sandbox that no worker is brought to ends after this. */
-const LONGEST_WAIT = 3600;
+const LONGEST_WAIT_FOR_WORKER = 3600;
 
 export type MainCommandOptions = { folder: string; label: SandboxLabel; seconds: number; init?: string };
 
@@ -17,7 +17,7 @@ export function mainCommand({ folder, label, seconds, init }: MainCommandOptions
     `trap ${shellQuote(removalScript(folder))} EXIT`,
     `echo ${pairsOf(label).join(",")} > label`,
     ...(init ? [`eval ${shellQuote(init)}`, enterScript(folder)] : []),
-    `until [ -e start ]; do [ -e label ] && ((SECONDS < ${Math.min(seconds, LONGEST_WAIT)})) || exit; sleep 0.1; done`,
+    `until [ -e start ]; do [ -e label ] && ((SECONDS < ${Math.min(seconds, LONGEST_WAIT_FOR_WORKER)})) || exit; sleep 0.1; done`,
     `bash start $((${seconds} - SECONDS)) 2> worker.log`,
   ];
   return ["env", `${tagOf(folder)}=1`, "bash", "-c", steps.join("; ")];
@@ -30,6 +30,6 @@ export function enterScript(folder: string): string {
 
 /** Ends a sandbox's processes, and removes its folder. */
 export function removalScript(folder: string): string {
-  const [place, stop] = [folder, `${folder}/stop`].map(shellQuote);
-  return `cd /; [ -e ${stop} ] && exec bash ${stop}; rm -rf ${place}`;
+  const [quotedFolder, stop] = [folder, `${folder}/stop`].map(shellQuote);
+  return `cd /; [ -e ${stop} ] && exec bash ${stop}; rm -rf ${quotedFolder}`;
 }

@@ -42,7 +42,7 @@ export function remoteProvider(
       connect: () => callBootstrap(remoteFolder, "relay", ...bundle.splice(0)),
       afterSetup: slots < capacity ? machine.snapshot : undefined,
       detached: {
-        patience: parseDuration(config.patience),
+        reconnectTimeout: parseDuration(config.patience),
         hasEnded: async (exit) =>
           exit?.code === NO_WORKER ||
           list().then(

@@ -4,7 +4,7 @@ import type { AgentFolder } from "./agent-folder.ts";
 
 export type AgentWorkspace = { sandbox: SandboxContext; copy: Copy; agentFolder: AgentFolder };
 
-type Visitor = { close(): void };
+type AttachedShell = { close(): void };
 
 /** How one agent is steered, visited or stopped while it works. */
 export class AgentControl {
@@ -14,7 +14,7 @@ export class AgentControl {
   #messages: string[] = [];
   #interrupt: (() => void) | undefined;
 
-  readonly #visitors: Visitor[] = [];
+  readonly #shells: AttachedShell[] = [];
   #setWorkspace: (workspace: AgentWorkspace | undefined) => void = () => undefined;
   readonly #workspace = new Promise<AgentWorkspace | undefined>((resolve) => {
     this.#setWorkspace = resolve;
@@ -39,12 +39,12 @@ export class AgentControl {
   }
 
   /** Lets someone work beside the agent, once it has a place. It is too late when the agent has ended. */
-  async visit<V extends Visitor>(enter: (workspace: AgentWorkspace) => V): Promise<V | undefined> {
+  async attach<S extends AttachedShell>(open: (workspace: AgentWorkspace) => S): Promise<S | undefined> {
     const workspace = await this.#workspace;
     if (!workspace || this.hasEnded) return undefined;
-    const visitor = enter(workspace);
-    this.#visitors.push(visitor);
-    return visitor;
+    const shell = open(workspace);
+    this.#shells.push(shell);
+    return shell;
   }
 
   setWorkspace(workspace: AgentWorkspace): void {
@@ -55,7 +55,7 @@ export class AgentControl {
   markEnded(): void {
     this.hasEnded = true;
     this.#setWorkspace(undefined);
-    for (const visitor of this.#visitors.splice(0)) visitor.close();
+    for (const shell of this.#shells.splice(0)) shell.close();
   }
 
   /** Sets what ends the process that is running now. */

@@ -11,7 +11,7 @@ import { runAgent } from "./run-agent.ts";
 import { serveAgentTools } from "./tools.ts";
 
 /** Lends an agent a clean copy, and collects what it leaves there, however it ends. */
-export function attempt(
+export function runAttempt(
   pools: CopyPools,
   request: AgentRequest,
   control: AgentControl,
@@ -44,9 +44,9 @@ export async function packWork(
   { mirror }: SandboxContext,
   tip: string,
   start: string,
-  ready?: string,
+  existingPack?: string,
 ): Promise<string> {
-  const pack = ready ?? (await packCommits(mirror, [tip], start));
+  const pack = existingPack ?? (await packCommits(mirror, [tip], start));
   if (Buffer.byteLength(pack, "base64") <= LARGEST_PACK) return pack;
   throw new Error(`The agent's commits take more than ${LARGEST_PACK / 2 ** 20} MiB, the limit, and are not kept.`);
 }

@@ -13,12 +13,12 @@ export type CollectedWork = { tip: string; ignored: string[]; pack?: string };
 
 /** Brings what an agent did into the mirror. No hook runs, so none can refuse to save what it left uncommitted. */
 export async function collectWork({ mirror }: SandboxContext, copy: Copy, start: string): Promise<CollectedWork> {
-  const touched = copy.survey();
+  const touched = copy.scanTouched();
   if (plainHead(copy.tree) === start && touched.length === 0) return { tip: start, ignored: [] };
   const { head, pack } = await importHistory(copy.tree, mirror, start);
   const changed = (await changesBetween(mirror, start, head)).map(({ path }) => path);
   if (await matchesDisk(mirror, head, copy.root, [...new Set([...touched, ...changed])], copy.products)) {
-    if ((await readBlobs(mirror, start, changed)).size === changed.length) copy.vouchForTracked();
+    if ((await readBlobs(mirror, start, changed)).size === changed.length) copy.markOnlyTracked();
     return { tip: head, ignored: [], pack };
   }
 

@@ -11,25 +11,25 @@ export type AgentExecutable = { argv: string[]; readable: string[] };
  * looked for in the copy at `root`, and then in the user's `checkouts`, where it may be uncommitted.
  */
 export function locateAgent(agent: Agent, argv: string[], root: string, checkouts: string[]): AgentExecutable {
-  const outside = (word: string): string | undefined =>
+  const findOutsideCopy = (word: string): string | undefined =>
     word.startsWith("-") || (!isAbsolute(word) && existsSync(resolve(root, word)))
       ? undefined
       : (isAbsolute(word) ? [word] : checkouts.map((checkout) => resolve(checkout, word))).find(isFile);
   const [name = "", ...args] = argv;
-  const executable = name.includes("/") ? (outside(name) ?? resolve(root, name)) : onPath(name);
+  const executable = name.includes("/") ? (findOutsideCopy(name) ?? resolve(root, name)) : onPath(name);
   if (!executable || !isFile(executable))
     throw new UserError(`The agent's command, ${name}, was not found. ${agent.installHint}`);
   if (!isExecutable(executable))
     throw new UserError(`The agent's command, ${name}, is not executable. Run \`chmod +x ${name}\`.`);
 
-  const located = [executable, ...args.map((word) => outside(word) ?? word)];
+  const located = [executable, ...args.map((word) => findOutsideCopy(word) ?? word)];
   const files = located.filter((word) => isAbsolute(word) && isFile(word) && !word.startsWith(`${root}/`));
-  const readable = files.flatMap((file) => [file, realpathSync(file)]).map((file) => homeOf(file, checkouts));
+  const readable = files.flatMap((file) => [file, realpathSync(file)]).map((file) => readablePathFor(file, checkouts));
   return { argv: located, readable };
 }
 
 // A script loads its neighbours and its packages, but a folder such as HOME is not to be shown for its sake.
-function homeOf(file: string, checkouts: string[]): string {
+function readablePathFor(file: string, checkouts: string[]): string {
   const folder = /^.*?\/node_modules(?=\/)/.exec(file)?.[0] ?? dirname(file);
   return isSharedFolder(folder, checkouts) ? file : folder;
 }

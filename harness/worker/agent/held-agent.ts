@@ -3,7 +3,7 @@ import type { AgentResult, NumberedEvent } from "../protocol.ts";
 import { AgentControl } from "./agent-control.ts";
 
 /** Of an agent's latest events, in characters. */
-const MOST_KEPT = 4 * 1024 * 1024;
+const MOST_BUFFERED = 4 * 1024 * 1024;
 
 type Listener = (event: NumberedEvent) => void;
 
@@ -11,19 +11,19 @@ type Listener = (event: NumberedEvent) => void;
 export class HeldAgent {
   readonly control = new AgentControl();
   readonly done: Promise<AgentResult>;
-  readonly #kept: NumberedEvent[] = [];
+  readonly #buffered: NumberedEvent[] = [];
   #size = 0;
   #count = 0;
   #listener: Listener | undefined;
 
   constructor(work: (control: AgentControl, emit: (event: AgentEvent) => void) => Promise<AgentResult>) {
-    this.done = work(this.control, (event) => this.#keep({ number: ++this.#count, event }));
+    this.done = work(this.control, (event) => this.#publish({ number: ++this.#count, event }));
     this.done.catch(() => this.control.markEnded());
   }
 
   /** Tells of the events so far and as they come, until the agent ends or `signal` aborts. */
   follow(listener: Listener, signal: AbortSignal): Promise<AgentResult> {
-    for (const event of this.#kept) listener(event);
+    for (const event of this.#buffered) listener(event);
     this.#listener = listener;
     return new Promise((resolve, reject) => {
       signal.addEventListener("abort", () => reject(signal.reason));
@@ -31,11 +31,11 @@ export class HeldAgent {
     });
   }
 
-  #keep(numbered: NumberedEvent): void {
+  #publish(numbered: NumberedEvent): void {
     this.#listener?.(numbered);
-    this.#kept.push(numbered);
+    this.#buffered.push(numbered);
     this.#size += sizeOf(numbered);
-    while (this.#size > MOST_KEPT) this.#size -= sizeOf(this.#kept.shift() ?? numbered);
+    while (this.#size > MOST_BUFFERED) this.#size -= sizeOf(this.#buffered.shift() ?? numbered);
   }
 }
 

@@ -30,7 +30,7 @@ export function contextFor(
 }
 
 /** What an agent has about it, whichever agent it is. */
-export function surroundingsOf({ sandbox, copy, agentFolder }: AgentWorkspace): {
+export function agentEnvironment({ sandbox, copy, agentFolder }: AgentWorkspace): {
   env: Env;
   access: { writable: string[]; readable: string[] };
 } {
@@ -55,33 +55,37 @@ export async function runAgent(
   const { limits, credentials } = request.resolvedAgent;
   const deadline = Date.now() + limits.timeout;
   const messages = [...request.messages];
-  let spent: AgentProcessResult = { usage: NO_USAGE, turns: 0 };
+  let total: AgentProcessResult = { usage: NO_USAGE, turns: 0 };
   await writeHomeFiles(agentFolder, credentials.files);
   control.setWorkspace(session);
 
   for (let isFirst = true; !control.isStopped; isFirst = false) {
-    const fresh = control.takeMessages();
-    messages.push(...fresh);
-    const resume = fresh.length > 0 ? spent.session : undefined;
-    const earlier = spent;
-    const left = { ...limits, timeout: Math.max(1, deadline - Date.now()), maxTurns: limits.maxTurns - spent.turns };
-    const tell = (event: AgentEvent): void =>
+    const newMessages = control.takeMessages();
+    messages.push(...newMessages);
+    const resume = newMessages.length > 0 ? total.session : undefined;
+    const earlier = total;
+    const remaining = {
+      ...limits,
+      timeout: Math.max(1, deadline - Date.now()),
+      maxTurns: limits.maxTurns - total.turns,
+    };
+    const emitWithTotalUsage = (event: AgentEvent): void =>
       emit(event.type === "usage" ? { type: "usage", ...addUsage(earlier.usage, event) } : event);
-    const watched = await runProcess(
-      { ...session, emit: tell },
+    const result = await runProcess(
+      { ...session, emit: emitWithTotalUsage },
       request,
-      resume ? fresh.join("\n\n") : promptFor(session, request, messages),
-      left,
+      resume ? newMessages.join("\n\n") : promptFor(session, request, messages),
+      remaining,
       { resume, isFirst },
     );
-    spent = {
-      ...watched,
-      session: watched.session ?? resume,
-      usage: addUsage(spent.usage, watched.usage),
-      turns: spent.turns + watched.turns,
+    total = {
+      ...result,
+      session: result.session ?? resume,
+      usage: addUsage(total.usage, result.usage),
+      turns: total.turns + result.turns,
     };
     // A conversation that was cut off before it was saved cannot be resumed. It starts again, with the messages.
-    const lostSession = resume && watched.crash && !watched.fault && watched.turns === 0 && Date.now() < deadline;
+    const lostSession = resume && result.crash && !result.fault && result.turns === 0 && Date.now() < deadline;
     if (!control.isInterrupted && !lostSession) break;
   }
 
@@ -93,8 +97,8 @@ export async function runAgent(
   return {
     answer: (await readAgentFile(agentFolder, agentFolder.env.MAPMEND_RESULT))?.toString("base64"),
     isAnswerTooLarge: isTooLarge(agentFolder.env.MAPMEND_RESULT),
-    ...(control.isStopped ? { wasStopped: true } : { crash: spent.crash, fault: spent.fault }),
-    usage: spent.usage,
+    ...(control.isStopped ? { wasStopped: true } : { crash: total.crash, fault: total.fault }),
+    usage: total.usage,
     loginFiles: Object.fromEntries(await Promise.all(loginFiles)),
   };
 }
@@ -127,12 +131,12 @@ async function runProcess(
   limits: ResolvedAgent["limits"],
   { resume, isFirst }: { resume?: string; isFirst: boolean },
 ): Promise<AgentProcessResult> {
-  const agent = await agentFor(sandbox.withOwnModule(resolvedAgent.config));
+  const agent = await agentFor(sandbox.withSandboxModule(resolvedAgent.config));
   const launch = agent.launch({ ...contextFor(sandbox, resolvedAgent, agentFolder), allowanceUsd, resume });
   const { argv, readable } = locateAgent(agent, launch.argv, copy.root, sandbox.privateFolders);
   // Only once: by the second time, the agent could have put a link in a file's place.
   if (isFirst) await writeHomeFiles(agentFolder, launch.files ?? {});
-  const { env, access } = surroundingsOf({ sandbox, copy, agentFolder });
+  const { env, access } = agentEnvironment({ sandbox, copy, agentFolder });
   const child = startChild({
     argv: [...(launch.wrapper ?? []), ...argv],
     folder: copy.root,

@@ -2,7 +2,7 @@ import { createRequire } from "node:module";
 import type { IPty } from "@lydell/node-pty";
 import { newOwnerTag, reap } from "../../system/process/reap.ts";
 import type { AgentWorkspace } from "./agent-control.ts";
-import { surroundingsOf } from "./run-agent.ts";
+import { agentEnvironment } from "./run-agent.ts";
 
 export type InteractiveShell = { pty: IPty; exited: Promise<number>; close(): void };
 
@@ -11,14 +11,14 @@ const SCRIPT = "bash --noprofile --norc -i; code=$?; sleep 0.3; exit $code";
 
 /** An interactive bash in a copy, which sees what an agent there sees, but for its login. */
 export function openShell(
-  session: AgentWorkspace,
+  workspace: AgentWorkspace,
   size: { cols: number; rows: number },
   onOutput: (text: string) => void,
 ): InteractiveShell {
   const { spawn }: typeof import("@lydell/node-pty") = createRequire(import.meta.url)("@lydell/node-pty");
-  const { env, access } = surroundingsOf(session);
-  const { root } = session.copy;
-  const [file = "", ...args] = session.sandbox.confinement.wrap(
+  const { env, access } = agentEnvironment(workspace);
+  const { root } = workspace.copy;
+  const [file = "", ...args] = workspace.sandbox.confinement.wrap(
     ["bash", "-c", SCRIPT],
     { ...access, hasTerminal: true },
     root,

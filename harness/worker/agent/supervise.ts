@@ -11,7 +11,7 @@ export type AgentProcessResult = { usage: Usage; turns: number; session?: string
 const LONGEST_LINE = 4 * 1024 * 1024;
 
 /** How long an agent that has said its last word gets to exit by itself. */
-const GRACE = 3000;
+const EXIT_GRACE = 3000;
 
 /** Reads an agent's events until it ends, and ends it at its limits. */
 export async function supervise(
@@ -20,26 +20,26 @@ export async function supervise(
   limits: Limits,
   emit: (event: AgentEvent) => void,
 ): Promise<AgentProcessResult> {
-  const watched: AgentProcessResult = { usage: NO_USAGE, turns: 0 };
-  let lastWord: AgentEvent | undefined;
-  let breach: string | undefined;
-  let complaint = "";
-  const endFor = (reason?: string) => (): void => {
-    breach ??= reason;
+  const result: AgentProcessResult = { usage: NO_USAGE, turns: 0 };
+  let finalEvent: AgentEvent | undefined;
+  let brokenLimit: string | undefined;
+  let lastStderr = "";
+  const killFor = (reason?: string) => (): void => {
+    brokenLimit ??= reason;
     child.kill();
   };
-  const silence = setTimeout(endFor(`was silent for ${Math.round(limits.silence / 1000)} s`), limits.silence);
-  const timers = [silence, setTimeout(endFor("timed out"), limits.timeout)];
+  const silence = setTimeout(killFor(`was silent for ${Math.round(limits.silence / 1000)} s`), limits.silence);
+  const timers = [silence, setTimeout(killFor("timed out"), limits.timeout)];
 
   const record = (event: AgentEvent): void => {
     if (event.type === "usage")
-      watched.usage = { inputTokens: event.inputTokens, outputTokens: event.outputTokens, costUsd: event.costUsd };
-    if (event.type === "session") watched.session = event.id;
-    if (event.type === "stderr" && event.text.trim()) complaint = event.text;
-    if (event.type === "tool" && ++watched.turns > limits.maxTurns) endFor("used up its turns")();
+      result.usage = { inputTokens: event.inputTokens, outputTokens: event.outputTokens, costUsd: event.costUsd };
+    if (event.type === "session") result.session = event.id;
+    if (event.type === "stderr" && event.text.trim()) lastStderr = event.text;
+    if (event.type === "tool" && ++result.turns > limits.maxTurns) killFor("used up its turns")();
     if (event.type === "done" || event.type === "error") {
-      lastWord = event;
-      timers.push(setTimeout(endFor(), GRACE));
+      finalEvent = event;
+      timers.push(setTimeout(killFor(), EXIT_GRACE));
     }
     if (event.type !== "text" || event.text !== "") emit(event);
   };
@@ -50,11 +50,11 @@ export async function supervise(
   const exit = await child.exited;
   for (const timer of timers) clearTimeout(timer);
   const because = (text: string): string => (text ? `: ${shorten(firstLine(text), 300)}` : ".");
-  if (lastWord?.type === "error")
-    return { ...watched, crash: `The agent reported an error${because(lastWord.text)}`, fault: lastWord.fault };
-  if (lastWord?.type === "done" || (exit.code === 0 && !breach)) return watched;
+  if (finalEvent?.type === "error")
+    return { ...result, crash: `The agent reported an error${because(finalEvent.text)}`, fault: finalEvent.fault };
+  if (finalEvent?.type === "done" || (exit.code === 0 && !brokenLimit)) return result;
   return {
-    ...watched,
-    crash: breach ? `The agent ${breach}.` : `The agent ${describeExit(exit)}${because(complaint)}`,
+    ...result,
+    crash: brokenLimit ? `The agent ${brokenLimit}.` : `The agent ${describeExit(exit)}${because(lastStderr)}`,
   };
 }

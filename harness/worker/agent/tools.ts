@@ -20,10 +20,10 @@ export async function serveAgentTools(
   origin: string,
 ): Promise<() => Promise<void>> {
   const test = testIdSchema.safeParse(task.test).data;
-  const inTurn = pLimit(1);
+  const oneAtATime = pLimit(1);
   // The agent's own `.git` is not read while it can still change it.
   const snapshot = (): Promise<string> =>
-    inTurn(async () =>
+    oneAtATime(async () =>
       makeCommit(sandbox.mirror, {
         tree: await treeOnDisk(copy.tree, origin, copy.products),
         parent: start,
@@ -60,6 +60,6 @@ export async function serveAgentTools(
   return async () => {
     server.close();
     for (const socket of sockets) socket.destroy();
-    await inTurn(() => undefined);
+    await oneAtATime(() => undefined);
   };
 }

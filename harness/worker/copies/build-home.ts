@@ -11,36 +11,36 @@ export class BuildHome {
   /** The files that its links lead to. */
   readonly linked: string[];
   readonly env: Env;
-  readonly #carried: [string, string][];
+  readonly #forwarded: [string, string][];
   #installers = 0;
 
-  static async create(path: string, carried: PackageSettings = { files: {}, env: {} }): Promise<BuildHome> {
+  static async create(path: string, forwarded: PackageSettings = { files: {}, env: {} }): Promise<BuildHome> {
     const own = PACKAGE_SETTINGS.filter((name) => existsSync(join(homedir(), name)));
-    const lacking = Object.entries(carried.files).filter(([name]) => !own.includes(name));
+    const lacking = Object.entries(forwarded.files).filter(([name]) => !own.includes(name));
     await mkdir(path, { recursive: true });
     for (const name of [...own, ...lacking.map(([other]) => other)])
       await mkdir(dirname(join(path, name)), { recursive: true });
     for (const name of own.filter((one) => !existsSync(join(path, one))))
       await symlink(join(homedir(), name), join(path, name));
-    return new BuildHome(path, own, lacking, carried.env);
+    return new BuildHome(path, own, lacking, forwarded.env);
   }
 
-  private constructor(path: string, own: string[], carried: [string, string][], env: Env) {
+  private constructor(path: string, own: string[], forwarded: [string, string][], env: Env) {
     this.path = path;
     this.linked = own.map((name) => join(homedir(), name));
     this.env = { ...env, ...packageManagerEnv() };
-    this.#carried = carried;
+    this.#forwarded = forwarded;
   }
 
   /** The user's settings may hold tokens, so they are on disk only while an installer runs. */
   async withSettings<T>(install: () => Promise<T>): Promise<T> {
     this.#installers += 1;
     try {
-      for (const [name, text] of this.#carried) await writeFile(join(this.path, name), text, { mode: 0o600 });
+      for (const [name, text] of this.#forwarded) await writeFile(join(this.path, name), text, { mode: 0o600 });
       return await install();
     } finally {
       if (--this.#installers === 0)
-        for (const [name] of this.#carried) await rm(join(this.path, name), { force: true });
+        for (const [name] of this.#forwarded) await rm(join(this.path, name), { force: true });
     }
   }
 }

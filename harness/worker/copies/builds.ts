@@ -8,31 +8,31 @@ import type { SandboxContext } from "./sandbox-context.ts";
 export type Products = Map<string, string | undefined>;
 
 /** The products of each source tree so far. Copies share one, unless products work only where they were made. */
-export type Builds = { byKey: Map<string, Promise<Products | undefined>>; roomKibibytes: number };
+export type BuildCache = { byKey: Map<string, Promise<Products | undefined>>; freeKibibytes: number };
 
 export const BASE_KEY = "base";
 
-const SAVED = "products.json";
+const BASE_PRODUCTS_FILE = "products.json";
 
 const MANIFEST =
   /(^|\/)(package(-lock)?\.json|npm-shrinkwrap\.json|pnpm-lock\.yaml|yarn\.lock|bun\.lockb?|pyproject\.toml|setup\.(py|cfg)|requirements[^/]*\.txt|(uv|poetry|Cargo|Gemfile|composer)\.lock|Cargo\.toml|go\.(mod|sum)|Gemfile|composer\.json)$/;
 
 /** Past this, builds other than the base's are not kept, and are made again when needed. */
-const ROOM_KIBIBYTES = 2 * 1024 * 1024;
+const CACHE_KIBIBYTES = 2 * 1024 * 1024;
 
-export function emptyBuilds(): Builds {
-  return { byKey: new Map(), roomKibibytes: ROOM_KIBIBYTES };
+export function emptyBuildCache(): BuildCache {
+  return { byKey: new Map(), freeKibibytes: CACHE_KIBIBYTES };
 }
 
 /** Notes down the base's products, so that a sandbox that starts from a snapshot of this one need not make them. */
-export async function saveBaseBuild({ folder }: SandboxContext, { byKey }: Builds): Promise<void> {
-  await writeFile(join(folder, SAVED), JSON.stringify([...((await byKey.get(BASE_KEY)) ?? [])]));
+export async function saveBaseBuild({ folder }: SandboxContext, { byKey }: BuildCache): Promise<void> {
+  await writeFile(join(folder, BASE_PRODUCTS_FILE), JSON.stringify([...((await byKey.get(BASE_KEY)) ?? [])]));
 }
 
-export async function savedBuilds({ folder }: SandboxContext): Promise<Builds | undefined> {
-  const saved = await readFile(join(folder, SAVED), "utf8").catch(() => undefined);
+export async function loadBuildCache({ folder }: SandboxContext): Promise<BuildCache | undefined> {
+  const saved = await readFile(join(folder, BASE_PRODUCTS_FILE), "utf8").catch(() => undefined);
   if (saved === undefined) return undefined;
-  return { ...emptyBuilds(), byKey: new Map([[BASE_KEY, Promise.resolve<Products>(new Map(JSON.parse(saved)))]]) };
+  return { ...emptyBuildCache(), byKey: new Map([[BASE_KEY, Promise.resolve<Products>(new Map(JSON.parse(saved)))]]) };
 }
 
 /** Names the source tree that `changes` make of the base, and says whether its dependencies may differ. */

@@ -5,9 +5,9 @@ import { ProofContext } from "../../proof/proof-context.ts";
 import { UserError } from "../../system/errors.ts";
 import { Pool } from "../../system/process/pool.ts";
 import type { Preparation, WorkerInfo } from "../protocol.ts";
-import { emptyBuilds, saveBaseBuild, savedBuilds } from "./builds.ts";
+import { emptyBuildCache, loadBuildCache, saveBaseBuild } from "./builds.ts";
 import { Copy } from "./copy.ts";
-import { mentionsOwnPlace } from "./folder-walk.ts";
+import { mentionsOwnPath } from "./folder-walk.ts";
 import { StepFailure } from "./project-step.ts";
 import { createProver, measureIn, type Prover, probePrograms } from "./prover.ts";
 import { openSandboxContext, type SandboxContext } from "./sandbox-context.ts";
@@ -25,7 +25,7 @@ export type CopyPools = {
 
 export async function openCopyPools(preparation: Preparation, lifetime: AbortSignal): Promise<CopyPools> {
   const sandbox = await openSandboxContext(preparation);
-  const shared = (await savedBuilds(sandbox)) ?? emptyBuilds();
+  const shared = (await loadBuildCache(sandbox)) ?? emptyBuildCache();
   const first = await Copy.create(sandbox, "proof", shared);
   await first.checkOut(sandbox.base, lifetime).catch((error: unknown) => {
     if (!(error instanceof StepFailure)) throw error;
@@ -33,9 +33,10 @@ export async function openCopyPools(preparation: Preparation, lifetime: AbortSig
     throw new UserError(`${error.message}\n${advice}`, { cause: error });
   });
 
-  const isMovable = !mentionsOwnPlace(first.root, first.products);
+  const isMovable = !mentionsOwnPath(first.root, first.products);
   if (isMovable) await saveBaseBuild(sandbox, shared);
-  const newCopy = (purpose: string): Promise<Copy> => Copy.create(sandbox, purpose, isMovable ? shared : emptyBuilds());
+  const newCopy = (purpose: string): Promise<Copy> =>
+    Copy.create(sandbox, purpose, isMovable ? shared : emptyBuildCache());
   // Agents mostly wait for a model, but tests use the processor: more provers than cores gain nothing.
   const proverCount = Math.min(preparation.slots, Math.max(2, availableParallelism()));
   const provers = new Pool(proverCount, async () => createProver(sandbox, await newCopy("proof")), [

@@ -16,8 +16,8 @@ import {
   type WorkTree,
 } from "../../system/git/work-tree.ts";
 import { isInside } from "../../system/process/environment.ts";
-import { BASE_KEY, type Builds, buildKey, type Products } from "./builds.ts";
-import { copyPath, mendPaths } from "./folder-copy.ts";
+import { BASE_KEY, type BuildCache, buildKey, type Products } from "./builds.ts";
+import { copyPath, restorePaths } from "./folder-copy.ts";
 import { kibibytesOf, touchedSince } from "./folder-walk.ts";
 import { runProjectStep } from "./project-step.ts";
 import type { SandboxContext } from "./sandbox-context.ts";
@@ -31,15 +31,15 @@ export class Copy {
   readonly tree: WorkTree;
   readonly shims: string;
   readonly #sandbox: SandboxContext;
-  readonly #builds: Builds;
+  readonly #builds: BuildCache;
   readonly #stamp: string;
   #products: Products = new Map();
   /** The commit that is laid out. Unset while the files are in flux. */
   #commit: string | undefined;
-  #surveyed: string[] | undefined;
+  #scannedPaths: string[] | undefined;
   #hasOnlyTracked = false;
 
-  static async create(sandbox: SandboxContext, purpose: string, builds: Builds): Promise<Copy> {
+  static async create(sandbox: SandboxContext, purpose: string, builds: BuildCache): Promise<Copy> {
     const folder = await mkdtemp(join(sandbox.folder, `${purpose}-`));
     return new Copy(
       sandbox,
@@ -49,7 +49,7 @@ export class Copy {
     );
   }
 
-  private constructor(sandbox: SandboxContext, builds: Builds, folder: string, tree: WorkTree) {
+  private constructor(sandbox: SandboxContext, builds: BuildCache, folder: string, tree: WorkTree) {
     this.#sandbox = sandbox;
     this.#builds = builds;
     this.folder = folder;
@@ -72,7 +72,7 @@ export class Copy {
     if (built !== commit) {
       await this.checkOut(built, signal);
       await restoreTrackedFiles(this.tree, commit);
-      return this.#settle(commit, this.#products);
+      return this.#finishCheckOut(commit, this.#products);
     }
     const { config, mirror, base } = this.#sandbox;
     const changes = config.setup || config.build ? await changesBetween(mirror, base, commit) : [];
@@ -80,7 +80,7 @@ export class Copy {
     if (key !== BASE_KEY && !this.#builds.byKey.has(BASE_KEY)) await this.checkOut(base, signal);
 
     const known = await this.#builds.byKey.get(key);
-    if (known) await this.#lay(commit, known);
+    if (known) await this.#layOut(commit, known);
     else {
       const building = this.#build(commit, key === BASE_KEY, needsSetup, signal);
       this.#builds.byKey.set(
@@ -93,13 +93,13 @@ export class Copy {
   }
 
   /** All that has been touched since the files were laid out. Nothing may run here from now until the next `checkOut`. */
-  survey(): string[] {
-    this.#surveyed = this.#touched(["."]);
-    return this.#surveyed;
+  scanTouched(): string[] {
+    this.#scannedPaths = this.#touched(["."]);
+    return this.#scannedPaths;
   }
 
   /** Says that the surveyed files hold nothing that is not tracked, beyond the products. */
-  vouchForTracked(): void {
+  markOnlyTracked(): void {
     this.#hasOnlyTracked = true;
   }
 
@@ -120,32 +120,32 @@ export class Copy {
     return [...touchedSince(this.#stamp, this.root, paths)];
   }
 
-  async #lay(commit: string, wanted: Products): Promise<void> {
+  async #layOut(commit: string, wanted: Products): Promise<void> {
     const kept = [...wanted]
       .filter(([path, store]) => store && this.#products.get(path) === store)
       .map(([path]) => path);
     const laidOut = this.#commit;
-    const isClean = laidOut !== undefined && (this.#surveyed ?? this.#touched(["."])).length === 0;
-    const hasStrays = !isClean && !this.#hasOnlyTracked;
-    this.#surveyed = undefined;
+    const isClean = laidOut !== undefined && (this.#scannedPaths ?? this.#touched(["."])).length === 0;
+    const mayHaveUntracked = !isClean && !this.#hasOnlyTracked;
+    this.#scannedPaths = undefined;
     this.#hasOnlyTracked = false;
     const isSame = laidOut === commit && kept.length === wanted.size && kept.length === this.#products.size;
     if (isClean && isSame && this.#touched([".git"]).length === 0) return;
     this.#commit = undefined;
-    if (hasStrays || kept.length < this.#products.size) await resetFiles(this.tree, commit, kept);
+    if (mayHaveUntracked || kept.length < this.#products.size) await resetFiles(this.tree, commit, kept);
     else if (!isClean || laidOut !== commit) await restoreTrackedFiles(this.tree, commit);
 
     const touched = isClean && laidOut === commit ? [] : this.#touched(kept);
     for (const [path, store = ""] of wanted) {
       if (!kept.includes(path)) await copyPath(store, this.root, path);
       else
-        await mendPaths(
+        await restorePaths(
           store,
           this.root,
           touched.filter((other) => isInside(other, path)),
         );
     }
-    await this.#settle(commit, wanted);
+    await this.#finishCheckOut(commit, wanted);
   }
 
   /** Returns the products, unless there was no room to keep them. */
@@ -156,10 +156,10 @@ export class Copy {
     signal: AbortSignal,
   ): Promise<Products | undefined> {
     const sandbox = this.#sandbox;
-    const ofBase: Products = (isBase ? undefined : await this.#builds.byKey.get(BASE_KEY)) ?? new Map();
-    await this.#lay(commit, ofBase);
+    const baseProducts: Products = (isBase ? undefined : await this.#builds.byKey.get(BASE_KEY)) ?? new Map();
+    await this.#layOut(commit, baseProducts);
     const submodules = Object.entries(sandbox.submodules);
-    if (!sandbox.config.setup && !sandbox.config.build && submodules.length === 0) return ofBase;
+    if (!sandbox.config.setup && !sandbox.config.build && submodules.length === 0) return baseProducts;
     for (const [path, files] of isBase ? submodules : []) {
       await restoreTrackedFiles(
         await openWorkTree(sandbox.mirror, join(this.root, path), join(this.folder, `index-${files}`)),
@@ -179,21 +179,23 @@ export class Copy {
       .map(([path]) => path)
       .filter((path, _, all) => !all.some((other) => other !== path && isInside(path, other)));
     const paths = [...new Set([...(await untrackedPaths(this.tree)), ...rebuilt, ...outermost])];
-    const touched = this.#touched(paths.filter((path) => ofBase.has(path)));
-    const fresh = paths.filter((path) => !ofBase.has(path) || touched.some((other) => isInside(other, path)));
+    const touched = this.#touched(paths.filter((path) => baseProducts.has(path)));
+    const fresh = paths.filter((path) => !baseProducts.has(path) || touched.some((other) => isInside(other, path)));
 
     const size = isBase ? 0 : kibibytesOf(this.root, fresh);
-    const store = size <= this.#builds.roomKibibytes ? await mkdtemp(join(sandbox.folder, "products-")) : undefined;
+    const store = size <= this.#builds.freeKibibytes ? await mkdtemp(join(sandbox.folder, "products-")) : undefined;
     if (store) {
-      this.#builds.roomKibibytes -= size;
+      this.#builds.freeKibibytes -= size;
       for (const path of fresh) await copyPath(this.root, store, path);
     }
-    const products: Products = new Map(paths.map((path) => [path, fresh.includes(path) ? store : ofBase.get(path)]));
-    await this.#settle(commit, products);
+    const products: Products = new Map(
+      paths.map((path) => [path, fresh.includes(path) ? store : baseProducts.get(path)]),
+    );
+    await this.#finishCheckOut(commit, products);
     return store ? products : undefined;
   }
 
-  async #settle(commit: string, products: Products): Promise<void> {
+  async #finishCheckOut(commit: string, products: Products): Promise<void> {
     this.#products = products;
     await replaceGitFolder(this.tree, commit, this.products);
     writeFileSync(this.#stamp, commit);

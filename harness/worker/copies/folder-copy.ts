@@ -15,7 +15,7 @@ export async function copyPath(from: string, to: string, path: string): Promise<
 }
 
 /** Undoes the changes to `touched` paths, without copying the untouched rest of a large folder again. */
-export async function mendPaths(from: string, to: string, touched: string[]): Promise<void> {
+export async function restorePaths(from: string, to: string, touched: string[]): Promise<void> {
   const replaced = new Set<string>();
   const isDone = (path: string): boolean => path !== "." && (replaced.has(path) || isDone(dirname(path)));
   const replace = async (path: string): Promise<void> => {

@@ -1,9 +1,9 @@
 import { lstatSync, readdirSync, readFileSync, readlinkSync, type Stats, statSync } from "node:fs";
 
-type Visit = { path: string; stats: Stats | undefined };
+type WalkEntry = { path: string; stats: Stats | undefined };
 
 /** `path` and all under it, with no link followed. A path that is gone, or cannot be read, has no `stats`. */
-function* walk(root: string, path: string, skipped?: string): Generator<Visit> {
+function* walk(root: string, path: string, skipped?: string): Generator<WalkEntry> {
   let stats: Stats | undefined;
   let names: string[] = [];
   try {
@@ -16,7 +16,7 @@ function* walk(root: string, path: string, skipped?: string): Generator<Visit> {
   for (const name of names) if (name !== skipped) yield* walk(root, path === "." ? name : `${path}/${name}`);
 }
 
-function* walkAll(root: string, paths: string[]): Generator<Visit> {
+function* walkAll(root: string, paths: string[]): Generator<WalkEntry> {
   for (const path of paths) yield* walk(root, path, path === "." ? ".git" : undefined);
 }
 
@@ -31,7 +31,7 @@ export function* touchedSince(stamp: string, root: string, paths: string[]): Gen
 }
 
 /** Whether anything under `paths` holds the absolute path `root`, as a virtualenv does. It would break if copied. */
-export function mentionsOwnPlace(root: string, paths: string[]): boolean {
+export function mentionsOwnPath(root: string, paths: string[]): boolean {
   for (const { path, stats } of walkAll(root, paths)) {
     if (stats?.isSymbolicLink() && readlinkSync(`${root}/${path}`).startsWith(root)) return true;
     const isRead = stats?.isFile() && stats.size < 2 ** 30 && !/\.(pyc|map)$/.test(path);

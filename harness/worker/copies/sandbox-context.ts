@@ -22,16 +22,16 @@ export type SandboxContext = Pick<Preparation, "folder" | "base" | "submodules" 
   env: Env;
   buildHome: BuildHome;
   /** A part of the config, with the path that its `module` has in this sandbox. */
-  withOwnModule<T extends object>(part: T): T;
+  withSandboxModule<T extends object>(part: T): T;
 };
 
 export async function openSandboxContext(preparation: Preparation): Promise<SandboxContext> {
-  const { folder, repository, base, submodules, config, passed, remote, confinement: wish } = preparation;
+  const { folder, repository, base, submodules, config, passed, remote, confinement: requested } = preparation;
   const confinement =
-    wish.wanted === false
+    requested.wanted === false
       ? unconfined('the config sets "sandbox.confine" to false')
-      : await detectConfinement(wish.private, wish);
-  if (wish.wanted && !confinement.isOn) {
+      : await detectConfinement(requested.private, requested);
+  if (requested.wanted && !confinement.isOn) {
     throw new UserError(
       `The config sets "sandbox.confine", but ${confinement.reason}. Install bubblewrap, or remove the key.`,
     );
@@ -40,28 +40,28 @@ export async function openSandboxContext(preparation: Preparation): Promise<Sand
   // A sandbox that starts from a snapshot has one already.
   const path = join(folder, "mirror.git");
   const mirror = existsSync(path) ? bareAt(path) : await cloneBare(repository, path);
-  const withOwnModule = await placeModules(preparation, mirror);
+  const withSandboxModule = await checkOutModules(preparation, mirror);
   return {
     folder,
     base,
     submodules,
-    config: { ...config, tests: withOwnModule(config.tests) },
+    config: { ...config, tests: withSandboxModule(config.tests) },
     mirror,
     objectFolders: await objectFolders(mirror),
     confinement,
-    isSafe: confinement.isOn || wish.isIsolated === true,
-    privateFolders: wish.private,
-    env: { ...machineEnv(wish.private), ...passed },
+    isSafe: confinement.isOn || requested.isIsolated === true,
+    privateFolders: requested.private,
+    env: { ...machineEnv(requested.private), ...passed },
     buildHome: await BuildHome.create(join(folder, "build-home"), remote?.packageSettings),
-    withOwnModule,
+    withSandboxModule,
   };
 }
 
 /** On another machine, the project's modules are loaded as they are committed at the base. */
-async function placeModules(
+async function checkOutModules(
   { folder, base, config, remote }: Preparation,
   mirror: Repository,
-): Promise<SandboxContext["withOwnModule"]> {
+): Promise<SandboxContext["withSandboxModule"]> {
   const parts = [config.tests, config.agent, ...Object.values(config.roles).map((role) => role?.agent ?? {})];
   if (!remote || !parts.some((part) => "module" in part)) return (part) => part;
   const files = await openWorkTree(mirror, join(folder, "modules"), join(folder, "modules-index"));

@@ -7,7 +7,11 @@ import { shellQuote } from "../../../harness/system/text/quoting.ts";
  * Runs a command as the only thing on a machine of its own: in new process and mount namespaces, after the shell code
  * `setUp`. Killing the returned id kills all that is in it.
  */
-export async function startBox(setUp: string, argv: string[], { flags = [] as string[], env = process.env } = {}) {
+export async function startNamespace(
+  setUp: string,
+  argv: string[],
+  { flags = [] as string[], env = process.env } = {},
+) {
   // Bash stays as the first process, since that one must collect the orphans.
   const script = `set -e; ${setUp}; echo ready; exec >/dev/null 2>&1; ${argv.map(shellQuote).join(" ")} & wait $!`;
   const unshare = ["--pid", "--fork", "--mount-proc", "--kill-child", ...flags, "bash", "-c", script];
@@ -20,7 +24,7 @@ export async function startBox(setUp: string, argv: string[], { flags = [] as st
 }
 
 /** What to put before a command, to run it in a box. */
-export function enterBox(pid: number) {
+export function enterNamespace(pid: number) {
   return ["nsenter", `--mount=/proc/${pid}/ns/mnt`, `--pid=/proc/${pid}/ns/pid_for_children`];
 }
 
@@ -32,11 +36,11 @@ export function isRunning(pid: number) {
   }
 }
 
-export function stopBox(pid: number) {
+export function stopNamespace(pid: number) {
   if (isRunning(pid)) process.kill(pid, "SIGKILL");
 }
 
 /** Shell code that covers each folder with an empty one. */
-export function covering(...folders: string[]) {
+export function hideFolders(...folders: string[]) {
   return folders.map((folder) => `mount -t tmpfs tmpfs ${shellQuote(folder)}`).join("; ");
 }

@@ -78,7 +78,7 @@ export function holdsToTheContract(name) {
     await project.expectNothingLeft();
   });
 
-  test("doctor finds it in order", async () => {
+  test("doctor reports every check as ok", async () => {
     const findings = await sceneOn(kind, { a: "" }).json(["doctor"]);
     expect(findings.map(({ name: subject, status }) => `${subject} ${status}`)).toEqual(
       ["git", "config", "login", "sandbox", "agent", "programs", "confinement"].map((subject) => `${subject} ok`),
@@ -86,12 +86,12 @@ export function holdsToTheContract(name) {
   });
 
   // A local sandbox ends with its `map`.
-  if (name !== "local") outlivesMap(kind);
+  if (name !== "local") testOutlivingMap(kind);
   return kind;
 }
 
-function outlivesMap(kind) {
-  const killedAtWork = async (names, config) => {
+function testOutlivingMap(kind) {
+  const killMapMidRun = async (names, config) => {
     const project = sceneOn(kind, Object.fromEntries(names.map((name) => [name, fixOnCue(name)])), config);
     const mapping = project.mapmend(["map", "--all"]);
     await project.hearOf(names, mapping);
@@ -101,7 +101,7 @@ function outlivesMap(kind) {
   };
 
   test("agents carry on without map, clean spares their work, and --resume collects it", async () => {
-    const project = await killedAtWork(["a", "b"]);
+    const project = await killMapMidRun(["a", "b"]);
     project.cue();
     await expect.poll(() => [project.note("a-done"), project.note("b-done")]).toEqual(["", ""]);
     expect((await project.json(["clean"])).kept).toMatchObject([{ reason: expect.stringContaining("map --resume") }]);
@@ -116,8 +116,8 @@ function outlivesMap(kind) {
 
   test("a sandbox that is left behind is found by its labels alone, or ends by itself", async () => {
     const [forgotten, shortLived] = await Promise.all([
-      killedAtWork(["a"]),
-      killedAtWork(["a"], { sandbox: { lifetime: "40s" } }),
+      killMapMidRun(["a"]),
+      killMapMidRun(["a"], { sandbox: { lifetime: "40s" } }),
     ]);
     rmSync(join(forgotten.path, "reports"), { recursive: true });
     expect((await forgotten.json(["clean"])).leftovers).toContainEqual(expect.stringMatching(/ mapmend-[\da-f]{10}$/));

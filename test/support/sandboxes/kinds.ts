@@ -3,7 +3,7 @@ import { join } from "node:path";
 import { pathToFileURL } from "node:url";
 import { build } from "esbuild";
 import { ROOT, temporaryFolder } from "../project.ts";
-import { covering, isRunning, stopBox } from "./box.ts";
+import { hideFolders, isRunning, stopNamespace } from "./box.ts";
 import { startPodman } from "./podman.ts";
 import { recordsIn } from "./records.ts";
 import { startSlurm } from "./slurm.ts";
@@ -27,7 +27,7 @@ function standInService() {
   return {
     folder,
     labels: () => all().flatMap(({ pid, labels }) => (isRunning(pid) ? [JSON.stringify(labels)] : [])),
-    stop: () => all().map(({ pid }) => stopBox(pid)),
+    stop: () => all().map(({ pid }) => stopNamespace(pid)),
   };
 }
 
@@ -52,7 +52,7 @@ const KINDS = {
   },
 
   async ssh({ folder, hide }) {
-    const hosts = await Promise.all(["one", "two"].map((name) => startHost(name, `${hide}; ${covering(folder)}`)));
+    const hosts = await Promise.all(["one", "two"].map((name) => startHost(name, `${hide}; ${hideFolders(folder)}`)));
     const sshConfig = sshConfigFile(...hosts.map(({ entry }) => entry));
     return {
       config: { hosts: [{ host: "one", slots: 4 }], sshConfig },
@@ -62,7 +62,7 @@ const KINDS = {
   },
 
   async slurm({ folder, hide }) {
-    const { ask, clients, loginConfig, stop } = await startSlurm(`${hide}; ${covering(folder)}`);
+    const { ask, clients, loginConfig, stop } = await startSlurm(`${hide}; ${hideFolders(folder)}`);
     return {
       config: { cpus: 1 },
       env: { PATH: `${clients}:${process.env.PATH}` },
@@ -94,7 +94,7 @@ const KINDS = {
 
   async openshell({ folder, hide }) {
     const service = standInService();
-    const settings = { records: service.folder, setUp: `${hide}; ${covering(folder)}`, sshd: sshdFiles() };
+    const settings = { records: service.folder, setUp: `${hide}; ${hideFolders(folder)}`, sshd: sshdFiles() };
     return {
       ...service,
       config: { command: [process.execPath, await bundled("openshell-cli")], memory: "2G" },
@@ -109,6 +109,6 @@ const KINDS = {
  */
 export async function startKind(name) {
   const [folder, projects, notes] = ["remote", "projects", "notes"].map((prefix) => temporaryFolder(prefix));
-  const service = await KINDS[name]({ folder, notes, hide: covering(ROOT, projects) });
+  const service = await KINDS[name]({ folder, notes, hide: hideFolders(ROOT, projects) });
   return { ...service, folder, projects, notes, config: { name, folder, writable: [notes], ...service.config } };
 }

@@ -5,8 +5,8 @@ import { appendFileSync, existsSync, mkdtempSync, rmSync } from "node:fs";
 import { basename, join } from "node:path";
 import { Readable } from "node:stream";
 import type * as Modal from "modal";
-import { enterBox, isRunning, startBox, stopBox } from "./box.ts";
-import { type Recorded, recordsIn } from "./records.ts";
+import { enterNamespace, isRunning, startNamespace, stopNamespace } from "./box.ts";
+import { recordsIn, type SandboxRecord } from "./records.ts";
 
 type Process = Modal.ContainerProcess<Uint8Array>;
 type Image = Pick<Modal.Image, "imageId"> & {
@@ -40,26 +40,23 @@ const imageOf = (imageId: string): Image => ({
   dockerfileCommands: (lines) => imageOf(`${imageId} + ${lines.length} commands`),
 });
 
-function demand(condition: unknown, message: string): asserts condition {
+function check(condition: unknown, message: string): asserts condition {
   if (!condition) throw new Error(message);
 }
 
-function sandboxOf({ name, pid, labels }: Recorded): Sandbox {
+function sandboxOf({ name, pid, labels }: SandboxRecord): Sandbox {
   return {
     getTags: async () => labels,
     async exec(command, params) {
-      demand(isRunning(pid), "The Sandbox has already completed.");
-      demand(
-        params.mode === "binary" && command.join("").length < 2 ** 16,
-        "The stand-in takes short binary commands.",
-      );
-      const [file = "", ...args] = [...enterBox(pid), ...command];
+      check(isRunning(pid), "The Sandbox has already completed.");
+      check(params.mode === "binary" && command.join("").length < 2 ** 16, "The stand-in takes short binary commands.");
+      const [file = "", ...args] = [...enterNamespace(pid), ...command];
       const child = spawn(file, args, { env });
       child.stdin.on("error", () => undefined);
       const exited = once(child, "exit").then(([code]) => code ?? 137);
       const writeBytes = (bytes: Uint8Array) =>
         new Promise<void>((resolve, reject) => {
-          demand(bytes.length <= 4 * 2 ** 20, "The message is larger than gRPC allows.");
+          check(bytes.length <= 4 * 2 ** 20, "The message is larger than gRPC allows.");
           child.stdin.write(bytes, (error) => (error ? reject(error) : resolve()));
         });
       const [stdout, stderr] = [Readable.toWeb(child.stdout), Readable.toWeb(child.stderr)];
@@ -77,7 +74,7 @@ function sandboxOf({ name, pid, labels }: Recorded): Sandbox {
       return imageOf(image);
     },
     async terminate() {
-      stopBox(pid);
+      stopNamespace(pid);
       records.remove(name);
       rmSync(join(folder, name), { recursive: true, force: true, maxRetries: 5 });
     },
@@ -87,11 +84,11 @@ function sandboxOf({ name, pid, labels }: Recorded): Sandbox {
 export class ModalClient implements Pick<Modal.ModalClient, "close"> {
   readonly apps: { fromName: Like<Modal.AppService["fromName"], Promise<Pick<Modal.App, "appId">>> } = {
     async fromName(name, params) {
-      demand(
+      check(
         process.env.MODAL_TOKEN_ID && process.env.MODAL_TOKEN_SECRET,
         "Profile is missing token_id or token_secret.",
       );
-      demand(params?.createIfMissing, `App '${name}' not found`);
+      check(params?.createIfMissing, `App '${name}' not found`);
       return { appId: `ap-${name}` };
     },
   };
@@ -108,7 +105,7 @@ export class ModalClient implements Pick<Modal.ModalClient, "close"> {
     list: Like<Modal.SandboxService["list"], AsyncGenerator<Sandbox>>;
   } = {
     async create(_, { imageId }, { command = [], tags = {}, timeoutMs = 300_000 } = {}) {
-      demand(
+      check(
         timeoutMs % 1000 === 0 && timeoutMs <= 24 * 3_600_000,
         "timeoutMs must be whole seconds, and at most 24 hours.",
       );
@@ -117,12 +114,13 @@ export class ModalClient implements Pick<Modal.ModalClient, "close"> {
       if (isSnapshot) copy(imageId, name);
       note(`create from ${isSnapshot ? "a snapshot" : imageId}`);
       const main = ["timeout", "--signal=KILL", String(timeoutMs / 1000), ...command];
-      const pid = await startBox(`${setUp}; mount --bind ${join(folder, name)} ${disk}`, main, { env });
+      const pid = await startNamespace(`${setUp}; mount --bind ${join(folder, name)} ${disk}`, main, { env });
       records.add({ name, pid, labels: tags });
       return sandboxOf({ name, pid, labels: tags });
     },
     async *list({ tags = {} } = {}) {
-      const matches = ({ labels }: Recorded) => Object.entries(tags).every(([key, value]) => labels[key] === value);
+      const matches = ({ labels }: SandboxRecord) =>
+        Object.entries(tags).every(([key, value]) => labels[key] === value);
       yield* records
         .all()
         .filter((record) => isRunning(record.pid) && matches(record))

@@ -1,17 +1,17 @@
 import { readdirSync, readFileSync, renameSync, rmSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 
-export type Recorded = { name: string; pid: number; labels: Record<string, string> };
+export type SandboxRecord = { name: string; pid: number; labels: Record<string, string> };
 
 /** What a stand-in's service would keep, as files: each of its clients is a process of its own. */
 export function recordsIn(folder: string) {
   const file = (name: string) => join(folder, `${name}.record`);
   return {
-    all: (): Recorded[] =>
+    all: (): SandboxRecord[] =>
       readdirSync(folder)
         .filter((name) => name.endsWith(".record"))
         .map((name) => JSON.parse(readFileSync(join(folder, name), "utf8"))),
-    add(record: Recorded) {
+    add(record: SandboxRecord) {
       writeFileSync(`${file(record.name)}.draft`, JSON.stringify(record));
       renameSync(`${file(record.name)}.draft`, file(record.name));
     },

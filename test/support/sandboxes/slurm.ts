@@ -3,7 +3,7 @@ import { join } from "node:path";
 import { execa } from "execa";
 import { expect, vi } from "vitest";
 import { temporaryFolder } from "../project.ts";
-import { startBox, stopBox } from "./box.ts";
+import { startNamespace, stopNamespace } from "./box.ts";
 import { sshConfigFile, sshdFiles } from "./sshd.ts";
 
 const settings = (folder) => `
@@ -47,7 +47,7 @@ export async function startSlurm(setUp) {
     wait`;
   // With 127.0.0.1 alone, the daemons cannot look up an address to listen on.
   const network = "ip link set lo up; ip addr add 127.0.0.2/8 dev lo; hostname localhost";
-  const pid = await startBox(network, ["bash", "-c", daemons, setUp], { flags: ["--net", "--uts"], env });
+  const pid = await startNamespace(network, ["bash", "-c", daemons, setUp], { flags: ["--net", "--uts"], env });
 
   const enter = `/usr/bin/nsenter --target ${pid} --net --uts`;
   for (const name of ["sbatch", "squeue", "srun", "scancel", "sinfo"]) {
@@ -67,6 +67,6 @@ export async function startSlurm(setUp) {
     loginConfig: sshConfigFile(
       `Host login\n  ProxyCommand ${enter} /usr/sbin/sshd -i -f ${login.config}\n${login.client}`,
     ),
-    stop: () => stopBox(pid),
+    stop: () => stopNamespace(pid),
   };
 }

@@ -5,7 +5,7 @@ import { connect, createServer } from "node:net";
 import { join } from "node:path";
 import { vi } from "vitest";
 import { temporaryFolder } from "../project.ts";
-import { startBox, stopBox } from "./box.ts";
+import { startNamespace, stopNamespace } from "./box.ts";
 
 /** Keys and a config for sshd, and the lines with which a client trusts it under the name `test-host`. */
 export function sshdFiles(...settings) {
@@ -38,7 +38,7 @@ export async function startHost(name, setUp) {
   const probe = createServer();
   const port = await listening(probe);
   probe.close();
-  const pid = await startBox(setUp, [
+  const pid = await startNamespace(setUp, [
     "/usr/sbin/sshd",
     "-D",
     "-f",
@@ -61,7 +61,7 @@ export async function startHost(name, setUp) {
       host.state = state;
       for (const socket of sockets) state === "silent" ? socket.unpipe().pause() : socket.destroy();
     },
-    kill: () => stopBox(pid),
+    kill: () => stopNamespace(pid),
     stop() {
       host.cut("down");
       host.kill();
