@@ -1,3 +1,4 @@
+// Builds dist/: the type declarations, the bundles, the report's page and the third-party licences.
 import { chmod, copyFile, readdir, readFile, rm, writeFile } from "node:fs/promises";
 import { type BuildOptions, build } from "esbuild";
 import { $ } from "zx";

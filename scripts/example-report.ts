@@ -15,7 +15,7 @@ export type Browser = {
   }>;
 };
 
-/** Maps the example project for real, and lends the run and a browser. */
+/** Runs `map` on the example project, and calls `work` with the run and a browser. */
 export async function withExampleRun(work: (folder: RunFolder, browser: Browser) => Promise<void>): Promise<void> {
   const main = resolve("dist/cli/main.js");
   const top = tmpdir();

@@ -1,3 +1,4 @@
+// Installs the system packages, npm packages and data that `npm run test:real` needs.
 import { existsSync, mkdirSync, statSync } from "node:fs";
 import { $, which } from "zx";
 
@@ -28,7 +29,7 @@ if (!existsSync(installed) || statSync(installed).mtimeMs < statSync(`${PARTS}/p
   await run`npm install --no-save --prefix ${PARTS}`;
 }
 
-// Only this one file of the package, which unpacks to 400 MB.
+// Extract only GitHub's API description: the whole package unpacks to 400 MB.
 const CACHE = `${PARTS}/.cache`;
 if (!existsSync(`${CACHE}/api.github.com.json`)) {
   mkdirSync(CACHE, { recursive: true });

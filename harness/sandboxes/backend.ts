@@ -6,27 +6,28 @@ export type Machine = {
   label: SandboxLabel;
   /** Its main process has ended, and only its record is left. */
   hasEnded?: boolean;
-  /** Creates it, with `main` as its main process, and waits until commands can run there. It ends when `main` does. */
+  /** Creates the machine and waits until commands can run there. It ends when `main`, its main process, ends. */
   start(main: string[], size: { slots: number; seconds: number }, signal: AbortSignal): Promise<void>;
   exec(argv: string[]): Promise<Child>;
-  /** Has later machines start with this one's files as they are now. */
+  /** Saves this machine's files as they are now, for later machines to start from. */
   snapshot?(): Promise<void>;
-  /** It is safe to call twice, and after `start` has failed. */
+  /** Removes the machine. Safe to call twice, and after `start` has failed. */
   destroy(): Promise<void>;
 };
 
-/** What a kind of remote sandbox must supply. Bringing the worker there, and staying in touch, is the same for all. */
+/** What a kind of remote sandbox must supply. Installing the worker and reconnecting are shared: see `remote/`. */
 export type Backend = {
   name: string;
-  /** Whether a machine has nothing of the user's in it, even where bubblewrap does not work. */
+  /** Whether a machine holds none of the user's files, so that agents are safe there even without bubblewrap. */
   isIsolated: boolean;
-  /** How many agents one machine holds, and all of them together. Unset, there is no bound. */
+  /** How many agents one machine holds. Unset, there is no limit. */
   slots?: number;
+  /** How many agents all machines hold together. Unset, there is no limit. */
   capacity?: number;
   folderOf(label: SandboxLabel): string;
-  /** One that is not started yet. */
+  /** Returns a machine that is not started yet. */
   machine(label: SandboxLabel): Machine;
-  /** Those that exist, and may be the project's. */
+  /** The existing machines. It may include other projects' machines, which the caller filters out by label. */
   list(project: string): Promise<Machine[]>;
   close?(): Promise<void>;
 };

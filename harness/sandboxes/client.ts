@@ -13,9 +13,10 @@ export function envWithoutForgeTokens(): Env {
 
 /** Starts one of the user's own tools on this machine: ssh, podman, sbatch. */
 export function startClient(argv: string[], env = envWithoutForgeTokens(), folder = "/"): Child {
-  return startChild({ argv, folder, env, confinement: unconfined("it is the user's own"), access: {} });
+  return startChild({ argv, folder, env, confinement: unconfined("it is the user's own tool"), access: {} });
 }
 
+/** How `outputOf` runs a command. `input` goes to its stdin, and `advice` ends the error message if it fails. */
 export type ClientOptions = {
   input?: string | Buffer | Readable;
   signal?: AbortSignal;

@@ -7,22 +7,22 @@ import { runStamp, shortHash } from "../system/text/names.ts";
 const PREFIX = "mapmend-";
 
 const labelSchema = z.object({
-  /** It names the container, the job and the folder. OpenShell allows 19 characters. */
+  /** Also the name of the container, the job and the folder. OpenShell allows at most 19 characters. */
   id: z.string().regex(/^mapmend-[\da-f]{10}$/),
   project: z.string(),
   run: z.string(),
-  /** When the run started. Unlike the run's id, that is known before its first sandbox is opened. */
+  /** When the run started. It identifies the run, whose id is not yet known when the first sandbox is opened. */
   started: z.coerce.number(),
-  /** The process that opened it. */
+  /** The id of the process that opened the sandbox. */
   owner: z.coerce.number().int().positive(),
 });
 
-/** All that is needed to tell whose a sandbox is. It is stored with the sandbox, not here. */
+/** Says which project, run and process own a sandbox. It is stored with the sandbox, not on the user's machine. */
 export type SandboxLabel = z.infer<typeof labelSchema>;
 
 export const PROJECT_TAG = `${PREFIX}project`;
 
-/** Stands for one checkout on one machine, as a client of one provider. */
+/** A hash of this machine, the checkout and the provider, by which the checkout's sandboxes are found again. */
 export function projectKey(checkout: string, provider: string): string {
   // Not the host name: a laptop's changes with its network.
   const machine = existsSync("/etc/machine-id")
@@ -50,7 +50,7 @@ export function labelFromTags(tags: Record<string, string>): SandboxLabel | unde
   return labelSchema.safeParse(Object.fromEntries(own.map(([key, value]) => [key.slice(PREFIX.length), value]))).data;
 }
 
-/** Reads pairs that are joined by commas. */
+/** Reads a label from `key=value` pairs that are joined by commas. */
 export function labelFromText(text: string): SandboxLabel | undefined {
   return labelFromTags(Object.fromEntries(text.split(",").map((pair) => pair.trim().split("="))));
 }

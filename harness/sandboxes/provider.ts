@@ -3,11 +3,11 @@ import type { Child, Exit } from "../system/process/child.ts";
 import type { Placement } from "../worker/protocol.ts";
 import type { SandboxLabel } from "./label.ts";
 
-/** The repository, as it is offered to a sandbox. */
+/** The two ways in which a sandbox can get the repository. */
 export type RepositorySource = {
   /** For a sandbox on this machine, to borrow objects from. */
   scratch: Repository;
-  /** Makes a bare repository that stands alone, and returns its path. */
+  /** For a remote sandbox: makes a self-contained bare repository, and returns its path. */
   exported(): Promise<string>;
 };
 
@@ -15,13 +15,13 @@ export type RepositorySource = {
 export type OpenSandbox = {
   name: string;
   slots: number;
-  /** Brings there what the worker needs, and says where it is. */
+  /** Copies what the worker needs into the sandbox, and returns the paths and settings that the worker is to use. */
   populate(source: RepositorySource): Promise<Placement>;
   /** A process whose stdin and stdout lead to the worker. */
   connect(): Promise<Child>;
-  /** Called once `setup` has run, and before any agent's login has been there. */
+  /** Takes a snapshot for later sandboxes. Called after `setup`, and before any agent's login is on disk there. */
   afterSetup?(): Promise<void>;
-  /** Set where the worker outlives its connection. `hasEnded` is asked after a failure to connect. */
+  /** Set if the worker outlives its connection. After a failed connect, `hasEnded` says whether it is gone for good. */
   detached?: { reconnectTimeout: number; hasEnded(exit?: Exit): Promise<boolean> };
   destroy(): Promise<void>;
 };
@@ -29,12 +29,13 @@ export type OpenSandbox = {
 /** Where sandboxes come from: this machine, one host, a container engine, a cluster or a service. */
 export type Provider = {
   name: string;
-  /** How many agents one sandbox holds, and all of them together. */
+  /** How many agents one sandbox holds. */
   slots: number;
+  /** How many agents all its sandboxes hold together. */
   capacity: number;
-  /** `startedAt` is the run's. */
+  /** Opens a sandbox. `startedAt` is when the run started, and goes into a remote sandbox's label. */
   open(slots: number, startedAt: string, signal: AbortSignal): Promise<OpenSandbox>;
-  /** Those that were opened for this checkout, by any process, and are still there. */
+  /** The sandboxes that any process opened for this checkout, and that still exist. */
   find(): Promise<(OpenSandbox & { label: SandboxLabel })[]>;
   close(): Promise<void>;
 };

@@ -1,27 +1,27 @@
 import type { Child } from "../system/process/child.ts";
 import type { Access } from "../system/process/confinement.ts";
 
-/** A place to execute commands. It knows nothing of agents or tests: mapmend's worker runs in it and does all that. */
+/** A place to execute commands. It knows nothing of agents or tests: mapmend's worker runs in it and handles those. */
 export type Sandbox = {
-  /** For people: the kind, or the host. */
+  /** The name shown in messages: the kind of sandbox, or the host. */
   name: string;
   /** An empty folder there, for the worker to fill. */
   folder: string;
   /** How many agents may work there at once. */
   slots: number;
-  /** Where the built package is to be found there. */
+  /** The paths, in the sandbox, of Node and of mapmend's `dist` folder. */
   mapmend: { node: string; dist: string };
-  /** What the worker is to hide from agents and tests, and whether it must. */
+  /** `private` paths are hidden from agents and tests. `wanted` requires confinement (true) or turns it off (false). */
   confinement: Access & { wanted?: boolean; private: string[] };
-  /** Makes a local bare repository available, and returns what to clone there. */
+  /** Makes a local bare repository available in the sandbox, and returns the path or URL to clone it from. */
   share(repository: string): Promise<string>;
-  /** Never throws: a command that cannot start is an exit. */
+  /** Starts a command. It never throws: a failure to start is reported through the child's `exited`. */
   exec(argv: string[]): Child;
   /** Ends every process and removes the folder. It is safe to call twice. */
   destroy(): Promise<void>;
 };
 
-/** What a project's module exports as `sandbox`. `local` makes mapmend's own, to build on. */
+/** What a project's module exports as `sandbox`. `local` creates the built-in local sandbox, for a plugin to wrap. */
 export type SandboxPlugin = (
   options: unknown,
   context: { slots: number; local(): Promise<Sandbox> },

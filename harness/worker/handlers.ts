@@ -13,7 +13,7 @@ import { type CopyPools, openCopyPools } from "./copies/copy-pools.ts";
 import { verify } from "./copies/prover.ts";
 import type { workerProtocol } from "./protocol.ts";
 
-/** The worker's answers. All that they have started ends when `lifetime` aborts. */
+/** Implements the worker's protocol. Everything that the handlers have started ends when `lifetime` aborts. */
 export function createHandlers(
   heldAgents: HeldAgents,
   lifetime: AbortSignal,

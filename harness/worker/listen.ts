@@ -6,7 +6,7 @@ import { setTimeout as sleep } from "node:timers/promises";
 import { type Handlers, serve } from "../system/process/rpc.ts";
 import { workerProtocol } from "./protocol.ts";
 
-/** A sandbox may cost by the minute. One that nobody speaks to, and that holds no work, does not wait for its end. */
+/** A sandbox may cost by the minute, so a worker that holds no agent exits after this long without a message. */
 const IDLE_TIMEOUT = 15 * 60_000;
 
 /** Serves one connection at a time, until `endsAt`. */
@@ -20,7 +20,7 @@ export async function listen(
   let current: Socket | undefined;
   let lastActive = Date.now();
   const server = createServer((socket) => {
-    // A connection that was cut far away can look open here for hours.
+    // The newest connection wins: one that the network has cut can still look open here for hours.
     current?.destroy();
     current = socket.on("error", () => undefined);
     void serve(workerProtocol, handlers, socket, socket);
@@ -28,7 +28,7 @@ export async function listen(
       lastActive = Date.now();
     });
   });
-  // A sandbox that starts from a snapshot has the first one's.
+  // A sandbox that starts from a snapshot has the first sandbox's socket file, which would make `listen` fail.
   await rm(path, { force: true });
   await once(server.listen(path), "listening");
   while (Date.now() < endsAt && (holdsWork() || Date.now() - lastActive < IDLE_TIMEOUT)) await sleep(1000);

@@ -1,3 +1,4 @@
+// The worker: the process in each sandbox that runs agents, tests and proofs when the host asks (see protocol.ts).
 import { setMaxListeners } from "node:events";
 import { disableJit } from "../system/process/disable-jit.ts";
 import { newOwnerTag, reap } from "../system/process/reap.ts";
@@ -16,7 +17,7 @@ const endsAt = seconds === undefined ? undefined : Date.now() + Number(seconds) 
 const lifetime = new AbortController();
 setMaxListeners(0, lifetime.signal);
 
-// All that the worker starts inherits this, so nothing outlives it, however far it has got in starting.
+// Every process that the worker starts inherits this tag, so that even a half-started one is killed at exit.
 const tag = newOwnerTag();
 process.env[tag] = "1";
 process.once("exit", () => reap(tag));

@@ -14,7 +14,6 @@ const env = z.record(z.string(), z.string());
 const paths = z.array(z.string());
 const never = z.never();
 
-/** What the worker is told about its own sandbox. */
 const placementSchema = z.object({
   folder: z.string(),
   repository: z.string(),
@@ -26,7 +25,7 @@ const placementSchema = z.object({
     /** The sandbox itself keeps the user's files out of reach. */
     isIsolated: z.boolean().optional(),
   }),
-  /** Set on another machine than the user's. Paths under `checkout` mean nothing there. */
+  /** Set if the sandbox is on another machine, where paths under the user's `checkout` do not exist. */
   remote: z.object({ checkout: z.string(), packageSettings: packageSettingsSchema.optional() }).optional(),
 });
 
@@ -38,11 +37,11 @@ const preparationSchema = placementSchema.extend({
   config: configSchema,
   /** The values of the variables that the config passes in. They travel here, never in a command line. */
   passed: env,
-  /** Those of them that a diff must not hold. */
+  /** The passed variables that are secrets, which no diff may hold. */
   secrets: env,
 });
 
-/** An agent, ready to be started. `prompt` is a template, and `appendix` the project's own words. */
+/** `prompt` is a Mustache template, and `appendix` holds the project's own rules. */
 const resolvedAgentSchema = z.object({
   config: agentSchema,
   credentials: credentialsSchema,
@@ -57,7 +56,7 @@ const agentRequestSchema = z.object({
   /** What MAPMEND_TASK will hold. */
   task: z.record(z.string(), z.unknown()),
   start: z.string(),
-  /** Earlier work on top of `start`, to go on from. */
+  /** A commit of earlier work on top of `start`, for the agent to continue from. */
   from: z.string().optional(),
   messages: z.array(z.string()),
   resolvedAgent: resolvedAgentSchema,
@@ -67,9 +66,9 @@ const agentRequestSchema = z.object({
 const agentResultSchema = z.object({
   tip: commitSchema.shape.sha,
   pack: z.string().optional(),
-  /** The paths that it made and git ignores. */
+  /** The paths that the agent made and git ignores. */
   ignored: paths,
-  /** What it wrote to MAPMEND_RESULT, in base64. */
+  /** What the agent wrote to MAPMEND_RESULT, in base64. */
   answer: z
     .string()
     .max(2 ** 21)
@@ -107,12 +106,13 @@ export const keystrokesSchema = z.object({
   size: terminalSizeSchema.optional(),
 });
 
-/** All that mapmend asks of a sandbox. The same worker answers in every kind. Any call may be repeated. */
+/** Every call that the host makes to a worker, in any kind of sandbox. Any call may be repeated after a reconnect. */
 export const workerProtocol = {
   greet: { request: z.null(), event: never, reply: greetingSchema },
   prepare: { request: preparationSchema, event: never, reply: workerInfoSchema },
   /** Fails with a message for the user if the agent's executable is not there. */
   findAgent: { request: resolvedAgentSchema, event: never, reply: z.null() },
+  /** Adds a pack of commits to the worker's mirror. */
   receive: { request: z.object({ pack: z.string() }), event: never, reply: z.null() },
   plan: {
     request: z.object({ commit: z.string(), blocks: z.array(blockSchema), positions: z.array(z.number()) }),
@@ -124,30 +124,44 @@ export const workerProtocol = {
   measure: { request: measureRequestSchema, event: never, reply: measureResultSchema },
   /** Replies with why the config's `verify` fails at a commit, or null. */
   verify: { request: z.object({ commit: z.string() }), event: never, reply: z.string().nullable() },
-  /** Starts an agent, unless one of that id is held, and follows it. It goes on if the call is broken off. */
+  /** Starts an agent, unless one of that id is held, and streams its events. The agent outlives a broken call. */
   agent: { request: agentRequestSchema, event: numberedEventSchema, reply: agentResultSchema },
-  /** Says that an agent's work is stored, or not wanted. */
+  /** Stops and drops a held agent, because its work is stored or not wanted. */
   forget: { request: z.object({ id: z.string() }), event: never, reply: z.null() },
-  /** Runs a shell beside `agent` if that is at work, or else at `commit`. The first event is empty. Replies its exit code. */
+  /**
+   * Runs a shell beside `agent` if that is at work, or else at `commit`, and replies with its exit code. The first
+   * event is empty, and says that the shell is open.
+   */
   shell: {
     request: terminalSizeSchema.extend({ shell: z.string(), agent: z.string().optional(), commit: z.string() }),
     event: z.string(),
     reply: z.number(),
   },
+  /** Types into a shell, or resizes its terminal. */
   press: { request: keystrokesSchema, event: never, reply: z.null() },
   /** Passes a message to an agent or, with none, stops it. Replies whether it was still at work. */
   steer: { request: z.object({ id: z.string(), message: z.string().optional() }), event: never, reply: z.boolean() },
-  /** `pack` holds the commits that splitting made. */
+  /** Proves an agent's work. If its commits had to be split, `pack` holds the new ones. */
   prove: { request: workSchema, event: never, reply: proofSchema.extend({ pack: z.string().optional() }) },
 };
 
+/** All that a worker needs to clone, set up and build the repository. */
 export type Preparation = z.infer<typeof preparationSchema>;
+/** An agent that is ready to be started: its config, login, prompt and limits. */
 export type ResolvedAgent = z.infer<typeof resolvedAgentSchema>;
+/** What a worker needs to run one agent on one task. */
 export type AgentRequest = z.infer<typeof agentRequestSchema>;
+/** What an agent left behind, and how it ended. */
 export type AgentResult = z.infer<typeof agentResultSchema>;
+/** What the worker is told about its own sandbox. */
 export type Placement = z.infer<typeof placementSchema>;
+/** What a prepared worker reports: its base, its capacity, its confinement and its programs' `--help`. */
 export type WorkerInfo = z.infer<typeof workerInfoSchema>;
+/** A worker's state, as it reports it on each connect. */
 export type Greeting = z.infer<typeof greetingSchema>;
+/** An agent's event, with its position among that agent's events. */
 export type NumberedEvent = z.infer<typeof numberedEventSchema>;
+/** The size of an attached shell's terminal. */
 export type TerminalSize = z.infer<typeof terminalSizeSchema>;
+/** Input for an attached shell: typed text, a new size, or both. */
 export type Keystrokes = z.infer<typeof keystrokesSchema>;

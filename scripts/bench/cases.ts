@@ -6,14 +6,15 @@ import { type BenchRepository, generateRepository, testFileOf, type Workload } f
 import { type Timing, timed } from "./stopwatch.ts";
 import { MAIN, type MapTiming, timeMap } from "./time-map.ts";
 
+/** One timing of mapmend, and one of the baseline that it is compared with. */
 export type Round = { own: Timing; baseline: Timing; note?: string };
 
-/** `prepare` is not timed. It returns what measures one round. */
+/** One benchmark. `target` is the highest acceptable ratio. `prepare` is not timed, and returns what times a round. */
 export type Case = { title: string; target: number; prepare(folder: string): Promise<() => Promise<Round>> };
 
 const VITEST = join(packageRoot, "node_modules/.bin/vitest");
 
-/** What one would write by hand. Git races with itself over worktrees, so adding and removing are tried until they work. */
+/** The baseline: a shell loop over git worktrees. Concurrent worktree commands race, so adding one is retried. */
 function timeShellLoop(
   { path, agent, vitestConfig, run }: BenchRepository,
   { tests, concurrency }: Workload,

@@ -4,9 +4,10 @@ import { $ } from "zx";
 import { builtFile, packageRoot } from "../../harness/system/package-paths.ts";
 import { shortHash } from "../../harness/system/text/names.ts";
 
-/** The first `failing` of the `tests` fail, each in a way of its own. The agent sleeps for `seconds`. */
+/** A benchmark's size. The first `failing` of the `tests` fail, each differently. The agent sleeps for `seconds`. */
 export type Workload = { tests: number; failing: number; concurrency: number; seconds?: number };
 
+/** A generated repository, with its scripted agent and a shell that runs in it. */
 export type BenchRepository = {
   path: string;
   agent: string;
@@ -20,7 +21,7 @@ const BLOCKS_IN_A_DOC = 50;
 
 const PROGRAM = '#!/bin/sh\nread -r word < "${0%/*}/../lib/$1" && echo "$word"\n';
 
-// It uses only the shell's builtins and git. The shell loop names the test as an argument.
+// The agent uses only shell builtins and git, to add little time. The baseline passes it the test as an argument.
 const agentScript = (seconds: number): string => `#!/bin/bash
 [[ \${1:-$(<"$MAPMEND_TASK")} =~ e2e/([0-9]+/[0-9]+) ]] || exit 0
 ${seconds > 0 ? `sleep ${seconds}` : ""}

@@ -1,4 +1,4 @@
-// The figures from which a large run is sized: what one sandbox holds, and what one task costs.
+// Measures what is needed to size a large run: each process's memory, a task's processor time, and the worker bundle.
 
 import { mkdtemp } from "node:fs/promises";
 import { tmpdir } from "node:os";
@@ -29,7 +29,7 @@ try {
   const perTask = (seconds: number): string => `${((1000 * seconds) / WORKLOAD.tests).toFixed(0)} ms`;
   console.log(`processor time for one proven fix: ${perTask(cpu)}, of which the main process has ${perTask(main.cpu)}`);
   for (const [name, megabytes] of peaks) console.log(`${name}: ${megabytes.toFixed(0)} MB`);
-  console.log(`kit, as it travels: ${((await bundleArchive(THIS_PLATFORM)).length / 2 ** 20).toFixed(0)} MB`);
+  console.log(`worker bundle, compressed: ${((await bundleArchive(THIS_PLATFORM)).length / 2 ** 20).toFixed(0)} MB`);
 } finally {
   await removeFolder(folder);
 }

@@ -1,9 +1,9 @@
 import { cpus } from "node:os";
 
-/** In seconds. */
+/** Elapsed time and processor time, in seconds. */
 export type Timing = { wall: number; cpu: number };
 
-// The whole machine's, since what a confined process uses is not passed up to its parent. So run nothing else meanwhile.
+// Counts the whole machine, since a confined process's time is not added to its parent's. Run nothing else meanwhile.
 function busySeconds(): number {
   return cpus().reduce((sum, { times }) => sum + times.user + times.nice + times.sys + times.irq, 0) / 1000;
 }

@@ -11,9 +11,10 @@ export const MAIN: string = builtFile("cli/main.js");
 const REPORT_USAGE =
   "data:text/javascript,process.on('exit',()=>console.error(JSON.stringify(process.resourceUsage())))";
 
+/** The timing of one `map`, with its run and its main process's peak memory and processor time. */
 export type MapTiming = Timing & { run: Run; main: { megabytes: number; cpu: number } };
 
-/** A first night: no earlier run is there to spare an agent. A figure counts only if every outcome is right. */
+/** Times `map` with no earlier run whose results it could reuse. Throws unless every outcome is right. */
 export async function timeMap({ path, run }: BenchRepository, { tests, failing }: Workload): Promise<MapTiming> {
   rmSync(join(path, "reports"), { recursive: true, force: true });
   const { result, ...timing } = await timed(() => run`node --import ${REPORT_USAGE} ${MAIN} map`);

@@ -10,7 +10,7 @@ import { type ClientOptions, LONG_TIMEOUT, outputOf, startClient } from "../clie
 import { labelFromTags, PROJECT_TAG, pairsOf, type SandboxLabel } from "../label.ts";
 import { readDockerfile } from "./image.ts";
 
-/** Docker or Podman, through the flags that they have in common. Nothing of this machine's is mounted. */
+/** Docker or Podman, through the flags that they have in common. No folder of this machine is mounted. */
 export async function containerBackend(config: SandboxConfigOf<"container">, logger: Logger): Promise<Backend> {
   const engine = config.command ?? (await findEngine());
   const runEngine = (args: string[], options?: ClientOptions): Promise<string> =>
@@ -49,7 +49,7 @@ export async function containerBackend(config: SandboxConfigOf<"container">, log
     exec: async (argv) => startClient([...engine, "exec", "--interactive", label.id, ...argv]),
     async destroy() {
       await runEngine(["rm", "--force", "--volumes", label.id]).catch(async (error: unknown) => {
-        // It removes itself when it ends, and may have got there first.
+        // With `--rm`, the container may have removed itself already. Only one that still exists is a failure.
         if ((await idsWith(`name=${label.id}`)).length > 0) throw error;
       });
     },
@@ -72,7 +72,7 @@ export async function containerBackend(config: SandboxConfigOf<"container">, log
   };
 }
 
-// Docker's client is often installed where no engine runs.
+// Tries `ps`, not just the PATH: Docker's client is often installed where no engine runs.
 async function findEngine(): Promise<string[]> {
   for (const name of ["docker", "podman"]) {
     const works = await outputOf(name, startClient([name, "ps", "--quiet"])).then(

@@ -8,7 +8,7 @@ import { removeFolder } from "../../system/process/remove-folder.ts";
 import { envWithoutForgeTokens, startClient } from "../client.ts";
 import type { Sandbox } from "../sandbox.ts";
 
-/** This machine, in a temporary folder. `checkout` is the user's repository, which agents and tests must not see. */
+/** A sandbox in a temporary folder here. `checkout` is the user's repository, which agents and tests must not see. */
 export async function createLocalSandbox(
   config: Omit<SandboxConfigOf<"local">, "name">,
   slots: number,

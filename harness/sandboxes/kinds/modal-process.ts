@@ -3,12 +3,13 @@ import type { ContainerProcess } from "modal";
 import { messageOf } from "../../system/errors.ts";
 import type { Child, Exit } from "../../system/process/child.ts";
 
+/** The part of the Modal SDK's process that mapmend uses. */
 export type ModalProcess = Pick<ContainerProcess<Uint8Array>, "stdin" | "stdout" | "stderr" | "closeStdin" | "wait">;
 
-/** Each write is one gRPC message. */
+/** Each write is one gRPC message, and gRPC limits a message's size. */
 const LARGEST_WRITE = 1024 * 1024;
 
-/** A process in a Modal sandbox, as a local one. The SDK cannot kill it, so `kill` closes its stdin and stops listening. */
+/** Wraps a Modal process as a Child. The SDK cannot kill it, so `kill` closes its stdin and stops reading. */
 export function asChild(remote: ModalProcess): Child {
   const [stdout, stderr] = [new PassThrough(), new PassThrough()];
   const readers = [remote.stdout.getReader(), remote.stderr.getReader()];
@@ -28,7 +29,7 @@ export function asChild(remote: ModalProcess): Child {
   const stdin = new Writable({
     highWaterMark: LARGEST_WRITE,
     writev: (chunks, done) => void writeAll(Buffer.concat(chunks.map(({ chunk }) => chunk))).then(() => done(), done),
-    // A process that has ended has no stdin to close, and has said all in its exit code.
+    // Closing stdin fails if the process has ended. Its exit code then reports any failure.
     final: (done) =>
       void remote.closeStdin().then(
         () => done(),

@@ -49,7 +49,7 @@ export async function modalBackend(config: Config): Promise<Backend> {
     name: "modal",
     isIsolated: true,
     slots: config.slots ?? DEFAULT_SLOTS,
-    // The same in every sandbox, since what `setup` makes may hold its own path.
+    // One path for every sandbox: what `setup` makes may hold absolute paths, which must work in a snapshot too.
     folderOf: () => `${config.folder ?? "/var/tmp"}/mapmend`,
     machine,
     async list(project) {
@@ -61,7 +61,7 @@ export async function modalBackend(config: Config): Promise<Backend> {
       return machines;
     },
     async close() {
-      // It holds the repository. If this fails, its time to live ends it.
+      // The snapshot holds the repository, so delete it. If that fails, Modal deletes it when its `ttlMs` is up.
       if (snapshot) await client.images.delete(snapshot.imageId).catch(() => undefined);
       client.close();
     },

@@ -13,7 +13,7 @@ const sandboxListSchema = z.array(
   z.object({ labels: z.record(z.string(), z.string()).nullish(), phase: z.string().nullish() }),
 );
 
-/** Before 0.1 the list is a plain array. */
+/** One page of `sandbox list`. Before OpenShell 0.1, the output is a plain array with no paging. */
 const pageSchema = z.union([
   sandboxListSchema.transform((sandboxes) => ({ sandboxes, next_page_token: undefined })),
   z.object({ sandboxes: sandboxListSchema, next_page_token: z.string().nullish() }),

@@ -11,14 +11,14 @@ import { SshConnection } from "./ssh-connection.ts";
 
 type Job = { id: string; state: string; reason: string; label: SandboxLabel };
 
-/** A job inherits the environment that it is submitted from, so that holds only what finds the cluster and its tools. */
+/** A job inherits sbatch's environment, so pass on only the variables needed to find the cluster and its tools. */
 const INHERITED =
   /^(PATH|HOME|USER|LOGNAME|LANG|LD_LIBRARY_PATH|MODULEPATH|SLURM_(CONF|CONF_SERVER|CLUSTERS)|SBATCH_\w+|(https?|no)_proxy)$/i;
 
 const DEFAULT_SLOTS = 8;
 const LONGEST_POLL = 15_000;
 
-/** A sandbox is a batch job on one node. All that it needs travels through `srun`, so no file system need be shared. */
+/** A sandbox is a batch job on one node. Its files are sent through `srun`, so no shared file system is needed. */
 export function slurmBackend(config: SandboxConfigOf<"slurm">, logger: Logger): Backend {
   const login =
     config.host === undefined ? undefined : new SshConnection({ host: config.host, configFile: config.sshConfig });
@@ -32,7 +32,7 @@ export function slurmBackend(config: SandboxConfigOf<"slurm">, logger: Logger): 
   const runCommand = (argv: string[], options?: ClientOptions): Promise<string> =>
     outputOf(`\`${argv[0]}\``, exec(argv), options);
 
-  // However many jobs wait, the controller is asked one question at a time.
+  // All waiting jobs share one `squeue` call at a time, to spare the cluster's controller.
   let pendingQuery: Promise<Job[]> | undefined;
   const listJobs = (): Promise<Job[]> => {
     pendingQuery ??= runCommand(["squeue", "--me", "--noheader", "--format=%i|%T|%r|%k"])
@@ -47,7 +47,7 @@ export function slurmBackend(config: SandboxConfigOf<"slurm">, logger: Logger): 
     isOver: (job?: Job) => boolean,
     signal?: AbortSignal,
   ): Promise<Job | undefined> => {
-    // An answer that is on its way may be older than the job.
+    // Wait out a query in flight: it may predate the job and not list it. Its own caller handles its error.
     await pendingQuery?.catch(() => undefined);
     for (let wait = 200; ; wait = Math.min(wait * 1.5, LONGEST_POLL)) {
       const job = (await listJobs()).find((one) => one.id === id);
@@ -65,7 +65,7 @@ export function slurmBackend(config: SandboxConfigOf<"slurm">, logger: Logger): 
         const flags = [
           ...["--parsable", "--job-name", label.id, "--comment", pairsOf(label).join(","), "--no-requeue"],
           ...["--nodes=1", "--ntasks=1", "--chdir=/", "--output=/dev/null", `--time=${Math.ceil(seconds / 60)}`],
-          // Agents mostly wait for their model.
+          // Half a CPU for each agent is enough, since agents mostly wait for their model.
           ...flag("--cpus-per-task", Math.ceil(config.cpus ?? slots / 2)),
           ...flag("--mem", config.memory && `${mebibytesOf(config.memory)}M`),
           ...flag("--partition", config.partition),

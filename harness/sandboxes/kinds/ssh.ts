@@ -8,7 +8,7 @@ import { SshConnection } from "./ssh-connection.ts";
 
 type Config = SandboxConfigOf<"ssh">;
 
-/** One host of the pool. A sandbox there is a folder, and the processes that carry its tag. */
+/** One of the config's SSH hosts. A sandbox there is a folder, and the processes that carry the folder's tag. */
 export function sshBackend(config: Config, { host, slots }: Config["hosts"][number]): Backend {
   const connection = new SshConnection({ host, configFile: config.sshConfig });
   const bash = (script: string, signal?: AbortSignal): Promise<string> =>

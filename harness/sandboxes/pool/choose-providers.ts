@@ -44,7 +44,7 @@ async function backendsOf(config: RemoteConfig, logger: Logger): Promise<Backend
   }
 }
 
-/** For a sandbox whose worker is this process's child, and ends with it. */
+/** A provider whose worker is a child of this process and ends with it, so there is never a sandbox to find later. */
 function attachedProvider(name: string, slots: number, create: () => Promise<Sandbox>): Provider {
   return {
     name,

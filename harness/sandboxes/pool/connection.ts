@@ -6,6 +6,7 @@ import { firstLine, lastLines } from "../../system/text/wording.ts";
 import { type Greeting, workerProtocol } from "../../worker/protocol.ts";
 import type { OpenSandbox } from "../provider.ts";
 
+/** Calls one method of the worker's protocol. */
 export type WorkerCall = Caller<typeof workerProtocol>;
 
 /** A worker has ended or, with `mayBeAlive`, has been out of reach for too long. */
@@ -18,9 +19,10 @@ export class SandboxLost extends Error {
   }
 }
 
+/** How a connection reports to its pool, and learns how long to keep reconnecting. */
 export type ConnectionWatcher = {
   signal: AbortSignal;
-  /** Whether no other sandbox can be reached. The fault is then likely to be on this side, and to pass. */
+  /** Whether every sandbox is out of reach. The fault is then probably local and temporary, so retries last longer. */
   areAllDown(): boolean;
   onChange(connection: WorkerConnection): void;
 };
@@ -33,9 +35,9 @@ const LONGEST_RETRY_DELAY = 10_000;
 const ALL_DOWN_TIMEOUT_FACTOR = 10;
 const MOST_MISSED_HEARTBEATS = 6;
 
-/** The line to one worker. When it breaks it is made again, and each call that was under way is repeated. */
+/** The connection to one worker. If it breaks, it reconnects and repeats each call that was under way. */
 export class WorkerConnection {
-  /** It is down from when it breaks until it is up again, or lost. */
+  /** False before the first connect, while reconnecting, and once the sandbox is lost. */
   isUp = false;
   loss: SandboxLost | undefined;
   readonly #sandbox: OpenSandbox;
@@ -60,7 +62,7 @@ export class WorkerConnection {
   readonly call: WorkerCall = async (method, request, options) => {
     for (;;) {
       const channel = await this.#channel;
-      if (!channel) throw new Error("The link was never opened.");
+      if (!channel) throw new Error("The connection to the worker was never opened.");
       try {
         return await channel.call(method, request, options);
       } catch (error) {
@@ -69,7 +71,7 @@ export class WorkerConnection {
     }
   };
 
-  /** Hangs up. A detached worker goes on. */
+  /** Disconnects. A detached worker keeps running. */
   close(): void {
     this.#isClosed = true;
     this.#child?.kill();
@@ -102,7 +104,8 @@ export class WorkerConnection {
     return channel;
   }
 
-  // A connection whose other end has vanished does not close. Beats are counted, not timed: this process may have slept.
+  // A connection whose other end has vanished does not close by itself. Missed heartbeats are counted, not timed, so
+  // that a laptop that wakes from sleep does not drop a healthy connection.
   #startHeartbeat({ child, call, ended }: Channel): void {
     if (!this.#sandbox.detached) return;
     let unanswered = 0;

@@ -8,7 +8,7 @@ import type { PoolJob } from "./pool-job.ts";
 import { WorkerClient } from "./worker-client.ts";
 import type { WorkerSetup } from "./worker-setup.ts";
 
-/** What all the supplies of a job share. `hire` is an agent that every sandbox must have. */
+/** What all the provider pools of a job share. `resolvedAgent` is an agent that every sandbox must have. */
 export type PoolContext = {
   job: PoolJob;
   workerSetup: WorkerSetup;
@@ -25,17 +25,17 @@ const FIRST_BACK_OFF = 30_000;
 const LONGEST_BACK_OFF = 15 * 60_000;
 const DESTROY_TIMEOUT = 30_000;
 
-/** One provider's sandboxes through their lives: opened or adopted, prepared, lost, and destroyed. */
+/** Opens or adopts one provider's sandboxes, prepares them, and destroys them. */
 export class ProviderPool {
   readonly provider: Provider;
   readonly workers = new Set<WorkerClient>();
-  /** The seats in sandboxes that are not ready yet. */
+  /** The slots in sandboxes that are not ready yet. */
   pendingSlots = 0;
-  /** Since the last success. */
+  /** How many attempts to open a sandbox have failed since the last success. */
   failures = 0;
   readonly #context: PoolContext;
   readonly #operations = new Set<Promise<unknown>>();
-  /** Out of reach, and perhaps still at work. */
+  /** Workers that are out of reach, and whose agents may still be running. */
   readonly #unreachable: WorkerClient[] = [];
   #retryAt = 0;
   #hasWarnedUnconfined = false;
@@ -45,7 +45,10 @@ export class ProviderPool {
     this.#context = context;
   }
 
-  /** The seats of the next sandbox, if one may be opened now. After a failure, one at a time is tried, and ever later. */
+  /**
+   * The slots of the next sandbox, or 0 if none may be opened now. Until one is ready, and after a failure, only one is
+   * opened at a time. Each failure doubles the delay before the next try.
+   */
   get nextSlotCount(): number {
     if (Date.now() < this.#retryAt || (this.pendingSlots > 0 && (this.failures > 0 || this.workers.size === 0)))
       return 0;
@@ -100,7 +103,7 @@ export class ProviderPool {
     });
   }
 
-  /** Destroys a sandbox. Nothing waits for that but the end of the job, and not for long. */
+  /** Destroys a sandbox in the background. Only `close` waits for that, and for at most DESTROY_TIMEOUT. */
   destroy(worker: WorkerClient): void {
     this.workers.delete(worker);
     worker.connection.close();
@@ -111,13 +114,16 @@ export class ProviderPool {
     const destroyed = Promise.race([worker.sandbox.destroy(), giveUp]).catch((error: unknown) => {
       const reason = firstLine(messageOf(error));
       this.#context.job.logger.warn(
-        `The sandbox ${name} could not be removed. ${reason}\nIts lifetime ends it, or \`mapmend clean\`.`,
+        `The sandbox ${name} could not be removed. ${reason}\nIt ends when its lifetime is up. To remove it sooner, run \`mapmend clean\`.`,
       );
     });
     this.#track(destroyed);
   }
 
-  /** Sandboxes with work that was never collected stay for `map --resume`, if `sparesWork`. */
+  /**
+   * Destroys the sandboxes, but leaves for `map --resume` those that hold uncollected agents of an earlier process and,
+   * with `keepsWork`, those that are out of reach.
+   */
   async close(keepsWork: boolean): Promise<void> {
     const waitForOperations = async (): Promise<void> => {
       while (this.#operations.size > 0) await Promise.all(this.#operations);

@@ -7,16 +7,16 @@ import { SandboxLost } from "./connection.ts";
 import { type PoolContext, ProviderPool } from "./provider-pool.ts";
 import type { WorkerClient } from "./worker-client.ts";
 
-/** A place for one agent. */
+/** Room for one agent in a sandbox. `leave` frees it. */
 export type Slot = { worker: WorkerClient; leave(): void };
 
-/** How often one piece of work may lose its sandbox before it is taken for the cause. */
+/** After losing this many sandboxes, a task or call is taken to be the cause, and is not tried again. */
 export const MOST_LOSSES = 3;
 
 const IDLE_CHECK_INTERVAL = 1000;
 const LONGEST_IDLE = 120_000;
 
-/** Shares a job's work among its sandboxes. It opens them as work waits, and lets them go as it ebbs. */
+/** Shares a job's work among its sandboxes. It opens more while work waits, and destroys those that stay idle. */
 export class SandboxPool {
   /** Set once no sandbox is left, and none can be opened. */
   failure: Error | undefined;
@@ -50,7 +50,7 @@ export class SandboxPool {
     return this.#providerPools.flatMap(({ workers }) => [...workers]);
   }
 
-  /** Starts a sandbox with each provider, and returns the first that is ready. `wanted` are agents to take up again. */
+  /** Starts a sandbox with each provider, and returns the first that is ready. `wanted` are agents to reattach to. */
   start(wanted?: Set<string>): Promise<WorkerClient> {
     this.#isAdopting = wanted !== undefined;
     const adoptions = this.#providerPools.map(async (providerPool) => {
@@ -64,11 +64,13 @@ export class SandboxPool {
     return this.#waitFor(() => this.workers[0]);
   }
 
-  /** Does some work in a sandbox that has room for it, preferably one that has `commit`, and elsewhere if that is lost. */
+  /**
+   * Runs `work` in a sandbox with room, preferably one that has `commit`. If that one is lost, it retries in another.
+   */
   async use<T>(commit: string, work: (worker: WorkerClient) => Promise<T>): Promise<T> {
     for (let losses = 1; ; losses++) {
       const worker = await this.#waitFor(() => {
-        // One more than it can run, for each prover, so that none waits for the network.
+        // Allow two calls for each prover, one running and one queued, so that no prover waits for the network.
         const free = this.#usable().filter(({ calls, prepared }) => calls < 2 * prepared.provers);
         const rank = (one: WorkerClient): number => one.calls - (one.has(commit) ? one.prepared.provers - 0.5 : 0);
         const best = free.toSorted((a, b) => rank(a) - rank(b))[0];
@@ -85,7 +87,7 @@ export class SandboxPool {
     }
   }
 
-  /** Waits for a free seat, for as long as it `isWanted`. */
+  /** Waits for a free slot. Returns undefined as soon as `isWanted` is false. */
   async slot(isWanted: () => boolean): Promise<Slot | undefined> {
     const concurrency = concurrencyOf(this.#context.job.config);
     const worker = await this.#waitFor(() => {
@@ -100,7 +102,7 @@ export class SandboxPool {
     return worker ? this.#slotIn(worker) : undefined;
   }
 
-  /** The seat of an agent that an earlier process started, if its sandbox is still there. */
+  /** The slot of an agent that an earlier process started, if its sandbox is still there. */
   async slotOf(id: string): Promise<Slot | undefined> {
     for (;;) {
       const worker = this.workers.find(({ held }) => held.delete(id));
@@ -131,7 +133,7 @@ export class SandboxPool {
     return this.workers.filter((worker) => worker.connection.isUp && !this.#endsSoon(worker));
   }
 
-  /** Whether an agent that started there now might not end before the sandbox does. */
+  /** Whether the sandbox's lifetime is so nearly up that an agent started now might not finish. */
   #endsSoon({ endsAt, sandbox }: WorkerClient): boolean {
     const { config } = this.#context.job;
     if (!sandbox.detached || !("lifetime" in config.sandbox)) return false;

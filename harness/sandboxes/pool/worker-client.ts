@@ -8,25 +8,26 @@ import type { WorkerSetup } from "./worker-setup.ts";
 
 type Protocol = typeof workerProtocol;
 
-/** One sandbox, with a worker in it that has the repository set up and built. */
+/** The host's handle on one sandbox's worker: it tracks the worker's load, and sends it the commits that it lacks. */
 export class WorkerClient {
   readonly sandbox: OpenSandbox;
   readonly connection: WorkerConnection;
   prepared: WorkerInfo = { probes: {}, slots: 0, provers: 0, base: "" };
   /** When the sandbox ends by itself. */
   endsAt = Infinity;
-  /** Its load: seats taken, and other calls under way. */
+  /** How many slots are taken. */
   agents = 0;
+  /** How many calls other than agents are under way. */
   calls = 0;
   lastBusy = Date.now();
-  /** The agents that an earlier process left here, until each is taken up. Each has a seat. */
+  /** The agents that an earlier process left here, until each is reattached. Each takes a slot. */
   readonly held = new Set<string>();
   readonly #job: PoolJob;
   /** The commits that the worker is known to have. */
   readonly #knownCommits: Set<string>;
-  /** Those that came from here. What is sent next builds on the latest. */
+  /** The commits sent to the worker, oldest first. The next pack leaves out what the latest of them hold. */
   readonly #sentCommits: string[] = [];
-  /** Each agent that is being handed over. It cannot be steered until it has arrived. */
+  /** Each agent's start-up, by id. `steer` waits for it, so that a message cannot reach the worker before its agent. */
   readonly #starting = new Map<string, Promise<unknown>>();
 
   constructor(sandbox: OpenSandbox, job: PoolJob, watcher: ConnectionWatcher) {
@@ -46,7 +47,10 @@ export class WorkerClient {
     );
   }
 
-  /** Takes over a worker that is running already, with those of its agents that are `wanted`. Returns whether it is of use. */
+  /**
+   * Takes over a running worker, and keeps only its `wanted` agents. Returns false unless it is prepared for the job's
+   * base.
+   */
   async adopt(wanted: Set<string>): Promise<boolean> {
     const { prepared, held } = await this.#greet();
     if (prepared?.base !== this.#job.base) return false;
@@ -63,7 +67,7 @@ export class WorkerClient {
     return this.#knownCommits.has(commit);
   }
 
-  /** Makes a call that needs these commits. */
+  /** Sends the worker those of `commits` that it lacks, and then makes the call. */
   async callWith<M extends keyof Protocol>(
     commits: string[],
     method: M,
@@ -74,7 +78,7 @@ export class WorkerClient {
     return this.connection.call(method, request, options);
   }
 
-  /** Starts an agent or, where the worker holds one of that id, follows it. Only events after the `seen` first are told. */
+  /** Starts an agent, or follows it if the worker already has one of that id. The first `seen` events are skipped. */
   async runAgent(request: AgentRequest, seen: number, listener: (event: NumberedEvent) => void): Promise<AgentResult> {
     let lastNumber = seen;
     const onEvent = (event: NumberedEvent): void => {

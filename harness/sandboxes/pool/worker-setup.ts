@@ -9,7 +9,7 @@ import type { PoolJob } from "./pool-job.ts";
 /** What every sandbox of a job is given. */
 export type WorkerSetup = Pick<Preparation, "base" | "submodules" | "config" | "passed" | "secrets">;
 
-/** Readies the scratch repository to be cloned, and says what a sandbox will lack. */
+/** Prepares the scratch repository to be cloned, and warns of what the sandboxes will lack. */
 export async function prepareWorkerSetup({ checkout, scratch, base, config, logger }: PoolJob): Promise<WorkerSetup> {
   const { found, missing } = await gatherSubmodules(checkout, scratch, base);
   await moveRefs(
@@ -30,7 +30,7 @@ export async function prepareWorkerSetup({ checkout, scratch, base, config, logg
   return {
     base,
     submodules: found,
-    // No sandbox has a use for the channels, and their URLs are secrets.
+    // Sandboxes send no notifications, and the channels' URLs are secrets.
     config: { ...config, notify: [] },
     passed: passedVariables(config),
     secrets: passedSecrets(config),

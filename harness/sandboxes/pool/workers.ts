@@ -17,7 +17,7 @@ import { prepareWorkerSetup } from "./worker-setup.ts";
 export type Workers = {
   /** How many agents can work at once. */
   slots: number;
-  /** Of the first sandbox. */
+  /** Whether agents and tests in the first sandbox are kept from the user's files. */
   isConfined: boolean;
   /** What each program did when asked for `--help` at the base. */
   probes: Record<string, Step>;
@@ -33,15 +33,17 @@ export type Workers = {
   isLost(): boolean;
 };
 
+/** What `withWorkers` takes besides the job. */
 export type WorkersOptions = {
   /** An agent that every sandbox must have. */
   resolvedAgent?: ResolvedAgent;
-  /** Takes over the sandboxes that are left of the run, and these agents in them. */
+  /** For a resumed run: the agents to reattach to. If set, the run's surviving sandboxes are adopted. */
   reattach?: Set<string>;
-  /** In place of all that the config gives. */
+  /** Used instead of the providers that the config names. */
   providers?: Provider[];
 };
 
+/** The entry to this layer, the host's side of the workers: opens sandboxes for `work`, and closes them after it. */
 export async function withWorkers<T>(
   job: PoolJob,
   work: (workers: Workers) => Promise<T>,

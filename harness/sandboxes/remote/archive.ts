@@ -8,7 +8,10 @@ export type ArchiveEntry = { source: string; path: string };
 
 const SMALL_FILE = 1024 * 1024;
 
-/** The files under `folder`, as they are to lie under `path`. `isWanted` is asked of each path within, folders too. */
+/**
+ * The files under `folder`, placed under `path` in the archive. `isWanted` filters files and folders by their path
+ * relative to `folder`.
+ */
 export function entriesUnder(
   folder: string,
   path: string,

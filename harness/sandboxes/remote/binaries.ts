@@ -5,6 +5,7 @@ import { LONG_TIMEOUT, outputOf, startClient } from "../client.ts";
 
 export const platformSchema = z.object({ os: z.string(), cpu: z.string(), libc: z.enum(["glibc", "musl"]) });
 
+/** What decides which native binaries a machine can run. */
 export type Platform = z.infer<typeof platformSchema>;
 
 export const THIS_PLATFORM: Platform = {
@@ -13,7 +14,7 @@ export const THIS_PLATFORM: Platform = {
   libc: "glibcVersionRuntime" in (process.report.getReport() as { header: object }).header ? "glibc" : "musl",
 };
 
-/** Which of a package's optional dependencies holds its native code for a platform. They are named after it. */
+/** Picks the optional dependency that holds a package's native code for a platform, by the ending of its name. */
 export function binaryFor({ os, cpu, libc }: Platform, names: string[]): string | undefined {
   const endings = [`${os}-${cpu}-${libc === "glibc" ? "gnu" : "musl"}`, `${os}-${cpu}`];
   return endings.map((ending) => names.find((name) => name.endsWith(ending))).find(Boolean);
@@ -35,7 +36,7 @@ export async function fetchPackage(name: string, version: string, parent: string
   ];
   await outputOf(`\`npm install ${name}\``, startClient(["npm", "install", ...flags, `${name}@${version}`]), {
     timeout: LONG_TIMEOUT,
-    advice: "The sandbox is another platform than this machine, so mapmend fetches its test kit's binaries for it.",
+    advice: "The sandbox runs on another platform than this machine, so mapmend must download binaries for it.",
   });
   return join(prefix, "node_modules", name);
 }

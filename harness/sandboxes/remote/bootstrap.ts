@@ -1,4 +1,4 @@
-// The first file that reaches a remote sandbox. It brings in all others, so it may import nothing but Node's own.
+// The first file sent to a remote sandbox. It unpacks all the others, so it may import only Node's own modules.
 import { execFileSync } from "node:child_process";
 import { once } from "node:events";
 import * as fs from "node:fs";
@@ -21,6 +21,7 @@ if (command === "describe") describe(argument);
 if (command === "unpack") await unpack(argument);
 if (command === "relay") await relay(argument);
 
+/** Removes this user's week-old worker bundles, and prints as JSON what `install` needs to know of this machine. */
 function describe(bundleId: string): void {
   const parent = dirname(folder);
   const isOwn = (path: string): boolean => fs.lstatSync(path, { throwIfNoEntry: false })?.uid === process.getuid?.();
@@ -29,7 +30,7 @@ function describe(bundleId: string): void {
     .flatMap((name) => (name.startsWith(BUNDLE_PREFIX) ? [join(parent, name)] : []))) {
     if (isOwn(path) && fs.statSync(path).mtimeMs < Date.now() - WEEK) fs.rmSync(path, { recursive: true, force: true });
   }
-  // The sandboxes on a host share one kit, unless another user has taken its name.
+  // The sandboxes on a host share one worker bundle, unless another user owns the folder of that name.
   const shared = join(parent, `${BUNDLE_PREFIX}${bundleId}`);
   const bundle = fs.existsSync(shared) && !isOwn(shared) ? join(folder, "kit") : shared;
   const hasGlibc = "glibcVersionRuntime" in (process.report.getReport() as { header: object }).header;
@@ -46,7 +47,7 @@ function describe(bundleId: string): void {
   console.log(`\n${JSON.stringify(facts)}`);
 }
 
-/** Reads what `archive` writes. The folder appears whole or not at all, so that two can unpack it at once. */
+/** Unpacks what `archive` writes. The folder appears whole or not at all, so two sandboxes can unpack it at once. */
 async function unpack(target: string): Promise<void> {
   const draft = fs.mkdtempSync(join(folder, "unpacking-"));
   let header = Buffer.of();
@@ -80,7 +81,7 @@ async function unpack(target: string): Promise<void> {
   }
 }
 
-/** Joins stdin and stdout to the worker. Given the kit, it first has the keeper start one. */
+/** Joins stdin and stdout to the worker. Given a bundle's path, it first has the main command start the worker. */
 async function relay(bundle: string): Promise<void> {
   if (bundle) {
     writeScript("stop", join(bundle, "node_modules/mapmend/dist/sandboxes/remote/sweep.js"));

@@ -29,17 +29,17 @@ export const NO_WORKER = 3;
 const REQUIREMENTS =
   'A sandbox needs bash, git 2.38 and Node 20.19, or later ones. Where they are not on its PATH, set "sandbox.init".';
 
-/** A folder on a machine. `init` is the config's. */
+/** A sandbox's folder on its machine. `init` is the config's `sandbox.init`, shell code that runs before Node. */
 export type RemoteFolder = { name: string; machine: Machine; folder: string; init?: string };
 
-/** Runs the bootstrap script. It exits with NO_WORKER where the folder has been swept away. */
+/** Runs the bootstrap script. The command exits with NO_WORKER if the sandbox's folder has been removed. */
 export function callBootstrap({ machine, folder, init }: RemoteFolder, ...args: string[]): Promise<Child> {
   const bootstrap = shellQuote(`${folder}/bootstrap.mjs`);
   const script = `[ -e ${bootstrap} ] || exit ${NO_WORKER}; ${initScript(init)}exec node ${bootstrap} "$@"`;
   return machine.exec(["bash", "-c", script, "bash", ...args]);
 }
 
-/** Brings mapmend and the repository there, unless they are there already. */
+/** Sends the worker bundle and the repository to the machine, unless it has them already. */
 export async function install(
   remoteFolder: RemoteFolder,
   exported: () => Promise<string>,
@@ -55,7 +55,7 @@ export async function install(
     });
   await Promise.all([
     hasBundle || bundleArchive(platform).then((bytes) => send("mapmend", bundle, bytes)),
-    // A pack is compressed already.
+    // Level 0, because git's packs are compressed already.
     hasRepository || exported().then((path) => send("the repository", repository, archive(entriesUnder(path, ""), 0))),
   ]);
   return { folder, bundle, repository };
@@ -67,7 +67,7 @@ async function inspectMachine(
 ): Promise<z.infer<typeof machineFactsSchema>> {
   const script = `${enterScript(folder)}; cat > bootstrap.mjs; ${initScript(init)}exec node ${shellQuote(`${folder}/bootstrap.mjs`)} describe ${bundleId()}`;
   const input = await readFile(builtFile("sandboxes/remote/bootstrap.js"));
-  const output = await outputOf(`A look at ${name}`, machine.exec(["bash", "-c", script]), {
+  const output = await outputOf(`Checking the tools on ${name}`, machine.exec(["bash", "-c", script]), {
     input,
     signal,
     advice: REQUIREMENTS,
@@ -81,7 +81,7 @@ async function inspectMachine(
   return facts;
 }
 
-// It must not eat what is meant for the bootstrap script.
+// `init` gets no stdin and prints to stderr, because stdin and stdout carry the bootstrap script's data.
 function initScript(init: string | undefined): string {
   return init ? `eval ${shellQuote(init)} </dev/null >&2; ` : "";
 }

@@ -7,7 +7,9 @@ import type { OpenSandbox, Provider } from "../provider.ts";
 import { callBootstrap, install, NO_WORKER } from "./install.ts";
 import { mainCommand } from "./main-command.ts";
 
-/** Makes sandboxes of a back end's machines: labelled, with a lifetime, and with a worker that outlives its connection. */
+/**
+ * Makes a sandbox of each of a back end's machines, with a label, a lifetime and a worker that outlives connections.
+ */
 export function remoteProvider(
   backend: Backend,
   config: RemoteConfig,
@@ -23,7 +25,7 @@ export function remoteProvider(
     const { id } = machine.label;
     const name = backend.capacity ? backend.name : `${backend.name} ${id}`;
     const remoteFolder = { name, machine, folder: backend.folderOf(machine.label), init: config.init };
-    /** Set until the worker has been started. */
+    /** The bundle's path, from `populate` until the first `connect`, where it tells the relay to start the worker. */
     let bundle: string[] = [];
     return {
       name,

@@ -18,7 +18,7 @@ type Manifest = {
   peerDependenciesMeta?: Record<string, { optional?: boolean }>;
 };
 
-/** `place` is its folder within the kit. */
+/** A package's folder on this machine (`source`), and its folder within the worker bundle. */
 type Package = { source: string; bundlePath: string; manifest: Manifest };
 
 /** What only the user's own machine needs, and what vite loads only to minify CSS. */
@@ -26,12 +26,12 @@ const NOT_BUNDLED = /^(@octokit\/.*|@types\/.*|lightningcss)$/;
 const NEVER_LOADED = /(^|\/)node_modules$|\.(map|d\.[cm]?ts)$/;
 const OWN_FILES = /^(dist|example|prompts|package\.json)(\/|$)/;
 
-/** Systems clear old files out of /tmp one by one, so a kit is sent anew before that can begin. */
+/** Systems delete old files from /tmp one by one, so the bundle's id changes this often, to have it sent afresh. */
 const BUNDLE_LIFETIME = 3 * 24 * 3_600_000;
 
 const archives = new Map<string, Promise<Buffer>>();
 
-/** The kit is mapmend and the packages that it runs on. This changes whenever they do. */
+/** Identifies the worker bundle: mapmend and the packages that it runs on. The id changes whenever they do. */
 export function bundleId(): string {
   const [own, ...others] = resolvePackages();
   const files = (own ? filesOf(own) : []).map(({ source, path }) => [path, statSync(source).mtimeMs]);
@@ -47,7 +47,7 @@ export function bundleArchive(platform: Platform): Promise<Buffer> {
   return packing;
 }
 
-/** Lends the kit's files. Native binaries for another platform than this one are fetched with npm. */
+/** Calls `work` with the bundle's files. Native binaries for another platform than this one are fetched with npm. */
 export async function withBundleFiles<T>(
   platform: Platform,
   work: (entries: ArchiveEntry[]) => Promise<T>,

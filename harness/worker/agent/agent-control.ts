@@ -2,11 +2,12 @@ import type { Copy } from "../copies/copy.ts";
 import type { SandboxContext } from "../copies/sandbox-context.ts";
 import type { AgentFolder } from "./agent-folder.ts";
 
+/** Where one agent works: its sandbox, its copy of the repository, and its own folder. */
 export type AgentWorkspace = { sandbox: SandboxContext; copy: Copy; agentFolder: AgentFolder };
 
 type AttachedShell = { close(): void };
 
-/** How one agent is steered, visited or stopped while it works. */
+/** Lets the user message or stop one running agent, or open a shell beside it. */
 export class AgentControl {
   isStopped = false;
   /** The agent has ended, and its work is being collected. */
@@ -38,7 +39,7 @@ export class AgentControl {
     return this.#messages.splice(0);
   }
 
-  /** Lets someone work beside the agent, once it has a place. It is too late when the agent has ended. */
+  /** Opens a shell in the agent's workspace as soon as that exists. Returns undefined if the agent has ended. */
   async attach<S extends AttachedShell>(open: (workspace: AgentWorkspace) => S): Promise<S | undefined> {
     const workspace = await this.#workspace;
     if (!workspace || this.hasEnded) return undefined;
@@ -51,14 +52,14 @@ export class AgentControl {
     this.#setWorkspace(workspace);
   }
 
-  /** Visitors must be gone before the copy is read. */
+  /** Also closes the attached shells, so that nothing changes the copy while its work is collected. */
   markEnded(): void {
     this.hasEnded = true;
     this.#setWorkspace(undefined);
     for (const shell of this.#shells.splice(0)) shell.close();
   }
 
-  /** Sets what ends the process that is running now. */
+  /** Sets how to kill the agent's current process, and kills it at once if a stop or a message is waiting. */
   setInterrupt(interrupt: () => void): void {
     this.#interrupt = interrupt;
     if (this.isInterrupted) interrupt();

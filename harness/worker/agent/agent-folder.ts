@@ -56,7 +56,7 @@ export function isTooLarge(file: string): boolean {
   return (lstatSync(file, { throwIfNoEntry: false })?.size ?? 0) > LARGEST_FILE;
 }
 
-/** A file that the agent left at its desk. A link is not followed: it could lead to what the agent may not read. */
+/** Reads a file that the agent left in its folder. Links are not followed: they could lead to what it may not read. */
 export async function readAgentFile({ folder }: AgentFolder, file: string): Promise<Buffer | undefined> {
   const stats = await lstat(file).catch(() => undefined);
   return stats?.isFile() && stats.size <= LARGEST_FILE && isInside(await realpath(file), folder)

@@ -10,7 +10,7 @@ import { collectWork } from "./collect-work.ts";
 import { runAgent } from "./run-agent.ts";
 import { serveAgentTools } from "./tools.ts";
 
-/** Lends an agent a clean copy, and collects what it leaves there, however it ends. */
+/** Runs an agent in a clean copy, and collects what it leaves there, however it ends. */
 export function runAttempt(
   pools: CopyPools,
   request: AgentRequest,
@@ -20,7 +20,7 @@ export function runAttempt(
   const { sandbox, agentCopies, lifetime } = pools;
   const { start, from: origin = start } = request;
   return agentCopies.use(async (copy) => {
-    // Unfinished work may not build. It then gets what the start builds.
+    // Earlier, unfinished work may not build. In that case, check it out with the build products of `start`.
     await copy.checkOut(origin, lifetime).catch(async (error: unknown) => {
       if (origin === start || !(error instanceof StepFailure)) throw error;
       await copy.checkOut(origin, lifetime, start);
@@ -29,7 +29,7 @@ export function runAttempt(
     const stopTools = await serveAgentTools(pools, session, request, origin);
     const run = await runAgent(session, request).finally(stopTools);
     const { tip, ignored, pack } = await collectWork(sandbox, copy, origin);
-    // Unconfined, a test could otherwise reach what was never committed.
+    // Remove the ignored files that the agent made: an unconfined test could use them, though they are in no commit.
     if (!sandbox.confinement.isOn && ignored.length > 0) await copy.checkOut(start, lifetime);
     return {
       ...run,

@@ -8,10 +8,10 @@ import { plainHead, treeOnDisk, untrackedPaths } from "../../system/git/work-tre
 import type { Copy } from "../copies/copy.ts";
 import type { SandboxContext } from "../copies/sandbox-context.ts";
 
-/** `ignored` are the paths that the agent made and git ignores. `pack` has what `start` lacks, if that is at hand. */
+/** An agent's last commit, the git-ignored paths that it made, and a pack of its commits if one is at hand. */
 export type CollectedWork = { tip: string; ignored: string[]; pack?: string };
 
-/** Brings what an agent did into the mirror. No hook runs, so none can refuse to save what it left uncommitted. */
+/** Imports an agent's commits into the mirror, and commits what it left uncommitted. No git hook can block that. */
 export async function collectWork({ mirror }: SandboxContext, copy: Copy, start: string): Promise<CollectedWork> {
   const touched = copy.scanTouched();
   if (plainHead(copy.tree) === start && touched.length === 0) return { tip: start, ignored: [] };

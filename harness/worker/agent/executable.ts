@@ -4,6 +4,7 @@ import type { Agent } from "../../agents/agent.ts";
 import { UserError } from "../../system/errors.ts";
 import { isSharedFolder } from "../../system/process/confinement.ts";
 
+/** An agent's command with its files located, and the paths that confinement must let it read. */
 export type AgentExecutable = { argv: string[]; readable: string[] };
 
 /**
@@ -28,7 +29,7 @@ export function locateAgent(agent: Agent, argv: string[], root: string, checkout
   return { argv: located, readable };
 }
 
-// A script loads its neighbours and its packages, but a folder such as HOME is not to be shown for its sake.
+// A script needs its folder or its node_modules. In a shared folder such as HOME, expose only the file itself.
 function readablePathFor(file: string, checkouts: string[]): string {
   const folder = /^.*?\/node_modules(?=\/)/.exec(file)?.[0] ?? dirname(file);
   return isSharedFolder(folder, checkouts) ? file : folder;

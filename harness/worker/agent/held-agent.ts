@@ -2,7 +2,7 @@ import type { AgentEvent } from "../../agents/events.ts";
 import type { AgentResult, NumberedEvent } from "../protocol.ts";
 import { AgentControl } from "./agent-control.ts";
 
-/** Of an agent's latest events, in characters. */
+/** How many characters of an agent's latest events are kept, to replay after a reconnect. */
 const MOST_BUFFERED = 4 * 1024 * 1024;
 
 type Listener = (event: NumberedEvent) => void;
@@ -21,7 +21,7 @@ export class HeldAgent {
     this.done.catch(() => this.control.markEnded());
   }
 
-  /** Tells of the events so far and as they come, until the agent ends or `signal` aborts. */
+  /** Passes `listener` the buffered events and then each new one, until the agent ends or `signal` aborts. */
   follow(listener: Listener, signal: AbortSignal): Promise<AgentResult> {
     for (const event of this.#buffered) listener(event);
     this.#listener = listener;
@@ -39,7 +39,7 @@ export class HeldAgent {
   }
 }
 
-/** The agents that a worker holds, by the id of their start. */
+/** The agents that a worker holds, by the id of their request. */
 export type HeldAgents = Map<string, HeldAgent>;
 
 function sizeOf({ event }: NumberedEvent): number {

@@ -11,6 +11,7 @@ import { packageVersion } from "../../system/package-paths.ts";
 import { reply } from "../../system/text/mcp-reply.ts";
 import { cutMiddle } from "../../system/text/wording.ts";
 
+/** What the MCP tools of one agent do. `serveAgent` gives them their names and schemas. */
 export type AgentTools = {
   task: Record<string, unknown>;
   runTests(file: string | undefined): Promise<MeasureResult>;
@@ -18,7 +19,7 @@ export type AgentTools = {
   submit(answer: unknown): Promise<void>;
 };
 
-/** The tools that each agent gets. The SDK answers arguments that break a schema with what is wrong. */
+/** Serves one agent's MCP tools on `stream`. The SDK itself rejects arguments that break a schema, and says why. */
 export async function serveAgent(tools: AgentTools, stream: Duplex): Promise<void> {
   const server = new McpServer({ name: "mapmend", version: packageVersion() });
   server.registerTool(

@@ -13,6 +13,7 @@ import { type AgentFolder, isTooLarge, readAgentFile, writeHomeFiles } from "./a
 import { locateAgent } from "./executable.ts";
 import { type AgentProcessResult, supervise } from "./supervise.ts";
 
+/** A running agent's workspace, with its control and the receiver of its events. */
 export type AgentSession = AgentWorkspace & { control: AgentControl; emit(event: AgentEvent): void };
 
 export function contextFor(
@@ -29,7 +30,7 @@ export function contextFor(
   };
 }
 
-/** What an agent has about it, whichever agent it is. */
+/** The environment variables and file access that every agent gets, and so does a shell beside it. */
 export function agentEnvironment({ sandbox, copy, agentFolder }: AgentWorkspace): {
   env: Env;
   access: { writable: string[]; readable: string[] };
@@ -46,7 +47,9 @@ export function agentEnvironment({ sandbox, copy, agentFolder }: AgentWorkspace)
   };
 }
 
-/** Runs an agent at the root of its copy. A message interrupts it, and it goes on with that in the same conversation. */
+/**
+ * Runs an agent at the root of its copy. A message interrupts it, and it resumes its conversation with that message.
+ */
 export async function runAgent(
   session: AgentSession,
   request: AgentRequest,
@@ -134,7 +137,7 @@ async function runProcess(
   const agent = await agentFor(sandbox.withSandboxModule(resolvedAgent.config));
   const launch = agent.launch({ ...contextFor(sandbox, resolvedAgent, agentFolder), allowanceUsd, resume });
   const { argv, readable } = locateAgent(agent, launch.argv, copy.root, sandbox.privateFolders);
-  // Only once: by the second time, the agent could have put a link in a file's place.
+  // Only before the first process: after that, the agent could have replaced one of these files with a link.
   if (isFirst) await writeHomeFiles(agentFolder, launch.files ?? {});
   const { env, access } = agentEnvironment({ sandbox, copy, agentFolder });
   const child = startChild({

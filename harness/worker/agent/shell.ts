@@ -4,12 +4,13 @@ import { newOwnerTag, reap } from "../../system/process/reap.ts";
 import type { AgentWorkspace } from "./agent-control.ts";
 import { agentEnvironment } from "./run-agent.ts";
 
+/** A shell on a pseudo-terminal, for `agent attach --shell`. */
 export type InteractiveShell = { pty: IPty; exited: Promise<number>; close(): void };
 
-// The last output is lost if the terminal closes at once.
+// The sleep is there because the last output is lost if the terminal closes at once.
 const SCRIPT = "bash --noprofile --norc -i; code=$?; sleep 0.3; exit $code";
 
-/** An interactive bash in a copy, which sees what an agent there sees, but for its login. */
+/** Opens bash in a copy, with an agent's environment and file access, but not its login variables. */
 export function openShell(
   workspace: AgentWorkspace,
   size: { cols: number; rows: number },

@@ -5,15 +5,15 @@ import { type Child, describeExit } from "../../system/process/child.ts";
 import { readLines } from "../../system/process/lines.ts";
 import { firstLine, shorten } from "../../system/text/wording.ts";
 
-/** One process of an agent's. `crash` says how it ended, if it did not end well. */
+/** How one process of an agent ended. `crash` is set if it failed, and says how. */
 export type AgentProcessResult = { usage: Usage; turns: number; session?: string; crash?: string; fault?: Fault };
 
 const LONGEST_LINE = 4 * 1024 * 1024;
 
-/** How long an agent that has said its last word gets to exit by itself. */
+/** How long an agent gets to exit by itself after its `done` or `error` event. */
 const EXIT_GRACE = 3000;
 
-/** Reads an agent's events until it ends, and ends it at its limits. */
+/** Reads an agent's events until it exits, and kills it if it passes its time, silence or turn limit. */
 export async function supervise(
   child: Child,
   read: AgentLaunch["read"],

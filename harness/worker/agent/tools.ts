@@ -12,7 +12,7 @@ import { LARGEST_FILE } from "./agent-folder.ts";
 import type { AgentTools } from "./mcp-server.ts";
 import type { AgentSession } from "./run-agent.ts";
 
-/** Serves an agent's MCP tools on the socket at its desk. Returns what stops that. */
+/** Serves an agent's MCP tools on the socket in its folder. Returns a function that stops serving. */
 export async function serveAgentTools(
   { proofContext }: CopyPools,
   { sandbox, copy, agentFolder }: AgentSession,
@@ -21,7 +21,7 @@ export async function serveAgentTools(
 ): Promise<() => Promise<void>> {
   const test = testIdSchema.safeParse(task.test).data;
   const oneAtATime = pLimit(1);
-  // The agent's own `.git` is not read while it can still change it.
+  // Commits the files on disk to the mirror. The agent's `.git` is not read, since the agent could be changing it.
   const snapshot = (): Promise<string> =>
     oneAtATime(async () =>
       makeCommit(sandbox.mirror, {
@@ -53,7 +53,7 @@ export async function serveAgentTools(
   const sockets = new Set<Socket>();
   const server = createServer((socket) => {
     sockets.add(socket.on("error", () => undefined));
-    // Loaded late: it is large, and scripted agents never ask for it.
+    // Imported on demand: the MCP SDK is large, and scripted agents never connect.
     void import("./mcp-server.ts").then(({ serveAgent }) => serveAgent(tools, socket));
   });
   await once(server.listen(agentFolder.socket), "listening");

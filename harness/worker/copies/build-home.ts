@@ -5,7 +5,10 @@ import { dirname, join } from "node:path";
 import { type Env, packageManagerEnv } from "../../system/process/environment.ts";
 import { PACKAGE_SETTINGS, type PackageSettings } from "../../system/process/package-settings.ts";
 
-/** The HOME of `setup` and `build`. It has this machine's package-manager settings and, where it has none, the user's. */
+/**
+ * The HOME of `setup` and `build`. It links to this machine's package-manager settings, and fills the gaps with those
+ * forwarded from the user's machine.
+ */
 export class BuildHome {
   readonly path: string;
   /** The files that its links lead to. */

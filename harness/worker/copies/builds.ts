@@ -7,7 +7,7 @@ import type { SandboxContext } from "./sandbox-context.ts";
 /** What `setup` and `build` made of one source tree: each path, and the folder that keeps a clean copy of it. */
 export type Products = Map<string, string | undefined>;
 
-/** The products of each source tree so far. Copies share one, unless products work only where they were made. */
+/** The products of each source tree built so far. Copies share one cache, unless products hold their own path. */
 export type BuildCache = { byKey: Map<string, Promise<Products | undefined>>; freeKibibytes: number };
 
 export const BASE_KEY = "base";
@@ -17,14 +17,16 @@ const BASE_PRODUCTS_FILE = "products.json";
 const MANIFEST =
   /(^|\/)(package(-lock)?\.json|npm-shrinkwrap\.json|pnpm-lock\.yaml|yarn\.lock|bun\.lockb?|pyproject\.toml|setup\.(py|cfg)|requirements[^/]*\.txt|(uv|poetry|Cargo|Gemfile|composer)\.lock|Cargo\.toml|go\.(mod|sum)|Gemfile|composer\.json)$/;
 
-/** Past this, builds other than the base's are not kept, and are made again when needed. */
+/**
+ * Once the cache is this large, further builds are not kept, and are repeated when needed. The base's is always kept.
+ */
 const CACHE_KIBIBYTES = 2 * 1024 * 1024;
 
 export function emptyBuildCache(): BuildCache {
   return { byKey: new Map(), freeKibibytes: CACHE_KIBIBYTES };
 }
 
-/** Notes down the base's products, so that a sandbox that starts from a snapshot of this one need not make them. */
+/** Saves the list of the base's products, so that a sandbox started from a snapshot of this one need not build. */
 export async function saveBaseBuild({ folder }: SandboxContext, { byKey }: BuildCache): Promise<void> {
   await writeFile(join(folder, BASE_PRODUCTS_FILE), JSON.stringify([...((await byKey.get(BASE_KEY)) ?? [])]));
 }
@@ -35,7 +37,7 @@ export async function loadBuildCache({ folder }: SandboxContext): Promise<BuildC
   return { ...emptyBuildCache(), byKey: new Map([[BASE_KEY, Promise.resolve<Products>(new Map(JSON.parse(saved)))]]) };
 }
 
-/** Names the source tree that `changes` make of the base, and says whether its dependencies may differ. */
+/** The cache key of the base with `changes` applied, and whether they touch a manifest, so that `setup` must run. */
 export function buildKey({ config }: SandboxContext, changes: Change[]): { key: string; needsSetup: boolean } {
   const kindOf = kindOfPath(config);
   const needsSetup = !!config.setup && changes.some(({ path }) => MANIFEST.test(path));

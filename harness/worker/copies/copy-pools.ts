@@ -44,7 +44,7 @@ export async function openCopyPools(preparation: Preparation, lifetime: AbortSig
   ]);
   const measure: CopyPools["measure"] = (stop) => (request) =>
     provers.use((prover) => measureIn(prover, request, stop));
-  // Tasks share what the bench measures, so no single one of them may abort it.
+  // Tasks share the proof context's measurements, so these use the worker's signal, and no one task can abort them.
   const proofContext = new ProofContext(sandbox.mirror, sandbox.config, preparation.secrets, measure(lifetime));
   const prepared = {
     base: sandbox.base,

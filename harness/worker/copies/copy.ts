@@ -26,7 +26,7 @@ const CLOCK_TICK = 10;
 
 /** A clone with its own git directory and no remote, reused from task to task. */
 export class Copy {
-  /** Holds the clone, and beside it what belongs to it. */
+  /** Holds the clone and, beside it, its index, its program shims and its agent's folder. */
   readonly folder: string;
   readonly tree: WorkTree;
   readonly shims: string;
@@ -34,7 +34,7 @@ export class Copy {
   readonly #builds: BuildCache;
   readonly #stamp: string;
   #products: Products = new Map();
-  /** The commit that is laid out. Unset while the files are in flux. */
+  /** The commit that is checked out. Unset while a checkout is under way, or after one has failed. */
   #commit: string | undefined;
   #scannedPaths: string[] | undefined;
   #hasOnlyTracked = false;
@@ -67,7 +67,9 @@ export class Copy {
     return [...this.#products.keys()];
   }
 
-  /** Leaves exactly `commit` here, and what `setup` and `build` make of `built`. Throws a StepFailure if they fail. */
+  /**
+   * Leaves exactly `commit` here, with the products of the commit `built`. Throws StepFailure if setup or build fails.
+   */
   async checkOut(commit: string, signal: AbortSignal, built = commit): Promise<void> {
     if (built !== commit) {
       await this.checkOut(built, signal);
@@ -92,18 +94,18 @@ export class Copy {
     writeShims(this.shims, this.root, config.bin);
   }
 
-  /** All that has been touched since the files were laid out. Nothing may run here from now until the next `checkOut`. */
+  /** The paths touched since the last checkout. The next `checkOut` reuses them, so nothing may run here until then. */
   scanTouched(): string[] {
     this.#scannedPaths = this.#touched(["."]);
     return this.#scannedPaths;
   }
 
-  /** Says that the surveyed files hold nothing that is not tracked, beyond the products. */
+  /** Records that the scan found no untracked files but the products, so the next `checkOut` need not look for any. */
   markOnlyTracked(): void {
     this.#hasOnlyTracked = true;
   }
 
-  /** The files of the commit, or of `setup` and `build`, that have been written to since they were laid out. */
+  /** The tracked files and products that have been written to since the last checkout. */
   async touchedFiles(): Promise<string[]> {
     const paths = this.#touched(["."]).filter((path) => !/(^|\/)(\.git|\.cache|__pycache__)(\/|$)/.test(path));
     if (paths.length === 0) return [];
@@ -120,6 +122,7 @@ export class Copy {
     return [...touchedSince(this.#stamp, this.root, paths)];
   }
 
+  /** Makes the files match `commit` and the `wanted` products, rewriting as little as possible. */
   async #layOut(commit: string, wanted: Products): Promise<void> {
     const kept = [...wanted]
       .filter(([path, store]) => store && this.#products.get(path) === store)
@@ -148,7 +151,7 @@ export class Copy {
     await this.#finishCheckOut(commit, wanted);
   }
 
-  /** Returns the products, unless there was no room to keep them. */
+  /** Runs `setup` if needed, and `build`. Returns the products, unless the cache had no room for them. */
   async #build(
     commit: string,
     isBase: boolean,
@@ -168,7 +171,7 @@ export class Copy {
     }
     if (isBase || needsSetup) {
       await runProjectStep(sandbox, "setup", this.root, isBase, signal);
-      // Installers rewrite lockfiles.
+      // Installers may rewrite lockfiles, and the copy must match the commit.
       await restoreTrackedFiles(this.tree, commit);
     }
     await runProjectStep(sandbox, "build", this.root, isBase, signal);
@@ -200,7 +203,7 @@ export class Copy {
     await replaceGitFolder(this.tree, commit, this.products);
     writeFileSync(this.#stamp, commit);
     this.#commit = commit;
-    // Files are dated by a coarse clock. A write within the stamp's own tick would not count as later.
+    // File times come from a coarse clock. Wait a tick, so that any later write is dated after the stamp.
     await sleep(CLOCK_TICK);
   }
 }

@@ -21,8 +21,8 @@ function* walkAll(root: string, paths: string[]): Generator<WalkEntry> {
 }
 
 /**
- * Everything under `paths` that has been touched since `stamp` was written, the repository's `.git` aside. It goes by a
- * time that programs cannot set back.
+ * Everything under `paths` that has been touched since `stamp` was written, the repository's `.git` aside. It goes by
+ * ctime, which programs cannot set back.
  */
 export function* touchedSince(stamp: string, root: string, paths: string[]): Generator<string> {
   if (paths.length === 0) return;

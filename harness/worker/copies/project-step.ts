@@ -9,8 +9,10 @@ import { indent } from "../../system/text/indent.ts";
 import { lastLines } from "../../system/text/wording.ts";
 import type { SandboxContext } from "./sandbox-context.ts";
 
+/** A config key that holds one of the project's own shell commands. */
 export type ProjectStep = "setup" | "build" | "verify";
 
+/** The project's `setup`, `build` or `verify` command failed. The message ends with its last output. */
 export class StepFailure extends Error {
   readonly step: ProjectStep;
 
@@ -22,7 +24,10 @@ export class StepFailure extends Error {
 
 const STEP_TIMEOUT = 3_600_000;
 
-/** Runs one of the config's commands in a copy. `isBase` says that no agent had a hand in the files. */
+/**
+ * Runs one of the config's commands in a copy. With `isBase`, no agent has touched the files, so `setup` may write to
+ * the user's npm cache.
+ */
 export async function runProjectStep(
   sandbox: SandboxContext,
   step: ProjectStep,

@@ -12,7 +12,7 @@ import type { Copy } from "./copy.ts";
 import { runProjectStep, StepFailure } from "./project-step.ts";
 import type { SandboxContext } from "./sandbox-context.ts";
 
-/** A copy that no agent is given, and a live runner in it. */
+/** Where tests are measured: a copy that no agent is given, and a long-lived test runner in it. */
 export type Prover = { sandbox: SandboxContext; copy: Copy; runner: Runner };
 
 export function createProver(sandbox: SandboxContext, copy: Copy): Prover {

@@ -21,7 +21,7 @@ export type SandboxContext = Pick<Preparation, "folder" | "base" | "submodules" 
   /** The machine's tools and the variables that the config passes in. */
   env: Env;
   buildHome: BuildHome;
-  /** A part of the config, with the path that its `module` has in this sandbox. */
+  /** Returns a part of the config with its `module` path changed to where that file is in this sandbox. */
   withSandboxModule<T extends object>(part: T): T;
 };
 
@@ -37,7 +37,7 @@ export async function openSandboxContext(preparation: Preparation): Promise<Sand
     );
   }
 
-  // A sandbox that starts from a snapshot has one already.
+  // A sandbox that starts from a snapshot already has the mirror, and cloning over it would fail.
   const path = join(folder, "mirror.git");
   const mirror = existsSync(path) ? bareAt(path) : await cloneBare(repository, path);
   const withSandboxModule = await checkOutModules(preparation, mirror);

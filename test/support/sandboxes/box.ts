@@ -4,26 +4,26 @@ import { readFileSync } from "node:fs";
 import { shellQuote } from "../../../harness/system/text/quoting.ts";
 
 /**
- * Runs a command as the only thing on a machine of its own: in new process and mount namespaces, after the shell code
- * `setUp`. Killing the returned id kills all that is in it.
+ * Imitates a separate machine: runs the shell code `setUp` and then a command, in new process and mount namespaces.
+ * Killing the returned process id kills everything in them.
  */
 export async function startNamespace(
   setUp: string,
   argv: string[],
   { flags = [] as string[], env = process.env } = {},
 ) {
-  // Bash stays as the first process, since that one must collect the orphans.
+  // Bash stays as process 1, because that process must reap orphans.
   const script = `set -e; ${setUp}; echo ready; exec >/dev/null 2>&1; ${argv.map(shellQuote).join(" ")} & wait $!`;
   const unshare = ["--pid", "--fork", "--mount-proc", "--kill-child", ...flags, "bash", "-c", script];
   const child = spawn("unshare", unshare, { cwd: "/", env, detached: true, stdio: ["ignore", "pipe", "ignore"] });
   const [first] = await Promise.race([once(child.stdout, "data"), once(child, "exit")]);
-  if (!Buffer.isBuffer(first) || !child.pid) throw new Error(`The box did not start: ${setUp}`);
+  if (!Buffer.isBuffer(first) || !child.pid) throw new Error(`The namespace did not start: ${setUp}`);
   child.stdout.destroy();
   child.unref();
   return child.pid;
 }
 
-/** What to put before a command, to run it in a box. */
+/** The prefix that runs a command in the namespaces that `startNamespace` made. */
 export function enterNamespace(pid: number) {
   return ["nsenter", `--mount=/proc/${pid}/ns/mnt`, `--pid=/proc/${pid}/ns/pid_for_children`];
 }

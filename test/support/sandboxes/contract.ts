@@ -8,7 +8,7 @@ import { fix, fixOnCue, outcomesOf, QUICK, sceneOn } from "./scene.ts";
 
 const SECRET = "hush-0123456789";
 
-/** What every kind of sandbox must do. Returns the kind, which is filled in before the first test. */
+/** Declares the tests that every kind of sandbox must pass. The returned kind is filled in before the first test. */
 export function holdsToTheContract(name) {
   const kind = {};
   beforeAll(async () => void Object.assign(kind, await startKind(name)));
@@ -28,7 +28,7 @@ export function holdsToTheContract(name) {
       outcomes: outcomesOf(run),
       changes: project.git("diff", "--raw", "--abbrev=12", "HEAD", run.integration.branch).split("\n"),
     };
-    // One file for all kinds.
+    // Every kind is compared with the same fixture, so all must give the same result.
     expect(result).toEqual(JSON.parse(readFileSync(join(ROOT, "test/fixtures/example-result.json"), "utf8")));
     expect([project.state(), project.leftovers()]).toEqual([before, []]);
   });

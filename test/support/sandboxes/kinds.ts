@@ -104,8 +104,8 @@ const KINDS = {
 };
 
 /**
- * Starts what a kind of sandbox runs on. No remote sees mapmend's own files or those in `projects`, and each has its own
- * `folder`. All can write to `notes`, which is how a test and its agents signal each other.
+ * Starts what a kind of sandbox runs on. No remote sees mapmend's own files or those in `projects`, and each has its
+ * own `folder`. All can write to `notes`, which is how a test and its agents signal each other.
  */
 export async function startKind(name) {
   const [folder, projects, notes] = ["remote", "projects", "notes"].map((prefix) => temporaryFolder(prefix));

@@ -29,7 +29,7 @@ type Sandbox = Pick<Modal.Sandbox, "getTags"> & {
   terminate(): Promise<void>;
 };
 
-/** `disk` is the folder that is a sandbox's own, and is what a snapshot keeps. */
+/** `disk` is the folder that each sandbox has to itself, and that a snapshot copies. */
 const { records: folder, setUp, disk } = JSON.parse(process.env.MODAL_STAND_IN ?? "");
 const records = recordsIn(folder);
 const env = { PATH: process.env.PATH, HOME: disk };

@@ -43,7 +43,7 @@ const verbs = {
     console.log(`Host openshell-${name}.default\n  ProxyCommand ${proxy}\n${sshd.client}`);
   },
 
-  // One to a page, so that paging is always needed.
+  // One sandbox on each page, so that tests exercise paging.
   list() {
     const { values } = parseArgs({ args, options: { selector: text, output: text, "page-token": text } });
     check(values.output === "json", "the stand-in prints only JSON");

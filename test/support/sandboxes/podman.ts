@@ -3,7 +3,7 @@ import { join } from "node:path";
 import { execa } from "execa";
 import { temporaryFolder } from "../project.ts";
 
-/** No tar, find or grep: a remote is to need none. */
+/** The image's only tools. It has no tar, find or grep, to prove that a remote sandbox needs none of them. */
 const TOOLS = "bash sh git git-upload-pack env cat cp mkdir mkfifo rm sleep sed head dirname touch ls id";
 
 const MAKE_ROOT = `

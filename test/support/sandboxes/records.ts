@@ -1,9 +1,10 @@
 import { readdirSync, readFileSync, renameSync, rmSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 
+/** What a stand-in service remembers of one sandbox. */
 export type SandboxRecord = { name: string; pid: number; labels: Record<string, string> };
 
-/** What a stand-in's service would keep, as files: each of its clients is a process of its own. */
+/** A stand-in service's list of sandboxes. It is kept in files, because each client is a separate process. */
 export function recordsIn(folder: string) {
   const file = (name: string) => join(folder, `${name}.record`);
   return {

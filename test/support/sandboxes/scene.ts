@@ -14,7 +14,7 @@ export const fixOnCue = (name) =>
 
 export const outcomesOf = (run) => Object.fromEntries(run.tasks.map(({ test, outcome }) => [test.name, outcome]));
 
-/** A project with one broken block for each of `scripts`, whose agent is committed, to be mapped on a kind of sandbox. */
+/** A project to map on a kind of sandbox, with one broken block for each of `scripts`, and a committed agent. */
 export function sceneOn(kind, scripts, { sandbox, files, ...config } = {}) {
   const notes = mkdtempSync(join(kind.notes, "scene-"));
   const values = Object.fromEntries(Object.keys(scripts).map((name) => [name, "wrong"]));
@@ -35,7 +35,7 @@ export function sceneOn(kind, scripts, { sandbox, files, ...config } = {}) {
     notes,
     note: read,
     cue: () => writeFileSync(join(notes, "go"), ""),
-    /** Waits for notes, and fails at once if `mapping` ends first. */
+    /** Waits until the agents have written the notes `names`, and fails at once if `mapping` ends first. */
     async hearOf(names, mapping) {
       const ended = mapping.then((result) =>
         Promise.reject(new Error(`map ended early: ${result.all ?? JSON.stringify(result)}`)),

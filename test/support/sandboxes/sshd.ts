@@ -32,7 +32,7 @@ async function listening(server) {
   return server.address().port;
 }
 
-/** A real sshd on loopback, reached through a relay whose connections can be cut. `setUp` is as for `startBox`. */
+/** A real sshd on loopback, behind a relay whose connections can be cut. `setUp` is as for `startNamespace`. */
 export async function startHost(name, setUp) {
   const files = sshdFiles(`HOST_NAME=${name}`);
   const probe = createServer();
@@ -55,7 +55,7 @@ export async function startHost(name, setUp) {
   const sockets = new Set();
   const host = {
     connections: 0,
-    /** `down` refuses, and `silent` accepts and passes nothing on. */
+    /** The relay's state: `up` forwards, `down` drops connections, and `silent` accepts them but forwards nothing. */
     state: "up",
     cut(state) {
       host.state = state;
