@@ -22,6 +22,7 @@ export async function listen(
   const server = createServer((socket) => {
     // The newest connection wins: one that the network has cut can still look open here for hours.
     current?.destroy();
+    // An error also closes the socket, which ends `serve`. The host then reconnects.
     current = socket.on("error", () => undefined);
     void serve(workerProtocol, handlers, socket, socket);
     socket.on("data", () => {

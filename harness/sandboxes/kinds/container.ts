@@ -77,7 +77,10 @@ async function findEngine(): Promise<string[]> {
   for (const name of ["docker", "podman"]) {
     const works = await outputOf(name, startClient([name, "ps", "--quiet"])).then(
       () => true,
-      () => false,
+      (error: unknown) => {
+        if (error instanceof UserError) return false;
+        throw error;
+      },
     );
     if (works) return [name];
   }

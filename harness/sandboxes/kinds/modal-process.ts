@@ -43,10 +43,12 @@ export function asChild(remote: ModalProcess): Child {
   });
   Promise.all([remote.wait(), ...copying]).then(([code]) => setImmediate(end, { code, signal: null }), fail);
   void exited.then(() => {
+    // Cancelling fails only for a broken stream, which `fail` has reported if it still mattered.
     for (const reader of readers) reader.cancel().catch(() => undefined);
   });
 
   const kill = (): void => {
+    // Best effort: the process may have ended, or the connection may be broken.
     remote.closeStdin().catch(() => undefined);
     end({ code: null, signal: "SIGKILL" });
   };

@@ -1,6 +1,7 @@
 import type { App, Image, ModalClient, Sandbox } from "modal";
 import { mebibytesOf, type SandboxConfigOf } from "../../project/config/sandbox-schema.ts";
 import { messageOf, UserError } from "../../system/errors.ts";
+import type { Logger } from "../../system/logger.ts";
 import type { Backend, Machine } from "../backend.ts";
 import { labelFromTags, PROJECT_TAG, type SandboxLabel, tagsOf } from "../label.ts";
 import { readDockerfile } from "./image.ts";
@@ -13,7 +14,7 @@ const DAY = 24 * 3_600_000;
 const SNAPSHOT_TIMEOUT = 600_000;
 
 /** Modal's sandboxes. The first runs `setup`, and the others start from a snapshot of it. */
-export async function modalBackend(config: Config): Promise<Backend> {
+export async function modalBackend(config: Config, logger: Logger): Promise<Backend> {
   const { client, app } = await signIn(config);
   let snapshot: Image | undefined;
 
@@ -61,8 +62,12 @@ export async function modalBackend(config: Config): Promise<Backend> {
       return machines;
     },
     async close() {
-      // The snapshot holds the repository, so delete it. If that fails, Modal deletes it when its `ttlMs` is up.
-      if (snapshot) await client.images.delete(snapshot.imageId).catch(() => undefined);
+      if (snapshot)
+        await client.images.delete(snapshot.imageId).catch((error: unknown) => {
+          logger.warn(
+            `Modal's snapshot, which holds the repository, could not be deleted. It expires within two days. ${messageOf(error)}`,
+          );
+        });
       client.close();
     },
   };

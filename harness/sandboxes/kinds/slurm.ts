@@ -86,6 +86,7 @@ export function slurmBackend(config: SandboxConfigOf<"slurm">, logger: Logger): 
       async destroy() {
         if (!id) return;
         await runCommand(["scancel", id]);
+        // The job is cancelled either way, so a slow or failing `squeue` is no reason to fail.
         await pollJob(id, (job) => !job, AbortSignal.timeout(10_000)).catch(() => undefined);
       },
     };

@@ -38,7 +38,7 @@ async function backendsOf(config: RemoteConfig, logger: Logger): Promise<Backend
     case "slurm":
       return [(await import("../kinds/slurm.ts")).slurmBackend(config, logger)];
     case "modal":
-      return [await (await import("../kinds/modal.ts")).modalBackend(config)];
+      return [await (await import("../kinds/modal.ts")).modalBackend(config, logger)];
     case "openshell":
       return [await (await import("../kinds/openshell.ts")).openShellBackend(config)];
   }

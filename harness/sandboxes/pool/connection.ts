@@ -1,5 +1,5 @@
 import { setTimeout as sleep } from "node:timers/promises";
-import { messageOf } from "../../system/errors.ts";
+import { ifCode, messageOf } from "../../system/errors.ts";
 import { type Child, describeExit, type Exit } from "../../system/process/child.ts";
 import { type Caller, connect, DisconnectedError } from "../../system/process/rpc.ts";
 import { firstLine, lastLines } from "../../system/text/wording.ts";
@@ -99,6 +99,7 @@ export class WorkerConnection {
     void ended.then((reason) => {
       this.isUp = false;
       this.#channel = this.#reconnect(reason);
+      // `#markLost` reports a failed reconnect to the watcher, and each `call` throws it.
       this.#channel.catch(() => undefined);
     });
     return channel;
@@ -117,6 +118,7 @@ export class WorkerConnection {
       60_000,
     );
     const heartbeat = setInterval(() => {
+      // A failed heartbeat needs no handling: either it counts as unanswered, or the channel has ended.
       if (++unanswered > MOST_MISSED_HEARTBEATS) child.kill();
       else call("greet", null).catch(() => undefined);
     }, interval);
@@ -142,7 +144,7 @@ export class WorkerConnection {
         throw this.#markLost(`The sandbox ${name} has ended.`, false);
       if (waited >= detached.reconnectTimeout || signal.aborted)
         throw this.#markLost(`The sandbox ${name} is out of reach. ${firstLine(channelOrError)}`, true);
-      await sleep(wait, undefined, { signal }).catch(() => undefined);
+      await sleep(wait, undefined, { signal }).catch(ifCode(["ABORT_ERR"], undefined));
       waited += (performance.now() - since) / (areAllDown() ? ALL_DOWN_TIMEOUT_FACTOR : 1);
     }
   }

@@ -94,7 +94,13 @@ export class ProviderPool {
       const found = (await this.provider.find()).filter(({ label }) => label.started === Date.parse(job.startedAt));
       const adoptions = found.map(async (sandbox) => {
         const worker = this.#clientFor(sandbox);
-        const adopted = await worker.adopt(wanted).catch((error: unknown) => error);
+        const adopted = await worker.adopt(wanted).catch((error: unknown) => {
+          if (error instanceof SandboxLost) return error;
+          job.logger.warn(
+            `The sandbox ${sandbox.name} could not be reattached, so it is removed. ${firstLine(messageOf(error))}`,
+          );
+          return false;
+        });
         if (adopted === true) this.#addWorker(worker);
         else if (adopted instanceof SandboxLost && adopted.mayBeAlive) this.#unreachable.push(worker);
         else this.destroy(worker);

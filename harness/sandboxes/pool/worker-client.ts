@@ -89,6 +89,7 @@ export class WorkerClient {
     const sending = this.#send([request.start, request.from ?? request.start]).then(() => ({
       reply: this.connection.call("agent", request, { onEvent }),
     }));
+    // `steer` only waits for this. A failure to send is thrown below.
     this.#starting.set(
       request.id,
       sending.catch(() => undefined),

@@ -40,5 +40,6 @@ export function archive(entries: ArchiveEntry[], level: number): Readable {
       }
     }
   }
+  // The callback can ignore errors: `pipeline` also emits them on the stream that it returns.
   return pipeline(Readable.from(chunks()), createGzip({ level, chunkSize: SMALL_FILE }), () => undefined);
 }

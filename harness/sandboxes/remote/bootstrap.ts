@@ -13,6 +13,7 @@ const [command, argument = ""] = process.argv.slice(2);
 const BUNDLE_PREFIX = `mapmend-kit-${process.getuid?.()}-`;
 const WEEK = 7 * 24 * 3_600_000;
 const START_TIMEOUT = 60_000;
+const NOT_LISTENING = ["ENOENT", "ENOTDIR", "ECONNREFUSED", "ECONNRESET", "EAGAIN"];
 
 /** The host takes this exit code to mean that the worker has ended. */
 const NO_WORKER = 3;
@@ -91,18 +92,29 @@ async function relay(bundle: string): Promise<void> {
   let log = "";
   for (;;) {
     const socket = connect(join(folder, "socket"));
-    if (await once(socket, "connect").catch(() => undefined)) {
+    if (await once(socket, "connect").catch(ifCode(NOT_LISTENING, undefined))) {
       process.stdin.pipe(socket).pipe(process.stdout);
+      // An error also closes the socket. The host sees this process exit, and reconnects.
       socket.on("error", () => undefined).on("close", () => process.stdout.write("", () => process.exit()));
       return;
     }
-    log = await fs.promises.readFile(join(folder, "worker.log"), "utf8").catch(() => log);
+    log = await fs.promises
+      .readFile(join(folder, "worker.log"), "utf8")
+      .catch(ifCode(["ENOENT", "ENOTDIR", "ESTALE"], log));
     if (Date.now() >= deadline || !fs.existsSync(folder)) {
       console.error(log);
       process.exit(NO_WORKER);
     }
     await sleep(50);
   }
+}
+
+/** A copy of `ifCode` in system/errors.ts, which this file may not import. */
+function ifCode<T>(codes: string[], fallback: T): (error: NodeJS.ErrnoException) => T {
+  return (error) => {
+    if (codes.includes(error.code ?? "")) return fallback;
+    throw error;
+  };
 }
 
 function writeScript(name: string, script: string): void {

@@ -49,6 +49,7 @@ export function remoteProvider(
           exit?.code === NO_WORKER ||
           list().then(
             (all) => !all.some(({ label, hasEnded }) => label.id === id && !hasEnded),
+            // If the back end cannot be asked either, the sandbox may be alive. The caller retries, then reports it.
             () => false,
           ),
       },
@@ -66,6 +67,7 @@ export function remoteProvider(
       const seconds = Math.ceil(parseDuration(config.lifetime) / 1000);
       const main = mainCommand({ folder: backend.folderOf(label), label, seconds, init: config.init });
       await machine.start(main, { slots, seconds }, signal).catch(async (error: unknown) => {
+        // A failed clean-up must not hide why the start failed. The sandbox ends by itself in any case.
         await machine.destroy().catch(() => undefined);
         throw error;
       });

@@ -43,6 +43,7 @@ export function bundleArchive(platform: Platform): Promise<Buffer> {
   const key = JSON.stringify(platform);
   const packing = archives.get(key) ?? withBundleFiles(platform, (entries) => buffer(archive(entries, 1)));
   archives.set(key, packing);
+  // The caller gets the error. Forgetting the failure lets the next sandbox try again.
   packing.catch(() => archives.delete(key));
   return packing;
 }

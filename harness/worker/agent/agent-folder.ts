@@ -3,11 +3,13 @@ import { lstat, mkdir, readFile, realpath, writeFile } from "node:fs/promises";
 import { dirname, join } from "node:path";
 import { serialiseConfig } from "../../project/config/read-config.ts";
 import { writeShim } from "../../suite/runner/programs.ts";
+import { ifCode } from "../../system/errors.ts";
 import { builtFile } from "../../system/package-paths.ts";
 import { isInside } from "../../system/process/environment.ts";
 import { removeSmallFolder } from "../../system/process/remove-folder.ts";
 import { shellQuote } from "../../system/text/quoting.ts";
 import type { Copy } from "../copies/copy.ts";
+import { BAD_PATH_CODES } from "../copies/folder-walk.ts";
 import type { SandboxContext } from "../copies/sandbox-context.ts";
 
 /** What an agent has outside its copy: a fresh HOME, its task, a place for its claim, and mapmend's tools. */
@@ -58,7 +60,7 @@ export function isTooLarge(file: string): boolean {
 
 /** Reads a file that the agent left in its folder. Links are not followed: they could lead to what it may not read. */
 export async function readAgentFile({ folder }: AgentFolder, file: string): Promise<Buffer | undefined> {
-  const stats = await lstat(file).catch(() => undefined);
+  const stats = await lstat(file).catch(ifCode(BAD_PATH_CODES, undefined));
   return stats?.isFile() && stats.size <= LARGEST_FILE && isInside(await realpath(file), folder)
     ? readFile(file)
     : undefined;

@@ -1,7 +1,7 @@
 import { accessSync, constants, existsSync, realpathSync, statSync } from "node:fs";
 import { delimiter, dirname, isAbsolute, join, resolve } from "node:path";
 import type { Agent } from "../../agents/agent.ts";
-import { UserError } from "../../system/errors.ts";
+import { ifCode, UserError } from "../../system/errors.ts";
 import { isSharedFolder } from "../../system/process/confinement.ts";
 
 /** An agent's command with its files located, and the paths that confinement must let it read. */
@@ -48,7 +48,7 @@ function isExecutable(path: string): boolean {
   try {
     accessSync(path, constants.X_OK);
     return true;
-  } catch {
-    return false;
+  } catch (error) {
+    return ifCode(["EACCES", "EPERM", "ENOENT"], false)(error);
   }
 }

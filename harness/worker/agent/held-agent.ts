@@ -18,6 +18,7 @@ export class HeldAgent {
 
   constructor(work: (control: AgentControl, emit: (event: AgentEvent) => void) => Promise<AgentResult>) {
     this.done = work(this.control, (event) => this.#publish({ number: ++this.#count, event }));
+    // The error itself reaches the host through `follow`.
     this.done.catch(() => this.control.markEnded());
   }
 

@@ -52,6 +52,7 @@ export async function serveAgentTools(
 
   const sockets = new Set<Socket>();
   const server = createServer((socket) => {
+    // A socket error means only that the agent's MCP client has gone, as it does when the agent is killed.
     sockets.add(socket.on("error", () => undefined));
     // Imported on demand: the MCP SDK is large, and scripted agents never connect.
     void import("./mcp-server.ts").then(({ serveAgent }) => serveAgent(tools, socket));

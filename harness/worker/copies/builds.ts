@@ -1,6 +1,7 @@
 import { readFile, writeFile } from "node:fs/promises";
 import { join } from "node:path";
 import { kindOfPath } from "../../proof/path-kinds.ts";
+import { ifMissing } from "../../system/errors.ts";
 import { type Change, changeKey } from "../../system/git/changes.ts";
 import type { SandboxContext } from "./sandbox-context.ts";
 
@@ -32,7 +33,7 @@ export async function saveBaseBuild({ folder }: SandboxContext, { byKey }: Build
 }
 
 export async function loadBuildCache({ folder }: SandboxContext): Promise<BuildCache | undefined> {
-  const saved = await readFile(join(folder, BASE_PRODUCTS_FILE), "utf8").catch(() => undefined);
+  const saved = await readFile(join(folder, BASE_PRODUCTS_FILE), "utf8").catch(ifMissing(undefined));
   if (saved === undefined) return undefined;
   return { ...emptyBuildCache(), byKey: new Map([[BASE_KEY, Promise.resolve<Products>(new Map(JSON.parse(saved)))]]) };
 }

@@ -85,6 +85,7 @@ export class Copy {
     if (known) await this.#layOut(commit, known);
     else {
       const building = this.#build(commit, key === BASE_KEY, needsSetup, signal);
+      // A failed build is thrown below. Another copy that waits for it gets undefined, and builds for itself.
       this.#builds.byKey.set(
         key,
         building.catch(() => undefined),

@@ -1,7 +1,9 @@
 import { lstat, mkdir, readdir } from "node:fs/promises";
 import { dirname, join } from "node:path";
 import { execa } from "execa";
+import { ifCode } from "../../system/errors.ts";
 import { removeFolder } from "../../system/process/remove-folder.ts";
+import { BAD_PATH_CODES } from "./folder-walk.ts";
 
 // No hard links: a write in place would change every copy.
 const COPY_FLAGS = process.platform === "linux" ? ["-a", "--reflink=auto"] : ["-RpP"];
@@ -9,7 +11,7 @@ const COPY_FLAGS = process.platform === "linux" ? ["-a", "--reflink=auto"] : ["-
 /** Makes `path` under `to` the same as under `from`, or absent if it is absent there. */
 export async function copyPath(from: string, to: string, path: string): Promise<void> {
   await removeFolder(join(to, path));
-  if (!(await lstat(join(from, path)).catch(() => undefined))) return;
+  if (!(await lstat(join(from, path)).catch(ifCode(BAD_PATH_CODES, undefined)))) return;
   await mkdir(dirname(join(to, path)), { recursive: true });
   await execa("cp", [...COPY_FLAGS, join(from, path), join(to, path)]);
 }
@@ -34,6 +36,6 @@ export async function restorePaths(from: string, to: string, touched: string[]):
 }
 
 async function entriesOf(path: string): Promise<Set<string> | undefined> {
-  const stats = await lstat(path).catch(() => undefined);
+  const stats = await lstat(path).catch(ifCode(BAD_PATH_CODES, undefined));
   return stats?.isDirectory() ? new Set(await readdir(path)) : undefined;
 }

@@ -1,4 +1,8 @@
 import { lstatSync, readdirSync, readFileSync, readlinkSync, type Stats, statSync } from "node:fs";
+import { ifCode } from "../../system/errors.ts";
+
+/** The errors that an agent or a test can cause at a path: by removing, replacing, locking or deeply nesting it. */
+export const BAD_PATH_CODES: string[] = ["ENOENT", "ENOTDIR", "EACCES", "EPERM", "ELOOP", "ENAMETOOLONG"];
 
 type WalkEntry = { path: string; stats: Stats | undefined };
 
@@ -9,8 +13,8 @@ function* walk(root: string, path: string, skipped?: string): Generator<WalkEntr
   try {
     stats = lstatSync(`${root}/${path}`);
     if (stats.isDirectory()) names = readdirSync(`${root}/${path}`);
-  } catch {
-    stats = undefined;
+  } catch (error) {
+    stats = ifCode(BAD_PATH_CODES, undefined)(error);
   }
   yield { path, stats };
   for (const name of names) if (name !== skipped) yield* walk(root, path === "." ? name : `${path}/${name}`);

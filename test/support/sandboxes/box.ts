@@ -1,6 +1,7 @@
 import { spawn } from "node:child_process";
 import { once } from "node:events";
 import { readFileSync } from "node:fs";
+import { ifCode } from "../../../harness/system/errors.ts";
 import { shellQuote } from "../../../harness/system/text/quoting.ts";
 
 /**
@@ -31,8 +32,8 @@ export function enterNamespace(pid: number) {
 export function isRunning(pid: number) {
   try {
     return /\(unshare\) [^Z]/.test(readFileSync(`/proc/${pid}/stat`, "utf8"));
-  } catch {
-    return false;
+  } catch (error) {
+    return ifCode(["ENOENT", "ESRCH"], false)(error);
   }
 }
 

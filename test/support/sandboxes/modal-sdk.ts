@@ -52,6 +52,7 @@ function sandboxOf({ name, pid, labels }: SandboxRecord): Sandbox {
       check(params.mode === "binary" && command.join("").length < 2 ** 16, "The stand-in takes short binary commands.");
       const [file = "", ...args] = [...enterNamespace(pid), ...command];
       const child = spawn(file, args, { env });
+      // A failed write is reported by `writeBytes`.
       child.stdin.on("error", () => undefined);
       const exited = once(child, "exit").then(([code]) => code ?? 137);
       const writeBytes = (bytes: Uint8Array) =>

@@ -40,6 +40,7 @@ export function sceneOn(kind, scripts, { sandbox, files, ...config } = {}) {
       const ended = mapping.then((result) =>
         Promise.reject(new Error(`map ended early: ${result.all ?? JSON.stringify(result)}`)),
       );
+      // `map` always ends at some point. That is a failure only if it wins the race below.
       ended.catch(() => undefined);
       await Promise.race([ended, expect.poll(() => names.filter((name) => read(name) === undefined)).toEqual([])]);
     },

@@ -73,6 +73,7 @@ export async function startHost(name, setUp) {
     if (host.state === "down") return near.destroy();
     const far = connect(port, "127.0.0.1");
     for (const socket of [near, far]) {
+      // Tests cut these connections on purpose, so resets are expected.
       sockets.add(socket.on("error", () => undefined));
       socket.on("close", () => host.state !== "silent" && near.destroy() && far.destroy());
     }
