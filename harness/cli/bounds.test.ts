@@ -9,7 +9,7 @@ test("a budget is in dollars or tokens", () => {
   expect(() => parseBudget("0")).toThrow("Give dollars");
 });
 
-test("a time of day is the next one", () => {
+test("a time of day means its next occurrence", () => {
   const evening = new Date(2030, 2, 4, 22, 0);
   expect(parseUntil("07:00", undefined, evening)).toEqual(new Date(2030, 2, 5, 7, 0));
   expect(parseUntil("23:30", undefined, evening)).toEqual(new Date(2030, 2, 4, 23, 30));

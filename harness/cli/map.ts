@@ -42,19 +42,19 @@ async function printMap(invocation: Invocation, options: MapOptions, output: Out
   if (problem) throw new UserError(problem, { exitCode: 1 });
 }
 
-function printSummary({ folder: { run, reportFile }, halt }: MapResult, output: Output, namesNext: boolean): void {
+function printSummary({ folder: { run, reportFile }, halt }: MapResult, output: Output, showsNextStep: boolean): void {
   output.info(`\n${output.colours.bold(oneLine(run))}${hasCost(run.usage) ? ` Cost: ${costOf(run.usage)}.` : ""}`);
   if (run.status !== "done" && halt?.kind === "limit") output.info(`${halt.reason} To go on: mapmend map --resume`);
   const reviews = run.tasks.flatMap(({ review }) => review ?? []);
   if (reviews.length > 0) output.info(describeReviews(reviews));
-  const spared = run.tasks.filter(({ source }) => source).length;
-  if (spared > 0)
-    output.info(`${count(spared, "task")} needed no agent, thanks to earlier work. --all gives every test one.`);
+  const withoutAgent = run.tasks.filter(({ source }) => source).length;
+  if (withoutAgent > 0)
+    output.info(`${count(withoutAgent, "task")} needed no agent, thanks to earlier work. --all gives every test one.`);
   if (run.agent === "builtin" && run.tasks.some(({ outcome }) => outcome === "blocked")) {
     output.info("The builtin agent has no model. For what is blocked, try: mapmend map --agent claude");
   }
   output.info(`Report: ${displayPath(reportFile)}`);
-  if (namesNext) output.info(`Next: ${nextStepOf(run)}`);
+  if (showsNextStep) output.info(`Next: ${nextStepOf(run)}`);
 }
 
 function describeReviews(reviews: Review[]): string {

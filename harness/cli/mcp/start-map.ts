@@ -9,7 +9,7 @@ import { UserError } from "../../system/errors.ts";
 import { builtFile } from "../../system/package-paths.ts";
 
 /** Clients give up on a call after a minute. */
-const PATIENCE = 45_000;
+const START_TIMEOUT = 45_000;
 
 /** Starts `mapmend map` as a process of its own, so that the night outlasts the assistant. Returns the run, once there is one. */
 export async function startMap(root: string, scope: string, args: string[]): Promise<string | undefined> {
@@ -25,7 +25,7 @@ export async function startMap(root: string, scope: string, args: string[]): Pro
   });
   child.unref();
   try {
-    for (const deadline = Date.now() + PATIENCE; Date.now() < deadline; await sleep(200)) {
+    for (const deadline = Date.now() + START_TIMEOUT; Date.now() < deadline; await sleep(200)) {
       const { exitCode } = child;
       const newest = await newestRun(root, "map");
       if (

@@ -15,7 +15,7 @@ import { startMap } from "./start-map.ts";
 
 const run = z.string().optional().describe("A run's id. The default is the newest map.");
 const id = z.string().describe("A task's or an agent's id");
-const READS = { readOnlyHint: true };
+const READ_ONLY = { readOnlyHint: true };
 
 /** mapmend for the user's own assistant. */
 export function createUserServer(invocation: Invocation): McpServer {
@@ -55,7 +55,7 @@ function addRunTools(server: McpServer, invocation: Invocation): void {
 
   server.registerTool(
     "run_status",
-    { description: "A run's state, cost and outcomes.", inputSchema: { run }, annotations: READS },
+    { description: "A run's state, cost and outcomes.", inputSchema: { run }, annotations: READ_ONLY },
     async (input) => {
       const { run: found, reportFile } = await openFolder(invocation, input.run);
       const { status, stopReason, usage, integration } = found;
@@ -83,7 +83,7 @@ function addRunTools(server: McpServer, invocation: Invocation): void {
     {
       description: "A task's claim and proof, with its transcripts and diffs.",
       inputSchema: { run, id },
-      annotations: READS,
+      annotations: READ_ONLY,
     },
     async (input) => {
       const folder = await openFolder(invocation, input.run);
@@ -132,7 +132,7 @@ function addAgentTools(server: McpServer, invocation: Invocation): void {
   );
   server.registerTool(
     "agent_list",
-    { description: "A run's agents and their states.", inputSchema: { run }, annotations: READS },
+    { description: "A run's agents and their states.", inputSchema: { run }, annotations: READ_ONLY },
     (input) => withRun(openRun(invocation, input.run), (handle) => handle.list()),
   );
   server.registerTool(
@@ -140,7 +140,7 @@ function addAgentTools(server: McpServer, invocation: Invocation): void {
     {
       description: "An agent's latest events.",
       inputSchema: { run, id, last: z.int().min(1).default(50) },
-      annotations: READS,
+      annotations: READ_ONLY,
     },
     (input) =>
       withRun(openRun(invocation, input.run), async (handle) => (await handle.logs(input.id)).slice(-input.last)),
@@ -153,7 +153,11 @@ function addAgentTools(server: McpServer, invocation: Invocation): void {
   );
   server.registerTool(
     "agent_pull",
-    { description: "Waits for an agent to end, and returns its work.", inputSchema: { run, id }, annotations: READS },
+    {
+      description: "Waits for an agent to end, and returns its work.",
+      inputSchema: { run, id },
+      annotations: READ_ONLY,
+    },
     (input) => withRun(openRun(invocation, input.run), (handle) => handle.pull(input.id)),
   );
   server.registerTool(

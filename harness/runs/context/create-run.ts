@@ -12,7 +12,7 @@ import { storeMapperInput } from "../store/task-input.ts";
 import { type MeasuredTest, pendingTask } from "../store/tasks.ts";
 import type { Job } from "./invocation.ts";
 
-export type NewRun = Pick<Run, "kind" | "start" | "confined" | "declined"> & {
+export type CreateRunOptions = Pick<Run, "kind" | "start" | "confined" | "declined"> & {
   project: Pick<Project, "docs" | "blocks">;
   role?: Role;
   tests: MeasuredTest[];
@@ -22,12 +22,12 @@ export type NewRun = Pick<Run, "kind" | "start" | "confined" | "declined"> & {
 /** Makes a run's folder and its first ref. The run exists only once all that its tasks need is stored. */
 export async function createRun(
   job: Job,
-  { project, role = "mapper", tests, toTask = pendingTask, ...opening }: NewRun,
+  { project, role = "mapper", tests, toTask = pendingTask, ...fields }: CreateRunOptions,
 ): Promise<RunFolder> {
   const { checkout, scratch, base, config, mask } = job;
-  const hasAgents = opening.kind !== "test";
+  const hasAgents = fields.kind !== "test";
   const run = {
-    ...opening,
+    ...fields,
     project: basename(checkout.path),
     scope: config.scope,
     base,
@@ -43,7 +43,7 @@ export async function createRun(
     for (const test of tests) await storeMapperInput(folder, test);
     await storeReportInputs(folder, checkout.path, project);
     if (!hasAgents) return;
-    await copyCommits(scratch, checkout, [opening.start], await headOf(checkout));
-    await setRef(checkout, ownRef(folder.run.id, "start"), opening.start);
+    await copyCommits(scratch, checkout, [fields.start], await headOf(checkout));
+    await setRef(checkout, ownRef(folder.run.id, "start"), fields.start);
   });
 }

@@ -48,8 +48,8 @@ export async function openInvocation(
 /** The setting for the package that a run is of, and with the sandbox that it was started in unless a flag names another. */
 export async function invocationFor({ scope, sandbox }: Run, invocation: Invocation): Promise<Invocation> {
   const { checkout, flags } = invocation;
-  const own = scope === invocation.file.scope ? invocation.file : await readConfig(checkout.path, scope);
-  const file = withOverrides(own, { ...flags, sandbox: flags.sandbox ?? sandbox });
+  const scopeFile = scope === invocation.file.scope ? invocation.file : await readConfig(checkout.path, scope);
+  const file = withOverrides(scopeFile, { ...flags, sandbox: flags.sandbox ?? sandbox });
   return { ...invocation, file, ...(await secretsAndMask(file)) };
 }
 

@@ -75,16 +75,16 @@ export async function measureSuite(
 ): Promise<MeasuredTest[]> {
   const { files, includes } = selectTests(suite, project.blocks, filter, taskId);
   job.logger.phase(`Running ${count(files.length, "test file")}${runs > 1 ? `, ${runs} times each` : ""}`);
-  const sideBySide = Math.min(availableParallelism(), Math.ceil(files.length / SMALLEST_BATCH));
-  const size = Math.min(LARGEST_BATCH, Math.ceil(files.length / sideBySide) || 1);
+  const parallelBatches = Math.min(availableParallelism(), Math.ceil(files.length / SMALLEST_BATCH));
+  const size = Math.min(LARGEST_BATCH, Math.ceil(files.length / parallelBatches) || 1);
   const batches = Array.from({ length: Math.ceil(files.length / size) }, (_, index) =>
     files.slice(index * size, (index + 1) * size),
   );
-  const findings = await Promise.all(batches.map((batch) => measure({ commit, files: batch, runs, idle })));
-  const unbuildable = findings.find((found) => found.unbuildable)?.unbuildable;
+  const results = await Promise.all(batches.map((batch) => measure({ commit, files: batch, runs, idle })));
+  const unbuildable = results.find((found) => found.unbuildable)?.unbuildable;
   if (unbuildable) throw new UserError(unbuildable);
   const measured = withBlocks(
-    findings.flatMap(({ tests }) => tests),
+    results.flatMap(({ tests }) => tests),
     suite,
     project.blocks,
   );

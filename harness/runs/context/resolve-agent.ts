@@ -20,21 +20,25 @@ export async function resolveAgent(config: ConfigFile, role: Role, root: string)
     );
 
   const prompt =
-    (await projectText(root, ownPrompt, `.mapmend/${role}.md`)) ??
+    (await readProjectText(root, ownPrompt, `.mapmend/${role}.md`)) ??
     (await readFile(join(packageRoot, "prompts", `${role === "peer" ? "reviewer" : role}.md`), "utf8"));
   const additions = [
-    await projectText(root, extend, `.mapmend/${role}.extra.md`),
-    await projectText(root, config.rules, ".mapmend/rules.md"),
+    await readProjectText(root, extend, `.mapmend/${role}.extra.md`),
+    await readProjectText(root, config.rules, ".mapmend/rules.md"),
   ];
   const appendix = additions.filter(Boolean).join("\n\n");
   return { config: agent, credentials, secrets: secretsOf(login, credentials), prompt, appendix, limits };
 }
 
 /** A file that the config names must exist. One at its usual place need not. */
-async function projectText(root: string, named: string | undefined, usual: string): Promise<string | undefined> {
-  const bytes = await readFile(resolve(root, named ?? usual)).catch((cause: unknown) => {
-    if (named !== undefined)
-      throw new UserError(`${CONFIG_FILE} names ${named}, which cannot be read. Correct the path.`, { cause });
+async function readProjectText(
+  root: string,
+  configuredPath: string | undefined,
+  defaultPath: string,
+): Promise<string | undefined> {
+  const bytes = await readFile(resolve(root, configuredPath ?? defaultPath)).catch((cause: unknown) => {
+    if (configuredPath !== undefined)
+      throw new UserError(`${CONFIG_FILE} names ${configuredPath}, which cannot be read. Correct the path.`, { cause });
   });
-  return bytes ? decodeText(bytes, named ?? usual) : undefined;
+  return bytes ? decodeText(bytes, configuredPath ?? defaultPath) : undefined;
 }

@@ -31,22 +31,22 @@ export async function ownRun<T>(
   { folder, job, command, bounds, workers, resumeWith: resolvedAgent }: OwnRunOptions,
   work: (taskRunner: TaskRunner) => Promise<T>,
 ): Promise<T> {
-  let announce: (taskRunner: TaskRunner) => void = () => undefined;
+  let resolveReady: (taskRunner: TaskRunner) => void = () => undefined;
   const ready = new Promise<TaskRunner>((resolve) => {
-    announce = resolve;
+    resolveReady = resolve;
   });
   const release = await takeOwnership(
     folder,
     command,
     controlHandlers(() => ready),
   );
-  const wake = keepAwake();
+  const allowSleep = keepAwake();
   let stopSaving = async (): Promise<void> => undefined;
-  const withTaskRunner = async (place: Workers): Promise<T> => {
-    const taskRunner = new TaskRunner(job, place, folder, bounds);
-    announce(taskRunner);
-    if (!place.isConfined && folder.run.confined) folder.record({ type: "unconfined" });
-    stopSaving = saveAsItGoes(folder, job.logger);
+  const withTaskRunner = async (openWorkers: Workers): Promise<T> => {
+    const taskRunner = new TaskRunner(job, openWorkers, folder, bounds);
+    resolveReady(taskRunner);
+    if (!openWorkers.isConfined && folder.run.confined) folder.record({ type: "unconfined" });
+    stopSaving = savePeriodically(folder, job.logger);
     try {
       return await work(taskRunner);
     } catch (error) {
@@ -55,7 +55,7 @@ export async function ownRun<T>(
     } finally {
       await taskRunner.idle();
       taskRunner.runLimits.close();
-      settleStatus(folder, taskRunner.runLimits.halted?.reason);
+      recordFinalStatus(folder, taskRunner.runLimits.halted?.reason);
     }
   };
 
@@ -69,18 +69,18 @@ export async function ownRun<T>(
     const reattach = resolvedAgent && uncollectedAgents(folder.run);
     return await withWorkers({ ...job, startedAt: folder.run.startedAt }, withTaskRunner, { resolvedAgent, reattach });
   } finally {
-    wake();
+    allowSleep();
     await stopSaving();
     await save(folder).finally(release);
   }
 }
 
-function settleStatus(folder: RunFolder, haltReason: string | undefined): void {
+function recordFinalStatus(folder: RunFolder, haltReason: string | undefined): void {
   const { tasks, status, stopReason, agentRuns, endedAt = "" } = folder.run;
   const isFinished = tasks.every(({ outcome }) => outcome !== "pending");
-  const hasGrown = agentRuns.some(({ task, startedAt }) => startedAt > endedAt && folder.hasTask(task));
-  if (isFinished && (status !== "done" || hasGrown)) folder.setStatus("done");
-  if (!isFinished && (status !== "stopped" || hasGrown)) folder.setStatus("stopped", haltReason ?? stopReason);
+  const hasNewWork = agentRuns.some(({ task, startedAt }) => startedAt > endedAt && folder.hasTask(task));
+  if (isFinished && (status !== "done" || hasNewWork)) folder.setStatus("done");
+  if (!isFinished && (status !== "stopped" || hasNewWork)) folder.setStatus("stopped", haltReason ?? stopReason);
 }
 
 async function save(folder: RunFolder): Promise<void> {
@@ -88,13 +88,13 @@ async function save(folder: RunFolder): Promise<void> {
   await writeReport(folder);
 }
 
-function saveAsItGoes(folder: RunFolder, logger: Logger): () => Promise<void> {
+function savePeriodically(folder: RunFolder, logger: Logger): () => Promise<void> {
   let hasWarned = false;
   let saved: unknown;
   let saving = Promise.resolve();
   let timer: NodeJS.Timeout | undefined;
   let isStopped = false;
-  const round = async (): Promise<void> => {
+  const saveIfChanged = async (): Promise<void> => {
     const since = Date.now();
     if (saved !== folder.run) {
       saved = folder.run;
@@ -108,7 +108,7 @@ function saveAsItGoes(folder: RunFolder, logger: Logger): () => Promise<void> {
     if (!isStopped) timer = setTimeout(schedule, Math.max(SAVE_INTERVAL, 20 * (Date.now() - since))).unref();
   };
   const schedule = (): void => {
-    saving = round();
+    saving = saveIfChanged();
   };
   schedule();
   return async () => {

@@ -64,7 +64,7 @@ export async function takeOwnership(
     server.close();
     for (const client of clients) client.end().unref();
   };
-  await claim(folder, JSON.stringify({ pid: process.pid, command, socket })).catch((error: unknown) => {
+  await acquireLock(folder, JSON.stringify({ pid: process.pid, command, socket })).catch((error: unknown) => {
     close();
     throw error;
   });
@@ -74,7 +74,7 @@ export async function takeOwnership(
   };
 }
 
-async function claim(folder: RunFolder, content: string): Promise<void> {
+async function acquireLock(folder: RunFolder, content: string): Promise<void> {
   if (await createLock(folder, content)) return;
   const seen = await readLock(folder);
   const other = await findOwner(folder);
@@ -90,14 +90,14 @@ async function claim(folder: RunFolder, content: string): Promise<void> {
 
 /** Returns false if the lock exists. A hard link is preferred, because it appears with its content already in it. */
 async function createLock(folder: RunFolder, content: string): Promise<boolean> {
-  const draft = `${lockFile(folder)}.${process.pid}`;
-  await writeFile(draft, content);
-  return link(draft, lockFile(folder))
+  const temporary = `${lockFile(folder)}.${process.pid}`;
+  await writeFile(temporary, content);
+  return link(temporary, lockFile(folder))
     .catch((error: unknown) =>
       NO_HARD_LINKS.includes(codeOf(error) ?? "")
         ? writeFile(lockFile(folder), content, { flag: "wx" })
         : Promise.reject(error),
     )
     .then(() => true, ifCode(["EEXIST"], false))
-    .finally(() => rm(draft, { force: true }));
+    .finally(() => rm(temporary, { force: true }));
 }

@@ -41,7 +41,7 @@ export function controlHandlers(taskRunner: () => Promise<TaskRunner>): Handlers
     create: async (creation) => createAgent(await taskRunner(), creation),
     message: async ({ id, text }) => (await taskRunner()).message(id, text).then(() => null),
     stop: async ({ id }) => (await taskRunner()).stop(id).then(() => null),
-    wait: async ({ id }) => (await taskRunner()).outcomeOf(id).then(() => null),
+    wait: async ({ id }) => (await taskRunner()).waitUntilEnded(id).then(() => null),
     shell: (request, { emit, signal }) =>
       taskRunner().then(({ shells, context }) => shells.open(context, request, emit, signal)),
     press: async (keystrokes) => (await taskRunner()).shells.press(keystrokes),
@@ -59,7 +59,7 @@ async function createAgent(taskRunner: TaskRunner, { test, prompt }: Creation): 
 
   const { start } = folder.run;
   const project = await loadProject(job.config, await commitTree(job.scratch, start));
-  const survey = {
+  const selection = {
     project,
     suite: await suiteAt(project, start, workers),
     commit: start,
@@ -67,7 +67,7 @@ async function createAgent(taskRunner: TaskRunner, { test, prompt }: Creation): 
     runs: job.config.proof.runs,
     idle: true,
   };
-  const [found, ...others] = await measureSuite(survey, workers.measure, {
+  const [found, ...others] = await measureSuite(selection, workers.measure, {
     logger: { ...job.logger, phase: () => undefined },
   });
   if (!found || others.length > 0) {

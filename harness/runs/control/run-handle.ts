@@ -85,35 +85,35 @@ export class RunHandle {
   /** Steers an agent that is at work, or has one that has ended go on. A task's new work is proved. Returns its full id. */
   async message(id: string, text: string): Promise<string> {
     if (!text.trim()) throw new UserError("The message is empty.");
-    const exact = await this.#resolve(id);
-    await this.#ask((call) => call("message", { id: exact, text }));
-    return exact;
+    const fullId = await this.#resolve(id);
+    await this.#ask((call) => call("message", { id: fullId, text }));
+    return fullId;
   }
 
   async stop(id: string): Promise<void> {
-    const exact = await this.#resolve(id);
+    const fullId = await this.#resolve(id);
     if (!(await hasOwner(this.#folder)))
       throw new UserError(`Nothing is working on the run ${this.id}, so there is nothing to stop.`);
-    await this.#ask((call) => call("stop", { id: exact }));
+    await this.#ask((call) => call("stop", { id: fullId }));
   }
 
   /** Waits for an agent to end, and returns its work. With `branch`, that is also made to point at it. */
   async pull(id: string, { branch }: { branch?: string } = {}): Promise<PullResult> {
     const { checkout } = this.#invocation;
-    const exact = await this.#resolve(id);
+    const fullId = await this.#resolve(id);
     const owner = await findOwner(this.#folder);
     const { signal } = this.#invocation;
     if (owner) {
       signal.addEventListener("abort", owner.hangUp);
       // The call fails when the owner ends, which ends the wait just as well.
-      await owner.call("wait", { id: exact }).catch(() => undefined);
+      await owner.call("wait", { id: fullId }).catch(() => undefined);
       signal.removeEventListener("abort", owner.hangUp);
       owner.hangUp();
     }
     signal.throwIfAborted();
     const { start, tasks, errands } = await this.status();
-    const [task, errand] = [tasks.find((one) => one.id === exact), errands.find((one) => one.id === exact)];
-    const ref = taskRef(this.id, exact);
+    const [task, errand] = [tasks.find((one) => one.id === fullId), errands.find((one) => one.id === fullId)];
+    const ref = taskRef(this.id, fullId);
     const tip = await resolveCommit(checkout, ref);
     if (!tip) return { diff: "", task, errand };
     if (branch) {

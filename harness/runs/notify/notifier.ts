@@ -15,7 +15,7 @@ const LONGEST_FLUSH = 30_000;
 
 /** Discord says how long to wait at the top of its answer, and Telegram one level down. */
 const delaySchema = z.object({ retry_after: z.number() });
-const refusalSchema = z.union([
+const rateLimitSchema = z.union([
   delaySchema,
   z.object({ parameters: delaySchema }).transform(({ parameters }) => parameters),
 ]);
@@ -27,19 +27,19 @@ export class Notifier {
   readonly #sender: string;
   readonly #mask: Mask;
   readonly #logger: Logger;
-  #patience = new AbortController();
+  #deadline = new AbortController();
 
   constructor(channels: Channel[], sender: string, mask: Mask, logger: Logger) {
-    const isSet = (channel: Channel): boolean =>
+    const isConfigured = (channel: Channel): boolean =>
       channel.url !== "" && (channel.name !== "telegram" || channel.token !== "");
-    this.#queues = new Map(channels.filter(isSet).map((channel) => [channel, Promise.resolve()]));
+    this.#queues = new Map(channels.filter(isConfigured).map((channel) => [channel, Promise.resolve()]));
     this.#sender = sender;
     this.#mask = mask;
     this.#logger = logger;
   }
 
   send(event: NotificationEvent, text: string): void {
-    const { signal } = this.#patience;
+    const { signal } = this.#deadline;
     for (const [channel, queue] of this.#queues) {
       const sent = queue.then(() => deliver(postFor(channel, event, this.#mask(`${this.#sender}: ${text}`)), signal));
       // Not the whole URL, which is the secret.
@@ -60,16 +60,16 @@ export class Notifier {
       this.send("failure", `${command} failed. ${messageOf(error)}`);
       throw error;
     } finally {
-      const timer = setTimeout(() => this.#patience.abort(), LONGEST_FLUSH);
+      const timer = setTimeout(() => this.#deadline.abort(), LONGEST_FLUSH);
       await Promise.all(this.#queues.values());
       clearTimeout(timer);
-      this.#patience = new AbortController();
+      this.#deadline = new AbortController();
     }
   }
 }
 
 async function deliver({ url, body, headers }: HttpPost, signal: AbortSignal): Promise<void> {
-  for (const usual of [...BACK_OFF, undefined]) {
+  for (const backOff of [...BACK_OFF, undefined]) {
     signal.throwIfAborted();
     const { status, problem, wait } = await fetch(url, {
       method: "POST",
@@ -78,10 +78,10 @@ async function deliver({ url, body, headers }: HttpPost, signal: AbortSignal): P
       redirect: "manual",
       signal: AbortSignal.any([signal, AbortSignal.timeout(TIMEOUT)]),
     })
-      .then(async (answer) => ({
-        status: answer.status,
-        problem: `It answered ${answer.status}.`,
-        wait: await waitAskedBy(answer),
+      .then(async (response) => ({
+        status: response.status,
+        problem: `It answered ${response.status}.`,
+        wait: await requestedDelaySeconds(response),
       }))
       .catch((error: Error) => ({
         status: 0,
@@ -89,16 +89,16 @@ async function deliver({ url, body, headers }: HttpPost, signal: AbortSignal): P
         wait: undefined,
       }));
     if (status >= 200 && status < 300) return;
-    const mayPass = status === 0 || status === 429 || status >= 500;
-    if (!mayPass || usual === undefined || (wait ?? 0) > LONGEST_WAIT_SECONDS) throw new Error(problem);
-    await sleep((wait ?? usual) * 1000, undefined, { signal });
+    const isTemporary = status === 0 || status === 429 || status >= 500;
+    if (!isTemporary || backOff === undefined || (wait ?? 0) > LONGEST_WAIT_SECONDS) throw new Error(problem);
+    await sleep((wait ?? backOff) * 1000, undefined, { signal });
   }
 }
 
 /** In seconds. */
-async function waitAskedBy(answer: Response): Promise<number | undefined> {
-  const inBody = refusalSchema.safeParse(parseJson(await answer.text())).data?.retry_after;
-  const header = answer.headers.get("retry-after");
+async function requestedDelaySeconds(response: Response): Promise<number | undefined> {
+  const inBody = rateLimitSchema.safeParse(parseJson(await response.text())).data?.retry_after;
+  const header = response.headers.get("retry-after");
   const inHeader =
     header === null ? Number.NaN : /^[\d.]+$/.test(header) ? Number(header) : (Date.parse(header) - Date.now()) / 1000;
   return inBody ?? (Number.isNaN(inHeader) ? undefined : Math.max(0, inHeader));

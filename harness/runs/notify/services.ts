@@ -11,7 +11,11 @@ export function postFor(channel: Channel, event: NotificationEvent, text: string
       const entities: Record<string, string> = { "&": "&amp;", "<": "&lt;", ">": "&gt;" };
       return {
         url: channel.url,
-        body: { text: fitted(text, 4000, (letter) => entities[letter] ?? letter), mrkdwn: false, unfurl_links: false },
+        body: {
+          text: escapeAndTruncate(text, 4000, (letter) => entities[letter] ?? letter),
+          mrkdwn: false,
+          unfurl_links: false,
+        },
       };
     }
     case "discord": {
@@ -21,13 +25,16 @@ export function postFor(channel: Channel, event: NotificationEvent, text: string
       );
       const escaped = (letter: string, at: number): string =>
         /[\\*_~`|>#[\]<-]/.test(letter) && !links.some(([from, to]) => at >= from && at < to) ? `\\${letter}` : letter;
-      return { url: channel.url, body: { content: fitted(text, 2000, escaped), allowed_mentions: { parse: [] } } };
+      return {
+        url: channel.url,
+        body: { content: escapeAndTruncate(text, 2000, escaped), allowed_mentions: { parse: [] } },
+      };
     }
     case "telegram": {
       // With no `parse_mode` it is plain text, in which only a mention is still live.
       const body = {
         chat_id: channel.chatId,
-        text: fitted(text, 4096, (letter) => (letter === "@" ? "@\u200b" : letter)),
+        text: escapeAndTruncate(text, 4096, (letter) => (letter === "@" ? "@\u200b" : letter)),
         link_preview_options: { is_disabled: true },
       };
       return { url: `${channel.url.replace(/\/$/, "")}/bot${channel.token}/sendMessage`, body };
@@ -35,20 +42,24 @@ export function postFor(channel: Channel, event: NotificationEvent, text: string
     case "webhook":
       return {
         url: channel.url,
-        body: { text: fitted(text, 4000), event },
+        body: { text: escapeAndTruncate(text, 4000), event },
         headers: channel.token ? { authorization: `Bearer ${channel.token}` } : {},
       };
   }
 }
 
 /** Cuts between characters, never within one or within its escape. */
-function fitted(text: string, maxLength: number, escaped: (letter: string, at: number) => string = String): string {
-  const pieces = [...text.toWellFormed().matchAll(/./gsu)].map(({ 0: letter, index }) => escaped(letter, index));
-  if (pieces.join("").length <= maxLength) return pieces.join("");
+function escapeAndTruncate(
+  text: string,
+  maxLength: number,
+  escaped: (letter: string, at: number) => string = String,
+): string {
+  const characters = [...text.toWellFormed().matchAll(/./gsu)].map(({ 0: letter, index }) => escaped(letter, index));
+  if (characters.join("").length <= maxLength) return characters.join("");
   let kept = "";
-  for (const piece of pieces) {
-    if (kept.length + piece.length >= maxLength) break;
-    kept += piece;
+  for (const character of characters) {
+    if (kept.length + character.length >= maxLength) break;
+    kept += character;
   }
   return `${kept}…`;
 }

@@ -3,7 +3,7 @@ import type { Task } from "../store/schema.ts";
 
 export type EscalationGroup = Escalation & { tasks: string[] };
 
-const SAME_PROBLEM = 0.6;
+const LEAST_SIMILARITY = 0.6;
 
 /** Groups what many agents said of one problem, most often said first. */
 export function groupEscalations(tasks: Task[]): EscalationGroup[] {
@@ -20,7 +20,8 @@ export function groupEscalations(tasks: Task[]): EscalationGroup[] {
 
 export function isSameProblem(a: Escalation, b: Escalation): boolean {
   return (
-    a.kind === b.kind && (samePlace(a, b) || (likeness(wordsOf(a), wordsOf(b)) >= SAME_PROBLEM && !otherCode(a, b)))
+    a.kind === b.kind &&
+    (samePlace(a, b) || (similarity(wordsOf(a), wordsOf(b)) >= LEAST_SIMILARITY && !quoteDifferentCode(a, b)))
   );
 }
 
@@ -40,12 +41,12 @@ function samePlace(a: Escalation, b: Escalation): boolean {
 }
 
 // "`a` fails" and "`b` fails" are nearly the same words, but two problems.
-function otherCode(a: Escalation, b: Escalation): boolean {
+function quoteDifferentCode(a: Escalation, b: Escalation): boolean {
   const [first = [], second = []] = [a, b].map(({ summary }): string[] => summary.match(/`[^`]+`/g) ?? []);
   return first.length > 0 && second.length > 0 && !first.some((code) => second.includes(code));
 }
 
-function likeness(a: Set<string>, b: Set<string>): number {
+function similarity(a: Set<string>, b: Set<string>): number {
   const shared = [...a].filter((word) => b.has(word)).length;
   return shared / Math.max(1, a.size + b.size - shared);
 }

@@ -18,10 +18,10 @@ export function fixesOf({ tasks, integration }: Run, changeOf: (task: Task) => s
   const onBranch = (integration?.commits ?? []).filter(({ rank }) => rank !== null);
   const leftOut = new Set(integration?.leftOut.map(({ task }) => task));
   const dropped = new Set(integration?.dropped);
-  const placed = new Set(onBranch.flatMap((commit) => commit.tasks));
+  const tasksOnBranch = new Set(onBranch.flatMap((commit) => commit.tasks));
   const groups = new Map<string, Task[]>();
   for (const task of tasks) {
-    if (!isFix(task) || placed.has(task.id) || (leftOut.has(task.id) && !dropped.has(task.id))) continue;
+    if (!isFix(task) || tasksOnBranch.has(task.id) || (leftOut.has(task.id) && !dropped.has(task.id))) continue;
     const key = changeOf(task) || task.id;
     groups.set(key, [...(groups.get(key) ?? []), task]);
   }

@@ -4,7 +4,7 @@ import { plainText } from "../../suite/testkit/output-match.ts";
 import { firstLine } from "../../system/text/wording.ts";
 import type { Run, Task } from "../store/schema.ts";
 
-type Verdict = { failure: object } | { error: object } | { skipped: object } | Record<string, never>;
+type CaseResult = { failure: object } | { error: object } | { skipped: object } | Record<string, never>;
 
 /** A run as JUnit XML: a suite for each doc, and a case for each task, as it stands after the agent's accepted work. */
 export function junitOf(run: Run): string {
@@ -12,14 +12,14 @@ export function junitOf(run: Run): string {
   for (const task of run.tasks)
     byDoc.set(task.block?.doc ?? task.test.file, [...(byDoc.get(task.block?.doc ?? task.test.file) ?? []), task]);
   const testsuite = [...byDoc].map(([doc, tasks]) => ({
-    "@name": legal(doc),
+    "@name": xmlText(doc),
     ...totalsOf(tasks),
     testcase: tasks.map((task) => ({
-      "@name": legal(task.test.name),
-      "@classname": legal(doc),
-      "@file": legal(task.test.file),
+      "@name": xmlText(task.test.name),
+      "@classname": xmlText(doc),
+      "@file": xmlText(task.test.file),
       "@time": secondsOf(task),
-      ...verdictFor(task),
+      ...caseResultOf(task),
     })),
   }));
   const builder = new XMLBuilder({
@@ -32,20 +32,20 @@ export function junitOf(run: Run): string {
   return `<?xml version="1.0" encoding="UTF-8"?>\n${builder.build({ testsuites: { "@name": `mapmend ${run.id}`, ...totalsOf(run.tasks), testsuite } })}`;
 }
 
-function verdictFor({ outcome, before, reasons, evidence }: Task): Verdict {
+function caseResultOf({ outcome, before, reasons, evidence }: Task): CaseResult {
   const { knownFailure, needs, error = "" } = evidence.before;
-  const told = (message: string | undefined, detail = ""): object => ({
-    "@message": legal(firstLine(message ?? outcome)),
+  const resultElement = (message: string | undefined, detail = ""): object => ({
+    "@message": xmlText(firstLine(message ?? outcome)),
     "@type": outcome,
-    "#text": legal(detail),
+    "#text": xmlText(detail),
   });
   if (outcome === "fixed" || outcome === "improved" || outcome === "unchanged") return {};
-  if (outcome === "failed") return { error: told(reasons[0], reasons.join("\n")) };
-  if (outcome === "pending") return { skipped: told("Not finished.") };
+  if (outcome === "failed") return { error: resultElement(reasons[0], reasons.join("\n")) };
+  if (outcome === "pending") return { skipped: resultElement("Not finished.") };
   if (outcome === "blocked" && (before === "todo" || knownFailure))
-    return { skipped: told(knownFailure ?? `Needs ${needs?.join(", ")}.`) };
+    return { skipped: resultElement(knownFailure ?? `Needs ${needs?.join(", ")}.`) };
   return {
-    failure: told(
+    failure: resultElement(
       outcome === "rejected" ? reasons[0] : failureMessage(evidence.before),
       [...reasons, error].join("\n\n").trim(),
     ),
@@ -53,7 +53,7 @@ function verdictFor({ outcome, before, reasons, evidence }: Task): Verdict {
 }
 
 function totalsOf(tasks: Task[]): Record<string, number> {
-  const amountOf = (kind: string): number => tasks.filter((task) => kind in verdictFor(task)).length;
+  const amountOf = (kind: string): number => tasks.filter((task) => kind in caseResultOf(task)).length;
   return {
     "@tests": tasks.length,
     "@failures": amountOf("failure"),
@@ -67,6 +67,6 @@ function secondsOf({ startedAt = "", endedAt = "" }: Task): number {
 }
 
 /** XML has no way to write most control characters. */
-function legal(text: string): string {
+function xmlText(text: string): string {
   return plainText(text).replace(/[^\P{Cc}\t\n]|[\p{Cs}\uFFFE\uFFFF]/gu, "");
 }

@@ -15,7 +15,7 @@ import { groupEscalations } from "./escalations.ts";
 import { fixesOf, kindsOf } from "./fixes.ts";
 import { headlineOf } from "./headline.ts";
 import { proseOf } from "./prose.ts";
-import { type Overview, type Pictures, type Records, runFactsSchema, type TaskDetail } from "./report-data.ts";
+import { type ChartData, type Overview, type Recordings, runFactsSchema, type TaskDetail } from "./report-data.ts";
 import { labelOf, placeOf } from "./summary.ts";
 
 const LONGEST_TEXT = 40_000;
@@ -27,7 +27,7 @@ export async function overviewOf(folder: RunFolder, { newlyBroken }: ReportInput
   const { tasks } = run;
   const accepted = tasks.filter(({ outcome }) => isAccepted(outcome));
   const changes = new Map(
-    await pLimit(16).map(accepted, async (task) => [task, await implementationOf(folder, task)] as const),
+    await pLimit(16).map(accepted, async (task) => [task, await implementationHashOf(folder, task)] as const),
   );
   const fixes = fixesOf(run, (task) => changes.get(task) ?? "");
   return {
@@ -51,35 +51,35 @@ export async function overviewOf(folder: RunFolder, { newlyBroken }: ReportInput
   };
 }
 
-export function picturesOf(run: Run, { history }: ReportInputs): Pictures {
+export function chartDataOf(run: Run, { history }: ReportInputs): ChartData {
   const until = run.endedAt ?? new Date().toISOString();
   return { agentRuns: run.agentRuns, pauses: run.pauses, trend: [...history, trendPointOf(run)], until };
 }
 
 export async function detailOf(folder: RunFolder, task: Task): Promise<TaskDetail> {
-  const pointer = (name: string): string => `; all of it is in tasks/${task.id}/${name}`;
+  const fullTextHint = (name: string): string => `; all of it is in tasks/${task.id}/${name}`;
   const readCut = async (name: string): Promise<string | undefined> => {
     const text = await readTaskFile(folder, task, name);
-    return text && cutMiddle(text, LONGEST_TEXT, pointer(name));
+    return text && cutMiddle(text, LONGEST_TEXT, fullTextHint(name));
   };
-  const records = async (moment: string): Promise<Records> => {
-    const recording = await readTaskFile(folder, task, `${moment}.cast`);
+  const recordings = async (stage: string): Promise<Recordings> => {
+    const recording = await readTaskFile(folder, task, `${stage}.cast`);
     return {
-      transcript: await readCut(`${moment}.txt`),
-      recording: recording && cutRecording(recording, pointer(`${moment}.cast`)),
+      transcript: await readCut(`${stage}.txt`),
+      recording: recording && cutRecording(recording, fullTextHint(`${stage}.cast`)),
     };
   };
   const commits = [...task.commits, ...task.earlierTries.flatMap((tried) => tried.commits)];
   return {
     task: { ...task, claim: task.claim && { ...task.claim, summary: "" } },
-    claim: task.claim ? proseOf(cutMiddle(task.claim.summary, LONGEST_TEXT, pointer("claim.json"))) : undefined,
+    claim: task.claim ? proseOf(cutMiddle(task.claim.summary, LONGEST_TEXT, fullTextHint("claim.json"))) : undefined,
     skipLine: task.block ? skipLine(task.block.doc) : undefined,
-    before: await records("before"),
-    after: await records("after"),
+    before: await recordings("before"),
+    after: await recordings("after"),
     diffs: Object.fromEntries(
       await Promise.all(commits.map(async ({ sha }) => [sha, (await readCut(`${sha}.diff`)) ?? ""])),
     ),
-    log: stepsOf((await readTaskFile(folder, task, LOG_FILE)) ?? "", pointer(LOG_FILE)),
+    log: stepsOf((await readTaskFile(folder, task, LOG_FILE)) ?? "", fullTextHint(LOG_FILE)),
   };
 }
 
@@ -87,7 +87,7 @@ function readTaskFile(folder: RunFolder, { id }: Task, name: string): Promise<st
   return readFile(folder.taskFile(id, name), "utf8").catch(() => undefined);
 }
 
-async function implementationOf(folder: RunFolder, task: Task): Promise<string> {
+async function implementationHashOf(folder: RunFolder, task: Task): Promise<string> {
   const own = task.commits.filter(({ kind }) => kind === "implementation");
   const diffs = await Promise.all(own.map(async ({ sha }) => (await readTaskFile(folder, task, `${sha}.diff`)) ?? sha));
   return own.length === 0 ? "" : shortHash(diffs.join(""), 16);
@@ -99,19 +99,19 @@ function gistOf({ outcome, reasons, claim, evidence: { before } }: Task): string
   return shorten(firstLine(text ?? "").replace(/^#+ |\*\*/g, ""), 200);
 }
 
-function cutRecording(recording: string, pointer: string): string {
+function cutRecording(recording: string, fullTextHint: string): string {
   if (recording.length <= LONGEST_RECORDING) return recording;
   const start = recording.slice(0, recording.lastIndexOf("\n", LONGEST_RECORDING / 2) + 1);
   const end = recording.slice(recording.indexOf("\n", recording.length - LONGEST_RECORDING / 2) + 1);
   const at = Number(/^\[([\d.]+)/.exec(start.trimEnd().split("\n").at(-1) ?? "")?.[1] ?? 0);
-  return `${start}${JSON.stringify([at, "o", `\r\n[cut${pointer}]\r\n`])}\n${end}`;
+  return `${start}${JSON.stringify([at, "o", `\r\n[cut${fullTextHint}]\r\n`])}\n${end}`;
 }
 
-function stepsOf(log: string, pointer: string): AgentEvent[] {
+function stepsOf(log: string, fullTextHint: string): AgentEvent[] {
   const lines = log.split("\n");
   const half = MOST_EVENTS / 2;
-  const gap = JSON.stringify({ type: "notice", text: `[${lines.length - MOST_EVENTS} events cut${pointer}]` });
+  const gap = JSON.stringify({ type: "notice", text: `[${lines.length - MOST_EVENTS} events cut${fullTextHint}]` });
   return (lines.length > MOST_EVENTS ? [...lines.slice(0, half), gap, ...lines.slice(-half)] : lines)
     .flatMap((line) => agentEventSchema.safeParse(parseJson(line)).data ?? [])
-    .flatMap((event) => ("text" in event ? [{ ...event, text: cutMiddle(event.text, 1500, pointer) }] : []));
+    .flatMap((event) => ("text" in event ? [{ ...event, text: cutMiddle(event.text, 1500, fullTextHint) }] : []));
 }

@@ -13,18 +13,18 @@ export type Prose = {
   children?: Prose[];
 };
 
-const DEEPEST = 40;
+const DEEPEST_NESTING = 40;
 
 export function proseOf(text: string, doc = ""): Prose {
   try {
-    return withinNesting(doc, text, () => reduce(parseProse(doc, text, true), 0));
+    return withinNesting(doc, text, () => toProse(parseProse(doc, text, true), 0));
   } catch {
     // An agent's words must not cost the report.
     return { type: "root", children: [{ type: "code", text }] };
   }
 }
 
-function reduce(node: Nodes, level: number): Prose {
+function toProse(node: Nodes, level: number): Prose {
   return {
     type: node.type,
     text: "value" in node ? node.value : "alt" in node ? (node.alt ?? "") : undefined,
@@ -33,7 +33,9 @@ function reduce(node: Nodes, level: number): Prose {
     ordered: node.type === "list" ? !!node.ordered : undefined,
     lines: node.type === "code" && node.position ? [node.position.start.line, node.position.end.line] : undefined,
     children:
-      "children" in node && level < DEEPEST ? node.children.map((child) => reduce(child, level + 1)) : undefined,
+      "children" in node && level < DEEPEST_NESTING
+        ? node.children.map((child) => toProse(child, level + 1))
+        : undefined,
   };
 }
 

@@ -32,14 +32,14 @@ export type Overview = z.infer<typeof runFactsSchema> & {
   isLive: boolean;
 };
 
-export type Records = { transcript?: string; recording?: string };
+export type Recordings = { transcript?: string; recording?: string };
 
 export type TaskDetail = {
   task: Task;
   claim?: Prose;
   skipLine?: string;
-  before: Records;
-  after: Records;
+  before: Recordings;
+  after: Recordings;
   diffs: Record<string, string>;
   log: AgentEvent[];
 };
@@ -52,7 +52,7 @@ export type DocView = {
   blocks: { line: number; endLine: number; state: BlockState; note?: string; tasks: string[] }[];
 };
 
-export type Pictures = { agentRuns: AgentRun[]; pauses: Run["pauses"]; trend: TrendPoint[]; until: string };
+export type ChartData = { agentRuns: AgentRun[]; pauses: Run["pauses"]; trend: TrendPoint[]; until: string };
 
 /** Each part of the page's data, under its name. A task's is `task/<id>`. */
-export type Parts = { overview: Overview; docs: DocView[]; pictures: Pictures; [task: `task/${string}`]: TaskDetail };
+export type Parts = { overview: Overview; docs: DocView[]; pictures: ChartData; [task: `task/${string}`]: TaskDetail };

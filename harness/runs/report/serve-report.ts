@@ -6,7 +6,7 @@ import { isLoopbackHost, listenOnLoopback } from "../../system/process/loopback.
 import { readReportInputs } from "../store/report-inputs.ts";
 import type { RunFolder } from "../store/run-folder.ts";
 import { docViews } from "./doc-views.ts";
-import { detailOf, overviewOf, picturesOf } from "./parts.ts";
+import { chartDataOf, detailOf, overviewOf } from "./parts.ts";
 import { renderPage } from "./write-report.ts";
 
 /** Serves a run's report on loopback, as the run is now. The page asks again each second. */
@@ -26,7 +26,7 @@ export async function serveReport(folder: RunFolder, port: number): Promise<{ or
     const task = run.tasks.find(({ id }) => name === `task/${id}`);
     // A log grows without the journal.
     if (task) return detailOf(folder, task);
-    if (name === "pictures") return picturesOf(run, reportInputs);
+    if (name === "pictures") return chartDataOf(run, reportInputs);
     if (name === "docs" && !known.has(name)) known.set(name, docViews(reportInputs, run.tasks));
     if (name === "overview" && !known.has(name)) known.set(name, await overviewOf(folder, reportInputs, true));
     return known.get(name);

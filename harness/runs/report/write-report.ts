@@ -7,7 +7,7 @@ import { writeAtomically } from "../../system/process/atomic-write.ts";
 import { readReportInputs } from "../store/report-inputs.ts";
 import type { RunFolder } from "../store/run-folder.ts";
 import { docViews } from "./doc-views.ts";
-import { detailOf, overviewOf, picturesOf } from "./parts.ts";
+import { chartDataOf, detailOf, overviewOf } from "./parts.ts";
 import type { Overview } from "./report-data.ts";
 
 /** Writes index.html: one file, with its script, styles and data inside. */
@@ -16,7 +16,7 @@ export async function writeReport(folder: RunFolder): Promise<void> {
   const reportInputs = await readReportInputs(folder);
   const parts = [
     dataElement("docs", docViews(reportInputs, run.tasks)),
-    dataElement("pictures", picturesOf(run, reportInputs)),
+    dataElement("pictures", chartDataOf(run, reportInputs)),
     ...(await pLimit(16).map(run.tasks, async (task) => dataElement(`task/${task.id}`, await detailOf(folder, task)))),
   ];
   await writeAtomically(folder.reportFile, await renderPage(await overviewOf(folder, reportInputs, false), parts));

@@ -13,7 +13,7 @@ export type AgentFingerprint = { agent: string; prompt: string };
 const LARGEST_SCRIPT = 1024 * 1024;
 
 /** Integration adds and removes these by itself. */
-const OWN_LINE = /^\s*(\/\/ Written by `mapmend sync`|e2e\.knownFailure\(|$)/;
+const IGNORED_LINE = /^\s*(\/\/ Written by `mapmend sync`|e2e\.knownFailure\(|$)/;
 
 export async function agentFingerprint(
   { config, prompt, appendix }: ResolvedAgent,
@@ -42,7 +42,7 @@ export async function sourceKeys(repository: Repository, commit: string, tests: 
         bytes
           .toString()
           .split("\n")
-          .filter((line) => !OWN_LINE.test(line))
+          .filter((line) => !IGNORED_LINE.test(line))
           .join("\n"),
         16,
       ),

@@ -39,13 +39,13 @@ export async function fixStatusFinder(repository: Repository, tip: string): Prom
         const fate = landed ? (isGone ? "reverted" : "kept") : merged.length > 0 || isClosed ? "dropped" : "open";
         return { subject: commit.subject, tasks: commit.tasks, fate, commit };
       });
-    const leftOff = tasks
+    const droppedByFlag = tasks
       .filter((task) => dropped.includes(task.id))
       .flatMap(({ id: task, commits: own }): FixRecord[] => {
         const main = own.find(({ kind }) => kind === "implementation") ?? own[0];
         return main ? [{ subject: main.subject, tasks: [task], fate: "dropped" }] : [];
       });
-    return [...(await Promise.all(onBranch)), ...leftOff];
+    return [...(await Promise.all(onBranch)), ...droppedByFlag];
   };
 }
 

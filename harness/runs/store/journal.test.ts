@@ -6,7 +6,7 @@ import { temporaryFolder } from "../../../test/support/project.ts";
 import { RunFolder } from "./run-folder.ts";
 
 const usage = { agentRuns: 0, inputTokens: 0, outputTokens: 0, costUsd: null };
-const opening = {
+const initialRun = {
   kind: "map",
   project: "p",
   base: "b",
@@ -43,24 +43,24 @@ const entry = fc.oneof(
   })),
 );
 
-test("cut off at any byte, a journal gives the run as of its last whole entry, and can be written on", async () => {
+test("a journal cut at any byte gives the run as of its last whole entry, and takes new entries", async () => {
   const property = fc.asyncProperty(fc.array(entry, { minLength: 1, maxLength: 6 }), fc.nat(), async (entries, cut) => {
     const root = temporaryFolder();
     const folder = await RunFolder.create(
       root,
-      { ...opening, confined: true, startedAt, usage, tasks: [] },
+      { ...initialRun, confined: true, startedAt, usage, tasks: [] },
       (text) => text,
       async () => {},
     );
     const journal = join(folder.path, "journal.jsonl");
-    const moment = () => ({ size: readFileSync(journal).length, run: folder.run });
-    const moments = [moment(), ...entries.map((one) => folder.record(one) ?? moment())];
+    const snapshot = () => ({ size: readFileSync(journal).length, run: folder.run });
+    const snapshots = [snapshot(), ...entries.map((one) => folder.record(one) ?? snapshot())];
     expect((await folder.reopen()).run).toEqual(folder.run);
 
-    const size = moments[0].size + (cut % (moments.at(-1).size - moments[0].size));
+    const size = snapshots[0].size + (cut % (snapshots.at(-1).size - snapshots[0].size));
     truncateSync(journal, size);
     // An entry that lacks only its line end is whole.
-    const { run } = moments.findLast((one) => one.size - 1 <= size);
+    const { run } = snapshots.findLast((one) => one.size - 1 <= size);
     const reopened = await folder.reopen();
     expect(reopened.run).toEqual(run);
     reopened.record({ type: "unconfined" });

@@ -14,7 +14,7 @@ import { type Errand, RUN_VERSION, type Run, runSchema, type Task } from "./sche
 const REPORTS = "reports";
 const RUN_ID = /^\d{8}-\d{6}(-\d+)?$/;
 
-type NewRun = Omit<Run, "id" | "version" | "errands" | "agentRuns" | "pauses">;
+type InitialRun = Omit<Run, "id" | "version" | "errands" | "agentRuns" | "pauses">;
 
 /** `reports/<run>/`. The journal is the record; run.json is its sum, for other programs to read. */
 export class RunFolder {
@@ -22,20 +22,20 @@ export class RunFolder {
   /** Everything that is stored passes through this. */
   mask: Mask = maskerFor({});
   #run: Run;
-  #mayBeTorn: boolean;
+  #mayEndMidLine: boolean;
 
   /** `furnish` stores what must be there before the journal says that the run exists. */
   static async create(
     root: string,
-    opening: NewRun,
+    initial: InitialRun,
     mask: Mask,
     populate: (folder: RunFolder) => Promise<void>,
   ): Promise<RunFolder> {
-    const id = await claimId(join(root, REPORTS), runStamp(opening.startedAt));
+    const id = await createRunDirectory(join(root, REPORTS), runStamp(initial.startedAt));
     const folder = new RunFolder(join(root, REPORTS, id), {
       version: RUN_VERSION,
       id,
-      ...opening,
+      ...initial,
       errands: [],
       agentRuns: [],
       pauses: [],
@@ -83,8 +83,8 @@ export class RunFolder {
     return run && new RunFolder(path, run, !journal.endsWith("\n"));
   }
 
-  private constructor(path: string, run: Run, mayBeTorn = false) {
-    this.#mayBeTorn = mayBeTorn;
+  private constructor(path: string, run: Run, mayEndMidLine = false) {
+    this.#mayEndMidLine = mayEndMidLine;
     this.path = path;
     this.#run = run;
   }
@@ -106,14 +106,14 @@ export class RunFolder {
   }
 
   task(id: string): Task {
-    return found(
+    return requireAgent(
       this.#run.tasks.find((task) => task.id === id),
       id,
     );
   }
 
   errand(id: string): Errand {
-    return found(
+    return requireAgent(
       this.#run.errands.find((errand) => errand.id === id),
       id,
     );
@@ -146,7 +146,7 @@ export class RunFolder {
   async reload(): Promise<void> {
     const fresh = await this.reopen();
     this.#run = fresh.run;
-    this.#mayBeTorn = fresh.#mayBeTorn;
+    this.#mayEndMidLine = fresh.#mayEndMidLine;
   }
 
   async write(path: string, text: string): Promise<void> {
@@ -156,10 +156,10 @@ export class RunFolder {
   record(unmasked: JournalEntry): void {
     const entry = maskData(unmasked, this.mask);
     // A line that a crash or a full disk cut short must not spoil the next.
-    const line = `${this.#mayBeTorn ? "\n" : ""}${JSON.stringify(entry)}\n`;
-    this.#mayBeTorn = true;
+    const line = `${this.#mayEndMidLine ? "\n" : ""}${JSON.stringify(entry)}\n`;
+    this.#mayEndMidLine = true;
     appendFileSync(join(this.path, "journal.jsonl"), line, { flush: entry.type !== "agent-run" });
-    this.#mayBeTorn = false;
+    this.#mayEndMidLine = false;
     this.#run = applyEntry(this.#run, entry);
   }
 
@@ -168,7 +168,7 @@ export class RunFolder {
   }
 }
 
-function found<T>(item: T | undefined, id: string): T {
+function requireAgent<T>(item: T | undefined, id: string): T {
   if (item === undefined) throw new UserError(`There is no agent "${id}" in this run.`);
   return item;
 }
@@ -195,7 +195,7 @@ export async function runIds(root: string): Promise<string[]> {
   return names.filter((name) => RUN_ID.test(name)).sort((a, b) => b.localeCompare(a, "en", { numeric: true }));
 }
 
-async function claimId(reports: string, stamp: string): Promise<string> {
+async function createRunDirectory(reports: string, stamp: string): Promise<string> {
   await mkdir(reports, { recursive: true }).catch((cause: NodeJS.ErrnoException) => {
     throw new UserError(
       `${reports} cannot be made a folder (${cause.code}), and runs are kept there. Move what is in the way.`,

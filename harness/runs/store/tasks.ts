@@ -64,10 +64,10 @@ export function evidenceOf({ runs, passes, error, needs, knownFailure }: Measure
 export async function storeRecordings(
   folder: RunFolder,
   task: string,
-  moment: "before" | "after",
+  stage: "before" | "after",
   measurement: Measurement,
 ): Promise<void> {
   const { transcript, recording } = measurement;
-  if (transcript !== undefined) await folder.write(folder.taskFile(task, `${moment}.txt`), transcript);
-  if (recording !== undefined) await folder.write(folder.taskFile(task, `${moment}.cast`), recording);
+  if (transcript !== undefined) await folder.write(folder.taskFile(task, `${stage}.txt`), transcript);
+  if (recording !== undefined) await folder.write(folder.taskFile(task, `${stage}.cast`), recording);
 }

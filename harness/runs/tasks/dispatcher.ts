@@ -19,7 +19,7 @@ import type { AgentRun } from "../store/schema.ts";
 import type { RunLimits } from "./run-limits.ts";
 
 /** One piece of work for an agent. `messages` is read anew at each start. */
-export type Order = {
+export type DispatchRequest = {
   id: string;
   role: Role;
   task: Record<string, unknown>;
@@ -36,18 +36,18 @@ export type DispatchResult = Pick<AgentResult, "tip" | "ignored" | "answer" | "i
 };
 
 /** `process` is the id of the agent's start. */
-export type AtWork = { worker: WorkerClient; process: string };
+export type RunningAgent = { worker: WorkerClient; process: string };
 
 /** Where an agent is to work. With `record`, it is there already: an earlier process started it. */
 type Assignment = { slot: Slot; record?: AgentRun };
 
-type Ending = DispatchResult & Pick<AgentResult, "fault" | "wasStopped">;
+type StartResult = DispatchResult & Pick<AgentResult, "fault" | "wasStopped">;
 
 /** Seconds before each new try after a passing fault. */
 const BACK_OFF = [2, 15, 60];
-const MOST_URGENT = 10;
+const TOP_PRIORITY = 10;
 const MOST_PAUSES = 12;
-const UNKNOWN_RESET = 30 * 60_000;
+const DEFAULT_PAUSE = 30 * 60_000;
 
 /** The one way in which an agent is run: within the run's concurrency and bounds, and through faults that are not its own. */
 export class Dispatcher {
@@ -57,9 +57,9 @@ export class Dispatcher {
   readonly #runLimits: RunLimits;
   readonly #queue: PQueue;
   readonly #logs = new Map<string, (event: LoggedEvent) => void>();
-  readonly #working = new Map<string, AtWork>();
+  readonly #working = new Map<string, RunningAgent>();
   readonly #logins = new Map<Role, Secrets>();
-  readonly #dismissed = new Set<string>();
+  readonly #stopRequested = new Set<string>();
   onStart: (id: string) => void = () => undefined;
 
   constructor(job: Job, workers: Workers, folder: RunFolder, runLimits: RunLimits) {
@@ -73,26 +73,26 @@ export class Dispatcher {
     });
   }
 
-  async run(order: Order): Promise<DispatchResult> {
+  async run(order: DispatchRequest): Promise<DispatchResult> {
     const record = this.#folder.run.agentRuns.findLast(({ task }) => task === order.id);
     const slot = record && (await this.#workers.slotOf(record.id));
     try {
       // One that holds a seat must not queue behind those that wait for it.
       return await (slot
-        ? this.#persist(order, { slot, record })
-        : this.#queue.add(() => this.#persist(order), { priority: order.urgency ?? MOST_URGENT }));
+        ? this.#runWithRetries(order, { slot, record })
+        : this.#queue.add(() => this.#runWithRetries(order), { priority: order.urgency ?? TOP_PRIORITY }));
     } finally {
-      this.#dismissed.delete(order.id);
+      this.#stopRequested.delete(order.id);
       this.#logs.delete(order.id);
     }
   }
 
   /** The secrets in a role's login, as its last agent was given them. */
-  async loginOf(role: Role): Promise<Secrets> {
+  async loginSecretsOf(role: Role): Promise<Secrets> {
     return this.#logins.get(role) ?? (await resolveAgent(this.#job.config, role, this.#job.checkout.path)).secrets;
   }
 
-  atWork(id: string): AtWork | undefined {
+  runningAgent(id: string): RunningAgent | undefined {
     return this.#working.get(id);
   }
 
@@ -103,7 +103,7 @@ export class Dispatcher {
   }
 
   async stop(id: string): Promise<void> {
-    this.#dismissed.add(id);
+    this.#stopRequested.add(id);
     await this.#steer(id);
   }
 
@@ -119,13 +119,13 @@ export class Dispatcher {
     return (await working?.worker.steer(working.process, message).catch(() => false)) ?? false;
   }
 
-  async #persist(order: Order, held?: Assignment): Promise<DispatchResult> {
+  async #runWithRetries(order: DispatchRequest, held?: Assignment): Promise<DispatchResult> {
     const runLimits = this.#runLimits;
     const waits = [...BACK_OFF];
     let done: DispatchResult = { tip: order.from ?? order.start, ignored: [] };
     for (let pauses = 0, losses = 0, earlier = held; ; earlier = undefined) {
       const assignment = earlier ?? (await this.#findSlot(order.id));
-      const ending: Ending | undefined = assignment
+      const result: StartResult | undefined = assignment
         ? await this.#runOnce(order, done.tip, assignment)
             .catch((error: unknown) => {
               if (!(error instanceof SandboxLost) || ++losses === MOST_LOSSES) throw error;
@@ -134,11 +134,11 @@ export class Dispatcher {
             })
             .finally(assignment.slot.leave)
         : { ...done, wasStopped: true };
-      if (!ending) continue;
-      const { fault, wasStopped, ...attempt } = ending;
+      if (!result) continue;
+      const { fault, wasStopped, ...attempt } = result;
       done = attempt;
       if (wasStopped)
-        return this.#dismissed.has(order.id)
+        return this.#stopRequested.has(order.id)
           ? { ...done, crash: "The agent was stopped." }
           : { ...done, isUnfinished: true };
       if (!fault) return done;
@@ -161,8 +161,8 @@ export class Dispatcher {
   }
 
   async #findSlot(id: string): Promise<Assignment | undefined> {
-    const isWanted = (): boolean => !this.#runLimits.halted && !this.#dismissed.has(id);
-    while ((await this.#runLimits.admit()) && isWanted()) {
+    const isWanted = (): boolean => !this.#runLimits.halted && !this.#stopRequested.has(id);
+    while ((await this.#runLimits.waitUntilAllowed()) && isWanted()) {
       const slot = await this.#workers.slot(isWanted);
       // A pause may have begun while it waited.
       if (slot && this.#folder.run.status !== "paused") return { slot };
@@ -172,7 +172,7 @@ export class Dispatcher {
   }
 
   #pause(resetsAt: string | undefined, reason: string): void {
-    const reset = resetsAt ? Date.parse(resetsAt) : Date.now() + UNKNOWN_RESET;
+    const reset = resetsAt ? Date.parse(resetsAt) : Date.now() + DEFAULT_PAUSE;
     // A reset that has passed already must not become a tight loop.
     const until = new Date(reset > Date.now() - 5000 ? reset + 1000 : Date.now() + 60_000);
     if (!this.#runLimits.pause(until, reason)) return;
@@ -181,12 +181,16 @@ export class Dispatcher {
     this.#job.notifier.send("pause", text);
   }
 
-  async #runOnce(order: Order, from: string, { slot: { worker }, record: held }: Assignment): Promise<Ending> {
+  async #runOnce(
+    order: DispatchRequest,
+    from: string,
+    { slot: { worker }, record: held }: Assignment,
+  ): Promise<StartResult> {
     const { config, checkout } = this.#job;
     const folder = this.#folder;
     const resolvedAgent = await resolveAgent(config, order.role, checkout.path);
     this.#logins.set(order.role, resolvedAgent.secrets);
-    const sharers = Math.min(this.#workers.slots, this.#queue.pending + this.#queue.size) - this.#working.size;
+    const agentsSharing = Math.min(this.#workers.slots, this.#queue.pending + this.#queue.size) - this.#working.size;
     let record: AgentRun = held ?? {
       id: `${order.id}.${folder.run.agentRuns.length + 1}`,
       task: order.id,
@@ -194,7 +198,7 @@ export class Dispatcher {
       agent: describeAgent(resolvedAgent.config),
       sandbox: worker.sandbox.name,
       startedAt: new Date().toISOString(),
-      allowanceUsd: this.#runLimits.allowanceUsd(sharers),
+      allowanceUsd: this.#runLimits.allowanceUsd(agentsSharing),
       usage: NO_USAGE,
     };
     const update = (changes: Partial<AgentRun>): void => {
@@ -208,7 +212,7 @@ export class Dispatcher {
       this.#runLimits.checkBounds();
     };
 
-    const isUnwanted = this.#runLimits.halted || this.#dismissed.has(order.id);
+    const isUnwanted = this.#runLimits.halted || this.#stopRequested.has(order.id);
     if (isUnwanted && !held) return { tip: from, ignored: [], wasStopped: true };
     const seen = held ? lastLoggedNumber(folder.taskFile(order.id, LOG_FILE)) : 0;
     update({ endedAt: undefined });
@@ -237,7 +241,7 @@ export class Dispatcher {
         resolvedAgent.credentials.files,
         loginFiles,
       );
-      if (!attempt.crash && !attempt.wasStopped) this.#runLimits.checkReported(usage, resolvedAgent.config.name);
+      if (!attempt.crash && !attempt.wasStopped) this.#runLimits.checkUsageReported(usage, resolvedAgent.config.name);
       return attempt;
     } finally {
       this.#working.delete(order.id);

@@ -22,7 +22,7 @@ export async function proveAttempt(
     tip,
     test,
     isTestFirst: issue !== undefined,
-    secrets: await dispatcher.loginOf(role),
+    secrets: await dispatcher.loginSecretsOf(role),
   });
   const { commits, after = before } = proof;
   const key =

@@ -8,7 +8,7 @@ import { decodeText } from "../../system/text/encoding.ts";
 export function readAnswer<T>(base64: string | undefined, schema: z.ZodType<T>): { answer?: T; problem?: string } {
   if (base64 === undefined) return { problem: "it wrote none" };
   try {
-    const value = JSON5.parse(decodeText(Buffer.from(base64, "base64"), "it"), withUsualCase);
+    const value = JSON5.parse(decodeText(Buffer.from(base64, "base64"), "it"), normalizeEnumValue);
     const { data, error } = schema.safeParse(value);
     return { answer: data, problem: error?.issues.map((issue) => explainIssue(issue, schema, value)).join(" ") };
   } catch (error) {
@@ -16,6 +16,6 @@ export function readAnswer<T>(base64: string | undefined, schema: z.ZodType<T>):
   }
 }
 
-function withUsualCase(key: string, value: unknown): unknown {
+function normalizeEnumValue(key: string, value: unknown): unknown {
   return (key === "outcome" || key === "kind") && typeof value === "string" ? value.trim().toLowerCase() : value;
 }

@@ -9,12 +9,12 @@ import type { Attempt } from "./prove-attempt.ts";
 
 /** Makes an attempt of another task's commits, with no agent. Returns nothing if they are gone or no longer apply. */
 export async function reuseCommits(offer: Offer, context: TaskContext): Promise<Attempt | undefined> {
-  const tip = await onOwnStart(offer, context);
+  const tip = await applyToRunStart(offer, context);
   return tip === undefined ? undefined : { tip, ignored: [], claim: offer.claim ?? undefined, isFinished: true };
 }
 
 /** All of an earlier night's work. Of another test's, only what it changed in the program. */
-async function onOwnStart(
+async function applyToRunStart(
   { run, from, to }: Offer,
   { folder, job: { scratch, config } }: TaskContext,
 ): Promise<string | undefined> {

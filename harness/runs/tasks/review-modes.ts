@@ -4,7 +4,7 @@ import { shorten } from "../../system/text/wording.ts";
 import { type Finding, type ReportedFinding, reportedFindingSchema } from "../store/review-schema.ts";
 
 /** Puts a question about the fix to a role, in a fresh context. It resolves with nothing where there is no answer. */
-export type Ask = <T>(role: Role, schema: z.ZodType<T>, taskInput?: object) => Promise<T | undefined>;
+export type AskRole = <T>(role: Role, schema: z.ZodType<T>, taskInput?: object) => Promise<T | undefined>;
 
 const MOST_FINDINGS = 10;
 
@@ -18,7 +18,7 @@ const rulingsSchema = z.object({
 });
 
 /** Each mode's way from a fix to its findings. Those that are `open` are upheld. */
-export const REVIEW_MODES: Record<"single" | "pair" | "debate", (ask: Ask) => Promise<Finding[]>> = {
+export const REVIEW_MODES: Record<"single" | "pair" | "debate", (ask: AskRole) => Promise<Finding[]>> = {
   single: async (ask) => ((await findingsOf("reviewer", ask)) ?? []).map((finding) => ({ ...finding, status: "open" })),
 
   async pair(ask) {
@@ -57,7 +57,7 @@ export function numbered<T extends object>(findings: T[]): (T & { number: number
   return findings.map((finding, index) => ({ ...finding, number: index + 1 }));
 }
 
-async function findingsOf(role: Role, ask: Ask): Promise<ReportedFinding[] | undefined> {
+async function findingsOf(role: Role, ask: AskRole): Promise<ReportedFinding[] | undefined> {
   const answer = await ask(role, findingsSchema);
   return answer?.findings
     .slice(0, MOST_FINDINGS)

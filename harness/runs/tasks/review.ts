@@ -11,7 +11,7 @@ import type { Finding, Review } from "../store/review-schema.ts";
 import type { Errand, Offer, Task } from "../store/schema.ts";
 import type { TaskContext } from "./context.ts";
 import { proveAttempt } from "./prove-attempt.ts";
-import { type Ask, numbered, REVIEW_MODES } from "./review-modes.ts";
+import { type AskRole, numbered, REVIEW_MODES } from "./review-modes.ts";
 import { storeEvidence } from "./store-task.ts";
 
 const fixerSchema = z.object({ addressed: z.array(z.int()) });
@@ -25,13 +25,13 @@ const fixerSchema = z.object({ addressed: z.array(z.int()) });
 export async function reviewTask(task: Task, context: TaskContext, offer?: Offer): Promise<Task | undefined> {
   if (offer?.review?.isComplete) return withReview(task, offer.review);
   if (offer?.run === context.folder.run.id) return task;
-  const done = await reviewed(task, context);
+  const done = await reviewAndFix(task, context);
   const { halted } = context.runLimits;
   return done.review?.isComplete !== false || !halted || halted.kind === "limit" ? done : undefined;
 }
 
 /** Has a change to the program reviewed and, for what is upheld, mended. Returns the task as it then stands. */
-async function reviewed(task: Task, context: TaskContext): Promise<Task> {
+async function reviewAndFix(task: Task, context: TaskContext): Promise<Task> {
   const { job, folder } = context;
   const tip = task.commits.at(-1)?.sha;
   const isFix = isAccepted(task.outcome) && task.commits.some(({ kind }) => kind === "implementation");
@@ -62,7 +62,7 @@ async function reviewed(task: Task, context: TaskContext): Promise<Task> {
     notes.push(`The review went on without its ${role}. ${errand?.crash ?? "The builtin agent has no model."}`);
     return undefined;
   };
-  const ask: Ask = async (role, schema, taskInput = {}) => {
+  const ask: AskRole = async (role, schema, taskInput = {}) => {
     const errand = await consult(role, taskInput);
     const answer = schema.safeParse(errand?.answer).data;
     if (errand && !answer) notes.push(`The review went on without its ${role}, which gave no answer.`);
@@ -77,15 +77,17 @@ async function reviewed(task: Task, context: TaskContext): Promise<Task> {
           findings: numbered(upheld.map(({ summary, path, line }) => ({ summary, path, line }))),
         })
       : undefined;
-  const mended = fixer?.tip ? await tryMending(task, tip, fixer.tip, job.config.review.maxLines, context) : undefined;
+  const revised = fixer?.tip
+    ? await proveFixerChange(task, tip, fixer.tip, job.config.review.maxLines, context)
+    : undefined;
   const isComplete = notes.length === 0;
-  if (typeof mended === "string") notes.push(`The fixer's change was discarded, and the original stands. ${mended}`);
-  if (typeof mended !== "object") return withReview(task, { findings, notes, isComplete });
+  if (typeof revised === "string") notes.push(`The fixer's change was discarded, and the original stands. ${revised}`);
+  if (typeof revised !== "object") return withReview(task, { findings, notes, isComplete });
 
   const { addressed = [] } = fixerSchema.safeParse(fixer?.answer).data ?? {};
   const statusOf = (finding: Finding): Finding["status"] =>
     addressed.includes(upheld.indexOf(finding) + 1) && upheld.includes(finding) ? "addressed" : finding.status;
-  return withReview(mended, {
+  return withReview(revised, {
     findings: findings.map((finding) => ({ ...finding, status: statusOf(finding) })),
     notes,
     isComplete,
@@ -109,7 +111,7 @@ function withReview(task: Task, review: Review): Task {
 }
 
 /** Returns the task with the fixer's commits, or why they are not taken. */
-async function tryMending(
+async function proveFixerChange(
   task: Task,
   original: string,
   tip: string,
@@ -125,7 +127,7 @@ async function tryMending(
     start: original,
     tip,
     isFollowUp: true,
-    secrets: await dispatcher.loginOf("fixer"),
+    secrets: await dispatcher.loginSecretsOf("fixer"),
   });
   if (violations[0]) return violations[0];
   const failure = job.config.verify && (await workers.verify(tip));

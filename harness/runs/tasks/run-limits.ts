@@ -44,11 +44,12 @@ export class RunLimits {
     const { budget, until } = this.#bounds;
     if (until && Date.now() >= until.getTime())
       this.halt({ kind: "limit", reason: "The time given with --until has come." });
-    if (budget && leftOf(budget, this.#folder.run) <= 0) this.halt({ kind: "limit", reason: "The budget is spent." });
+    if (budget && remainingBudget(budget, this.#folder.run) <= 0)
+      this.halt({ kind: "limit", reason: "The budget is spent." });
   }
 
   /** With a budget in dollars, an agent that has worked and reports no cost could spend without bound. */
-  checkReported(usage: Usage, agent: string): void {
+  checkUsageReported(usage: Usage, agent: string): void {
     const { budget } = this.#bounds;
     if (
       !budget ||
@@ -64,7 +65,7 @@ export class RunLimits {
   }
 
   /** One agent's share of the dollars that are neither spent nor promised to an agent at work. */
-  allowanceUsd(sharers: number): number | undefined {
+  allowanceUsd(agentsSharing: number): number | undefined {
     const { budget } = this.#bounds;
     if (!budget || !("usd" in budget)) return undefined;
     const working = this.#folder.run.agentRuns.filter(({ endedAt }) => !endedAt);
@@ -72,7 +73,7 @@ export class RunLimits {
       (sum, { allowanceUsd = 0, usage }) => sum + Math.max(0, allowanceUsd - (usage.costUsd ?? 0)),
       0,
     );
-    return Math.max(0, leftOf(budget, this.#folder.run) - promised) / Math.max(1, sharers);
+    return Math.max(0, remainingBudget(budget, this.#folder.run) - promised) / Math.max(1, agentsSharing);
   }
 
   pause(until: Date, reason: string): boolean {
@@ -85,7 +86,7 @@ export class RunLimits {
   }
 
   /** Waits out any pause. Returns whether an agent may start. */
-  async admit(): Promise<boolean> {
+  async waitUntilAllowed(): Promise<boolean> {
     this.checkBounds();
     const { until } = this.#bounds;
     if (until && this.#pausedUntil() > until.getTime())
@@ -110,7 +111,7 @@ export class RunLimits {
   }
 }
 
-function leftOf(budget: Budget, { usage, agentRuns }: Run): number {
+function remainingBudget(budget: Budget, { usage, agentRuns }: Run): number {
   if ("tokens" in budget) return budget.tokens - usage.inputTokens - usage.outputTokens;
   // Claude reports its cost last. One that was cut off is taken to have used all that it was allowed.
   const unreported = agentRuns.filter(

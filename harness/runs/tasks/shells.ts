@@ -16,7 +16,7 @@ export class Shells {
     onEvent: (output: string) => void,
     signal: AbortSignal,
   ): Promise<number> {
-    const working = dispatcher.atWork(id);
+    const working = dispatcher.runningAgent(id);
     const slot = working ? undefined : await workers.slot(() => !signal.aborted);
     const worker = working?.worker ?? slot?.worker;
     if (!worker) throw new UserError("The shell was closed before it opened.");

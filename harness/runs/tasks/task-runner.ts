@@ -19,7 +19,7 @@ import { Shells } from "./shells.ts";
 export type TaskListener = { started?(task: Task): void; finished?(task: Task): void };
 
 /** Work for an agent that has no test, and so no proof of its own. By its `key`, the answer can be found again. */
-export type ErrandOrder = {
+export type ErrandRequest = {
   role: Role;
   name?: string;
   key?: string;
@@ -96,7 +96,7 @@ export class TaskRunner {
   }
 
   /** Resolves when an agent has ended, even if it has yet to start. */
-  async outcomeOf(id: string): Promise<void> {
+  async waitUntilEnded(id: string): Promise<void> {
     await this.wait(id);
     const { folder } = this.context;
     if (folder.hasTask(id) && folder.task(id).outcome === "pending")
@@ -104,7 +104,7 @@ export class TaskRunner {
     await this.wait(id);
   }
 
-  send({ role, name = role, key, start = this.context.folder.run.start, from, taskInput }: ErrandOrder): {
+  send({ role, name = role, key, start = this.context.folder.run.start, from, taskInput }: ErrandRequest): {
     id: string;
     done: Promise<Errand>;
   } {
@@ -136,14 +136,15 @@ export class TaskRunner {
     const runsBefore = folder.run.agentRuns.filter(({ task }) => task === id).length;
     if (await dispatcher.message(id, text)) return;
 
-    const goOn = (): void => {
+    const continueAgent = (): void => {
       // One that was waiting for its turn has read the message on starting.
       if (folder.run.agentRuns.filter(({ task }) => task === id).length > runsBefore || this.runLimits.halted) return;
       if (folder.hasTask(id)) this.#continueTask(folder.task(id));
       else this.resume(folder.errand(id));
     };
-    if (this.#busy.has(id)) void this.#track(`${id} message ${messages.length}`, () => this.wait(id).then(goOn));
-    else goOn();
+    if (this.#busy.has(id))
+      void this.#track(`${id} message ${messages.length}`, () => this.wait(id).then(continueAgent));
+    else continueAgent();
   }
 
   /** Ends an agent. What it has done so far is kept, and proved. */

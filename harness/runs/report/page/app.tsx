@@ -4,7 +4,7 @@ import type { Overview } from "../report-data.ts";
 import { firstOverview, usePart } from "./data.ts";
 import { SHORTCUTS, useKeyboard } from "./keyboard.ts";
 import { OverviewView } from "./overview.tsx";
-import { PicturesView } from "./pictures.tsx";
+import { ChartsView } from "./pictures.tsx";
 import { useReview } from "./review.ts";
 import { go, hrefOf, type Route, useRoute } from "./route.ts";
 import { useStored } from "./stored.ts";
@@ -16,7 +16,7 @@ export function App(): JSX.Element {
   const route = useRoute();
   const review = useReview(overview);
   useKeyboard();
-  usePlaceKeeping(route);
+  useScrollAndFocus(route);
   return (
     <>
       <Header overview={overview} route={route} />
@@ -26,7 +26,7 @@ export function App(): JSX.Element {
         ) : route.view === "tutorial" ? (
           <TutorialView route={route} overview={overview} />
         ) : route.view === "pictures" ? (
-          <PicturesView overview={overview} />
+          <ChartsView overview={overview} />
         ) : (
           <OverviewView overview={overview} route={route} review={review} />
         )}
@@ -46,7 +46,7 @@ export function App(): JSX.Element {
 }
 
 /** A new view starts at its top. Back in a list, the focus is on the task that was open. */
-function usePlaceKeeping({ task, view }: Route): void {
+function useScrollAndFocus({ task, view }: Route): void {
   const last = useRef(task);
   useLayoutEffect(() => {
     const link =

@@ -3,7 +3,7 @@ import { useState } from "preact/hooks";
 import type { ReviewState } from "./review.ts";
 
 /** Text to paste elsewhere, with a button that copies it. */
-export function Copyable({ text, label }: { text: string; label: string }): JSX.Element {
+export function CopyableText({ text, label }: { text: string; label: string }): JSX.Element {
   const [copied, setCopied] = useState("");
   const copy = (): void =>
     void navigator.clipboard?.writeText(text).then(
@@ -71,7 +71,7 @@ export function Section({
 }
 
 /** Builds only the first rows of a long list, until more are asked for. */
-export function SomeOf<T>({
+export function ExpandableList<T>({
   items,
   first,
   children,

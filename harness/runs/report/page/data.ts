@@ -26,7 +26,7 @@ export function usePart<N extends keyof Parts>(name: N): Parts[N] | undefined {
   return part;
 }
 
-function poll<T>(name: string, onNews: (part: T) => void): () => void {
+function poll<T>(name: string, onChange: (part: T) => void): () => void {
   let isWanted = true;
   let last = "";
   const ask = async (): Promise<void> => {
@@ -35,7 +35,7 @@ function poll<T>(name: string, onNews: (part: T) => void): () => void {
       (response) => (response.ok ? response.text() : last),
       () => last,
     );
-    if (isWanted && text !== last) onNews(JSON.parse(text));
+    if (isWanted && text !== last) onChange(JSON.parse(text));
     last = text;
     setTimeout(ask, POLL_INTERVAL);
   };

@@ -2,7 +2,7 @@ import type { JSX } from "preact";
 import { MARK_LABELS } from "../../../proof/mark-labels.ts";
 import { count } from "../../../system/text/wording.ts";
 import type { Evidence } from "../../store/schema.ts";
-import type { Records, TaskDetail } from "../report-data.ts";
+import type { Recordings, TaskDetail } from "../report-data.ts";
 import { Badge } from "./badges.tsx";
 import { Line, Section } from "./controls.tsx";
 import { Player } from "./player.tsx";
@@ -90,7 +90,7 @@ export function ClaimAndProof({ detail: { task, claim } }: { detail: TaskDetail 
   );
 }
 
-export function Moments({
+export function BeforeAndAfter({
   detail: { task, before, after },
   hasAgent,
 }: {
@@ -100,20 +100,28 @@ export function Moments({
   return (
     <div class="sides">
       {!task.issue && (
-        <Moment title={hasAgent ? "Before" : "The run"} evidence={task.evidence.before} records={before} />
+        <MeasurementView title={hasAgent ? "Before" : "The run"} evidence={task.evidence.before} recordings={before} />
       )}
-      {task.evidence.after && <Moment title="After" evidence={task.evidence.after} records={after} />}
+      {task.evidence.after && <MeasurementView title="After" evidence={task.evidence.after} recordings={after} />}
     </div>
   );
 }
 
-function Moment({ title, evidence, records }: { title: string; evidence: Evidence; records: Records }): JSX.Element {
+function MeasurementView({
+  title,
+  evidence,
+  recordings,
+}: {
+  title: string;
+  evidence: Evidence;
+  recordings: Recordings;
+}): JSX.Element {
   const verdict = evidence.error?.split("\n\nTranscript:")[0];
   return (
     <Section title={title}>
-      {records.transcript && <Transcript text={records.transcript} />}
+      {recordings.transcript && <Transcript text={recordings.transcript} />}
       {verdict && <pre class="callout bad code">{verdict}</pre>}
-      {records.recording && <Player recording={records.recording} />}
+      {recordings.recording && <Player recording={recordings.recording} />}
     </Section>
   );
 }

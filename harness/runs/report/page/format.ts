@@ -5,10 +5,10 @@ export function formatDuration(milliseconds: number): string {
   return minutes < 60 ? `${minutes} min` : `${Math.floor(minutes / 60)} h ${minutes % 60} min`;
 }
 
-export function moment(time: string): string {
+export function formatTime(time: string): string {
   return new Date(time).toLocaleString(undefined, { dateStyle: "medium", timeStyle: "short" });
 }
 
-export function tokens(amount: number): string {
+export function formatTokens(amount: number): string {
   return amount.toLocaleString("en", { notation: "compact", maximumFractionDigits: 1 });
 }

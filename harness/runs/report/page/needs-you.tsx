@@ -4,7 +4,7 @@ import type { Integration } from "../../store/schema.ts";
 import type { Overview } from "../report-data.ts";
 import type { Label } from "../summary.ts";
 import { Marks } from "./badges.tsx";
-import { Copyable, DropSwitch, Line, Section, SomeOf } from "./controls.tsx";
+import { CopyableText, DropSwitch, ExpandableList, Line, Section } from "./controls.tsx";
 import type { ReviewState } from "./review.ts";
 import { hrefOf } from "./route.ts";
 import { rowsFor, TaskList } from "./task-list.tsx";
@@ -25,9 +25,9 @@ export function NeedsYou({ overview, review }: Props): JSX.Element {
       {integration && <Branch integration={integration} nameOf={nameOf} />}
       {promises.length > 0 && (
         <Section title="Changed promises" note="Documented output changed. Check that none blesses a bug.">
-          <SomeOf items={promises} first={8}>
+          <ExpandableList items={promises} first={8}>
             {({ task, detail }) => <LinkRow key={detail} task={task} title={nameOf(task)} text={detail} />}
-          </SomeOf>
+          </ExpandableList>
         </Section>
       )}
       {STUCK.map(([title, note, labels]) => {
@@ -43,7 +43,7 @@ export function NeedsYou({ overview, review }: Props): JSX.Element {
       })}
       {escalations.length > 0 && (
         <Section title="Escalations" note="Problems beyond any one task.">
-          <SomeOf items={escalations} first={8}>
+          <ExpandableList items={escalations} first={8}>
             {({ kind, summary, locations: [at], tasks }) => (
               <li key={`${kind} ${summary}`} class="row" data-row>
                 <span class="badge plain">
@@ -66,7 +66,7 @@ export function NeedsYou({ overview, review }: Props): JSX.Element {
                 )}
               </li>
             )}
-          </SomeOf>
+          </ExpandableList>
         </Section>
       )}
     </>
@@ -80,7 +80,7 @@ function Fixes({ overview: { fixes, rows, integration }, review }: Props): JSX.E
   return (
     <Section title={fixes.length > 0 ? "Proven fixes" : "Improved tests"} note={fixes.length > 0 && note}>
       {fixes.length > 0 && (
-        <SomeOf items={fixes} first={10}>
+        <ExpandableList items={fixes} first={10}>
           {({ title, tasks, of, why, marks }, index) => (
             <li key={tasks[0]} class={`row fix${review.isDropped(tasks) ? " is-dropped" : ""}`} data-row>
               <span class="rank">{index + 1}</span>
@@ -95,9 +95,9 @@ function Fixes({ overview: { fixes, rows, integration }, review }: Props): JSX.E
               <DropSwitch tasks={tasks} title={title} review={review} />
             </li>
           )}
-        </SomeOf>
+        </ExpandableList>
       )}
-      <Copyable text={review.command} label="the command to integrate" />
+      <CopyableText text={review.command} label="the command to integrate" />
     </Section>
   );
 }
@@ -133,9 +133,9 @@ function Branch({ integration, nameOf }: { integration: Integration; nameOf(id: 
         ))}
       </div>
       {leftOut.length > 0 && (
-        <SomeOf items={leftOut} first={8}>
+        <ExpandableList items={leftOut} first={8}>
           {({ task, reason }) => <LinkRow key={task} task={task} title={`Left out: ${nameOf(task)}`} text={reason} />}
-        </SomeOf>
+        </ExpandableList>
       )}
     </Section>
   );

@@ -3,8 +3,8 @@ import { count } from "../../../system/text/wording.ts";
 import type { Overview } from "../report-data.ts";
 import { costOf, LABELS, type Label } from "../summary.ts";
 import { signOf, toneOf } from "./badges.tsx";
-import { Copyable, Section } from "./controls.tsx";
-import { formatDuration, moment } from "./format.ts";
+import { CopyableText, Section } from "./controls.tsx";
+import { formatDuration, formatTime } from "./format.ts";
 import { NeedsYou } from "./needs-you.tsx";
 import type { ReviewState } from "./review.ts";
 import { hrefOf, type Route } from "./route.ts";
@@ -17,7 +17,7 @@ export function OverviewView({ overview, route, review }: Props): JSX.Element {
   const isFiltered = !!(route.outcome || route.q);
   return (
     <>
-      <NewRun overview={overview} route={route} />
+      <RunHeader overview={overview} route={route} />
       {!isFiltered && <NeedsYou overview={overview} review={review} />}
       {overview.rows.length === 0 ? (
         <p class="card empty">
@@ -46,7 +46,7 @@ export function OverviewView({ overview, route, review }: Props): JSX.Element {
   );
 }
 
-function NewRun({ overview, route }: Omit<Props, "review">): JSX.Element {
+function RunHeader({ overview, route }: Omit<Props, "review">): JSX.Element {
   const { headline, rows, status, stopReason, usage, agent, sandbox, confined, base, startedAt, endedAt, isLive } =
     overview;
   const amounts = LABELS.map((label) => ({ label, amount: rows.filter((row) => row.label === label).length })).filter(
@@ -67,7 +67,7 @@ function NewRun({ overview, route }: Omit<Props, "review">): JSX.Element {
   return (
     <div class="opening">
       <p class="quiet">
-        {moment(startedAt)}
+        {formatTime(startedAt)}
         {isLive && !endedAt && <span class="tag better">live</span>}
       </p>
       <h1 aria-live="polite">{headline}</h1>
@@ -101,13 +101,13 @@ function NewRun({ overview, route }: Omit<Props, "review">): JSX.Element {
       {isOnly("failed") && (
         <div class="callout warn">
           <p>When every task fails, the cause is usually the agent's setup. To check it:</p>
-          <Copyable text="mapmend doctor" label="the command to check the setup" />
+          <CopyableText text="mapmend doctor" label="the command to check the setup" />
         </div>
       )}
       {status === "stopped" && (
         <div class="callout warn">
           <p>{stopReason ?? "The run stopped."} To finish it:</p>
-          <Copyable text="mapmend map --resume" label="the command to resume" />
+          <CopyableText text="mapmend map --resume" label="the command to resume" />
         </div>
       )}
     </div>

@@ -4,20 +4,20 @@ import type { AgentRun } from "../../store/schema.ts";
 import type { Overview } from "../report-data.ts";
 import { Section } from "./controls.tsx";
 import { usePart } from "./data.ts";
-import { moment, tokens } from "./format.ts";
+import { formatTime, formatTokens } from "./format.ts";
 import { TaskList } from "./task-list.tsx";
 import { Timeline } from "./timeline.tsx";
 
-export function PicturesView({ overview }: { overview: Overview }): JSX.Element {
-  const pictures = usePart("pictures");
+export function ChartsView({ overview }: { overview: Overview }): JSX.Element {
+  const charts = usePart("pictures");
   const broken = overview.rows.filter(({ isNewlyBroken }) => isNewlyBroken);
-  if (!pictures) return <h1>Charts</h1>;
-  const { trend, agentRuns } = pictures;
+  if (!charts) return <h1>Charts</h1>;
+  const { trend, agentRuns } = charts;
   return (
     <>
       <h1>Charts</h1>
       <Section title="Timeline" note="Each bar is one agent at work.">
-        <Timeline pictures={pictures} overview={overview} />
+        <Timeline charts={charts} overview={overview} />
       </Section>
       {agentRuns.length > 0 && (
         <Section title="Cost by role and model">
@@ -80,7 +80,7 @@ function Costs({ agentRuns }: { agentRuns: AgentRun[] }): JSX.Element {
               <span class="meter" style={{ width: `${(100 * (group[measure] ?? 0)) / most}%` }} />
             </td>
             <td>{group.runs}</td>
-            <td>{group.used > 0 ? tokens(group.used) : "–"}</td>
+            <td>{group.used > 0 ? formatTokens(group.used) : "–"}</td>
             <td>{group.cost === null ? "–" : `$${group.cost.toFixed(2)}`}</td>
           </tr>
         ))}
@@ -111,7 +111,7 @@ function Columns({
         {points.map((point) => {
           const value = figure(point);
           return (
-            <li key={point.run} title={moment(point.startedAt)}>
+            <li key={point.run} title={formatTime(point.startedAt)}>
               {value === null ? "–" : Number(value.toFixed(value < 1 ? 2 : value < 10 ? 1 : 0))}
               <span style={{ height: `${(5 * (value ?? 0)) / (most || 1)}rem` }} />
             </li>

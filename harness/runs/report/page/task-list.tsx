@@ -2,7 +2,7 @@ import type { JSX } from "preact";
 import type { Row } from "../report-data.ts";
 import { LABELS } from "../summary.ts";
 import { Badge, Marks } from "./badges.tsx";
-import { Line, SomeOf } from "./controls.tsx";
+import { ExpandableList, Line } from "./controls.tsx";
 import { hrefOf, type Route } from "./route.ts";
 
 /** The rows that a route's filter and search pick, with those that need a person first. */
@@ -17,7 +17,7 @@ export function rowsFor(rows: Row[], { outcome, q = "" }: Route): Row[] {
 
 export function TaskList({ rows, route = {}, first }: { rows: Row[]; route?: Route; first: number }): JSX.Element {
   return (
-    <SomeOf items={rows} first={first}>
+    <ExpandableList items={rows} first={first}>
       {({ id, name, place, label, marks, gist, isNewlyBroken }) => (
         <li key={id} class="row" data-row>
           <Badge state={label} />
@@ -36,6 +36,6 @@ export function TaskList({ rows, route = {}, first }: { rows: Row[]; route?: Rou
           <span class="place">{place}</span>
         </li>
       )}
-    </SomeOf>
+    </ExpandableList>
   );
 }

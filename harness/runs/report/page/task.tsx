@@ -4,11 +4,11 @@ import type { Task } from "../../store/schema.ts";
 import type { Overview, TaskDetail } from "../report-data.ts";
 import { costOf } from "../summary.ts";
 import { Badge, Marks } from "./badges.tsx";
-import { Copyable, DropSwitch, Section } from "./controls.tsx";
+import { CopyableText, DropSwitch, Section } from "./controls.tsx";
 import { usePart } from "./data.ts";
 import { Diff } from "./diff.tsx";
-import { ClaimAndProof, Moments } from "./evidence.tsx";
-import { formatDuration, tokens } from "./format.ts";
+import { BeforeAndAfter, ClaimAndProof } from "./evidence.tsx";
+import { formatDuration, formatTokens } from "./format.ts";
 import type { ReviewState } from "./review.ts";
 import { hrefOf, type Route } from "./route.ts";
 import { rowsFor } from "./task-list.tsx";
@@ -94,7 +94,7 @@ function Body({ id, overview }: { id: string; overview: Overview }): JSX.Element
           <Commits commits={commits} diffs={diffs} />
         </Section>
       )}
-      <Moments detail={detail} hasAgent={hasAgent} />
+      <BeforeAndAfter detail={detail} hasAgent={hasAgent} />
       {earlierTries.map(({ reasons, commits: tried }, index) => (
         <Section key={reasons[0]} title={`Try ${index + 1} was rejected`}>
           {reasons.map((reason) => (
@@ -110,13 +110,13 @@ function Body({ id, overview }: { id: string; overview: Overview }): JSX.Element
         <dl class="card commands">
           <dt>Run this test again</dt>
           <dd>
-            <Copyable text={`mapmend test ${id}`} label="the command to run this test" />
+            <CopyableText text={`mapmend test ${id}`} label="the command to run this test" />
           </dd>
           {hasAgent && (
             <>
               <dt>Message this agent</dt>
               <dd>
-                <Copyable
+                <CopyableText
                   text={`mapmend agent message ${id} --run ${overview.id} "…"`}
                   label="the command to message this agent"
                 />
@@ -127,7 +127,7 @@ function Body({ id, overview }: { id: string; overview: Overview }): JSX.Element
             <>
               <dt>Or stop testing the block: paste this above it</dt>
               <dd>
-                <Copyable text={detail.skipLine} label="the skip line" />
+                <CopyableText text={detail.skipLine} label="the skip line" />
               </dd>
             </>
           )}
@@ -157,7 +157,9 @@ function Commits({ commits, diffs }: { commits: Task["commits"]; diffs: TaskDeta
 function Steps({ detail: { log, task } }: { detail: TaskDetail }): JSX.Element {
   const { usage, startedAt, endedAt } = task;
   const figures = [
-    usage && usage.inputTokens > 0 && `${tokens(usage.inputTokens)} tokens in, ${tokens(usage.outputTokens)} out`,
+    usage &&
+      usage.inputTokens > 0 &&
+      `${formatTokens(usage.inputTokens)} tokens in, ${formatTokens(usage.outputTokens)} out`,
     usage && usage.costUsd !== null && costOf(usage),
     startedAt && endedAt && formatDuration(Date.parse(endedAt) - Date.parse(startedAt)),
   ];

@@ -1,6 +1,6 @@
 import type { JSX } from "preact";
 import type { AgentRun } from "../../store/schema.ts";
-import type { Overview, Pictures } from "../report-data.ts";
+import type { ChartData, Overview } from "../report-data.ts";
 import { signOf, toneOf } from "./badges.tsx";
 import { formatDuration } from "./format.ts";
 import { hrefOf } from "./route.ts";
@@ -9,10 +9,10 @@ type Lane = { sandbox: string; runs: AgentRun[] };
 
 /** Each agent as a bar in its sandbox's lanes, with the run's pauses across them. */
 export function Timeline({
-  pictures: { agentRuns, pauses, until },
+  charts: { agentRuns, pauses, until },
   overview,
 }: {
-  pictures: Pictures;
+  charts: ChartData;
   overview: Overview;
 }): JSX.Element {
   const rows = new Map(overview.rows.map((row) => [row.id, row]));
