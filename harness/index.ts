@@ -27,11 +27,11 @@ export type { Sandbox, SandboxPlugin } from "./sandboxes/sandbox.ts";
 export type { RunnerPlugin, SuiteRunner } from "./suite/runner/suite-runner.ts";
 export { UserError } from "./system/errors.ts";
 
-/** What every function of the library takes: the flags `--agent`, `--sandbox` and `--concurrency`, and these. */
+/** Options for every function of the library: these, and the flags `--agent`, `--sandbox` and `--concurrency`. */
 export type Options = Overrides & {
   /** A folder in the repository. The default is the current one. */
   cwd?: string;
-  /** Is told of progress and warnings. */
+  /** Receives each progress message and warning. */
   log?(line: string): void;
   signal?: AbortSignal;
 };

@@ -80,7 +80,7 @@ function withRun(flags: Flags, work: (handle: RunHandle, output: Output) => Prom
   return inRepository(flags, async (invocation, output) => work(await openRun(invocation, flags.run), output));
 }
 
-// With no `map` to hand the agent to, this process runs it, and so has to stay.
+// If no other process owns the run, this one runs the agent, and `close` then waits for the agent to end.
 async function startAndReport(
   handle: RunHandle,
   start: () => Promise<string>,

@@ -13,7 +13,7 @@ export function parseBudget(text: string): Budget {
   return dollar || /usd/i.test(unit) || (!scale && !unit) ? { usd: amount } : { tokens: amount };
 }
 
-/** The next time that the local clock shows `text`. A duration, or a date and time, will do too. */
+/** Parses `--until`: a time of day, meaning its next occurrence, or a duration, or a date and time. */
 export function parseUntil(text: string, _earlier?: Date, now: Date = new Date()): Date {
   if (DURATION.test(text)) return new Date(now.getTime() + parseDuration(text));
   const [, hour, minute, second = "0"] = /^([01]?\d|2[0-3]):([0-5]\d)(?::([0-5]\d))?$/.exec(text) ?? [];

@@ -7,7 +7,7 @@ import { type JsonFlag, maskOutputWith, Output } from "./output.ts";
 
 const SIGNALS = ["SIGINT", "SIGTERM", "SIGHUP"] as const;
 
-/** Runs a command in the current repository. The first Ctrl-C aborts its work, which then cleans up. A second ends the process. */
+/** Runs a command in the current repository. One Ctrl-C aborts it and lets it clean up; a second kills the process. */
 export async function inRepository(
   flags: JsonFlag & Overrides,
   work: (invocation: Invocation, output: Output) => Promise<void>,

@@ -30,7 +30,7 @@ export function printIntegration(
   for (const { sha, subject, marks, rank, tasks: ids } of commits) {
     const labels = new Set(marks.filter(({ kind }) => kind !== "weak").map(({ kind }) => `  [${MARK_LABELS[kind]}]`));
     output.info(`  ${dim(sha.slice(0, 8))}  ${withoutControls(subject)}${yellow([...labels].join(""))}`);
-    // A fix's subject speaks for itself. The first commit's does not say which blocks it repairs.
+    // A fix's subject says what it repairs. The unranked commit of tests and docs needs its tests listed.
     const repaired = tasks.filter(({ id, outcome }) => rank === null && outcome === "fixed" && ids.includes(id));
     for (const { test } of repaired) output.info(dim(`            fixed: ${withoutControls(test.name)}`));
   }

@@ -5,6 +5,7 @@ import picocolors from "picocolors";
 import type { Logger } from "../system/logger.ts";
 import { type Mask, maskerFor } from "../system/secrets.ts";
 
+/** The `--json` flag, which every command takes. */
 export type JsonFlag = { json?: boolean };
 
 let mask: Mask = maskerFor({});
@@ -18,7 +19,7 @@ export function masked(text: string): string {
   return mask(text);
 }
 
-/** Where a command's words go. With `--json`, stdout is kept for the one document. */
+/** Prints a command's output. With `--json`, stdout gets only the JSON document and all else goes to stderr. */
 export class Output implements Logger {
   readonly colours: ReturnType<typeof picocolors.createColors>;
   readonly isLive: boolean;
@@ -52,7 +53,7 @@ export class Output implements Logger {
     this.#print(process.stderr, `${this.colours.yellow("warning:")} ${text}`);
   }
 
-  /** Lines that stay below all others and are redrawn, on a terminal only. "" takes them away. */
+  /** Shows status lines below all other output, redrawn in place, on a terminal only. "" clears them. */
   status(text: string): void {
     this.#status = this.isLive ? text : "";
     if (this.#status) this.#live(text);
@@ -71,7 +72,7 @@ export class Output implements Logger {
   }
 }
 
-/** Text that a doc or an agent wrote must not drive the user's terminal. */
+/** Strips control characters, so that text from a doc or an agent cannot control the user's terminal. */
 export function withoutControls(text: string): string {
   return stripVTControlCharacters(text).replace(/[^\P{Cc}\n\t]/gu, "");
 }

@@ -9,7 +9,10 @@ const BUDGET = ["--budget <amount>", "stop at this many dollars (5) or tokens (2
 const UNTIL = ["--until <time>", "stop at this time (07:00), or after this long (6h)", parseUntil] as const;
 const SANDBOX = ["--sandbox <name>", "local, container, ssh, slurm, modal or openshell"] as const;
 
-/** Declares the commands. Each is loaded only when it runs, so that `--help` is quick. */
+/**
+ * Declares the commands and their flags. Each command has a file in this folder, which calls the layers below and
+ * prints the result. That file is loaded only when the command runs, so that `--help` is quick.
+ */
 export function createProgram(): Command {
   const program = new Command("mapmend")
     .description("Keep a command-line program and its tutorial true to each other.")

@@ -20,7 +20,7 @@ export function taskLine(run: Pick<Run, "kind">, task: Task, { colours }: Output
   return `${colours[COLOURS[label] ?? "dim"](label.padEnd(run.kind === "map" ? 9 : 4))}  ${withoutControls(task.test.name)}  ${colours.dim(place)}${colours.yellow(marks)}`;
 }
 
-/** One line for each task that ends and, on a terminal, the agents at work below them. */
+/** Prints a line for each task that ends. On a terminal, it also lists the running agents below those lines. */
 export function mapProgress(output: Output): ProgressListener {
   const running = new Map<string, { task: Task; since: number }>();
   let total = 0;

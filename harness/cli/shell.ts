@@ -7,7 +7,7 @@ export async function joinShell(handle: RunHandle, id: string): Promise<number> 
   const shell = await handle.shell(id, { ...size(), onOutput: (text) => stdout.write(text) });
   if (stdin.isTTY) stdin.setRawMode(true);
   stdout.on("resize", () => shell.resize(size()));
-  // Piped input ends as if its writer had typed `exit`.
+  // When piped input ends, type `exit`, or the shell would wait for ever.
   stdin
     .setEncoding("utf8")
     .on("data", shell.write)

@@ -4,7 +4,7 @@ import { serveHttp, serveStdio } from "./transports.ts";
 import { createUserServer } from "./user-server.ts";
 
 export function run({ http }: { http?: number | true }): Promise<void> {
-  // As with --json, stdout is not for people.
+  // On stdio, stdout carries the protocol. `json` sends all other output to stderr.
   return inRepository({ json: true }, async (invocation, output) => {
     const stopped = once(invocation.signal, "abort");
     const newServer = (): ReturnType<typeof createUserServer> => createUserServer(invocation);

@@ -8,10 +8,13 @@ import { newestRun } from "../../runs/store/run-folder.ts";
 import { UserError } from "../../system/errors.ts";
 import { builtFile } from "../../system/package-paths.ts";
 
-/** Clients give up on a call after a minute. */
+/** MCP clients time out after a minute, so reply before then. */
 const START_TIMEOUT = 45_000;
 
-/** Starts `mapmend map` as a process of its own, so that the night outlasts the assistant. Returns the run, once there is one. */
+/**
+ * Starts `mapmend map` as a detached process, so that the run outlives the MCP client. Returns the run's id, or
+ * undefined if the run has not been created within `START_TIMEOUT`.
+ */
 export async function startMap(root: string, scope: string, args: string[]): Promise<string | undefined> {
   const earlier = await newestRun(root, "map");
   const folder = await mkdtemp(join(tmpdir(), "mapmend-start-"));

@@ -17,7 +17,7 @@ const run = z.string().optional().describe("A run's id. The default is the newes
 const id = z.string().describe("A task's or an agent's id");
 const READ_ONLY = { readOnlyHint: true };
 
-/** mapmend for the user's own assistant. */
+/** The server behind `mapmend mcp`, through which the user's own assistant starts, reads and steers runs. */
 export function createUserServer(invocation: Invocation): McpServer {
   const server = new McpServer({ name: "mapmend", version: packageVersion() });
   addRunTools(server, invocation);
@@ -117,7 +117,7 @@ function addAgentTools(server: McpServer, invocation: Invocation): void {
     work: (handle: RunHandle) => Promise<unknown>,
   ): Promise<ReturnType<typeof reply>> => {
     const handle = await opening;
-    // The agent works on after the reply. Closing waits for it.
+    // `close` waits for the agent to end, so the reply does not wait for `close`.
     return reply(
       (await work(handle).finally(
         () => void handle.close().catch((error) => invocation.logger.warn(messageOf(error))),

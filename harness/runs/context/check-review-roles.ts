@@ -9,7 +9,7 @@ const ROLES_OF: Record<NonNullable<ConfigFile["review"]>["mode"], Role[]> = {
   debate: ["reviewer", "sceptic", "referee", "fixer"],
 };
 
-/** Finds in the evening what would spoil the review in the night. */
+/** Checks each review role's agent before the run starts, so that a bad config does not fail hours later. */
 export async function checkReviewRoles(config: ConfigFile, root: string): Promise<void> {
   if (!config.review) return;
   for (const role of ROLES_OF[config.review.mode]) await resolveAgent(config, role, root);

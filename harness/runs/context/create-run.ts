@@ -12,6 +12,7 @@ import { storeMapperInput } from "../store/task-input.ts";
 import { type MeasuredTest, pendingTask } from "../store/tasks.ts";
 import type { Job } from "./invocation.ts";
 
+/** What a new run starts with. `toTask` turns each test into its task, which by default is a pending one. */
 export type CreateRunOptions = Pick<Run, "kind" | "start" | "confined" | "declined"> & {
   project: Pick<Project, "docs" | "blocks">;
   role?: Role;
@@ -19,7 +20,7 @@ export type CreateRunOptions = Pick<Run, "kind" | "start" | "confined" | "declin
   toTask?(test: MeasuredTest): Task;
 };
 
-/** Makes a run's folder and its first ref. The run exists only once all that its tasks need is stored. */
+/** Makes a run's folder and the ref of its start commit. The run is journalled only after its inputs are stored. */
 export async function createRun(
   job: Job,
   { project, role = "mapper", tests, toTask = pendingTask, ...fields }: CreateRunOptions,

@@ -6,7 +6,7 @@ import { createRun } from "./create-run.ts";
 import { type Invocation, withJob } from "./invocation.ts";
 import { completeSuite } from "./measure-suite.ts";
 
-/** A run with no task yet, for agents that are created one by one. */
+/** Starts a run with no tasks, to which `agent create` adds them one by one. */
 export async function startEmptyRun(invocation: Invocation): Promise<RunFolder> {
   return withJob(invocation, await headOf(invocation.checkout), async (job, project) => {
     const start =

@@ -16,12 +16,16 @@ import { Notifier } from "../notify/notifier.ts";
 import { RunFolder } from "../store/run-folder.ts";
 import type { Run } from "../store/schema.ts";
 
-/** Where and how mapmend was asked to work, by the command line or by a program. */
+/**
+ * What every command starts from, whether the CLI or the library called it: the checkout, config, flags and logger. The
+ * rest of this folder builds on it to load the project, measure its tests and create a run.
+ */
 export type Invocation = {
   checkout: Repository;
+  /** The config file with the flags applied, before anything is discovered. */
   file: ConfigFile;
   flags: Overrides;
-  /** All that mapmend knows of. `mask` hides them. */
+  /** Every secret that mapmend knows of. `mask` hides them in text. */
   secrets: Secrets;
   mask: Mask;
   logger: Logger;
@@ -29,7 +33,7 @@ export type Invocation = {
   signal: AbortSignal;
 };
 
-/** Work on the project as it is at `base`. `startedAt` is that of the run that it is for, or may become. */
+/** An invocation fixed to the commit `base`, with a scratch clone. `startedAt` becomes its run's start time. */
 export type Job = Invocation & { scratch: Repository; base: string; config: Config; startedAt: string };
 
 export async function openInvocation(
@@ -45,7 +49,7 @@ export async function openInvocation(
   return { checkout, file, flags: overrides, secrets, mask, logger, notifier, signal };
 }
 
-/** The setting for the package that a run is of, and with the sandbox that it was started in unless a flag names another. */
+/** Adapts an invocation to an existing run: that run's package and, unless a flag names another, its sandbox. */
 export async function invocationFor({ scope, sandbox }: Run, invocation: Invocation): Promise<Invocation> {
   const { checkout, flags } = invocation;
   const scopeFile = scope === invocation.file.scope ? invocation.file : await readConfig(checkout.path, scope);
@@ -61,7 +65,7 @@ export async function openFolder(
   return Object.assign(await RunFolder.open(checkout.path, name, kinds), { mask });
 }
 
-/** Lends what is needed to work on the project as it is at `base`. */
+/** Calls `work` with a job for the project at `base`, and removes the job's scratch clone afterwards. */
 export async function withJob<T>(
   invocation: Invocation,
   base: string,
@@ -79,7 +83,7 @@ export async function projectOnDisk({ checkout, file }: Invocation, isDraft = fa
   return loadProject(file, await workingTree(checkout), isDraft);
 }
 
-/** Lends what is needed to work on a snapshot of the files on disk. */
+/** Like `withJob`, but the base is a snapshot of the working tree, with its uncommitted changes. */
 export async function withSnapshot<T>(
   invocation: Invocation,
   { config }: Project,

@@ -13,7 +13,7 @@ import { count } from "../../system/text/wording.ts";
 import { type MeasuredTest, taskId, withBlocks } from "../store/tasks.ts";
 import type { Job } from "./invocation.ts";
 
-/** A batch must be worth starting a runner for, and its reply must stay small. */
+/** Test files per batch: enough to be worth starting a runner, and few enough to keep the worker's reply small. */
 const SMALLEST_BATCH = 4;
 const LARGEST_BATCH = 25;
 
@@ -29,7 +29,7 @@ export function tryUntestedBlocks(
   return newTests(project, (positions) => workers.plan(commit, project.blocks, positions));
 }
 
-/** The project's tests. With a runner of its own, they are those that the runner finds. */
+/** The project's test files. With a runner other than vitest, they are those that the runner collects. */
 export async function suiteAt(
   { suite, config }: Project,
   commit: string,
@@ -58,12 +58,14 @@ export async function completeSuite(
   return { start, added, suite: [...kept, ...added.map(({ file, source }) => readTestFile(file, source))] };
 }
 
+/** Which tests to run, at which commit and how many times. */
 export type SuiteSelection = {
   project: Project;
   suite: TestFile[];
   commit: string;
   filter?: string;
   runs: number;
+  /** Also run each file once with programs that do nothing, to find weak tests. */
   idle?: boolean;
 };
 

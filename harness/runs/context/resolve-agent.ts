@@ -9,7 +9,7 @@ import { packageRoot } from "../../system/package-paths.ts";
 import { decodeText } from "../../system/text/encoding.ts";
 import type { ResolvedAgent } from "../../worker/protocol.ts";
 
-/** Gathers what an agent needs for a role: its prompt, its limits, and its own login and no other. */
+/** Gathers what an agent needs for a role: its prompt, its limits and its login. It gets no other agent's login. */
 export async function resolveAgent(config: ConfigFile, role: Role, root: string): Promise<ResolvedAgent> {
   const { agent, limits, prompt: ownPrompt, extend } = settingsOf(config, role);
   const { login } = await agentFor(agent);
@@ -30,7 +30,7 @@ export async function resolveAgent(config: ConfigFile, role: Role, root: string)
   return { config: agent, credentials, secrets: secretsOf(login, credentials), prompt, appendix, limits };
 }
 
-/** A file that the config names must exist. One at its usual place need not. */
+/** A file that the config names must exist. The file at the default path is optional. */
 async function readProjectText(
   root: string,
   configuredPath: string | undefined,

@@ -8,7 +8,7 @@ const CANNOT_LOAD =
   /Cannot find (module|package)|ERR_MODULE_NOT_FOUND|ModuleNotFoundError|ImportError|LoadError|(Syntax|Indentation)Error|syntax error|Can't locate|error while loading shared|can't open file|: No such file or directory$/m;
 const STACK_TRACE = /^\s+at .*:\d+|^Traceback /m;
 
-/** Stops where no program can start: every test would fail, and every agent would be paid to find the same cause. */
+/** Throws if no program can start: every test would fail, and every agent would be paid to find the same cause. */
 export function checkProgramsStart(
   probes: Record<string, Step>,
   config: Config,
@@ -30,7 +30,7 @@ export function checkProgramsStart(
 
 function cannotStart(name: string, { exitCode, stderr }: Step, steps: Step[]): boolean {
   if (!exitCode) return false;
-  // A program may take `--help` for a file, or for the JSON that it expects.
+  // The probe passes `--help`. A program that reads it as a file name or as JSON fails, but it did start.
   if (exitCode === 126 || exitCode === 127) return true;
   if (CANNOT_LOAD.test(stderr) && !/--help|JSON/.test(stderr.replace(/^.*package\.json.*$/gm, ""))) return true;
   const calls = steps.filter(({ command }) => command.includes(name));

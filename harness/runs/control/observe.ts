@@ -7,14 +7,15 @@ import { LOG_FILE } from "../store/agent-log.ts";
 import type { RunFolder } from "../store/run-folder.ts";
 import { hasOwner } from "./ownership.ts";
 
+/** One agent of a run, as `agent list` shows it. */
 export type AgentSummary = {
   id: string;
   role: string;
-  /** Its test's name. */
+  /** The name of its test, or null if it has none. */
   name: string | null;
-  /** `waiting` is for its turn or for its proof. `halted` is unfinished, in a run that nothing is working on. */
+  /** `waiting`: queued, or its work is being proved. `halted`: unfinished, and no process is working on the run. */
   state: "running" | "waiting" | "halted" | "ended";
-  /** Only a task has one. */
+  /** Null for an errand, because only tasks have outcomes. */
   outcome: Outcome | null;
   usage: Usage;
 };
@@ -41,7 +42,7 @@ export async function listAgents(folder: RunFolder): Promise<AgentSummary[]> {
   ];
 }
 
-/** An agent's events so far and, with `follow`, as they come until it ends. */
+/** Yields an agent's logged events. With `follow`, it also yields new ones until the agent ends. */
 export async function* readLog(
   folder: RunFolder,
   id: string,

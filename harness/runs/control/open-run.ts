@@ -14,7 +14,7 @@ export async function startRun(invocation: Invocation): Promise<RunHandle> {
   return new RunHandle(invocation, await startEmptyRun(invocation));
 }
 
-/** The run that `agent create` adds to. It is a new one if that is asked for, or if there is none yet. */
+/** Opens the run that `agent create` adds to. Starts a new one with `--new`, or if there is no map run yet. */
 export async function openRunForNewAgent(
   invocation: Invocation,
   options: { run?: string; new?: boolean },

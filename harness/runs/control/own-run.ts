@@ -12,21 +12,25 @@ import { TaskRunner } from "../tasks/task-runner.ts";
 import { takeOwnership } from "./ownership.ts";
 import { controlHandlers } from "./protocol.ts";
 
+/** The run to own and what to run it with. `command` names the owner in messages to other processes. */
 export type OwnRunOptions = {
   folder: RunFolder;
   job: Job;
   command: string;
   bounds?: Bounds;
-  /** One that is open already. Without it, one is opened. */
+  /** Workers that are already open. Without them, `ownRun` opens and closes its own. */
   workers?: Workers;
-  /** The run's agent, where the run is resumed. What is left of its sandboxes is then taken over. */
+  /** Set when resuming: the run's agent. Sandboxes that survive from the earlier process are then reattached. */
   resumeWith?: ResolvedAgent;
 };
 
-/** How often run.json and the report are brought up to date, at the most. */
+/** The shortest time between two updates of run.json and the report, in milliseconds. */
 const SAVE_INTERVAL = 5000;
 
-/** Does some work as the run's owner. Then it waits for every agent, and leaves the run's files complete. */
+/**
+ * Locks the run and calls `work`, then waits for every agent and writes the final run.json and report. A run has one
+ * owner at a time; the rest of this folder lets other processes watch the run and send requests to its owner.
+ */
 export async function ownRun<T>(
   { folder, job, command, bounds, workers, resumeWith: resolvedAgent }: OwnRunOptions,
   work: (taskRunner: TaskRunner) => Promise<T>,
@@ -61,7 +65,7 @@ export async function ownRun<T>(
 
   try {
     await folder.reload();
-    // An owner that was killed left its agents' records open.
+    // An earlier owner that was killed could not record that its agents ended.
     for (const agentRun of folder.run.agentRuns.filter(({ endedAt }) => !endedAt)) {
       folder.record({ type: "agent-run", agentRun: { ...agentRun, endedAt: agentRun.startedAt } });
     }
@@ -98,7 +102,7 @@ function savePeriodically(folder: RunFolder, logger: Logger): () => Promise<void
     const since = Date.now();
     if (saved !== folder.run) {
       saved = folder.run;
-      // The agents go on: both files are made from the journal, and are written again when the run ends.
+      // Only warn: both files are made from the journal, and are written again when the run ends.
       await save(folder).catch((error: unknown) => {
         if (!hasWarned) logger.warn(`run.json and the report could not be brought up to date. ${messageOf(error)}`);
         hasWarned = true;

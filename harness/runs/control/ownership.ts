@@ -17,7 +17,7 @@ const NO_HARD_LINKS = ["EPERM", "ENOTSUP", "ENOSYS"];
 
 const ownerSchema = z.object({ pid: z.number(), command: z.string(), socket: z.string() });
 
-/** The process that is working on a run. It is alive if its socket answers, which holds after a reboot too. */
+/** A connection to the process that owns a run. Its socket shows that it is alive, since a pid can be reused. */
 export type Owner = z.infer<typeof ownerSchema> & { call: Caller<typeof controlProtocol>; hangUp(): void };
 
 function lockFile({ path }: Pick<RunFolder, "path">): string {
@@ -46,7 +46,7 @@ export async function hasOwner(folder: Pick<RunFolder, "path">): Promise<boolean
   return owner !== undefined;
 }
 
-/** Takes a run for this process, and answers other terminals for it. Returns what gives it up. */
+/** Locks a run for this process and serves other processes' requests. Returns a function that releases it. */
 export async function takeOwnership(
   folder: RunFolder,
   command: string,

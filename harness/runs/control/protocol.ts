@@ -12,16 +12,17 @@ import type { TaskRunner } from "../tasks/task-runner.ts";
 export const creationSchema = z.object({
   /** Picks one test, as a filter does. The agent is then a mapper, and its work is proved. */
   test: z.string().optional(),
-  /** What to do or, with a test, what to bear in mind. */
+  /** The agent's instructions. With `test`, they are added to the mapper's prompt as a message. */
   prompt: z.string().optional(),
 });
 
+/** A request to create an agent: for a test, a prompt, or both. */
 export type Creation = z.infer<typeof creationSchema>;
 
 const agentId = z.object({ id: z.string() });
 const never = z.never();
 
-/** What the process that owns a run can be asked by another. */
+/** The requests that other processes can send to a run's owner. */
 export const controlProtocol = {
   create: { request: creationSchema, event: never, reply: z.string() },
   message: { request: agentId.extend({ text: z.string().min(1) }), event: never, reply: z.null() },
@@ -35,7 +36,7 @@ export const controlProtocol = {
   press: { request: keystrokesSchema, event: never, reply: z.null() },
 };
 
-/** `crew` resolves once the owner's sandbox is up. */
+/** The owner's side of the control protocol. `taskRunner` resolves once the owner's sandbox is up. */
 export function controlHandlers(taskRunner: () => Promise<TaskRunner>): Handlers<typeof controlProtocol> {
   return {
     create: async (creation) => createAgent(await taskRunner(), creation),
@@ -83,6 +84,7 @@ async function createAgent(taskRunner: TaskRunner, { test, prompt }: Creation): 
   let id = found.id;
   for (let number = 2; folder.hasTask(id); number++) id = `${found.id}-${number}`;
   await storeMapperInput(folder, { ...found, id });
+  // Another request may have taken this id while the input was being stored.
   if (folder.hasTask(id)) return createAgent(taskRunner, { test, prompt });
   folder.record({ type: "task", task: { ...pendingTask({ ...found, id }), messages: prompt ? [prompt] : [] } });
   void taskRunner.start(id);

@@ -17,11 +17,12 @@ import type { Creation, controlProtocol } from "./protocol.ts";
 /** An agent's work. `ref` is missing where it made no commit. */
 export type PullResult = { ref?: string; diff: string; task?: Task; errand?: Errand };
 
+/** A shell that is open in an agent's sandbox. `exited` resolves with its exit code. */
 export type OpenShell = { write(text: string): void; resize(size: TerminalSize): void; exited: Promise<number> };
 
 /**
- * A run, from any process. If another process owns the run, this one asks it. If none does, this one takes the run over
- * when it first starts an agent, and keeps it until `close`.
+ * Controls a run from any process. If another process owns the run, requests are sent to it. If none does, this process
+ * becomes the owner at its first request, and stays so until `close`.
  */
 export class RunHandle {
   readonly #invocation: Invocation;
@@ -64,7 +65,7 @@ export class RunHandle {
     yield* readLog(this.#folder, await this.#resolve(id), true, signal);
   }
 
-  /** Opens a shell in the copy of an agent at work or, for any other, in a copy with its commits that is then discarded. */
+  /** Opens a shell in a running agent's copy. For any other agent, it uses a temporary copy with its commits. */
   async shell(id: string, { onOutput, ...size }: TerminalSize & { onOutput(text: string): void }): Promise<OpenShell> {
     const request = { id: await this.#resolve(id), shell: randomUUID(), ...size };
     const { signal } = this.#invocation;
@@ -82,7 +83,10 @@ export class RunHandle {
     });
   }
 
-  /** Steers an agent that is at work, or has one that has ended go on. A task's new work is proved. Returns its full id. */
+  /**
+   * Sends a message to a running agent, or restarts an ended agent with it. Any new work on a task is proved. Returns
+   * the agent's full id.
+   */
   async message(id: string, text: string): Promise<string> {
     if (!text.trim()) throw new UserError("The message is empty.");
     const fullId = await this.#resolve(id);
@@ -97,7 +101,7 @@ export class RunHandle {
     await this.#ask((call) => call("stop", { id: fullId }));
   }
 
-  /** Waits for an agent to end, and returns its work. With `branch`, that is also made to point at it. */
+  /** Waits for an agent to end, and returns its work. With `branch`, also creates that branch at its last commit. */
   async pull(id: string, { branch }: { branch?: string } = {}): Promise<PullResult> {
     const { checkout } = this.#invocation;
     const fullId = await this.#resolve(id);
@@ -125,7 +129,7 @@ export class RunHandle {
     return { ref, diff: this.#folder.mask(await patchBetween(checkout, errand?.start ?? start, tip)), task, errand };
   }
 
-  /** Where this process took the run over: waits for its agents, and removes its sandbox. */
+  /** If this process became the run's owner, waits for the agents and removes the sandbox. */
   async close(): Promise<void> {
     const hosting = this.#hosting;
     this.#hosting = undefined;

@@ -7,22 +7,22 @@ import type { Mask } from "../../system/secrets.ts";
 import { parseJson } from "../../system/text/json.ts";
 import { type HttpPost, type NotificationEvent, postFor } from "./services.ts";
 
-/** Seconds before each new try, where the service does not say. */
+/** Seconds before each retry, unless the service asks for a delay of its own. */
 const BACK_OFF = [1, 3, 9];
 const LONGEST_WAIT_SECONDS = 300;
 const TIMEOUT = 10_000;
 const LONGEST_FLUSH = 30_000;
 
-/** Discord says how long to wait at the top of its answer, and Telegram one level down. */
+/** Discord puts `retry_after` at the top level of its response, and Telegram puts it under `parameters`. */
 const delaySchema = z.object({ retry_after: z.number() });
 const rateLimitSchema = z.union([
   delaySchema,
   z.object({ parameters: delaySchema }).transform(({ parameters }) => parameters),
 ]);
 
-/** Tells the config's channels what happens. It never throws, and nothing waits for it but `flush`. */
+/** Sends a run's events to the configured channels. `send` never throws or blocks; only `around` waits for it. */
 export class Notifier {
-  /** Each channel gets its messages in order, and none waits for another. */
+  /** One queue for each channel, so that messages keep their order and a slow channel delays no other. */
   readonly #queues: Map<Channel, Promise<void>>;
   readonly #sender: string;
   readonly #mask: Mask;
@@ -42,7 +42,7 @@ export class Notifier {
     const { signal } = this.#deadline;
     for (const [channel, queue] of this.#queues) {
       const sent = queue.then(() => deliver(postFor(channel, event, this.#mask(`${this.#sender}: ${text}`)), signal));
-      // Not the whole URL, which is the secret.
+      // Name only the host, because the full URL is a secret.
       const where = `${channel.name} at ${URL.parse(channel.url)?.hostname}`;
       const warn = (error: unknown): void =>
         this.#logger.warn(
@@ -52,7 +52,7 @@ export class Notifier {
     }
   }
 
-  /** Does a command's work, tells of its failure, and gives what is still to be sent a last chance. */
+  /** Runs a command's work and notifies if it fails. Then waits up to `LONGEST_FLUSH` for unsent messages. */
   async around<T>(command: string, work: () => Promise<T>): Promise<T> {
     try {
       return await work();
@@ -95,7 +95,6 @@ async function deliver({ url, body, headers }: HttpPost, signal: AbortSignal): P
   }
 }
 
-/** In seconds. */
 async function requestedDelaySeconds(response: Response): Promise<number | undefined> {
   const inBody = rateLimitSchema.safeParse(parseJson(await response.text())).data?.retry_after;
   const header = response.headers.get("retry-after");

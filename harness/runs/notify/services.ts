@@ -1,10 +1,12 @@
 import type { Channel } from "../../project/config/notify-schema.ts";
 
+/** The moments at which a notification is sent. */
 export type NotificationEvent = "start" | "pause" | "heartbeat" | "finish" | "failure" | "pull-request";
 
+/** The JSON request that delivers one notification. */
 export type HttpPost = { url: string; body: object; headers?: Record<string, string> };
 
-/** How each service wants a message: escaped so that it reads as written and calls nobody, and within its length. */
+/** Builds the request for a channel's service. The text is escaped so that it mentions nobody, and cut to fit. */
 export function postFor(channel: Channel, event: NotificationEvent, text: string): HttpPost {
   switch (channel.name) {
     case "slack": {
@@ -19,7 +21,7 @@ export function postFor(channel: Channel, event: NotificationEvent, text: string
       };
     }
     case "discord": {
-      // A backslash would break a link, and within one no markup is read.
+      // Links are not escaped: a backslash would break them, and Discord reads no markup inside one.
       const links = [...text.matchAll(/https?:\/\/[\w./:%#?=&-]+/g)].map(
         ({ index, 0: link }) => [index, index + link.length] as const,
       );
@@ -31,7 +33,7 @@ export function postFor(channel: Channel, event: NotificationEvent, text: string
       };
     }
     case "telegram": {
-      // With no `parse_mode` it is plain text, in which only a mention is still live.
+      // Without `parse_mode` Telegram shows plain text, so only @mentions need escaping.
       const body = {
         chat_id: channel.chatId,
         text: escapeAndTruncate(text, 4096, (letter) => (letter === "@" ? "@\u200b" : letter)),

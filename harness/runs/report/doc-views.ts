@@ -23,7 +23,7 @@ export function docViews({ docs }: ReportInputs, tasks: Task[]): DocView[] {
   }));
 }
 
-// Work that was not accepted leaves the block as it was.
+// Only the outcome `fixed` changes a block's state. Otherwise the state is what was measured before the agent ran.
 function stateOf({ outcome, before }: Task): BlockState {
   if (outcome === "fixed") return "fixed";
   return before === "pass" ? "passing" : before === "todo" ? "waiting for input" : "broken";

@@ -1,11 +1,12 @@
 import type { Escalation } from "../../agents/contract.ts";
 import type { Task } from "../store/schema.ts";
 
+/** One problem, with the ids of all the tasks that escalated it. */
 export type EscalationGroup = Escalation & { tasks: string[] };
 
 const LEAST_SIMILARITY = 0.6;
 
-/** Groups what many agents said of one problem, most often said first. */
+/** Groups the escalations that describe the same problem, the most frequent first. */
 export function groupEscalations(tasks: Task[]): EscalationGroup[] {
   const groups: EscalationGroup[] = [];
   for (const { id, claim } of tasks) {
@@ -27,7 +28,7 @@ export function isSameProblem(a: Escalation, b: Escalation): boolean {
 
 const knownWords = new WeakMap<Escalation, Set<string>>();
 
-// Each is compared with every group.
+// Cached, because each escalation is compared with every group.
 function wordsOf(escalation: Escalation): Set<string> {
   const words = knownWords.get(escalation) ?? new Set(escalation.summary.toLowerCase().match(/[\p{L}\p{N}_-]+/gu));
   knownWords.set(escalation, words);

@@ -4,7 +4,7 @@ import type { Run, Task } from "../store/schema.ts";
 import { isFix } from "../store/schema.ts";
 import { reasonFromEvidence } from "./summary.ts";
 
-/** Something for a person to keep or drop. Several tasks may have made it. */
+/** A proven fix that the report lets a person keep or drop. Several tasks may have made the same one. */
 export type Fix = {
   title: string;
   tasks: string[];
@@ -13,7 +13,10 @@ export type Fix = {
   marks: Mark["kind"][];
 };
 
-/** The fixes, most important first: as on the branch if there is one. `changeOf` is the same for tasks that made the same fix. */
+/**
+ * A run's fixes, most important first, in the branch's order if there is one. `changeOf` must return the same key for
+ * tasks that made the same fix.
+ */
 export function fixesOf({ tasks, integration }: Run, changeOf: (task: Task) => string): Fix[] {
   const onBranch = (integration?.commits ?? []).filter(({ rank }) => rank !== null);
   const leftOut = new Set(integration?.leftOut.map(({ task }) => task));

@@ -6,7 +6,7 @@ import type { Run, Task } from "../store/schema.ts";
 
 type CaseResult = { failure: object } | { error: object } | { skipped: object } | Record<string, never>;
 
-/** A run as JUnit XML: a suite for each doc, and a case for each task, as it stands after the agent's accepted work. */
+/** A run as JUnit XML: a suite for each doc, and a case for each task with its result after accepted work. */
 export function junitOf(run: Run): string {
   const byDoc = new Map<string, Task[]>();
   for (const task of run.tasks)

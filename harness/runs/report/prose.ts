@@ -2,7 +2,7 @@ import type { Nodes } from "mdast";
 import { withinNesting } from "../../project/tutorial/limits.ts";
 import { parseProse } from "../../project/tutorial/parse-prose.ts";
 
-/** Markdown as data, which the page builds elements from. There is no way to say HTML in it. */
+/** A Markdown tree that the page builds elements from. HTML in it stays text, so it cannot inject markup. */
 export type Prose = {
   type: string;
   text?: string;

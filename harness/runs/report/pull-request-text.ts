@@ -8,10 +8,10 @@ import { costOf, oneLine, placeOf } from "./summary.ts";
 
 type Section = { title: string; lead?: string; head?: string[]; rows: string[] };
 
-/** Ends the body, so that mapmend knows its own pull requests. */
+/** Ends a pull request's body, so that mapmend can recognise its own pull requests. */
 export const RUN_MARK = "<!-- mapmend -->";
 
-/** GitHub takes 65,536 characters. */
+/** GitHub limits a pull request's body to 65,536 characters. */
 const LONGEST_BODY = 60_000;
 
 /** The title and body of a run's pull request. Code writes all of it; agents' words appear only as plain text. */

@@ -21,19 +21,21 @@ export type Row = {
 
 export const runFactsSchema = runSchema.omit({ tasks: true, errands: true, agentRuns: true, pauses: true });
 
-/** What the first screen needs. It stands before the script, and all else after, so the page is usable while the rest loads. */
+/** The data for the first screen. It comes before the script in the file, so the page works while the rest loads. */
 export type Overview = z.infer<typeof runFactsSchema> & {
   headline: string;
   rows: Row[];
   fixes: Fix[];
   promises: { task: string; detail: string }[];
   escalations: EscalationGroup[];
-  /** Whether a server is behind the page, to ask for news. */
+  /** Whether `report --serve` is serving the page, which then polls for updates. */
   isLive: boolean;
 };
 
+/** The transcript and the asciicast of one measurement of a test. */
 export type Recordings = { transcript?: string; recording?: string };
 
+/** The data for one task's page. */
 export type TaskDetail = {
   task: Task;
   claim?: Prose;
@@ -44,14 +46,17 @@ export type TaskDetail = {
   log: AgentEvent[];
 };
 
+/** How a block is labelled in the Tutorial view. */
 export type BlockState = "passing" | "fixed" | "broken" | "waiting for input" | "skipped" | "not in this run";
 
+/** One tutorial in the Tutorial view: its text, and the state and tasks of each block. */
 export type DocView = {
   doc: string;
   prose: Prose;
   blocks: { line: number; endLine: number; state: BlockState; note?: string; tasks: string[] }[];
 };
 
+/** The data for the Charts view. `until` is when the run ended, or the current time if it has not. */
 export type ChartData = { agentRuns: AgentRun[]; pauses: Run["pauses"]; trend: TrendPoint[]; until: string };
 
 /** Each part of the page's data, under its name. A task's is `task/<id>`. */

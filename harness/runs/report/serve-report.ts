@@ -9,7 +9,7 @@ import { docViews } from "./doc-views.ts";
 import { chartDataOf, detailOf, overviewOf } from "./parts.ts";
 import { renderPage } from "./write-report.ts";
 
-/** Serves a run's report on loopback, as the run is now. The page asks again each second. */
+/** Serves a run's report on loopback, always with its current state. The page polls once a second. */
 export async function serveReport(folder: RunFolder, port: number): Promise<{ origin: string; close(): void }> {
   const reportInputs = await readReportInputs(folder);
   const known = new Map<string, unknown>();
@@ -24,7 +24,7 @@ export async function serveReport(folder: RunFolder, port: number): Promise<{ or
     }
     const { run } = folder;
     const task = run.tasks.find(({ id }) => name === `task/${id}`);
-    // A log grows without the journal.
+    // A task's detail is not cached, because its log grows even when the journal does not.
     if (task) return detailOf(folder, task);
     if (name === "pictures") return chartDataOf(run, reportInputs);
     if (name === "docs" && !known.has(name)) known.set(name, docViews(reportInputs, run.tasks));

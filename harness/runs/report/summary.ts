@@ -2,12 +2,13 @@ import type { Usage } from "../../agents/events.ts";
 import { count } from "../../system/text/wording.ts";
 import type { Run, Task } from "../store/schema.ts";
 
-/** In the order in which they need a person. A test run has no outcomes, so it shows what was measured. */
+/** In the order that the report lists them. The last four are for `test` runs, which have no outcomes to show. */
 export const LABELS = [
   ...["fixed", "improved", "rejected", "blocked", "failed", "pending", "unchanged"],
   ...["fail", "known failure", "todo", "pass"],
 ] as const;
 
+/** The word shown beside a task: its outcome or, in a `test` run, its measured result. */
 export type Label = (typeof LABELS)[number];
 
 export function labelOf(run: Pick<Run, "kind">, task: Task): Label {

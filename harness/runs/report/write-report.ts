@@ -10,7 +10,10 @@ import { docViews } from "./doc-views.ts";
 import { chartDataOf, detailOf, overviewOf } from "./parts.ts";
 import type { Overview } from "./report-data.ts";
 
-/** Writes index.html: one file, with its script, styles and data inside. */
+/**
+ * Writes index.html: one file, with its script, styles and data inside. This folder turns a run's folder into what
+ * people read: this report, the pull request's text, JUnit XML and summary lines.
+ */
 export async function writeReport(folder: RunFolder): Promise<void> {
   const { run } = folder;
   const reportInputs = await readReportInputs(folder);
@@ -26,7 +29,7 @@ export async function renderPage(overview: Overview, parts: string[]): Promise<s
   const [template = "", script = "", style] = await Promise.all(
     ["mustache", "js", "css"].map((type) => readFile(builtFile(`runs/report/page.${type}`), "utf8")),
   );
-  // Only this one script may run, and only a live page may connect, to its own server.
+  // The page's Content-Security-Policy lets only the script with this hash run.
   const scriptHash = createHash("sha256").update(script).digest("base64");
   const view = {
     title: `${overview.project}: ${overview.headline}`,

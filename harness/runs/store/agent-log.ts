@@ -10,7 +10,7 @@ export const LOG_FILE = "log.jsonl";
 const LARGEST_LOG = 16 * 1024 * 1024;
 const LONGEST_TEXT = 20_000;
 
-/** `number` counts the events of one start of an agent, from the 0 of the notice of that start. */
+/** A line of an agent's log. `number` counts from 0 at each start, so that reattaching can skip logged events. */
 export type LoggedEvent = AgentEvent & { number?: number };
 
 /** How many events of the agent's last start have been logged. */

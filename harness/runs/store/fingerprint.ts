@@ -7,12 +7,12 @@ import { packageVersion } from "../../system/package-paths.ts";
 import { shortHash } from "../../system/text/names.ts";
 import type { ResolvedAgent } from "../../worker/protocol.ts";
 
-/** Hashes of who is asked, and with what words. */
+/** Hashes of an agent and its prompt. If either changes, its answers from earlier runs are not reused. */
 export type AgentFingerprint = { agent: string; prompt: string };
 
 const LARGEST_SCRIPT = 1024 * 1024;
 
-/** Integration adds and removes these by itself. */
+/** Lines left out of a test file's hash: blank ones, and those that integration adds and removes by itself. */
 const IGNORED_LINE = /^\s*(\/\/ Written by `mapmend sync`|e2e\.knownFailure\(|$)/;
 
 export async function agentFingerprint(
@@ -20,7 +20,8 @@ export async function agentFingerprint(
   root: string,
 ): Promise<AgentFingerprint> {
   const words = "module" in config ? [config.module] : "command" in config ? (config.command ?? []) : [];
-  // A script is the agent. A large file is somebody's CLI, and upgrading that is no reason to ask everything again.
+  // A small file in the command is the agent's own script, so its content is hashed. A large one is a third-party CLI,
+  // whose upgrade should not discard earlier answers.
   const scripts = words.map(async (word) => {
     const stats = await stat(resolve(root, word)).catch(() => undefined);
     return stats?.isFile() && stats.size <= LARGEST_SCRIPT ? readFile(resolve(root, word), "latin1") : "";
@@ -32,7 +33,7 @@ export async function agentFingerprint(
   };
 }
 
-/** For each test, a hash of its name and of its file at `commit`. The file quotes the block, so this covers that too. */
+/** For each test, a hash of its name and its file at `commit`. The file quotes the block, so that is covered too. */
 export async function sourceKeys(repository: Repository, commit: string, tests: TestId[]): Promise<string[]> {
   const files = await readBlobs(repository, commit, [...new Set(tests.map(({ file }) => file))]);
   const hashes = new Map(

@@ -6,12 +6,13 @@ import { contentFinder, isAncestor, isReverted, mapmendHistory } from "../../sys
 import { findObject } from "../../system/git/objects.ts";
 import type { BranchCommit, Declined, Integration, Run } from "./schema.ts";
 
-/** `open` is not merged, and may yet be. */
+/** What the user did with a fix. `open` means that it is not merged yet, but still may be. */
 export type FixStatus = "kept" | "dropped" | "reverted" | "open";
 
-/** One fix of a run's. Only one that reached the branch has a `commit`. */
+/** One of a run's fixes and its status. `commit` is set only if the fix reached the integrated branch. */
 export type FixRecord = { subject: string; tasks: string[]; fate: FixStatus; commit?: BranchCommit };
 
+/** Finds the status of each fix in a run. */
 export type FixStatusFinder = (run: Run) => Promise<FixRecord[]>;
 
 /** Reads what became of each fix from the history of `tip`, however it was merged. */
@@ -49,7 +50,10 @@ export async function fixStatusFinder(repository: Repository, tip: string): Prom
   };
 }
 
-/** A squash may have a message of its own. GitHub says which commit it is, or else the files' content does. */
+/**
+ * Finds the squash commit that merged a fix. Its message may lack mapmend's trailer, so this uses the commit that
+ * GitHub reported, or else searches by file content.
+ */
 async function squashFinder(
   repository: Repository,
   { onto, commits, mergedAs }: Integration,
@@ -69,7 +73,7 @@ async function squashFinder(
   };
 }
 
-/** What the user has turned down of a run's work. */
+/** Lists the work of a run that the user dropped or reverted. */
 export async function declinedIn(
   run: Run,
   fixes: FixRecord[],

@@ -29,9 +29,10 @@ const entrySchema = z.discriminatedUnion("type", [
   z.object({ type: z.literal("integrated"), integration: integrationSchema }),
 ]);
 
+/** One line of a run's journal: one change to the run. */
 export type JournalEntry = z.infer<typeof entrySchema>;
 
-/** The run that a journal tells of. A line that a crash cut short is passed over. */
+/** Rebuilds a run from its journal. A line that a crash cut short is skipped. */
 export function replay(journal: string): Run | undefined {
   const [first, ...rest] = journal.split("\n").flatMap((line) => entrySchema.safeParse(parseJson(line)).data ?? []);
   return first?.type === "created" ? rest.reduce(applyEntry, first.run) : undefined;

@@ -19,7 +19,6 @@ const pointSchema = z.object({
   costUsd: z.number().nullable(),
 });
 
-/** What the report shows besides the run. It is copied in, so that a run's folder stands alone. */
 const reportInputsSchema = z.object({
   docs: z.array(
     z.object({
@@ -34,7 +33,9 @@ const reportInputsSchema = z.object({
   newlyBroken: z.array(z.string()),
 });
 
+/** One run's figures in the report's trend charts. */
 export type TrendPoint = z.infer<typeof pointSchema>;
+/** What the report shows besides the run. It is copied into the run's folder, so that the folder stands alone. */
 export type ReportInputs = z.infer<typeof reportInputsSchema>;
 
 const FILE = "background.json";

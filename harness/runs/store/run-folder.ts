@@ -16,15 +16,18 @@ const RUN_ID = /^\d{8}-\d{6}(-\d+)?$/;
 
 type InitialRun = Omit<Run, "id" | "version" | "errands" | "agentRuns" | "pauses">;
 
-/** `reports/<run>/`. The journal is the record; run.json is its sum, for other programs to read. */
+/**
+ * A run on disk, in `reports/<run>/`. The journal is the source of truth; run.json is derived from it for other
+ * programs to read. The rest of this source folder defines what is stored there.
+ */
 export class RunFolder {
   readonly path: string;
-  /** Everything that is stored passes through this. */
+  /** Hides secrets in everything that is stored. */
   mask: Mask = maskerFor({});
   #run: Run;
   #mayEndMidLine: boolean;
 
-  /** `furnish` stores what must be there before the journal says that the run exists. */
+  /** Creates a run. `populate` stores the files that must exist before the run's first journal entry. */
   static async create(
     root: string,
     initial: InitialRun,
@@ -54,7 +57,7 @@ export class RunFolder {
     return folder;
   }
 
-  /** Opens the run that `name` gives, or else the newest of the first of `kinds` that there is one of. */
+  /** Opens the run that `name` gives. Without a name, opens the newest run of the first of `kinds` that has any. */
   static async open(root: string, name: string | undefined, kinds: Run["kind"][] = ["map"]): Promise<RunFolder> {
     const ids = await runIds(root);
     if (name !== undefined) {
@@ -119,7 +122,7 @@ export class RunFolder {
     );
   }
 
-  /** The id of the task or errand that `name` is, or is the unique start of. */
+  /** Resolves an id, or a unique prefix of one, to the full id of a task or errand. */
   agentId(name: string): string {
     const ids = [...this.#run.tasks, ...this.#run.errands].map(({ id }) => id);
     const [only, ...others] = ids.includes(name) ? [name] : ids.filter((id) => id.startsWith(name));
@@ -138,7 +141,7 @@ export class RunFolder {
     this.record({ type: "status", status, reason, at: new Date().toISOString() });
   }
 
-  /** The same run as it is on disk now, where another process may have written to it. */
+  /** Reads the run from disk into a new RunFolder, to see what another process has written. */
   async reopen(): Promise<RunFolder> {
     return Object.assign(await RunFolder.open(join(this.path, "../.."), this.#run.id), { mask: this.mask });
   }
@@ -155,7 +158,7 @@ export class RunFolder {
 
   record(unmasked: JournalEntry): void {
     const entry = maskData(unmasked, this.mask);
-    // A line that a crash or a full disk cut short must not spoil the next.
+    // A crash or a full disk may have cut the last line short. Start a new line, so that this entry still parses.
     const line = `${this.#mayEndMidLine ? "\n" : ""}${JSON.stringify(entry)}\n`;
     this.#mayEndMidLine = true;
     appendFileSync(join(this.path, "journal.jsonl"), line, { flush: entry.type !== "agent-run" });
@@ -181,7 +184,7 @@ export async function newestRun(root: string, kind: Run["kind"]): Promise<RunFol
   return undefined;
 }
 
-/** Newest first, read one at a time. Those that cannot be opened are passed over. */
+/** Yields the runs of one kind, newest first. Runs that cannot be opened are skipped. */
 export async function* runsOf(root: string, kind: Run["kind"]): AsyncGenerator<Run> {
   for (const id of await runIds(root)) {
     const run = (await RunFolder.read(root, id).catch(() => undefined))?.run;
@@ -189,7 +192,7 @@ export async function* runsOf(root: string, kind: Run["kind"]): AsyncGenerator<R
   }
 }
 
-/** Newest first. */
+/** The ids of all runs, newest first. */
 export async function runIds(root: string): Promise<string[]> {
   const names = await readdir(join(root, REPORTS)).catch(() => []);
   return names.filter((name) => RUN_ID.test(name)).sort((a, b) => b.localeCompare(a, "en", { numeric: true }));

@@ -11,10 +11,9 @@ import { reviewSchema } from "./review-schema.ts";
 
 export const RUN_VERSION = 1;
 
-/** Ids name folders and refs. */
+/** Ids are used as folder and ref names, so they allow only safe characters. */
 const id = z.string().regex(/^[a-z\d][a-z\d-]*$/);
 
-/** One measurement of a task's test. Its transcript and recording lie in the task's folder. */
 const evidenceSchema = z.object({
   runs: z.number(),
   passes: z.number(),
@@ -32,7 +31,6 @@ const attemptSchema = z.object({
   isFinished: z.boolean(),
 });
 
-/** Another task's commits, to be tried before an agent is asked. */
 const offerSchema = z.object({
   run: z.string(),
   task: id,
@@ -42,7 +40,7 @@ const offerSchema = z.object({
   review: reviewSchema.optional(),
 });
 
-/** Hashes of what an agent was asked. Tasks with the same `symptom` fail the same way. */
+/** Hashes of a task's inputs, to tell whether an earlier answer still holds. Equal `symptom`s fail the same way. */
 const fingerprintSchema = z.object({
   source: z.string(),
   failure: z.string(),
@@ -51,7 +49,6 @@ const fingerprintSchema = z.object({
   symptom: z.string().optional(),
 });
 
-/** Work that the user dropped or reverted. `key` stands for its exact changes. */
 const declinedSchema = z.object({
   run: z.string(),
   task: id,
@@ -75,9 +72,9 @@ export const taskSchema = z.object({
   commits: z.array(commitSchema),
   marks: z.array(markSchema),
   witnesses: z.array(testIdSchema),
-  /** The tests that the commits bear on, and that pass with them. */
+  /** The tests that the commits affect, and that pass with them. */
   passing: z.array(testIdSchema),
-  /** Work that was rejected before this. */
+  /** The agent's earlier tries that proof rejected. */
   earlierTries: z.array(z.object({ reasons: z.array(z.string()), commits: z.array(commitSchema) })),
   evidence: z.object({ before: evidenceSchema, after: evidenceSchema.optional() }),
   /** Set where the task is an issue, whose test the agent is to write. */
@@ -87,14 +84,15 @@ export const taskSchema = z.object({
   /** The `source` fingerprints of the tests that its accepted work leaves passing. */
   settles: z.array(z.string()).optional(),
   offer: offerSchema.optional(),
-  /** Set where it got no agent: the task whose answer still stands, or whose commits were proved on it. */
+  /** Set if the task needed no agent: names the task whose answer or commits were reused. */
   source: z.object({ kind: z.enum(["answer", "commits"]), run: z.string(), task: id }).optional(),
-  /** Unset, it is the mapper. */
+  /** The agent's role. The default is `mapper`. */
   role: z.enum(ROLES).optional(),
   /** What a person has told its agent. */
   messages: z.array(z.string()),
-  /** While it is pending: what its agent has left and is not yet proved, and how many tries have been rejected. */
+  /** Only while the task is pending: the agent's work that is not yet proved. */
   attempt: attemptSchema.optional(),
+  /** Only while the task is pending: how many tries have been rejected. */
   retries: z.number().optional(),
   usage: usageSchema.extend({ agentRuns: z.number() }).optional(),
   startedAt: z.string().optional(),
@@ -126,18 +124,18 @@ export const integrationSchema = z.object({
   dropped: z.array(id),
   leftOut: z.array(z.object({ task: id, reason: z.string() })),
   knownFailures: z.array(testIdSchema.extend({ reason: z.string() })),
-  /** Steps that went on without their agent, and the like. */
+  /** Remarks for the user, such as that a step went on without its agent. */
   notes: z.array(z.string()),
   pullRequest: z.object({ number: z.number(), url: z.string() }).optional(),
-  /** What `audit` has heard of the pull request: closed unmerged, or the commit that merged it. */
+  /** Set by `audit`: whether the pull request was closed unmerged, or else the commit that merged it. */
   isClosed: z.boolean().optional(),
   mergedAs: z.string().optional(),
 });
 
-/** Work for an agent that has no test. `key` names the question, so that it is paid for only once. */
 export const errandSchema = z.object({
   id,
   role: z.enum(ROLES),
+  /** A hash of the question, so that the same question is paid for only once. */
   key: z.string().optional(),
   start: z.string(),
   messages: z.array(z.string()),
@@ -148,7 +146,6 @@ export const errandSchema = z.object({
   tip: z.string().optional(),
 });
 
-/** One start of an agent, for a task or an errand. The run's usage is the sum of these, failed ones too. */
 export const agentRunSchema = z.object({
   id: z.string(),
   task: id,
@@ -169,7 +166,7 @@ export const runSchema = z.object({
   /** A `test` run has no agents: each task holds only what was measured. */
   kind: z.enum(["map", "test", "draft", "sync", "tend"]),
   project: z.string(),
-  /** The package of a monorepo that it is of. */
+  /** In a monorepo, the package that the run covers. */
   scope: z.string().optional(),
   base: z.string(),
   /** The branch that was checked out. */
@@ -187,21 +184,31 @@ export const runSchema = z.object({
   errands: z.array(errandSchema),
   agentRuns: z.array(agentRunSchema),
   pauses: z.array(pauseSchema),
-  /** Of earlier runs' work. Its agents are told of it. */
+  /** Work from earlier runs that the user dropped or reverted. Agents are told, so that they do not repeat it. */
   declined: z.array(declinedSchema).optional(),
   stopReason: z.string().optional(),
   integration: integrationSchema.optional(),
 });
 
+/** One measurement of a task's test. Its transcript and recording are files in the task's folder. */
 export type Evidence = z.infer<typeof evidenceSchema>;
+/** A GitHub issue that is given to an agent as a task. */
 export type Issue = z.infer<typeof issueSchema>;
+/** Work that the user dropped or reverted. `key` is a hash of its exact changes. */
 export type Declined = z.infer<typeof declinedSchema>;
+/** Another task's commits, which are tried on a task before it is given an agent. */
 export type Offer = z.infer<typeof offerSchema>;
+/** One test given to one agent, with the agent's claim and mapmend's proof. */
 export type Task = z.infer<typeof taskSchema>;
+/** The ranked branch that `integrate` built from a run, and what it left out. */
 export type Integration = z.infer<typeof integrationSchema>;
+/** One commit on the integrated branch. */
 export type BranchCommit = z.infer<typeof branchCommitSchema>;
+/** One start of an agent, for a task or an errand. The run's usage is the sum of these, failed ones too. */
 export type AgentRun = z.infer<typeof agentRunSchema>;
+/** Agent work that has no test and so no proof, such as a review, a ranking or a user's own prompt. */
 export type Errand = z.infer<typeof errandSchema>;
+/** A run with its tasks and its integration: the content of run.json. */
 export type Run = z.infer<typeof runSchema>;
 
 /** Whether a task repaired its test, or changed the program with proof. */
@@ -209,7 +216,7 @@ export function isFix({ outcome, commits }: Task): boolean {
   return outcome === "fixed" || (isAccepted(outcome) && commits.some(({ kind }) => kind === "implementation"));
 }
 
-/** A person's own errand that has not ended. Any other is asked for anew by the command that needs it. */
+/** Whether a run must still finish an errand. Only a user's own count: commands create the others again as needed. */
 export function isAwaited({ role, isFinished }: Errand): boolean {
   return role === "custom" && !isFinished;
 }
@@ -222,12 +229,12 @@ export function taskRef(run: string, task: string): string {
   return `refs/mapmend/${run}/${task}`;
 }
 
-/** A ref of the run's own. No task's id starts with an underscore. */
+/** A ref that belongs to the run rather than to a task. It cannot clash: no task's id starts with an underscore. */
 export function ownRef(run: string, name: string): string {
   return taskRef(run, `_${name}`);
 }
 
-/** The last start of each agent that the run is still waiting for, and a sandbox may therefore hold. */
+/** For each unfinished agent, the id of its latest start. A sandbox may still hold that agent or its result. */
 export function uncollectedAgents({ tasks, errands, agentRuns }: Run): Set<string> {
   const awaited = new Set(
     [

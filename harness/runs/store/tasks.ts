@@ -16,7 +16,7 @@ export type MeasuredTest = {
   measurement: Measurement & { status: TestStatus };
 };
 
-/** The same for a test in every run, and valid as a folder and in a ref. */
+/** A test's task id. It is the same in every run, and valid as a folder name and in a ref. */
 export function taskId(test: TestId): string {
   return [slug(test.name, 32), shortHash(testKey(test), 6)].filter(Boolean).join("-");
 }

@@ -6,7 +6,7 @@ import type { Errand } from "../store/schema.ts";
 import type { Dispatcher } from "./dispatcher.ts";
 import type { RunLimits } from "./run-limits.ts";
 
-/** A role is asked at most once in a run about each `subject`. The brief is made only when it is needed. */
+/** A question for a role, asked at most once per run and `subject`. `taskInput` is called only if it is asked. */
 export type Question = {
   role: Role;
   name?: string;
@@ -15,6 +15,7 @@ export type Question = {
   taskInput(): Promise<Record<string, unknown>>;
 };
 
+/** What each step of a task needs from its run. */
 export type TaskContext = {
   job: Job;
   workers: Workers;

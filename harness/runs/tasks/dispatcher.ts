@@ -18,38 +18,41 @@ import type { RunFolder } from "../store/run-folder.ts";
 import type { AgentRun } from "../store/schema.ts";
 import type { RunLimits } from "./run-limits.ts";
 
-/** One piece of work for an agent. `messages` is read anew at each start. */
+/** One piece of work for an agent. `messages` is called at each start, so that a restart sees new messages. */
 export type DispatchRequest = {
   id: string;
   role: Role;
   task: Record<string, unknown>;
   start: string;
   from?: string;
-  /** Unset, it goes before any task: somebody is waiting for it. */
+  /** Priority in the queue. Without it the request goes before every task, because something is waiting for it. */
   urgency?: number;
   messages(): string[];
 };
 
-/** `isUnfinished`: the run halted first. `tip` then has whatever was done. */
+/** What an agent left. `isUnfinished` means that the run halted first; `tip` then has the work so far. */
 export type DispatchResult = Pick<AgentResult, "tip" | "ignored" | "answer" | "isAnswerTooLarge" | "crash"> & {
   isUnfinished?: boolean;
 };
 
-/** `process` is the id of the agent's start. */
+/** Where an agent is running. `process` is the id of its AgentRun, by which the worker knows it. */
 export type RunningAgent = { worker: WorkerClient; process: string };
 
-/** Where an agent is to work. With `record`, it is there already: an earlier process started it. */
+/** The slot for an agent. With `record`, an earlier process already started the agent there. */
 type Assignment = { slot: Slot; record?: AgentRun };
 
 type StartResult = DispatchResult & Pick<AgentResult, "fault" | "wasStopped">;
 
-/** Seconds before each new try after a passing fault. */
+/** Seconds before each retry after a temporary fault. */
 const BACK_OFF = [2, 15, 60];
 const TOP_PRIORITY = 10;
 const MOST_PAUSES = 12;
 const DEFAULT_PAUSE = 30 * 60_000;
 
-/** The one way in which an agent is run: within the run's concurrency and bounds, and through faults that are not its own. */
+/**
+ * Runs every agent, within the run's concurrency and limits. It restarts an agent after a fault that is not the agent's
+ * own, such as a lost sandbox or a usage limit.
+ */
 export class Dispatcher {
   readonly #job: Job;
   readonly #workers: Workers;
@@ -77,7 +80,7 @@ export class Dispatcher {
     const record = this.#folder.run.agentRuns.findLast(({ task }) => task === order.id);
     const slot = record && (await this.#workers.slotOf(record.id));
     try {
-      // One that holds a seat must not queue behind those that wait for it.
+      // A reattached agent already holds a slot, so it must not queue behind agents that are waiting for that slot.
       return await (slot
         ? this.#runWithRetries(order, { slot, record })
         : this.#queue.add(() => this.#runWithRetries(order), { priority: order.urgency ?? TOP_PRIORITY }));
@@ -96,7 +99,7 @@ export class Dispatcher {
     return this.#working.get(id);
   }
 
-  /** Returns whether the agent was at work, and has the message. */
+  /** Returns whether the agent was running and received the message. */
   async message(id: string, text: string): Promise<boolean> {
     this.log(id, { type: "notice", text: `Message: ${text}` });
     return this.#steer(id, text);
@@ -113,7 +116,7 @@ export class Dispatcher {
     log(event);
   }
 
-  // An agent whose sandbox is lost starts again elsewhere, and reads its messages then.
+  // Sends a message to a running agent or, with no message, stops it. Returns whether it was still running.
   async #steer(id: string, message?: string): Promise<boolean> {
     const working = this.#working.get(id);
     return (await working?.worker.steer(working.process, message).catch(() => false)) ?? false;
@@ -164,7 +167,7 @@ export class Dispatcher {
     const isWanted = (): boolean => !this.#runLimits.halted && !this.#stopRequested.has(id);
     while ((await this.#runLimits.waitUntilAllowed()) && isWanted()) {
       const slot = await this.#workers.slot(isWanted);
-      // A pause may have begun while it waited.
+      // The run may have been paused during the wait for the slot.
       if (slot && this.#folder.run.status !== "paused") return { slot };
       slot?.leave();
     }
@@ -173,7 +176,7 @@ export class Dispatcher {
 
   #pause(resetsAt: string | undefined, reason: string): void {
     const reset = resetsAt ? Date.parse(resetsAt) : Date.now() + DEFAULT_PAUSE;
-    // A reset that has passed already must not become a tight loop.
+    // If the reset time is already past, wait a minute rather than retry in a tight loop.
     const until = new Date(reset > Date.now() - 5000 ? reset + 1000 : Date.now() + 60_000);
     if (!this.#runLimits.pause(until, reason)) return;
     const text = `Paused until ${until.toLocaleString()}, when the usage limit resets.`;

@@ -5,6 +5,7 @@ import { changesBetween } from "../../system/git/changes.ts";
 import type { Task } from "../store/schema.ts";
 import type { TaskContext } from "./context.ts";
 
+/** The work and the claim that an agent left for a task, before proof. */
 export type Attempt = NonNullable<Task["attempt"]>;
 
 /** What was measured of an attempt, and the outcome that follows. */

@@ -7,13 +7,16 @@ import type { Offer } from "../store/schema.ts";
 import type { TaskContext } from "./context.ts";
 import type { Attempt } from "./prove-attempt.ts";
 
-/** Makes an attempt of another task's commits, with no agent. Returns nothing if they are gone or no longer apply. */
+/** Builds an attempt from another task's commits. Returns nothing if they are gone or no longer apply. */
 export async function reuseCommits(offer: Offer, context: TaskContext): Promise<Attempt | undefined> {
   const tip = await applyToRunStart(offer, context);
   return tip === undefined ? undefined : { tip, ignored: [], claim: offer.claim ?? undefined, isFinished: true };
 }
 
-/** All of an earlier night's work. Of another test's, only what it changed in the program. */
+/**
+ * Applies the offered commits to this run's start, and returns the new tip. An offer from an earlier run is applied
+ * whole. From another task of this run, only the changes to the program are taken.
+ */
 async function applyToRunStart(
   { run, from, to }: Offer,
   { folder, job: { scratch, config } }: TaskContext,

@@ -3,7 +3,7 @@ import type { Role } from "../../project/config/schema.ts";
 import { shorten } from "../../system/text/wording.ts";
 import { type Finding, type ReportedFinding, reportedFindingSchema } from "../store/review-schema.ts";
 
-/** Puts a question about the fix to a role, in a fresh context. It resolves with nothing where there is no answer. */
+/** Asks a role about the fix, in a fresh agent session. Resolves with undefined if the role gives no answer. */
 export type AskRole = <T>(role: Role, schema: z.ZodType<T>, taskInput?: object) => Promise<T | undefined>;
 
 const MOST_FINDINGS = 10;
@@ -17,7 +17,7 @@ const rulingsSchema = z.object({
   rulings: z.array(z.object({ finding: z.int(), upheld: z.boolean(), reason: z.string() })),
 });
 
-/** Each mode's way from a fix to its findings. Those that are `open` are upheld. */
+/** How each review mode gets its findings. Those with the status `open` are upheld, and go to the fixer. */
 export const REVIEW_MODES: Record<"single" | "pair" | "debate", (ask: AskRole) => Promise<Finding[]>> = {
   single: async (ask) => ((await findingsOf("reviewer", ask)) ?? []).map((finding) => ({ ...finding, status: "open" })),
 

@@ -30,7 +30,7 @@ export async function reviewTask(task: Task, context: TaskContext, offer?: Offer
   return done.review?.isComplete !== false || !halted || halted.kind === "limit" ? done : undefined;
 }
 
-/** Has a change to the program reviewed and, for what is upheld, mended. Returns the task as it then stands. */
+/** Has agents review a change to the program, and a fixer address the upheld findings. Returns the updated task. */
 async function reviewAndFix(task: Task, context: TaskContext): Promise<Task> {
   const { job, folder } = context;
   const tip = task.commits.at(-1)?.sha;
@@ -46,7 +46,7 @@ async function reviewAndFix(task: Task, context: TaskContext): Promise<Task> {
     start: folder.run.start,
     diff: cutMiddle(await patchBetween(job.scratch, folder.run.start, tip), 60_000),
   };
-  // By the tree, so that a fix which several agents made is reviewed once.
+  // Reviews are keyed by the tree, so that the same fix from several agents is reviewed once.
   const subject = await treeOf(job.scratch, tip);
   const consult = async (role: Role, taskInput: object): Promise<Errand | undefined> => {
     const hasModel = settingsOf(job.config, role).agent.name !== "builtin";
@@ -94,7 +94,7 @@ async function reviewAndFix(task: Task, context: TaskContext): Promise<Task> {
   });
 }
 
-/** What still stands becomes a mark, and so reaches the report, the commit and the pull request. */
+/** Adds a review to a task. Unresolved findings become marks, which the report, commit and pull request show. */
 function withReview(task: Task, review: Review): Task {
   const marks = review.findings.flatMap(({ status, kind, summary, path, line, note }): Mark[] => {
     const place = path ? ` (${path}${line ? `:${line}` : ""})` : "";

@@ -8,8 +8,8 @@ import type { Attempt } from "./prove-attempt.ts";
 import { readAnswer } from "./read-answer.ts";
 
 /**
- * Gives a task to its agent, and journals what the agent leaves. An attempt that an earlier process finished is returned
- * as it is. Returns nothing if the run halted before there was anything to prove.
+ * Gives a task to its agent, and journals what the agent leaves. An attempt that an earlier process finished is
+ * returned as it is. Returns nothing if the run halted before there was anything to prove.
  */
 export async function runAgent(task: Task, { job, folder, dispatcher }: TaskContext): Promise<Attempt | undefined> {
   if (task.attempt?.isFinished) return task.attempt;
@@ -49,7 +49,7 @@ export async function runAgent(task: Task, { job, folder, dispatcher }: TaskCont
   return attempt.isFinished || (tip !== folder.run.start && !job.signal.aborted) ? attempt : undefined;
 }
 
-/** Sets rejected work aside under a ref of its own, and makes the task pending again with the reasons for its agent. */
+/** Keeps rejected work under its own ref, and makes the task pending again. Its agent will be told the reasons. */
 export async function prepareRetry(task: Task, { folder, job, dispatcher }: TaskContext): Promise<void> {
   const { id, reasons, commits, earlierTries, retries = 0 } = task;
   const tip = commits.at(-1)?.sha;
@@ -67,7 +67,7 @@ export async function prepareRetry(task: Task, { folder, job, dispatcher }: Task
   });
 }
 
-/** Broken tests get their agents first, so that a night which ends early was spent on them. */
+/** Broken tests get their agents first, so that a run that ends early has spent its budget on them. */
 export function urgencyOf({ before, marks }: Task): number {
   return { fail: 4, flaky: 3, todo: 2, pass: marks.length > 0 ? 1 : 0 }[before];
 }

@@ -4,12 +4,13 @@ import type { Usage } from "../../agents/events.ts";
 import type { RunFolder } from "../store/run-folder.ts";
 import type { Run } from "../store/schema.ts";
 
+/** The most that a run's agents may spend, in dollars or in tokens. */
 export type Budget = { usd: number } | { tokens: number };
 
 /** The limits of a whole run. */
 export type Bounds = { budget?: Budget; until?: Date };
 
-/** `limit`: a bound that the user set. `interrupt`: Ctrl-C. `fault`: the run cannot go on. */
+/** Why a run stopped early. `limit`: `--budget` or `--until`. `interrupt`: Ctrl-C. `fault`: it cannot go on. */
 export type Halt = { kind: "limit" | "interrupt" | "fault"; reason: string };
 
 /** Timers do not count the time that a laptop sleeps, so the clock is read again this often. */
@@ -48,7 +49,7 @@ export class RunLimits {
       this.halt({ kind: "limit", reason: "The budget is spent." });
   }
 
-  /** With a budget in dollars, an agent that has worked and reports no cost could spend without bound. */
+  /** Halts the run if an agent reports no usage in the budget's unit, because it could then spend without limit. */
   checkUsageReported(usage: Usage, agent: string): void {
     const { budget } = this.#bounds;
     if (
@@ -64,7 +65,7 @@ export class RunLimits {
     this.halt({ kind: "fault", reason: `The ${agent} agent reports ${advice}.` });
   }
 
-  /** One agent's share of the dollars that are neither spent nor promised to an agent at work. */
+  /** One agent's share of the dollars that are neither spent nor reserved for a running agent. */
   allowanceUsd(agentsSharing: number): number | undefined {
     const { budget } = this.#bounds;
     if (!budget || !("usd" in budget)) return undefined;
@@ -97,7 +98,7 @@ export class RunLimits {
     return !this.halted;
   }
 
-  /** Ends early if the run halts. */
+  /** Sleeps, but returns early if the run halts. */
   async wait(milliseconds: number): Promise<void> {
     await sleep(milliseconds, undefined, { signal: this.#halting.signal }).catch(() => undefined);
   }
@@ -113,7 +114,7 @@ export class RunLimits {
 
 function remainingBudget(budget: Budget, { usage, agentRuns }: Run): number {
   if ("tokens" in budget) return budget.tokens - usage.inputTokens - usage.outputTokens;
-  // Claude reports its cost last. One that was cut off is taken to have used all that it was allowed.
+  // Claude reports its cost only at the end. An agent that was cut off earlier is assumed to have spent its allowance.
   const unreported = agentRuns.filter(
     ({ endedAt, usage: own }) => endedAt && own.costUsd === null && own.inputTokens > 0,
   );

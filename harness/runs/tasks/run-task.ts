@@ -8,10 +8,10 @@ import { prepareRetry, runAgent } from "./run-agent.ts";
 import { finishTask, storeEvidence } from "./store-task.ts";
 
 /**
- * The one way from a pending task to its outcome in the journal: reuse or run the agent, prove, review, store.
+ * Takes a pending task to its outcome in the journal: reuse commits or run the agent, prove, review, store.
  *
- * With an `offer`, another task's commits take the agent's place. If they fail proof, the task stays pending and gets an
- * agent later. It also stays pending if the run halts; each step is journalled, so `--resume` goes on from there.
+ * With an `offer`, another task's commits take the agent's place. If they fail proof, the task stays pending and gets
+ * an agent later. It also stays pending if the run halts; each step is journalled, so `--resume` goes on from there.
  */
 export async function runTask(id: string, context: TaskContext, offer?: Offer): Promise<void> {
   const { folder, job } = context;

@@ -3,13 +3,14 @@ import { UserError } from "../../system/errors.ts";
 import type { Keystrokes, TerminalSize } from "../../worker/protocol.ts";
 import type { TaskContext } from "./context.ts";
 
+/** A request for a shell. `id` names the agent, and `shell` identifies this shell in later keystrokes. */
 export type ShellRequest = TerminalSize & { id: string; shell: string };
 
 /** The shells that people have opened in a run's sandboxes. */
 export class Shells {
   readonly #workers = new Map<string, WorkerClient>();
 
-  /** Opens one in the copy of an agent at work, or else in a copy with its commits. Resolves with the shell's exit code. */
+  /** Opens a shell in a running agent's copy, or else in a copy with its commits. Resolves with the exit code. */
   async open(
     { folder, dispatcher, workers }: TaskContext,
     { id, shell, ...size }: ShellRequest,

@@ -12,7 +12,7 @@ import type { Attempt, ProvenAttempt } from "./prove-attempt.ts";
 
 const LARGEST_DIFF = 4 * 1024 * 1024;
 
-/** Stores the evidence, and returns the task as it then stands. */
+/** Stores an attempt's diffs, claim and recordings. Returns the task with the proof's results, not yet journalled. */
 export async function storeEvidence(
   task: Task,
   { tip: attempted, claim, claimProblem, ignored }: Attempt,
@@ -21,10 +21,10 @@ export async function storeEvidence(
 ): Promise<Task> {
   const { id } = task;
   const { outcome, reasons, commits, after, marks, measurement, witnesses, passing } = proven;
-  // A further try that crashed and left nothing says less than the one before it.
+  // If a retry crashed and left nothing, keep the rejected try before it, which tells the user more.
   if (outcome === "failed" && commits.length === 0 && task.retries)
     return { ...task, outcome: "rejected", earlierTries: task.earlierTries.slice(0, -1) };
-  // Reused commits were made in the scratch clone.
+  // Reused commits were made in the scratch clone, so the user's repository may not have them yet.
   if (!(await findObject(job.checkout, attempted)))
     await copyCommits(job.scratch, job.checkout, [attempted], folder.run.start);
   for (const { sha } of commits)

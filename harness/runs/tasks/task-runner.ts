@@ -16,20 +16,24 @@ import { type Bounds, RunLimits } from "./run-limits.ts";
 import { runTask } from "./run-task.ts";
 import { Shells } from "./shells.ts";
 
+/** Callbacks for showing progress: a task's agent has started, or a task has its outcome. */
 export type TaskListener = { started?(task: Task): void; finished?(task: Task): void };
 
-/** Work for an agent that has no test, and so no proof of its own. By its `key`, the answer can be found again. */
+/** A request for an errand: agent work with no test, and so no proof. `key` lets its answer be found again. */
 export type ErrandRequest = {
   role: Role;
   name?: string;
   key?: string;
   start?: string;
-  /** Work on top of `start` that it is to go on from. It need not build. */
+  /** A commit on top of `start` that the agent continues from. It need not build. */
   from?: string;
   taskInput: Record<string, unknown>;
 };
 
-/** A run's agents, in the process that owns the run. `map`, `integrate` and the `agent` commands all work through this. */
+/**
+ * Runs a run's tasks and errands, in the process that owns the run. `map`, `integrate` and the `agent` commands all
+ * work through this. The rest of this folder is the steps of one task; `run-task.ts` has their order.
+ */
 export class TaskRunner {
   readonly runLimits: RunLimits;
   readonly context: TaskContext;
@@ -71,7 +75,7 @@ export class TaskRunner {
     });
   }
 
-  /** Tries a pending task on another's commits. If they fail proof, the task stays pending and gets an agent. */
+  /** Tries another task's commits on a pending task. If they fail proof, the task stays pending and gets an agent. */
   async offer(id: string, offer: Offer): Promise<void> {
     const { folder } = this.context;
     if (this.#busy.has(id) || folder.task(id).outcome !== "pending" || this.runLimits.halted) return;
@@ -87,7 +91,7 @@ export class TaskRunner {
     });
   }
 
-  /** Notes that these tasks are to be started by `work`, so that whoever waits for one of them does not give up early. */
+  /** Records that `work` will start these tasks, so that `waitUntilEnded` also waits for those not started yet. */
   async reserve(ids: string[], work: Promise<void>): Promise<void> {
     for (const id of ids) this.#reserved.set(id, work);
     await work.finally(() => {
@@ -104,6 +108,7 @@ export class TaskRunner {
     await this.wait(id);
   }
 
+  /** Starts an errand. Returns its id at once; `done` resolves when it ends. */
   send({ role, name = role, key, start = this.context.folder.run.start, from, taskInput }: ErrandRequest): {
     id: string;
     done: Promise<Errand>;
@@ -122,12 +127,12 @@ export class TaskRunner {
     return { id: errand.id, done: this.#track(errand.id, () => this.#runErrand(errand, taskInput)) };
   }
 
-  /** Goes on with an errand that an earlier process left unfinished. */
+  /** Runs an existing errand again from its last commit, after a message or when the run is resumed. */
   resume(errand: Errand): void {
     void this.#track(errand.id, () => this.#runErrand(errand));
   }
 
-  /** Steers an agent that is at work, or has one go on where it ended. */
+  /** Sends a message to a running agent, or restarts an ended agent with it. */
   async message(id: string, text: string): Promise<void> {
     const { folder, dispatcher } = this.context;
     const { messages } = folder.hasTask(id) ? folder.task(id) : folder.errand(id);
@@ -137,7 +142,7 @@ export class TaskRunner {
     if (await dispatcher.message(id, text)) return;
 
     const continueAgent = (): void => {
-      // One that was waiting for its turn has read the message on starting.
+      // An agent that started since the message was stored has already read it.
       if (folder.run.agentRuns.filter(({ task }) => task === id).length > runsBefore || this.runLimits.halted) return;
       if (folder.hasTask(id)) this.#continueTask(folder.task(id));
       else this.resume(folder.errand(id));
@@ -193,7 +198,7 @@ export class TaskRunner {
     void this.#track(`${task.id} continued`, async () => {
       const { outcome, messages, reasons } = await this.start(task.id);
       if (!isAccepted(task.outcome) || isAccepted(outcome) || outcome === "pending" || !tip) return;
-      // A proven fix is not lost to an afterthought.
+      // The follow-up work was not accepted, so restore the earlier proven work.
       await setRef(job.checkout, taskRef(folder.run.id, task.id), tip);
       folder.updateTask(task.id, {
         ...task,

@@ -11,6 +11,7 @@ import { useStored } from "./stored.ts";
 import { TaskView } from "./task.tsx";
 import { TutorialView } from "./tutorial.tsx";
 
+/** The report in the browser: a Preact app that the build bundles and `writeReport` embeds in index.html. */
 export function App(): JSX.Element {
   const overview = usePart("overview") ?? firstOverview;
   const route = useRoute();
@@ -45,7 +46,7 @@ export function App(): JSX.Element {
   );
 }
 
-/** A new view starts at its top. Back in a list, the focus is on the task that was open. */
+/** Scrolls a new view to its top. On returning to a list, focuses the task that was open instead. */
 function useScrollAndFocus({ task, view }: Route): void {
   const last = useRef(task);
   useLayoutEffect(() => {

@@ -4,11 +4,12 @@ import type { Mark } from "../../../proof/verdict.ts";
 import type { BlockState } from "../report-data.ts";
 import type { Label } from "../summary.ts";
 
+/** Anything that a badge can show: the state of a task, a block or a test. */
 export type State = Label | BlockState | "flaky";
 
 type Tone = "good" | "better" | "bad" | "warn" | "plain";
 
-/** Each state has a sign and a word, so colour never carries it alone. */
+/** Each state has a sign as well as a colour, for readers who cannot tell the colours apart. */
 const LOOKS: Record<State, [sign: string, tone: Tone]> = {
   fixed: ["✓", "good"],
   improved: ["↑", "better"],

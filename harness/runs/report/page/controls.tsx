@@ -96,7 +96,7 @@ export function ExpandableList<T>({
   );
 }
 
-/** One line of someone's text, in which only `code` is set apart. */
+/** One line of untrusted text. Backticks become `<code>`; no other Markdown is read. */
 export function Line({ text }: { text: string }): JSX.Element {
   return (
     <>{text.split(/`([^`]+)`/).map((part, index) => (index % 2 === 1 ? <code key={index}>{part}</code> : part))}</>

@@ -5,7 +5,7 @@ const POLL_INTERVAL = 1000;
 
 function embedded<N extends keyof Parts>(name: N): Parts[N] | undefined {
   const element = document.getElementById(name);
-  // While the file is loading, its last element may be only partly there.
+  // While the file is loading, its last element may be incomplete. One with a next sibling is complete.
   return element?.nextSibling ? JSON.parse(element.textContent ?? "") : undefined;
 }
 

@@ -29,7 +29,7 @@ export function Diff({ patch }: { patch: string }): JSX.Element {
   );
 }
 
-// The patch may have been cut in the middle, so each line is read for what it is.
+// The patch may have been cut in the middle, so lines are classified by their prefix, not by the hunk's counts.
 function readPatch(patch: string): DiffLine[] {
   const lines: DiffLine[] = [];
   let [before, after] = [0, 0];
@@ -74,7 +74,7 @@ function withChangedWords({ text, partner }: DiffLine): (JSX.Element | string)[]
     .map(({ added, value }, index) => (added ? <mark key={index}>{value}</mark> : value));
 }
 
-/** Unicode has a picture for each control character, at a fixed distance from it. */
+/** Replaces each control character with its visible symbol, from the Unicode block that starts at U+2400. */
 function withVisibleControls(text: string): string {
   return text
     .replaceAll("\r\n", "\n")

@@ -1,7 +1,7 @@
 import type { Overview } from "../report-data.ts";
 import { useStored } from "./stored.ts";
 
-/** Which tasks a person has chosen to drop. */
+/** Which tasks the reader has chosen to drop, and the `mapmend integrate` command that applies the choice. */
 export type ReviewState = {
   dropped: string[];
   isDropped(tasks: string[]): boolean;

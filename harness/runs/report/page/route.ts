@@ -1,6 +1,6 @@
 import { useEffect, useState } from "preact/hooks";
 
-/** All of the page's position lies in its address, so links and the back button work. */
+/** What the page is showing. It is all kept in the URL's hash, so that links and the back button work. */
 export type Route = {
   view?: "tutorial" | "pictures";
   task?: string;

@@ -1,6 +1,6 @@
 import { useState } from "preact/hooks";
 
-/** State that outlasts a reload, where the browser lets a local file store anything. */
+/** Like `useState`, but kept in localStorage so that it survives a reload. */
 export function useStored<T>(key: string, initial: T): [T, (value: T) => void] {
   const [value, setValue] = useState<T>(() => {
     try {
