@@ -25,6 +25,7 @@ export async function inRepository(
     maskOutputWith(invocation.mask);
     await work(invocation, output);
   } catch (error) {
+    // After Ctrl-C, an unexpected error is a side effect of stopping, so report the stop instead.
     throw controller.signal.aborted && !(error instanceof UserError) ? controller.signal.reason : error;
   } finally {
     for (const name of SIGNALS) process.off(name, stop);

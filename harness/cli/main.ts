@@ -3,7 +3,7 @@ import { CommanderError } from "commander";
 import { describeWithStack, isDiskFull, messageOf, UserError } from "../system/errors.ts";
 import { createProgram } from "./program.ts";
 
-// `mapmend blocks | head` closes the pipe early, which is no error.
+// `mapmend blocks | head` closes the pipe early, and a terminal may close during a run. Neither may end the process.
 process.stdout.on("error", () => undefined);
 
 try {

@@ -7,7 +7,7 @@ import { openRun, openRunForNewAgent } from "../../runs/control/open-run.ts";
 import { creationSchema } from "../../runs/control/protocol.ts";
 import type { RunHandle } from "../../runs/control/run-handle.ts";
 import { oneLine, placeOf } from "../../runs/report/summary.ts";
-import { messageOf } from "../../system/errors.ts";
+import { ifMissing, messageOf } from "../../system/errors.ts";
 import { packageVersion } from "../../system/package-paths.ts";
 import { reply } from "../../system/text/mcp-reply.ts";
 import { cutMiddle } from "../../system/text/wording.ts";
@@ -89,7 +89,7 @@ function addRunTools(server: McpServer, invocation: Invocation): void {
       const folder = await openFolder(invocation, input.run);
       const task = folder.task(folder.agentId(input.id));
       const read = async (name: string): Promise<string> =>
-        cutMiddle(await readFile(folder.taskFile(task.id, name), "utf8").catch(() => ""), 20_000);
+        cutMiddle(await readFile(folder.taskFile(task.id, name), "utf8").catch(ifMissing("")), 20_000);
       const diffs = await Promise.all(task.commits.map(({ sha }) => read(`${sha}.diff`)));
       return reply({
         ...task,

@@ -4,7 +4,7 @@ import { agentFor } from "../../agents/choose-agent.ts";
 import { readLogin, secretsOf } from "../../agents/login.ts";
 import { settingsOf } from "../../project/config/roles.ts";
 import { CONFIG_FILE, type ConfigFile, type Role } from "../../project/config/schema.ts";
-import { UserError } from "../../system/errors.ts";
+import { codeOf, UserError } from "../../system/errors.ts";
 import { packageRoot } from "../../system/package-paths.ts";
 import { decodeText } from "../../system/text/encoding.ts";
 import type { ResolvedAgent } from "../../worker/protocol.ts";
@@ -39,6 +39,10 @@ async function readProjectText(
   const bytes = await readFile(resolve(root, configuredPath ?? defaultPath)).catch((cause: unknown) => {
     if (configuredPath !== undefined)
       throw new UserError(`${CONFIG_FILE} names ${configuredPath}, which cannot be read. Correct the path.`, { cause });
+    if (["ENOENT", "ENOTDIR"].includes(codeOf(cause) ?? "")) return undefined;
+    throw new UserError(`${defaultPath} cannot be read (${codeOf(cause)}). Make it a readable file, or remove it.`, {
+      cause,
+    });
   });
   return bytes ? decodeText(bytes, configuredPath ?? defaultPath) : undefined;
 }

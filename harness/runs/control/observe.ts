@@ -2,6 +2,7 @@ import { open } from "node:fs/promises";
 import { setTimeout as sleep } from "node:timers/promises";
 import { type AgentEvent, addUsage, agentEventSchema, NO_USAGE, type Usage } from "../../agents/events.ts";
 import type { Outcome } from "../../proof/outcome.ts";
+import { ifMissing } from "../../system/errors.ts";
 import { parseJson } from "../../system/text/json.ts";
 import { LOG_FILE } from "../store/agent-log.ts";
 import type { RunFolder } from "../store/run-folder.ts";
@@ -65,7 +66,7 @@ export async function* readLog(
 }
 
 async function readFrom(file: string, position: number): Promise<Buffer> {
-  const handle = await open(file).catch(() => undefined);
+  const handle = await open(file).catch(ifMissing(undefined));
   if (!handle) return Buffer.of();
   try {
     const { buffer, bytesRead } = await handle.read({

@@ -34,6 +34,7 @@ export async function findOwner(folder: Pick<RunFolder, "path">): Promise<Owner 
   if (!owner) return undefined;
   const socket = connectSocket(owner.socket);
   if (!(await once(socket, "connect").catch(ifCode(NOBODY_LISTENS, undefined)))) return undefined;
+  // A socket error is always followed by `close`, which fails the calls that are still waiting.
   const ended = new Promise<string>((resolve) =>
     socket.on("error", () => undefined).on("close", () => resolve(`${owner.command} has ended.`)),
   );
@@ -55,6 +56,7 @@ export async function takeOwnership(
   const socket = join(tmpdir(), `mapmend-owner-${process.pid}-${randomBytes(4).toString("hex")}`);
   const clients = new Set<Socket>();
   const server = createServer((client) => {
+    // A client that goes away must not crash the owner. `serve` aborts its calls on `close`.
     clients.add(client.on("error", () => undefined).on("close", () => clients.delete(client)));
     void serve(controlProtocol, handlers, client, client);
   });

@@ -4,7 +4,7 @@ import { messageOf, UserError } from "../../system/errors.ts";
 import { patchBetween } from "../../system/git/changes.ts";
 import { resolveCommit } from "../../system/git/checkout.ts";
 import { moveRefs } from "../../system/git/transfer.ts";
-import type { Caller } from "../../system/process/rpc.ts";
+import { type Caller, DisconnectedError } from "../../system/process/rpc.ts";
 import type { Keystrokes, TerminalSize } from "../../worker/protocol.ts";
 import { type Invocation, invocationFor, withJob } from "../context/invocation.ts";
 import type { RunFolder } from "../store/run-folder.ts";
@@ -71,6 +71,7 @@ export class RunHandle {
     const { signal } = this.#invocation;
     return new Promise((resolve, reject) => {
       const exited: Promise<number> = this.#ask((call) => {
+        // Keys cannot be delivered once the shell or its connection has ended, and `exited` reports that.
         const press = (keystrokes: Omit<Keystrokes, "shell">): void =>
           void call("press", { shell: request.shell, ...keystrokes }).catch(() => undefined);
         const onEvent = (text: string): void => {
@@ -109,10 +110,15 @@ export class RunHandle {
     const { signal } = this.#invocation;
     if (owner) {
       signal.addEventListener("abort", owner.hangUp);
-      // The call fails when the owner ends, which ends the wait just as well.
-      await owner.call("wait", { id: fullId }).catch(() => undefined);
-      signal.removeEventListener("abort", owner.hangUp);
-      owner.hangUp();
+      try {
+        await owner.call("wait", { id: fullId });
+      } catch (error) {
+        // The connection closes when the owner ends or the user aborts. Either way the wait is over.
+        if (!(error instanceof DisconnectedError)) throw error;
+      } finally {
+        signal.removeEventListener("abort", owner.hangUp);
+        owner.hangUp();
+      }
     }
     signal.throwIfAborted();
     const { start, tasks, errands } = await this.status();

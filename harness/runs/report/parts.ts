@@ -4,6 +4,7 @@ import { type AgentEvent, agentEventSchema } from "../../agents/events.ts";
 import { skipLine } from "../../project/tutorial/read-blocks.ts";
 import { isAccepted } from "../../proof/outcome.ts";
 import { failureMessage } from "../../suite/measurement.ts";
+import { ifMissing } from "../../system/errors.ts";
 import { parseJson } from "../../system/text/json.ts";
 import { shortHash } from "../../system/text/names.ts";
 import { cutMiddle, firstLine, shorten } from "../../system/text/wording.ts";
@@ -84,7 +85,7 @@ export async function detailOf(folder: RunFolder, task: Task): Promise<TaskDetai
 }
 
 function readTaskFile(folder: RunFolder, { id }: Task, name: string): Promise<string | undefined> {
-  return readFile(folder.taskFile(id, name), "utf8").catch(() => undefined);
+  return readFile(folder.taskFile(id, name), "utf8").catch(ifMissing(undefined));
 }
 
 async function implementationHashOf(folder: RunFolder, task: Task): Promise<string> {

@@ -19,7 +19,7 @@ export function proseOf(text: string, doc = ""): Prose {
   try {
     return withinNesting(doc, text, () => toProse(parseProse(doc, text, true), 0));
   } catch {
-    // An agent's words must not cost the report.
+    // Agents write this text, so no parser error may fail the report. The text is shown unformatted instead.
     return { type: "root", children: [{ type: "code", text }] };
   }
 }

@@ -1,7 +1,7 @@
 import { stat } from "node:fs/promises";
 import { createServer } from "node:http";
 import { join } from "node:path";
-import { messageOf } from "../../system/errors.ts";
+import { ifMissing, messageOf } from "../../system/errors.ts";
 import { isLoopbackHost, listenOnLoopback } from "../../system/process/loopback.ts";
 import { readReportInputs } from "../store/report-inputs.ts";
 import type { RunFolder } from "../store/run-folder.ts";
@@ -16,7 +16,7 @@ export async function serveReport(folder: RunFolder, port: number): Promise<{ or
   let journalSize = 0;
 
   const partNamed = async (name: string): Promise<unknown> => {
-    const size = (await stat(join(folder.path, "journal.jsonl")).catch(() => undefined))?.size ?? 0;
+    const size = (await stat(join(folder.path, "journal.jsonl")).catch(ifMissing(undefined)))?.size ?? 0;
     if (size !== journalSize) {
       await folder.reload();
       known.clear();

@@ -1,6 +1,7 @@
 import { readFile, stat } from "node:fs/promises";
 import { resolve } from "node:path";
 import { type TestId, testKey } from "../../suite/runner/result.ts";
+import { ifCode } from "../../system/errors.ts";
 import type { Repository } from "../../system/git/git.ts";
 import { readBlobs } from "../../system/git/tree.ts";
 import { packageVersion } from "../../system/package-paths.ts";
@@ -11,6 +12,9 @@ import type { ResolvedAgent } from "../../worker/protocol.ts";
 export type AgentFingerprint = { agent: string; prompt: string };
 
 const LARGEST_SCRIPT = 1024 * 1024;
+
+/** How `stat` fails on a word of a command that is no reachable file, such as a flag or a long inline script. */
+const NOT_A_PATH = ["ENOENT", "ENOTDIR", "ENAMETOOLONG", "ELOOP", "EACCES", "EPERM", "EINVAL"];
 
 /** Lines left out of a test file's hash: blank ones, and those that integration adds and removes by itself. */
 const IGNORED_LINE = /^\s*(\/\/ Written by `mapmend sync`|e2e\.knownFailure\(|$)/;
@@ -23,7 +27,7 @@ export async function agentFingerprint(
   // A small file in the command is the agent's own script, so its content is hashed. A large one is a third-party CLI,
   // whose upgrade should not discard earlier answers.
   const scripts = words.map(async (word) => {
-    const stats = await stat(resolve(root, word)).catch(() => undefined);
+    const stats = await stat(resolve(root, word)).catch(ifCode(NOT_A_PATH, undefined));
     return stats?.isFile() && stats.size <= LARGEST_SCRIPT ? readFile(resolve(root, word), "latin1") : "";
   });
   const identity = [config, config.name === "builtin" ? packageVersion() : await Promise.all(scripts)];

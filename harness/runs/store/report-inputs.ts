@@ -3,6 +3,7 @@ import { join } from "node:path";
 import { z } from "zod";
 import type { Project } from "../../project/project.ts";
 import { blockSchema } from "../../project/tutorial/block.ts";
+import { ifMissing } from "../../system/errors.ts";
 import { maskData } from "../../system/secrets.ts";
 import { parseJson } from "../../system/text/json.ts";
 import { type RunFolder, runsOf } from "./run-folder.ts";
@@ -70,7 +71,7 @@ export async function storeReportInputs(
 }
 
 export async function readReportInputs({ path }: RunFolder): Promise<ReportInputs> {
-  const saved = parseJson(await readFile(join(path, FILE), "utf8").catch(() => ""));
+  const saved = parseJson(await readFile(join(path, FILE), "utf8").catch(ifMissing("")));
   return reportInputsSchema.safeParse(saved).data ?? { docs: [], history: [], newlyBroken: [] };
 }
 

@@ -1,7 +1,7 @@
 import { appendFileSync } from "node:fs";
 import { mkdir, readdir, readFile, writeFile } from "node:fs/promises";
 import { basename, join } from "node:path";
-import { UserError } from "../../system/errors.ts";
+import { codeOf, ifCode, UserError } from "../../system/errors.ts";
 import { writeAtomically } from "../../system/process/atomic-write.ts";
 import { removeFolder } from "../../system/process/remove-folder.ts";
 import { type Mask, maskData, maskerFor, maskRecording } from "../../system/secrets.ts";
@@ -13,6 +13,9 @@ import { type Errand, RUN_VERSION, type Run, runSchema, type Task } from "./sche
 
 const REPORTS = "reports";
 const RUN_ID = /^\d{8}-\d{6}(-\d+)?$/;
+
+/** `reports/` may also hold a half-made run, another user's run, or the project's own files. These are skipped. */
+const NOT_OUR_RUN = ["ENOENT", "ENOTDIR", "EISDIR", "EACCES"];
 
 type InitialRun = Omit<Run, "id" | "version" | "errands" | "agentRuns" | "pauses">;
 
@@ -77,7 +80,7 @@ export class RunFolder {
 
   static async read(root: string, id: string): Promise<RunFolder | undefined> {
     const path = join(root, REPORTS, id);
-    const read = (file: string): Promise<string> => readFile(join(path, file), "utf8").catch(() => "");
+    const read = (file: string): Promise<string> => readFile(join(path, file), "utf8").catch(ifCode(NOT_OUR_RUN, ""));
     const saved = parseJson(await read("run.json")) as { version?: number } | undefined;
     if ((saved?.version ?? 0) > RUN_VERSION)
       throw new UserError(`The run ${id} was made by a newer mapmend. Upgrade to open it.`);
@@ -184,17 +187,20 @@ export async function newestRun(root: string, kind: Run["kind"]): Promise<RunFol
   return undefined;
 }
 
-/** Yields the runs of one kind, newest first. Runs that cannot be opened are skipped. */
+/** Yields the runs of one kind, newest first. Runs made by a newer mapmend are skipped. */
 export async function* runsOf(root: string, kind: Run["kind"]): AsyncGenerator<Run> {
   for (const id of await runIds(root)) {
-    const run = (await RunFolder.read(root, id).catch(() => undefined))?.run;
-    if (run?.kind === kind) yield run;
+    const folder = await RunFolder.read(root, id).catch((error: unknown) => {
+      if (error instanceof UserError) return undefined;
+      throw error;
+    });
+    if (folder?.run.kind === kind) yield folder.run;
   }
 }
 
 /** The ids of all runs, newest first. */
 export async function runIds(root: string): Promise<string[]> {
-  const names = await readdir(join(root, REPORTS)).catch(() => []);
+  const names = await readdir(join(root, REPORTS)).catch(ifCode<string[]>(["ENOENT", "ENOTDIR", "ELOOP"], []));
   return names.filter((name) => RUN_ID.test(name)).sort((a, b) => b.localeCompare(a, "en", { numeric: true }));
 }
 
@@ -211,7 +217,7 @@ async function createRunDirectory(reports: string, stamp: string): Promise<strin
       await mkdir(join(reports, id));
       return id;
     } catch (error) {
-      if ((error as NodeJS.ErrnoException).code !== "EEXIST") throw error;
+      if (codeOf(error) !== "EEXIST") throw error;
     }
   }
 }

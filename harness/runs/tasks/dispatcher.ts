@@ -8,6 +8,7 @@ import { SandboxLost } from "../../sandboxes/pool/connection.ts";
 import { MOST_LOSSES, type Slot } from "../../sandboxes/pool/sandbox-pool.ts";
 import type { WorkerClient } from "../../sandboxes/pool/worker-client.ts";
 import type { Workers } from "../../sandboxes/pool/workers.ts";
+import { messageOf } from "../../system/errors.ts";
 import { storePack } from "../../system/git/store-pack.ts";
 import type { Secrets } from "../../system/secrets.ts";
 import type { AgentResult, NumberedEvent } from "../../worker/protocol.ts";
@@ -119,7 +120,15 @@ export class Dispatcher {
   // Sends a message to a running agent or, with no message, stops it. Returns whether it was still running.
   async #steer(id: string, message?: string): Promise<boolean> {
     const working = this.#working.get(id);
-    return (await working?.worker.steer(working.process, message).catch(() => false)) ?? false;
+    if (!working) return false;
+    return working.worker.steer(working.process, message).catch((error: unknown) => {
+      // If its sandbox is lost, `#runWithRetries` starts the agent again elsewhere, and it reads its messages then.
+      if (error instanceof SandboxLost) return false;
+      this.#job.logger.warn(
+        `${id} could not be ${message === undefined ? "stopped" : "messaged"}. ${messageOf(error)}`,
+      );
+      return false;
+    });
   }
 
   async #runWithRetries(order: DispatchRequest, held?: Assignment): Promise<DispatchResult> {
@@ -238,6 +247,7 @@ export class Dispatcher {
       const { pack, usage, loginFiles, ...attempt } = await worker.runAgent(request, seen, onEvent);
       record = { ...record, usage };
       if (pack) await storePack(this.#job, pack, [order.start]);
+      // The result is stored, so failing to drop the worker's copy of it must not fail the task.
       worker.connection.call("forget", { id }).catch(() => undefined);
       await keepRefreshedLogin(
         (await agentFor(resolvedAgent.config)).login,

@@ -1,6 +1,7 @@
 import { setMaxListeners } from "node:events";
 import { setTimeout as sleep } from "node:timers/promises";
 import type { Usage } from "../../agents/events.ts";
+import { ifCode } from "../../system/errors.ts";
 import type { RunFolder } from "../store/run-folder.ts";
 import type { Run } from "../store/schema.ts";
 
@@ -100,7 +101,7 @@ export class RunLimits {
 
   /** Sleeps, but returns early if the run halts. */
   async wait(milliseconds: number): Promise<void> {
-    await sleep(milliseconds, undefined, { signal: this.#halting.signal }).catch(() => undefined);
+    await sleep(milliseconds, undefined, { signal: this.#halting.signal }).catch(ifCode(["ABORT_ERR"], undefined));
   }
 
   close(): void {

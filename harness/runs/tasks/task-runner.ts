@@ -103,6 +103,7 @@ export class TaskRunner {
   async waitUntilEnded(id: string): Promise<void> {
     await this.wait(id);
     const { folder } = this.context;
+    // If the reserved work fails, the caller of `reserve` gets the error.
     if (folder.hasTask(id) && folder.task(id).outcome === "pending")
       await this.#reserved.get(id)?.catch(() => undefined);
     await this.wait(id);
@@ -159,6 +160,7 @@ export class TaskRunner {
   }
 
   async wait(id: string): Promise<void> {
+    // `#track` handles a failure, by halting the run.
     while (this.#busy.has(id)) await this.#busy.get(id)?.catch(() => undefined);
   }
 

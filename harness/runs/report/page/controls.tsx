@@ -8,6 +8,7 @@ export function CopyableText({ text, label }: { text: string; label: string }): 
   const copy = (): void =>
     void navigator.clipboard?.writeText(text).then(
       () => setCopied(text),
+      // If the browser refuses, the button still says "Copy" and the text can be selected by hand.
       () => undefined,
     );
   return (

@@ -33,6 +33,7 @@ function poll<T>(name: string, onChange: (part: T) => void): () => void {
     if (!isWanted) return;
     const text = await fetch(`/${name}`).then(
       (response) => (response.ok ? response.text() : last),
+      // The server may have stopped. Keep showing the last data, and keep polling.
       () => last,
     );
     if (isWanted && text !== last) onChange(JSON.parse(text));

@@ -6,6 +6,7 @@ export function useStored<T>(key: string, initial: T): [T, (value: T) => void] {
     try {
       return JSON.parse(localStorage.getItem(key) ?? "null") ?? initial;
     } catch {
+      // Some browsers deny storage to a local file, and the stored text may not be JSON.
       return initial;
     }
   });
@@ -14,7 +15,7 @@ export function useStored<T>(key: string, initial: T): [T, (value: T) => void] {
     try {
       localStorage.setItem(key, JSON.stringify(next));
     } catch {
-      // The choice then lasts as long as the page.
+      // Storage is denied or full, so the value lasts only until the page is closed.
     }
   };
   return [value, store];
