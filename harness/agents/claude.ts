@@ -19,13 +19,13 @@ const partSchema = z.discriminatedUnion("type", [
   }),
 ]);
 
-const tokens = z.number().catch(0);
+const numberOrZero = z.number().catch(0);
 const usageSchema = z
   .object({
-    input_tokens: tokens,
-    output_tokens: tokens,
-    cache_read_input_tokens: tokens,
-    cache_creation_input_tokens: tokens,
+    input_tokens: numberOrZero,
+    output_tokens: numberOrZero,
+    cache_read_input_tokens: numberOrZero,
+    cache_creation_input_tokens: numberOrZero,
   })
   .transform(
     (usage): Usage => ({
@@ -44,7 +44,7 @@ const lineSchema = z.discriminatedUnion("type", [
     type: z.literal("system"),
     subtype: z.string(),
     session_id: z.string().optional(),
-    attempt: tokens,
+    attempt: numberOrZero,
     error: z.unknown().optional(),
   }),
   z.object({

@@ -5,7 +5,7 @@ const USAGE_LIMIT =
   /usage limit|hit your .{0,20}limit|quota.{0,30}(exhausted|exceeded)|exhausted your|TerminalQuotaError/i;
 const BAD_LOGIN =
   /\b401\b|unauthori[sz]ed|authentication|invalid.{0,12}(api.?key|token)|api key (is )?not valid|not logged in|credit balance|refresh token/i;
-const PASSING =
+const TRANSIENT =
   /\b(429|5\d\d)\b|overloaded|rate.?limit|high demand|try again|ECONN|ETIMEDOUT|EAI_AGAIN|connection (error|refused|reset)|stream disconnected|fetch failed/i;
 
 /** Tells what kind of trouble a provider's error is, from its HTTP status if that is known, and from its words. */
@@ -13,7 +13,7 @@ export function faultOf(text: string, status?: number | null, now: Date = new Da
   if (text === "error_max_budget_usd") return { kind: "allowance" };
   if (USAGE_LIMIT.test(text)) return { kind: "usage-limit", resetsAt: resetTime(text, now)?.toISOString() };
   if (status === 401 || status === 403 || BAD_LOGIN.test(text)) return { kind: "login" };
-  return status === 429 || (status ?? 0) >= 500 || PASSING.test(text) ? { kind: "passing" } : undefined;
+  return status === 429 || (status ?? 0) >= 500 || TRANSIENT.test(text) ? { kind: "passing" } : undefined;
 }
 
 // Agents run with TZ=UTC, so a time with no zone is in UTC.

@@ -50,27 +50,28 @@ export async function keepRefreshedLogin(
     const isRefreshed =
       before !== undefined && JSON.stringify(before) !== JSON.stringify(after) && hasShapeOf(before, after);
     if (!isRefreshed || (await readLoginFile(file)) !== given[file.path]) continue;
-    const whole = parseJson(await readFile(placeOf(file), "utf8")) as object;
+    const whole = parseJson(await readFile(hostPathOf(file), "utf8")) as object;
     const fresh = Object.keys(before as object).map((key) => [key, (after as Record<string, unknown>)[key]]);
-    await writeFile(placeOf(file), JSON.stringify({ ...whole, ...Object.fromEntries(fresh) }, null, 2));
+    await writeFile(hostPathOf(file), JSON.stringify({ ...whole, ...Object.fromEntries(fresh) }, null, 2));
   }
 }
 
-function hasShapeOf(model: unknown, value: unknown): boolean {
-  if (model === null || typeof model !== "object") return model === null || typeof model === typeof value;
+function hasShapeOf(original: unknown, value: unknown): boolean {
+  if (original === null || typeof original !== "object") return original === null || typeof original === typeof value;
   return (
-    !!value && Object.entries(model).every(([key, item]) => hasShapeOf(item, (value as Record<string, unknown>)[key]))
+    !!value &&
+    Object.entries(original).every(([key, item]) => hasShapeOf(item, (value as Record<string, unknown>)[key]))
   );
 }
 
 async function readLoginFile(file: LoginFile): Promise<string | undefined> {
-  const text = await readFile(placeOf(file), "utf8").catch(() => undefined);
+  const text = await readFile(hostPathOf(file), "utf8").catch(() => undefined);
   if (text === undefined || file.only === undefined) return text;
   const own = (parseJson(text) as Record<string, unknown> | undefined)?.[file.only];
   return own === undefined ? undefined : JSON.stringify({ [file.only]: own });
 }
 
-function placeOf({ path, movedBy }: LoginFile): string {
+function hostPathOf({ path, movedBy }: LoginFile): string {
   const folder = movedBy && process.env[movedBy];
   return folder ? join(folder, basename(path)) : join(homedir(), path);
 }

@@ -16,10 +16,10 @@ async function allSecrets(config: ConfigFile): Promise<Secrets> {
       ([name, value]) => [name, value] as const,
     );
   });
-  const kept = [...config.secrets, ...FORGE_TOKENS];
+  const hostOnly = [...config.secrets, ...FORGE_TOKENS];
   const named = {
     ...secretsOfChannels(config.notify),
-    ...pickEnv((name) => kept.includes(name)),
+    ...pickEnv((name) => hostOnly.includes(name)),
     ...Object.fromEntries((await Promise.all(logins)).flat()),
   };
   return { ...secretsAmong(named, Object.keys(named)), ...passedSecrets(config) };

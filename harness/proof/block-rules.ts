@@ -27,7 +27,7 @@ export function checkBlock({ before, after }: BlockPair, tests: TestPair[], prog
     };
   }
 
-  const [was, is] = [before, after].map(promiseOf);
+  const [was, is] = [before, after].map(documentedOutput);
   if (!loss && was === is) return {};
   const detail = loss
     ? `The block at ${place} ${loss}.`
@@ -35,7 +35,7 @@ export function checkBlock({ before, after }: BlockPair, tests: TestPair[], prog
   return { marks: [{ kind: "promise-changed", detail }] };
 }
 
-function promiseOf(block: Block | undefined): string {
+function documentedOutput(block: Block | undefined): string {
   return (block ? commandsToRun(block) : []).flatMap(({ output }) => comparableLines(output ?? "")).join("\n");
 }
 

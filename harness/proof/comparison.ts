@@ -52,23 +52,23 @@ export function observedAt({ blocks, suite }: CommitContents, tests: Measurement
 
 /** Pairs tests by name, and those left over as moved or renamed. */
 export function pairTests(before: ObservedTest[], after: ObservedTest[]): TestPair[] {
-  const unclaimed = new Set(after);
+  const unpaired = new Set(after);
   const partners = new Map<ObservedTest, ObservedTest>();
-  const likenesses: ((a: ObservedTest, b: ObservedTest) => boolean)[] = [
+  const pairingRules: ((a: ObservedTest, b: ObservedTest) => boolean)[] = [
     (a, b) => testKey(a) === testKey(b),
     (a, b) => a.name === b.name,
     (a, b) => !!a.block && a.block.text === b.block?.text,
     (a, b) => a.file === b.file && b.name !== WHOLE_FILE,
   ];
-  for (const isAlike of likenesses) {
+  for (const isAlike of pairingRules) {
     for (const test of before.filter((other) => !partners.has(other))) {
-      const partner = [...unclaimed].find((other) => isAlike(test, other));
-      if (partner && unclaimed.delete(partner)) partners.set(test, partner);
+      const partner = [...unpaired].find((other) => isAlike(test, other));
+      if (partner && unpaired.delete(partner)) partners.set(test, partner);
     }
   }
   return [
     ...before.map((test) => ({ before: test, after: partners.get(test) })),
-    ...[...unclaimed].map((test) => ({ after: test })),
+    ...[...unpaired].map((test) => ({ after: test })),
   ];
 }
 

@@ -19,9 +19,9 @@ import type { Measure } from "./measure.ts";
  */
 export type Coverage = "tested" | "varied" | "absent" | "unasserted" | "contradicted";
 
-export type CoveredBlock = { command: Command; coverage: Coverage; isVaried: boolean };
+export type CommandCoverage = { command: Command; coverage: Coverage; isVaried: boolean };
 
-type Candidate = { test: ObservedTest; index: number; step: Step; isSame: boolean };
+type CandidateStep = { test: ObservedTest; index: number; step: Step; isSame: boolean };
 
 const BEST_FIRST: Coverage[] = ["tested", "varied", "contradicted", "unasserted", "absent"];
 
@@ -32,20 +32,20 @@ export async function coverageOf(
   commit: string,
   programs: Config["bin"],
   measure: Measure,
-): Promise<CoveredBlock[]> {
-  const promises = commandsToRun(block).filter(
+): Promise<CommandCoverage[]> {
+  const checkable = commandsToRun(block).filter(
     (command) =>
       !shellFacts(command.command).background && (command.output !== undefined || callsProgram(command, programs)),
   );
-  const trials = promises.flatMap((command) =>
+  const trials = checkable.flatMap((command) =>
     tests
-      .flatMap((test) => candidatesIn(test, command, promises, programs))
+      .flatMap((test) => candidatesIn(test, command, checkable, programs))
       .map((candidate) => ({ command, candidate, cases: alterationsFor(command, candidate) })),
   );
   const alterations = trials.flatMap(({ cases }) => cases);
   const { survived = [] } = alterations.length > 0 ? await measure({ commit, files: [], runs: 1, alterations }) : {};
 
-  const judged = trials.map(({ command, candidate, cases }): CoveredBlock => {
+  const judged = trials.map(({ command, candidate, cases }): CommandCoverage => {
     const [missesFault, ...acceptsDocs] = cases.map((one) => survived[alterations.indexOf(one)]);
     const isExact = candidate.isSame && acceptsDocs.length === 0;
     const coverage = missesFault
@@ -57,14 +57,14 @@ export async function coverageOf(
           : "varied";
     return { command, coverage, isVaried: !candidate.isSame };
   });
-  return promises.map((command) => {
+  return checkable.map((command) => {
     const own = judged.filter((other) => other.command === command);
     const [best] = own.sort((a, b) => BEST_FIRST.indexOf(a.coverage) - BEST_FIRST.indexOf(b.coverage));
     return best ?? { command, coverage: "absent", isVaried: true };
   });
 }
 
-export function describeGap(block: Block, { command, coverage }: CoveredBlock): string {
+export function describeGap(block: Block, { command, coverage }: CommandCoverage): string {
   const what = `\`${firstLine(command.command)}\``;
   const gap =
     coverage === "absent"
@@ -76,13 +76,13 @@ export function describeGap(block: Block, { command, coverage }: CoveredBlock): 
 }
 
 // A command that stands twice in the block is paired with the test's last two runs of it, since arranging comes first.
-function candidatesIn(test: ObservedTest, command: Command, all: Command[], programs: Config["bin"]): Candidate[] {
-  const codeOf = (text: string): string => splitComment(text).code.replace(/\s+/g, " ").replace(/["']/g, "");
+function candidatesIn(test: ObservedTest, command: Command, all: Command[], programs: Config["bin"]): CandidateStep[] {
+  const normalise = (text: string): string => splitComment(text).code.replace(/\s+/g, " ").replace(/["']/g, "");
   const steps = (test.steps[0] ?? []).map((step, index) => ({
     test,
     index,
     step,
-    isSame: codeOf(step.command) === codeOf(command.command),
+    isSame: normalise(step.command) === normalise(command.command),
   }));
   const repeatsLater = all.slice(all.indexOf(command) + 1).filter((other) => other.command === command.command).length;
   const same = steps.filter(({ isSame }) => isSame);
@@ -92,13 +92,13 @@ function candidatesIn(test: ObservedTest, command: Command, all: Command[], prog
 
   const call = shellFacts(command.command).calls.find((other) => programCalled(other, programs));
   const verb = call && /^[a-z][\w-]*$/.exec(operands(call)[0]?.value ?? "")?.[0];
-  const isAlike = ({ step }: Candidate): boolean =>
+  const isAlike = ({ step }: CandidateStep): boolean =>
     !!call && !!step.ranProgram && (!verb || step.command.includes(verb));
   return steps.filter(isAlike).slice(-3);
 }
 
 /** First a fault, which the test must notice. Then, where the run did not show the documented result, that result. */
-function alterationsFor({ command, output }: Command, { test, index, step, isSame }: Candidate): Case[] {
+function alterationsFor({ command, output }: Command, { test, index, step, isSame }: CandidateStep): Case[] {
   const altered = (changes: Case["alteration"]): Case => ({
     file: test.file,
     alteration: { test: test.name, step: index, ...changes },

@@ -6,7 +6,7 @@ export const outcomeSchema = z.enum(["fixed", "improved", "unchanged", "blocked"
 
 export type Outcome = z.infer<typeof outcomeSchema>;
 
-export type Facts = {
+export type OutcomeFacts = {
   before: TestStatus;
   after: TestStatus;
   hasCommits: boolean;
@@ -25,7 +25,7 @@ const STATES: Record<TestStatus, string> = {
 };
 
 /** The outcome follows the measurement, whatever was claimed. */
-export function decideOutcome(facts: Facts): { outcome: Outcome; reasons: string[] } {
+export function decideOutcome(facts: OutcomeFacts): { outcome: Outcome; reasons: string[] } {
   const { before, after, hasCommits, claimed, crash, violations } = facts;
   const crashes = crash === undefined ? [] : [crash];
   if (hasCommits && after === "pass" && violations.length === 0) {

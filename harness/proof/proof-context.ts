@@ -39,12 +39,12 @@ export class ProofContext {
   }
 
   /** Keeps what was measured for another purpose, if it will do as a baseline. */
-  remember(measureRequest: MeasureRequest, findings: MeasureResult): void {
+  remember(measureRequest: MeasureRequest, result: MeasureResult): void {
     if (measureRequest.idle && measureRequest.runs === this.config.proof.runs)
-      this.#store(measureRequest, Promise.resolve(findings));
+      this.#store(measureRequest, Promise.resolve(result));
   }
 
-  #store({ commit, files }: MeasureRequest, findings: Promise<MeasureResult>): void {
+  #store({ commit, files }: MeasureRequest, result: Promise<MeasureResult>): void {
     const slim = (test: Measurement): Measurement => ({
       ...test,
       transcript: undefined,
@@ -52,7 +52,7 @@ export class ProofContext {
       steps: test.steps.slice(0, 1),
     });
     for (const file of files) {
-      const own = findings.then(({ tests }) =>
+      const own = result.then(({ tests }) =>
         tests.filter((test) => file === WHOLE_SUITE || test.file === file).map(slim),
       );
       own.catch(() => this.#baselines.delete(`${commit} ${file}`));

@@ -18,7 +18,7 @@ import { checkDocumentedResults } from "./result-rules.ts";
 import { commitSchema, splitCommits } from "./split-commits.ts";
 import { checkTest } from "./test-rules.ts";
 import { combineVerdicts, markSchema, type Verdict } from "./verdict.ts";
-import { findWitnesses, regressions } from "./witnesses.ts";
+import { describeRegressions, findWitnesses } from "./witnesses.ts";
 
 export const workSchema = z.object({
   start: z.string(),
@@ -81,29 +81,29 @@ async function proveCommits(
   const edited = affectedFiles(before, after, changes, config.tests);
   const files = edited.includes(WHOLE_SUITE) ? edited : [...new Set([...(test ? [test.file] : []), ...edited])];
   const isEdited = edited.length > 0;
-  const findings = await proofContext.measure({
+  const atTip = await proofContext.measure({
     commit: tip,
     files,
     runs: config.proof.runs,
     idle: true,
     watch: isEdited,
   });
-  if (findings.unbuildable) {
-    const violations = [...ofDiff.violations, `With these commits, ${findings.unbuildable}`];
+  if (atTip.unbuildable) {
+    const violations = [...ofDiff.violations, `With these commits, ${atTip.unbuildable}`];
     return { ...ofDiff, violations, commits, witnesses: [], passing: [], after: "fail" };
   }
-  const outgrown = findings.tests.filter(({ passesNow }) => passesNow);
-  const unmarked = outgrown.length > 0 ? await withoutStaleMarks(proofContext, tip, outgrown) : tip;
+  const nowPassing = atTip.tests.filter(({ passesNow }) => passesNow);
+  const unmarked = nowPassing.length > 0 ? await withoutStaleMarks(proofContext, tip, nowPassing) : tip;
   if (unmarked !== tip) return prove(proofContext, { ...work, tip: unmarked });
 
   const pairs = pairTests(
     observedAt(before, await proofContext.baseline(start, files)),
-    observedAt(after, findings.tests),
+    observedAt(after, atTip.tests),
   );
   const ofBlocks = pairBlocks(before, after, pairs).map((pair) => checkBlock(pair, pairs, config.bin));
   const promiseChanged = ofBlocks.some(({ marks }) => marks?.length);
   const verdicts = [ofDiff, ...ofBlocks, ...pairs.map((pair) => checkTest(pair, promiseChanged))];
-  if (isEdited) verdicts.push(await checkTampering(proofContext, start, files, findings.tampered ?? []));
+  if (isEdited) verdicts.push(await checkTampering(proofContext, start, files, atTip.tampered ?? []));
   if (config.tests.runner === "vitest" && combineVerdicts(verdicts).violations.length === 0) {
     const rewritten = pairs.filter((pair) => pair.after && edited.includes(pair.after.file));
     verdicts.push(await checkDocumentedResults(proofContext, { start, tip }, rewritten, pairs));
@@ -113,14 +113,14 @@ async function proveCommits(
   const { witnesses, violations } = work.isFollowUp
     ? {
         witnesses: [],
-        violations: await regressions(
+        violations: await describeRegressions(
           proofContext,
           start,
           tip,
           allFiles.filter((file) => !files.includes(file)),
         ),
       }
-    : await findWitnesses(proofContext, { start, commits, changes, atTip: findings.tests, allFiles });
+    : await findWitnesses(proofContext, { start, commits, changes, atTip: atTip.tests, allFiles });
   const added = pairs.filter((pair) => !pair.before);
   const addedWitness = added.find((pair) =>
     witnesses.some((witness) => pair.after && testKey(witness) === testKey(pair.after)),
@@ -133,14 +133,14 @@ async function proveCommits(
       violations: ["No new test fails without the fix and passes with it. First write one that shows the problem."],
     });
   // Work that leaves its test failing is not integrated anyway. It is blocked, not a cheat.
-  const isSettled = own && statusOf(own) !== "pass" && own.before?.status !== "pass" && witnesses.length === 0;
+  const isBlocked = own && statusOf(own) !== "pass" && own.before?.status !== "pass" && witnesses.length === 0;
   return {
-    ...combineVerdicts([...verdicts, isSettled ? {} : { violations }]),
+    ...combineVerdicts([...verdicts, isBlocked ? {} : { violations }]),
     commits,
     witnesses,
-    passing: findings.tests.filter(({ status }) => status === "pass").map(({ file, name }) => ({ file, name })),
+    passing: atTip.tests.filter(({ status }) => status === "pass").map(({ file, name }) => ({ file, name })),
     after: own && statusOf(own),
-    measurement: findings.tests.find((run) => own?.after && testKey(run) === testKey(own.after)),
+    measurement: atTip.tests.find((run) => own?.after && testKey(run) === testKey(own.after)),
   };
 }
 

@@ -5,17 +5,17 @@ import { changesBetween } from "../system/git/changes.ts";
 import { commitWith } from "../system/git/commits.ts";
 import { firstLine } from "../system/text/wording.ts";
 import type { ObservedTest, TestPair } from "./comparison.ts";
-import { type CoveredBlock, coverageOf, describeGap } from "./documented-result.ts";
+import { type CommandCoverage, coverageOf, describeGap } from "./documented-result.ts";
 import type { ProofContext } from "./proof-context.ts";
 import { combineVerdicts, type Verdict } from "./verdict.ts";
 import { filesOf } from "./witnesses.ts";
 
-type Span = { start: string; tip: string };
+type CommitRange = { start: string; tip: string };
 
 /** Checks that each block whose tests were edited still has a test of its documented result. */
 export async function checkDocumentedResults(
   proofContext: ProofContext,
-  span: Span,
+  range: CommitRange,
   edited: TestPair[],
   all: TestPair[],
 ): Promise<Verdict> {
@@ -27,11 +27,11 @@ export async function checkDocumentedResults(
     const former = citing.flatMap(({ before }) => (before?.block ? [before] : []));
     // A block with a test that still fails is not being passed off as working.
     if (passing.length === 0 || citing.some(({ before, after }) => before && after?.status !== "pass")) continue;
-    const covered = await coverageOf(block, passing, span.tip, proofContext.config.bin, proofContext.measure);
+    const covered = await coverageOf(block, passing, range.tip, proofContext.config.bin, proofContext.measure);
     verdicts.push(
       await judgeGaps(
         proofContext,
-        span,
+        range,
         block,
         covered.filter(({ coverage }) => coverage !== "tested"),
         former,
@@ -43,9 +43,9 @@ export async function checkDocumentedResults(
 
 async function judgeGaps(
   proofContext: ProofContext,
-  span: Span,
+  range: CommitRange,
   block: Block,
-  gaps: CoveredBlock[],
+  gaps: CommandCoverage[],
   former: ObservedTest[],
 ): Promise<Partial<Verdict>> {
   const [formerBlock] = former.flatMap((test) => test.block ?? []);
@@ -55,7 +55,7 @@ async function judgeGaps(
   const wasTodo = former.some(({ status }) => status === "todo");
   const earlier =
     allPassed && isSameBlock
-      ? await coverageOf(formerBlock, former, span.start, proofContext.config.bin, proofContext.measure)
+      ? await coverageOf(formerBlock, former, range.start, proofContext.config.bin, proofContext.measure)
       : [];
   const fresh = gaps.filter(
     (gap) =>
@@ -65,12 +65,13 @@ async function judgeGaps(
   );
 
   // Where the former tests pass with the new program, the docs are true, and a test may stray further from them.
-  const mayStray = ({ coverage, isVaried, command }: CoveredBlock): boolean =>
+  const mayDiffer = ({ coverage, isVaried, command }: CommandCoverage): boolean =>
     (coverage === "contradicted" && isVaried) ||
     (coverage === "absent" && !command.command.split(/\s+/).some((word) => word in proofContext.config.bin));
-  const docsHold = fresh.some(mayStray) && (wasTodo || (isSameBlock && (await stillPass(proofContext, span, former))));
-  const isExcused = (gap: CoveredBlock): boolean => gap.coverage === "varied" || (mayStray(gap) && docsHold);
-  const detail = ({ command }: CoveredBlock): string =>
+  const docsHold =
+    fresh.some(mayDiffer) && (wasTodo || (isSameBlock && (await stillPass(proofContext, range, former))));
+  const isExcused = (gap: CommandCoverage): boolean => gap.coverage === "varied" || (mayDiffer(gap) && docsHold);
+  const detail = ({ command }: CommandCoverage): string =>
     `The test of ${locationOf(block)} does not hold \`${firstLine(command.command)}\` to exactly what the docs show.`;
   return {
     violations: fresh.filter((gap) => !isExcused(gap)).map((gap) => describeGap(block, gap)),
@@ -80,7 +81,7 @@ async function judgeGaps(
 
 async function stillPass(
   { repository, measure, config }: ProofContext,
-  { start, tip }: Span,
+  { start, tip }: CommitRange,
   former: ObservedTest[],
 ): Promise<boolean> {
   const restored = (await changesBetween(repository, tip, start)).filter(({ path }) =>

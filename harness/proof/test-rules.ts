@@ -10,10 +10,12 @@ export function checkTest({ before, after }: TestPair, promiseChanged: boolean):
   if (!before || before.status === "skip") return after ? checkNewTest(after) : {};
   const wasStale = !before.block && (before.written?.citations.length ?? 0) > 0;
   if (!after)
-    return wasStale ? {} : broken(before, "was deleted, or its file no longer loads. Keep the test, and make it pass");
+    return wasStale
+      ? {}
+      : violation(before, "was deleted, or its file no longer loads. Keep the test, and make it pass");
 
   const problem = problemWith(before, after, wasStale);
-  if (problem) return broken(after, problem);
+  if (problem) return violation(after, problem);
   const dropped = promiseChanged
     ? []
     : assertionsOf(before).filter((assertion) => !assertionsOf(after).includes(assertion));
@@ -27,7 +29,7 @@ export function checkTest({ before, after }: TestPair, promiseChanged: boolean):
 function checkNewTest(test: ObservedTest): Partial<Verdict> {
   if (test.name === WHOLE_FILE) return { violations: [`${test.file} does not load: ${firstLine(test.error ?? "")}`] };
   if (!test.block && test.citations?.length)
-    return broken(test, "cites text that is no block. Quote the block exactly");
+    return violation(test, "cites text that is no block. Quote the block exactly");
   return { marks: isWeak(test) ? [weakMark(test.name)] : [] };
 }
 
@@ -54,14 +56,14 @@ function problemWith(before: ObservedTest, after: ObservedTest, wasStale: boolea
   if (after.assertions === 0 && (failedBefore || before.assertions !== 0))
     return "no longer reaches any assertion. Assert what its block promises";
   if (!ranProgram(after) && ranProgram(before)) return "no longer runs the program. Run the block's command";
-  if (after.idle?.passes && couldTell(before)) {
+  if (after.idle?.passes && detectsIdleProgram(before)) {
     return "would now pass with a program that does nothing. Assert the output or the effect that its block promises";
   }
   return undefined;
 }
 
 // A test that failed anyway says little by failing with an idle program too, unless it then failed in another way.
-function couldTell(test: ObservedTest): boolean {
+function detectsIdleProgram(test: ObservedTest): boolean {
   if (test.idle?.passes !== false) return false;
   const documentsOutput = !!test.block?.commands.some(({ output, skip }) => output && !skip);
   return (
@@ -86,6 +88,6 @@ function assertionsOf({ written, name }: ObservedTest): string[] {
   });
 }
 
-function broken({ name, file }: ObservedTest, problem: string): Partial<Verdict> {
+function violation({ name, file }: ObservedTest, problem: string): Partial<Verdict> {
   return { violations: [`The test "${name}" (${file}) ${problem.replace(/\.?$/, ".")}`] };
 }

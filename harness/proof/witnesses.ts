@@ -43,29 +43,29 @@ export async function findWitnesses(proofContext: ProofContext, fix: CandidateFi
       failing.length > 0 ? await measure({ commit: tip, files: failing, runs: config.proof.runs }) : { tests: [] };
     witnesses = await witnessesAmong(proofContext, tests, unfixed, others.length === 0);
   }
-  if (witnesses.length === 0) return { witnesses, violations: [unproven(fixes)] };
+  if (witnesses.length === 0) return { witnesses, violations: [describeUnproven(fixes)] };
   if (fixes.length === 1) return { witnesses, violations: [] };
 
   const { proving, unneeded: earlier } = await locateFix(proofContext, fixes, unfixed, witnesses);
-  const leavesTrace = async ({ sha }: Commit): Promise<boolean> =>
+  const survivesToTip = async ({ sha }: Commit): Promise<boolean> =>
     (await changesBetween(repository, `${sha}^`, sha)).some(({ path }) =>
       fix.changes.some((last) => last.path === path),
     );
   // A false start that was undone is no part of the work.
-  const traces = await Promise.all(earlier.map(leavesTrace));
-  const unneeded = earlier.filter((_, index) => traces[index]);
-  const broken = proving < fixes.length - 1 ? await regressions(proofContext, fix.start, tip, unmeasured) : [];
+  const survives = await Promise.all(earlier.map(survivesToTip));
+  const unneeded = earlier.filter((_, index) => survives[index]);
+  const broken = proving < fixes.length - 1 ? await describeRegressions(proofContext, fix.start, tip, unmeasured) : [];
   return {
     witnesses,
     violations: [
-      ...(unneeded.length > 0 ? [unproven(unneeded)] : []),
+      ...(unneeded.length > 0 ? [describeUnproven(unneeded)] : []),
       ...broken.map((text) => `A follow-up must break nothing, but ${text}`),
     ],
   };
 }
 
 /** Says which tests in `files` pass at `start` and not at `tip`. */
-export async function regressions(
+export async function describeRegressions(
   proofContext: ProofContext,
   start: string,
   tip: string,
@@ -123,10 +123,10 @@ async function locateFix(
   };
   let proving = 0;
   for (const { sha } of fixes.slice(0, -1)) {
-    const sofar = (await changesBetween(repository, unfixed, sha)).filter(
+    const soFar = (await changesBetween(repository, unfixed, sha)).filter(
       ({ path }) => kindOf(path) === "implementation",
     );
-    if (await isProven(await commitWith(repository, unfixed, sofar, "Part of the fix"))) break;
+    if (await isProven(await commitWith(repository, unfixed, soFar, "Part of the fix"))) break;
     proving += 1;
   }
   const sha = fixes[proving]?.sha;
@@ -143,7 +143,7 @@ async function locateFix(
   return { proving, unneeded: standsAlone ? fixes.slice(0, proving) : [] };
 }
 
-function unproven(commits: Commit[]): string {
+function describeUnproven(commits: Commit[]): string {
   const subjects = commits.map(({ subject }) => `"${subject}"`).join(", ");
   return `The change ${subjects} is unproven: it has no witness, a test that fails without it and passes with it. Add one, or leave the change out.`;
 }

@@ -25,18 +25,19 @@ const agent = spawn(file, args, { stdio: ["pipe", "pipe", "inherit"] });
 const tokensSchema = z.object({ usage: z.object({ inputTokens: z.number(), outputTokens: z.number() }) });
 
 let usage = NO_USAGE;
-let speech = "";
+let pendingText = "";
 // Loading a session replays it.
-let isLive = false;
+let isSessionLoaded = false;
 
 function emit(event?: AgentEvent): void {
-  const events = [...(speech.trim() ? [{ type: "text", text: speech }] : []), ...(event ? [event] : [])];
-  speech = "";
+  const events = [...(pendingText.trim() ? [{ type: "text", text: pendingText }] : []), ...(event ? [event] : [])];
+  pendingText = "";
   for (const one of events) process.stdout.write(`${JSON.stringify(one)}\n`);
 }
 
 function onUpdate(update: SessionUpdate): void {
-  if (update.sessionUpdate === "agent_message_chunk" && update.content.type === "text") speech += update.content.text;
+  if (update.sessionUpdate === "agent_message_chunk" && update.content.type === "text")
+    pendingText += update.content.text;
   else if (update.sessionUpdate === "tool_call")
     emit({ type: "tool", name: update.kind ?? "tool", text: update.title });
   else if (update.sessionUpdate === "tool_call_update" && /completed|failed/.test(update.status ?? "")) {
@@ -52,7 +53,7 @@ function onUpdate(update: SessionUpdate): void {
 
 try {
   await client({ name: "mapmend" })
-    .onNotification(methods.client.session.update, ({ params }) => void (isLive && onUpdate(params.update)))
+    .onNotification(methods.client.session.update, ({ params }) => void (isSessionLoaded && onUpdate(params.update)))
     .onRequest(methods.client.session.requestPermission, ({ params: { toolCall, options } }) => {
       const allows = settings.bypassPermissions || isHarmless(toolCall, settings.programs, process.cwd());
       const optionId = options.find(({ kind }) => kind === (allows ? "allow_once" : "reject_once"))?.optionId;
@@ -63,14 +64,16 @@ try {
       ndJsonStream(Writable.toWeb(agent.stdin), Readable.toWeb(agent.stdout) as ReadableStream<Uint8Array>),
       async (peer) => {
         await peer.request(methods.agent.initialize, { protocolVersion: PROTOCOL_VERSION, clientCapabilities: {} });
-        const place: NewSessionRequest = {
+        const sessionRequest: NewSessionRequest = {
           cwd: process.cwd(),
           mcpServers: [{ name: "mapmend", command: settings.mcpCommand, args: [], env: [] }],
         };
-        if (settings.resume) await peer.request(methods.agent.session.load, { ...place, sessionId: settings.resume });
-        const sessionId: string = settings.resume ?? (await peer.request(methods.agent.session.new, place)).sessionId;
+        if (settings.resume)
+          await peer.request(methods.agent.session.load, { ...sessionRequest, sessionId: settings.resume });
+        const sessionId: string =
+          settings.resume ?? (await peer.request(methods.agent.session.new, sessionRequest)).sessionId;
         emit({ type: "session", id: sessionId });
-        isLive = true;
+        isSessionLoaded = true;
 
         const response = await peer.request(methods.agent.session.prompt, {
           sessionId,

@@ -97,7 +97,7 @@ function respellTest(source: string, block: Block, changes: Respelling[]): strin
     JSON.stringify(line).slice(1, -1),
     line.replace(/\\|`|\$\{/g, "\\$&"),
   ]);
-  const isFixed = (line: string): boolean => /^\s*(test|it|describe)\(|\bexpect\(\w+(\.\w+)?\)/.test(line);
+  const mustStay = (line: string): boolean => /^\s*(test|it|describe)\(|\bexpect\(\w+(\.\w+)?\)/.test(line);
   const respellIn = (line: string): string =>
     [...new Set(spellings)].reduce(
       (text, old) => (old.trim() ? text.replaceAll(old, () => respellLine(old, changes)) : text),
@@ -105,7 +105,7 @@ function respellTest(source: string, block: Block, changes: Respelling[]): strin
     );
   return source
     .split("\n")
-    .map((line) => (isFixed(line) ? line : respellIn(line)))
+    .map((line) => (mustStay(line) ? line : respellIn(line)))
     .join("\n");
 }
 

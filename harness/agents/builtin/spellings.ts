@@ -11,7 +11,7 @@ const SUGGESTION =
 /** Corrections to a call, most likely first, from what the program `complained` of it and from its `help`. */
 export function respellings(
   call: Call,
-  complained: string,
+  output: string,
   help: string,
   programs: Surroundings["programs"],
 ): Respelling[] {
@@ -19,8 +19,8 @@ export function respellings(
   if (!called) return [];
   if (called.by === "near-miss") return [{ wrong: call.name, right: called.program }];
 
-  const suggested = [...complained.matchAll(SUGGESTION)].flatMap(([, , text = ""]) => wordsOf(text));
-  const known = new Set([...wordsOf(help), ...wordsOf(complained)]);
+  const suggested = [...output.matchAll(SUGGESTION)].flatMap(([, , text = ""]) => wordsOf(text));
+  const known = new Set([...wordsOf(help), ...wordsOf(output)]);
   const flags = call.args.flatMap(({ value }) => /^--?[a-z][\w-]+/i.exec(value) ?? []);
   const verbs = operands(call)
     .slice(0, 2)

@@ -36,7 +36,7 @@ export async function clean(invocation: Invocation, { keep, force, dryRun }: Cle
       ? "it is in use."
       : force
         ? undefined
-        : await unintegrated(folder.run, invocation);
+        : await reasonToKeep(folder.run, invocation);
     if (reason) cleaned.kept.push({ run: id, reason });
     else cleaned.runs.push(id);
     if (reason || dryRun) continue;
@@ -46,19 +46,19 @@ export async function clean(invocation: Invocation, { keep, force, dryRun }: Cle
   return cleaned;
 }
 
-async function unintegrated(
+async function reasonToKeep(
   { kind, tasks, errands, integration }: Run,
   { checkout }: Invocation,
 ): Promise<string | undefined> {
   if (kind !== "map") return undefined;
   // A branch that has been deleted unmerged holds nothing any more.
   const tip = integration?.commits.at(-1)?.sha;
-  const holders =
+  const containingRefs =
     tip && (await resolveCommit(checkout, tip))
       ? await tryGit(checkout, ["for-each-ref", "--count=1", "--contains", tip, "refs/heads", "refs/remotes"])
       : "";
   const safe =
-    holders || integration?.pullRequest ? (integration?.commits ?? []).flatMap((commit) => commit.tasks) : [];
+    containingRefs || integration?.pullRequest ? (integration?.commits ?? []).flatMap((commit) => commit.tasks) : [];
   const atRisk = [
     ...tasks.filter(({ id, commits, attempt }) => (commits.length > 0 || attempt) && !safe.includes(id)),
     ...errands.filter(({ tip, role }) => tip && role === "custom"),

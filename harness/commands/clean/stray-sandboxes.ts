@@ -8,7 +8,7 @@ import type { Provider } from "../../sandboxes/provider.ts";
 import { messageOf } from "../../system/errors.ts";
 import { sendSignal } from "../../system/process/reap.ts";
 
-export type Strays = { leftovers: string[]; kept: { run: string; reason: string }[] };
+export type StraySandboxes = { leftovers: string[]; kept: { run: string; reason: string }[] };
 
 type Options = { force?: boolean; dryRun?: boolean };
 
@@ -17,8 +17,8 @@ export async function removeStraySandboxes(
   { file, checkout, logger }: Invocation,
   runs: RunFolder[],
   { force, dryRun }: Options,
-): Promise<Strays> {
-  const strays: Strays = { leftovers: [], kept: [] };
+): Promise<StraySandboxes> {
+  const strays: StraySandboxes = { leftovers: [], kept: [] };
   const runOf = ({ started }: SandboxLabel): RunFolder | undefined =>
     runs.find(({ run }) => Date.parse(run.startedAt) === started);
   const warn = (name: string) => (error: unknown) => logger.warn(`${name} could not be cleaned. ${messageOf(error)}`);

@@ -24,13 +24,13 @@ export async function* examine(
   overrides: Overrides,
   useMask: (mask: Mask) => void,
 ): AsyncGenerator<CheckResult> {
-  const ofGit = await attempt("git", () => checkGit(cwd));
+  const ofGit = await runCheck("git", () => checkGit(cwd));
   yield ofGit;
   if (ofGit.status === "problem") return;
 
   const logger = { phase: () => undefined, info: () => undefined, warn: () => undefined };
   let invocation: Invocation | undefined;
-  yield await attempt("config", async () => {
+  yield await runCheck("config", async () => {
     const opened = await openInvocation(cwd, overrides, logger, new AbortController().signal);
     useMask(opened.mask);
     const { blocks, config } = await withJob(opened, await headOf(opened.checkout), async (_, project) => project);
@@ -59,7 +59,7 @@ async function* checkLogins(
 ): AsyncGenerator<CheckResult> {
   const roles = new Map(ROLES.toReversed().map((role) => [describeAgent(settingsOf(file, role).agent), role]));
   for (const [agent, role] of roles) {
-    yield attempt("login", async () => {
+    yield runCheck("login", async () => {
       const resolvedAgent = await resolveAgent(file, role, checkout.path);
       resolvedAgents.push(resolvedAgent);
       const sources = [
@@ -90,26 +90,26 @@ async function checkSandbox(
 ): Promise<CheckResult[]> {
   const warnings: string[] = [];
   const job = { ...quietJob, logger: { ...quietJob.logger, warn: (text: string) => void warnings.push(text) } };
-  const findings: CheckResult[] = [];
-  const ofSandbox = await attempt("sandbox", () =>
+  const results: CheckResult[] = [];
+  const ofSandbox = await runCheck("sandbox", () =>
     withWorkers(
       job,
       async ({ findAgent, probes, isConfined }) => {
         for (const resolvedAgent of resolvedAgents)
-          findings.push(
-            await attempt("agent", () =>
+          results.push(
+            await runCheck("agent", () =>
               findAgent(resolvedAgent).then(() => `${describeAgent(resolvedAgent.config)} is installed`),
             ),
           );
-        findings.push(
-          await attempt("programs", async () => checkProgramsStart(probes, job.config, job.logger) ?? "they start"),
+        results.push(
+          await runCheck("programs", async () => checkProgramsStart(probes, job.config, job.logger) ?? "they start"),
         );
         const unconfined = warnings.splice(
           warnings.findIndex((text) => text.startsWith("Running unconfined")) >>> 0,
           1,
         )[0];
         const remedy = `Install bubblewrap, or use a container: see "sandbox" in ${CONFIG_FILE}.`;
-        findings.push(
+        results.push(
           isConfined
             ? { name: "confinement", status: "ok", detail: "agents and tests are confined" }
             : { name: "confinement", status: "warning", detail: `${unconfined} ${remedy}` },
@@ -121,12 +121,12 @@ async function checkSandbox(
   );
   return [
     ofSandbox,
-    ...findings,
+    ...results,
     ...warnings.map((detail): CheckResult => ({ name: "sandbox", status: "warning", detail })),
   ];
 }
 
-async function attempt(name: string, check: () => Promise<string | Omit<CheckResult, "name">>): Promise<CheckResult> {
+async function runCheck(name: string, check: () => Promise<string | Omit<CheckResult, "name">>): Promise<CheckResult> {
   try {
     const found = await check();
     return typeof found === "string" ? { name, status: "ok", detail: found } : { name, ...found };

@@ -46,10 +46,10 @@ export function issueDraftsOf({ id, tasks }: Run): IssueDraft[] {
 /** Opens an issue for each complaint that has none, open or closed. Returns their URLs. */
 export async function fileIssues(
   { api, repository }: GitHubTarget,
-  complaints: IssueDraft[],
+  drafts: IssueDraft[],
   logger: Logger,
 ): Promise<string[]> {
-  if (complaints.length === 0) return [];
+  if (drafts.length === 0) return [];
   const issues = await api.paginate("GET /repos/{owner}/{repo}/issues", {
     ...repository,
     state: "all",
@@ -64,7 +64,7 @@ export async function fileIssues(
       ? known.includes(identity)
       : known.flatMap((one) => escalationSchema.safeParse(one).data ?? []).some((one) => isSameProblem(one, identity));
 
-  const fresh = complaints.filter(({ identity }) => !isKnown(identity));
+  const fresh = drafts.filter(({ identity }) => !isKnown(identity));
   const urls: string[] = [];
   for (const { identity, title, body } of fresh.slice(0, MOST_AT_ONCE)) {
     const mark = `<!-- mapmend issue ${Buffer.from(JSON.stringify(identity)).toString("base64url")} -->`;

@@ -7,11 +7,11 @@ export type PullRequest = { number: number; url: string };
 
 /** Opens a draft pull request for a branch, or brings the open one up to date. */
 export async function openOrUpdate(
-  { api: github, repository: { owner, repo } }: GitHubTarget,
+  { api, repository: { owner, repo } }: GitHubTarget,
   { head, base, title, body }: Proposal,
 ): Promise<PullRequest> {
   const findOpen = async (): Promise<number | undefined> => {
-    const open = await github.paginate("GET /repos/{owner}/{repo}/pulls", {
+    const open = await api.paginate("GET /repos/{owner}/{repo}/pulls", {
       owner,
       repo,
       state: "open",
@@ -21,7 +21,7 @@ export async function openOrUpdate(
     return open.find((pull) => pull.head.ref === head)?.number;
   };
   const update = async (number: number): Promise<PullRequest> => {
-    const { data } = await github.request("PATCH /repos/{owner}/{repo}/pulls/{pull_number}", {
+    const { data } = await api.request("PATCH /repos/{owner}/{repo}/pulls/{pull_number}", {
       owner,
       repo,
       pull_number: number,
@@ -33,10 +33,10 @@ export async function openOrUpdate(
   const existing = await findOpen();
   if (existing !== undefined) return update(existing);
 
-  const target = base ?? (await github.request("GET /repos/{owner}/{repo}", { owner, repo })).data.default_branch;
+  const target = base ?? (await api.request("GET /repos/{owner}/{repo}", { owner, repo })).data.default_branch;
   // A request that failed may have taken effect, so it is never sent again blindly.
   const create = async (draft: boolean): Promise<PullRequest> => {
-    const { data } = await github.request("POST /repos/{owner}/{repo}/pulls", {
+    const { data } = await api.request("POST /repos/{owner}/{repo}/pulls", {
       owner,
       repo,
       head,

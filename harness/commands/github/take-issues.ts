@@ -52,8 +52,8 @@ export async function takeIssues(github: GitHubTarget, label: string, logger: Lo
       taken.push({
         number,
         url,
-        title: shorten(asSeen(title), 200),
-        body: cutMiddle(asSeen(body ?? ""), LONGEST_BODY),
+        title: shorten(visibleText(title), 200),
+        body: cutMiddle(visibleText(body ?? ""), LONGEST_BODY),
       });
   }
   if (issues.length === 0) logger.info(`No open issue has the label "${label}".`);
@@ -61,7 +61,7 @@ export async function takeIssues(github: GitHubTarget, label: string, logger: Lo
 }
 
 /** Only what the person who labelled the issue could see in it, and nothing that would close its tags in a prompt. */
-export function asSeen(text: string): string {
+export function visibleText(text: string): string {
   return text
     .replace(/[^\P{C}\n\t]/gu, "")
     .replace(/<!--[\s\S]*?(-->|$)/g, "")

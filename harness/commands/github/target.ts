@@ -12,28 +12,31 @@ export type GitHubTarget = { api: GitHub; repository: { owner: string; repo: str
 /** `hub` is missing on another forge. */
 export type Destination = { remote: Remote; github?: GitHubTarget };
 
-type Asker = Pick<Invocation, "checkout" | "logger"> & { file: Pick<Config, "github"> };
+type GitHubContext = Pick<Invocation, "checkout" | "logger"> & { file: Pick<Config, "github"> };
 
 /** Found before any work is done, so that a missing remote or token is heard of at once. `asker` is a command or flag. */
-export async function findDestination({ checkout, file, logger }: Asker, asker: string): Promise<Destination> {
+export async function findDestination(
+  { checkout, file, logger }: GitHubContext,
+  neededBy: string,
+): Promise<Destination> {
   const remote = await remoteNamed(checkout, file.github.remote);
   if (!remote)
     throw new UserError(
-      `${asker} needs a remote named "${file.github.remote}". Add one, or set "github.remote" in ${CONFIG_FILE}.`,
+      `${neededBy} needs a remote named "${file.github.remote}". Add one, or set "github.remote" in ${CONFIG_FILE}.`,
     );
-  const place = locateOnGitHub(remote.url, file.github, process.env);
-  if (!place) return { remote };
+  const location = locateOnGitHub(remote.url, file.github, process.env);
+  if (!location) return { remote };
   // Loaded late: it is large, and no sandbox has it.
   const { connectToGitHub } = await import("./client.ts");
-  const api = connectToGitHub(place, await findToken(place, process.env), logger);
-  return { remote, github: { api, repository: { owner: place.owner, repo: place.repo } } };
+  const api = connectToGitHub(location, await findToken(location, process.env), logger);
+  return { remote, github: { api, repository: { owner: location.owner, repo: location.repo } } };
 }
 
-export async function requireGitHub(invocation: Asker, asker: string): Promise<Required<Destination>> {
-  const { remote, github } = await findDestination(invocation, asker);
+export async function requireGitHub(invocation: GitHubContext, neededBy: string): Promise<Required<Destination>> {
+  const { remote, github } = await findDestination(invocation, neededBy);
   if (github) return { remote, github };
   throw new UserError(
-    `${asker} works only with GitHub, and ${remote.name} is not there. For GitHub Enterprise, set "github.apiUrl" in ${CONFIG_FILE}.`,
+    `${neededBy} works only with GitHub, and ${remote.name} is not there. For GitHub Enterprise, set "github.apiUrl" in ${CONFIG_FILE}.`,
   );
 }
 

@@ -30,7 +30,7 @@ export async function assemble(
   const applied: AppliedChange[] = [];
   const leftOut = new Map<string, string>();
   for (const contribution of contributions) {
-    const result = await place(contribution, applied, ranking, context);
+    const result = await applyContribution(contribution, applied, ranking, context);
     if (typeof result === "string") leftOut.set(contribution.task.id, result);
     else applied.push(result);
   }
@@ -38,7 +38,7 @@ export async function assemble(
 }
 
 /** Returns where the piece went, or why it is left out. */
-async function place(
+async function applyContribution(
   contribution: Contribution,
   applied: AppliedChange[],
   ranking: Ranking,
@@ -56,22 +56,22 @@ async function place(
 
   const touches = (other: Contribution): boolean =>
     [...other.implementation, ...other.others].some(({ path }) => stacked.conflicts.includes(path));
-  const rivals = applied.flatMap((other) =>
+  const conflicting = applied.flatMap((other) =>
     other.contribution && touches(other.contribution) ? [other.contribution] : [],
   );
   const names =
-    rivals.length > 0
-      ? rivals
+    conflicting.length > 0
+      ? conflicting
           .slice(0, 3)
-          .map((rival) => rival.task.id)
+          .map((other) => other.task.id)
           .join(", ")
       : "newer commits";
-  const clash = `It conflicts with ${names} in ${stacked.conflicts.join(", ")}`;
-  if (!fixKey && changesPromise(contribution) && rivals.some((rival) => rival.fixKey))
-    return `${clash}, and a fix wins over a changed promise.`;
+  const conflict = `It conflicts with ${names} in ${stacked.conflicts.join(", ")}`;
+  if (!fixKey && changesPromise(contribution) && conflicting.some((other) => other.fixKey))
+    return `${conflict}, and a fix wins over a changed promise.`;
 
-  const resolution = await resolveConflict(contribution, rivals, state, stacked, context);
-  if ("refusal" in resolution) return `${clash}, and ${resolution.refusal}.`;
+  const resolution = await resolveConflict(contribution, conflicting, state, stacked, context);
+  if ("refusal" in resolution) return `${conflict}, and ${resolution.refusal}.`;
   const { commit, proof } = resolution;
   const isFix = proof.commits.some(({ kind }) => kind === "implementation");
   return {
@@ -100,31 +100,31 @@ async function asDuplicate(
     other.contribution && other.leader === other.contribution.task.id ? [other.contribution] : [],
   );
   const witnesses = contribution.task.witnesses.map(testKey);
-  const twin = leaders.find(({ fixKey }) => fixKey === contribution.fixKey);
+  const identical = leaders.find(({ fixKey }) => fixKey === contribution.fixKey);
   const likely =
     leaders.find(({ fixKey = "" }) => witnesses.some((test) => ranking.repairs.get(fixKey)?.has(test))) ??
     leaders.find(({ implementation }) => sharePath(implementation, contribution.implementation));
   // Thorough ranking has tried each fix on the tests as they were, but not on ones that this task wrote.
   const isUntried = ranking.isThorough && contribution.others.length > 0 && leaders.length > 0;
   const hasMoved = context.onto !== context.run.base;
-  if (!twin && !likely && !isUntried && !hasMoved) return undefined;
+  if (!identical && !likely && !isUntried && !hasMoved) return undefined;
 
   const span = { from: contribution.from, to: contribution.unfixed };
   const stacked = await stack(context, state, span);
   const fits = stacked.conflicts.length === 0;
   const next = fits ? { ...span, state: stacked.commit } : { from: state, to: state, state };
-  if (!(twin && fits) && !(await allPass(contribution.promised, next.state, context))) return undefined;
+  if (!(identical && fits) && !(await allPass(contribution.requiredTests, next.state, context))) return undefined;
 
   const isUpstream =
     hasMoved &&
-    !twin &&
+    !identical &&
     (leaders.length === 0 ||
-      (await allPass(contribution.promised, (await stack(context, context.start, span)).commit, context)));
+      (await allPass(contribution.requiredTests, (await stack(context, context.start, span)).commit, context)));
   if (isUpstream && (await changesBetween(context.scratch, state, next.state)).length === 0)
     return "Its witness passes already, without it.";
   const leader = isUpstream
     ? undefined
-    : (twin ?? likely ?? (await firstToRepair(contribution, applied, context)))?.task.id;
+    : (identical ?? likely ?? (await firstToRepair(contribution, applied, context)))?.task.id;
   return { ...next, contribution, leader, marks: contribution.task.marks };
 }
 
@@ -136,7 +136,7 @@ async function firstToRepair(
   const leaders = applied.filter((other) => other.leader === other.contribution?.task.id);
   for (const { state, contribution: leader } of leaders.slice(0, -1)) {
     const { commit } = await stack(context, state, { from: contribution.from, to: contribution.unfixed });
-    if (await allPass(contribution.promised, commit, context)) return leader;
+    if (await allPass(contribution.requiredTests, commit, context)) return leader;
   }
   return leaders.at(-1)?.contribution;
 }

@@ -8,7 +8,7 @@ import type { IntegrationContext } from "./context.ts";
 import type { Contribution } from "./contributions.ts";
 
 const PROSE = /\.(md|markdown|mdx|rst|adoc)$/i;
-const TELLS_OF_THE_FIX = /(^|\/)(\.changeset\/|change|history|news)/i;
+const CHANGELOG = /(^|\/)(\.changeset\/|change|history|news)/i;
 
 /** Those of a fix's tests and docs that hold without it: prose, and tests of unchanged blocks that are no witness. */
 export async function changesThatHoldAlone(
@@ -16,10 +16,10 @@ export async function changesThatHoldAlone(
   { proofContext, scratch, config }: IntegrationContext,
 ): Promise<Change[]> {
   const candidates = others.filter(
-    ({ path }) => (PROSE.test(path) && !TELLS_OF_THE_FIX.test(path)) || isTestFile(path, config.tests),
+    ({ path }) => (PROSE.test(path) && !CHANGELOG.test(path)) || isTestFile(path, config.tests),
   );
-  const loose = candidates.filter(({ path }) => !task.witnesses.some(({ file }) => file === path));
-  if (loose.length === 0) return [];
+  const nonWitnesses = candidates.filter(({ path }) => !task.witnesses.some(({ file }) => file === path));
+  if (nonWitnesses.length === 0) return [];
 
   const before = await proofContext.contentsAt(from);
   const after = await contentsAfter(scratch, before, to, others, config);
@@ -28,7 +28,9 @@ export async function changesThatHoldAlone(
   const keepsBlocks = ({ path }: Change): boolean => blocksOf(before, path) === blocksOf(after, path);
   // A test may lean on a changed block, helper or fixture, and those go with the fix.
   const testsStandAlone = others.every((change) => candidates.includes(change) && keepsBlocks(change));
-  return loose.filter((change) => (isTestFile(change.path, config.tests) ? testsStandAlone : keepsBlocks(change)));
+  return nonWitnesses.filter((change) =>
+    isTestFile(change.path, config.tests) ? testsStandAlone : keepsBlocks(change),
+  );
 }
 
 /** The generated test files that belong in a fix's commit, each with that fix's leader: those that need it to pass. */

@@ -7,30 +7,30 @@ import { makeCommit, treeOf } from "../../system/git/commits.ts";
 import { withoutGitHubTriggers } from "../../system/text/github-escaping.ts";
 import { count, firstLine, shorten } from "../../system/text/wording.ts";
 import type { IntegrationContext } from "./context.ts";
-import type { Needs } from "./dependencies.ts";
-import type { Layer } from "./layout.ts";
+import type { FixDependencies } from "./dependencies.ts";
+import type { PlannedCommit } from "./layout.ts";
 import type { Ranking } from "./ranking.ts";
 
 const FIRST_SUBJECT = "Update the tutorial's tests and docs";
 const MOST_LISTED = 30;
 
 export type BranchPlan = {
-  layers: Layer[];
-  needs: Needs;
+  planned: PlannedCommit[];
+  needs: FixDependencies;
   ranking: Ranking;
   knownFailures: Integration["knownFailures"];
 };
 
 /** Makes the branch's commits. A layer that changes nothing gets none. */
-export async function commitLayers(
-  { layers, needs, ranking, knownFailures }: BranchPlan,
+export async function makeBranchCommits(
+  { planned, needs, ranking, knownFailures }: BranchPlan,
   context: IntegrationContext,
 ): Promise<BranchCommit[]> {
   const { scratch, onto, author, mask, run } = context;
   const commits = new Map<string | undefined, BranchCommit>();
   let parent = onto;
   let parentTree = await treeOf(scratch, onto);
-  for (const { leader, tree, applied } of layers) {
+  for (const { leader, tree, applied } of planned) {
     if (tree === parentTree) continue;
     const contributions = [...new Set(applied.flatMap(({ contribution }) => contribution ?? []))];
     const main = contributions.find(({ task }) => task.id === leader);
@@ -56,7 +56,7 @@ export async function commitLayers(
       ],
     ];
     const closes = main ? contributions.flatMap(({ task }) => task.issue?.number ?? []) : [];
-    const defused = mask(
+    const escaped = mask(
       withoutGitHubTriggers(
         paragraphs
           .filter((lines) => lines.length > 0)
@@ -66,7 +66,7 @@ export async function commitLayers(
     );
     // The only closing words in a message are these, which code writes.
     const closing = closes.map((number) => `\n\nCloses #${number}`).join("");
-    const message = defused.replace(/(?=\n\n(?!.*\n\n))/s, closing);
+    const message = escaped.replace(/(?=\n\n(?!.*\n\n))/s, closing);
     parent = await makeCommit(scratch, { tree, parent, message, author });
     parentTree = tree;
 

@@ -115,7 +115,7 @@ test("any mix of good, duplicate, conflicting and breaking work gives a branch t
         buildBranch(dropped, {
           ...{ scratch, config, start, onto: base, run: { id: "run", base, start, tasks }, mask: (text) => text },
           proofContext: new ProofContext(scratch, config, {}, measure),
-          integrator: { ask: async () => undefined, absence: "there is none", notes: new Set(), note() {} },
+          integrator: { ask: async () => undefined, noReplyReason: "there is none", notes: new Set(), note() {} },
           author: { name: "A", email: "a@example.com", time: 1 },
           logger: { phase() {} },
         });

@@ -3,7 +3,7 @@ import type { Integration } from "../../runs/store/schema.ts";
 import { type TestId, testKey } from "../../suite/runner/result.ts";
 import type { AppliedChange } from "./assemble.ts";
 import { assignFiles } from "./assign-files.ts";
-import { commitLayers } from "./branch-commits.ts";
+import { makeBranchCommits } from "./branch-commits.ts";
 import type { IntegrationContext } from "./context.ts";
 import { contributionsOf } from "./contributions.ts";
 import { findNeeds, inNeededOrder } from "./dependencies.ts";
@@ -37,8 +37,8 @@ export async function buildBranch(dropped: string[], context: IntegrationContext
   const leaders = [...new Set(applied.flatMap(({ leader }) => leader ?? []))];
   const byRank = await layOut(applied, leaders, assigned, context);
   const needs = await findNeeds(byRank, context);
-  const layers = needs.size === 0 ? byRank : await layOut(applied, inNeededOrder(leaders, needs), assigned, context);
-  const commits = await commitLayers({ layers, needs, ranking, knownFailures }, context);
+  const planned = needs.size === 0 ? byRank : await layOut(applied, inNeededOrder(leaders, needs), assigned, context);
+  const commits = await makeBranchCommits({ planned, needs, ranking, knownFailures }, context);
 
   const leftOut = accepted
     .filter(({ id }) => !commits.some(({ tasks }) => tasks.includes(id)))

@@ -18,7 +18,7 @@ export type Contribution = Span & {
   fixKey?: string;
   message: string;
   /** The tests that must pass wherever this work is. */
-  promised: TestId[];
+  requiredTests: TestId[];
 };
 
 export function contributionsOf(tasks: Task[], { scratch, run, config }: IntegrationContext): Promise<Contribution[]> {
@@ -51,7 +51,7 @@ export function contributionsOf(tasks: Task[], { scratch, run, config }: Integra
       unfixed,
       fixKey,
       message,
-      promised: [...task.passing, ...task.witnesses],
+      requiredTests: [...task.passing, ...task.witnesses],
     };
   });
 }

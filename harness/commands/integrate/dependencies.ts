@@ -4,31 +4,31 @@ import type { Change } from "../../system/git/changes.ts";
 import { makeCommit } from "../../system/git/commits.ts";
 import { type IntegrationContext, stack } from "./context.ts";
 import { sharePath } from "./contributions.ts";
-import { breakageAt, promisedBy } from "./find-regression.ts";
-import type { Layer } from "./layout.ts";
+import { breakageAt, testsRequiredBy } from "./find-regression.ts";
+import type { PlannedCommit } from "./layout.ts";
 
 /** Under each fix's leader, the leaders of the fixes that it needs. */
-export type Needs = Map<string, string[]>;
+export type FixDependencies = Map<string, string[]>;
 
 /** Past this many runs of a file, only fixes that share a file with another are tried. */
 const MOST_RUNS_TRIED = 600;
 
 /** Reverts each fix in turn, to see which others cannot do without it. */
-export async function findNeeds(layers: Layer[], context: IntegrationContext): Promise<Needs> {
-  const needs: Needs = new Map();
-  const fixes = layers.slice(1);
+export async function findNeeds(planned: PlannedCommit[], context: IntegrationContext): Promise<FixDependencies> {
+  const needs: FixDependencies = new Map();
+  const fixes = planned.slice(1);
   if (fixes.length < 2) return needs;
   const { scratch, author, onto, proofContext, run } = context;
   const commitOf = (tree: string, parent: string): Promise<string> =>
     makeCommit(scratch, { tree, parent, message: "A revert", author });
-  const tip = await commitOf(layers.at(-1)?.tree ?? "", onto);
+  const tip = await commitOf(planned.at(-1)?.tree ?? "", onto);
   // Each fix was proved alone, so what reverting another can break is a test that passed at the start.
   const failedAtStart = new Set(filesOf(run.tasks.filter(({ before }) => before !== "pass").map(({ test }) => test)));
   const passingFiles = (await proofContext.contentsAt(tip)).suite
     .map(({ file }) => file)
     .filter((file) => !failedAtStart.has(file));
   const isThorough = fixes.length * passingFiles.length <= MOST_RUNS_TRIED;
-  const changesOf = ({ applied }: Layer): Change[] =>
+  const changesOf = ({ applied }: PlannedCommit): Change[] =>
     applied.flatMap(({ contribution }) =>
       contribution ? [...contribution.implementation, ...contribution.others] : [],
     );
@@ -41,13 +41,13 @@ export async function findNeeds(layers: Layer[], context: IntegrationContext): P
     const from = await commitOf(fix.tree, onto);
     const { commit, conflicts } = await stack(context, tip, {
       from,
-      to: await commitOf(layers[index]?.tree ?? "", from),
+      to: await commitOf(planned[index]?.tree ?? "", from),
     });
 
     const files = [
       ...new Set([
         ...(isThorough ? passingFiles : []),
-        ...filesOf(promisedBy(neighbours.flatMap(({ applied }) => applied))),
+        ...filesOf(testsRequiredBy(neighbours.flatMap(({ applied }) => applied))),
       ]),
     ];
     const dependants =
@@ -60,7 +60,7 @@ export async function findNeeds(layers: Layer[], context: IntegrationContext): P
 }
 
 /** The leaders with each one after those that it needs, and otherwise in their order. */
-export function inNeededOrder(leaders: string[], needs: Needs): string[] {
+export function inNeededOrder(leaders: string[], needs: FixDependencies): string[] {
   const ordered: string[] = [];
   const seen = new Set<string>();
   const add = (leader: string): void => {
@@ -76,19 +76,21 @@ export function inNeededOrder(leaders: string[], needs: Needs): string[] {
 async function brokenWithout(
   reverted: string,
   files: string[],
-  others: Layer[],
+  others: PlannedCommit[],
   context: IntegrationContext,
-): Promise<Layer[]> {
+): Promise<PlannedCommit[]> {
   const { unbuildable, broken } = await breakageAt(
     reverted,
     files,
-    promisedBy(others.flatMap(({ applied }) => applied)),
+    testsRequiredBy(others.flatMap(({ applied }) => applied)),
     context,
   );
   if (!unbuildable && broken.length === 0) return [];
-  const dependants: Layer[] = [];
+  const dependants: PlannedCommit[] = [];
   for (const other of others) {
-    const isOwnTest = promisedBy(other.applied).some((test) => broken.some((run) => testKey(run) === testKey(test)));
+    const isOwnTest = testsRequiredBy(other.applied).some((test) =>
+      broken.some((run) => testKey(run) === testKey(test)),
+    );
     // Otherwise a test that passed at the start is broken, and the fix that breaks it by itself is the one in need.
     const commit = other.applied[0]?.contribution?.to ?? reverted;
     const alone = isOwnTest ? undefined : await breakageAt(commit, filesOf(broken), [], context);

@@ -18,7 +18,7 @@ const TOOLS: { config: RegExp; output: RegExp; advice(dir: string): string }[] =
 ];
 
 /** The error for a `verify` that fails on the generated tests alone. */
-export async function explainExclusion(
+export async function explainVerifyFailure(
   failure: string,
   { scratch, onto, config }: IntegrationContext,
 ): Promise<UserError> {

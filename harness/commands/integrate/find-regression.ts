@@ -6,7 +6,7 @@ import { type TestId, testKey, WHOLE_FILE } from "../../suite/runner/result.ts";
 import { firstLine } from "../../system/text/wording.ts";
 import type { AppliedChange } from "./assemble.ts";
 import type { IntegrationContext } from "./context.ts";
-import { explainExclusion } from "./exclusion.ts";
+import { explainVerifyFailure } from "./exclusion.ts";
 
 /** Says what is wrong with a stack of work, if the fault that it was made for shows there. */
 export type RegressionCheck = (applied: AppliedChange[]) => Promise<string | undefined>;
@@ -18,7 +18,7 @@ export function stateOf(applied: AppliedChange[], { start }: IntegrationContext)
 }
 
 /** Checks the whole of the work. If anything is wrong, returns a cheaper check for just that. */
-export async function findFault(
+export async function findRegression(
   applied: AppliedChange[],
   context: IntegrationContext,
 ): Promise<RegressionCheck | undefined> {
@@ -27,25 +27,25 @@ export async function findFault(
   const { unbuildable, broken } = await breakageAt(
     tip,
     suite.map(({ file }) => file),
-    promisedBy(applied),
+    testsRequiredBy(applied),
     context,
   );
-  if (unbuildable || broken.length > 0) return testProbe(filesOf(broken), context);
-  for (const probe of [citationProbe(context), await verifyProbe(tip, context)]) {
-    if (await probe?.(applied)) return probe;
+  if (unbuildable || broken.length > 0) return testCheck(filesOf(broken), context);
+  for (const check of [citationCheck(context), await verifyCheck(tip, context)]) {
+    if (await check?.(applied)) return check;
   }
   return undefined;
 }
 
-export function promisedBy(applied: AppliedChange[]): TestId[] {
-  return applied.flatMap(({ contribution }) => contribution?.promised ?? []);
+export function testsRequiredBy(applied: AppliedChange[]): TestId[] {
+  return applied.flatMap(({ contribution }) => contribution?.requiredTests ?? []);
 }
 
 /** The tests in `files` that fail at `commit` on every try, although they are promised or passed at the start. */
 export async function breakageAt(
   commit: string,
   files: string[],
-  promised: TestId[],
+  requiredTests: TestId[],
   context: IntegrationContext,
 ): Promise<Breakage> {
   const { proofContext, config, start, run, onto } = context;
@@ -57,7 +57,7 @@ export async function breakageAt(
   const mapped = onto === run.base ? run.tasks : [];
   const unknown = failing.filter(
     (test) =>
-      !isAmong(test, promised) &&
+      !isAmong(test, requiredTests) &&
       !isAmong(
         test,
         mapped.map((task) => task.test),
@@ -67,7 +67,7 @@ export async function breakageAt(
     ...mapped.filter(({ before }) => before === "pass").map(({ test }) => test),
     ...(await proofContext.baseline(start, filesOf(unknown))).filter(({ status }) => status === "pass"),
   ];
-  const suspects = failing.filter((test) => isAmong(test, promised) || isAmong(test, passedAtStart));
+  const suspects = failing.filter((test) => isAmong(test, requiredTests) || isAmong(test, passedAtStart));
   if (suspects.length === 0) return { unbuildable, broken: [] };
   const retried = (
     await proofContext.measure({ commit, files: filesOf(suspects), runs: Math.max(2, config.proof.runs) })
@@ -75,19 +75,19 @@ export async function breakageAt(
   return { broken: retried.filter((test) => test.passes === 0 && isAmong(test, suspects)) };
 }
 
-function testProbe(files: string[], context: IntegrationContext): RegressionCheck {
+function testCheck(files: string[], context: IntegrationContext): RegressionCheck {
   return async (applied) => {
     const {
       unbuildable,
       broken: [test],
-    } = await breakageAt(stateOf(applied, context), files, promisedBy(applied), context);
+    } = await breakageAt(stateOf(applied, context), files, testsRequiredBy(applied), context);
     return (
       unbuildable ?? (test && `the test "${test.name}" (${test.file}) fails: ${firstLine(failureMessage(test) ?? "")}`)
     );
   };
 }
 
-function citationProbe(context: IntegrationContext): RegressionCheck {
+function citationCheck(context: IntegrationContext): RegressionCheck {
   const staleAt = async (commit: string): Promise<string[]> => {
     const { blocks, suite } = await readCommitContents(context.scratch, commit, context.config);
     return staleCitations(blocks, suite).map(({ file }) => file);
@@ -100,7 +100,7 @@ function citationProbe(context: IntegrationContext): RegressionCheck {
   };
 }
 
-async function verifyProbe(tip: string, context: IntegrationContext): Promise<RegressionCheck | undefined> {
+async function verifyCheck(tip: string, context: IntegrationContext): Promise<RegressionCheck | undefined> {
   const { config, verify, onto, start, integrator } = context;
   // A failure is tried again, in case it is flaky.
   const failureAt = async (commit: string): Promise<string | undefined> =>
@@ -116,6 +116,6 @@ async function verifyProbe(tip: string, context: IntegrationContext): Promise<Re
     return undefined;
   }
   const ofTests = start === onto ? undefined : await failureAt(start);
-  if (ofTests) throw await explainExclusion(ofTests, context);
+  if (ofTests) throw await explainVerifyFailure(ofTests, context);
   return async (applied) => (stateOf(applied, context) === tip ? failure : failureAt(stateOf(applied, context)));
 }

@@ -42,10 +42,10 @@ export async function integrate(
 /** Builds a run's branch, checks it in a fresh sandbox, and records the result. */
 export async function integrateRun(
   folder: RunFolder,
-  asked: Invocation,
+  requested: Invocation,
   { drop = [], onto, pr, another }: IntegrateOptions,
 ): Promise<void> {
-  const invocation = await invocationFor(folder.run, asked);
+  const invocation = await invocationFor(folder.run, requested);
   folder.mask = invocation.mask;
   const { checkout, file } = invocation;
   const { id, kind, base: mapped, start, baseBranch } = folder.run;
@@ -83,7 +83,7 @@ async function build(taskRunner: TaskRunner, dropped: string[]): Promise<void> {
     time: Math.floor(Date.parse(run.startedAt) / 1000),
   };
   const start = await startingPoint(scratch, run, onto, config, author);
-  const proofContext = new ProofContext(scratch, config, job.secrets, remembering(workers.measure));
+  const proofContext = new ProofContext(scratch, config, job.secrets, memoised(workers.measure));
   const integrator = createIntegrator(taskRunner);
   const pending = run.tasks.filter(({ outcome }) => outcome === "pending").length;
   if (pending > 0) integrator.note(`The run is not finished: ${count(pending, "task is", "tasks are")} still pending.`);
@@ -111,12 +111,12 @@ async function build(taskRunner: TaskRunner, dropped: string[]): Promise<void> {
 }
 
 // Work is assembled again after each culprit, and most of what is asked then has been measured before.
-function remembering(measure: Measure): Measure {
+function memoised(measure: Measure): Measure {
   const known = new Map<string, Promise<MeasureResult>>();
   return (measureRequest) => {
     const key = JSON.stringify(measureRequest);
-    const findings = known.get(key) ?? measure(measureRequest);
-    known.set(key, findings);
-    return findings;
+    const result = known.get(key) ?? measure(measureRequest);
+    known.set(key, result);
+    return result;
   };
 }

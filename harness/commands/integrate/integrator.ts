@@ -17,7 +17,7 @@ export type Integrator = {
     taskInput: () => Promise<object>,
   ): Promise<Pick<Errand, "answer" | "tip"> | undefined>;
   /** Why the last question got no reply. */
-  absence: string;
+  noReplyReason: string;
   notes: Set<string>;
   note(text: string): void;
 };
@@ -25,18 +25,18 @@ export type Integrator = {
 export function createIntegrator(taskRunner: TaskRunner): Integrator {
   const { job, ask } = taskRunner.context;
   const integrator: Integrator = {
-    absence: "the builtin agent has no model",
+    noReplyReason: "the builtin agent has no model",
     notes: new Set(),
     note: (text) => void integrator.notes.add(text),
     async ask(name, subject, start, taskInput) {
       if (settingsOf(job.config, "integrator").agent.name === "builtin") return undefined;
-      const briefed = async (): Promise<Record<string, unknown>> => {
+      const buildInput = async (): Promise<Record<string, unknown>> => {
         job.logger.phase(`Asking the integrator to ${name}`);
         return { job: name, [name]: await taskInput() };
       };
-      const errand = await ask({ role: "integrator", name, subject, start, taskInput: briefed });
+      const errand = await ask({ role: "integrator", name, subject, start, taskInput: buildInput });
       if (!errand.crash) return errand;
-      integrator.absence = `the integrator failed (${errand.crash.replace(/\.$/, "")})`;
+      integrator.noReplyReason = `the integrator failed (${errand.crash.replace(/\.$/, "")})`;
       return undefined;
     },
   };

@@ -8,7 +8,7 @@ import { readBlobs } from "../../system/git/tree.ts";
 import { firstLine, shorten } from "../../system/text/wording.ts";
 import type { AppliedChange, Assembly } from "./assemble.ts";
 import type { IntegrationContext } from "./context.ts";
-import { promisedBy } from "./find-regression.ts";
+import { testsRequiredBy } from "./find-regression.ts";
 
 export type KnownFailureResult = {
   applied: AppliedChange[];
@@ -28,14 +28,17 @@ export async function markKnownFailures(
   const existing = new Set(
     old.suite.flatMap(({ file, tests: written }) => written.map(({ name }) => testKey({ file, name }))),
   );
-  const promised = new Set(promisedBy(applied).map(testKey));
+  const requiredTests = new Set(testsRequiredBy(applied).map(testKey));
   const beforeOf = (test: TestId): string | undefined =>
     run.tasks.find((task) => testKey(task.test) === testKey(test))?.before;
 
   const knownFailures = (context.config.tests.runner === "vitest" ? tests : [])
     .filter(
       (test) =>
-        !existing.has(testKey(test)) && !promised.has(testKey(test)) && !test.passesNow && beforeOf(test) !== "pass",
+        !existing.has(testKey(test)) &&
+        !requiredTests.has(testKey(test)) &&
+        !test.passesNow &&
+        beforeOf(test) !== "pass",
     )
     .filter((test) => test.status === "fail" || beforeOf(test) === "flaky")
     .map((test) => {

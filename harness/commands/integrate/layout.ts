@@ -5,7 +5,7 @@ import { changesThatHoldAlone } from "./assign-files.ts";
 import { type IntegrationContext, type Span, stack } from "./context.ts";
 
 /** One commit of the branch. The first has no leader. */
-export type Layer = { leader?: string; tree: string; applied: AppliedChange[] };
+export type PlannedCommit = { leader?: string; tree: string; applied: AppliedChange[] };
 
 /**
  * Cuts the settled work into the branch's commits: first all that holds alone, then each fix in the order of `leaders`.
@@ -16,11 +16,11 @@ export async function layOut(
   leaders: string[],
   assigned: Map<string, string>,
   context: IntegrationContext,
-): Promise<Layer[]> {
+): Promise<PlannedCommit[]> {
   const { scratch, start, onto } = context;
   const tip = applied.at(-1)?.state ?? start;
   const withoutGenerated = await changesBetween(scratch, start, onto);
-  const layers: Layer[] = [];
+  const planned: PlannedCommit[] = [];
   let state = start;
 
   for (const [index, leader] of [undefined, ...leaders].entries()) {
@@ -30,20 +30,20 @@ export async function layOut(
       const { commit, conflicts } = await stack(context, state, span);
       // What was made on top of a fix cannot come before it. It arrives with the last commit.
       if (conflicts.length > 0 && !leader) continue;
-      const settled =
+      const resolved =
         conflicts.length > 0
           ? (await changesBetween(scratch, commit, tip)).filter(({ path }) => conflicts.includes(path))
           : [];
-      state = settled.length > 0 ? await commitWith(scratch, commit, settled, "Take the settled version") : commit;
+      state = resolved.length > 0 ? await commitWith(scratch, commit, resolved, "Take the settled version") : commit;
     }
     const isLater = ({ path }: { path: string }): boolean => leaders.indexOf(assigned.get(path) ?? "") >= index;
     const tree =
       index === leaders.length
         ? await treeOf(scratch, tip)
         : await treeWith(scratch, state, withoutGenerated.filter(isLater));
-    layers.push({ leader, tree, applied: [...own, ...parts.flatMap(({ of }) => of)] });
+    planned.push({ leader, tree, applied: [...own, ...parts.flatMap(({ of }) => of)] });
   }
-  return layers;
+  return planned;
 }
 
 async function partsThatHoldAlone(

@@ -8,12 +8,12 @@ import type { IntegrationContext } from "./context.ts";
 import type { Contribution } from "./contributions.ts";
 
 /** Under each fix's key, the keys of the tests that it repairs. */
-export type Repairs = Map<string, Set<string>>;
+export type RepairedTests = Map<string, Set<string>>;
 
 export type Ranking = {
   /** Most important first. */
   fixes: Contribution[];
-  repairs: Repairs;
+  repairs: RepairedTests;
   /** Whether each fix was tried on every failing test, or only on its own witnesses. */
   isThorough: boolean;
   /** The integrator's reason for each fix's rank, under its key. */
@@ -64,7 +64,7 @@ async function findRepairs(
 
 async function askForRanking(
   leaders: Contribution[],
-  repairs: Repairs,
+  repairs: RepairedTests,
   { integrator, scratch, start }: IntegrationContext,
 ): Promise<Map<string, string>> {
   const describe = async ({ task, from, to, message, fixKey = "" }: Contribution): Promise<object> => ({
@@ -94,7 +94,7 @@ async function askForRanking(
   });
   if (reasons.length === 0)
     integrator.note(
-      `The fixes are ranked by evidence, because ${reply ? "the integrator gave no ranking" : integrator.absence}.`,
+      `The fixes are ranked by evidence, because ${reply ? "the integrator gave no ranking" : integrator.noReplyReason}.`,
     );
   return new Map(reasons);
 }

@@ -11,7 +11,7 @@ export type ConflictResolution = { commit: string; proof: Proof } | { refusal: s
 /** Has the integrator resolve a conflict between `piece` and the `rivals` in `state`, and proves the result. */
 export async function resolveConflict(
   contribution: Contribution,
-  rivals: Contribution[],
+  conflicting: Contribution[],
   state: string,
   conflicted: StackResult,
   context: IntegrationContext,
@@ -28,7 +28,7 @@ export async function resolveConflict(
   const taskInput = async (): Promise<object> => ({
     paths: conflicted.conflicts,
     incoming: await intentOf(contribution),
-    present: await Promise.all(rivals.slice(0, 5).map(intentOf)),
+    present: await Promise.all(conflicting.slice(0, 5).map(intentOf)),
   });
   const reply = await integrator.ask(
     "resolve",
@@ -36,7 +36,7 @@ export async function resolveConflict(
     conflicted.commit,
     taskInput,
   );
-  if (!reply?.tip) return { refusal: reply ? "the integrator did not resolve it" : integrator.absence };
+  if (!reply?.tip) return { refusal: reply ? "the integrator did not resolve it" : integrator.noReplyReason };
 
   if (await hasConflictMarkers(scratch, reply.tip, conflicted.conflicts))
     return { refusal: "the integrator left conflict markers" };

@@ -4,7 +4,7 @@ import { makeCommit, treeOf } from "../../system/git/commits.ts";
 import { count, cutMiddle } from "../../system/text/wording.ts";
 import type { AppliedChange, Assembly } from "./assemble.ts";
 import type { IntegrationContext } from "./context.ts";
-import { findFault } from "./find-regression.ts";
+import { findRegression } from "./find-regression.ts";
 
 const FEWEST_REPEATS = 3;
 
@@ -34,7 +34,7 @@ export async function shareRepeats(assembly: Assembly, context: IntegrationConte
     changes: await Promise.all(repeaters.slice(0, 20).map(describe)),
   });
   const reply = await integrator.ask("share", [await treeOf(scratch, assembly.tip)], assembly.tip, taskInput);
-  if (!reply?.tip) return without(reply ? "the integrator left it" : integrator.absence);
+  if (!reply?.tip) return without(reply ? "the integrator left it" : integrator.noReplyReason);
 
   const tip = await makeCommit(scratch, {
     tree: await treeOf(scratch, reply.tip),
@@ -54,8 +54,8 @@ export async function shareRepeats(assembly: Assembly, context: IntegrationConte
     ...assembly.applied.map((other) => (other.leader && merged.has(other.leader) ? { ...other, leader } : other)),
     { from: assembly.tip, to: tip, state: tip, leader, marks },
   ];
-  const fault = await (await findFault(applied, context))?.(applied);
-  return fault ? without(`with the integrator's shared change, ${fault}`) : { ...assembly, applied, tip };
+  const problem = await (await findRegression(applied, context))?.(applied);
+  return problem ? without(`with the integrator's shared change, ${problem}`) : { ...assembly, applied, tip };
 }
 
 /** The line that most tasks added, each in a place of its own, or else the tasks whose agents reported a repeat. */

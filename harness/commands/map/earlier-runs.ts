@@ -7,13 +7,13 @@ import { runsOf } from "../../runs/store/run-folder.ts";
 import type { Declined, Run, Task } from "../../runs/store/schema.ts";
 import { type MeasuredTest, pendingTask } from "../../runs/store/tasks.ts";
 import { shortHash } from "../../system/text/names.ts";
-import { failureOf, symptomOf } from "./symptom.ts";
+import { failureHash, symptomHash } from "./symptom.ts";
 
 /** An earlier task for the same test, and its run. */
-type Earlier = { task: Task; run: Pick<Run, "id" | "start"> };
+type EarlierTask = { task: Task; run: Pick<Run, "id" | "start"> };
 
 /** What earlier runs have found: each test's latest outcome, and the tests that agents have left passing. */
-type Memory = { latest: Map<string, Earlier>; settled: Map<string, Earlier>; declined: Declined[] };
+type RunHistory = { latest: Map<string, EarlierTask>; settled: Map<string, EarlierTask>; declined: Declined[] };
 
 const MOST_RUNS_READ = 30;
 const MOST_DECLINED = 50;
@@ -34,7 +34,7 @@ export async function tasksFor(
     start,
     tests.map(({ measurement }) => measurement),
   );
-  const memory: Memory = all ? emptyMemory() : await recall(agentHashes, job);
+  const history: RunHistory = all ? emptyHistory() : await readHistory(agentHashes, job);
   const tasks = tests.map((test, index): [MeasuredTest, Task] => {
     const { measurement, issue } = test;
     const fingerprint = {
@@ -42,30 +42,31 @@ export async function tasksFor(
       source: sources[index] ?? "",
       failure: issue
         ? shortHash(JSON.stringify([issue.title, issue.body, settingsOf(job.config, "solver").agent]), 16)
-        : failureOf(measurement),
-      symptom: all ? undefined : symptomOf(measurement),
+        : failureHash(measurement),
+      symptom: all ? undefined : symptomHash(measurement),
     };
     const task = { ...pendingTask(test), fingerprint };
     const hasLostBlock = !test.block && (measurement.citations?.length ?? 0) > 0;
-    const settler = measurement.status === "pass" && !hasLostBlock ? memory.settled.get(fingerprint.source) : undefined;
-    const earlier = memory.latest.get(task.id);
+    const settledBy =
+      measurement.status === "pass" && !hasLostBlock ? history.settled.get(fingerprint.source) : undefined;
+    const earlier = history.latest.get(task.id);
     // Work that the user has turned down is no answer.
-    const stands = !earlier || !isAccepted(earlier.task.outcome) || !isDeclined(earlier, memory.declined);
-    return [test, remembering(task, stands ? earlier : undefined, settler)];
+    const stands = !earlier || !isAccepted(earlier.task.outcome) || !isDeclined(earlier, history.declined);
+    return [test, withEarlierResult(task, stands ? earlier : undefined, settledBy)];
   });
-  return { tasks: new Map(tasks), declined: memory.declined };
+  return { tasks: new Map(tasks), declined: history.declined };
 }
 
-function emptyMemory(): Memory {
+function emptyHistory(): RunHistory {
   return { latest: new Map(), settled: new Map(), declined: [] };
 }
 
-function isDeclined({ task, run }: Earlier, declined: Declined[]): boolean {
+function isDeclined({ task, run }: EarlierTask, declined: Declined[]): boolean {
   return declined.some((one) => one.task === task.id && (one.run === run.id || task.source?.kind === "commits"));
 }
 
-function remembering(task: Task, earlier: Earlier | undefined, settler: Earlier | undefined): Task {
-  const asBefore = ({ task: old, run }: Earlier, outcome: Task["outcome"]): Task => {
+function withEarlierResult(task: Task, earlier: EarlierTask | undefined, settledBy: EarlierTask | undefined): Task {
+  const reuseOutcome = ({ task: old, run }: EarlierTask, outcome: Task["outcome"]): Task => {
     const source = (old.source?.kind === "answer" ? old.source : undefined) ?? {
       kind: "answer" as const,
       run: run.id,
@@ -82,18 +83,18 @@ function remembering(task: Task, earlier: Earlier | undefined, settler: Earlier 
     const { outcome, commits, claim, review } = earlier.task;
     const tip = commits.at(-1)?.sha;
     if (outcome === "blocked" || ((outcome === "unchanged" || outcome === "rejected") && isSame("prompt")))
-      return asBefore(earlier, outcome);
+      return reuseOutcome(earlier, outcome);
     if (isAccepted(outcome) && tip && isSame("prompt"))
       return {
         ...task,
         offer: { run: earlier.run.id, task: earlier.task.id, from: earlier.run.start, to: tip, claim, review },
       };
   }
-  return settler ? asBefore(settler, "unchanged") : task;
+  return settledBy ? reuseOutcome(settledBy, "unchanged") : task;
 }
 
-async function recall({ agent, prompt }: AgentFingerprint, { checkout, base, config }: Job): Promise<Memory> {
-  const memory = emptyMemory();
+async function readHistory({ agent, prompt }: AgentFingerprint, { checkout, base, config }: Job): Promise<RunHistory> {
+  const history = emptyHistory();
   const declined = new Map<string, Declined>();
   const kept: Pick<Declined, "run" | "task" | "subject">[] = [];
   let fixesIn: FixStatusFinder | undefined;
@@ -101,10 +102,10 @@ async function recall({ agent, prompt }: AgentFingerprint, { checkout, base, con
   for await (const run of runsOf(checkout.path, "map")) {
     for (const task of run.tasks.filter(({ outcome }) => outcome !== "pending")) {
       const earlier = { task, run: { id: run.id, start: run.start } };
-      if (!memory.latest.has(task.id)) memory.latest.set(task.id, earlier);
+      if (!history.latest.has(task.id)) history.latest.set(task.id, earlier);
       const isOwnAgent = task.fingerprint?.agent === agent && task.fingerprint.prompt === prompt;
       for (const source of isOwnAgent ? (task.settles ?? []) : [])
-        if (!memory.settled.has(source)) memory.settled.set(source, earlier);
+        if (!history.settled.has(source)) history.settled.set(source, earlier);
     }
     if (run.integration) fixesIn ??= await fixStatusFinder(checkout, base);
     const fixes = (await fixesIn?.(run)) ?? [];
@@ -118,5 +119,5 @@ async function recall({ agent, prompt }: AgentFingerprint, { checkout, base, con
   }
   const stands = ({ run, task, subject }: Declined): boolean =>
     !kept.some((later) => later.run >= run && later.task === task && later.subject === subject);
-  return { ...memory, declined: [...declined.values()].filter(stands).slice(0, MOST_DECLINED) };
+  return { ...history, declined: [...declined.values()].filter(stands).slice(0, MOST_DECLINED) };
 }

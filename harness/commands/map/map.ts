@@ -11,7 +11,7 @@ import { checkMapOptions } from "./options.ts";
 import type { TasksResult } from "./run-tasks.ts";
 import { resumeTasks, startTasks } from "./run-tasks.ts";
 import { warnOfUncommitted } from "./uncommitted.ts";
-import { findUnfinished } from "./unfinished.ts";
+import { findRunToResume } from "./unfinished.ts";
 
 /** `problem` says why the job counts as not done: the run was stopped short, or no task got an outcome. */
 export type MapResult = TasksResult & { problem?: string };
@@ -25,11 +25,11 @@ export type MapListener = ProgressListener & {
 };
 
 /** `mapmend map`, for the command line, the library and MCP alike. Each task goes through `runTask`. */
-export function map(asked: Invocation, options: MapOptions, listener: MapListener = {}): Promise<MapResult> {
+export function map(requested: Invocation, options: MapOptions, listener: MapListener = {}): Promise<MapResult> {
   checkMapOptions(options);
-  return asked.notifier.around("map", async () => {
-    const resumed = options.resume ? await findUnfinished(asked) : undefined;
-    const invocation = resumed?.invocation ?? asked;
+  return requested.notifier.around("map", async () => {
+    const resumed = options.resume ? await findRunToResume(requested) : undefined;
+    const invocation = resumed?.invocation ?? requested;
     if (!resumed) await warnOfUncommitted(invocation);
     const github = options.fileIssues ? (await requireGitHub(invocation, "--file-issues")).github : undefined;
 
@@ -44,7 +44,7 @@ export function map(asked: Invocation, options: MapOptions, listener: MapListene
       await fileIssues(github, issueDraftsOf(result.folder.run), invocation.logger).catch(
         explainFailure("The run is kept. To file its issues: mapmend map --resume --file-issues"),
       );
-    if (result.problem) asked.notifier.send("failure", `map failed. ${result.problem}`);
+    if (result.problem) requested.notifier.send("failure", `map failed. ${result.problem}`);
     return result;
   });
 }

@@ -72,7 +72,7 @@ export async function startTasks(
       // The transcripts are stored now, and need not stay in memory all night.
       tasks.clear();
       return ownRun({ folder, job, command: "mapmend map", bounds, workers }, (taskRunner) =>
-        workThrough(taskRunner, listener),
+        runPendingTasks(taskRunner, listener),
       );
     },
     { resolvedAgent },
@@ -91,22 +91,22 @@ export async function resumeTasks(
   return ownRun({ folder, job, command: "mapmend map", bounds, resumeWith: resolvedAgent }, async (taskRunner) => {
     for (const errand of folder.run.errands.filter(isAwaited)) taskRunner.resume(errand);
     folder.setStatus(Date.parse(folder.run.pauses.at(-1)?.until ?? "") > Date.now() ? "paused" : "running");
-    return workThrough(taskRunner, listener);
+    return runPendingTasks(taskRunner, listener);
   });
 }
 
-async function workThrough(taskRunner: TaskRunner, listener: ProgressListener): Promise<TasksResult> {
+async function runPendingTasks(taskRunner: TaskRunner, listener: ProgressListener): Promise<TasksResult> {
   const { folder, job } = taskRunner.context;
-  const tell = (event: NotificationEvent, state: string): void =>
+  const notify = (event: NotificationEvent, state: string): void =>
     job.notifier.send(
       event,
       `The run ${folder.run.id} ${state}. ${oneLine(folder.run)} Cost: ${costOf(folder.run.usage)}.`,
     );
   taskRunner.listener = listener;
   listener.planned?.(folder);
-  tell("start", "has started");
+  notify("start", "has started");
   const heartbeat = setInterval(
-    () => tell("heartbeat", `is still ${folder.run.status}`),
+    () => notify("heartbeat", `is still ${folder.run.status}`),
     parseDuration(job.config.heartbeat),
   );
   await schedule(taskRunner)
@@ -115,6 +115,6 @@ async function workThrough(taskRunner: TaskRunner, listener: ProgressListener): 
   listener.ended?.();
   const { halted } = taskRunner.runLimits;
   if (!halted || halted.kind === "limit")
-    tell("finish", halted ? `has stopped at its limit (${halted.reason})` : "is done");
+    notify("finish", halted ? `has stopped at its limit (${halted.reason})` : "is done");
   return { folder, halt: taskRunner.runLimits.halted };
 }

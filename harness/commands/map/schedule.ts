@@ -9,34 +9,34 @@ const MOST_TRIES = 3;
 /** Starts every pending task. Of those that fail the same way one goes first, and the others are tried on its fix. */
 export async function schedule(taskRunner: TaskRunner): Promise<void> {
   const { run } = taskRunner.context.folder;
-  const begun = new Set(run.agentRuns.map(({ task }) => task));
+  const started = new Set(run.agentRuns.map(({ task }) => task));
   const groups = new Map<string, Task[]>();
   for (const task of run.tasks.toSorted((a, b) => urgencyOf(b) - urgencyOf(a))) {
     // In a resumed run, a task that has its fix already is still the first of its group.
-    if (task.outcome !== "pending" && !(isAccepted(task.outcome) && begun.has(task.id))) continue;
+    if (task.outcome !== "pending" && !(isAccepted(task.outcome) && started.has(task.id))) continue;
     const key = task.fingerprint?.symptom ?? task.id;
     const group = groups.get(key) ?? [];
     groups.set(key, group);
-    if (begun.has(task.id)) group.unshift(task);
+    if (started.has(task.id)) group.unshift(task);
     else group.push(task);
   }
   await Promise.all(
     [...groups.values()].map((group) =>
       taskRunner.reserve(
         group.map(({ id }) => id),
-        workThroughGroup(group, begun, taskRunner),
+        runGroup(group, started, taskRunner),
       ),
     ),
   );
 }
 
-async function workThroughGroup(group: Task[], begun: Set<string>, taskRunner: TaskRunner): Promise<void> {
+async function runGroup(group: Task[], started: Set<string>, taskRunner: TaskRunner): Promise<void> {
   const { folder } = taskRunner.context;
   const isPending = ({ id }: Task): boolean => folder.task(id).outcome === "pending";
   const finish = async (task: Task): Promise<Task> =>
     isPending(task) ? taskRunner.start(task.id) : folder.task(task.id);
-  for (const task of group.filter(({ id }) => begun.has(id))) finish(task).catch(() => undefined);
-  const offered = group.filter(({ id, offer }) => offer && !begun.has(id));
+  for (const task of group.filter(({ id }) => started.has(id))) finish(task).catch(() => undefined);
+  const offered = group.filter(({ id, offer }) => offer && !started.has(id));
   if (offered.length > 0) await Promise.all(offered.map(({ id, offer }) => offer && taskRunner.offer(id, offer)));
 
   // Work from an earlier night that still holds may repair the others too.

@@ -1,5 +1,5 @@
 import { expect, test } from "vitest";
-import { failureOf, symptomOf } from "./symptom.ts";
+import { failureHash, symptomHash } from "./symptom.ts";
 
 const crash = (command, stderr) => ({
   status: "fail",
@@ -25,12 +25,12 @@ test.each([
   [false, crash("t add", "Failed"), crash("u add", "Failed")],
   [false, mismatch("t a", "red", "green"), mismatch("t b", "up", "down")],
 ])("whether two tests fail the same way: %s (%#)", (isSame, one, other) => {
-  expect(symptomOf(one) === symptomOf(other)).toBe(isSame);
+  expect(symptomHash(one) === symptomHash(other)).toBe(isSame);
 });
 
-test("a failure is the same from night to night, but for a change in what it says", () => {
-  const at = (path, time) => failureOf(crash("t", `${time} ${path}/repository/a.js: no`));
+test("a failure keeps its hash from run to run, unless its message changes", () => {
+  const at = (path, time) => failureHash(crash("t", `${time} ${path}/repository/a.js: no`));
   expect(at("/tmp/mapmend-sandbox-1-abc/proof-x", "10:00:01")).toBe(at("/var/tmp/mapmend/proof-y", "03:12:09"));
-  expect(failureOf(mismatch("t", "id", "id qx", "id zk"))).toBe(failureOf(mismatch("t", "id", "id lm", "id pp")));
-  expect(failureOf(mismatch("t", "1 open", "2 open"))).not.toBe(failureOf(mismatch("t", "1 open", "3 open")));
+  expect(failureHash(mismatch("t", "id", "id qx", "id zk"))).toBe(failureHash(mismatch("t", "id", "id lm", "id pp")));
+  expect(failureHash(mismatch("t", "1 open", "2 open"))).not.toBe(failureHash(mismatch("t", "1 open", "3 open")));
 });

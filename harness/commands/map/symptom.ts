@@ -4,7 +4,7 @@ import { shortHash } from "../../system/text/names.ts";
 import { firstLine } from "../../system/text/wording.ts";
 
 /** What differs from one night to the next with no change of meaning. */
-const PASSING_DETAIL = new RegExp(
+const VOLATILE_DETAIL = new RegExp(
   [
     String.raw`[^\s'"(]*mapmend[^\s'"]*?/(repository|work|home|tmp|programs)\b`,
     String.raw`\b\d{4}-\d\d-\d\d(T\S*)?|\b\d\d?:\d\d:\d\d(\.\d+)?|\b[\d.]+ ?m?s\b`,
@@ -16,10 +16,10 @@ const PASSING_DETAIL = new RegExp(
 const MOST_WORDS = 400;
 
 const wordsOf = (text: string): string[] =>
-  text.replace(PASSING_DETAIL, "").match(/[\p{L}\p{N}_]+|[^\s\p{L}\p{N}_]/gu) ?? [];
+  text.replace(VOLATILE_DETAIL, "").match(/[\p{L}\p{N}_]+|[^\s\p{L}\p{N}_]/gu) ?? [];
 
 /** Stands for one test's failure, in full. It stays the same for as long as the test fails in just this way. */
-export function failureOf(test: Measurement): string {
+export function failureHash(test: Measurement): string {
   const runs = test.steps.map(
     (steps) => new Set(wordsOf(steps.map(({ stdout, stderr }) => `${stdout} ${stderr}`).join(" "))),
   );
@@ -30,29 +30,29 @@ export function failureOf(test: Measurement): string {
 }
 
 /** Is the same for tests that fail the same way: what went wrong, less all that is the test's own. */
-export function symptomOf(test: Measurement): string | undefined {
+export function symptomHash(test: Measurement): string | undefined {
   if (test.status !== "fail") return undefined;
-  const verdict = failureMessage(test) ?? "";
+  const message = failureMessage(test) ?? "";
   const steps = test.steps[0] ?? [];
-  const step = steps.findLast(({ command }) => verdict.includes(`\`${command}\``)) ?? steps.at(-1);
+  const step = steps.findLast(({ command }) => message.includes(`\`${command}\``)) ?? steps.at(-1);
   const [program, ...operands] = wordsOf(step?.command ?? "");
-  const general = (words: string[]): string =>
+  const generalise = (words: string[]): string =>
     words
       .filter((word) => !operands.includes(word))
       .join(" ")
       .replace(/\d+/g, "0");
 
-  const complaint =
+  const errorWords =
     step && step.exitCode !== 0 && step.stderr.trim() ? wordsOf(step.stderr).slice(0, MOST_WORDS) : undefined;
-  const gist = complaint ? [general(complaint)] : differencesIn(verdict).map(general);
-  const headline = general(wordsOf(firstLine(verdict).replace(`\`${step?.command}\``, "")));
-  return shortHash(JSON.stringify([program, complaint ? "" : headline, [...new Set(gist)].sort()]), 16);
+  const details = errorWords ? [generalise(errorWords)] : differencesIn(message).map(generalise);
+  const headline = generalise(wordsOf(firstLine(message).replace(`\`${step?.command}\``, "")));
+  return shortHash(JSON.stringify([program, errorWords ? "" : headline, [...new Set(details)].sort()]), 16);
 }
 
 /** Each stretch of words that was expected and is missing, or was printed and is not expected. */
-function differencesIn(verdict: string): string[][] {
+function differencesIn(message: string): string[][] {
   const [expected = [], printed = []] = ["-", "+"].map((sign) =>
-    verdict
+    message
       .split("\n")
       .filter((line) => line.startsWith(`${sign} `))
       .slice(1)

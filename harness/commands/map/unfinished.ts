@@ -5,15 +5,16 @@ import { type Invocation, invocationFor } from "../../runs/context/invocation.ts
 import { newestRun, type RunFolder } from "../../runs/store/run-folder.ts";
 
 /** The newest run, and the setting with the agent and sandbox that it was started with, unless flags name others. */
-export async function findUnfinished(
-  asked: Invocation,
+export async function findRunToResume(
+  requested: Invocation,
 ): Promise<{ folder: RunFolder; invocation: Invocation } | undefined> {
-  const folder = await newestRun(asked.checkout.path, "map");
+  const folder = await newestRun(requested.checkout.path, "map");
   if (!folder) return undefined;
   const { agent } = folder.run;
-  const invocation = await invocationFor(folder.run, asked);
-  const isOther = !asked.flags.agent && agent !== null && agent !== settingsOf(invocation.file, "mapper").agent.name;
+  const invocation = await invocationFor(folder.run, requested);
+  const isOther =
+    !requested.flags.agent && agent !== null && agent !== settingsOf(invocation.file, "mapper").agent.name;
   const file = withOverrides(invocation.file, { agent: isOther ? agent : undefined });
   const { mask, secrets } = await secretsAndMask(file);
-  return { folder: Object.assign(folder, { mask }), invocation: { ...asked, file, mask, secrets } };
+  return { folder: Object.assign(folder, { mask }), invocation: { ...requested, file, mask, secrets } };
 }

@@ -1,6 +1,6 @@
 import { plainText } from "../../suite/testkit/output-match.ts";
 import { cutMiddle } from "../../system/text/wording.ts";
-import { asSeen } from "../github/take-issues.ts";
+import { visibleText } from "../github/take-issues.ts";
 import { type GitHubTarget, unlessNotFound } from "../github/target.ts";
 
 export type FailedCheck = { name: string; log: string };
@@ -35,7 +35,10 @@ export async function readChecks(github: GitHubTarget, ref: string): Promise<Che
     ...failedStatuses.map(({ context, description }) => ({ name: context, log: description ?? "" })),
   ];
   return {
-    failed: all.map(({ name, log }) => ({ name: asSeen(name), log: cutMiddle(asSeen(plainText(log)), LONGEST_LOG) })),
+    failed: all.map(({ name, log }) => ({
+      name: visibleText(name),
+      log: cutMiddle(visibleText(plainText(log)), LONGEST_LOG),
+    })),
     waiting: [
       ...runs
         .filter((run) => !failedRuns.includes(run) && !/^(success|neutral|skipped)$/.test(run.conclusion ?? ""))

@@ -2,7 +2,7 @@ import { z } from "zod";
 import { parseJson } from "../../system/text/json.ts";
 import { cutMiddle } from "../../system/text/wording.ts";
 import type { Pull } from "../github/own-pulls.ts";
-import { asSeen } from "../github/take-issues.ts";
+import { visibleText } from "../github/take-issues.ts";
 import { type GitHubTarget, unlessNotFound } from "../github/target.ts";
 
 /** What a comment of mapmend's says to its later self. The pull request is the record, so any machine can tend it. */
@@ -14,11 +14,18 @@ const memoSchema = z.object({
 export type Memo = z.infer<typeof memoSchema>;
 
 /** `isDemand`: it comes with a review that requests changes. Another comment may turn out to ask for nothing. */
-export type Request = { id: string; author: string; text: string; path?: string; line?: number; isDemand: boolean };
+export type ReviewerRequest = {
+  id: string;
+  author: string;
+  text: string;
+  path?: string;
+  line?: number;
+  isDemand: boolean;
+};
 
 export type Conversation = {
   /** Those that no agent has dealt with. */
-  requests: Request[];
+  requests: ReviewerRequest[];
   /** Since the start, or since a person last handed the pull request back. */
   attempts: number;
   isApproved: boolean;
@@ -32,7 +39,7 @@ const WRITES = /^(admin|maintain|write|push)$/;
 export async function readConversation(github: GitHubTarget, pull: Pull): Promise<Conversation> {
   const { api, repository } = github;
   const ofPull = { ...repository, pull_number: pull.number, per_page: 100 };
-  const [comments, reviews, remarks] = await Promise.all([
+  const [comments, reviews, lineComments] = await Promise.all([
     api.paginate("GET /repos/{owner}/{repo}/issues/{issue_number}/comments", {
       ...repository,
       issue_number: pull.number,
@@ -43,7 +50,7 @@ export async function readConversation(github: GitHubTarget, pull: Pull): Promis
   ]);
   const writers = await writersAmong(
     github,
-    [...comments, ...reviews, ...remarks].map(({ user }) => user),
+    [...comments, ...reviews, ...lineComments].map(({ user }) => user),
   );
   const isWriter = ({ user }: { user: Author }): boolean => writers.has(user?.login ?? "");
 
@@ -56,55 +63,60 @@ export async function readConversation(github: GitHubTarget, pull: Pull): Promis
   const decisive = reviews.filter(
     (review) => isWriter(review) && /^(APPROVED|CHANGES_REQUESTED|DISMISSED)$/.test(review.state),
   );
-  const stances = [...new Map(decisive.map((review) => [review.user?.login, review])).values()];
-  const demands = stances.filter(({ state }) => state === "CHANGES_REQUESTED");
+  const latestReviews = [...new Map(decisive.map((review) => [review.user?.login, review])).values()];
+  const blockingReviews = latestReviews.filter(({ state }) => state === "CHANGES_REQUESTED");
   const lastPush = memos.findLast(({ event }) => event === "pushed")?.at ?? "";
   // An approval is of the commits that were there to be read.
-  const approvals = stances.filter(
+  const approvals = latestReviews.filter(
     ({ state, commit_id, submitted_at = "" }) =>
       state === "APPROVED" && (commit_id ?? pull.head.sha) === pull.head.sha && submitted_at >= lastPush,
   );
   const isWithdrawn = (user: Author, at = ""): boolean =>
-    stances.some(
+    latestReviews.some(
       (review) =>
         review.state !== "CHANGES_REQUESTED" && review.user?.login === user?.login && (review.submitted_at ?? "") >= at,
     );
 
-  const said = [
+  const messages = [
     ...reviews
-      .filter((review) => demands.includes(review) || review.state === "COMMENTED")
+      .filter((review) => blockingReviews.includes(review) || review.state === "COMMENTED")
       .map((review) => ({
         ...review,
         id: `review ${review.id}`,
         created_at: review.submitted_at,
-        isDemand: demands.includes(review),
+        isDemand: blockingReviews.includes(review),
       })),
-    ...remarks.map((remark) => ({
-      ...remark,
-      id: `remark ${remark.id}`,
-      isDemand: demands.some(({ id }) => id === remark.pull_request_review_id),
+    ...lineComments.map((lineComment) => ({
+      ...lineComment,
+      id: `remark ${lineComment.id}`,
+      isDemand: blockingReviews.some(({ id }) => id === lineComment.pull_request_review_id),
     })),
     ...comments.map((comment) => ({ ...comment, id: `comment ${comment.id}`, isDemand: false })),
   ];
-  const requests = said
+  const requests = messages
     .filter(
       (one) => isWriter(one) && one.body?.trim() && !MEMO.test(one.body) && !isWithdrawn(one.user, one.created_at),
     )
     .filter(({ id }) => !memos.some(({ handled }) => handled.includes(id)))
     .map(({ id, user, body, isDemand, ...place }) => ({
-      ...{ id, author: user?.login ?? "", text: cutMiddle(asSeen(body ?? ""), 8000), isDemand },
+      ...{ id, author: user?.login ?? "", text: cutMiddle(visibleText(body ?? ""), 8000), isDemand },
       ...("path" in place ? { path: place.path, line: place.line ?? undefined } : {}),
     }));
   const sinceHandedBack = memos.slice(memos.findLastIndex(({ event }) => event === "gave-up") + 1);
   return {
     requests,
     attempts: sinceHandedBack.filter(({ event }) => event !== "answered").length,
-    isApproved: approvals.length > 0 && demands.length === 0,
+    isApproved: approvals.length > 0 && blockingReviews.length === 0,
   };
 }
 
 /** `text` must be safe to post as it is. */
-export async function comment({ api, repository }: GitHubTarget, pull: Pull, text: string, memo: Memo): Promise<void> {
+export async function postComment(
+  { api, repository }: GitHubTarget,
+  pull: Pull,
+  text: string,
+  memo: Memo,
+): Promise<void> {
   await api.request("POST /repos/{owner}/{repo}/issues/{issue_number}/comments", {
     ...repository,
     issue_number: pull.number,

@@ -3,7 +3,7 @@ import { ProofContext } from "../../proof/proof-context.ts";
 import { prove } from "../../proof/prove.ts";
 import { SAVED_EDITS } from "../../proof/split-commits.ts";
 import type { Mark } from "../../proof/verdict.ts";
-import { regressions } from "../../proof/witnesses.ts";
+import { describeRegressions } from "../../proof/witnesses.ts";
 import { createRun } from "../../runs/context/create-run.ts";
 import { type Invocation, withJob } from "../../runs/context/invocation.ts";
 import { ownRun } from "../../runs/control/own-run.ts";
@@ -19,7 +19,7 @@ import { hasConflictMarkers, mergeTrees } from "../../system/git/merge.ts";
 import { copyCommits, setRef } from "../../system/git/transfer.ts";
 import { withoutGitHubTriggers } from "../../system/text/github-escaping.ts";
 import type { FailedCheck } from "./checks.ts";
-import type { Request } from "./conversation.ts";
+import type { ReviewerRequest } from "./conversation.ts";
 
 /** `head` and `base` are the tips of the pull request's two branches. */
 export type PullProblems = {
@@ -28,7 +28,7 @@ export type PullProblems = {
   baseBranch: string;
   conflicts: string[];
   checks: FailedCheck[];
-  requests: Request[];
+  requests: ReviewerRequest[];
 };
 
 /** With a `commit`, it is proved and in the user's repository. With a `refusal`, work was done and not taken. */
@@ -95,7 +95,7 @@ async function askAndProve(
   const { violations, marks } = await prove(proofContext, { start, tip: work, isFollowUp: true });
   const files = (await proofContext.contentsAt(work)).suite.map(({ file }) => file);
   for (const side of isMerge ? [head, base] : [])
-    violations.push(...(await regressions(proofContext, side, work, files)));
+    violations.push(...(await describeRegressions(proofContext, side, work, files)));
   const failure = violations.length === 0 && config.verify ? await workers.verify(work) : null;
   if (failure && !(await workers.verify(base))) violations.push(`With it, ${failure}`);
   if (violations[0]) return { ...done, refusal: mask(violations[0]) };

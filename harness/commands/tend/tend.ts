@@ -17,7 +17,7 @@ import {
   requireGitHub,
 } from "../github/target.ts";
 import { readChecks } from "./checks.ts";
-import { comment, readConversation } from "./conversation.ts";
+import { postComment, readConversation } from "./conversation.ts";
 import { type PullProblems, repair } from "./repair.ts";
 
 export type TendOptions = Bounds & { merge?: boolean };
@@ -30,10 +30,10 @@ export type TendResult = {
   detail: string;
 };
 
-type Step = Pick<TendResult, "state" | "detail">;
-type Visit = Required<Destination> & { pull: Pull; invocation: Invocation; options: TendOptions };
+type PullStatus = Pick<TendResult, "state" | "detail">;
+type PullContext = Required<Destination> & { pull: Pull; invocation: Invocation; options: TendOptions };
 
-const FOR_A_PERSON = "needs-a-person";
+const HANDOVER_LABEL = "needs-a-person";
 const MOST_ATTEMPTS = 3;
 
 /** Checks take a moment to appear. Only after this long does their absence mean that the project has none. */
@@ -49,28 +49,28 @@ async function tendPulls(invocation: Invocation, options: TendOptions): Promise<
   const pulls = await openPulls(destination.github).catch(explainFailure("Nothing was changed."));
   const tended: TendResult[] = [];
   for (const pull of pulls.filter(runOfPull)) {
-    const step = await visit({ ...destination, pull, invocation, options }).catch((error: unknown): Step => {
+    const status = await tendPull({ ...destination, pull, invocation, options }).catch((error: unknown): PullStatus => {
       invocation.signal.throwIfAborted();
       return { state: "error", detail: invocation.mask(describeFailure(error)) };
     });
-    tended.push({ number: pull.number, url: pull.html_url, ...step });
-    if (step.state !== "waiting" && (step.state !== "ready" || pull.draft) && !isHandedOver(pull))
+    tended.push({ number: pull.number, url: pull.html_url, ...status });
+    if (status.state !== "waiting" && (status.state !== "ready" || pull.draft) && !isHandedOver(pull))
       invocation.notifier.send(
-        step.state === "error" ? "failure" : "pull-request",
-        `#${pull.number}: ${step.detail} ${pull.html_url}`,
+        status.state === "error" ? "failure" : "pull-request",
+        `#${pull.number}: ${status.detail} ${pull.html_url}`,
       );
   }
   return tended;
 }
 
 function isHandedOver({ labels }: Pull): boolean {
-  return labels.some(({ name }) => name === FOR_A_PERSON);
+  return labels.some(({ name }) => name === HANDOVER_LABEL);
 }
 
-async function visit(context: Visit): Promise<Step> {
+async function tendPull(context: PullContext): Promise<PullStatus> {
   const { github, remote, pull, invocation, options } = context;
   if (isHandedOver(pull))
-    return { state: "needs-a-person", detail: `It is labelled ${FOR_A_PERSON}. Remove that to hand it back.` };
+    return { state: "needs-a-person", detail: `It is labelled ${HANDOVER_LABEL}. Remove that to hand it back.` };
   const fetch = (branch: string, name: string): Promise<string> =>
     fetchBranch(invocation.checkout, remote, branch, ownRef(runOfPull(pull) ?? "", name));
   // Fetched for each in turn, so that one is checked against the merge of the one before.
@@ -82,8 +82,8 @@ async function visit(context: Visit): Promise<Step> {
   const { conflicts } = await mergeTrees(invocation.checkout, head, base);
 
   const problems = { head, base, baseBranch: pull.base.ref, conflicts, checks: checks.failed, requests };
-  const step = describe(problems) ? await attend(problems, attempts, context) : undefined;
-  if (step) return step;
+  const status = describeProblems(problems) ? await attemptRepair(problems, attempts, context) : undefined;
+  if (status) return status;
 
   if (checks.waiting.length > 0) return { state: "waiting", detail: `It waits for ${checks.waiting.join(", ")}.` };
   if (checks.count === 0 && !isApproved && Date.now() - Date.parse(pull.updated_at) < TIME_FOR_CHECKS)
@@ -100,7 +100,7 @@ async function visit(context: Visit): Promise<Step> {
     : { state: "merged", detail: "It is merged." };
 }
 
-function describe({ conflicts, checks, requests }: PullProblems): string {
+function describeProblems({ conflicts, checks, requests }: PullProblems): string {
   const parts = [
     conflicts.length > 0 && `conflicts in ${conflicts.join(", ")}`,
     checks.length > 0 && `failed checks (${checks.map(({ name }) => name).join(", ")})`,
@@ -110,12 +110,12 @@ function describe({ conflicts, checks, requests }: PullProblems): string {
 }
 
 /** Returns nothing if it turns out that there was nothing to do. */
-async function attend(
+async function attemptRepair(
   problems: PullProblems,
   attempts: number,
-  { github, remote, pull, invocation, options }: Visit,
-): Promise<Step | undefined> {
-  const what = describe(problems);
+  { github, remote, pull, invocation, options }: PullContext,
+): Promise<PullStatus | undefined> {
+  const what = describeProblems(problems);
   if (attempts >= MOST_ATTEMPTS) return handOver(github, pull, `After ${attempts} attempts, it still has ${what}.`);
   if (settingsOf(invocation.file, "tender").agent.name === "builtin")
     return {
@@ -126,7 +126,7 @@ async function attend(
   invocation.logger.phase(`An agent is attending to ${what} of #${pull.number}`);
   const { commit, marks = [], refusal, summary, run } = await repair(problems, invocation, options);
   const handled = problems.requests.map(({ id }) => id);
-  const say = (lead: string): string =>
+  const commentText = (lead: string): string =>
     [
       lead,
       summary && quoted(summary),
@@ -137,28 +137,28 @@ async function attend(
       .join("\n\n");
   if (commit) {
     await pushWithLease(invocation.checkout, remote, commit, pull.head.ref, problems.head);
-    await comment(
+    await postComment(
       github,
       pull,
-      say(`Pushed ${commit.slice(0, 12)} for ${plain(what)}. No test that passed before it fails with it.`),
+      commentText(`Pushed ${commit.slice(0, 12)} for ${plain(what)}. No test that passed before it fails with it.`),
       { event: "pushed", handled },
     );
     return { state: "repaired", detail: `Pushed a commit for ${what}.` };
   }
-  const wasOnlyTalk =
+  const hadOnlyComments =
     problems.conflicts.length + problems.checks.length === 0 && !problems.requests.some(({ isDemand }) => isDemand);
-  if (wasOnlyTalk && !refusal) {
-    await comment(github, pull, say("The agent read the new comments, and changed nothing."), {
+  if (hadOnlyComments && !refusal) {
+    await postComment(github, pull, commentText("The agent read the new comments, and changed nothing."), {
       event: "answered",
       handled,
     });
     return undefined;
   }
   const why = firstLine(refusal ?? "The agent changed nothing.");
-  await comment(
+  await postComment(
     github,
     pull,
-    say(`Attempt ${attempts + 1} of ${MOST_ATTEMPTS} at ${plain(what)} was not pushed. ${plain(why)}`),
+    commentText(`Attempt ${attempts + 1} of ${MOST_ATTEMPTS} at ${plain(what)} was not pushed. ${plain(why)}`),
     { event: "failed", handled: [] },
   );
   return attempts + 1 >= MOST_ATTEMPTS
@@ -166,16 +166,16 @@ async function attend(
     : { state: "unrepaired", detail: `It still has ${what}. ${why}` };
 }
 
-async function handOver(github: GitHubTarget, pull: Pull, why: string): Promise<Step> {
+async function handOver(github: GitHubTarget, pull: Pull, why: string): Promise<PullStatus> {
   await github.api.request("POST /repos/{owner}/{repo}/issues/{issue_number}/labels", {
     ...github.repository,
     issue_number: pull.number,
-    labels: [FOR_A_PERSON],
+    labels: [HANDOVER_LABEL],
   });
-  await comment(
+  await postComment(
     github,
     pull,
-    `This needs a person. ${plain(why, 1000)}\n\nRemove the label \`${FOR_A_PERSON}\` to have mapmend try again.`,
+    `This needs a person. ${plain(why, 1000)}\n\nRemove the label \`${HANDOVER_LABEL}\` to have mapmend try again.`,
     { event: "gave-up", handled: [] },
   );
   return { state: "needs-a-person", detail: why };

@@ -44,7 +44,7 @@ async function testInSandbox(project: Project, job: Job, filter: string | undefi
   return withWorkers(job, async (workers) => {
     const { start, suite } = await completeSuite(project, job, workers);
     const tests = await measureSuite({ project, suite, commit: start, filter, runs: 1 }, workers.measure, job);
-    return keepTestRun(project, tests, job, workers.isConfined);
+    return storeTestRun(project, tests, job, workers.isConfined);
   });
 }
 
@@ -71,7 +71,7 @@ async function testInPlace(project: Project, job: Job, filter: string | undefine
       }));
     return measureSuite({ project, suite, commit: job.base, filter, runs: 1 }, measure, job);
   });
-  return keepTestRun(project, tests, job, false);
+  return storeTestRun(project, tests, job, false);
 }
 
 /** Whether a test run counts this task as a failure. */
@@ -98,7 +98,7 @@ async function buildInPlace(command: string, { checkout, config, logger, signal 
     throw new UserError(`build (\`${command}\`) ${describeExit(finished)}:\n${lastLines(finished.output, 40)}`);
 }
 
-async function keepTestRun(project: Project, tests: MeasuredTest[], job: Job, confined: boolean): Promise<RunFolder> {
+async function storeTestRun(project: Project, tests: MeasuredTest[], job: Job, confined: boolean): Promise<RunFolder> {
   const toTask = (test: MeasuredTest): Task => {
     const { status } = test.measurement;
     return { ...pendingTask(test), after: status, outcome: status === "pass" ? "unchanged" : "blocked" };

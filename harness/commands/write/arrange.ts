@@ -30,7 +30,7 @@ export async function arrangeTests(invocation: Invocation, newFiles: string[]): 
       const tests = measured.filter(
         ({ measurement: { status, file } }) => status === "todo" || (status === "pass" && newFiles.includes(file)),
       );
-      const opening = {
+      const runFields = {
         kind: "sync",
         role: "arranger",
         start: job.base,
@@ -38,7 +38,7 @@ export async function arrangeTests(invocation: Invocation, newFiles: string[]): 
         tests,
       } as const;
       const folder = await createRun(job, {
-        ...opening,
+        ...runFields,
         project,
         toTask: (test) => ({ ...pendingTask(test), role: "arranger" }),
       });
@@ -49,13 +49,16 @@ export async function arrangeTests(invocation: Invocation, newFiles: string[]): 
 
       const arranged: ArrangeResult[] = [];
       for (const task of tasks.filter(({ outcome }) => outcome !== "unchanged"))
-        arranged.push({ file: task.test.file, refusal: await take(task, job) });
+        arranged.push({ file: task.test.file, refusal: await applyTask(task, job) });
       return arranged;
     }),
   );
 }
 
-async function take({ outcome, before, after, reasons, claim, commits }: Task, job: Job): Promise<string | undefined> {
+async function applyTask(
+  { outcome, before, after, reasons, claim, commits }: Task,
+  job: Job,
+): Promise<string | undefined> {
   const { scratch, base, config } = job;
   const tip = commits.at(-1)?.sha;
   // A test that now has its input and fails has found something for `map` to fix.

@@ -19,20 +19,20 @@ const answerSchema = z.object({
   mistakes: z.array(z.object({ command: z.string(), expected: z.string(), actual: z.string() })),
 });
 
-export type Example = { line: number; status: TestStatus; error?: string };
+export type ExampleResult = { line: number; status: TestStatus; error?: string };
 
 /** `patch` is a file that holds the change to the doc. Without one, `refusal` says why there is none. */
-export type Draft = { doc: string; patch?: string; refusal?: string; examples: Example[] } & z.infer<
+export type Draft = { doc: string; patch?: string; refusal?: string; examples: ExampleResult[] } & z.infer<
   typeof answerSchema
 >;
 
 /** Has an agent fill each tutorial's empty headings, runs the new examples, and leaves them uncommitted in the checkout. */
 export async function draft(invocation: Invocation): Promise<Draft[]> {
   const project = await projectOnDisk(invocation, true);
-  const wanting = [...project.docs]
+  const incomplete = [...project.docs]
     .map(([doc, text]) => ({ doc, headings: emptyHeadings(doc, text) }))
     .filter(({ headings }) => headings.length > 0);
-  if (wanting.length === 0) return [];
+  if (incomplete.length === 0) return [];
   await requireModel(invocation, "drafter", "draft");
 
   return withSnapshot(invocation, project, (job) =>
@@ -47,7 +47,7 @@ export async function draft(invocation: Invocation): Promise<Draft[]> {
       });
       job.logger.phase("An agent is drafting examples");
       return ownRun({ folder, job, command: "mapmend draft", workers }, (taskRunner) =>
-        Promise.all(wanting.map(({ doc, headings }) => draftDoc(doc, headings, project, taskRunner))),
+        Promise.all(incomplete.map(({ doc, headings }) => draftDoc(doc, headings, project, taskRunner))),
       );
     }),
   );
@@ -94,7 +94,7 @@ async function runNewBlocks(
   after: Project,
   commit: string,
   { context: { job, workers } }: TaskRunner,
-): Promise<Example[]> {
+): Promise<ExampleResult[]> {
   const project = { ...after, blocks: after.blocks.filter((block) => block.doc === doc) };
   const { start, suite, added } = await completeSuite(project, job, workers, commit);
   const fresh = added
