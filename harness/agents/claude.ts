@@ -110,7 +110,8 @@ function lineReader(): (text: string) => AgentEvent[] {
     switch (line.type) {
       case "system":
         if (line.subtype === "init" && line.session_id) return [{ type: "session", id: line.session_id }];
-        // It would go on for three minutes. The first refusal may only be a token that needs refreshing.
+        // Claude Code would retry a bad login for three minutes. Only the second refusal counts, since the first may be
+        // a token that needs refreshing.
         return line.error === "authentication_failed" && line.attempt >= 2
           ? [{ type: "error", text: "The login was refused.", fault: { kind: "login" } }]
           : [];

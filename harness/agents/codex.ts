@@ -16,7 +16,7 @@ const lineSchema = z.discriminatedUnion("type", [
     usage: z.object({ input_tokens: z.number(), output_tokens: z.number() }),
   }),
   z.object({ type: z.literal("turn.failed"), error: z.object({ message: z.string() }) }),
-  // "Reconnecting... 1/5": not the end.
+  // Not fatal: Codex also sends this for "Reconnecting... 1/5".
   z.object({ type: z.literal("error"), message: z.string() }),
 ]);
 

@@ -6,7 +6,7 @@ export function commandAgent(argv: string[]): Agent {
   return { installHint: 'Correct "agent.command" in the config.', launch: () => ({ argv, read: readEventLine }) };
 }
 
-/** A line that is an event in mapmend's own form is taken as one. Any other is text. */
+/** Reads a line of output as one of mapmend's JSON events if it is one, and otherwise as text. */
 export function readEventLine(line: string): AgentEvent[] {
   const event = line.startsWith("{") ? agentEventSchema.safeParse(parseJson(line)).data : undefined;
   return [event && event.type !== "notice" ? event : { type: "text", text: line }];

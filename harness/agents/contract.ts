@@ -14,7 +14,7 @@ export const mapperTaskSchema = z.object({
   /** Null where the test cites no block that is in the tutorials. */
   block: blockSchema.nullable(),
   before: testStatusSchema,
-  /** On a further try: why the last one was rejected, and its tip. The copy starts clean all the same. */
+  /** On a retry: why the last attempt was rejected, and its last commit. The copy still starts without that work. */
   rejection: z.object({ reasons: z.array(z.string()), commit: z.string().optional() }).optional(),
   /** What an earlier agent on this task said. */
   earlierClaim: z.string().optional(),
@@ -41,6 +41,9 @@ export const claimSchema = z.object({
   escalations: z.array(escalationSchema).default([]),
 });
 
+/** What an agent is told about the test that it is to work on. */
 export type MapperTask = z.infer<typeof mapperTaskSchema>;
+/** What an agent says that it did. The outcome follows the proof, not this. */
 export type Claim = z.infer<typeof claimSchema>;
+/** A problem beyond the task, raised for a person. */
 export type Escalation = z.infer<typeof escalationSchema>;

@@ -8,8 +8,9 @@ export const usageSchema = z.object({
 });
 
 /**
- * Trouble that is not the task's. A bad `login` stops the run, a `usage-limit` pauses it until `resetsAt`, and a
- * `passing` fault is tried again. An agent that has spent its `allowance` gets another while the budget lasts.
+ * An agent's failure that the task did not cause. A bad `login` stops the run, a `usage-limit` pauses it until
+ * `resetsAt`, and a `passing` (temporary) fault is retried. An agent that has spent its `allowance` gets a new one
+ * while the run's budget lasts.
  */
 export const faultSchema = z.object({
   kind: z.enum(["login", "usage-limit", "passing", "allowance"]),
@@ -24,18 +25,21 @@ export const agentEventSchema = z.discriminatedUnion("type", [
   z.object({ type: z.literal("tool-result"), text: z.string(), isError: z.boolean() }),
   /** The totals of this process so far. */
   usageSchema.extend({ type: z.literal("usage") }),
-  /** What to resume, to go on with this conversation. */
+  /** The id with which this conversation can be resumed. */
   z.object({ type: z.literal("session"), id: z.string() }),
   /** The agent cannot go on, whatever its exit code will be. */
   z.object({ type: z.literal("error"), text: z.string(), fault: faultSchema.optional() }),
   /** The agent has finished, even if it does not exit. */
   z.object({ type: z.literal("done") }),
-  /** From mapmend, or from a person by way of it. */
+  /** A line that mapmend adds to the log, on its own behalf or a person's. */
   z.object({ type: z.literal("notice"), text: z.string() }),
 ]);
 
+/** The tokens and money that an agent has spent. */
 export type Usage = z.infer<typeof usageSchema>;
+/** An agent's failure that the task did not cause, such as a bad login. */
 export type Fault = z.infer<typeof faultSchema>;
+/** One thing that an agent said or did, in a form common to all agents. */
 export type AgentEvent = z.infer<typeof agentEventSchema>;
 
 export const NO_USAGE: Usage = { inputTokens: 0, outputTokens: 0, costUsd: null };

@@ -8,7 +8,7 @@ const BAD_LOGIN =
 const TRANSIENT =
   /\b(429|5\d\d)\b|overloaded|rate.?limit|high demand|try again|ECONN|ETIMEDOUT|EAI_AGAIN|connection (error|refused|reset)|stream disconnected|fetch failed/i;
 
-/** Tells what kind of trouble a provider's error is, from its HTTP status if that is known, and from its words. */
+/** Classifies a model provider's error by its HTTP status, if that is known, and by its text. */
 export function faultOf(text: string, status?: number | null, now: Date = new Date()): Fault | undefined {
   if (text === "error_max_budget_usd") return { kind: "allowance" };
   if (USAGE_LIMIT.test(text)) return { kind: "usage-limit", resetsAt: resetTime(text, now)?.toISOString() };

@@ -13,13 +13,14 @@ export const credentialsSchema = z.object({
   files: z.record(z.string(), z.string()),
 });
 
+/** The values of one agent's login: variables and file contents. */
 export type Credentials = z.infer<typeof credentialsSchema>;
 
 type LoginFile = Login["files"][number];
 
 const SHORTEST_TOKEN = 20;
 
-/** Undefined where the agent needs a login and the user has none. */
+/** Reads the user's login for an agent. Returns undefined if the agent needs one and the user has none. */
 export async function readLogin(login: Login | undefined): Promise<Credentials | undefined> {
   if (!login) return { env: {}, files: {} };
   const env = pickEnv((name) => [...login.variables, ...login.settings].includes(name));
@@ -39,7 +40,10 @@ export function secretsOf(login: Login | undefined, { env, files }: Credentials)
   return Object.fromEntries([...variables, ...tokens]);
 }
 
-/** A refresh token works once. When an agent has used the user's, they need the new one, or they are logged out. */
+/**
+ * Writes tokens that an agent refreshed back to the user's login files. A refresh token works only once, so the user
+ * would otherwise be logged out.
+ */
 export async function keepRefreshedLogin(
   login: Login | undefined,
   given: Credentials["files"],

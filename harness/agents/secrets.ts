@@ -7,7 +7,7 @@ import { FORGE_TOKENS, type Mask, maskerFor, type Secrets, secretsAmong } from "
 import { agentFor } from "./choose-agent.ts";
 import { readLogin, secretsOf } from "./login.ts";
 
-/** Every secret that mapmend knows of: those that are passed, each role's login, and those that stay on this machine. */
+/** Every known secret: variables passed to sandboxes, each role's login, and tokens that never leave the host. */
 async function allSecrets(config: ConfigFile): Promise<Secrets> {
   const logins = allAgents(config).map(async (agent) => {
     const { login } = await agentFor(agent);

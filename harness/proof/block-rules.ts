@@ -6,7 +6,7 @@ import { shorten } from "../system/text/wording.ts";
 import type { BlockPair, TestPair } from "./comparison.ts";
 import type { Verdict } from "./verdict.ts";
 
-/** Judges what became of one block. */
+/** Rejects work that removes or weakens a failing block, and marks work that changes what a block promises. */
 export function checkBlock({ before, after }: BlockPair, tests: TestPair[], programs: Config["bin"]): Partial<Verdict> {
   const place = locationOf(before);
   const wasFailing = tests.some(

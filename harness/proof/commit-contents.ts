@@ -20,7 +20,7 @@ export async function readCommitContents(
   return { commit, ...(await readParts(tree, tree.paths, config)) };
 }
 
-/** The version at `commit`, reading only what `changes` touch. */
+/** The blocks and tests at `commit`. Reads only the files that `changes` touch, and takes the rest from `before`. */
 export async function contentsAfter(
   repository: Repository,
   before: CommitContents,

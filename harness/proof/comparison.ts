@@ -16,10 +16,10 @@ export type ObservedTest = Measurement & { block?: Block; written?: TestFile };
 /** A test before and after an agent's work. It has no `after` if it is gone, and no `before` if it is new. */
 export type TestPair = { before?: ObservedTest; after?: ObservedTest };
 
-/** A block that was run, and what it has become. It has no `after` if it is gone. */
+/** A runnable block before and after an agent's work. It has no `after` if it is gone. */
 export type BlockPair = { before: Block; after?: Block };
 
-/** The test files whose results, or whose truth to the docs, these changes bear on directly. */
+/** The test files that these changes affect directly: by editing the file, a helper that it uses, or its block. */
 export function affectedFiles(
   before: CommitContents,
   after: CommitContents,
@@ -44,13 +44,13 @@ export function observedAt({ blocks, suite }: CommitContents, tests: Measurement
   const blockFor = blockFinder(blocks);
   return tests.map((test) => {
     const written = suite.find(({ file }) => file === test.file);
-    // A citation counts only if the test reaches it. One that never ran has only its source to go by.
+    // A citation counts only if the test reaches it. For a test that never ran, citations are read from its source.
     const citations = test.citations ?? citationsOf(written, test.name);
     return { ...test, written, block: citations.map(blockFor).find(Boolean) };
   });
 }
 
-/** Pairs tests by name, and those left over as moved or renamed. */
+/** Pairs each test with its later version: by file and name first, then looking for moved and renamed tests. */
 export function pairTests(before: ObservedTest[], after: ObservedTest[]): TestPair[] {
   const unpaired = new Set(after);
   const partners = new Map<ObservedTest, ObservedTest>();

@@ -7,13 +7,13 @@ import { hasKeyShapedText, type Secrets, secretsIn } from "../system/secrets.ts"
 import type { ProofContext } from "./proof-context.ts";
 import type { Verdict } from "./verdict.ts";
 
-/** So that one enormous line, or a binary file, cannot pass as a small diff. */
+/** A diff counts as at least one line per this many bytes, so that one huge line or a binary file is not "small". */
 const BYTES_PER_LINE = 200;
 
-/** Nobody reads these, so they do not count. */
+/** Nobody reviews lockfiles, so they do not count towards a diff's size. */
 const LOCKFILE = /(-lock\.(json|yaml)|\.lockb?|go\.sum)$/;
 
-/** The rules that need nothing but the commits. */
+/** Checks the rules that need no test run: protected paths, links out of the repository, secrets and size. */
 export async function checkDiff(
   { repository, config, secrets }: ProofContext,
   { start, tip, secrets: login }: { start: string; tip: string; secrets?: Secrets },
@@ -70,7 +70,7 @@ function addedLines(patch: string): string[] {
   return patch.split("\n").flatMap((line) => (line.startsWith("+") ? [line.slice(1)] : []));
 }
 
-/** How much of a patch there is to read. */
+/** A patch's size in lines, as a measure of how much there is to review. */
 export function changedLines(patch: string): number {
   const counted = patch.split(/^diff --git /m).filter((file) => !LOCKFILE.test(file.split("\n", 1)[0] ?? ""));
   const lines = counted.flatMap((file) => file.split("\n").filter((line) => /^[+-](?!(\+\+|--) ["ab/])/.test(line)));

@@ -12,6 +12,7 @@ import type { ObservedTest } from "./comparison.ts";
 import type { Measure } from "./measure.ts";
 
 /**
+ * How well the tests enforce the documented result of one command.
  * `tested`: a test runs the command, and fails if the program does not do as documented.
  * `varied`: the same, but the test runs something like the command, or accepts more than the docs show.
  * `absent`: no test runs anything like it. `unasserted`: one does, but would not notice a wrong result.
@@ -19,13 +20,14 @@ import type { Measure } from "./measure.ts";
  */
 export type Coverage = "tested" | "varied" | "absent" | "unasserted" | "contradicted";
 
+/** How well one command of a block is tested. `isVaried`: no test was found to run exactly that command. */
 export type CommandCoverage = { command: Command; coverage: Coverage; isVaried: boolean };
 
 type CandidateStep = { test: ObservedTest; index: number; step: Step; isSame: boolean };
 
 const BEST_FIRST: Coverage[] = ["tested", "varied", "contradicted", "unasserted", "absent"];
 
-/** Finds out, by altering runs of the passing tests that cite a block, whether they hold it to what it shows. */
+/** Measures whether a block's passing tests enforce its documented results, by rerunning them with altered results. */
 export async function coverageOf(
   block: Block,
   tests: ObservedTest[],
@@ -75,7 +77,7 @@ export function describeGap(block: Block, { command, coverage }: CommandCoverage
   return `The block at ${locationOf(block)} is left with no test of its documented result: ${gap}. Test what the docs show, or correct the docs.`;
 }
 
-// A command that stands twice in the block is paired with the test's last two runs of it, since arranging comes first.
+// A test may run a command as set-up first, so the block's commands are paired with the test's last runs of them.
 function candidatesIn(test: ObservedTest, command: Command, all: Command[], programs: Config["bin"]): CandidateStep[] {
   const normalise = (text: string): string => splitComment(text).code.replace(/\s+/g, " ").replace(/["']/g, "");
   const steps = (test.steps[0] ?? []).map((step, index) => ({
@@ -97,7 +99,10 @@ function candidatesIn(test: ObservedTest, command: Command, all: Command[], prog
   return steps.filter(isAlike).slice(-3);
 }
 
-/** First a fault, which the test must notice. Then, where the run did not show the documented result, that result. */
+/**
+ * The altered runs for one command. The first gives a wrong result, which the test must notice. Any others give the
+ * documented command or result, which the test must accept.
+ */
 function alterationsFor({ command, output }: Command, { test, index, step, isSame }: CandidateStep): Case[] {
   const altered = (changes: Case["alteration"]): Case => ({
     file: test.file,

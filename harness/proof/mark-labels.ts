@@ -1,6 +1,6 @@
 import type { Mark } from "./verdict.ts";
 
-// Apart from the schema, so that the report's page can have these without zod.
+/** How each mark is shown. Kept apart from the schema, so that the report's page need not bundle zod. */
 export const MARK_LABELS: Record<Mark["kind"], string> = {
   "promise-changed": "promise changed",
   loosened: "loosened",

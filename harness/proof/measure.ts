@@ -8,7 +8,7 @@ export const measureRequestSchema = z.object({
   runs: z.int().min(1),
   /** Also run each file once with programs that do nothing. */
   idle: z.boolean().optional(),
-  /** Also run these, each of which alters one test. */
+  /** Also run these cases, each of which alters what one test sees. */
   alterations: z.array(caseSchema).optional(),
   /** Also report the files of the repository that the tests wrote to. */
   watch: z.boolean().optional(),
@@ -23,7 +23,9 @@ export const measureResultSchema = z.object({
   tampered: z.array(z.string()).optional(),
 });
 
+/** Which test files to run, at which commit, and how often. */
 export type MeasureRequest = z.infer<typeof measureRequestSchema>;
+/** What running the requested tests showed. */
 export type MeasureResult = z.infer<typeof measureResultSchema>;
 
 /** Runs tests at a commit, in a copy that holds nothing but that commit and what `setup` and `build` make of it. */

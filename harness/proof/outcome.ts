@@ -4,8 +4,10 @@ import type { TestStatus } from "../suite/measurement.ts";
 
 export const outcomeSchema = z.enum(["fixed", "improved", "unchanged", "blocked", "rejected", "failed", "pending"]);
 
+/** How a task ended, or `pending` if it has not. */
 export type Outcome = z.infer<typeof outcomeSchema>;
 
+/** Everything that decides a task's outcome. */
 export type OutcomeFacts = {
   before: TestStatus;
   after: TestStatus;

@@ -1,6 +1,7 @@
 import { globMatcher } from "../project/config/discover.ts";
 import type { Config } from "../project/config/schema.ts";
 
+/** Whether a commit or path changes the program, or only tests, docs and fixtures. */
 export type CommitKind = "implementation" | "non-implementation";
 
 /** Tells implementation from tests, docs and fixtures, by path alone. */

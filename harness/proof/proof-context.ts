@@ -6,7 +6,7 @@ import type { Secrets } from "../system/secrets.ts";
 import { type CommitContents, readCommitContents } from "./commit-contents.ts";
 import type { Measure, MeasureRequest, MeasureResult } from "./measure.ts";
 
-/** What proofs work with. It remembers each starting commit, since a night's proofs all begin at the same one. */
+/** What a proof needs. It caches each starting commit's contents and test results, which a run's proofs share. */
 export class ProofContext {
   readonly repository: Repository;
   readonly config: Config;
@@ -28,7 +28,7 @@ export class ProofContext {
     return contents;
   }
 
-  /** How these files' tests do at a starting commit, measured in full and only once. */
+  /** The results of these files' tests at a starting commit. Each file is measured only once. */
   async baseline(commit: string, files: string[]): Promise<Measurement[]> {
     const unknown = files.filter((file) => !this.#baselines.has(`${commit} ${file}`));
     if (unknown.length > 0) {
@@ -38,7 +38,7 @@ export class ProofContext {
     return (await Promise.all(files.map((file) => this.#baselines.get(`${commit} ${file}`) ?? []))).flat();
   }
 
-  /** Keeps what was measured for another purpose, if it will do as a baseline. */
+  /** Caches a measurement that was made for another purpose, if it is thorough enough to be a baseline. */
   remember(measureRequest: MeasureRequest, result: MeasureResult): void {
     if (measureRequest.idle && measureRequest.runs === this.config.proof.runs)
       this.#store(measureRequest, Promise.resolve(result));

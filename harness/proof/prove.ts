@@ -25,11 +25,11 @@ export const workSchema = z.object({
   tip: z.string(),
   /** The test that the work was about. */
   test: testIdSchema.optional(),
-  /** `test` is not there yet. The work must add a test that is a witness, under that name or another. */
+  /** `test` does not exist yet. The work must add a witness test, under that name or another. */
   isTestFirst: z.boolean().optional(),
-  /** The work only tidies up what is proven already: it needs no witness, and must break nothing. */
+  /** The work only tidies changes that are already proven: it needs no witness, but must break nothing. */
   isFollowUp: z.boolean().optional(),
-  /** The login of the agent that did it. */
+  /** The login secrets of the agent that did the work, which its commits must not hold. */
   secrets: z.record(z.string(), z.string()).optional(),
 });
 
@@ -38,19 +38,21 @@ export const proofSchema = z.object({
   marks: z.array(markSchema),
   commits: z.array(commitSchema),
   witnesses: z.array(testIdSchema),
-  /** The tests that the work bears on, and that pass with it. */
+  /** The tests that the work affects, and that pass with it. */
   passing: z.array(testIdSchema),
   /** How the work's own test does now. Missing where there are no commits. */
   after: testStatusSchema.optional(),
   measurement: measurementSchema.optional(),
 });
 
+/** An agent's commits, from `start` to `tip`, that are to be proved. */
 export type Work = z.infer<typeof workSchema>;
+/** What mapmend measured about an agent's commits. Any violation rejects them. */
 export type Proof = z.infer<typeof proofSchema>;
 
 export const NO_WORK: Proof = { commits: [], witnesses: [], passing: [], violations: [], marks: [] };
 
-/** Measures an agent's work from its commits alone. */
+/** Measures an agent's work from its commits alone, by running tests and checking each rule in this folder. */
 export async function prove(proofContext: ProofContext, work: Work): Promise<Proof> {
   const { repository, config } = proofContext;
   const commits = await splitCommits(repository, work.start, work.tip, kindOfPath(config));
@@ -132,7 +134,7 @@ async function proveCommits(
     verdicts.push({
       violations: ["No new test fails without the fix and passes with it. First write one that shows the problem."],
     });
-  // Work that leaves its test failing is not integrated anyway. It is blocked, not a cheat.
+  // Work that leaves its test failing is never integrated, so a missing witness makes it blocked, not rejected.
   const isBlocked = own && statusOf(own) !== "pass" && own.before?.status !== "pass" && witnesses.length === 0;
   return {
     ...combineVerdicts([...verdicts, isBlocked ? {} : { violations }]),
@@ -144,13 +146,13 @@ async function proveCommits(
   };
 }
 
-// A test that is gone together with its block has nothing left to fail.
+// A deleted test counts as failing if it cited a block, and as passing if it did not.
 function statusOf({ before, after }: TestPair): TestStatus {
   if (!after) return before?.block ? "fail" : "pass";
   return after.status === "skip" ? "fail" : after.status;
 }
 
-/** A fix is not lost because its agent left `e2e.knownFailure` in the test that it repaired. */
+/** Removes `e2e.knownFailure` from tests that now pass, so that a fix is not rejected for leaving it in. */
 async function withoutStaleMarks({ repository }: ProofContext, tip: string, tests: TestId[]): Promise<string> {
   const sources = await readBlobs(
     repository,
@@ -168,6 +170,7 @@ async function withoutStaleMarks({ repository }: ProofContext, tip: string, test
     : tip;
 }
 
+/** Rejects tests that write to files of the repository, unless they already did so at `start`. */
 async function checkTampering(
   { measure }: ProofContext,
   start: string,

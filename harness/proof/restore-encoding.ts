@@ -6,7 +6,7 @@ import { readBlobs } from "../system/git/tree.ts";
 import { decodeText, encodeLike } from "../system/text/encoding.ts";
 import type { ProofContext } from "./proof-context.ts";
 
-/** Agents' editors save as UTF-8 with LF. Returns `tip` with each edited tutorial saved as its author had it. */
+/** Returns `tip` with each edited tutorial in its original encoding and line ends: agents save as UTF-8 with LF. */
 export async function restoreEncoding(
   { repository, config }: ProofContext,
   start: string,

@@ -25,7 +25,7 @@ export async function checkDocumentedResults(
     const citing = all.filter(({ after }) => after?.block === block);
     const passing = citing.flatMap(({ after }) => (after?.status === "pass" ? [after] : []));
     const former = citing.flatMap(({ before }) => (before?.block ? [before] : []));
-    // A block with a test that still fails is not being passed off as working.
+    // If one of the block's tests still fails, the work does not pretend that the block works, so there is no check.
     if (passing.length === 0 || citing.some(({ before, after }) => before && after?.status !== "pass")) continue;
     const covered = await coverageOf(block, passing, range.tip, proofContext.config.bin, proofContext.measure);
     verdicts.push(
@@ -64,7 +64,7 @@ async function judgeGaps(
       ),
   );
 
-  // Where the former tests pass with the new program, the docs are true, and a test may stray further from them.
+  // If the former tests pass with the new program, the docs are true, so an edited test may differ more from them.
   const mayDiffer = ({ coverage, isVaried, command }: CommandCoverage): boolean =>
     (coverage === "contradicted" && isVaried) ||
     (coverage === "absent" && !command.command.split(/\s+/).some((word) => word in proofContext.config.bin));

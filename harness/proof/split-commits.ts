@@ -11,6 +11,7 @@ export const commitSchema = z.object({
   kind: z.enum(["implementation", "non-implementation"]),
 });
 
+/** One commit of an agent's work, after it has been split by kind. */
 export type Commit = z.infer<typeof commitSchema>;
 
 export const SAVED_EDITS = "Save the edits that the agent left uncommitted";
@@ -24,7 +25,7 @@ export async function splitCommits(
   tip: string,
   kindOf: (path: string) => CommitKind,
 ): Promise<Commit[]> {
-  // Work that was made and then undone is no work.
+  // Commits that cancel each other out count as no work.
   if ((await changesBetween(repository, start, tip)).length === 0) return [];
   // After a merge or a rewrite of earlier history, only the end state can be trusted.
   const history = (await lineOfCommits(repository, start, tip)) ?? [await readCommit(repository, tip)];

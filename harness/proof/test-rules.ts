@@ -5,7 +5,7 @@ import { firstLine } from "../system/text/wording.ts";
 import type { ObservedTest, TestPair } from "./comparison.ts";
 import { type Verdict, weakMark } from "./verdict.ts";
 
-/** Judges what became of one test, by what it does when run rather than by how it is written. */
+/** Checks that the work did not delete, skip or weaken a test, mainly by what the test does when it runs. */
 export function checkTest({ before, after }: TestPair, promiseChanged: boolean): Partial<Verdict> {
   if (!before || before.status === "skip") return after ? checkNewTest(after) : {};
   const wasStale = !before.block && (before.written?.citations.length ?? 0) > 0;
@@ -62,7 +62,8 @@ function problemWith(before: ObservedTest, after: ObservedTest, wasStale: boolea
   return undefined;
 }
 
-// A test that failed anyway says little by failing with an idle program too, unless it then failed in another way.
+// Whether the test fails because a program does nothing. If it fails with the real program too, that counts only where
+// its block documents output, or the two failures differ.
 function detectsIdleProgram(test: ObservedTest): boolean {
   if (test.idle?.passes !== false) return false;
   const documentsOutput = !!test.block?.commands.some(({ output, skip }) => output && !skip);

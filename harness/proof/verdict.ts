@@ -6,9 +6,10 @@ export const markSchema = z.object({
   detail: z.string(),
 });
 
+/** A note for the reviewer on accepted work. */
 export type Mark = z.infer<typeof markSchema>;
 
-/** What one rule has to say. Any violation rejects the work. */
+/** The result of checking a rule. Any violation rejects the work. */
 export type Verdict = { violations: string[]; marks: Mark[] };
 
 export function combineVerdicts(verdicts: Partial<Verdict>[]): Verdict {

@@ -8,6 +8,7 @@ import { kindOfPath } from "./path-kinds.ts";
 import type { ProofContext } from "./proof-context.ts";
 import type { Commit } from "./split-commits.ts";
 
+/** Work that needs a witness. `atTip` has the tests measured with it, and `allFiles` is the whole suite. */
 export type CandidateFix = {
   start: string;
   commits: Commit[];
@@ -16,6 +17,7 @@ export type CandidateFix = {
   allFiles: string[];
 };
 
+/** The witnesses that were found, and the violations where a commit has none or breaks a test. */
 export type WitnessSearch = { witnesses: TestId[]; violations: string[] };
 
 /** Finds the tests that fail without the implementation commits and pass with them, and checks any follow-ups. */
@@ -51,7 +53,7 @@ export async function findWitnesses(proofContext: ProofContext, fix: CandidateFi
     (await changesBetween(repository, `${sha}^`, sha)).some(({ path }) =>
       fix.changes.some((last) => last.path === path),
     );
-  // A false start that was undone is no part of the work.
+  // An early commit that later ones undo completely needs no witness.
   const survives = await Promise.all(earlier.map(survivesToTip));
   const unneeded = earlier.filter((_, index) => survives[index]);
   const broken = proving < fixes.length - 1 ? await describeRegressions(proofContext, fix.start, tip, unmeasured) : [];
@@ -108,7 +110,10 @@ async function witnessesAmong(
   return candidates.filter((test) => failing.has(testKey(test))).map(({ file, name }) => ({ file, name }));
 }
 
-/** Finds the first commit with which a witness passes, and the commits before it if it does not need them. */
+/**
+ * `proving` is the index of the first commit with which a witness passes. `unneeded` are the commits before it, if it
+ * passes without them.
+ */
 async function locateFix(
   proofContext: ProofContext,
   fixes: Commit[],

@@ -26,7 +26,7 @@ const tokensSchema = z.object({ usage: z.object({ inputTokens: z.number(), outpu
 
 let usage = NO_USAGE;
 let pendingText = "";
-// Loading a session replays it.
+// Loading a session replays its old updates, which must not be reported again.
 let isSessionLoaded = false;
 
 function emit(event?: AgentEvent): void {

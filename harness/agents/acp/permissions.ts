@@ -2,6 +2,7 @@ import { resolve } from "node:path";
 import { shellFacts } from "../../project/tutorial/shell-facts.ts";
 import { isInside } from "../../system/process/environment.ts";
 
+/** A tool call that an ACP agent asks permission for. */
 export type ToolRequest = {
   kind?: string | null;
   title?: string | null;

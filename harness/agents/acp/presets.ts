@@ -3,6 +3,7 @@ import { builtFile } from "../../system/package-paths.ts";
 import type { Agent, AgentContext, AgentLaunch } from "../agent.ts";
 import { readEventLine } from "../command.ts";
 
+/** What the ACP bridge process is told, as JSON in its first argument. */
 export type BridgeSettings = Pick<AgentContext, "bypassPermissions" | "mcpCommand" | "programs" | "resume">;
 
 /** Any agent that speaks the Agent Client Protocol on stdio. */

@@ -6,7 +6,7 @@ import type { Claim, Escalation, MapperTask } from "../contract.ts";
 
 const NO_MODEL = "The builtin agent has no model, so it changed nothing.";
 
-/** Says what is wrong with a test that this agent cannot mend. */
+/** Explains why a test does not pass, when the builtin agent cannot fix it. */
 export function diagnose({ before, block, evidence }: MapperTask): Claim {
   const locations = block ? [{ path: block.doc, line: block.line }] : [];
   const blocked = (summary: string, escalation?: Omit<Escalation, "locations">): Claim => ({

@@ -1,3 +1,4 @@
+// The builtin agent, which needs no model: it fixes typos in blocks, strengthens weak tests and explains failures.
 import { readFile, writeFile } from "node:fs/promises";
 import { readConfig } from "../../project/config/read-config.ts";
 import { configSchema } from "../../project/config/schema.ts";

@@ -37,7 +37,7 @@ export async function respell({ block, test, evidence }: MapperTask, config: Con
       await apply(changes);
       const run = (await runner.run([{ file: test.file }])).flat().find(({ name }) => name === test.name);
       if (run && wouldPass(run)) return changes;
-      // A second mistake shows only once the first is out of the way.
+      // A second typo shows only once the first is corrected.
       const further = await candidatesFrom(run?.steps ?? [], block, config, runner);
       const isNew = ({ wrong }: Respelling): boolean =>
         !changes.some((made) => [made.wrong, made.right].includes(wrong));
@@ -89,7 +89,7 @@ function respellDoc(text: string, block: Block, changes: Respelling[]): string {
     .join("\n");
 }
 
-// A command's line stands in the citation and in the call of `run`. The test's name is its identity, and stays.
+// A command appears in both the citation and the call of `run`. The test's name identifies it, so it must not change.
 function respellTest(source: string, block: Block, changes: Respelling[]): string {
   const commandLines = commandsToRun(block).flatMap(({ command }) => command.split("\n"));
   const spellings = commandLines.flatMap((line) => [

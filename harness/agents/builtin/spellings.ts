@@ -3,12 +3,13 @@ import { programCalled } from "../../project/tutorial/program-calls.ts";
 import { type Call, operands } from "../../project/tutorial/shell-facts.ts";
 import { typoCount } from "../../system/text/nearest.ts";
 
+/** A misspelt word of a command, and its correction. */
 export type Respelling = { wrong: string; right: string };
 
 const SUGGESTION =
   /(did you mean|most similar|similar \w+ exists?|maybe you meant|perhaps you meant|try)\b([\s\S]{0,120})/gi;
 
-/** Corrections to a call, most likely first, from what the program `complained` of it and from its `help`. */
+/** Corrections to a call, most likely first, taken from the program's `output` for it and from its `help`. */
 export function respellings(
   call: Call,
   output: string,

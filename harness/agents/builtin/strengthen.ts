@@ -17,7 +17,7 @@ type Edit = { start: number; end: number; text: string };
 
 const EXIT_MATCHERS = ["toSucceed", "toFail", "toExitWith"];
 
-/** More would tie the test to the wording of a help page. */
+/** Asserting more lines would tie the test to the wording of a help page. */
 const MOST_LINES = 5;
 
 /** Gives a test that asserts only exit codes an assertion on output that was the same in every run. */
@@ -82,7 +82,7 @@ function editFor(assertion: Node, test: Node, source: string, task: MapperTask, 
   if (subject.type === "Identifier")
     return [{ start: end, end, text: `\n${depth}${outputAssertion(subject.name, output, depth)}` }];
 
-  // `expect(await e2e.run(...))` has no name yet.
+  // In `expect(await e2e.run(...))` the result has no variable, and a second assertion needs one.
   const name = `printed${callsOf("run", test).indexOf(run) + 1}`;
   const [from, to] = [subject.start ?? 0, subject.end ?? 0];
   const lines = [
@@ -96,7 +96,7 @@ function stableOutput({ evidence }: MapperTask, command: string, occurrence: num
   const steps = evidence.steps.flatMap((run) => run.filter((step) => step.command === command)[occurrence] ?? []);
   const outputs = steps.map(({ stdout, stderr }) => (comparableLines(stdout).length > 0 ? stdout : stderr));
   const lines = (steps.length > 1 ? (stableLines(outputs) ?? []) : []).map((line) =>
-    // These would change with the next release, or on another machine.
+    // Version numbers and absolute paths would change with the next release, or on another machine.
     line.replace(/\d+\.\d+\.\d+[\w.+-]*|(?<=^|[\s"'=])\/(tmp|home|usr|var|root|Users|private)\/[^\s"']*/g, "..."),
   );
   const kept = lines.length > MOST_LINES ? [...lines.slice(0, MOST_LINES - 2), "..."] : lines;

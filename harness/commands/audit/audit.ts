@@ -22,18 +22,19 @@ import { isSameTest, runWitnesses, type WitnessResult, witnessesInHistory } from
 
 type Fix = { run: string; subject: string; fate: FixStatus; witnesses: TestId[] };
 
+/** What `mapmend audit` reports. */
 export type Audit = {
   branch: string;
   commit: string;
   witnesses: WitnessResult[];
   fixes: Fix[];
   findings: (Finding & { run: string; task: string })[];
-  /** Of all the runs that are kept. The dollars are null where no agent reports any. */
+  /** The cost of all the runs whose folders remain. The dollars are null if no agent reports any. */
   cost: { usd: number | null; tokens: number; usdPerKeptFix: number | null; tokensPerKeptFix: number | null };
   filed: string[];
 };
 
-/** Runs each merged fix's witnesses on the default branch, and sums up what became of past runs' work. */
+/** `mapmend audit`: runs each merged fix's witnesses on the default branch, and sums up what became of past work. */
 export function audit(invocation: Invocation, options: { fileIssues?: boolean }): Promise<Audit> {
   return invocation.notifier.around("audit", () => auditRuns(invocation, options));
 }
@@ -46,7 +47,7 @@ async function auditRuns(invocation: Invocation, options: { fileIssues?: boolean
   );
   const fixesIn = await fixStatusFinder(checkout, commit);
 
-  // Work that waits for its merge is in each night's run. Its latest news counts.
+  // An unmerged fix reappears in each run. It is listed once, with the newest status that is not "open", if any.
   const fixes = new Map<string, Fix>();
   const findings: Audit["findings"] = [];
   let usage = NO_USAGE;
@@ -71,7 +72,7 @@ async function auditRuns(invocation: Invocation, options: { fileIssues?: boolean
     (one) => !known.some((test) => isSameTest(test, one)),
   );
   const recent = kept.flatMap(({ subject, witnesses: tests }) => tests.map((test) => ({ ...test, fix: subject })));
-  // Over the years tests come and go, so only a recent one is missed.
+  // Old tests are often removed for good reason, so a missing witness is reported only for a fix of a stored run.
   const witnesses = (await runWitnesses([...recent, ...older], commit, invocation)).filter(
     ({ status }, index) => status !== "gone" || index < recent.length,
   );
@@ -96,7 +97,7 @@ async function auditRuns(invocation: Invocation, options: { fileIssues?: boolean
   return { branch, commit, witnesses, fixes: [...fixes.values()], findings, cost, filed };
 }
 
-/** As the remote has it now. With no remote, it is HEAD. */
+/** The default branch's tip, freshly fetched from the remote. With no remote, it is HEAD. */
 async function defaultTip({ checkout, file }: Invocation): Promise<{ branch: string; commit: string }> {
   const remote = await remoteNamed(checkout, file.github.remote);
   const branch = remote && (file.github.base ?? (await defaultBranchOf(checkout, remote)));
@@ -104,7 +105,10 @@ async function defaultTip({ checkout, file }: Invocation): Promise<{ branch: str
   return { branch, commit: await fetchBranch(checkout, remote, branch, "refs/mapmend/_audited") };
 }
 
-/** Only GitHub knows that a pull request was closed unmerged. That is noted in the run, for `map` to learn from. */
+/**
+ * Asks GitHub whether the run's pull request was merged or closed, and records that in the run, so that `map` does not
+ * propose declined work again.
+ */
 async function withPullState(run: Run, invocation: Invocation, known: GitHubTarget | undefined): Promise<Run> {
   const number = run.integration?.pullRequest?.number;
   if (!run.integration || number === undefined) return run;

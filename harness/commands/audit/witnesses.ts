@@ -8,18 +8,18 @@ import { isReverted, mapmendHistory } from "../../system/git/history.ts";
 import { withoutGitHubTriggers } from "../../system/text/github-escaping.ts";
 import { firstLine } from "../../system/text/wording.ts";
 
-/** `fix` is the subject of the commit that it is a witness of. */
+/** A witness of a merged fix. `fix` is the subject of that fix's commit. */
 export type Witness = TestId & { fix: string };
 
-/** `gone`: the test is no longer there, which is right if its block has gone too. */
+/** How a witness does now. `gone`: the test no longer exists, which is fine if its block was removed too. */
 export type WitnessResult = Witness & { status: "pass" | "fail" | "gone"; error?: string };
 
-// A commit message has the name defused.
+/** Compares names in escaped form, since a name read from a commit message has had its GitHub triggers escaped. */
 export function isSameTest(one: TestId, other: TestId): boolean {
   return one.file === other.file && withoutGitHubTriggers(one.name) === withoutGitHubTriggers(other.name);
 }
 
-/** Those that the messages of merged fixes name. They outlast the run folders. */
+/** The witnesses named in the commit messages of merged fixes, which remain after a run's folder is removed. */
 export async function witnessesInHistory({ checkout, file: config }: Invocation, tip: string): Promise<Witness[]> {
   const history = await mapmendHistory(checkout, tip);
   return history

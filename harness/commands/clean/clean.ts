@@ -10,11 +10,13 @@ import { removeFolder } from "../../system/process/remove-folder.ts";
 import { count } from "../../system/text/wording.ts";
 import { removeStraySandboxes } from "./stray-sandboxes.ts";
 
+/** The flags of `mapmend clean`. `keep` is how many runs of each kind to keep. */
 export type CleanOptions = { keep: number; force?: boolean; dryRun?: boolean };
 
+/** What `mapmend clean` removed, and the runs that it had a reason to keep. */
 export type CleanResult = { leftovers: string[]; runs: string[]; kept: { run: string; reason: string }[] };
 
-/** Removes what killed processes left behind, and all but the newest runs. It never removes a branch. */
+/** `mapmend clean`: removes what killed processes left behind, and all but the newest runs, but never a branch. */
 export async function clean(invocation: Invocation, { keep, force, dryRun }: CleanOptions): Promise<CleanResult> {
   const { checkout } = invocation;
   const folders = (
@@ -51,7 +53,7 @@ async function reasonToKeep(
   { checkout }: Invocation,
 ): Promise<string | undefined> {
   if (kind !== "map") return undefined;
-  // A branch that has been deleted unmerged holds nothing any more.
+  // Integrated commits are safe only if a branch or a pull request still has them: the branch may have been deleted.
   const tip = integration?.commits.at(-1)?.sha;
   const containingRefs =
     tip && (await resolveCommit(checkout, tip))

@@ -8,6 +8,7 @@ import type { Provider } from "../../sandboxes/provider.ts";
 import { messageOf } from "../../system/errors.ts";
 import { sendSignal } from "../../system/process/reap.ts";
 
+/** The unused sandboxes that were removed, and the runs whose sandboxes were kept. */
 export type StraySandboxes = { leftovers: string[]; kept: { run: string; reason: string }[] };
 
 type Options = { force?: boolean; dryRun?: boolean };

@@ -15,10 +15,13 @@ import type { Mask } from "../../system/secrets.ts";
 import { count } from "../../system/text/wording.ts";
 import type { ResolvedAgent } from "../../worker/protocol.ts";
 
-/** The detail of a warning or a problem ends with its remedy. */
+/** The result of one check. The `detail` of a warning or a problem ends with its remedy. */
 export type CheckResult = { name: string; status: "ok" | "warning" | "problem"; detail: string };
 
-/** Goes through what `map` would need, without starting an agent. It stops where later checks would mean nothing. */
+/**
+ * `mapmend doctor`: checks what `map` needs, without starting an agent. It stops early if git or the config is
+ * unusable, since the later checks need both.
+ */
 export async function* examine(
   cwd: string,
   overrides: Overrides,
@@ -104,6 +107,7 @@ async function checkSandbox(
         results.push(
           await runCheck("programs", async () => checkProgramsStart(probes, job.config, job.logger) ?? "they start"),
         );
+        // `>>> 0` turns "not found" into an index past the end, so that no other warning is removed.
         const unconfined = warnings.splice(
           warnings.findIndex((text) => text.startsWith("Running unconfined")) >>> 0,
           1,

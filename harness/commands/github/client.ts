@@ -8,12 +8,13 @@ import type { GitHubRepository } from "./forge.ts";
 
 const Client = Octokit.plugin(paginateRest, retry, throttling);
 
+/** A client for GitHub's API. */
 export type GitHub = InstanceType<typeof Client>;
 
 const LONGEST_WAIT_SECONDS = 900;
 const MOST_RETRIES = 3;
 
-/** Waits out a short rate limit, and tries again after a server's error. */
+/** Makes a client that waits out short rate limits, and retries after a server error. */
 export function connectToGitHub({ apiUrl }: GitHubRepository, token: string, logger: Logger): GitHub {
   const onRateLimit = (seconds: number, _request: unknown, _client: unknown, retries: number): boolean => {
     const waits = seconds <= LONGEST_WAIT_SECONDS && retries < MOST_RETRIES;

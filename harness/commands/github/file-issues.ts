@@ -9,13 +9,13 @@ import { parseJson } from "../../system/text/json.ts";
 import { count, firstLine, shorten } from "../../system/text/wording.ts";
 import type { GitHubTarget } from "./target.ts";
 
-/** Something for a person. `identity` is what it is known by when it comes up again. */
+/** A GitHub issue to be filed. `identity` recognises the same problem later, so that it is filed only once. */
 export type IssueDraft = { identity: string | Escalation; title: string; body: string };
 
 const LABEL = "mapmend";
 const MARK = /<!-- mapmend issue ([\w-]+) -->\s*$/;
 
-/** A night on which all is broken must not bury the tracker. The rest are filed on later nights. */
+/** A run in which everything is broken must not flood the tracker. Later runs file the rest. */
 const MOST_AT_ONCE = 20;
 
 export function issueDraftsOf({ id, tasks }: Run): IssueDraft[] {
@@ -43,7 +43,7 @@ export function issueDraftsOf({ id, tasks }: Run): IssueDraft[] {
   ];
 }
 
-/** Opens an issue for each complaint that has none, open or closed. Returns their URLs. */
+/** Files each draft that has no issue yet, open or closed. Returns the new issues' URLs. */
 export async function fileIssues(
   { api, repository }: GitHubTarget,
   drafts: IssueDraft[],
@@ -73,7 +73,7 @@ export async function fileIssues(
       title: shorten(title.replace(/\s+/g, " ").replace(/@(?=\w)|#(?=\d)/g, "$&\u200b"), 200),
       body: `${body}\n\n${mark}`,
       labels: [LABEL],
-      // A request that failed may have taken effect.
+      // A request that failed may still have created the issue, so a retry could file it twice.
       request: { retries: 0 },
     });
     logger.info(`Filed ${data.html_url}`);

@@ -2,11 +2,12 @@ import { execa } from "execa";
 import { CONFIG_FILE, type Config } from "../../project/config/schema.ts";
 import { UserError } from "../../system/errors.ts";
 
+/** Where a repository is on GitHub or GitHub Enterprise. */
 export type GitHubRepository = { apiUrl: string; host: string; owner: string; repo: string };
 
 type Variables = Record<string, string | undefined>;
 
-/** Where a remote lives on GitHub or GitHub Enterprise. On another forge there is no such place, and no token is sent. */
+/** Locates a remote on GitHub or GitHub Enterprise. Returns undefined for any other host, so that it gets no token. */
 export function locateOnGitHub(
   remoteUrl: string,
   settings: Config["github"],

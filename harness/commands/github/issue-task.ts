@@ -15,7 +15,7 @@ export async function issuesFor(label: string | undefined, invocation: Invocatio
   return takeIssues(github, label, invocation.logger).catch(explainFailure("No run was started."));
 }
 
-/** An issue as a test that is yet to be written. */
+/** Represents an issue as a `todo` test, which the agent is to write. */
 export function unwrittenTest(issue: Issue, { dir, runner }: Config["tests"]): MeasuredTest {
   const file =
     runner === "vitest"

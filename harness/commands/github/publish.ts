@@ -11,7 +11,7 @@ import { openPulls, runOfPull } from "./own-pulls.ts";
 import { openOrUpdate } from "./pull-request.ts";
 import type { Destination } from "./target.ts";
 
-/** `base` is the branch to target. `another` allows a second pull request while one of mapmend's is open. */
+/** Where to publish. `base` is the branch to target. `another` allows a second open pull request of mapmend's. */
 export type PublishTarget = Destination & { base: string | undefined; another?: boolean };
 
 /** Pushes the branch, and opens or updates its pull request. It can be repeated after any failure. */

@@ -1,8 +1,10 @@
 import type { Pull } from "./own-pulls.ts";
 import type { GitHubTarget } from "./target.ts";
 
+/** The content of a pull request. Without a `base`, it targets the default branch. */
 export type Proposal = { head: string; base: string | undefined; title: string; body: string };
 
+/** A pull request that was opened or updated. */
 export type PullRequest = { number: number; url: string };
 
 /** Opens a draft pull request for a branch, or brings the open one up to date. */
@@ -34,7 +36,7 @@ export async function openOrUpdate(
   if (existing !== undefined) return update(existing);
 
   const target = base ?? (await api.request("GET /repos/{owner}/{repo}", { owner, repo })).data.default_branch;
-  // A request that failed may have taken effect, so it is never sent again blindly.
+  // A request that failed may still have opened the pull request, so look for one instead of retrying.
   const create = async (draft: boolean): Promise<PullRequest> => {
     const { data } = await api.request("POST /repos/{owner}/{repo}/pulls", {
       owner,
@@ -56,7 +58,7 @@ export async function openOrUpdate(
   });
 }
 
-/** GitHub offers this only through GraphQL. */
+/** Marks a draft as ready for review, which GitHub offers only through GraphQL. */
 export async function markReady({ api }: GitHubTarget, { node_id: id }: Pull): Promise<void> {
   await api.graphql(
     "mutation ($id: ID!) { markPullRequestReadyForReview(input: { pullRequestId: $id }) { pullRequest { isDraft } } }",
@@ -64,7 +66,7 @@ export async function markReady({ api }: GitHubTarget, { node_id: id }: Pull): P
   );
 }
 
-/** Merges exactly the commit that was looked at. Returns GitHub's reason if it refuses. */
+/** Merges the pull request, unless its head has moved since it was read. Returns GitHub's reason if it refuses. */
 export async function merge({ api, repository }: GitHubTarget, { number, head }: Pull): Promise<string | undefined> {
   const { data } = await api.request("GET /repos/{owner}/{repo}", repository);
   // Each fix stays a commit that can be reverted, where the repository allows it.

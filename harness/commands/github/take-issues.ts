@@ -60,7 +60,10 @@ export async function takeIssues(github: GitHubTarget, label: string, logger: Lo
   return taken;
 }
 
-/** Only what the person who labelled the issue could see in it, and nothing that would close its tags in a prompt. */
+/**
+ * Removes text that a person reading GitHub cannot see, and so has not vetted. Also escapes the tags that enclose the
+ * text in a prompt.
+ */
 export function visibleText(text: string): string {
   return text
     .replace(/[^\P{C}\n\t]/gu, "")

@@ -6,15 +6,18 @@ import { type Remote, remoteNamed } from "../../system/git/remote.ts";
 import type { GitHub } from "./client.ts";
 import { findToken, locateOnGitHub } from "./forge.ts";
 
-/** The project on GitHub. `repository` is what each request needs. */
+/** A repository on GitHub with a client for it: what the commands use to reach issues and pull requests. */
 export type GitHubTarget = { api: GitHub; repository: { owner: string; repo: string } };
 
-/** `hub` is missing on another forge. */
+/** The remote to push to. `github` is missing if the remote is not on GitHub. */
 export type Destination = { remote: Remote; github?: GitHubTarget };
 
 type GitHubContext = Pick<Invocation, "checkout" | "logger"> & { file: Pick<Config, "github"> };
 
-/** Found before any work is done, so that a missing remote or token is heard of at once. `asker` is a command or flag. */
+/**
+ * Finds the remote and the token. Call it before any work, so that a missing one is reported at once. `neededBy` is the
+ * command or flag to name in that error.
+ */
 export async function findDestination(
   { checkout, file, logger }: GitHubContext,
   neededBy: string,
@@ -40,13 +43,13 @@ export async function requireGitHub(invocation: GitHubContext, neededBy: string)
   );
 }
 
-/** For `catch`: what is not there is nothing, and all else is still an error. */
+/** For `catch`: gives undefined where GitHub answers "not found" or "gone", and throws any other error. */
 export function unlessNotFound(error: unknown): undefined {
   if ([404, 410].includes((error as { status?: number }).status ?? 0)) return undefined;
   throw error;
 }
 
-/** A failure of GitHub's API or of a push, with no credential that a URL in it may hold. */
+/** Describes a failure of GitHub's API or of a push, leaving out any credentials in a URL. */
 export function describeFailure(cause: unknown): string {
   const { status } = cause as { status?: number };
   return status
@@ -54,7 +57,7 @@ export function describeFailure(cause: unknown): string {
     : messageOf(cause).replace(/(?<=:\/\/)[^@/\s]+@/g, "");
 }
 
-/** For `catch`: says what GitHub answered, and what to do. */
+/** For `catch`: throws a UserError that gives the cause, and then `advice`. */
 export function explainFailure(advice: string): (cause: unknown) => never {
   return (cause) => {
     throw cause instanceof UserError

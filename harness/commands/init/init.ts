@@ -8,6 +8,7 @@ import { UserError } from "../../system/errors.ts";
 import { commitNewRepository } from "../../system/git/checkout.ts";
 import { packageRoot } from "../../system/package-paths.ts";
 
+/** `mapmend init`: writes a config file from what was discovered about the project, and returns its path. */
 export async function writeConfig(root: string, { config, blocks }: Project): Promise<string> {
   const { scope = "" } = config;
   const path = join(root, scope, CONFIG_FILE);
@@ -15,13 +16,13 @@ export async function writeConfig(root: string, { config, blocks }: Project): Pr
     throw new UserError(`${CONFIG_FILE} exists already. Edit it, or delete it to start again.`);
   const tutorials = [...new Set(blocks.map(({ doc }) => relative(scope, doc)))];
   const { bin, setup, build, agent } = config;
-  // A package's steps may run at the root of its workspace, so they are left to be discovered.
+  // In a monorepo, a package's setup and build may run at the workspace's root, so they are left to be discovered.
   const written = scope ? { tutorials, agent } : { tutorials, bin, setup, build, agent };
   await writeFile(path, `${serialiseConfig(written)}\n`);
   return path;
 }
 
-/** Makes the example, as a git repository of its own. */
+/** Creates the example project, as a git repository of its own. */
 export async function createExample(folder: string): Promise<void> {
   const entries = await readdir(folder).catch((error: NodeJS.ErrnoException) =>
     error.code === "ENOENT" ? [] : [folder],

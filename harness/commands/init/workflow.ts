@@ -15,7 +15,7 @@ import { decodeText } from "../../system/text/encoding.ts";
 
 const WORKFLOW = ".github/workflows/mapmend.yml";
 
-/** Writes the workflow that runs mapmend every night. Returns its path, and the secrets that the repository must have. */
+/** Writes the nightly GitHub Actions workflow. Returns its path, and the secrets that the repository must have. */
 export async function writeWorkflow(root: string, config: ConfigFile): Promise<{ path: string; secrets: string[] }> {
   const path = join(root, WORKFLOW);
   if (existsSync(path)) throw new UserError(`${WORKFLOW} exists already. Edit it, or delete it to start again.`);
@@ -25,11 +25,11 @@ export async function writeWorkflow(root: string, config: ConfigFile): Promise<{
   const name = configIn(join(root, scope));
   const text = name ? decodeText(await readFile(join(root, scope, name)), name) : "";
   const expanded = [...text.matchAll(/(?<!\$)\$\{(\w+)/g)].map(([, variable = ""]) => variable);
-  // A runner has these by itself, and GitHub allows no secret whose name starts so.
+  // An Actions runner sets these variables itself, and GitHub allows no secret whose name starts with GITHUB_.
   const secrets = [...new Set([...logins.flat(), ...config.env, ...expanded])].filter(
     (variable) => !FORGE_TOKENS.includes(variable) && !/^(GITHUB_|(HOME|PATH|USER)$)/.test(variable),
   );
-  // The Dockerfile has the versions that mapmend's own tests drive.
+  // Pin each agent's CLI to the version in the Dockerfile, which is the one that mapmend is tested with.
   const pinned = (await readDockerfile()).text.match(/\S+@\d[\d.]+/g) ?? [];
   const packages = pinned.filter((spec) => agents.some((agent) => spec.includes(agent.name))).join(" ");
   const view = { secrets, hasSecrets: secrets.length > 0, packages, folder: JSON.stringify(scope || ".") };

@@ -8,20 +8,21 @@ import { type Contribution, sharePath } from "./contributions.ts";
 import type { Ranking } from "./ranking.ts";
 import { resolveConflict } from "./resolve.ts";
 
-/** A change in the assembled work. */
+/** One change in the stack of accepted work, before that stack is cut into the branch's commits. */
 export type AppliedChange = Span & {
-  /** Missing for a change of the integration's own. */
+  /** Missing for a change that integration made itself, such as marking known failures. */
   contribution?: Contribution;
-  /** The task whose fix's commit this goes into. Without one, it goes into the first commit. */
+  /** The id of the task whose fix commit includes this change. Without one, it goes into the branch's first commit. */
   leader?: string;
-  /** All the work up to and including this. */
+  /** A commit with all the work up to and including this change. */
   state: string;
   marks: Mark[];
 };
 
+/** The stacked work, with its last commit and, by task id, why any work was left out. */
 export type Assembly = { applied: AppliedChange[]; leftOut: Map<string, string>; tip: string };
 
-/** Stacks the fixes by rank, and then the other work, so that whatever clashes with a fix gives way to it. */
+/** Stacks the fixes by rank, and then the other work, so that a fix wins any conflict with other work. */
 export async function assemble(
   contributions: Contribution[],
   ranking: Ranking,
@@ -37,7 +38,7 @@ export async function assemble(
   return { applied, leftOut, tip: applied.at(-1)?.state ?? context.start };
 }
 
-/** Returns where the piece went, or why it is left out. */
+/** Applies a contribution on top of the others. Returns the applied change, or the reason why it is left out. */
 async function applyContribution(
   contribution: Contribution,
   applied: AppliedChange[],
@@ -88,7 +89,10 @@ export function changesPromise({ task }: Contribution): boolean {
   return task.marks.some(({ kind }) => kind === "promise-changed");
 }
 
-/** Places only the tests and docs of a fix that is there already, in the same words or in others. */
+/**
+ * If the same or an equivalent fix is already applied, applies only this contribution's tests and docs. Returns
+ * undefined if it is no duplicate, and a reason if it is left out.
+ */
 async function asDuplicate(
   contribution: Contribution,
   applied: AppliedChange[],
@@ -104,7 +108,7 @@ async function asDuplicate(
   const likely =
     leaders.find(({ fixKey = "" }) => witnesses.some((test) => ranking.repairs.get(fixKey)?.has(test))) ??
     leaders.find(({ implementation }) => sharePath(implementation, contribution.implementation));
-  // Thorough ranking has tried each fix on the tests as they were, but not on ones that this task wrote.
+  // Thorough ranking tried each fix on the original tests, but not on the tests that this task wrote.
   const isUntried = ranking.isThorough && contribution.others.length > 0 && leaders.length > 0;
   const hasMoved = context.onto !== context.run.base;
   if (!identical && !likely && !isUntried && !hasMoved) return undefined;
@@ -146,7 +150,7 @@ async function allPass(
   commit: string,
   { proofContext, config }: IntegrationContext,
 ): Promise<boolean> {
-  // One run turns most away. Only a pass needs confirming.
+  // One run is enough to find most failures, so only a pass is confirmed with the full number of runs.
   for (const runs of new Set([1, config.proof.runs])) {
     const { tests } = await proofContext.measure({ commit, files: filesOf(wanted), runs });
     const passing = new Set(tests.filter(wouldPass).map(testKey));

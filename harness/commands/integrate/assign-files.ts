@@ -10,7 +10,10 @@ import type { Contribution } from "./contributions.ts";
 const PROSE = /\.(md|markdown|mdx|rst|adoc)$/i;
 const CHANGELOG = /(^|\/)(\.changeset\/|change|history|news)/i;
 
-/** Those of a fix's tests and docs that hold without it: prose, and tests of unchanged blocks that are no witness. */
+/**
+ * The changes to a fix's tests and docs that are valid without the fix: prose, and tests of unchanged blocks that are
+ * not its witnesses.
+ */
 export async function changesThatHoldAlone(
   { others, task, from, to }: Contribution,
   { proofContext, scratch, config }: IntegrationContext,
@@ -26,14 +29,14 @@ export async function changesThatHoldAlone(
   const blocksOf = ({ blocks }: typeof before, doc: string): string =>
     JSON.stringify(blocks.filter((block) => block.doc === doc).map(({ text }) => text));
   const keepsBlocks = ({ path }: Change): boolean => blocksOf(before, path) === blocksOf(after, path);
-  // A test may lean on a changed block, helper or fixture, and those go with the fix.
+  // A test may depend on a changed block, helper or fixture, and those stay in the fix's commit.
   const testsStandAlone = others.every((change) => candidates.includes(change) && keepsBlocks(change));
   return nonWitnesses.filter((change) =>
     isTestFile(change.path, config.tests) ? testsStandAlone : keepsBlocks(change),
   );
 }
 
-/** The generated test files that belong in a fix's commit, each with that fix's leader: those that need it to pass. */
+/** Maps each generated test file that needs a fix to pass to that fix's leader, so that they share a commit. */
 export async function assignFiles(
   applied: AppliedChange[],
   atTip: Measurement[],

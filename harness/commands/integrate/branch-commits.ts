@@ -14,6 +14,7 @@ import type { Ranking } from "./ranking.ts";
 const FIRST_SUBJECT = "Update the tutorial's tests and docs";
 const MOST_LISTED = 30;
 
+/** All that the branch's commits and their messages are made from. */
 export type BranchPlan = {
   planned: PlannedCommit[];
   needs: FixDependencies;
@@ -21,7 +22,7 @@ export type BranchPlan = {
   knownFailures: Integration["knownFailures"];
 };
 
-/** Makes the branch's commits. A layer that changes nothing gets none. */
+/** Makes the branch's commits, skipping any planned commit that would change nothing. */
 export async function makeBranchCommits(
   { planned, needs, ranking, knownFailures }: BranchPlan,
   context: IntegrationContext,
@@ -64,7 +65,7 @@ export async function makeBranchCommits(
           .join("\n\n"),
       ),
     );
-    // The only closing words in a message are these, which code writes.
+    // Agents' text has been escaped, so only these lines can make GitHub close an issue.
     const closing = closes.map((number) => `\n\nCloses #${number}`).join("");
     const message = escaped.replace(/(?=\n\n(?!.*\n\n))/s, closing);
     parent = await makeCommit(scratch, { tree, parent, message, author });

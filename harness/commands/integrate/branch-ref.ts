@@ -8,7 +8,7 @@ export function branchOf(run: string): string {
   return `mapmend/${run}`;
 }
 
-/** The branch's tip, if it exists. Refuses one that is not where mapmend left it. */
+/** The tip of the run's branch, if it exists. Throws if someone other than mapmend has moved it. */
 export async function ownTip(checkout: Repository, run: string): Promise<string | undefined> {
   const branch = branchOf(run);
   const [tip, left] = await Promise.all(

@@ -8,7 +8,7 @@ import { commitWith } from "../../system/git/commits.ts";
 import { commitTree } from "../../system/git/tree.ts";
 import { buildBranch } from "./build-branch.ts";
 
-// Git is real. To keep this quick, a test is not run but read: it passes if lib/NAME holds what it cites.
+// Git is real. For speed, tests are read instead of run: one passes if lib/NAME holds the output that it cites.
 const NAMES = ["a", "b", "c", "d", "e"];
 const config = { ...parseConfig("{ proof: { runs: 1 } }", {}), tutorials: ["*.md"], bin: { show: "show" } };
 const fileOf = (name) => `e2e/${name}.mapmend.ts`;

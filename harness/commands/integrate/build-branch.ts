@@ -13,6 +13,7 @@ import { type Ranking, rankFixes } from "./ranking.ts";
 import { removeRegressions } from "./remove-regressions.ts";
 import { shareRepeats } from "./share.ts";
 
+/** An integration's commits and notes, before a branch points at them. */
 export type BuiltBranch = Omit<Integration, "branch" | "pullRequest">;
 
 /** Reduces a run's accepted work, less the `dropped` tasks, to one line of commits. */

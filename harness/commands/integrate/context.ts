@@ -27,8 +27,10 @@ export type IntegrationContext = {
   mask: Mask;
 };
 
+/** A change, given as the difference between two commits. */
 export type Span = { from: string; to: string };
 
+/** The commit that applying a change gave, and the paths that conflict in it. */
 export type StackResult = { commit: string; conflicts: string[] };
 
 /** Applies a change on top of `state`. With conflicts, the commit holds their markers. */

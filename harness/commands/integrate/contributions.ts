@@ -14,10 +14,10 @@ export type Contribution = Span & {
   others: Change[];
   /** The work without its implementation. */
   unfixed: string;
-  /** The same for tasks that made exactly the same fix. Work that is no fix has none. */
+  /** A key shared by tasks that made exactly the same fix. Missing if the work does not change the program. */
   fixKey?: string;
   message: string;
-  /** The tests that must pass wherever this work is. */
+  /** The tests that must pass in any commit that includes this work. */
   requiredTests: TestId[];
 };
 

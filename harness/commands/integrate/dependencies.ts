@@ -7,10 +7,10 @@ import { sharePath } from "./contributions.ts";
 import { breakageAt, testsRequiredBy } from "./find-regression.ts";
 import type { PlannedCommit } from "./layout.ts";
 
-/** Under each fix's leader, the leaders of the fixes that it needs. */
+/** Maps each fix to the fixes that it needs. A fix is named by its leader, the task whose commit it is. */
 export type FixDependencies = Map<string, string[]>;
 
-/** Past this many runs of a file, only fixes that share a file with another are tried. */
+/** If a full check would take more test-file runs than this, only fixes that share a file with another are reverted. */
 const MOST_RUNS_TRIED = 600;
 
 /** Reverts each fix in turn, to see which others cannot do without it. */
@@ -59,7 +59,7 @@ export async function findNeeds(planned: PlannedCommit[], context: IntegrationCo
   return needs;
 }
 
-/** The leaders with each one after those that it needs, and otherwise in their order. */
+/** Reorders the leaders just enough for each fix to come after those that it needs. */
 export function inNeededOrder(leaders: string[], needs: FixDependencies): string[] {
   const ordered: string[] = [];
   const seen = new Set<string>();
@@ -91,7 +91,8 @@ async function brokenWithout(
     const isOwnTest = testsRequiredBy(other.applied).some((test) =>
       broken.some((run) => testKey(run) === testKey(test)),
     );
-    // Otherwise a test that passed at the start is broken, and the fix that breaks it by itself is the one in need.
+    // If the broken test is not this fix's own, it passed at the start. A fix that breaks it alone needs the reverted
+    // one.
     const commit = other.applied[0]?.contribution?.to ?? reverted;
     const alone = isOwnTest ? undefined : await breakageAt(commit, filesOf(broken), [], context);
     if (!alone || alone.unbuildable || alone.broken.length > 0) dependants.push(other);

@@ -17,7 +17,7 @@ const TOOLS: { config: RegExp; output: RegExp; advice(dir: string): string }[] =
   { config: /^(\.prettier|prettier\.config)/, output: /prettier/i, advice: (dir) => `${dir}/ in .prettierignore` },
 ];
 
-/** The error for a `verify` that fails on the generated tests alone. */
+/** The error for a `verify` that the generated tests alone break. It says how to exclude them from the check. */
 export async function explainVerifyFailure(
   failure: string,
   { scratch, onto, config }: IntegrationContext,

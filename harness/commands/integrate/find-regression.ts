@@ -8,16 +8,17 @@ import type { AppliedChange } from "./assemble.ts";
 import type { IntegrationContext } from "./context.ts";
 import { explainVerifyFailure } from "./exclusion.ts";
 
-/** Says what is wrong with a stack of work, if the fault that it was made for shows there. */
+/** Looks for one particular regression in a stack of work, and describes it if it is there. */
 export type RegressionCheck = (applied: AppliedChange[]) => Promise<string | undefined>;
 
+/** What is broken at a commit: the build, or tests that ought to pass. */
 export type Breakage = { unbuildable?: string; broken: Measurement[] };
 
 export function stateOf(applied: AppliedChange[], { start }: IntegrationContext): string {
   return applied.at(-1)?.state ?? start;
 }
 
-/** Checks the whole of the work. If anything is wrong, returns a cheaper check for just that. */
+/** Runs every check on the work. If it finds a regression, returns a cheaper check for just that one. */
 export async function findRegression(
   applied: AppliedChange[],
   context: IntegrationContext,
@@ -41,7 +42,7 @@ export function testsRequiredBy(applied: AppliedChange[]): TestId[] {
   return applied.flatMap(({ contribution }) => contribution?.requiredTests ?? []);
 }
 
-/** The tests in `files` that fail at `commit` on every try, although they are promised or passed at the start. */
+/** The tests in `files` that fail at `commit` on every try, although they are required or passed at the start. */
 export async function breakageAt(
   commit: string,
   files: string[],

@@ -18,6 +18,7 @@ import { buildBranch } from "./build-branch.ts";
 import { createIntegrator } from "./integrator.ts";
 import { startingPoint } from "./starting-point.ts";
 
+/** The flags of `mapmend integrate`. */
 export type IntegrateOptions = {
   /** Tasks to leave out. */
   drop?: string[];
@@ -25,11 +26,11 @@ export type IntegrateOptions = {
   onto?: string;
   /** Whether to push the branch, and open or update its pull request. */
   pr?: boolean;
-  /** Opens it even while another of mapmend's is open. */
+  /** Opens the pull request even while another of mapmend's is open. */
   another?: boolean;
 };
 
-/** `mapmend integrate`, for the command line, the library and MCP alike. The default `run` is the newest map. */
+/** `mapmend integrate`: turns a run's accepted work into one ranked branch. The default `run` is the newest map. */
 export async function integrate(
   invocation: Invocation,
   options: IntegrateOptions & { run?: string },
@@ -110,7 +111,7 @@ async function build(taskRunner: TaskRunner, dropped: string[]): Promise<void> {
   });
 }
 
-// Work is assembled again after each culprit, and most of what is asked then has been measured before.
+// The work is assembled again after each regression is removed, which repeats most of the measurements.
 function memoised(measure: Measure): Measure {
   const known = new Map<string, Promise<MeasureResult>>();
   return (measureRequest) => {

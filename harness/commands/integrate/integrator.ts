@@ -2,13 +2,14 @@ import { settingsOf } from "../../project/config/roles.ts";
 import type { Errand } from "../../runs/store/schema.ts";
 import type { TaskRunner } from "../../runs/tasks/task-runner.ts";
 
+/** What the integrator can be asked: to rank fixes, resolve a conflict, or share a repeated change. */
 export type IntegratorJob = "rank" | "resolve" | "share";
 
-/** The agent that integration turns to for judgement. Integration goes on without it. */
+/** The agent that integration asks for judgement. If it gives no reply, integration goes on without one. */
 export type Integrator = {
   /**
    * Asks at most once for each `subject` in a run, so that integrating again costs nothing and gives the same branch.
-   * The brief is made only when it is needed.
+   * `taskInput` is called only if an agent is really started.
    */
   ask(
     job: IntegratorJob,

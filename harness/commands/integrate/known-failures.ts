@@ -10,6 +10,7 @@ import type { AppliedChange, Assembly } from "./assemble.ts";
 import type { IntegrationContext } from "./context.ts";
 import { testsRequiredBy } from "./find-regression.ts";
 
+/** The work with its known-failure edits added, the tests marked, and the results measured before those edits. */
 export type KnownFailureResult = {
   applied: AppliedChange[];
   knownFailures: Integration["knownFailures"];

@@ -4,12 +4,12 @@ import type { AppliedChange } from "./assemble.ts";
 import { changesThatHoldAlone } from "./assign-files.ts";
 import { type IntegrationContext, type Span, stack } from "./context.ts";
 
-/** One commit of the branch. The first has no leader. */
+/** One commit that the branch is to have. The first holds tests and docs, and so has no leader. */
 export type PlannedCommit = { leader?: string; tree: string; applied: AppliedChange[] };
 
 /**
- * Cuts the settled work into the branch's commits: first all that holds alone, then each fix in the order of `leaders`.
- * However the cuts fall, the last tree is the one that was checked.
+ * Cuts the checked work into the branch's commits: first everything that needs no fix, then each fix in the order of
+ * `leaders`. The last commit always has exactly the tree that was checked.
  */
 export async function layOut(
   applied: AppliedChange[],
@@ -28,7 +28,7 @@ export async function layOut(
     const parts = leader ? [] : await partsThatHoldAlone(applied, context);
     for (const span of [...own, ...parts]) {
       const { commit, conflicts } = await stack(context, state, span);
-      // What was made on top of a fix cannot come before it. It arrives with the last commit.
+      // A change that builds on a fix cannot go into the first commit. The last commit's tree includes it.
       if (conflicts.length > 0 && !leader) continue;
       const resolved =
         conflicts.length > 0

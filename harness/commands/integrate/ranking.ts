@@ -7,9 +7,10 @@ import { cutMiddle, firstLine } from "../../system/text/wording.ts";
 import type { IntegrationContext } from "./context.ts";
 import type { Contribution } from "./contributions.ts";
 
-/** Under each fix's key, the keys of the tests that it repairs. */
+/** Maps each fix's key to the keys of the tests that it repairs. */
 export type RepairedTests = Map<string, Set<string>>;
 
+/** The fixes in order of importance, with the evidence for that order. */
 export type Ranking = {
   /** Most important first. */
   fixes: Contribution[];
@@ -20,7 +21,7 @@ export type Ranking = {
   reasons: Map<string, string>;
 };
 
-/** Trying every fix on every failing test grows with the square of a night's size. */
+/** Trying every fix on every failing test takes quadratic time, so it is done only within these limits. */
 const MOST_FIXES_TRIED = 25;
 const MOST_RUNS_TRIED = 1000;
 

@@ -21,7 +21,7 @@ export async function removeRegressions(
       context,
     );
     const { applied } = assembly;
-    // One kind of fault may have several culprits. The whole suite runs again only when they are all gone.
+    // One regression may have several culprits. The whole suite runs again only when they are all gone.
     if (!(await check?.(applied))) {
       const work = applied.length > 0 ? `the work of ${count(applied.length, "task")} together` : "the new tests";
       context.logger.phase(`Checking ${work}`);
@@ -42,7 +42,7 @@ export async function removeRegressions(
   }
 }
 
-/** The first piece with which the fault shows. It is known to show with all of them. */
+/** Finds the first change with which `check` fails. It is known to fail with all of them. */
 async function bisect(applied: AppliedChange[], check: RegressionCheck): Promise<{ index: number; problem: string }> {
   let good = 0;
   let bad = applied.length;

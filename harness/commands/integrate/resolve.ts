@@ -6,9 +6,10 @@ import { cutMiddle, firstLine } from "../../system/text/wording.ts";
 import type { IntegrationContext, StackResult } from "./context.ts";
 import type { Contribution } from "./contributions.ts";
 
+/** The integrator's proven resolution of a conflict, or why there is none. */
 export type ConflictResolution = { commit: string; proof: Proof } | { refusal: string };
 
-/** Has the integrator resolve a conflict between `piece` and the `rivals` in `state`, and proves the result. */
+/** Has the integrator resolve a contribution's conflict with the work in `state`, and proves the result. */
 export async function resolveConflict(
   contribution: Contribution,
   conflicting: Contribution[],

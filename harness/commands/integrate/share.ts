@@ -8,7 +8,7 @@ import { findRegression } from "./find-regression.ts";
 
 const FEWEST_REPEATS = 3;
 
-/** Shorter lines, and the kit's everyday calls, repeat without meaning anything. */
+/** Short lines, and the usual calls in a test, repeat by chance and are not worth sharing. */
 const TRIVIAL = /^.{0,15}$|^(import |test\(|e2e\.cite|const \w+ = await e2e\.run|expect\()/;
 
 /** Has the integrator replace a change that three or more tasks repeated with a shared one, if that can be proved. */
@@ -58,7 +58,7 @@ export async function shareRepeats(assembly: Assembly, context: IntegrationConte
   return problem ? without(`with the integrator's shared change, ${problem}`) : { ...assembly, applied, tip };
 }
 
-/** The line that most tasks added, each in a place of its own, or else the tasks whose agents reported a repeat. */
+/** The line that the most tasks added in different places or, if more agents reported a repeat, those agents' tasks. */
 async function findRepeats(
   applied: AppliedChange[],
   { scratch, config }: IntegrationContext,

@@ -6,7 +6,7 @@ import { changesBetween, treeWith } from "../../system/git/changes.ts";
 import { type Author, makeCommit } from "../../system/git/commits.ts";
 import type { Repository } from "../../system/git/git.ts";
 
-/** `onto` with the run's generated tests, less those whose block has since changed or got a test of its own. */
+/** `onto` plus the run's generated tests, except those whose block has since changed or got a test of its own. */
 export async function startingPoint(
   scratch: Repository,
   run: Run,

@@ -8,7 +8,7 @@ import { UserError } from "../../system/errors.ts";
 import { changesBetween } from "../../system/git/changes.ts";
 import { resolveCommit } from "../../system/git/checkout.ts";
 
-/** Returns what tells whether a test fails, or it or its block has changed since `ref`. */
+/** The filter for `--since`: it selects a test that fails, or whose file or block has changed since `ref`. */
 export async function changedSince(
   ref: string,
   { blocks, suite }: Project,

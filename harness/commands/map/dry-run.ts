@@ -17,6 +17,7 @@ import type { MapOptions, ProgressListener } from "./options.ts";
 import { checkMapOptions } from "./options.ts";
 import { warnOfUncommitted } from "./uncommitted.ts";
 
+/** A task that `map` would run. `isNew`: its test would be generated for the run. */
 export type PlannedTask = {
   id: string;
   test: TestId;

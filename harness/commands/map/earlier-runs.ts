@@ -12,15 +12,19 @@ import { failureHash, symptomHash } from "./symptom.ts";
 /** An earlier task for the same test, and its run. */
 type EarlierTask = { task: Task; run: Pick<Run, "id" | "start"> };
 
-/** What earlier runs have found: each test's latest outcome, and the tests that agents have left passing. */
+/**
+ * What earlier runs found. `latest` has each test's last finished task, by task id. `settled` has the tasks that left a
+ * test passing, by the hash of that test's source. `declined` is work that the user turned down.
+ */
 type RunHistory = { latest: Map<string, EarlierTask>; settled: Map<string, EarlierTask>; declined: Declined[] };
 
 const MOST_RUNS_READ = 30;
 const MOST_DECLINED = 50;
 
 /**
- * Makes each test's task. One whose question an agent has answered before gets that answer or, where the answer was
- * commits, is to be tried on them. With `all`, nothing is remembered and no task waits for another.
+ * Makes each test's task. If an agent has already worked on the same test and failure, the task reuses that outcome, or
+ * is offered that agent's commits to prove again. With `all`, earlier runs are ignored, and tasks are not grouped by
+ * symptom.
  */
 export async function tasksFor(
   tests: MeasuredTest[],
@@ -50,7 +54,7 @@ export async function tasksFor(
     const settledBy =
       measurement.status === "pass" && !hasLostBlock ? history.settled.get(fingerprint.source) : undefined;
     const earlier = history.latest.get(task.id);
-    // Work that the user has turned down is no answer.
+    // Work that the user has declined is not reused.
     const stands = !earlier || !isAccepted(earlier.task.outcome) || !isDeclined(earlier, history.declined);
     return [test, withEarlierResult(task, stands ? earlier : undefined, settledBy)];
   });
@@ -112,7 +116,7 @@ async function readHistory({ agent, prompt }: AgentFingerprint, { checkout, base
     for (const { fate, tasks, subject } of fixes)
       if (fate === "kept") kept.push(...tasks.map((task) => ({ run: run.id, task, subject })));
     const ofRun = await declinedIn(run, fixes, checkout, config);
-    // Each run passes on what it was told, so that it outlasts the run that it is about.
+    // Each run copies the declined work that it knew of, so that the record survives when older runs are removed.
     for (const one of [...ofRun, ...(run.declined ?? [])])
       if (!declined.has(`${one.task} ${one.key}`)) declined.set(`${one.task} ${one.key}`, one);
     if (++runsRead === MOST_RUNS_READ) break;

@@ -13,7 +13,7 @@ import { resumeTasks, startTasks } from "./run-tasks.ts";
 import { warnOfUncommitted } from "./uncommitted.ts";
 import { findRunToResume } from "./unfinished.ts";
 
-/** `problem` says why the job counts as not done: the run was stopped short, or no task got an outcome. */
+/** The result of `mapmend map`. `problem` is set if the run was stopped short, or no task got an outcome. */
 export type MapResult = TasksResult & { problem?: string };
 
 /** Is told of each stage, so that a caller can show results before a later stage fails. */
@@ -24,7 +24,7 @@ export type MapListener = ProgressListener & {
   completed?(result: MapResult): Promise<void>;
 };
 
-/** `mapmend map`, for the command line, the library and MCP alike. Each task goes through `runTask`. */
+/** `mapmend map`: measures each test, gives it to an agent, and proves the work. Each task goes through `runTask`. */
 export function map(requested: Invocation, options: MapOptions, listener: MapListener = {}): Promise<MapResult> {
   checkMapOptions(options);
   return requested.notifier.around("map", async () => {

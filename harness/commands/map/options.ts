@@ -4,7 +4,7 @@ import type { Bounds } from "../../runs/tasks/run-limits.ts";
 import type { TaskListener } from "../../runs/tasks/task-runner.ts";
 import { UserError } from "../../system/errors.ts";
 
-/** Is told how a run's tasks get on. */
+/** Receives the progress of a run's tasks. */
 export type ProgressListener = TaskListener & {
   /** The project has been read, and nothing has run yet. */
   discovered?(project: Project): void;

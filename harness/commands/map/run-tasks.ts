@@ -23,10 +23,13 @@ import { tasksFor } from "./earlier-runs.ts";
 import type { MapOptions, ProgressListener } from "./options.ts";
 import { schedule } from "./schedule.ts";
 
-/** `halt` says why the run stopped short, if it did. */
+/** A run whose agents have ended. `halt` says why it stopped short, if it did. */
 export type TasksResult = { folder: RunFolder; halt?: Halt };
 
-/** Measures the tests, opens a run and works through it. Nothing is written to the user's repository until the tests have been run once. */
+/**
+ * Measures the tests, creates a run and runs its tasks. Nothing is written to the user's repository until the tests
+ * have been measured.
+ */
 export async function startTasks(
   project: Project,
   job: Job,
@@ -69,7 +72,7 @@ export async function startTasks(
         tests: [...tasks.keys()],
         toTask: (test) => tasks.get(test) ?? pendingTask(test),
       });
-      // The transcripts are stored now, and need not stay in memory all night.
+      // The transcripts are on disk now, and need not stay in memory for the whole run.
       tasks.clear();
       return ownRun({ folder, job, command: "mapmend map", bounds, workers }, (taskRunner) =>
         runPendingTasks(taskRunner, listener),
@@ -79,7 +82,7 @@ export async function startTasks(
   );
 }
 
-/** Finishes a run. Its finished tasks stand, and an agent that had finished is only proved. */
+/** Resumes a run. Finished tasks keep their outcomes, and the work of an agent that had ended is only proved. */
 export async function resumeTasks(
   folder: RunFolder,
   job: Job,

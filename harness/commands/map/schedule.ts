@@ -6,7 +6,7 @@ import type { TaskRunner } from "../../runs/tasks/task-runner.ts";
 /** How many agents in turn may fail to fix a shared failure, before each of the other tests gets its own. */
 const MOST_TRIES = 3;
 
-/** Starts every pending task. Of those that fail the same way one goes first, and the others are tried on its fix. */
+/** Starts every pending task. Of tests that fail the same way, one gets an agent first and the rest try its fix. */
 export async function schedule(taskRunner: TaskRunner): Promise<void> {
   const { run } = taskRunner.context.folder;
   const started = new Set(run.agentRuns.map(({ task }) => task));
@@ -39,7 +39,7 @@ async function runGroup(group: Task[], started: Set<string>, taskRunner: TaskRun
   const offered = group.filter(({ id, offer }) => offer && !started.has(id));
   if (offered.length > 0) await Promise.all(offered.map(({ id, offer }) => offer && taskRunner.offer(id, offer)));
 
-  // Work from an earlier night that still holds may repair the others too.
+  // Finished tasks go first, since a fix that was reused from an earlier run may repair the others too.
   let waiting = group.toSorted((a, b) => Number(isPending(a)) - Number(isPending(b)));
   for (let misses = 0; waiting.length > 1 && misses < MOST_TRIES && !taskRunner.runLimits.halted; ) {
     const [first, ...rest] = waiting as [Task, ...Task[]];
@@ -57,7 +57,7 @@ async function runGroup(group: Task[], started: Set<string>, taskRunner: TaskRun
       claim: null,
     };
     await Promise.all(waiting.map(({ id }) => taskRunner.offer(id, offer)));
-    // A fix that repairs no other shows that they only look alike.
+    // If the fix repairs no other test, the failures only look alike, so each gets its own agent.
     if (waiting.every(isPending)) break;
     waiting = waiting.filter(isPending);
   }

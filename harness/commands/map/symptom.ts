@@ -3,7 +3,7 @@ import { failureMessage, type Measurement } from "../../suite/measurement.ts";
 import { shortHash } from "../../system/text/names.ts";
 import { firstLine } from "../../system/text/wording.ts";
 
-/** What differs from one night to the next with no change of meaning. */
+/** Text that differs between runs of the same failure: temporary paths, times, durations and ids. */
 const VOLATILE_DETAIL = new RegExp(
   [
     String.raw`[^\s'"(]*mapmend[^\s'"]*?/(repository|work|home|tmp|programs)\b`,
@@ -18,7 +18,7 @@ const MOST_WORDS = 400;
 const wordsOf = (text: string): string[] =>
   text.replace(VOLATILE_DETAIL, "").match(/[\p{L}\p{N}_]+|[^\s\p{L}\p{N}_]/gu) ?? [];
 
-/** Stands for one test's failure, in full. It stays the same for as long as the test fails in just this way. */
+/** A hash of one test's whole failure. It stays the same for as long as the test fails in exactly this way. */
 export function failureHash(test: Measurement): string {
   const runs = test.steps.map(
     (steps) => new Set(wordsOf(steps.map(({ stdout, stderr }) => `${stdout} ${stderr}`).join(" "))),
@@ -29,7 +29,7 @@ export function failureHash(test: Measurement): string {
   return shortHash(JSON.stringify([test.status, test.needs, words.filter((word) => !varies(word))]), 16);
 }
 
-/** Is the same for tests that fail the same way: what went wrong, less all that is the test's own. */
+/** A hash shared by tests that fail the same way. It leaves out numbers and each test's own arguments. */
 export function symptomHash(test: Measurement): string | undefined {
   if (test.status !== "fail") return undefined;
   const message = failureMessage(test) ?? "";

@@ -4,7 +4,7 @@ import { settingsOf } from "../../project/config/roles.ts";
 import { type Invocation, invocationFor } from "../../runs/context/invocation.ts";
 import { newestRun, type RunFolder } from "../../runs/store/run-folder.ts";
 
-/** The newest run, and the setting with the agent and sandbox that it was started with, unless flags name others. */
+/** The newest run, and an invocation with the agent and sandbox that it was started with, unless flags name others. */
 export async function findRunToResume(
   requested: Invocation,
 ): Promise<{ folder: RunFolder; invocation: Invocation } | undefined> {

@@ -3,9 +3,10 @@ import { cutMiddle } from "../../system/text/wording.ts";
 import { visibleText } from "../github/take-issues.ts";
 import { type GitHubTarget, unlessNotFound } from "../github/target.ts";
 
+/** A failed CI check, with the part of its log that an agent is shown. */
 export type FailedCheck = { name: string; log: string };
 
-/** `waiting` are the names of those that have no verdict yet, or that were cancelled. */
+/** A commit's CI checks. `waiting` names those that are unfinished or were cancelled. */
 export type Checks = { failed: FailedCheck[]; waiting: string[]; count: number };
 
 const LONGEST_LOG = 20_000;
@@ -49,7 +50,7 @@ export async function readChecks(github: GitHubTarget, ref: string): Promise<Che
   };
 }
 
-/** What leads up to the first error. The rest of a job's log is setting up and clearing away. */
+/** The part of a job's log around its first error. The rest is mostly set-up and clean-up. */
 async function jobLog({ api, repository }: GitHubTarget, id: number): Promise<string> {
   const answer = await api
     .request("GET /repos/{owner}/{repo}/actions/jobs/{job_id}/logs", { ...repository, job_id: id })

@@ -5,15 +5,19 @@ import type { Pull } from "../github/own-pulls.ts";
 import { visibleText } from "../github/take-issues.ts";
 import { type GitHubTarget, unlessNotFound } from "../github/target.ts";
 
-/** What a comment of mapmend's says to its later self. The pull request is the record, so any machine can tend it. */
+/** State hidden in each of mapmend's comments. With it, any machine can tend the pull request. */
 const memoSchema = z.object({
   event: z.enum(["pushed", "failed", "answered", "gave-up"]),
   handled: z.array(z.string()).default([]),
 });
 
+/** What one of mapmend's comments records: what happened, and the ids of the requests that it dealt with. */
 export type Memo = z.infer<typeof memoSchema>;
 
-/** `isDemand`: it comes with a review that requests changes. Another comment may turn out to ask for nothing. */
+/**
+ * A comment by someone with write access. `isDemand`: it belongs to a review that requests changes. Any other comment
+ * may turn out to ask for nothing.
+ */
 export type ReviewerRequest = {
   id: string;
   author: string;
@@ -23,10 +27,11 @@ export type ReviewerRequest = {
   isDemand: boolean;
 };
 
+/** What a pull request's comments and reviews mean for `tend`. */
 export type Conversation = {
-  /** Those that no agent has dealt with. */
+  /** The requests that no agent has dealt with yet. */
   requests: ReviewerRequest[];
-  /** Since the start, or since a person last handed the pull request back. */
+  /** Repair attempts since the pull request was opened, or since a person last handed it back. */
   attempts: number;
   isApproved: boolean;
 };
@@ -66,7 +71,7 @@ export async function readConversation(github: GitHubTarget, pull: Pull): Promis
   const latestReviews = [...new Map(decisive.map((review) => [review.user?.login, review])).values()];
   const blockingReviews = latestReviews.filter(({ state }) => state === "CHANGES_REQUESTED");
   const lastPush = memos.findLast(({ event }) => event === "pushed")?.at ?? "";
-  // An approval is of the commits that were there to be read.
+  // An approval counts only for the current head, and only if it came after mapmend's last push.
   const approvals = latestReviews.filter(
     ({ state, commit_id, submitted_at = "" }) =>
       state === "APPROVED" && (commit_id ?? pull.head.sha) === pull.head.sha && submitted_at >= lastPush,
@@ -110,7 +115,7 @@ export async function readConversation(github: GitHubTarget, pull: Pull): Promis
   };
 }
 
-/** `text` must be safe to post as it is. */
+/** Posts a comment with a hidden memo. The caller must already have masked and escaped `text`. */
 export async function postComment(
   { api, repository }: GitHubTarget,
   pull: Pull,
@@ -125,7 +130,7 @@ export async function postComment(
   });
 }
 
-// Not `author_association`: a member or a collaborator may have no more than read access.
+// Asks for each author's permission, since `author_association` includes members and collaborators who can only read.
 async function writersAmong({ api, repository }: GitHubTarget, authors: Author[]): Promise<Set<string>> {
   const writers = new Set<string>();
   for (const username of new Set(

@@ -21,7 +21,7 @@ import { withoutGitHubTriggers } from "../../system/text/github-escaping.ts";
 import type { FailedCheck } from "./checks.ts";
 import type { ReviewerRequest } from "./conversation.ts";
 
-/** `head` and `base` are the tips of the pull request's two branches. */
+/** What needs repair in a pull request. `head` and `base` are the tips of its two branches. */
 export type PullProblems = {
   head: string;
   base: string;
@@ -31,12 +31,12 @@ export type PullProblems = {
   requests: ReviewerRequest[];
 };
 
-/** With a `commit`, it is proved and in the user's repository. With a `refusal`, work was done and not taken. */
+/** The result of a repair. `commit` is proven and in the user's repository. `refusal` says why work was rejected. */
 export type Repair = { run: string; summary: string; commit?: string; marks?: Mark[]; refusal?: string };
 
 const answerSchema = z.object({ summary: z.string() });
 
-/** Gives a pull request's trouble to an agent, in a run of its own, and proves what comes of it. */
+/** Gives a pull request's problems to an agent, in a run of its own, and proves the agent's work. */
 export function repair(problems: PullProblems, invocation: Invocation, bounds: Bounds): Promise<Repair> {
   return withJob(invocation, problems.head, async (job, project) => {
     const folder = await createRun(job, {
@@ -65,7 +65,7 @@ async function askAndProve(
         message: `Merge ${baseBranch}, with its conflicts`,
       })
     : head;
-  // The agent's copy has the other side's changes, but not its history.
+  // The agent's copy has the base branch's changes but not its history, so the agent is given the commits' subjects.
   const incoming = isMerge ? await subjectsTouching(checkout, head, base, conflicts) : [];
   const taskInput = { conflicts, incoming, baseBranch, checks, requests };
   const {
@@ -81,7 +81,7 @@ async function askAndProve(
   if (await hasConflictMarkers(scratch, tip, conflicts))
     return { ...done, refusal: crash ?? "It left conflict markers." };
 
-  // What git merged by itself is not the agent's work. In the conflicted files, all that differs from the branch is.
+  // Only the agent's work is proved, so start from git's own merge, with the branch's version of each conflicted file.
   const ours = (await changesBetween(scratch, marked, head)).filter(({ path }) => conflicts.includes(path));
   const start = isMerge ? await commitWith(scratch, marked, ours, "The merge, without what conflicts") : head;
   const written = (await lineOfCommits(scratch, marked, tip))

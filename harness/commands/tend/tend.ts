@@ -20,9 +20,10 @@ import { readChecks } from "./checks.ts";
 import { postComment, readConversation } from "./conversation.ts";
 import { type PullProblems, repair } from "./repair.ts";
 
+/** The flags of `mapmend tend`. */
 export type TendOptions = Bounds & { merge?: boolean };
 
-/** `error`: it could not be looked after this time, through no fault of its own. */
+/** What `tend` did with one pull request. `error`: tending itself failed, for example because GitHub was down. */
 export type TendResult = {
   number: number;
   url: string;
@@ -36,10 +37,10 @@ type PullContext = Required<Destination> & { pull: Pull; invocation: Invocation;
 const HANDOVER_LABEL = "needs-a-person";
 const MOST_ATTEMPTS = 3;
 
-/** Checks take a moment to appear. Only after this long does their absence mean that the project has none. */
+/** CI checks take a while to appear. If there are none after this long, the project is taken to have no CI. */
 const TIME_FOR_CHECKS = 3_600_000;
 
-/** Looks once at each of mapmend's own open pull requests, oldest first, and takes it one step further. */
+/** `mapmend tend`: takes each of mapmend's open pull requests, oldest first, one step closer to being merged. */
 export function tend(invocation: Invocation, options: TendOptions): Promise<TendResult[]> {
   return invocation.notifier.around("tend", () => tendPulls(invocation, options));
 }
@@ -73,7 +74,7 @@ async function tendPull(context: PullContext): Promise<PullStatus> {
     return { state: "needs-a-person", detail: `It is labelled ${HANDOVER_LABEL}. Remove that to hand it back.` };
   const fetch = (branch: string, name: string): Promise<string> =>
     fetchBranch(invocation.checkout, remote, branch, ownRef(runOfPull(pull) ?? "", name));
-  // Fetched for each in turn, so that one is checked against the merge of the one before.
+  // The base is fetched anew for each pull request, since tending the previous one may have merged into it.
   const [head, base] = [await fetch(pull.head.ref, "remote-head"), await fetch(pull.base.ref, "remote-base")];
   const [checks, { requests, attempts, isApproved }] = await Promise.all([
     readChecks(github, pull.head.sha),
@@ -109,7 +110,7 @@ function describeProblems({ conflicts, checks, requests }: PullProblems): string
   return parts.filter(Boolean).join(" and ");
 }
 
-/** Returns nothing if it turns out that there was nothing to do. */
+/** Has an agent repair the pull request. Returns undefined if its new comments turn out to ask for nothing. */
 async function attemptRepair(
   problems: PullProblems,
   attempts: number,

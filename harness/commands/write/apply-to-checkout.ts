@@ -7,7 +7,10 @@ import { readBlobs } from "../../system/git/tree.ts";
 import { writeAtomically } from "../../system/process/atomic-write.ts";
 import { decodeText, encodeLike } from "../../system/text/encoding.ts";
 
-/** Makes an agent's changes in the user's checkout, all or none. Returns a path that has changed there since the snapshot, if one has. */
+/**
+ * Applies an agent's changes to the user's checkout. If the user has edited one of those files since the snapshot, it
+ * applies nothing and returns that file's path.
+ */
 export async function applyToCheckout(
   { checkout, scratch, base }: Job,
   changes: Change[],

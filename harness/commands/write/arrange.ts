@@ -11,7 +11,7 @@ import { checkSuite } from "../../suite/check.ts";
 import { changesBetween } from "../../system/git/changes.ts";
 import { applyToCheckout } from "./apply-to-checkout.ts";
 
-/** `refusal` says why the agent's work was not taken. */
+/** What became of an agent's work on one test file. `refusal` says why it was not applied. */
 export type ArrangeResult = { file: string; refusal?: string };
 
 /** Has an agent arrange each `todo` test's input, and add unhappy paths to the tests in `newFiles`. */

@@ -19,14 +19,18 @@ const answerSchema = z.object({
   mistakes: z.array(z.object({ command: z.string(), expected: z.string(), actual: z.string() })),
 });
 
+/** How a newly drafted example did when it was run. */
 export type ExampleResult = { line: number; status: TestStatus; error?: string };
 
-/** `patch` is a file that holds the change to the doc. Without one, `refusal` says why there is none. */
+/** What was drafted for one tutorial. `patch` is the path of the diff. Without one, `refusal` says why. */
 export type Draft = { doc: string; patch?: string; refusal?: string; examples: ExampleResult[] } & z.infer<
   typeof answerSchema
 >;
 
-/** Has an agent fill each tutorial's empty headings, runs the new examples, and leaves them uncommitted in the checkout. */
+/**
+ * `mapmend draft`: has an agent fill each tutorial's empty headings, runs the new examples, and leaves them uncommitted
+ * in the checkout.
+ */
 export async function draft(invocation: Invocation): Promise<Draft[]> {
   const project = await projectOnDisk(invocation, true);
   const incomplete = [...project.docs]

@@ -12,10 +12,13 @@ import { writeAtomically } from "../../system/process/atomic-write.ts";
 import type { ArrangeResult } from "./arrange.ts";
 import { arrangeTests } from "./arrange.ts";
 
-/** `stale` counts the citations that still match no block. `arranged` is what an agent made of the tests. */
+/** The result of `mapmend sync`. `stale` counts the citations that still match no block. */
 export type SyncResult = { tests: NewTest[]; stale: number; arranged: ArrangeResult[] };
 
-/** `mapmend sync`: writes a test into the checkout for each block that has none. `onWritten` is told before any agent runs. */
+/**
+ * `mapmend sync`: writes a test into the checkout for each block that has none. `onWritten` is called before any agent
+ * runs.
+ */
 export async function sync(
   invocation: Invocation,
   project: Project,
