@@ -2,6 +2,7 @@ import { readFile, writeFile } from "node:fs/promises";
 import { homedir } from "node:os";
 import { basename, join } from "node:path";
 import { z } from "zod";
+import { ifCode } from "../system/errors.ts";
 import { pickEnv } from "../system/process/environment.ts";
 import type { Secrets } from "../system/secrets.ts";
 import { parseJson } from "../system/text/json.ts";
@@ -19,6 +20,9 @@ export type Credentials = z.infer<typeof credentialsSchema>;
 type LoginFile = Login["files"][number];
 
 const SHORTEST_TOKEN = 20;
+
+/** A login file that is missing or out of reach, as it may be inside a sandbox, means that there is no login. */
+const UNREADABLE = ["ENOENT", "ENOTDIR", "EISDIR", "EACCES", "EPERM", "ELOOP"];
 
 /** Reads the user's login for an agent. Returns undefined if the agent needs one and the user has none. */
 export async function readLogin(login: Login | undefined): Promise<Credentials | undefined> {
@@ -69,7 +73,7 @@ function hasShapeOf(original: unknown, value: unknown): boolean {
 }
 
 async function readLoginFile(file: LoginFile): Promise<string | undefined> {
-  const text = await readFile(hostPathOf(file), "utf8").catch(() => undefined);
+  const text = await readFile(hostPathOf(file), "utf8").catch(ifCode(UNREADABLE, undefined));
   if (text === undefined || file.only === undefined) return text;
   const own = (parseJson(text) as Record<string, unknown> | undefined)?.[file.only];
   return own === undefined ? undefined : JSON.stringify({ [file.only]: own });

@@ -55,6 +55,7 @@ export class ProofContext {
       const own = result.then(({ tests }) =>
         tests.filter((test) => file === WHOLE_SUITE || test.file === file).map(slim),
       );
+      // `baseline` passes the error to its caller. Forgetting the entry lets a later proof measure again.
       own.catch(() => this.#baselines.delete(`${commit} ${file}`));
       this.#baselines.set(`${commit} ${file}`, own);
     }

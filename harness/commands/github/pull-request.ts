@@ -52,6 +52,7 @@ export async function openOrUpdate(
   };
   return create(true).catch(async (error: Error) => {
     if (/draft pull requests are not supported/i.test(error.message)) return create(false);
+    // If the lookup fails too, the first error is the one to report.
     const made = await findOpen().catch(() => undefined);
     if (made === undefined) throw error;
     return update(made);

@@ -4,7 +4,7 @@ import { serialiseConfig } from "../../project/config/read-config.ts";
 import { CONFIG_FILE } from "../../project/config/schema.ts";
 import { configIn } from "../../project/config/scope.ts";
 import type { Project } from "../../project/project.ts";
-import { UserError } from "../../system/errors.ts";
+import { codeOf, messageOf, UserError } from "../../system/errors.ts";
 import { commitNewRepository } from "../../system/git/checkout.ts";
 import { packageRoot } from "../../system/package-paths.ts";
 
@@ -24,9 +24,15 @@ export async function writeConfig(root: string, { config, blocks }: Project): Pr
 
 /** Creates the example project, as a git repository of its own. */
 export async function createExample(folder: string): Promise<void> {
-  const entries = await readdir(folder).catch((error: NodeJS.ErrnoException) =>
-    error.code === "ENOENT" ? [] : [folder],
-  );
+  const entries = await readdir(folder).catch((cause: unknown) => {
+    if (codeOf(cause) === "ENOENT") return [];
+    // A file has that name.
+    if (codeOf(cause) === "ENOTDIR") return [folder];
+    throw new UserError(
+      `${folder} cannot be read (${messageOf(cause)}). Name another folder: mapmend init --example FOLDER`,
+      { cause },
+    );
+  });
   if (entries.length > 0)
     throw new UserError(`${folder} exists already. Name another folder: mapmend init --example FOLDER`);
   await cp(join(packageRoot, "example"), folder, { recursive: true });

@@ -35,7 +35,9 @@ async function runGroup(group: Task[], started: Set<string>, taskRunner: TaskRun
   const isPending = ({ id }: Task): boolean => folder.task(id).outcome === "pending";
   const finish = async (task: Task): Promise<Task> =>
     isPending(task) ? taskRunner.start(task.id) : folder.task(task.id);
-  for (const task of group.filter(({ id }) => started.has(id))) finish(task).catch(() => undefined);
+  // The rejection is handled by TaskRunner, which halts the run with its message.
+  const finishInBackground = (task: Task): void => void finish(task).catch(() => undefined);
+  for (const task of group.filter(({ id }) => started.has(id))) finishInBackground(task);
   const offered = group.filter(({ id, offer }) => offer && !started.has(id));
   if (offered.length > 0) await Promise.all(offered.map(({ id, offer }) => offer && taskRunner.offer(id, offer)));
 
@@ -61,5 +63,5 @@ async function runGroup(group: Task[], started: Set<string>, taskRunner: TaskRun
     if (waiting.every(isPending)) break;
     waiting = waiting.filter(isPending);
   }
-  for (const task of waiting) finish(task).catch(() => undefined);
+  for (const task of waiting) finishInBackground(task);
 }

@@ -1,7 +1,8 @@
 import { plainText } from "../../suite/testkit/output-match.ts";
+import type { Logger } from "../../system/logger.ts";
 import { cutMiddle } from "../../system/text/wording.ts";
 import { visibleText } from "../github/take-issues.ts";
-import { type GitHubTarget, unlessNotFound } from "../github/target.ts";
+import { describeFailure, type GitHubTarget, unlessNotFound } from "../github/target.ts";
 
 /** A failed CI check, with the part of its log that an agent is shown. */
 export type FailedCheck = { name: string; log: string };
@@ -13,7 +14,7 @@ const LONGEST_LOG = 20_000;
 const MOST_LOGS = 5;
 
 /** A commit's check runs, and the statuses that older services post. */
-export async function readChecks(github: GitHubTarget, ref: string): Promise<Checks> {
+export async function readChecks(github: GitHubTarget, ref: string, logger: Logger): Promise<Checks> {
   const { api, repository } = github;
   const runs = await api.paginate("GET /repos/{owner}/{repo}/commits/{ref}/check-runs", {
     ...repository,
@@ -27,7 +28,7 @@ export async function readChecks(github: GitHubTarget, ref: string): Promise<Che
 
   const failedRuns = runs.filter(({ conclusion }) => conclusion === "failure" || conclusion === "timed_out");
   const failed = failedRuns.map(async ({ id, name, output, app }, index) => {
-    const log = app?.slug === "github-actions" && index < MOST_LOGS ? await jobLog(github, Number(id)) : "";
+    const log = app?.slug === "github-actions" && index < MOST_LOGS ? await jobLog(github, Number(id), logger) : "";
     return { name, log: [output.title, output.summary, output.text, log].filter(Boolean).join("\n\n") };
   });
   const failedStatuses = statuses.filter(({ state }) => state === "failure" || state === "error");
@@ -51,10 +52,14 @@ export async function readChecks(github: GitHubTarget, ref: string): Promise<Che
 }
 
 /** The part of a job's log around its first error. The rest is mostly set-up and clean-up. */
-async function jobLog({ api, repository }: GitHubTarget, id: number): Promise<string> {
+async function jobLog({ api, repository }: GitHubTarget, id: number, logger: Logger): Promise<string> {
   const answer = await api
     .request("GET /repos/{owner}/{repo}/actions/jobs/{job_id}/logs", { ...repository, job_id: id })
-    .catch(() => undefined);
+    .catch(unlessNotFound)
+    // The token may lack access to Actions. The agent can still work from the check's summary.
+    .catch(
+      (error: unknown) => void logger.warn(`The log of CI job ${id} could not be read. ${describeFailure(error)}`),
+    );
   const log = answer?.data instanceof ArrayBuffer ? Buffer.from(answer.data).toString() : String(answer?.data ?? "");
   const end = log.includes("##[error]") ? log.indexOf("##[error]") + 2000 : log.length;
   return log.slice(Math.max(0, end - LONGEST_LOG), end).replace(/^\d{4}-\d\d-\d\dT\S+ /gm, "");

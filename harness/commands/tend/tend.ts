@@ -52,6 +52,7 @@ async function tendPulls(invocation: Invocation, options: TendOptions): Promise<
   for (const pull of pulls.filter(runOfPull)) {
     const status = await tendPull({ ...destination, pull, invocation, options }).catch((error: unknown): PullStatus => {
       invocation.signal.throwIfAborted();
+      // The error is reported in this pull request's result, so that the others are still tended.
       return { state: "error", detail: invocation.mask(describeFailure(error)) };
     });
     tended.push({ number: pull.number, url: pull.html_url, ...status });
@@ -77,7 +78,7 @@ async function tendPull(context: PullContext): Promise<PullStatus> {
   // The base is fetched anew for each pull request, since tending the previous one may have merged into it.
   const [head, base] = [await fetch(pull.head.ref, "remote-head"), await fetch(pull.base.ref, "remote-base")];
   const [checks, { requests, attempts, isApproved }] = await Promise.all([
-    readChecks(github, pull.head.sha),
+    readChecks(github, pull.head.sha, invocation.logger),
     readConversation(github, pull),
   ]);
   const { conflicts } = await mergeTrees(invocation.checkout, head, base);

@@ -1,6 +1,7 @@
 import { readFile, rm } from "node:fs/promises";
 import { join } from "node:path";
 import type { Job } from "../../runs/context/invocation.ts";
+import { ifCode } from "../../system/errors.ts";
 import type { Change } from "../../system/git/changes.ts";
 import { readObject } from "../../system/git/objects.ts";
 import { readBlobs } from "../../system/git/tree.ts";
@@ -21,7 +22,9 @@ export async function applyToCheckout(
     changes.map(({ path }) => path),
   );
   const onDisk = await Promise.all(
-    changes.map(({ path }) => readFile(join(checkout.path, path)).catch(() => undefined)),
+    changes.map(({ path }) =>
+      readFile(join(checkout.path, path)).catch(ifCode(["ENOENT", "ENOTDIR", "EISDIR", "ELOOP"], undefined)),
+    ),
   );
   const textOf = (bytes: Buffer | undefined): string | undefined => bytes?.toString("latin1").replaceAll("\r\n", "\n");
   const edited = changes.find(({ path }, index) => textOf(onDisk[index]) !== textOf(snapshot.get(path)));
