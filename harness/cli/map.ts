@@ -6,7 +6,7 @@ import type { Overrides } from "../project/config/overrides.ts";
 import { isAccepted } from "../proof/outcome.ts";
 import type { Invocation } from "../runs/context/invocation.ts";
 import { addJobSummary } from "../runs/report/job-summary.ts";
-import { costOf, hasCost, oneLine, placeOf } from "../runs/report/summary.ts";
+import { costOf, hasCost, summaryLine, taskLocation } from "../runs/report/summary.ts";
 import type { Review } from "../runs/store/review-schema.ts";
 import type { Run } from "../runs/store/schema.ts";
 import type { Bounds } from "../runs/tasks/run-limits.ts";
@@ -43,7 +43,7 @@ async function printMap(invocation: Invocation, options: MapOptions, output: Out
 }
 
 function printSummary({ folder: { run, reportFile }, halt }: MapResult, output: Output, showsNextStep: boolean): void {
-  output.info(`\n${output.colours.bold(oneLine(run))}${hasCost(run.usage) ? ` Cost: ${costOf(run.usage)}.` : ""}`);
+  output.info(`\n${output.colours.bold(summaryLine(run))}${hasCost(run.usage) ? ` Cost: ${costOf(run.usage)}.` : ""}`);
   if (run.status !== "done" && halt?.kind === "limit") output.info(`${halt.reason} To go on: mapmend map --resume`);
   const reviews = run.tasks.flatMap(({ review }) => review ?? []);
   if (reviews.length > 0) output.info(describeReviews(reviews));
@@ -74,7 +74,7 @@ async function printDryRun(invocation: Invocation, options: MapOptions, output: 
   output.document(plan);
   for (const { test, block, isNew } of plan.tasks) {
     output.info(
-      `${withoutControls(test.name)}  ${output.colours.dim(`${placeOf({ block, test })}${isNew ? "  (new test)" : ""}`)}`,
+      `${withoutControls(test.name)}  ${output.colours.dim(`${taskLocation({ block, test })}${isNew ? "  (new test)" : ""}`)}`,
     );
   }
   for (const { number, title } of plan.issues)

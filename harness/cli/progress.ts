@@ -1,6 +1,6 @@
 import type { ProgressListener } from "../commands/map/options.ts";
 import { MARK_LABELS } from "../proof/mark-labels.ts";
-import { type Label, labelOf, placeOf } from "../runs/report/summary.ts";
+import { type Label, labelOf, taskLocation } from "../runs/report/summary.ts";
 import type { Run, Task } from "../runs/store/schema.ts";
 import { count, firstLine, shorten } from "../system/text/wording.ts";
 import { type Output, withoutControls } from "./output.ts";
@@ -16,7 +16,7 @@ const MOST_SHOWN = 8;
 export function taskLine(run: Pick<Run, "kind">, task: Task, { colours }: Output): string {
   const label = labelOf(run, task);
   const marks = [...new Set(task.marks.map(({ kind }) => `  [${MARK_LABELS[kind]}]`))].join("");
-  const place = placeOf(task);
+  const place = taskLocation(task);
   return `${colours[COLOURS[label] ?? "dim"](label.padEnd(run.kind === "map" ? 9 : 4))}  ${withoutControls(task.test.name)}  ${colours.dim(place)}${colours.yellow(marks)}`;
 }
 

@@ -1,7 +1,7 @@
 import { isFailure, runTests } from "../commands/test/run-tests.ts";
 import { projectOnDisk } from "../runs/context/invocation.ts";
 import { addJobSummary } from "../runs/report/job-summary.ts";
-import { oneLine } from "../runs/report/summary.ts";
+import { summaryLine } from "../runs/report/summary.ts";
 import { indent } from "../system/text/indent.ts";
 import { inRepository, printDiscovered } from "./context.ts";
 import { displayPath, type JsonFlag, withoutControls } from "./output.ts";
@@ -21,7 +21,7 @@ export function run(
       output.info(taskLine(run, task, output));
       if (detail) output.info(indent(withoutControls(detail), "    "));
     }
-    output.info(`\n${oneLine(run)}\nReport: ${displayPath(reportFile)}`);
+    output.info(`\n${summaryLine(run)}\nReport: ${displayPath(reportFile)}`);
     output.document(run);
     await addJobSummary(run);
     if (run.tasks.some(isFailure)) process.exitCode = 1;

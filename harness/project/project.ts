@@ -34,8 +34,8 @@ export async function loadProject(file: ConfigFile, tree: Tree, isDraft = false)
 }
 
 export function blocksOf(docs: Map<string, string>, config: Config, paths: string[]): Block[] {
-  const surroundings = { programs: config.bin, paths, variables: config.env };
-  return [...docs].flatMap(([doc, text]) => readBlocks(doc, text, surroundings));
+  const projectFacts = { programs: config.bin, paths, variables: config.env };
+  return [...docs].flatMap(([doc, text]) => readBlocks(doc, text, projectFacts));
 }
 
 function noBlocksError(globs: string[], docs: string[]): UserError {

@@ -50,18 +50,18 @@ export type Work = z.infer<typeof workSchema>;
 /** What mapmend measured about an agent's commits. Any violation rejects them. */
 export type Proof = z.infer<typeof proofSchema>;
 
-export const NO_WORK: Proof = { commits: [], witnesses: [], passing: [], violations: [], marks: [] };
+export const EMPTY_PROOF: Proof = { commits: [], witnesses: [], passing: [], violations: [], marks: [] };
 
 /** Measures an agent's work from its commits alone, by running tests and checking each rule in this folder. */
 export async function prove(proofContext: ProofContext, work: Work): Promise<Proof> {
   const { repository, config } = proofContext;
   const commits = await splitCommits(repository, work.start, work.tip, kindOfPath(config));
   const tip = commits.at(-1)?.sha;
-  if (!tip) return NO_WORK;
+  if (!tip) return EMPTY_PROOF;
   return proveCommits(proofContext, work, commits, tip).catch((error: unknown) => {
     // A tutorial or a test that cannot be read is this work's fault, and must not stop the run.
     if (!(error instanceof UserError) || error.exitCode !== 2) throw error;
-    return { ...NO_WORK, commits, after: "fail", violations: [`With these commits, ${error.message}`] };
+    return { ...EMPTY_PROOF, commits, after: "fail", violations: [`With these commits, ${error.message}`] };
   });
 }
 

@@ -14,7 +14,7 @@ export const commitSchema = z.object({
 /** One commit of an agent's work, after it has been split by kind. */
 export type Commit = z.infer<typeof commitSchema>;
 
-export const SAVED_EDITS = "Save the edits that the agent left uncommitted";
+export const UNCOMMITTED_EDITS_SUBJECT = "Save the edits that the agent left uncommitted";
 
 const KINDS: CommitKind[] = ["non-implementation", "implementation"];
 

@@ -19,7 +19,7 @@ async function tellAll(text) {
   ];
   const warnings = [];
   const notifier = new Notifier(channels, "notes", String, { warn: (warning) => warnings.push(warning) });
-  await notifier.around("map", async () => notifier.send("finish", text));
+  await notifier.reportFailureOf("map", async () => notifier.send("finish", text));
   return warnings;
 }
 

@@ -1,4 +1,4 @@
-import type { Surroundings } from "../../project/tutorial/block.ts";
+import type { ProjectFacts } from "../../project/tutorial/block.ts";
 import { programCalled } from "../../project/tutorial/program-calls.ts";
 import { type Call, operands } from "../../project/tutorial/shell-facts.ts";
 import { typoCount } from "../../system/text/nearest.ts";
@@ -14,7 +14,7 @@ export function respellings(
   call: Call,
   output: string,
   help: string,
-  programs: Surroundings["programs"],
+  programs: ProjectFacts["programs"],
 ): Respelling[] {
   const called = programCalled(call, programs);
   if (!called) return [];

@@ -6,7 +6,7 @@ import { type Invocation, openFolder } from "../../runs/context/invocation.ts";
 import { openRun, openRunForNewAgent } from "../../runs/control/open-run.ts";
 import { creationSchema } from "../../runs/control/protocol.ts";
 import type { RunHandle } from "../../runs/control/run-handle.ts";
-import { oneLine, placeOf } from "../../runs/report/summary.ts";
+import { summaryLine, taskLocation } from "../../runs/report/summary.ts";
 import { ifMissing, messageOf } from "../../system/errors.ts";
 import { packageVersion } from "../../system/package-paths.ts";
 import { reply } from "../../system/text/mcp-reply.ts";
@@ -62,14 +62,14 @@ function addRunTools(server: McpServer, invocation: Invocation): void {
       const tasks = found.tasks.map((task) => ({
         id: task.id,
         name: task.test.name,
-        place: placeOf(task),
+        place: taskLocation(task),
         outcome: task.outcome,
       }));
       return reply({
         run: found.id,
         status,
         stopReason,
-        summary: oneLine(found),
+        summary: summaryLine(found),
         usage,
         report: reportFile,
         tasks,

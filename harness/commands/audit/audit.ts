@@ -36,7 +36,7 @@ export type Audit = {
 
 /** `mapmend audit`: runs each merged fix's witnesses on the default branch, and sums up what became of past work. */
 export function audit(invocation: Invocation, options: { fileIssues?: boolean }): Promise<Audit> {
-  return invocation.notifier.around("audit", () => auditRuns(invocation, options));
+  return invocation.notifier.reportFailureOf("audit", () => auditRuns(invocation, options));
 }
 
 async function auditRuns(invocation: Invocation, options: { fileIssues?: boolean }): Promise<Audit> {

@@ -22,7 +22,7 @@ export type CheckResult = { name: string; status: "ok" | "warning" | "problem"; 
  * `mapmend doctor`: checks what `map` needs, without starting an agent. It stops early if git or the config is
  * unusable, since the later checks need both.
  */
-export async function* examine(
+export async function* doctor(
   cwd: string,
   overrides: Overrides,
   useMask: (mask: Mask) => void,

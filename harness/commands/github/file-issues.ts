@@ -1,6 +1,6 @@
 import { type Escalation, escalationSchema } from "../../agents/contract.ts";
 import { groupEscalations, isSameProblem } from "../../runs/report/escalations.ts";
-import { placeOf } from "../../runs/report/summary.ts";
+import { taskLocation } from "../../runs/report/summary.ts";
 import type { Run } from "../../runs/store/schema.ts";
 import { failureMessage } from "../../suite/measurement.ts";
 import type { Logger } from "../../system/logger.ts";
@@ -25,7 +25,7 @@ export function issueDraftsOf({ id, tasks }: Run): IssueDraft[] {
       identity: `blocked ${task.id}`,
       title: `Blocked: ${task.test.name}`,
       body: [
-        `The test of ${plain(placeOf(task))} does not pass, and its agent found no fix that it could stand behind. Run \`${id}\`.`,
+        `The test of ${plain(taskLocation(task))} does not pass, and its agent found no fix that it could stand behind. Run \`${id}\`.`,
         ...[task.block?.text, failureMessage(task.evidence.before), task.claim?.summary].flatMap((text) =>
           text ? [quoted(text)] : [],
         ),

@@ -1,4 +1,4 @@
-import { RUN_MARK } from "../../runs/report/pull-request-text.ts";
+import { PULL_REQUEST_MARKER } from "../../runs/report/pull-request-text.ts";
 import type { GitHubTarget } from "./target.ts";
 
 /** An open pull request, as GitHub lists it. */
@@ -16,5 +16,5 @@ export async function openPulls({ api, repository }: GitHubTarget) {
  */
 export function runOfPull({ head, base, body }: Pull): string | undefined {
   const run = /^mapmend\/(\d{8}-\d{6}(?:-\d+)?)$/.exec(head.ref)?.[1];
-  return run && head.repo?.id === base.repo.id && body?.includes(RUN_MARK) ? run : undefined;
+  return run && head.repo?.id === base.repo.id && body?.includes(PULL_REQUEST_MARKER) ? run : undefined;
 }

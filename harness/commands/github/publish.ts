@@ -1,7 +1,7 @@
 import type { Invocation } from "../../runs/context/invocation.ts";
 import { pullRequestText } from "../../runs/report/pull-request-text.ts";
 import type { RunFolder } from "../../runs/store/run-folder.ts";
-import { type Integration, ownRef } from "../../runs/store/schema.ts";
+import { type Integration, runRef } from "../../runs/store/schema.ts";
 import { UserError } from "../../system/errors.ts";
 import { resolveCommit } from "../../system/git/checkout.ts";
 import type { Repository } from "../../system/git/git.ts";
@@ -56,7 +56,7 @@ async function push(
   { branch, commits, onto }: Integration,
 ): Promise<void> {
   const tip = commits.at(-1)?.sha ?? onto;
-  const pushed = ownRef(run, "pushed");
+  const pushed = runRef(run, "pushed");
   const [there, ours] = await Promise.all([remoteTip(checkout, remote, branch), resolveCommit(checkout, pushed)]);
   if (there !== undefined && there !== tip && there !== ours) {
     throw new UserError(`${branch} on ${remote.name} has commits that this run did not push, so it is left as it is.`, {

@@ -1,4 +1,4 @@
-import { ownRef } from "../../runs/store/schema.ts";
+import { runRef } from "../../runs/store/schema.ts";
 import { UserError } from "../../system/errors.ts";
 import { isCheckedOut, resolveCommit } from "../../system/git/checkout.ts";
 import type { Repository } from "../../system/git/git.ts";
@@ -12,7 +12,7 @@ export function branchOf(run: string): string {
 export async function ownTip(checkout: Repository, run: string): Promise<string | undefined> {
   const branch = branchOf(run);
   const [tip, left] = await Promise.all(
-    [`refs/heads/${branch}`, ownRef(run, "integrated")].map((ref) => resolveCommit(checkout, ref)),
+    [`refs/heads/${branch}`, runRef(run, "integrated")].map((ref) => resolveCommit(checkout, ref)),
   );
   if (tip === undefined || tip === left) return tip;
   const message = `${branch} has commits that mapmend did not make, so it is left as it is. To build it again, keep yours with \`git branch --move ${branch} NAME\`.`;
@@ -31,6 +31,6 @@ export async function moveBranch(checkout: Repository, run: string, tip: string)
   }
   await moveRefs(checkout, [
     { ref: `refs/heads/${branch}`, to: tip, from: old ?? null },
-    { ref: ownRef(run, "integrated"), to: tip },
+    { ref: runRef(run, "integrated"), to: tip },
   ]);
 }

@@ -1,6 +1,6 @@
 import pLimit from "p-limit";
 import { kindOfPath } from "../../proof/path-kinds.ts";
-import { SAVED_EDITS } from "../../proof/split-commits.ts";
+import { UNCOMMITTED_EDITS_SUBJECT } from "../../proof/split-commits.ts";
 import type { Task } from "../../runs/store/schema.ts";
 import type { TestId } from "../../suite/runner/result.ts";
 import { type Change, changeKey, changesBetween } from "../../system/git/changes.ts";
@@ -37,7 +37,7 @@ export function contributionsOf(tasks: Task[], { scratch, run, config }: Integra
         : await commitWith(scratch, from, others, "The work, without its fix");
 
     const main = task.commits.find(
-      ({ kind, subject }) => (kind === "implementation") === isFix && subject !== SAVED_EDITS,
+      ({ kind, subject }) => (kind === "implementation") === isFix && subject !== UNCOMMITTED_EDITS_SUBJECT,
     );
     const written = main && (await readCommit(scratch, main.sha)).message;
     const message = written || `${isFix ? "Fix" : "Update"} "${task.test.name}"`;

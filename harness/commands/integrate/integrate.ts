@@ -36,7 +36,7 @@ export async function integrate(
   options: IntegrateOptions & { run?: string },
 ): Promise<RunFolder> {
   const folder = await openFolder(invocation, options.run);
-  await invocation.notifier.around("integrate", () => integrateRun(folder, invocation, options));
+  await invocation.notifier.reportFailureOf("integrate", () => integrateRun(folder, invocation, options));
   return folder;
 }
 

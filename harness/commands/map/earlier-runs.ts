@@ -4,7 +4,7 @@ import type { Job } from "../../runs/context/invocation.ts";
 import { type AgentFingerprint, sourceKeys } from "../../runs/store/fingerprint.ts";
 import { declinedIn, type FixStatusFinder, fixStatusFinder } from "../../runs/store/fix-status.ts";
 import { runsOf } from "../../runs/store/run-folder.ts";
-import type { Declined, Run, Task } from "../../runs/store/schema.ts";
+import type { DeclinedWork, Run, Task } from "../../runs/store/schema.ts";
 import { type MeasuredTest, pendingTask } from "../../runs/store/tasks.ts";
 import { shortHash } from "../../system/text/names.ts";
 import { failureHash, symptomHash } from "./symptom.ts";
@@ -16,7 +16,7 @@ type EarlierTask = { task: Task; run: Pick<Run, "id" | "start"> };
  * What earlier runs found. `latest` has each test's last finished task, by task id. `settled` has the tasks that left a
  * test passing, by the hash of that test's source. `declined` is work that the user turned down.
  */
-type RunHistory = { latest: Map<string, EarlierTask>; settled: Map<string, EarlierTask>; declined: Declined[] };
+type RunHistory = { latest: Map<string, EarlierTask>; settled: Map<string, EarlierTask>; declined: DeclinedWork[] };
 
 const MOST_RUNS_READ = 30;
 const MOST_DECLINED = 50;
@@ -32,7 +32,7 @@ export async function tasksFor(
   agentHashes: AgentFingerprint,
   job: Job,
   all = false,
-): Promise<{ tasks: Map<MeasuredTest, Task>; declined: Declined[] }> {
+): Promise<{ tasks: Map<MeasuredTest, Task>; declined: DeclinedWork[] }> {
   const sources = await sourceKeys(
     job.scratch,
     start,
@@ -65,7 +65,7 @@ function emptyHistory(): RunHistory {
   return { latest: new Map(), settled: new Map(), declined: [] };
 }
 
-function isDeclined({ task, run }: EarlierTask, declined: Declined[]): boolean {
+function isDeclined({ task, run }: EarlierTask, declined: DeclinedWork[]): boolean {
   return declined.some((one) => one.task === task.id && (one.run === run.id || task.source?.kind === "commits"));
 }
 
@@ -99,8 +99,8 @@ function withEarlierResult(task: Task, earlier: EarlierTask | undefined, settled
 
 async function readHistory({ agent, prompt }: AgentFingerprint, { checkout, base, config }: Job): Promise<RunHistory> {
   const history = emptyHistory();
-  const declined = new Map<string, Declined>();
-  const kept: Pick<Declined, "run" | "task" | "subject">[] = [];
+  const declined = new Map<string, DeclinedWork>();
+  const kept: Pick<DeclinedWork, "run" | "task" | "subject">[] = [];
   let fixesIn: FixStatusFinder | undefined;
   let runsRead = 0;
   for await (const run of runsOf(checkout.path, "map")) {
@@ -121,7 +121,7 @@ async function readHistory({ agent, prompt }: AgentFingerprint, { checkout, base
       if (!declined.has(`${one.task} ${one.key}`)) declined.set(`${one.task} ${one.key}`, one);
     if (++runsRead === MOST_RUNS_READ) break;
   }
-  const stands = ({ run, task, subject }: Declined): boolean =>
+  const stands = ({ run, task, subject }: DeclinedWork): boolean =>
     !kept.some((later) => later.run >= run && later.task === task && later.subject === subject);
   return { ...history, declined: [...declined.values()].filter(stands).slice(0, MOST_DECLINED) };
 }

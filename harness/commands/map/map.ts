@@ -27,7 +27,7 @@ export type MapListener = ProgressListener & {
 /** `mapmend map`: measures each test, gives it to an agent, and proves the work. Each task goes through `runTask`. */
 export function map(requested: Invocation, options: MapOptions, listener: MapListener = {}): Promise<MapResult> {
   checkMapOptions(options);
-  return requested.notifier.around("map", async () => {
+  return requested.notifier.reportFailureOf("map", async () => {
     const resumed = options.resume ? await findRunToResume(requested) : undefined;
     const invocation = resumed?.invocation ?? requested;
     if (!resumed) await warnOfUncommitted(invocation);

@@ -8,10 +8,10 @@ import { resolveAgent } from "../../runs/context/resolve-agent.ts";
 import { checkProgramsStart } from "../../runs/context/start-check.ts";
 import { ownRun } from "../../runs/control/own-run.ts";
 import type { NotificationEvent } from "../../runs/notify/services.ts";
-import { costOf, oneLine } from "../../runs/report/summary.ts";
+import { costOf, summaryLine } from "../../runs/report/summary.ts";
 import { agentFingerprint } from "../../runs/store/fingerprint.ts";
 import type { RunFolder } from "../../runs/store/run-folder.ts";
-import { isAwaited } from "../../runs/store/schema.ts";
+import { isUnfinishedUserErrand } from "../../runs/store/schema.ts";
 import { pendingTask } from "../../runs/store/tasks.ts";
 import type { Halt } from "../../runs/tasks/run-limits.ts";
 import type { TaskRunner } from "../../runs/tasks/task-runner.ts";
@@ -92,7 +92,7 @@ export async function resumeTasks(
   const resolvedAgent = await resolveAgent(job.config, "mapper", job.checkout.path);
   await removeAbandoned(await abandonedFolders());
   return ownRun({ folder, job, command: "mapmend map", bounds, resumeWith: resolvedAgent }, async (taskRunner) => {
-    for (const errand of folder.run.errands.filter(isAwaited)) taskRunner.resume(errand);
+    for (const errand of folder.run.errands.filter(isUnfinishedUserErrand)) taskRunner.resume(errand);
     folder.setStatus(Date.parse(folder.run.pauses.at(-1)?.until ?? "") > Date.now() ? "paused" : "running");
     return runPendingTasks(taskRunner, listener);
   });
@@ -103,7 +103,7 @@ async function runPendingTasks(taskRunner: TaskRunner, listener: ProgressListene
   const notify = (event: NotificationEvent, state: string): void =>
     job.notifier.send(
       event,
-      `The run ${folder.run.id} ${state}. ${oneLine(folder.run)} Cost: ${costOf(folder.run.usage)}.`,
+      `The run ${folder.run.id} ${state}. ${summaryLine(folder.run)} Cost: ${costOf(folder.run.usage)}.`,
     );
   taskRunner.listener = listener;
   listener.planned?.(folder);

@@ -1,13 +1,13 @@
 import { z } from "zod";
 import { ProofContext } from "../../proof/proof-context.ts";
 import { prove } from "../../proof/prove.ts";
-import { SAVED_EDITS } from "../../proof/split-commits.ts";
+import { UNCOMMITTED_EDITS_SUBJECT } from "../../proof/split-commits.ts";
 import type { Mark } from "../../proof/verdict.ts";
 import { describeRegressions } from "../../proof/witnesses.ts";
 import { createRun } from "../../runs/context/create-run.ts";
 import { type Invocation, withJob } from "../../runs/context/invocation.ts";
 import { ownRun } from "../../runs/control/own-run.ts";
-import { ownRef } from "../../runs/store/schema.ts";
+import { runRef } from "../../runs/store/schema.ts";
 import type { Bounds } from "../../runs/tasks/run-limits.ts";
 import type { TaskRunner } from "../../runs/tasks/task-runner.ts";
 import { UserError } from "../../system/errors.ts";
@@ -86,7 +86,7 @@ async function askAndProve(
   const start = isMerge ? await commitWith(scratch, marked, ours, "The merge, without what conflicts") : head;
   const written = (await lineOfCommits(scratch, marked, tip))
     ?.map(({ message }) => message)
-    .find((text) => text !== SAVED_EDITS);
+    .find((text) => text !== UNCOMMITTED_EDITS_SUBJECT);
   const message = `${mask(withoutGitHubTriggers(isMerge ? `Merge ${baseBranch}` : (written ?? "Mend the pull request")))}\n\nMapmend-Tend: ${done.run}`;
   const author = await userIdentity(checkout);
   const work = await makeCommit(scratch, { tree, parent: start, message, author });
@@ -102,6 +102,6 @@ async function askAndProve(
 
   const commit = isMerge ? await makeCommit(scratch, { tree, parent: head, merged: base, message, author }) : work;
   await copyCommits(scratch, checkout, [commit], head);
-  await setRef(checkout, ownRef(done.run, "tended"), commit);
+  await setRef(checkout, runRef(done.run, "tended"), commit);
   return { ...done, commit, marks };
 }

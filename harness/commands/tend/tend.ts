@@ -1,7 +1,7 @@
 import { settingsOf } from "../../project/config/roles.ts";
 import { MARK_LABELS } from "../../proof/mark-labels.ts";
 import type { Invocation } from "../../runs/context/invocation.ts";
-import { ownRef } from "../../runs/store/schema.ts";
+import { runRef } from "../../runs/store/schema.ts";
 import type { Bounds } from "../../runs/tasks/run-limits.ts";
 import { mergeTrees } from "../../system/git/merge.ts";
 import { fetchBranch, pushWithLease } from "../../system/git/remote.ts";
@@ -42,7 +42,7 @@ const TIME_FOR_CHECKS = 3_600_000;
 
 /** `mapmend tend`: takes each of mapmend's open pull requests, oldest first, one step closer to being merged. */
 export function tend(invocation: Invocation, options: TendOptions): Promise<TendResult[]> {
-  return invocation.notifier.around("tend", () => tendPulls(invocation, options));
+  return invocation.notifier.reportFailureOf("tend", () => tendPulls(invocation, options));
 }
 
 async function tendPulls(invocation: Invocation, options: TendOptions): Promise<TendResult[]> {
@@ -74,7 +74,7 @@ async function tendPull(context: PullContext): Promise<PullStatus> {
   if (isHandedOver(pull))
     return { state: "needs-a-person", detail: `It is labelled ${HANDOVER_LABEL}. Remove that to hand it back.` };
   const fetch = (branch: string, name: string): Promise<string> =>
-    fetchBranch(invocation.checkout, remote, branch, ownRef(runOfPull(pull) ?? "", name));
+    fetchBranch(invocation.checkout, remote, branch, runRef(runOfPull(pull) ?? "", name));
   // The base is fetched anew for each pull request, since tending the previous one may have merged into it.
   const [head, base] = [await fetch(pull.head.ref, "remote-head"), await fetch(pull.base.ref, "remote-base")];
   const [checks, { requests, attempts, isApproved }] = await Promise.all([

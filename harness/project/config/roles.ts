@@ -3,10 +3,10 @@ import { parseDuration } from "./duration.ts";
 import { type AgentConfig, type ConfigFile, ROLES, type Role } from "./schema.ts";
 
 /** When an agent is stopped: after `timeout` ms in all, `silence` ms with no output, or `maxTurns` turns. */
-export type Limits = { timeout: number; silence: number; maxTurns: number };
+export type AgentLimits = { timeout: number; silence: number; maxTurns: number };
 
 /** The agent, limits and prompt files that one role runs with. */
-export type RoleSettings = { agent: AgentConfig; limits: Limits; prompt?: string; extend?: string };
+export type RoleSettings = { agent: AgentConfig; limits: AgentLimits; prompt?: string; extend?: string };
 
 /** A role's own settings, and the config's general ones where it has none. */
 export function settingsOf(config: ConfigFile, role: Role): RoleSettings {

@@ -65,7 +65,7 @@ export type TutorialContents = {
 };
 
 /** What reading a tutorial needs to know of its project. */
-export type Surroundings = {
+export type ProjectFacts = {
   /** Each program's name, and its path in the repository. */
   programs: Record<string, string>;
   /** Every file in the repository. */

@@ -1,4 +1,4 @@
-import type { Surroundings } from "./block.ts";
+import type { ProjectFacts } from "./block.ts";
 import { looksLikeFile } from "./file-names.ts";
 import { INTERPRETERS, LOCAL_TOOLS } from "./known-commands.ts";
 import { programCalled } from "./program-calls.ts";
@@ -18,7 +18,7 @@ const VERB =
 const MAKING_VERB = /^(new|init|create|touch|export|save|dump|backup)$/;
 
 /** What a call does with each file that its arguments may name. */
-export function fileUses(call: Call, programs: Surroundings["programs"]): FileUse[] {
+export function fileUses(call: Call, programs: ProjectFacts["programs"]): FileUse[] {
   const paths = operands(call).flatMap(literalPath);
   const all = (how: FileUse["how"], some = paths): FileUse[] => some.map((path) => ({ how, path }));
   const called = programCalled(call, programs);

@@ -1,5 +1,5 @@
 import { posix } from "node:path";
-import type { Surroundings } from "./block.ts";
+import type { ProjectFacts } from "./block.ts";
 import {
   INTERACTIVE_TOOLS,
   INTERPRETERS,
@@ -17,7 +17,7 @@ const ADDRESS = /^(--?[\w-]+=)?((https?|ftp|ssh|git|s3|gs|wss?):\/\/|git@)\S+$/;
 const LOOPBACK = /^(--?[\w-]+=)?(\w+:\/\/)?(localhost|127\.[\d.]+|0\.0\.0\.0|\[::1\])([:/]|$)|^:\d+/;
 
 /** Why a command must never be run, if there is a reason. `folder` is where it starts, within the test's folder. */
-export function hazardOf(facts: ShellFacts, folder: string, programs: Surroundings["programs"]): string | undefined {
+export function hazardOf(facts: ShellFacts, folder: string, programs: ProjectFacts["programs"]): string | undefined {
   let current = folder;
   for (const call of facts.calls) {
     const hazard =

@@ -3,7 +3,7 @@ import {
   commandsToRun,
   type FoundBlock,
   type Input,
-  type Surroundings,
+  type ProjectFacts,
   type TutorialContents,
 } from "./block.ts";
 import { LOCAL_TOOLS } from "./known-commands.ts";
@@ -12,9 +12,9 @@ import { callsProgram, screenBlock } from "./screening.ts";
 import { operands, shellFacts } from "./shell-facts.ts";
 
 /** Decides which of a doc's blocks are run, and what each needs in place. */
-export function planBlocks(doc: string, found: TutorialContents, surroundings: Surroundings): Block[] {
-  const sources = { doc, shown: found.files, paths: surroundings.paths };
-  const context: ReadingContext = { ...surroundings, sources, preamble: found.preamble };
+export function planBlocks(doc: string, found: TutorialContents, projectFacts: ProjectFacts): Block[] {
+  const sources = { doc, shown: found.files, paths: projectFacts.paths };
+  const context: ReadingContext = { ...projectFacts, sources, preamble: found.preamble };
   const blocks: Block[] = [];
   let state = emptyState();
   for (const block of found.blocks) {

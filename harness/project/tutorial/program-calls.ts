@@ -1,10 +1,10 @@
 import { posix } from "node:path";
 import { typoCount } from "../../system/text/nearest.ts";
-import type { Surroundings } from "./block.ts";
+import type { ProjectFacts } from "./block.ts";
 import { INTERPRETERS, isWellKnown } from "./known-commands.ts";
 import { type Call, operands } from "./shell-facts.ts";
 
-type Programs = Surroundings["programs"];
+type Programs = ProjectFacts["programs"];
 
 /** How a command calls a program under test: by its name, by a misspelling of it, or by its path. */
 export type ProgramCall =

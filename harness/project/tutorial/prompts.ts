@@ -1,9 +1,9 @@
-import type { Surroundings } from "./block.ts";
+import type { ProjectFacts } from "./block.ts";
 import { isWellKnown } from "./known-commands.ts";
 import { nearMissOf, programCalled } from "./program-calls.ts";
 import { shellFacts } from "./shell-facts.ts";
 
-type Programs = Surroundings["programs"];
+type Programs = ProjectFacts["programs"];
 
 /** `$`, alone or after a folder, `user@host` or `(venv)`. */
 const DOLLAR = /^(?:\([\w.-]+\) ?)?(?:\[[^\]]+\]|[\w.-]+@[\w.-]+(?:[: ]\S*)? ?|~\S* ?)?\$(?: +|$)/;

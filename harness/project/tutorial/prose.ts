@@ -1,13 +1,13 @@
 import { dedent } from "../../system/text/indent.ts";
 import { firstLine } from "../../system/text/wording.ts";
-import type { FoundBlock, Surroundings, TutorialContents } from "./block.ts";
+import type { FoundBlock, ProjectFacts, TutorialContents } from "./block.ts";
 import { type Fence, findFences } from "./fences.ts";
 import { fileNamesIn } from "./file-names.ts";
 import { checkBlockCount } from "./limits.ts";
 import { detectPrompt, isVersionLine, opensWithKnownName, readsAsCommand } from "./prompts.ts";
 import { readSession } from "./shell-session.ts";
 
-type Programs = Surroundings["programs"];
+type Programs = ProjectFacts["programs"];
 
 const SHELLS = /^(sh|bash|zsh|shell|console|terminal|shell-?session|sh-session|bash-session|shell-?script|cli)$/;
 const PLAIN = /^(|text|txt|plain|plaintext|none|output|stdout)$/;

@@ -2,8 +2,8 @@ import { describe, expect, test } from "vitest";
 import { decodeText } from "../../system/text/encoding.ts";
 import { readBlocks } from "./read-blocks.ts";
 
-const surroundings = { programs: { notes: "bin/notes.js" }, paths: ["bin/notes.js"], variables: [] };
-const read = (text, more = {}, doc = "README.md") => readBlocks(doc, text, { ...surroundings, ...more });
+const projectFacts = { programs: { notes: "bin/notes.js" }, paths: ["bin/notes.js"], variables: [] };
+const read = (text, more = {}, doc = "README.md") => readBlocks(doc, text, { ...projectFacts, ...more });
 const fence = (text, language = "sh") => `\`\`\`${language}\n${text}\n\`\`\`\n\n`;
 const shape = (block) => block.commands.map(({ command, output }) => (output ? [command, output] : command));
 const commandsOf = (text, language) => shape(read(fence(text, language))[0]);

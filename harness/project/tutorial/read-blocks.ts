@@ -1,17 +1,17 @@
 import { withPlainSpaces } from "../../system/text/indent.ts";
-import type { Block, Surroundings, TutorialContents } from "./block.ts";
+import type { Block, ProjectFacts, TutorialContents } from "./block.ts";
 import { checkBlockCount, withinNesting } from "./limits.ts";
 import { planBlocks } from "./planning.ts";
 import { findInProse } from "./prose.ts";
 import { findInScript } from "./script.ts";
 
 /** Turns a tutorial into blocks, each with whether it is run and what it needs. This is the folder's entry point. */
-export function readBlocks(doc: string, text: string, surroundings: Surroundings): Block[] {
-  const found = findBlocks(doc, text, surroundings.programs);
-  return withinNesting(doc, "", () => planBlocks(doc, found, surroundings));
+export function readBlocks(doc: string, text: string, projectFacts: ProjectFacts): Block[] {
+  const found = findBlocks(doc, text, projectFacts.programs);
+  return withinNesting(doc, "", () => planBlocks(doc, found, projectFacts));
 }
 
-export function findBlocks(doc: string, text: string, programs: Surroundings["programs"]): TutorialContents {
+export function findBlocks(doc: string, text: string, programs: ProjectFacts["programs"]): TutorialContents {
   const plain = withPlainSpaces(text);
   const found = withinNesting(doc, plain, () =>
     isScript(doc, plain) ? findInScript(plain) : findInProse(doc, plain, programs),

@@ -1,5 +1,5 @@
 import { posix } from "node:path";
-import type { Command, Input, Surroundings } from "./block.ts";
+import type { Command, Input, ProjectFacts } from "./block.ts";
 import { type FileUse, fileUses, literalPath } from "./file-use.ts";
 import { folderAfter } from "./hazards.ts";
 import { type InputSources, namesFile, type Position, repositoryCopies, shownFiles } from "./input-sources.ts";
@@ -20,7 +20,7 @@ export type ReaderState = {
 export type BlockDependencies = { commands: Command[]; after: Set<number>; needs: Set<string> };
 
 /** What stays the same for all blocks of one tutorial. */
-export type ReadingContext = Surroundings & { sources: InputSources; preamble: Command[] };
+export type ReadingContext = ProjectFacts & { sources: InputSources; preamble: Command[] };
 
 type BlockReading = {
   state: ReaderState;

@@ -1,11 +1,11 @@
-import type { Command, FoundBlock, Surroundings } from "./block.ts";
+import type { Command, FoundBlock, ProjectFacts } from "./block.ts";
 import { folderAfter, hazardOf } from "./hazards.ts";
 import { programCalled } from "./program-calls.ts";
 import { shellFacts } from "./shell-facts.ts";
 import { withoutQuoted } from "./shell-syntax.ts";
 import { isHelpText, isSynopsis, listsOptions } from "./synopsis.ts";
 
-type Programs = Surroundings["programs"];
+type Programs = ProjectFacts["programs"];
 
 /** A block's commands, with those that must not run marked. `skip` says why, if none is left to run. */
 export type ScreeningResult = { commands: Command[]; skip?: string };

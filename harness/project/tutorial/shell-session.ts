@@ -1,12 +1,12 @@
 import { dedent, indentOf } from "../../system/text/indent.ts";
-import type { Command, Surroundings } from "./block.ts";
+import type { Command, ProjectFacts } from "./block.ts";
 import { commandExtent, linesAfter } from "./command-extent.ts";
 import { commentText, markedOutput, unmarkedOutput } from "./comment-output.ts";
 import { detectPrompt, isVersionLine, LATE_PROMPT, opensWithKnownName, readsAsCommand } from "./prompts.ts";
 import { shellFacts } from "./shell-facts.ts";
 import { splitComment } from "./shell-syntax.ts";
 
-type Programs = Surroundings["programs"];
+type Programs = ProjectFacts["programs"];
 
 /** A command, and the lines between it and the next. */
 type Entry = { line: number; command: string; prompted: boolean; problem?: string; below: string[] };

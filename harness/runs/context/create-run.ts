@@ -7,7 +7,7 @@ import { currentBranch, headOf } from "../../system/git/checkout.ts";
 import { copyCommits, setRef } from "../../system/git/transfer.ts";
 import { storeReportInputs } from "../store/report-inputs.ts";
 import { RunFolder } from "../store/run-folder.ts";
-import { ownRef, type Run, type Task } from "../store/schema.ts";
+import { type Run, runRef, type Task } from "../store/schema.ts";
 import { storeMapperInput } from "../store/task-input.ts";
 import { type MeasuredTest, pendingTask } from "../store/tasks.ts";
 import type { Job } from "./invocation.ts";
@@ -45,6 +45,6 @@ export async function createRun(
     await storeReportInputs(folder, checkout.path, project);
     if (!hasAgents) return;
     await copyCommits(scratch, checkout, [fields.start], await headOf(checkout));
-    await setRef(checkout, ownRef(folder.run.id, "start"), fields.start);
+    await setRef(checkout, runRef(folder.run.id, "start"), fields.start);
   });
 }

@@ -53,7 +53,7 @@ export class Notifier {
   }
 
   /** Runs a command's work and notifies if it fails. Then waits up to `LONGEST_FLUSH` for unsent messages. */
-  async around<T>(command: string, work: () => Promise<T>): Promise<T> {
+  async reportFailureOf<T>(command: string, work: () => Promise<T>): Promise<T> {
     try {
       return await work();
     } catch (error) {

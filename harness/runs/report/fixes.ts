@@ -1,4 +1,4 @@
-import { SAVED_EDITS } from "../../proof/split-commits.ts";
+import { UNCOMMITTED_EDITS_SUBJECT } from "../../proof/split-commits.ts";
 import type { Mark } from "../../proof/verdict.ts";
 import type { Run, Task } from "../store/schema.ts";
 import { isFix } from "../store/schema.ts";
@@ -54,7 +54,7 @@ export function fixesOf({ tasks, integration }: Run, changeOf: (task: Task) => s
       const subject = (mainCommit(task, "implementation") ?? mainCommit(task, "non-implementation"))?.subject;
       const importance = importanceOf(group);
       return {
-        title: subject && subject !== SAVED_EDITS ? subject : `Fix "${task.test.name}"`,
+        title: subject && subject !== UNCOMMITTED_EDITS_SUBJECT ? subject : `Fix "${task.test.name}"`,
         tasks: group.map(({ id }) => id),
         of: isProgram(group) ? "program" : "docs or tests",
         why: reasonFromEvidence(group.length, importance),

@@ -17,7 +17,7 @@ import { fixesOf, kindsOf } from "./fixes.ts";
 import { headlineOf } from "./headline.ts";
 import { proseOf } from "./prose.ts";
 import { type ChartData, type Overview, type Recordings, runFactsSchema, type TaskDetail } from "./report-data.ts";
-import { labelOf, placeOf } from "./summary.ts";
+import { labelOf, taskLocation } from "./summary.ts";
 
 const LONGEST_TEXT = 40_000;
 const LONGEST_RECORDING = 200_000;
@@ -39,7 +39,7 @@ export async function overviewOf(folder: RunFolder, { newlyBroken }: ReportInput
     rows: tasks.map((task) => ({
       id: task.id,
       name: task.test.name,
-      place: placeOf(task),
+      place: taskLocation(task),
       label: labelOf(run, task),
       marks: kindsOf(task.marks),
       gist: gistOf(task),

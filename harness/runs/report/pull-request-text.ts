@@ -4,12 +4,12 @@ import { plain } from "../../system/text/github-escaping.ts";
 import { count } from "../../system/text/wording.ts";
 import type { BranchCommit, Run, Task } from "../store/schema.ts";
 import { groupEscalations } from "./escalations.ts";
-import { costOf, oneLine, placeOf } from "./summary.ts";
+import { costOf, summaryLine, taskLocation } from "./summary.ts";
 
 type Section = { title: string; lead?: string; head?: string[]; rows: string[] };
 
 /** Ends a pull request's body, so that mapmend can recognise its own pull requests. */
-export const RUN_MARK = "<!-- mapmend -->";
+export const PULL_REQUEST_MARKER = "<!-- mapmend -->";
 
 /** GitHub limits a pull request's body to 65,536 characters. */
 const LONGEST_BODY = 60_000;
@@ -28,12 +28,12 @@ export function pullRequestText(run: Run): { title: string; body: string } {
     .flatMap(({ closes = [] }) => closes)
     .slice(0, 200)
     .map((number) => `\nCloses #${number}\n`);
-  return { title, body: `${markdownSummary(run, LONGEST_BODY)}${closing.join("")}\n${RUN_MARK}\n` };
+  return { title, body: `${markdownSummary(run, LONGEST_BODY)}${closing.join("")}\n${PULL_REQUEST_MARKER}\n` };
 }
 
 /** A run in Markdown. Where it is too long, every list is cut to the same length, so no section is lost. */
 export function markdownSummary(run: Run, maxBytes: number): string {
-  const opening = `**${oneLine(run)}** mapmend measured each result from the commits alone.`;
+  const opening = `**${summaryLine(run)}** mapmend measured each result from the commits alone.`;
   const closing = `Run \`${run.id}\` from \`${run.base.slice(0, 12)}\`. ${count(run.usage.agentRuns, "agent run")}; cost: ${costOf(run.usage)}.`;
   const sections = sectionsOf(run).filter(({ rows }) => rows.length > 0);
   for (let most = 1024; ; most = Math.floor(most * 0.8)) {
@@ -51,7 +51,7 @@ function sectionsOf({ tasks, integration, kind }: Run): Section[] {
   const { commits = [], leftOut = [], knownFailures = [], notes = [], rankedBy } = integration ?? {};
   const marks = integration ? commits.flatMap((commit) => commit.marks) : tasks.flatMap((task) => task.marks);
   const named = (task: Task | undefined): string =>
-    task ? `**${plain(task.test.name, 100)}** (${plain(placeOf(task), 150)})` : "";
+    task ? `**${plain(task.test.name, 100)}** (${plain(taskLocation(task), 150)})` : "";
   const withOutcome = (...outcomes: Task["outcome"][]): Task[] =>
     tasks.filter(({ outcome }) => outcomes.includes(outcome));
   const why = ({ claim, reasons, evidence }: Task): string =>

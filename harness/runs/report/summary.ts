@@ -24,12 +24,12 @@ export function tally(run: Run): [Label, number][] {
   );
 }
 
-export function oneLine(run: Run): string {
+export function summaryLine(run: Run): string {
   const parts = tally(run).map(([label, amount]) => `${amount} ${label}`);
   return `${count(run.tasks.length, run.kind === "test" ? "test" : "task")}${parts.length > 0 ? `: ${parts.join(", ")}` : ""}.`;
 }
 
-export function placeOf({
+export function taskLocation({
   block,
   test,
   issue,

@@ -4,7 +4,7 @@ import { changesBetween } from "../../system/git/changes.ts";
 import type { Repository } from "../../system/git/git.ts";
 import { contentFinder, isAncestor, isReverted, mapmendHistory } from "../../system/git/history.ts";
 import { findObject } from "../../system/git/objects.ts";
-import type { BranchCommit, Declined, Integration, Run } from "./schema.ts";
+import type { BranchCommit, DeclinedWork, Integration, Run } from "./schema.ts";
 
 /** What the user did with a fix. `open` means that it is not merged yet, but still may be. */
 export type FixStatus = "kept" | "dropped" | "reverted" | "open";
@@ -79,8 +79,8 @@ export async function declinedIn(
   fixes: FixRecord[],
   repository: Repository,
   config: Config,
-): Promise<Declined[]> {
-  const declined: Declined[] = [];
+): Promise<DeclinedWork[]> {
+  const declined: DeclinedWork[] = [];
   for (const { subject, tasks, fate } of fixes) {
     if (fate !== "dropped" && fate !== "reverted") continue;
     for (const { id, test, commits } of run.tasks.filter((task) => tasks.includes(task.id))) {

@@ -195,7 +195,7 @@ export type Evidence = z.infer<typeof evidenceSchema>;
 /** A GitHub issue that is given to an agent as a task. */
 export type Issue = z.infer<typeof issueSchema>;
 /** Work that the user dropped or reverted. `key` is a hash of its exact changes. */
-export type Declined = z.infer<typeof declinedSchema>;
+export type DeclinedWork = z.infer<typeof declinedSchema>;
 /** Another task's commits, which are tried on a task before it is given an agent. */
 export type Offer = z.infer<typeof offerSchema>;
 /** One test given to one agent, with the agent's claim and mapmend's proof. */
@@ -217,12 +217,14 @@ export function isFix({ outcome, commits }: Task): boolean {
 }
 
 /** Whether a run must still finish an errand. Only a user's own count: commands create the others again as needed. */
-export function isAwaited({ role, isFinished }: Errand): boolean {
+export function isUnfinishedUserErrand({ role, isFinished }: Errand): boolean {
   return role === "custom" && !isFinished;
 }
 
 export function isFinished({ status, tasks, errands }: Run): boolean {
-  return status === "done" && tasks.every(({ outcome }) => outcome !== "pending") && !errands.some(isAwaited);
+  return (
+    status === "done" && tasks.every(({ outcome }) => outcome !== "pending") && !errands.some(isUnfinishedUserErrand)
+  );
 }
 
 export function taskRef(run: string, task: string): string {
@@ -230,7 +232,7 @@ export function taskRef(run: string, task: string): string {
 }
 
 /** A ref that belongs to the run rather than to a task. It cannot clash: no task's id starts with an underscore. */
-export function ownRef(run: string, name: string): string {
+export function runRef(run: string, name: string): string {
   return taskRef(run, `_${name}`);
 }
 
@@ -239,7 +241,7 @@ export function uncollectedAgents({ tasks, errands, agentRuns }: Run): Set<strin
   const awaited = new Set(
     [
       ...tasks.filter(({ outcome, attempt }) => outcome === "pending" && !attempt?.isFinished),
-      ...errands.filter(isAwaited),
+      ...errands.filter(isUnfinishedUserErrand),
     ].map((one) => one.id),
   );
   return new Set(new Map(agentRuns.filter(({ task }) => awaited.has(task)).map((one) => [one.task, one.id])).values());

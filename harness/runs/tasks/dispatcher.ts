@@ -4,7 +4,7 @@ import { NO_USAGE } from "../../agents/events.ts";
 import { keepRefreshedLogin } from "../../agents/login.ts";
 import { describeAgent } from "../../project/config/roles.ts";
 import type { Role } from "../../project/config/schema.ts";
-import { SandboxLost } from "../../sandboxes/pool/connection.ts";
+import { SandboxLostError } from "../../sandboxes/pool/connection.ts";
 import { MOST_LOSSES, type Slot } from "../../sandboxes/pool/sandbox-pool.ts";
 import type { WorkerClient } from "../../sandboxes/pool/worker-client.ts";
 import type { Workers } from "../../sandboxes/pool/workers.ts";
@@ -123,7 +123,7 @@ export class Dispatcher {
     if (!working) return false;
     return working.worker.steer(working.process, message).catch((error: unknown) => {
       // If its sandbox is lost, `#runWithRetries` starts the agent again elsewhere, and it reads its messages then.
-      if (error instanceof SandboxLost) return false;
+      if (error instanceof SandboxLostError) return false;
       this.#job.logger.warn(
         `${id} could not be ${message === undefined ? "stopped" : "messaged"}. ${messageOf(error)}`,
       );
@@ -140,11 +140,11 @@ export class Dispatcher {
       const result: StartResult | undefined = assignment
         ? await this.#runOnce(order, done.tip, assignment)
             .catch((error: unknown) => {
-              if (!(error instanceof SandboxLost) || ++losses === MOST_LOSSES) throw error;
+              if (!(error instanceof SandboxLostError) || ++losses === MOST_LOSSES) throw error;
               this.log(order.id, { type: "notice", text: `${error.message}\nThe agent will start again elsewhere.` });
               return undefined;
             })
-            .finally(assignment.slot.leave)
+            .finally(assignment.slot.release)
         : { ...done, wasStopped: true };
       if (!result) continue;
       const { fault, wasStopped, ...attempt } = result;
@@ -178,7 +178,7 @@ export class Dispatcher {
       const slot = await this.#workers.slot(isWanted);
       // The run may have been paused during the wait for the slot.
       if (slot && this.#folder.run.status !== "paused") return { slot };
-      slot?.leave();
+      slot?.release();
     }
     return undefined;
   }

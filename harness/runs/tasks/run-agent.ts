@@ -1,7 +1,7 @@
 import { claimSchema } from "../../agents/contract.ts";
 import { setRef } from "../../system/git/transfer.ts";
 import type { Task } from "../store/schema.ts";
-import { ownRef, taskRef } from "../store/schema.ts";
+import { runRef, taskRef } from "../store/schema.ts";
 import { readMapperInput } from "../store/task-input.ts";
 import type { TaskContext } from "./context.ts";
 import type { Attempt } from "./prove-attempt.ts";
@@ -53,7 +53,7 @@ export async function runAgent(task: Task, { job, folder, dispatcher }: TaskCont
 export async function prepareRetry(task: Task, { folder, job, dispatcher }: TaskContext): Promise<void> {
   const { id, reasons, commits, earlierTries, retries = 0 } = task;
   const tip = commits.at(-1)?.sha;
-  if (tip) await setRef(job.checkout, ownRef(folder.run.id, `tries/${id}-${earlierTries.length + 1}`), tip);
+  if (tip) await setRef(job.checkout, runRef(folder.run.id, `tries/${id}-${earlierTries.length + 1}`), tip);
   dispatcher.log(id, {
     type: "notice",
     text: `The work is rejected, and the agent gets another try.\n${reasons.join("\n")}`,

@@ -35,7 +35,7 @@ export class Shells {
       );
     } finally {
       this.#workers.delete(shell);
-      slot?.leave();
+      slot?.release();
     }
   }
 

@@ -3,7 +3,7 @@ import type { SandboxConfigOf } from "../../project/config/sandbox-schema.ts";
 import { builtFile } from "../../system/package-paths.ts";
 import type { Child } from "../../system/process/child.ts";
 import { withHome } from "../../system/process/environment.ts";
-import { makeOwnedFolder, tagOf } from "../../system/process/owned-folder.ts";
+import { makeOwnedFolder, ownerTagOfFolder } from "../../system/process/owned-folder.ts";
 import { removeFolder } from "../../system/process/remove-folder.ts";
 import { envWithoutForgeTokens, startClient } from "../client.ts";
 import type { Sandbox } from "../sandbox.ts";
@@ -30,7 +30,7 @@ export async function createLocalSandbox(
     },
     share: async (repository) => repository,
     exec(argv) {
-      const child = startClient(argv, { ...envWithoutForgeTokens(), [tagOf(folder)]: "1" }, folder);
+      const child = startClient(argv, { ...envWithoutForgeTokens(), [ownerTagOfFolder(folder)]: "1" }, folder);
       children.push(child);
       return child;
     },

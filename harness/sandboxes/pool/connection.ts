@@ -10,7 +10,7 @@ import type { OpenSandbox } from "../provider.ts";
 export type WorkerCall = Caller<typeof workerProtocol>;
 
 /** A worker has ended or, with `mayBeAlive`, has been out of reach for too long. */
-export class SandboxLost extends Error {
+export class SandboxLostError extends Error {
   readonly mayBeAlive: boolean;
 
   constructor(message: string, mayBeAlive: boolean) {
@@ -39,7 +39,7 @@ const MOST_MISSED_HEARTBEATS = 6;
 export class WorkerConnection {
   /** False before the first connect, while reconnecting, and once the sandbox is lost. */
   isUp = false;
-  loss: SandboxLost | undefined;
+  loss: SandboxLostError | undefined;
   readonly #sandbox: OpenSandbox;
   readonly #watcher: ConnectionWatcher;
   #channel: Promise<Channel> | undefined;
@@ -149,8 +149,8 @@ export class WorkerConnection {
     }
   }
 
-  #markLost(reason: string, mayBeAlive: boolean): SandboxLost {
-    this.loss = new SandboxLost(reason, mayBeAlive);
+  #markLost(reason: string, mayBeAlive: boolean): SandboxLostError {
+    this.loss = new SandboxLostError(reason, mayBeAlive);
     if (!this.#isClosed) this.#watcher.onChange(this);
     return this.loss;
   }

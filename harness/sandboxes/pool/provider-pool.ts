@@ -3,7 +3,7 @@ import { messageOf } from "../../system/errors.ts";
 import { firstLine } from "../../system/text/wording.ts";
 import type { ResolvedAgent } from "../../worker/protocol.ts";
 import type { OpenSandbox, Provider, RepositorySource } from "../provider.ts";
-import { SandboxLost, type WorkerConnection } from "./connection.ts";
+import { SandboxLostError, type WorkerConnection } from "./connection.ts";
 import type { PoolJob } from "./pool-job.ts";
 import { WorkerClient } from "./worker-client.ts";
 import type { WorkerSetup } from "./worker-setup.ts";
@@ -95,14 +95,14 @@ export class ProviderPool {
       const adoptions = found.map(async (sandbox) => {
         const worker = this.#clientFor(sandbox);
         const adopted = await worker.adopt(wanted).catch((error: unknown) => {
-          if (error instanceof SandboxLost) return error;
+          if (error instanceof SandboxLostError) return error;
           job.logger.warn(
             `The sandbox ${sandbox.name} could not be reattached, so it is removed. ${firstLine(messageOf(error))}`,
           );
           return false;
         });
         if (adopted === true) this.#addWorker(worker);
-        else if (adopted instanceof SandboxLost && adopted.mayBeAlive) this.#unreachable.push(worker);
+        else if (adopted instanceof SandboxLostError && adopted.mayBeAlive) this.#unreachable.push(worker);
         else this.destroy(worker);
       });
       await Promise.all(adoptions);

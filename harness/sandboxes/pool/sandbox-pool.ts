@@ -3,12 +3,12 @@ import { parseDuration } from "../../project/config/duration.ts";
 import { concurrencyOf } from "../../project/config/sandbox-schema.ts";
 import { messageOf, UserError } from "../../system/errors.ts";
 import type { Provider } from "../provider.ts";
-import { SandboxLost } from "./connection.ts";
+import { SandboxLostError } from "./connection.ts";
 import { type PoolContext, ProviderPool } from "./provider-pool.ts";
 import type { WorkerClient } from "./worker-client.ts";
 
 /** Room for one agent in a sandbox. `leave` frees it. */
-export type Slot = { worker: WorkerClient; leave(): void };
+export type Slot = { worker: WorkerClient; release(): void };
 
 /** After losing this many sandboxes, a task or call is taken to be the cause, and is not tried again. */
 export const MOST_LOSSES = 3;
@@ -80,7 +80,7 @@ export class SandboxPool {
       try {
         return await work(worker);
       } catch (error) {
-        if (!(error instanceof SandboxLost) || losses === MOST_LOSSES) throw error;
+        if (!(error instanceof SandboxLostError) || losses === MOST_LOSSES) throw error;
       } finally {
         this.#release(worker, "calls");
       }
@@ -120,7 +120,7 @@ export class SandboxPool {
   }
 
   #slotIn(worker: WorkerClient): Slot {
-    return { worker, leave: () => this.#release(worker, "agents") };
+    return { worker, release: () => this.#release(worker, "agents") };
   }
 
   #release(worker: WorkerClient, load: "agents" | "calls"): void {

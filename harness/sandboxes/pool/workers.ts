@@ -1,7 +1,7 @@
 import { concurrencyOf } from "../../project/config/sandbox-schema.ts";
 import type { Block } from "../../project/tutorial/block.ts";
 import type { Measure } from "../../proof/measure.ts";
-import { NO_WORK, type Proof, type Work } from "../../proof/prove.ts";
+import { EMPTY_PROOF, type Proof, type Work } from "../../proof/prove.ts";
 import type { Plan } from "../../suite/sync/plan.ts";
 import type { Step } from "../../suite/testkit/notes.ts";
 import { exportRepository } from "../../system/git/export.ts";
@@ -86,7 +86,7 @@ export async function withWorkers<T>(
       isLost: () => pool.failure !== undefined,
       async prove(request) {
         const { start, tip } = request;
-        if (tip === start) return NO_WORK;
+        if (tip === start) return EMPTY_PROOF;
         const { pack, ...proof } = await pool.use(tip, (worker) =>
           worker.callWith([start, tip], "prove", request, { signal }),
         );

@@ -1,4 +1,4 @@
-import { tagOf } from "../../system/process/owned-folder.ts";
+import { ownerTagOfFolder } from "../../system/process/owned-folder.ts";
 import { shellQuote } from "../../system/text/quoting.ts";
 import { pairsOf, type SandboxLabel } from "../label.ts";
 
@@ -21,7 +21,7 @@ export function mainCommand({ folder, label, seconds, init }: MainCommandOptions
     `until [ -e start ]; do [ -e label ] && ((SECONDS < ${Math.min(seconds, LONGEST_WAIT_FOR_WORKER)})) || exit; sleep 0.1; done`,
     `bash start $((${seconds} - SECONDS)) 2> worker.log`,
   ];
-  return ["env", `${tagOf(folder)}=1`, "bash", "-c", steps.join("; ")];
+  return ["env", `${ownerTagOfFolder(folder)}=1`, "bash", "-c", steps.join("; ")];
 }
 
 /** Shell code that makes the sandbox's folder, accessible only to its owner, and enters it. */

@@ -1,5 +1,5 @@
 import type { Config } from "../../project/config/schema.ts";
-import type { Block, Surroundings } from "../../project/tutorial/block.ts";
+import type { Block, ProjectFacts } from "../../project/tutorial/block.ts";
 import { builtFile } from "../../system/package-paths.ts";
 import { type Child, describeExit, startChild } from "../../system/process/child.ts";
 import type { Access, Confinement } from "../../system/process/confinement.ts";
@@ -57,7 +57,7 @@ export class Runner {
   plan(
     blocks: Block[],
     positions: number[],
-    programs: Surroundings["programs"],
+    programs: ProjectFacts["programs"],
     signal?: AbortSignal,
   ): Promise<Plan[]> {
     return this.#call(signal, ({ call }) => call("plan", { settings: this.#settings, blocks, positions, programs }));

@@ -1,4 +1,4 @@
-import { type Block, commandsToRun, type Surroundings } from "../../project/tutorial/block.ts";
+import { type Block, commandsToRun, type ProjectFacts } from "../../project/tutorial/block.ts";
 import { nearMissOf } from "../../project/tutorial/program-calls.ts";
 import { callsProgram } from "../../project/tutorial/screening.ts";
 import { operands, shellFacts } from "../../project/tutorial/shell-facts.ts";
@@ -8,7 +8,7 @@ import type { TrialVerdict } from "./expectations.ts";
 import { isLongRunning } from "./plan.ts";
 import type { Trial } from "./trial.ts";
 
-type Programs = Surroundings["programs"];
+type Programs = ProjectFacts["programs"];
 
 const NO_SUCH_FILE = /no such file|ENOENT|does not exist|can(no|')t (open|find|read)|(file|directory) not found/i;
 

@@ -4,7 +4,7 @@ import {
   type Command,
   commandsToRun,
   type Input,
-  type Surroundings,
+  type ProjectFacts,
 } from "../../project/tutorial/block.ts";
 import { NETWORK_TOOLS } from "../../project/tutorial/known-commands.ts";
 import { callsProgram } from "../../project/tutorial/screening.ts";
@@ -41,7 +41,7 @@ export function isLongRunning(command: string): boolean {
   return !background && words.some((word) => /^(--)?(serve|server|watch|listen|daemon|follow|start|dev)$/.test(word));
 }
 
-export function stepsOf(blocks: Block[], programs: Surroundings["programs"]): TestStep[] {
+export function stepsOf(blocks: Block[], programs: ProjectFacts["programs"]): TestStep[] {
   const given = new Set<string>();
   const isNew = (input: Input): boolean => !given.has(JSON.stringify(input)) && !!given.add(JSON.stringify(input));
   let serverIsStarting = false;

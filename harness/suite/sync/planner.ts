@@ -1,5 +1,5 @@
 import pLimit from "p-limit";
-import type { Block, Surroundings } from "../../project/tutorial/block.ts";
+import type { Block, ProjectFacts } from "../../project/tutorial/block.ts";
 import { setsUpSurroundings } from "../../project/tutorial/planning.ts";
 import type { TestkitSettings } from "../testkit/session.ts";
 import { judge, type TrialVerdict } from "./expectations.ts";
@@ -15,12 +15,12 @@ const MOST_NARROWING_TRIALS = 12;
 /** Finds out, by running one doc's blocks, what their tests must arrange and may assert. */
 export class Planner {
   readonly #blocks: Block[];
-  readonly #programs: Surroundings["programs"];
+  readonly #programs: ProjectFacts["programs"];
   readonly #settings: TestkitSettings;
   readonly #limit: ReturnType<typeof pLimit>;
   readonly #alone = new Map<Block, Promise<TrialOutcome>>();
 
-  constructor(blocks: Block[], programs: Surroundings["programs"], settings: TestkitSettings, limit = pLimit(1)) {
+  constructor(blocks: Block[], programs: ProjectFacts["programs"], settings: TestkitSettings, limit = pLimit(1)) {
     this.#blocks = blocks.filter((block) => !block.skip);
     this.#programs = programs;
     this.#settings = settings;

@@ -1,4 +1,4 @@
-import { type Block, commandsToRun, type Input, type Surroundings } from "../../project/tutorial/block.ts";
+import { type Block, commandsToRun, type Input, type ProjectFacts } from "../../project/tutorial/block.ts";
 import { callsProgram } from "../../project/tutorial/screening.ts";
 import { splitComment } from "../../project/tutorial/shell-syntax.ts";
 import { dedent } from "../../system/text/indent.ts";
@@ -6,7 +6,7 @@ import { firstLine, shorten } from "../../system/text/wording.ts";
 import { blockLiteral, inlineLiteral, literal } from "../literal.ts";
 import { type Expectation, type Plan, stepsOf, type TestStep } from "./plan.ts";
 
-type Programs = Surroundings["programs"];
+type Programs = ProjectFacts["programs"];
 
 const DEPTH = "  ";
 

@@ -5,7 +5,7 @@ import { removeSmallFolder } from "../process/remove-folder.ts";
 import { GitError, type Repository, tryGit, WITHOUT_USER_CONFIG } from "./git.ts";
 import { findObject } from "./objects.ts";
 import { packCommits, unpackCommits } from "./transfer.ts";
-import { plainHead, type WorkTree } from "./work-tree.ts";
+import { readHeadFromDisk, type WorkTree } from "./work-tree.ts";
 
 /**
  * Copies the commits that an agent made in the work tree's own `.git` into the mirror, and returns their HEAD and pack.
@@ -27,7 +27,7 @@ export async function importHistory(
     env: { ...WITHOUT_USER_CONFIG, GIT_DIR: folder, GIT_NO_REPLACE_OBJECTS: "1" },
   };
   const head =
-    plainHead(tree) ?? (await tryGit(agentRepository, ["rev-parse", "--verify", "--quiet", "HEAD^{commit}"]));
+    readHeadFromDisk(tree) ?? (await tryGit(agentRepository, ["rev-parse", "--verify", "--quiet", "HEAD^{commit}"]));
   if (head === undefined || head === start) return { head: start };
   try {
     const pack = await packCommits(agentRepository, [head], start);

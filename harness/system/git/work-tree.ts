@@ -62,7 +62,7 @@ export async function replaceGitFolder(tree: WorkTree, commit: string, ignored: 
  * Reads HEAD from the folder's own `.git` without starting git. Returns undefined unless HEAD is still on the branch
  * that `replaceGitFolder` made.
  */
-export function plainHead(tree: WorkTree): string | undefined {
+export function readHeadFromDisk(tree: WorkTree): string | undefined {
   const statsOf = (name: string): Stats | undefined =>
     lstatSync(join(tree.path, ".git", name), { throwIfNoEntry: false });
   const read = (name: string): string =>

@@ -15,7 +15,7 @@ export async function makeOwnedFolder(purpose: "sandbox" | "scratch" | "ssh"): P
 }
 
 /** The tag of the processes that belong to an owned folder. */
-export function tagOf(folder: string): string {
+export function ownerTagOfFolder(folder: string): string {
   return ownerTagFor(basename(folder));
 }
 
@@ -33,7 +33,7 @@ export async function abandonedFolders(): Promise<string[]> {
 
 export async function removeAbandoned(folders: string[]): Promise<void> {
   for (const folder of folders) {
-    reap(tagOf(folder));
+    reap(ownerTagOfFolder(folder));
     await removeFolder(folder);
   }
 }

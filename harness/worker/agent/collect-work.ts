@@ -1,10 +1,10 @@
-import { SAVED_EDITS } from "../../proof/split-commits.ts";
+import { UNCOMMITTED_EDITS_SUBJECT } from "../../proof/split-commits.ts";
 import { importHistory } from "../../system/git/agent-history.ts";
 import { changesBetween } from "../../system/git/changes.ts";
 import { makeCommit, treeOf } from "../../system/git/commits.ts";
 import { matchesDisk } from "../../system/git/disk-match.ts";
 import { readBlobs } from "../../system/git/tree.ts";
-import { plainHead, treeOnDisk, untrackedPaths } from "../../system/git/work-tree.ts";
+import { readHeadFromDisk, treeOnDisk, untrackedPaths } from "../../system/git/work-tree.ts";
 import type { Copy } from "../copies/copy.ts";
 import type { SandboxContext } from "../copies/sandbox-context.ts";
 
@@ -14,7 +14,7 @@ export type CollectedWork = { tip: string; ignored: string[]; pack?: string };
 /** Imports an agent's commits into the mirror, and commits what it left uncommitted. No git hook can block that. */
 export async function collectWork({ mirror }: SandboxContext, copy: Copy, start: string): Promise<CollectedWork> {
   const touched = copy.scanTouched();
-  if (plainHead(copy.tree) === start && touched.length === 0) return { tip: start, ignored: [] };
+  if (readHeadFromDisk(copy.tree) === start && touched.length === 0) return { tip: start, ignored: [] };
   const { head, pack } = await importHistory(copy.tree, mirror, start);
   const changed = (await changesBetween(mirror, start, head)).map(({ path }) => path);
   if (await matchesDisk(mirror, head, copy.root, [...new Set([...touched, ...changed])], copy.products)) {
@@ -23,7 +23,8 @@ export async function collectWork({ mirror }: SandboxContext, copy: Copy, start:
   }
 
   const [tree, committed] = await Promise.all([treeOnDisk(copy.tree, head, copy.products), treeOf(mirror, head)]);
-  const tip = tree === committed ? head : await makeCommit(mirror, { tree, parent: head, message: SAVED_EDITS });
+  const tip =
+    tree === committed ? head : await makeCommit(mirror, { tree, parent: head, message: UNCOMMITTED_EDITS_SUBJECT });
   const isOwn = (path: string): boolean => !copy.products.includes(path) && !/(^|\/)(reports|__pycache__)$/.test(path);
   return { tip, ignored: (await untrackedPaths(copy.tree)).filter(isOwn) };
 }

@@ -1,6 +1,6 @@
 import type { AgentLaunch } from "../../agents/agent.ts";
 import { type AgentEvent, type Fault, NO_USAGE, type Usage } from "../../agents/events.ts";
-import type { Limits } from "../../project/config/roles.ts";
+import type { AgentLimits } from "../../project/config/roles.ts";
 import { type Child, describeExit } from "../../system/process/child.ts";
 import { readLines } from "../../system/process/lines.ts";
 import { firstLine, shorten } from "../../system/text/wording.ts";
@@ -17,7 +17,7 @@ const EXIT_GRACE = 3000;
 export async function supervise(
   child: Child,
   read: AgentLaunch["read"],
-  limits: Limits,
+  limits: AgentLimits,
   emit: (event: AgentEvent) => void,
 ): Promise<AgentProcessResult> {
   const result: AgentProcessResult = { usage: NO_USAGE, turns: 0 };

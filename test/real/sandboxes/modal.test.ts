@@ -3,15 +3,15 @@ import { join } from "node:path";
 import { execa } from "execa";
 import { expect, test } from "vitest";
 import { ROOT } from "../../support/project.ts";
-import { holdsToTheContract } from "../../support/sandboxes/contract.ts";
-import { fixOnCue, outcomesOf, sceneOn } from "../../support/sandboxes/scene.ts";
+import { testSandboxContract } from "../../support/sandboxes/contract.ts";
+import { fixWhenReleased, outcomesOf, projectOn } from "../../support/sandboxes/scene.ts";
 
-const kind = holdsToTheContract("modal");
+const kind = testSandboxContract("modal");
 
 test("further sandboxes start from a snapshot made after setup, which holds no token and is then deleted", async () => {
   const checked = (name) =>
-    `[ -e made/here ] && ! grep -rqs hush-hush ${kind.folder}/mapmend/build-home || exit; ${fixOnCue(name)}`;
-  const project = sceneOn(
+    `[ -e made/here ] && ! grep -rqs hush-hush ${kind.folder}/mapmend/build-home || exit; ${fixWhenReleased(name)}`;
+  const project = projectOn(
     kind,
     { a: checked("a"), b: checked("b") },
     {
@@ -23,8 +23,8 @@ test("further sandboxes start from a snapshot made after setup, which holds no t
   );
   const earlier = kind.calls().length;
   const mapping = project.json(["map", "--all"]);
-  await project.hearOf(["a", "b"], mapping);
-  project.cue();
+  await project.waitForNotes(["a", "b"], mapping);
+  project.releaseAgents();
   expect(outcomesOf(await mapping)).toEqual({ a: "fixed", b: "fixed" });
   expect(kind.calls().slice(earlier)).toEqual([
     expect.stringMatching(/node:22.* \+ 4 commands/),
@@ -37,7 +37,7 @@ test("further sandboxes start from a snapshot made after setup, which holds no t
 });
 
 test("with no token, the real SDK's refusal comes with a remedy", async () => {
-  const project = sceneOn({ ...kind, env: { MODAL_SERVER_URL: "http://127.0.0.1:9" } }, { a: "" });
+  const project = projectOn({ ...kind, env: { MODAL_SERVER_URL: "http://127.0.0.1:9" } }, { a: "" });
   expect(await project.mapmend(["map", "--all"])).toMatchObject({
     exitCode: 1,
     stderr: expect.stringMatching(/credentials.*Set MODAL_TOKEN_ID/s),

@@ -1,3 +1,3 @@
-import { holdsToTheContract } from "../../support/sandboxes/contract.ts";
+import { testSandboxContract } from "../../support/sandboxes/contract.ts";
 
-holdsToTheContract("openshell");
+testSandboxContract("openshell");

@@ -1,15 +1,15 @@
 import { expect, test } from "vitest";
-import { holdsToTheContract } from "../../support/sandboxes/contract.ts";
-import { fix, sceneOn } from "../../support/sandboxes/scene.ts";
+import { testSandboxContract } from "../../support/sandboxes/contract.ts";
+import { fix, projectOn } from "../../support/sandboxes/scene.ts";
 
-const kind = holdsToTheContract("slurm");
+const kind = testSandboxContract("slurm");
 
 test("through a login node, 100 tasks finish on both nodes, and a job that never starts holds nothing up", async () => {
   const names = Array.from({ length: 100 }, (_, index) => `t${index}`);
   // A node has room for one such job, so the third waits until it is cancelled.
   const sandbox = { host: "login", sshConfig: kind.loginConfig, slots: 2, cpus: 2 };
   const scripts = Object.fromEntries(names.map((name, index) => [name, index % 5 === 0 ? fix(name) : "claim blocked"]));
-  const project = sceneOn({ ...kind, env: {} }, scripts, { sandbox, concurrency: 6 });
+  const project = projectOn({ ...kind, env: {} }, scripts, { sandbox, concurrency: 6 });
   const run = await project.json(["map", "--all"]);
 
   expect(run.tasks.map(({ outcome }) => outcome)).toEqual(

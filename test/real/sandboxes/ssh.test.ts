@@ -1,11 +1,11 @@
 import { readFileSync } from "node:fs";
 import { expect, test } from "vitest";
 import { taskNamed } from "../../support/project.ts";
-import { holdsToTheContract } from "../../support/sandboxes/contract.ts";
-import { fix, fixOnCue, outcomesOf, sceneOn } from "../../support/sandboxes/scene.ts";
+import { testSandboxContract } from "../../support/sandboxes/contract.ts";
+import { fix, fixWhenReleased, outcomesOf, projectOn } from "../../support/sandboxes/scene.ts";
 import { sshConfigFile } from "../../support/sandboxes/sshd.ts";
 
-const kind = holdsToTheContract("ssh");
+const kind = testSandboxContract("ssh");
 const BOTH = ["one", "two"].map((host) => ({ host, slots: 1 }));
 
 test("a host whose key is unknown is refused, whatever the user's config allows", async () => {
@@ -13,7 +13,7 @@ test("a host whose key is unknown is refused, whatever the user's config allows"
     /UserKnownHostsFile .*/g,
     "UserKnownHostsFile /dev/null\n  StrictHostKeyChecking no",
   );
-  const project = sceneOn(kind, { a: "" }, { sandbox: { sshConfig: sshConfigFile(trusting) } });
+  const project = projectOn(kind, { a: "" }, { sandbox: { sshConfig: sshConfigFile(trusting) } });
   expect(await project.mapmend(["map", "--all"])).toMatchObject({
     exitCode: 1,
     stderr: expect.stringMatching(/Host key verification failed.*check the host's key/s),
@@ -21,7 +21,7 @@ test("a host whose key is unknown is refused, whatever the user's config allows"
 });
 
 test("only the base's history travels, modules come from it, and work that is too large is refused", async () => {
-  const project = sceneOn(
+  const project = projectOn(
     kind,
     {
       a: `git tag > $notes/tags; git cat-file -e $(cat $notes/private) 2>/dev/null || ${fix("a")}`,
@@ -52,16 +52,16 @@ test("only the base's history travels, modules come from it, and work that is to
 
 test("when the network stays away, map stops and leaves the agents at work, and --resume collects", async () => {
   const [one] = kind.hosts;
-  const project = sceneOn(kind, { a: fixOnCue("a") }, { sandbox: { patience: "100ms" } });
+  const project = projectOn(kind, { a: fixWhenReleased("a") }, { sandbox: { patience: "100ms" } });
   const mapping = project.mapmend(["map", "--all"]);
-  await project.hearOf(["a"], mapping);
+  await project.waitForNotes(["a"], mapping);
   one.cut("down");
   expect(await mapping).toMatchObject({
     exitCode: 1,
     stderr: expect.stringMatching(/cannot reach one.*map --resume/s),
   });
   one.state = "up";
-  project.cue();
+  project.releaseAgents();
   expect(await project.json(["map", "--resume"])).toMatchObject({
     tasks: [{ outcome: "fixed" }],
     usage: { agentRuns: 1 },
@@ -72,7 +72,7 @@ test("when the network stays away, map stops and leaves the agents at work, and 
 test("a host that never answers does not hold up the other", async () => {
   const [, two] = kind.hosts;
   two.state = "silent";
-  const { stdout, stderr } = await sceneOn(kind, { a: fix("a") }, { sandbox: { hosts: BOTH.toReversed() } }).mapmend([
+  const { stdout, stderr } = await projectOn(kind, { a: fix("a") }, { sandbox: { hosts: BOTH.toReversed() } }).mapmend([
     "map",
     "--json",
   ]);
@@ -82,9 +82,9 @@ test("a host that never answers does not hold up the other", async () => {
 
 test("a connection that is cut costs nothing, and a host that dies costs only a second start of its agent", async () => {
   const [one, two] = kind.hosts;
-  const project = sceneOn(
+  const project = projectOn(
     kind,
-    { a: fixOnCue("a"), b: fixOnCue("b") },
+    { a: fixWhenReleased("a"), b: fixWhenReleased("b") },
     { sandbox: { hosts: BOTH, patience: "5s" }, concurrency: undefined },
   );
   const before = one.connections;
@@ -93,14 +93,14 @@ test("a connection that is cut costs nothing, and a host that dies costs only a 
   mapping.stderr.on("data", (text) => {
     said += text;
   });
-  await project.hearOf(["a", "b"], mapping);
+  await project.waitForNotes(["a", "b"], mapping);
   expect(one.connections - before).toBe(1);
 
   one.cut("up");
   await expect.poll(() => said).toContain("Reconnected to one.");
   two.kill();
   await expect.poll(() => said).toContain("The sandbox two is out of reach.");
-  project.cue();
+  project.releaseAgents();
 
   const run = JSON.parse((await mapping).stdout);
   expect(outcomesOf(run)).toEqual({ a: "fixed", b: "fixed" });

@@ -4,12 +4,12 @@ import { join } from "node:path";
 import { afterAll, beforeAll, expect, test } from "vitest";
 import { Project, processesWith, ROOT, taskNamed } from "../project.ts";
 import { startKind } from "./kinds.ts";
-import { fix, fixOnCue, outcomesOf, QUICK, sceneOn } from "./scene.ts";
+import { fix, fixWhenReleased, outcomesOf, projectOn, QUICK } from "./scene.ts";
 
 const SECRET = "hush-0123456789";
 
 /** Declares the tests that every kind of sandbox must pass. The returned kind is filled in before the first test. */
-export function holdsToTheContract(name) {
+export function testSandboxContract(name) {
   const kind = {};
   beforeAll(async () => void Object.assign(kind, await startKind(name)));
   afterAll(() => kind.stop?.());
@@ -37,12 +37,12 @@ export function holdsToTheContract(name) {
     const scripts = {
       steered: `if [[ $(cat) == *'Do fix it'* ]]; then ${fix("steered")}; else echo half > lib/steered; touch $notes/steered; sleep 600; fi`,
       stopped: "echo half > lib/stopped; echo $MY_TOKEN > $notes/stopped; sleep 600",
-      unlucky: fixOnCue("unlucky"),
+      unlucky: fixWhenReleased("unlucky"),
     };
-    const project = sceneOn(kind, scripts, { env: ["MY_TOKEN"], setup: `echo once >> ${kind.notes}/setups` });
+    const project = projectOn(kind, scripts, { env: ["MY_TOKEN"], setup: `echo once >> ${kind.notes}/setups` });
     project.env.MY_TOKEN = SECRET;
     const mapping = project.json(["map", "--all"]);
-    await project.hearOf(Object.keys(scripts), mapping);
+    await project.waitForNotes(Object.keys(scripts), mapping);
     expect([project.note("stopped"), processesWith(SECRET), project.note("../setups")]).toEqual([
       `${SECRET}\n`,
       [],
@@ -50,7 +50,7 @@ export function holdsToTheContract(name) {
     ]);
     const { id } = await project.newestRun();
     if (kind.labels) expect(await kind.labels()).toEqual([expect.stringContaining(id)]);
-    await kind.whileAtWork?.();
+    await kind.whileAgentsRun?.();
 
     const shell = await project.mapmend(["agent", "attach", "steered", "--shell"], {
       stdin: "pipe",
@@ -71,7 +71,7 @@ export function holdsToTheContract(name) {
     expect(workers).toHaveLength(1);
     process.kill(Number.parseInt(workers[0], 10), "SIGKILL");
     await expect.poll(() => project.note("unlucky")).toBe("started\nstarted\n");
-    project.cue();
+    project.releaseAgents();
     const run = await mapping;
     expect(taskNamed(run, "unlucky")).toMatchObject({ outcome: "fixed", usage: { agentRuns: 2 } });
     expect(project.git("show", `refs/mapmend/${id}/${stopped.id}:lib/stopped`)).toBe("half");
@@ -79,7 +79,7 @@ export function holdsToTheContract(name) {
   });
 
   test("doctor reports every check as ok", async () => {
-    const findings = await sceneOn(kind, { a: "" }).json(["doctor"]);
+    const findings = await projectOn(kind, { a: "" }).json(["doctor"]);
     expect(findings.map(({ name: subject, status }) => `${subject} ${status}`)).toEqual(
       ["git", "config", "login", "sandbox", "agent", "programs", "confinement"].map((subject) => `${subject} ok`),
     );
@@ -92,9 +92,9 @@ export function holdsToTheContract(name) {
 
 function testOutlivingMap(kind) {
   const killMapMidRun = async (names, config) => {
-    const project = sceneOn(kind, Object.fromEntries(names.map((name) => [name, fixOnCue(name)])), config);
+    const project = projectOn(kind, Object.fromEntries(names.map((name) => [name, fixWhenReleased(name)])), config);
     const mapping = project.mapmend(["map", "--all"]);
-    await project.hearOf(names, mapping);
+    await project.waitForNotes(names, mapping);
     mapping.kill("SIGKILL");
     await mapping;
     return project;
@@ -102,7 +102,7 @@ function testOutlivingMap(kind) {
 
   test("agents carry on without map, clean spares their work, and --resume collects it", async () => {
     const project = await killMapMidRun(["a", "b"]);
-    project.cue();
+    project.releaseAgents();
     await expect.poll(() => [project.note("a-done"), project.note("b-done")]).toEqual(["", ""]);
     expect((await project.json(["clean"])).kept).toMatchObject([{ reason: expect.stringContaining("map --resume") }]);
 

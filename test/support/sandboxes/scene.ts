@@ -9,13 +9,13 @@ export const QUICK = { runs: 1, retries: 0 };
 export const fix = (name) => `echo right > lib/${name}; commit 'Fix ${name}'; claim fixed`;
 
 /** An agent's script: it says that it has started, waits for the note `go`, and then makes its fix. */
-export const fixOnCue = (name) =>
+export const fixWhenReleased = (name) =>
   `echo started >> $notes/${name}; echo before; until [ -e $notes/go ]; do sleep 0.2; done; echo after; ${fix(name)}; touch $notes/${name}-done`;
 
 export const outcomesOf = (run) => Object.fromEntries(run.tasks.map(({ test, outcome }) => [test.name, outcome]));
 
 /** A project to map on a kind of sandbox, with one broken block for each of `scripts`, and a committed agent. */
-export function sceneOn(kind, scripts, { sandbox, files, ...config } = {}) {
+export function projectOn(kind, scripts, { sandbox, files, ...config } = {}) {
   const notes = mkdtempSync(join(kind.notes, "scene-"));
   const values = Object.fromEntries(Object.keys(scripts).map((name) => [name, "wrong"]));
   const settings = { agent: { name: "command", command: ["./agent.sh"] }, proof: QUICK, concurrency: 3, ...config };
@@ -34,9 +34,9 @@ export function sceneOn(kind, scripts, { sandbox, files, ...config } = {}) {
   return Object.assign(project, {
     notes,
     note: read,
-    cue: () => writeFileSync(join(notes, "go"), ""),
+    releaseAgents: () => writeFileSync(join(notes, "go"), ""),
     /** Waits until the agents have written the notes `names`, and fails at once if `mapping` ends first. */
-    async hearOf(names, mapping) {
+    async waitForNotes(names, mapping) {
       const ended = mapping.then((result) =>
         Promise.reject(new Error(`map ended early: ${result.all ?? JSON.stringify(result)}`)),
       );
