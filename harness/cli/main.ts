@@ -1,10 +1,14 @@
 #!/usr/bin/env node
 import { CommanderError } from "commander";
-import { describeWithStack, isDiskFull, messageOf, UserError } from "../system/errors.ts";
+import { codeOf, describeWithStack, isDiskFull, messageOf, UserError } from "../system/errors.ts";
 import { createProgram } from "./program.ts";
 
 // `mapmend blocks | head` closes the pipe early, and a terminal may close during a run. Neither may end the process.
-process.stdout.on("error", () => undefined);
+process.stdout.on("error", (error) => {
+  if (codeOf(error) === "EPIPE" || codeOf(error) === "EIO" || process.exitCode === 1) return;
+  console.error(`mapmend: The output could not be written. ${error.message}`);
+  process.exitCode = 1;
+});
 
 try {
   await createProgram().parseAsync();

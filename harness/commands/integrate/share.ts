@@ -1,3 +1,4 @@
+import { settingsOf } from "../../project/config/roles.ts";
 import { prove } from "../../proof/prove.ts";
 import { patchBetween, patchesOf } from "../../system/git/changes.ts";
 import { makeCommit, treeOf } from "../../system/git/commits.ts";
@@ -66,7 +67,8 @@ async function findRepeats(
   const flagged = applied.filter(({ contribution }) =>
     contribution?.task.claim?.escalations.some(({ kind }) => kind === "repeated"),
   );
-  if (applied.length < FEWEST_REPEATS || config.agent.name === "builtin") return { line: "", repeaters: flagged };
+  if (applied.length < FEWEST_REPEATS || settingsOf(config, "integrator").agent.name === "builtin")
+    return { line: "", repeaters: flagged };
 
   const places = new Map<string, Map<string, AppliedChange>>();
   for (const one of applied) {

@@ -226,7 +226,7 @@ export class TaskRunner {
     const { tip, answer, crash, isUnfinished } = await dispatcher.run(order).catch((error: unknown) => {
       if (job.signal.aborted || isDiskFull(error)) throw error;
       this.#logFault(id, error);
-      return { tip: start, answer: undefined, crash: messageOf(error), isUnfinished: false };
+      return { tip: errand.tip ?? start, answer: undefined, crash: messageOf(error), isUnfinished: false };
     });
     if (tip !== start && tip !== errand.tip) await setRef(job.checkout, taskRef(folder.run.id, id), tip);
     const ended = {
