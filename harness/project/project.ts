@@ -1,6 +1,7 @@
 import { UserError } from "../system/errors.ts";
 import type { Tree } from "../system/git/tree.ts";
-import { DEFAULT_TUTORIALS, type DiscoveredKey, discover } from "./config/discover.ts";
+import { type DiscoveredKey, discover } from "./config/discover.ts";
+import { DEFAULT_TUTORIALS } from "./config/find-tutorials.ts";
 import { CONFIG_FILE, type Config, type ConfigFile } from "./config/schema.ts";
 import { readSuite } from "./tests/test-file.ts";
 import type { TestFile } from "./tests/written-test.ts";
@@ -34,7 +35,13 @@ export async function loadProject(file: ConfigFile, tree: Tree, isDraft = false)
 }
 
 export function blocksOf(docs: Map<string, string>, config: Config, paths: string[]): Block[] {
-  const projectFacts = { programs: config.bin, paths, variables: config.env };
+  const projectFacts = {
+    programs: config.bin,
+    paths,
+    variables: config.env,
+    launchNames: config.launchNames,
+    formerNames: config.formerNames,
+  };
   return [...docs].flatMap(([doc, text]) => readBlocks(doc, text, projectFacts));
 }
 

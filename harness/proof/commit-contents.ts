@@ -1,4 +1,4 @@
-import { readTutorials } from "../project/config/discover.ts";
+import { readTutorials } from "../project/config/find-tutorials.ts";
 import type { Config } from "../project/config/schema.ts";
 import { blocksOf } from "../project/project.ts";
 import { readSuite, WHOLE_SUITE } from "../project/tests/test-file.ts";

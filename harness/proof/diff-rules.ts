@@ -1,5 +1,5 @@
 import { posix } from "node:path";
-import { globMatcher } from "../project/config/discover.ts";
+import { globMatcher } from "../project/config/globs.ts";
 import { type Change, patchesOf } from "../system/git/changes.ts";
 import { lineOfCommits } from "../system/git/commits.ts";
 import { readObject } from "../system/git/objects.ts";

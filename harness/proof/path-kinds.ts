@@ -1,4 +1,4 @@
-import { globMatcher } from "../project/config/discover.ts";
+import { globMatcher } from "../project/config/globs.ts";
 import type { Config } from "../project/config/schema.ts";
 
 /** Whether a commit or path changes the program, or only tests, docs and fixtures. */

@@ -1,5 +1,5 @@
 import { isUtf8 } from "node:buffer";
-import { globMatcher } from "../project/config/discover.ts";
+import { globMatcher } from "../project/config/globs.ts";
 import { type Change, storeFiles } from "../system/git/changes.ts";
 import { commitWith } from "../system/git/commits.ts";
 import { readBlobs } from "../system/git/tree.ts";

@@ -1,28 +1,16 @@
 import { posix } from "node:path";
-import picomatch from "picomatch";
 import { UserError } from "../../system/errors.ts";
 import type { Tree } from "../../system/git/tree.ts";
-import { decodeText } from "../../system/text/encoding.ts";
 import { isWellKnown } from "../tutorial/known-commands.ts";
-import { checkSize } from "../tutorial/limits.ts";
 import { programCalled } from "../tutorial/program-calls.ts";
 import { findBlocks } from "../tutorial/read-blocks.ts";
 import { shellFacts } from "../tutorial/shell-facts.ts";
 import { isSynopsis } from "../tutorial/synopsis.ts";
 import { discoverScripts } from "./discover-scripts.ts";
 import type { ManifestFindings } from "./ecosystem.ts";
+import { defaultTutorials, readTutorials } from "./find-tutorials.ts";
 import { fromRoot, hasPrograms, packageFolders, readEcosystems, subTree } from "./packages.ts";
 import type { Config, ConfigFile } from "./schema.ts";
-
-export const DEFAULT_TUTORIALS: string[] = [
-  "{readme,tutorial,usage,guide,manual,examples,quickstart,getting?started}.{md,markdown,mdx,rst}",
-  "{doc,docs,examples,tutorial,tutorials}/**/*.{md,markdown,mdx,rst}",
-  "{tutorial,tutorials}/**/*.sh",
-  "tutorial.sh",
-];
-
-/** Changelogs and contributor guides describe old versions or development, so they are not tutorials by default. */
-const NEVER_BY_DEFAULT = ["!**/{change,contributing,history,news,releas,migrat,upgrad}*", "!**/node_modules/**"];
 
 /** A config key whose value mapmend can work out from the repository. */
 export type DiscoveredKey = "tutorials" | "bin" | "setup" | "build";
@@ -58,9 +46,9 @@ async function discoverIn(
   tree: Tree,
   alsoRead: string[] = [],
 ): Promise<Discovery> {
-  const defaults = folders.flatMap((folder) =>
-    defaultTutorials(subTree(tree, folder)).map((path) => posix.join(folder, path)),
-  );
+  const defaults: string[] = [];
+  for (const folder of folders)
+    defaults.push(...(await defaultTutorials(subTree(tree, folder))).map((path) => posix.join(folder, path)));
   const tutorials = file.tutorials ?? [...new Set([...alsoRead, ...defaults])];
   const docs = await readTutorials(tree, tutorials);
   const isComplete = [file.bin, file.setup, file.build].every((value) => value !== undefined);
@@ -80,24 +68,6 @@ async function discoverIn(
   return { config, docs, discovered: keys.filter((key) => file[key] === undefined && config[key] !== undefined) };
 }
 
-export async function readTutorials(tree: Tree, globs: string[]): Promise<Map<string, string>> {
-  const files = await tree.read(tree.paths.filter(globMatcher(globs)));
-  for (const [path, bytes] of files) checkSize(path, bytes.length);
-  return new Map([...files].map(([path, bytes]) => [path, decodeText(bytes, path)]));
-}
-
-/** Ignores case. A glob that starts with `!` excludes, and a plain path always matches itself. */
-export function globMatcher(globs: string[]): (path: string) => boolean {
-  const options = { nocase: true, dot: true };
-  const plain = globs.filter((glob) => !glob.startsWith("!")).map((glob) => glob.replace(/^\.\//, ""));
-  const isIncluded = picomatch(plain, options);
-  const isExcluded = picomatch(
-    globs.flatMap((glob) => (glob.startsWith("!") ? [glob.slice(1)] : [])),
-    options,
-  );
-  return (path) => (plain.includes(path) || isIncluded(path)) && !isExcluded(path);
-}
-
 /** Whether a block pairs a program with a command that only a dependency could supply. */
 function callsOtherTools(docs: Map<string, string>, programs: Config["bin"]): boolean {
   return [...docs]
@@ -109,13 +79,6 @@ function callsOtherTools(docs: Map<string, string>, programs: Config["bin"]): bo
     .some((calls) =>
       calls.some((call) => /^\w/.test(call.name) && !isWellKnown(call.name) && !programCalled(call, programs)),
     );
-}
-
-function defaultTutorials(tree: Tree): string[] {
-  const defaults = tree.paths.filter(globMatcher([...DEFAULT_TUTORIALS, ...NEVER_BY_DEFAULT]));
-  return defaults.length > 0
-    ? defaults
-    : tree.paths.filter(globMatcher(["**/readme.{md,mdx,rst}", ...NEVER_BY_DEFAULT]));
 }
 
 function combine(all: ManifestFindings[]): ManifestFindings {

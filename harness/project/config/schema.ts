@@ -146,7 +146,15 @@ export const configFileSchema = z.strictObject({
 const scopedSchema = configFileSchema.extend({ scope: z.string().optional() });
 
 /** The config with all that it left out discovered. */
-export const configSchema = scopedSchema.required({ tutorials: true, bin: true });
+export const configSchema = scopedSchema.required({ tutorials: true, bin: true }).extend({
+  /**
+   * The program that a launcher reaches under each name: `npm:@acme/notes`, `pypi:notes-cli`, `module:notes`,
+   * `cargo:notes` (and `cargo:` for a plain `cargo run`), `go:example.com/notes/cmd/notes`, `go:cmd/notes` or `go:.`.
+   */
+  launchNames: z.record(z.string(), z.string()).optional(),
+  /** The program that used to go by each of these names. */
+  formerNames: z.record(z.string(), z.string()).optional(),
+});
 
 /** The user's config with defaults applied, before discovery. */
 export type ConfigFile = z.infer<typeof scopedSchema>;

@@ -72,6 +72,11 @@ export type ProjectFacts = {
   paths: string[];
   /** The variables that the config passes in. */
   variables: string[];
+  /** As in the config. */
+  launchNames?: Record<string, string>;
+  formerNames?: Record<string, string>;
+  /** The text of each file that a tutorial includes, by its path in the repository. */
+  included?: Map<string, string>;
 };
 
 export function commandsToRun(block: Pick<Block, "commands">): Command[] {

@@ -20,6 +20,14 @@ export type Fence = {
   /** The paragraph that follows it. */
   below?: string;
   directive?: Directive;
+  /** Why the author's mark for another tool keeps it from being run. */
+  skip?: string;
+  /** Whether the author marked it as the output of the code block above. */
+  isOutput?: boolean;
+  /** The exit code that the author's mark expects of its last command. */
+  exit?: number | "failure";
+  /** The text before includes were expanded and options removed, where that differs from `text`. */
+  writtenText?: string;
 };
 
 // Read as Markdown, the stars of `{/* … */}` may be taken for emphasis.

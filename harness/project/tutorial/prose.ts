@@ -1,7 +1,7 @@
 import { dedent } from "../../system/text/indent.ts";
 import { firstLine } from "../../system/text/wording.ts";
 import type { FoundBlock, ProjectFacts, TutorialContents } from "./block.ts";
-import { type Fence, findFences } from "./fences.ts";
+import type { Fence } from "./fences.ts";
 import { fileNamesIn } from "./file-names.ts";
 import { checkBlockCount } from "./limits.ts";
 import { detectPrompt, isVersionLine, opensWithKnownName, readsAsCommand } from "./prompts.ts";
@@ -21,12 +21,12 @@ const SHOWS_WRITTEN_FILE =
   /\b(now|will|should|then) (contain|hold|look|read|be|have)|\b(creates|writes|generates|generated|produces|becomes|resulting)\b/i;
 const POINTS_BACK = /\b(above|this|that|it)\b.*\b(as|to|in|into|called|named)\b|\bis the (file|content)/i;
 
-export function findInProse(doc: string, source: string, programs: Programs): TutorialContents {
+export function findInProse(doc: string, fences: Fence[], programs: Programs): TutorialContents {
   const found: TutorialContents = { blocks: [], files: [], preamble: [] };
   const defined = new Set<string>();
   let awaitingOutput: FoundBlock | undefined;
 
-  for (const fence of findFences(doc, source)) {
+  for (const fence of fences) {
     checkBlockCount(doc, found.blocks.length);
     const previous = awaitingOutput?.section === fence.section ? awaitingOutput : undefined;
     awaitingOutput = undefined;

@@ -1,5 +1,6 @@
 import { withPlainSpaces } from "../../system/text/indent.ts";
 import type { Block, ProjectFacts, TutorialContents } from "./block.ts";
+import { findFences } from "./fences.ts";
 import { checkBlockCount, withinNesting } from "./limits.ts";
 import { planBlocks } from "./planning.ts";
 import { findInProse } from "./prose.ts";
@@ -14,7 +15,7 @@ export function readBlocks(doc: string, text: string, projectFacts: ProjectFacts
 export function findBlocks(doc: string, text: string, programs: ProjectFacts["programs"]): TutorialContents {
   const plain = withPlainSpaces(text);
   const found = withinNesting(doc, plain, () =>
-    isScript(doc, plain) ? findInScript(plain) : findInProse(doc, plain, programs),
+    isScript(doc, plain) ? findInScript(plain) : findInProse(doc, findFences(doc, plain), programs),
   );
   checkBlockCount(doc, found.blocks.length);
   return found;
