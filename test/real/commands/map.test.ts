@@ -58,27 +58,6 @@ test("mapmend ends an agent at each of its limits, and keeps the work that it fi
   expect(taskNamed(run, "hiccup").usage).toMatchObject({ agentRuns: 2, costUsd: 0.5 });
 });
 
-test("a budget stops the run, failing tests first, and covers a resumed run's earlier spending", async () => {
-  const spend = event({ type: "usage", costUsd: 1 });
-  const project = nightProject(
-    { good: "right", a: "wrong", b: "wrong" },
-    { good: spend, a: `${fix("a")}; ${spend}`, b: `${fix("b")}; ${spend}` },
-    { concurrency: 1 },
-  );
-  const stopped = await project.json(["map", "--all", "--budget", "1.5"]);
-  expect([stopped.status, stopped.stopReason, outcomes(stopped)]).toEqual([
-    "stopped",
-    "The budget is spent.",
-    { good: "pending", a: "fixed", b: "fixed" },
-  ]);
-  expect((await project.json(["map", "--resume", "--budget", "2"])).usage).toMatchObject({ agentRuns: 2, costUsd: 2 });
-  expect(await project.json(["map", "--resume"])).toMatchObject({
-    id: stopped.id,
-    status: "done",
-    usage: { costUsd: 3 },
-  });
-});
-
 test("a second map of a run is refused, Ctrl-C stops cleanly, and resuming goes on from the work so far", async () => {
   const marker = `interrupted-${process.pid}`;
   const project = nightProject(

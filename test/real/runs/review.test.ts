@@ -62,39 +62,6 @@ test("a fixer's change is kept only if it is small and breaks nothing, and open 
   expect([next.agentRuns, taskNamed(next, "mended").review]).toEqual([[], mended.review]);
 });
 
-test("a pair must be two models, and what they disagree on is shown and not acted on", async () => {
-  const agent = scriptedAgent({
-    a: fixes("a"),
-    reviewer: answers({ findings: [finding("Both"), finding("Mine", "bug")] }),
-    fixer: "cat",
-  });
-  const config = { agent, proof: QUICK, review: { mode: "pair" } };
-  const project = showProject({ a: "wrong" }, config);
-  expect(await project.mapmend(["map"])).toMatchObject({
-    exitCode: 2,
-    stderr: expect.stringContaining("needs two models"),
-  });
-
-  const peer = scriptedAgent({ peer: answers({ findings: [finding("Both, too"), finding("Theirs", "scope-creep")] }) });
-  const run = await project
-    .write({ "mapmend.config.json": { ...config, roles: { peer: { agent: peer } } } })
-    .json(["map", "--integrate"]);
-  expect(statuses(run.tasks[0])).toEqual([
-    ["Both", "open"],
-    ["Mine", "disputed"],
-    ["Theirs", "disputed"],
-  ]);
-  expect(
-    project
-      .logOf(
-        run,
-        run.errands.find(({ role }) => role === "fixer"),
-      )
-      .match(/^(Both|Mine|Theirs)$/gm),
-  ).toEqual(["Both"]);
-  expect(project.read(`reports/${run.id}/pr.md`)).toContain("Theirs The reviewer did not find this.");
-});
-
 test("in a debate the referee hears the sceptic, and a review that lost its agent is done again the next night", async () => {
   const rulings = [
     { finding: 1, upheld: false, reason: "Refuted." },

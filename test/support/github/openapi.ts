@@ -1,9 +1,18 @@
-import { readFileSync } from "node:fs";
+import { existsSync, readFileSync } from "node:fs";
 import { join } from "node:path";
 import Ajv from "ajv";
 import { ROOT } from "../project.ts";
 
-const description = JSON.parse(readFileSync(join(ROOT, "test/real/parts/.cache/api.github.com.json"), "utf8"));
+const FILE = join(ROOT, "test/real/parts/.cache/api.github.com.json");
+
+/** Only `npm run test:real` downloads GitHub's OpenAPI description. */
+export const hasOpenApi = existsSync(FILE);
+
+const description = hasOpenApi ? JSON.parse(readFileSync(FILE, "utf8")) : undefined;
+
+export function requireOpenApi() {
+  if (!hasOpenApi) throw new Error(`${FILE} is missing. \`npm run test:real\` downloads it.`);
+}
 
 const options = { strict: false, validateFormats: false };
 const forBodies = new Ajv(options);
@@ -36,6 +45,7 @@ function operationFor(method, path) {
 
 /** How a request departs from GitHub's OpenAPI description. */
 export function faultsOf({ method, url, body }) {
+  requireOpenApi();
   const { pathname, searchParams } = new URL(url, "http://stand-in");
   const { operation, inPath } = operationFor(method, pathname) ?? {};
   if (!operation) return ["there is no such operation"];

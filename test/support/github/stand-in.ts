@@ -4,7 +4,7 @@ import { join } from "node:path";
 import { text } from "node:stream/consumers";
 import { createEmulator } from "emulate";
 import { bridgeToGit } from "./git-bridge.ts";
-import { faultsOf } from "./openapi.ts";
+import { faultsOf, hasOpenApi, requireOpenApi } from "./openapi.ts";
 
 export const TOKEN = "stand-in-token";
 
@@ -16,9 +16,10 @@ async function listen(server) {
 /**
  * The GitHub stand-in, with the repository me/r, behind a proxy on loopback. `intercept` may answer a request itself,
  * for the faults and endpoints that the stand-in lacks. A request that GitHub's API does not describe is refused, and
- * makes `close` throw.
+ * makes `close` throw. With `needsOpenApi: false`, that is checked only where the description has been downloaded.
  */
-export async function startGitHub(users = []) {
+export async function startGitHub(users = [], { needsOpenApi = true } = {}) {
+  if (needsOpenApi) requireOpenApi();
   const probe = createServer();
   const port = await listen(probe);
   await new Promise((resolve) => probe.close(resolve));
@@ -44,7 +45,7 @@ export async function startGitHub(users = []) {
       const link = answer.headers.get("link")?.replaceAll(`http://127.0.0.1:${port}`, github.url);
       return { status: answer.status, headers: link ? { link } : {}, body: await answer.text() };
     };
-    const found = /^\/(graphql|storage)/.test(seen.url) ? [] : faultsOf(seen);
+    const found = !hasOpenApi || /^\/(graphql|storage)/.test(seen.url) ? [] : faultsOf(seen);
     faults.push(...found.map((fault) => `${seen.method} ${seen.url}: ${fault}`));
     const answer = found[0]
       ? { status: 422, body: { message: found[0] } }
