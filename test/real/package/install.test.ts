@@ -3,7 +3,9 @@ import { join } from "node:path";
 import { execa } from "execa";
 import { beforeAll, expect, test } from "vitest";
 import { Project, ROOT, session, temporaryFolder } from "../../support/project.ts";
-import { REGISTRY_ENV } from "../../support/real-parts.ts";
+import { publishedProject, REGISTRY_ENV } from "../../support/real-parts.ts";
+import { expectToOpenWhole, releasedProject } from "../../support/released-run.ts";
+import published from "../project/published-docs.json";
 
 /** This checkout's files as a repository of their own, so that uncommitted work is tested too. */
 const source = new Project({}, { commit: false, name: "mapmend" });
@@ -45,10 +47,23 @@ async function mapsPythonProject(main) {
   expect(readdirSync(project.path).sort()).toEqual([".git", "README.md", "greet", "pyproject.toml", "reports"]);
 }
 
-test("installed globally from `npm pack` of a fresh clone, it maps a Python project", async () => {
+async function installGlobally() {
   const prefix = temporaryFolder("global");
   const { stdout } = await npm(["pack", "--pack-destination", prefix], source.path);
   await npm(["install", "--global", "--prefix", prefix, join(prefix, stdout.split("\n").at(-1))], prefix);
+  return prefix;
+}
+
+let installing;
+
+/** The prefix of one global install, which the tests share. */
+function globalPrefix() {
+  installing ??= installGlobally();
+  return installing;
+}
+
+test("installed globally from `npm pack` of a fresh clone, it maps a Python project", async () => {
+  const prefix = await globalPrefix();
   await mapsPythonProject(join(prefix, "bin/mapmend"));
 
   // A test is checked against the package's own types.
@@ -68,6 +83,26 @@ test("installed globally from `npm pack` of a fresh clone, it maps a Python proj
     stdout: "",
     exitCode: 0,
   });
+});
+
+test("installed globally, it maps a published README to a report and a branch, and opens the first release's runs", async () => {
+  const main = join(await globalPrefix(), "bin/mapmend");
+  const entry = published.packages.find(({ name }) => name === "json");
+  const project = Object.assign(await publishedProject(entry), { main });
+  const before = project.state();
+  const run = await project.json(["map", entry.doc, "--integrate"]);
+
+  const taskAt = (line) => run.tasks.find(({ block }) => block.line <= line && line <= block.endLine);
+  expect(run.status).toBe("done");
+  expect(entry.pass.map((line) => taskAt(line).after)).toEqual(entry.pass.map(() => "pass"));
+  expect(entry.fail.map((line) => taskAt(line).before)).toEqual(entry.fail.map(() => "fail"));
+  const report = project.read(`reports/${run.id}/index.html`);
+  expect(run.tasks.filter(({ id }) => !report.includes(`id="task/${id}"`))).toEqual([]);
+  const { file } = taskAt(entry.pass[0]).test;
+  expect(project.git("show", `mapmend/${run.id}:${file}`)).toContain(`$ echo '{"foo":"bar"}' | json foo`);
+  expect(project.state()).toEqual(before);
+
+  await expectToOpenWhole(releasedProject({ main }));
 });
 
 test("installed from a git URL, it maps a Python project", async () => {
