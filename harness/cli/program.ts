@@ -37,6 +37,7 @@ export function createProgram(): Command {
   command("check", "fail on a block with no test, or a citation with no block", () => import("./check.ts"));
   command("test [filter]", "run the tests with no agent, and write a report", () => import("./test.ts"))
     .option(...SANDBOX)
+    .option("--strict", "also fail if a test waits for input")
     .option("--in-place", "build and run in this checkout, with no sandbox and no setup");
   command("map [filter]", "give each test to an agent, and prove what it does", () => import("./map.ts"))
     .option(...AGENT)

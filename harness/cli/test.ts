@@ -1,29 +1,64 @@
-import { isFailure, runTests } from "../commands/test/run-tests.ts";
+import { examplesNeverRun, isFailure, runTests } from "../commands/test/run-tests.ts";
 import { projectOnDisk } from "../runs/context/invocation.ts";
+import { describeChecked, groupFailures, groupTodos } from "../runs/report/causes.ts";
 import { addJobSummary } from "../runs/report/job-summary.ts";
-import { summaryLine } from "../runs/report/summary.ts";
+import { summaryLine, taskLocation } from "../runs/report/summary.ts";
+import type { Run, Task } from "../runs/store/schema.ts";
 import { indent } from "../system/text/indent.ts";
+import { count, firstLine } from "../system/text/wording.ts";
 import { inRepository, printDiscovered } from "./context.ts";
-import { displayPath, type JsonFlag, withoutControls } from "./output.ts";
+import type { JsonFlag } from "./output.ts";
+import { displayPath, type Output, withoutControls } from "./output.ts";
 import { taskLine } from "./progress.ts";
 
-export function run(
-  filter: string | undefined,
-  flags: JsonFlag & { inPlace?: boolean; sandbox?: string },
-): Promise<void> {
+type Flags = JsonFlag & { inPlace?: boolean; sandbox?: string; strict?: boolean };
+
+const MOST_PLACES = 8;
+
+export function run(filter: string | undefined, flags: Flags): Promise<void> {
   return inRepository(flags, async (invocation, output) => {
     const project = await projectOnDisk(invocation);
     printDiscovered(project, output);
     const { run, reportFile } = await runTests(invocation, project, { ...flags, filter });
-    for (const task of run.tasks) {
-      const { error, needs, knownFailure } = task.evidence.before;
-      const detail = needs ? `needs ${needs.join(", ")}` : (knownFailure ?? error);
-      output.info(taskLine(run, task, output));
-      if (detail) output.info(indent(withoutControls(detail), "    "));
-    }
-    output.info(`\n${summaryLine(run)}\nReport: ${displayPath(reportFile)}`);
+
+    printResults(run, output);
+    const checked = describeChecked(run.tasks, filter ? 0 : examplesNeverRun(project));
+    output.info(`\n${summaryLine(run)}\n${checked}\nReport: ${displayPath(reportFile)}`);
     output.document(run);
     await addJobSummary(run);
-    if (run.tasks.some(isFailure)) process.exitCode = 1;
+    if (run.tasks.some((task) => isFailure(task, flags.strict))) process.exitCode = 1;
   });
+}
+
+/** What passes, then what waits, and the failures last, nearest to the summary. */
+function printResults(run: Run, output: Output): void {
+  const { yellow, dim } = output.colours;
+  const detail = (text: string): void => output.info(indent(withoutControls(text), "    "));
+  const printTask = (task: Task): void => {
+    const { error, knownFailure, leftOut = [] } = task.evidence.before;
+    output.info(taskLine(run, task, output));
+    for (const { command, needs } of leftOut)
+      detail(`left out \`${firstLine(command)}\`, which needs ${needs.join(", ")}`);
+    if (knownFailure ?? error) detail(knownFailure ?? error ?? "");
+  };
+
+  for (const task of run.tasks) if (task.before !== "todo" && !isFailure(task)) printTask(task);
+  for (const { cause, advice, tasks } of groupTodos(run.tasks)) {
+    output.info(
+      `${yellow("todo")}  ${count(tasks.length, "example needs", "examples need")} ${withoutControls(cause)}  ${dim(placesOf(tasks))}`,
+    );
+    detail(advice);
+  }
+  for (const [first, ...others] of groupFailures(run.tasks.filter((task) => isFailure(task)))) {
+    if (first) printTask(first);
+    if (others.length > 0)
+      detail(
+        `${count(others.length, "more example fails", "more examples fail")} in the same words: ${placesOf(others)}`,
+      );
+  }
+}
+
+function placesOf(tasks: Task[]): string {
+  const more = tasks.length > MOST_PLACES ? ` and ${tasks.length - MOST_PLACES} more` : "";
+  return `${tasks.slice(0, MOST_PLACES).map(taskLocation).join(", ")}${more}`;
 }

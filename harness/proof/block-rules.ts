@@ -28,7 +28,10 @@ export function checkBlock({ before, after }: BlockPair, tests: TestPair[], prog
   }
 
   const [was, is] = [before, after].map(documentedOutput);
-  if (!loss && was === is) return {};
+  if (!loss && was === is) {
+    const detail = `${place} is now marked so that its documented result is read in another way.`;
+    return marksOf(before) === marksOf(after) ? {} : { marks: [{ kind: "promise-changed", detail }] };
+  }
   const detail = loss
     ? `The block at ${place} ${loss}.`
     : `${place} promised ${quoted(was)}, and now promises ${quoted(is)}.`;
@@ -41,4 +44,11 @@ function documentedOutput(block: Block | undefined): string {
 
 function quoted(output: string | undefined): string {
   return output ? JSON.stringify(shorten(output, 200)) : "no output";
+}
+
+/** A code block's language and marks are not in its text, but they change what it promises. */
+function marksOf(block: Block | undefined): string {
+  return (block?.commands ?? [])
+    .flatMap(({ exit, outputMayBe }) => [exit ?? [], outputMayBe?.filter((one) => one === "remark") ?? []].flat())
+    .join();
 }

@@ -4,6 +4,8 @@ import { programCalled } from "../project/tutorial/program-calls.ts";
 import { callsProgram } from "../project/tutorial/screening.ts";
 import { operands, shellFacts } from "../project/tutorial/shell-facts.ts";
 import { splitComment } from "../project/tutorial/shell-syntax.ts";
+import type { Reading } from "../suite/readings.ts";
+import { readingsOf } from "../suite/readings.ts";
 import type { Case } from "../suite/runner/result.ts";
 import type { Step } from "../suite/testkit/notes.ts";
 import { matchesOutput } from "../suite/testkit/output-match.ts";
@@ -25,6 +27,9 @@ export type CommandCoverage = { command: Command; coverage: Coverage; isVaried: 
 
 type CandidateStep = { test: ObservedTest; index: number; step: Step; isSame: boolean };
 
+/** A command, with the reading of its documented result that applies. */
+type PromisedCommand = Command & Pick<Reading, "excerpt">;
+
 const BEST_FIRST: Coverage[] = ["tested", "varied", "contradicted", "unasserted", "absent"];
 
 /** Measures whether a block's passing tests enforce its documented results, by rerunning them with altered results. */
@@ -35,7 +40,7 @@ export async function coverageOf(
   programs: Config["bin"],
   measure: Measure,
 ): Promise<CommandCoverage[]> {
-  const checkable = commandsToRun(block).filter(
+  const checkable = promisesOf(block, tests, programs).filter(
     (command) =>
       !shellFacts(command.command).background && (command.output !== undefined || callsProgram(command, programs)),
   );
@@ -103,7 +108,8 @@ function candidatesIn(test: ObservedTest, command: Command, all: Command[], prog
  * The altered runs for one command. The first gives a wrong result, which the test must notice. Any others give the
  * documented command or result, which the test must accept.
  */
-function alterationsFor({ command, output }: Command, { test, index, step, isSame }: CandidateStep): Case[] {
+function alterationsFor(promise: PromisedCommand, { test, index, step, isSame }: CandidateStep): Case[] {
+  const { command, output } = promise;
   const altered = (changes: Case["alteration"]): Case => ({
     file: test.file,
     alteration: { test: test.name, step: index, ...changes },
@@ -115,12 +121,24 @@ function alterationsFor({ command, output }: Command, { test, index, step, isSam
     return [
       altered(fault),
       altered({ command }),
-      ...(isShown(output, step) ? [] : [altered({ output: output ?? "" })]),
+      ...(isShown(promise, step) ? [] : [altered({ output: output ?? "" })]),
     ];
-  if (isShown(output, step)) return [altered(fault)];
+  if (isShown(promise, step)) return [altered(fault)];
   return [altered(fault), altered(output === undefined ? { output: step.stdout, exitCode: 0 } : { output })];
 }
 
-function isShown(output: string | undefined, step: Step): boolean {
-  return output === undefined ? step.exitCode === 0 : matchesOutput(output, step);
+function isShown({ output, excerpt, exit = 0 }: PromisedCommand, step: Step): boolean {
+  if (output !== undefined) return matchesOutput(output, step, { excerpt });
+  return exit === "failure" ? !!step.exitCode : step.exitCode === exit;
+}
+
+/** Text with two readings is read as it is when a test is written: by what the tests' own runs of its command show. */
+function promisesOf(block: Block, tests: ObservedTest[], programs: Config["bin"]): PromisedCommand[] {
+  const commands = commandsToRun(block);
+  const steps = commands.map(
+    (command) =>
+      tests.flatMap((test) => candidatesIn(test, command, commands, programs)).find(({ isSame }) => isSame)?.step,
+  );
+  const readings = readingsOf(commands, steps);
+  return commands.map((command, index) => ({ ...command, output: undefined, ...readings[index] }));
 }

@@ -57,8 +57,10 @@ async function judgeGaps(
     allPassed && isSameBlock
       ? await coverageOf(formerBlock, former, range.start, proofContext.config.bin, proofContext.measure)
       : [];
+  const leftOut = former.flatMap((test) => test.leftOut ?? []).map(({ command }) => command);
   const fresh = gaps.filter(
     (gap) =>
+      !(gap.coverage === "absent" && leftOut.includes(gap.command.command)) &&
       !earlier.some(
         (old) => old.command.line - formerBlock.line === gap.command.line - block.line && old.coverage === gap.coverage,
       ),

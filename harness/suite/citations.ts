@@ -5,13 +5,19 @@ import type { Block } from "../project/tutorial/block.ts";
 /** Finds the block that a text quotes. Of several blocks with the same text, one that is run comes first. */
 export function blockFinder(blocks: Block[]): (citation: string | undefined) => Block | undefined {
   const ranked = blocks.toSorted((a, b) => rankOf(a) - rankOf(b));
-  const byKey = new Map(ranked.toReversed().map((block) => [citationKey(block.text), block]));
+  const keyed = (textOf: (block: Block) => string | undefined): (readonly [string, Block])[] =>
+    ranked
+      .toReversed()
+      .flatMap((block) => [textOf(block) ?? []].flat().map((text) => [citationKey(text), block] as const));
+  const byKey = new Map([...keyed(({ shortText }) => shortText), ...keyed(({ text }) => text)]);
   return (citation) => (citation === undefined ? undefined : byKey.get(citationKey(citation)));
 }
 
 /** The blocks that are run, and that no test cites. */
 export function uncitedBlocks(blocks: Block[], suite: TestFile[]): Block[] {
-  const cited = new Set(suite.flatMap(({ citations }) => citations.map(({ text }) => citationKey(text ?? ""))));
+  const blockFor = blockFinder(blocks);
+  const citedBlocks = suite.flatMap(({ citations }) => citations.flatMap(({ text }) => blockFor(text) ?? []));
+  const cited = new Set(citedBlocks.map(({ text }) => citationKey(text)));
   return blocks.filter((block) => !block.skip && !cited.has(citationKey(block.text)));
 }
 

@@ -1,4 +1,5 @@
-import { comparableLines, matchesLine } from "./testkit/output-match.ts";
+import { matchesLine } from "./testkit/line-patterns.ts";
+import { comparableLines } from "./testkit/output-match.ts";
 
 const MONTH = "(?:Jan|Feb|Mar|Apr|May|Jun|Jul|Aug|Sep|Oct|Nov|Dec)[a-z]*\\.?";
 const WEEKDAY = "(?:(?:Mon|Tue|Wed|Thu|Fri|Sat|Sun)[a-z]*,? )?";

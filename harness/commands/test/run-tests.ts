@@ -1,5 +1,6 @@
 import pLimit from "p-limit";
 import type { Project } from "../../project/project.ts";
+import { callsProgram } from "../../project/tutorial/screening.ts";
 import type { Measure } from "../../proof/measure.ts";
 import { createRun } from "../../runs/context/create-run.ts";
 import type { Invocation, Job } from "../../runs/context/invocation.ts";
@@ -74,9 +75,15 @@ async function testInPlace(project: Project, job: Job, filter: string | undefine
   return storeTestRun(project, tests, job, false);
 }
 
-/** Whether a test run counts this task as a failure. */
-export function isFailure({ before, evidence }: Task): boolean {
-  return before !== "pass" && before !== "todo" && evidence.before.knownFailure === undefined;
+/** Whether a test run counts this task as a failure. With `strict`, one that waits for input counts too. */
+export function isFailure({ before, evidence }: Task, strict = false): boolean {
+  return before !== "pass" && (before !== "todo" || strict) && evidence.before.knownFailure === undefined;
+}
+
+/** How many blocks call a program and yet are never run. */
+export function examplesNeverRun({ blocks, config }: Project): number {
+  return blocks.filter(({ skip, commands }) => skip && commands.some((command) => callsProgram(command, config.bin)))
+    .length;
 }
 
 async function buildInPlace(command: string, { checkout, config, logger, signal }: Job): Promise<void> {

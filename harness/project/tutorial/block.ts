@@ -10,7 +10,13 @@ export const inputSchema = z.discriminatedUnion("kind", [
 export const commandSchema = z.object({
   line: z.number(),
   command: z.string(),
+  /** The command as the docs have it, where a launcher such as `cargo run --` was replaced by the program's name. */
+  written: z.string().optional(),
   output: z.string().optional(),
+  /** Set where `output` has a second reading, which a run decides: it may be a remark, or that of the whole block. */
+  outputMayBe: z.array(z.enum(["remark", "whole-block"])).optional(),
+  /** The exit code that a mark on the block expects. */
+  exit: z.union([z.number(), z.literal("failure")]).optional(),
   stdin: z.string().optional(),
   comment: z.string().optional(),
   /** Why this command is left out. The rest of its block may still run. */
@@ -18,6 +24,10 @@ export const commandSchema = z.object({
   /** A mistake in the docs that shows without running them. The command is run, and fails. */
   problem: z.string().optional(),
   inputs: z.array(inputSchema).optional(),
+  /** The part of the block's `needs` that this command uses. */
+  needs: z.array(z.string()).optional(),
+  /** Set only while the block is tried: an earlier run saw this command pass, so a failure now is a regression. */
+  passedBefore: z.boolean().optional(),
 });
 
 export const blockSchema = z.object({
@@ -27,6 +37,8 @@ export const blockSchema = z.object({
   heading: z.string().optional(),
   /** What a test cites. */
   text: z.string(),
+  /** The text without its included files, or without output that stands apart. Tests that quote only this still count. */
+  shortText: z.string().optional(),
   commands: z.array(commandSchema),
   /** Why the block is never run. */
   skip: z.string().optional(),
@@ -47,7 +59,7 @@ export type Block = z.infer<typeof blockSchema>;
 export type Directive = "skip" | "run";
 
 /** A block as its file gives it, before any decision on whether to run it. */
-export type FoundBlock = Pick<Block, "line" | "endLine" | "heading" | "text" | "commands"> & {
+export type FoundBlock = Pick<Block, "line" | "endLine" | "heading" | "text" | "shortText" | "commands" | "skip"> & {
   directive?: Directive;
   /** The number of headings above the block. Blocks with the same number are in the same section. */
   section: number;

@@ -1,6 +1,7 @@
 import { posix } from "node:path";
 import type { ProjectFacts } from "./block.ts";
 import {
+  AGENT_TOOLS,
   INTERACTIVE_TOOLS,
   INTERPRETERS,
   NETWORK_TOOLS,
@@ -50,6 +51,7 @@ function toolHazard(call: Call): string | undefined {
   const [verb = ""] = values;
   if (call.via.some((via) => /^(npx|pnpx|bunx)$/.test(via))) return "it downloads a package";
   if (PACKAGE_MANAGERS.has(name) || /(^|[-_])(install|setup)(\.\w+)?$/.test(name)) return "it installs software";
+  if (AGENT_TOOLS.has(name)) return "it calls a model, which may cost money";
   if (SYSTEM_TOOLS.has(name)) return "it changes the system";
   if (INTERACTIVE_TOOLS.has(name)) return "it opens an editor or another app";
   if (PROJECT_TOOLS.has(name)) {

@@ -23,8 +23,11 @@ export function shownFiles({ shown }: InputSources, path: string, at: Position):
   });
 }
 
-/** Copies of what `path` names beside the doc or, failing that, at the repository's root. */
-export function repositoryCopies({ doc, paths }: InputSources, path: string): Input[] {
+/**
+ * Copies of what `path` names beside the doc or, failing that, at the repository's root. With `anywhere`, the
+ * repository's only file of that name will do too.
+ */
+export function repositoryCopies({ doc, paths }: InputSources, path: string, anywhere = false): Input[] {
   if (/^(\/|~|\.\.)/.test(posix.normalize(path))) return [];
   for (const folder of new Set([posix.dirname(doc), "."])) {
     const wanted = posix.join(folder, path).replace(/\/$/, "");
@@ -34,7 +37,8 @@ export function repositoryCopies({ doc, paths }: InputSources, path: string): In
     const matches = isPattern(path) ? paths.filter((file) => isMatch(file)) : [];
     if (matches.length > 0) return matches.slice(0, MOST_COPIES).map(copy);
   }
-  return [];
+  const [from, ...others] = anywhere ? paths.filter((file) => file.endsWith(`/${posix.normalize(path)}`)) : [];
+  return from && others.length === 0 ? [{ kind: "copy", from, path }] : [];
 }
 
 /** Whether a word in a command names `file`: by its path, by a folder that holds it, or by a pattern. */

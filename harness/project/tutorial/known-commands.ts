@@ -35,6 +35,12 @@ export const INTERACTIVE_TOOLS: Set<string> = words(
   "code emacs nano nvim open pbcopy pbpaste subl vi vim xclip xdg-open",
 );
 
+/** Coding agents and clients of models. A call may cost money. */
+export const AGENT_TOOLS: Set<string> = words(`
+  aichat aider amp auggie claude cline codex copilot crush cursor-agent droid gemini goose kiro-cli llm mods ollama
+  openai opencode openhands qwen sgpt
+`);
+
 const SHELL_WORDS = words(`
   bunx case command env eval exec fish for function if kill less man more nohup npx ps time timeout until watch which
   while xargs
@@ -48,6 +54,7 @@ const ALL = [
   NETWORK_TOOLS,
   SYSTEM_TOOLS,
   INTERACTIVE_TOOLS,
+  AGENT_TOOLS,
   SHELL_WORDS,
 ];
 

@@ -1,3 +1,4 @@
+import type { Command } from "./block.ts";
 import {
   type Block,
   commandsToRun,
@@ -7,6 +8,7 @@ import {
   type TutorialContents,
 } from "./block.ts";
 import { LOCAL_TOOLS } from "./known-commands.ts";
+import { withoutLaunchers } from "./launchers.ts";
 import { emptyState, followCommands, type ReaderState, type ReadingContext } from "./reader-state.ts";
 import { callsProgram, screenBlock } from "./screening.ts";
 import { operands, shellFacts } from "./shell-facts.ts";
@@ -17,7 +19,8 @@ export function planBlocks(doc: string, found: TutorialContents, projectFacts: P
   const context: ReadingContext = { ...projectFacts, sources, preamble: found.preamble };
   const blocks: Block[] = [];
   let state = emptyState();
-  for (const block of found.blocks) {
+  for (const written of found.blocks) {
+    const block = { ...written, commands: written.commands.map((command) => withoutLaunchers(command, projectFacts)) };
     const next = structuredClone(startsAfresh(block, state) ? { ...state, folder: ".", enteredBy: [] } : state);
     const planned = planBlock(block, blocks, next, context);
     blocks.push(planned);
@@ -38,16 +41,15 @@ export function setsUpSurroundings(block: Block): boolean {
 }
 
 function planBlock(found: FoundBlock, earlier: Block[], state: ReaderState, context: ReadingContext): Block {
-  const { line, endLine, heading, text } = found;
-  const place = { doc: context.sources.doc, line, endLine, heading, text };
-  const screened = screenBlock(found, state.folder, context.programs);
+  const { line, endLine, heading, text, shortText } = found;
+  const place = { doc: context.sources.doc, line, endLine, heading, text, shortText };
+  const screened = screenBlock(found, state.folder, context);
   if (screened.skip) return { ...place, ...screened };
 
-  const { commands, after, needs } = followCommands(screened.commands, found, state, context);
-  for (const block of earlier.filter(({ line: at }) => after.has(at))) {
+  const { commands, after } = followCommands(screened.commands, found, state, { ...context, earlier });
+  const needs = new Set(commands.flatMap((command) => command.needs ?? []));
+  for (const block of earlier.filter(({ line: at }) => after.has(at)))
     for (const at of block.after ?? []) after.add(at);
-    for (const need of block.needs ?? []) needs.add(need);
-  }
   // A command with a mistake fails whatever its input, so its block is reported as failing, not as lacking input.
   const lacksInput = needs.size > 0 && !commands.some((command) => command.problem && !command.skip);
   return {
@@ -81,11 +83,13 @@ function startsAfresh(block: FoundBlock, { folder }: ReaderState): boolean {
   return entered !== undefined && operands(entered)[0]?.value.replace(/\/$/, "") === folder;
 }
 
-function skipUnrelated(blocks: Block[], forced: Set<number>, { programs }: ReadingContext): Block[] {
+function skipUnrelated(blocks: Block[], forced: Set<number>, { programs, formerNames = {} }: ReadingContext): Block[] {
   const wanted = new Set(forced);
   let programFollows = false;
   for (const block of blocks.toReversed().filter(({ skip }) => !skip)) {
-    const isTested = commandsToRun(block).some((command) => callsProgram(command, programs));
+    const isTested = commandsToRun(block).some(
+      (command) => callsProgram(command, programs) || callsFormerName(command, formerNames),
+    );
     if (isTested || (programFollows && mayPrepare(block))) wanted.add(block.line);
     if (wanted.has(block.line)) for (const line of block.after ?? []) wanted.add(line);
     programFollows ||= isTested;
@@ -93,9 +97,13 @@ function skipUnrelated(blocks: Block[], forced: Set<number>, { programs }: Readi
   return blocks.map((block) => {
     if (block.skip || wanted.has(block.line)) return block;
     const skip = block.commands.find((command) => command.skip)?.skip ?? "it calls no program under test";
-    const commands = block.commands.map((command) => ({ ...command, inputs: undefined }));
+    const commands = block.commands.map((command) => ({ ...command, inputs: undefined, needs: undefined }));
     return { ...block, commands, skip, needs: undefined, after: undefined };
   });
+}
+
+function callsFormerName({ command }: Command, formerNames: Record<string, string>): boolean {
+  return shellFacts(command).calls.some(({ name }) => Object.hasOwn(formerNames, name));
 }
 
 function mayPrepare(block: Block): boolean {

@@ -1,5 +1,5 @@
 import { posix } from "node:path";
-import type { Command, Input, ProjectFacts } from "./block.ts";
+import type { Block, Command, Input, ProjectFacts } from "./block.ts";
 import { type FileUse, fileUses, literalPath } from "./file-use.ts";
 import { folderAfter } from "./hazards.ts";
 import { type InputSources, namesFile, type Position, repositoryCopies, shownFiles } from "./input-sources.ts";
@@ -16,8 +16,8 @@ export type ReaderState = {
   definitions: Map<string, number[]>;
 };
 
-/** A block's commands with their inputs, the earlier blocks that it uses, and the input that nobody supplied. */
-export type BlockDependencies = { commands: Command[]; after: Set<number>; needs: Set<string> };
+/** A block's commands, each with its inputs and needs, and the earlier blocks that they use. */
+export type BlockDependencies = { commands: Command[]; after: Set<number> };
 
 /** What stays the same for all blocks of one tutorial. */
 export type ReadingContext = ProjectFacts & { sources: InputSources; preamble: Command[] };
@@ -26,7 +26,8 @@ type BlockReading = {
   state: ReaderState;
   context: ReadingContext;
   at: Position;
-  found: BlockDependencies;
+  /** Of the command that is being followed. */
+  found: { after: Set<number>; needs: Set<string> };
   programRan: boolean;
 };
 
@@ -42,21 +43,25 @@ export function followCommands(
   commands: Command[],
   at: Position,
   state: ReaderState,
-  context: ReadingContext,
+  context: ReadingContext & { earlier: Block[] },
 ): BlockDependencies {
-  const found: BlockDependencies = { commands: [], after: new Set(state.enteredBy), needs: new Set() };
-  const reading: BlockReading = { state, context, at, found, programRan: false };
-  for (const command of commands) {
+  const after = new Set(state.enteredBy);
+  const reading: BlockReading = { state, context, at, found: { after, needs: new Set() }, programRan: false };
+  const followed = commands.map((command) => {
     const facts = shellFacts(command.command);
+    reading.found = { after: new Set(state.enteredBy), needs: new Set() };
     // A skipped `rm` is still followed, so that the file it removes is not later reported as missing input.
     const isRemoval = facts.calls.length > 0 && facts.calls.every(({ name }) => name === "rm");
-    const supplied =
-      command.skip && !isRemoval ? [] : followCommand(command.skip ? { ...facts, usedVariables: [] } : facts, reading);
-    const inputs = command.skip ? [] : supplied;
-    found.commands.push(inputs.length > 0 ? { ...command, inputs } : command);
-  }
-  found.after.delete(at.line);
-  return found;
+    if (command.skip && !isRemoval) return command;
+    const inputs = followCommand(command.skip ? { ...facts, usedVariables: [] } : facts, reading);
+    for (const line of reading.found.after) after.add(line);
+    if (command.skip) return command;
+    const used = context.earlier.filter(({ line }) => reading.found.after.has(line));
+    const needs = [...new Set([...reading.found.needs, ...used.flatMap((block) => block.needs ?? [])])];
+    return { ...command, ...(inputs.length > 0 && { inputs }), ...(needs.length > 0 && { needs }) };
+  });
+  after.delete(at.line);
+  return { commands: followed, after };
 }
 
 function followCommand(facts: ShellFacts, reading: BlockReading): Input[] {
@@ -133,6 +138,12 @@ function useFile({ how, path }: FileUse, { state, context, at, found }: BlockRea
   const shown = shownFiles(context.sources, path, at).filter(
     (file) => writers.length === 0 || (file.line < at.line && file.line > Math.max(...writers)),
   );
+  // A file that the docs cut short with `...` is only an excerpt of the one that the output came from.
+  if (shown.some(({ content }) => /^\s*(\.\.\.|…)\s*$/m.test(content) && !/\.(py|ya?ml)$/.test(path))) {
+    const whole = repositoryCopies(context.sources, path, true);
+    if (whole.length > 0) return whole;
+    found.needs.add(`the whole of ${path}`);
+  }
   if (shown.length > 0) return shown.map((file) => ({ kind: "write", path: file.path, content: file.content }));
   for (const line of writers) found.after.add(line);
   if (writers.length > 0) return [];

@@ -4,6 +4,7 @@ import { programCalled } from "./program-calls.ts";
 import { shellFacts } from "./shell-facts.ts";
 import { withoutQuoted } from "./shell-syntax.ts";
 import { isHelpText, isSynopsis, listsOptions } from "./synopsis.ts";
+import { wrappedHazards } from "./wrapped-commands.ts";
 
 type Programs = ProjectFacts["programs"];
 
@@ -14,8 +15,13 @@ const WINDOWS_PATH = /(^|[\s=])(\.{1,2}|[A-Z]:)\\\w/;
 const TIMINGS = /^real\s+\d|\buser\b.*\bsystem\b/m;
 
 /** Decides what may be run, from the block alone. `folder` is where it starts, within the test's folder. */
-export function screenBlock(block: FoundBlock, folder: string, programs: Programs): ScreeningResult {
+export function screenBlock(
+  block: FoundBlock,
+  folder: string,
+  { programs, formerNames = {} }: ProjectFacts,
+): ScreeningResult {
   if (block.directive === "skip") return { commands: block.commands, skip: "it is marked skip" };
+  if (block.skip && !block.directive) return { commands: block.commands, skip: block.skip };
   if (isHelpText(block.text) && !block.directive) return { commands: [], skip: "it is help text" };
   if (block.commands.length === 0) return { commands: [], skip: "it holds no shell command" };
   if (block.directive === "run") return { commands: block.commands };
@@ -29,7 +35,7 @@ export function screenBlock(block: FoundBlock, folder: string, programs: Program
     followsLeftOut = skip !== undefined;
     if (skip) return { ...command, skip };
     current = calls.reduce((at, call) => folderAfter(call, at), current);
-    return { ...command, problem: command.problem ?? misspelling(command, programs) };
+    return { ...command, problem: command.problem ?? wrongName(command, programs, formerNames) };
   });
   return { commands, skip: commands.every((command) => command.skip) ? commands[0]?.skip : undefined };
 }
@@ -42,6 +48,8 @@ function reasonToLeaveOut(command: Command, folder: string, programs: Programs):
   const facts = shellFacts(command.command);
   const hazard = hazardOf(facts, folder, programs);
   if (hazard) return hazard;
+  const wrapped = wrappedHazards(facts, folder, programs).find(({ isCertain }) => isCertain);
+  if (wrapped) return `it starts ${wrapped.tool}: ${wrapped.reason}`;
   if (!command.problem && (isSynopsis(command.command) || listsOptions(command.output))) return "it is a synopsis";
   if (WINDOWS_PATH.test(withoutQuoted(command.command))) return "it is for Windows";
   if (facts.timed && TIMINGS.test(command.output ?? "")) return "it shows timings, which differ on every run";
@@ -50,10 +58,12 @@ function reasonToLeaveOut(command: Command, folder: string, programs: Programs):
   return isCode || (facts.errors.length > 0 && !callsProgram(command, programs)) ? "it is not shell" : undefined;
 }
 
-function misspelling({ command }: Command, programs: Programs): string | undefined {
+function wrongName({ command }: Command, programs: Programs, formerNames: Record<string, string>): string | undefined {
   for (const call of shellFacts(command).calls) {
     const called = programCalled(call, programs);
     if (called?.by === "near-miss") return `"${call.name}" is not the name of the program "${called.program}"`;
+    if (!called && Object.hasOwn(formerNames, call.name))
+      return `the program is named "${formerNames[call.name]}", not "${call.name}"`;
   }
   return undefined;
 }

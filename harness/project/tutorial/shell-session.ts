@@ -99,6 +99,7 @@ function toCommands(above: string[], entries: Entry[]): Command[] {
       line: entry.line,
       command: entry.command,
       output: dedent(shown.output ?? "") || undefined,
+      outputMayBe: shown.mayBeRemark && shown.output?.trim() ? ["remark" as const] : undefined,
       stdin,
       comment: comment.join("\n") || undefined,
       problem: entry.problem,
@@ -119,11 +120,13 @@ function shownOutput(
   below: string[],
   isLast: boolean,
   commentsShowOutput: boolean,
-): { output?: string; remarks: string[] } {
+): { output?: string; mayBeRemark?: boolean; remarks: string[] } {
   const remarks = trailingComments(below);
   if (below.some((line) => line.trim() && !isComment(line))) {
     const lines = isLast ? below : below.slice(0, below.length - remarks.length);
-    return { output: lines.filter((line) => !JOB_NUMBER.test(line.trim())).join("\n"), remarks };
+    const output = lines.filter((line) => !JOB_NUMBER.test(line.trim())).join("\n");
+    // With no prompt to tell them apart, a line such as `deploy-site now` may be a command of a tool that is not known.
+    return { output, mayBeRemark: !entry.prompted && /^[a-z][\w.-]* \S/.test(output.trim()), remarks };
   }
 
   const blank = below.findIndex((line) => !line.trim());
@@ -134,7 +137,7 @@ function shownOutput(
   // After a prompted command, output is not written as a comment, so the `#` is kept as part of the output.
   const unmarked = entry.prompted && unmarkedOutput(attached) ? attached.join("\n") : unmarkedOutput(attached);
   const output = marked ?? (standsAlone ? unmarked : undefined);
-  return { output, remarks: output !== undefined && blank < 0 ? [] : remarks };
+  return { output, mayBeRemark: marked === undefined, remarks: output !== undefined && blank < 0 ? [] : remarks };
 }
 
 function trailingComments(lines: string[]): string[] {

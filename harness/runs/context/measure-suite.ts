@@ -12,6 +12,7 @@ import { commitWith } from "../../system/git/commits.ts";
 import { count } from "../../system/text/wording.ts";
 import { type MeasuredTest, taskId, withBlocks } from "../store/tasks.ts";
 import type { Job } from "./invocation.ts";
+import { withEarlierPasses } from "./passed-before.ts";
 
 /** Test files per batch: enough to be worth starting a runner, and few enough to keep the worker's reply small. */
 const SMALLEST_BATCH = 4;
@@ -21,12 +22,14 @@ const LARGEST_BATCH = 25;
 export function tryUntestedBlocks(
   project: Project,
   commit: string,
-  { logger }: Job,
+  { logger, checkout }: Job,
   workers: Workers,
 ): Promise<NewTest[]> {
   const untested = blocksToSync(project).length;
   if (untested > 0) logger.phase(`Trying ${count(untested, "block")} that no test cites`);
-  return newTests(project, (positions) => workers.plan(commit, project.blocks, positions));
+  return newTests(project, async (positions) =>
+    workers.plan(commit, await withEarlierPasses(project.blocks, checkout.path), positions),
+  );
 }
 
 /** The project's test files. With a runner other than vitest, they are those that the runner collects. */

@@ -7,6 +7,7 @@ import { commitSchema } from "../../proof/split-commits.ts";
 import { markSchema } from "../../proof/verdict.ts";
 import { testStatusSchema } from "../../suite/measurement.ts";
 import { testIdSchema } from "../../suite/runner/result.ts";
+import { leftOutSchema } from "../../suite/testkit/notes.ts";
 import { reviewSchema } from "./review-schema.ts";
 
 export const RUN_VERSION = 1;
@@ -19,6 +20,7 @@ const evidenceSchema = z.object({
   passes: z.number(),
   error: z.string().optional(),
   needs: z.array(z.string()).optional(),
+  leftOut: z.array(leftOutSchema).optional(),
   knownFailure: z.string().optional(),
 });
 

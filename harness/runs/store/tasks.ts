@@ -57,8 +57,8 @@ export function pendingTask({ id, block, issue, measurement }: MeasuredTest): Ta
   };
 }
 
-export function evidenceOf({ runs, passes, error, needs, knownFailure }: Measurement): Evidence {
-  return { runs, passes, error, needs, knownFailure };
+export function evidenceOf({ runs, passes, error, needs, leftOut, knownFailure }: Measurement): Evidence {
+  return { runs, passes, error, needs, leftOut, knownFailure };
 }
 
 export async function storeRecordings(

@@ -1,9 +1,7 @@
-import { availableParallelism } from "node:os";
-import pLimit from "p-limit";
 import { disableJit } from "../../system/process/disable-jit.ts";
 import { isOwnerTag, reap } from "../../system/process/reap.ts";
 import { serve } from "../../system/process/rpc.ts";
-import { Planner } from "../sync/planner.ts";
+import { planTests } from "../sync/plan-blocks.ts";
 import { Session } from "../testkit/session.ts";
 import type { LiveVitest } from "./live-vitest.ts";
 import { runnerProtocol } from "./protocol.ts";
@@ -38,19 +36,7 @@ await serve(
       return { command, exitCode, stdout, stderr };
     },
 
-    plan({ settings, blocks, positions, programs }) {
-      const limit = pLimit(availableParallelism());
-      const plannerFor = (doc: string): Planner =>
-        new Planner(
-          blocks.filter((block) => block.doc === doc),
-          programs,
-          settings,
-          limit,
-        );
-      const planners = new Map([...new Set(blocks.map(({ doc }) => doc))].map((doc) => [doc, plannerFor(doc)]));
-      const wanted = positions.flatMap((position) => blocks[position] ?? []);
-      return Promise.all(wanted.flatMap((block) => planners.get(block.doc)?.plan(block) ?? []));
-    },
+    plan: ({ settings, blocks, positions, programs }) => planTests(blocks, positions, programs, settings),
   },
   process.stdin,
   process.stdout,

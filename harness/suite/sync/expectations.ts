@@ -1,50 +1,48 @@
-import { type Block, type Command, commandsToRun } from "../../project/tutorial/block.ts";
+import type { Command } from "../../project/tutorial/block.ts";
 import { shellFacts } from "../../project/tutorial/shell-facts.ts";
 import { splitComment } from "../../project/tutorial/shell-syntax.ts";
-import { comparableLines, coversOutput, isWildcardLine, matchesLine, matchesOutput } from "../testkit/output-match.ts";
+import type { Reading } from "../readings.ts";
+import { asksForHelp, printedText, readingsOf } from "../readings.ts";
+import { isWildcardLine, matchesLine } from "../testkit/line-patterns.ts";
+import { comparableLines, coversOutput, matchesOutput } from "../testkit/output-match.ts";
 import type { Result } from "../testkit/result.ts";
 import { stableLines, withWildcards } from "../volatile.ts";
 import type { Expectation } from "./plan.ts";
-import type { Trial } from "./trial.ts";
 
-/** What a block's test should assert, and whether the trial met it. */
-export type TrialVerdict = {
-  expectations: Expectation[];
-  passes: boolean;
-  /** How many of the documented lines were printed, and how many commands ended as they should. */
-  score: number;
-};
+/** What to assert of one command, and whether its trial meets that. `score` counts the promises that it kept. */
+export type CommandVerdict = { expectation: Expectation; passes: boolean; score: number };
 
 const READS_AS_ERROR = /^(\S+: )?(error|fatal)\b/im;
 const SAID_TO_FAIL = /\b(fails?|errors)\b|\bexits?( with)?( code| status)?:? [1-9]|non-?zero/i;
 
-/** What to assert of each command, given one or more runs of the block, and whether the first run meets that. */
-export function judge(block: Block, trials: Trial[]): TrialVerdict {
-  const commands = commandsToRun(block);
-  const judged = commands.map((command, index) => {
-    const results = trials.flatMap((trial) => trial.results[index] ?? []);
-    const output = expectedOutput(command, results);
+/** Judges the first of one or more runs of these commands. Further runs show which output differs by itself. */
+export function judge(commands: Command[], runs: (Result | undefined)[][]): CommandVerdict[] {
+  const readings = readingsOf(commands, runs[0] ?? []);
+  return commands.map((command, index) => {
+    const results = runs.flatMap((run) => run[index] ?? []);
     const [result] = results;
-    const exit = expectedExit(command, commands[index + 1], output, result);
-    const exitHolds = exit === "failure" ? !!result?.exitCode : result?.exitCode === exit;
-    const outputHolds = output === undefined || (!!result && matchesOutput(output, result));
-    const printed = comparableLines(`${result?.stdout}\n${result?.stderr}`);
+    const reading = readings[index] ?? {};
+    const output = expectedOutput(command, reading, results);
+    const exit = reading.exit ?? expectedExit(command, commands[index + 1], { ...reading, output }, result);
+    const expectation = { exit, output, excerpt: reading.excerpt };
+    const printed = comparableLines(result ? printedText(result) : "");
     const shown = comparableLines(output ?? "").filter((line) => printed.some((other) => matchesLine(line, other)));
-    return { expectation: { exit, output }, passes: exitHolds && outputHolds, score: shown.length + Number(exitHolds) };
+    const endsWell = !!result && exitsAsExpected(expectation, result);
+    const passes = endsWell && (output === undefined || matchesOutput(output, result, expectation));
+    return { expectation, passes, score: shown.length + Number(endsWell) };
   });
-  return {
-    expectations: judged.map(({ expectation }) => expectation),
-    passes: judged.every(({ passes }) => passes),
-    score: judged.reduce((sum, { score }) => sum + score, 0),
-  };
 }
 
-function expectedOutput({ command, output }: Command, results: Result[]): string | undefined {
+export function exitsAsExpected({ exit }: Expectation, { exitCode }: Result): boolean {
+  return exit === "failure" ? !!exitCode && exitCode !== 127 : exitCode === exit;
+}
+
+function expectedOutput({ command }: Command, { output, excerpt }: Reading, results: Result[]): string | undefined {
   if (output === undefined) return undefined;
   // A background job may print more than the docs show, so any further lines are allowed.
   const documented = shellFacts(command).background ? `${output}\n...` : output;
   // A program that prints the documented output only sometimes is flaky, and no wildcard should hide that.
-  const exact = results.find((result) => matchesOutput(documented, result));
+  const exact = results.find((result) => matchesOutput(documented, result, { excerpt }));
   const outputs = (exact ? [exact] : results).map(({ stdout, stderr }) => `${stdout}\n${stderr}`);
   const stable = outputs.length > 0 ? stableLines(outputs) : undefined;
   // Even where the docs match today, a date in them will not match tomorrow.
@@ -54,7 +52,7 @@ function expectedOutput({ command, output }: Command, results: Result[]): string
 function expectedExit(
   command: Command,
   next: Command | undefined,
-  output: string | undefined,
+  { output, excerpt }: Reading,
   result?: Result,
 ): Expectation["exit"] {
   const code = result?.exitCode ?? 0;
@@ -62,12 +60,31 @@ function expectedExit(
   const failedByItself = code > 0 && code < 126;
   const remarks = `${command.comment ?? ""}\n${splitComment(command.command).comment ?? ""}`;
   if (failedByItself && (next?.command.includes("$?") || SAID_TO_FAIL.test(remarks))) return code;
+  // Many programs end their help with 1 or 2.
+  if (failedByItself && result && output === undefined && isHelpPage(command.command, result)) return code;
   if (output === undefined || result === undefined) return 0;
 
-  const isAsDocumented = coversOutput(output, result) && !comparableLines(output).every(isWildcardLine);
+  const isAsDocumented = coversOutput(output, result, { excerpt }) && !comparableLines(output).every(isWildcardLine);
   // In `tool --bad | wc -l`, a documented "0" says nothing of the failure before it.
   const showsFailure =
     !result.failedUpstream || result.stderr.trim() !== "" || /diff|cmp|compare/.test(command.command);
   if (failedByItself && isAsDocumented && showsFailure) return code;
   return READS_AS_ERROR.test(output.split("\n", 1)[0] ?? "") && !matchesOutput(output, result) ? "failure" : 0;
+}
+
+function isHelpPage(command: string, result: Result): boolean {
+  const printed = printedText(result);
+  const isBare =
+    shellFacts(command).calls.every(({ args }) => args.length === 0) && comparableLines(printed).length > 5;
+  const complains = /^.*\b(error|unknown|unrecogni[sz]ed|invalid|illegal|missing|required)\b/i.test(printed);
+  return (asksForHelp(command) || isBare) && /^\s*usage\b/im.test(printed) && !complains;
+}
+
+/** The words of documented output that were replaced by wildcards, since they are new on every run. */
+export function volatileWords(commands: Command[], verdicts: CommandVerdict[]): string[] {
+  const wordsOf = (text = ""): string[] => text.match(/[\w-]{4,}/g) ?? [];
+  return commands.flatMap(({ output }, index) => {
+    const kept = verdicts[index]?.expectation.output;
+    return kept?.includes("...") ? wordsOf(output).filter((word) => !wordsOf(kept).includes(word)) : [];
+  });
 }

@@ -1,36 +1,49 @@
 import { z } from "zod";
-import {
-  type Block,
-  type Command,
-  commandsToRun,
-  type Input,
-  type ProjectFacts,
-} from "../../project/tutorial/block.ts";
+import type { Block, Command, Input, ProjectFacts } from "../../project/tutorial/block.ts";
+import { commandsToRun } from "../../project/tutorial/block.ts";
 import { NETWORK_TOOLS } from "../../project/tutorial/known-commands.ts";
 import { callsProgram } from "../../project/tutorial/screening.ts";
 import { shellFacts } from "../../project/tutorial/shell-facts.ts";
 
-export const expectationSchema = z.object({
+const expectationSchema = z.object({
   exit: z.union([z.number(), z.literal("failure")]),
   output: z.string().optional(),
+  excerpt: z.boolean().optional(),
 });
 
-/** What trying a block has shown about the test to write for it. */
+const adjustmentSchema = z.object({
+  /** Set where the command is run at a terminal: each prompt, and what is typed at it. */
+  answers: z.array(z.tuple([z.string(), z.string()])).optional(),
+  /** Set where the command cannot be run: the input that it lacks. */
+  needs: z.array(z.string()).optional(),
+});
+
 export const planSchema = z.object({
   /** The lines of the earlier blocks to run first. */
   arranged: z.array(z.number()),
-  /** One for each command that is run. */
-  expectations: z.array(expectationSchema),
+  /** The lines of those blocks' commands that must not be run. */
+  withheld: z.array(z.number()),
+  /** One for each of the block's commands that screening lets through. */
+  commands: z.array(expectationSchema.extend(adjustmentSchema.shape)),
+  /** If there are any, too little of the block can be run, and its test is `todo`. */
   needs: z.array(z.string()),
 });
 
-/** What a test asserts of one command: its exit code and, if the docs show it, its output. */
+/** The exit code and output that a test asserts of one command. */
 export type Expectation = z.infer<typeof expectationSchema>;
-/** How to write a block's test: what to run first, what to assert, and what input is missing. */
+/** How a test departs from simply running one command. */
+export type Adjustment = z.infer<typeof adjustmentSchema>;
+/** What trying a block has shown about the test to write for it. */
 export type Plan = z.infer<typeof planSchema>;
 
 /** One command of a test. The trial and the written test are both made from these, so they cannot drift apart. */
-export type TestStep = { block: Block; command: Command; inputs: Input[]; isBackground: boolean; retryFor?: number };
+export type TestStep = Pick<Adjustment, "answers"> & {
+  block: Block;
+  command: Command;
+  inputs: Input[];
+  isBackground: boolean;
+  retryFor?: number;
+};
 
 const SERVER_START = 10_000;
 

@@ -1,116 +1,166 @@
-import pLimit from "p-limit";
-import type { Block, ProjectFacts } from "../../project/tutorial/block.ts";
-import { setsUpSurroundings } from "../../project/tutorial/planning.ts";
-import type { TestkitSettings } from "../testkit/session.ts";
-import { judge, type TrialVerdict } from "./expectations.ts";
-import { missingInput, volatileWords } from "./missing-input.ts";
-import { type Plan, stepsOf } from "./plan.ts";
-import { runTrial, type Trial } from "./trial.ts";
-
-type TrialOutcome = { arranged: Block[]; trial: Trial; verdict: TrialVerdict };
-
-/** Narrowing down what a block depends on costs one trial for each earlier block tested. */
-const MOST_NARROWING_TRIALS = 12;
+import type { Block, Command, ProjectFacts } from "../../project/tutorial/block.ts";
+import { commandsToRun } from "../../project/tutorial/block.ts";
+import { callsProgram } from "../../project/tutorial/screening.ts";
+import { operands, shellFacts } from "../../project/tutorial/shell-facts.ts";
+import { firstLine, shorten } from "../../system/text/wording.ts";
+import { diagnose, plainLack } from "./diagnosis/diagnose.ts";
+import type { Failure } from "./diagnosis/failure.ts";
+import type { Attempt } from "./doc-trials.ts";
+import { adjusted, type DocTrials } from "./doc-trials.ts";
+import { EarlierState, unmetNeeds } from "./earlier-state.ts";
+import { volatileWords } from "./expectations.ts";
+import type { Adjustment, Expectation, Plan } from "./plan.ts";
+import type { TrialStep } from "./trial.ts";
 
 /** Finds out, by running one doc's blocks, what their tests must arrange and may assert. */
 export class Planner {
-  readonly #blocks: Block[];
-  readonly #programs: ProjectFacts["programs"];
-  readonly #settings: TestkitSettings;
-  readonly #limit: ReturnType<typeof pLimit>;
-  readonly #alone = new Map<Block, Promise<TrialOutcome>>();
+  readonly #trials: DocTrials;
+  readonly #state: EarlierState;
 
-  constructor(blocks: Block[], programs: ProjectFacts["programs"], settings: TestkitSettings, limit = pLimit(1)) {
-    this.#blocks = blocks.filter((block) => !block.skip);
-    this.#programs = programs;
-    this.#settings = settings;
-    this.#limit = limit;
+  /** `lastLine` is that of the last block to be planned. */
+  constructor(trials: DocTrials, lastLine: number) {
+    this.#trials = trials;
+    this.#state = new EarlierState(trials, lastLine);
   }
 
   async plan(block: Block): Promise<Plan> {
-    const alone = await this.#tryAlone(block);
-    const needsOf = ({ trial, verdict }: TrialOutcome, ids: string[] = []): string[] =>
-      missingInput(block, trial, verdict, ids, this.#programs);
-    const passesWithoutNeeds = (outcome: TrialOutcome): boolean =>
-      outcome.verdict.passes && needsOf(outcome).length === 0;
+    const { attempt: first, forFix } = await this.#state.chooseFor(block);
+    const adjustments = new Map<Command, Adjustment>();
+    let attempt = first;
+    let isBroken = false;
+    for (let isAdjusted = true; isAdjusted; ) {
+      ({ isBroken, isAdjusted } = await this.#diagnoseEach(block, attempt, adjustments));
+      const isWorthTrying = this.#remaining(block, adjustments).length > 0;
+      if (!isAdjusted || !isWorthTrying) break;
+      attempt = await this.#trials.attempt(block, attempt.arranged, adjustments);
+    }
 
-    const chosen = passesWithoutNeeds(alone)
-      ? alone
-      : ((await this.#tryAfterEarlier(block, alone, passesWithoutNeeds)) ?? alone);
-    const earlier = await Promise.all(chosen.arranged.map((other) => this.#tryAlone(other)));
-    const ids = [...earlier.flatMap(({ verdict }, index) => volatileWords(chosen.arranged[index] ?? block, verdict))];
+    const needs = [...new Set([...adjustments.values()].flatMap((adjustment) => adjustment.needs ?? []))];
+    const isTodo = !isBroken && needs.length > 0 && this.#remaining(block, adjustments).length === 0;
+    const expectationIn = ({ commands, verdicts }: Attempt, command: Command): Expectation | undefined =>
+      verdicts[commands.indexOf(command)]?.expectation;
+    const showsOutput = attempt.verdicts.some(({ expectation }) => expectation.output);
+    const arranged = this.#trials.withUsedBlocks(block, [
+      ...attempt.arranged,
+      ...(isBroken && showsOutput ? forFix : []),
+    ]);
     return {
-      arranged: chosen.arranged.map(({ line }) => line),
-      expectations: chosen.verdict.expectations,
-      needs: needsOf(chosen, [...ids, ...volatileWords(block, chosen.verdict)]),
+      arranged: arranged.map(({ line }) => line),
+      withheld: await this.#withheldIn(arranged, attempt),
+      commands: commandsToRun(block).map((command) => ({
+        ...(expectationIn(attempt, command) ?? expectationIn(first, command) ?? { exit: 0 }),
+        ...adjustments.get(command),
+      })),
+      needs: isTodo ? needs : [],
     };
   }
 
-  #tryAlone(block: Block): Promise<TrialOutcome> {
-    const outcome = this.#alone.get(block) ?? this.#tryAfter(block, []);
-    this.#alone.set(block, outcome);
-    return outcome;
-  }
-
-  // Tries the block after earlier ones, since a program may keep state that the commands' text does not show.
-  async #tryAfterEarlier(
+  /** Goes through the commands that did not pass, and adds to `adjustments` what each turns out to need. */
+  async #diagnoseEach(
     block: Block,
-    alone: TrialOutcome,
-    passesWithoutNeeds: (outcome: TrialOutcome) => boolean,
-  ): Promise<TrialOutcome | undefined> {
-    if (alone.trial.results.some((result) => result.timedOut)) return undefined;
-    const earlier = this.#blocks.filter(({ line }) => line < block.line && !block.after?.includes(line));
-    const trials = (await Promise.all(earlier.map((other) => this.#tryAlone(other)))).map(({ trial }) => trial);
-    const usable = earlier.filter((_, index) => !trials[index]?.results.some((result) => result.timedOut));
-    const leavesState = (other: Block, trial?: Trial): boolean =>
-      trial?.stateChangers.has(other.line) || setsUpSurroundings(other);
-    if (!usable.some((other) => leavesState(other, trials[earlier.indexOf(other)]))) return undefined;
+    attempt: Attempt,
+    adjustments: Map<Command, Adjustment>,
+  ): Promise<{ isBroken: boolean; isAdjusted: boolean }> {
+    const found = { isBroken: false, isAdjusted: false };
+    for (const [index, command] of attempt.commands.entries()) {
+      const [run, verdict] = [attempt.trial.get(command), attempt.verdicts[index]];
+      if (!run || !verdict) break;
+      const unmet = unmetNeeds(attempt, command);
+      if (verdict.passes && unmet.length === 0 && run.called.length === 0) continue;
 
-    const afterAll = await this.#tryAfter(block, usable);
-    const stateChangers = usable.filter((other) => leavesState(other, afterAll.trial));
-    const fewer = stateChangers.length < usable.length ? await this.#tryAfter(block, stateChangers) : afterAll;
-    if (passesWithoutNeeds(fewer)) return this.#narrow(block, stateChangers, fewer, passesWithoutNeeds);
-    if (passesWithoutNeeds(afterAll)) return this.#narrow(block, usable, afterAll, passesWithoutNeeds);
-    // The block fails with or without the earlier ones. Keep them, so that a fix is proved in the state that a reader
-    // would have, unless the block still lacks input or matches the docs less well after them.
-    const waitsAnyway = block.needs?.some((need) => !fewer.trial.supplied.includes(need));
-    return waitsAnyway || fewer.verdict.score < alone.verdict.score ? undefined : fewer;
-  }
-
-  /** Drops earlier blocks while the block still passes: halves first, then ever smaller runs. */
-  async #narrow(
-    block: Block,
-    earlier: Block[],
-    passing: TrialOutcome,
-    passesWithoutNeeds: (outcome: TrialOutcome) => boolean,
-  ): Promise<TrialOutcome> {
-    let kept = earlier;
-    let best = passing;
-    let trialsLeft = MOST_NARROWING_TRIALS;
-    for (let size = earlier.length > 6 ? Math.ceil(earlier.length / 2) : 1; size >= 1; size = Math.floor(size / 2)) {
-      for (let end = kept.length; end > 0 && trialsLeft > 0; end -= size) {
-        const without = [...kept.slice(0, Math.max(0, end - size)), ...kept.slice(end)];
-        if (without.length === 0) continue;
-        trialsLeft -= 1;
-        const outcome = await this.#tryAfter(block, without);
-        if (passesWithoutNeeds(outcome)) [kept, best] = [without, outcome];
-      }
+      const failure = await this.#failureOf({ block, command, run, verdict }, attempt, adjustments);
+      // What goes wrong after a broken command may follow from it, so only a plain lack counts there.
+      const diagnosis = verdict.passes || found.isBroken ? plainLack(failure, unmet) : await diagnose(failure);
+      if (diagnosis?.kind === "broken") found.isBroken = true;
+      if (!diagnosis || diagnosis.kind === "broken") continue;
+      adjustments.set(
+        command,
+        diagnosis.kind === "needs" ? { needs: diagnosis.needs } : { answers: diagnosis.answers },
+      );
+      found.isAdjusted = true;
+      if (diagnosis.kind === "terminal") break;
     }
-    return best;
+    return found;
   }
 
-  async #tryAfter(block: Block, earlier: Block[]): Promise<TrialOutcome> {
-    const lines = new Set([block, ...earlier].flatMap(({ after = [] }) => after));
-    const arranged = this.#blocks.filter((other) => earlier.includes(other) || lines.has(other.line));
-    const run = (): Promise<Trial> =>
-      this.#limit(() => runTrial(block, stepsOf([...arranged, block], this.#programs), this.#settings));
+  async #failureOf(
+    subject: Pick<Failure, "block" | "command" | "run" | "verdict">,
+    attempt: Attempt,
+    adjustments: Map<Command, Adjustment>,
+  ): Promise<Failure> {
+    const { block, command } = subject;
+    const { programs, blocks } = this.#trials;
+    const steps = adjusted(attempt.steps, adjustments);
+    const at = steps.findIndex((step) => step.command === command);
+    const step = steps[at] as TrialStep;
+    const earlier = await Promise.all(attempt.arranged.map((other) => this.#trials.alone(other)));
+    const ids = [...earlier, attempt].flatMap(({ commands, verdicts }) => volatileWords(commands, verdicts));
+    return {
+      ...subject,
+      programs,
+      docCommands: blocks.flatMap(commandsToRun),
 
-    const trial = await run();
-    const verdict = judge(block, [trial]);
-    const isWorthRepeating =
-      verdict.expectations.some(({ output }) => output) && !trial.results.some((r) => r.timedOut);
-    if (verdict.passes || !isWorthRepeating) return { arranged, trial, verdict };
-    // A second run shows which parts of the output differ by themselves.
-    return { arranged, trial, verdict: judge(block, [trial, await run()]) };
+      isAtTerminal: step.answers !== undefined,
+      before: steps.slice(0, at).map((other) => other.command),
+      doubts: [
+        ...(command.needs ?? []),
+        ...ids.filter((id) => command.command.includes(id)).map((id) => `the value that the docs show as ${id}`),
+        ...gapsBefore(block, command, adjustments, programs),
+      ],
+      help: (program) => this.#trials.help(program, block),
+      rerun: async ({ text = command.command, inputs = [], stubs = [], ...changes } = {}) => {
+        const altered = { ...command, command: text };
+        const last = {
+          ...step,
+          ...changes,
+          command: altered,
+          inputs: [...step.inputs, ...inputs],
+          stubs: [...(step.stubs ?? []), ...stubs],
+        };
+        return (await this.#trials.run([...steps.slice(0, at), last])).get(altered) ?? subject.run;
+      },
+    };
   }
+
+  /** The commands that can still be run, and that call a program. */
+  #remaining(block: Block, adjustments: Map<Command, Adjustment>): Command[] {
+    return commandsToRun(block).filter(
+      (command) => !adjustments.get(command)?.needs && callsProgram(command, this.#trials.programs),
+    );
+  }
+
+  /** A test has no stubs, so it leaves out each earlier command that called one. */
+  async #withheldIn(arranged: Block[], attempt: Attempt): Promise<number[]> {
+    const trials = [attempt, ...(await Promise.all(arranged.map((other) => this.#trials.alone(other))))];
+    return arranged
+      .flatMap(commandsToRun)
+      .filter((command) => trials.some(({ trial }) => trial.get(command)?.called.length))
+      .map(({ line }) => line);
+  }
+}
+
+/** What the commands above this one lack, where they were not run and it may depend on them. */
+function gapsBefore(
+  block: Block,
+  command: Command,
+  adjustments: Map<Command, Adjustment>,
+  programs: ProjectFacts["programs"],
+): string[] {
+  const words = shellFacts(command.command)
+    .calls.flatMap(operands)
+    .map(({ value }) => value);
+  return block.commands.slice(0, block.commands.indexOf(command)).flatMap((other) => {
+    const needs = other.skip
+      ? [`what \`${shorten(firstLine(other.command), 60)}\` does, which is not run`]
+      : adjustments.get(other)?.needs;
+    const { calls, writes, definedVariables } = shellFacts(other.command);
+    const sharesWord = [...calls.flatMap(operands), ...writes].some(
+      ({ value }) => words.includes(value) && /[./]/.test(value),
+    );
+    const changesShell = definedVariables.length > 0 || calls.some(({ name }) => /^(cd|source|\.|eval)$/.test(name));
+    const isInstall = other.skip !== undefined && /install|build|synopsis/.test(other.skip);
+    return needs && !isInstall && (callsProgram(other, programs) || sharesWord || (changesShell && !other.skip))
+      ? needs
+      : [];
+  });
 }

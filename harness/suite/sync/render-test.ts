@@ -13,9 +13,11 @@ const DEPTH = "  ";
 /** The source of a block's test. `all` are the project's blocks. */
 export function renderTest(block: Block, all: Block[], plan: Plan, programs: Programs): string {
   const arranged = all.filter(({ doc, line }) => doc === block.doc && plan.arranged.includes(line));
-  const steps = stepsOf([...arranged, block], programs);
+  const steps = stepsOf([...arranged, block], programs).filter(
+    (step) => step.block === block || !plan.withheld.includes(step.command.line),
+  );
   const own = steps.filter((step) => step.block === block);
-  const names = own.map((_, index) => (own.length === 1 ? "result" : `result${index + 1}`));
+
   const paragraphs = [
     [
       `e2e.cite(${blockLiteral(dedent(block.text), DEPTH)});`,
@@ -28,11 +30,19 @@ export function renderTest(block: Block, all: Block[], plan: Plan, programs: Pro
         .filter((step) => step.block === earlier)
         .flatMap((step) => [...step.inputs.map(supply), `${runCall(step)};`]),
     ]),
-    ...own.map((step, index) => [
-      ...step.inputs.map(supply),
-      `const ${names[index]} = ${runCall(step)};`,
-      ...assertions(names[index] ?? "", plan.expectations[index] ?? { exit: 0 }, step.isBackground),
-    ]),
+    ...own.map((step, index) => {
+      const { needs: [need, ...more] = [], answers, ...expectation } = plan.commands[index] ?? { exit: 0 };
+      const name = own.length === 1 ? "result" : `result${index + 1}`;
+      const inputs = step.inputs.map(supply);
+      // A test that is `todo` keeps every command, for whoever supplies the input.
+      if (need !== undefined && plan.needs.length === 0)
+        return [...inputs, `e2e.leaveOut(${[step.command.command, need, ...more].map(inlineLiteral).join(", ")});`];
+      return [
+        ...inputs,
+        `const ${name} = ${runCall({ ...step, answers })};`,
+        ...assertions(name, expectation, step.isBackground),
+      ];
+    }),
   ];
   const body = paragraphs.map((lines) => lines.map((line) => `${DEPTH}${line}`).join("\n")).join("\n\n");
   const title = inlineLiteral(testName(block, all, programs));
@@ -52,9 +62,9 @@ function testName(block: Block, all: Block[], programs: Programs): string {
   return isShared ? `${heading}: ${call}` : heading;
 }
 
-export function outputAssertion(name: string, output: string, depth: string): string {
+export function outputAssertion(name: string, output: string, depth: string, excerpt = false): string {
   const expected = output.includes("\n") ? blockLiteral(output, depth) : inlineLiteral(output);
-  return `expect(${name}).toMatchOutput(${expected});`;
+  return `expect(${name}).toMatchOutput(${expected}${excerpt ? ", { excerpt: true }" : ""});`;
 }
 
 function supply(input: Input): string {
@@ -73,18 +83,25 @@ function supply(input: Input): string {
   return `await e2e.write(${path}, ${content});`;
 }
 
-function runCall({ command: { command, comment, stdin }, retryFor }: TestStep): string {
+function runCall({ command: { command, comment, stdin }, retryFor, answers }: TestStep): string {
   const options = [
     ...(comment ? [`comment: ${inlineLiteral(comment)}`] : []),
     ...(stdin === undefined ? [] : [`stdin: ${inlineLiteral(stdin)}`]),
+    ...(answers
+      ? [
+          answers.length > 0
+            ? `answers: [${answers.map((pair) => `[${pair.map(inlineLiteral).join(", ")}]`).join(", ")}]`
+            : "terminal: true",
+        ]
+      : []),
     ...(retryFor ? [`retryFor: ${retryFor}`] : []),
   ];
   return `await e2e.run(${literal(command, DEPTH)}${options.length > 0 ? `, { ${options.join(", ")} }` : ""})`;
 }
 
-function assertions(name: string, { exit, output }: Expectation, isBackground: boolean): string[] {
+function assertions(name: string, { exit, output, excerpt }: Expectation, isBackground: boolean): string[] {
   const exits = `expect(${name}).${exit === 0 ? "toSucceed()" : exit === "failure" ? "toFail()" : `toExitWith(${exit})`};`;
   if (output === undefined) return [exits];
-  const prints = outputAssertion(name, output, DEPTH);
+  const prints = outputAssertion(name, output, DEPTH, excerpt);
   return [exits, isBackground ? prints.replace(`expect(${name})`, `await expect.poll(() => ${name})`) : prints];
 }

@@ -34,7 +34,7 @@ export async function newTests(project: Project, planBlocks: PlanBlocks): Promis
   const taken = new Set(tree.paths.map((path) => path.toLowerCase()));
 
   return wanted.map((block, index) => {
-    const plan = plans[index] ?? { arranged: [], expectations: [], needs: [] };
+    const plan = plans[index] ?? { arranged: [], withheld: [], commands: [], needs: [] };
     const file = outdated.get(block) ?? freeName(block, config.tests.dir, taken);
     const source = withHeader(renderTest(block, blocks, plan, config.bin));
     return { file, source, block, needs: plan.needs, replaces: outdated.has(block) };

@@ -1,53 +1,102 @@
-import { lstat, readdir } from "node:fs/promises";
+import { lstat, readdir, readFile } from "node:fs/promises";
 import { join } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
-import type { Block, Input } from "../../project/tutorial/block.ts";
-import { ifUnreadable } from "../../system/errors.ts";
+import type { Block, Command, Input } from "../../project/tutorial/block.ts";
+import { codeOf, ifMissing, ifUnreadable, isDiskFull } from "../../system/errors.ts";
 import { matchesOutput } from "../testkit/output-match.ts";
 import type { Result } from "../testkit/result.ts";
-import { Session, type TestkitSettings } from "../testkit/session.ts";
-import { isLongRunning, type TestStep } from "./plan.ts";
+import type { TestkitSettings } from "../testkit/session.ts";
+import { Session } from "../testkit/session.ts";
+import type { TestStep } from "./plan.ts";
+import { isLongRunning } from "./plan.ts";
+import { Stubs } from "./stubs.ts";
 
-/** What happened when a block was run, after some others. */
-export type Trial = {
-  /** The results of the block's own commands. A timeout ends the list early. */
-  results: Result[];
-  /** The lines of the blocks that changed a file or started a job. */
-  stateChangers: Set<number>;
-  /** Those of the block's needs that existed by the end. */
-  supplied: string[];
+/** A step as a trial runs it. `stubs` are commands that are replaced, for this step, by ones that only note the call. */
+export type TrialStep = TestStep & { timeout?: number; stubs?: string[] };
+
+/** What happened when one command was tried. Paths are absolute. */
+export type StepRun = {
+  result: Result;
+  durationMs: number;
+  /** The test's own folder, which holds all that follows. */
+  top: string;
+  /** The folder in which the command started. */
+  folder: string;
+  home: string;
+  /** The files and folders that were there when it ended. */
+  paths: Set<string>;
+  /** Whether it changed a file or started a job. */
+  leavesState: boolean;
+  /** The stubs that were called. */
+  called: string[];
+  /** What was written to TRACE_FILE. */
+  trace?: string;
 };
+
+/** The run of each command. One that times out ends its block. */
+export type Trial = Map<Command, StepRun>;
+
+/** A file in the test's own folder, for a step to write a trace of its system calls to. */
+export const TRACE_FILE = "trace";
 
 const BACKGROUND_OUTPUT_TIMEOUT = 3000;
 const LONG_RUNNING_TIMEOUT = 8000;
 
-/** Runs the steps as their test would. The last of them belong to `block`. */
-export async function runTrial(block: Block, steps: TestStep[], settings: TestkitSettings): Promise<Trial> {
-  const session = new Session(Session.makeFolders(), settings);
-  const trial: Trial = { results: [], stateChangers: new Set(), supplied: [] };
+/** Runs the steps as a test would. */
+export async function runTrial(steps: TrialStep[], settings: TestkitSettings): Promise<Trial> {
+  const top = Session.makeFolders();
+  const stubs = new Stubs(top);
+  const session = new Session(top, { ...settings, env: stubs.onPath(settings.env) });
+  const trial: Trial = new Map();
+  let timedOut: Block | undefined;
   try {
     if (steps.some((step) => step.isBackground)) await session.exclusive();
-    for (const { block: owner, command, inputs, isBackground, retryFor } of steps) {
-      // An input that cannot be supplied must not stop `sync`. The written test hits the same error, and reports it.
-      for (const input of inputs) await supply(input, session).catch(() => undefined);
-      const before = await fingerprint(session);
-      const timeout = isLongRunning(command.command) ? LONG_RUNNING_TIMEOUT : undefined;
-      const result = await session.run(command.command, { stdin: command.stdin, retryFor, timeout });
+    for (const step of steps) {
+      if (step.block === timedOut) continue;
+      const { command, inputs, isBackground, retryFor, answers } = step;
+      for (const input of inputs) await supply(input, session);
+      const before = await listFiles(top);
+      const folder = session.path(".");
+      const timeout = step.timeout ?? (isLongRunning(command.command) ? LONG_RUNNING_TIMEOUT : undefined);
+
+      stubs.install(step.stubs ?? []);
+      const started = Date.now();
+      const result = await session.run(command.command, { stdin: command.stdin, retryFor, timeout, answers });
+      const durationMs = Date.now() - started;
       if (isBackground) await waitForOutput(result, command.output);
-      if (isBackground || before !== (await fingerprint(session))) trial.stateChangers.add(owner.line);
-      if (owner === block) trial.results.push(result);
-      if (owner === block && result.timedOut) break;
+
+      const after = await listFiles(top);
+      const leavesState = isBackground || [...before].join() !== [...after].join();
+      const paths = new Set(after.keys());
+      const trace = await readFile(join(top, TRACE_FILE), "utf8").catch(ifMissing(undefined));
+      trial.set(command, {
+        trace,
+        result,
+        durationMs,
+        top,
+        folder,
+        home: session.home,
+        paths,
+        leavesState,
+        called: stubs.remove(),
+      });
+      if (result.timedOut) timedOut = step.block;
     }
-    return { ...trial, supplied: (block.needs ?? []).filter((need) => session.exists(need)) };
+    return trial;
   } finally {
     await session.close();
   }
 }
 
-async function supply(input: Input, session: Session): Promise<unknown> {
-  if (input.kind === "command") return session.run(input.command);
-  if (input.kind === "write") return session.write(input.path, Buffer.from(input.content));
-  return session[input.kind](input.from, input.path);
+async function supply(input: Input, session: Session): Promise<void> {
+  try {
+    if (input.kind === "command") await session.run(input.command);
+    else if (input.kind === "write") await session.write(input.path, Buffer.from(input.content));
+    else await session[input.kind](input.from, input.path);
+  } catch (error) {
+    // Whatever keeps a file from being put in place shows in the command that uses it.
+    if (codeOf(error) === undefined || isDiskFull(error)) throw error;
+  }
 }
 
 async function waitForOutput(result: Result, output: string | undefined): Promise<void> {
@@ -55,18 +104,18 @@ async function waitForOutput(result: Result, output: string | undefined): Promis
   while (output !== undefined && !matchesOutput(`${output}\n...`, result) && Date.now() < deadline) await sleep(50);
 }
 
-async function fingerprint({ dir, home }: Session): Promise<string> {
-  const folders = [dir, home, join(dir, "../tmp")];
-  return (await Promise.all(folders.map(describeFolder))).join("\n");
+/** Each path in the test's folders, with a text that changes whenever the file does. */
+async function listFiles(top: string): Promise<Map<string, string>> {
+  return new Map((await Promise.all(["work", "home", "tmp"].map((name) => listFolder(join(top, name))))).flat());
 }
 
-async function describeFolder(folder: string): Promise<string> {
+async function listFolder(folder: string): Promise<[string, string][]> {
   const entries = await readdir(folder, { withFileTypes: true }).catch(ifUnreadable([]));
-  const lines = entries.map(async (entry) => {
+  const listed = entries.map(async (entry): Promise<[string, string][]> => {
     const path = join(folder, entry.name);
-    if (entry.isDirectory()) return entry.name === ".cache" ? "" : `${path}/\n${await describeFolder(path)}`;
+    if (entry.isDirectory()) return entry.name === ".cache" ? [] : [[path, "/"], ...(await listFolder(path))];
     const stats = await lstat(path).catch(ifUnreadable(undefined));
-    return `${path} ${stats?.size} ${stats?.ctimeMs}\n`;
+    return [[path, `${stats?.size} ${stats?.ctimeMs}`]];
   });
-  return (await Promise.all(lines)).join("");
+  return (await Promise.all(listed)).flat();
 }

@@ -1,5 +1,5 @@
 import { dedent } from "../../system/text/indent.ts";
-import { cutMiddle } from "../../system/text/wording.ts";
+import { cutMiddle, firstLine } from "../../system/text/wording.ts";
 import type { Alteration } from "./alteration.ts";
 import type { TestNotes } from "./notes.ts";
 import { Session, type TestkitSettings } from "./session.ts";
@@ -10,7 +10,7 @@ const STEPS_OUTPUT_LIMIT = 100_000;
 /** The `e2e` that each test is given. */
 export class E2e extends Session {
   readonly #skip: (note: string) => never;
-  readonly #marks: Pick<TestNotes, "citations" | "needs" | "knownFailure"> = { citations: [] };
+  readonly #marks: Pick<TestNotes, "citations" | "needs" | "leftOut" | "knownFailure"> = { citations: [] };
 
   /** @internal */
   constructor(tempFolder: string, settings: TestkitSettings, skip: (note: string) => never, alteration?: Alteration) {
@@ -28,6 +28,12 @@ export class E2e extends Session {
     this.#marks.needs = inputs;
     this.log.add("comment", `needs ${inputs.join(", ")}`);
     this.#skip(`needs ${inputs.join(", ")}`);
+  }
+
+  /** Records that one command of the block is not run, for want of this input. The test goes on with the others. */
+  leaveOut(command: string, ...inputs: [string, ...string[]]): void {
+    this.#marks.leftOut = [...(this.#marks.leftOut ?? []), { command, needs: inputs }];
+    this.log.add("comment", `left out \`${firstLine(command)}\`, which needs ${inputs.join(", ")}`);
   }
 
   /** Marks the test as failing for a known reason. `test` and `check` accept it; `map` gives it an agent to fix. */

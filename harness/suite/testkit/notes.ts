@@ -9,10 +9,14 @@ export const stepSchema = z.object({
   stderr: z.string(),
 });
 
+/** A command of a block that its test does not run, and the input that it lacks. */
+export const leftOutSchema = z.object({ command: z.string(), needs: z.array(z.string()) });
+
 /** What the testkit reports about one test, besides whether it passed. */
 export const testNotesSchema = z.object({
   citations: z.array(z.string()),
   needs: z.array(z.string()).optional(),
+  leftOut: z.array(leftOutSchema).optional(),
   knownFailure: z.string().optional(),
   /** How many assertions were run. */
   assertions: z.number(),

@@ -1,5 +1,7 @@
 import { stripVTControlCharacters } from "node:util";
 import { dedent } from "../../system/text/indent.ts";
+import { linesNotPrinted } from "./excerpt-match.ts";
+import { isWildcardLine, matchesLine, quantifierOf } from "./line-patterns.ts";
 
 /** What a command printed. */
 export type PrintedOutput = { stdout: string; stderr: string };
@@ -8,10 +10,9 @@ export type PrintedOutput = { stdout: string; stderr: string };
 export type MatchOptions = {
   /** Compares spaces, tabs and blank lines too. */
   exact?: boolean;
+  /** Each expected line must be printed, but others may be too, in any order and wrapped at any width. For help text. */
+  excerpt?: boolean;
 };
-
-const WILDCARD = /\.{3,}|…/;
-const WILDCARD_LINE = /^\s*(?:#|\/\/)?\s*[[(<]?\s?(?:\.{3,}|…)\s?[\])>]?,?\s*$/;
 
 /** Whether `expected` is what was printed: stdout alone, or both streams as a terminal would mix them. */
 export function matchesOutput(expected: string, printed: PrintedOutput, options: MatchOptions = {}): boolean {
@@ -25,6 +26,7 @@ export function coversOutput(expected: string, printed: PrintedOutput, options: 
   const wanted = comparableLines(options.exact ? dedent(expected) : expected, options);
   const out = comparableLines(printed.stdout, options);
   const err = comparableLines(printed.stderr, options);
+  if (options.excerpt) return linesNotPrinted(wanted, [...out, ...err]).length === 0;
   if (matchesInterleaved(wanted, out, err)) return true;
   // Docs fold short JSON onto one line.
   return (
@@ -45,27 +47,6 @@ export function plainText(text: string): string {
   return stripVTControlCharacters(text).replace(/\r+\n/g, "\n");
 }
 
-export function isWildcardLine(line: string): boolean {
-  return WILDCARD_LINE.test(line);
-}
-
-/** Whether one line matches a pattern in which `...` stands for any text. */
-export function matchesLine(pattern: string, line: string): boolean {
-  const [first = "", ...rest] = pattern.split(WILDCARD);
-  const last = rest.pop();
-  if (last === undefined) return pattern === line;
-  // "a ... b" also matches "a b", and "a ..." matches "a".
-  if (pattern.split(WILDCARD).join("").replace(/ +/g, " ").trim() === line) return true;
-  if (!line.startsWith(first)) return false;
-  let at = first.length;
-  for (const part of rest) {
-    const found = line.indexOf(part, at);
-    if (found < 0) return false;
-    at = found + part.length;
-  }
-  return line.length - last.length >= at && line.endsWith(last);
-}
-
 // Two pipes do not tell which was written first, so any mix that keeps each stream's order is accepted.
 function matchesInterleaved(wanted: string[], out: string[], err: string[]): boolean {
   type Position = [out: number, err: number];
@@ -76,13 +57,18 @@ function matchesInterleaved(wanted: string[], out: string[], err: string[]): boo
       isOpen = true;
       continue;
     }
+    const quantifier = quantifierOf(pattern);
     const next = new Map<string, Position>();
-    for (const [o, e] of isOpen ? skipAhead(reached, pattern, out, err) : reached) {
+    const advance = ([o, e]: Position): void => {
       if (o < out.length && matchesLine(pattern, out[o] ?? "")) next.set(`${o + 1} ${e}`, [o + 1, e]);
       if (e < err.length && matchesLine(pattern, err[e] ?? "")) next.set(`${o} ${e + 1}`, [o, e + 1]);
-    }
-    reached = [...next.values()];
-    isOpen = false;
+    };
+    for (const position of isOpen ? skipAhead(reached, pattern, out, err) : reached) advance(position);
+    // A map's iterator also visits what is added meanwhile, so this takes any number of repeats.
+    if (/[*+]/.test(quantifier)) for (const position of next.values()) advance(position);
+    const isOptional = /[*?]/.test(quantifier);
+    reached = [...next.values(), ...(isOptional ? reached : [])];
+    isOpen &&= isOptional;
   }
   return reached.some(([o, e]) => isOpen || (o === out.length && e === err.length));
 }

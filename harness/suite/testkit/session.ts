@@ -29,6 +29,10 @@ export type RunOptions = {
   timeout?: number;
   /** Repeats a failing command for up to this many milliseconds: for the first call to a server that is starting. */
   retryFor?: number;
+  /** Runs it in a pseudo-terminal. `stdout` is then all that the terminal showed, and a `cd` in it does not last. */
+  terminal?: boolean;
+  /** Runs it in a pseudo-terminal, and types each answer and Enter once its prompt is shown. */
+  answers?: [prompt: string, answer: string][];
 };
 
 const DEFAULT_TIMEOUT = 60_000;
@@ -95,23 +99,9 @@ export class Session {
   /** Starts an interactive program, in the shell's folder and with its variables and functions. */
   terminal(command: string, options: TerminalOptions = {}): Promise<Terminal> {
     return this.#enqueue(async () => {
-      const stateFile = join(this.#tempFolder, `state-${this.#cleanUps.length}`);
-      const overrides = Object.entries({ TERM: "xterm-256color", ...options.env });
-      const exports = overrides.map(([name, value]) => shellQuote(`export ${name}=${shellQuote(value)}`)).join(" ");
-      const save = `{ declare -p; declare -f; printf '%s\\n' ${exports}; } | grep -vE '^declare -\\S+ (BASH|SHELLOPTS|_=)'`;
-      await this.#shell.run(
-        { command: `${save} >${shellQuote(stateFile)}`, timeout: DEFAULT_TIMEOUT },
-        () => undefined,
-      );
-
-      if (options.comment) this.log.add("comment", options.comment);
-      this.log.add("command", command);
-      const start = { ...options, command, stateFile, folder: this.#shell.folder, env: this.#shell.environment() };
       const { step } = this.#beginStep();
-      const terminal = new Terminal(start, this.log);
+      const terminal = await this.#openTerminal(command, options);
       step.result = terminal.result;
-      this.#shell.adoptGroup(terminal.pid);
-      this.#cleanUps.push(() => terminal.close());
       return terminal;
     });
   }
@@ -177,9 +167,32 @@ export class Session {
     return { ...applied, step };
   }
 
-  async #runOnce(command: string, { comment, stdin, env, timeout = DEFAULT_TIMEOUT }: RunOptions): Promise<Result> {
+  async #openTerminal(command: string, options: TerminalOptions): Promise<Terminal> {
+    const stateFile = join(this.#tempFolder, `state-${this.#cleanUps.length}`);
+    const overrides = Object.entries({ TERM: "xterm-256color", ...options.env });
+    const exports = overrides.map(([name, value]) => shellQuote(`export ${name}=${shellQuote(value)}`)).join(" ");
+    const save = `{ declare -p; declare -f; printf '%s\\n' ${exports}; } | grep -vE '^declare -\\S+ (BASH|SHELLOPTS|_=)'`;
+    await this.#shell.run({ command: `${save} >${shellQuote(stateFile)}`, timeout: DEFAULT_TIMEOUT }, () => undefined);
+
+    if (options.comment) this.log.add("comment", options.comment);
+    this.log.add("command", command);
+    const start = { ...options, command, stateFile, folder: this.#shell.folder, env: this.#shell.environment() };
+    const terminal = new Terminal(start, this.log);
+    this.#shell.adoptGroup(terminal.pid);
+    this.#cleanUps.push(() => terminal.close());
+    return terminal;
+  }
+
+  async #runOnce(command: string, options: RunOptions): Promise<Result> {
+    const { comment, stdin, env, answers, terminal, timeout = DEFAULT_TIMEOUT } = options;
     const badName = Object.keys(env ?? {}).find((name) => !/^[A-Za-z_]\w*$/.test(name));
     if (badName !== undefined) throw new Error(`"${badName}" in env is not the name of a variable.`);
+    if (terminal || answers) {
+      if (stdin !== undefined) throw new Error("A command at a terminal takes `answers`, not `stdin`.");
+      // A pager would wait for a key.
+      const opened = await this.#openTerminal(command, { comment, env: { PAGER: "cat", GIT_PAGER: "cat", ...env } });
+      return opened.answerUntilExit(answers ?? [], timeout);
+    }
     if (comment) this.log.add("comment", comment);
     if (stdin !== undefined) this.log.add("comment", `stdin: ${JSON.stringify(stdin.slice(0, 200))}`);
     this.log.add("command", command);

@@ -3,6 +3,7 @@ import { createRequire } from "node:module";
 import { setTimeout as sleep } from "node:timers/promises";
 import type { IPty } from "@lydell/node-pty";
 import type { Terminal as Emulator } from "@xterm/headless";
+import { sendSignal } from "../../system/process/reap.ts";
 import { shellQuote } from "../../system/text/quoting.ts";
 import { type Key, keySequence } from "./keys.ts";
 import { type Log, SCREEN } from "./log.ts";
@@ -92,6 +93,25 @@ export class Terminal {
   /** Waits for the program to end. The result's `stdout` is all that the terminal showed. */
   async waitForExit(options: WaitOptions = {}): Promise<Result> {
     await this.#until(() => this.#hasEnded, "the program to end", options);
+    return this.#result;
+  }
+
+  /** @internal Types each answer when its prompt appears. Unlike `waitForExit`, it reports a timeout in the result. */
+  async answerUntilExit(answers: [prompt: string, answer: string][], timeout: number): Promise<Result> {
+    const deadline = Date.now() + timeout;
+    const left = [...answers];
+    for (let answered = ""; !this.#hasEnded && Date.now() < deadline; await sleep(15)) {
+      const [prompt, answer] = left[0] ?? [];
+      const shown = prompt === undefined ? answered : this.#textFrom(0);
+      // The screen must have changed, or a prompt that is asked twice would get both answers at once.
+      if (shown === answered || !shown.replace(/\s+/g, " ").endsWith(prompt?.trim() ?? "")) continue;
+      answered = shown;
+      left.shift();
+      this.type(`${answer}\n`);
+    }
+    this.#result.timedOut = !this.#hasEnded;
+    this.close();
+    if (this.#result.timedOut) sendSignal(-this.pid, "SIGKILL");
     return this.#result;
   }
 

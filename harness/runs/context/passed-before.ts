@@ -1,0 +1,30 @@
+import type { Block } from "../../project/tutorial/block.ts";
+import { runsOf } from "../store/run-folder.ts";
+
+const MOST_RUNS_READ = 30;
+
+/** The blocks, with each command marked that passed in one of the latest runs of `test` or `map`. */
+export async function withEarlierPasses(blocks: Block[], root: string): Promise<Block[]> {
+  /** Under each block that passed, the commands that its test left out. */
+  const passed = new Map<string, string[]>();
+  const keyOf = ({ doc, text }: Pick<Block, "doc" | "text">): string => `${doc}\0${text}`;
+  for (const kind of ["test", "map"] as const) {
+    let runsRead = 0;
+    for await (const { tasks } of runsOf(root, kind)) {
+      for (const { block, before, evidence } of tasks) {
+        if (!block || before !== "pass") continue;
+        const leftOut = (evidence.before.leftOut ?? []).map(({ command }) => command);
+        passed.set(keyOf(block), passed.get(keyOf(block))?.filter((command) => leftOut.includes(command)) ?? leftOut);
+      }
+      if (++runsRead === MOST_RUNS_READ) break;
+    }
+  }
+  return blocks.map((block) => {
+    const leftOut = passed.get(keyOf(block));
+    if (!leftOut) return block;
+    return {
+      ...block,
+      commands: block.commands.map((one) => ({ ...one, passedBefore: !leftOut.includes(one.command) })),
+    };
+  });
+}

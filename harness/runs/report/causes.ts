@@ -1,0 +1,88 @@
+import { CONFIG_FILE } from "../../project/config/schema.ts";
+import { count } from "../../system/text/wording.ts";
+import type { Task } from "../store/schema.ts";
+
+/** Tests that wait for one thing. `cause` completes "3 examples need", and `advice` is the one thing to do about it. */
+export type TodoGroup = { cause: string; advice: string; tasks: Task[] };
+
+type NeedKind = { pattern: RegExp; several: string; advice: string };
+
+const ARRANGE = "`mapmend sync --agent` has an agent arrange it.";
+
+const KINDS: NeedKind[] = [
+  {
+    pattern: /^the (command|package) /,
+    several: "tools that are not installed",
+    advice: `Install it, or add it to "setup" in ${CONFIG_FILE}.`,
+  },
+  {
+    pattern: /^\$\w+$/,
+    several: "variables that are not set",
+    advice: `Set it in the example, or pass it in with "env" in ${CONFIG_FILE}.`,
+  },
+  {
+    pattern: /^a value in place of /,
+    several: "values in place of placeholders",
+    advice: "Give a real value, or mark the block `mapmend: skip`.",
+  },
+  {
+    pattern: /^(the whole of )?\S+$/,
+    several: "files that the docs do not supply",
+    advice: "Show the file in the docs, or commit it beside them.",
+  },
+];
+const MOST_NAMED = 4;
+
+/** Groups the `todo` tests by their first need, largest group first. Needs that stand alone are grouped by their kind. */
+export function groupTodos(tasks: Task[]): TodoGroup[] {
+  const needOf = ({ evidence }: Task): string => evidence.before.needs?.[0] ?? "input";
+  const kindOf = (task: Task): NeedKind | undefined => KINDS.find(({ pattern }) => pattern.test(needOf(task)));
+  const todos = tasks.filter(({ before }) => before === "todo");
+  const byNeed = groupBy(todos, needOf);
+  const isRare = (task: Task): boolean => (byNeed.get(needOf(task))?.length ?? 0) < 3;
+  const groups = groupBy(todos, (task) => (isRare(task) ? kindOf(task) : undefined) ?? needOf(task));
+  return [...groups.values()]
+    .map((members) => {
+      const kind = kindOf(members[0] as Task);
+      const needs = [...new Set(members.map(needOf))];
+      const names = needs.map((need) => need.replace(/^(the (command|package)|a value in place of) /, ""));
+      const listed = `${names.slice(0, MOST_NAMED).join(", ")}${names.length > MOST_NAMED ? ", …" : ""}`;
+      return {
+        cause: needs.length > 1 ? `${kind?.several} (${listed})` : needs.join(),
+        advice: kind?.advice ?? ARRANGE,
+        tasks: members,
+      };
+    })
+    .sort((a, b) => b.tasks.length - a.tasks.length);
+}
+
+/** Groups failing tests in which a command stopped with the same words on stderr. Each other test is a group of one. */
+export function groupFailures(tasks: Task[]): Task[][] {
+  const complaintOf = ({ id, evidence }: Task): string => {
+    const { error = "" } = evidence.before;
+    const lines = error.startsWith("Expected `") ? (error.split(/^\$ /m).at(-1)?.match(/^! .*/gm) ?? []) : [];
+    return lines.join("\n").replace(/mapmend-test-\w+/g, "") || id;
+  };
+  return [...groupBy(tasks, complaintOf).values()];
+}
+
+/** How much of the docs a test run checked, so that "no failure" is not taken for "all is well". */
+export function describeChecked(tasks: Task[], notRun: number): string {
+  const blocksOf = (some: Task[]): number =>
+    new Set(some.map(({ id, block }) => (block ? `${block.doc}:${block.line}` : id))).size;
+  const checked = tasks.filter(({ before }) => before !== "todo");
+  const waiting = blocksOf(tasks) - blocksOf(checked);
+  const leftOut = checked.flatMap(({ evidence }) => evidence.before.leftOut ?? []).length;
+  const gaps = [
+    waiting > 0 && `${waiting} ${waiting === 1 ? "waits" : "wait"} for input`,
+    notRun > 0 && `${notRun} ${notRun === 1 ? "is" : "are"} never run (\`mapmend blocks\` says why)`,
+    leftOut > 0 && `${count(leftOut, "command of the checked ones was", "commands of the checked ones were")} left out`,
+  ].filter(Boolean);
+  return `Checked ${blocksOf(checked)} of ${count(blocksOf(tasks) + notRun, "example")}${gaps.length > 0 ? `: ${gaps.join("; ")}` : ""}.`;
+}
+
+function groupBy<K>(tasks: Task[], keyOf: (task: Task) => K): Map<K, Task[]> {
+  const groups = new Map<K, Task[]>();
+  for (const task of tasks) groups.set(keyOf(task), [...(groups.get(keyOf(task)) ?? []), task]);
+  return groups;
+}

@@ -1,0 +1,101 @@
+import { callsProgram } from "../../../project/tutorial/screening.ts";
+import { shellFacts } from "../../../project/tutorial/shell-facts.ts";
+import { wrappedHazards } from "../../../project/tutorial/wrapped-commands.ts";
+import { firstLine } from "../../../system/text/wording.ts";
+import { printedText, resembles } from "../../readings.ts";
+import { comparableLines } from "../../testkit/output-match.ts";
+import { exitsAsExpected } from "../expectations.ts";
+import { isLongRunning } from "../plan.ts";
+import type { Diagnosis, Failure } from "./failure.ts";
+import { complaintOf } from "./failure.ts";
+import { inputThatMatters, lacksOutsideFolder, missingWrappedTools, pathsSaidToBeMissing } from "./missing-input.ts";
+import { placeholdersIn } from "./placeholders.ts";
+import { refusesCommandLine, refusesFlag, refusesSubcommand, unknownValue } from "./refusal.ts";
+import { tryAtTerminal } from "./terminal.ts";
+
+const BROKEN: Diagnosis = { kind: "broken" };
+
+const CRASH =
+  /^\s+at .*:\d+|^Traceback |^panic: |^goroutine \d+ |panicked at|Segmentation fault|core dumped|^Exception in thread|^\s+from .*:\d+:in |: line \d+: .*(syntax error|unbound variable|bad substitution)|^\w*(Syntax|Type|Reference|Range)Error\b/m;
+
+/**
+ * Says why a command of a block with no test did not do as documented. It is broken only where evidence points at the
+ * program or the docs. The checks go from the strongest evidence to the weakest, and most of them run the command again.
+ */
+export async function diagnose(failure: Failure): Promise<Diagnosis> {
+  const { command, run, verdict, doubts, programs } = failure;
+  const { result } = run;
+  const hasEndedBadly = !exitsAsExpected(verdict.expectation, result);
+  const showsOutput = command.output !== undefined && verdict.expectation.output !== undefined;
+
+  if (command.problem || (shellFacts(command.command).errors.length > 0 && callsProgram(command, programs)))
+    return BROKEN;
+  const lack = plainLack(failure, []);
+  if (lack) return lack;
+  if (result.timedOut) {
+    if (failure.isAtTerminal) return needs("someone to answer its questions");
+    if (command.passedBefore || (showsOutput && doubts.length === 0 && !isLongRunning(command.command))) return BROKEN;
+    return needs(...doubts, `something to stop \`${firstLine(command.command)}\`, which keeps running`);
+  }
+  if (hasEndedBadly && refusesFlag(failure)) return BROKEN;
+
+  const wrapped = hasEndedBadly ? await missingWrappedTools(failure) : [];
+  if (wrapped.length > 0) return needs(...wrapped);
+  const placeholders = hasEndedBadly ? await placeholdersIn(failure) : [];
+  if (hasEndedBadly && refusesSubcommand(failure, placeholders)) return BROKEN;
+  if (doubts.length > 0 && !command.passedBefore)
+    return !hasEndedBadly && differsInWording(failure) ? BROKEN : needs(...doubts);
+
+  const named = command.passedBefore ? [] : pathsSaidToBeMissing(failure);
+  if (named.length > 0) return needs(...named);
+  const atTerminal = await tryAtTerminal(failure);
+  if (atTerminal) return atTerminal;
+  if (command.passedBefore) return BROKEN;
+  const missing = await inputThatMatters(failure);
+  if (missing.length > 0) return needs(...missing);
+  if (!hasEndedBadly || result.exitCode === 0) return BROKEN;
+
+  const excuses = [...placeholders.map((word) => `a value in place of ${word}`), ...lacksOutsideFolder(failure)];
+  if (excuses.length > 0) return needs(...excuses);
+  const unknown = await unknownValue(failure);
+  if (unknown) return needs(`something named "${unknown}"`);
+  const isProgram = callsProgram(command, programs);
+  if (isProgram && (CRASH.test(printedText(result)) || Number(result.exitCode) > 128)) return BROKEN;
+  if (showsOutput || (isProgram && (await refusesCommandLine(failure)))) return BROKEN;
+  const complaint = complaintOf(run);
+  return needs(
+    `something that the docs do not give: it exits with ${result.exitCode}${complaint ? ` and says "${complaint}"` : ""}`,
+  );
+}
+
+/** A lack that takes no further run to see: a tool that is missing or must not be run, or one of the `unmet` needs. */
+export function plainLack({ command, run, programs }: Failure, unmet: string[]): Diagnosis | undefined {
+  const facts = shellFacts(command.command);
+  const withheld = wrappedHazards(facts, ".", programs).find(({ tool }) => run.called.includes(tool));
+  if (withheld) return needs(`a stand-in for ${withheld.tool}, which is not run because ${withheld.reason}`);
+  if (command.problem) return undefined;
+  const tools = [...run.result.stderr.matchAll(/^bash: .*?(\S+): command not found$/gm)]
+    .map(([, name = ""]) => name)
+    .filter((name) => facts.calls.some((call) => call.name === name));
+  const lacking = [...unmet, ...tools.map((name) => `the command ${name}`)];
+  return lacking.length > 0 ? needs(...(tools.length > 0 ? (command.needs ?? []) : []), ...lacking) : undefined;
+}
+
+/** Output that has the documented shape, with other words in it, does not come from missing input. */
+function differsInWording({ verdict, run: { result } }: Failure): boolean {
+  const [documented = "", printed = ""] = [verdict.expectation.output, result.stdout];
+  const wordsOf = (text: string): string[] => text.match(/\p{L}+/gu) ?? [];
+  const isSameShape =
+    comparableLines(documented).length === comparableLines(printed).length &&
+    wordsOf(documented).length === wordsOf(printed).length;
+  return (
+    isSameShape &&
+    !result.stderr.trim() &&
+    resembles(documented, printed) &&
+    wordsOf(documented).join() !== wordsOf(printed).join()
+  );
+}
+
+function needs(...inputs: string[]): Diagnosis {
+  return { kind: "needs", needs: [...new Set(inputs)] };
+}

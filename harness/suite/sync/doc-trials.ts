@@ -1,0 +1,96 @@
+import type { Block, Command, Input, ProjectFacts } from "../../project/tutorial/block.ts";
+import { shellFacts } from "../../project/tutorial/shell-facts.ts";
+import { wrappedHazards } from "../../project/tutorial/wrapped-commands.ts";
+import { shellQuote } from "../../system/text/quoting.ts";
+import { printedText } from "../readings.ts";
+import type { Result } from "../testkit/result.ts";
+import type { CommandVerdict } from "./expectations.ts";
+import { judge } from "./expectations.ts";
+import type { Adjustment } from "./plan.ts";
+import { stepsOf } from "./plan.ts";
+import type { Trial, TrialStep } from "./trial.ts";
+
+/** One try of a block after the `arranged` ones. `commands` are those of its own that were run, each with a verdict. */
+export type Attempt = {
+  arranged: Block[];
+  steps: TrialStep[];
+  trial: Trial;
+  commands: Command[];
+  verdicts: CommandVerdict[];
+};
+
+const HELP_TIMEOUT = 10_000;
+
+/** Runs the blocks of one doc, and remembers what several of them need to know. */
+export class DocTrials {
+  readonly blocks: Block[];
+  readonly programs: ProjectFacts["programs"];
+  readonly run: (steps: TrialStep[]) => Promise<Trial>;
+  readonly #alone = new Map<Block, Promise<Attempt>>();
+  readonly #help = new Map<string, Promise<string>>();
+
+  constructor(blocks: Block[], programs: ProjectFacts["programs"], run: (steps: TrialStep[]) => Promise<Trial>) {
+    this.blocks = blocks.filter((block) => !block.skip);
+    this.programs = programs;
+    this.run = run;
+  }
+
+  /** The block after only those that its text shows it to use. */
+  alone(block: Block): Promise<Attempt> {
+    const attempt = this.#alone.get(block) ?? this.attempt(block, []);
+    this.#alone.set(block, attempt);
+    return attempt;
+  }
+
+  async attempt(block: Block, earlier: Block[], adjustments = new Map<Command, Adjustment>()): Promise<Attempt> {
+    const arranged = this.withUsedBlocks(block, earlier);
+    const steps = adjusted(this.stepsOf([...arranged, block]), adjustments);
+    const commands = steps.filter((step) => step.block === block).map(({ command }) => command);
+    const resultsOf = (trial: Trial): (Result | undefined)[] => commands.map((command) => trial.get(command)?.result);
+
+    const trial = await this.run(steps);
+    const results = resultsOf(trial);
+    const verdicts = judge(commands, [results]);
+    const differs = verdicts.some(
+      ({ passes, expectation }, index) => !passes && expectation.output && results[index]?.exitCode === 0,
+    );
+    if (!differs || results.some((result) => result?.timedOut)) return { arranged, steps, trial, commands, verdicts };
+    // A second run shows which parts of the output differ by themselves.
+    return { arranged, steps, trial, commands, verdicts: judge(commands, [results, resultsOf(await this.run(steps))]) };
+  }
+
+  /** The `earlier` blocks, and those that they or `block` plainly use, in the doc's order. */
+  withUsedBlocks(block: Block, earlier: Block[]): Block[] {
+    const lines = new Set([block, ...earlier].flatMap(({ after = [] }) => after));
+    return this.blocks.filter((other) => earlier.includes(other) || lines.has(other.line));
+  }
+
+  /** The steps of these blocks. A tool that must not be run is stubbed wherever a program's arguments name it. */
+  stepsOf(blocks: Block[]): TrialStep[] {
+    return stepsOf(blocks, this.programs).map((step) => {
+      const hazards = wrappedHazards(shellFacts(step.command.command), ".", this.programs);
+      return { ...step, stubs: hazards.filter(({ isCertain }) => !isCertain).map(({ tool }) => tool) };
+    });
+  }
+
+  /** What a program prints for `--help`. */
+  help(program: string, block: Block): Promise<string> {
+    const command = { line: 0, command: `${shellQuote(program)} --help` };
+    const step = { block, command, inputs: [], isBackground: false, timeout: HELP_TIMEOUT };
+    const text =
+      this.#help.get(program) ??
+      this.run([step]).then((trial) => [...trial.values()].map(({ result }) => printedText(result)).join());
+    this.#help.set(program, text);
+    return text;
+  }
+}
+
+/** The steps without those that cannot be run. The input of such a step passes to the next, which may use it too. */
+export function adjusted(steps: TrialStep[], adjustments: Map<Command, Adjustment>): TrialStep[] {
+  const inputs: Input[] = [];
+  return steps.flatMap((step) => {
+    const { needs, answers } = adjustments.get(step.command) ?? {};
+    inputs.push(...step.inputs);
+    return needs ? [] : [{ ...step, answers, inputs: inputs.splice(0) }];
+  });
+}

@@ -1,0 +1,119 @@
+import type { Block, Command } from "../../project/tutorial/block.ts";
+import { fileNamesIn } from "../../project/tutorial/file-names.ts";
+import { setsUpSurroundings } from "../../project/tutorial/planning.ts";
+import { asksForHelp } from "../readings.ts";
+import { isSameResult, pathIn } from "./diagnosis/failure.ts";
+import type { Attempt, DocTrials } from "./doc-trials.ts";
+import { judge } from "./expectations.ts";
+import type { Trial } from "./trial.ts";
+
+/** `forFix` are earlier blocks that make no difference to how the block fails, but that it may need once it is fixed. */
+export type ChosenState = { attempt: Attempt; forFix: Block[] };
+
+/** Narrowing down what a block depends on costs one trial for each earlier block tested. */
+const MOST_NARROWING_TRIALS = 12;
+const MOST_ARRANGED = 12;
+
+/** Finds the earlier blocks that a block must come after. Programs keep state that no parser sees. */
+export class EarlierState {
+  readonly #trials: DocTrials;
+  readonly #lastLine: number;
+  #inOrder: Promise<Trial> | undefined;
+
+  /** `lastLine` is that of the last block that will be asked about. */
+  constructor(trials: DocTrials, lastLine: number) {
+    this.#trials = trials;
+    this.#lastLine = lastLine;
+  }
+
+  async chooseFor(block: Block): Promise<ChosenState> {
+    const alone = await this.#trials.alone(block);
+    const asItIs = { attempt: alone, forFix: [] };
+    if (isSettled(alone) || timesOut(alone) || alone.commands.every(({ command }) => asksForHelp(command)))
+      return asItIs;
+    const earlier = (await this.#usable(block.line - 1)).filter(({ line }) => !block.after?.includes(line));
+    const tried = await Promise.all(earlier.map((other) => this.#trials.alone(other)));
+    if (!earlier.some((other, index) => leavesState(other, tried[index]?.trial))) return asItIs;
+
+    // One run of the whole doc, as a reader would go through it, serves all of its blocks.
+    this.#inOrder ??= this.#usable(this.#lastLine).then((blocks) => this.#trials.run(this.#trials.stepsOf(blocks)));
+    const inOrder = await this.#inOrder;
+    const changers = earlier.filter((other) => leavesState(other, inOrder));
+    const likely = mostLikely(changers, block);
+    const isUnmoved = alone.commands.every((command) =>
+      isSameResult(alone.trial.get(command)?.result, inOrder.get(command)?.result),
+    );
+    const stopsEarly = [...alone.trial.values()].some(({ result }) => result.exitCode !== 0);
+    if (isUnmoved && (stopsEarly || block.needs)) return { attempt: alone, forFix: likely };
+
+    const afterLikely = await this.#trials.attempt(block, likely);
+    if (isSettled(afterLikely)) return { attempt: await this.#narrow(block, likely, afterLikely), forFix: [] };
+    const passesInOrder = judge(alone.commands, [alone.commands.map((command) => inOrder.get(command)?.result)]).every(
+      ({ passes }) => passes,
+    );
+    for (const more of passesInOrder ? [changers, earlier].filter(({ length }) => length > likely.length) : []) {
+      const attempt = await this.#trials.attempt(block, more);
+      if (isSettled(attempt)) return { attempt: await this.#narrow(block, more, attempt), forFix: [] };
+    }
+    // It fails either way. A fix can be proved only in the state that a reader would be in, unless that is worse.
+    return block.needs || scoreOf(afterLikely) < scoreOf(alone) ? asItIs : { attempt: afterLikely, forFix: [] };
+  }
+
+  async #usable(lastLine: number): Promise<Block[]> {
+    const blocks = this.#trials.blocks.filter(({ line }) => line <= lastLine);
+    const attempts = await Promise.all(blocks.map((block) => this.#trials.alone(block)));
+    return blocks.filter((_, index) => attempts[index] && !timesOut(attempts[index]));
+  }
+
+  /** Drops earlier blocks while the block still passes: halves first, then ever smaller runs. */
+  async #narrow(block: Block, earlier: Block[], passing: Attempt): Promise<Attempt> {
+    let kept = earlier;
+    let best = passing;
+    let trialsLeft = MOST_NARROWING_TRIALS;
+    for (let size = earlier.length > 6 ? Math.ceil(earlier.length / 2) : 1; size >= 1; size = Math.floor(size / 2)) {
+      for (let end = kept.length; end > 0 && trialsLeft > 0; end -= size) {
+        const without = [...kept.slice(0, Math.max(0, end - size)), ...kept.slice(end)];
+        if (without.length === 0) continue;
+        trialsLeft -= 1;
+        const attempt = await this.#trials.attempt(block, without);
+        if (isSettled(attempt)) [kept, best] = [without, attempt];
+      }
+    }
+    return best;
+  }
+}
+
+/** The input that a command's text names and that it never got, although it passes. Documented output proves otherwise. */
+export function unmetNeeds({ trial, verdicts }: Attempt, command: Command): string[] {
+  const run = trial.get(command);
+  if (verdicts.every(({ passes }) => passes) && verdicts.some(({ expectation }) => expectation.output)) return [];
+  return (command.needs ?? []).filter((need) => !run?.paths.has(pathIn(run, need)));
+}
+
+function isSettled(attempt: Attempt): boolean {
+  const { commands, verdicts } = attempt;
+  return (
+    verdicts.every(({ passes }) => passes) && commands.every((command) => unmetNeeds(attempt, command).length === 0)
+  );
+}
+
+function timesOut({ trial }: Attempt): boolean {
+  return [...trial.values()].some(({ result }) => result.timedOut);
+}
+
+function scoreOf({ verdicts }: Attempt): number {
+  return verdicts.reduce((sum, { score }) => sum + score, 0);
+}
+
+function leavesState(block: Block, trial: Trial | undefined): boolean {
+  return block.commands.some((command) => trial?.get(command)?.leavesState) || setsUpSurroundings(block);
+}
+
+/** A long doc has too many to run for each block. The first, those that name the same files, and the nearest count most. */
+function mostLikely(changers: Block[], block: Block): Block[] {
+  const files = fileNamesIn(block.text);
+  const rank = (other: Block): number =>
+    files.some((name) => other.text.includes(name)) ? 2 : other === changers[0] ? 1 : 0;
+  const chosen = changers.toSorted((a, b) => rank(b) - rank(a) || b.line - a.line).slice(0, MOST_ARRANGED);
+  return changers.filter((other) => chosen.includes(other));
+}
