@@ -1,7 +1,12 @@
-import type { Code, Nodes } from "mdast";
+import type { Nodes } from "mdast";
 import { toString as plainText } from "mdast-util-to-string";
 import { SKIP, visit } from "unist-util-visit";
 import type { Directive } from "./block.ts";
+import { contentOf } from "./formats/code-content.ts";
+import { commentsIn, MDX_COMMENT, MYST_COMMENT } from "./formats/comments.ts";
+import { formatOf } from "./formats/format-of.ts";
+import type { IncludedFiles } from "./formats/includes.ts";
+import { type Marks, marksInComment } from "./formats/marks.ts";
 import { parseProse } from "./parse-prose.ts";
 
 /** A code block, with what stands around it. */
@@ -10,7 +15,7 @@ export type Fence = {
   /** What follows the language in the opening line. */
   meta: string;
   text: string;
-  /** The first and last line of `text` in the file. */
+  /** The first and last line of the content in the file. With an include, `text` may have more lines than that. */
   line: number;
   endLine: number;
   heading?: string;
@@ -30,49 +35,55 @@ export type Fence = {
   writtenText?: string;
 };
 
-// Read as Markdown, the stars of `{/* … */}` may be taken for emphasis.
-const MDX_COMMENT = /\{\/.*?\/\}/gs;
+/** What comments have said so far of the next code block, of all up to a closing comment, and of the whole file. */
+type Comments = { next: Marks; labels: string; range: Marks; file: Marks };
 
-export function findFences(doc: string, text: string): Fence[] {
-  const lines = text.split("\n");
+export function findFences(doc: string, text: string, files: IncludedFiles = new Map()): Fence[] {
+  const format = formatOf(doc, text);
   const fences: Fence[] = [];
+  const comments: Comments = { next: {}, labels: "", range: {}, file: {} };
   let place: Pick<Fence, "heading" | "section" | "above" | "directive"> = { section: 0, above: [] };
 
   visit(parseProse(doc, text), (node: Nodes) => {
+    for (const comment of commentsIn(node)) noteComment(comments, comment);
     if (node.type === "heading") {
       place = { heading: plainText(node, { includeHtml: false }).trim(), section: place.section + 1, above: [] };
     } else if (node.type === "html") {
       place.directive = directiveIn(node.value) ?? place.directive;
     } else if (node.type === "paragraph") {
       place.directive = directiveIn(plainText(node)) ?? place.directive;
-      const prose = plainText(node, { includeHtml: false }).replace(MDX_COMMENT, "");
+      const prose = plainText(node, { includeHtml: false })
+        .replace(MDX_COMMENT, "")
+        .replace(MYST_COMMENT, (line, comment) => (marksInComment(comment) || directiveIn(line) ? "" : line));
       if (!prose.trim()) return SKIP;
       const previous = fences.at(-1);
       if (previous?.section === place.section && place.above.length === 0) previous.below = prose;
       place.above.push(prose);
     } else if (node.type === "code") {
-      if (node.value.trim()) fences.push({ ...place, ...contentOf(node, lines) });
+      const { marks: own, unresolved, ...content } = contentOf(node, comments.labels, { doc, format, files });
+      const marks = { ...comments.file, ...comments.range, ...comments.next, ...own };
+      if (place.directive === "run") delete marks.skip;
+      if (unresolved) marks.skip ??= `it includes ${unresolved}, which mapmend cannot resolve`;
+      if (content.text.trim()) fences.push({ ...place, ...content, ...marks });
       place = { ...place, above: [], directive: undefined };
     } else return undefined;
+    if (node.type === "heading" || node.type === "code") Object.assign(comments, { next: {}, labels: "" });
     return SKIP;
   });
   return fences;
 }
 
-function contentOf(code: Code, lines: string[]): Pick<Fence, "language" | "meta" | "text" | "line" | "endLine"> {
-  const { line: start = 1, column = 1 } = code.position?.start ?? {};
-  const isFenced = /^(```|~~~)/.test(lines[start - 1]?.slice(column - 1) ?? "");
-  const line = isFenced ? start + 1 : start;
-  const [, language = "", rest = ""] = /^\{?\.?([\w+#-]*)(.*)/.exec(code.lang ?? "") ?? [];
-  return {
-    language: language.toLowerCase(),
-    meta: `${rest} ${code.meta ?? ""}`.trim(),
-    text: code.value,
-    line,
-    endLine: line + code.value.split("\n").length - 1,
-  };
+function noteComment(comments: Comments, comment: string): void {
+  const { reach, marks = {}, attributes } = marksInComment(comment) ?? {};
+  if (reach === "next") comments.next = { ...comments.next, ...marks };
+  else if (reach === "file") comments.file = marks;
+  else if (reach) comments.range = reach === "start" ? marks : {};
+  comments.labels = attributes ?? comments.labels;
 }
 
 function directiveIn(html: string): Directive | undefined {
-  return /(?:<!--|\{\/\*?)\s*mapmend:\s*(skip|run)\b.*?(?:-->|\/\})\s*$/s.exec(html)?.[1] as Directive | undefined;
+  const [, inBrackets, inMyst] =
+    /(?:<!--|\{\/\*?)\s*mapmend:\s*(skip|run)\b.*?(?:-->|\/\})\s*$|(?:^|\n)% *mapmend:\s*(skip|run)\b/s.exec(html) ??
+    [];
+  return (inBrackets ?? inMyst) as Directive | undefined;
 }

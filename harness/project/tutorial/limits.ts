@@ -1,8 +1,8 @@
 import { UserError } from "../../system/errors.ts";
 
-const LARGEST_TUTORIAL = 2 * 1024 * 1024;
+export const LARGEST_TUTORIAL: number = 2 * 1024 * 1024;
 const DEEPEST_NESTING = 100;
-const MOST_BLOCKS = 5000;
+export const MOST_BLOCKS = 5000;
 
 /** A command with more lines than this is treated as unclosed. */
 export const LONGEST_COMMAND_LINES = 1000;

@@ -1,21 +1,36 @@
 import { withPlainSpaces } from "../../system/text/indent.ts";
 import type { Block, ProjectFacts, TutorialContents } from "./block.ts";
 import { findFences } from "./fences.ts";
+import { type Format, formatOf } from "./formats/format-of.ts";
 import { checkBlockCount, withinNesting } from "./limits.ts";
 import { planBlocks } from "./planning.ts";
 import { findInProse } from "./prose.ts";
 import { findInScript } from "./script.ts";
 
+const SKIP_LINES: Record<Format, string> = {
+  markdown: "<!-- mapmend: skip -->",
+  text: "<!-- mapmend: skip -->",
+  mdx: "{/* mapmend: skip */}",
+  rst: ".. mapmend: skip",
+  asciidoc: "// mapmend: skip",
+  cram: "# mapmend: skip",
+};
+
 /** Turns a tutorial into blocks, each with whether it is run and what it needs. This is the folder's entry point. */
 export function readBlocks(doc: string, text: string, projectFacts: ProjectFacts): Block[] {
-  const found = findBlocks(doc, text, projectFacts.programs);
+  const found = findBlocks(doc, text, projectFacts.programs, projectFacts.included);
   return withinNesting(doc, "", () => planBlocks(doc, found, projectFacts));
 }
 
-export function findBlocks(doc: string, text: string, programs: ProjectFacts["programs"]): TutorialContents {
+export function findBlocks(
+  doc: string,
+  text: string,
+  programs: ProjectFacts["programs"],
+  included?: ProjectFacts["included"],
+): TutorialContents {
   const plain = withPlainSpaces(text);
   const found = withinNesting(doc, plain, () =>
-    isScript(doc, plain) ? findInScript(plain) : findInProse(doc, findFences(doc, plain), programs),
+    isScript(doc, plain) ? findInScript(plain) : findInProse(doc, findFences(doc, plain, included), programs),
   );
   checkBlockCount(doc, found.blocks.length);
   return found;
@@ -23,9 +38,7 @@ export function findBlocks(doc: string, text: string, programs: ProjectFacts["pr
 
 /** The line that keeps the block below it from being run. */
 export function skipLine(doc: string): string {
-  if (/\.rst$/i.test(doc)) return ".. mapmend: skip";
-  if (/\.mdx$/i.test(doc)) return "{/* mapmend: skip */}";
-  return isScript(doc, "") ? "# mapmend: skip" : "<!-- mapmend: skip -->";
+  return isScript(doc, "") ? "# mapmend: skip" : SKIP_LINES[formatOf(doc)];
 }
 
 export function isScript(doc: string, text: string): boolean {

@@ -1,9 +1,10 @@
-import type { Root, RootContent } from "mdast";
+import type { Code, Root, RootContent } from "mdast";
 import { dedent, indentOf } from "../../system/text/indent.ts";
+import { codeFields, holdsCode, includesCode, readOptions } from "./formats/directives.ts";
+import { codeNode, commentNode, headingNode, paragraphNode } from "./formats/nodes.ts";
 
 const ADORNMENT = /^([!-/:-@[-`{-~])\1{2,}\s*$/;
 const DIRECTIVE = /^\s*\.\. +([\w:-]+?):: *(.*)$/;
-const CODE_DIRECTIVE = /^(code|code-block|sourcecode|prompt|parsed-literal)$/;
 const LIST_MARK = /^\s*([-*+]|\d+[.)]|#\.) +/;
 
 /** Parses the headings, paragraphs, code and comments of reStructuredText into a Markdown tree. */
@@ -13,10 +14,6 @@ export function parseRst(text: string): Root {
   const styles: string[] = [];
   let defaultLanguage = "";
   const isBlank = (index: number): boolean => !lines[index]?.trim();
-  const positionOf = (from: number, to: number): RootContent["position"] => ({
-    start: { line: from + 1, column: 1 },
-    end: { line: to, column: 1 },
-  });
 
   /** The end of the lines, starting at `from`, that are indented more than `margin`. */
   const bodyEnd = (from: number, margin: number): number => {
@@ -26,18 +23,11 @@ export function parseRst(text: string): Root {
     return end;
   };
 
-  const addCode = (from: number, end: number, lang: string, meta = ""): number => {
+  const addCode = (from: number, end: number, fields: Pick<Code, "lang" | "meta" | "data">): number => {
     let start = from;
     while (start < end && isBlank(start)) start++;
     const value = dedent(lines.slice(start, end).join("\n"));
-    if (start < end)
-      children.push({
-        type: "code",
-        lang: lang === "default" ? "" : lang,
-        meta,
-        value,
-        position: positionOf(start, end),
-      });
+    if (start < end) children.push(codeNode({ ...fields, value }, start + 1, end));
     return end;
   };
 
@@ -46,15 +36,16 @@ export function parseRst(text: string): Root {
     const [, name, argument = ""] = DIRECTIVE.exec(line) ?? [];
     const end = bodyEnd(index + 1, indentOf(line));
     if (name === undefined) {
-      children.push({ type: "html", value: `<!-- ${line.trim().slice(2).trim()} -->` });
+      children.push(commentNode(line.trim().slice(2)));
       return isBlank(index + 1) && line.trim() === ".." ? index + 1 : end;
     }
-    if (name === "highlight") defaultLanguage = argument.trim();
+    if (name === "highlight") defaultLanguage = argument.trim().replace(/^default$/, "");
     let body = index + 1;
     while (body < end && /^\s+:[\w-]+:/.test(lines[body] ?? "")) body++;
-    const caption = /:caption: *(.*)/.exec(lines.slice(index + 1, body).join("\n"))?.[1];
+    const directive = { name, argument: argument.trim(), options: readOptions(lines.slice(index + 1, body)) };
+    if (includesCode(directive)) return addCode(index, end, codeFields(directive, defaultLanguage));
     // The body of any other directive, such as a note or a tab, is parsed as ordinary text.
-    return CODE_DIRECTIVE.test(name) ? addCode(body, end, argument.split(" ", 1)[0] || defaultLanguage, caption) : body;
+    return holdsCode(directive) ? addCode(body, end, codeFields(directive, defaultLanguage)) : body;
   };
 
   const addHeading = (index: number): number | undefined => {
@@ -64,13 +55,7 @@ export function parseRst(text: string): Root {
     if (isBlank(title) || !(isShort || ADORNMENT.test(under))) return undefined;
     const style = `${title - index}${under[0]}`;
     if (!styles.includes(style)) styles.push(style);
-    const depth = Math.min(6, styles.indexOf(style) + 1) as 1;
-    children.push({
-      type: "heading",
-      depth,
-      children: [{ type: "text", value: plain(lines[title] ?? "") }],
-      position: positionOf(title, title + 1),
-    });
+    children.push(headingNode(plain(lines[title] ?? ""), styles.indexOf(style) + 1, title + 1));
     return title + 2;
   };
 
@@ -79,10 +64,10 @@ export function parseRst(text: string): Root {
     while (!isBlank(end) && !DIRECTIVE.test(lines[end] ?? "") && !/::\s*$/.test(lines[end - 1] ?? "")) end++;
     const source = lines.slice(index, end).join("\n");
     const value = plain(source.replace(/(^|\s)::\s*$/, "").replace(/::\s*$/, ":"));
-    if (value) children.push({ type: "paragraph", children: [{ type: "text", value }] });
+    if (value) children.push(paragraphNode(value));
     if (!/::\s*$/.test(source)) return end;
     const last = lines[end - 1] ?? "";
-    return addCode(end, bodyEnd(end, LIST_MARK.exec(last)?.[0].length ?? indentOf(last)), defaultLanguage);
+    return addCode(end, bodyEnd(end, LIST_MARK.exec(last)?.[0].length ?? indentOf(last)), { lang: defaultLanguage });
   };
 
   for (let index = 0; index < lines.length; ) {
