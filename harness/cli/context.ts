@@ -1,9 +1,9 @@
 import { setMaxListeners } from "node:events";
 import type { Overrides } from "../project/config/overrides.ts";
-import type { Project } from "../project/project.ts";
+import { describeUnread, type Project } from "../project/project.ts";
 import { type Invocation, openInvocation } from "../runs/context/invocation.ts";
 import { UserError } from "../system/errors.ts";
-import { type JsonFlag, maskOutputWith, Output } from "./output.ts";
+import { type JsonFlag, maskOutputWith, Output, withoutControls } from "./output.ts";
 
 const SIGNALS = ["SIGINT", "SIGTERM", "SIGHUP"] as const;
 
@@ -33,7 +33,7 @@ export async function inRepository(
   }
 }
 
-export function printDiscovered({ config, discovered, docs }: Project, output: Output): void {
+export function printDiscovered({ config, discovered, docs, unreadDocs }: Project, output: Output): void {
   const names = [...docs.keys()];
   const values = {
     tutorials: names.length > 6 ? `${names.slice(0, 5).join(", ")} and ${names.length - 5} more` : names.join(", "),
@@ -45,4 +45,5 @@ export function printDiscovered({ config, discovered, docs }: Project, output: O
   };
   for (const key of discovered.filter((found) => values[found]))
     output.info(output.colours.dim(`Found ${key}: ${values[key]}`));
+  for (const doc of unreadDocs) output.warn(withoutControls(describeUnread(doc)));
 }

@@ -1,8 +1,10 @@
 import { UserError } from "../system/errors.ts";
 import type { Tree } from "../system/git/tree.ts";
 import { type DiscoveredKey, discover } from "./config/discover.ts";
-import { DEFAULT_TUTORIALS } from "./config/find-tutorials.ts";
+import { DEFAULT_TUTORIALS, type UnreadDoc, withoutCopies } from "./config/find-tutorials.ts";
+import { readIncluded } from "./config/read-included.ts";
 import { CONFIG_FILE, type Config, type ConfigFile } from "./config/schema.ts";
+import { findUnreadDocs } from "./config/unread-docs.ts";
 import { readSuite } from "./tests/test-file.ts";
 import type { TestFile } from "./tests/written-test.ts";
 import type { Block } from "./tutorial/block.ts";
@@ -14,17 +16,31 @@ export type Project = {
   discovered: DiscoveredKey[];
   tree: Tree;
   docs: Map<string, string>;
+  /** The docs that were found but cannot be read. */
+  unreadDocs: UnreadDoc[];
   blocks: Block[];
   suite: TestFile[];
 };
 
 export async function loadProject(file: ConfigFile, tree: Tree, isDraft = false): Promise<Project> {
-  const { config, discovered, docs } = await discover(file, tree);
-  const blocks = blocksOf(docs, config, tree.paths);
-  const project = { config, discovered, tree, docs, blocks, suite: await readSuite(tree, config.tests) };
+  const found = await discover(file, tree);
+  // In a monorepo, the root's README is often a link to a package's, and each was discovered by itself.
+  const docs = file.tutorials ? found.docs : withoutCopies(found.docs);
+  const config = { ...found.config, tutorials: file.tutorials ?? [...docs.keys()] };
+  const blocks = blocksOf(docs, config, tree.paths, await readIncluded(tree, docs));
+  const unreadDocs = await findUnreadDocs(tree, config, { docs, blocks, areDiscovered: !file.tutorials });
+  const project = {
+    config,
+    discovered: found.discovered,
+    tree,
+    docs,
+    unreadDocs,
+    blocks,
+    suite: await readSuite(tree, config.tests),
+  };
   // A suite with another runner needs no blocks and no program: its tests may call the project's code directly.
   if (config.tests.runner !== "vitest") return project;
-  if (blocks.length === 0 && !isDraft) throw noBlocksError(file.tutorials ?? DEFAULT_TUTORIALS, [...docs.keys()]);
+  if (blocks.length === 0 && !isDraft) throw noBlocksError(file.tutorials ?? DEFAULT_TUTORIALS, project);
   if (Object.keys(config.bin).length === 0) {
     throw new UserError(
       "Found no program to test: no manifest names one, and the tutorials call no executable of this repository. " +
@@ -34,10 +50,16 @@ export async function loadProject(file: ConfigFile, tree: Tree, isDraft = false)
   return project;
 }
 
-export function blocksOf(docs: Map<string, string>, config: Config, paths: string[]): Block[] {
+export function blocksOf(
+  docs: Map<string, string>,
+  config: Config,
+  paths: string[],
+  included?: Map<string, string>,
+): Block[] {
   const projectFacts = {
     programs: config.bin,
     paths,
+    included,
     variables: config.env,
     launchNames: config.launchNames,
     formerNames: config.formerNames,
@@ -45,9 +67,13 @@ export function blocksOf(docs: Map<string, string>, config: Config, paths: strin
   return [...docs].flatMap(([doc, text]) => readBlocks(doc, text, projectFacts));
 }
 
-function noBlocksError(globs: string[], docs: string[]): UserError {
-  const looked = docs.length > 0 ? `Looked in ${docs.join(", ")}.` : `No file matches ${globs.join(", ")}.`;
-  return new UserError(
-    `Found no block. ${looked} Add a shell example to a tutorial, or name yours under "tutorials" in ${CONFIG_FILE}.`,
-  );
+export function describeUnread({ path, reason }: UnreadDoc): string {
+  return `${path} is not read: ${reason}.`;
+}
+
+function noBlocksError(globs: string[], { docs, unreadDocs }: Project): UserError {
+  const looked = docs.size > 0 ? [`Looked in ${[...docs.keys()].join(", ")}.`] : [];
+  const facts = [...looked, ...unreadDocs.map(describeUnread)].join(" ") || `No file matches ${globs.join(", ")}.`;
+  const advice = unreadDocs.length > 0 ? "Put the examples in a doc that is read" : "Add a shell example to a tutorial";
+  return new UserError(`Found no block. ${facts} ${advice}, or name yours under "tutorials" in ${CONFIG_FILE}.`);
 }

@@ -1,4 +1,5 @@
 import { isTestFile } from "../../project/tests/test-file.ts";
+import { isProse } from "../../project/tutorial/formats/format-of.ts";
 import { contentsAfter } from "../../proof/commit-contents.ts";
 import type { Measurement } from "../../suite/measurement.ts";
 import { type TestId, testKey } from "../../suite/runner/result.ts";
@@ -7,7 +8,6 @@ import type { AppliedChange } from "./assemble.ts";
 import type { IntegrationContext } from "./context.ts";
 import type { Contribution } from "./contributions.ts";
 
-const PROSE = /\.(md|markdown|mdx|rst|adoc)$/i;
 const CHANGELOG = /(^|\/)(\.changeset\/|change|history|news)/i;
 
 /**
@@ -19,7 +19,7 @@ export async function changesThatHoldAlone(
   { proofContext, scratch, config }: IntegrationContext,
 ): Promise<Change[]> {
   const candidates = others.filter(
-    ({ path }) => (PROSE.test(path) && !CHANGELOG.test(path)) || isTestFile(path, config.tests),
+    ({ path }) => (isProse(path) && !CHANGELOG.test(path)) || isTestFile(path, config.tests),
   );
   const nonWitnesses = candidates.filter(({ path }) => !task.witnesses.some(({ file }) => file === path));
   if (nonWitnesses.length === 0) return [];
@@ -28,7 +28,12 @@ export async function changesThatHoldAlone(
   const after = await contentsAfter(scratch, before, to, others, config);
   const blocksOf = ({ blocks }: typeof before, doc: string): string =>
     JSON.stringify(blocks.filter((block) => block.doc === doc).map(({ text }) => text));
-  const keepsBlocks = ({ path }: Change): boolean => blocksOf(before, path) === blocksOf(after, path);
+  const allBlocks = ({ blocks }: typeof before): string => JSON.stringify(blocks.map(({ text }) => text));
+  // An included file has no blocks of its own, but changes those of the docs that include it.
+  const keepsBlocks = ({ path }: Change): boolean =>
+    [before, after].some(({ sources }) => sources?.included.has(path))
+      ? allBlocks(before) === allBlocks(after)
+      : blocksOf(before, path) === blocksOf(after, path);
   // A test may depend on a changed block, helper or fixture, and those stay in the fix's commit.
   const testsStandAlone = others.every((change) => candidates.includes(change) && keepsBlocks(change));
   return nonWitnesses.filter((change) =>
