@@ -1,7 +1,8 @@
 import { UserError } from "../system/errors.ts";
 import type { Tree } from "../system/git/tree.ts";
 import { type DiscoveredKey, discover } from "./config/discover.ts";
-import { DEFAULT_TUTORIALS, type UnreadDoc, withoutCopies } from "./config/find-tutorials.ts";
+import { DEFAULT_TUTORIALS } from "./config/doc-names.ts";
+import { type UnreadDoc, withoutCopies } from "./config/find-tutorials.ts";
 import { readIncluded } from "./config/read-included.ts";
 import { CONFIG_FILE, type Config, type ConfigFile } from "./config/schema.ts";
 import { findUnreadDocs } from "./config/unread-docs.ts";

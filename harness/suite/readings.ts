@@ -56,7 +56,7 @@ function readingOf(command: Command, outcome: CommandOutcome | undefined): Readi
   const excerpt = isHelp && (asksForHelp(command.command) || isHelpText(output)) ? true : undefined;
   if (!outcome) return { output, excerpt, exit };
 
-  const withoutRemarks = output.replace(/^\s*#.*$/gm, "");
+  const withoutRemarks = output.replace(/^\s*#.*$|\s+(#|\/\/|<-+|←) .*$/gm, "");
   const withoutPlaceholders = output.replace(/<[a-z][\w -]*>(?!.*<\/)|\b[xX]{4,}\b/gi, "...");
   const holding = [output, ...(excerpt ? [] : [withoutRemarks, withoutPlaceholders])].find(
     (text) => text.trim() && matchesOutput(text, outcome, { excerpt }),

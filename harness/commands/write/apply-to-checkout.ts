@@ -1,5 +1,6 @@
 import { readFile, rm } from "node:fs/promises";
 import { join } from "node:path";
+import { isProse } from "../../project/tutorial/formats/format-of.ts";
 import type { Job } from "../../runs/context/invocation.ts";
 import { ifCode } from "../../system/errors.ts";
 import type { Change } from "../../system/git/changes.ts";
@@ -37,7 +38,7 @@ export async function applyToCheckout(
     else
       await writeAtomically(
         join(checkout.path, path),
-        old && /\.(md|markdown|mdx|rst|sh|ts)$/i.test(path) ? encodeLike(old, decodeText(body, path)) : body,
+        old && (isProse(path) || /\.(sh|ts)$/i.test(path)) ? encodeLike(old, decodeText(body, path)) : body,
       );
   }
   return undefined;

@@ -40,7 +40,8 @@ export function isSurelyOutput(fence: Fence, sign: OutputSign): boolean {
 /** `standsApart` is for output that a reader could take for a block of its own. */
 export function addOutput(block: FoundBlock, fence: Fence, sign: OutputSign, standsApart: boolean): void {
   const command = block.commands.at(-1);
-  if (!command) return;
+  // Output that could not be included is not compared.
+  if (!command || fence.skip) return;
   const isSourceCode = ![PLAIN, SHELLS, DATA].some((languages) => languages.test(fence.language));
   const readings = [
     // A compiler's docs show its output so, but most show the same thing done through a library.

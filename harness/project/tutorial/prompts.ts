@@ -8,13 +8,17 @@ type Programs = ProjectFacts["programs"];
 /** `$`, alone or after a folder, `user@host` or `(venv)`. */
 const DOLLAR = /^(?:\([\w.-]+\) ?)?(?:\[[^\]]+\]|[\w.-]+@[\w.-]+(?:[: ]\S*)? ?|~\S* ?)?\$(?: +|$)/;
 const ROOT = /^# +/;
-const OTHERS = [/^% +/, /^> +/, /^[❯➜λ›»] +/, /^[\w.-]+@[\w.-]+[: ]\S* ?[#%] +/];
+const OTHERS = [/^% +/, /^> +/, /^[\w.-]+@[\w.-]+[: ]\S* ?[#%] +/];
 
 /** The shell prompt in front of a block's first command, if there is one. */
 export function detectPrompt(lines: string[], programs: Programs): RegExp | undefined {
   const filled = lines.map((line) => line.trim()).filter(Boolean);
   const plain = filled.filter((line) => !line.startsWith("#"));
-  const prompt = [DOLLAR, ...OTHERS].find((pattern) => pattern.test(plain[0] ?? ""));
+  // Any sign that is not ASCII may be a prompt, but only the same one further down: output has ticks and arrows too.
+  const sign = /^(?![!-~─-▟])([\p{S}❯❭›»λ]) /u.exec(plain[0] ?? "")?.[1];
+  const prompt = [DOLLAR, ...OTHERS, ...(sign ? [new RegExp(`^${sign} +`)] : [])].find((pattern) =>
+    pattern.test(plain[0] ?? ""),
+  );
   if (prompt && (prompt === DOLLAR || !ROOT.test(filled[0] ?? "") || !isRootSession(filled, plain, programs))) {
     return prompt;
   }

@@ -26,7 +26,8 @@ export function wrappedHazards(facts: ShellFacts, folder: string, programs: Proj
       const tool = posix.basename(name);
       const isTool = isWellKnown(tool) && !Object.hasOwn(programs, tool);
       const reason = isTool ? hazardOf({ ...inner, calls: [call], writes: [] }, folder, programs) : undefined;
-      const isCommandLine = name.startsWith("/") || READS_AS_ARGUMENT.test(call.args[0]?.value ?? "");
+      const isCommandLine =
+        name.startsWith("/") || tool === "sudo" || READS_AS_ARGUMENT.test(call.args[0]?.value ?? "");
       return reason ? [{ tool, reason, isCertain: followsDashes || (isCommandLine && inner.errors.length === 0) }] : [];
     });
   });

@@ -39,24 +39,30 @@ export class EarlierState {
     this.#inOrder ??= this.#usable(this.#lastLine).then((blocks) => this.#trials.run(this.#trials.stepsOf(blocks)));
     const inOrder = await this.#inOrder;
     const changers = earlier.filter((other) => leavesState(other, inOrder));
-    const likely = mostLikely(changers, block);
-    const isUnmoved = alone.commands.every((command) =>
-      isSameResult(alone.trial.get(command)?.result, inOrder.get(command)?.result),
+    const likely = mostLikely(changers, block, MOST_ARRANGED);
+    const resultsInOrder = alone.commands.map((command) => inOrder.get(command)?.result);
+    const passesInOrder = judge(alone.commands, [resultsInOrder]).every(({ passes }) => passes);
+    const isUnmoved = alone.commands.every((command, index) =>
+      isSameResult(alone.trial.get(command)?.result, resultsInOrder[index]),
     );
     const stopsEarly = [...alone.trial.values()].some(({ result }) => result.exitCode !== 0);
-    if (isUnmoved && (stopsEarly || block.needs)) return { attempt: alone, forFix: likely };
-
-    const afterLikely = await this.#trials.attempt(block, likely);
-    if (isSettled(afterLikely)) return { attempt: await this.#narrow(block, likely, afterLikely), forFix: [] };
-    const passesInOrder = judge(alone.commands, [alone.commands.map((command) => inOrder.get(command)?.result)]).every(
-      ({ passes }) => passes,
+    const isSupplied = alone.commands.every(
+      (command) => unmetNeeds({ ...alone, trial: inOrder }, command).length === 0,
     );
-    for (const more of passesInOrder ? [changers, earlier].filter(({ length }) => length > likely.length) : []) {
-      const attempt = await this.#trials.attempt(block, more);
-      if (isSettled(attempt)) return { attempt: await this.#narrow(block, more, attempt), forFix: [] };
+    if (block.needs ? !passesInOrder || !isSupplied : isUnmoved && stopsEarly)
+      return { attempt: alone, forFix: likely };
+
+    // The fewest first, since each earlier block is one more to run in every trial.
+    const choices = passesInOrder
+      ? [mostLikely(changers, block, 1), mostLikely(changers, block, 3), likely, changers, earlier]
+      : [likely];
+    let attempt = alone;
+    for (const some of choices.filter(({ length }, index) => length > (choices[index - 1]?.length ?? 0))) {
+      attempt = await this.#trials.attempt(block, some);
+      if (isSettled(attempt)) return { attempt: await this.#narrow(block, some, attempt), forFix: [] };
     }
     // It fails either way. A fix can be proved only in the state that a reader would be in, unless that is worse.
-    return block.needs || scoreOf(afterLikely) < scoreOf(alone) ? asItIs : { attempt: afterLikely, forFix: [] };
+    return block.needs || scoreOf(attempt) < scoreOf(alone) ? asItIs : { attempt, forFix: [] };
   }
 
   async #usable(lastLine: number): Promise<Block[]> {
@@ -110,10 +116,10 @@ function leavesState(block: Block, trial: Trial | undefined): boolean {
 }
 
 /** A long doc has too many to run for each block. The first, those that name the same files, and the nearest count most. */
-function mostLikely(changers: Block[], block: Block): Block[] {
+function mostLikely(changers: Block[], block: Block, most: number): Block[] {
   const files = fileNamesIn(block.text);
   const rank = (other: Block): number =>
     files.some((name) => other.text.includes(name)) ? 2 : other === changers[0] ? 1 : 0;
-  const chosen = changers.toSorted((a, b) => rank(b) - rank(a) || b.line - a.line).slice(0, MOST_ARRANGED);
+  const chosen = changers.toSorted((a, b) => rank(b) - rank(a) || b.line - a.line).slice(0, most);
   return changers.filter((other) => chosen.includes(other));
 }

@@ -158,8 +158,8 @@ function gapsBefore(
       ({ value }) => words.includes(value) && /[./]/.test(value),
     );
     const changesShell = definedVariables.length > 0 || calls.some(({ name }) => /^(cd|source|\.|eval)$/.test(name));
-    const isInstall = other.skip !== undefined && /install|build|synopsis/.test(other.skip);
-    return needs && !isInstall && (callsProgram(other, programs) || sharesWord || (changesShell && !other.skip))
+    const leavesNothing = other.skip !== undefined && /install|build|synopsis|delete/.test(other.skip);
+    return needs && !leavesNothing && (callsProgram(other, programs) || sharesWord || (changesShell && !other.skip))
       ? needs
       : [];
   });

@@ -69,3 +69,30 @@ test("with no wildcard, stdout matches only the same lines", () => {
   });
   fc.assert(property, { seed: 4, numRuns: 300 });
 });
+
+test.each([
+  ["id [0-9]+ (re)", "id 42", true],
+  ["id [0-9]+ (re)", "id 42!", false],
+  ["id ( (regex)", "id (", false],
+  ["a?c * (glob)", "abc and more", true],
+  ["a\\* (glob)", "ab", false],
+  ["a\\tb\\xc3\\xa9 (esc)", "a\tbé", true],
+  ["done (no-eol)", "done", true],
+  ["row * (glob+)\nend", "row 1\nrow 2\nend", true],
+  ["row * (glob+)\nend", "end", false],
+  ["warning (?)\nend", "end", true],
+  ["took [..] in notes[EXE]", "took 3s in notes", true],
+  ["took [..]s", "ran 3s", false],
+])("another tool's notation: %j against %j", (expected, stdout, matches) => {
+  expect(matchesOutput(expected, { stdout, stderr: "" })).toBe(matches);
+});
+
+test.each([
+  ["--b Two\n--a One thing or\nanother", true],
+  ["--a One\nthing or another", true],
+  ["--a One thing", false],
+  ["--c Three", false],
+])("an excerpt of help: %j", (excerpt, matches) => {
+  const stdout = "Banner\n--a One thing or\n  another\n--b Two\n";
+  expect(matchesOutput(excerpt, { stdout, stderr: "" }, { excerpt: true })).toBe(matches);
+});

@@ -39,12 +39,15 @@ export async function diagnose(failure: Failure): Promise<Diagnosis> {
   }
   if (hasEndedBadly && refusesFlag(failure)) return BROKEN;
 
+  const isInDoubt = doubts.length > 0 && !command.passedBefore;
+  if (isInDoubt && !hasEndedBadly) return differsInWording(failure) ? BROKEN : needs(...doubts);
+  if (isInDoubt && !refusesSubcommand(failure, [])) return needs(...doubts);
+
   const wrapped = hasEndedBadly ? await missingWrappedTools(failure) : [];
   if (wrapped.length > 0) return needs(...wrapped);
   const placeholders = hasEndedBadly ? await placeholdersIn(failure) : [];
   if (hasEndedBadly && refusesSubcommand(failure, placeholders)) return BROKEN;
-  if (doubts.length > 0 && !command.passedBefore)
-    return !hasEndedBadly && differsInWording(failure) ? BROKEN : needs(...doubts);
+  if (isInDoubt) return needs(...doubts);
 
   const named = command.passedBefore ? [] : pathsSaidToBeMissing(failure);
   if (named.length > 0) return needs(...named);

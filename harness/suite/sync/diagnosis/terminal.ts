@@ -31,7 +31,10 @@ export async function tryAtTerminal({
   while (result.timedOut) {
     const answer = answers.length < MOST_ANSWERS ? nextAnswer(command.output ?? "", result.stdout, answers) : undefined;
     if (!answer)
-      return { kind: "needs", needs: [result.stdout.trim() ? "someone to answer its questions" : "input on stdin"] };
+      return {
+        kind: "needs",
+        needs: [/[?:>\])]$/.test(result.stdout.trim()) ? "someone to answer its questions" : "input on stdin"],
+      };
     answers.push(answer);
     ({ result } = await rerun({ answers, timeout: timeout + 500 * answers.length }));
   }
