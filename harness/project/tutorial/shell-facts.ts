@@ -81,6 +81,7 @@ function unwrap([first, ...args]: Word[], via: string[]): Call[] {
 }
 
 function innerScript({ name, args }: Call): string[] {
+  if (name === "alias") return args.map(({ value }) => value.replace(/^[^=]*=?/, "").replace(/^(['"])(.*)\1$/s, "$2"));
   const flag = args.findIndex((arg) => /^-\w*c$/.test(arg.value));
   const words = name === "eval" ? args : /^(ba|z|da)?sh$/.test(name) && flag >= 0 ? args.slice(flag + 1, flag + 2) : [];
   return words.length > 0 ? [words.map((word) => word.value).join(" ")] : [];

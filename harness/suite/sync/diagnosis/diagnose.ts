@@ -3,7 +3,7 @@ import { shellFacts } from "../../../project/tutorial/shell-facts.ts";
 import { wrappedHazards } from "../../../project/tutorial/wrapped-commands.ts";
 import { firstLine } from "../../../system/text/wording.ts";
 import { printedText, resembles } from "../../readings.ts";
-import { comparableLines } from "../../testkit/output-match.ts";
+import { comparableLines, matchesOutput } from "../../testkit/output-match.ts";
 import { exitsAsExpected } from "../expectations.ts";
 import { isLongRunning } from "../plan.ts";
 import type { Diagnosis, Failure } from "./failure.ts";
@@ -64,7 +64,13 @@ export async function diagnose(failure: Failure): Promise<Diagnosis> {
   if (unknown) return needs(`something named "${unknown}"`);
   const isProgram = callsProgram(command, programs);
   if (isProgram && (CRASH.test(printedText(result)) || Number(result.exitCode) > 128)) return BROKEN;
-  if (showsOutput || (isProgram && (await refusesCommandLine(failure)))) return BROKEN;
+  // In `lint 2>&1 | wc -l`, the docs count on the errors, and the exit code that goes with them is no news.
+  const countsOnErrors =
+    result.failedUpstream &&
+    command.command.includes("2>&1") &&
+    matchesOutput(verdict.expectation.output ?? "", result);
+  if ((showsOutput && !countsOnErrors) || (isProgram && !countsOnErrors && (await refusesCommandLine(failure))))
+    return BROKEN;
   const complaint = complaintOf(run);
   return needs(
     `something that the docs do not give: it exits with ${result.exitCode}${complaint ? ` and says "${complaint}"` : ""}`,

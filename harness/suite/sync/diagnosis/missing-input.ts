@@ -24,7 +24,10 @@ const OUTSIDE: [says: RegExp, need: string][] = [
     /ENOTFOUND|EAI_AGAIN|ENETUNREACH|getaddrinfo|name resolution|resolve host|no such host|network is unreachable|fetch failed|dial tcp/i,
     "the network",
   ],
-  [/ECONNREFUSED|connection refused|(could not|failed to|unable to|cannot) connect/i, "a server that is running"],
+  [
+    /ECONNREFUSED|connection (refused|to .* failed)|(could not|failed to|unable to|cannot) connect/i,
+    "a server that is running",
+  ],
   [
     /\b(not (logged|signed) in|(log|sign) ?in (first|required)|unauthori[sz]ed|not authenticated|credentials?|api[ _-]?key|access token)\b/i,
     "a login",
@@ -42,7 +45,7 @@ const MISSING_MODULE = /(?:No module named|Cannot find (?:module|package)) ['"](
 
 /** What runtimes and version managers look for in any folder. It is not the program that wants these. */
 const OF_THE_RUNTIME =
-  /(^|\/)(node_modules|\.node_(modules|libraries)|__pycache__|\.cache|\.local\/lib|\.terminfo|glibc-hwcaps|tls)(\/|$)|(^|\/)(pyvenv\.cfg|pybuilddir\.txt|\.[\w-]+-versions?|<\w+>|-c)$|\.so[.\d]*$/;
+  /(^|\/)(node_modules|\.node_(modules|libraries)|__pycache__|\.cache|\.local\/lib|\.terminfo|glibc-hwcaps|tls)(\/|$)|(^|\/)(pyvenv\.cfg|pybuilddir\.txt|\.[\w-]+-versions?|<\w+>|-c|UTC)$|\.so[.\d]*$|-(wal|shm|journal)$/;
 const MOST_TRIED_SINGLY = 5;
 
 /** The paths of the reader's that the command says it cannot find. The program's own files are not among them. */
@@ -62,9 +65,13 @@ export async function inputThatMatters(failure: Failure): Promise<string[]> {
   const { command, run, rerun, programs } = failure;
   if (!callsProgram(command, programs) || asksForHelp(command.command)) return [];
   const { run: again, missing } = await traceMissingPaths(failure);
-  const matters = async (some: Candidate[]): Promise<boolean> =>
-    some.length > 0 &&
-    !isSameResult((await rerun({ inputs: some.flatMap(({ inputs }) => inputs) })).result, run.result, again.result);
+  const matters = async (some: Candidate[]): Promise<boolean> => {
+    if (some.length === 0) return false;
+    const { result } = await rerun({ inputs: some.flatMap(({ inputs }) => inputs) });
+    // An empty file where the program can do without one may break it. That does not show that the file was lacking.
+    const isSpoiled = run.result.exitCode === 0 && result.exitCode !== 0;
+    return !isSpoiled && !isSameResult(result, run.result, again.result);
+  };
 
   const printed = printedText(run.result);
   const asked = (missing ?? ownWords(failure).values).filter((path) => !OF_THE_RUNTIME.test(path));
