@@ -19,7 +19,7 @@ export async function withRunnerInPlace<T>(
   const env = withPrograms({ ...machineEnv(), ...passedVariables(config), TMPDIR: folder }, shims, root, config.scope);
   const runner = new Runner({ root, env }, config.tests, unconfined("it runs in place"), {});
   try {
-    writeShims(shims, root, config.bin);
+    writeShims(shims, root, config);
     return await work(runner);
   } finally {
     await runner.close();

@@ -39,6 +39,10 @@ const preparationSchema = placementSchema.extend({
   passed: env,
   /** The passed variables that are secrets, which no diff may hold. */
   secrets: env,
+  /** The variables that the registry settings name. Only `setup` at the base gets their values. */
+  registryVariables: env.optional(),
+  /** The paths at the base that the user's partial clone has not fetched. Copies go without them. */
+  unfetched: paths.optional(),
 });
 
 /** `prompt` is a Mustache template, and `appendix` holds the project's own rules. */
@@ -87,6 +91,8 @@ const workerInfoSchema = z.object({
   provers: z.int().min(1),
   unconfinedBecause: z.string().optional(),
   probes: z.record(z.string(), stepSchema),
+  /** What `setup` had to go without. */
+  setupWarning: z.string().optional(),
 });
 
 /** `held` are the agents whose work has not been collected. `timeLeft` is in milliseconds. */

@@ -1,10 +1,11 @@
 import type { Overrides } from "../../project/config/overrides.ts";
 import { describeAgent, settingsOf } from "../../project/config/roles.ts";
 import { CONFIG_FILE, ROLES } from "../../project/config/schema.ts";
+import type { Project } from "../../project/project.ts";
 import type { Job } from "../../runs/context/invocation.ts";
 import { type Invocation, openInvocation, withJob } from "../../runs/context/invocation.ts";
 import { resolveAgent } from "../../runs/context/resolve-agent.ts";
-import { checkProgramsStart } from "../../runs/context/start-check.ts";
+import { checkStartByExamples } from "../../runs/context/start-check.ts";
 import { providersOf } from "../../sandboxes/pool/choose-providers.ts";
 import { withWorkers } from "../../sandboxes/pool/workers.ts";
 import type { Provider } from "../../sandboxes/provider.ts";
@@ -44,7 +45,9 @@ export async function* doctor(
 
   const resolvedAgents: ResolvedAgent[] = [];
   yield* checkLogins(invocation, resolvedAgents);
-  yield* await withJob(invocation, await headOf(invocation.checkout), (job) => checkSandboxes(job, resolvedAgents));
+  yield* await withJob(invocation, await headOf(invocation.checkout), (job, project) =>
+    checkSandboxes(project, job, resolvedAgents),
+  );
 }
 
 async function checkGit(cwd: string): Promise<string | Omit<CheckResult, "name">> {
@@ -77,10 +80,12 @@ async function* checkLogins(
 }
 
 /** Each host of a pool is checked by itself. */
-async function checkSandboxes(job: Job, resolvedAgents: ResolvedAgent[]): Promise<CheckResult[]> {
+async function checkSandboxes(project: Project, job: Job, resolvedAgents: ResolvedAgent[]): Promise<CheckResult[]> {
   try {
     const providers = await providersOf(job.config, job.checkout.path, job.logger);
-    return (await Promise.all(providers.map((provider) => checkSandbox(provider, job, resolvedAgents)))).flat();
+    return (
+      await Promise.all(providers.map((provider) => checkSandbox(provider, project, job, resolvedAgents)))
+    ).flat();
   } catch (error) {
     return [{ name: "sandbox", status: "problem", detail: messageOf(error) }];
   }
@@ -88,6 +93,7 @@ async function checkSandboxes(job: Job, resolvedAgents: ResolvedAgent[]): Promis
 
 async function checkSandbox(
   provider: Provider,
+  project: Project,
   quietJob: Job,
   resolvedAgents: ResolvedAgent[],
 ): Promise<CheckResult[]> {
@@ -97,7 +103,8 @@ async function checkSandbox(
   const ofSandbox = await runCheck("sandbox", () =>
     withWorkers(
       job,
-      async ({ findAgent, probes, isConfined }) => {
+      async (workers) => {
+        const { findAgent, isConfined } = workers;
         for (const resolvedAgent of resolvedAgents)
           results.push(
             await runCheck("agent", () =>
@@ -105,7 +112,7 @@ async function checkSandbox(
             ),
           );
         results.push(
-          await runCheck("programs", async () => checkProgramsStart(probes, job.config, job.logger) ?? "they start"),
+          await runCheck("programs", () => checkStartByExamples(project, job, workers).then(() => "they start")),
         );
         // `>>> 0` turns "not found" into an index past the end, so that no other warning is removed.
         const unconfined = warnings.splice(

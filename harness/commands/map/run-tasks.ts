@@ -46,15 +46,13 @@ export async function startTasks(
   return withWorkers(
     job,
     async (workers) => {
-      checkProgramsStart(workers.probes, config, logger);
       const { start, suite } = await completeSuite(project, job, workers);
       const tests = await measureSuite(
         { project, suite, commit: start, filter, runs: config.proof.runs, idle: true },
         workers.measure,
         job,
       );
-      const steps = tests.flatMap(({ measurement }) => measurement.steps[0] ?? []);
-      checkProgramsStart(workers.probes, config, { ...logger, warn: () => undefined }, steps);
+      checkProgramsStart(workers.probes, config, logger, tests);
 
       const { tasks, declined } = await tasksFor(
         [...tests.splice(0).filter(isWanted), ...issues.map((issue) => unwrittenTest(issue, config.tests))],

@@ -15,6 +15,6 @@ export async function findRunToResume(
   const isOther =
     !requested.flags.agent && agent !== null && agent !== settingsOf(invocation.file, "mapper").agent.name;
   const file = withOverrides(invocation.file, { agent: isOther ? agent : undefined });
-  const { mask, secrets } = await secretsAndMask(file);
+  const { mask, secrets } = await secretsAndMask(file, requested.checkout.path);
   return { folder: Object.assign(folder, { mask }), invocation: { ...requested, file, mask, secrets } };
 }

@@ -3,7 +3,7 @@ import type { Project } from "../../project/project.ts";
 import { type Invocation, withSnapshot } from "../../runs/context/invocation.ts";
 import { tryUntestedBlocks } from "../../runs/context/measure-suite.ts";
 import { requireModel } from "../../runs/context/require-model.ts";
-import { checkProgramsStart } from "../../runs/context/start-check.ts";
+import { checkStartByExamples } from "../../runs/context/start-check.ts";
 import { withWorkers } from "../../sandboxes/pool/workers.ts";
 import { staleCitations } from "../../suite/check.ts";
 import { blocksToSync, type NewTest } from "../../suite/sync/sync.ts";
@@ -41,8 +41,8 @@ async function writeMissingTests(invocation: Invocation, project: Project, withA
   if (blocksToSync(project).length === 0) return [];
 
   const tests = await withSnapshot(invocation, project, (job) =>
-    withWorkers(job, (workers) => {
-      checkProgramsStart(workers.probes, job.config, job.logger);
+    withWorkers(job, async (workers) => {
+      await checkStartByExamples(project, job, workers);
       return tryUntestedBlocks(project, job.base, job, workers);
     }),
   );

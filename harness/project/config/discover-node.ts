@@ -1,95 +1,69 @@
 import { posix } from "node:path";
-import { z } from "zod";
 import type { Tree } from "../../system/git/tree.ts";
 import { escapeRegExp } from "../../system/text/quoting.ts";
-import { type Ecosystem, readManifest } from "./ecosystem.ts";
-
-const names = z.record(z.string(), z.unknown()).catch({});
-
-/** The parts of package.json that discovery uses. A malformed field counts as absent. */
-const packageSchema = z.object({
-  name: z.string().catch(""),
-  bin: z
-    .union([z.string(), z.record(z.string(), z.string())])
-    .optional()
-    .catch(undefined),
-  directories: z.object({ bin: z.string().optional() }).catch({}),
-  main: z.string().optional().catch(undefined),
-  scripts: names,
-  dependencies: names,
-  devDependencies: names,
-  optionalDependencies: names,
-  workspaces: z.unknown().optional(),
-});
-
-type Package = z.infer<typeof packageSchema>;
-
-const LOCKFILES = [
-  ["pnpm-lock.yaml", "pnpm install --frozen-lockfile"],
-  ["yarn.lock", "yarn install --frozen-lockfile"],
-  ["bun.lock", "bun install --frozen-lockfile"],
-  ["bun.lockb", "bun install --frozen-lockfile"],
-  ["package-lock.json", "npm ci"],
-  ["npm-shrinkwrap.json", "npm ci"],
-] as const;
+import { type Ecosystem, type Programs, parseManifest, runIn } from "./ecosystem.ts";
+import { nodeBuild } from "./node-build.ts";
+import { NPM_WITHOUT_LOCKFILE, nodeInstall } from "./node-install.ts";
+import {
+  dependenciesOf,
+  type NodePackage,
+  packageSchema,
+  programsOf,
+  readNodePackage,
+  workspaceOf,
+} from "./node-manifest.ts";
 
 // With no lockfile, devDependencies are slow to resolve and often fail to install. They are deleted from package.json
 // because `--omit=dev` would still resolve them. package.json is restored after setup.
-const RUNTIME_ONLY =
-  "npm pkg delete devDependencies scripts.prepare scripts.prepublish && npm install --no-package-lock";
-const WITHOUT_LOCKFILE = `npm install --no-package-lock || (${RUNTIME_ONLY})`;
+const RUNTIME_ONLY = `npm pkg delete devDependencies scripts.prepare scripts.prepublish && ${NPM_WITHOUT_LOCKFILE}`;
 
-export const discoverNode: Ecosystem = async (tree, configured) => {
-  const manifest = await readManifest(tree, "package.json", packageSchema);
-  if (!manifest) return undefined;
-  const bin = programsOf(manifest, tree);
-  const install = LOCKFILES.find(([file]) => tree.paths.includes(file))?.[1] ?? WITHOUT_LOCKFILE;
-  const dependencies = { ...manifest.dependencies, ...manifest.devDependencies, ...manifest.optionalDependencies };
-  const hasDependencies = Object.keys(dependencies).length > 0 || manifest.workspaces !== undefined;
-  const isVendored = tree.paths.some((path) => path.startsWith("node_modules/"));
-  const script = ["build", "compile"].find((name) => name in manifest.scripts);
-  const needsBuild = script && (await lacksEntryPoint(tree, Object.values(configured ?? bin), manifest.main));
-  const programSources = [...(await tree.read(Object.values(configured ?? bin))).values()].map((source) =>
-    source.toString(),
-  );
-  const isUsedByProgram = (name: string): boolean =>
-    programSources.some((source) =>
-      new RegExp(`(from|require\\(|env( -S)?) ?["']?${escapeRegExp(name)}\\b`).test(source),
-    );
+export const discoverNode: Ecosystem = async ({ tree, folder, configured }) => {
+  const own = await readNodePackage(tree, folder);
+  if (!own) return undefined;
+  const bin = programsOf(own, tree);
+  const programs = Object.values(configured ?? bin);
+  const workspace = await workspaceOf(own, tree);
+  const { manager, setup, isLocked, packageManager, setupFallbacks } = await nodeInstall(workspace, tree);
+  const build = await nodeBuild(own, programs, workspace, manager, tree);
+
+  const isAlone = workspace.members.length === 1 && workspace.top.workspaces === undefined;
+  const isVendored = tree.paths.some((path) => path.startsWith(posix.join(workspace.top.folder, "node_modules/")));
+  const needsSetup = (dependenciesOf(own).length > 0 || !isAlone) && !isVendored;
   const canBeLean =
-    install === WITHOUT_LOCKFILE &&
-    !needsBuild &&
+    manager === "npm" &&
+    !isLocked &&
+    isAlone &&
     !isVendored &&
-    !Object.keys(manifest.devDependencies).some(isUsedByProgram);
-  const hasRuntime = Object.keys({ ...manifest.dependencies, ...manifest.optionalDependencies }).length > 0;
+    build.length === 0 &&
+    !(await usesDevelopmentDependency(own, programs, tree));
+  const hasRuntime = Object.keys({ ...own.dependencies, ...own.optionalDependencies }).length > 0;
+  const launched = pickedByNpx(own.name, bin);
   return {
     bin,
-    setup: hasDependencies && !isVendored ? install : undefined,
-    leanSetup: canBeLean && manifest.workspaces === undefined ? (hasRuntime ? RUNTIME_ONLY : null) : undefined,
-    build: needsBuild ? `${install.split(" ", 1)[0]} run ${script}` : undefined,
+    ...(needsSetup && { setup, setupFallbacks }),
+    leanSetup: canBeLean ? (hasRuntime ? runIn(folder, RUNTIME_ONLY) : null) : undefined,
+    build,
+    packageManager,
+    packageName: own.name,
+    dependencies: dependenciesOf(own),
+    launchNames: launched ? { [`npm:${own.name}`]: launched } : {},
+    naming: {
+      manifests: [posix.join(folder, "package.json")],
+      programsIn: (text, path) => programsOf({ ...parseManifest(text, path, packageSchema), folder }, tree),
+    },
   };
 };
 
-function programsOf({ name, bin, directories }: Package, tree: Tree): Record<string, string> {
-  const folder = directories.bin && posix.normalize(directories.bin).replace(/\/$/, "");
-  const inFolder = tree.paths.filter((path) => posix.dirname(path) === folder).map((path) => [path, path] as const);
-  const entries = typeof bin === "string" ? [[name, bin] as const] : bin ? Object.entries(bin) : inFolder;
-  return Object.fromEntries(entries.map(([command, path]) => [posix.basename(command), posix.normalize(path)]));
+/** npx takes the command named like the package, or any if they are all one file. Otherwise it refuses. */
+function pickedByNpx(packageName: string, bin: Programs): string | undefined {
+  if (!packageName) return undefined;
+  if (Object.hasOwn(bin, posix.basename(packageName))) return posix.basename(packageName);
+  return new Set(Object.values(bin)).size === 1 ? Object.keys(bin)[0] : undefined;
 }
 
-// A project that commits its built files needs no build, and may not even hold the sources for one.
-async function lacksEntryPoint(tree: Tree, programs: string[], main: string | undefined): Promise<boolean> {
-  const imports = [...(await tree.read(programs))].flatMap(([path, source]) =>
-    [...source.toString().matchAll(/(?:from|import\(?|require\()\s*["'](\.\.?\/[^"']+)["']/g)].map(([, target]) =>
-      posix.join(posix.dirname(path), target ?? ""),
-    ),
+async function usesDevelopmentDependency(own: NodePackage, programs: string[], tree: Tree): Promise<boolean> {
+  const sources = [...(await tree.read(programs)).values()].join("\n");
+  return Object.keys(own.devDependencies).some((name) =>
+    new RegExp(`(from|require\\(|env( -S)?) ?["']?${escapeRegExp(name)}\\b`).test(sources),
   );
-  const isPresent = (entry: string): boolean => {
-    const path = posix.normalize(entry).replace(/\/$/, "");
-    return (
-      path === "." || tree.paths.some((file) => file === path || file === `${path}.js` || file.startsWith(`${path}/`))
-    );
-  };
-  const isBuiltFolder = (entry: string): boolean => !isPresent(posix.dirname(entry));
-  return !programs.every(isPresent) || [...imports, ...(main ? [main] : [])].some(isBuiltFolder);
 }

@@ -154,6 +154,10 @@ export const configSchema = scopedSchema.required({ tutorials: true, bin: true }
   launchNames: z.record(z.string(), z.string()).optional(),
   /** The program that used to go by each of these names. */
   formerNames: z.record(z.string(), z.string()).optional(),
+  /** What to try, in order, if the discovered `setup` fails. `note` follows "mapmend" in the warning. */
+  setupFallbacks: z.array(z.object({ command: z.string(), note: z.string() })).optional(),
+  /** The project's Node package manager, if that is not npm. Unless it is pinned, `version` is only a major. */
+  packageManager: z.object({ name: z.string(), version: z.string(), isPinned: z.boolean() }).optional(),
 });
 
 /** The user's config with defaults applied, before discovery. */

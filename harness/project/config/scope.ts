@@ -2,7 +2,8 @@ import { existsSync, readdirSync, realpathSync } from "node:fs";
 import { join, posix, relative } from "node:path";
 import type { Repository } from "../../system/git/git.ts";
 import { workingTree } from "../../system/git/tree.ts";
-import { hasPrograms, packageFolders, programsFromRoot, readEcosystems, runIn, subTree } from "./packages.ts";
+import { hasPrograms, programsFromRoot, runIn } from "./ecosystem.ts";
+import { packageFolders, readEcosystems } from "./packages.ts";
 import { type AgentConfig, CONFIG_FILE, type ConfigFile } from "./schema.ts";
 
 /** The name of the config file in a folder, matched without regard to case. */
@@ -25,7 +26,7 @@ export async function findScope(checkout: Repository, cwd: string): Promise<stri
   const tree = await workingTree(checkout);
   const packages = packageFolders(tree);
   for (const folder of upwards.filter((one) => packages.includes(one)))
-    if ((await readEcosystems(subTree(tree, folder))).some(hasPrograms)) return folder;
+    if ((await readEcosystems({ tree, folder })).some(hasPrograms)) return folder;
   return "";
 }
 

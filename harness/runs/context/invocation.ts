@@ -44,7 +44,7 @@ export async function openInvocation(
 ): Promise<Invocation> {
   const checkout = await findCheckout(cwd);
   const file = withOverrides(await readConfig(checkout.path, await findScope(checkout, cwd)), overrides);
-  const { secrets, mask } = await secretsAndMask(file);
+  const { secrets, mask } = await secretsAndMask(file, checkout.path);
   const notifier = new Notifier(file.notify, `mapmend in ${basename(checkout.path)}`, mask, logger);
   return { checkout, file, flags: overrides, secrets, mask, logger, notifier, signal };
 }
@@ -54,7 +54,7 @@ export async function invocationFor({ scope, sandbox }: Run, invocation: Invocat
   const { checkout, flags } = invocation;
   const scopeFile = scope === invocation.file.scope ? invocation.file : await readConfig(checkout.path, scope);
   const file = withOverrides(scopeFile, { ...flags, sandbox: flags.sandbox ?? sandbox });
-  return { ...invocation, file, ...(await secretsAndMask(file)) };
+  return { ...invocation, file, ...(await secretsAndMask(file, checkout.path)) };
 }
 
 export async function openFolder(

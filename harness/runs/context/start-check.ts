@@ -1,26 +1,40 @@
+import { posix } from "node:path";
 import { CONFIG_FILE, type Config } from "../../project/config/schema.ts";
+import type { Project } from "../../project/project.ts";
+import type { Workers } from "../../sandboxes/pool/workers.ts";
+import type { Measurement } from "../../suite/measurement.ts";
 import type { Step } from "../../suite/testkit/notes.ts";
 import { UserError } from "../../system/errors.ts";
 import type { Logger } from "../../system/logger.ts";
 import { indent } from "../../system/text/indent.ts";
+import type { Job } from "./invocation.ts";
+import { completeSuite, measureSuite } from "./measure-suite.ts";
+
+/** What the check needs of a measured test. One that is `todo` may have no steps. */
+export type StartEvidence = { measurement: Pick<Measurement, "status" | "steps"> };
 
 const CANNOT_LOAD =
-  /Cannot find (module|package)|ERR_MODULE_NOT_FOUND|ModuleNotFoundError|ImportError|LoadError|(Syntax|Indentation)Error|syntax error|Can't locate|error while loading shared|can't open file|: No such file or directory$/m;
+  /Cannot find (module|package)|ERR_MODULE_NOT_FOUND|ModuleNotFoundError|ImportError|LoadError|(Syntax|Indentation)Error|syntax error|Can't locate|error while loading shared|can't open file/;
+/** A missing file counts only outside the probe's own folder and HOME, where it would be input. */
+const LACKS_OWN_FILE = /(^|: )'?\/(?![^:\n]*mapmend-test-)[^:\n]*: No such file or directory$/m;
 const STACK_TRACE = /^\s+at .*:\d+|^Traceback /m;
 
-/** Throws if no program can start: every test would fail, and every agent would be paid to find the same cause. */
+/**
+ * Throws a UserError with exit code 1 if no program can start: every test would fail for that one cause. If only some
+ * cannot, it warns. A program that any of `tests` got to work can start, whatever its `--help` did.
+ */
 export function checkProgramsStart(
   probes: Record<string, Step>,
   config: Config,
   logger: Logger,
-  steps: Step[] = [],
+  tests: StartEvidence[],
 ): void {
-  const broken = Object.entries(probes).filter(([name, probe]) => cannotStart(name, probe, steps));
+  const broken = Object.entries(probes).filter(([name, probe]) => cannotStart(name, probe, config, tests));
   const messages = broken.map(([name, { stderr }]) => {
     const output = indent(stderr.trim().split("\n").slice(0, 12).join("\n"), "  ");
     return `The program ${name} (${config.bin[name]}) cannot start:\n${output}`;
   });
-  if (broken.length < Object.keys(probes).length) {
+  if (broken.length === 0 || broken.length < Object.keys(probes).length) {
     for (const message of messages) logger.warn(message);
     return;
   }
@@ -28,11 +42,38 @@ export function checkProgramsStart(
   throw new UserError(`${messages[0]}\n${advice}`, { exitCode: 1 });
 }
 
-function cannotStart(name: string, { exitCode, stderr }: Step, steps: Step[]): boolean {
+/** The same check, for a command that has measured no tests. It runs them only if a `--help` gives cause for doubt. */
+export async function checkStartByExamples(project: Project, job: Job, workers: Workers): Promise<void> {
+  if (!Object.values(workers.probes).some(failsToLoad)) return;
+  const { start, suite } = await completeSuite(project, job, workers);
+  const tests = await measureSuite({ project, suite, commit: start, runs: 1 }, workers.measure, job);
+  checkProgramsStart(workers.probes, job.config, job.logger, tests);
+}
+
+function cannotStart(name: string, probe: Step, { bin }: Config, tests: StartEvidence[]): boolean {
+  if (!probe.exitCode) return false;
+  const spellings = [name, posix.basename(bin[name] ?? name)];
+  const isCall = ({ command, ranProgram }: Step): boolean =>
+    spellings.some((spelling) => command.includes(spelling)) || (!!ranProgram && Object.keys(bin).length === 1);
+  const calls = tests.flatMap(({ measurement: { status, steps } }) =>
+    (steps[0] ?? []).filter(isCall).map((step) => ({ ...step, passed: status === "pass" })),
+  );
+  // An example may hide the program's failure, as `notes list || true` does. It then prints what the probe printed.
+  const hasWorked = calls.some(
+    ({ ranProgram, passed, exitCode, stdout, stderr }) =>
+      ranProgram &&
+      (passed || exitCode === 0) &&
+      !(probe.stderr.trim() && (stdout + stderr).includes(probe.stderr.trim())),
+  );
+  if (hasWorked) return false;
+  if (failsToLoad(probe)) return true;
+  return STACK_TRACE.test(probe.stderr) && calls.length > 1 && calls.every(({ stderr }) => stderr === probe.stderr);
+}
+
+function failsToLoad({ exitCode, stderr }: Step): boolean {
   if (!exitCode) return false;
-  // The probe passes `--help`. A program that reads it as a file name or as JSON fails, but it did start.
   if (exitCode === 126 || exitCode === 127) return true;
-  if (CANNOT_LOAD.test(stderr) && !/--help|JSON/.test(stderr.replace(/^.*package\.json.*$/gm, ""))) return true;
-  const calls = steps.filter(({ command }) => command.includes(name));
-  return STACK_TRACE.test(stderr) && calls.length > 1 && calls.every((call) => call.stderr === stderr);
+  // The probe passes `--help`. A program that reads it as a file name or as JSON fails, but it did start.
+  const blamesArgument = /--help|JSON/.test(stderr.replace(/^.*package\.json.*$/gm, ""));
+  return (CANNOT_LOAD.test(stderr) || LACKS_OWN_FILE.test(stderr)) && !blamesArgument;
 }

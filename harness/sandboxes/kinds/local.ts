@@ -5,6 +5,7 @@ import type { Child } from "../../system/process/child.ts";
 import { withHome } from "../../system/process/environment.ts";
 import { makeOwnedFolder, ownerTagOfFolder } from "../../system/process/owned-folder.ts";
 import { removeFolder } from "../../system/process/remove-folder.ts";
+import { chosenTools } from "../../system/process/tool-versions.ts";
 import { envWithoutForgeTokens, startClient } from "../client.ts";
 import type { Sandbox } from "../sandbox.ts";
 
@@ -14,6 +15,7 @@ export async function createLocalSandbox(
   slots: number,
   checkout: string,
 ): Promise<Sandbox> {
+  const tools = await chosenTools(checkout);
   const folder = await makeOwnedFolder("sandbox");
   const absolute = (paths: string[] = []): string[] => paths.map((path) => resolve(checkout, withHome(path)));
   const children: Child[] = [];
@@ -30,7 +32,11 @@ export async function createLocalSandbox(
     },
     share: async (repository) => repository,
     exec(argv) {
-      const child = startClient(argv, { ...envWithoutForgeTokens(), [ownerTagOfFolder(folder)]: "1" }, folder);
+      const child = startClient(
+        argv,
+        { ...envWithoutForgeTokens(), ...tools, [ownerTagOfFolder(folder)]: "1" },
+        folder,
+      );
       children.push(child);
       return child;
     },

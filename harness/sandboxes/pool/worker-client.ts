@@ -40,9 +40,14 @@ export class WorkerClient {
   async prepare(workerSetup: WorkerSetup, source: RepositorySource, signal: AbortSignal): Promise<void> {
     const placement = await this.sandbox.populate(source);
     await this.#greet();
+    // With `packageSettings` off, no token of the user's travels to another machine, not even to be recognised there.
+    const { registryVariables = {}, passed } = workerSetup;
+    const isWithheld = placement.remote !== undefined && !placement.remote.packageSettings;
+    const secrets = Object.entries(workerSetup.secrets).filter(([name]) => !isWithheld || name in passed);
+    const given = { registryVariables: isWithheld ? {} : registryVariables, secrets: Object.fromEntries(secrets) };
     this.prepared = await this.connection.call(
       "prepare",
-      { ...workerSetup, ...placement, slots: this.sandbox.slots },
+      { ...workerSetup, ...given, ...placement, slots: this.sandbox.slots },
       { signal },
     );
   }

@@ -67,7 +67,8 @@ export async function withWorkers<T>(
     source: { scratch, exported },
   });
   try {
-    const { unconfinedBecause, probes } = (await pool.start(reattach)).prepared;
+    const { unconfinedBecause, probes, setupWarning } = (await pool.start(reattach)).prepared;
+    if (setupWarning) logger.warn(setupWarning);
     return await work({
       slots: concurrencyOf(config),
       isConfined: unconfinedBecause === undefined,

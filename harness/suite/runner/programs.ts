@@ -1,24 +1,10 @@
-import { closeSync, existsSync, mkdirSync, openSync, readFileSync, readSync, statSync, writeFileSync } from "node:fs";
-import { delimiter, extname, join, resolve } from "node:path";
+import { existsSync, mkdirSync, readFileSync, writeFileSync } from "node:fs";
+import { delimiter, join } from "node:path";
 import type { Config } from "../../project/config/schema.ts";
 import type { Env } from "../../system/process/environment.ts";
 import { shellQuote } from "../../system/text/quoting.ts";
 import { PROBE_SCRIPT } from "../testkit/probe.ts";
-
-const INTERPRETERS: Record<string, string> = {
-  ".bash": "bash",
-  ".cjs": "node",
-  ".js": "node",
-  ".mjs": "node",
-  ".php": "php",
-  ".pl": "perl",
-  ".py": "python3",
-  ".rb": "ruby",
-  ".sh": "bash",
-};
-
-/** `module:function`. In a monorepo it is `folder/module:function`, with the package's folder. */
-const PYTHON_ENTRY_POINT = /^(?:(.*)\/)?([\w.]+):([\w.]+)$/;
+import { startLine } from "./start-line.ts";
 
 /** `env` with the programs in `shims`, and the commands of the project's dependencies, first on its PATH. */
 export function withPrograms(env: Env, shims: string, root: string, scope?: string): Env {
@@ -34,17 +20,11 @@ export function withDependencies(env: Env, root: string, scope = ""): Env {
 }
 
 /** Writes one command for each program into `folder`. They start the files under `root`, executable or not. */
-export function writeShims(folder: string, root: string, programs: Config["bin"]): void {
+export function writeShims(folder: string, root: string, config: Pick<Config, "bin" | "launchNames">): void {
   mkdirSync(folder, { recursive: true });
-  for (const [name, target] of Object.entries(programs)) {
-    writeShim(folder, name, `${PROBE_SCRIPT}\n${startLine(name, target, root)}`);
-  }
-  // The real npx would fetch a published version, and test that.
-  const names = Object.keys(programs).map(shellQuote).join("|");
-  const asProgram = `[ "$1" = -y ] || [ "$1" = --yes ] && shift\nname=\${1%@*}; name=\${name##*/}`;
-  const realNpx = `PATH=\${PATH#*${delimiter}} exec npx "$@"`;
-  if (!("npx" in programs))
-    writeShim(folder, "npx", `${asProgram}\ncase $name in ${names}) shift; exec "$name" "$@";; esac\n${realNpx}`);
+  for (const [name, target] of Object.entries(config.bin))
+    writeShim(folder, name, `${PROBE_SCRIPT}\n${startLine(name, target, root, join(folder, ".links"))}`);
+  if (!("npx" in config.bin)) writeShim(folder, "npx", npxScript(folder, config));
 }
 
 export function writeShim(folder: string, name: string, script: string): void {
@@ -53,31 +33,30 @@ export function writeShim(folder: string, name: string, script: string): void {
   if (!existsSync(file) || readFileSync(file, "utf8") !== text) writeFileSync(file, text, { mode: 0o755 });
 }
 
-/** The file that a program starts from. It is undefined for a Python entry point, which Python resolves. */
-export function programFile(target: string, root: string): string | undefined {
-  return PYTHON_ENTRY_POINT.test(target) ? undefined : resolve(root, target);
-}
-
-function startLine(name: string, target: string, root: string): string {
-  const file = programFile(target, root);
-  if (file !== undefined) {
-    const interpreter = shebangOf(file) ?? INTERPRETERS[extname(file)];
-    return `exec ${interpreter ? `${interpreter} ` : ""}${shellQuote(file)} "$@"`;
-  }
-  const [, folder = "", module, main] = PYTHON_ENTRY_POINT.exec(target) ?? [];
-  const packageFolder = join(root, folder);
-  const python = existsSync(join(packageFolder, ".venv/bin/python3"))
-    ? shellQuote(join(packageFolder, ".venv/bin/python3"))
-    : "python3";
-  const setUp = `sys.path[:1] = ${JSON.stringify([join(packageFolder, "src"), packageFolder])}; sys.argv[0] = ${JSON.stringify(name)}`;
-  return `exec ${python} -c ${shellQuote(`import sys; ${setUp}; import ${module} as m; sys.exit(m.${main}())`)} "$@"`;
-}
-
-function shebangOf(file: string): string | undefined {
-  if (!existsSync(file) || !statSync(file).isFile()) return undefined;
-  const descriptor = openSync(file, "r");
-  const start = Buffer.alloc(256);
-  const line = /^#!(.+)/.exec(start.toString("utf8", 0, readSync(descriptor, start)))?.[1];
-  closeSync(descriptor);
-  return line?.trim().split(/\s+/).map(shellQuote).join(" ");
+/** The real npx would fetch a published version of a program, and test that. Any other call reaches it unchanged. */
+function npxScript(folder: string, { bin, launchNames = {} }: Pick<Config, "bin" | "launchNames">): string {
+  const packages = Object.entries(launchNames).flatMap(([key, name]) =>
+    key.startsWith("npm:") ? [[key.slice(4), name]] : [],
+  );
+  const cases = [...Object.keys(bin).map((name) => [name, name]), ...packages].map(([spec = "", name = ""]) => {
+    const quoted = shellQuote(spec);
+    return `    ${quoted}|${quoted}@*) shift $count; exec ${shellQuote(join(folder, name))} "$@";;`;
+  });
+  // The mark keeps two of these on one PATH, as in an agent's own `mapmend test`, from calling each other.
+  return `# mapmend npx
+count=0
+for word; do
+  count=$((count + 1))
+  case $word in
+    -y|--yes|--no|--no-install|-q|--quiet|--) ;;
+${cases.join("\n")}
+    *) break;;
+  esac
+done
+IFS=${delimiter}
+for folder in $PATH; do
+  [ ! -x "$folder/npx" ] || grep -qs '^# mapmend npx' "$folder/npx" || exec "$folder/npx" "$@"
+done
+echo "npx: command not found" >&2
+exit 127`;
 }

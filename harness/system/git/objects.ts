@@ -44,6 +44,10 @@ export async function objectFormat(repository: Repository): Promise<string> {
   return (await layoutOf(repository))[0] ?? "sha1";
 }
 
+export async function objectFolder(repository: Repository): Promise<string> {
+  return resolve(repository.path, (await layoutOf(repository))[1] ?? "");
+}
+
 /** The bytes that git stores for an object, and its id. */
 export function hashObject(format: string, type: string, body: Buffer): { id: string; bytes: Buffer } {
   const bytes = Buffer.concat([Buffer.from(`${type} ${body.length}\0`), body]);

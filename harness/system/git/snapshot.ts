@@ -13,8 +13,9 @@ export async function snapshotWorkingTree(checkout: Repository, scratch: Reposit
   if (input === "") return head;
   await git(indexed, ["read-tree", head]);
   await git(indexed, ["update-index", "--add", "--remove", "--replace", "-z", "--stdin"], { input });
+  // A partial clone lacks the files outside its sparse checkout.
   return makeCommit(scratch, {
-    tree: await git(indexed, ["write-tree"]),
+    tree: await git(indexed, ["write-tree", "--missing-ok"]),
     parent: head,
     message: "Uncommitted changes",
   });

@@ -4,8 +4,10 @@ import pLimit from "p-limit";
 import { ifCode, ifUnreadable, UNREADABLE_CODES } from "../errors.ts";
 import { decodeText } from "../text/encoding.ts";
 import { changesBetween } from "./changes.ts";
+import { earlierVersions } from "./earlier-versions.ts";
 import { gitList, type Repository } from "./git.ts";
 import { findObject } from "./objects.ts";
+import { isPartialClone, unfetchedBlobs } from "./partial-clone.ts";
 
 /** A repository's files, either as committed or as they are on disk. */
 export type Tree = {
@@ -13,17 +15,29 @@ export type Tree = {
   executables: Set<string>;
   /** Follows links. A path that is no readable file is left out of the result. */
   read(paths: string[]): Promise<Map<string, Buffer>>;
+  /** Some of what a file has held in git's history, newest first. */
+  earlier?(path: string): Promise<Buffer[]>;
 };
 
 /** Folders of installed or generated files. They are left out even if the project does not ignore them. */
 export const UNTRACKED_EXCLUDES: string[] = ["node_modules", ".venv", "__pycache__"];
 
 export async function commitTree(repository: Repository, commit: string): Promise<Tree> {
-  const entries = await changesBetween(repository, undefined, commit);
+  // What a partial clone has not fetched is left out, as it is on disk. Reading it would download it.
+  const unfetched = (await isPartialClone(repository)) ? await unfetchedBlobs(repository, commit) : new Set();
+  const all = await changesBetween(repository, undefined, commit);
+  const entries = all.filter(({ blob }) => !unfetched.has(blob));
+  const absent = new Set(all.filter(({ blob }) => unfetched.has(blob)).map(({ path }) => path));
   return {
     paths: entries.filter(({ mode }) => mode !== "160000").map(({ path }) => path),
     executables: new Set(entries.filter(({ mode }) => mode === "100755").map(({ path }) => path)),
-    read: (paths) => readBlobs(repository, commit, paths),
+    read: (paths) =>
+      readBlobs(
+        repository,
+        commit,
+        paths.filter((path) => !absent.has(path)),
+      ),
+    earlier: (path) => earlierVersions(repository, commit, path),
   };
 }
 
@@ -46,6 +60,7 @@ export async function workingTree(checkout: Repository): Promise<Tree> {
     paths: files.map(({ path }) => path),
     executables: new Set(files.filter(({ isExecutable }) => isExecutable).map(({ path }) => path)),
     read: async (paths) => new Map((await limit.map(paths, read)).flat()),
+    earlier: (path) => earlierVersions(checkout, "HEAD", path),
   };
 }
 

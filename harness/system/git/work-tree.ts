@@ -51,6 +51,8 @@ export async function replaceGitFolder(tree: WorkTree, commit: string, ignored: 
     mkdirSync(dirname(join(folder, name)), { recursive: true });
     writeFileSync(join(folder, name), content);
   }
+  // Install scripts expect the folders that `git clone` makes.
+  for (const name of ["hooks", "refs/tags"]) mkdirSync(join(folder, name));
   copyFileSync(tree.index, join(folder, "index"));
   // The packed refs bring the tags, from which some builds take their version.
   for (const name of ["packed-refs", "shallow"].filter((file) => existsSync(join(tree.mirror, file)))) {
@@ -98,9 +100,9 @@ export async function treeOnDisk(tree: WorkTree, commit: string, excluded: strin
     const input = paths.map((path) => `${path}\0`).join("");
     await git(tree, ["update-index", "--add", "--remove", "--replace", "-z", "--stdin"], { input });
   }
-  return git(tree, ["write-tree"]);
+  return git(tree, ["write-tree", "--missing-ok"]);
 }
 
-function ignorePattern(path: string): string {
+export function ignorePattern(path: string): string {
   return `/${path.replace(/[\\*?[ ]/g, "\\$&")}`;
 }

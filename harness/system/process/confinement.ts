@@ -35,6 +35,7 @@ const KEY_FILES = [
   "~/.cargo/credentials",
   "~/.cargo/credentials.toml",
   "~/.gem/credentials",
+  "~/.local/share/uv/credentials",
   "~/.claude/.credentials.json",
   "/etc/shadow",
 ];

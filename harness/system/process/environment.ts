@@ -12,7 +12,9 @@ export type Env = Record<string, string>;
  */
 const TOOLCHAINS: Record<string, string | undefined> = {
   ASDF_DATA_DIR: ".asdf",
+  GOENV_ROOT: ".goenv",
   MISE_DATA_DIR: ".local/share/mise",
+  NODENV_ROOT: ".nodenv",
   NVM_DIR: ".nvm",
   PYENV_ROOT: ".pyenv",
   RBENV_ROOT: ".rbenv",
@@ -22,10 +24,19 @@ const TOOLCHAINS: Record<string, string | undefined> = {
   JAVA_HOME: undefined,
 };
 
-const CERTIFICATES = /^(SSL_CERT_(FILE|DIR)|NODE_EXTRA_CA_CERTS|(REQUESTS|CURL)_CA_BUNDLE|GIT_SSL_CAINFO)$/;
+/** The variables by which a shell tells a version manager which version to use. */
+const VERSION_CHOICES = /^((PY|RB|NOD|GO)ENV_VERSION|(ASDF|MISE)_\w+_VERSION|RUSTUP_TOOLCHAIN|GOTOOLCHAIN)$/;
+
+const CERTIFICATES =
+  /^(SSL_CERT_(FILE|DIR)|NODE_EXTRA_CA_CERTS|(REQUESTS|CURL)_CA_BUNDLE|(GIT_SSL|CARGO_HTTP)_CAINFO|PIP_CERT)$/;
 const PROXIES = /^(https?|all|no)_proxy$/i;
 const PACKAGE_MANAGERS =
-  /^(npm_config_|NPM_TOKEN$|NODE_AUTH_TOKEN$|YARN_|COREPACK_|PIP_|UV_|CARGO_(REG|HTTP|NET)|GO(PROXY|PRIVATE|FLAGS|NOSUMDB))/i;
+  /^(p?npm_config_|NPM_TOKEN$|NODE_AUTH_TOKEN$|YARN_|COREPACK_|PIP_|UV_|CARGO_(REG|HTTP|NET)|RUSTUP_(DIST|AUTO)|GO(NO)?(PROXY|SUMDB)$|GO(PRIVATE|FLAGS|INSECURE|VCS|AUTH)$)/i;
+const COMPILERS =
+  /^(CC|CXX|(C|CPP|CXX|LD|RUST)FLAGS|PKG_CONFIG_PATH|CMAKE_PREFIX_PATH|SDKROOT|CGO_\w+|GOEXPERIMENT|CARGO_BUILD_JOBS|SETUPTOOLS_SCM_\w+)$/;
+/** Where the user's installers write. A sandbox's have folders of their own. */
+const OWN_FOLDERS =
+  /^((UV|PIP)_CACHE_DIR|UV_(PROJECT_ENVIRONMENT|PYTHON_INSTALL_DIR)|PIP_(USER|TARGET|PREFIX)|YARN_(CACHE|GLOBAL)_FOLDER|COREPACK_HOME)$/;
 /** Variables that `npm run` sets to describe its own call. They are not the user's settings. */
 const NPM_CALL =
   /^npm_config_(local_prefix|prefix|global|call|package|dry_run|json|loglevel|workspaces?|ignore_scripts)$/i;
@@ -37,7 +48,7 @@ export function machineEnv(hidden: string[] = []): Env {
   const [node = "", ...userFolders] = folders;
   const path = userFolders.includes(node) ? userFolders.filter(isUsable) : [node, ...userFolders.filter(isUsable)];
   return {
-    ...pickEnv((name) => isOwnerTag(name) || CERTIFICATES.test(name) || name === "USER"),
+    ...pickEnv((name) => isOwnerTag(name) || CERTIFICATES.test(name) || VERSION_CHOICES.test(name) || name === "USER"),
     ...toolchainFolders(),
     PATH: [...new Set(path)].join(delimiter),
     LANG: process.platform === "darwin" ? "en_US.UTF-8" : "C.UTF-8",
@@ -63,7 +74,17 @@ export function proxyEnv(): Env {
 }
 
 export function packageManagerEnv(): Env {
-  return pickEnv((name) => PACKAGE_MANAGERS.test(name) && !NPM_CALL.test(name));
+  return pickEnv((name) => PACKAGE_MANAGERS.test(name) && !NPM_CALL.test(name) && !OWN_FOLDERS.test(name));
+}
+
+/** These describe this machine's compilers, so they are never sent to another. */
+export function compilerEnv(): Env {
+  return pickEnv((name) => COMPILERS.test(name));
+}
+
+/** Whether a command is on this process's PATH. */
+export function isInstalled(command: string): boolean {
+  return (process.env.PATH ?? "").split(delimiter).some((folder) => folder && existsSync(join(folder, command)));
 }
 
 export function pickEnv(isWanted: (name: string) => boolean): Env {

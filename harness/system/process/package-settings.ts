@@ -1,9 +1,10 @@
+import { existsSync } from "node:fs";
 import { readFile } from "node:fs/promises";
 import { homedir } from "node:os";
 import { isAbsolute, join } from "node:path";
 import { z } from "zod";
 import { ifUnreadable } from "../errors.ts";
-import { packageManagerEnv } from "./environment.ts";
+import { packageManagerEnv, pickEnv } from "./environment.ts";
 
 /** The package managers' config files, relative to HOME. */
 export const PACKAGE_SETTINGS: string[] = [
@@ -21,16 +22,28 @@ export type PackageSettings = z.infer<typeof packageSettingsSchema>;
 
 /** Reads the settings for `setup` on another machine. Variables that hold a path on this machine are left out. */
 export async function readPackageSettings(): Promise<PackageSettings> {
-  const variables = Object.entries(packageManagerEnv());
-  const npmrc = variables.find(([name]) => /^npm_config_userconfig$/i.test(name))?.[1];
+  const variables = Object.entries(packageManagerEnv()).filter(([, value]) => !isAbsolute(value));
+  return { files: await readSettingsFiles(), env: Object.fromEntries(variables) };
+}
+
+/** The text of each of PACKAGE_SETTINGS that this machine's user has. */
+export async function readSettingsFiles(): Promise<Record<string, string>> {
   const files = PACKAGE_SETTINGS.map(async (name) => {
-    const text = await readFile((name === ".npmrc" && npmrc) || join(homedir(), name), "utf8").catch(
-      ifUnreadable(undefined),
-    );
+    const text = await readFile(settingsFile(name), "utf8").catch(ifUnreadable(undefined));
     return text === undefined ? [] : [[name, text]];
   });
-  return {
-    files: Object.fromEntries((await Promise.all(files)).flat()),
-    env: Object.fromEntries(variables.filter(([, value]) => !isAbsolute(value))),
+  return Object.fromEntries((await Promise.all(files)).flat());
+}
+
+/** Where the user keeps one of PACKAGE_SETTINGS, since variables and platforms may move it. */
+export function settingsFile(name: string): string {
+  const { CARGO_HOME = join(homedir(), ".cargo"), GOENV, XDG_CONFIG_HOME } = process.env;
+  const places: Record<string, (string | undefined)[]> = {
+    ".npmrc": Object.values(pickEnv((variable) => /^npm_config_userconfig$/i.test(variable))),
+    ".cargo/config.toml": [join(CARGO_HOME, "config.toml"), join(CARGO_HOME, "config")],
+    ".config/go/env": [GOENV, join(homedir(), "Library/Application Support/go/env")],
   };
+  const inConfig =
+    XDG_CONFIG_HOME && name.startsWith(".config/") ? name.replace(".config", XDG_CONFIG_HOME) : undefined;
+  return [...(places[name] ?? []), inConfig].find((file) => file && existsSync(file)) ?? join(homedir(), name);
 }

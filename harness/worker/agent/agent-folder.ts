@@ -11,6 +11,7 @@ import { shellQuote } from "../../system/text/quoting.ts";
 import type { Copy } from "../copies/copy.ts";
 import { BAD_PATH_CODES } from "../copies/folder-walk.ts";
 import type { SandboxContext } from "../copies/sandbox-context.ts";
+import { shareFetchedDependencies } from "./fetched-dependencies.ts";
 
 /** What an agent has outside its copy: a fresh HOME, its task, a place for its claim, and mapmend's tools. */
 export type AgentFolder = {
@@ -22,13 +23,18 @@ export type AgentFolder = {
 
 export const LARGEST_FILE = 1024 * 1024;
 
-export async function createAgentFolder({ config }: SandboxContext, copy: Copy, task: object): Promise<AgentFolder> {
+export async function createAgentFolder(
+  { config, buildHome }: SandboxContext,
+  copy: Copy,
+  task: object,
+): Promise<AgentFolder> {
   const folder = join(copy.folder, "task");
   const [home = "", temporary = "", tools = "", socket = ""] = ["home", "tmp", "tools", "mcp"].map((name) =>
     join(folder, name),
   );
   await removeSmallFolder(folder);
   for (const path of [home, temporary, tools]) mkdirSync(path, { recursive: true });
+  await shareFetchedDependencies(buildHome, home);
 
   const env = {
     HOME: home,

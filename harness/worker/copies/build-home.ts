@@ -1,38 +1,102 @@
 import { existsSync } from "node:fs";
 import { mkdir, rm, symlink, writeFile } from "node:fs/promises";
-import { homedir } from "node:os";
-import { dirname, join } from "node:path";
-import { type Env, packageManagerEnv } from "../../system/process/environment.ts";
-import { PACKAGE_SETTINGS, type PackageSettings } from "../../system/process/package-settings.ts";
+import { dirname, isAbsolute, join } from "node:path";
+import { cargoSettings, goSettings } from "../../system/process/compiler-settings.ts";
+import { isSharedFolder } from "../../system/process/confinement.ts";
+import { compilerEnv, type Env, packageManagerEnv, withHome } from "../../system/process/environment.ts";
+import { type PackageSettings, readSettingsFiles, settingsFile } from "../../system/process/package-settings.ts";
+import { isGitHubToken, withoutCredentials } from "../../system/process/registry-variables.ts";
+
+export const CARGO_SETTINGS = ".cargo/config.toml";
+const GO_SETTINGS = ".config/go/env";
+
+/** Where installers leave what a copy goes on using: Yarn's archives, uv's Pythons, and fetched modules and crates. */
+export const SHARED_WITH_COPIES: string[] = [
+  ...[".yarn/berry", ".local/share/uv/python", ".package-managers"],
+  ...["go/pkg/mod", ".cargo/registry", ".cargo/git"],
+];
+
+/** What a step gets of the user's settings: variables, and the paths that it must be able to read. */
+export type StepSettings = { env: Env; readable: string[] };
 
 /**
  * The HOME of `setup` and `build`. It links to this machine's package-manager settings, and fills the gaps with those
- * forwarded from the user's machine.
+ * forwarded from the user's machine. Cargo's and Go's are needed to build too, so they are kept apart from their tokens.
  */
 export class BuildHome {
   readonly path: string;
-  /** The files that its links lead to. */
-  readonly linked: string[];
-  readonly env: Env;
+  /** Cargo's settings, without tokens. */
+  readonly cargoSettings: string;
+  readonly #own: Record<string, string>;
   readonly #forwarded: [string, string][];
+  readonly #env: Env;
+  readonly #named: Env;
+  readonly #private: string[];
   #installers = 0;
+  /** Set once an agent's code has run here. It may have left a trap, so no later installer gets `#named`. */
+  #isTainted = false;
 
-  static async create(path: string, forwarded: PackageSettings = { files: {}, env: {} }): Promise<BuildHome> {
-    const own = PACKAGE_SETTINGS.filter((name) => existsSync(join(homedir(), name)));
-    const lacking = Object.entries(forwarded.files).filter(([name]) => !own.includes(name));
-    await mkdir(path, { recursive: true });
-    for (const name of [...own, ...lacking.map(([other]) => other)])
-      await mkdir(dirname(join(path, name)), { recursive: true });
-    for (const name of own.filter((one) => !existsSync(join(path, one))))
-      await symlink(join(homedir(), name), join(path, name));
-    return new BuildHome(path, own, lacking, forwarded.env);
+  /** `named` are the variables that the registry settings name. */
+  static async create(
+    path: string,
+    named: Env,
+    privateFolders: string[],
+    forwarded?: PackageSettings,
+  ): Promise<BuildHome> {
+    const home = new BuildHome(
+      path,
+      await readSettingsFiles(),
+      forwarded ?? { files: {}, env: {} },
+      named,
+      privateFolders,
+    );
+    const files = [...Object.keys(home.#own), ...home.#forwarded.map(([name]) => name), CARGO_SETTINGS];
+    for (const folder of [...SHARED_WITH_COPIES, ...files.map(dirname)])
+      await mkdir(join(path, folder), { recursive: true });
+    for (const name of Object.keys(home.#own).filter((one) => !existsSync(join(path, one))))
+      await symlink(settingsFile(name), join(path, name));
+    if (home.cargoSettings) await writeFile(join(path, CARGO_SETTINGS), home.cargoSettings);
+    return home;
   }
 
-  private constructor(path: string, own: string[], forwarded: [string, string][], env: Env) {
+  private constructor(
+    path: string,
+    own: Record<string, string>,
+    forwarded: PackageSettings,
+    named: Env,
+    privateFolders: string[],
+  ) {
+    const all = { ...forwarded.files, ...own };
+    const cargo = cargoSettings(all[CARGO_SETTINGS] ?? "");
+    const others = Object.entries(all).filter(([name]) => name !== CARGO_SETTINGS && name !== GO_SETTINGS);
+    const variables = { ...cargo.env, ...goSettings(all[GO_SETTINGS] ?? ""), ...forwarded.env, ...packageManagerEnv() };
     this.path = path;
-    this.linked = own.map((name) => join(homedir(), name));
-    this.env = { ...env, ...packageManagerEnv() };
-    this.#forwarded = forwarded;
+    this.cargoSettings = cargo.text.trim();
+    this.#own = Object.fromEntries(others.filter(([name]) => name in own));
+    this.#forwarded = others.filter(([name]) => !(name in own));
+    this.#env = Object.fromEntries(
+      Object.entries({ ...variables, ...compilerEnv() }).filter(([name, value]) => !isGitHubToken(name, value)),
+    );
+    this.#named = named;
+    this.#private = privateFolders;
+  }
+
+  /** Only an installer of the base gets credentials. Others get the named variables empty: Yarn refuses unset ones. */
+  settingsFor(installs: boolean, isBase: boolean): StepSettings {
+    this.#isTainted ||= !isBase;
+    const own = installs && isBase ? this.#env : withoutCredentials(this.#env);
+    const isTrusted = installs && !this.#isTainted;
+    const named = Object.entries(this.#named).map(([name, value]) => [name, isTrusted ? value : ""]);
+    const files = installs ? Object.keys(this.#own).map(settingsFile) : [];
+    // Settings may lead to other files: a certificate, a folder of wheels, vendored crates, a linker.
+    const texts = [this.cargoSettings, ...(installs ? [...Object.values(this.#own), ...Object.values(own)] : [])];
+    const paths = texts.flatMap((text) => text.match(/(?<=^|[\s="']|file:\/\/)~?\/[^\s"',]+/g) ?? []).map(withHome);
+    const isSafe = (path: string): boolean => isAbsolute(path) && !isSharedFolder(path, this.#private);
+    const whole = installs ? Object.values(own) : [];
+    return {
+      env: { ...own, ...Object.fromEntries(named) },
+      readable: [...files, ...[...paths, ...whole].filter(isSafe)],
+    };
   }
 
   /** The user's settings may hold tokens, so they are on disk only while an installer runs. */

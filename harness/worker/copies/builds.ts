@@ -16,7 +16,7 @@ export const BASE_KEY = "base";
 const BASE_PRODUCTS_FILE = "products.json";
 
 const MANIFEST =
-  /(^|\/)(package(-lock)?\.json|npm-shrinkwrap\.json|pnpm-lock\.yaml|yarn\.lock|bun\.lockb?|pyproject\.toml|setup\.(py|cfg)|requirements[^/]*\.txt|(uv|poetry|Cargo|Gemfile|composer)\.lock|Cargo\.toml|go\.(mod|sum)|Gemfile|composer\.json)$/;
+  /(^|\/)(package(-lock)?\.json|npm-shrinkwrap\.json|pnpm-(lock|workspace)\.yaml|yarn\.lock|bun\.lockb?|pyproject\.toml|setup\.(py|cfg)|requirements[^/]*\.txt|(uv|poetry|Cargo|Gemfile|composer)\.lock|Cargo\.toml|go\.(mod|sum)|Gemfile|composer\.json)$/;
 
 /**
  * Once the cache is this large, further builds are not kept, and are repeated when needed. The base's is always kept.

@@ -11,6 +11,7 @@ import { mentionsOwnPath } from "./folder-walk.ts";
 import { StepFailure } from "./project-step.ts";
 import { createProver, measureIn, type Prover, probePrograms } from "./prover.ts";
 import { openSandboxContext, type SandboxContext } from "./sandbox-context.ts";
+import { fallbackInUse } from "./setup.ts";
 
 /** A sandbox's copies: one for each agent at work, and a few for proof. */
 export type CopyPools = {
@@ -27,10 +28,12 @@ export async function openCopyPools(preparation: Preparation, lifetime: AbortSig
   const sandbox = await openSandboxContext(preparation);
   const shared = (await loadBuildCache(sandbox)) ?? emptyBuildCache();
   const first = await Copy.create(sandbox, "proof", shared);
-  await first.checkOut(sandbox.base, lifetime).catch((error: unknown) => {
+  await first.checkOut(sandbox.base, lifetime).catch(async (error: unknown) => {
     if (!(error instanceof StepFailure)) throw error;
-    const advice = `Make it work in a fresh clone, or set "${error.step}" in ${CONFIG_FILE}.`;
-    throw new UserError(`${error.message}\n${advice}`, { cause: error });
+    const earlier = (await fallbackInUse(sandbox))?.warning;
+    throw new UserError([earlier, error.message, adviceFor(error, sandbox)].filter(Boolean).join("\n"), {
+      cause: error,
+    });
   });
 
   const isMovable = !mentionsOwnPath(first.root, first.products);
@@ -51,8 +54,18 @@ export async function openCopyPools(preparation: Preparation, lifetime: AbortSig
     slots: preparation.slots,
     provers: proverCount,
     unconfinedBecause: sandbox.isSafe ? undefined : sandbox.confinement.reason,
+    setupWarning: (await fallbackInUse(sandbox))?.warning,
     probes: await provers.use((prover) => probePrograms(prover, lifetime)),
   };
   const agentCopies = new Pool(preparation.slots, () => newCopy("agent"));
   return { sandbox, prepared, agentCopies, provers, measure, proofContext, lifetime };
+}
+
+function adviceFor({ step, missingTool }: StepFailure, { config }: SandboxContext): string {
+  const otherwise = `or set "${step}" in ${CONFIG_FILE}.`;
+  if (!missingTool) return `Make it work in a fresh clone, ${otherwise}`;
+  const programs = Object.keys(config.bin).join(", ");
+  const consequence = step === "build" && programs ? `The program ${programs} was not found, and building it` : "That";
+  const supplier = missingTool === "autoreconf" ? "autoconf and automake" : missingTool;
+  return `${consequence} needs ${missingTool}, which is not on the PATH. Install ${supplier}, ${otherwise}`;
 }

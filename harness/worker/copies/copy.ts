@@ -21,6 +21,7 @@ import { copyPath, restorePaths } from "./folder-copy.ts";
 import { kibibytesOf, touchedSince } from "./folder-walk.ts";
 import { runProjectStep } from "./project-step.ts";
 import type { SandboxContext } from "./sandbox-context.ts";
+import { runSetup } from "./setup.ts";
 
 const CLOCK_TICK = 10;
 
@@ -92,7 +93,7 @@ export class Copy {
       );
       await building;
     }
-    writeShims(this.shims, this.root, config.bin);
+    writeShims(this.shims, this.root, config);
   }
 
   /** The paths touched since the last checkout. The next `checkOut` reuses them, so nothing may run here until then. */
@@ -170,11 +171,8 @@ export class Copy {
         files,
       );
     }
-    if (isBase || needsSetup) {
-      await runProjectStep(sandbox, "setup", this.root, isBase, signal);
-      // Installers may rewrite lockfiles, and the copy must match the commit.
-      await restoreTrackedFiles(this.tree, commit);
-    }
+    if (isBase || needsSetup)
+      await runSetup(sandbox, this.root, isBase, () => restoreTrackedFiles(this.tree, commit), signal);
     await runProjectStep(sandbox, "build", this.root, isBase, signal);
 
     const kindOf = kindOfPath(sandbox.config);

@@ -15,18 +15,24 @@ export type ProjectStep = "setup" | "build" | "verify";
 /** The project's `setup`, `build` or `verify` command failed. The message ends with its last output. */
 export class StepFailure extends Error {
   readonly step: ProjectStep;
+  /** The command that it needed and did not find, if that is why. */
+  readonly missingTool: string | undefined;
 
-  constructor(step: ProjectStep, message: string) {
+  constructor(step: ProjectStep, message: string, missingTool?: string) {
     super(message);
     this.step = step;
+    this.missingTool = missingTool;
   }
 }
 
 const STEP_TIMEOUT = 3_600_000;
 
+/** How a shell, make or `env` says that a command is not installed. */
+const MISSING_TOOL = /(?:^|[\s:'‘])([\w.+-]+)['’]?: (?:(?:[Cc]ommand )?not found|No such file or directory)$/m;
+
 /**
- * Runs one of the config's commands in a copy. With `isBase`, no agent has touched the files, so `setup` may write to
- * the user's npm cache.
+ * Runs one of the config's commands in a copy, or `command` in its place. With `isBase`, no agent has touched the
+ * files, so `setup` gets the registries' tokens and may write to the user's npm cache.
  */
 export async function runProjectStep(
   sandbox: SandboxContext,
@@ -34,25 +40,27 @@ export async function runProjectStep(
   root: string,
   isBase: boolean,
   signal: AbortSignal,
+  command = sandbox.config[step],
 ): Promise<void> {
-  const command = sandbox.config[step];
   if (!command) return;
   const home = sandbox.buildHome;
   const installs = step === "setup";
+  const settings = home.settingsFor(installs, isBase);
   const cache = join(homedir(), ".npm");
   const sharesCache = installs && isBase && existsSync(cache);
   const env = {
     ...withDependencies(sandbox.env, root, sandbox.config.scope),
     ...proxyEnv(),
     ...(sharesCache ? { npm_config_cache: cache } : {}),
-    ...(installs ? home.env : {}),
+    ...settings.env,
     ...(sharesCache ? {} : { npm_config_cache: join(home.path, ".npm") }),
+    // Confined, rustup cannot install a toolchain. Told not to try, it names the command that does.
+    ...(sandbox.confinement.isOn ? { RUSTUP_AUTO_INSTALL: "0" } : {}),
     HOME: home.path,
     CI: "true",
   };
-  const named = Object.entries(env).filter(([name]) => /^(npm_config_(userconfig|cache)|PIP_CONFIG_FILE)$/i.test(name));
   const access = {
-    readable: [...sandbox.objectFolders, ...(installs ? [...home.linked, ...named.map(([, path]) => path)] : [])],
+    readable: [...sandbox.objectFolders, ...settings.readable],
     writable: [root, home.path, ...(sharesCache ? [env.npm_config_cache ?? cache] : [])],
   };
 
@@ -60,9 +68,11 @@ export async function runProjectStep(
   const run = (): Promise<ProcessResult> => runToEnd(launch, STEP_TIMEOUT, signal);
   const finished = await (installs ? home.withSettings(run) : run());
   if (finished.code === 0) return;
-  const output = lastLines(plainText(finished.output), 20);
+  const output = lastLines(sandbox.mask(plainText(finished.output)), 20);
+  const isNotFound = finished.code === 127 || /\bError 127$/m.test(output);
   throw new StepFailure(
     step,
     `${step} (\`${command}\`) ${describeExit(finished)}${output ? `:\n${indent(output, "  ")}` : "."}`,
+    isNotFound ? MISSING_TOOL.exec(output)?.[1] : undefined,
   );
 }

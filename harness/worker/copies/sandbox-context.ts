@@ -1,13 +1,16 @@
 import { existsSync } from "node:fs";
-import { join, relative } from "node:path";
+import { delimiter, join, relative } from "node:path";
 import { UserError } from "../../system/errors.ts";
 import type { Repository } from "../../system/git/git.ts";
+import { leaveOutOfCheckouts } from "../../system/git/partial-clone.ts";
 import { bareAt, cloneBare, objectFolders } from "../../system/git/transfer.ts";
-import { openWorkTree, restoreTrackedFiles } from "../../system/git/work-tree.ts";
+import { ignorePattern, openWorkTree, restoreTrackedFiles } from "../../system/git/work-tree.ts";
 import { type Confinement, detectConfinement, unconfined } from "../../system/process/confinement.ts";
 import { type Env, isInside, machineEnv } from "../../system/process/environment.ts";
+import { type Mask, maskerFor } from "../../system/secrets.ts";
 import type { Preparation } from "../protocol.ts";
-import { BuildHome } from "./build-home.ts";
+import { BuildHome, SHARED_WITH_COPIES } from "./build-home.ts";
+import { writePackageManager } from "./package-manager.ts";
 
 /** What all the copies in one sandbox share. */
 export type SandboxContext = Pick<Preparation, "folder" | "base" | "submodules" | "config"> & {
@@ -21,16 +24,28 @@ export type SandboxContext = Pick<Preparation, "folder" | "base" | "submodules" 
   /** The machine's tools and the variables that the config passes in. */
   env: Env;
   buildHome: BuildHome;
+  /** Hides the secrets that this sandbox was given. */
+  mask: Mask;
   /** Returns a part of the config with its `module` path changed to where that file is in this sandbox. */
   withSandboxModule<T extends object>(part: T): T;
 };
 
 export async function openSandboxContext(preparation: Preparation): Promise<SandboxContext> {
   const { folder, repository, base, submodules, config, passed, remote, confinement: requested } = preparation;
+  const { registryVariables = {}, unfetched = [] } = preparation;
+  const home = join(folder, "build-home");
+  const buildHome = await BuildHome.create(home, registryVariables, requested.private, remote?.packageSettings);
+  const env = { ...machineEnv(requested.private), ...passed };
+  const tools = join(folder, "tools");
+  if (config.packageManager) {
+    writePackageManager(tools, config.packageManager, env.PATH ?? "", home);
+    env.PATH = [tools, env.PATH].join(delimiter);
+  }
+  const readable = [...(requested.readable ?? []), tools, ...SHARED_WITH_COPIES.map((name) => join(home, name))];
   const confinement =
     requested.wanted === false
       ? unconfined('the config sets "sandbox.confine" to false')
-      : await detectConfinement(requested.private, requested);
+      : await detectConfinement(requested.private, { ...requested, readable });
   if (requested.wanted && !confinement.isOn) {
     throw new UserError(
       `The config sets "sandbox.confine", but ${confinement.reason}. Install bubblewrap, or remove the key.`,
@@ -40,6 +55,7 @@ export async function openSandboxContext(preparation: Preparation): Promise<Sand
   // A sandbox that starts from a snapshot already has the mirror, and cloning over it would fail.
   const path = join(folder, "mirror.git");
   const mirror = existsSync(path) ? bareAt(path) : await cloneBare(repository, path);
+  if (unfetched.length > 0) await leaveOutOfCheckouts(mirror, unfetched.map(ignorePattern));
   const withSandboxModule = await checkOutModules(preparation, mirror);
   return {
     folder,
@@ -51,8 +67,9 @@ export async function openSandboxContext(preparation: Preparation): Promise<Sand
     confinement,
     isSafe: confinement.isOn || requested.isIsolated === true,
     privateFolders: requested.private,
-    env: { ...machineEnv(requested.private), ...passed },
-    buildHome: await BuildHome.create(join(folder, "build-home"), remote?.packageSettings),
+    env,
+    buildHome,
+    mask: maskerFor(preparation.secrets),
     withSandboxModule,
   };
 }

@@ -1,0 +1,76 @@
+import { existsSync, readdirSync } from "node:fs";
+import { homedir } from "node:os";
+import { basename, delimiter, dirname, isAbsolute, join } from "node:path";
+import { execa } from "execa";
+import { type Env, isInstalled, toolchainFolders } from "./environment.ts";
+
+/** The version managers that put shims on the PATH, by the variable that names their folder. Each has `which`. */
+const MANAGERS: Record<string, string> = {
+  ASDF_DATA_DIR: "asdf",
+  GOENV_ROOT: "goenv",
+  MISE_DATA_DIR: "mise",
+  NODENV_ROOT: "nodenv",
+  PYENV_ROOT: "pyenv",
+  RBENV_ROOT: "rbenv",
+};
+
+const TOOLS = ["python3", "node", "ruby", "go", "cargo", "perl", "php", "java", "bun", "deno", "uv", "pnpm", "yarn"];
+const ANSWER_TIMEOUT = 10_000;
+
+/**
+ * The variables that give a process in any folder, with any HOME, the tools that the user's shell has in `checkout`.
+ * A version manager decides by files in HOME, in the checkout and above it, so it is asked there, once.
+ */
+export async function chosenTools(checkout: string): Promise<Env> {
+  const path = (process.env.PATH ?? "").split(delimiter);
+  const [behindShims, toolchain] = await Promise.all([
+    Promise.all(path.map((folder) => foldersBehind(folder, checkout))),
+    rustOverride(checkout),
+  ]);
+  const folders = path.flatMap((folder, index) => [
+    ...(behindShims[index] ?? []).filter((one) => !path.includes(one)),
+    folder,
+  ]);
+  return {
+    PATH: [...new Set([...folders, ...uvPythons()])].join(delimiter),
+    ...(toolchain && { RUSTUP_TOOLCHAIN: toolchain }),
+  };
+}
+
+/** If `folder` holds a version manager's shims: the folders of the tools that they lead to. */
+async function foldersBehind(folder: string, checkout: string): Promise<string[]> {
+  if (basename(folder) !== "shims") return [];
+  const [root, roots] = [dirname(folder), toolchainFolders()];
+  const manager = Object.entries(MANAGERS).find(
+    ([variable, name]) => roots[variable] === root || basename(root).replace(/^\./, "") === name,
+  )?.[1];
+  if (!manager) return [];
+  const command = isInstalled(manager) ? manager : join(root, "bin", manager);
+  const shimmed = TOOLS.filter((tool) => existsSync(join(folder, tool)));
+  const files = await Promise.all(shimmed.map((tool) => ask(command, ["which", tool], checkout)));
+  return files.filter((file) => isAbsolute(file) && existsSync(file)).map(dirname);
+}
+
+/** The toolchain that `rustup override` or a `rust-toolchain` file sets for the checkout. */
+async function rustOverride(checkout: string): Promise<string | undefined> {
+  if (!existsSync(join(checkout, "Cargo.toml")) || !isInstalled("rustup")) return undefined;
+  return /^(\S+) \(.*overrid/.exec(await ask("rustup", ["show", "active-toolchain"], checkout))?.[1];
+}
+
+/** uv looks for its own Pythons in HOME, and for others on the PATH. */
+function uvPythons(): string[] {
+  const data = process.env.XDG_DATA_HOME || join(homedir(), ".local/share");
+  const folder = process.env.UV_PYTHON_INSTALL_DIR || join(data, "uv/python");
+  if (!existsSync(folder)) return [];
+  return readdirSync(folder)
+    .sort((a, b) => b.localeCompare(a, "en", { numeric: true }))
+    .map((name) => join(folder, name, "bin"))
+    .filter((bin) => existsSync(bin));
+}
+
+/** A manager that has no answer is left to its shim, which then tells the user what is wrong. */
+async function ask(command: string, args: string[], cwd: string): Promise<string> {
+  const options = { cwd, env: { RUSTUP_AUTO_INSTALL: "0" }, timeout: ANSWER_TIMEOUT };
+  const answer = await execa(command, args, { ...options, reject: false, stdin: "ignore" });
+  return answer.failed ? "" : answer.stdout.trim();
+}
