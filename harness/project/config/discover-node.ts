@@ -1,7 +1,7 @@
 import { posix } from "node:path";
 import type { Tree } from "../../system/git/tree.ts";
 import { escapeRegExp } from "../../system/text/quoting.ts";
-import { type Ecosystem, type Programs, parseManifest, runIn } from "./ecosystem.ts";
+import { type Ecosystem, onlyProgram, type Programs, parseManifest, runIn } from "./ecosystem.ts";
 import { nodeBuild } from "./node-build.ts";
 import { NPM_WITHOUT_LOCKFILE, nodeInstall } from "./node-install.ts";
 import {
@@ -58,7 +58,7 @@ export const discoverNode: Ecosystem = async ({ tree, folder, configured }) => {
 function pickedByNpx(packageName: string, bin: Programs): string | undefined {
   if (!packageName) return undefined;
   if (Object.hasOwn(bin, posix.basename(packageName))) return posix.basename(packageName);
-  return new Set(Object.values(bin)).size === 1 ? Object.keys(bin)[0] : undefined;
+  return onlyProgram(bin);
 }
 
 async function usesDevelopmentDependency(own: NodePackage, programs: string[], tree: Tree): Promise<boolean> {

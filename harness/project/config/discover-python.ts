@@ -6,6 +6,7 @@ import {
   type Ecosystem,
   foldersUpFrom,
   type ManifestFindings,
+  onlyProgram,
   type Programs,
   parseManifest,
   programsFromRoot,
@@ -30,7 +31,15 @@ const script = z.union([
 const described = { name: optionalText, version: optionalText, scripts: z.record(z.string(), script).catch({}) };
 
 const pyprojectSchema = z.object({
-  project: z.object({ ...described, dependencies: texts, dynamic: texts, "optional-dependencies": table }).optional(),
+  project: z
+    .object({
+      ...described,
+      dependencies: texts,
+      dynamic: texts,
+      "optional-dependencies": table,
+      "entry-points": z.object({ console_scripts: described.scripts }).optional().catch(undefined),
+    })
+    .optional(),
   tool: z
     .object({
       poetry: z.object({ ...described, dependencies: table }).optional(),
@@ -142,7 +151,7 @@ async function uvProjectOf(tree: Tree, folder: string): Promise<string | undefin
 function scriptsIn(text: string, path: string): Programs {
   if (path.endsWith(".toml")) {
     const { project, tool } = parseManifest(text, path, pyprojectSchema);
-    return { ...tool?.poetry?.scripts, ...project?.scripts };
+    return { ...tool?.poetry?.scripts, ...project?.["entry-points"]?.console_scripts, ...project?.scripts };
   }
   const group = text.split(/console_scripts["'\]]*/)[1]?.split(NEXT_GROUP)[0] ?? "";
   const entryPoints = [...group.matchAll(/([\w.-]+) *= *([\w.]+ *: *[\w.]+(?: *\[[\w, -]+\])?)/g)];
@@ -167,10 +176,10 @@ function launchNamesOf(packageName: string | undefined, bin: Programs, paths: st
   const normal = (name: string): string => name.toLowerCase().replace(/[-_.]+/g, "-");
   const exists = (file: string): boolean => ["", "src/", "lib/"].some((top) => paths.includes(top + file));
   const names = Object.keys(bin);
-  const main = names.find((name) => normal(name) === normal(packageName ?? "")) ?? names[0];
+  const main = names.find((name) => normal(name) === normal(packageName ?? "")) ?? onlyProgram(bin);
   const launchNames: Programs = packageName && main ? { [`pypi:${normal(packageName)}`]: main } : {};
   // Where several scripts live in one package, `python -m` is taken to start the main one.
-  for (const name of main ? [main, ...names] : []) {
+  for (const name of main ? [main, ...names] : names) {
     const module = parseEntryPoint(bin[name] ?? "")?.module.replaceAll(".", "/");
     if (module === undefined) continue;
     const runnable = foldersUpFrom(module).filter((above) => above && exists(`${above}/__main__.py`));

@@ -68,6 +68,11 @@ export function hasPrograms({ bin }: Pick<ManifestFindings, "bin">): boolean {
   return Object.keys(bin).length > 0;
 }
 
+/** The first name in `bin`, if all its names start one program. */
+export function onlyProgram(bin: Programs): string | undefined {
+  return new Set(Object.values(bin)).size === 1 ? Object.keys(bin)[0] : undefined;
+}
+
 /** The files under `folder`, as if that were the root. */
 export function subTree(tree: Tree, folder: string): Tree {
   if (!folder) return tree;

@@ -1,7 +1,7 @@
 import { posix } from "node:path";
 import type { Tree } from "../../system/git/tree.ts";
 import { decodeText } from "../../system/text/encoding.ts";
-import { type ManifestFindings, type Programs, unlessMalformed } from "./ecosystem.ts";
+import { type ManifestFindings, onlyProgram, type Programs, unlessMalformed } from "./ecosystem.ts";
 import { parseEntryPoint } from "./entry-point.ts";
 import { isProgramName } from "./product-paths.ts";
 
@@ -22,7 +22,7 @@ export async function formerNamesOf(packages: ManifestFindings[], bin: Programs,
     .filter(([, target]) => !parseEntryPoint(target))
     .map(([program, path]): [string, string] => [posix.parse(path).name, program]);
   const ofPackages = packages.map(async (found) => {
-    const main = Object.keys(found.bin)[0];
+    const main = onlyProgram(found.bin);
     const ofPackage: [string, string][] = found.packageName && main ? [[posix.basename(found.packageName), main]] : [];
     return inTermsOf(bin, found, [...ofPackage, ...(await renamed(found, tree))]);
   });
