@@ -91,8 +91,8 @@ const workerInfoSchema = z.object({
   provers: z.int().min(1),
   unconfinedBecause: z.string().optional(),
   probes: z.record(z.string(), stepSchema),
-  /** What `setup` had to go without. */
-  setupWarning: z.string().optional(),
+  /** What `setup` and `build` had to go without. */
+  warnings: z.array(z.string()).optional(),
 });
 
 /** `held` are the agents whose work has not been collected. `timeLeft` is in milliseconds. */

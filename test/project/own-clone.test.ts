@@ -73,7 +73,7 @@ test("a development dependency that will not install is left out with a warning,
     "package.json": {
       name: "hi",
       bin: "out/hi.js",
-      scripts: { build: "maker" },
+      scripts: { build: "old && maker" },
       devDependencies: { maker: "file:maker", old: "file:old-1.0.0.tgz" },
     },
     "maker/package.json": { name: "maker", version: "1.0.0", bin: "make.sh" },
@@ -85,6 +85,7 @@ test("a development dependency that will not install is left out with a warning,
   execFileSync("tar", ["-czf", join(project.path, "old-1.0.0.tgz"), "package"], { cwd: project.top });
   const { stderr, exitCode } = await project.mapmend(["test"]);
   expect(stderr).toContain("any development dependency that will not install");
+  expect(stderr).toContain("built without the step `old`");
   expect(exitCode).toBe(0);
 });
 

@@ -2,7 +2,7 @@ import { posix } from "node:path";
 import type { Tree } from "../../system/git/tree.ts";
 import { escapeRegExp } from "../../system/text/quoting.ts";
 import { type Ecosystem, onlyProgram, type Programs, parseManifest, runIn } from "./ecosystem.ts";
-import { nodeBuild } from "./node-build.ts";
+import { nodeBuild, shorterBuilds } from "./node-build.ts";
 import { NPM_WITHOUT_LOCKFILE, nodeInstall } from "./node-install.ts";
 import {
   dependenciesOf,
@@ -43,6 +43,7 @@ export const discoverNode: Ecosystem = async ({ tree, folder, configured }) => {
     ...(needsSetup && { setup, setupFallbacks }),
     leanSetup: canBeLean ? (hasRuntime ? runIn(folder, RUNTIME_ONLY) : null) : undefined,
     build,
+    buildFallbacks: shorterBuilds(own, build, programs, manager),
     packageManager,
     packageName: own.name,
     dependencies: dependenciesOf(own),

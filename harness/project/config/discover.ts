@@ -40,14 +40,17 @@ export async function discover(file: ConfigFile, tree: Tree): Promise<Discovery>
     !file.verify &&
     !callsOtherTools(docs, bin);
   const setup = file.setup === undefined ? ((isLean ? findings.leanSetup : findings.setup) ?? undefined) : file.setup;
+  const foundBuild = findings.build?.join(" && ") || undefined;
+  const build = file.build === undefined ? foundBuild : file.build;
   const config = {
     ...file,
     tutorials,
     bin,
     setup,
-    build: file.build === undefined ? findings.build?.join(" && ") || undefined : file.build,
-    // `init` writes the discovered setup down, and that must not cost it its fallbacks.
+    build,
+    // `init` writes the discovered steps down, and that must not cost them their fallbacks.
     setupFallbacks: setup === findings.setup ? findings.setupFallbacks : undefined,
+    buildFallbacks: build === foundBuild ? findings.buildFallbacks : undefined,
     packageManager: findings.packageManager,
     launchNames: launchNamesOf(packages, bin),
     formerNames: await formerNamesOf(packages, bin, tree),

@@ -11,7 +11,10 @@ import type { Config } from "./schema.ts";
 export type Programs = Config["bin"];
 
 /** What one language's manifests say about a package. Paths and commands work from the repository's root. */
-export type ManifestFindings = Pick<Config, "bin" | "launchNames" | "setupFallbacks" | "packageManager"> & {
+export type ManifestFindings = Pick<
+  Config,
+  "bin" | "launchNames" | "setupFallbacks" | "buildFallbacks" | "packageManager"
+> & {
   setup?: string;
   /** The commands that build it, in order. */
   build?: string[];

@@ -1,7 +1,9 @@
 import { posix } from "node:path";
 import type { Tree } from "../../system/git/tree.ts";
+import { shellQuote } from "../../system/text/quoting.ts";
 import { foldersUpFrom, runIn } from "./ecosystem.ts";
 import { dependenciesOf, type NodePackage, programsOf, type Workspace } from "./node-manifest.ts";
+import type { Config } from "./schema.ts";
 
 const BUILD_SCRIPTS = ["build", "compile"];
 /** Scripts that mostly do other things. They are run only if a program's own file is missing. */
@@ -46,6 +48,27 @@ export async function nodeBuild(
     if (chosen) commands.push(run(member, chosen));
   }
   return commands;
+}
+
+/**
+ * `build` without each step of the package's own script in turn. Such a script often also lints or writes docs, with
+ * tools that the program does not need. A shorter build counts only if the programs' files are there after it.
+ */
+export function shorterBuilds(
+  own: NodePackage,
+  build: string[],
+  programs: string[],
+  manager: string,
+): Config["buildFallbacks"] {
+  const script = own.scripts.build;
+  // Only a plain chain of commands is taken apart.
+  const steps = typeof script === "string" && /^[\w\s&@:=.,*/-]+$/.test(script) ? script.split(" && ") : [];
+  if (steps.length < 2 || build.at(-1) !== runIn(own.folder, `${manager} run build`)) return undefined;
+  const checks = [...new Set(programs)].map((path) => `test -e ${shellQuote(path)}`);
+  return steps.map((step, index) => ({
+    command: [...build.slice(0, -1), runIn(own.folder, steps.toSpliced(index, 1).join(" && ")), ...checks].join(" && "),
+    note: `built without the step \`${step}\``,
+  }));
 }
 
 function inDependencyOrder(wanted: NodePackage[], members: NodePackage[]): NodePackage[] {

@@ -145,6 +145,9 @@ export const configFileSchema = z.strictObject({
 /** `scope` is the monorepo package that the config is for. Paths are still relative to the repository's root. */
 const scopedSchema = configFileSchema.extend({ scope: z.string().optional() });
 
+/** What to try, in order, if a discovered step fails. `note` follows "mapmend" in the warning. */
+const fallbacks = z.array(z.object({ command: z.string(), note: z.string() }));
+
 /** The config with all that it left out discovered. */
 export const configSchema = scopedSchema.required({ tutorials: true, bin: true }).extend({
   /**
@@ -154,8 +157,8 @@ export const configSchema = scopedSchema.required({ tutorials: true, bin: true }
   launchNames: z.record(z.string(), z.string()).optional(),
   /** The program that used to go by each of these names. */
   formerNames: z.record(z.string(), z.string()).optional(),
-  /** What to try, in order, if the discovered `setup` fails. `note` follows "mapmend" in the warning. */
-  setupFallbacks: z.array(z.object({ command: z.string(), note: z.string() })).optional(),
+  setupFallbacks: fallbacks.optional(),
+  buildFallbacks: fallbacks.optional(),
   /** The project's Node package manager, if that is not npm. Unless it is pinned, `version` is only a major. */
   packageManager: z.object({ name: z.string(), version: z.string(), isPinned: z.boolean() }).optional(),
 });

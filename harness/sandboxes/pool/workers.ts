@@ -67,8 +67,8 @@ export async function withWorkers<T>(
     source: { scratch, exported },
   });
   try {
-    const { unconfinedBecause, probes, setupWarning } = (await pool.start(reattach)).prepared;
-    if (setupWarning) logger.warn(setupWarning);
+    const { unconfinedBecause, probes, warnings = [] } = (await pool.start(reattach)).prepared;
+    for (const warning of warnings) logger.warn(warning);
     return await work({
       slots: concurrencyOf(config),
       isConfined: unconfinedBecause === undefined,

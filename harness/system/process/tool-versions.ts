@@ -1,8 +1,10 @@
 import { existsSync, readdirSync } from "node:fs";
+import { readFile } from "node:fs/promises";
 import { homedir } from "node:os";
 import { basename, delimiter, dirname, isAbsolute, join } from "node:path";
 import { execa } from "execa";
-import { type Env, isInstalled, toolchainFolders } from "./environment.ts";
+import { ifUnreadable } from "../errors.ts";
+import { type Env, isInside, isInstalled, toolchainFolders } from "./environment.ts";
 
 /** The version managers that put shims on the PATH, by the variable that names their folder. Each has `which`. */
 const MANAGERS: Record<string, string> = {
@@ -23,32 +25,53 @@ const ANSWER_TIMEOUT = 10_000;
  */
 export async function chosenTools(checkout: string): Promise<Env> {
   const path = (process.env.PATH ?? "").split(delimiter);
-  const [behindShims, toolchain] = await Promise.all([
-    Promise.all(path.map((folder) => foldersBehind(folder, checkout))),
+  const [choices, toolchain] = await Promise.all([
+    Promise.all(path.map((folder) => choiceBehind(folder, checkout))),
     rustOverride(checkout),
   ]);
-  const folders = path.flatMap((folder, index) => [
-    ...(behindShims[index] ?? []).filter((one) => !path.includes(one)),
-    folder,
-  ]);
+  const folders = path.flatMap((folder, index) => [...(choices[index]?.folders ?? []), folder]);
   return {
+    ...Object.assign({}, ...choices.map((choice) => choice?.env)),
     PATH: [...new Set([...folders, ...uvPythons()])].join(delimiter),
     ...(toolchain && { RUSTUP_TOOLCHAIN: toolchain }),
   };
 }
 
-/** If `folder` holds a version manager's shims: the folders of the tools that they lead to. */
-async function foldersBehind(folder: string, checkout: string): Promise<string[]> {
-  if (basename(folder) !== "shims") return [];
+/** If `folder` holds a version manager's shims: the folders of the tools that they lead to, and variables to match. */
+async function choiceBehind(folder: string, checkout: string): Promise<{ folders: string[]; env: Env } | undefined> {
+  if (basename(folder) !== "shims") return undefined;
   const [root, roots] = [dirname(folder), toolchainFolders()];
   const manager = Object.entries(MANAGERS).find(
     ([variable, name]) => roots[variable] === root || basename(root).replace(/^\./, "") === name,
   )?.[1];
-  if (!manager) return [];
+  if (!manager) return undefined;
   const command = isInstalled(manager) ? manager : join(root, "bin", manager);
   const shimmed = TOOLS.filter((tool) => existsSync(join(folder, tool)));
-  const files = await Promise.all(shimmed.map((tool) => ask(command, ["which", tool], checkout)));
-  return files.filter((file) => isAbsolute(file) && existsSync(file)).map(dirname);
+  const [files, binPaths] = await Promise.all([
+    Promise.all(shimmed.map((tool) => ask(command, ["which", tool], checkout))),
+    manager === "mise" ? ask(command, ["bin-paths"], checkout) : "",
+  ]);
+  const answers = [...files.filter((file) => isAbsolute(file)).map(dirname), ...binPaths.split("\n")].filter(Boolean);
+  // A system folder is not moved up the PATH, where its other commands would hide the user's own.
+  const folders = answers.filter((answer) => isInside(answer, root));
+  if (manager === "asdf") return { folders, env: await asdfVersions(checkout) };
+  const isSystem = manager !== "mise" && answers.length > 0 && folders.length === 0;
+  return { folders, env: isSystem ? { [`${manager.toUpperCase()}_VERSION`]: "system" } : {} };
+}
+
+/** asdf has shims for any tool. Its variables do the work of the `.tool-versions` files, the nearest of which wins. */
+async function asdfVersions(checkout: string): Promise<Env> {
+  const downwards = checkout.split("/").map((_, index, parts) => parts.slice(0, index + 1).join("/") || "/");
+  const texts = [homedir(), ...downwards].map((folder) =>
+    readFile(join(folder, ".tool-versions"), "utf8").catch(ifUnreadable("")),
+  );
+  const lines = [...(await Promise.all(texts)).join("\n").matchAll(/^([\w-]+)[ \t]+([^#\r\n]+)/gm)];
+  return Object.fromEntries(
+    lines.map(([, tool = "", versions = ""]) => {
+      const name = `ASDF_${tool.toUpperCase().replaceAll("-", "_")}_VERSION`;
+      return [name, process.env[name] ?? versions.trim()];
+    }),
+  );
 }
 
 /** The toolchain that `rustup override` or a `rust-toolchain` file sets for the checkout. */

@@ -11,7 +11,7 @@ import { mentionsOwnPath } from "./folder-walk.ts";
 import { StepFailure } from "./project-step.ts";
 import { createProver, measureIn, type Prover, probePrograms } from "./prover.ts";
 import { openSandboxContext, type SandboxContext } from "./sandbox-context.ts";
-import { fallbackInUse } from "./setup.ts";
+import { fallbackWarnings } from "./step-fallbacks.ts";
 
 /** A sandbox's copies: one for each agent at work, and a few for proof. */
 export type CopyPools = {
@@ -30,8 +30,8 @@ export async function openCopyPools(preparation: Preparation, lifetime: AbortSig
   const first = await Copy.create(sandbox, "proof", shared);
   await first.checkOut(sandbox.base, lifetime).catch(async (error: unknown) => {
     if (!(error instanceof StepFailure)) throw error;
-    const earlier = (await fallbackInUse(sandbox))?.warning;
-    throw new UserError([earlier, error.message, adviceFor(error, sandbox)].filter(Boolean).join("\n"), {
+    const lines = [...(await fallbackWarnings(sandbox)), error.message, adviceFor(error, sandbox)];
+    throw new UserError(lines.join("\n"), {
       cause: error,
     });
   });
@@ -54,7 +54,7 @@ export async function openCopyPools(preparation: Preparation, lifetime: AbortSig
     slots: preparation.slots,
     provers: proverCount,
     unconfinedBecause: sandbox.isSafe ? undefined : sandbox.confinement.reason,
-    setupWarning: (await fallbackInUse(sandbox))?.warning,
+    warnings: await fallbackWarnings(sandbox),
     probes: await provers.use((prover) => probePrograms(prover, lifetime)),
   };
   const agentCopies = new Pool(preparation.slots, () => newCopy("agent"));

@@ -19,9 +19,8 @@ import { isInside } from "../../system/process/environment.ts";
 import { BASE_KEY, type BuildCache, buildKey, type Products } from "./builds.ts";
 import { copyPath, restorePaths } from "./folder-copy.ts";
 import { kibibytesOf, touchedSince } from "./folder-walk.ts";
-import { runProjectStep } from "./project-step.ts";
 import type { SandboxContext } from "./sandbox-context.ts";
-import { runSetup } from "./setup.ts";
+import { runWithFallbacks } from "./step-fallbacks.ts";
 
 const CLOCK_TICK = 10;
 
@@ -171,9 +170,11 @@ export class Copy {
         files,
       );
     }
-    if (isBase || needsSetup)
-      await runSetup(sandbox, this.root, isBase, () => restoreTrackedFiles(this.tree, commit), signal);
-    await runProjectStep(sandbox, "build", this.root, isBase, signal);
+    const place = { root: this.root, isBase };
+    // Installers may rewrite manifests and lockfiles, and the copy must match the commit.
+    const afterEach = (): Promise<void> => restoreTrackedFiles(this.tree, commit);
+    if (isBase || needsSetup) await runWithFallbacks(sandbox, "setup", { ...place, afterEach }, signal);
+    await runWithFallbacks(sandbox, "build", place, signal);
 
     const kindOf = kindOfPath(sandbox.config);
     const rebuilt = (await modifiedPaths(this.tree)).filter((path) => kindOf(path) === "implementation");

@@ -46,5 +46,5 @@ test("a Yarn that is not installed is fetched, and an ES module finds its depend
     },
     { ...REGISTRY_ENV, ...pickEnv((name) => name.startsWith("COREPACK_")) },
   );
-  expect(stderr).not.toContain("Setup failed");
+  expect(stderr).not.toContain("The setup failed");
 });

@@ -1,0 +1,62 @@
+import { readFile, writeFile } from "node:fs/promises";
+import { join } from "node:path";
+import { z } from "zod";
+import { ifMissing } from "../../system/errors.ts";
+import { runProjectStep, StepFailure } from "./project-step.ts";
+import type { SandboxContext } from "./sandbox-context.ts";
+
+const STEPS = ["setup", "build"] as const;
+const fallbackSchema = z.object({ command: z.string(), warning: z.string() });
+
+type Step = (typeof STEPS)[number];
+
+/** Where a step runs. `afterEach` follows each try, whether it worked or not. */
+export type StepPlace = { root: string; isBase: boolean; afterEach?(): Promise<void> };
+
+/**
+ * Runs a step or, if that fails at the base, the first of its fallbacks that works. Later commits get only what worked
+ * at the base, so that an agent cannot break the step unnoticed.
+ */
+export async function runWithFallbacks(
+  sandbox: SandboxContext,
+  step: Step,
+  { root, isBase, afterEach }: StepPlace,
+  signal: AbortSignal,
+): Promise<void> {
+  const attempt = async (command?: string): Promise<StepFailure | undefined> => {
+    try {
+      await runProjectStep(sandbox, step, root, isBase, signal, command);
+      return undefined;
+    } catch (error) {
+      if (error instanceof StepFailure) return error;
+      throw error;
+    } finally {
+      await afterEach?.();
+    }
+  };
+  const inUse = await fallbackInUse(sandbox, step);
+  const failure = await attempt(inUse?.command);
+  if (!failure) return;
+  for (const { command, note } of isBase && !inUse ? (sandbox.config[`${step}Fallbacks`] ?? []) : []) {
+    if (await attempt(command)) continue;
+    const warning = `The ${step} failed, so mapmend ${note}. At first, ${failure.message}`;
+    return writeFile(fileOf(sandbox, step), JSON.stringify({ command, warning }));
+  }
+  throw failure;
+}
+
+/** What to tell the user of each fallback that is in use. */
+export async function fallbackWarnings(sandbox: SandboxContext): Promise<string[]> {
+  const inUse = await Promise.all(STEPS.map((step) => fallbackInUse(sandbox, step)));
+  return inUse.flatMap((fallback) => fallback?.warning ?? []);
+}
+
+async function fallbackInUse(sandbox: SandboxContext, step: Step): Promise<z.infer<typeof fallbackSchema> | undefined> {
+  const text = await readFile(fileOf(sandbox, step), "utf8").catch(ifMissing(undefined));
+  return text === undefined ? undefined : fallbackSchema.parse(JSON.parse(text));
+}
+
+/** The choice is kept in a file, so that a sandbox started from a snapshot of this one knows of it. */
+function fileOf({ folder }: SandboxContext, step: Step): string {
+  return join(folder, `${step}-fallback.json`);
+}
