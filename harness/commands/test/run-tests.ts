@@ -6,6 +6,7 @@ import { createRun } from "../../runs/context/create-run.ts";
 import type { Invocation, Job } from "../../runs/context/invocation.ts";
 import { withSnapshot } from "../../runs/context/invocation.ts";
 import { completeSuite, measureSuite, requireRunnableBlock, suiteAt } from "../../runs/context/measure-suite.ts";
+import { checkProgramsStart } from "../../runs/context/start-check.ts";
 import { writeReport } from "../../runs/report/write-report.ts";
 import type { RunFolder } from "../../runs/store/run-folder.ts";
 import type { Task } from "../../runs/store/schema.ts";
@@ -45,6 +46,7 @@ async function testInSandbox(project: Project, job: Job, filter: string | undefi
   return withWorkers(job, async (workers) => {
     const { start, suite } = await completeSuite(project, job, workers);
     const tests = await measureSuite({ project, suite, commit: start, filter, runs: 1 }, workers.measure, job);
+    checkProgramsStart(workers.probes, job.config, job.logger, tests);
     return storeTestRun(project, tests, job, workers.isConfined);
   });
 }

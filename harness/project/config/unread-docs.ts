@@ -2,8 +2,9 @@ import { posix } from "node:path";
 import type { Tree } from "../../system/git/tree.ts";
 import type { Block } from "../tutorial/block.ts";
 import { builtFormatOf, otherFormatOf } from "./doc-names.ts";
+import { subTree } from "./ecosystem.ts";
 import { findDocs, type UnreadDoc } from "./find-tutorials.ts";
-import { packageFolders, subTree } from "./packages.ts";
+import { packageFolders } from "./packages.ts";
 import type { Config } from "./schema.ts";
 
 /** The tutorials that were read, their blocks, and whether they were discovered rather than named in the config. */
