@@ -1,4 +1,4 @@
-import { readFile } from "node:fs/promises";
+import { readFileSync } from "node:fs";
 import { type MapperTask, mapperTaskSchema } from "../../agents/contract.ts";
 import { failureMessage } from "../../suite/measurement.ts";
 import { plainText } from "../../suite/testkit/output-match.ts";
@@ -35,7 +35,8 @@ export async function storeTaskInput(folder: RunFolder, id: string, taskInput: o
 }
 
 export async function readTaskInput(folder: RunFolder, id: string): Promise<object> {
-  return JSON.parse(await readFile(folder.taskFile(id, INPUT_FILE), "utf8"));
+  // Reads that overlap end in any order, and the first task to have its input takes a free slot, however little urgent.
+  return JSON.parse(readFileSync(folder.taskFile(id, INPUT_FILE), "utf8"));
 }
 
 export async function readMapperInput(folder: RunFolder, id: string): Promise<MapperTask> {
