@@ -7,6 +7,7 @@ const SYSTEM_PACKAGES = {
   ...{ bwrap: "bubblewrap", chromium: "chromium", "pytest-3": "python3-pytest", ps: "procps" },
   ...{ podman: "podman", runc: "runc", catatonit: "catatonit", ssh: "openssh-client", sshd: "openssh-server" },
   ...{ slurmctld: "slurmctld", slurmd: "slurmd", sbatch: "slurm-client", munged: "munge", ip: "iproute2" },
+  ...{ strace: "strace", cmake: "cmake", cc: "gcc", make: "make" },
 };
 
 const PARTS = "test/real/parts";

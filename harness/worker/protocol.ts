@@ -43,6 +43,8 @@ const preparationSchema = placementSchema.extend({
   registryVariables: env.optional(),
   /** The paths at the base that the user's partial clone has not fetched. Copies go without them. */
   unfetched: paths.optional(),
+  /** An agent has changed the manifests in `base`. */
+  isBaseUntrusted: z.boolean().optional(),
 });
 
 /** `prompt` is a Mustache template, and `appendix` holds the project's own rules. */

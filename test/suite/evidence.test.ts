@@ -26,6 +26,7 @@ const CASES = {
   "a file that nothing names": [".shelfdata", session("$ shelf tally", "3 books")],
   "a folder, with no message": ["attic", sh("shelf size attic")],
   "an empty store": ["~/.books", session("$ shelf list", "Emma", "Ulysses")],
+  "the author's own folder": ["files in the current folder", session("$ shelf say *", "Makefile README.md")],
   "a variable": ["$SHELF_ROOM", session("$ shelf sync", "in step")],
   "the network": ["the network", session("$ shelf fetch", "2 new")],
   "input on stdin": ["input on stdin", session("$ shelf count", "some")],
@@ -95,9 +96,9 @@ describe("a block with no test", () => {
     expect(taskOf("one command that cannot run").evidence.before.leftOut).toEqual([
       { command: "shelf size attic", needs: ["attic"] },
     ]);
-    const waiting = hasStrace ? 14 : 12;
+    const waiting = hasStrace ? 15 : 13;
     expect(said).toContain(
-      `Checked ${31 - waiting} of 31 examples: ${waiting} wait for input; 2 commands of the checked ones were left out.`,
+      `Checked ${32 - waiting} of 32 examples: ${waiting} wait for input; 2 commands of the checked ones were left out.`,
     );
   });
 });

@@ -1,3 +1,4 @@
+import { posix } from "node:path";
 import { z } from "zod";
 import { ProofContext } from "../../proof/proof-context.ts";
 import { prove } from "../../proof/prove.ts";
@@ -14,10 +15,14 @@ import { UserError } from "../../system/errors.ts";
 import { changesBetween } from "../../system/git/changes.ts";
 import { userIdentity } from "../../system/git/checkout.ts";
 import { commitWith, lineOfCommits, makeCommit, treeOf } from "../../system/git/commits.ts";
+import type { Repository } from "../../system/git/git.ts";
+import { gitList } from "../../system/git/git.ts";
 import { subjectsTouching } from "../../system/git/history.ts";
 import { hasConflictMarkers, mergeTrees } from "../../system/git/merge.ts";
 import { copyCommits, setRef } from "../../system/git/transfer.ts";
+import { REGISTRY_SETTINGS } from "../../system/process/registry-variables.ts";
 import { withoutGitHubTriggers } from "../../system/text/github-escaping.ts";
+import { MANIFEST } from "../../worker/copies/builds.ts";
 import type { FailedCheck } from "./checks.ts";
 import type { ReviewerRequest } from "./conversation.ts";
 
@@ -38,7 +43,8 @@ const answerSchema = z.object({ summary: z.string() });
 
 /** Gives a pull request's problems to an agent, in a run of its own, and proves the agent's work. */
 export function repair(problems: PullProblems, invocation: Invocation, bounds: Bounds): Promise<Repair> {
-  return withJob(invocation, problems.head, async (job, project) => {
+  return withJob(invocation, problems.head, async (opened, project) => {
+    const job = { ...opened, isBaseUntrusted: await changesSetup(problems, opened.checkout) };
     const folder = await createRun(job, {
       project,
       kind: "tend",
@@ -104,4 +110,10 @@ async function askAndProve(
   await copyCommits(scratch, checkout, [commit], head);
   await setRef(checkout, runRef(done.run, "tended"), commit);
   return { ...done, commit, marks };
+}
+
+/** The pull request is agents' work, so its own manifests and registry settings are not the user's. */
+async function changesSetup({ base, head }: PullProblems, checkout: Repository): Promise<boolean> {
+  const paths = await gitList(checkout, ["diff", "--name-only", "-z", `${base}...${head}`, "--"]);
+  return paths.some((path) => MANIFEST.test(path) || REGISTRY_SETTINGS.includes(posix.basename(path)));
 }

@@ -84,3 +84,11 @@ test("a block that mentions the program is listed, in whatever language", () => 
   expect(blockOf("▶ notes add\n✔ added", "").commands).toMatchObject([{ command: "notes add", output: "✔ added" }]);
   expect(blockOf("a: 1", "yaml")).toBeUndefined();
 });
+
+test("what a launcher prints about itself is not the program's output", () => {
+  const cargo =
+    "$ cargo run\n   Compiling notes v1.0.0\n    Finished dev profile in 1s\n     Running `target/debug/notes`\nno notes";
+  expect(blockOf(cargo, "console").commands[0].output).toBe("no notes");
+  expect(blockOf("$ npx notes\nnpx: installed 1 in 2s\nno notes", "console").commands[0].output).toBe("no notes");
+  expect(blockOf("$ notes\nRunning `a`", "console").commands[0].output).toBe("Running `a`");
+});

@@ -1,4 +1,5 @@
 import { posix } from "node:path";
+import { dedent } from "../../system/text/indent.ts";
 import type { Command, ProjectFacts } from "./block.ts";
 import { programCalled } from "./program-calls.ts";
 import { parseShell } from "./shell-syntax.ts";
@@ -24,6 +25,10 @@ const LAUNCHERS: [spelling: RegExp, read: LaunchReader][] = [
 const TAKES_VALUE =
   /^(-p|-F|-j|-tags|-ldflags|--(package|from|spec|with|python|extra|bin|example|features|profile|target|manifest-path))$/;
 
+/** What launchers print about themselves. Docs show it among the output, but it is not the program's. */
+const LAUNCHER_OUTPUT =
+  /^\s*(npx: |npm (warn|notice) |Need to install the following|Ok to proceed\?|go: downloading |(Compiling|Checking) \S+ v\d|Finished .*(profile|target\(s\))|Running `|(Resolved|Prepared|Installed) \d+ packages? in ).*\n?/gm;
+
 /** Replaces each way of starting a program, such as `npx @acme/notes` or `cargo run --`, with the program's name. */
 export function withoutLaunchers(command: Command, facts: LaunchFacts): Command {
   let text = command.command;
@@ -37,7 +42,11 @@ export function withoutLaunchers(command: Command, facts: LaunchFacts): Command 
     const [first, last] = [all[start], launch && all[start + launch.length - 1]];
     if (launch && first && last) text = text.slice(0, first.pos) + launch.program + text.slice(last.end);
   }
-  return text === command.command ? command : { ...command, command: text, written: command.command };
+  const isLaunched = text !== command.command || calls.some(({ name }) => name?.value === "npx");
+  if (!isLaunched) return command;
+  const output =
+    command.output === undefined ? undefined : dedent(command.output.replace(LAUNCHER_OUTPUT, "")) || undefined;
+  return { ...command, output, ...(text !== command.command && { command: text, written: command.command }) };
 }
 
 function findLaunch(words: string[], facts: LaunchFacts): Launch | undefined {

@@ -2,9 +2,10 @@ import { basename } from "node:path";
 import { secretsAndMask } from "../../agents/secrets.ts";
 import { type Overrides, withOverrides } from "../../project/config/overrides.ts";
 import { readConfig } from "../../project/config/read-config.ts";
-import type { Config, ConfigFile } from "../../project/config/schema.ts";
+import type { ConfigFile } from "../../project/config/schema.ts";
 import { findScope } from "../../project/config/scope.ts";
 import { loadProject, type Project } from "../../project/project.ts";
+import type { PoolJob } from "../../sandboxes/pool/pool-job.ts";
 import { findCheckout, headOf } from "../../system/git/checkout.ts";
 import type { Repository } from "../../system/git/git.ts";
 import { withScratch } from "../../system/git/scratch-clone.ts";
@@ -34,7 +35,7 @@ export type Invocation = {
 };
 
 /** An invocation fixed to the commit `base`, with a scratch clone. `startedAt` becomes its run's start time. */
-export type Job = Invocation & { scratch: Repository; base: string; config: Config; startedAt: string };
+export type Job = Invocation & PoolJob;
 
 export async function openInvocation(
   cwd: string,

@@ -10,6 +10,8 @@ export type PoolJob = {
   scratch: Repository;
   /** The commit that each sandbox sets up and builds. */
   base: string;
+  /** Set where an agent has changed the manifests in `base`, so that its `setup` must get no token. */
+  isBaseUntrusted?: boolean;
   config: Config;
   /** When the run started. A remote sandbox is labelled with it, so that a resumed run finds its own. */
   startedAt: string;

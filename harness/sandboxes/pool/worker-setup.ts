@@ -20,7 +20,7 @@ import type { PoolJob } from "./pool-job.ts";
 /** What every sandbox of a job is given. */
 export type WorkerSetup = Pick<
   Preparation,
-  "base" | "submodules" | "config" | "passed" | "secrets" | "registryVariables" | "unfetched"
+  "base" | "submodules" | "config" | "passed" | "secrets" | "registryVariables" | "unfetched" | "isBaseUntrusted"
 >;
 
 const MOST_NAMED = 10;
@@ -55,6 +55,7 @@ export async function prepareWorkerSetup(job: PoolJob): Promise<WorkerSetup> {
     secrets: { ...setupSecrets(named), ...passedSecrets(config) },
     registryVariables: named,
     unfetched,
+    isBaseUntrusted: job.isBaseUntrusted,
   };
 }
 

@@ -1,9 +1,8 @@
-import type { Block, Command, ProjectFacts } from "../../project/tutorial/block.ts";
+import type { Block, Command } from "../../project/tutorial/block.ts";
 import { commandsToRun } from "../../project/tutorial/block.ts";
 import { callsProgram } from "../../project/tutorial/screening.ts";
-import { operands, shellFacts } from "../../project/tutorial/shell-facts.ts";
-import { firstLine, shorten } from "../../system/text/wording.ts";
 import { diagnose, plainLack } from "./diagnosis/diagnose.ts";
+import { doubtsAbout } from "./diagnosis/doubts.ts";
 import type { Failure } from "./diagnosis/failure.ts";
 import type { Attempt } from "./doc-trials.ts";
 import { adjusted, type DocTrials } from "./doc-trials.ts";
@@ -102,11 +101,7 @@ export class Planner {
 
       isAtTerminal: step.answers !== undefined,
       before: steps.slice(0, at).map((other) => other.command),
-      doubts: [
-        ...(command.needs ?? []),
-        ...ids.filter((id) => command.command.includes(id)).map((id) => `the value that the docs show as ${id}`),
-        ...gapsBefore(block, command, adjustments, programs),
-      ],
+      doubts: doubtsAbout(block, command, ids, adjustments, programs),
       help: (program) => this.#trials.help(program, block),
       rerun: async ({ text = command.command, inputs = [], stubs = [], ...changes } = {}) => {
         const altered = { ...command, command: text };
@@ -137,30 +132,4 @@ export class Planner {
       .filter((command) => trials.some(({ trial }) => trial.get(command)?.called.length))
       .map(({ line }) => line);
   }
-}
-
-/** What the commands above this one lack, where they were not run and it may depend on them. */
-function gapsBefore(
-  block: Block,
-  command: Command,
-  adjustments: Map<Command, Adjustment>,
-  programs: ProjectFacts["programs"],
-): string[] {
-  const words = shellFacts(command.command)
-    .calls.flatMap(operands)
-    .map(({ value }) => value);
-  return block.commands.slice(0, block.commands.indexOf(command)).flatMap((other) => {
-    const needs = other.skip
-      ? [`what \`${shorten(firstLine(other.command), 60)}\` does, which is not run`]
-      : adjustments.get(other)?.needs;
-    const { calls, writes, definedVariables } = shellFacts(other.command);
-    const sharesWord = [...calls.flatMap(operands), ...writes].some(
-      ({ value }) => words.includes(value) && /[./]/.test(value),
-    );
-    const changesShell = definedVariables.length > 0 || calls.some(({ name }) => /^(cd|source|\.|eval)$/.test(name));
-    const leavesNothing = other.skip !== undefined && /install|build|synopsis|delete/.test(other.skip);
-    return needs && !leavesNothing && (callsProgram(other, programs) || sharesWord || (changesShell && !other.skip))
-      ? needs
-      : [];
-  });
 }

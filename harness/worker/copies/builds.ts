@@ -15,7 +15,8 @@ export const BASE_KEY = "base";
 
 const BASE_PRODUCTS_FILE = "products.json";
 
-const MANIFEST =
+/** The files that say what `setup` installs. */
+export const MANIFEST =
   /(^|\/)(package(-lock)?\.json|npm-shrinkwrap\.json|pnpm-(lock|workspace)\.yaml|yarn\.lock|bun\.lockb?|pyproject\.toml|setup\.(py|cfg)|requirements[^/]*\.txt|(uv|poetry|Cargo|Gemfile|composer)\.lock|Cargo\.toml|go\.(mod|sum)|Gemfile|composer\.json)$/;
 
 /**

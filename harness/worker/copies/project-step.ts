@@ -45,9 +45,10 @@ export async function runProjectStep(
   if (!command) return;
   const home = sandbox.buildHome;
   const installs = step === "setup";
-  const settings = home.settingsFor(installs, isBase);
+  const isTrusted = isBase && !sandbox.isBaseUntrusted;
+  const settings = home.settingsFor(installs, isTrusted);
   const cache = join(homedir(), ".npm");
-  const sharesCache = installs && isBase && existsSync(cache);
+  const sharesCache = installs && isTrusted && existsSync(cache);
   const env = {
     ...withDependencies(sandbox.env, root, sandbox.config.scope),
     ...proxyEnv(),

@@ -13,7 +13,7 @@ import { BuildHome, SHARED_WITH_COPIES } from "./build-home.ts";
 import { writePackageManager } from "./package-manager.ts";
 
 /** What all the copies in one sandbox share. */
-export type SandboxContext = Pick<Preparation, "folder" | "base" | "submodules" | "config"> & {
+export type SandboxContext = Pick<Preparation, "folder" | "base" | "submodules" | "config" | "isBaseUntrusted"> & {
   /** Holds every commit. No agent or test can write to it. */
   mirror: Repository;
   objectFolders: string[];
@@ -60,6 +60,7 @@ export async function openSandboxContext(preparation: Preparation): Promise<Sand
   return {
     folder,
     base,
+    isBaseUntrusted: preparation.isBaseUntrusted,
     submodules,
     config: { ...config, tests: withSandboxModule(config.tests) },
     mirror,

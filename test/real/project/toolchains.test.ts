@@ -1,7 +1,7 @@
 import { homedir } from "node:os";
 import { join } from "node:path";
 import { expect, test } from "vitest";
-import { isInstalled, pickEnv } from "../../../harness/system/process/environment.ts";
+import { pickEnv } from "../../../harness/system/process/environment.ts";
 import { Project, session } from "../../support/project.ts";
 import { REGISTRY_ENV } from "../../support/real-parts.ts";
 
@@ -15,7 +15,7 @@ async function expectToPass(files, env = {}) {
   return stderr;
 }
 
-test.skipIf(!isInstalled("cargo"))("Cargo builds a workspace's member with the user's own settings", () =>
+test("Cargo builds a workspace's member with the user's own settings", () =>
   expectToPass(
     {
       "Cargo.toml": '[workspace]\nmembers = ["cli"]\n',
@@ -24,16 +24,14 @@ test.skipIf(!isInstalled("cargo"))("Cargo builds a workspace's member with the u
       "../home/.cargo/config.toml": '[env]\nWORD = "hi"\n[build]\ntarget-dir = "/elsewhere"\n',
     },
     { RUSTUP_HOME: process.env.RUSTUP_HOME ?? join(homedir(), ".rustup") },
-  ),
-);
+  ));
 
-test.skipIf(!isInstalled("cmake"))("CMake builds into the folder that the project names", () =>
+test("CMake builds into the folder that the project names", () =>
   expectToPass({
     "CMakeLists.txt": `cmake_minimum_required(VERSION 3.10)\nproject(hi C)\nset(CMAKE_RUNTIME_OUTPUT_DIRECTORY \${CMAKE_BINARY_DIR}/bin)\nadd_subdirectory(src)\n`,
     "src/CMakeLists.txt": "add_executable(hi hi.c)\n",
     "src/hi.c": HI_C,
-  }),
-);
+  }));
 
 test("a Yarn that is not installed is fetched, and an ES module finds its dependency in Yarn's own cache", async () => {
   const stderr = await expectToPass(
