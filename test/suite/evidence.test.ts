@@ -12,7 +12,7 @@ const CASES = {
   "a subcommand that is quoted back": ["fail", sh("shelf tidy")],
   "a value that is quoted back": ["fail", sh("shelf sort colour")],
   "a refusal that points to the help": ["fail", sh("shelf drop first")],
-  "a crash": ["fail", sh("shelf fall")],
+  "a crash, in a program that an empty settings file would stop": ["fail", sh("shelf fall")],
   "a failure where output is shown": ["fail", session("$ shelf sulk", "done")],
   "a quote that is never closed": ["fail", sh('shelf say "hi')],
   "a failure with no evidence": [
@@ -27,6 +27,9 @@ const CASES = {
   "a folder, with no message": ["attic", sh("shelf size attic")],
   "an empty store": ["~/.books", session("$ shelf list", "Emma", "Ulysses")],
   "the author's own folder": ["files in the current folder", session("$ shelf say *", "Makefile README.md")],
+  "another tool's version": ["version 3.35.5 of what it asks about", session("$ shelf query db_version", "3.35.5")],
+  "another shell's syntax": ["the shell zsh", sh(`eval "$(shelf say 'zsh (')"`)],
+  "lines in a wrong order that never changes": ["fail", session("$ shelf rows", "a", "b")],
   "a variable": ["$SHELF_ROOM", session("$ shelf sync", "in step")],
   "the network": ["the network", session("$ shelf fetch", "2 new")],
   "input on stdin": ["input on stdin", session("$ shelf count", "some")],
@@ -96,9 +99,9 @@ describe("a block with no test", () => {
     expect(taskOf("one command that cannot run").evidence.before.leftOut).toEqual([
       { command: "shelf size attic", needs: ["attic"] },
     ]);
-    const waiting = hasStrace ? 15 : 13;
+    const waiting = hasStrace ? 17 : 15;
     expect(said).toContain(
-      `Checked ${32 - waiting} of 32 examples: ${waiting} wait for input; 2 commands of the checked ones were left out.`,
+      `Checked ${35 - waiting} of 35 examples: ${waiting} wait for input; 2 commands of the checked ones were left out.`,
     );
   });
 });

@@ -3,6 +3,7 @@ import { shellFacts } from "../../project/tutorial/shell-facts.ts";
 import { wrappedHazards } from "../../project/tutorial/wrapped-commands.ts";
 import { shellQuote } from "../../system/text/quoting.ts";
 import { printedText } from "../readings.ts";
+import { matchesOutput } from "../testkit/output-match.ts";
 import type { Result } from "../testkit/result.ts";
 import type { CommandVerdict } from "./expectations.ts";
 import { judge } from "./expectations.ts";
@@ -19,6 +20,7 @@ export type Attempt = {
   verdicts: CommandVerdict[];
 };
 
+const RUNS_FOR_ORDER = 6;
 const HELP_TIMEOUT = 10_000;
 
 /** Runs the blocks of one doc, and remembers what several of them need to know. */
@@ -55,8 +57,14 @@ export class DocTrials {
       ({ passes, expectation }, index) => !passes && expectation.output && results[index]?.exitCode === 0,
     );
     if (!differs || results.some((result) => result?.timedOut)) return { arranged, steps, trial, commands, verdicts };
-    // A second run shows which parts of the output differ by themselves.
-    return { arranged, steps, trial, commands, verdicts: judge(commands, [results, resultsOf(await this.run(steps))]) };
+    // A second run shows which parts of the output differ by themselves. An order may take a few more to change.
+    const isReordered = verdicts.some(
+      ({ passes, expectation: { output = "" } }, index) =>
+        !passes && results[index] && matchesOutput(output, results[index], { anyOrder: true }),
+    );
+    const runs = [results];
+    while (runs.length < (isReordered ? RUNS_FOR_ORDER : 2)) runs.push(resultsOf(await this.run(steps)));
+    return { arranged, steps, trial, commands, verdicts: judge(commands, runs) };
   }
 
   /** The `earlier` blocks, and those that they or `block` plainly use, in the doc's order. */

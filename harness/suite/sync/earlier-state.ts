@@ -1,4 +1,5 @@
 import type { Block, Command } from "../../project/tutorial/block.ts";
+import { commandsToRun } from "../../project/tutorial/block.ts";
 import { fileNamesIn } from "../../project/tutorial/file-names.ts";
 import { setsUpSurroundings } from "../../project/tutorial/planning.ts";
 import { asksForHelp } from "../readings.ts";
@@ -50,7 +51,7 @@ export class EarlierState {
       (command) => unmetNeeds({ ...alone, trial: inOrder }, command).length === 0,
     );
     if (block.needs ? !passesInOrder || !isSupplied : isUnmoved && stopsEarly)
-      return { attempt: alone, forFix: likely };
+      return { attempt: alone, forFix: likely.filter((other) => succeeds(other, inOrder)) };
 
     // The fewest first, since each earlier block is one more to run in every trial.
     const choices = passesInOrder
@@ -109,6 +110,10 @@ function timesOut({ trial }: Attempt): boolean {
 
 function scoreOf({ verdicts }: Attempt): number {
   return verdicts.reduce((sum, { score }) => sum + score, 0);
+}
+
+function succeeds(block: Block, trial: Trial): boolean {
+  return commandsToRun(block).some((command) => trial.get(command)?.result.exitCode === 0);
 }
 
 function leavesState(block: Block, trial: Trial | undefined): boolean {

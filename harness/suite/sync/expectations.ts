@@ -22,9 +22,10 @@ export function judge(commands: Command[], runs: (Result | undefined)[][]): Comm
     const results = runs.flatMap((run) => run[index] ?? []);
     const [result] = results;
     const reading = readings[index] ?? {};
-    const output = expectedOutput(command, reading, results);
+    const anyOrder = hasNoFixedOrder(reading.output, results) || undefined;
+    const output = anyOrder ? reading.output : expectedOutput(command, reading, results);
     const exit = reading.exit ?? expectedExit(command, commands[index + 1], { ...reading, output }, result);
-    const expectation = { exit, output, excerpt: reading.excerpt };
+    const expectation = { exit, output, excerpt: reading.excerpt, anyOrder };
     const printed = comparableLines(result ? printedText(result) : "");
     const shown = comparableLines(output ?? "").filter((line) => printed.some((other) => matchesLine(line, other)));
     const endsWell = !!result && exitsAsExpected(expectation, result);
@@ -35,6 +36,17 @@ export function judge(commands: Command[], runs: (Result | undefined)[][]): Comm
 
 export function exitsAsExpected({ exit }: Expectation, { exitCode }: Result): boolean {
   return exit === "failure" ? !!exitCode && exitCode !== 127 : exitCode === exit;
+}
+
+/** Whether each run printed the documented lines, and not all in one order. A wrong order that never changes is a fault. */
+function hasNoFixedOrder(output: string | undefined, results: Result[]): boolean {
+  const hasAllLines =
+    output !== undefined && results.every((result) => matchesOutput(output, result, { anyOrder: true }));
+  return (
+    hasAllLines &&
+    new Set(results.map(({ stdout }) => stdout)).size > 1 &&
+    !results.every((result) => matchesOutput(output, result))
+  );
 }
 
 function expectedOutput({ command }: Command, { output, excerpt }: Reading, results: Result[]): string | undefined {

@@ -9,6 +9,7 @@ const expectationSchema = z.object({
   exit: z.union([z.number(), z.literal("failure")]),
   output: z.string().optional(),
   excerpt: z.boolean().optional(),
+  anyOrder: z.boolean().optional(),
 });
 
 const adjustmentSchema = z.object({

@@ -4,6 +4,7 @@ import { splitComment } from "../../project/tutorial/shell-syntax.ts";
 import { dedent } from "../../system/text/indent.ts";
 import { firstLine, shorten } from "../../system/text/wording.ts";
 import { blockLiteral, inlineLiteral, literal } from "../literal.ts";
+import type { MatchOptions } from "../testkit/output-match.ts";
 import { type Expectation, type Plan, stepsOf, type TestStep } from "./plan.ts";
 
 type Programs = ProjectFacts["programs"];
@@ -62,9 +63,9 @@ function testName(block: Block, all: Block[], programs: Programs): string {
   return isShared ? `${heading}: ${call}` : heading;
 }
 
-export function outputAssertion(name: string, output: string, depth: string, excerpt = false): string {
+export function outputAssertion(name: string, output: string, depth: string, option?: keyof MatchOptions): string {
   const expected = output.includes("\n") ? blockLiteral(output, depth) : inlineLiteral(output);
-  return `expect(${name}).toMatchOutput(${expected}${excerpt ? ", { excerpt: true }" : ""});`;
+  return `expect(${name}).toMatchOutput(${expected}${option ? `, { ${option}: true }` : ""});`;
 }
 
 function supply(input: Input): string {
@@ -99,9 +100,9 @@ function runCall({ command: { command, comment, stdin }, retryFor, answers }: Te
   return `await e2e.run(${literal(command, DEPTH)}${options.length > 0 ? `, { ${options.join(", ")} }` : ""})`;
 }
 
-function assertions(name: string, { exit, output, excerpt }: Expectation, isBackground: boolean): string[] {
+function assertions(name: string, { exit, output, excerpt, anyOrder }: Expectation, isBackground: boolean): string[] {
   const exits = `expect(${name}).${exit === 0 ? "toSucceed()" : exit === "failure" ? "toFail()" : `toExitWith(${exit})`};`;
   if (output === undefined) return [exits];
-  const prints = outputAssertion(name, output, DEPTH, excerpt);
+  const prints = outputAssertion(name, output, DEPTH, excerpt ? "excerpt" : anyOrder ? "anyOrder" : undefined);
   return [exits, isBackground ? prints.replace(`expect(${name})`, `await expect.poll(() => ${name})`) : prints];
 }

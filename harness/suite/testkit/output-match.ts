@@ -12,6 +12,8 @@ export type MatchOptions = {
   exact?: boolean;
   /** Each expected line must be printed, but others may be too, in any order and wrapped at any width. For help text. */
   excerpt?: boolean;
+  /** The same lines may come in any order, as those of jobs that run side by side do. */
+  anyOrder?: boolean;
 };
 
 /** Whether `expected` is what was printed: stdout alone, or both streams as a terminal would mix them. */
@@ -27,6 +29,7 @@ export function coversOutput(expected: string, printed: PrintedOutput, options: 
   const out = comparableLines(printed.stdout, options);
   const err = comparableLines(printed.stderr, options);
   if (options.excerpt) return linesNotPrinted(wanted, [...out, ...err]).length === 0;
+  if (options.anyOrder && wanted.toSorted().join("\n") === [...out, ...err].sort().join("\n")) return true;
   if (matchesInterleaved(wanted, out, err)) return true;
   // Docs fold short JSON onto one line.
   return (

@@ -8,9 +8,11 @@ import { exitsAsExpected } from "../expectations.ts";
 import { isLongRunning } from "../plan.ts";
 import type { Diagnosis, Failure } from "./failure.ts";
 import { complaintOf } from "./failure.ts";
-import { inputThatMatters, lacksOutsideFolder, missingWrappedTools, pathsSaidToBeMissing } from "./missing-input.ts";
+import { lacksOfMachine, lacksOutsideFolder, pathsSaidToBeMissing } from "./missing-input.ts";
 import { placeholdersIn } from "./placeholders.ts";
 import { refusesCommandLine, refusesFlag, refusesSubcommand, unknownValue } from "./refusal.ts";
+import type { MissingInput } from "./supply-input.ts";
+import { inputThatMatters, missingWrappedTools } from "./supply-input.ts";
 import { tryAtTerminal } from "./terminal.ts";
 
 const BROKEN: Diagnosis = { kind: "broken" };
@@ -49,28 +51,38 @@ export async function diagnose(failure: Failure): Promise<Diagnosis> {
   if (hasEndedBadly && refusesSubcommand(failure, placeholders)) return BROKEN;
   if (isInDoubt) return needs(...doubts);
 
-  const named = command.passedBefore ? [] : pathsSaidToBeMissing(failure);
+  const named = command.passedBefore ? [] : [...pathsSaidToBeMissing(failure), ...lacksOfMachine(failure)];
   if (named.length > 0) return needs(...named);
   const atTerminal = await tryAtTerminal(failure);
   if (atTerminal) return atTerminal;
   if (command.passedBefore) return BROKEN;
   const missing = await inputThatMatters(failure);
-  if (missing.length > 0) return needs(...missing);
-  if (!hasEndedBadly || result.exitCode === 0) return BROKEN;
+  if (missing?.isCertain) return needs(missing.need);
+  return hasEndedBadly && result.exitCode !== 0 ? diagnoseExit(failure, placeholders, missing) : BROKEN;
+}
 
+/** For a command that exits with an error, although supplying input did not show a cause. */
+async function diagnoseExit(
+  failure: Failure,
+  placeholders: string[],
+  missing: MissingInput | undefined,
+): Promise<Diagnosis> {
+  const { command, run, verdict, programs } = failure;
+  const { result } = run;
+  const { output } = verdict.expectation;
   const excuses = [...placeholders.map((word) => `a value in place of ${word}`), ...lacksOutsideFolder(failure)];
   if (excuses.length > 0) return needs(...excuses);
   const unknown = await unknownValue(failure);
   if (unknown) return needs(`something named "${unknown}"`);
-  const isProgram = callsProgram(command, programs);
-  if (isProgram && (CRASH.test(printedText(result)) || Number(result.exitCode) > 128)) return BROKEN;
+
   // In `lint 2>&1 | wc -l`, the docs count on the errors, and the exit code that goes with them is no news.
   const countsOnErrors =
-    result.failedUpstream &&
-    command.command.includes("2>&1") &&
-    matchesOutput(verdict.expectation.output ?? "", result);
-  if ((showsOutput && !countsOnErrors) || (isProgram && !countsOnErrors && (await refusesCommandLine(failure))))
+    result.failedUpstream && command.command.includes("2>&1") && matchesOutput(output ?? "", result);
+  const hasCrashed = CRASH.test(printedText(result)) || Number(result.exitCode) > 128;
+  if (callsProgram(command, programs) && !countsOnErrors && (hasCrashed || (await refusesCommandLine(failure))))
     return BROKEN;
+  if (missing) return needs(missing.need);
+  if (output !== undefined && !countsOnErrors) return BROKEN;
   const complaint = complaintOf(run);
   return needs(
     `something that the docs do not give: it exits with ${result.exitCode}${complaint ? ` and says "${complaint}"` : ""}`,

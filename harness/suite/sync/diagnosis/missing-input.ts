@@ -1,19 +1,13 @@
 import { existsSync } from "node:fs";
-import { delimiter, isAbsolute, join } from "node:path";
-import type { Input } from "../../../project/tutorial/block.ts";
+import { isAbsolute } from "node:path";
 import { looksLikeFile } from "../../../project/tutorial/file-names.ts";
-import { programCalled } from "../../../project/tutorial/program-calls.ts";
 import { callsProgram } from "../../../project/tutorial/screening.ts";
-import { shellFacts } from "../../../project/tutorial/shell-facts.ts";
-import { asksForHelp, printedText, resembles } from "../../readings.ts";
-import { comparableLines } from "../../testkit/output-match.ts";
+import { printedText } from "../../readings.ts";
+import { comparableLines, matchesOutput } from "../../testkit/output-match.ts";
 import type { Failure } from "./failure.ts";
-import { hasWord, isSameResult, pathIn, programCallsOf } from "./failure.ts";
+import { hasWord, pathIn } from "./failure.ts";
 import { ownWords } from "./refusal.ts";
-import { spelledFrom, traceMissingPaths } from "./traced-paths.ts";
-
-/** Something that a command may lack, and how to give it a plain version of that. */
-type Candidate = { need: string; inputs: Input[] };
+import { spelledFrom } from "./traced-paths.ts";
 
 const NO_SUCH_FILE =
   /no such file|ENOENT|(does not|doesn't) exist|(can(no|')t|could(n't| not)|unable to|failed to) (open|find|read|load|locate|stat|access)|not found|\bno \S+ (\w+ )?found|FileNotFound/i;
@@ -43,11 +37,6 @@ const MISSING_TOOL =
   /(\S+): (?:command )?not found$|spawn(?:Sync)? (\S+) ENOENT|exec: "(\S+)": executable file not found/m;
 const MISSING_MODULE = /(?:No module named|Cannot find (?:module|package)) ['"]([\w@][\w@/-]*)['"]/;
 
-/** What runtimes and version managers look for in any folder. It is not the program that wants these. */
-const OF_THE_RUNTIME =
-  /(^|\/)(node_modules|\.node_(modules|libraries)|__pycache__|\.cache|\.local\/lib|\.terminfo|glibc-hwcaps|tls)(\/|$)|(^|\/)(pyvenv\.cfg|pybuilddir\.txt|\.[\w-]+-versions?|<\w+>|-c|UTC)$|\.so[.\d]*$|-(wal|shm|journal)$/;
-const MOST_TRIED_SINGLY = 5;
-
 /** The paths of the reader's that the command says it cannot find. The program's own files are not among them. */
 export function pathsSaidToBeMissing(failure: Failure): string[] {
   const lines = comparableLines(printedText(failure.run.result)).filter((line) => NO_SUCH_FILE.test(line));
@@ -58,55 +47,6 @@ export function pathsSaidToBeMissing(failure: Failure): string[] {
     (word) => /^\S+$/.test(word) && isPath(word) && !(verbs.includes(word) && values.length > 1),
   );
   return [...new Set([...pathsIn(lines.join("\n"), failure), ...named])].filter((path) => isLacking(path, failure));
-}
-
-/** Supplies what the command may lack, and returns the part of that which changes what it does. */
-export async function inputThatMatters(failure: Failure): Promise<string[]> {
-  const { command, run, rerun, programs } = failure;
-  if (!callsProgram(command, programs) || asksForHelp(command.command)) return [];
-  const { run: again, missing } = await traceMissingPaths(failure);
-  const matters = async (some: Candidate[]): Promise<boolean> => {
-    if (some.length === 0) return false;
-    const { result } = await rerun({ inputs: some.flatMap(({ inputs }) => inputs) });
-    // An empty file where the program can do without one may break it. That does not show that the file was lacking.
-    const isSpoiled = run.result.exitCode === 0 && result.exitCode !== 0;
-    return !isSpoiled && !isSameResult(result, run.result, again.result);
-  };
-
-  const printed = printedText(run.result);
-  const asked = (missing ?? ownWords(failure).values).filter((path) => !OF_THE_RUNTIME.test(path));
-  const paths = [...new Set([...pathsIn(printed, failure), ...asked])].filter(
-    (path) => isLacking(path, failure) && /^(~\/)?[\w.][\w./@+-]*$/.test(path) && !path.startsWith(".."),
-  );
-  const variables = run.result.exitCode === 0 ? [] : [...new Set(printed.match(/\b[A-Z][A-Z\d]*(_[A-Z\d]+)+\b/g))];
-  const candidates = [
-    ...paths.map((path) => (path === ".git" ? REPOSITORY : asFile(path, paths))),
-    ...variables.map(
-      (name): Candidate => ({
-        need: `$${name}`,
-        inputs: [{ kind: "command", command: `export ${name}=\${${name}:-1}` }],
-      }),
-    ),
-    ...(hasOwnInput(failure) ? [] : [SOME_FILES]),
-  ];
-  for (const all of [candidates, paths.filter((path) => !looksLikeFile(path)).map(asFolder)]) {
-    if (!(await matters(all))) continue;
-    for (const one of all.length > 1 ? all.slice(0, MOST_TRIED_SINGLY) : [])
-      if (await matters([one])) return [one.need];
-    return all.slice(-1).map(({ need }) => need);
-  }
-  return lacksData(failure, missing ? paths : []) ? ["the data that the docs show"] : [];
-}
-
-/** The commands that a program tried to start because its arguments name them, and that are not installed. */
-export async function missingWrappedTools({ command, programs, rerun }: Failure): Promise<string[]> {
-  const heads = programCallsOf(command, programs).flatMap(({ args }) =>
-    args.map((arg) => arg.replace(/^--?[\w-]+=/, "").split(" ", 1)[0] ?? ""),
-  );
-  const isInstalled = (name: string): boolean =>
-    (process.env.PATH ?? "").split(delimiter).some((folder) => existsSync(join(folder, name)));
-  const stubs = [...new Set(heads)].filter((name) => /^[a-z][\w-]*$/i.test(name) && !isInstalled(name));
-  return stubs.length === 0 ? [] : (await rerun({ stubs })).called.map((name) => `the command ${name}`);
 }
 
 /** What a failed command says that it lacks, where that is no file of the reader's. */
@@ -121,26 +61,8 @@ export function lacksOutsideFolder({ run, block }: Failure): string[] {
   return need ? [need] : block.text.startsWith("#!") ? ["the files around this script"] : [];
 }
 
-const REPOSITORY: Candidate = {
-  need: "a git repository",
-  inputs: [{ kind: "command", command: "git init -q && git commit -qm Start --allow-empty" }],
-};
-const SOME_FILES: Candidate = {
-  need: "files in the current folder",
-  inputs: [{ kind: "write", path: "sample.txt", content: "sample\n" }],
-};
-
-function asFile(path: string, all: string[]): Candidate {
-  if (all.some((other) => other.startsWith(`${path}/`))) return asFolder(path);
-  return { need: path, inputs: [{ kind: "write", path, content: /\.json[c5]?$/.test(path) ? "{}\n" : "" }] };
-}
-
-function asFolder(path: string): Candidate {
-  return { need: path, inputs: [{ kind: "write", path: `${path}/sample.txt`, content: "sample\n" }] };
-}
-
 /** The words of a message that are paths in the test's folders, or that the command gives as paths. */
-function pathsIn(message: string, { run, command }: Failure): string[] {
+export function pathsIn(message: string, { run, command }: Failure): string[] {
   return message
     .split(/[\s'"`‘’“”:,;()[\]]+/)
     .map((word) => word.replace(/\.$/, ""))
@@ -152,31 +74,24 @@ function pathsIn(message: string, { run, command }: Failure): string[] {
 }
 
 /** What an earlier command of the block names, or what a tool misses after the program has run, the program should have made. */
-function isLacking(path: string, { run, block, command, before, programs }: Failure): boolean {
+export function isLacking(path: string, { run, block, command, before, programs }: Failure): boolean {
   const ran = before.filter((other) => block.commands.includes(other) && callsProgram(other, programs));
   const isResult = ran.some((other) => !callsProgram(command, programs) || hasWord(other.command, path));
   return !isResult && !run.paths.has(pathIn(run, path)) && !(isAbsolute(path) && existsSync(path));
 }
 
-/** Whether the command line gives the program something to work on, beyond a subcommand. */
-function hasOwnInput(failure: Failure): boolean {
-  const { values, verbs } = ownWords(failure);
-  const { calls, reads } = shellFacts(failure.command.command);
-  const isFed =
-    failure.command.stdin !== undefined ||
-    reads.length > 0 ||
-    failure.command.command.includes("<<") ||
-    !calls[0] ||
-    !programCalled(calls[0], failure.programs);
-  return isFed || values.some((value) => !verbs.includes(value) && value !== ".");
-}
+const VERSION = /\d+\.\d+\.\d+/g;
 
-/** A program that found none of its files, was given nothing, and prints much less than the docs is showing an empty store. */
-function lacksData(failure: Failure, missing: string[]): boolean {
-  const { run, verdict, before, programs, command } = failure;
-  if (missing.length === 0 || hasOwnInput(failure) || /version|\s-[vV]\b/.test(command.command)) return false;
-  const withoutNumbers = (text = ""): string => text.replace(/[\d\s]+/g, " ").trim();
-  const [documented = "", printed] = [verdict.expectation.output, printedText(run.result)];
-  const isStale = resembles(documented, printed) && withoutNumbers(documented) !== withoutNumbers(printed);
-  return run.result.exitCode === 0 && !isStale && !before.some((other) => callsProgram(other, programs));
+/** What the docs' author had and this machine lacks: another shell, or another version of something that the program uses. */
+export function lacksOfMachine(failure: Failure): string[] {
+  const { command, block, run, verdict } = failure;
+  const shell = /(?<![a-z])(zsh|fish|tcsh|elvish|nushell|powershell)(?![a-z])/i.exec(command.command)?.[1];
+  if (shell && /^bash: /m.test(run.result.stderr)) return [`the shell ${shell}`];
+
+  const { output = "" } = verdict.expectation;
+  const [version] = output.match(VERSION) ?? [];
+  const isAskedFor = ownWords(failure).values.some((value) => value !== "version" && /version/i.test(value));
+  const isGiven = block.commands.some((other) => other.command.match(VERSION));
+  const differsOnlySo = run.result.exitCode === 0 && matchesOutput(output.replace(VERSION, "..."), run.result);
+  return version && isAskedFor && !isGiven && differsOnlySo ? [`version ${version} of what it asks about`] : [];
 }

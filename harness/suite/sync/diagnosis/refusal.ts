@@ -30,7 +30,7 @@ export function refusesSubcommand(failure: Failure, placeholders: string[]): boo
 export async function unknownValue(failure: Failure): Promise<string | undefined> {
   const lines = complaints(failure).filter((line) => ABSENT.test(line));
   const { values, verbs } = ownWords(failure);
-  const value = values.findLast((word) => lines.some((line) => hasWord(line, word)));
+  const value = values.findLast((word) => lines.some((line) => hasWord(line.toLowerCase(), word.toLowerCase())));
   return value !== undefined && verbs.includes(value) && (await hasSubcommands(failure)) ? undefined : value;
 }
 
