@@ -30,6 +30,10 @@ const CASES = {
   "another tool's version": ["version 3.35.5 of what it asks about", session("$ shelf query db_version", "3.35.5")],
   "another shell's syntax": ["the shell zsh", sh(`eval "$(shelf say 'zsh (')"`)],
   "lines in a wrong order that never changes": ["fail", session("$ shelf rows", "a", "b")],
+  "a lack that points to the help": [
+    'something that the docs do not give: it exits with 1 and says "Could not find any scanner. See shelf scan --help"',
+    sh("shelf scan"),
+  ],
   "a variable": ["$SHELF_ROOM", session("$ shelf sync", "in step")],
   "the network": ["the network", session("$ shelf fetch", "2 new")],
   "input on stdin": ["input on stdin", session("$ shelf count", "some")],
@@ -99,9 +103,9 @@ describe("a block with no test", () => {
     expect(taskOf("one command that cannot run").evidence.before.leftOut).toEqual([
       { command: "shelf size attic", needs: ["attic"] },
     ]);
-    const waiting = hasStrace ? 17 : 15;
+    const waiting = hasStrace ? 18 : 16;
     expect(said).toContain(
-      `Checked ${35 - waiting} of 35 examples: ${waiting} wait for input; 2 commands of the checked ones were left out.`,
+      `Checked ${36 - waiting} of 36 examples: ${waiting} wait for input; 2 commands of the checked ones were left out.`,
     );
   });
 });

@@ -79,6 +79,18 @@ test("Go builds only the main packages that are programs, in nested modules too"
   expect(config.launchNames).toEqual({ "go:a.b/lib/v2/notes": "notes", "go:v2/notes": "notes", "go:notes": "notes" });
 });
 
+test("of two major versions of a Go program, the one that the docs say to install is built", async () => {
+  const files = {
+    "go.mod": "module a.b/notes",
+    "main.go": "package main",
+    "v2/go.mod": "module a.b/notes/v2",
+    "v2/notes/main.go": "package main",
+  };
+  const installing = (path) => ({ ...files, "README.md": `    $ go install ${path}@latest\n    $ notes list\n` });
+  expect((await found(installing("a.b/notes/v2/notes"))).bin).toEqual({ notes: "v2/.built/notes" });
+  expect((await found(installing("a.b/notes"))).bin).toEqual({ notes: ".built/notes" });
+});
+
 const AUTOTOOLS = { "configure.ac": "", "Makefile.am": "SUBDIRS = src", "src/Makefile.am": "bin_PROGRAMS = notes" };
 const MESON = { "meson.build": "project('notes', 'c')\nexecutable(meson.project_name(), 'a.c')" };
 const CMAKE =

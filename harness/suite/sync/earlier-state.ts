@@ -3,8 +3,11 @@ import { commandsToRun } from "../../project/tutorial/block.ts";
 import { fileNamesIn } from "../../project/tutorial/file-names.ts";
 import { setsUpSurroundings } from "../../project/tutorial/planning.ts";
 import { asksForHelp } from "../readings.ts";
+import { isWildcardLine } from "../testkit/line-patterns.ts";
+import { comparableLines } from "../testkit/output-match.ts";
 import { isSameResult, pathIn } from "./diagnosis/failure.ts";
 import type { Attempt, DocTrials } from "./doc-trials.ts";
+import type { CommandVerdict } from "./expectations.ts";
 import { judge } from "./expectations.ts";
 import type { Trial } from "./trial.ts";
 
@@ -93,7 +96,9 @@ export class EarlierState {
 /** The input that a command's text names and that it never got, although it passes. Documented output proves otherwise. */
 export function unmetNeeds({ trial, verdicts }: Attempt, command: Command): string[] {
   const run = trial.get(command);
-  if (verdicts.every(({ passes }) => passes) && verdicts.some(({ expectation }) => expectation.output)) return [];
+  const showsOutput = ({ expectation }: CommandVerdict): boolean =>
+    !comparableLines(expectation.output ?? "").every(isWildcardLine);
+  if (verdicts.every(({ passes }) => passes) && verdicts.some(showsOutput)) return [];
   return (command.needs ?? []).filter((need) => !run?.paths.has(pathIn(run, need)));
 }
 

@@ -10,7 +10,7 @@ import type { Diagnosis, Failure } from "./failure.ts";
 import { complaintOf } from "./failure.ts";
 import { lacksOfMachine, lacksOutsideFolder, pathsSaidToBeMissing } from "./missing-input.ts";
 import { placeholdersIn } from "./placeholders.ts";
-import { refusesCommandLine, refusesFlag, refusesSubcommand, unknownValue } from "./refusal.ts";
+import { missesSomethingElse, refusesCommandLine, refusesFlag, refusesSubcommand, unknownValue } from "./refusal.ts";
 import type { MissingInput } from "./supply-input.ts";
 import { inputThatMatters, missingWrappedTools } from "./supply-input.ts";
 import { tryAtTerminal } from "./terminal.ts";
@@ -78,11 +78,12 @@ async function diagnoseExit(
   // In `lint 2>&1 | wc -l`, the docs count on the errors, and the exit code that goes with them is no news.
   const countsOnErrors =
     result.failedUpstream && command.command.includes("2>&1") && matchesOutput(output ?? "", result);
-  const hasCrashed = CRASH.test(printedText(result)) || Number(result.exitCode) > 128;
-  if (callsProgram(command, programs) && !countsOnErrors && (hasCrashed || (await refusesCommandLine(failure))))
-    return BROKEN;
+  const isProgram = callsProgram(command, programs) && !countsOnErrors;
+  if (isProgram && (CRASH.test(printedText(result)) || Number(result.exitCode) > 128)) return BROKEN;
+  const isLacking = isProgram && missesSomethingElse(failure);
+  if (isProgram && !isLacking && (await refusesCommandLine(failure))) return BROKEN;
   if (missing) return needs(missing.need);
-  if (output !== undefined && !countsOnErrors) return BROKEN;
+  if (output !== undefined && !countsOnErrors && !isLacking) return BROKEN;
   const complaint = complaintOf(run);
   return needs(
     `something that the docs do not give: it exits with ${result.exitCode}${complaint ? ` and says "${complaint}"` : ""}`,

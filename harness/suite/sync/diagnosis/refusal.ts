@@ -118,3 +118,12 @@ function quotesFlag(line: string, flag: string): boolean {
   const tail = line.replace(/^.*?\b(option|flag|argument|switch)s?\b/i, "");
   return [flag, `-${name}`, ...letters].some((word) => hasWord(line, word)) || hasWord(tail, name);
 }
+
+/** Whether the program says that it cannot find something, and that is nothing on its command line. */
+export function missesSomethingElse(failure: Failure): boolean {
+  const { flags, values } = ownWords(failure);
+  const sentences = complaints(failure).flatMap((line) => line.split(/(?<=\.) /));
+  const isOfCommandLine = (text: string): boolean =>
+    /argument|option|flag|command/i.test(text) || [...flags, ...values].some((word) => hasWord(text, word));
+  return sentences.some((sentence) => ABSENT.test(sentence) && !isOfCommandLine(sentence));
+}
