@@ -57,6 +57,10 @@ test("a number in brackets is an exit code, unless the program prints it", () =>
 
 test("remarks and placeholders within output are passed over", () => {
   expect(read(fence("console", "$ notes a\n42  # the answer"), "42")).toEqual(["42"]);
+  expect(read(fence("console", "$ notes a\n(adds the note for you)"), "Added 7")).toEqual([undefined]);
+  expect(read(fence("console", "$ notes a\nA\n\nOr twice over:\n\n$ notes b"), "A", "")).toEqual(["A", undefined]);
+  expect(read(fence("console", "$ notes a\nA\n[snip]"), "A\nB\nC")).toEqual(["A\n..."]);
+  expect(read(fence("console", "$ notes a\nName (Ann): ⏎"), "Name (Ann):")).toEqual(["Name (Ann):"]);
   expect(read(fence("console", "$ notes a\nAdded <id>"), "Added 7")).toEqual(["Added ..."]);
 });
 

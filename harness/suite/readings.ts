@@ -16,6 +16,12 @@ export type Reading = { output?: string; excerpt?: boolean; exit?: number | "fai
 const EXIT_BELOW = /(?:^|\n)\s*\[([1-9]\d{0,2})\]$/;
 const EXIT_ABOVE = /^\? (\d+|success|failed)(?:\n|$)/;
 
+/** What authors add to output: a mark where they cut it, the key that takes a default, remarks, and placeholders. */
+const CUT = /^\s*[-[(<.…]+ ?(snip(ped)?|cut|[\w ]*\b(truncated|omitted|elided|more lines))\b[\w ]*[-\])>.… ]+$/gim;
+export const ENTER_KEY: RegExp = / *([⏎↵↩]|[<[](enter|return)[>\]])$/gim;
+const REMARK = /^\s*#.*$|\s+(#|\/\/|<-+|←) .*$|^\(\w+( \S+){2,}\)$|\n\n[A-Z].* .*:\s*$(?![\s\S])/gm;
+const PLACEHOLDER = /<[a-z][\w -]*>(?!.*<\/)|\b[xX]{4,}\b/gi;
+
 /**
  * What a block promises of each of its commands. Where its text can be read in two ways, this takes the one that holds
  * for the `outcomes` of one run. Tests are written from it, and proof checks them against it.
@@ -56,13 +62,15 @@ function readingOf(command: Command, outcome: CommandOutcome | undefined): Readi
   const excerpt = isHelp && (asksForHelp(command.command) || isHelpText(output)) ? true : undefined;
   if (!outcome) return { output, excerpt, exit };
 
-  const withoutRemarks = output.replace(/^\s*#.*$|\s+(#|\/\/|<-+|←) .*$/gm, "");
-  const withoutPlaceholders = output.replace(/<[a-z][\w -]*>(?!.*<\/)|\b[xX]{4,}\b/gi, "...");
-  const holding = [output, ...(excerpt ? [] : [withoutRemarks, withoutPlaceholders])].find(
+  const unmarked = output.replace(CUT, "...").replace(ENTER_KEY, "");
+  const withoutRemarks = unmarked.replace(REMARK, "");
+  const others = excerpt ? [] : [withoutRemarks, withoutRemarks.replace(PLACEHOLDER, "...")];
+  const holding = [output, unmarked, ...others].find(
     (text) => text.trim() && matchesOutput(text, outcome, { excerpt }),
   );
   if (holding !== undefined) return { output: holding, excerpt, exit };
-  return command.outputMayBe?.includes("remark") && !isStaleOutput(output, outcome)
+  return (command.outputMayBe?.includes("remark") || /^\(\w+( \S+){2,}\)$/.test(output)) &&
+    !isStaleOutput(output, outcome)
     ? { exit }
     : { output, excerpt, exit };
 }

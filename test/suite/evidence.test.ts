@@ -34,6 +34,9 @@ const CASES = {
     'something that the docs do not give: it exits with 1 and says "Could not find any scanner. See shelf scan --help"',
     sh("shelf scan"),
   ],
+  "a value that is not among the choices": ["fail", sh("shelf bind --cover gold")],
+  "a count of nothing": ["the data that the docs show", session("$ shelf stock", "7 books")],
+  "an exit code that the prose announces": ["pass", `It exits with 4 on a bad day:\n\n${sh("shelf sulk now")}`],
   "a variable": ["$SHELF_ROOM", session("$ shelf sync", "in step")],
   "the network": ["the network", session("$ shelf fetch", "2 new")],
   "input on stdin": ["input on stdin", session("$ shelf count", "some")],
@@ -103,9 +106,9 @@ describe("a block with no test", () => {
     expect(taskOf("one command that cannot run").evidence.before.leftOut).toEqual([
       { command: "shelf size attic", needs: ["attic"] },
     ]);
-    const waiting = hasStrace ? 18 : 16;
+    const waiting = hasStrace ? 19 : 17;
     expect(said).toContain(
-      `Checked ${36 - waiting} of 36 examples: ${waiting} wait for input; 2 commands of the checked ones were left out.`,
+      `Checked ${39 - waiting} of 39 examples: ${waiting} wait for input; 2 commands of the checked ones were left out.`,
     );
   });
 });

@@ -15,6 +15,8 @@ export const commandSchema = z.object({
   output: z.string().optional(),
   /** Set where `output` has a second reading, which a run decides: it may be a remark, or that of the whole block. */
   outputMayBe: z.array(z.enum(["remark", "whole-block"])).optional(),
+  /** The sentence above its block says that it exits with an error. */
+  mayFail: z.boolean().optional(),
   /** The exit code that a mark on the block expects. */
   exit: z.union([z.number(), z.literal("failure")]).optional(),
   stdin: z.string().optional(),

@@ -1,6 +1,6 @@
 import { firstLine } from "../../system/text/wording.ts";
 import type { Command, FoundBlock, ProjectFacts, TutorialContents } from "./block.ts";
-import { PLAIN, SHELLS } from "./fence-text.ts";
+import { lastSentence, PLAIN, SHELLS } from "./fence-text.ts";
 import type { Fence } from "./fences.ts";
 import { checkBlockCount } from "./limits.ts";
 import { addOutput, isSurelyOutput, outputSign } from "./output-fence.ts";
@@ -44,12 +44,15 @@ export function findInProse(doc: string, fences: Fence[], programs: Programs): T
   return found;
 }
 
-function blockOf(
-  { line, endLine, heading, section, directive, text, writtenText, skip, exit }: Fence,
-  commands: Command[],
-): FoundBlock {
+function blockOf(fence: Fence, commands: Command[]): FoundBlock {
+  const { line, endLine, heading, section, directive, text, writtenText, skip, exit } = fence;
+  const mayFail =
+    /\bexits? (with )?(an? )?(non-?zero|((exit )?(code|status) )?[1-9]\b)|\bnon-?zero (exit|status)/i.test(
+      lastSentence(fence),
+    );
+  const ending = { ...(exit !== undefined && { exit }), ...(mayFail && { mayFail }) };
   const marked = commands.map((command, index) =>
-    exit !== undefined && index === commands.length - 1 ? { ...command, exit } : command,
+    index === commands.length - 1 ? { ...command, ...ending } : command,
   );
   return { line, endLine, heading, section, directive, text, shortText: writtenText, skip, commands: marked };
 }

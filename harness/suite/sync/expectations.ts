@@ -71,6 +71,8 @@ function expectedExit(
   // From 126 up, the shell could not run the command, or a signal ended it.
   const failedByItself = code > 0 && code < 126;
   const remarks = `${command.comment ?? ""}\n${splitComment(command.command).comment ?? ""}`;
+  if (failedByItself && command.mayFail && !/^\s*usage\b|^\s+at |^Traceback|unknown/im.test(result?.stderr ?? ""))
+    return code;
   if (failedByItself && (next?.command.includes("$?") || SAID_TO_FAIL.test(remarks))) return code;
   // Many programs end their help with 1 or 2.
   if (failedByItself && result && output === undefined && isHelpPage(command.command, result)) return code;

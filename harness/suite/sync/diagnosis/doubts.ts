@@ -19,12 +19,11 @@ export function doubtsAbout(
     ...(command.needs ?? []),
     ...ids.filter((id) => command.command.includes(id)).map((id) => `the value that the docs show as ${id}`),
     ...gapsBefore(block, command, adjustments, programs),
-    ...(listsReadersFolder(block, programs) ? ["files in the current folder"] : []),
   ];
 }
 
 /** Whether the block opens with `ls` or `*`, and so works on whatever its author's folder held. */
-function listsReadersFolder(block: Block, programs: ProjectFacts["programs"]): boolean {
+export function listsReadersFolder(block: Block, programs: ProjectFacts["programs"]): boolean {
   const { calls } = shellFacts(commandsToRun(block)[0]?.command ?? "");
   const isListing = (call: Call): boolean =>
     /^(ls|tree|find|du)$/.test(call.name) && operands(call).every(({ value }) => value === ".");

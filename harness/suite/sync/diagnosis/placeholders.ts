@@ -6,7 +6,7 @@ import type { Failure } from "./failure.ts";
 import { hasWord } from "./failure.ts";
 import { helpOf, ownWords } from "./refusal.ts";
 
-const OWN_THING = /^(my|your|some|example)[-_A-Z.]|^[xX]{3,}$|[-_]here$|^(foo|bar|baz)$/;
+const OWN_THING = /^(my|your|some|example)[-_A-Z.]|^[xX]{3,}$|[-_]here$|^(foo|bar|baz|[a-z])$/;
 
 /** The words of a failing command that stand for something of the reader's, and that nobody would type as they are. */
 export async function placeholdersIn(failure: Failure): Promise<string[]> {

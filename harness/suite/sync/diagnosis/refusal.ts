@@ -52,6 +52,7 @@ export async function refusesCommandLine(failure: Failure): Promise<boolean> {
 
   // Only words that the help lacks are changed, so that no real flag such as --dry-run is ever dropped.
   const help = await helpOf(failure);
+  if (namesChoices(failure, help)) return true;
   const suspects = [...flags, ...((await hasSubcommands(failure)) ? verbs : [])].filter(
     (word) => !hasWord(help, word) && !/dry|^-n$/.test(word),
   );
@@ -126,4 +127,19 @@ export function missesSomethingElse(failure: Failure): boolean {
   const isOfCommandLine = (text: string): boolean =>
     /argument|option|flag|command/i.test(text) || [...flags, ...values].some((word) => hasWord(text, word));
   return sentences.some((sentence) => ABSENT.test(sentence) && !isOfCommandLine(sentence));
+}
+
+/** Whether a flag has a value that its help lacks, and the program answers with the values that the help gives. */
+function namesChoices(failure: Failure, help: string): boolean {
+  const args = programCallsOf(failure.command, failure.programs).flatMap((call) =>
+    call.args.flatMap((arg) => arg.split("=")),
+  );
+  const said = complaints(failure).join("\n");
+  return ownWords(failure).flags.some((flag) => {
+    const described = help.split("\n").find((line) => hasWord(line, flag) && !/usage/i.test(line)) ?? "";
+    const choices = described.match(/\w+(?=, |\|| or )|(?<=, |\|| or )\w+/g) ?? [];
+    return (
+      !hasWord(help, args[args.indexOf(flag) + 1] ?? flag) && choices.filter((word) => hasWord(said, word)).length > 1
+    );
+  });
 }

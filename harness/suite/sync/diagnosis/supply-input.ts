@@ -7,6 +7,7 @@ import { callsProgram } from "../../../project/tutorial/screening.ts";
 import { shellFacts } from "../../../project/tutorial/shell-facts.ts";
 import { asksForHelp, printedText, resembles } from "../../readings.ts";
 import type { Result } from "../../testkit/result.ts";
+import { listsReadersFolder } from "./doubts.ts";
 import type { Failure } from "./failure.ts";
 import { hasWord, isSameResult, programCallsOf } from "./failure.ts";
 import { isLacking, pathsIn } from "./missing-input.ts";
@@ -41,6 +42,8 @@ const SOME_FILES: Candidate = {
 /** Supplies what the command may lack, and returns the part of that which changes what it does. */
 export async function inputThatMatters(failure: Failure): Promise<MissingInput | undefined> {
   const { command, run, rerun, programs } = failure;
+  const listsFolder = listsReadersFolder(failure.block, programs);
+  if (listsFolder && run.result.exitCode === 0) return { need: SOME_FILES.need, isCertain: true };
   if (!callsProgram(command, programs) || asksForHelp(command.command)) return undefined;
   const { run: again, missing } = await traceMissingPaths(failure);
   const tryWith = async (some: Candidate[]): Promise<Result | undefined> => {
@@ -70,7 +73,7 @@ export async function inputThatMatters(failure: Failure): Promise<MissingInput |
         inputs: [{ kind: "command", command: `export ${name}=\${${name}:-1}` }],
       }),
     ),
-    ...(hasOwnInput(failure) ? [] : [SOME_FILES]),
+    ...(hasOwnInput(failure) && !listsFolder ? [] : [SOME_FILES]),
   ];
   for (const all of [candidates, paths.filter((path) => !looksLikeFile(path)).map(asFolder)]) {
     const [last, withAll] = [all.at(-1), await tryWith(all)];
@@ -119,10 +122,12 @@ function hasOwnInput(failure: Failure): boolean {
   return isFed || values.some((value) => !verbs.includes(value) && value !== ".");
 }
 
-/** A program that found none of its files, was given nothing, and prints much less than the docs is showing an empty store. */
+/** A program that found none of its files or counts none, was given nothing, and prints much less than the docs is showing an empty store. */
 function lacksData(failure: Failure, missing: string[]): boolean {
   const { run, verdict, before, programs, command } = failure;
-  if (missing.length === 0 || hasOwnInput(failure) || /version|\s-[vV]\b/.test(command.command)) return false;
+  const countsNone = /(^|\s)0\b(?![.:])/.test(run.result.stdout);
+  if ((missing.length === 0 && !countsNone) || hasOwnInput(failure) || /version|\s-[vV]\b/.test(command.command))
+    return false;
   const withoutNumbers = (text = ""): string => text.replace(/[\d\s]+/g, " ").trim();
   const [documented = "", printed] = [verdict.expectation.output, printedText(run.result)];
   const isStale = resembles(documented, printed) && withoutNumbers(documented) !== withoutNumbers(printed);

@@ -1,5 +1,6 @@
 import { callsProgram } from "../../../project/tutorial/screening.ts";
 import { shellFacts } from "../../../project/tutorial/shell-facts.ts";
+import { ENTER_KEY } from "../../readings.ts";
 import { comparableLines } from "../../testkit/output-match.ts";
 import { judge } from "../expectations.ts";
 import type { Diagnosis, Failure } from "./failure.ts";
@@ -50,7 +51,7 @@ export async function tryAtTerminal({
 function nextAnswer(documented: string, screen: string, given: [string, string][]): [string, string] | undefined {
   const prompt = comparableLines(screen).at(-1);
   if (prompt === undefined) return undefined;
-  const lines = comparableLines(documented);
+  const lines = comparableLines(documented.replace(ENTER_KEY, ""));
   const asked = lines.flatMap((line, index) => (line.startsWith(prompt) ? [index] : []));
   const at = asked[given.filter(([earlier]) => earlier === prompt).length];
   if (at === undefined) return undefined;
