@@ -18,6 +18,8 @@ export type TrialStep = TestStep & { timeout?: number; stubs?: string[] };
 export type StepRun = {
   result: Result;
   durationMs: number;
+  /** The repository that the programs are in. */
+  root: string;
   /** The test's own folder, which holds all that follows. */
   top: string;
   /** The folder in which the command started. */
@@ -70,6 +72,7 @@ export async function runTrial(steps: TrialStep[], settings: TestkitSettings): P
       const paths = new Set(after.keys());
       const trace = await readFile(join(top, TRACE_FILE), "utf8").catch(ifMissing(undefined));
       trial.set(command, {
+        root: settings.root,
         trace,
         result,
         durationMs,

@@ -120,13 +120,15 @@ function quotesFlag(line: string, flag: string): boolean {
   return [flag, `-${name}`, ...letters].some((word) => hasWord(line, word)) || hasWord(tail, name);
 }
 
-/** Whether the program says that it cannot find something, and that is nothing on its command line. */
+/** Whether the program says that it cannot find something, and that is neither an argument nor a file of its own. */
 export function missesSomethingElse(failure: Failure): boolean {
   const { flags, values } = ownWords(failure);
   const sentences = complaints(failure).flatMap((line) => line.split(/(?<=\.) /));
   const isOfCommandLine = (text: string): boolean =>
     /argument|option|flag|command/i.test(text) || [...flags, ...values].some((word) => hasWord(text, word));
-  return sentences.some((sentence) => ABSENT.test(sentence) && !isOfCommandLine(sentence));
+  return sentences.some(
+    (sentence) => ABSENT.test(sentence) && !isOfCommandLine(sentence) && !sentence.includes(failure.run.root),
+  );
 }
 
 /** Whether a flag has a value that its help lacks, and the program answers with the values that the help gives. */
