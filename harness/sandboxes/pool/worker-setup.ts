@@ -59,8 +59,13 @@ export async function prepareWorkerSetup(job: PoolJob): Promise<WorkerSetup> {
   };
 }
 
-async function warnOfFilters({ checkout, logger }: PoolJob): Promise<void> {
-  for (const [filter, paths] of await filteredFiles(checkout)) {
+async function warnOfFilters({ checkout, scratch, base, logger }: PoolJob): Promise<void> {
+  const filtered = await filteredFiles(checkout);
+  // An agent or a submodule may have such files even where the index has none, so the patterns are named then.
+  const attributes = (await readBlobs(scratch, base, [".gitattributes"])).get(".gitattributes")?.toString() ?? "";
+  const patterns = attributes.match(/^[^#\s]\S*(?=.*\sfilter=lfs\b)/gm);
+  if (patterns && !filtered.has("lfs")) filtered.set("lfs", patterns);
+  for (const [filter, paths] of filtered) {
     logger.warn(
       filter === "lfs"
         ? `Sandboxes get Git LFS pointers, not the files: ${someOf(paths)}. If the program or its docs need them, fetch them into ignored paths in "setup".`
