@@ -4,7 +4,16 @@ import { fix, projectOn } from "../../support/sandboxes/scene.ts";
 
 const kind = testSandboxContract("slurm");
 
+/** Slurm takes a node out of service when a killed job is slow to end, as an earlier test's may be on a busy machine. */
+async function idleNodes() {
+  const nodes = (await kind.ask("sinfo", "-hN", "-o", "%N %T")).split("\n").map((line) => line.trim().split(" "));
+  for (const [name] of nodes.filter(([, state]) => /drain|down/.test(state)))
+    await kind.ask("scontrol", "update", `nodename=${name}`, "state=resume");
+  return nodes.filter(([, state]) => state === "idle").map(([name]) => name);
+}
+
 test("through a login node, 100 tasks finish on both nodes, and a job that never starts holds nothing up", async () => {
+  await expect.poll(idleNodes).toEqual(["n1", "n2"]);
   const names = Array.from({ length: 100 }, (_, index) => `t${index}`);
   // A node has room for one such job, so the third waits until it is cancelled.
   const sandbox = { host: "login", sshConfig: kind.loginConfig, slots: 2, cpus: 2 };
