@@ -36,15 +36,15 @@ export async function findPrograms({ tree, scope, configured, docsOf }: ProgramS
   const named = own.find(hasPrograms);
   const below = scope ? [] : await packagesWithPrograms(tree, docsText);
   // A Go module's next major version lies in a folder of the old one, and the docs say which of the two to install.
-  const isInstalled = ({ launchNames = {} }: ManifestFindings): boolean =>
+  const isInstalledByDocs = ({ launchNames = {} }: ManifestFindings): boolean =>
     Object.keys(launchNames).some(
       (key) => key.startsWith("go:") && key.includes("/") && docsText.includes(`go install ${key.slice(3)}@`),
     );
   const successor =
     named &&
     !configured &&
-    !isInstalled(named) &&
-    below.find((one) => isInstalled(one) && Object.keys(named.bin).every((name) => name in one.bin));
+    !isInstalledByDocs(named) &&
+    below.find((one) => isInstalledByDocs(one) && Object.keys(named.bin).every((name) => name in one.bin));
   if (successor) return { packages: [successor], documented: [] };
   if (named) {
     const isWanted = (name: string): boolean =>

@@ -1,10 +1,10 @@
-import { existsSync } from "node:fs";
-import { delimiter, join, posix } from "node:path";
+import { posix } from "node:path";
 import type { Input } from "../../../project/tutorial/block.ts";
 import { looksLikeFile } from "../../../project/tutorial/file-names.ts";
 import { programCalled } from "../../../project/tutorial/program-calls.ts";
 import { callsProgram } from "../../../project/tutorial/screening.ts";
 import { shellFacts } from "../../../project/tutorial/shell-facts.ts";
+import { isInstalled } from "../../../system/process/environment.ts";
 import { asksForHelp, printedText, resembles } from "../../readings.ts";
 import type { Result } from "../../testkit/result.ts";
 import { listsReadersFolder } from "./doubts.ts";
@@ -94,8 +94,7 @@ export async function missingWrappedTools({ command, programs, rerun }: Failure)
   const heads = programCallsOf(command, programs).flatMap(({ args }) =>
     args.map((arg) => arg.replace(/^--?[\w-]+=/, "").split(" ", 1)[0] ?? ""),
   );
-  const isInstalled = (name: string): boolean =>
-    (process.env.PATH ?? "").split(delimiter).some((folder) => existsSync(join(folder, name)));
+
   const stubs = [...new Set(heads)].filter((name) => /^[a-z][\w-]*$/i.test(name) && !isInstalled(name));
   return stubs.length === 0 ? [] : (await rerun({ stubs })).called.map((name) => `the command ${name}`);
 }
