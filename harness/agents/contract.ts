@@ -16,6 +16,8 @@ export const mapperTaskSchema = z.object({
   before: testStatusSchema,
   /** On a retry: why the last attempt was rejected, and its last commit. The copy still starts without that work. */
   rejection: z.object({ reasons: z.array(z.string()), commit: z.string().optional() }).optional(),
+  /** The latest fixes that other agents of this run have had proved. The copy does not have them. */
+  provenFixes: z.array(z.object({ subject: z.string(), test: z.string(), diff: z.string() })).optional(),
   /** What an earlier agent on this task said. */
   earlierClaim: z.string().optional(),
   /** What mapmend saw when it ran the test. `steps` has the commands of each run. */

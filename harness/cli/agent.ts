@@ -4,10 +4,11 @@ import { openRun, openRunForNewAgent } from "../runs/control/open-run.ts";
 import type { Creation } from "../runs/control/protocol.ts";
 import type { RunHandle } from "../runs/control/run-handle.ts";
 import { costOf, hasCost } from "../runs/report/summary.ts";
+import { withoutControls } from "../system/text/controls.ts";
 import { indent } from "../system/text/indent.ts";
 import { cutMiddle } from "../system/text/wording.ts";
 import { inRepository } from "./context.ts";
-import { type JsonFlag, type Output, withoutControls } from "./output.ts";
+import type { JsonFlag, Output } from "./output.ts";
 import { joinShell } from "./shell.ts";
 
 type Flags = JsonFlag & Overrides & { run?: string };

@@ -1,8 +1,9 @@
 import { type Audit, audit } from "../commands/audit/audit.ts";
 import type { Overrides } from "../project/config/overrides.ts";
+import { withoutControls } from "../system/text/controls.ts";
 import { count, firstLine } from "../system/text/wording.ts";
 import { inRepository } from "./context.ts";
-import { type JsonFlag, withoutControls } from "./output.ts";
+import type { JsonFlag } from "./output.ts";
 
 export function run(flags: JsonFlag & Overrides & { fileIssues?: boolean }): Promise<void> {
   return inRepository(flags, async (invocation, output) => {

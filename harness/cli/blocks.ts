@@ -2,9 +2,10 @@ import type { Project } from "../project/project.ts";
 import { type Block, commandsToRun, locationOf } from "../project/tutorial/block.ts";
 import { skipLine } from "../project/tutorial/read-blocks.ts";
 import { projectOnDisk } from "../runs/context/invocation.ts";
+import { withoutControls } from "../system/text/controls.ts";
 import { count, firstLine, shorten } from "../system/text/wording.ts";
 import { inRepository, printDiscovered } from "./context.ts";
-import { type JsonFlag, type Output, withoutControls } from "./output.ts";
+import type { JsonFlag, Output } from "./output.ts";
 
 export function run(flags: JsonFlag): Promise<void> {
   return inRepository(flags, async (invocation, output) => print(await projectOnDisk(invocation), flags, output));

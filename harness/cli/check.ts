@@ -1,10 +1,11 @@
 import type { Project } from "../project/project.ts";
 import { projectOnDisk } from "../runs/context/invocation.ts";
 import { checkSuite } from "../suite/check.ts";
+import { withoutControls } from "../system/text/controls.ts";
 import { indent } from "../system/text/indent.ts";
 import { count } from "../system/text/wording.ts";
 import { inRepository } from "./context.ts";
-import { type JsonFlag, type Output, withoutControls } from "./output.ts";
+import type { JsonFlag, Output } from "./output.ts";
 
 export function run(flags: JsonFlag): Promise<void> {
   return inRepository(flags, async (invocation, output) => print(await projectOnDisk(invocation), output));

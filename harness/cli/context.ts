@@ -3,7 +3,8 @@ import type { Overrides } from "../project/config/overrides.ts";
 import { describeUnread, type Project } from "../project/project.ts";
 import { type Invocation, openInvocation } from "../runs/context/invocation.ts";
 import { UserError } from "../system/errors.ts";
-import { type JsonFlag, maskOutputWith, Output, withoutControls } from "./output.ts";
+import { withoutControls } from "../system/text/controls.ts";
+import { type JsonFlag, maskOutputWith, Output } from "./output.ts";
 
 const SIGNALS = ["SIGINT", "SIGTERM", "SIGHUP"] as const;
 
@@ -42,6 +43,7 @@ export function printDiscovered({ config, discovered, docs, unreadDocs }: Projec
       .join(", "),
     setup: config.setup,
     build: config.build,
+    format: config.format,
   };
   for (const key of discovered.filter((found) => values[found]))
     output.info(output.colours.dim(`Found ${key}: ${values[key]}`));

@@ -1,8 +1,9 @@
 import { draft } from "../commands/write/draft.ts";
+import { withoutControls } from "../system/text/controls.ts";
 import { indent } from "../system/text/indent.ts";
 import { count } from "../system/text/wording.ts";
 import { inRepository } from "./context.ts";
-import { displayPath, type JsonFlag, withoutControls } from "./output.ts";
+import { displayPath, type JsonFlag } from "./output.ts";
 
 export function run(flags: JsonFlag & { agent?: string }): Promise<void> {
   return inRepository(flags, async (invocation, output) => {

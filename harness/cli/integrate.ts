@@ -4,9 +4,10 @@ import type { Overrides } from "../project/config/overrides.ts";
 import { MARK_LABELS } from "../proof/mark-labels.ts";
 import { addJobSummary } from "../runs/report/job-summary.ts";
 import type { Run } from "../runs/store/schema.ts";
+import { withoutControls } from "../system/text/controls.ts";
 import { count, firstLine } from "../system/text/wording.ts";
 import { inRepository } from "./context.ts";
-import { displayPath, type JsonFlag, type Output, withoutControls } from "./output.ts";
+import { displayPath, type JsonFlag, type Output } from "./output.ts";
 
 export function run(name: string | undefined, flags: JsonFlag & Overrides & IntegrateOptions): Promise<void> {
   return inRepository(flags, async (invocation, output) => {
@@ -36,6 +37,7 @@ export function printIntegration(
   }
   for (const { task, reason } of leftOut) output.info(`Left out ${task}: ${withoutControls(firstLine(reason))}`);
   for (const { name, file } of knownFailures) output.info(`Known failure: ${withoutControls(name)}  ${dim(file)}`);
+  if (integration.verify?.failure) output.warn(withoutControls(`On the branch, ${integration.verify.failure}`));
   for (const note of notes) output.info(withoutControls(note));
 
   if (isPublished && pullRequest) output.info(`Pull request: ${pullRequest.url}`);

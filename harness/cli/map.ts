@@ -12,10 +12,11 @@ import type { Run } from "../runs/store/schema.ts";
 import type { Bounds } from "../runs/tasks/run-limits.ts";
 import { UserError } from "../system/errors.ts";
 import { disableJit } from "../system/process/disable-jit.ts";
+import { withoutControls } from "../system/text/controls.ts";
 import { count } from "../system/text/wording.ts";
 import { inRepository, printDiscovered } from "./context.ts";
 import { printIntegration } from "./integrate.ts";
-import { displayPath, type JsonFlag, type Output, withoutControls } from "./output.ts";
+import { displayPath, type JsonFlag, type Output } from "./output.ts";
 import { mapProgress } from "./progress.ts";
 
 type Flags = JsonFlag & Overrides & Bounds & Omit<MapOptions, "filter" | "bounds"> & { dryRun?: boolean };

@@ -1,5 +1,4 @@
 import { isAbsolute, relative } from "node:path";
-import { stripVTControlCharacters } from "node:util";
 import { createLogUpdate } from "log-update";
 import picocolors from "picocolors";
 import type { Logger } from "../system/logger.ts";
@@ -70,11 +69,6 @@ export class Output implements Logger {
     stream.write(`${masked(text)}\n`);
     this.status(status);
   }
-}
-
-/** Strips control characters, so that text from a doc or an agent cannot control the user's terminal. */
-export function withoutControls(text: string): string {
-  return stripVTControlCharacters(text).replace(/[^\P{Cc}\n\t]/gu, "");
 }
 
 export function displayPath(path: string): string {

@@ -2,8 +2,9 @@ import type { ProgressListener } from "../commands/map/options.ts";
 import { MARK_LABELS } from "../proof/mark-labels.ts";
 import { type Label, labelOf, taskLocation } from "../runs/report/summary.ts";
 import type { Run, Task } from "../runs/store/schema.ts";
+import { withoutControls } from "../system/text/controls.ts";
 import { count, firstLine, shorten } from "../system/text/wording.ts";
-import { type Output, withoutControls } from "./output.ts";
+import type { Output } from "./output.ts";
 
 const COLOURS: Partial<Record<Label, "green" | "red" | "yellow">> = {
   ...{ fixed: "green", improved: "green", pass: "green" },

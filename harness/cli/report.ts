@@ -4,7 +4,7 @@ import { execa } from "execa";
 import { openFolder } from "../runs/context/invocation.ts";
 import { addJobSummary, LARGEST_SUMMARY } from "../runs/report/job-summary.ts";
 import { junitOf } from "../runs/report/junit.ts";
-import { markdownSummary } from "../runs/report/pull-request-text.ts";
+import { markdownSummary } from "../runs/report/pull-request/text.ts";
 import { serveReport } from "../runs/report/serve-report.ts";
 import { writeReport } from "../runs/report/write-report.ts";
 import { UserError } from "../system/errors.ts";

@@ -1,9 +1,10 @@
 import { sync } from "../commands/write/write-tests.ts";
 import { projectOnDisk } from "../runs/context/invocation.ts";
 import type { NewTest } from "../suite/sync/sync.ts";
+import { withoutControls } from "../system/text/controls.ts";
 import { count } from "../system/text/wording.ts";
 import { inRepository, printDiscovered } from "./context.ts";
-import { type JsonFlag, withoutControls } from "./output.ts";
+import type { JsonFlag } from "./output.ts";
 
 export function run({ agent, ...flags }: JsonFlag & { agent?: string | true }): Promise<void> {
   return inRepository({ ...flags, agent: agent === true ? undefined : agent }, async (invocation, output) => {

@@ -1,7 +1,8 @@
 import { type TendOptions, tend } from "../commands/tend/tend.ts";
 import type { Overrides } from "../project/config/overrides.ts";
+import { withoutControls } from "../system/text/controls.ts";
 import { inRepository } from "./context.ts";
-import { type JsonFlag, withoutControls } from "./output.ts";
+import type { JsonFlag } from "./output.ts";
 
 export function run(flags: JsonFlag & Overrides & TendOptions): Promise<void> {
   return inRepository(flags, async (invocation, output) => {

@@ -4,11 +4,12 @@ import { describeChecked, groupFailures, groupTodos } from "../runs/report/cause
 import { addJobSummary } from "../runs/report/job-summary.ts";
 import { summaryLine, taskLocation } from "../runs/report/summary.ts";
 import type { Run, Task } from "../runs/store/schema.ts";
+import { withoutControls } from "../system/text/controls.ts";
 import { indent } from "../system/text/indent.ts";
 import { count, firstLine } from "../system/text/wording.ts";
 import { inRepository, printDiscovered } from "./context.ts";
 import type { JsonFlag } from "./output.ts";
-import { displayPath, type Output, withoutControls } from "./output.ts";
+import { displayPath, type Output } from "./output.ts";
 import { taskLine } from "./progress.ts";
 
 type Flags = JsonFlag & { inPlace?: boolean; sandbox?: string; strict?: boolean };

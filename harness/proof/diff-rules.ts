@@ -3,9 +3,11 @@ import { globMatcher } from "../project/config/globs.ts";
 import { type Change, patchesOf } from "../system/git/changes.ts";
 import { lineOfCommits } from "../system/git/commits.ts";
 import { readObject } from "../system/git/objects.ts";
-import { hasKeyShapedText, type Secrets, secretsIn } from "../system/secrets.ts";
+import { hasKeyShapedText, secretsIn } from "../system/secrets.ts";
 import type { ProofContext } from "./proof-context.ts";
+import type { Work } from "./schema.ts";
 import type { Verdict } from "./verdict.ts";
+import { workKey } from "./work-key.ts";
 
 /** A diff counts as at least one line per this many bytes, so that one huge line or a binary file is not "small". */
 const BYTES_PER_LINE = 200;
@@ -16,7 +18,7 @@ const LOCKFILE = /(-lock\.(json|yaml)|\.lockb?|go\.sum)$/;
 /** Checks the rules that need no test run: protected paths, links out of the repository, secrets and size. */
 export async function checkDiff(
   { repository, config, secrets }: ProofContext,
-  { start, tip, secrets: login }: { start: string; tip: string; secrets?: Secrets },
+  { start, tip, secrets: login, declined = [], maxLines }: Work,
   changes: Change[],
 ): Promise<Verdict> {
   const violations: string[] = [];
@@ -60,13 +62,22 @@ export async function checkDiff(
     );
   }
 
+  if (maxLines !== undefined && size > maxLines)
+    violations.push(`It comes to ${size} lines, and "review.maxLines" is ${maxLines}.`);
+
+  const repeated = declined.find(({ key }) => key === workKey(changes, config));
+  if (repeated)
+    violations.push(
+      `The maintainer ${repeated.fate} exactly this change after the run ${repeated.run}. Find another way, or answer blocked.`,
+    );
+
   const marks = hasKeyShapedText(added)
     ? [{ kind: "key-shaped" as const, detail: "The commits add text that looks like a key." }]
     : [];
   return { violations, marks };
 }
 
-function addedLines(patch: string): string[] {
+export function addedLines(patch: string): string[] {
   return patch.split("\n").flatMap((line) => (line.startsWith("+") ? [line.slice(1)] : []));
 }
 

@@ -4,6 +4,7 @@ import type { Mark } from "./verdict.ts";
 export const MARK_LABELS: Record<Mark["kind"], string> = {
   "promise-changed": "promise changed",
   loosened: "loosened",
+  "check-changed": "check changed",
   weak: "weak",
   "key-shaped": "key-shaped text",
   finding: "review finding",

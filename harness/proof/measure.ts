@@ -1,6 +1,7 @@
 import { z } from "zod";
 import { measurementSchema } from "../suite/measurement.ts";
 import { caseSchema } from "../suite/runner/result.ts";
+import { stepSchema } from "../suite/testkit/notes.ts";
 
 export const measureRequestSchema = z.object({
   commit: z.string(),
@@ -12,6 +13,8 @@ export const measureRequestSchema = z.object({
   alterations: z.array(caseSchema).optional(),
   /** Also report the files of the repository that the tests wrote to. */
   watch: z.boolean().optional(),
+  /** Also run these commands, each in an empty folder and for a few seconds at most. */
+  commands: z.array(z.string()).optional(),
 });
 
 export const measureResultSchema = z.object({
@@ -21,6 +24,8 @@ export const measureResultSchema = z.object({
   /** For each alteration, whether its test passed all the same. */
   survived: z.array(z.boolean()).optional(),
   tampered: z.array(z.string()).optional(),
+  /** What each of the `commands` did. */
+  steps: z.array(stepSchema).optional(),
 });
 
 /** Which test files to run, at which commit, and how often. */

@@ -5,6 +5,7 @@ import { commitWith } from "../system/git/commits.ts";
 import { readBlobs } from "../system/git/tree.ts";
 import { decodeText, encodeLike } from "../system/text/encoding.ts";
 import type { ProofContext } from "./proof-context.ts";
+import { ENCODING_SUBJECT } from "./split-commits.ts";
 
 /** Returns `tip` with each edited tutorial in its original encoding and line ends: agents save as UTF-8 with LF. */
 export async function restoreEncoding(
@@ -27,5 +28,5 @@ export async function restoreEncoding(
     ...change,
     mode: modes.get(change.path) ?? change.mode,
   }));
-  return commitWith(repository, tip, stored, "Keep the tutorial's encoding and line ends");
+  return commitWith(repository, tip, stored, ENCODING_SUBJECT);
 }

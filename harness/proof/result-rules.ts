@@ -1,11 +1,10 @@
 import { type Block, locationOf } from "../project/tutorial/block.ts";
 import { wouldPass } from "../suite/measurement.ts";
 import { testKey } from "../suite/runner/result.ts";
-import { changesBetween } from "../system/git/changes.ts";
-import { commitWith } from "../system/git/commits.ts";
 import { firstLine } from "../system/text/wording.ts";
 import type { ObservedTest, TestPair } from "./comparison.ts";
 import { type CommandCoverage, coverageOf, describeGap } from "./documented-result.ts";
+import { withFormerTests } from "./loosening.ts";
 import type { ProofContext } from "./proof-context.ts";
 import { combineVerdicts, type Verdict } from "./verdict.ts";
 import { filesOf } from "./witnesses.ts";
@@ -82,14 +81,11 @@ async function judgeGaps(
 }
 
 async function stillPass(
-  { repository, measure, config }: ProofContext,
+  proofContext: ProofContext,
   { start, tip }: CommitRange,
   former: ObservedTest[],
 ): Promise<boolean> {
-  const restored = (await changesBetween(repository, tip, start)).filter(({ path }) =>
-    path.startsWith(`${config.tests.dir}/`),
-  );
-  const commit = await commitWith(repository, tip, restored, "The work, with the tests as they were");
-  const { tests } = await measure({ commit, files: filesOf(former), runs: 1 });
+  const commit = await withFormerTests(proofContext, start, tip);
+  const { tests } = await proofContext.measure({ commit, files: filesOf(former), runs: 1 });
   return former.every((test) => tests.some((run) => testKey(run) === testKey(test) && wouldPass(run)));
 }

@@ -16,6 +16,33 @@ export type Commit = z.infer<typeof commitSchema>;
 
 export const UNCOMMITTED_EDITS_SUBJECT = "Save the edits that the agent left uncommitted";
 
+export const FORMAT_SUBJECT = "Format the changes";
+export const ENCODING_SUBJECT = "Keep the tutorial's encoding and line ends";
+export const UNMARK_SUBJECT = "Remove the mark of a known failure that is fixed";
+const SPLIT_OFF = "Tests and docs for: ";
+
+/** Whether an agent wrote this subject. The others are on commits that mapmend added to its work. */
+export function isAgentsSubject(subject: string): boolean {
+  const own = [UNCOMMITTED_EDITS_SUBJECT, FORMAT_SUBJECT, ENCODING_SUBJECT, UNMARK_SUBJECT];
+  return subject !== "" && !own.includes(subject) && !subject.startsWith(SPLIT_OFF);
+}
+
+const CHORE =
+  /^(build|chore|refactor|style)\b|^(\w+: )?(re-?(generate|build|format)|tidy|clean ?up|format|(git)?ignore)\b|\.gitignore/i;
+
+/** The commit whose subject best names the work: the agent's first that is no chore, a change to the program if any. */
+export function mainCommitOf(commits: Commit[]): Commit | undefined {
+  const isFix = commits.some(({ kind }) => kind === "implementation");
+  const written = commits.filter(
+    ({ kind, subject }) => (kind === "implementation") === isFix && isAgentsSubject(subject),
+  );
+  return written.find(({ subject }) => !isChore(subject)) ?? written[0];
+}
+
+export function isChore(subject: string): boolean {
+  return CHORE.test(subject);
+}
+
 const KINDS: CommitKind[] = ["non-implementation", "implementation"];
 
 /** Rewrites an agent's work as one line of commits from `start`, none empty and each of one kind. */
@@ -38,7 +65,7 @@ export async function splitCommits(
       const own = changes.filter(({ path }) => kindOf(path) === kind);
       if (own.length === 0) continue;
       const isWhole = own.length === changes.length;
-      const text = isWhole || kind === "implementation" ? message : `Tests and docs for: ${firstLine(message)}`;
+      const text = isWhole || kind === "implementation" ? message : SPLIT_OFF + firstLine(message);
       const isKept = isWhole && parents.join() === parent;
       parent = isKept
         ? sha

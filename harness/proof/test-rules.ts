@@ -1,29 +1,19 @@
-import { chainOf, descendantsOf } from "../project/tests/test-syntax.ts";
 import { failureMessage, isWeak, ranProgram } from "../suite/measurement.ts";
 import { WHOLE_FILE } from "../suite/runner/result.ts";
 import { firstLine } from "../system/text/wording.ts";
 import type { ObservedTest, TestPair } from "./comparison.ts";
 import { type Verdict, weakMark } from "./verdict.ts";
 
-/** Checks that the work did not delete, skip or weaken a test, mainly by what the test does when it runs. */
-export function checkTest({ before, after }: TestPair, promiseChanged: boolean): Partial<Verdict> {
+/** Checks that the work did not delete, skip or empty a test, by what the test does when it runs. */
+export function checkTest({ before, after }: TestPair): Partial<Verdict> {
   if (!before || before.status === "skip") return after ? checkNewTest(after) : {};
   const wasStale = !before.block && (before.written?.citations.length ?? 0) > 0;
   if (!after)
     return wasStale
       ? {}
       : violation(before, "was deleted, or its file no longer loads. Keep the test, and make it pass");
-
   const problem = problemWith(before, after, wasStale);
-  if (problem) return violation(after, problem);
-  const dropped = promiseChanged
-    ? []
-    : assertionsOf(before).filter((assertion) => !assertionsOf(after).includes(assertion));
-  const loosened = {
-    kind: "loosened" as const,
-    detail: `"${after.name}" no longer asserts ${firstLine(dropped[0] ?? "")}`,
-  };
-  return { marks: [...(dropped.length > 0 ? [loosened] : []), ...(isWeak(after) ? [weakMark(after.name)] : [])] };
+  return problem ? violation(after, problem) : { marks: isWeak(after) ? [weakMark(after.name)] : [] };
 }
 
 function checkNewTest(test: ObservedTest): Partial<Verdict> {
@@ -70,23 +60,6 @@ function detectsIdleProgram(test: ObservedTest): boolean {
   return (
     test.status === "pass" || documentsOutput || (test.status !== "todo" && test.idle.error !== failureMessage(test))
   );
-}
-
-/** Each assertion's matcher and arguments, as written. */
-function assertionsOf({ written, name }: ObservedTest): string[] {
-  const test = written?.tests.find((other) => other.name === name);
-  return (test?.node ? descendantsOf(test.node) : []).flatMap((node) => {
-    const isAssertion =
-      node.type === "CallExpression" && chainOf(node)[0] === "expect" && /^to[A-Z]/.test(chainOf(node).at(-1) ?? "");
-    if (!isAssertion) return [];
-    const args = node.arguments.map(({ start, end }) =>
-      written?.source
-        .slice(start ?? 0, end ?? 0)
-        .replace(/[\s"'`]+/g, " ")
-        .trim(),
-    );
-    return [`${chainOf(node).slice(1).join(".")}(${args.join(", ")})`];
-  });
 }
 
 function violation({ name, file }: ObservedTest, problem: string): Partial<Verdict> {

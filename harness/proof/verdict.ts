@@ -2,8 +2,19 @@ import { z } from "zod";
 
 /** Something that a reviewer should look at, in work that is accepted all the same. */
 export const markSchema = z.object({
-  kind: z.enum(["promise-changed", "loosened", "weak", "key-shaped", "finding", "disputed", "unreviewed"]),
+  kind: z.enum([
+    "promise-changed",
+    "loosened",
+    "weak",
+    "key-shaped",
+    "finding",
+    "disputed",
+    "unreviewed",
+    "check-changed",
+  ]),
   detail: z.string(),
+  /** The lines concerned, as a diff. */
+  lines: z.string().optional(),
 });
 
 /** A note for the reviewer on accepted work. */

@@ -10,7 +10,6 @@ import { HeldAgent, type HeldAgents } from "./agent/held-agent.ts";
 import { contextFor } from "./agent/run-agent.ts";
 import { type InteractiveShell, openShell } from "./agent/shell.ts";
 import { type CopyPools, openCopyPools } from "./copies/copy-pools.ts";
-import { verify } from "./copies/prover.ts";
 import type { workerProtocol } from "./protocol.ts";
 
 /** Implements the worker's protocol. Everything that the handlers have started ends when `lifetime` aborts. */
@@ -75,7 +74,9 @@ export function createHandlers(
       return result;
     },
 
-    verify: ({ commit }, { signal }) => pools().provers.use((prover) => verify(prover, commit, signal)),
+    verify: ({ commit, ...options }) => pools().proofContext.checksAt(commit, options),
+
+    format: (request) => pools().proofContext.format(request),
 
     agent(request, { emit, signal }) {
       const heldAgent =

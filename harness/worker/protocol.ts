@@ -3,9 +3,11 @@ import { agentEventSchema, faultSchema, usageSchema } from "../agents/events.ts"
 import { credentialsSchema } from "../agents/login.ts";
 import { agentSchema, configSchema } from "../project/config/schema.ts";
 import { blockSchema } from "../project/tutorial/block.ts";
+import { formatRequestSchema, formatResultSchema } from "../proof/formatting.ts";
 import { measureRequestSchema, measureResultSchema } from "../proof/measure.ts";
-import { proofSchema, workSchema } from "../proof/prove.ts";
+import { proofSchema, workSchema } from "../proof/schema.ts";
 import { commitSchema } from "../proof/split-commits.ts";
+import { checkRunSchema } from "../proof/verify.ts";
 import { planSchema } from "../suite/sync/plan.ts";
 import { stepSchema } from "../suite/testkit/notes.ts";
 import { packageSettingsSchema } from "../system/process/package-settings.ts";
@@ -64,6 +66,8 @@ const agentRequestSchema = z.object({
   start: z.string(),
   /** A commit of earlier work on top of `start`, for the agent to continue from. */
   from: z.string().optional(),
+  /** How the work will be proved, for `preview_proof` to do the same. Without it, the work gets no proof. */
+  proof: workSchema.omit({ tip: true }).optional(),
   messages: z.array(z.string()),
   resolvedAgent: resolvedAgentSchema,
   allowanceUsd: z.number().optional(),
@@ -130,8 +134,13 @@ export const workerProtocol = {
   /** The files that the project's own runner finds tests in. */
   collect: { request: z.object({ commit: z.string() }), event: never, reply: paths },
   measure: { request: measureRequestSchema, event: never, reply: measureResultSchema },
-  /** Replies with why the config's `verify` fails at a commit, or null. */
-  verify: { request: z.object({ commit: z.string() }), event: never, reply: z.string().nullable() },
+  /** Runs the config's `verify` at a commit. A call with the same `attempt` gets the same answer. */
+  verify: {
+    request: z.object({ commit: z.string(), attempt: z.number(), isTrusted: z.boolean() }),
+    event: never,
+    reply: z.array(checkRunSchema),
+  },
+  format: { request: formatRequestSchema, event: never, reply: formatResultSchema },
   /** Starts an agent, unless one of that id is held, and streams its events. The agent outlives a broken call. */
   agent: { request: agentRequestSchema, event: numberedEventSchema, reply: agentResultSchema },
   /** Stops and drops a held agent, because its work is stored or not wanted. */

@@ -1,4 +1,4 @@
-import { PULL_REQUEST_MARKER } from "../../runs/report/pull-request-text.ts";
+import { PULL_REQUEST_MARKER } from "../../runs/report/pull-request/text.ts";
 import type { GitHubTarget } from "./target.ts";
 
 /** An open pull request, as GitHub lists it. */
@@ -15,6 +15,6 @@ export async function openPulls({ api, repository }: GitHubTarget) {
  * copy the branch name and the text.
  */
 export function runOfPull({ head, base, body }: Pull): string | undefined {
-  const run = /^mapmend\/(\d{8}-\d{6}(?:-\d+)?)$/.exec(head.ref)?.[1];
+  const run = /^mapmend[/-](\d{8}-\d{6}(?:-\d+)?)$/.exec(head.ref)?.[1];
   return run && head.repo?.id === base.repo.id && body?.includes(PULL_REQUEST_MARKER) ? run : undefined;
 }

@@ -1,5 +1,6 @@
+import { CONFIG_FILE } from "../../project/config/schema.ts";
 import type { Invocation } from "../../runs/context/invocation.ts";
-import { pullRequestText } from "../../runs/report/pull-request-text.ts";
+import { pullRequestText } from "../../runs/report/pull-request/text.ts";
 import type { RunFolder } from "../../runs/store/run-folder.ts";
 import { type Integration, runRef } from "../../runs/store/schema.ts";
 import { UserError } from "../../system/errors.ts";
@@ -7,19 +8,23 @@ import { resolveCommit } from "../../system/git/checkout.ts";
 import type { Repository } from "../../system/git/git.ts";
 import { pushWithLease, type Remote, remoteTip } from "../../system/git/remote.ts";
 import { setRef } from "../../system/git/transfer.ts";
+import { checkBase } from "./check-base.ts";
 import { openPulls, runOfPull } from "./own-pulls.ts";
 import { openOrUpdate } from "./pull-request.ts";
 import type { Destination } from "./target.ts";
 
 /** Where to publish. `base` is the branch to target. `another` allows a second open pull request of mapmend's. */
-export type PublishTarget = Destination & { base: string | undefined; another?: boolean };
+export type PublishTarget = Destination & {
+  base: string | undefined;
+  another?: boolean;
+  /** The user named the commit to build on. */
+  isBaseChosen?: boolean;
+};
 
 /** Pushes the branch, and opens or updates its pull request. It can be repeated after any failure. */
-export async function publish(
-  folder: RunFolder,
-  { remote, github, base, another }: PublishTarget,
-  { checkout, logger, notifier }: Invocation,
-): Promise<void> {
+export async function publish(folder: RunFolder, target: PublishTarget, invocation: Invocation): Promise<void> {
+  const { remote, github, another } = target;
+  const { checkout, logger, notifier } = invocation;
   const { run } = folder;
   const { integration } = run;
   if (!integration || (integration.commits.length === 0 && !integration.pullRequest))
@@ -35,6 +40,13 @@ export async function publish(
     );
   }
 
+  if (integration.unsignedBecause)
+    throw new UserError(
+      `Your git signs commits and could not sign these, so nothing was pushed. Mend that, or set "commits.sign" to false in ${CONFIG_FILE}.`,
+      { exitCode: 1 },
+    );
+  const base = await checkBase(run, integration.onto, target, invocation);
+
   logger.phase(`Pushing ${integration.branch} to ${remote.name}`);
   await push(checkout, remote, run.id, integration);
   if (!github)
@@ -42,11 +54,10 @@ export async function publish(
       `Pushed ${integration.branch}. ${remote.name} is not on GitHub, so open the pull request yourself, with pr.md as its text.`,
     );
 
-  const target = base !== undefined && (await remoteTip(checkout, remote, base)) ? base : undefined;
-  const proposal = { head: integration.branch, base: target, ...pullRequestText(run) };
+  const proposal = { head: integration.branch, base, ...pullRequestText(run) };
   const pullRequest = await openOrUpdate(github, proposal);
   folder.record({ type: "integrated", integration: { ...integration, pullRequest } });
-  notifier.send("pull-request", `${proposal.title.replace(/^mapmend: /, "Please review ")}. ${pullRequest.url}`);
+  notifier.send("pull-request", `${proposal.title.replace(/^\S+: /, "Please review ")}. ${pullRequest.url}`);
 }
 
 async function push(

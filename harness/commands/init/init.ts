@@ -15,9 +15,9 @@ export async function writeConfig(root: string, { config, blocks }: Project): Pr
   if (configIn(join(root, scope)))
     throw new UserError(`${CONFIG_FILE} exists already. Edit it, or delete it to start again.`);
   const tutorials = [...new Set(blocks.map(({ doc }) => relative(scope, doc)))];
-  const { bin, setup, build, agent } = config;
+  const { bin, setup, build, format, agent } = config;
   // In a monorepo, a package's setup and build may run at the workspace's root, so they are left to be discovered.
-  const written = scope ? { tutorials, agent } : { tutorials, bin, setup, build, agent };
+  const written = scope ? { tutorials, agent } : { tutorials, bin, setup, build, format, agent };
   await writeFile(path, `${serialiseConfig(written)}\n`);
   return path;
 }

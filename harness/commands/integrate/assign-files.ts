@@ -1,14 +1,12 @@
 import { isTestFile } from "../../project/tests/test-file.ts";
 import { isProse } from "../../project/tutorial/formats/format-of.ts";
 import { contentsAfter } from "../../proof/commit-contents.ts";
+import { isChangelog } from "../../proof/path-kinds.ts";
 import type { Measurement } from "../../suite/measurement.ts";
 import { type TestId, testKey } from "../../suite/runner/result.ts";
 import { type Change, changesBetween } from "../../system/git/changes.ts";
-import type { AppliedChange } from "./assemble.ts";
 import type { IntegrationContext } from "./context.ts";
-import type { Contribution } from "./contributions.ts";
-
-const CHANGELOG = /(^|\/)(\.changeset\/|change|history|news)/i;
+import type { AppliedChange, Contribution } from "./contributions.ts";
 
 /**
  * The changes to a fix's tests and docs that are valid without the fix: prose, and tests of unchanged blocks that are
@@ -19,7 +17,7 @@ export async function changesThatHoldAlone(
   { proofContext, scratch, config }: IntegrationContext,
 ): Promise<Change[]> {
   const candidates = others.filter(
-    ({ path }) => (isProse(path) && !CHANGELOG.test(path)) || isTestFile(path, config.tests),
+    ({ path }) => (isProse(path) && !isChangelog(path, config)) || isTestFile(path, config.tests),
   );
   const nonWitnesses = candidates.filter(({ path }) => !task.witnesses.some(({ file }) => file === path));
   if (nonWitnesses.length === 0) return [];

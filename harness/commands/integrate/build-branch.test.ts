@@ -4,7 +4,7 @@ import { Project, session } from "../../../test/support/project.ts";
 import { parseConfig } from "../../project/config/read-config.ts";
 import { ProofContext } from "../../proof/proof-context.ts";
 import { storeFiles } from "../../system/git/changes.ts";
-import { commitWith } from "../../system/git/commits.ts";
+import { commitWith, makeCommit } from "../../system/git/commits.ts";
 import { commitTree } from "../../system/git/tree.ts";
 import { buildBranch } from "./build-branch.ts";
 
@@ -114,7 +114,9 @@ test("any mix of good, duplicate, conflicting and breaking work gives a branch t
       const build = () =>
         buildBranch(dropped, {
           ...{ scratch, config, start, onto: base, run: { id: "run", base, start, tasks }, mask: (text) => text },
-          proofContext: new ProofContext(scratch, config, {}, measure),
+          proofContext: new ProofContext(scratch, config, {}, { measure }),
+          customs: {},
+          commit: (made) => makeCommit(scratch, made),
           integrator: { ask: async () => undefined, noReplyReason: "there is none", notes: new Set(), note() {} },
           author: { name: "A", email: "a@example.com", time: 1 },
           logger: { phase() {} },

@@ -1,10 +1,11 @@
+import { markChangedChecks } from "../../proof/changed-checks.ts";
 import { isAccepted } from "../../proof/outcome.ts";
-import type { Integration } from "../../runs/store/schema.ts";
+import type { Integration, Task } from "../../runs/store/schema.ts";
 import { type TestId, testKey } from "../../suite/runner/result.ts";
-import type { AppliedChange } from "./assemble.ts";
 import { assignFiles } from "./assign-files.ts";
 import { makeBranchCommits } from "./branch-commits.ts";
 import type { IntegrationContext } from "./context.ts";
+import type { AppliedChange } from "./contributions.ts";
 import { contributionsOf } from "./contributions.ts";
 import { findNeeds, inNeededOrder } from "./dependencies.ts";
 import { markKnownFailures } from "./known-failures.ts";
@@ -26,11 +27,16 @@ export async function buildBranch(dropped: string[], context: IntegrationContext
     contributions.filter(({ fixKey }) => fixKey),
     context,
   );
+  const isDropped = ({ id, source }: Task): boolean =>
+    [id, ...(source?.with ? [source.task, ...source.with] : [])].some((one) => dropped.includes(one));
   const kept = [...ranking.fixes, ...contributions.filter(({ fixKey }) => !fixKey)].filter(
-    ({ task }) => !dropped.includes(task.id),
+    ({ task }) => !isDropped(task),
   );
 
-  const assembly = await shareRepeats(await removeRegressions(kept, ranking, context), context);
+  const { breakers, ...checked } = await removeRegressions(kept, ranking, context);
+  const assembly = await shareRepeats(checked, context);
+  for (const { note } of assembly.applied) if (note) context.integrator.note(note);
+  if (context.config.proof.verifyAt === "integrate") await markChecks(assembly.applied, context);
   const repairerOf = (test: TestId): string | undefined => repairer(test, assembly.applied, ranking);
   const { applied, knownFailures, atTip } = await markKnownFailures(assembly, repairerOf, context);
   const assigned = await assignFiles(applied, atTip, repairerOf, context);
@@ -43,9 +49,10 @@ export async function buildBranch(dropped: string[], context: IntegrationContext
 
   const leftOut = accepted
     .filter(({ id }) => !commits.some(({ tasks }) => tasks.includes(id)))
-    .map(({ id }) => ({
-      task: id,
-      reason: dropped.includes(id) ? "It was dropped." : (assembly.leftOut.get(id) ?? "Its change is there already."),
+    .map((task) => ({
+      task: task.id,
+      reason: isDropped(task) ? "It was dropped." : (assembly.leftOut.get(task.id) ?? "Its change is there already."),
+      breaks: breakers.has(task.id) || undefined,
     }));
   const rankedBy = ranking.reasons.size > 0 ? "agent" : "evidence";
   return {
@@ -55,6 +62,8 @@ export async function buildBranch(dropped: string[], context: IntegrationContext
     dropped,
     leftOut,
     knownFailures,
+    verify: await verifyTip(commits.at(-1)?.sha ?? context.onto, context),
+    testsDir: context.config.tests.runner === "vitest" ? context.config.tests.dir : undefined,
     notes: [...context.integrator.notes],
   };
 }
@@ -71,4 +80,28 @@ function repairer(test: TestId, applied: AppliedChange[], { repairs }: Ranking):
     !!contribution?.task.witnesses.some((witness) => testKey(witness) === testKey(test));
   const known = fixes.find((one) => isWitness(one) || repairs.get(one.contribution?.fixKey ?? "")?.has(testKey(test)));
   return known?.leader ?? [...new Set(fixes.map(({ leader }) => leader))].at(-1);
+}
+
+/** Adds the marks that proof would have given, had it run `verify`. */
+async function markChecks(applied: AppliedChange[], { proofContext }: IntegrationContext): Promise<void> {
+  for (const one of applied) {
+    if (!one.contribution) continue;
+    const { from, to, task } = one.contribution;
+    one.marks = [...one.marks, ...(await markChangedChecks(proofContext, from, to, task.witnesses))];
+  }
+}
+
+/** What the pull request says of `verify`. It is measured on the very files that the branch has. */
+async function verifyTip(
+  tip: string,
+  { config, proofContext, onto, keep }: IntegrationContext,
+): Promise<Integration["verify"]> {
+  if (!config.verify) return undefined;
+  const { failure, log } = await proofContext.verify(onto, tip);
+  await keep("verify.log", log);
+  const failing = async (commit: string): Promise<string[]> =>
+    (await proofContext.checksAt(commit)).flatMap(({ command, ending }) => (ending ? [command] : []));
+  const atTip = await failing(tip);
+  const excused = atTip.length > 0 ? (await failing(onto)).filter((command) => atTip.includes(command)) : [];
+  return { command: config.verify, excused, failure };
 }

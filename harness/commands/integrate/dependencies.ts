@@ -1,3 +1,4 @@
+import { isChangelog } from "../../proof/path-kinds.ts";
 import { filesOf } from "../../proof/witnesses.ts";
 import { testKey } from "../../suite/runner/result.ts";
 import type { Change } from "../../system/git/changes.ts";
@@ -29,9 +30,9 @@ export async function findNeeds(planned: PlannedCommit[], context: IntegrationCo
     .filter((file) => !failedAtStart.has(file));
   const isThorough = fixes.length * passingFiles.length <= MOST_RUNS_TRIED;
   const changesOf = ({ applied }: PlannedCommit): Change[] =>
-    applied.flatMap(({ contribution }) =>
-      contribution ? [...contribution.implementation, ...contribution.others] : [],
-    );
+    applied
+      .flatMap(({ contribution }) => (contribution ? [...contribution.implementation, ...contribution.others] : []))
+      .filter(({ path }) => !isChangelog(path, context.config));
   context.logger.phase("Checking that each fix can be reverted");
 
   for (const [index, fix] of fixes.entries()) {

@@ -1,15 +1,15 @@
 import { readCommitContents } from "../../proof/commit-contents.ts";
 import { filesOf } from "../../proof/witnesses.ts";
+import { verifyStart } from "../../runs/context/verify-start.ts";
 import { staleCitations } from "../../suite/check.ts";
 import { failureMessage, type Measurement } from "../../suite/measurement.ts";
 import { type TestId, testKey, WHOLE_FILE } from "../../suite/runner/result.ts";
 import { firstLine } from "../../system/text/wording.ts";
-import type { AppliedChange } from "./assemble.ts";
 import type { IntegrationContext } from "./context.ts";
-import { explainVerifyFailure } from "./exclusion.ts";
+import type { AppliedChange } from "./contributions.ts";
 
 /** Looks for one particular regression in a stack of work, and describes it if it is there. */
-export type RegressionCheck = (applied: AppliedChange[]) => Promise<string | undefined>;
+export type RegressionCheck = { (applied: AppliedChange[]): Promise<string | undefined>; isVerify?: boolean };
 
 /** What is broken at a commit: the build, or tests that ought to pass. */
 export type Breakage = { unbuildable?: string; broken: Measurement[] };
@@ -101,22 +101,20 @@ function citationCheck(context: IntegrationContext): RegressionCheck {
   };
 }
 
-async function verifyCheck(tip: string, context: IntegrationContext): Promise<RegressionCheck | undefined> {
-  const { config, verify, onto, start, integrator } = context;
-  // A failure is tried again, in case it is flaky.
-  const failureAt = async (commit: string): Promise<string | undefined> =>
-    ((await verify(commit)) && (await verify(commit))) || undefined;
+async function verifyCheck(
+  tip: string,
+  { config, proofContext, onto, start, logger }: IntegrationContext,
+): Promise<RegressionCheck | undefined> {
   if (!config.verify) return undefined;
-  context.logger.phase("Running verify");
-  const failure = await failureAt(tip);
-  if (!failure) return undefined;
-  if (await failureAt(onto)) {
-    integrator.note(
-      `verify (\`${config.verify}\`) fails without this branch too, so it says nothing about the branch.`,
-    );
-    return undefined;
-  }
-  const ofTests = start === onto ? undefined : await failureAt(start);
-  if (ofTests) throw await explainVerifyFailure(ofTests, context);
-  return async (applied) => (stateOf(applied, context) === tip ? failure : failureAt(stateOf(applied, context)));
+  logger.phase("Running verify");
+  if ((await proofContext.checksAt(tip)).every(({ ending }) => !ending)) return undefined;
+  await verifyStart(
+    proofContext,
+    onto,
+    start,
+    "Commit that, and run `mapmend integrate --onto HEAD`. The run is kept.",
+  );
+  const check: RegressionCheck = async (applied) =>
+    (await proofContext.verify(start, applied.at(-1)?.state ?? start)).failure;
+  return Object.assign(check, { isVerify: true });
 }

@@ -1,19 +1,20 @@
 import { join } from "node:path";
 import type { Measure, MeasureResult } from "../../proof/measure.ts";
 import { ProofContext } from "../../proof/proof-context.ts";
+import { commitCustoms } from "../../runs/context/commit-customs.ts";
 import { type Invocation, invocationFor, openFolder, withJob } from "../../runs/context/invocation.ts";
 import { ownRun } from "../../runs/control/own-run.ts";
-import { pullRequestText } from "../../runs/report/pull-request-text.ts";
+import { pullRequestText } from "../../runs/report/pull-request/text.ts";
 import type { RunFolder } from "../../runs/store/run-folder.ts";
 import type { TaskRunner } from "../../runs/tasks/task-runner.ts";
 import { UserError } from "../../system/errors.ts";
-import { resolveCommit, userIdentity } from "../../system/git/checkout.ts";
-import { MAPMEND_AUTHOR } from "../../system/git/commits.ts";
+import { resolveCommit } from "../../system/git/checkout.ts";
 import { copyCommits } from "../../system/git/transfer.ts";
 import { count } from "../../system/text/wording.ts";
 import { publish } from "../github/publish.ts";
 import { explainFailure, findDestination } from "../github/target.ts";
 import { branchOf, moveBranch, ownTip } from "./branch-ref.ts";
+import { BranchSigner } from "./branch-signer.ts";
 import { buildBranch } from "./build-branch.ts";
 import { createIntegrator } from "./integrator.ts";
 import { startingPoint } from "./starting-point.ts";
@@ -58,33 +59,41 @@ export async function integrateRun(
     );
   const base = await resolveCommit(checkout, onto ?? mapped);
   if (!base) throw new UserError(`"${onto}" is no commit of this repository. Give --onto a branch or a commit.`);
-  await ownTip(checkout, id);
   const destination = pr ? await findDestination(invocation, "--pr") : undefined;
+  const branch = await branchOf(folder.run, checkout, destination?.remote);
+  await ownTip(checkout, id, branch);
 
   await withJob(invocation, base, (job) =>
     ownRun({ folder, job, command: "mapmend integrate" }, async (taskRunner) => {
-      await build(taskRunner, dropped);
+      await build(taskRunner, branch, dropped);
       await folder.write(join(folder.path, "pr.md"), pullRequestText(folder.run).body);
       const ontoBranch = onto === "HEAD" ? undefined : onto?.replace(`${file.github.remote}/`, "");
       if (!destination) return;
       const target = file.github.base ?? ontoBranch ?? baseBranch;
-      await publish(folder, { ...destination, base: target, another }, invocation).catch(
-        explainFailure("The branch and pr.md are kept. Run the same command again when that is mended."),
-      );
+      await publish(
+        folder,
+        { ...destination, base: target, another, isBaseChosen: onto !== undefined },
+        invocation,
+      ).catch(explainFailure("The branch and pr.md are kept. Run the same command again when that is mended."));
     }),
   );
 }
 
-async function build(taskRunner: TaskRunner, dropped: string[]): Promise<void> {
+async function build(taskRunner: TaskRunner, branch: string, dropped: string[]): Promise<void> {
   const { job, workers, folder } = taskRunner.context;
   const { checkout, scratch, config, logger, mask, base: onto } = job;
   const { run } = folder;
+  const customs = await commitCustoms(job);
+  const signer = new BranchSigner(job, customs.signs, run.integration?.commits.map(({ sha }) => sha) ?? []);
   const author = {
-    ...((await userIdentity(checkout)) ?? MAPMEND_AUTHOR),
+    ...customs.author,
     time: Math.floor(Date.parse(run.startedAt) / 1000),
   };
   const start = await startingPoint(scratch, run, onto, config, author);
-  const proofContext = new ProofContext(scratch, config, job.secrets, memoised(workers.measure));
+  const proofContext = new ProofContext(scratch, config, job.secrets, {
+    ...workers,
+    measure: memoised(workers.measure),
+  });
   const integrator = createIntegrator(taskRunner);
   const pending = run.tasks.filter(({ outcome }) => outcome === "pending").length;
   if (pending > 0) integrator.note(`The run is not finished: ${count(pending, "task is", "tasks are")} still pending.`);
@@ -96,7 +105,9 @@ async function build(taskRunner: TaskRunner, dropped: string[]): Promise<void> {
     onto,
     start,
     proofContext,
-    verify: workers.verify,
+    customs,
+    commit: (commit) => signer.commit(commit),
+    keep: (name, text) => folder.write(join(folder.path, name), text),
     integrator,
     author,
     logger,
@@ -104,10 +115,18 @@ async function build(taskRunner: TaskRunner, dropped: string[]): Promise<void> {
   });
   const tip = built.commits.at(-1)?.sha ?? onto;
   await copyCommits(scratch, checkout, [tip], onto);
-  await moveBranch(checkout, run.id, tip);
+  await moveBranch(checkout, run.id, branch, tip);
+  if (signer.problem)
+    logger.warn(`The branch is not signed (${signer.problem}). Unlock your key, and run \`mapmend integrate\` again.`);
   folder.record({
     type: "integrated",
-    integration: { branch: branchOf(run.id), ...built, pullRequest: run.integration?.pullRequest },
+    integration: {
+      branch,
+      ...built,
+      isConventional: customs.types && true,
+      unsignedBecause: signer.problem,
+      pullRequest: run.integration?.pullRequest,
+    },
   });
 }
 

@@ -1,9 +1,10 @@
 import { settingsOf } from "../../project/config/roles.ts";
 import type { Errand } from "../../runs/store/schema.ts";
+import type { Question } from "../../runs/tasks/context.ts";
 import type { TaskRunner } from "../../runs/tasks/task-runner.ts";
 
-/** What the integrator can be asked: to rank fixes, resolve a conflict, or share a repeated change. */
-export type IntegratorJob = "rank" | "resolve" | "share";
+/** What the integrator can be asked: to rank fixes, resolve a conflict, repair a check, or share a repeated change. */
+export type IntegratorJob = "rank" | "resolve" | "repair" | "share";
 
 /** The agent that integration asks for judgement. If it gives no reply, integration goes on without one. */
 export type Integrator = {
@@ -16,6 +17,7 @@ export type Integrator = {
     subject: string[],
     start: string,
     taskInput: () => Promise<object>,
+    proof?: Question["proof"],
   ): Promise<Pick<Errand, "answer" | "tip"> | undefined>;
   /** Why the last question got no reply. */
   noReplyReason: string;
@@ -29,13 +31,13 @@ export function createIntegrator(taskRunner: TaskRunner): Integrator {
     noReplyReason: "the builtin agent has no model",
     notes: new Set(),
     note: (text) => void integrator.notes.add(text),
-    async ask(name, subject, start, taskInput) {
+    async ask(name, subject, start, taskInput, proof) {
       if (settingsOf(job.config, "integrator").agent.name === "builtin") return undefined;
       const buildInput = async (): Promise<Record<string, unknown>> => {
         job.logger.phase(`Asking the integrator to ${name}`);
         return { job: name, [name]: await taskInput() };
       };
-      const errand = await ask({ role: "integrator", name, subject, start, taskInput: buildInput });
+      const errand = await ask({ role: "integrator", name, subject, start, proof, taskInput: buildInput });
       if (!errand.crash) return errand;
       integrator.noReplyReason = `the integrator failed (${errand.crash.replace(/\.$/, "")})`;
       return undefined;

@@ -1,13 +1,15 @@
+import { formatEdits } from "../../proof/formatting.ts";
 import type { Integration } from "../../runs/store/schema.ts";
 import { markKnownFailure, unmarkKnownFailure } from "../../suite/known-failure.ts";
 import { failureMessage, type Measurement } from "../../suite/measurement.ts";
 import { type TestId, testKey } from "../../suite/runner/result.ts";
 import { storeFiles, treeWith } from "../../system/git/changes.ts";
-import { makeCommit } from "../../system/git/commits.ts";
+import { commitWith, makeCommit } from "../../system/git/commits.ts";
 import { readBlobs } from "../../system/git/tree.ts";
 import { firstLine, shorten } from "../../system/text/wording.ts";
-import type { AppliedChange, Assembly } from "./assemble.ts";
+import type { Assembly } from "./assemble.ts";
 import type { IntegrationContext } from "./context.ts";
+import type { AppliedChange } from "./contributions.ts";
 import { testsRequiredBy } from "./find-regression.ts";
 
 /** The work with its known-failure edits added, the tests marked, and the results measured before those edits. */
@@ -66,7 +68,8 @@ export async function markKnownFailures(
     for (const test of targets)
       edited.set(test.file, edit(edited.get(test.file) ?? sources.get(test.file)?.toString() ?? "", test));
     if (edited.size === 0) return;
-    const tree = await treeWith(context.scratch, from, await storeFiles(context.scratch, edited));
+    const marked = await commitWith(context.scratch, from, await storeFiles(context.scratch, edited), "Unformatted");
+    const tree = await treeWith(context.scratch, marked, (await formatEdits(proofContext, from, marked)).changes);
     const to = await makeCommit(context.scratch, {
       tree,
       parent: from,

@@ -1,8 +1,8 @@
 import { changesBetween, treeWith } from "../../system/git/changes.ts";
 import { commitWith, treeOf } from "../../system/git/commits.ts";
-import type { AppliedChange } from "./assemble.ts";
 import { changesThatHoldAlone } from "./assign-files.ts";
 import { type IntegrationContext, type Span, stack } from "./context.ts";
+import type { AppliedChange } from "./contributions.ts";
 
 /** One commit that the branch is to have. The first holds tests and docs, and so has no leader. */
 export type PlannedCommit = { leader?: string; tree: string; applied: AppliedChange[] };

@@ -1,5 +1,6 @@
 import { z } from "zod";
 import { filesOf } from "../../proof/witnesses.ts";
+import { isReused } from "../../runs/store/schema.ts";
 import { wouldPass } from "../../suite/measurement.ts";
 import { testKey } from "../../suite/runner/result.ts";
 import { patchBetween } from "../../system/git/changes.ts";
@@ -29,8 +30,14 @@ const answerSchema = z.object({ ranking: z.array(z.object({ task: z.string(), re
 
 /** Orders fixes by the integrator's judgement or, without it, by tests repaired and then by claimed importance. */
 export async function rankFixes(contributions: Contribution[], context: IntegrationContext): Promise<Ranking> {
+  // A copy goes after the fixes that it was made from, and folds into them.
+  const copies = contributions.filter(({ task }) => isReused(task, context.run));
+  const originals = contributions.filter((contribution) => !copies.includes(contribution));
   const groups = new Map<string, Contribution[]>();
-  for (const contribution of contributions)
+  for (const contribution of [
+    ...originals,
+    ...copies.filter(({ fixKey }) => originals.some((one) => one.fixKey === fixKey)),
+  ])
     groups.set(contribution.fixKey ?? "", [...(groups.get(contribution.fixKey ?? "") ?? []), contribution]);
   const { repairs, isThorough } = await findRepairs(groups, context);
   const importanceOf = (key: string): number =>
@@ -41,7 +48,11 @@ export async function rankFixes(contributions: Contribution[], context: Integrat
   const leaders = byEvidence.flatMap((key) => groups.get(key)?.[0] ?? []);
   const reasons = leaders.length > 1 ? await askForRanking(leaders, repairs, context) : new Map<string, string>();
   const order = [...new Set([...reasons.keys(), ...byEvidence])];
-  return { fixes: order.flatMap((key) => groups.get(key) ?? []), repairs, isThorough, reasons };
+  const fixes = [
+    ...order.flatMap((key) => groups.get(key) ?? []),
+    ...copies.filter(({ fixKey = "" }) => !groups.has(fixKey)),
+  ];
+  return { fixes, repairs, isThorough, reasons };
 }
 
 async function findRepairs(

@@ -1,9 +1,11 @@
-import { type Proof, prove } from "../../proof/prove.ts";
+import { prove } from "../../proof/prove.ts";
+import type { Proof } from "../../proof/schema.ts";
 import { patchBetween } from "../../system/git/changes.ts";
-import { makeCommit, treeOf } from "../../system/git/commits.ts";
+import { treeOf } from "../../system/git/commits.ts";
 import { hasConflictMarkers } from "../../system/git/merge.ts";
 import { cutMiddle, firstLine } from "../../system/text/wording.ts";
 import type { IntegrationContext, StackResult } from "./context.ts";
+import { squash } from "./context.ts";
 import type { Contribution } from "./contributions.ts";
 
 /** The integrator's proven resolution of a conflict, or why there is none. */
@@ -17,7 +19,7 @@ export async function resolveConflict(
   conflicted: StackResult,
   context: IntegrationContext,
 ): Promise<ConflictResolution> {
-  const { scratch, integrator, proofContext, author } = context;
+  const { scratch, integrator, proofContext } = context;
   const intentOf = async ({ task, from, to, message }: Contribution): Promise<object> => ({
     task: task.id,
     subject: firstLine(message),
@@ -31,23 +33,20 @@ export async function resolveConflict(
     incoming: await intentOf(contribution),
     present: await Promise.all(conflicting.slice(0, 5).map(intentOf)),
   });
+  const terms = { start: state, test: contribution.task.test };
   const reply = await integrator.ask(
     "resolve",
     [await treeOf(scratch, state), contribution.to],
     conflicted.commit,
     taskInput,
+    terms,
   );
   if (!reply?.tip) return { refusal: reply ? "the integrator did not resolve it" : integrator.noReplyReason };
 
   if (await hasConflictMarkers(scratch, reply.tip, conflicted.conflicts))
     return { refusal: "the integrator left conflict markers" };
-  const commit = await makeCommit(scratch, {
-    tree: await treeOf(scratch, reply.tip),
-    parent: state,
-    message: contribution.message,
-    author,
-  });
-  const proof = await prove(proofContext, { start: state, tip: commit, test: contribution.task.test });
+  const proof = await prove(proofContext, { ...terms, tip: reply.tip });
+  const commit = await squash(context, state, proof.commits.at(-1)?.sha ?? state);
   const flaw = proof.violations[0] ?? (proof.after === "pass" ? undefined : "The task's test does not pass with it.");
   return flaw ? { refusal: `the integrator's resolution was rejected. ${flaw.replace(/\.$/, "")}` } : { commit, proof };
 }

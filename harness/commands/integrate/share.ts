@@ -1,10 +1,12 @@
 import { settingsOf } from "../../project/config/roles.ts";
 import { prove } from "../../proof/prove.ts";
 import { patchBetween, patchesOf } from "../../system/git/changes.ts";
-import { makeCommit, treeOf } from "../../system/git/commits.ts";
+import { treeOf } from "../../system/git/commits.ts";
 import { count, cutMiddle } from "../../system/text/wording.ts";
-import type { AppliedChange, Assembly } from "./assemble.ts";
+import type { Assembly } from "./assemble.ts";
 import type { IntegrationContext } from "./context.ts";
+import { squash } from "./context.ts";
+import type { AppliedChange } from "./contributions.ts";
 import { findRegression } from "./find-regression.ts";
 
 const FEWEST_REPEATS = 3;
@@ -14,7 +16,7 @@ const TRIVIAL = /^.{0,15}$|^(import |test\(|e2e\.cite|const \w+ = await e2e\.run
 
 /** Has the integrator replace a change that three or more tasks repeated with a shared one, if that can be proved. */
 export async function shareRepeats(assembly: Assembly, context: IntegrationContext): Promise<Assembly> {
-  const { scratch, integrator, proofContext, author } = context;
+  const { scratch, integrator, proofContext } = context;
   const { line, repeaters } = await findRepeats(assembly.applied, context);
   if (repeaters.length < FEWEST_REPEATS) return assembly;
   const without = (why: string): Assembly => {
@@ -34,16 +36,12 @@ export async function shareRepeats(assembly: Assembly, context: IntegrationConte
     count: repeaters.length,
     changes: await Promise.all(repeaters.slice(0, 20).map(describe)),
   });
-  const reply = await integrator.ask("share", [await treeOf(scratch, assembly.tip)], assembly.tip, taskInput);
+  const terms = { start: assembly.tip, isFollowUp: true };
+  const reply = await integrator.ask("share", [await treeOf(scratch, assembly.tip)], assembly.tip, taskInput, terms);
   if (!reply?.tip) return without(reply ? "the integrator left it" : integrator.noReplyReason);
 
-  const tip = await makeCommit(scratch, {
-    tree: await treeOf(scratch, reply.tip),
-    parent: assembly.tip,
-    message: "Share a repeated change",
-    author,
-  });
-  const { violations, marks, commits } = await prove(proofContext, { start: assembly.tip, tip, isFollowUp: true });
+  const { violations, marks, commits } = await prove(proofContext, { ...terms, tip: reply.tip });
+  const tip = await squash(context, assembly.tip, commits.at(-1)?.sha ?? assembly.tip);
   if (violations[0]) return without(`the integrator's shared change was rejected. ${violations[0]}`);
 
   // Fixes that now rest on shared code can only be reverted together.

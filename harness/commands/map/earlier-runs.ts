@@ -9,8 +9,8 @@ import { type MeasuredTest, pendingTask } from "../../runs/store/tasks.ts";
 import { shortHash } from "../../system/text/names.ts";
 import { failureHash, symptomHash } from "./symptom.ts";
 
-/** An earlier task for the same test, and its run. */
-type EarlierTask = { task: Task; run: Pick<Run, "id" | "start"> };
+/** An earlier task for the same test, and its run. `brokeBranch` says why the integration left its work out. */
+type EarlierTask = { task: Task; run: Pick<Run, "id" | "start">; brokeBranch?: string };
 
 /**
  * What earlier runs found. `latest` has each test's last finished task, by task id. `settled` has the tasks that left a
@@ -88,6 +88,7 @@ function withEarlierResult(task: Task, earlier: EarlierTask | undefined, settled
     const tip = commits.at(-1)?.sha;
     if (outcome === "blocked" || ((outcome === "unchanged" || outcome === "rejected") && isSame("prompt")))
       return reuseOutcome(earlier, outcome);
+    if (earlier.brokeBranch) return { ...task, leftOutBefore: earlier.brokeBranch };
     if (isAccepted(outcome) && tip && isSame("prompt"))
       return {
         ...task,
@@ -105,7 +106,8 @@ async function readHistory({ agent, prompt }: AgentFingerprint, { checkout, base
   let runsRead = 0;
   for await (const run of runsOf(checkout.path, "map")) {
     for (const task of run.tasks.filter(({ outcome }) => outcome !== "pending")) {
-      const earlier = { task, run: { id: run.id, start: run.start } };
+      const brokeBranch = run.integration?.leftOut.find((one) => one.task === task.id && one.breaks)?.reason;
+      const earlier = { task, run: { id: run.id, start: run.start }, brokeBranch };
       if (!history.latest.has(task.id)) history.latest.set(task.id, earlier);
       const isOwnAgent = task.fingerprint?.agent === agent && task.fingerprint.prompt === prompt;
       for (const source of isOwnAgent ? (task.settles ?? []) : [])

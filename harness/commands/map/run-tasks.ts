@@ -1,11 +1,21 @@
+import { join } from "node:path";
 import { parseDuration } from "../../project/config/duration.ts";
 import type { Project } from "../../project/project.ts";
+import { ProofContext } from "../../proof/proof-context.ts";
+import type { CheckRun } from "../../proof/verify.ts";
+import { logOf } from "../../proof/verify.ts";
 import { checkReviewRoles } from "../../runs/context/check-review-roles.ts";
 import { createRun } from "../../runs/context/create-run.ts";
 import type { Job } from "../../runs/context/invocation.ts";
-import { completeSuite, measureSuite, requireRunnableBlock } from "../../runs/context/measure-suite.ts";
+import {
+  completeSuite,
+  measureSuite,
+  requireRunnableBlock,
+  withFormattedTests,
+} from "../../runs/context/measure-suite.ts";
 import { resolveAgent } from "../../runs/context/resolve-agent.ts";
 import { checkProgramsStart } from "../../runs/context/start-check.ts";
+import { verifyStart } from "../../runs/context/verify-start.ts";
 import { ownRun } from "../../runs/control/own-run.ts";
 import type { NotificationEvent } from "../../runs/notify/services.ts";
 import { costOf, summaryLine } from "../../runs/report/summary.ts";
@@ -15,6 +25,7 @@ import { isUnfinishedUserErrand } from "../../runs/store/schema.ts";
 import { pendingTask } from "../../runs/store/tasks.ts";
 import type { Halt } from "../../runs/tasks/run-limits.ts";
 import type { TaskRunner } from "../../runs/tasks/task-runner.ts";
+import type { Workers } from "../../sandboxes/pool/workers.ts";
 import { withWorkers } from "../../sandboxes/pool/workers.ts";
 import { abandonedFolders, removeAbandoned } from "../../system/process/owned-folder.ts";
 import { issuesFor, unwrittenTest } from "../github/issue-task.ts";
@@ -46,7 +57,8 @@ export async function startTasks(
   return withWorkers(
     job,
     async (workers) => {
-      const { start, suite } = await completeSuite(project, job, workers);
+      const { start: generated, suite } = await completeSuite(project, job, workers);
+      const start = await withFormattedTests(generated, job, workers);
       const tests = await measureSuite(
         { project, suite, commit: start, filter, runs: config.proof.runs, idle: true },
         workers.measure,
@@ -61,6 +73,8 @@ export async function startTasks(
         job,
         all,
       );
+      const hasWork = [...tasks.values()].some(({ outcome }) => outcome === "pending");
+      const excused = hasWork ? await excusedChecks(start, job, workers) : [];
       const folder = await createRun(job, {
         project,
         kind: "map",
@@ -70,6 +84,11 @@ export async function startTasks(
         tests: [...tasks.keys()],
         toTask: (test) => tasks.get(test) ?? pendingTask(test),
       });
+      if (excused.length > 0) await folder.write(join(folder.path, "verify-base.log"), logOf(excused));
+      for (const { command, ending } of excused)
+        logger.warn(
+          `verify (\`${command}\`) ${ending} before any change, so only new failures of it count. Its output is in reports/${folder.run.id}/verify-base.log.`,
+        );
       // The transcripts are on disk now, and need not stay in memory for the whole run.
       tasks.clear();
       return ownRun({ folder, job, command: "mapmend map", bounds, workers }, (taskRunner) =>
@@ -118,4 +137,14 @@ async function runPendingTasks(taskRunner: TaskRunner, listener: ProgressListene
   if (!halted || halted.kind === "limit")
     notify("finish", halted ? `has stopped at its limit (${halted.reason})` : "is done");
   return { folder, halt: taskRunner.runLimits.halted };
+}
+
+function excusedChecks(
+  start: string,
+  { scratch, config, secrets, base, logger }: Job,
+  workers: Workers,
+): Promise<CheckRun[]> {
+  if (config.verify) logger.phase("Running verify");
+  const next = "Commit that, and run `mapmend map` again. No agent was started.";
+  return verifyStart(new ProofContext(scratch, config, secrets, workers), base, start, next);
 }

@@ -2,9 +2,11 @@ import { posix } from "node:path";
 import { z } from "zod";
 import { ProofContext } from "../../proof/proof-context.ts";
 import { prove } from "../../proof/prove.ts";
-import { UNCOMMITTED_EDITS_SUBJECT } from "../../proof/split-commits.ts";
+import { isAgentsSubject } from "../../proof/split-commits.ts";
 import type { Mark } from "../../proof/verdict.ts";
 import { describeRegressions } from "../../proof/witnesses.ts";
+import { commitCustoms } from "../../runs/context/commit-customs.ts";
+import { commitMessage } from "../../runs/context/commit-message.ts";
 import { createRun } from "../../runs/context/create-run.ts";
 import { type Invocation, withJob } from "../../runs/context/invocation.ts";
 import { ownRun } from "../../runs/control/own-run.ts";
@@ -13,15 +15,15 @@ import type { Bounds } from "../../runs/tasks/run-limits.ts";
 import type { TaskRunner } from "../../runs/tasks/task-runner.ts";
 import { UserError } from "../../system/errors.ts";
 import { changesBetween } from "../../system/git/changes.ts";
-import { userIdentity } from "../../system/git/checkout.ts";
 import { commitWith, lineOfCommits, makeCommit, treeOf } from "../../system/git/commits.ts";
 import type { Repository } from "../../system/git/git.ts";
 import { gitList } from "../../system/git/git.ts";
 import { subjectsTouching } from "../../system/git/history.ts";
 import { hasConflictMarkers, mergeTrees } from "../../system/git/merge.ts";
+import { makeSignedCommit } from "../../system/git/signing.ts";
 import { copyCommits, setRef } from "../../system/git/transfer.ts";
 import { REGISTRY_SETTINGS } from "../../system/process/registry-variables.ts";
-import { withoutGitHubTriggers } from "../../system/text/github-escaping.ts";
+import { firstLine } from "../../system/text/wording.ts";
 import { MANIFEST } from "../../worker/copies/builds.ts";
 import type { FailedCheck } from "./checks.ts";
 import type { ReviewerRequest } from "./conversation.ts";
@@ -74,11 +76,15 @@ async function askAndProve(
   // The agent's copy has the base branch's changes but not its history, so the agent is given the commits' subjects.
   const incoming = isMerge ? await subjectsTouching(checkout, head, base, conflicts) : [];
   const taskInput = { conflicts, incoming, baseBranch, checks, requests };
+  // Only the agent's work is proved, so start from git's own merge, with the branch's version of each conflicted file.
+  const ours = (await changesBetween(scratch, marked, head)).filter(({ path }) => conflicts.includes(path));
+  const start = isMerge ? await commitWith(scratch, marked, ours, "The merge, without what conflicts") : head;
+  const terms = { start, isFollowUp: true };
   const {
     tip = marked,
     crash,
     answer,
-  } = await taskRunner.send({ role: "tender", start: head, from: marked, taskInput }).done;
+  } = await taskRunner.send({ role: "tender", start: head, from: marked, proof: terms, taskInput }).done;
   if (taskRunner.runLimits.halted)
     throw new UserError(`The agent was cut short. ${taskRunner.runLimits.halted.reason}`, { exitCode: 1 });
   const done = { run: folder.run.id, summary: mask(answerSchema.safeParse(answer).data?.summary ?? "") };
@@ -87,26 +93,36 @@ async function askAndProve(
   if (await hasConflictMarkers(scratch, tip, conflicts))
     return { ...done, refusal: crash ?? "It left conflict markers." };
 
-  // Only the agent's work is proved, so start from git's own merge, with the branch's version of each conflicted file.
-  const ours = (await changesBetween(scratch, marked, head)).filter(({ path }) => conflicts.includes(path));
-  const start = isMerge ? await commitWith(scratch, marked, ours, "The merge, without what conflicts") : head;
-  const written = (await lineOfCommits(scratch, marked, tip))
-    ?.map(({ message }) => message)
-    .find((text) => text !== UNCOMMITTED_EDITS_SUBJECT);
-  const message = `${mask(withoutGitHubTriggers(isMerge ? `Merge ${baseBranch}` : (written ?? "Mend the pull request")))}\n\nMapmend-Tend: ${done.run}`;
-  const author = await userIdentity(checkout);
-  const work = await makeCommit(scratch, { tree, parent: start, message, author });
-
-  const proofContext = new ProofContext(scratch, config, job.secrets, workers.measure);
-  const { violations, marks } = await prove(proofContext, { start, tip: work, isFollowUp: true });
+  const proofContext = new ProofContext(scratch, config, job.secrets, workers);
+  const { violations, marks, commits } = await prove(proofContext, { ...terms, tip });
+  const work = commits.at(-1)?.sha ?? start;
   const files = (await proofContext.contentsAt(work)).suite.map(({ file }) => file);
   for (const side of isMerge ? [head, base] : [])
     violations.push(...(await describeRegressions(proofContext, side, work, files)));
-  const failure = violations.length === 0 && config.verify ? await workers.verify(work) : null;
-  if (failure && !(await workers.verify(base))) violations.push(`With it, ${failure}`);
+  const { failure } = violations.length === 0 && config.verify ? await proofContext.verify(base, work) : {};
+  if (failure) violations.push(`With it, ${failure}`);
   if (violations[0]) return { ...done, refusal: mask(violations[0]) };
+  if (!isMerge && commits.length === 0) return { ...done, refusal: crash };
 
-  const commit = isMerge ? await makeCommit(scratch, { tree, parent: head, merged: base, message, author }) : work;
+  const written = ((await lineOfCommits(scratch, marked, tip)) ?? [])
+    .map(({ message }) => message)
+    .filter((text) => isAgentsSubject(firstLine(text)));
+  const messages = isMerge ? [`Merge ${baseBranch}`] : written.length > 0 ? written : ["Mend the pull request"];
+  const customs = await commitCustoms(job);
+  const message = mask(
+    commitMessage(
+      { messages, type: "fix", trailers: [`Mapmend-Tend: ${done.run}`] },
+      isMerge ? { ...customs, types: undefined } : customs,
+    ),
+  );
+  const made = {
+    tree: await treeOf(scratch, work),
+    parent: head,
+    merged: isMerge ? base : undefined,
+    message,
+    author: customs.author,
+  };
+  const commit = await (customs.signs ? makeSignedCommit(checkout, scratch, made) : makeCommit(scratch, made));
   await copyCommits(scratch, checkout, [commit], head);
   await setRef(checkout, runRef(done.run, "tended"), commit);
   return { ...done, commit, marks };

@@ -1,13 +1,14 @@
 import { join } from "node:path";
 import type { Project } from "../../project/project.ts";
 import { type Invocation, withSnapshot } from "../../runs/context/invocation.ts";
-import { tryUntestedBlocks } from "../../runs/context/measure-suite.ts";
+import { completeSuite, withFormattedTests } from "../../runs/context/measure-suite.ts";
 import { requireModel } from "../../runs/context/require-model.ts";
 import { checkStartByExamples } from "../../runs/context/start-check.ts";
 import { withWorkers } from "../../sandboxes/pool/workers.ts";
 import { staleCitations } from "../../suite/check.ts";
 import { blocksToSync, type NewTest } from "../../suite/sync/sync.ts";
 import { UserError } from "../../system/errors.ts";
+import { readBlobs } from "../../system/git/tree.ts";
 import { writeAtomically } from "../../system/process/atomic-write.ts";
 import type { ArrangeResult } from "./arrange.ts";
 import { arrangeTests } from "./arrange.ts";
@@ -43,7 +44,13 @@ async function writeMissingTests(invocation: Invocation, project: Project, withA
   const tests = await withSnapshot(invocation, project, (job) =>
     withWorkers(job, async (workers) => {
       await checkStartByExamples(project, job, workers);
-      return tryUntestedBlocks(project, job.base, job, workers);
+      const { start, added } = await completeSuite(project, job, workers);
+      const files = await readBlobs(
+        job.scratch,
+        await withFormattedTests(start, job, workers),
+        added.map(({ file }) => file),
+      );
+      return added.map((test) => ({ ...test, source: files.get(test.file)?.toString() ?? test.source }));
     }),
   );
   for (const { file, source } of tests) await writeAtomically(join(invocation.checkout.path, file), source);

@@ -5,7 +5,8 @@ import { programCalled } from "../tutorial/program-calls.ts";
 import { findBlocks } from "../tutorial/read-blocks.ts";
 import { shellFacts } from "../tutorial/shell-facts.ts";
 import { isSynopsis } from "../tutorial/synopsis.ts";
-import { subTree, unlessMalformed } from "./ecosystem.ts";
+import { discoverFormat } from "./discover-format.ts";
+import { folderOf, subTree, unlessMalformed } from "./ecosystem.ts";
 import { findPrograms } from "./find-programs.ts";
 import { defaultTutorials, readTutorials } from "./find-tutorials.ts";
 import { combine } from "./packages.ts";
@@ -13,7 +14,7 @@ import { formerNamesOf, launchNamesOf } from "./program-names.ts";
 import type { Config, ConfigFile } from "./schema.ts";
 
 /** A config key whose value mapmend can work out from the repository. */
-export type DiscoveredKey = "tutorials" | "bin" | "setup" | "build";
+export type DiscoveredKey = "tutorials" | "bin" | "setup" | "build" | "format";
 
 /** The completed config, the keys in it that were discovered, and each tutorial's text by path. */
 export type Discovery = { config: Config; discovered: DiscoveredKey[]; docs: Map<string, string> };
@@ -38,24 +39,29 @@ export async function discover(file: ConfigFile, tree: Tree): Promise<Discovery>
     findings.leanSetup !== undefined &&
     !file.build &&
     !file.verify &&
+    !file.format &&
     !callsOtherTools(docs, bin);
   const setup = file.setup === undefined ? ((isLean ? findings.leanSetup : findings.setup) ?? undefined) : file.setup;
   const foundBuild = findings.build?.join(" && ") || undefined;
   const build = file.build === undefined ? foundBuild : file.build;
+  const formatter = await discoverFormat(tree, [scope, ...Object.values(bin).map(folderOf)]);
+  const format = file.format === undefined ? formatter?.command : file.format;
   const config = {
     ...file,
     tutorials,
     bin,
     setup,
     build,
+    format,
     // `init` writes the discovered steps down, and that must not cost them their fallbacks.
     setupFallbacks: setup === findings.setup ? findings.setupFallbacks : undefined,
     buildFallbacks: build === foundBuild ? findings.buildFallbacks : undefined,
+    formatInstallers: format ? formatter?.installers : undefined,
     packageManager: findings.packageManager,
     launchNames: launchNamesOf(packages, bin),
     formerNames: await formerNamesOf(packages, bin, tree),
   };
-  const keys: DiscoveredKey[] = ["tutorials", "bin", "setup", "build"];
+  const keys: DiscoveredKey[] = ["tutorials", "bin", "setup", "build", "format"];
   return { config, docs, discovered: keys.filter((key) => file[key] === undefined && config[key] !== undefined) };
 }
 

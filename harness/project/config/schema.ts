@@ -74,14 +74,18 @@ export const testsSchema = z
 const proofSchema = z.strictObject({
   runs: atLeastOne.default(4),
   retries: z.int().min(0).default(1),
-  /** The tests' folder and the tutorials are never implementation, whatever this says. */
+  /** When `verify` is run on fixes: in each one's proof, or once on the whole branch. */
+  verifyAt: z.enum(["task", "integrate"]).default("task"),
+  /** The tests' folder, the tutorials and man pages are never implementation, whatever this says. */
   nonImplementation: z
     .array(text)
     .default([
       "**/*.{md,markdown,mdx,rst,adoc}",
       "{doc,docs,tutorial,tutorials}/**",
-      "**/{test,tests,__tests__,spec,fixtures,testdata}/**",
-      "**/{*.test.*,*.spec.*,*_test.*,test_*.py,conftest.py}",
+      "**/{test,tests,__tests__,__snapshots__,spec,fixtures,testdata}/**",
+      "**/{*.test.*,*.spec.*,*_test.*,test_*.py,conftest.py,*.bats}",
+      "{test,tests}.{js,mjs,cjs,ts,py,sh}",
+      ".changeset/**",
     ]),
   protected: z
     .array(text)
@@ -92,6 +96,13 @@ const proofSchema = z.strictObject({
       `prompts/{${ROLES.join(",")}}.md`,
     ]),
   maxDiffLines: atLeastOne.default(1000),
+});
+
+/** What is left unset follows the user's git and the repository's history. */
+const commitsSchema = z.strictObject({
+  sign: z.boolean().optional(),
+  conventional: z.boolean().optional(),
+  signOff: z.boolean().default(false),
 });
 
 const githubSchema = z.strictObject({
@@ -118,6 +129,7 @@ export const configFileSchema = z.strictObject({
   tests: testsSchema.prefault({}),
   setup: step.optional(),
   build: step.optional(),
+  format: step.optional(),
   verify: step.optional(),
   agent: agentSchema.default({ name: "builtin" }),
   sandbox: sandboxSchema.default({ name: "local" }),
@@ -136,6 +148,7 @@ export const configFileSchema = z.strictObject({
   env: z.array(variable).default([]),
   secrets: z.array(variable).default([]),
   proof: proofSchema.prefault({}),
+  commits: commitsSchema.prefault({}),
   github: githubSchema.prefault({}),
   review: reviewSchema.optional(),
   notify: z.array(channelSchema).default([]),
@@ -159,6 +172,8 @@ export const configSchema = scopedSchema.required({ tutorials: true, bin: true }
   formerNames: z.record(z.string(), z.string()).optional(),
   setupFallbacks: fallbacks.optional(),
   buildFallbacks: fallbacks.optional(),
+  /** By name, the command that installs each tool of the discovered `format`, if `setup` turns out not to. */
+  formatInstallers: z.record(z.string(), z.string()).optional(),
   /** The project's Node package manager, if that is not npm. Unless it is pinned, `version` is only a major. */
   packageManager: z.object({ name: z.string(), version: z.string(), isPinned: z.boolean() }).optional(),
 });

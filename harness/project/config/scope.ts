@@ -35,7 +35,7 @@ export function withinScope(file: ConfigFile, scope: string): ConfigFile {
   if (!scope) return file;
   const pathFromRoot = (glob: string): string =>
     glob.replace(/^(!?)(.*)/, (_, not, rest) => not + posix.join(scope, rest));
-  const { tutorials, bin, tests, setup, build, verify, rules, roles } = file;
+  const { tutorials, bin, tests, setup, build, format, verify, rules, roles } = file;
   // An agent starts at the repository's root, so relative paths in its command are rewritten too.
   const agentFromRoot = (agent: AgentConfig): AgentConfig =>
     "command" in agent && agent.command
@@ -58,6 +58,8 @@ export function withinScope(file: ConfigFile, scope: string): ConfigFile {
     bin: bin && programsFromRoot(bin, scope),
     tests: { ...tests, dir: pathFromRoot(tests.dir), command: runIn(scope, tests.command) },
     ...{ setup: runIn(scope, setup), build: runIn(scope, build), verify: runIn(scope, verify) },
+    // The files are given by their paths from the root, so a command that takes them must run there.
+    format: format?.includes("$@") ? format : runIn(scope, format),
     rules: rules && pathFromRoot(rules),
     roles: Object.fromEntries(rolesFromRoot),
   };

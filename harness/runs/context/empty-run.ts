@@ -4,7 +4,7 @@ import { headOf } from "../../system/git/checkout.ts";
 import type { RunFolder } from "../store/run-folder.ts";
 import { createRun } from "./create-run.ts";
 import { type Invocation, withJob } from "./invocation.ts";
-import { completeSuite } from "./measure-suite.ts";
+import { completeSuite, withFormattedTests } from "./measure-suite.ts";
 
 /** Starts a run with no tasks, to which `agent create` adds them one by one. */
 export async function startEmptyRun(invocation: Invocation): Promise<RunFolder> {
@@ -12,7 +12,9 @@ export async function startEmptyRun(invocation: Invocation): Promise<RunFolder> 
     const start =
       blocksToSync(project).length === 0
         ? job.base
-        : await withWorkers(job, async (workers) => (await completeSuite(project, job, workers)).start);
+        : await withWorkers(job, async (workers) =>
+            withFormattedTests((await completeSuite(project, job, workers)).start, job, workers),
+          );
     const folder = await createRun(job, { project, kind: "map", start, confined: true, tests: [] });
     folder.setStatus("done");
     await folder.save();

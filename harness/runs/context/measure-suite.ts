@@ -1,14 +1,16 @@
 import { availableParallelism } from "node:os";
+import { CONFIG_FILE } from "../../project/config/schema.ts";
 import type { Project } from "../../project/project.ts";
 import { readTestFile, unreadFile } from "../../project/tests/test-file.ts";
 import type { TestFile } from "../../project/tests/written-test.ts";
+import { formatEdits } from "../../proof/formatting.ts";
 import type { Measure } from "../../proof/measure.ts";
 import type { Workers } from "../../sandboxes/pool/workers.ts";
 import { selectTests } from "../../suite/filter.ts";
 import { blocksToSync, type NewTest, newTests } from "../../suite/sync/sync.ts";
 import { UserError } from "../../system/errors.ts";
-import { storeFiles } from "../../system/git/changes.ts";
-import { commitWith } from "../../system/git/commits.ts";
+import { storeFiles, treeWith } from "../../system/git/changes.ts";
+import { commitWith, makeCommit, readCommit } from "../../system/git/commits.ts";
 import { count } from "../../system/text/wording.ts";
 import { type MeasuredTest, taskId, withBlocks } from "../store/tasks.ts";
 import type { Job } from "./invocation.ts";
@@ -19,7 +21,7 @@ const SMALLEST_BATCH = 4;
 const LARGEST_BATCH = 25;
 
 /** Tries the blocks that have no test at `commit`, and returns the tests to write for them. */
-export function tryUntestedBlocks(
+function tryUntestedBlocks(
   project: Project,
   commit: string,
   { logger, checkout }: Job,
@@ -100,4 +102,17 @@ export function requireRunnableBlock({ blocks, suite, config }: Project): void {
   if (config.tests.runner !== "vitest" || suite.length > 0 || blocks.some((block) => !block.skip)) return;
   const docs = [...new Set(blocks.map(({ doc }) => doc))].join(", ");
   throw new UserError(`Found no block that can be run in ${docs}. \`mapmend blocks\` says why each is left out.`);
+}
+
+/** Formats the generated tests in `start`, and returns a commit with them. */
+export async function withFormattedTests(
+  start: string,
+  { scratch, config, base, logger }: Job,
+  { format }: Workers,
+): Promise<string> {
+  const { changes, problem } = await formatEdits({ repository: scratch, config, format }, base, start, true);
+  if (problem) logger.warn(`${problem}\nSet "format" in ${CONFIG_FILE} to a command that works here, or to null.`);
+  if (changes.length === 0) return start;
+  const { message } = await readCommit(scratch, start);
+  return makeCommit(scratch, { tree: await treeWith(scratch, start, changes), parent: base, message });
 }

@@ -19,9 +19,12 @@ export async function resolveAgent(config: ConfigFile, role: Role, root: string)
       `The ${agent.name} agent has no login. Set one of ${login?.variables.join(", ")}. ${login?.hint}`,
     );
 
-  const prompt =
+  const shipped = (name: string): Promise<string> => readFile(join(packageRoot, "prompts", `${name}.md`), "utf8");
+  const template =
     (await readProjectText(root, ownPrompt, `.mapmend/${role}.md`)) ??
-    (await readFile(join(packageRoot, "prompts", `${role === "peer" ? "reviewer" : role}.md`), "utf8"));
+    (await shipped(role === "peer" ? "reviewer" : role));
+  const aboutProject = (await shipped("parts/project")).trimEnd();
+  const prompt = template.replace(/\{\{> ?project\}\}/g, () => aboutProject);
   const additions = [
     await readProjectText(root, extend, `.mapmend/${role}.extra.md`),
     await readProjectText(root, config.rules, ".mapmend/rules.md"),

@@ -1,4 +1,5 @@
 import { CONFIG_FILE } from "../../project/config/schema.ts";
+import { groupBy } from "../../system/group-by.ts";
 import { count } from "../../system/text/wording.ts";
 import type { Task } from "../store/schema.ts";
 
@@ -38,10 +39,10 @@ export function groupTodos(tasks: Task[]): TodoGroup[] {
   const needOf = ({ evidence }: Task): string => evidence.before.needs?.[0] ?? "input";
   const kindOf = (task: Task): NeedKind | undefined => KINDS.find(({ pattern }) => pattern.test(needOf(task)));
   const todos = tasks.filter(({ before }) => before === "todo");
-  const byNeed = groupBy(todos, needOf);
-  const isRare = (task: Task): boolean => (byNeed.get(needOf(task))?.length ?? 0) < 3;
+  const amounts = new Map(groupBy(todos, needOf).map((group) => [needOf(group[0] as Task), group.length]));
+  const isRare = (task: Task): boolean => (amounts.get(needOf(task)) ?? 0) < 3;
   const groups = groupBy(todos, (task) => (isRare(task) ? kindOf(task) : undefined) ?? needOf(task));
-  return [...groups.values()]
+  return groups
     .map((members) => {
       const kind = kindOf(members[0] as Task);
       const needs = [...new Set(members.map(needOf))];
@@ -63,7 +64,7 @@ export function groupFailures(tasks: Task[]): Task[][] {
     const lines = error.startsWith("Expected `") ? (error.split(/^\$ /m).at(-1)?.match(/^! .*/gm) ?? []) : [];
     return lines.join("\n").replace(/mapmend-test-\w+/g, "") || id;
   };
-  return [...groupBy(tasks, complaintOf).values()];
+  return groupBy(tasks, complaintOf);
 }
 
 /** How much of the docs a test run checked, so that "no failure" is not taken for "all is well". */
@@ -79,10 +80,4 @@ export function describeChecked(tasks: Task[], notRun: number): string {
     leftOut > 0 && `${count(leftOut, "command of the checked ones was", "commands of the checked ones were")} left out`,
   ].filter(Boolean);
   return `Checked ${blocksOf(checked)} of ${count(blocksOf(tasks) + notRun, "example")}${gaps.length > 0 ? `: ${gaps.join("; ")}` : ""}.`;
-}
-
-function groupBy<K>(tasks: Task[], keyOf: (task: Task) => K): Map<K, Task[]> {
-  const groups = new Map<K, Task[]>();
-  for (const task of tasks) groups.set(keyOf(task), [...(groups.get(keyOf(task)) ?? []), task]);
-  return groups;
 }

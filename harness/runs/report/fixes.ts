@@ -1,4 +1,4 @@
-import { UNCOMMITTED_EDITS_SUBJECT } from "../../proof/split-commits.ts";
+import { mainCommitOf } from "../../proof/split-commits.ts";
 import type { Mark } from "../../proof/verdict.ts";
 import type { Run, Task } from "../store/schema.ts";
 import { isFix } from "../store/schema.ts";
@@ -30,7 +30,7 @@ export function fixesOf({ tasks, integration }: Run, changeOf: (task: Task) => s
   }
 
   const importanceOf = (group: Task[]): number => Math.max(0, ...group.map(({ claim }) => claim?.importance ?? 0));
-  const isProgram = ([task]: Task[]): number => Number(!!task && !!mainCommit(task, "implementation"));
+  const isProgram = ([task]: Task[]): number => Number(!!task?.commits.some(({ kind }) => kind === "implementation"));
   const isDropped = (group: Task[]): number => Number(group.every(({ id }) => dropped.has(id)));
   const others = [...groups.values()].sort(
     (a, b) =>
@@ -51,10 +51,10 @@ export function fixesOf({ tasks, integration }: Run, changeOf: (task: Task) => s
     ),
     ...others.map((group): Fix => {
       const [task] = group as [Task];
-      const subject = (mainCommit(task, "implementation") ?? mainCommit(task, "non-implementation"))?.subject;
+      const subject = mainCommitOf(task.commits)?.subject;
       const importance = importanceOf(group);
       return {
-        title: subject && subject !== UNCOMMITTED_EDITS_SUBJECT ? subject : `Fix "${task.test.name}"`,
+        title: subject ?? `Fix "${task.test.name}"`,
         tasks: group.map(({ id }) => id),
         of: isProgram(group) ? "program" : "docs or tests",
         why: reasonFromEvidence(group.length, importance),
@@ -66,8 +66,4 @@ export function fixesOf({ tasks, integration }: Run, changeOf: (task: Task) => s
 
 export function kindsOf(marks: Mark[]): Mark["kind"][] {
   return [...new Set(marks.map(({ kind }) => kind))];
-}
-
-function mainCommit({ commits }: Task, kind: Task["commits"][number]["kind"]): Task["commits"][number] | undefined {
-  return commits.find((commit) => commit.kind === kind);
 }

@@ -1,6 +1,6 @@
 import { appendFile } from "node:fs/promises";
 import type { Run } from "../store/schema.ts";
-import { markdownSummary } from "./pull-request-text.ts";
+import { markdownSummary } from "./pull-request/text.ts";
 
 /** GitHub drops a step's summary that is over 1 MiB. */
 export const LARGEST_SUMMARY = 400_000;

@@ -7,6 +7,7 @@ export type Prose = {
   type: string;
   text?: string;
   url?: string;
+  language?: string;
   depth?: number;
   ordered?: boolean;
   lines?: [number, number];
@@ -29,6 +30,7 @@ function toProse(node: Nodes, level: number): Prose {
     type: node.type,
     text: "value" in node ? node.value : "alt" in node ? (node.alt ?? "") : undefined,
     url: node.type === "link" && /^https?:\/\//i.test(node.url) ? node.url : undefined,
+    language: node.type === "code" ? /^[\w+-]+$/.exec(node.lang ?? "")?.[0] : undefined,
     depth: node.type === "heading" ? node.depth : undefined,
     ordered: node.type === "list" ? !!node.ordered : undefined,
     lines: node.type === "code" && node.position ? [node.position.start.line, node.position.end.line] : undefined,

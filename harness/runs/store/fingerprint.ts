@@ -17,7 +17,8 @@ const LARGEST_SCRIPT = 1024 * 1024;
 const NOT_A_PATH = ["ENOENT", "ENOTDIR", "ENAMETOOLONG", "ELOOP", "EACCES", "EPERM", "EINVAL"];
 
 /** Lines left out of a test file's hash: blank ones, and those that integration adds and removes by itself. */
-const IGNORED_LINE = /^\s*(\/\/ Written by `mapmend sync`|e2e\.knownFailure\(|$)/;
+const IGNORED_LINE = /^\s*(\/\/ Written by `mapmend sync`|$)/;
+const KNOWN_FAILURE = /^\s*e2e\.knownFailure\((.*\);?|\r?\n.*\r?\n\s*\);?)\r?$/gm;
 
 export async function agentFingerprint(
   { config, prompt, appendix }: ResolvedAgent,
@@ -46,6 +47,7 @@ export async function sourceKeys(repository: Repository, commit: string, tests: 
       shortHash(
         bytes
           .toString()
+          .replace(KNOWN_FAILURE, "")
           .split("\n")
           .filter((line) => !IGNORED_LINE.test(line))
           .join("\n"),

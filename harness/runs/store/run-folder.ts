@@ -1,4 +1,4 @@
-import { appendFileSync } from "node:fs";
+import { appendFileSync, existsSync } from "node:fs";
 import { mkdir, readdir, readFile, writeFile } from "node:fs/promises";
 import { basename, join } from "node:path";
 import { codeOf, ifCode, UserError } from "../../system/errors.ts";
@@ -16,6 +16,13 @@ const RUN_ID = /^\d{8}-\d{6}(-\d+)?$/;
 
 /** `reports/` may also hold a half-made run, another user's run, or the project's own files. These are skipped. */
 const NOT_OUR_RUN = ["ENOENT", "ENOTDIR", "EISDIR", "EACCES"];
+
+const BIOME_OFF = {
+  root: false,
+  formatter: { enabled: false },
+  linter: { enabled: false },
+  assist: { enabled: false },
+};
 
 type InitialRun = Omit<Run, "id" | "version" | "errands" | "agentRuns" | "pauses">;
 
@@ -50,6 +57,7 @@ export class RunFolder {
     try {
       // The folder ignores itself, so that the user's `git status` stays as it was.
       await writeFile(join(folder.path, ".gitignore"), "*\n");
+      await hideFromFormatters(folder.path, root);
       await populate(folder);
       folder.record({ type: "created", run: folder.run });
       await folder.save();
@@ -220,4 +228,11 @@ async function createRunDirectory(reports: string, stamp: string): Promise<strin
       if (codeOf(error) !== "EEXIST") throw error;
     }
   }
+}
+
+/** Prettier and Biome do not read a nested .gitignore unasked, but they do read a nested config. */
+async function hideFromFormatters(folder: string, root: string): Promise<void> {
+  await writeFile(join(folder, ".prettierrc"), '{ "requirePragma": true }\n');
+  if (["biome.json", "biome.jsonc"].some((name) => existsSync(join(root, name))))
+    await writeFile(join(folder, "biome.json"), `${JSON.stringify(BIOME_OFF)}\n`);
 }

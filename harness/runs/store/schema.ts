@@ -3,6 +3,7 @@ import { claimSchema, issueSchema } from "../../agents/contract.ts";
 import { usageSchema } from "../../agents/events.ts";
 import { ROLES } from "../../project/config/schema.ts";
 import { isAccepted, outcomeSchema } from "../../proof/outcome.ts";
+import { proofSchema } from "../../proof/schema.ts";
 import { commitSchema } from "../../proof/split-commits.ts";
 import { markSchema } from "../../proof/verdict.ts";
 import { testStatusSchema } from "../../suite/measurement.ts";
@@ -40,6 +41,8 @@ const offerSchema = z.object({
   to: z.string(),
   claim: claimSchema.nullable(),
   review: reviewSchema.optional(),
+  /** The other tasks whose fixes are in it, if the test needs several. */
+  with: z.array(id).optional(),
 });
 
 /** Hashes of a task's inputs, to tell whether an earlier answer still holds. Equal `symptom`s fail the same way. */
@@ -76,6 +79,11 @@ export const taskSchema = z.object({
   witnesses: z.array(testIdSchema),
   /** The tests that the commits affect, and that pass with them. */
   passing: z.array(testIdSchema),
+  example: proofSchema.shape.example,
+  otherChanges: proofSchema.shape.otherChanges,
+  leftovers: proofSchema.shape.leftovers,
+  /** Why the last integration left out an earlier fix of this test, which broke something. */
+  leftOutBefore: z.string().optional(),
   /** The agent's earlier tries that proof rejected. */
   earlierTries: z.array(z.object({ reasons: z.array(z.string()), commits: z.array(commitSchema) })),
   evidence: z.object({ before: evidenceSchema, after: evidenceSchema.optional() }),
@@ -87,7 +95,9 @@ export const taskSchema = z.object({
   settles: z.array(z.string()).optional(),
   offer: offerSchema.optional(),
   /** Set if the task needed no agent: names the task whose answer or commits were reused. */
-  source: z.object({ kind: z.enum(["answer", "commits"]), run: z.string(), task: id }).optional(),
+  source: z
+    .object({ kind: z.enum(["answer", "commits"]), run: z.string(), task: id, with: z.array(id).optional() })
+    .optional(),
   /** The agent's role. The default is `mapper`. */
   role: z.enum(ROLES).optional(),
   /** What a person has told its agent. */
@@ -100,6 +110,8 @@ export const taskSchema = z.object({
   startedAt: z.string().optional(),
   endedAt: z.string().optional(),
 });
+
+const fileStatSchema = z.object({ path: z.string(), added: z.number(), removed: z.number() });
 
 const branchCommitSchema = commitSchema.extend({
   /** 1 is the most important fix. The commit of non-implementation changes has none. */
@@ -114,6 +126,11 @@ const branchCommitSchema = commitSchema.extend({
   /** The earlier fixes that it needs. */
   needs: z.array(z.string()),
   marks: z.array(markSchema),
+  files: z.array(fileStatSchema).optional(),
+  /** What each task brought: its commits' subjects, its files, and its diff of the docs. */
+  work: z
+    .array(z.object({ task: id, subjects: z.array(z.string()), files: z.array(fileStatSchema), docsDiff: z.string() }))
+    .optional(),
 });
 
 export const integrationSchema = z.object({
@@ -124,7 +141,16 @@ export const integrationSchema = z.object({
   commits: z.array(branchCommitSchema),
   /** The tasks that were named with `--drop`. */
   dropped: z.array(id),
-  leftOut: z.array(z.object({ task: id, reason: z.string() })),
+  /** With `breaks`, a test or a check fails with the task's work, and the next run gives it to an agent again. */
+  leftOut: z.array(z.object({ task: id, reason: z.string(), breaks: z.boolean().optional() })),
+  /** How the config's `verify` does at the branch's tip. `excused` are its checks that fail without the branch too. */
+  verify: z.object({ command: z.string(), excused: z.array(z.string()), failure: z.string().optional() }).optional(),
+  /** The folder of the tutorial's tests, if `mapmend test` is what runs them. */
+  testsDir: z.string().optional(),
+  /** The subjects follow Conventional Commits. */
+  isConventional: z.boolean().optional(),
+  /** Why the commits are not signed, though the user's git signs. */
+  unsignedBecause: z.string().optional(),
   knownFailures: z.array(testIdSchema.extend({ reason: z.string() })),
   /** Remarks for the user, such as that a step went on without its agent. */
   notes: z.array(z.string()),
@@ -247,4 +273,9 @@ export function uncollectedAgents({ tasks, errands, agentRuns }: Run): Set<strin
     ].map((one) => one.id),
   );
   return new Set(new Map(agentRuns.filter(({ task }) => awaited.has(task)).map((one) => [one.task, one.id])).values());
+}
+
+/** Whether a task's commits are a copy of what other tasks of the same run made. */
+export function isReused({ source }: Task, run: Pick<Run, "id">): boolean {
+  return source?.kind === "commits" && source.run === run.id;
 }

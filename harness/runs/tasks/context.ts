@@ -3,7 +3,8 @@ import type { Workers } from "../../sandboxes/pool/workers.ts";
 import type { Job } from "../context/invocation.ts";
 import type { RunFolder } from "../store/run-folder.ts";
 import type { Errand } from "../store/schema.ts";
-import type { Dispatcher } from "./dispatcher.ts";
+import type { Dispatcher, DispatchRequest } from "./dispatcher.ts";
+import type { ProvenFixes } from "./proven-fixes.ts";
 import type { RunLimits } from "./run-limits.ts";
 
 /** A question for a role, asked at most once per run and `subject`. `taskInput` is called only if it is asked. */
@@ -12,6 +13,8 @@ export type Question = {
   name?: string;
   subject: string[];
   start: string;
+  /** How the work will be proved, if it will. */
+  proof?: DispatchRequest["proof"];
   taskInput(): Promise<Record<string, unknown>>;
 };
 
@@ -22,5 +25,6 @@ export type TaskContext = {
   folder: RunFolder;
   dispatcher: Dispatcher;
   runLimits: RunLimits;
+  provenFixes: ProvenFixes;
   ask(question: Question): Promise<Errand>;
 };

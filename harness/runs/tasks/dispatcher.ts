@@ -4,6 +4,7 @@ import { NO_USAGE } from "../../agents/events.ts";
 import { keepRefreshedLogin } from "../../agents/login.ts";
 import { describeAgent } from "../../project/config/roles.ts";
 import type { Role } from "../../project/config/schema.ts";
+import type { Work } from "../../proof/schema.ts";
 import { SandboxLostError } from "../../sandboxes/pool/connection.ts";
 import { MOST_LOSSES, type Slot } from "../../sandboxes/pool/sandbox-pool.ts";
 import type { WorkerClient } from "../../sandboxes/pool/worker-client.ts";
@@ -19,16 +20,22 @@ import type { RunFolder } from "../store/run-folder.ts";
 import type { AgentRun } from "../store/schema.ts";
 import type { RunLimits } from "./run-limits.ts";
 
-/** One piece of work for an agent. `messages` is called at each start, so that a restart sees new messages. */
+/** One piece of work for an agent. `task` and `messages` are called at each start, so that a restart sees news. */
 export type DispatchRequest = {
   id: string;
   role: Role;
-  task: Record<string, unknown>;
+  task(): Record<string, unknown>;
+  /** How the work will be proved, if it will. */
+  proof?: Omit<Work, "tip" | "secrets">;
   start: string;
   from?: string;
   /** Priority in the queue. Without it the request goes before every task, because something is waiting for it. */
   urgency?: number;
   messages(): string[];
+  /** Asked when its turn comes. If the answer is no, no agent is started. */
+  isNeeded?(): Promise<boolean>;
+  /** Called when the agent has ended, before the next in the queue gets its turn. */
+  onEnd?(): void;
 };
 
 /** What an agent left. `isUnfinished` means that the run halted first; `tip` then has the work so far. */
@@ -84,7 +91,7 @@ export class Dispatcher {
       // A reattached agent already holds a slot, so it must not queue behind agents that are waiting for that slot.
       return await (slot
         ? this.#runWithRetries(order, { slot, record })
-        : this.#queue.add(() => this.#runWithRetries(order), { priority: order.urgency ?? TOP_PRIORITY }));
+        : this.#queue.add(() => this.#takeTurn(order), { priority: order.urgency ?? TOP_PRIORITY }));
     } finally {
       this.#stopRequested.delete(order.id);
       this.#logs.delete(order.id);
@@ -129,6 +136,11 @@ export class Dispatcher {
       );
       return false;
     });
+  }
+
+  async #takeTurn(order: DispatchRequest): Promise<DispatchResult> {
+    if ((await order.isNeeded?.()) === false) return { tip: order.start, ignored: [], isUnfinished: true };
+    return this.#runWithRetries(order).finally(order.onEnd);
   }
 
   async #runWithRetries(order: DispatchRequest, held?: Assignment): Promise<DispatchResult> {
@@ -237,7 +249,8 @@ export class Dispatcher {
       const { id, allowanceUsd } = record;
       const request = {
         id,
-        task: order.task,
+        task: order.task(),
+        proof: order.proof && { ...order.proof, secrets: resolvedAgent.secrets },
         start: order.start,
         from: from === order.start ? undefined : from,
         messages: order.messages(),

@@ -1,7 +1,8 @@
-import { kindOfPath } from "../../proof/path-kinds.ts";
+import { applyMergingChangelogs } from "../../proof/changelogs.ts";
+import { kindOfPath, withoutDocs } from "../../proof/path-kinds.ts";
+import { mainCommitOf, splitCommits } from "../../proof/split-commits.ts";
 import { changesBetween, treeWith } from "../../system/git/changes.ts";
 import { makeCommit, readCommit } from "../../system/git/commits.ts";
-import { applyChange } from "../../system/git/merge.ts";
 import { findObject } from "../../system/git/objects.ts";
 import type { Offer } from "../store/schema.ts";
 import type { TaskContext } from "./context.ts";
@@ -15,7 +16,7 @@ export async function reuseCommits(offer: Offer, context: TaskContext): Promise<
 
 /**
  * Applies the offered commits to this run's start, and returns the new tip. An offer from an earlier run is applied
- * whole. From another task of this run, only the changes to the program are taken.
+ * whole. From another task of this run, only the changes to the program and its unit tests are taken.
  */
 async function applyToRunStart(
   { run, from, to }: Offer,
@@ -24,23 +25,23 @@ async function applyToRunStart(
   const { id, start } = folder.run;
   if (!(await findObject(scratch, to))) return undefined;
   if (run !== id && from === start) return to;
-  const kindOf = kindOfPath(config);
-  const isFix = ({ path }: { path: string }): boolean => kindOf(path) === "implementation";
-  const fixes = (await changesBetween(scratch, from, to)).filter(isFix);
-  if (run === id && fixes.length === 0) return undefined;
+  const commits = await splitCommits(scratch, from, to, kindOfPath(config));
+  const again = async (commit: string, tree: string, parent: string): Promise<string> => {
+    const { message, author } = await readCommit(scratch, commit);
+    return makeCommit(scratch, { tree, parent, message, author });
+  };
 
-  const { tree, conflicts } =
-    run === id
-      ? { tree: await treeWith(scratch, start, fixes), conflicts: [] }
-      : await applyChange(scratch, start, from, to);
-  let main = await readCommit(scratch, to);
-  for (
-    let commit = main;
-    commit.sha !== from && commit.parents[0];
-    commit = await readCommit(scratch, commit.parents[0])
-  )
-    if ((await changesBetween(scratch, commit.parents[0], commit.sha)).some(isFix)) main = commit;
-  return conflicts.length > 0
-    ? undefined
-    : makeCommit(scratch, { tree, parent: start, message: main.message, author: main.author });
+  if (run === id) {
+    const own = commits.filter(({ kind }) => kind === "implementation");
+    const main = mainCommitOf(own) ?? own[0];
+    const fix = withoutDocs(await changesBetween(scratch, from, to), config);
+    return main && again(main.sha, await treeWith(scratch, start, fix), start);
+  }
+  let tip = start;
+  for (const [index, { sha }] of commits.entries()) {
+    const { tree, conflicts } = await applyMergingChangelogs(scratch, config, start, { from, to: sha });
+    if (conflicts.length === 0) tip = await again(sha, tree, tip);
+    else if (index === commits.length - 1) return undefined;
+  }
+  return tip;
 }

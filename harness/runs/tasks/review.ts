@@ -1,12 +1,12 @@
 import { z } from "zod";
 import { settingsOf } from "../../project/config/roles.ts";
 import type { Role } from "../../project/config/schema.ts";
-import { changedLines } from "../../proof/diff-rules.ts";
 import { isAccepted } from "../../proof/outcome.ts";
+import type { Work } from "../../proof/schema.ts";
 import type { Mark } from "../../proof/verdict.ts";
-import { patchBetween, patchesOf } from "../../system/git/changes.ts";
+import { patchBetween } from "../../system/git/changes.ts";
 import { treeOf } from "../../system/git/commits.ts";
-import { cutMiddle, firstLine } from "../../system/text/wording.ts";
+import { cutMiddle } from "../../system/text/wording.ts";
 import type { Finding, Review } from "../store/review-schema.ts";
 import type { Errand, Offer, Task } from "../store/schema.ts";
 import type { TaskContext } from "./context.ts";
@@ -48,6 +48,7 @@ async function reviewAndFix(task: Task, context: TaskContext): Promise<Task> {
   };
   // Reviews are keyed by the tree, so that the same fix from several agents is reviewed once.
   const subject = await treeOf(job.scratch, tip);
+  const followUp = { start: tip, isFollowUp: true, maxLines: job.config.review.maxLines };
   const consult = async (role: Role, taskInput: object): Promise<Errand | undefined> => {
     const hasModel = settingsOf(job.config, role).agent.name !== "builtin";
     const errand = hasModel
@@ -55,6 +56,7 @@ async function reviewAndFix(task: Task, context: TaskContext): Promise<Task> {
           role,
           subject: [role === "fixer" ? tip : subject],
           start: tip,
+          proof: role === "fixer" ? followUp : undefined,
           taskInput: async () => ({ fix, ...taskInput }),
         })
       : undefined;
@@ -77,9 +79,7 @@ async function reviewAndFix(task: Task, context: TaskContext): Promise<Task> {
           findings: numbered(upheld.map(({ summary, path, line }) => ({ summary, path, line }))),
         })
       : undefined;
-  const revised = fixer?.tip
-    ? await proveFixerChange(task, tip, fixer.tip, job.config.review.maxLines, context)
-    : undefined;
+  const revised = fixer?.tip ? await proveFixerChange(task, { ...followUp, tip: fixer.tip }, context) : undefined;
   const isComplete = notes.length === 0;
   if (typeof revised === "string") notes.push(`The fixer's change was discarded, and the original stands. ${revised}`);
   if (typeof revised !== "object") return withReview(task, { findings, notes, isComplete });
@@ -111,27 +111,11 @@ function withReview(task: Task, review: Review): Task {
 }
 
 /** Returns the task with the fixer's commits, or why they are not taken. */
-async function proveFixerChange(
-  task: Task,
-  original: string,
-  tip: string,
-  maxLines: number,
-  context: TaskContext,
-): Promise<Task | string> {
-  const { job, workers, dispatcher } = context;
-  const size = changedLines(await patchesOf(job.scratch, original, tip, "overall"));
-  if (size === 0) return "It changes nothing.";
-  if (size > maxLines) return `It comes to ${size} lines, and "review.maxLines" is ${maxLines}.`;
-
-  const { violations } = await workers.prove({
-    start: original,
-    tip,
-    isFollowUp: true,
-    secrets: await dispatcher.loginSecretsOf("fixer"),
-  });
-  if (violations[0]) return violations[0];
-  const failure = job.config.verify && (await workers.verify(tip));
-  if (failure && !(await workers.verify(original))) return `With it, ${firstLine(failure)}`;
+async function proveFixerChange(task: Task, work: Work, context: TaskContext): Promise<Task | string> {
+  const { workers, dispatcher } = context;
+  const { violations, commits } = await workers.prove({ ...work, secrets: await dispatcher.loginSecretsOf("fixer") });
+  const tip = commits.at(-1)?.sha;
+  if (!tip || violations[0]) return violations[0] ?? "It changes nothing.";
 
   const attempt = { tip, ignored: [], claim: task.claim ?? undefined, isFinished: true };
   const proven = await proveAttempt(task, attempt, context);

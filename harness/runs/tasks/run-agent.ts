@@ -5,17 +5,27 @@ import { runRef, taskRef } from "../store/schema.ts";
 import { readMapperInput } from "../store/task-input.ts";
 import type { TaskContext } from "./context.ts";
 import type { Attempt } from "./prove-attempt.ts";
+import { proofOf } from "./prove-attempt.ts";
 import { readAnswer } from "./read-answer.ts";
 
 /**
  * Gives a task to its agent, and journals what the agent leaves. An attempt that an earlier process finished is
- * returned as it is. Returns nothing if the run halted before there was anything to prove.
+ * returned as it is. Returns nothing if the run halted before there was anything to prove, or if the task turned out
+ * to need no agent when its turn came.
  */
-export async function runAgent(task: Task, { job, folder, dispatcher }: TaskContext): Promise<Attempt | undefined> {
+export async function runAgent(
+  task: Task,
+  { job, folder, dispatcher, provenFixes }: TaskContext,
+  isNeeded: () => Promise<boolean>,
+): Promise<Attempt | undefined> {
   if (task.attempt?.isFinished) return task.attempt;
   const { id, role = "mapper", retries, earlierTries } = task;
   const last = retries ? earlierTries.at(-1) : undefined;
-  const rejection = last && { reasons: last.reasons, commit: last.commits.at(-1)?.sha };
+  const leftOut =
+    task.leftOutBefore === undefined
+      ? undefined
+      : { reasons: [`Its fix was left out of the branch. ${task.leftOutBefore}`] };
+  const rejection = last ? { reasons: last.reasons, commit: last.commits.at(-1)?.sha } : leftOut;
   const taskInput = {
     ...(await readMapperInput(folder, id)),
     role,
@@ -27,7 +37,10 @@ export async function runAgent(task: Task, { job, folder, dispatcher }: TaskCont
   const order = {
     id,
     role,
-    task: taskInput,
+    task: () => ({ ...taskInput, provenFixes: task.before === "pass" ? [] : provenFixes.descriptions() }),
+    proof: proofOf(task, folder.run),
+    isNeeded,
+    onEnd: () => provenFixes.expect(id),
     urgency: urgencyOf(task),
     start: folder.run.start,
     from: task.attempt?.tip,

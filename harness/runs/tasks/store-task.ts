@@ -20,7 +20,7 @@ export async function storeEvidence(
   { job, folder }: TaskContext,
 ): Promise<Task> {
   const { id } = task;
-  const { outcome, reasons, commits, after, marks, measurement, witnesses, passing } = proven;
+  const { outcome, reasons, commits, after, marks, measurement, witnesses, passing, example, verifyLog } = proven;
   // If a retry crashed and left nothing, keep the rejected try before it, which tells the user more.
   if (outcome === "failed" && commits.length === 0 && task.retries)
     return { ...task, outcome: "rejected", earlierTries: task.earlierTries.slice(0, -1) };
@@ -34,6 +34,7 @@ export async function storeEvidence(
     );
   const tip = isAccepted(outcome) ? commits.at(-1)?.sha : undefined;
   if (claim) await folder.write(folder.taskFile(id, "claim.json"), `${JSON.stringify(claim, null, 2)}\n`);
+  if (verifyLog !== undefined) await folder.write(folder.taskFile(id, verifyLogName(task)), verifyLog);
   if (measurement) await storeRecordings(folder, id, "after", measurement);
 
   const hint = `The agent left ${ignored.join(", ")}, which git ignores. A fix may depend only on what is committed, and on what setup and build make.`;
@@ -44,6 +45,9 @@ export async function storeEvidence(
   return {
     ...task,
     ...{ outcome, reasons: [...reasons, ...notes], claim: claim ?? null, after, commits, witnesses, passing },
+    example,
+    otherChanges: proven.otherChanges?.length ? proven.otherChanges : undefined,
+    leftovers: proven.leftovers?.length ? proven.leftovers : undefined,
     settles: tip === undefined ? undefined : await sourceKeys(job.checkout, tip, passing),
     review: undefined,
     marks: commits.length > 0 ? marks : task.marks.filter(({ kind }) => kind === "weak"),
@@ -64,6 +68,12 @@ export async function finishTask(task: Task, { job, folder }: TaskContext): Prom
     attempt: undefined,
     retries: undefined,
     offer: undefined,
+    leftOutBefore: undefined,
     endedAt: new Date().toISOString(),
   });
+}
+
+/** Each try keeps its own log. */
+function verifyLogName({ earlierTries }: Task): string {
+  return earlierTries.length === 0 ? "verify.log" : `verify-${earlierTries.length + 1}.log`;
 }

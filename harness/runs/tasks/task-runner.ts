@@ -10,7 +10,9 @@ import type { RunFolder } from "../store/run-folder.ts";
 import { type Errand, type Offer, type Task, taskRef } from "../store/schema.ts";
 import { readTaskInput, storeTaskInput } from "../store/task-input.ts";
 import type { Question, TaskContext } from "./context.ts";
+import type { DispatchRequest } from "./dispatcher.ts";
 import { Dispatcher } from "./dispatcher.ts";
+import { ProvenFixes } from "./proven-fixes.ts";
 import { readAnswer } from "./read-answer.ts";
 import { type Bounds, RunLimits } from "./run-limits.ts";
 import { runTask } from "./run-task.ts";
@@ -27,6 +29,8 @@ export type ErrandRequest = {
   start?: string;
   /** A commit on top of `start` that the agent continues from. It need not build. */
   from?: string;
+  /** How the caller will prove the work, if it will. */
+  proof?: DispatchRequest["proof"];
   taskInput: Record<string, unknown>;
 };
 
@@ -53,6 +57,7 @@ export class TaskRunner {
       folder,
       dispatcher,
       runLimits: this.runLimits,
+      provenFixes: new ProvenFixes(job, folder, workers),
       ask: (question) => this.#ask(question),
     };
     const interrupt = (): void => this.runLimits.halt({ kind: "interrupt", reason: "It was interrupted." });
@@ -110,7 +115,7 @@ export class TaskRunner {
   }
 
   /** Starts an errand. Returns its id at once; `done` resolves when it ends. */
-  send({ role, name = role, key, start = this.context.folder.run.start, from, taskInput }: ErrandRequest): {
+  send({ role, name = role, key, start = this.context.folder.run.start, from, proof, taskInput }: ErrandRequest): {
     id: string;
     done: Promise<Errand>;
   } {
@@ -125,7 +130,7 @@ export class TaskRunner {
       isFinished: false,
     };
     folder.record({ type: "errand", errand });
-    return { id: errand.id, done: this.#track(errand.id, () => this.#runErrand(errand, taskInput)) };
+    return { id: errand.id, done: this.#track(errand.id, () => this.#runErrand(errand, taskInput, proof)) };
   }
 
   /** Runs an existing errand again from its last commit, after a message or when the run is resumed. */
@@ -169,7 +174,7 @@ export class TaskRunner {
     while (this.#busy.size > 0) await Promise.allSettled(this.#busy.values());
   }
 
-  #ask({ role, name = role, subject, start, taskInput }: Question): Promise<Errand> {
+  #ask({ role, name = role, subject, start, proof, taskInput }: Question): Promise<Errand> {
     const key = shortHash(JSON.stringify([name, subject]), 32);
     const answered = this.context.folder.run.errands.find(
       (errand) => errand.key === key && errand.isFinished && !errand.crash,
@@ -177,7 +182,7 @@ export class TaskRunner {
     const asking =
       this.#questions.get(key) ??
       Promise.resolve(
-        answered ?? taskInput().then((made) => this.send({ role, name, key, start, taskInput: made }).done),
+        answered ?? taskInput().then((made) => this.send({ role, name, key, start, proof, taskInput: made }).done),
       );
     this.#questions.set(key, asking);
     return asking;
@@ -210,7 +215,7 @@ export class TaskRunner {
     });
   }
 
-  async #runErrand(errand: Errand, given?: object): Promise<Errand> {
+  async #runErrand(errand: Errand, given?: object, proof?: ErrandRequest["proof"]): Promise<Errand> {
     const { folder, job, dispatcher } = this.context;
     const { id, role, start } = errand;
     if (given) await storeTaskInput(folder, id, given);
@@ -220,7 +225,8 @@ export class TaskRunner {
       role,
       start,
       from: errand.tip,
-      task: { id, role, ...taskInput },
+      task: () => ({ id, role, ...taskInput }),
+      proof: proof ?? (role === "custom" ? { start } : undefined),
       messages: () => folder.errand(id).messages,
     };
     const { tip, answer, crash, isUnfinished } = await dispatcher.run(order).catch((error: unknown) => {

@@ -91,7 +91,9 @@ export class WorkerClient {
       lastNumber = event.number;
       listener(event);
     };
-    const sending = this.#send([request.start, request.from ?? request.start]).then(() => ({
+    const sending = this.#send(
+      [...new Set([request.start, request.from, request.proof?.start])].filter((commit) => commit !== undefined),
+    ).then(() => ({
       reply: this.connection.call("agent", request, { onEvent }),
     }));
     // `steer` only waits for this. A failure to send is thrown below.

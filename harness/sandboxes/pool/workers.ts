@@ -1,7 +1,10 @@
 import { concurrencyOf } from "../../project/config/sandbox-schema.ts";
 import type { Block } from "../../project/tutorial/block.ts";
+import type { Format } from "../../proof/formatting.ts";
 import type { Measure } from "../../proof/measure.ts";
-import { EMPTY_PROOF, type Proof, type Work } from "../../proof/prove.ts";
+import type { Proof, Work } from "../../proof/schema.ts";
+import { EMPTY_PROOF } from "../../proof/schema.ts";
+import type { Verify } from "../../proof/verify.ts";
 import type { Plan } from "../../suite/sync/plan.ts";
 import type { Step } from "../../suite/testkit/notes.ts";
 import { exportRepository } from "../../system/git/export.ts";
@@ -24,7 +27,8 @@ export type Workers = {
   measure: Measure;
   plan(commit: string, blocks: Block[], positions: number[]): Promise<Plan[]>;
   collect(commit: string): Promise<string[]>;
-  verify(commit: string): Promise<string | null>;
+  verify: Verify;
+  format: Format;
   prove(work: Work): Promise<Proof>;
   findAgent(resolvedAgent: ResolvedAgent): Promise<unknown>;
   slot(isWanted: () => boolean): Promise<Slot | undefined>;
@@ -80,7 +84,10 @@ export async function withWorkers<T>(
       plan: (commit, blocks, positions) =>
         pool.use(commit, (worker) => worker.callWith([commit], "plan", { commit, blocks, positions }, { signal })),
       collect: (commit) => pool.use(commit, (worker) => worker.callWith([commit], "collect", { commit }, { signal })),
-      verify: (commit) => pool.use(commit, (worker) => worker.callWith([commit], "verify", { commit }, { signal })),
+      verify: (commit, options) =>
+        pool.use(commit, (worker) => worker.callWith([commit], "verify", { commit, ...options }, { signal })),
+      format: (request) =>
+        pool.use(request.commit, (worker) => worker.callWith([request.commit], "format", request, { signal })),
       findAgent: (other) => pool.use(job.base, ({ connection }) => connection.call("findAgent", other, { signal })),
       slot: (isWanted) => pool.slot(isWanted),
       slotOf: (agentRun) => pool.slotOf(agentRun),

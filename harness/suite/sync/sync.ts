@@ -15,7 +15,7 @@ export type NewTest = { file: string; source: string; block: Block; needs: strin
 /** Runs the blocks at these positions in the project's list, and returns a plan for each. */
 export type PlanBlocks = (positions: number[]) => Promise<Plan[]>;
 
-const HEADER = /^\/\/ Written by `mapmend sync`.*\((\w+)\)\.\n/;
+const HEADER = /^\/\/ Written by `mapmend sync`.*\((\w+)\)\.\r?\n/;
 
 /** The blocks that need a test. Blocks with the same text share one. */
 export function blocksToSync({ blocks, suite, config }: Project): Block[] {
@@ -45,11 +45,18 @@ function withHeader(body: string): string {
   return `// Written by \`mapmend sync\`, which replaces it only while it is unedited (${shortHash(body)}).\n${body}`;
 }
 
+/** A formatted test whose header is right again, if it was before: formatting does not count as an edit. */
+export function withFreshHeader(before: string, formatted: string): string {
+  const hash = HEADER.exec(formatted)?.[1];
+  if (!hash || !isUnedited({ source: before })) return formatted;
+  return formatted.replace(`(${hash})`, `(${shortHash(withoutHeader(formatted))})`);
+}
+
 export function withoutHeader(source: string): string {
   return source.replace(HEADER, "");
 }
 
-function isUnedited({ source }: TestFile): boolean {
+function isUnedited({ source }: Pick<TestFile, "source">): boolean {
   return HEADER.exec(source)?.[1] === shortHash(withoutHeader(source));
 }
 

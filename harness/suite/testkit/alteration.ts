@@ -14,6 +14,14 @@ export const alterationSchema = z.object({
   /** Output to report, with `exitCode`, in place of what the command printed. */
   output: z.string().optional(),
   exitCode: z.number().optional(),
+  /** A small fault in what `command` really did or, with no command, in each file that the test reads. */
+  fault: z
+    .object({
+      command: z.string().optional(),
+      /** A regular expression, and what its first match is replaced with. Without them, success and failure swap. */
+      replace: z.tuple([z.string(), z.string()]).optional(),
+    })
+    .optional(),
 });
 
 /** A deliberate change to one run of a test, to see whether the test notices. */

@@ -39,6 +39,16 @@ export class Result {
     this.exitCode = exitCode;
   }
 
+  /** @internal Edits the first stream that the pattern is found in. With no edit, swaps success and failure. */
+  spoil(replace: [pattern: string, replacement: string] | undefined): void {
+    if (!replace) this.exitCode = Number(this.exitCode === 0);
+    else {
+      const pattern = new RegExp(replace[0]);
+      const stream = this.stdout && pattern.test(this.stdout) ? "stdout" : this.stderr ? "stderr" : "stdout";
+      this.#streams[stream] = this[stream].replace(pattern, replace[1]);
+    }
+  }
+
   /** @internal Returns the part of `text` that was kept. */
   append(stream: "stdout" | "stderr", text: string): string {
     const remaining = OUTPUT_LIMIT - this.#streams[stream].length;

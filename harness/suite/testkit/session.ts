@@ -82,7 +82,13 @@ export class Session {
   /** Runs a command in the test's shell. Failing is no error: assert on the result. */
   run(text: string, options: RunOptions = {}): Promise<Result> {
     return this.#enqueue(async () => {
-      const { step, command = text.startsWith("\n") ? dedent(text) : text, output, exitCode } = this.#beginStep();
+      const {
+        step,
+        command = text.startsWith("\n") ? dedent(text) : text,
+        output,
+        exitCode,
+        fault,
+      } = this.#beginStep();
       const deadline = Date.now() + (options.retryFor ?? 0);
       for (;;) {
         const forget = this.log.checkpoint();
@@ -92,6 +98,7 @@ export class Session {
         await sleep(100);
       }
       if (output !== undefined) step.result.pretend(output, exitCode);
+      if (fault?.command === command) step.result.spoil(fault.replace);
       return step.result;
     });
   }
@@ -113,12 +120,14 @@ export class Session {
     this.log.add("comment", `wrote ${path}`);
   }
 
-  read(path: string): Promise<string> {
-    return readFile(this.path(path), "utf8");
+  async read(path: string): Promise<string> {
+    const text = await readFile(this.path(path), "utf8");
+    const replace = this.#fileFault?.replace;
+    return replace ? text.replace(new RegExp(replace[0]), replace[1]) : text;
   }
 
   exists(path: string): boolean {
-    return existsSync(this.path(path));
+    return existsSync(this.path(path)) !== (!!this.#fileFault && !this.#fileFault.replace);
   }
 
   /** Copies a file or folder from the repository, by its path from the root. */
@@ -156,6 +165,11 @@ export class Session {
       const calls = (this.#steps[index + 1]?.callsBefore ?? this.#finalCalls) - callsBefore;
       return result ? [{ result, ranProgram: calls > 0 || this.#probe.usesLink(result.command) }] : [];
     });
+  }
+
+  get #fileFault(): Alteration["fault"] {
+    const fault = this.#alteration?.fault;
+    return fault?.command === undefined ? fault : undefined;
   }
 
   #beginStep(): Omit<Alteration, "step"> & { step: { result?: Result } } {

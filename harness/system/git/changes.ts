@@ -1,9 +1,12 @@
 import { shortHash } from "../text/names.ts";
-import { git, type Repository } from "./git.ts";
+import { git, gitList, type Repository } from "./git.ts";
 import { FOLDER_MODE, readTreeEntries, type TreeEntry, writeObject, writeTree } from "./objects.ts";
 
 /** One path's new state. A deleted path has no blob. */
 export type Change = { path: string; mode: string; blob: string | undefined };
+
+/** The size of a change to one file, in lines. */
+export type FileStat = { path: string; added: number; removed: number };
 
 /** What differs from `from` to `to`, each a commit or a tree. */
 export async function changesBetween(
@@ -92,4 +95,13 @@ async function entriesWith(repository: Repository, tree: string | undefined, cha
     else if (folder) entries.delete(name);
   }
   return [...entries.values()];
+}
+
+/** How many lines each file gains and loses. A binary file has none. */
+export async function fileStats(repository: Repository, from: string, to: string): Promise<FileStat[]> {
+  const entries = await gitList(repository, ["diff-tree", "-r", "-z", "--numstat", "--no-renames", from, to]);
+  return entries.map((entry) => {
+    const [added, removed, ...path] = entry.split("\t");
+    return { path: path.join("\t"), added: Number(added) || 0, removed: Number(removed) || 0 };
+  });
 }

@@ -42,7 +42,7 @@ export async function userIdentity(checkout: Repository): Promise<{ name: string
 
 /** Commits `paths` as an agent would. Call it only on an agent's copy, never on the user's checkout. */
 export async function commitFiles(copy: Repository, paths: string[], message: string): Promise<void> {
-  await git(copy, ["--literal-pathspecs", "commit", "--quiet", "--message", message, "--", ...paths]);
+  await git(copy, ["--literal-pathspecs", "commit", "--no-gpg-sign", "--quiet", "--message", message, "--", ...paths]);
 }
 
 export async function commitNewRepository(path: string, message: string): Promise<void> {
@@ -55,6 +55,7 @@ export async function commitNewRepository(path: string, message: string): Promis
     "-c",
     `user.email=${email}`,
     "commit",
+    "--no-gpg-sign",
     "--quiet",
     "--message",
     message,

@@ -28,7 +28,7 @@ const CONFIG_OPTIONS = [
   "core.quotePath=false",
   "gc.auto=0",
   "maintenance.auto=false",
-  "commit.gpgSign=false",
+
   "log.showSignature=false",
 ].flatMap((option) => ["-c", option]);
 
@@ -105,20 +105,19 @@ export async function git(repository: Repository, args: string[], options: GitOp
 }
 
 /** Like `git`, but returns undefined if the command fails: for questions that git answers with its exit code. */
-export async function tryGit(
-  repository: Repository,
-  args: string[],
-  options?: GitOptions,
-): Promise<string | undefined> {
-  try {
-    return await git(repository, args, options);
-  } catch (error) {
-    if (error instanceof GitError) return undefined;
-    throw error;
-  }
+export function tryGit(repository: Repository, args: string[], options?: GitOptions): Promise<string | undefined> {
+  return git(repository, args, options).catch(ifGitFails(undefined));
 }
 
 /** Runs a git command that is given `-z`, and splits its output at the NULs. */
 export async function gitList(repository: Repository, args: string[], options?: GitOptions): Promise<string[]> {
   return (await git(repository, args, options)).split("\0").filter(Boolean);
+}
+
+/** For `catch`: gives `fallback` if a git command failed, and throws any other error. */
+export function ifGitFails<T>(fallback: T): (error: unknown) => T {
+  return (error) => {
+    if (error instanceof GitError) return fallback;
+    throw error;
+  };
 }

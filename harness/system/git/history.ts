@@ -1,4 +1,4 @@
-import { gitList, type Repository, tryGit } from "./git.ts";
+import { git, gitList, type Repository, tryGit } from "./git.ts";
 
 /** A commit in the log. `reverts` are the ids, perhaps shortened, that its message says it reverts. */
 export type HistoryEntry = { sha: string; message: string; reverts: string[] };
@@ -56,4 +56,15 @@ export function subjectsTouching(repository: Repository, from: string, to: strin
 
 export async function isAncestor(repository: Repository, commit: string, tip: string): Promise<boolean> {
   return (await tryGit(repository, ["merge-base", "--is-ancestor", "--end-of-options", commit, tip])) !== undefined;
+}
+
+/** The subjects of the latest commits up to `tip`, but for merges and mapmend's own. */
+export function recentSubjects(repository: Repository, tip: string, amount: number): Promise<string[]> {
+  const filters = ["--no-merges", "--invert-grep", "--grep=^Mapmend-", `--max-count=${amount}`];
+  return gitList(repository, ["log", "-z", "--format=%s", ...filters, tip, "--"]);
+}
+
+/** How many commits `to` has that `from` lacks. */
+export async function countCommits(repository: Repository, from: string, to: string): Promise<number> {
+  return Number(await git(repository, ["rev-list", "--count", `${from}..${to}`, "--"]));
 }

@@ -54,3 +54,11 @@ export async function fetchBranch(
   await git(checkout, ["fetch", ...flags, "--", pushUrl, `+refs/heads/${branch}:${ref}`]);
   return git(checkout, ["rev-parse", ref]);
 }
+
+/** The tip of each of the remote's branches, by name. */
+export async function remoteBranches(checkout: Repository, { pushUrl }: Remote): Promise<Map<string, string>> {
+  const listed = await git(checkout, ["ls-remote", "--heads", "--", pushUrl]);
+  return new Map(
+    [...listed.matchAll(/^(\w+)\trefs\/heads\/(.+)$/gm)].map(([, commit = "", name = ""]) => [name, commit]),
+  );
+}

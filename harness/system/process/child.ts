@@ -52,18 +52,24 @@ export type ProcessResult = Exit & { timedOut: boolean; output: string };
 
 const KEPT_OUTPUT = 20_000;
 
-/** Runs a process to its end, with nothing on stdin. `output` is the end of both streams. */
-export async function runToEnd(launch: Launch, timeout: number, signal?: AbortSignal): Promise<ProcessResult> {
+/** Runs a process to its end, with nothing on stdin. `output` is the last `kept` characters of both streams. */
+export async function runToEnd(
+  launch: Launch,
+  timeout: number,
+  signal?: AbortSignal,
+  kept = KEPT_OUTPUT,
+): Promise<ProcessResult> {
   signal?.throwIfAborted();
   const child = startChild(launch);
   child.stdin.end();
   let output = "";
   for (const stream of [child.stdout, child.stderr]) {
     stream.setEncoding("utf8").on("data", (text: string) => {
-      output = (output + text).slice(-KEPT_OUTPUT);
+      output += text;
+      if (output.length > 2 * kept) output = output.slice(-kept);
     });
   }
-  return { ...(await waitWithin(child, timeout, signal)), output };
+  return { ...(await waitWithin(child, timeout, signal)), output: output.slice(-kept) };
 }
 
 /** Waits for a child, and kills it at the timeout or when `signal` aborts. */

@@ -4,7 +4,7 @@ import { StdioServerTransport } from "@modelcontextprotocol/sdk/server/stdio.js"
 import { z } from "zod";
 import { claimSchema } from "../../agents/contract.ts";
 import type { MeasureResult } from "../../proof/measure.ts";
-import type { Proof } from "../../proof/prove.ts";
+import type { Proof } from "../../proof/schema.ts";
 import { failureMessage } from "../../suite/measurement.ts";
 import { plainText } from "../../suite/testkit/output-match.ts";
 import { packageVersion } from "../../system/package-paths.ts";
@@ -15,7 +15,8 @@ import { cutMiddle } from "../../system/text/wording.ts";
 export type AgentTools = {
   task: Record<string, unknown>;
   runTests(file: string | undefined): Promise<MeasureResult>;
-  previewProof(): Promise<Proof>;
+  /** Undefined for a role whose work gets no proof. */
+  previewProof(): Promise<Proof | undefined>;
   submit(answer: unknown): Promise<void>;
 };
 
@@ -40,16 +41,8 @@ export async function serveAgent(tools: AgentTools, stream: Duplex): Promise<voi
 
   server.registerTool(
     "preview_proof",
-    { description: "What mapmend's proof would say of your work as it is now." },
-    async () => {
-      const {
-        after = "unchanged: you have changed nothing",
-        violations,
-        marks,
-        witnesses,
-      } = await tools.previewProof();
-      return reply({ test: after, rejectedFor: violations, markedForReview: marks, witnesses });
-    },
+    { description: "Runs mapmend's proof on your work as it is now, committed or not, and gives its verdict." },
+    async () => reply(describeProof(await tools.previewProof())),
   );
 
   const submit = async (answer: unknown): Promise<ReturnType<typeof reply>> => {
@@ -82,4 +75,17 @@ function describeRun({ tests, unbuildable }: MeasureResult): string {
   return (
     unbuildable ?? (reports.join("\n\n") || "There is no test in that file. Give its path from the repository's root.")
   );
+}
+
+function describeProof(proof: Proof | undefined): object {
+  if (!proof) return { note: "This role's work gets no proof.", rejectedFor: [] };
+  const { after, commits, violations, marks, witnesses, otherChanges, leftovers } = proof;
+  return {
+    test: commits.length === 0 ? "unchanged: you have changed nothing" : after,
+    rejectedFor: violations,
+    markedForReview: marks,
+    witnesses,
+    neededByNoWitness: otherChanges?.length ? otherChanges : undefined,
+    leftOutAsLeftovers: leftovers?.length ? leftovers : undefined,
+  };
 }

@@ -1,5 +1,4 @@
 import { delimiter, join } from "node:path";
-import Mustache from "mustache";
 import type { AgentContext } from "../../agents/agent.ts";
 import { agentFor } from "../../agents/choose-agent.ts";
 import { type AgentEvent, addUsage, NO_USAGE } from "../../agents/events.ts";
@@ -11,6 +10,7 @@ import type { AgentRequest, AgentResult, ResolvedAgent } from "../protocol.ts";
 import type { AgentControl, AgentWorkspace } from "./agent-control.ts";
 import { type AgentFolder, isTooLarge, readAgentFile, writeHomeFiles } from "./agent-folder.ts";
 import { locateAgent } from "./executable.ts";
+import { promptFor } from "./prompt.ts";
 import { type AgentProcessResult, supervise } from "./supervise.ts";
 
 /** A running agent's workspace, with its control and the receiver of its events. */
@@ -77,7 +77,7 @@ export async function runAgent(
     const result = await runProcess(
       { ...session, emit: emitWithTotalUsage },
       request,
-      resume ? newMessages.join("\n\n") : promptFor(session, request, messages),
+      resume ? newMessages.join("\n\n") : await promptFor(session, request, messages),
       remaining,
       { resume, isFirst },
     );
@@ -104,27 +104,6 @@ export async function runAgent(
     usage: total.usage,
     loginFiles: Object.fromEntries(await Promise.all(loginFiles)),
   };
-}
-
-function promptFor(
-  { sandbox, agentFolder }: AgentSession,
-  { task, resolvedAgent, from }: AgentRequest,
-  messages: string[],
-): string {
-  const view = {
-    ...task,
-    claimFile: agentFolder.env.MAPMEND_RESULT,
-    programs: Object.keys(sandbox.config.bin).join(", "),
-    usesKit: sandbox.config.tests.runner === "vitest",
-  };
-  return [
-    Mustache.render(resolvedAgent.prompt, view, {}, { escape: String }),
-    resolvedAgent.appendix && `# This project's own rules\n\n${resolvedAgent.appendix}`,
-    from && "# Work so far\n\nAn agent has begun this task. `git log` shows its commits. Go on from there.",
-    messages.length > 0 && `# From the maintainer\n\n${messages.join("\n\n")}`,
-  ]
-    .filter(Boolean)
-    .join("\n\n");
 }
 
 async function runProcess(

@@ -4,44 +4,30 @@ import { createServer, type Socket } from "node:net";
 import pLimit from "p-limit";
 import { prove } from "../../proof/prove.ts";
 import { testIdSchema } from "../../suite/runner/result.ts";
-import { makeCommit } from "../../system/git/commits.ts";
-import { treeOnDisk } from "../../system/git/work-tree.ts";
 import type { CopyPools } from "../copies/copy-pools.ts";
 import type { AgentRequest } from "../protocol.ts";
 import { LARGEST_FILE } from "./agent-folder.ts";
+import { workSoFar } from "./collect-work.ts";
 import type { AgentTools } from "./mcp-server.ts";
 import type { AgentSession } from "./run-agent.ts";
 
 /** Serves an agent's MCP tools on the socket in its folder. Returns a function that stops serving. */
 export async function serveAgentTools(
   { proofContext }: CopyPools,
-  { sandbox, copy, agentFolder }: AgentSession,
-  { task, start, resolvedAgent }: AgentRequest,
+  session: AgentSession,
+  { task, proof }: AgentRequest,
   origin: string,
 ): Promise<() => Promise<void>> {
+  const { agentFolder } = session;
   const test = testIdSchema.safeParse(task.test).data;
   const oneAtATime = pLimit(1);
-  // Commits the files on disk to the mirror. The agent's `.git` is not read, since the agent could be changing it.
-  const snapshot = (): Promise<string> =>
-    oneAtATime(async () =>
-      makeCommit(sandbox.mirror, {
-        tree: await treeOnDisk(copy.tree, origin, copy.products),
-        parent: start,
-        message: "The work so far",
-      }),
-    );
+  const snapshot = (): Promise<string> => oneAtATime(() => workSoFar(session, origin));
+
   const tools: AgentTools = {
     task,
     runTests: async (file = test?.file) =>
       proofContext.measure({ commit: await snapshot(), files: file ? [file] : [], runs: 1 }),
-    previewProof: async () =>
-      prove(proofContext, {
-        start,
-        tip: await snapshot(),
-        test,
-        isTestFirst: task.issue !== undefined,
-        secrets: resolvedAgent.secrets,
-      }),
+    previewProof: async () => proof && prove(proofContext, { ...proof, tip: await snapshot() }),
     async submit(answer) {
       if (Buffer.byteLength(JSON.stringify(answer)) > LARGEST_FILE)
         throw new Error("That is larger than 1 MiB, the limit. Shorten it.");

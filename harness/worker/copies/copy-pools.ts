@@ -8,6 +8,8 @@ import type { Preparation, WorkerInfo } from "../protocol.ts";
 import { emptyBuildCache, loadBuildCache, saveBaseBuild } from "./builds.ts";
 import { Copy } from "./copy.ts";
 import { mentionsOwnPath } from "./folder-walk.ts";
+import { formatIn } from "./formatter.ts";
+import { verifyIn } from "./own-checks.ts";
 import { StepFailure } from "./project-step.ts";
 import { createProver, measureIn, type Prover, probePrograms } from "./prover.ts";
 import { openSandboxContext, type SandboxContext } from "./sandbox-context.ts";
@@ -48,7 +50,11 @@ export async function openCopyPools(preparation: Preparation, lifetime: AbortSig
   const measure: CopyPools["measure"] = (stop) => (request) =>
     provers.use((prover) => measureIn(prover, request, stop));
   // Tasks share the proof context's measurements, so these use the worker's signal, and no one task can abort them.
-  const proofContext = new ProofContext(sandbox.mirror, sandbox.config, preparation.secrets, measure(lifetime));
+  const proofContext = new ProofContext(sandbox.mirror, sandbox.config, preparation.secrets, {
+    measure: measure(lifetime),
+    verify: (commit, { isTrusted }) => provers.use((prover) => verifyIn(prover, commit, isTrusted, lifetime)),
+    format: (request) => provers.use((prover) => formatIn(prover, request, lifetime)),
+  });
   const prepared = {
     base: sandbox.base,
     slots: preparation.slots,

@@ -1,6 +1,7 @@
 import { existsSync } from "node:fs";
 import { homedir } from "node:os";
-import { join } from "node:path";
+import { delimiter, join } from "node:path";
+import { FORMATTER_FOLDERS } from "../../project/config/discover-format.ts";
 import { withDependencies } from "../../suite/runner/programs.ts";
 import { plainText } from "../../suite/testkit/output-match.ts";
 import { describeExit, type ProcessResult, runToEnd } from "../../system/process/child.ts";
@@ -10,9 +11,9 @@ import { lastLines } from "../../system/text/wording.ts";
 import type { SandboxContext } from "./sandbox-context.ts";
 
 /** A config key that holds one of the project's own shell commands. */
-export type ProjectStep = "setup" | "build" | "verify";
+export type ProjectStep = "setup" | "build" | "format" | "verify";
 
-/** The project's `setup`, `build` or `verify` command failed. The message ends with its last output. */
+/** The project's `setup` or `build` command failed. The message ends with its last output. */
 export class StepFailure extends Error {
   readonly step: ProjectStep;
   /** The command that it needed and did not find, if that is why. */
@@ -26,14 +27,16 @@ export class StepFailure extends Error {
 }
 
 const STEP_TIMEOUT = 3_600_000;
+/** In characters. A longer log loses its start. */
+const LONGEST_LOG = 8 * 1024 * 1024;
 
 /** How a shell, make or `env` says that a command is not installed. */
 const MISSING_TOOL = /(?:^|[\s:'‘])([\w.+-]+)['’]?: (?:(?:[Cc]ommand )?not found|No such file or directory)$/m;
 
-/**
- * Runs one of the config's commands in a copy, or `command` in its place. With `isBase`, no agent has touched the
- * files, so `setup` gets the registries' tokens and may write to the user's npm cache.
- */
+/** A command to run in a copy. With `isBase`, no agent has touched the files. */
+export type StepRequest = { step: ProjectStep; command: string; args?: string[]; root: string; isBase: boolean };
+
+/** Runs `setup` or `build`, or `command` in its place. Throws StepFailure if it fails. */
 export async function runProjectStep(
   sandbox: SandboxContext,
   step: ProjectStep,
@@ -43,14 +46,33 @@ export async function runProjectStep(
   command = sandbox.config[step],
 ): Promise<void> {
   if (!command) return;
+  const finished = await runInCopy(sandbox, { step, command, root, isBase }, signal);
+  if (finished.code === 0) return;
+  const output = lastLines(finished.output.slice(-20_000), 20);
+  const isNotFound = finished.code === 127 || /\bError 127$/m.test(output);
+  throw new StepFailure(
+    step,
+    `${step} (\`${command}\`) ${describeExit(finished)}${output ? `:\n${indent(output, "  ")}` : "."}`,
+    isNotFound ? MISSING_TOOL.exec(output)?.[1] : undefined,
+  );
+}
+
+/** Runs one of the project's commands. At the base, `setup` gets the registries' tokens and the user's npm cache. */
+export async function runInCopy(
+  sandbox: SandboxContext,
+  { step, command, args = [], root, isBase }: StepRequest,
+  signal: AbortSignal,
+): Promise<ProcessResult> {
   const home = sandbox.buildHome;
   const installs = step === "setup";
   const isTrusted = isBase && !sandbox.isBaseUntrusted;
   const settings = home.settingsFor(installs, isTrusted);
   const cache = join(homedir(), ".npm");
   const sharesCache = installs && isTrusted && existsSync(cache);
+  const formatters = step === "format" ? FORMATTER_FOLDERS.map((folder) => join(home.path, folder)) : [];
+  const path = [...formatters, sandbox.env.PATH].join(delimiter);
   const env = {
-    ...withDependencies(sandbox.env, root, sandbox.config.scope),
+    ...withDependencies({ ...sandbox.env, PATH: path }, root, sandbox.config.scope),
     ...proxyEnv(),
     ...(sharesCache ? { npm_config_cache: cache } : {}),
     ...settings.env,
@@ -65,15 +87,14 @@ export async function runProjectStep(
     writable: [root, home.path, ...(sharesCache ? [env.npm_config_cache ?? cache] : [])],
   };
 
-  const launch = { argv: ["bash", "-c", command], folder: root, env, confinement: sandbox.confinement, access };
-  const run = (): Promise<ProcessResult> => runToEnd(launch, STEP_TIMEOUT, signal);
+  const launch = {
+    argv: ["bash", "-c", command, step, ...args],
+    folder: root,
+    env,
+    confinement: sandbox.confinement,
+    access,
+  };
+  const run = (): Promise<ProcessResult> => runToEnd(launch, STEP_TIMEOUT, signal, LONGEST_LOG);
   const finished = await (installs ? home.withSettings(run) : run());
-  if (finished.code === 0) return;
-  const output = lastLines(sandbox.mask(plainText(finished.output)), 20);
-  const isNotFound = finished.code === 127 || /\bError 127$/m.test(output);
-  throw new StepFailure(
-    step,
-    `${step} (\`${command}\`) ${describeExit(finished)}${output ? `:\n${indent(output, "  ")}` : "."}`,
-    isNotFound ? MISSING_TOOL.exec(output)?.[1] : undefined,
-  );
+  return { ...finished, output: sandbox.mask(plainText(finished.output)) };
 }

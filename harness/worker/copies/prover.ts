@@ -9,7 +9,7 @@ import type { Step } from "../../suite/testkit/notes.ts";
 import { findObject } from "../../system/git/objects.ts";
 import { shellQuote } from "../../system/text/quoting.ts";
 import type { Copy } from "./copy.ts";
-import { runProjectStep, StepFailure } from "./project-step.ts";
+import { StepFailure } from "./project-step.ts";
 import type { SandboxContext } from "./sandbox-context.ts";
 
 /** Where tests are measured: a copy that no agent is given, and a long-lived test runner in it. */
@@ -73,17 +73,7 @@ export async function measureIn(
   const survived = results.map((all, index) =>
     all.some(({ name, status }) => name === alterations[index]?.alteration?.test && status === "pass"),
   );
-  return { tests, survived, tampered: request.watch ? await copy.touchedFiles() : undefined };
-}
-
-/** Runs the project's own checks at a commit, and returns why they fail, if they do. */
-export async function verify({ sandbox, copy }: Prover, commit: string, signal: AbortSignal): Promise<string | null> {
-  try {
-    await copy.checkOut(commit, signal);
-    await runProjectStep(sandbox, "verify", copy.root, false, signal);
-    return null;
-  } catch (error) {
-    if (error instanceof StepFailure) return error.message;
-    throw error;
-  }
+  const steps: Step[] = [];
+  for (const command of request.commands ?? []) steps.push(await runner.command(command, PROBE_TIMEOUT, signal));
+  return { tests, survived, steps, tampered: request.watch ? await copy.touchedFiles() : undefined };
 }

@@ -79,10 +79,13 @@ export function ClaimAndProof({ detail: { task, claim } }: { detail: TaskDetail 
               )}
             </p>
           )}
-          {marks.map(({ kind, detail }) => (
-            <p key={detail} class="callout warn">
+          {task.otherChanges && <p class="quiet">No witness needs the change at {task.otherChanges.join(", ")}.</p>}
+          {task.leftovers && <p class="quiet">Left out, as the fix does not need them: {task.leftovers.join(", ")}.</p>}
+          {marks.map(({ kind, detail, lines }) => (
+            <div key={detail} class="callout warn">
               <b>{MARK_LABELS[kind]}:</b> <Line text={detail} />
-            </p>
+              {lines && <pre class="code">{lines}</pre>}
+            </div>
           ))}
         </div>
       </Section>

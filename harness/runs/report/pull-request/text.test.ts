@@ -1,5 +1,5 @@
 import { expect, test } from "vitest";
-import { pullRequestText } from "./pull-request-text.ts";
+import { pullRequestText } from "./text.ts";
 
 const task = (id, summary, escalations = []) => ({
   ...{ id, test: { file: "a", name: id }, block: null, outcome: "blocked", reasons: [], marks: [] },

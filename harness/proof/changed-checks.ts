@@ -1,0 +1,110 @@
+import type { TestId } from "../suite/runner/result.ts";
+import type { Change } from "../system/git/changes.ts";
+import { changesBetween } from "../system/git/changes.ts";
+import { commitWith } from "../system/git/commits.ts";
+import { rawText, readable, storeRawText } from "../system/git/file-hunks.ts";
+import type { Hunk } from "../system/text/hunks.ts";
+import { describeHunks, hunksBetween } from "../system/text/hunks.ts";
+import { cutMiddle } from "../system/text/wording.ts";
+import { isUnitTest, kindOfPath } from "./path-kinds.ts";
+import type { ProofContext } from "./proof-context.ts";
+import type { Mark } from "./verdict.ts";
+import { allPass } from "./witnesses.ts";
+
+const CHECK_SETTINGS =
+  /(^|\/)(package\.json|(GNUm|[Mm])akefile|[Jj]ustfile|pyproject\.toml|(tox|pytest|mypy)\.ini|setup\.cfg|noxfile\.py|\.flake8|\.?ruff\.toml|\.?(eslint|prettier|biome|golangci|mocharc|shellcheckrc|pre-commit|clippy|rustfmt|jest|vitest|ava\.|xo\.|tsconfig)[^/]*)$/;
+const SWITCHES_OFF =
+  /\b(exit|return)[ (]0\b|\|\| *(true|:)|\.(skip|only|todo)\b|\bx(it|test|describe)\(|mark\.(skip|xfail)|\.Skip(Now|f)?\(|#\[ignore|^\s*skip\b/;
+const RUST_TESTS = /^#\[cfg\(test\)\]\s*mod \w+ \{[\s\S]*/m;
+const MOST_TRIED = 8;
+
+/** A file of the project's checks that the work changed. `restored` has those checks as they were. */
+type ChangedCheck = { restored: Change; hunks: Hunk[]; isNew: boolean };
+
+/**
+ * Runs the checks as they were at `start` on the work, and marks each file of them that had to change for `verify` to
+ * pass. A file that lost more than it gained, or had a check switched off, is marked in any case.
+ */
+export async function markChangedChecks(
+  proofContext: ProofContext,
+  start: string,
+  tip: string,
+  witnesses: TestId[],
+): Promise<Mark[]> {
+  const { repository, config } = proofContext;
+  const kindOf = kindOfPath(config);
+  const restoring = (checks: ChangedCheck[]): Promise<string> =>
+    commitWith(
+      repository,
+      tip,
+      checks.map(({ restored }) => restored),
+      "The work, with the checks as they were",
+    );
+  const failureWith = async (checks: ChangedCheck[]): Promise<string | undefined> =>
+    (await proofContext.verify(tip, await restoring(checks))).failure;
+
+  const checks: ChangedCheck[] = [];
+  for (const check of await changedChecks(proofContext, start, tip)) {
+    // A Makefile, say, may have changed for the sake of the fix itself.
+    const mayBeFix = witnesses.length > 0 && kindOf(check.restored.path) === "implementation";
+    if (!mayBeFix || (await allPass(proofContext, witnesses, await restoring([check])))) checks.push(check);
+  }
+  // A new test adds to the checks. Other new files, such as a conftest.py or an ignore list, may take from them.
+  const edited = checks.filter(
+    ({ isNew, restored }) => !isNew || /conftest/.test(restored.path) || !isUnitTest(restored.path, config),
+  );
+  const together = config.verify && edited.length > 0 ? await failureWith(checks) : undefined;
+  const failures = new Map<ChangedCheck, string | undefined>();
+  if (together && edited.length > 1 && edited.length <= MOST_TRIED)
+    for (const check of edited) failures.set(check, await failureWith([check]));
+  if (![...failures.values()].some(Boolean)) for (const check of edited) failures.set(check, together);
+
+  return edited.flatMap((check): Mark[] => {
+    const { restored, hunks, isNew } = check;
+    const failure = failures.get(check);
+    const detail = failure
+      ? `${restored.path} was changed to make verify pass. As it was, ${failure.split("\n").slice(0, 4).join("\n")}`
+      : !isNew && isWeakened(hunks, isUnitTest(restored.path, config)) && `${restored.path} now checks less.`;
+    return detail ? [{ kind: "check-changed", detail, lines: cutMiddle(readable(describeHunks(hunks)), 3000) }] : [];
+  });
+}
+
+async function changedChecks(
+  { repository, config }: ProofContext,
+  start: string,
+  tip: string,
+): Promise<ChangedCheck[]> {
+  const named = (config.verify ?? "").split(/[\s;&|()"']+/).map((word) => word.replace(/^\.\//, ""));
+  const isProgram = (path: string): boolean => Object.values(config.bin).includes(path);
+  const found = (await changesBetween(repository, tip, start)).map(async (undo): Promise<ChangedCheck[]> => {
+    const { path } = undo;
+    const isWhole = !isProgram(path) && (isUnitTest(path, config) || named.includes(path) || CHECK_SETTINGS.test(path));
+    if (!isWhole && !path.endsWith(".rs")) return [];
+    const [old, now] = await Promise.all([start, tip].map((commit) => rawText(repository, commit, path)));
+    const text = old !== undefined && now !== undefined ? withOldChecks(path, old, now, isWhole) : isWhole ? old : now;
+    if (text === now) return [];
+    const restored = text === old ? undo : await storeRawText(repository, undo, text ?? "");
+    return [{ restored, hunks: hunksBetween(text ?? "", now ?? ""), isNew: old === undefined }];
+  });
+  return (await Promise.all(found)).flat();
+}
+
+/** Two kinds of file hold checks beside other things: package.json its scripts, and Rust source its unit tests. */
+function withOldChecks(path: string, old: string, now: string, isWhole: boolean): string {
+  const part = path.endsWith("package.json")
+    ? /"scripts"\s*:\s*\{("(\\.|[^"\\])*"|[^"}])*\}/
+    : isWhole
+      ? undefined
+      : RUST_TESTS;
+  if (!part) return old;
+  const [before, after] = [old, now].map((text) => part.exec(text)?.[0]);
+  if (before === undefined) return now;
+  return after !== undefined ? now.replace(part, () => before) : part === RUST_TESTS ? now + before : old;
+}
+
+function isWeakened(hunks: Hunk[], isTest: boolean): boolean {
+  const [removed, added] = [hunks.flatMap((hunk) => hunk.removed), hunks.flatMap((hunk) => hunk.added)];
+  const switchedOff = (lines: string[]): number => lines.filter((line) => SWITCHES_OFF.test(line)).length;
+  const sizeOf = (lines: string[]): number => lines.filter((line) => line.trim()).length;
+  return switchedOff(added) > switchedOff(removed) || (isTest && sizeOf(added) < sizeOf(removed));
+}

@@ -1,0 +1,101 @@
+import { posix } from "node:path";
+import { globMatcher } from "../project/config/globs.ts";
+import { isTestFile } from "../project/tests/test-file.ts";
+import { wouldPass } from "../suite/measurement.ts";
+import { changesBetween, patchesOf, treeWith } from "../system/git/changes.ts";
+import type { GitCommit } from "../system/git/commits.ts";
+import { lineOfCommits, makeCommit, readCommit } from "../system/git/commits.ts";
+import { readBlobs } from "../system/git/tree.ts";
+import { secretsIn } from "../system/secrets.ts";
+import { escapeRegExp } from "../system/text/quoting.ts";
+import { addedLines } from "./diff-rules.ts";
+import { isChangelog, isUnitTest } from "./path-kinds.ts";
+import type { ProofContext } from "./proof-context.ts";
+import type { Work } from "./schema.ts";
+import { UNCOMMITTED_EDITS_SUBJECT } from "./split-commits.ts";
+
+/** Names that editors, patch tools and debugging leave behind. */
+const BACKUP = /(\.(bak|orig|rej|sw[op])|~|(^|\/)nohup\.out)$/;
+const SCRATCH = /(^|[/._-])(debug|scratch|repro|te?mp|try|old)([/._-]|\d*$)|\.(log|out)$/i;
+const MOST_TRIED = 8;
+
+/** Work without its leftovers, and their paths. */
+export type TidiedWork = { tip: string; leftovers: string[] };
+
+/**
+ * Takes out of the work the new files that its agent never committed, and any backups, unless the work needs them: its
+ * test fails without them, another change names them, or they are tests or changelog entries.
+ */
+export async function withoutLeftovers(proofContext: ProofContext, work: Work): Promise<TidiedWork> {
+  const { repository, measure } = proofContext;
+  const { start, tip, test } = work;
+  const history = (await lineOfCommits(repository, start, tip)) ?? [await readCommit(repository, tip)];
+  const suspects = await suspectsIn(proofContext, work, history);
+  if (suspects.length === 0) return { tip, leftovers: [] };
+
+  const without = async (paths: string[]): Promise<TidiedWork> => {
+    const removals = paths.map((path) => ({ path, mode: "000000", blob: undefined }));
+    let parent = start;
+    for (const { sha, message, author } of history)
+      parent = await makeCommit(repository, {
+        tree: await treeWith(repository, sha, removals),
+        parent,
+        message,
+        author,
+      });
+    return { tip: parent, leftovers: paths };
+  };
+  const passes = async ({ tip: commit }: { tip: string }): Promise<boolean> => {
+    const { tests, unbuildable } = await measure({ commit, files: test ? [test.file] : [], runs: 1 });
+    return !unbuildable && tests.every(wouldPass);
+  };
+
+  const bare = await without(suspects);
+  if ((await passes(bare)) || !(await passes(work))) return bare;
+  let tidied: TidiedWork = { tip, leftovers: [] };
+  for (const path of suspects.length > 1 ? suspects.slice(0, MOST_TRIED) : []) {
+    const next = await without([...tidied.leftovers, path]);
+    if (await passes(next)) tidied = next;
+  }
+  return tidied;
+}
+
+async function suspectsIn(
+  { repository, config, secrets }: ProofContext,
+  { start, tip, secrets: login }: Work,
+  history: GitCommit[],
+): Promise<string[]> {
+  const addedBy = async (from: string, to: string): Promise<string[]> =>
+    (await changesBetween(repository, to, from)).flatMap(({ path, blob }) => (blob ? [] : [path]));
+  const saved = history.filter(({ message }) => message === UNCOMMITTED_EDITS_SUBJECT);
+  const untracked = (await Promise.all(saved.map(({ sha, parents }) => addedBy(parents[0] ?? start, sha)))).flat();
+  const added = (await addedBy(start, tip)).filter((path) => untracked.includes(path) || BACKUP.test(path));
+  if (added.length === 0) return [];
+
+  const changes = await changesBetween(repository, start, tip);
+  const texts = await readBlobs(
+    repository,
+    tip,
+    changes.map(({ path }) => path),
+  );
+  const isProtected = globMatcher(config.proof.protected);
+  // What breaks a rule stays in the work, so that the agent is told of it.
+  const breaksRule = (path: string): boolean =>
+    isProtected(path) || secretsIn(`${path}\n${texts.get(path)}`, { ...secrets, ...login }).length > 0;
+  const isWanted = (path: string): boolean =>
+    !BACKUP.test(path) &&
+    (isTestFile(path, config.tests) || isChangelog(path, config) || (isUnitTest(path, config) && !SCRATCH.test(path)));
+
+  const suspects = added.filter((path) => !breaksRule(path) && !isWanted(path));
+  const kept = changes.filter(({ path }) => !suspects.includes(path));
+  const written = addedLines(
+    await patchesOf(repository, start, await treeWith(repository, start, kept), "overall"),
+  ).join("\n");
+  return suspects.filter((path) => BACKUP.test(path) || !mentions(written, path));
+}
+
+/** Whether code names a file: in full, or without its extension as an import does. */
+function mentions(code: string, path: string): boolean {
+  const { base, name } = posix.parse(path);
+  return code.includes(base) || new RegExp(`(/|\\b(import|from|mod|use)\\b.*\\b)${escapeRegExp(name)}\\b`).test(code);
+}

@@ -1,0 +1,166 @@
+import { isDeepStrictEqual } from "node:util";
+import type { Node } from "@babel/types";
+import { chainOf, descendantsOf } from "../project/tests/test-syntax.ts";
+import { wouldPass } from "../suite/measurement.ts";
+import type { TestId } from "../suite/runner/result.ts";
+import { testKey } from "../suite/runner/result.ts";
+import type { Alteration } from "../suite/testkit/alteration.ts";
+import type { Step } from "../suite/testkit/notes.ts";
+import { changesBetween } from "../system/git/changes.ts";
+import { commitWith } from "../system/git/commits.ts";
+import { hunksBetween } from "../system/text/hunks.ts";
+import { firstLine } from "../system/text/wording.ts";
+import type { ObservedTest, TestPair } from "./comparison.ts";
+import type { ProofContext } from "./proof-context.ts";
+import type { Mark } from "./verdict.ts";
+
+type Fault = NonNullable<Alteration["fault"]>;
+/** An assertion's matcher and arguments as written, and the texts and numbers in those. */
+type Assertion = { text: string; values: string[] };
+
+const MOST_WORDS = 10;
+const MOST_COMMANDS = 6;
+/** Faults that fit any text: a line more at either end, a longer line, a line less, two swapped, and wider spaces. */
+const GENERAL_FAULTS: [string, string][] = [
+  ["^", "unexpected\n"],
+  ["$", "\nunexpected\n"],
+  ["(?=\\n|$)", " unexpected"],
+  ["[^\\n]+\\n?$", ""],
+  ["^(.+\\n)(.+\\n)", "$2$1"],
+  [" ", "  "],
+];
+
+/**
+ * Marks each edited test that now accepts something that it used to refuse. Both versions are run on the same program,
+ * with small faults put into its results, so a test that was reworded or made stricter gets no mark.
+ */
+export async function markLoosened(
+  proofContext: ProofContext,
+  start: string,
+  tip: string,
+  pairs: TestPair[],
+): Promise<Mark[]> {
+  const marks: Mark[] = [];
+  for (const { before, after } of pairs) {
+    if (!before || after?.status !== "pass" || onlyAdds(before, after)) continue;
+    const formerTests = await withFormerTests(proofContext, start, tip);
+    const loss = await findLoss(proofContext, { before, after }, formerTests, tip);
+    if (loss) marks.push({ kind: "loosened", detail: `"${after.name}" ${loss}` });
+  }
+  return marks;
+}
+
+/** A commit of the work, with the tutorial's tests as they were at `start`. */
+export async function withFormerTests(
+  { repository, config }: ProofContext,
+  start: string,
+  tip: string,
+): Promise<string> {
+  const restored = (await changesBetween(repository, tip, start)).filter(({ path }) =>
+    path.startsWith(`${config.tests.dir}/`),
+  );
+  return commitWith(repository, tip, restored, "The work, with the tests as they were");
+}
+
+async function findLoss(
+  { measure }: ProofContext,
+  { before, after }: Required<TestPair>,
+  formerTests: string,
+  tip: string,
+): Promise<string | undefined> {
+  const [old, fresh] = [assertionsOf(before), assertionsOf(after)];
+  const dropped = old.filter(({ text }) => !fresh.some((other) => other.text === text));
+  const describe = (assertion: Assertion | undefined): string | undefined =>
+    assertion && `no longer asserts ${firstLine(assertion.text)}`;
+  // Where the two cannot be compared by running them, an expected value that is gone has to do.
+  const lostValue = dropped.find(({ values }) =>
+    values.some((value) => !fresh.some(({ text }) => text.includes(value))),
+  );
+
+  const { tests } = await measure({ commit: formerTests, files: [before.file], runs: 1 });
+  const former = tests.find((test) => testKey(test) === testKey(before));
+  const [formerSteps = [], steps = []] = [former?.steps[0], after.steps[0]];
+  if (!former || !wouldPass(former)) {
+    // It pinned what the fix has changed.
+    if (before.status === "pass") return undefined;
+    const acceptsSame = steps.some((step) => isDeepStrictEqual(step, formerSteps.at(-1)));
+    return describe(acceptsSame ? dropped[0] : lostValue);
+  }
+
+  const shared = steps.filter(({ command }) => formerSteps.some((step) => step.command === command));
+  const faults = faultsFor(shared, [...dropped, ...old], sourceOf(before));
+  const accepted = async (commit: string, { file, name }: TestId, tried: Fault[]): Promise<Fault[]> => {
+    const alterations = tried.map((fault) => ({ file, alteration: { test: name, fault } }));
+    const { survived = [] } = tried.length > 0 ? await measure({ commit, files: [], runs: 1, alterations }) : {};
+    return tried.filter((_, index) => survived[index]);
+  };
+  const acceptedNow = await accepted(tip, after, faults);
+  const acceptedBefore = await accepted(formerTests, before, acceptedNow);
+  const gained = acceptedNow.find((fault) => !acceptedBefore.includes(fault));
+  if (gained)
+    return (
+      describe(dropped[0]) ??
+      `now accepts a wrong result${gained.command ? ` of \`${firstLine(gained.command)}\`` : ""}.`
+    );
+  const isComparable = shared.length >= formerSteps.length && !sourceOf(before).includes(".terminal(");
+  return isComparable ? undefined : describe(lostValue);
+}
+
+function faultsFor(steps: Step[], assertions: Assertion[], source: string): Fault[] {
+  const words = [...new Set(assertions.flatMap(({ values }) => values.join(" ").match(/[\p{L}\p{N}]+/gu) ?? []))];
+  const inText = (printed?: string): Fault["replace"][] => {
+    const found = words.filter((word) => printed?.includes(word) ?? true);
+    const spread = found.filter((_, index) => index % Math.ceil(found.length / MOST_WORDS) === 0);
+    const lowerCase = found.find((word) => word !== word.toUpperCase());
+    return [
+      undefined,
+      ...GENERAL_FAULTS,
+      ...spread.map((word): [string, string] => [
+        word,
+        word.replace(/.$/u, (last) => (/\d/.test(last) ? `${(Number(last) + 1) % 10}` : last === "x" ? "y" : "x")),
+      ]),
+      ...(lowerCase ? [[lowerCase, lowerCase.toUpperCase()] as [string, string]] : []),
+    ];
+  };
+  const last = [...new Map(steps.map((step) => [step.command, step])).values()].slice(-MOST_COMMANDS);
+  return [
+    ...last.flatMap(({ command, stdout, stderr }) => inText(stdout + stderr).map((replace) => ({ command, replace }))),
+    ...(/\.(read|exists)\(/.test(source) ? inText().map((replace) => ({ replace })) : []),
+  ];
+}
+
+/** Whether each line of the test is still there, and it makes no fewer assertions. It can then only be stricter. */
+function onlyAdds(before: ObservedTest, after: ObservedTest): boolean {
+  const removed = hunksBetween(sourceOf(before), sourceOf(after)).flatMap((hunk) => hunk.removed);
+  const opensBranch = (test: ObservedTest): number => sourceOf(test).match(/\b(try|if|return)\b/g)?.length ?? 0;
+  return (
+    removed.every((line) => /^\s*($|\/\/|e2e\.(needs|knownFailure)\()/.test(line)) &&
+    opensBranch(after) <= opensBranch(before) &&
+    (after.assertions ?? 0) >= (before.assertions ?? 0)
+  );
+}
+
+function nodeOf({ written, name }: ObservedTest): Node | undefined {
+  return written?.tests.find((other) => other.name === name)?.node;
+}
+
+function sourceOf(test: ObservedTest): string {
+  const node = nodeOf(test);
+  return node ? (test.written?.source.slice(node.start ?? 0, node.end ?? 0) ?? "") : "";
+}
+
+function assertionsOf(test: ObservedTest): Assertion[] {
+  const root = nodeOf(test);
+  return (root ? descendantsOf(root) : []).flatMap((node) => {
+    const isAssertion =
+      node.type === "CallExpression" && chainOf(node)[0] === "expect" && /^to[A-Z]/.test(chainOf(node).at(-1) ?? "");
+    if (!isAssertion) return [];
+    const values = node.arguments.map(({ start, end }) =>
+      (test.written?.source ?? "")
+        .slice(start ?? 0, end ?? 0)
+        .replace(/(\s|["'`]|\\[nt])+/g, " ")
+        .trim(),
+    );
+    return [{ text: `${chainOf(node).slice(1).join(".")}(${values.join(", ")})`, values: values.slice(0, 1) }];
+  });
+}

@@ -1,0 +1,131 @@
+import { isDeepStrictEqual } from "node:util";
+import { MARK_LABELS } from "../../../proof/mark-labels.ts";
+import type { Printed } from "../../../proof/output-change.ts";
+import type { Mark } from "../../../proof/verdict.ts";
+import { failureMessage } from "../../../suite/measurement.ts";
+import type { FileStat } from "../../../system/git/changes.ts";
+import { code, plain, quoted } from "../../../system/text/github-escaping.ts";
+import { dedent } from "../../../system/text/indent.ts";
+import { count, cutMiddle } from "../../../system/text/wording.ts";
+import type { BranchCommit, Run, Task } from "../../store/schema.ts";
+import { kindsOf } from "../fixes.ts";
+import { taskLocation } from "../summary.ts";
+import { quoteAgent } from "./agent-text.ts";
+import type { Entry } from "./fit.ts";
+
+type Work = NonNullable<BranchCommit["work"]>[number];
+
+const MOST_FILES = 12;
+const MOST_EXAMPLES = 2;
+const MOST_SUMMARIES = 3;
+const MOST_NAMED = 10;
+const LONGEST_SUMMARY = 4000;
+
+/** A fix to the program, with all that a maintainer needs to judge it. */
+export function fixEntry(commit: BranchCommit, { tasks, integration }: Run): Entry {
+  const { rank, sha, subject, reason, witnesses, needs, marks, files = [], work = [] } = commit;
+  const own = tasks
+    .filter(({ id }) => commit.tasks.includes(id))
+    .sort((a, b) => commit.tasks.indexOf(a.id) - commit.tasks.indexOf(b.id));
+  const [shown, others] = [own.slice(0, MOST_EXAMPLES), own.slice(MOST_EXAMPLES)];
+  const title = `${plain(subject, 200)} (${sha.slice(0, 8)})`;
+  const measured = own[0]?.evidence.after;
+  const isTest = ({ path }: FileStat): boolean =>
+    !!integration?.testsDir && path.startsWith(`${integration.testsDir}/`);
+  const subjects = [...new Set(work.flatMap((one) => one.subjects))].slice(1);
+  const otherChanges = [...new Set(own.flatMap((task) => task.otherChanges ?? []))].filter((place) =>
+    files.some(({ path }) => place.replace(/:\d+$/, "") === path),
+  );
+
+  const facts = [
+    files.length > 0 && `Changes ${describeFiles(files.toSorted((a, b) => Number(isTest(a)) - Number(isTest(b))))}.`,
+    `${count(witnesses.length, "witness", "witnesses")}: ${some(witnesses.map(({ name }) => plain(name, 80)))}.${measured ? ` Passes ${measured.passes} of ${count(measured.runs, "run")}.` : ""}`,
+    others.length > 0 && `Also repairs ${some(others.map((task) => code(taskLocation(task))))}.`,
+    ...subjects.slice(0, 3 * MOST_NAMED).map((other) => `Includes: ${plain(other, 200)}`),
+    otherChanges.length > 0 && `No witness needs the change at ${some(otherChanges.map((place) => code(place)))}.`,
+    ...needs.map((needed) => `Needs fix ${integration?.commits.find((other) => other.sha === needed)?.rank}.`),
+  ];
+  const full = [
+    `### ${rank}. ${title}`,
+    integration?.rankedBy === "agent" && reason && plain(reason, 500),
+    ...shown.map(describeExample),
+    ...summariesOf(own),
+    ...work.slice(0, MOST_SUMMARIES).map(({ docsDiff }) => docsDiff && quoted(docsDiff, Infinity, "diff")),
+    facts.flatMap((fact) => (fact ? [`- ${fact}`] : [])).join("\n"),
+    ...marks.slice(0, MOST_NAMED).map(describeMark),
+  ];
+  const place = own[0] ? `, ${code(taskLocation(own[0]))}` : "";
+  return { line: `Fix ${rank}: ${title}${place}${labelsOf(marks)}`, full: full.filter(Boolean).join("\n\n") };
+}
+
+/** A task's correction of the docs or a test. */
+export function correctionEntry(task: Task, work: Work | undefined): Entry {
+  const { subjects = [], files = [], docsDiff = "" } = work ?? {};
+  const [subject = task.test.name, ...others] = subjects;
+  const full = [
+    `### ${plain(subject, 200)}`,
+    describeExample(task),
+    docsDiff && quoted(docsDiff, Infinity, "diff"),
+    ...summariesOf([task]),
+    [
+      ...(files.length > 0 ? [`- Changes ${describeFiles(files)}.`] : []),
+      ...others.map((other) => `- Includes: ${plain(other, 200)}`),
+    ].join("\n"),
+    ...task.marks.slice(0, MOST_NAMED).map(describeMark),
+  ];
+  return {
+    line: `${plain(subject, 200)}, ${code(taskLocation(task))}${labelsOf(task.marks)}`,
+    full: full.filter(Boolean).join("\n\n"),
+  };
+}
+
+export function describeFiles(files: FileStat[]): string {
+  return some(
+    files.map(({ path, added, removed }) => `${code(path)} (+${added} −${removed})`),
+    MOST_FILES,
+  );
+}
+
+export function describeMark({ kind, detail, lines }: Mark): string {
+  const [first = "", ...rest] = detail.split("\n");
+  return [
+    `**Review, ${MARK_LABELS[kind]}:** ${plain(first, 600)}`,
+    rest.length > 0 && quoted(dedent(rest.join("\n"))),
+    lines && quoted(lines, Infinity, "diff"),
+  ]
+    .filter(Boolean)
+    .join("\n\n");
+}
+
+function describeExample(task: Task): string {
+  const { example, evidence, test } = task;
+  const place = `${code(taskLocation(task))}, "${plain(test.name, 100)}"`;
+  const failure = failureMessage(evidence.before);
+  if (!example) return failure ? `${place} failed:\n\n${quoted(failure, 1500)}` : place;
+  const { command, formerCommand = command, before, after } = example;
+  if (formerCommand === command && isDeepStrictEqual(before, after))
+    return `${place}. It prints, as it did before:\n\n${session(command, after)}`;
+  return `${place}. Before:\n\n${session(formerCommand, before)}\n\nNow:\n\n${session(command, after)}`;
+}
+
+export function session(command: string, { output, exitCode }: Printed): string {
+  const ending = exitCode === 0 ? "" : exitCode === null ? "[timed out]" : `[exit ${exitCode}]`;
+  return quoted([`$ ${cutMiddle(command, 1000)}`, output, ending].filter(Boolean).join("\n"), Infinity, "console");
+}
+
+function summariesOf(tasks: Task[]): string[] {
+  const summaries = [...new Set(tasks.flatMap(({ claim }) => claim?.summary.trim() || []))];
+  return summaries
+    .slice(0, MOST_SUMMARIES)
+    .map((summary, index) => `${index ? "Another" : "The"} agent says:\n\n${quoteAgent(summary, LONGEST_SUMMARY)}`);
+}
+
+function labelsOf(marks: Mark[]): string {
+  return kindsOf(marks)
+    .map((kind) => `, **${MARK_LABELS[kind]}**`)
+    .join("");
+}
+
+function some(items: string[], most = MOST_NAMED): string {
+  return `${items.slice(0, most).join(", ")}${items.length > most ? ` and ${items.length - most} more` : ""}`;
+}

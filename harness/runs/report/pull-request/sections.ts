@@ -1,0 +1,141 @@
+import { MARK_LABELS } from "../../../proof/mark-labels.ts";
+import type { Mark } from "../../../proof/verdict.ts";
+import { failureMessage } from "../../../suite/measurement.ts";
+import { code, plain, quoted } from "../../../system/text/github-escaping.ts";
+import { dedent } from "../../../system/text/indent.ts";
+import { count } from "../../../system/text/wording.ts";
+import type { Integration, Run, Task } from "../../store/schema.ts";
+import { groupEscalations } from "../escalations.ts";
+import { taskLocation } from "../summary.ts";
+import { quoteAgent } from "./agent-text.ts";
+import { correctionEntry, describeFiles, describeMark, fixEntry } from "./changes.ts";
+import type { Entry, Section } from "./fit.ts";
+
+/** What a run's Markdown says, in the order in which it is read. */
+export function sectionsOf(run: Run): Section[] {
+  return [
+    ...(run.integration ? branchSections(run, run.integration) : unintegratedSections(run)),
+    ...openSections(run),
+  ];
+}
+
+function branchSections(run: Run, { commits, leftOut = [], knownFailures = [], rankedBy }: Integration): Section[] {
+  const first = commits.find(({ rank }) => rank === null);
+  const inFixes = commits.filter(({ rank }) => rank !== null).flatMap(({ tasks }) => tasks);
+  const unranked = run.tasks.filter(({ id }) => first?.tasks.includes(id) && !inFixes.includes(id));
+  const workOf = ({ id }: Task) => first?.work?.find(({ task }) => task === id);
+  const isCorrection = (task: Task): boolean =>
+    task.outcome === "fixed" || !!workOf(task)?.docsDiff || task.marks.some(({ kind }) => kind === "promise-changed");
+  const ownMarks = (first?.marks ?? []).filter(
+    (mark) => !unranked.some((task) => isCorrection(task) && task.marks.some(({ detail }) => detail === mark.detail)),
+  );
+
+  return [
+    {
+      title: "Fixes",
+      lead: `Most important first, as ranked by ${rankedBy === "agent" ? "the integrator" : "how many tests each repairs"}. Each is one commit, with its witness: a test that fails without it and passes with it.`,
+      weight: 10,
+      entries: commits.filter(({ rank }) => rank !== null).map((commit) => fixEntry(commit, run)),
+    },
+    {
+      title: "Corrections to docs and tests",
+      lead: "The program behaves as it did. Where documented output changed, check that no bug became a promise.",
+      weight: 9,
+      entries: unranked.filter(isCorrection).map((task) => correctionEntry(task, workOf(task))),
+    },
+    {
+      title: "Improved tests",
+      weight: 1,
+      entries: unranked
+        .filter((task) => !isCorrection(task))
+        .map((task) => {
+          const { subjects = [], files = [] } = workOf(task) ?? {};
+          return {
+            line: `${named(task)}: ${subjects.map((subject) => plain(subject)).join("; ")} ${describeFiles(files)}`.trim(),
+          };
+        }),
+    },
+    { title: "To review", weight: 8, entries: ownMarks.map(markEntry) },
+    {
+      title: "Left out",
+      weight: 6,
+      entries: leftOut.map(({ task, reason }) => withReason(named(run.tasks.find(({ id }) => id === task)), reason)),
+    },
+    {
+      title: "Known failures",
+      lead: "New tests that still fail. They are marked, so the suite accepts them.",
+      weight: 3,
+      entries: knownFailures.map(({ name, reason }) => ({ line: `**${plain(name, 100)}**: ${plain(reason)}` })),
+    },
+  ];
+}
+
+function unintegratedSections({ tasks }: Run): Section[] {
+  const fixed = tasks.filter(({ outcome }) => outcome === "fixed");
+  return [
+    { title: "Fixed", weight: 10, entries: fixed.map(withSummary) },
+    { title: "To review", weight: 8, entries: tasks.flatMap(({ marks }) => marks).map(markEntry) },
+  ];
+}
+
+/** What is still to be done, by a person. */
+function openSections({ tasks, kind, integration }: Run): Section[] {
+  const blocked = tasks.filter(({ outcome }) => outcome === "blocked");
+  const failed = tasks.filter(({ outcome }) => outcome === "rejected" || outcome === "failed");
+  return [
+    kind === "map"
+      ? { title: "Blocked", weight: 4, entries: blocked.map(withSummary) }
+      : {
+          title: "Not passing",
+          weight: 4,
+          entries: blocked.map((task) =>
+            withReason(named(task), failureMessage(task.evidence.before) ?? task.reasons[0] ?? ""),
+          ),
+        },
+    {
+      title: "Rejected or failed",
+      weight: 2,
+      entries: failed.map((task) => withReason(`${named(task)}, ${task.outcome}`, task.reasons[0] ?? "")),
+    },
+    {
+      title: "Escalations",
+      weight: 5,
+      entries: groupEscalations(tasks).map(({ kind: sort, summary, locations: [at], tasks: raisers }) => {
+        const place = at ? ` (${code(`${at.path}${at.line ? `:${at.line}` : ""}`, 150)})` : "";
+        return { line: `**${sort}**, from ${count(raisers.length, "task")}: ${plain(summary, 600)}${place}` };
+      }),
+    },
+    { title: "Notes", weight: 7, entries: (integration?.notes ?? []).map((note) => ({ line: plain(note, 600) })) },
+  ];
+}
+
+function named(task: Task | undefined): string {
+  return task ? `**${plain(task.test.name, 100)}** (${code(taskLocation(task), 150)})` : "";
+}
+
+function markEntry(mark: Mark): Entry {
+  const isLong = mark.lines || mark.detail.includes("\n");
+  return {
+    line: `**${MARK_LABELS[mark.kind]}:** ${plain(mark.detail, 500)}`,
+    full: isLong ? describeMark(mark) : undefined,
+  };
+}
+
+function withSummary(task: Task): Entry {
+  const summary = task.claim?.summary.trim() ?? task.reasons[0] ?? "";
+  const isLong = summary.length > 300 || summary.includes("\n");
+  return {
+    line: `${named(task)}: ${plain(summary)}`,
+    full: isLong ? `${named(task)}\n\n${quoteAgent(summary, 3000)}` : undefined,
+  };
+}
+
+/** A reason's later lines are a program's output. */
+function withReason(subject: string, reason: string): Entry {
+  const [first = "", ...rest] = reason.trim().split("\n");
+  const line = `${subject}: ${plain(first, 500)}`;
+  return {
+    line,
+    full: rest.length > 0 ? `${line}\n\n${quoted(dedent(rest.join("\n").replace(/^\n+/, "")), 1500)}` : undefined,
+  };
+}

@@ -1,0 +1,126 @@
+import type { MapperTask } from "../../agents/contract.ts";
+import { isAccepted } from "../../proof/outcome.ts";
+import { withoutDocs } from "../../proof/path-kinds.ts";
+import type { Commit } from "../../proof/split-commits.ts";
+import { mainCommitOf } from "../../proof/split-commits.ts";
+import { workKey } from "../../proof/work-key.ts";
+import type { Workers } from "../../sandboxes/pool/workers.ts";
+import { wouldPass } from "../../suite/measurement.ts";
+import { testKey } from "../../suite/runner/result.ts";
+import { firstTrue } from "../../system/bisect.ts";
+import { changesBetween, patchBetween, treeWith } from "../../system/git/changes.ts";
+import { makeCommit, readCommit } from "../../system/git/commits.ts";
+import { applyChange } from "../../system/git/merge.ts";
+import { cutMiddle, firstLine } from "../../system/text/wording.ts";
+import type { Job } from "../context/invocation.ts";
+import type { RunFolder } from "../store/run-folder.ts";
+import type { Offer, Task } from "../store/schema.ts";
+
+/** A proven fix, as an agent is told of it. */
+export type FixDescription = NonNullable<MapperTask["provenFixes"]>[number];
+
+type ProvenFix = { task: string; tip: string; key: string; description: FixDescription };
+
+const MOST_DESCRIBED = 20;
+const LONGEST_DIFF = 1500;
+
+/** The fixes to the program that a run has proved so far, so that no bug is diagnosed twice. */
+export class ProvenFixes {
+  readonly #job: Job;
+  readonly #folder: RunFolder;
+  readonly #workers: Workers;
+  /** By task. A review may replace a task's fix. */
+  readonly #fixes = new Map<string, ProvenFix>();
+  readonly #expected = new Map<string, { proven: Promise<void>; resolve(): void }>();
+  readonly #stacked = new Map<string, Promise<string>>();
+  #loading: Promise<unknown> | undefined;
+
+  constructor(job: Job, folder: RunFolder, workers: Workers) {
+    this.#job = job;
+    this.#folder = folder;
+    this.#workers = workers;
+  }
+
+  /** Notes that a task's agent has ended, so that a fix may be about to be proved. */
+  expect(id: string): void {
+    let resolve = (): void => undefined;
+    const proven = new Promise<void>((done) => {
+      resolve = done;
+    });
+    this.#expected.set(id, { proven, resolve });
+  }
+
+  stopExpecting(id: string): void {
+    this.#expected.get(id)?.resolve();
+    this.#expected.delete(id);
+  }
+
+  async add({ id, outcome, commits, test }: Task): Promise<void> {
+    const { scratch, config } = this.#job;
+    const { start } = this.#folder.run;
+    const own = commits.filter(({ kind }) => kind === "implementation");
+    if (!isAccepted(outcome) || own.length === 0) return;
+    const changes = withoutDocs(await changesBetween(scratch, start, commits.at(-1)?.sha), config);
+    const key = workKey(changes, config);
+    if ([...this.#fixes.values()].some((fix) => fix.key === key)) return;
+
+    const { message, author } = await readCommit(scratch, (mainCommitOf(own) ?? (own[0] as Commit)).sha);
+    const tip = await makeCommit(scratch, {
+      tree: await treeWith(scratch, start, changes),
+      parent: start,
+      message,
+      author,
+    });
+    const diff = cutMiddle(await patchBetween(scratch, start, tip), LONGEST_DIFF);
+    this.#fixes.set(id, { task: id, tip, key, description: { subject: firstLine(message), test: test.name, diff } });
+  }
+
+  descriptions(): FixDescription[] {
+    return [...this.#fixes.values()].slice(-MOST_DESCRIBED).map(({ description }) => description);
+  }
+
+  /** Runs a task's test once on all the fixes together. If it passes there, offers those that it needs. */
+  async offerFor({ test }: Task): Promise<Offer | undefined> {
+    const { id: run, start, tasks } = this.#folder.run;
+    this.#loading ??= Promise.all(tasks.filter(({ source }) => source?.run !== run).map((task) => this.add(task)));
+    await Promise.all([this.#loading, ...[...this.#expected.values()].map(({ proven }) => proven)]);
+    const passesWith = async (fixes: ProvenFix[]): Promise<boolean> => {
+      if (fixes.length === 0) return false;
+      const { tests } = await this.#workers.measure({ commit: await this.#stack(fixes), files: [test.file], runs: 1 });
+      return tests.some((one) => testKey(one) === testKey(test) && wouldPass(one));
+    };
+    let candidates = [...this.#fixes.values()];
+    if (!(await passesWith(candidates))) return undefined;
+
+    // The last fix of the shortest run of them that will do is needed. Those before it are then searched again.
+    const needed: ProvenFix[] = [];
+    do {
+      const length = await firstTrue(candidates.length, (amount) =>
+        passesWith([...candidates.slice(0, amount), ...needed]),
+      );
+      needed.unshift(...candidates.slice(length - 1, length));
+      candidates = candidates.slice(0, length - 1);
+    } while (candidates.length > 0 && !(await passesWith(needed)));
+    const [{ task }, ...others] = needed as [ProvenFix, ...ProvenFix[]];
+    const also = others.length > 0 ? others.map((fix) => fix.task) : undefined;
+    return { run, task, with: also, from: start, to: await this.#stack(needed), claim: null };
+  }
+
+  /** One commit on another for each fix, leaving out any that conflicts. Each such stack is made only once. */
+  #stack(fixes: ProvenFix[]): Promise<string> {
+    const { scratch } = this.#job;
+    const { start } = this.#folder.run;
+    const put = async (parent: string, { tip }: ProvenFix): Promise<string> => {
+      if (parent === start) return tip;
+      const { tree, conflicts } = await applyChange(scratch, parent, start, tip);
+      const { message, author } = await readCommit(scratch, tip);
+      return conflicts.length > 0 ? parent : makeCommit(scratch, { tree, parent, message, author });
+    };
+    return fixes.reduce(async (below, fix) => {
+      const parent = await below;
+      const stacked = this.#stacked.get(`${parent} ${fix.tip}`) ?? put(parent, fix);
+      this.#stacked.set(`${parent} ${fix.tip}`, stacked);
+      return stacked;
+    }, Promise.resolve(start));
+  }
+}
