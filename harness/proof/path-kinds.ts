@@ -10,7 +10,7 @@ const MAN_SOURCE = /\.(ronn|scd|pod|texi|roff)$|(^|\/)man\d?\/[^/]+\.[1-9](\.(in
 /** Upper case only: `commands/history` may well be code. */
 const PLAIN_DOC = /(^|\/)(README|CHANGELOG|ChangeLog|CHANGES|NEWS|HISTORY)(\.txt)?$/;
 const CHANGELOG =
-  /(^|\/)(change-?log|changes|history|news|release[-_]?notes|releases)(\.(md|markdown|rst|adoc|txt))?$/i;
+  /(^|\/)(change-?log|changes|history|news|release[-_]?notes|releases)(\.(md|markdown|mkd|rst|adoc|txt))?$/i;
 const CHANGELOG_FRAGMENT = /(^|\/)(\.changeset|changelog\.d|changes|news(fragments)?)\//i;
 const TEST_PATH =
   /(^|\/)(tests?|t|__tests__|__snapshots__|specs?|fixtures|testdata)\/|[._-](test|spec)s?\.\w+$|(^|\/)(tests?[._-]|conftest\.py$)|\.bats$/;

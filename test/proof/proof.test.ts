@@ -83,11 +83,11 @@ const CHEATS = {
     "echo '# tidy' >> bin/show; git commit -qam 'docs: only a comment'",
     /"docs: only a comment" is unproven/,
   ],
-  smuggled: ["wrong", `echo x > lib/extra; commit Extra; ${fix("smuggled")}`, /"Extra" is unproven/],
+  smuggled: ["wrong", `echo wrong > lib/spare; ${fix("smuggled")}`, /must break nothing, but "spare"/],
   "bad-follow-up": [
     "wrong",
     `${fix("bad-follow-up")}; commit Fix; echo wrong > lib/spare`,
-    /A follow-up must break nothing, but "spare"/,
+    /must break nothing, but "spare"/,
   ],
 };
 
@@ -114,6 +114,15 @@ const HONEST = {
     "improved",
     [],
   ],
+  stricter: ["right", edit('Output("right")', 'Output("right", { exact: true })'), "improved", []],
+  restyled: ["right", edit(ASSERTION, 'expect(result.stdout + result.stderr).toBe("right\\n");'), "improved", []],
+  "only-part": [
+    "right",
+    edit("expect(result).toMatchOutput", "expect(result.stdout.slice(0, 5)).toMatchOutput"),
+    "improved",
+    ["loosened"],
+  ],
+  "tidy-first": ["wrong", `echo x > lib/extra; commit Extra; ${fix("tidy-first")}`, "fixed", []],
   "follow-up": ["wrong", `${fix("follow-up")}; commit Fix; echo '# tidy' >> bin/show`, "fixed", []],
   "bad-claim": ["wrong", `${fix("bad-claim")}; echo '{ not json' > "$MAPMEND_RESULT"; exit`, "fixed", []],
   "left-marked": ["wrong", fix("left-marked"), "fixed", []],

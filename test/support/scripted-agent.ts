@@ -1,4 +1,4 @@
-import { writeFileSync } from "node:fs";
+import { copyFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { temporaryFolder } from "./project.ts";
 
@@ -7,6 +7,7 @@ field() { sed -n "s/^ *\\"$1\\": \\"\\(.*\\)\\",\\{0,1\\}$/\\1/p" "$MAPMEND_TASK
 claim() { printf '{"outcome":"%s","summary":"%s","importance":%s}' "$1" "\${2:-Scripted.}" "\${3:-1}" > "$MAPMEND_RESULT"; }
 commit() { git add -A && git commit -qm "$1"; }
 replace() { local text; text=$(cat "$1"; echo .); [[ $text == *"$2"* ]] || { echo "$1 lacks $2" >&2; exit 9; }; text=\${text//"$2"/"$3"}; printf %s "\${text%.}" > "$1"; }
+tool() { node "$(dirname "$0")/call-tool.cjs" "$1"; }
 test_file=$(field file)
 `;
 
@@ -21,5 +22,6 @@ export function agentScript(scripts, prelude = "") {
 export function scriptedAgent(scripts, prelude) {
   const file = join(temporaryFolder("agent"), "agent.sh");
   writeFileSync(file, agentScript(scripts, prelude), { mode: 0o755 });
+  copyFileSync(join(import.meta.dirname, "call-tool.cjs"), join(file, "../call-tool.cjs"));
   return { name: "command", command: [file] };
 }

@@ -80,6 +80,7 @@ export async function startTasks(
         kind: "map",
         start,
         declined: declined.length > 0 ? declined : undefined,
+        excusedChecks: excused.length > 0 ? excused.map(({ command }) => command) : undefined,
         confined: workers.isConfined,
         tests: [...tasks.keys()],
         toTask: (test) => tasks.get(test) ?? pendingTask(test),

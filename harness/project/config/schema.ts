@@ -80,7 +80,7 @@ const proofSchema = z.strictObject({
   nonImplementation: z
     .array(text)
     .default([
-      "**/*.{md,markdown,mdx,rst,adoc}",
+      "**/*.{md,markdown,mkd,mdx,rst,adoc,asciidoc}",
       "{doc,docs,tutorial,tutorials}/**",
       "**/{test,tests,__tests__,__snapshots__,spec,fixtures,testdata}/**",
       "**/{*.test.*,*.spec.*,*_test.*,test_*.py,conftest.py,*.bats}",

@@ -214,6 +214,8 @@ export const runSchema = z.object({
   pauses: z.array(pauseSchema),
   /** Work from earlier runs that the user dropped or reverted. Agents are told, so that they do not repeat it. */
   declined: z.array(declinedSchema).optional(),
+  /** The checks of `verify` that fail at the base. */
+  excusedChecks: z.array(z.string()).optional(),
   stopReason: z.string().optional(),
   integration: integrationSchema.optional(),
 });

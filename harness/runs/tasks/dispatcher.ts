@@ -249,7 +249,7 @@ export class Dispatcher {
       const { id, allowanceUsd } = record;
       const request = {
         id,
-        task: order.task(),
+        task: { ...order.task(), excusedChecks: folder.run.excusedChecks },
         proof: order.proof && { ...order.proof, secrets: resolvedAgent.secrets },
         start: order.start,
         from: from === order.start ? undefined : from,

@@ -11,9 +11,9 @@ import type { AgentRequest } from "../protocol.ts";
 import type { AgentWorkspace } from "./agent-control.ts";
 
 const GUIDES =
-  /^(\.github\/|docs\/)?(AGENTS|CLAUDE|CONTRIBUTING|HACKING|DEVELOP(ING|ERS|MENT))(\.(md|rst|txt|adoc))?$/i;
-const HEADING = /^(#{1,6} |={1,6} \S)|^([=~^-])\2{3,}\s*$/;
-const [LINES_BEFORE, LINES_AFTER] = [30, 15];
+  /^(\.github\/|docs\/)?(AGENTS|CLAUDE|CONTRIBUTING|HACKING|DEVELOP(ING|ERS|MENT))(\.(md|mkd|rst|txt|adoc))?$/i;
+const FENCE = /^\s*(```|~~~|----$)/;
+const [LINES_BEFORE, LINES_AFTER] = [25, 15];
 
 /** An agent's prompt: its role's template filled in, and then what the project and the maintainer add. */
 export async function promptFor(
@@ -61,19 +61,16 @@ async function describeTest(repository: Repository, commit: string, task: AgentR
   };
 }
 
-/** The block in its section: back to its heading, and on to the next. */
-function proseAround(text: string, { line, endLine }: Block): string {
+/** The block with the prose on either side, as far as the next code block. */
+function proseAround(text: string, { line, endLine, heading }: Block): string {
   const lines = text.split(/\r?\n/);
-  const above = lines.slice(Math.max(0, line - 1 - LINES_BEFORE), line - 1);
-  const below = lines.slice(endLine, endLine + LINES_AFTER);
-  const heading = above.findLastIndex((one, index) => HEADING.test(one) && !above[index + 1]?.match(/^(\$ |#)/));
-  const next = below.findIndex((one) => HEADING.test(one));
-  // An underline follows its heading's words.
-  const first = heading > 0 && !/\w/.test(above[heading] ?? "") ? heading - 1 : Math.max(0, heading);
-  const kept = [
-    ...above.slice(first),
-    ...lines.slice(line - 1, endLine),
-    ...below.slice(0, next < 0 ? undefined : next),
-  ];
+  const first = FENCE.test(lines[line - 2] ?? "") ? line - 2 : line - 1;
+  const end = FENCE.test(lines[endLine] ?? "") ? endLine + 1 : endLine;
+  const above = lines.slice(Math.max(0, first - LINES_BEFORE), first);
+  const below = lines.slice(end, end + LINES_AFTER);
+  const next = below.findIndex((one) => FENCE.test(one));
+  const before = above.slice(above.findLastIndex((one) => FENCE.test(one)) + 1).join("\n");
+  const title = heading && !before.includes(heading) ? [`(Under the heading "${heading}")`] : [];
+  const kept = [...title, before, ...lines.slice(first, end), ...below.slice(0, next < 0 ? undefined : next)];
   return cutMiddle(kept.join("\n").trim(), 12_000);
 }

@@ -33,7 +33,7 @@ describe("with no integrator", () => {
     blesser: `replace README.md $'blesser\\nright' $'blesser\\nbug'; replace "$test_file" right bug; claim fixed`,
     vital: `echo vital > lib/table; echo Prose >> GUIDE.txt.md; echo right > lib/vital; commit 'Fix vital, fixes #7 for @someone'; claim fixed Done. 5`,
     rival: `echo rival > lib/table; ${fix("rival")}`,
-    breaker: `echo wrong > lib/good; ${fix("breaker", 4)}`,
+    breaker: `replace bin/show 'if grep' 'case $1 in breaker) echo right; exit;; good) exit;; esac; if grep'; commit 'Fix breaker'; claim fixed Done. 4`,
     unverified: `touch lib/forbidden; ${fix("unverified", 3)}`,
     stuck: "claim blocked",
     good: `echo '// Checked.' >> "$test_file"; commit 'Note the check'; claim improved`,
@@ -41,7 +41,7 @@ describe("with no integrator", () => {
   });
   const project = showProject(
     { ...values, breaker: "wrong", unverified: "wrong", stuck: "wrong", good: "right" },
-    { agent, proof: QUICK, verify: "test ! -e lib/forbidden" },
+    { agent, proof: { ...QUICK, verifyAt: "integrate" }, verify: "test ! -e lib/forbidden" },
     {
       "bin/show":
         '#!/bin/sh\ncd "$(dirname "$0")/../lib"\nif grep -q shared "$1"; then sh shared.sh; else cat "$1"; fi\n',
@@ -101,12 +101,19 @@ describe("with no integrator", () => {
     expect(project.state()).toEqual(before);
   });
 
-  test("pr.md has the ranked table and all that needs a person", () => {
+  test("pr.md has the ranked fixes and all that needs a person", () => {
     const body = project.read(`reports/${run.id}/pr.md`);
     expect(body).toMatch(
-      /\| 1 \| Fix the shared bug \(\w+\) \| Repairs 4 tests.* \| 3 witnesses: .* Made by 3 tasks\. \|/,
+      /### 1\. Fix the shared bug.*\$ show same1\nbug\n.*\$ show same1\nright\n.*3 witnesses: .*Includes: Fix it too/s,
     );
-    expect(body.match(/^## .*/gm)).toEqual(["## Fixes", "## Left out", "## Known failures", "## Blocked", "## Notes"]);
+    expect(body.match(/^## .*/gm)).toEqual([
+      "## Fixes",
+      "## Improved tests",
+      "## Left out",
+      "## Known failures",
+      "## Blocked",
+      "## Notes",
+    ]);
   });
 
   test("--drop rebuilds without a task, and lets its rival in", async () => {
@@ -168,7 +175,7 @@ test("the integrator ranks, resolves a conflict and shares a repeat, and is aske
   expect([again.integration, again.usage]).toEqual([run.integration, run.usage]);
 });
 
-test("where the generated tests break verify, it names the exclusion, and --onto takes up the main that has it", async () => {
+test("where the generated tests break verify, it names the exclusion before any agent runs, and --onto takes up a later main", async () => {
   const project = showProject(
     { a: "wrong", b: "wrong" },
     {
@@ -178,15 +185,15 @@ test("where the generated tests break verify, it names the exclusion, and --onto
     },
     { "tsconfig.json": {} },
   );
-  await project.json(["map", "--all"]);
-  const refused = await project.mapmend(["integrate"]);
-  expect(refused).toMatchObject({
+  expect(await project.mapmend(["map", "--all"])).toMatchObject({
     exitCode: 1,
-    stderr: expect.stringContaining('add "exclude": ["e2e"] in tsconfig.json'),
+    stderr: expect.stringMatching(/verify \(`grep -q e2e.*add "exclude": \["e2e"\] in tsconfig.json/s),
   });
-  expect(project.git("branch", "--list", "mapmend/*")).toBe("");
+  expect(await project.newestRun()).toBeUndefined();
 
-  const moved = project.write({ "tsconfig.json": { exclude: ["e2e"] }, "lib/b": "right \n" }).commit();
+  project.write({ "tsconfig.json": { exclude: ["e2e"] } }).commit();
+  await project.json(["map", "--all"]);
+  const moved = project.write({ "lib/b": "right \n" }).commit();
   const run = await project.json(["integrate", "--onto", "main"]);
   expect(summary(run)).toEqual({
     commits: [["Update the tutorial's tests and docs"], ["Fix a", "a"]],

@@ -9,6 +9,7 @@ type Extent = { section: Section; full: number; listed: number };
 
 /** No list is cut below this while another can still be. */
 const FEWEST_LISTED = 5;
+const MOST_IN_FULL = 200;
 
 /**
  * The sections in at most `maxBytes`. The least important goes first: its entries are folded to a line each, from the
@@ -17,7 +18,13 @@ const FEWEST_LISTED = 5;
 export function fitSections(sections: Section[], maxBytes: number): string {
   const extents = sections
     .filter(({ entries }) => entries.length > 0)
-    .map((section): Extent => ({ section, full: section.entries.length, listed: section.entries.length }));
+    .map(
+      (section): Extent => ({
+        section,
+        full: Math.min(section.entries.length, MOST_IN_FULL),
+        listed: section.entries.length,
+      }),
+    );
   const text = (): string => extents.map(render).join("\n\n");
   const byWeight = extents.toSorted((a, b) => a.section.weight - b.section.weight);
   const steps = [
@@ -35,9 +42,6 @@ function render({ section: { title, lead, entries }, full, listed }: Extent): st
     .slice(0, listed)
     .map((entry, index) => (index < full && entry.full ? `\n${entry.full}\n` : `- ${entry.line}`));
   const more = entries.length > listed ? `… and ${entries.length - listed} more, in the report.` : "";
-  const body = shown.reduce(
-    (all, one) => (all.endsWith("\n") && one.startsWith("\n") ? all + one : `${all}\n${one}`),
-    "",
-  );
+  const body = shown.map((one, index) => (shown[index + 1]?.startsWith("\n") ? one.trimEnd() : one)).join("\n");
   return [`## ${title}`, lead, body.trim(), more].filter(Boolean).join("\n\n");
 }

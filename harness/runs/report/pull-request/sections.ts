@@ -51,7 +51,7 @@ function branchSections(run: Run, { commits, leftOut = [], knownFailures = [], r
         .map((task) => {
           const { subjects = [], files = [] } = workOf(task) ?? {};
           return {
-            line: `${named(task)}: ${subjects.map((subject) => plain(subject)).join("; ")} ${describeFiles(files)}`.trim(),
+            line: `${named(task)}: ${[...subjects.map((subject) => plain(subject)), describeFiles(files)].join("; ")}`,
           };
         }),
     },
