@@ -62,10 +62,8 @@ export function createProgram(): Command {
         .default("html"),
     );
   command("integrate [run]", "put a run's proven work on one ranked branch", () => import("./integrate.ts"))
-    .option("--drop <task>", "leave a task's work out; can be repeated", (value: string, earlier: string[] = []) => [
-      ...earlier,
-      value,
-    ])
+    .option("--drop <task>", "leave a task's work out; can be repeated", repeated)
+    .option("--keep <task>", "put a special-cased fix on the branch all the same; can be repeated", repeated)
     .option("--onto <ref>", "build on this commit instead of the run's base")
     .option("--pr", "push the branch, and open or update its draft pull request")
     .option("--another", "with --pr, open one even while another of mapmend's is open")
@@ -141,4 +139,8 @@ function wholeNumber(least: number): (text: string) => number {
       throw new InvalidArgumentError(`It must be a whole number, ${least} or more.`);
     return Number(text);
   };
+}
+
+function repeated(value: string, earlier: string[] = []): string[] {
+  return [...earlier, value];
 }

@@ -1,7 +1,7 @@
 import { z } from "zod";
 import { measurementSchema } from "../suite/measurement.ts";
 import { caseSchema } from "../suite/runner/result.ts";
-import { stepSchema } from "../suite/testkit/notes.ts";
+import { actionSchema, stepSchema } from "../suite/testkit/notes.ts";
 
 export const measureRequestSchema = z.object({
   commit: z.string(),
@@ -15,6 +15,8 @@ export const measureRequestSchema = z.object({
   watch: z.boolean().optional(),
   /** Also run these commands, each in an empty folder and for a few seconds at most. */
   commands: z.array(z.string()).optional(),
+  /** Also do each of these lists of actions, with `timeout` milliseconds for a command. */
+  replay: z.object({ scripts: z.array(z.array(actionSchema)), timeout: z.number() }).optional(),
 });
 
 export const measureResultSchema = z.object({
@@ -24,7 +26,7 @@ export const measureResultSchema = z.object({
   /** For each alteration, whether its test passed all the same. */
   survived: z.array(z.boolean()).optional(),
   tampered: z.array(z.string()).optional(),
-  /** What each of the `commands` did. */
+  /** What each of the `commands` did, and then the last command of each replay. */
   steps: z.array(stepSchema).optional(),
 });
 

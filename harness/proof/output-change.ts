@@ -2,7 +2,9 @@ import { isDeepStrictEqual } from "node:util";
 import { z } from "zod";
 import type { Measurement } from "../suite/measurement.ts";
 import type { Step } from "../suite/testkit/notes.ts";
-import { cutMiddle } from "../system/text/wording.ts";
+import { comparableLines, matchesOutput } from "../suite/testkit/output-match.ts";
+import { stableLines } from "../suite/volatile.ts";
+import { cutMiddle, shorten } from "../system/text/wording.ts";
 
 const printedSchema = z.object({ output: z.string(), exitCode: z.number().nullable() });
 
@@ -55,4 +57,46 @@ export function compareSteps(before: Step, after: Step): OutputChange {
     before: printed(old, before),
     after: printed(fresh, after),
   };
+}
+
+/** What a command did in several runs of one program, with `...` for what differs. Nothing, if too much does. */
+export function stableResult(runs: (Step | undefined)[]): Printed | undefined {
+  const exitCode = runs[0]?.exitCode;
+  if (exitCode === undefined || exitCode === null || runs.some((run) => run?.exitCode !== exitCode)) return undefined;
+  // Each copy has its own path, and a fix moves the lines that a stack trace names.
+  const lines = stableLines(runs.map((run) => withoutPlaces(`${run?.stdout}${run?.stderr}`)));
+  if (!lines) return undefined;
+  const [first = "", ...others] = runs.map((run) => withoutPlaces(`${run?.stdout}${run?.stderr}`).trimEnd());
+  const isSteady = others.every((other) => other === first) && lines.join("\n") === comparableLines(first).join("\n");
+  return { output: isSteady ? first : lines.join("\n"), exitCode };
+}
+
+function withoutPlaces(output: string): string {
+  return output.replace(
+    /(file:\/\/)?\/\S*?\/(proof|agent)-\w{6}\/(repository|programs)\/([^\s:"]*)("?,? line \d+|: line \d+|(:\d+)+)?/g,
+    "$4",
+  );
+}
+
+/** Two results as a change, cut down to where they differ. */
+export function describeChange(command: string, before: Printed, after: Printed): OutputChange {
+  const asStep = ({ output, exitCode }: Printed): Step => ({ command, exitCode, stdout: output, stderr: "" });
+  return compareSteps(asStep(before), asStep(after));
+}
+
+/** Changes as plain text, for an agent. */
+export function tableOf(changes: OutputChange[]): string {
+  const cell = ({ output, exitCode }: Printed): string =>
+    `${JSON.stringify(shorten(output, 200))}${exitCode ? ` (exit ${exitCode})` : ""}`;
+  return [
+    "command | before | after",
+    ...changes.map(({ command, before, after }) => `${command} | ${cell(before)} | ${cell(after)}`),
+  ].join("\n");
+}
+
+/** Whether two stable results agree. A `...` in either, where runs differed, stands for any text. */
+export function isSameResult(a: Printed, b: Printed): boolean {
+  const covers = (one: Printed, other: Printed): boolean =>
+    one.output.includes("...") && matchesOutput(one.output, { stdout: other.output, stderr: "" });
+  return a.exitCode === b.exitCode && (a.output === b.output || covers(a, b) || covers(b, a));
 }

@@ -1,13 +1,19 @@
+import { testKey } from "../suite/runner/result.ts";
 import type { Change } from "../system/git/changes.ts";
 import { commitWith } from "../system/git/commits.ts";
 import { placeOf } from "../system/git/file-hunks.ts";
 import type { BlockPair } from "./comparison.ts";
+import type { NeighbourComparison } from "./neighbours/compare.ts";
+import { compareNeighbours } from "./neighbours/compare.ts";
+import { markNewBehaviour } from "./new-behaviour.ts";
+import type { DividedFix } from "./other-changes.ts";
 import { divideFix } from "./other-changes.ts";
 import { kindOfPath } from "./path-kinds.ts";
 import type { ProofContext } from "./proof-context.ts";
 import type { Work } from "./schema.ts";
 import type { Commit } from "./split-commits.ts";
 import { FORMAT_SUBJECT } from "./split-commits.ts";
+import { markUnneeded } from "./unneeded-changes.ts";
 import { onlyCorrectsUsage } from "./usage-text.ts";
 import type { Verdict } from "./verdict.ts";
 import type { CandidateFix, WitnessRuns } from "./witnesses.ts";
@@ -21,7 +27,13 @@ export type ProgramChange = Pick<CandidateFix, "atTip" | "unmeasured"> & {
 };
 
 /** What was measured of a change to the program. `commits` have their final kinds. */
-export type CheckedChange = Partial<Verdict> & { commits: Commit[]; witnesses: WitnessRuns[]; otherChanges?: string[] };
+export type CheckedChange = Partial<Verdict> & {
+  commits: Commit[];
+  witnesses: WitnessRuns[];
+  otherChanges?: string[];
+  /** Set if it has a witness. */
+  divided?: DividedFix & { unfixed: string };
+};
 
 /**
  * A change to the program is judged as a whole, however it was cut into commits. It needs a witness. Whatever else it
@@ -61,6 +73,7 @@ export async function checkProgramChange(
   return {
     commits,
     witnesses,
+    divided: { all, others, unfixed },
     otherChanges: others.map((part) => placeOf(part, all)),
     violations: broken.map((text) => `The work must break nothing, but ${text}`),
   };
@@ -73,4 +86,27 @@ function describeUnproven(commits: Commit[], changes: Change[]): string {
     .map(({ path }) => path)
     .join(", ");
   return `The change ${subjects} is unproven: it has no witness, a test that fails without it and passes with it. Add one, or leave ${paths} as it was.`;
+}
+
+/** Measures what a proven fix does besides making `witness` pass. */
+export async function lookBeyondExample(
+  proofContext: ProofContext,
+  { start, tip, test, hasPassed, isCopy }: Work,
+  { divided }: CheckedChange,
+  witness: WitnessRuns | undefined,
+): Promise<Partial<NeighbourComparison>> {
+  if (!divided || !witness || isCopy) return {};
+  const { unfixed, all: parts } = divided;
+  const { neighbours = [], marks = [] } = proofContext.config.proof.neighbours
+    ? await compareNeighbours(proofContext, { unfixed, tip, parts, witness })
+    : {};
+  const isSearched = test && testKey(test) === testKey(witness.after);
+  return {
+    neighbours,
+    marks: [
+      ...marks,
+      ...(await markNewBehaviour(proofContext, start, witness, parts, isSearched ? hasPassed : undefined)),
+      ...(await markUnneeded(proofContext, { start, unfixed }, divided)),
+    ],
+  };
 }

@@ -14,7 +14,7 @@ import { withoutLeftovers } from "./leftovers.ts";
 import { markLoosened } from "./loosening.ts";
 import { outputChangeOf } from "./output-change.ts";
 import { kindOfPath, withoutDocs } from "./path-kinds.ts";
-import { checkProgramChange } from "./program-change.ts";
+import { checkProgramChange, lookBeyondExample } from "./program-change.ts";
 import type { ProofContext } from "./proof-context.ts";
 import { restoreEncoding } from "./restore-encoding.ts";
 import { checkDocumentedResults } from "./result-rules.ts";
@@ -123,14 +123,18 @@ async function proveCommits(proofContext: ProofContext, work: Work, commits: Com
   if (!isBlocked) verdicts.push(fix);
 
   const checks = isSound() && !isBlocked ? await runOwnChecks(proofContext, work, changes, witnesses) : {};
-  const shown = fix.witnesses.find((witness) => isAmong(own?.after, [witness.after])) ?? fix.witnesses[0] ?? own;
+  verdicts.push(checks);
+  const witness = fix.witnesses.find((one) => isAmong(own?.after, [one.after])) ?? fix.witnesses[0];
+  const beyond = isSound() ? await lookBeyondExample(proofContext, work, fix, witness) : {};
+  const shown = witness ?? own;
   return {
-    ...combineVerdicts([...verdicts, checks]),
+    ...combineVerdicts([...verdicts, beyond]),
     commits: fix.commits,
     witnesses,
     passing: atTip.tests.filter((run) => run.status === "pass").map(({ file, name }) => ({ file, name })),
     after: status,
     example: shown?.before && shown.after && outputChangeOf(shown.before, shown.after),
+    neighbours: beyond.neighbours,
     otherChanges: fix.otherChanges,
     verifyLog: checks.log,
     measurement: atTip.tests.find((run) => isAmong(own?.after, [run])),

@@ -14,6 +14,10 @@ export const workSchema = z.object({
   isTestFirst: z.boolean().optional(),
   /** The work only tidies changes that are already proven: it needs no witness, but must break nothing. */
   isFollowUp: z.boolean().optional(),
+  /** The fix was proved on another task of this run, and what it does beyond its example was measured there. */
+  isCopy: z.boolean().optional(),
+  /** Whether `test` has passed at some earlier commit, if history was searched to its end. */
+  hasPassed: z.boolean().optional(),
   /** The most lines that a follow-up may change. */
   maxLines: z.number().optional(),
   /** Work that the user has turned down, each by its `workKey`. */
@@ -33,6 +37,8 @@ export const proofSchema = z.object({
   after: testStatusSchema.optional(),
   /** What the fix's own example printed before, and prints now. */
   example: outputChangeSchema.optional(),
+  /** Some commands like the example, whose output the fix changes too. */
+  neighbours: z.array(outputChangeSchema).optional(),
   /** Where else the program is changed, as `path:line`. No witness needs these. */
   otherChanges: z.array(z.string()).optional(),
   /** The files that the agent left lying about, and that were taken out of its work. */

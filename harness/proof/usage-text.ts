@@ -10,10 +10,9 @@ import type { Hunk } from "../system/text/hunks.ts";
 import { hunksBetween } from "../system/text/hunks.ts";
 import { shellQuote } from "../system/text/quoting.ts";
 import type { BlockPair } from "./comparison.ts";
+import { COMMENT_LINE } from "./neighbours/fix-shape.ts";
 import type { ProofContext } from "./proof-context.ts";
 import type { CandidateFix } from "./witnesses.ts";
-
-const COMMENT = /^\s*(#(?![![]|\s*(define|include|if))|\/\/|\/?\*\s)/;
 
 /**
  * Whether the changes to the program only carry a correction of the docs into its usage text. That needs no witness,
@@ -41,7 +40,9 @@ export async function onlyCorrectsUsage(
   // Each copy has a path of its own, and help often shows it.
   const printed = (step: Step | undefined): string => `${step?.stdout}${step?.stderr}`.replace(/\/\S*\//g, "");
   const shown = before.flatMap((step, index) => hunksBetween(printed(step), printed(after[index])));
-  const inCode = parts.filter(({ change, hunk }) => !isSupportFile(change.path) && !COMMENT.test(hunk?.added[0] ?? ""));
+  const inCode = parts.filter(
+    ({ change, hunk }) => !isSupportFile(change.path) && !COMMENT_LINE.test(hunk?.added[0] ?? ""),
+  );
   const distinct = (hunks: (Hunk | undefined)[]): number => new Set(hunks.map((hunk) => hunk?.added.join(""))).size;
   return shown.every(isKnown) && distinct(shown) >= distinct(inCode.map(({ hunk }) => hunk));
 }

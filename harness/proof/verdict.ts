@@ -1,4 +1,5 @@
 import { z } from "zod";
+import { outputChangeSchema, tableOf } from "./output-change.ts";
 
 /** Something that a reviewer should look at, in work that is accepted all the same. */
 export const markSchema = z.object({
@@ -11,10 +12,16 @@ export const markSchema = z.object({
     "disputed",
     "unreviewed",
     "check-changed",
+    "special-cased",
+    "side-effect",
+    "unneeded-change",
+    "new-behaviour",
   ]),
   detail: z.string(),
   /** The lines concerned, as a diff. */
   lines: z.string().optional(),
+  /** The commands concerned, with what they printed before and after. */
+  outputs: z.array(outputChangeSchema).optional(),
 });
 
 /** A note for the reviewer on accepted work. */
@@ -33,4 +40,13 @@ export function combineVerdicts(verdicts: Partial<Verdict>[]): Verdict {
 
 export function weakMark(name: string): Mark {
   return { kind: "weak", detail: `"${name}" would pass with a program that does nothing.` };
+}
+
+export function specialCaseIn({ marks }: { marks: Mark[] }): Mark | undefined {
+  return marks.find(({ kind }) => kind === "special-cased");
+}
+
+/** What an agent is told of a fix that is special-cased. */
+export function describeSendBack({ detail, outputs = [] }: Mark): string {
+  return `It is special-cased. ${detail} Fix the cause, for all such input. If the example really is the only case, make the same fix again and say why.\n${tableOf(outputs)}`;
 }

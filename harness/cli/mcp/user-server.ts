@@ -101,6 +101,7 @@ function addRunTools(server: McpServer, invocation: Invocation): void {
 
   const options = {
     drop: z.array(id).optional(),
+    keep: z.array(id).optional(),
     onto: z.string().optional(),
     pr: z.boolean().optional().describe("Push, and open a draft pull request"),
   };

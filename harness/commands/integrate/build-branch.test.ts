@@ -112,15 +112,18 @@ test("any mix of good, duplicate, conflicting and breaking work gives a branch t
     async (agents, dropped) => {
       const tasks = await Promise.all(agents.map(taskOf));
       const build = () =>
-        buildBranch(dropped, {
-          ...{ scratch, config, start, onto: base, run: { id: "run", base, start, tasks }, mask: (text) => text },
-          proofContext: new ProofContext(scratch, config, {}, { measure }),
-          customs: {},
-          commit: (made) => makeCommit(scratch, made),
-          integrator: { ask: async () => undefined, noReplyReason: "there is none", notes: new Set(), note() {} },
-          author: { name: "A", email: "a@example.com", time: 1 },
-          logger: { phase() {} },
-        });
+        buildBranch(
+          { dropped },
+          {
+            ...{ scratch, config, start, onto: base, run: { id: "run", base, start, tasks }, mask: (text) => text },
+            proofContext: new ProofContext(scratch, config, {}, { measure }),
+            customs: {},
+            commit: (made) => makeCommit(scratch, made),
+            integrator: { ask: async () => undefined, noReplyReason: "there is none", notes: new Set(), note() {} },
+            author: { name: "A", email: "a@example.com", time: 1 },
+            logger: { phase() {} },
+          },
+        );
       const [built, again] = await Promise.all([build(), build()]);
       const { commits, leftOut } = built;
       expect(again).toEqual(built);

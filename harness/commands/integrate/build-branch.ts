@@ -1,5 +1,6 @@
 import { markChangedChecks } from "../../proof/changed-checks.ts";
 import { isAccepted } from "../../proof/outcome.ts";
+import { specialCaseIn } from "../../proof/verdict.ts";
 import type { Integration, Task } from "../../runs/store/schema.ts";
 import { type TestId, testKey } from "../../suite/runner/result.ts";
 import { assignFiles } from "./assign-files.ts";
@@ -17,11 +18,18 @@ import { shareRepeats } from "./share.ts";
 /** An integration's commits and notes, before a branch points at them. */
 export type BuiltBranch = Omit<Integration, "branch" | "pullRequest">;
 
-/** Reduces a run's accepted work, less the `dropped` tasks, to one line of commits. */
-export async function buildBranch(dropped: string[], context: IntegrationContext): Promise<BuiltBranch> {
+/** The tasks that the user named with `--drop`, and with `--keep`. */
+export type Choices = { dropped: string[]; kept?: string[] };
+
+/** Reduces a run's accepted work, less what is dropped or special-cased, to one line of commits. */
+export async function buildBranch({ dropped, kept = [] }: Choices, context: IntegrationContext): Promise<BuiltBranch> {
   const accepted = context.run.tasks.filter(({ outcome }) => isAccepted(outcome));
   if (accepted.length === 0 && context.run.start === context.run.base) return nothingBuilt(dropped, context);
-  const contributions = await contributionsOf(accepted, context);
+  const isHeldBack = (task: Task): boolean => !!specialCaseIn(task) && !kept.includes(task.id);
+  const contributions = await contributionsOf(
+    accepted.filter((task) => !isHeldBack(task)),
+    context,
+  );
   // Dropped fixes are ranked too, so that dropping one asks the integrator nothing new.
   const ranking = await rankFixes(
     contributions.filter(({ fixKey }) => fixKey),
@@ -29,11 +37,11 @@ export async function buildBranch(dropped: string[], context: IntegrationContext
   );
   const isDropped = ({ id, source }: Task): boolean =>
     [id, ...(source?.with ? [source.task, ...source.with] : [])].some((one) => dropped.includes(one));
-  const kept = [...ranking.fixes, ...contributions.filter(({ fixKey }) => !fixKey)].filter(
+  const wanted = [...ranking.fixes, ...contributions.filter(({ fixKey }) => !fixKey)].filter(
     ({ task }) => !isDropped(task),
   );
 
-  const { breakers, ...checked } = await removeRegressions(kept, ranking, context);
+  const { breakers, ...checked } = await removeRegressions(wanted, ranking, context);
   const assembly = await shareRepeats(checked, context);
   for (const { note } of assembly.applied) if (note) context.integrator.note(note);
   if (context.config.proof.verifyAt === "integrate") await markChecks(assembly.applied, context);
@@ -51,7 +59,11 @@ export async function buildBranch(dropped: string[], context: IntegrationContext
     .filter(({ id }) => !commits.some(({ tasks }) => tasks.includes(id)))
     .map((task) => ({
       task: task.id,
-      reason: isDropped(task) ? "It was dropped." : (assembly.leftOut.get(task.id) ?? "Its change is there already."),
+      reason: isDropped(task)
+        ? "It was dropped."
+        : isHeldBack(task)
+          ? `It is special-cased. To have it all the same: mapmend integrate --keep ${task.id}`
+          : (assembly.leftOut.get(task.id) ?? "Its change is there already."),
       breaks: breakers.has(task.id) || undefined,
     }));
   const rankedBy = ranking.reasons.size > 0 ? "agent" : "evidence";
@@ -60,6 +72,7 @@ export async function buildBranch(dropped: string[], context: IntegrationContext
     rankedBy,
     commits,
     dropped,
+    kept: kept.length > 0 ? kept : undefined,
     leftOut,
     knownFailures,
     verify: await verifyTip(commits.at(-1)?.sha ?? context.onto, context),

@@ -1,5 +1,6 @@
 import { join } from "node:path";
 import type { Measure, MeasureResult } from "../../proof/measure.ts";
+import { isAccepted } from "../../proof/outcome.ts";
 import { ProofContext } from "../../proof/proof-context.ts";
 import { commitCustoms } from "../../runs/context/commit-customs.ts";
 import { type Invocation, invocationFor, openFolder, withJob } from "../../runs/context/invocation.ts";
@@ -15,6 +16,7 @@ import { publish } from "../github/publish.ts";
 import { explainFailure, findDestination } from "../github/target.ts";
 import { branchOf, moveBranch, ownTip } from "./branch-ref.ts";
 import { BranchSigner } from "./branch-signer.ts";
+import type { Choices } from "./build-branch.ts";
 import { buildBranch } from "./build-branch.ts";
 import { createIntegrator } from "./integrator.ts";
 import { startingPoint } from "./starting-point.ts";
@@ -23,6 +25,8 @@ import { startingPoint } from "./starting-point.ts";
 export type IntegrateOptions = {
   /** Tasks to leave out. */
   drop?: string[];
+  /** Special-cased tasks to put on the branch all the same. */
+  keep?: string[];
   /** What to build on, in place of the run's base. */
   onto?: string;
   /** Whether to push the branch, and open or update its pull request. */
@@ -45,14 +49,21 @@ export async function integrate(
 export async function integrateRun(
   folder: RunFolder,
   requested: Invocation,
-  { drop = [], onto, pr, another }: IntegrateOptions,
+  { drop = [], keep = [], onto, pr, another }: IntegrateOptions,
 ): Promise<void> {
   const invocation = await invocationFor(folder.run, requested);
   folder.mask = invocation.mask;
   const { checkout, file } = invocation;
   const { id, kind, base: mapped, start, baseBranch } = folder.run;
   if (kind !== "map") throw new UserError(`${id} is not a run of \`mapmend map\`, so it has nothing to integrate.`);
-  const dropped = drop.map((name) => folder.agentId(name));
+  const [dropped = [], kept = []] = [drop, keep].map((names) => names.map((name) => folder.agentId(name)));
+  const both = kept.find((task) => dropped.includes(task));
+  if (both) throw new UserError(`${both} is named with both --keep and --drop. Give it one of them.`);
+  const unproven = kept.find((task) => !folder.hasTask(task) || !isAccepted(folder.task(task).outcome));
+  if (unproven)
+    throw new UserError(
+      `${unproven} has no proven work, so there is nothing to keep. --keep is for a fix that is marked special-cased.`,
+    );
   if (!(await resolveCommit(checkout, start)))
     throw new UserError(
       `The commits of the run ${id} are not in this repository. Fetch refs/mapmend/${id}/* from where it ran.`,
@@ -65,7 +76,7 @@ export async function integrateRun(
 
   await withJob(invocation, base, (job) =>
     ownRun({ folder, job, command: "mapmend integrate" }, async (taskRunner) => {
-      await build(taskRunner, branch, dropped);
+      await build(taskRunner, branch, { dropped, kept });
       await folder.write(join(folder.path, "pr.md"), pullRequestText(folder.run).body);
       const ontoBranch = onto === "HEAD" ? undefined : onto?.replace(`${file.github.remote}/`, "");
       if (!destination) return;
@@ -79,7 +90,7 @@ export async function integrateRun(
   );
 }
 
-async function build(taskRunner: TaskRunner, branch: string, dropped: string[]): Promise<void> {
+async function build(taskRunner: TaskRunner, branch: string, choices: Choices): Promise<void> {
   const { job, workers, folder } = taskRunner.context;
   const { checkout, scratch, config, logger, mask, base: onto } = job;
   const { run } = folder;
@@ -98,7 +109,7 @@ async function build(taskRunner: TaskRunner, branch: string, dropped: string[]):
   const pending = run.tasks.filter(({ outcome }) => outcome === "pending").length;
   if (pending > 0) integrator.note(`The run is not finished: ${count(pending, "task is", "tasks are")} still pending.`);
 
-  const built = await buildBranch(dropped, {
+  const built = await buildBranch(choices, {
     scratch,
     run,
     config,

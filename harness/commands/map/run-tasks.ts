@@ -24,6 +24,7 @@ import type { RunFolder } from "../../runs/store/run-folder.ts";
 import { isUnfinishedUserErrand } from "../../runs/store/schema.ts";
 import { pendingTask } from "../../runs/store/tasks.ts";
 import type { Halt } from "../../runs/tasks/run-limits.ts";
+import { markSideEffects } from "../../runs/tasks/side-effects.ts";
 import type { TaskRunner } from "../../runs/tasks/task-runner.ts";
 import type { Workers } from "../../sandboxes/pool/workers.ts";
 import { withWorkers } from "../../sandboxes/pool/workers.ts";
@@ -132,6 +133,11 @@ async function runPendingTasks(taskRunner: TaskRunner, listener: ProgressListene
   );
   await schedule(taskRunner)
     .then(() => taskRunner.idle())
+    .then(() =>
+      taskRunner.runLimits.halted && taskRunner.runLimits.halted.kind !== "limit"
+        ? undefined
+        : markSideEffects(taskRunner.context),
+    )
     .finally(() => clearInterval(heartbeat));
   listener.ended?.();
   const { halted } = taskRunner.runLimits;

@@ -1,4 +1,5 @@
 import { isAccepted } from "../../proof/outcome.ts";
+import { specialCaseIn } from "../../proof/verdict.ts";
 import type { Task } from "../../runs/store/schema.ts";
 import { urgencyOf } from "../../runs/tasks/run-agent.ts";
 import type { TaskRunner } from "../../runs/tasks/task-runner.ts";
@@ -47,7 +48,7 @@ async function runGroup(group: Task[], started: Set<string>, taskRunner: TaskRun
     const [first, ...rest] = waiting as [Task, ...Task[]];
     const leader = await finish(first);
     waiting = rest.filter(isPending);
-    if (!isAccepted(leader.outcome)) {
+    if (!isAccepted(leader.outcome) || specialCaseIn(leader)) {
       misses += 1;
       continue;
     }

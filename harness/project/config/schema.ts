@@ -76,6 +76,11 @@ const proofSchema = z.strictObject({
   retries: z.int().min(0).default(1),
   /** When `verify` is run on fixes: in each one's proof, or once on the whole branch. */
   verifyAt: z.enum(["task", "integrate"]).default("task"),
+  /** What is measured of a fix beyond its example. Each gives one kind of mark. */
+  neighbours: z.boolean().default(true),
+  sideEffects: z.boolean().default(true),
+  unneededChanges: z.boolean().default(true),
+  newBehaviour: z.boolean().default(true),
   /** The tests' folder, the tutorials and man pages are never implementation, whatever this says. */
   nonImplementation: z
     .array(text)

@@ -44,7 +44,7 @@ export function callsProgram({ command }: Command, programs: Programs): boolean 
   return shellFacts(command).calls.some((call) => programCalled(call, programs));
 }
 
-function reasonToLeaveOut(command: Command, folder: string, programs: Programs): string | undefined {
+export function reasonToLeaveOut(command: Command, folder: string, programs: Programs): string | undefined {
   const facts = shellFacts(command.command);
   const hazard = hazardOf(facts, folder, programs);
   if (hazard) return hazard;

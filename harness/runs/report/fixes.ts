@@ -1,5 +1,6 @@
 import { mainCommitOf } from "../../proof/split-commits.ts";
 import type { Mark } from "../../proof/verdict.ts";
+import { specialCaseIn } from "../../proof/verdict.ts";
 import type { Run, Task } from "../store/schema.ts";
 import { isFix } from "../store/schema.ts";
 import { reasonFromEvidence } from "./summary.ts";
@@ -20,7 +21,7 @@ export type Fix = {
 export function fixesOf({ tasks, integration }: Run, changeOf: (task: Task) => string): Fix[] {
   const onBranch = (integration?.commits ?? []).filter(({ rank }) => rank !== null);
   const leftOut = new Set(integration?.leftOut.map(({ task }) => task));
-  const dropped = new Set(integration?.dropped);
+  const dropped = new Set([...(integration?.dropped ?? []), ...tasks.filter(specialCaseIn).map(({ id }) => id)]);
   const tasksOnBranch = new Set(onBranch.flatMap((commit) => commit.tasks));
   const groups = new Map<string, Task[]>();
   for (const task of tasks) {

@@ -80,6 +80,7 @@ export const taskSchema = z.object({
   /** The tests that the commits affect, and that pass with them. */
   passing: z.array(testIdSchema),
   example: proofSchema.shape.example,
+  neighbours: proofSchema.shape.neighbours,
   otherChanges: proofSchema.shape.otherChanges,
   leftovers: proofSchema.shape.leftovers,
   /** Why the last integration left out an earlier fix of this test, which broke something. */
@@ -141,6 +142,8 @@ export const integrationSchema = z.object({
   commits: z.array(branchCommitSchema),
   /** The tasks that were named with `--drop`. */
   dropped: z.array(id),
+  /** The special-cased tasks that were named with `--keep`. */
+  kept: z.array(id).optional(),
   /** With `breaks`, a test or a check fails with the task's work, and the next run gives it to an agent again. */
   leftOut: z.array(z.object({ task: id, reason: z.string(), breaks: z.boolean().optional() })),
   /** How the config's `verify` does at the branch's tip. `excused` are its checks that fail without the branch too. */

@@ -14,11 +14,13 @@ export async function proveAttempt(
   task: Task,
   { tip, claim, crash }: Attempt,
   { dispatcher, workers, folder }: TaskContext,
+  isCopy = false,
 ): Promise<ProvenAttempt> {
   const { before, role = "mapper" } = task;
   const proof = await workers.prove({
     ...proofOf(task, folder.run),
     tip,
+    isCopy,
     secrets: await dispatcher.loginSecretsOf(role),
   });
   const { commits, violations, after = before } = proof;

@@ -3,6 +3,7 @@ import { isAccepted } from "../../proof/outcome.ts";
 import { withoutDocs } from "../../proof/path-kinds.ts";
 import type { Commit } from "../../proof/split-commits.ts";
 import { mainCommitOf } from "../../proof/split-commits.ts";
+import { specialCaseIn } from "../../proof/verdict.ts";
 import { workKey } from "../../proof/work-key.ts";
 import type { Workers } from "../../sandboxes/pool/workers.ts";
 import { wouldPass } from "../../suite/measurement.ts";
@@ -19,7 +20,8 @@ import type { Offer, Task } from "../store/schema.ts";
 /** A proven fix, as an agent is told of it. */
 export type FixDescription = NonNullable<MapperTask["provenFixes"]>[number];
 
-type ProvenFix = { task: string; tip: string; key: string; description: FixDescription };
+/** One task's fix, as one commit on the run's start. Equal fixes have the same `key`. */
+export type ProvenFix = { task: string; tip: string; key: string; description: FixDescription };
 
 const MOST_DESCRIBED = 20;
 const LONGEST_DIFF = 1500;
@@ -55,11 +57,12 @@ export class ProvenFixes {
     this.#expected.delete(id);
   }
 
-  async add({ id, outcome, commits, test }: Task): Promise<void> {
+  async add(task: Task): Promise<void> {
+    const { id, outcome, commits, test } = task;
     const { scratch, config } = this.#job;
     const { start } = this.#folder.run;
     const own = commits.filter(({ kind }) => kind === "implementation");
-    if (!isAccepted(outcome) || own.length === 0) return;
+    if (!isAccepted(outcome) || own.length === 0 || specialCaseIn(task)) return;
     const changes = withoutDocs(await changesBetween(scratch, start, commits.at(-1)?.sha), config);
     const key = workKey(changes, config);
     if ([...this.#fixes.values()].some((fix) => fix.key === key)) return;
@@ -79,17 +82,23 @@ export class ProvenFixes {
     return [...this.#fixes.values()].slice(-MOST_DESCRIBED).map(({ description }) => description);
   }
 
-  /** Runs a task's test once on all the fixes together. If it passes there, offers those that it needs. */
-  async offerFor({ test }: Task): Promise<Offer | undefined> {
-    const { id: run, start, tasks } = this.#folder.run;
+  /** Every fix, once the proofs that are under way have ended. */
+  async all(): Promise<ProvenFix[]> {
+    const { id: run, tasks } = this.#folder.run;
     this.#loading ??= Promise.all(tasks.filter(({ source }) => source?.run !== run).map((task) => this.add(task)));
     await Promise.all([this.#loading, ...[...this.#expected.values()].map(({ proven }) => proven)]);
+    return [...this.#fixes.values()];
+  }
+
+  /** Runs a task's test once on all the fixes together. If it passes there, offers those that it needs. */
+  async offerFor({ test }: Task): Promise<Offer | undefined> {
+    const { id: run, start } = this.#folder.run;
     const passesWith = async (fixes: ProvenFix[]): Promise<boolean> => {
       if (fixes.length === 0) return false;
-      const { tests } = await this.#workers.measure({ commit: await this.#stack(fixes), files: [test.file], runs: 1 });
+      const { tests } = await this.#workers.measure({ commit: await this.stack(fixes), files: [test.file], runs: 1 });
       return tests.some((one) => testKey(one) === testKey(test) && wouldPass(one));
     };
-    let candidates = [...this.#fixes.values()];
+    let candidates = await this.all();
     if (!(await passesWith(candidates))) return undefined;
 
     // The last fix of the shortest run of them that will do is needed. Those before it are then searched again.
@@ -103,11 +112,11 @@ export class ProvenFixes {
     } while (candidates.length > 0 && !(await passesWith(needed)));
     const [{ task }, ...others] = needed as [ProvenFix, ...ProvenFix[]];
     const also = others.length > 0 ? others.map((fix) => fix.task) : undefined;
-    return { run, task, with: also, from: start, to: await this.#stack(needed), claim: null };
+    return { run, task, with: also, from: start, to: await this.stack(needed), claim: null };
   }
 
   /** One commit on another for each fix, leaving out any that conflicts. Each such stack is made only once. */
-  #stack(fixes: ProvenFix[]): Promise<string> {
+  stack(fixes: ProvenFix[]): Promise<string> {
     const { scratch } = this.#job;
     const { start } = this.#folder.run;
     const put = async (parent: string, { tip }: ProvenFix): Promise<string> => {

@@ -1,4 +1,5 @@
 import { claimSchema } from "../../agents/contract.ts";
+import { describeSendBack, specialCaseIn } from "../../proof/verdict.ts";
 import { setRef } from "../../system/git/transfer.ts";
 import type { Task } from "../store/schema.ts";
 import { runRef, taskRef } from "../store/schema.ts";
@@ -62,14 +63,16 @@ export async function runAgent(
   return attempt.isFinished || (tip !== folder.run.start && !job.signal.aborted) ? attempt : undefined;
 }
 
-/** Keeps rejected work under its own ref, and makes the task pending again. Its agent will be told the reasons. */
+/** Keeps rejected or special-cased work under its own ref, and makes the task pending again. Its agent will be told the reasons. */
 export async function prepareRetry(task: Task, { folder, job, dispatcher }: TaskContext): Promise<void> {
-  const { id, reasons, commits, earlierTries, retries = 0 } = task;
+  const { id, commits, earlierTries, retries = 0 } = task;
+  const special = specialCaseIn(task);
+  const reasons = special ? [describeSendBack(special)] : task.reasons;
   const tip = commits.at(-1)?.sha;
   if (tip) await setRef(job.checkout, runRef(folder.run.id, `tries/${id}-${earlierTries.length + 1}`), tip);
   dispatcher.log(id, {
     type: "notice",
-    text: `The work is rejected, and the agent gets another try.\n${reasons.join("\n")}`,
+    text: `The work is ${special ? "sent back" : "rejected"}, and the agent gets another try.\n${reasons.join("\n")}`,
   });
   folder.updateTask(id, {
     ...task,

@@ -1,4 +1,5 @@
 import { isAccepted } from "../../proof/outcome.ts";
+import { specialCaseIn } from "../../proof/verdict.ts";
 import type { Offer, Task } from "../store/schema.ts";
 import type { TaskContext } from "./context.ts";
 import { proveAttempt } from "./prove-attempt.ts";
@@ -17,7 +18,8 @@ export async function runTask(id: string, context: TaskContext, offer?: Offer): 
   const { folder, job, provenFixes } = context;
   const task = await attemptAndProve(id, context, offer).finally(() => provenFixes.stopExpecting(id));
   if (!task) return;
-  if (task.outcome === "rejected" && (task.retries ?? 0) < job.config.proof.retries) {
+  const goesBack = task.outcome === "rejected" || (specialCaseIn(task) && !offer && !context.runLimits.halted);
+  if (goesBack && (task.retries ?? 0) < job.config.proof.retries) {
     await prepareRetry(task, context);
     return runTask(id, context);
   }
@@ -37,7 +39,7 @@ async function attemptAndProve(id: string, context: TaskContext, offer?: Offer):
     : await runAgent(folder.task(id), context, () => needsAgent(id, context));
   if (!attempt) return undefined;
 
-  const proven = await proveAttempt(folder.task(id), attempt, context);
+  const proven = await proveAttempt(folder.task(id), attempt, context, offer?.run === folder.run.id);
   // Reused commits, and work that was cut short, count only if they pass as they are.
   if (offer && !isAccepted(proven.outcome)) return undefined;
   const task = await storeEvidence(folder.task(id), attempt, proven, context);

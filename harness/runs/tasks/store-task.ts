@@ -1,4 +1,5 @@
 import { isAccepted } from "../../proof/outcome.ts";
+import { specialCaseIn } from "../../proof/verdict.ts";
 import { patchBetween } from "../../system/git/changes.ts";
 import { findObject } from "../../system/git/objects.ts";
 import { copyCommits, deleteRef, setRef } from "../../system/git/transfer.ts";
@@ -21,9 +22,9 @@ export async function storeEvidence(
 ): Promise<Task> {
   const { id } = task;
   const { outcome, reasons, commits, after, marks, measurement, witnesses, passing, example, verifyLog } = proven;
-  // If a retry crashed and left nothing, keep the rejected try before it, which tells the user more.
+  // If a retry crashed and left nothing, keep the try before it, which tells the user more.
   if (outcome === "failed" && commits.length === 0 && task.retries)
-    return { ...task, outcome: "rejected", earlierTries: task.earlierTries.slice(0, -1) };
+    return { ...task, ...outcomeOfLastTry(task), earlierTries: task.earlierTries.slice(0, -1) };
   // Reused commits were made in the scratch clone, so the user's repository may not have them yet.
   if (!(await findObject(job.checkout, attempted)))
     await copyCommits(job.scratch, job.checkout, [attempted], folder.run.start);
@@ -46,6 +47,7 @@ export async function storeEvidence(
     ...task,
     ...{ outcome, reasons: [...reasons, ...notes], claim: claim ?? null, after, commits, witnesses, passing },
     example,
+    neighbours: proven.neighbours?.length ? proven.neighbours : undefined,
     otherChanges: proven.otherChanges?.length ? proven.otherChanges : undefined,
     leftovers: proven.leftovers?.length ? proven.leftovers : undefined,
     settles: tip === undefined ? undefined : await sourceKeys(job.checkout, tip, passing),
@@ -76,4 +78,8 @@ export async function finishTask(task: Task, { job, folder }: TaskContext): Prom
 /** Each try keeps its own log. */
 function verifyLogName({ earlierTries }: Task): string {
   return earlierTries.length === 0 ? "verify.log" : `verify-${earlierTries.length + 1}.log`;
+}
+
+function outcomeOfLastTry(task: Task): Partial<Task> {
+  return specialCaseIn(task) ? { outcome: task.before === "pass" ? "improved" : "fixed" } : { outcome: "rejected" };
 }

@@ -5,6 +5,7 @@ import { planTests } from "../sync/plan-blocks.ts";
 import { Session } from "../testkit/session.ts";
 import type { LiveVitest } from "./live-vitest.ts";
 import { runnerProtocol } from "./protocol.ts";
+import { replayAll } from "./replay.ts";
 
 disableJit();
 
@@ -35,6 +36,8 @@ await serve(
       const { exitCode, stdout, stderr } = await session.run(command, { timeout }).finally(() => session.close());
       return { command, exitCode, stdout, stderr };
     },
+
+    replay: ({ settings, scripts, timeout }) => replayAll(scripts, timeout, settings),
 
     plan: ({ settings, blocks, positions, programs }) => planTests(blocks, positions, programs, settings),
   },

@@ -2,7 +2,7 @@ import { z } from "zod";
 import { testsSchema } from "../../project/config/schema.ts";
 import { blockSchema } from "../../project/tutorial/block.ts";
 import { planSchema } from "../sync/plan.ts";
-import { stepSchema } from "../testkit/notes.ts";
+import { actionSchema, stepSchema } from "../testkit/notes.ts";
 import { caseSchema, testRunSchema } from "./result.ts";
 
 const settings = z.object({ root: z.string(), env: z.record(z.string(), z.string()) });
@@ -23,6 +23,11 @@ export const runnerProtocol = {
     request: z.object({ settings, command: z.string(), timeout: z.number() }),
     event: z.never(),
     reply: stepSchema,
+  },
+  replay: {
+    request: z.object({ settings, scripts: z.array(z.array(actionSchema)), timeout: z.number() }),
+    event: z.never(),
+    reply: z.array(stepSchema),
   },
   plan: {
     request: z.object({

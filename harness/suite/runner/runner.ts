@@ -6,7 +6,7 @@ import type { Access, Confinement } from "../../system/process/confinement.ts";
 import { type Caller, connect, DisconnectedError } from "../../system/process/rpc.ts";
 import { lastLines } from "../../system/text/wording.ts";
 import type { Plan } from "../sync/plan.ts";
-import type { Step } from "../testkit/notes.ts";
+import type { Action, Step } from "../testkit/notes.ts";
 import type { TestkitSettings } from "../testkit/session.ts";
 import { type RunEvent, type RunRequest, runnerProtocol, TEST_TIMEOUT, type TestCode } from "./protocol.ts";
 import { type Case, type TestRun, WHOLE_FILE } from "./result.ts";
@@ -52,6 +52,10 @@ export class Runner {
   /** Runs one command as a test would, in a folder of its own. */
   command(command: string, timeout: number, signal?: AbortSignal): Promise<Step> {
     return this.#call(signal, ({ call }) => call("command", { settings: this.#settings, command, timeout }));
+  }
+
+  replay(scripts: Action[][], timeout: number, signal?: AbortSignal): Promise<Step[]> {
+    return this.#call(signal, ({ call }) => call("replay", { settings: this.#settings, scripts, timeout }));
   }
 
   plan(

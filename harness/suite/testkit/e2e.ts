@@ -1,7 +1,7 @@
 import { dedent } from "../../system/text/indent.ts";
 import { cutMiddle, firstLine } from "../../system/text/wording.ts";
 import type { Alteration } from "./alteration.ts";
-import type { TestNotes } from "./notes.ts";
+import type { Action, TestNotes } from "./notes.ts";
 import { Session, type TestkitSettings } from "./session.ts";
 
 const STEP_OUTPUT_LIMIT = 20_000;
@@ -53,6 +53,7 @@ export class E2e extends Session {
       stderr: cutMiddle(stderr, Math.min(STEP_OUTPUT_LIMIT, STEPS_OUTPUT_LIMIT / all.length)),
     }));
     const transcript = this.log.transcript({ colour: true });
-    return { ...this.#marks, assertions, steps, transcript, recording: this.log.recording(title) };
+    const actions = this.actions.slice(0, [...this.actions, undefined].indexOf(undefined)) as Action[];
+    return { ...this.#marks, assertions, steps, actions, transcript, recording: this.log.recording(title) };
   }
 }

@@ -1,3 +1,4 @@
+import { isUtf8 } from "node:buffer";
 import { existsSync, mkdirSync, mkdtempSync, realpathSync, writeFileSync } from "node:fs";
 import { cp, mkdir, readFile, writeFile } from "node:fs/promises";
 import { tmpdir } from "node:os";
@@ -9,6 +10,7 @@ import { shellQuote } from "../../system/text/quoting.ts";
 import type { Alteration } from "./alteration.ts";
 import { acquireMachineLock } from "./exclusive.ts";
 import { Log } from "./log.ts";
+import type { Action } from "./notes.ts";
 import { PROBE_VARIABLE, Probe } from "./probe.ts";
 import { Result } from "./result.ts";
 import { Shell } from "./shell.ts";
@@ -36,6 +38,7 @@ export type RunOptions = {
 };
 
 const DEFAULT_TIMEOUT = 60_000;
+const LARGEST_NOTED_INPUT = 64 * 1024;
 
 const GIT_CONFIG = "[user]\n\tname = mapmend\n\temail = mapmend@localhost\n[init]\n\tdefaultBranch = main\n";
 
@@ -46,6 +49,8 @@ export class Session {
   readonly home: string;
   /** @internal */
   readonly log = new Log();
+  /** @internal `undefined` stands for one that cannot be repeated. */
+  readonly actions: (Action | undefined)[] = [];
   readonly #steps: { result?: Result; callsBefore: number }[] = [];
   readonly #probe: Probe;
   readonly #alteration: Alteration | undefined;
@@ -89,6 +94,8 @@ export class Session {
         exitCode,
         fault,
       } = this.#beginStep();
+      const { stdin, env, retryFor, terminal, answers } = options;
+      this.#note({ kind: "run", command, stdin, env, retryFor, terminal, answers }, stdin);
       const deadline = Date.now() + (options.retryFor ?? 0);
       for (;;) {
         const forget = this.log.checkpoint();
@@ -107,6 +114,7 @@ export class Session {
   terminal(command: string, options: TerminalOptions = {}): Promise<Terminal> {
     return this.#enqueue(async () => {
       const { step } = this.#beginStep();
+      this.actions.push(undefined);
       const terminal = await this.#openTerminal(command, options);
       step.result = terminal.result;
       return terminal;
@@ -116,7 +124,9 @@ export class Session {
   /** Writes a file. Text that starts with a line break is unindented, so that it can line up with the test. */
   async write(path: string, content: string | Uint8Array): Promise<void> {
     const isIndented = typeof content === "string" && content.startsWith("\n");
-    await writeFile(await this.#makeParentFolder(path), isIndented ? `${dedent(content)}\n` : content);
+    const bytes = Buffer.from(isIndented ? `${dedent(content)}\n` : content);
+    await writeFile(await this.#makeParentFolder(path), bytes);
+    this.#note(isUtf8(bytes) ? { kind: "write", path, content: bytes.toString() } : undefined, bytes);
     this.log.add("comment", `wrote ${path}`);
   }
 
@@ -133,12 +143,14 @@ export class Session {
   /** Copies a file or folder from the repository, by its path from the root. */
   async copy(from: string, to: string = from): Promise<void> {
     await cp(join(this.#root, from), await this.#makeParentFolder(to), { recursive: true, dereference: true });
+    this.actions.push({ kind: "copy", path: to, from });
     this.log.add("comment", `copied ${from} from the repository`);
   }
 
   /** Links to a file in the repository: for docs that call the program by its path. */
   async link(from: string, to: string = from): Promise<void> {
     this.#probe.link(await this.#makeParentFolder(to), to, resolve(this.#root, from));
+    this.actions.push({ kind: "link", path: to, from });
   }
 
   /** The absolute form of a path, as the shell would read it now. */
@@ -149,6 +161,7 @@ export class Session {
   /** Waits until no other test that called this is running: for tests that use a fixed port. */
   async exclusive(): Promise<void> {
     this.#cleanUps.push(await acquireMachineLock());
+    this.actions.push({ kind: "exclusive" });
   }
 
   /** @internal */
@@ -165,6 +178,10 @@ export class Session {
       const calls = (this.#steps[index + 1]?.callsBefore ?? this.#finalCalls) - callsBefore;
       return result ? [{ result, ranProgram: calls > 0 || this.#probe.usesLink(result.command) }] : [];
     });
+  }
+
+  #note(action: Action | undefined, input: { length: number } = ""): void {
+    this.actions.push(input.length <= LARGEST_NOTED_INPUT ? action : undefined);
   }
 
   get #fileFault(): Alteration["fault"] {

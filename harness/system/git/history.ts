@@ -68,3 +68,17 @@ export function recentSubjects(repository: Repository, tip: string, amount: numb
 export async function countCommits(repository: Repository, from: string, to: string): Promise<number> {
   return Number(await git(repository, ["rev-list", "--count", `${from}..${to}`, "--"]));
 }
+
+/** Whether any of `paths` may ever have held `text`, up to `tip`. Where history is incomplete, they may. */
+export async function mayHaveHeld(
+  repository: Repository,
+  tip: string,
+  text: string,
+  paths: string[],
+): Promise<boolean> {
+  const pathspecs = paths.map((path) => `:(literal)${path}`);
+  if ((await git(repository, ["rev-parse", "--is-shallow-repository"])) === "true") return true;
+  return (
+    (await tryGit(repository, ["log", "--format=%H", "--max-count=1", `-S${text}`, tip, "--", ...pathspecs])) !== ""
+  );
+}

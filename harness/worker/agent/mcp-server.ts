@@ -4,7 +4,9 @@ import { StdioServerTransport } from "@modelcontextprotocol/sdk/server/stdio.js"
 import { z } from "zod";
 import { claimSchema } from "../../agents/contract.ts";
 import type { MeasureResult } from "../../proof/measure.ts";
+import { tableOf } from "../../proof/output-change.ts";
 import type { Proof } from "../../proof/schema.ts";
+import { describeSendBack, specialCaseIn } from "../../proof/verdict.ts";
 import { failureMessage } from "../../suite/measurement.ts";
 import { plainText } from "../../suite/testkit/output-match.ts";
 import { packageVersion } from "../../system/package-paths.ts";
@@ -79,11 +81,14 @@ function describeRun({ tests, unbuildable }: MeasureResult): string {
 
 function describeProof(proof: Proof | undefined): object {
   if (!proof) return { note: "This role's work gets no proof.", rejectedFor: [] };
-  const { after, commits, violations, marks, witnesses, otherChanges, leftovers } = proof;
+  const { after, commits, violations, marks, witnesses, neighbours, otherChanges, leftovers } = proof;
+  const special = specialCaseIn(proof);
   return {
     test: commits.length === 0 ? "unchanged: you have changed nothing" : after,
     rejectedFor: violations,
-    markedForReview: marks,
+    sentBackFor: special && describeSendBack(special),
+    markedForReview: marks.map(({ outputs, ...mark }) => mark),
+    alsoChanges: neighbours?.length ? tableOf(neighbours) : undefined,
     witnesses,
     neededByNoWitness: otherChanges?.length ? otherChanges : undefined,
     leftOutAsLeftovers: leftovers?.length ? leftovers : undefined,

@@ -75,5 +75,6 @@ export async function measureIn(
   );
   const steps: Step[] = [];
   for (const command of request.commands ?? []) steps.push(await runner.command(command, PROBE_TIMEOUT, signal));
+  if (request.replay) steps.push(...(await runner.replay(request.replay.scripts, request.replay.timeout, signal)));
   return { tests, survived, steps, tampered: request.watch ? await copy.touchedFiles() : undefined };
 }

@@ -5,6 +5,7 @@ import type { Evidence } from "../../store/schema.ts";
 import type { Recordings, TaskDetail } from "../report-data.ts";
 import { Badge } from "./badges.tsx";
 import { Line, Section } from "./controls.tsx";
+import { OutputTable } from "./output-table.tsx";
 import { Player } from "./player.tsx";
 import { ProseView } from "./prose.tsx";
 import { Transcript } from "./transcript.tsx";
@@ -79,12 +80,14 @@ export function ClaimAndProof({ detail: { task, claim } }: { detail: TaskDetail 
               )}
             </p>
           )}
+          {task.neighbours && <OutputTable changes={task.neighbours} caption="What it changes on other input" />}
           {task.otherChanges && <p class="quiet">No witness needs the change at {task.otherChanges.join(", ")}.</p>}
           {task.leftovers && <p class="quiet">Left out, as the fix does not need them: {task.leftovers.join(", ")}.</p>}
-          {marks.map(({ kind, detail, lines }) => (
+          {marks.map(({ kind, detail, lines, outputs }) => (
             <div key={detail} class="callout warn">
               <b>{MARK_LABELS[kind]}:</b> <Line text={detail} />
               {lines && <pre class="code">{lines}</pre>}
+              {outputs && <OutputTable changes={outputs} />}
             </div>
           ))}
         </div>

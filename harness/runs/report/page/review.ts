@@ -9,8 +9,12 @@ export type ReviewState = {
   command: string;
 };
 
-export function useReview({ id, project, integration }: Overview): ReviewState {
-  const already = integration?.dropped ?? [];
+export function useReview({ id, project, integration, rows }: Overview): ReviewState {
+  // A special-cased fix is left out unless it is asked for.
+  const heldBack = rows.filter(({ marks }) => marks.includes("special-cased")).map((row) => row.id);
+  const already = [
+    ...new Set([...(integration?.dropped ?? []), ...heldBack.filter((task) => !integration?.kept?.includes(task))]),
+  ];
   const [dropped, setDropped] = useStored(`mapmend ${project} ${id} ${already}`, already);
   const isDropped = (tasks: string[]): boolean => tasks.every((task) => dropped.includes(task));
   return {
@@ -23,7 +27,8 @@ export function useReview({ id, project, integration }: Overview): ReviewState {
     command: [
       "mapmend integrate",
       id,
-      ...dropped.map((task) => `--drop ${task}`),
+      ...dropped.filter((task) => !heldBack.includes(task)).map((task) => `--drop ${task}`),
+      ...heldBack.filter((task) => !dropped.includes(task)).map((task) => `--keep ${task}`),
       ...(integration?.pullRequest ? ["--pr"] : []),
     ].join(" "),
   };

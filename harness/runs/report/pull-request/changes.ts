@@ -1,6 +1,6 @@
 import { isDeepStrictEqual } from "node:util";
 import { MARK_LABELS } from "../../../proof/mark-labels.ts";
-import type { Printed } from "../../../proof/output-change.ts";
+import type { OutputChange, Printed } from "../../../proof/output-change.ts";
 import type { Mark } from "../../../proof/verdict.ts";
 import { failureMessage } from "../../../suite/measurement.ts";
 import type { FileStat } from "../../../system/git/changes.ts";
@@ -19,6 +19,7 @@ const MOST_FILES = 12;
 const MOST_EXAMPLES = 2;
 const MOST_SUMMARIES = 3;
 const MOST_NAMED = 10;
+const MOST_CELL_LINES = 3;
 const LONGEST_SUMMARY = 4000;
 
 /** A fix to the program, with all that a maintainer needs to judge it. */
@@ -29,6 +30,7 @@ export function fixEntry(commit: BranchCommit, { tasks, integration }: Run): Ent
     .sort((a, b) => commit.tasks.indexOf(a.id) - commit.tasks.indexOf(b.id));
   const [shown, others] = [own.slice(0, MOST_EXAMPLES), own.slice(MOST_EXAMPLES)];
   const title = `${plain(subject, 200)} (${sha.slice(0, 8)})`;
+  const neighbours = own.find((task) => task.neighbours)?.neighbours ?? [];
   const measured = own[0]?.evidence.after;
   const isTest = ({ path }: FileStat): boolean =>
     !!integration?.testsDir && path.startsWith(`${integration.testsDir}/`);
@@ -49,6 +51,7 @@ export function fixEntry(commit: BranchCommit, { tasks, integration }: Run): Ent
     `### ${rank}. ${title}`,
     integration?.rankedBy === "agent" && reason && plain(reason, 500),
     ...shown.map(describeExample),
+    neighbours.length > 0 && `On other input:\n\n${outputTable(neighbours)}`,
     ...summariesOf(own),
     ...work.slice(0, MOST_SUMMARIES).map(({ docsDiff }) => docsDiff && quoted(docsDiff, Infinity, "diff")),
     facts.flatMap((fact) => (fact ? [`- ${fact}`] : [])).join("\n"),
@@ -86,12 +89,13 @@ export function describeFiles(files: FileStat[]): string {
   );
 }
 
-export function describeMark({ kind, detail, lines }: Mark): string {
+export function describeMark({ kind, detail, lines, outputs }: Mark): string {
   const [first = "", ...rest] = detail.split("\n");
   return [
     `**Review, ${MARK_LABELS[kind]}:** ${plain(first, 600)}`,
     rest.length > 0 && quoted(dedent(rest.join("\n"))),
     lines && quoted(lines, Infinity, "diff"),
+    outputs && outputTable(outputs),
   ]
     .filter(Boolean)
     .join("\n\n");
@@ -108,7 +112,34 @@ function describeExample(task: Task): string {
   return `${place}. Before:\n\n${session(formerCommand, before)}\n\nNow:\n\n${session(command, after)}`;
 }
 
-export function session(command: string, { output, exitCode }: Printed): string {
+function outputTable(changes: OutputChange[]): string {
+  // In a table, a bar ends the cell even inside code.
+  const cell = (text: string): string =>
+    text
+      .split("\n")
+      .slice(0, MOST_CELL_LINES)
+      .map((line) => line && code(line, 100).replaceAll("|", "\\|"))
+      .join("<br>");
+  const result = ({ output, exitCode }: Printed, from: number): string => {
+    const lines = output.split("\n").slice(from);
+    return (
+      [cell(lines.join("\n")), lines.length > MOST_CELL_LINES && "…", exitCode && `exit ${exitCode}`]
+        .filter(Boolean)
+        .join("<br>") || "nothing"
+    );
+  };
+  const rows = changes.map(({ command, before, after }) => {
+    const fresh = after.output.split("\n");
+    const from = Math.max(
+      0,
+      before.output.split("\n").findIndex((line, index) => line !== fresh[index]),
+    );
+    return `| ${cell(command)} | ${result(before, from)} | ${result(after, from)} |`;
+  });
+  return ["| Command | Before | After |", "| --- | --- | --- |", ...rows].join("\n");
+}
+
+function session(command: string, { output, exitCode }: Printed): string {
   const ending = exitCode === 0 ? "" : exitCode === null ? "[timed out]" : `[exit ${exitCode}]`;
   return quoted([`$ ${cutMiddle(command, 1000)}`, output, ending].filter(Boolean).join("\n"), Infinity, "console");
 }

@@ -1,5 +1,6 @@
 import { MARK_LABELS } from "../../../proof/mark-labels.ts";
 import type { Mark } from "../../../proof/verdict.ts";
+import { specialCaseIn } from "../../../proof/verdict.ts";
 import { failureMessage } from "../../../suite/measurement.ts";
 import { code, plain, quoted } from "../../../system/text/github-escaping.ts";
 import { dedent } from "../../../system/text/indent.ts";
@@ -59,7 +60,11 @@ function branchSections(run: Run, { commits, leftOut = [], knownFailures = [], r
     {
       title: "Left out",
       weight: 6,
-      entries: leftOut.map(({ task, reason }) => withReason(named(run.tasks.find(({ id }) => id === task)), reason)),
+      entries: leftOut.map(({ task: id, reason }) => {
+        const task = run.tasks.find((one) => one.id === id);
+        const [entry, special] = [withReason(named(task), reason), task && specialCaseIn(task)];
+        return special ? { ...entry, full: `${entry.line}\n\n${describeMark(special)}` } : entry;
+      }),
     },
     {
       title: "Known failures",
@@ -114,7 +119,7 @@ function named(task: Task | undefined): string {
 }
 
 function markEntry(mark: Mark): Entry {
-  const isLong = mark.lines || mark.detail.includes("\n");
+  const isLong = mark.lines || mark.outputs || mark.detail.includes("\n");
   return {
     line: `**${MARK_LABELS[mark.kind]}:** ${plain(mark.detail, 500)}`,
     full: isLong ? describeMark(mark) : undefined,

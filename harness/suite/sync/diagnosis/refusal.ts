@@ -3,7 +3,8 @@ import { comparableLines } from "../../testkit/output-match.ts";
 import type { Failure } from "./failure.ts";
 import { hasWord, isSameResult, programCallsOf } from "./failure.ts";
 
-const UNKNOWN =
+/** How programs say that they do not know a flag or a command. */
+export const UNKNOWN =
   /\b(unknown|unrecogni[sz]ed|unexpected|unsupported|illegal|undefined|not (defined|recogni[sz]ed|expected|supported)|(invalid|bad|no such|not a( valid| known)?) (\w+ )?(option|flag|switch|choice|(sub)?command|action))\b/i;
 const ABSENT =
   /\b(not found|no such|(does not|doesn't) exist|(could not|couldn't|cannot|can't|unable to) (find|locate|resolve)|no \w+( \w+)? (named|called|with|for|matching)|missing \w+:)/i;

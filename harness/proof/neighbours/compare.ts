@@ -1,0 +1,129 @@
+import { isUtf8 } from "node:buffer";
+import { isDeepStrictEqual } from "node:util";
+import type { Action, Step } from "../../suite/testkit/notes.ts";
+import type { FileHunk } from "../../system/git/file-hunks.ts";
+import { readBlobs } from "../../system/git/tree.ts";
+import type { OutputChange } from "../output-change.ts";
+import { describeChange, outputChangeOf, stableResult } from "../output-change.ts";
+import type { ProofContext } from "../proof-context.ts";
+import type { Mark } from "../verdict.ts";
+import type { WitnessRuns } from "../witnesses.ts";
+import type { FixShape } from "./fix-shape.ts";
+import { shapeOfFix } from "./fix-shape.ts";
+import type { Input, Neighbour } from "./inputs.ts";
+import { commandOf, inputsOf } from "./inputs.ts";
+import type { Observation } from "./special-case.ts";
+import { describeSpecialCase, isChanged } from "./special-case.ts";
+
+/** What a fix changes near its example, and a mark if it changes next to nothing there. */
+export type NeighbourComparison = { neighbours: OutputChange[]; marks: Mark[] };
+
+/** The fix, as two commits that differ only by it. */
+export type FixToCompare = { unfixed: string; tip: string; parts: FileHunk[]; witness: WitnessRuns };
+
+type Trial = Neighbour & Observation;
+
+/** Every fix is tried on a few neighbours. Only one that could be a special case is tried on all of many. */
+const FIRST_LOOK = 2;
+const MOST_INPUTS = 6;
+const MOST_SHOWN = 4;
+const LARGEST_INPUT = 64 * 1024;
+
+/** Runs the old and the new program on neighbours of a witness's command: the same, with one input varied. */
+export async function compareNeighbours(proofContext: ProofContext, fix: FixToCompare): Promise<NeighbourComparison> {
+  const actions = await exampleOf(proofContext, fix);
+  const shape = await shapeOfFix(proofContext, fix.unfixed, fix.parts);
+  const inputs = mostTelling(inputsOf(actions, proofContext.config.bin), shape);
+  const observe = (neighbours: Neighbour[]): Promise<Trial[]> => observeAll(proofContext, fix, neighbours);
+
+  if (!shape.addsCondition) {
+    const some = [0, 1].flatMap((nth) => inputs.flatMap(({ neighbours }) => neighbours[nth] ?? []));
+    const glimpse = await observe(some.slice(0, FIRST_LOOK));
+    const answer = stableResult([
+      fix.witness.after.steps[0]?.[actions.filter(({ kind }) => kind === "run").length - 1],
+    ]);
+    const mayBeConstant = glimpse.some(({ after }) => isDeepStrictEqual(after, answer));
+    if (!mayBeConstant) return { neighbours: rowsOf(glimpse.filter(isChanged)), marks: [] };
+  }
+
+  const trials = await observe([{ actions }, ...inputs.flatMap(({ neighbours }) => neighbours)]);
+  const example = trials.find((trial) => trial.actions === actions);
+  const tried = inputs.map((input) => ({
+    ...input,
+    tried: trials.filter((trial) => input.neighbours.some((one) => one.actions === trial.actions)),
+  }));
+  // A few of each input's neighbours say more than all of the first one's.
+  const spread = [0, 1, 2, 3].flatMap((nth) => tried.flatMap((input) => input.tried[nth] ?? []));
+  const how = example && isChanged(example) ? describeSpecialCase(example, tried, shape) : undefined;
+  if (!example || !how)
+    return {
+      neighbours: rowsOf([...new Set([...spread, ...trials])].filter((one) => one !== example && isChanged(one))),
+      marks: [],
+    };
+
+  const accepted = spread.filter(({ after }) => after.exitCode === example.after.exitCode);
+  const outputs = rowsOf([example, ...(accepted.length > 0 ? accepted : spread)]);
+  return {
+    neighbours: [],
+    marks: [{ kind: "special-cased", detail: `The fix fits its example, not the bug. ${how}`, outputs }],
+  };
+}
+
+/** What the witness does, up to the command at which it used to fail. Its small text files are given by content. */
+async function exampleOf({ repository }: ProofContext, { tip, witness }: FixToCompare): Promise<Action[]> {
+  const { actions = [] } = witness.after;
+  const command = outputChangeOf(witness.before, witness.after)?.command;
+  const reached = actions.filter(({ kind }) => kind === "run").slice(0, witness.before.steps[0]?.length);
+  const last = reached.findLast((action) => action.kind === "run" && action.command === command);
+  const given = actions.slice(0, last ? actions.indexOf(last) + 1 : 0).map(async (action): Promise<Action> => {
+    if (action.kind !== "copy") return action;
+    const bytes = (await readBlobs(repository, tip, [action.from])).get(action.from);
+    const isText = bytes && bytes.length <= LARGEST_INPUT && isUtf8(bytes) && !bytes.toString().startsWith("#!");
+    return isText ? { kind: "write", path: action.path, content: bytes.toString() } : action;
+  });
+  return Promise.all(given);
+}
+
+/** First the values that the fix spells out, and last the program's own words. An input's length is always tried. */
+function mostTelling(inputs: Input[], shape: FixShape): Input[] {
+  const rank = ({ kind, value }: Input): number =>
+    kind === "word" && shape.knew(value) ? 2 : shape.spells(value) ? 0 : 1;
+  const values = inputs
+    .filter(({ kind }) => kind !== "length")
+    .slice(0, 200)
+    .toSorted((a, b) => rank(a) - rank(b));
+  return [...values.slice(0, MOST_INPUTS), ...inputs.filter(({ kind }) => kind === "length")];
+}
+
+/** Runs each neighbour on both programs, and again where they differ, to tell a change from chance. */
+async function observeAll(
+  { measure }: ProofContext,
+  { unfixed, tip, witness }: FixToCompare,
+  neighbours: Neighbour[],
+): Promise<Trial[]> {
+  const timeout = Math.min(60_000, 3000 + 5 * witness.after.durationMs);
+  const run = async (commit: string, some: Neighbour[]): Promise<Step[]> => {
+    const replay = { scripts: some.map(({ actions }) => actions), timeout };
+    return some.length > 0 ? ((await measure({ commit, files: [], runs: 1, replay })).steps ?? []) : [];
+  };
+  const [fresh, old] = [await run(tip, neighbours), await run(unfixed, neighbours)];
+  const differing = neighbours.filter(
+    (_, index) => !isDeepStrictEqual(stableResult([old[index]]), stableResult([fresh[index]])),
+  );
+  const [oldAgain, freshAgain] = [await run(unfixed, differing), await run(tip, differing)];
+
+  return neighbours.flatMap((neighbour, index) => {
+    const again = differing.indexOf(neighbour);
+    const before = stableResult(again < 0 ? [old[index]] : [old[index], oldAgain[again]]);
+    const after = stableResult(again < 0 ? [fresh[index]] : [fresh[index], freshAgain[again]]);
+    return before && after ? [{ ...neighbour, before, after }] : [];
+  });
+}
+
+function rowsOf(trials: Trial[]): OutputChange[] {
+  return trials
+    .slice(0, MOST_SHOWN)
+    .map(({ actions, note, before, after }) =>
+      describeChange(`${commandOf(actions)}${note ? `  # with ${note}` : ""}`, before, after),
+    );
+}

@@ -1,0 +1,64 @@
+import { posix } from "node:path";
+import type { FileHunk } from "../../system/git/file-hunks.ts";
+import { readObject } from "../../system/git/objects.ts";
+import { readBlobs } from "../../system/git/tree.ts";
+import { linesOf } from "../../system/text/hunks.ts";
+import { escapeRegExp } from "../../system/text/quoting.ts";
+import type { ProofContext } from "../proof-context.ts";
+
+/** What a fix's diff says, in any language. It only ever supports what running the program has shown. */
+export type FixShape = {
+  /** It has more tests, choices or replacements than the code that it replaces. */
+  addsCondition: boolean;
+  /** How many lines just like its new conditions the files had already: entries of the same table or switch. */
+  siblings: number;
+  /** Whether the fix spells a value out, and the code that it replaces did not. */
+  spells(value: string): boolean;
+  /** Whether the program had a word as a string, a key, a label or a file's name. */
+  knew(word: string): boolean;
+};
+
+const CONDITION =
+  /\b(if|elif|elsif|unless|case|when|match|switch|and|or|replace(All)?|sub|sed|tr|get|test|includes|startswith|startsWith)\b|[=!]==?|&&|\|\||\?|-(eq|ne)\b|;;|=>.*,$|:-/g;
+export const COMMENT_LINE = /^\s*(#(?![![]|\s*(define|include|if))|\/\/|\/?\*(\s|\*|\/|$)|--\s|$)/;
+
+export async function shapeOfFix(
+  { repository, config }: ProofContext,
+  start: string,
+  parts: FileHunk[],
+): Promise<FixShape> {
+  const linesOfPart = async ({ change, hunk }: FileHunk): Promise<string[]> =>
+    hunk?.added ?? (change.blob ? linesOf((await readObject(repository, change.blob)).body.toString("latin1")) : []);
+  const code = (lines: string[]): string[] => lines.filter((line) => !COMMENT_LINE.test(line));
+  const added = code((await Promise.all(parts.map(linesOfPart))).flat());
+  const removed = code(parts.flatMap(({ hunk }) => hunk?.removed ?? []));
+  const conditions = (lines: string[]): number => lines.flatMap((line) => line.match(CONDITION) ?? []).length;
+
+  const paths = [...new Set([...parts.map(({ change }) => change.path), ...Object.values(config.bin)])];
+  const old = [...(await readBlobs(repository, start, paths)).values()]
+    .map((bytes) => bytes.toString("latin1"))
+    .join("\n");
+  const oldShapes = code(linesOf(old)).map(shapeOf);
+  const likenesses = added
+    .filter((line) => conditions([line]) > 0)
+    .map((line) => oldShapes.filter((shape) => shape === shapeOf(line)).length);
+  const occurrences = (lines: string[], value: string): number =>
+    lines.join("").split(new RegExp(`(?<![A-Za-z\\d$[])${escapeRegExp(value)}(?![A-Za-z\\d])`)).length;
+  return {
+    addsCondition: conditions(added) > conditions(removed),
+    siblings: likenesses.length > 0 ? Math.min(...likenesses) : 0,
+    spells: (value) => occurrences(added, value) > occurrences(removed, value),
+    knew: (word) =>
+      paths.some((path) => posix.parse(path).name === word) ||
+      new RegExp(`(["'\`])${word}\\1|^\\s*([\\w-]+ ?\\| ?)*${word}( ?\\| ?[\\w-]+)*[):]`, "m").test(old),
+  };
+}
+
+/** A line without its strings and numbers. A branch of a shell's `case` is like any other. */
+function shapeOf(line: string): string {
+  if (/^\s*[\w"'|. -]+\).*;;\s*$/.test(line)) return "case)";
+  return line
+    .replace(/"[^"]*"|'[^']*'|`[^`]*`/g, '""')
+    .replace(/\b\d[\d._]*/g, "0")
+    .replace(/\s+/g, "");
+}

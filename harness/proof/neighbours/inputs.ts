@@ -1,0 +1,190 @@
+import type { Config } from "../../project/config/schema.ts";
+import { programCalled } from "../../project/tutorial/program-calls.ts";
+import { reasonToLeaveOut } from "../../project/tutorial/screening.ts";
+import { shellFacts } from "../../project/tutorial/shell-facts.ts";
+import { parseShell } from "../../project/tutorial/shell-syntax.ts";
+import type { Action } from "../../suite/testkit/notes.ts";
+import type { Variant } from "./variants.ts";
+import { otherLengths, otherNumbers, otherWords } from "./variants.ts";
+
+/** One thing in an example that can be varied, and the example with each other value of it. */
+export type Input = {
+  /** `length` is the number of lines in a text, or of arguments. */
+  kind: "number" | "word" | "length";
+  value: string;
+  /** It is in a file or on stdin, or it is a file's name. */
+  isData: boolean;
+  neighbours: Neighbour[];
+};
+
+/** An example with one input varied. `note` says how, where its last command does not show that. */
+export type Neighbour = { actions: Action[]; note?: string; isNear?: boolean };
+
+/** A stretch of a command that holds values. Inputs are taken only from one that `feeds` the program. */
+type Span = { pos: number; end: number; feeds: boolean; isData: boolean };
+
+/** Escapes, variables and file extensions are matched so that they can be passed over. */
+const TOKEN = /\\(?:x\w\w|\d+|.)|%[-\d.]*[a-z]|\$\{?\w+|(?<=\w)\.[a-z]{1,4}(?![\w(.])|([A-Za-z]+|\d+)/g;
+const PRINTS_ARGUMENTS = /^(echo|printf|seq)$/;
+
+/**
+ * The inputs of the example that `actions` run, those of its last command first. A value is replaced wherever it stands,
+ * so that a file is still found by its new name. Equal actions give equal neighbours.
+ */
+export function inputsOf(actions: Action[], programs: Config["bin"]): Input[] {
+  const found = new Map<string, boolean>();
+  for (const action of actions.toReversed())
+    withValues(action, programs, (value, { feeds, isData }) => {
+      if (feeds) found.set(value, isData || (found.get(value) ?? false));
+      return value;
+    });
+
+  const seed = JSON.stringify(actions);
+  const ofValues = [...found].map(([value, isData]): Input => {
+    const kind = /^\d/.test(value) ? "number" : "word";
+    let made: Neighbour[] | undefined;
+    const vary = ({ text, isNear }: Variant): Neighbour => {
+      const varied = actions.map((action) => withValues(action, programs, (other) => (other === value ? text : other)));
+      return {
+        actions: varied,
+        isNear,
+        note: commandOf(varied) === commandOf(actions) ? `${text} for ${value}` : undefined,
+      };
+    };
+    return {
+      kind,
+      value,
+      isData,
+      // A file has many values, and only a few are ever tried.
+      get neighbours() {
+        made ??= (kind === "number" ? otherNumbers : otherWords)(value, seed + value)
+          .map(vary)
+          .filter((one) => isSafe(one, actions, programs));
+        return made;
+      },
+    };
+  });
+  return [...ofValues, ...lengthsOf(actions, programs)];
+}
+
+export function commandOf(actions: Action[]): string {
+  const last = actions.at(-1);
+  return last?.kind === "run" ? last.command : "";
+}
+
+/** The number of lines in the last text that the example supplies, and of words in its last argument or text. */
+function lengthsOf(actions: Action[], programs: Config["bin"]): Input[] {
+  const texts = actions.flatMap((action, index) => {
+    const put = (changes: object): Action[] => actions.with(index, { ...action, ...changes });
+    if (action.kind === "write") return [{ text: action.content, put: (content: string) => put({ content }) }];
+    if (action.kind !== "run") return [];
+    const { command, stdin } = action;
+    const spans = spansOf(command, programs)
+      .filter(({ feeds }) => feeds)
+      .map(({ pos, end }) => {
+        const quotes = /^(["']).*\1$/s.test(command.slice(pos, end)) ? 1 : 0;
+        const [from, to] = [pos + quotes, end - quotes];
+        return {
+          text: command.slice(from, to),
+          put: (text: string) => put({ command: command.slice(0, from) + text + command.slice(to) }),
+        };
+      });
+    return stdin ? [...spans, { text: stdin, put: (text: string) => put({ stdin: text }) }] : spans;
+  });
+
+  const separators = [
+    ["lines", /[^\n]*\n|[^\n]+/g, ""],
+    ["lines", /.*?\\n|.+/gs, ""],
+    ["words", /[^ ]+/g, " "],
+  ] as const;
+  for (const [noun, pattern, glue] of separators) {
+    const source = texts.findLast(({ text }) => (text.match(pattern)?.length ?? 0) > 1);
+    const items = source?.text.match(pattern);
+    if (!source || !items) continue;
+    const neighbours = otherLengths([...items]).map((other) => {
+      const varied = source.put(other.join(glue));
+      return {
+        actions: varied,
+        note: commandOf(varied) === commandOf(actions) ? `${other.length} ${noun} for ${items.length}` : undefined,
+      };
+    });
+    return [
+      {
+        kind: "length",
+        value: String(items.length),
+        isData: true,
+        neighbours: neighbours.filter((one) => isSafe(one, actions, programs)),
+      },
+    ];
+  }
+  return [];
+}
+
+/** A neighbour passes the same screening as a block. */
+function isSafe({ actions }: Neighbour, original: Action[], programs: Config["bin"]): boolean {
+  return actions.every((action, index) => {
+    if (action.kind !== "run" || action.command === commandOf(original.slice(0, index + 1))) return true;
+    return (
+      shellFacts(action.command).errors.length === 0 &&
+      !reasonToLeaveOut({ line: 1, command: action.command }, ".", programs)
+    );
+  });
+}
+
+function withValues(
+  action: Action,
+  programs: Config["bin"],
+  edit: (value: string, span: Pick<Span, "feeds" | "isData">) => string,
+): Action {
+  const within = (text: string, span: Pick<Span, "feeds" | "isData">): string =>
+    text.replace(TOKEN, (token, value?: string) => (value && value.length <= 30 ? edit(value, span) : token));
+  const data = { feeds: true, isData: true };
+  if (action.kind === "write")
+    return { ...action, path: within(action.path, data), content: within(action.content, data) };
+  if (action.kind === "copy") return { ...action, path: within(action.path, data) };
+  if (action.kind !== "run") return action;
+
+  let [command, done] = ["", 0];
+  for (const span of spansOf(action.command, programs)) {
+    if (span.pos < done) continue;
+    command += action.command.slice(done, span.pos) + within(action.command.slice(span.pos, span.end), span);
+    done = span.end;
+  }
+  return {
+    ...action,
+    command: command + action.command.slice(done),
+    stdin: action.stdin && within(action.stdin, data),
+  };
+}
+
+/** The arguments and heredocs of a command, in order: no command's name, flag, or path outside the test's folder. */
+function spansOf(command: string, programs: Config["bin"]): Span[] {
+  const spans = parseShell(command).nodes.flatMap((node): Span[] => {
+    if (node.type === "HereDocBody") return [{ pos: node.pos, end: node.end, feeds: true, isData: true }];
+    if (node.type === "Redirect" && node.target && !node.operator.endsWith("&"))
+      return [{ pos: node.target.pos, end: node.target.end, feeds: false, isData: true }];
+    if (node.type === "HereString" && node.target)
+      return [{ pos: node.target.pos, end: node.target.end, feeds: true, isData: true }];
+    const call =
+      node.type === "Command"
+        ? shellFacts(command.slice(node.pos, node.end).replace(/<<[^<].*/s, "")).calls.at(-1)
+        : undefined;
+    if (node.type !== "Command" || !call) return [];
+    const called = programCalled(call, programs);
+    const args = node.args
+      .slice(node.args.length - call.args.length)
+      .filter(({ text }) => called?.by !== "path" || text !== called.path);
+    return args.flatMap(({ pos, end, text }) => {
+      const flag = /^--?[A-Za-z][\w-]*=?/.exec(text)?.[0] ?? "";
+      const span = {
+        pos: pos + flag.length,
+        end,
+        feeds: !!called || PRINTS_ARGUMENTS.test(call.name),
+        isData: !called,
+      };
+      return span.pos < end && !/\$\(|`|<\(/.test(text) ? [span] : [];
+    });
+  });
+  const isInside = ({ pos, end }: Span): boolean => !/^["']?(\/|\.\.|\w+:\/\/)/.test(command.slice(pos, end));
+  return spans.filter(isInside).sort((a, b) => a.pos - b.pos);
+}

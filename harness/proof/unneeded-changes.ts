@@ -1,0 +1,98 @@
+import { posix } from "node:path";
+import { commitWith } from "../system/git/commits.ts";
+import type { FileHunk } from "../system/git/file-hunks.ts";
+import { changesOfHunks, placeOf, rawText, readable } from "../system/git/file-hunks.ts";
+import { describeHunks, linesOf } from "../system/text/hunks.ts";
+import { cutMiddle } from "../system/text/wording.ts";
+import { COMMENT_LINE } from "./neighbours/fix-shape.ts";
+import type { DividedFix } from "./other-changes.ts";
+import { isUnitTest } from "./path-kinds.ts";
+import type { ProofContext } from "./proof-context.ts";
+import type { Mark } from "./verdict.ts";
+
+const GENERATED =
+  /(^|\/)(dist|generated|__generated__)\/|[._-](min|generated|gen|pb)\.\w+$|\.map$|(-lock\.\w+|\.lock|go\.sum)$/;
+const SAYS_GENERATED = /generated\b.*\b(by|from|file|code)\b|@generated|do not edit/i;
+const NOT_CODE = /(^|\/)\.\w*(ignore|attributes)$/;
+const MOST_VERIFIED = 4;
+
+/** Marks each hunk of a fix that neither its witnesses nor `verify` need. `start` is where `verify` is compared with. */
+export async function markUnneeded(
+  proofContext: ProofContext,
+  { start, unfixed }: { start: string; unfixed: string },
+  { all, others }: DividedFix,
+): Promise<Mark[]> {
+  const { repository, config } = proofContext;
+  if (!config.proof.unneededChanges || (config.verify && config.proof.verifyAt === "integrate")) return [];
+  const needed = all.filter((part) => !others.includes(part));
+  const candidates: FileHunk[][] = [];
+  for (const hunk of adjacentRuns(all))
+    if (hunk.every((part) => others.includes(part)) && (await isCode(proofContext, unfixed, hunk, needed)))
+      candidates.push(hunk);
+
+  const passesWithout = async (parts: FileHunk[]): Promise<boolean> => {
+    if (!config.verify) return true;
+    const rest = await changesOfHunks(
+      repository,
+      unfixed,
+      all.filter((part) => !parts.includes(part)),
+    );
+    return !(await proofContext.verifyFix(start, await commitWith(repository, unfixed, rest, "Part of the fix")))
+      .failure;
+  };
+  const unneeded = candidates.length > 0 && (await passesWithout(candidates.flat())) ? candidates : [];
+  if (unneeded.length === 0 && candidates.length > 1)
+    for (const hunk of candidates.slice(0, MOST_VERIFIED)) if (await passesWithout(hunk)) unneeded.push(hunk);
+
+  return unneeded.map((parts) => ({
+    kind: "unneeded-change",
+    detail: `The witnesses${config.verify ? " and verify" : ""} pass without the change at ${placeOf(parts[0] as FileHunk, all)}.`,
+    lines: cutMiddle(readable(describeHunks(parts.flatMap(({ hunk }) => hunk ?? []))), 1500) || undefined,
+  }));
+}
+
+/** Parts on neighbouring lines are one hunk to a reader. */
+function adjacentRuns(parts: FileHunk[]): FileHunk[][] {
+  const runs: FileHunk[][] = [];
+  for (const part of parts) {
+    const { change, hunk } = runs.at(-1)?.at(-1) ?? {};
+    if (hunk && change === part.change && hunk.start + hunk.removed.length === part.hunk?.start)
+      runs.at(-1)?.push(part);
+    else runs.push([part]);
+  }
+  return runs;
+}
+
+/** Comments, layout, unit tests and generated files are not meant, nor is the source of a file that the fix needs. */
+async function isCode(
+  { repository, config }: ProofContext,
+  unfixed: string,
+  parts: FileHunk[],
+  needed: FileHunk[],
+): Promise<boolean> {
+  const [
+    {
+      change: { path },
+      hunk,
+    },
+  ] = parts as [FileHunk];
+  const stemOf = (file: string): string => posix.basename(file).replace(/(?<=.)\..*/, "");
+  const isSource = needed.some(
+    ({ change }) =>
+      change.path !== path && stemOf(change.path) === stemOf(path) && !/^(index|mod|main|__init__)$/.test(stemOf(path)),
+  );
+  if (GENERATED.test(path) || NOT_CODE.test(path) || isUnitTest(path, config) || isSource) return false;
+  if (!hunk) return true;
+
+  const above = linesOf((await rawText(repository, unfixed, path)) ?? "").slice(0, hunk.start + 1);
+  const isInDocstring = path.endsWith(".py") && above.slice(0, hunk.start).join("").split('"""').length % 2 === 0;
+  const isInTests = [...above, ...hunk.added].some((line) => line.startsWith("#[cfg(test)]"));
+  if (SAYS_GENERATED.test(above.slice(0, 5).join("")) || isInDocstring || isInTests) return false;
+  const codeOf = (side: "removed" | "added"): string =>
+    parts
+      .flatMap((part) => part.hunk?.[side] ?? [])
+      .filter((line) => !COMMENT_LINE.test(line))
+      .join("")
+      .replace(/"""[\s\S]*?"""|\s(#|\/\/) .*|\s+/g, "");
+  return codeOf("removed") !== codeOf("added");
+}
