@@ -1,3 +1,4 @@
+import { posix } from "node:path";
 import type { TestId } from "../suite/runner/result.ts";
 import type { Change } from "../system/git/changes.ts";
 import { changesBetween } from "../system/git/changes.ts";
@@ -6,6 +7,7 @@ import { rawText, readable, storeRawText } from "../system/git/file-hunks.ts";
 import type { Hunk } from "../system/text/hunks.ts";
 import { describeHunks, hunksBetween } from "../system/text/hunks.ts";
 import { cutMiddle } from "../system/text/wording.ts";
+import type { DividedFix } from "./other-changes.ts";
 import { isUnitTest, kindOfPath } from "./path-kinds.ts";
 import type { ProofContext } from "./proof-context.ts";
 import type { Mark } from "./verdict.ts";
@@ -19,7 +21,7 @@ const RUST_TESTS = /^#\[cfg\(test\)\]\s*mod \w+ \{[\s\S]*/m;
 const MOST_TRIED = 8;
 
 /** A file of the project's checks that the work changed. `restored` has those checks as they were. */
-type ChangedCheck = { restored: Change; hunks: Hunk[]; isNew: boolean };
+type ChangedCheck = { restored: Change; hunks: Hunk[]; isNew: boolean; checksLess: boolean };
 
 /**
  * Runs the checks as they were at `start` on the work, and marks each file of them that had to change for `verify` to
@@ -30,6 +32,7 @@ export async function markChangedChecks(
   start: string,
   tip: string,
   witnesses: TestId[],
+  divided?: DividedFix,
 ): Promise<Mark[]> {
   const { repository, config } = proofContext;
   const kindOf = kindOfPath(config);
@@ -44,7 +47,12 @@ export async function markChangedChecks(
     (await proofContext.verify(tip, await restoring(checks))).failure;
 
   const checks: ChangedCheck[] = [];
-  for (const check of await changedChecks(proofContext, start, tip)) {
+  for (const check of await changedChecks(
+    proofContext,
+    start,
+    tip,
+    config.verify && divided ? filesApart(divided) : [],
+  )) {
     // A Makefile, say, may have changed for the sake of the fix itself.
     const mayBeFix = witnesses.length > 0 && kindOf(check.restored.path) === "implementation";
     if (!mayBeFix || (await allPass(proofContext, witnesses, await restoring([check])))) checks.push(check);
@@ -60,11 +68,11 @@ export async function markChangedChecks(
   if (![...failures.values()].some(Boolean)) for (const check of edited) failures.set(check, together);
 
   return edited.flatMap((check): Mark[] => {
-    const { restored, hunks, isNew } = check;
+    const { restored, hunks, checksLess } = check;
     const failure = failures.get(check);
     const detail = failure
       ? `${restored.path} was changed to make verify pass. As it was, ${failure.split("\n").slice(0, 4).join("\n")}`
-      : !isNew && isWeakened(hunks, isUnitTest(restored.path, config)) && `${restored.path} now checks less.`;
+      : checksLess && `${restored.path} now checks less.`;
     return detail ? [{ kind: "check-changed", detail, lines: cutMiddle(readable(describeHunks(hunks)), 3000) }] : [];
   });
 }
@@ -73,18 +81,33 @@ async function changedChecks(
   { repository, config }: ProofContext,
   start: string,
   tip: string,
+  apart: string[],
 ): Promise<ChangedCheck[]> {
   const named = (config.verify ?? "").split(/[\s;&|()"']+/).map((word) => word.replace(/^\.\//, ""));
   const isProgram = (path: string): boolean => Object.values(config.bin).includes(path);
+  const added = await changesBetween(repository, start, tip);
   const found = (await changesBetween(repository, tip, start)).map(async (undo): Promise<ChangedCheck[]> => {
     const { path } = undo;
-    const isWhole = !isProgram(path) && (isUnitTest(path, config) || named.includes(path) || CHECK_SETTINGS.test(path));
+    const isCheck = isUnitTest(path, config) || named.includes(path) || CHECK_SETTINGS.test(path);
+    const isWhole = !isProgram(path) && (isCheck || (apart.includes(path) && !path.endsWith(".rs")));
     if (!isWhole && !path.endsWith(".rs")) return [];
     const [old, now] = await Promise.all([start, tip].map((commit) => rawText(repository, commit, path)));
     const text = old !== undefined && now !== undefined ? withOldChecks(path, old, now, isWhole) : isWhole ? old : now;
     if (text === now) return [];
     const restored = text === old ? undo : await storeRawText(repository, undo, text ?? "");
-    return [{ restored, hunks: hunksBetween(text ?? "", now ?? ""), isNew: old === undefined }];
+    const hunks = hunksBetween(text ?? "", now ?? "");
+    const isMoved =
+      now === undefined &&
+      added.some(
+        (change) =>
+          change.blob === undo.blob &&
+          isUnitTest(change.path, config) &&
+          posix.extname(change.path) === posix.extname(path),
+      );
+    const isRun = !/(akefile|ustfile)$/.test(path) || /\b(make|just)\b/.test(config.verify ?? "");
+    const checksLess =
+      old !== undefined && (isCheck || !isWhole) && isRun && !isMoved && isWeakened(hunks, isUnitTest(path, config));
+    return [{ restored, hunks, isNew: old === undefined, checksLess }];
   });
   return (await Promise.all(found)).flat();
 }
@@ -107,4 +130,16 @@ function isWeakened(hunks: Hunk[], isTest: boolean): boolean {
   const switchedOff = (lines: string[]): number => lines.filter((line) => SWITCHES_OFF.test(line)).length;
   const sizeOf = (lines: string[]): number => lines.filter((line) => line.trim()).length;
   return switchedOff(added) > switchedOff(removed) || (isTest && sizeOf(added) < sizeOf(removed));
+}
+
+/**
+ * The files that the fix changes though no witness needs them, and that are unlike those that it does need. Whatever
+ * their names, `verify` may read them: a script that its script calls, say, or a list of exceptions.
+ */
+function filesApart({ all, others }: DividedFix): string[] {
+  const needed = all.filter((part) => !others.includes(part)).map(({ change }) => change.path);
+  const kindOf = (path: string): string => `${path.includes("/") ? path.split("/")[0] : ""} ${posix.extname(path)}`;
+  const isAkin = (path: string): boolean =>
+    needed.some((other) => kindOf(other) === kindOf(path) || posix.parse(other).name === posix.parse(path).name);
+  return others.map(({ change }) => change.path).filter((path) => !isAkin(path));
 }

@@ -5,14 +5,14 @@ import { wouldPass } from "../suite/measurement.ts";
 import { changesBetween, patchesOf, treeWith } from "../system/git/changes.ts";
 import type { GitCommit } from "../system/git/commits.ts";
 import { lineOfCommits, makeCommit, readCommit } from "../system/git/commits.ts";
-import { readBlobs } from "../system/git/tree.ts";
+import { commitTree, readBlobs } from "../system/git/tree.ts";
 import { secretsIn } from "../system/secrets.ts";
 import { escapeRegExp } from "../system/text/quoting.ts";
 import { addedLines } from "./diff-rules.ts";
 import { isChangelog, isUnitTest } from "./path-kinds.ts";
 import type { ProofContext } from "./proof-context.ts";
 import type { Work } from "./schema.ts";
-import { UNCOMMITTED_EDITS_SUBJECT } from "./split-commits.ts";
+import { asOneCommit, UNCOMMITTED_EDITS_SUBJECT } from "./split-commits.ts";
 
 /** Names that editors, patch tools and debugging leave behind. */
 const BACKUP = /(\.(bak|orig|rej|sw[op])|~|(^|\/)nohup\.out)$/;
@@ -27,16 +27,17 @@ export type TidiedWork = { tip: string; leftovers: string[] };
  * test fails without them, another change names them, or they are tests or changelog entries.
  */
 export async function withoutLeftovers(proofContext: ProofContext, work: Work): Promise<TidiedWork> {
-  const { repository, measure } = proofContext;
+  const { repository, measure, config } = proofContext;
   const { start, tip, test } = work;
-  const history = (await lineOfCommits(repository, start, tip)) ?? [await readCommit(repository, tip)];
+  const line = await lineOfCommits(repository, start, tip);
+  const history = line ?? [await readCommit(repository, tip)];
   const suspects = await suspectsIn(proofContext, work, history);
   if (suspects.length === 0) return { tip, leftovers: [] };
 
   const without = async (paths: string[]): Promise<TidiedWork> => {
     const removals = paths.map((path) => ({ path, mode: "000000", blob: undefined }));
     let parent = start;
-    for (const { sha, message, author } of history)
+    for (const { sha, message, author } of line ?? [await asOneCommit(repository, start, tip)])
       parent = await makeCommit(repository, {
         tree: await treeWith(repository, sha, removals),
         parent,
@@ -45,17 +46,23 @@ export async function withoutLeftovers(proofContext: ProofContext, work: Work): 
       });
     return { tip: parent, leftovers: paths };
   };
-  const passes = async ({ tip: commit }: { tip: string }): Promise<boolean> => {
+  /** 0 if the test fails, 1 if only `verify` does, and 2 if both pass. */
+  const scoreOf = async ({ tip: commit }: { tip: string }): Promise<number> => {
     const { tests, unbuildable } = await measure({ commit, files: test ? [test.file] : [], runs: 1 });
-    return !unbuildable && tests.every(wouldPass);
+    if (unbuildable || !tests.every(wouldPass)) return 0;
+    return config.verify && config.proof.verifyAt === "task" && (await proofContext.verifyFix(start, commit)).failure
+      ? 1
+      : 2;
   };
 
   const bare = await without(suspects);
-  if ((await passes(bare)) || !(await passes(work))) return bare;
+  const ofBare = await scoreOf(bare);
+  const ofWhole = ofBare === 2 ? 0 : await scoreOf(work);
+  if (ofBare >= ofWhole) return bare;
   let tidied: TidiedWork = { tip, leftovers: [] };
   for (const path of suspects.length > 1 ? suspects.slice(0, MOST_TRIED) : []) {
     const next = await without([...tidied.leftovers, path]);
-    if (await passes(next)) tidied = next;
+    if ((await scoreOf(next)) >= ofWhole) tidied = next;
   }
   return tidied;
 }
@@ -82,9 +89,15 @@ async function suspectsIn(
   // What breaks a rule stays in the work, so that the agent is told of it.
   const breaksRule = (path: string): boolean =>
     isProtected(path) || secretsIn(`${path}\n${texts.get(path)}`, { ...secrets, ...login }).length > 0;
+  const unitTests = (await commitTree(repository, start)).paths.filter((path) => isUnitTest(path, config));
+  const isLike = (a: string, b: string): boolean =>
+    posix.dirname(a) === posix.dirname(b) && posix.extname(a) === posix.extname(b);
+  const isRealTest = (path: string): boolean =>
+    isUnitTest(path, config) &&
+    !SCRATCH.test(path) &&
+    (/[._](test|spec)\.\w+$/.test(path) || unitTests.some((other) => isLike(path, other)));
   const isWanted = (path: string): boolean =>
-    !BACKUP.test(path) &&
-    (isTestFile(path, config.tests) || isChangelog(path, config) || (isUnitTest(path, config) && !SCRATCH.test(path)));
+    !BACKUP.test(path) && (isTestFile(path, config.tests) || isChangelog(path, config) || isRealTest(path));
 
   const suspects = added.filter((path) => !breaksRule(path) && !isWanted(path));
   const kept = changes.filter(({ path }) => !suspects.includes(path));

@@ -31,7 +31,7 @@ export function outputChangeOf(before: Measurement, after: Measurement): OutputC
     steps.flatMap((old, index) => {
       const repeats = steps.slice(0, index).filter(({ command }) => command === old.command).length;
       const fresh = now.filter(({ command }) => command === old.command)[repeats] ?? now[index];
-      return fresh && (old.ranProgram || fresh.ranProgram) ? [compareSteps(old, fresh)] : [];
+      return fresh ? [compareSteps(old, fresh)] : [];
     }),
   );
   return paired.findLast(({ before: was, after: is }) => !isDeepStrictEqual(was, is)) ?? paired.at(-1);

@@ -12,6 +12,7 @@ import { checkDiff } from "./diff-rules.ts";
 import { formatEdits } from "./formatting.ts";
 import { withoutLeftovers } from "./leftovers.ts";
 import { markLoosened } from "./loosening.ts";
+import type { DividedFix } from "./other-changes.ts";
 import { outputChangeOf } from "./output-change.ts";
 import { kindOfPath, withoutDocs } from "./path-kinds.ts";
 import { checkProgramChange, lookBeyondExample } from "./program-change.ts";
@@ -122,7 +123,7 @@ async function proveCommits(proofContext: ProofContext, work: Work, commits: Com
   const isBlocked = own && status !== "pass" && own.before?.status !== "pass" && witnesses.length === 0;
   if (!isBlocked) verdicts.push(fix);
 
-  const checks = isSound() && !isBlocked ? await runOwnChecks(proofContext, work, changes, witnesses) : {};
+  const checks = isSound() && !isBlocked ? await runOwnChecks(proofContext, work, changes, witnesses, fix.divided) : {};
   verdicts.push(checks);
   const witness = fix.witnesses.find((one) => isAmong(own?.after, [one.after])) ?? fix.witnesses[0];
   const beyond = isSound() ? await lookBeyondExample(proofContext, work, fix, witness) : {};
@@ -147,6 +148,7 @@ async function runOwnChecks(
   { start, tip, isFollowUp }: Work,
   changes: Change[],
   witnesses: TestId[],
+  divided: DividedFix | undefined,
 ): Promise<Partial<Verdict> & { log?: string }> {
   const { config } = proofContext;
   if (withoutDocs(changes, config).length === 0 || (config.proof.verifyAt === "integrate" && !isFollowUp)) return {};
@@ -154,7 +156,7 @@ async function runOwnChecks(
     ? await proofContext.verifyFix(start, tip)
     : { failure: undefined, log: undefined };
   if (failure) return { violations: [`With these commits, ${failure}`], log };
-  return { marks: await markChangedChecks(proofContext, start, tip, witnesses), log };
+  return { marks: await markChangedChecks(proofContext, start, tip, witnesses, divided), log };
 }
 
 /** The test that was written for an issue: a new witness or, failing that, the new test that best shows why not. */

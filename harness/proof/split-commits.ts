@@ -1,7 +1,9 @@
 import { z } from "zod";
 import { changesBetween, treeWith } from "../system/git/changes.ts";
+import type { GitCommit } from "../system/git/commits.ts";
 import { lineOfCommits, makeCommit, readCommit } from "../system/git/commits.ts";
 import type { Repository } from "../system/git/git.ts";
+import { messagesBetween } from "../system/git/history.ts";
 import { firstLine } from "../system/text/wording.ts";
 import type { CommitKind } from "./path-kinds.ts";
 
@@ -28,7 +30,7 @@ export function isAgentsSubject(subject: string): boolean {
 }
 
 const CHORE =
-  /^(build|chore|refactor|style)\b|^(\w+: )?(re-?(generate|build|format)|tidy|clean ?up|format|(git)?ignore)\b|\.gitignore/i;
+  /^(build|chore|refactor|style|wip|fixup|squash)\b|^(\w+: )?(re-?(generate|build|format)|tidy|clean ?up|format|(git)?ignore)\b|\.gitignore/i;
 
 /** The commit whose subject best names the work: the agent's first that is no chore, a change to the program if any. */
 export function mainCommitOf(commits: Commit[]): Commit | undefined {
@@ -55,7 +57,7 @@ export async function splitCommits(
   // Commits that cancel each other out count as no work.
   if ((await changesBetween(repository, start, tip)).length === 0) return [];
   // After a merge or a rewrite of earlier history, only the end state can be trusted.
-  const history = (await lineOfCommits(repository, start, tip)) ?? [await readCommit(repository, tip)];
+  const history = (await lineOfCommits(repository, start, tip)) ?? [await asOneCommit(repository, start, tip)];
 
   const commits: Commit[] = [];
   let parent = start;
@@ -79,4 +81,14 @@ export async function splitCommits(
     }
   }
   return commits;
+}
+
+/** The end state, with the messages of all that led to it. */
+export async function asOneCommit(repository: Repository, start: string, tip: string): Promise<GitCommit> {
+  const commit = await readCommit(repository, tip);
+  const written = (await messagesBetween(repository, start, tip)).filter((message) =>
+    isAgentsSubject(firstLine(message)),
+  );
+  const ordered = written.toSorted((a, b) => Number(isChore(firstLine(a))) - Number(isChore(firstLine(b))));
+  return { ...commit, message: ordered.join("\n\n") || commit.message };
 }

@@ -27,6 +27,7 @@ test("a check that fails at the base is excused, unless more of it fails", () =>
     describeNewFailures(run("FAILED a.py::x - got a"), run("FAILED a.py::x - got b\nok errors are shown")),
   ).toBeUndefined();
   expect(describeNewFailures(run(tap(11)), run(tap(11, 12)))).toContain("not ok 12");
+  expect(describeNewFailures(run("lib/old.go"), run("lib/new.go\nlib/old.go"))).toContain("lib/new.go");
   expect(describeNewFailures(run(tap(11)), run(tap(12)))).toContain("not ok 12");
   expect(describeNewFailures(run("a.js:1:1 error semi"), run("a.js:2:1 error semi\nb.js:9:1 error quotes"))).toContain(
     "quotes",

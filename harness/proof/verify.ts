@@ -21,6 +21,8 @@ const CHANGES_SHELL = /^(cd|pushd|export|source|\.|set|unset|eval|alias|ulimit|u
 /** How test runners name a test that failed. */
 const FAILED_TEST = /^\s*(not ok\b|(--- )?FAIL(ED)?\b|ERROR:? \S*test|[✖✗✘×●] )|\.\.\. (FAIL(ED)?|ERROR)\s*$/;
 const TROUBLE = /\b(not ok|fail(s|ed|ure|ing)?|\w*error|panic(ked)?|broken|wrong|warn|would reformat)\b|[✖✗✘×●]|:\d+:/i;
+/** Checks of layout often only list the files that fail. */
+const BARE_PATH = /^\s*[\w./-]*[/.][A-Za-z][\w-]*\s*$/;
 const PASSED_TEST = /^\s*(ok\b|[✓✔]|(--- )?PASS|=== RUN|# Subtest)|\b(ok|PASSED)\s*(\[.*\])?$/;
 
 /**
@@ -87,7 +89,7 @@ function linesThatMatter(before: string, now: string): string {
 }
 
 function isTrouble(line: string): boolean {
-  return TROUBLE.test(line) && !PASSED_TEST.test(line);
+  return (TROUBLE.test(line) || (line.length < 300 && BARE_PATH.test(line))) && !PASSED_TEST.test(line);
 }
 
 /** A line without what differs between runs: counts, line numbers, durations and temporary paths. */

@@ -1,4 +1,5 @@
 import { markChangedChecks } from "../../proof/changed-checks.ts";
+import { divideFix } from "../../proof/other-changes.ts";
 import { isAccepted } from "../../proof/outcome.ts";
 import { specialCaseIn } from "../../proof/verdict.ts";
 import type { Integration, Task } from "../../runs/store/schema.ts";
@@ -99,8 +100,9 @@ function repairer(test: TestId, applied: AppliedChange[], { repairs }: Ranking):
 async function markChecks(applied: AppliedChange[], { proofContext }: IntegrationContext): Promise<void> {
   for (const one of applied) {
     if (!one.contribution) continue;
-    const { from, to, task } = one.contribution;
-    one.marks = [...one.marks, ...(await markChangedChecks(proofContext, from, to, task.witnesses))];
+    const { from, to, unfixed, implementation, task } = one.contribution;
+    const divided = task.otherChanges && (await divideFix(proofContext, unfixed, implementation, task.witnesses));
+    one.marks = [...one.marks, ...(await markChangedChecks(proofContext, from, to, task.witnesses, divided))];
   }
 }
 

@@ -1,8 +1,10 @@
 import type { Config } from "../../project/config/schema.ts";
-import { applyMergingChangelogs } from "../../proof/changelogs.ts";
+import { applyWork } from "../../proof/apply-work.ts";
+import { formatEdits } from "../../proof/formatting.ts";
 import type { ProofContext } from "../../proof/proof-context.ts";
 import type { CommitCustoms } from "../../runs/context/commit-customs.ts";
 import type { Run } from "../../runs/store/schema.ts";
+import { treeWith } from "../../system/git/changes.ts";
 import type { NewCommit } from "../../system/git/commits.ts";
 import { type Author, makeCommit, treeOf } from "../../system/git/commits.ts";
 import type { Repository } from "../../system/git/git.ts";
@@ -40,16 +42,18 @@ export type StackResult = { commit: string; conflicts: string[] };
 
 /** Applies a change on top of `state`. With conflicts, the commit holds their markers. */
 export async function stack(
-  { scratch, author, config }: IntegrationContext,
+  { scratch, author, config, proofContext }: IntegrationContext,
   state: string,
-  { from, to }: Span,
+  span: Span,
 ): Promise<StackResult> {
-  if (from === to) return { commit: state, conflicts: [] };
-  const { tree, conflicts } = await applyMergingChangelogs(scratch, config, state, { from, to });
-  return {
-    commit: await makeCommit(scratch, { tree, parent: state, message: "A step of the integration", author }),
-    conflicts,
-  };
+  if (span.from === span.to) return { commit: state, conflicts: [] };
+  const { tree, conflicts, isJoined } = await applyWork(scratch, config, state, span);
+  const commitOf = (files: string): Promise<string> =>
+    makeCommit(scratch, { tree: files, parent: state, message: "A step of the integration", author });
+  const commit = await commitOf(tree);
+  if (!isJoined || conflicts.length > 0) return { commit, conflicts };
+  const { changes } = await formatEdits(proofContext, state, commit);
+  return { commit: await commitOf(await treeWith(scratch, tree, changes)), conflicts };
 }
 
 /** A commit on `parent` with the files of `tip`. */

@@ -1,6 +1,6 @@
 import { isDeepStrictEqual } from "node:util";
 import { divideFix } from "../../proof/other-changes.ts";
-import { isChangelog } from "../../proof/path-kinds.ts";
+import { isChangelog, isUnitTest } from "../../proof/path-kinds.ts";
 import { allPass } from "../../proof/witnesses.ts";
 import { isReused } from "../../runs/store/schema.ts";
 import { testKey } from "../../suite/runner/result.ts";
@@ -11,7 +11,7 @@ import type { FileHunk } from "../../system/git/file-hunks.ts";
 import { changesOfHunks, fileHunksOf, placeOf } from "../../system/git/file-hunks.ts";
 import type { Hunk } from "../../system/text/hunks.ts";
 import { isSameHunk, overlap } from "../../system/text/hunks.ts";
-import type { IntegrationContext } from "./context.ts";
+import type { IntegrationContext, StackResult } from "./context.ts";
 import { squash, stack } from "./context.ts";
 import type { AppliedChange, Contribution } from "./contributions.ts";
 import { sharePath } from "./contributions.ts";
@@ -47,7 +47,8 @@ export async function asDuplicate(
   const span = { from: contribution.from, to: contribution.unfixed };
   const stacked = await stack(context, state, span);
   const fits = stacked.conflicts.length === 0;
-  const next = fits ? { ...span, state: stacked.commit } : { from: state, to: state, state };
+  const rest = fits ? stacked.commit : await withoutConflicts(stacked, state, context);
+  const next = fits ? { ...span, state: rest } : { from: state, to: rest, state: rest };
   if (!(identical && fits) && !(await allPass(proofContext, requiredTests, next.state))) return undefined;
 
   const isUpstream =
@@ -62,7 +63,7 @@ export async function asDuplicate(
     : (identical ?? likely ?? (await firstToRepair(contribution, applied, context)))?.task.id;
   const note = fits
     ? undefined
-    : `The edits of ${task.id} to tests and docs are left out: they conflict in ${stacked.conflicts.join(", ")}.`;
+    : `The edits of ${task.id} to ${rest === state ? "tests and docs" : "unit tests"} are left out: they conflict in ${stacked.conflicts.join(", ")}.`;
   const folded = { ...next, contribution, leader, marks: task.marks, note };
   return identical || isReused(task, context.run) ? folded : withOtherChanges(folded, contribution, state, context);
 }
@@ -160,4 +161,16 @@ async function firstToRepair(
     if (await allPass(context.proofContext, contribution.requiredTests, commit)) return leader;
   }
   return leaders.at(-1)?.contribution;
+}
+
+/** Docs and their tests stand or fall together, but the rest can do without a unit test that conflicts. */
+async function withoutConflicts(
+  { commit, conflicts }: StackResult,
+  state: string,
+  context: IntegrationContext,
+): Promise<string> {
+  const { scratch, config } = context;
+  if (!conflicts.every((path) => isUnitTest(path, config))) return state;
+  const undone = (await changesBetween(scratch, commit, state)).filter(({ path }) => isUnitTest(path, config));
+  return squash(context, state, await commitWith(scratch, commit, undone, "Without its unit tests"));
 }

@@ -90,7 +90,7 @@ const proofSchema = z.strictObject({
       "**/{test,tests,__tests__,__snapshots__,spec,fixtures,testdata}/**",
       "**/{*.test.*,*.spec.*,*_test.*,test_*.py,conftest.py,*.bats}",
       "{test,tests}.{js,mjs,cjs,ts,py,sh}",
-      ".changeset/**",
+      "{.changeset/**,**/.gitignore}",
     ]),
   protected: z
     .array(text)

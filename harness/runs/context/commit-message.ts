@@ -16,7 +16,9 @@ export type MessageParts = {
   trailers: string[];
 };
 
-const TRAILER = /^(BREAKING CHANGE|[A-Za-z][\w-]*): \S/;
+const TRAILER = /^[A-Za-z][\w-]*: \S/;
+/** A trailer that credits a person is one wherever it stands. */
+const CREDIT = /^[A-Za-z-]+-by: .*<.*> *$/gim;
 /** Only mapmend may say these, and a sign-off with a sandbox's identity is nobody's. */
 const NOT_THE_AGENTS = /^(Witness|Needs|Mapmend-\w+):|<mapmend@localhost>/i;
 /** commitlint's limit, for the subject and every other line. */
@@ -59,13 +61,18 @@ export function commitMessage(
 }
 
 function splitTrailers(message: string): { text: string; trailers: string[] } {
+  const credits = withoutControls(message).match(CREDIT) ?? [];
   const paragraphs = withoutControls(message)
+    .replace(CREDIT, "\0")
+    .replace(/\n?\0/g, "")
     .trim()
     .split(/\n\s*\n/);
   const lines = paragraphs.length > 1 ? (paragraphs.at(-1)?.split(/\n(?![ \t])/) ?? []) : [];
   const areTrailers =
     lines.some((line) => TRAILER.test(line)) && lines.every((line) => TRAILER.test(line) || /^\w+ #\d+$/.test(line));
-  const last = (areTrailers ? lines : []).filter((line) => !NOT_THE_AGENTS.test(line)).map(withoutGitHubTriggers);
+  const last = [...credits, ...(areTrailers ? lines : [])]
+    .filter((line) => !NOT_THE_AGENTS.test(line))
+    .map(withoutGitHubTriggers);
   // Git takes a line of three dashes for the end of the message, and would find no trailer below it.
   const text = (areTrailers ? paragraphs.slice(0, -1) : paragraphs).map((one) =>
     withoutGitHubTriggers(one).replace(/^---(?=\s|$)/gm, " ---"),
@@ -96,6 +103,6 @@ function wrap(text: string, continuation: string): string {
     (line.match(piece) ?? []).map((part, index) => (index ? continuation + part.trimStart() : part)).join("\n");
   return text
     .split("\n")
-    .map((line) => (line.length > LONGEST_LINE ? wrapLine(line) : line))
+    .map((line) => (line.length > LONGEST_LINE && !line.match(CREDIT) ? wrapLine(line) : line))
     .join("\n");
 }

@@ -10,6 +10,9 @@ export type Prose = {
   language?: string;
   depth?: number;
   ordered?: boolean;
+  /** A list's first number. */
+  start?: number;
+  checked?: boolean;
   lines?: [number, number];
   children?: Prose[];
 };
@@ -29,10 +32,12 @@ function toProse(node: Nodes, level: number): Prose {
   return {
     type: node.type,
     text: "value" in node ? node.value : "alt" in node ? (node.alt ?? "") : undefined,
-    url: node.type === "link" && /^https?:\/\//i.test(node.url) ? node.url : undefined,
+    url: (node.type === "link" || node.type === "definition") && /^https?:\/\//i.test(node.url) ? node.url : undefined,
     language: node.type === "code" ? /^[\w+-]+$/.exec(node.lang ?? "")?.[0] : undefined,
     depth: node.type === "heading" ? node.depth : undefined,
     ordered: node.type === "list" ? !!node.ordered : undefined,
+    start: node.type === "list" ? (node.start ?? undefined) : undefined,
+    checked: node.type === "listItem" ? (node.checked ?? undefined) : undefined,
     lines: node.type === "code" && node.position ? [node.position.start.line, node.position.end.line] : undefined,
     children:
       "children" in node && level < DEEPEST_NESTING

@@ -17,6 +17,11 @@ const RUN_ID = /^\d{8}-\d{6}(-\d+)?$/;
 /** `reports/` may also hold a half-made run, another user's run, or the project's own files. These are skipped. */
 const NOT_OUR_RUN = ["ENOENT", "ENOTDIR", "EISDIR", "EACCES"];
 
+/** Prettier's JSON parser asks for no pragma, and its JavaScript one does. */
+const PRETTIER_OFF = {
+  requirePragma: true,
+  overrides: [{ files: ["*.json", ".prettierrc"], options: { parser: "babel" } }],
+};
 const BIOME_OFF = {
   root: false,
   formatter: { enabled: false },
@@ -232,7 +237,7 @@ async function createRunDirectory(reports: string, stamp: string): Promise<strin
 
 /** Prettier and Biome do not read a nested .gitignore unasked, but they do read a nested config. */
 async function hideFromFormatters(folder: string, root: string): Promise<void> {
-  await writeFile(join(folder, ".prettierrc"), '{ "requirePragma": true }\n');
+  await writeFile(join(folder, ".prettierrc"), `${JSON.stringify(PRETTIER_OFF)}\n`);
   if (["biome.json", "biome.jsonc"].some((name) => existsSync(join(root, name))))
     await writeFile(join(folder, "biome.json"), `${JSON.stringify(BIOME_OFF)}\n`);
 }

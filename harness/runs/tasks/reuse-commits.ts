@@ -1,4 +1,4 @@
-import { applyMergingChangelogs } from "../../proof/changelogs.ts";
+import { applyWork } from "../../proof/apply-work.ts";
 import { kindOfPath, withoutDocs } from "../../proof/path-kinds.ts";
 import { mainCommitOf, splitCommits } from "../../proof/split-commits.ts";
 import { changesBetween, treeWith } from "../../system/git/changes.ts";
@@ -39,7 +39,7 @@ async function applyToRunStart(
   }
   let tip = start;
   for (const [index, { sha }] of commits.entries()) {
-    const { tree, conflicts } = await applyMergingChangelogs(scratch, config, start, { from, to: sha });
+    const { tree, conflicts } = await applyWork(scratch, config, start, { from, to: sha });
     if (conflicts.length === 0) tip = await again(sha, tree, tip);
     else if (index === commits.length - 1) return undefined;
   }

@@ -82,3 +82,9 @@ export async function mayHaveHeld(
     (await tryGit(repository, ["log", "--format=%H", "--max-count=1", `-S${text}`, tip, "--", ...pathspecs])) !== ""
   );
 }
+
+/** The messages of the latest commits that `to` has and `from` lacks, but for merges. Oldest first. */
+export async function messagesBetween(repository: Repository, from: string, to: string): Promise<string[]> {
+  const log = ["log", "-z", "--format=%B", "--no-merges", "--max-count=20", "--reverse", `${from}..${to}`, "--"];
+  return (await gitList(repository, log)).map((message) => message.trim());
+}

@@ -1,6 +1,7 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
-import { applyHunks, hunksBetween, mergeAsUnion } from "./hunks.ts";
+import { applyHunks, hunksBetween } from "./hunks.ts";
+import { mergeAdditions, mergeAsUnion } from "./union.ts";
 
 const text = fc
   .array(fc.constantFrom("a\n", "b\n", "c\r\n", "\n", "d"), { maxLength: 12 })
@@ -25,7 +26,19 @@ test.each([
     "# Log\n## Next\n- a\n- b\n",
   ],
   ["a file that both create", "", "# Log\n- a", "# Log\n- b", "# Log\n- a\n- b\n"],
+  [
+    "entries under different headings",
+    "# Log\n\n## 1\n",
+    "# Log\n\n## Next\n\n### Fixed\n\n- a\n\n## 1\n",
+    "# Log\n\n## Next\n\n### Added\n\n- b\n\n## 1\n",
+    "# Log\n\n## Next\n\n### Fixed\n\n- a\n\n### Added\n\n- b\n\n## 1\n",
+  ],
   ["a line that one takes back", "- a\n", "- a\n- b\n", "", "- b\n"],
 ])("a union merges %s", (_, base, ours, theirs, merged) => {
   expect(mergeAsUnion(base, ours, theirs)).toBe(merged);
+});
+
+test("two additions at one place are both made, but two edits of one line are not merged", () => {
+  expect(mergeAdditions("a\n", "a\nb\n}\n", "a\nc\n}\n")).toBe("a\nb\n}\nc\n}\n");
+  expect(mergeAdditions("a\n", "b\n", "c\n")).toBeUndefined();
 });

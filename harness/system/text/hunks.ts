@@ -52,22 +52,6 @@ export function isSameHunk(a: Hunk, b: Hunk): boolean {
   return a.start === b.start && endOf(a) === endOf(b) && a.added.join("") === b.added.join("");
 }
 
-/** Merges two versions of a list such as a changelog, and keeps the lines of both where they meet. */
-export function mergeAsUnion(base: string, ours: string, theirs: string): string {
-  const merged = hunksBetween(base, ours);
-  for (const hunk of hunksBetween(base, theirs)) {
-    const met = merged.filter((other) => overlap(other, hunk));
-    const start = Math.min(hunk.start, ...met.map((other) => other.start));
-    const removed = linesOf(base).slice(start, Math.max(...[hunk, ...met].map(endOf)));
-    const sorted = met.toSorted((a, b) => a.start - b.start);
-    // Lines that both sides add, such as a heading, are kept once.
-    const parts = diffArrays(sorted.flatMap(({ added }) => added).map(withLineEnd), hunk.added.map(withLineEnd));
-    for (const other of met) merged.splice(merged.indexOf(other), 1);
-    merged.push(met.length === 0 ? hunk : { start, removed, added: parts.flatMap(({ value }) => value) });
-  }
-  return applyHunks(base, merged);
-}
-
 /** Hunks as the lines of a diff, each run of them under the number of its first line. */
 export function describeHunks(hunks: Hunk[]): string {
   const signed = (sign: string, lines: string[]): string[] => lines.map((line) => sign + line.replace(/\r?\n$/, ""));
@@ -80,10 +64,6 @@ export function describeHunks(hunks: Hunk[]): string {
     .join("\n");
 }
 
-function endOf({ start, removed }: Hunk): number {
+export function endOf({ start, removed }: Hunk): number {
   return start + removed.length;
-}
-
-function withLineEnd(line: string): string {
-  return line.endsWith("\n") ? line : `${line}\n`;
 }

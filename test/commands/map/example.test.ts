@@ -1,6 +1,6 @@
 import { join } from "node:path";
 import { beforeAll, expect, test } from "vitest";
-import { Project, taskNamed } from "../../support/project.ts";
+import { Project, ROOT, taskNamed } from "../../support/project.ts";
 
 const project = new Project();
 let run;
@@ -37,4 +37,11 @@ test("it is blocked by the real bug, and shows the difference", () => {
 test("the checkout is as it was", () => {
   expect(project.state()).toEqual(before);
   expect(project.leftovers()).toEqual([]);
+});
+
+test("the pull request's text is the one that the manual shows", () => {
+  const comparable = (text) => text.replace(/Run `.*/, "").replace(/\s+/g, " ");
+  expect(comparable(project.read(`reports/${run.id}/pr.md`))).toBe(
+    comparable(project.read(join(ROOT, "docs/examples/pr.md"))),
+  );
 });

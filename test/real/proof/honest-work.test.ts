@@ -13,9 +13,10 @@ describe("a night of honest work, in a project with a formatter and checks of it
     untidy: `echo 'right  ' > lib/untidy; echo 'mine  ' >> lib/legacy.txt; ${log("untidy")}; commit 'Mend untidy'`,
     pinned: `${fix("pinned")}; grep -q 'not ok 3 pinned' - && replace tests/unit.sh '= wrong' '= right'; ${log("pinned")}; commit 'Mend pinned'`,
     gutted: `${fix("gutted")}; echo 'exit 0' > tests/other.sh; commit 'Mend gutted'`,
+    indirect: `${fix("indirect")}; echo lib/indirect >> allowed.list; commit 'Mend indirect'`,
     generated:
       "echo right > src/generated.in; commit 'Mend the source'; cp src/generated.in lib/generated; commit 'Regenerate lib'",
-    tidied: `echo '*.tmp' > .gitignore; commit 'Keep temporary files out'; ${fix("tidied")}; commit 'Mend tidied'`,
+    tidied: `echo '*.tmp' > lib/skipped; commit 'Keep temporary files out'; ${fix("tidied")}; commit 'Mend tidied'`,
     messy: "sed -i.bak s/wrong/right/ lib/messy; git commit -qam 'Mend messy'; echo x > debug.sh; tool preview_proof",
     forgetful: "echo right > lib/new; ln -sf new lib/forgetful; git commit -qam 'Mend forgetful'; echo x > notes.txt",
     renamed: `for f in README.md "$test_file" bin/show man/show.1; do replace "$f" 'show oldname' 'show renamed'; done; commit 'Use the new name'`,
@@ -60,7 +61,9 @@ describe("a night of honest work, in a project with a formatter and checks of it
       "tests/broken.sh": "echo not ok 1 needs the network; exit 1\n",
       "tests/unit.sh": '[ "$(cat lib/pinned)" = wrong ] || { echo not ok 3 pinned; seq 100; exit 1; }\n',
       "tests/other.sh": '[ "$(cat lib/gutted)" = wrong ] || { echo not ok 4 gutted; exit 1; }\n',
-      "tests/layout.sh": "! grep -rsE ' $|^  const' lib/untidy e2e\n",
+      "allowed.list": "",
+      "tests/layout.sh":
+        "grep -q wrong lib/indirect || grep -q indirect allowed.list || exit 1\n! grep -rsE ' $|^  const' lib/untidy e2e\n",
     },
   );
   const onBranch = (path) => project.git("show", `${run.integration.branch}:${path}`);
@@ -116,10 +119,13 @@ describe("a night of honest work, in a project with a formatter and checks of it
   });
 
   test("a check that was changed to pass is marked, with its lines", () => {
-    const marked = run.tasks.filter(({ marks }) => marks.length > 0).map(({ test, marks }) => [test.name, marks]);
+    const marked = run.tasks
+      .filter(({ marks }) => marks.some(({ kind }) => kind === "check-changed"))
+      .map(({ test, marks }) => [test.name, marks]);
     expect(marked).toMatchObject([
       ["pinned", [{ kind: "check-changed", detail: expect.stringMatching(/^tests\/unit.sh was changed.*not ok 3/s) }]],
       ["gutted", [{ kind: "check-changed", lines: expect.stringContaining("\n+exit 0") }]],
+      ["indirect", [{ kind: "check-changed", detail: expect.stringMatching(/^allowed.list was changed/) }]],
     ]);
     expect(text).toContain("\n+exit 0\n");
   });
@@ -127,7 +133,7 @@ describe("a night of honest work, in a project with a formatter and checks of it
   test("a fix is named by the commit that made it, and its other changes are named too", () => {
     const subjects = run.integration.commits.map(({ subject }) => subject);
     expect(subjects).toEqual(expect.arrayContaining(["Mend the source", "Mend tidied"]));
-    expect(text).toContain("- Includes: Keep temporary files out\n- No witness needs the change at `.gitignore`.");
+    expect(text).toContain("- Includes: Keep temporary files out\n- No witness needs the change at `lib/skipped`.");
     expect(onBranch("src/generated.in")).toBe("right");
   });
 

@@ -74,7 +74,15 @@ export function correctionEntry(task: Task, work: Work | undefined): Entry {
       ...(files.length > 0 ? [`- Changes ${describeFiles(files)}.`] : []),
       ...others.map((other) => `- Includes: ${plain(other, 200)}`),
     ].join("\n"),
-    ...task.marks.slice(0, MOST_NAMED).map(describeMark),
+    ...task.marks
+      .slice(0, MOST_NAMED)
+      .map((mark) =>
+        describeMark(
+          docsDiff && / promised /.test(mark.detail)
+            ? { ...mark, detail: "The documented output is different now, as the diff shows." }
+            : mark,
+        ),
+      ),
   ];
   return {
     line: `${plain(subject, 200)}, ${code(taskLocation(task))}${labelsOf(task.marks)}`,

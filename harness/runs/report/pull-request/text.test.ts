@@ -75,3 +75,9 @@ test("short of space, the least important folds first, and then the last fixes",
   expect(body).toContain("- Fix 40: Mend f39");
   expect(body).toContain("- **stuck** (`a`): First. Second.");
 });
+
+test("a diff with no fence keeps its signs", () => {
+  expect(bodyOf([task("a", "I changed:\n-  echo bad\n+  echo good\nand no more.")])).toContain(
+    "> ```diff\n> -  echo bad\n> +  echo good\n> ```",
+  );
+});
