@@ -1,13 +1,15 @@
+import { coverage as coverageCommand, coverageOf } from "./commands/coverage/coverage.ts";
 import { type IntegrateOptions, integrate as integrateCommand } from "./commands/integrate/integrate.ts";
 import type { DryRun } from "./commands/map/dry-run.ts";
 import { dryRun } from "./commands/map/dry-run.ts";
 import { map as mapCommand } from "./commands/map/map.ts";
 import type { MapOptions } from "./commands/map/options.ts";
 import type { Overrides } from "./project/config/overrides.ts";
-import { type Invocation, openInvocation } from "./runs/context/invocation.ts";
+import { type Invocation, openInvocation, projectOnDisk } from "./runs/context/invocation.ts";
 import { openRun as openHandle, startRun as startHandle } from "./runs/control/open-run.ts";
 import type { RunHandle } from "./runs/control/run-handle.ts";
 import type { Run } from "./runs/store/schema.ts";
+import type { Coverage } from "./suite/coverage/schema.ts";
 import type { Logger } from "./system/logger.ts";
 
 export type { Agent, AgentContext, AgentLaunch, Login } from "./agents/agent.ts";
@@ -24,6 +26,7 @@ export type { OpenShell, PullResult, PullResult as Pulled, RunHandle } from "./r
 export type { Run, Task } from "./runs/store/schema.ts";
 export type { Bounds, Budget } from "./runs/tasks/run-limits.ts";
 export type { Sandbox, SandboxPlugin } from "./sandboxes/sandbox.ts";
+export type { Coverage } from "./suite/coverage/schema.ts";
 export type { RunnerPlugin, SuiteRunner } from "./suite/runner/suite-runner.ts";
 export { UserError } from "./system/errors.ts";
 
@@ -58,6 +61,12 @@ export async function map(options: Options & MapOptions & { dryRun?: boolean } =
 /** As `mapmend integrate`. */
 export async function integrate(options: Options & IntegrateOptions & { run?: string } = {}): Promise<Run> {
   return (await integrateCommand(await invocationOf(options), options)).run;
+}
+
+/** As `mapmend coverage --json`. */
+export async function coverage(options: Options = {}): Promise<Coverage> {
+  const invocation = await invocationOf(options);
+  return coverageOf((await coverageCommand(invocation, await projectOnDisk(invocation, true))).run);
 }
 
 function invocationOf({

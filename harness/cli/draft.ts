@@ -5,13 +5,14 @@ import { count } from "../system/text/wording.ts";
 import { inRepository } from "./context.ts";
 import { displayPath, type JsonFlag } from "./output.ts";
 
-export function run(flags: JsonFlag & { agent?: string }): Promise<void> {
+export function run(flags: JsonFlag & { agent?: string; missing?: boolean }): Promise<void> {
   return inRepository(flags, async (invocation, output) => {
-    const drafts = await draft(invocation);
+    const drafts = await draft(invocation, flags);
     output.document(drafts);
-    if (drafts.length === 0)
+    if (drafts.length === 0 && flags.missing) output.info("Every command and flag in the help has an example.");
+    else if (drafts.length === 0)
       output.info("No tutorial has an empty heading. Add one for each thing that you want shown, and try again.");
-    for (const { doc, refusal, patch, examples, mistakes } of drafts) {
+    for (const { doc, refusal, patch, examples, mistakes, stillMissing = [] } of drafts) {
       if (!patch) output.info(`${doc} is unchanged: ${withoutControls(refusal ?? "")}`);
       else
         output.info(
@@ -20,6 +21,7 @@ export function run(flags: JsonFlag & { agent?: string }): Promise<void> {
       for (const { line, status, error } of examples.filter((example) => example.status !== "pass")) {
         output.info(`  ${doc}:${line}: ${status}${error ? `\n${indent(withoutControls(error), "      ")}` : ""}`);
       }
+      if (patch && stillMissing.length > 0) output.info(`  Still with no example: ${stillMissing.join(", ")}`);
       if (mistakes.length > 0) output.info("  What the agent got wrong at first shows where the program confuses:");
       for (const { command, expected, actual } of mistakes)
         output.info(withoutControls(`    $ ${command}\n      expected: ${expected}\n      but: ${actual}`));

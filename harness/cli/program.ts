@@ -27,9 +27,9 @@ export function createProgram(): Command {
     .option("--example", "make a small project to learn on")
     .option("--github", "write a GitHub workflow that runs every night");
   command("blocks", "list every block, and why any is not run", () => import("./blocks.ts"));
-  command("draft", "have an agent fill the tutorials' empty headings with examples", () => import("./draft.ts")).option(
-    ...AGENT,
-  );
+  command("draft", "have an agent fill the tutorials' empty headings with examples", () => import("./draft.ts"))
+    .option("--missing", "write examples for the commands and flags that have none instead")
+    .option(...AGENT);
   command("sync", "write a test for each block that has none", () => import("./sync.ts")).option(
     "--agent [name]",
     "then have an agent arrange input and add unhappy paths",
@@ -39,6 +39,9 @@ export function createProgram(): Command {
     .option(...SANDBOX)
     .option("--strict", "also fail if a test waits for input")
     .option("--in-place", "build and run in this checkout, with no sandbox and no setup");
+  command("coverage", "compare the docs with each program's help, both ways", () => import("./coverage.ts"))
+    .option("--min <percent>", "fail if fewer of the commands and flags have an example")
+    .option(...SANDBOX);
   command("map [filter]", "give each test to an agent, and prove what it does", () => import("./map.ts"))
     .option(...AGENT)
     .option(...SANDBOX)

@@ -4,16 +4,19 @@ import { loadProject, type Project } from "../../project/project.ts";
 import { emptyHeadings, type Heading } from "../../project/tutorial/empty-headings.ts";
 import { createRun } from "../../runs/context/create-run.ts";
 import { type Invocation, projectOnDisk, withSnapshot } from "../../runs/context/invocation.ts";
+import { readAllHelp, requireCoverage } from "../../runs/context/measure-coverage.ts";
 import { completeSuite, measureSuite } from "../../runs/context/measure-suite.ts";
 import { requireModel } from "../../runs/context/require-model.ts";
 import { ownRun } from "../../runs/control/own-run.ts";
 import type { TaskRunner } from "../../runs/tasks/task-runner.ts";
 import { withWorkers } from "../../sandboxes/pool/workers.ts";
+import type { Help } from "../../suite/coverage/read-help.ts";
 import { failureMessage, type TestStatus } from "../../suite/measurement.ts";
 import { changesBetween, patchBetween } from "../../system/git/changes.ts";
 import { commitWith } from "../../system/git/commits.ts";
 import { commitTree } from "../../system/git/tree.ts";
 import { applyToCheckout } from "./apply-to-checkout.ts";
+import { missingByDoc, stillMissing } from "./missing-examples.ts";
 
 const answerSchema = z.object({
   mistakes: z.array(z.object({ command: z.string(), expected: z.string(), actual: z.string() })),
@@ -23,24 +26,38 @@ const answerSchema = z.object({
 export type ExampleResult = { line: number; status: TestStatus; error?: string };
 
 /** What was drafted for one tutorial. `patch` is the path of the diff. Without one, `refusal` says why. */
-export type Draft = { doc: string; patch?: string; refusal?: string; examples: ExampleResult[] } & z.infer<
-  typeof answerSchema
->;
+export type Draft = z.infer<typeof answerSchema> & {
+  doc: string;
+  patch?: string;
+  refusal?: string;
+  examples: ExampleResult[];
+  /** With `--missing`: what the agent was asked to show, and no block shows even now. */
+  stillMissing?: string[];
+};
+
+/** What one agent is to write: examples under `headings`, or of the `missing` commands and flags. */
+type DraftRequest = { doc: string; headings: Heading[]; missing?: string[] };
 
 /**
  * `mapmend draft`: has an agent fill each tutorial's empty headings, runs the new examples, and leaves them uncommitted
- * in the checkout.
+ * in the checkout. With `missing`, it asks for the commands and flags that have no example instead.
  */
-export async function draft(invocation: Invocation): Promise<Draft[]> {
+export async function draft(invocation: Invocation, { missing }: { missing?: boolean } = {}): Promise<Draft[]> {
   const project = await projectOnDisk(invocation, true);
   const incomplete = [...project.docs]
     .map(([doc, text]) => ({ doc, headings: emptyHeadings(doc, text) }))
     .filter(({ headings }) => headings.length > 0);
-  if (incomplete.length === 0) return [];
+  if (missing) requireCoverage(project);
+  else if (incomplete.length === 0) return [];
   await requireModel(invocation, "drafter", "draft");
 
   return withSnapshot(invocation, project, (job) =>
     withWorkers(job, async (workers) => {
+      const helps = missing ? await readAllHelp(job, workers) : [];
+      const requests: DraftRequest[] = missing
+        ? [...missingByDoc(helps, project, job)].map(([doc, names]) => ({ doc, headings: [], missing: names }))
+        : incomplete;
+      if (requests.length === 0) return [];
       const folder = await createRun(job, {
         project,
         kind: "draft",
@@ -51,23 +68,19 @@ export async function draft(invocation: Invocation): Promise<Draft[]> {
       });
       job.logger.phase("An agent is drafting examples");
       return ownRun({ folder, job, command: "mapmend draft", workers }, (taskRunner) =>
-        Promise.all(incomplete.map(({ doc, headings }) => draftDoc(doc, headings, project, taskRunner))),
+        Promise.all(requests.map((request) => draftDoc(request, helps, project, taskRunner))),
       );
     }),
   );
 }
 
-async function draftDoc(doc: string, headings: Heading[], before: Project, taskRunner: TaskRunner): Promise<Draft> {
+async function draftDoc(request: DraftRequest, helps: Help[], before: Project, taskRunner: TaskRunner): Promise<Draft> {
+  const { doc, missing } = request;
   const { job, folder } = taskRunner.context;
   const { scratch, base, config, mask } = job;
-  const {
-    id,
-    tip = base,
-    crash,
-    answer,
-  } = await taskRunner.send({ role: "drafter", taskInput: { doc, headings } }).done;
+  const { id, tip = base, crash, answer } = await taskRunner.send({ role: "drafter", taskInput: request }).done;
   const { mistakes = [] } = answerSchema.safeParse(answer).data ?? {};
-  const refused = (refusal: string): Draft => ({ doc, refusal, examples: [], mistakes });
+  const refused = (refusal: string): Draft => ({ doc, refusal, examples: [], mistakes, stillMissing: missing });
 
   const changes = (await changesBetween(scratch, base, tip)).filter(({ path }) => path === doc);
   if (changes.length === 0) return refused(crash ?? "The agent added nothing.");
@@ -89,7 +102,7 @@ async function draftDoc(doc: string, headings: Heading[], before: Project, taskR
     return refused(`It has changed meanwhile. \`mapmend agent pull ${id} --run ${folder.run.id}\` shows the draft.`);
   const patch = folder.taskFile(id, "draft.patch");
   await folder.write(patch, `${await patchBetween(scratch, base, commit)}\n`);
-  return { doc, patch, examples, mistakes };
+  return { doc, patch, examples, mistakes, stillMissing: missing && stillMissing(missing, helps, after) };
 }
 
 async function runNewBlocks(

@@ -157,6 +157,8 @@ export const configFileSchema = z.strictObject({
   github: githubSchema.prefault({}),
   review: reviewSchema.optional(),
   notify: z.array(channelSchema).default([]),
+  /** `false` turns off `mapmend coverage` and `draft --missing`. */
+  coverage: z.boolean().optional(),
   heartbeat: duration.default("1h"),
 });
 

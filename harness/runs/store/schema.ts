@@ -6,6 +6,7 @@ import { isAccepted, outcomeSchema } from "../../proof/outcome.ts";
 import { proofSchema } from "../../proof/schema.ts";
 import { commitSchema } from "../../proof/split-commits.ts";
 import { markSchema } from "../../proof/verdict.ts";
+import { programCoverageSchema } from "../../suite/coverage/schema.ts";
 import { testStatusSchema } from "../../suite/measurement.ts";
 import { testIdSchema } from "../../suite/runner/result.ts";
 import { leftOutSchema } from "../../suite/testkit/notes.ts";
@@ -219,6 +220,8 @@ export const runSchema = z.object({
   declined: z.array(declinedSchema).optional(),
   /** The checks of `verify` that fail at the base. */
   excusedChecks: z.array(z.string()).optional(),
+  /** Only in the `test` run that `mapmend coverage` stores. */
+  coverage: z.array(programCoverageSchema).optional(),
   stopReason: z.string().optional(),
   integration: integrationSchema.optional(),
 });

@@ -1,6 +1,7 @@
 import type { JSX } from "preact";
 import { useLayoutEffect, useRef } from "preact/hooks";
 import type { Overview } from "../report-data.ts";
+import { CoverageView } from "./coverage.tsx";
 import { firstOverview, usePart } from "./data.ts";
 import { SHORTCUTS, useKeyboard } from "./keyboard.ts";
 import { OverviewView } from "./overview.tsx";
@@ -26,6 +27,8 @@ export function App(): JSX.Element {
           <TaskView key={route.task} overview={overview} route={route} review={review} />
         ) : route.view === "tutorial" ? (
           <TutorialView route={route} overview={overview} />
+        ) : route.view === "coverage" && overview.coverage ? (
+          <CoverageView programs={overview.coverage} />
         ) : route.view === "pictures" ? (
           <ChartsView overview={overview} />
         ) : (
@@ -69,6 +72,7 @@ function Header({ overview, route }: { overview: Overview; route: Route }): JSX.
     ["tutorial", "Tutorial"],
     ["pictures", "Charts"],
   ];
+  if (overview.coverage) tabs.push(["coverage", "Coverage"]);
   return (
     <header>
       <div class="bar">

@@ -2,7 +2,7 @@ import { useEffect, useState } from "preact/hooks";
 
 /** What the page is showing. It is all kept in the URL's hash, so that links and the back button work. */
 export type Route = {
-  view?: "tutorial" | "pictures";
+  view?: "tutorial" | "pictures" | "coverage";
   task?: string;
   outcome?: string;
   q?: string;

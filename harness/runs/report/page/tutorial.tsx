@@ -19,11 +19,17 @@ export function TutorialView({ route, overview }: { route: Route; overview: Over
       </>
     );
 
+  const target = Number(route.line);
   const code = ({ lines: [from, to] = [0, 0], text }: Prose): JSX.Element | undefined => {
     const block = shown.blocks.find(({ line }) => line >= from && line <= to);
     return (
       block && (
-        <BlockView block={block} text={text ?? ""} isTarget={String(block.line) === route.line} overview={overview} />
+        <BlockView
+          block={block}
+          text={text ?? ""}
+          isTarget={target >= block.line && target <= block.endLine}
+          overview={overview}
+        />
       )
     );
   };

@@ -1,0 +1,48 @@
+import { CONFIG_FILE } from "../../project/config/schema.ts";
+import type { Project } from "../../project/project.ts";
+import { commandsToRun } from "../../project/tutorial/block.ts";
+import type { Workers } from "../../sandboxes/pool/workers.ts";
+import { type Help, type RunCommand, readHelp } from "../../suite/coverage/read-help.ts";
+import { UserError } from "../../system/errors.ts";
+import type { MeasuredTest } from "../store/tasks.ts";
+import type { Job } from "./invocation.ts";
+
+export function requireCoverage({ config }: Project): void {
+  if (config.coverage === false)
+    throw new UserError(`Coverage is turned off. Remove "coverage": false from ${CONFIG_FILE} to use it.`);
+  if (Object.keys(config.bin).length === 0)
+    throw new UserError(`Found no program whose help could be read. Name it under "bin" in ${CONFIG_FILE}.`);
+}
+
+/** Reads each program's help in the sandbox, and warns of what could not be read. */
+export async function readAllHelp({ config, base, logger }: Job, { measure }: Workers): Promise<Help[]> {
+  const run: RunCommand = async (command) => {
+    const { steps: [step] = [], unbuildable } = await measure({
+      commit: base,
+      files: [],
+      runs: 1,
+      commands: [command],
+    });
+    if (!step) throw new UserError(unbuildable ?? `The sandbox did not run \`${command}\`.`, { exitCode: 1 });
+    return step;
+  };
+  const helps: Help[] = [];
+  for (const program of Object.keys(config.bin)) {
+    logger.phase(`Reading the help of ${program}`);
+    helps.push(await readHelp(program, run));
+  }
+  for (const note of helps.flatMap(({ notes }) => notes)) logger.warn(note);
+  return helps;
+}
+
+/** The commands that passing tests ran. Another runner does not record them, so there the cited block stands in. */
+export function passedCommands(tests: MeasuredTest[], { config }: Project): string[] {
+  return tests
+    .filter(({ measurement }) => measurement.status === "pass")
+    .flatMap(({ measurement, block }): { command: string }[] =>
+      config.tests.runner !== "vitest" && block
+        ? commandsToRun(block)
+        : measurement.steps.flat().filter(({ ranProgram }) => ranProgram),
+    )
+    .map(({ command }) => command);
+}

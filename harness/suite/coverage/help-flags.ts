@@ -1,0 +1,71 @@
+/** A flag in a help text. `name` is its long form. */
+export type Flag = { name: string; spellings: string[]; value: "none" | "optional" | "required"; description: string };
+
+const SPELLING = /^(--\[no-?\][a-z][\w-]*|--?[a-z\d?#@](?:[\w-]|\.(?=\w))*)(?:\.\.\.)?/i;
+const VALUE =
+  /^(\[=[^\]]*\]|=\S*[^\s,]|\s*<[^>]*>\S*?(?=,? |$)| ?\[[^\]]*\]+(?:\.\.\.)?| [{(]\S*[})]| [A-Z][A-Z\d_]*(?![a-z]| [a-z])(?:[^\s,]|,(?=\S))*| [a-z"'][^\s,]*(?= {2}|$|, -))/;
+const SEPARATOR = /^(\s*[,|/]\s*|\s+or\s+|\s+)(?=--?[a-z?[])/i;
+
+/** Reads a row such as `-t, --tag <name>  Add a tag`. Returns undefined for a sentence that starts with a flag. */
+export function readFlagRow(row: string): Flag | undefined {
+  const spellings: string[] = [];
+  let value: Flag["value"] = "none";
+  let rest = row;
+  for (let found = SPELLING.exec(rest); found; found = SPELLING.exec(rest)) {
+    spellings.push(found[1] ?? "");
+    rest = rest.slice(found[0].length);
+    for (let word = VALUE.exec(rest); word; word = VALUE.exec(rest)) {
+      if (value === "none") value = /^ ?\[/.test(word[0]) ? "optional" : "required";
+      rest = rest.slice(word[0].length);
+    }
+    const separator = SEPARATOR.exec(rest);
+    if (!separator) break;
+    rest = rest.slice(separator[0].length);
+  }
+  const isSentence = /^([.,;)]( |$)| [a-z]+ )/.test(rest) && spellings.length === 1 && !rest.includes("  ");
+  return spellings.length === 0 || isSentence ? undefined : flagOf(spellings, value, rest.trim());
+}
+
+/** The flags in a synopsis, such as `notes add [-t|--tag TAG] [-qv] <text>`. */
+export function flagsInSynopsis(synopsis: string, listed: Flag[]): Flag[] {
+  const mentions = synopsis.matchAll(
+    /(?<=^|[\s[(|])((?:-\w(?: ?\| ?|, ?)(?=--))?--?(?:\[no-\])?[a-z][\w-]*)(=| <| [A-Z]| [a-z]+\])?/gi,
+  );
+  return [...mentions].flatMap(([, words = "", after = ""]) => {
+    const isListed = listed.some(({ spellings }) => spellings.includes(words));
+    if (!isListed && isBundle(words)) return [...words.slice(1)].map((letter) => flagOf([`-${letter}`], "none"));
+    return [flagOf(words.split(/[|, ]+/), after ? "optional" : "none")];
+  });
+}
+
+/** Adds what yargs and clap say only in the description: `[string]`, `[aliases: colour]`. */
+export function withAnnotations(flag: Flag): Flag {
+  const aliases = aliasesIn(flag.description).map((alias) => alias.replace(/^(?!-)/, alias.length > 1 ? "--" : "-"));
+  const isTyped = /\[(string|number|array|choices:.*)\]/.test(flag.description);
+  return { ...flag, spellings: [...flag.spellings, ...aliases], value: isTyped ? "required" : flag.value };
+}
+
+export function aliasesIn(description: string): string[] {
+  const lists = description.matchAll(/[[(](?:short )?alias(?:es)?: ([^\])]+)/g);
+  return [...lists].flatMap(([, list = ""]) => list.trim().split(/[,\s]+/));
+}
+
+export function isSameFlag(a: Flag, b: Flag): boolean {
+  return a.spellings.includes(b.name) || b.spellings.includes(a.name);
+}
+
+function flagOf(written: string[], value: Flag["value"], description = ""): Flag {
+  const spellings = written.flatMap((one) =>
+    one.includes("[") ? [one.replace(/\[.*\]/, ""), one.replace(/[[\]]/g, "")] : [one],
+  );
+  const [longest = ""] = spellings.toSorted((a, b) => b.length - a.length);
+  return { name: spellings.find((one) => /^--.{3}/.test(one)) ?? longest, spellings, value, description };
+}
+
+/** Tells `-abc` and `-fhpvV` from a word after one dash, such as `-json`. */
+function isBundle(word: string): boolean {
+  const letters = [...word.slice(1)];
+  if (!/^-[a-z\d]{2,}$/i.test(word) || new Set(letters).size < letters.length) return false;
+  const vowels = letters.filter((letter) => "aeiouy".includes(letter)).length;
+  return vowels * 4 < letters.length || letters.join() === letters.toSorted().join();
+}
