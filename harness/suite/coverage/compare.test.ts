@@ -1,0 +1,88 @@
+import { Command } from "commander";
+import { expect, test } from "vitest";
+import { compare } from "./compare.ts";
+import { HELP_LIMITS, readHelp } from "./read-help.ts";
+
+/** Reads help from `answer`, which gets the words after the program's name. */
+async function helpOf(answer, limits = HELP_LIMITS) {
+  const asked = [];
+  const run = async (command) => {
+    asked.push(command.split(" notes ")[1]);
+    return { command, exitCode: 0, stdout: answer(asked.at(-1)) ?? "", stderr: "" };
+  };
+  return { ...(await readHelp("notes", run, limits)), asked };
+}
+
+function check(help, shown = [], passed = []) {
+  const blocks = [{ doc: "README.md", commands: shown.map((command, index) => ({ command, line: index + 1 })) }];
+  const { items, unknown } = compare(help, { programs: { notes: "bin/notes.js" }, blocks, passed });
+  const short = ({ name }) => name.replace("notes ", "");
+  return {
+    all: items.map(short),
+    used: items.filter(({ status }) => status !== "missing").map(short),
+    unknown: unknown.map(short),
+  };
+}
+
+function commanderHelp(words) {
+  const program = new Command("notes").option("-q, --quiet", "say less").option("-C, --dir <path>", "work there");
+  program.command("add <text>").alias("a").option("-t, --tag <name>", "tag it").option("--no-edit", "do not edit");
+  program.command("remote").command("login").option("-f, --force", "even if logged in");
+  const path = words.split(" ").slice(0, -1);
+  return path.reduce((at, name) => at.commands.find((one) => one.name() === name), program).helpInformation();
+}
+
+test.each([
+  ["notes a x --tag=y", ["add", "add --tag"], []],
+  ["notes add -qtwork x", ["--quiet", "add", "add --tag"], []],
+  ["notes -C add remote login -f", ["--dir", "remote", "remote login", "remote login --force"], []],
+  ["notes add --no-edit -- --tag --nope", ["add", "add --no-edit"], []],
+  ["notes add -5 - | grep --color x | xargs -n1 notes -q", ["--quiet", "add"], []],
+  ["node --no-warnings bin/notes.js add -qz --no-quiet", ["--quiet", "add"], ["add -z", "add --no-quiet"]],
+  ["notes add [-t|--tag <name>] <text> [--pin]", ["add", "add --tag"], ["add --pin"]],
+  ["notes remote logout --all", ["remote"], ["remote logout"]],
+  ["notes add --help; notes help add; notes <command>; echo notes add", [], []],
+])("%s", async (command, used, unknown) => {
+  expect(check(await helpOf(commanderHelp), [command])).toMatchObject({ used, unknown });
+});
+
+test("what a passing test uses is not unknown", async () => {
+  const shown = ["notes add --debug x", "notes add --pin x", "notes remote --pin"];
+  const passed = ["notes --debug add x", "notes add --pin x"];
+  expect(check(await helpOf(commanderHelp), shown, passed).unknown).toEqual(["remote --pin"]);
+});
+
+test.each([
+  [
+    "Usage:\n  notes add [-t TAG] <text>\n  notes tag list\n  notes tag drop [--all]\n\nOptions:\n  -t, --tag TAG  Tag it, as\n                 --label did\n  --[no-]color   Colour\n\nExamples:\n  notes frob --x",
+    ["--color", "add", "add --tag", "tag", "tag list", "tag drop", "tag drop --all"],
+  ],
+  [
+    "usage: notes [-qv] <command>\n\n  ls, list    List them\n    --long    With dates\n  sync        Send them\n\nOptions for sync:\n  --dry-run   Only say",
+    ["-q", "-v", "list", "list --long", "sync", "sync --dry-run"],
+  ],
+  ["usage: notes {add|list} [--json]", ["--json", "add", "list"]],
+  ["usage: notes [-n count] file\nCommands: add, list", ["-n", "add", "list"]],
+  [
+    "Usage of notes:\n  -n int\n    \thow many, or\n    \t-1 for all\n  -v\tsay more\n  -json\n    \tas JSON",
+    ["-n", "-v", "-json"],
+  ],
+])("hand-written help %#", async (text, all) => {
+  expect(check(await helpOf(() => text)).all).toEqual(all);
+});
+
+test("a hand-written subcommand that screening would skip is not asked, nor are its flags judged", async () => {
+  const help = await helpOf(() => "Commands:\n  publish  Send it\n  sync     Save it");
+  expect(help.asked).toEqual(["--help", "sync --help"]);
+  expect(help.notes).toEqual([
+    "The help of notes publish was not read: asking might run it, and it publishes or logs in.",
+  ]);
+  expect(check(help, ["notes publish --now", "notes sync --force"]).unknown).toEqual(["sync --force"]);
+});
+
+test("help that never ends is cut off at the limit", async () => {
+  const endless = (words) => `Commands:\n  a${words.length}  One\n  b${words.length}  Two`;
+  const help = await helpOf(endless, { ...HELP_LIMITS, probes: 6 });
+  expect(help.asked).toHaveLength(6);
+  expect(help.notes[0]).toContain("the limit on probes was reached");
+});
