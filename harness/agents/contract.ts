@@ -18,6 +18,10 @@ export const mapperTaskSchema = z.object({
   rejection: z.object({ reasons: z.array(z.string()), commit: z.string().optional() }).optional(),
   /** The latest fixes that other agents of this run have had proved. The copy does not have them. */
   provenFixes: z.array(z.object({ subject: z.string(), test: z.string(), diff: z.string() })).optional(),
+  /** The commit since which the test fails. `note` says so if the diff also covers commits that could not be tried. */
+  breakingCommit: z
+    .object({ sha: z.string(), message: z.string(), diff: z.string(), note: z.string().optional() })
+    .optional(),
   /** What an earlier agent on this task said. */
   earlierClaim: z.string().optional(),
   /** What mapmend saw when it ran the test. `steps` has the commands of each run. */

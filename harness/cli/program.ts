@@ -38,6 +38,7 @@ export function createProgram(): Command {
   command("test [filter]", "run the tests with no agent, and write a report", () => import("./test.ts"))
     .option(...SANDBOX)
     .option("--strict", "also fail if a test waits for input")
+    .option("--blame", "find the commit that broke each failing example")
     .option("--in-place", "build and run in this checkout, with no sandbox and no setup");
   command("coverage", "compare the docs with each program's help, both ways", () => import("./coverage.ts"))
     .option("--min <percent>", "fail if fewer of the commands and flags have an example")

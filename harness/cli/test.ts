@@ -1,9 +1,11 @@
 import { examplesNeverRun, isFailure, runTests } from "../commands/test/run-tests.ts";
 import { projectOnDisk } from "../runs/context/invocation.ts";
 import { describeChecked, groupFailures, groupTodos } from "../runs/report/causes.ts";
+import { describeHistory } from "../runs/report/history.ts";
 import { addJobSummary } from "../runs/report/job-summary.ts";
 import { summaryLine, taskLocation } from "../runs/report/summary.ts";
 import type { Run, Task } from "../runs/store/schema.ts";
+import { groupBy } from "../system/group-by.ts";
 import { withoutControls } from "../system/text/controls.ts";
 import { indent } from "../system/text/indent.ts";
 import { count, firstLine } from "../system/text/wording.ts";
@@ -12,7 +14,7 @@ import type { JsonFlag } from "./output.ts";
 import { displayPath, type Output } from "./output.ts";
 import { taskLine } from "./progress.ts";
 
-type Flags = JsonFlag & { inPlace?: boolean; sandbox?: string; strict?: boolean };
+type Flags = JsonFlag & { inPlace?: boolean; sandbox?: string; strict?: boolean; blame?: boolean };
 
 const MOST_PLACES = 8;
 
@@ -41,6 +43,7 @@ function printResults(run: Run, output: Output): void {
     for (const { command, needs } of leftOut)
       detail(`left out \`${firstLine(command)}\`, which needs ${needs.join(", ")}`);
     if (knownFailure ?? error) detail(knownFailure ?? error ?? "");
+    if (describeHistory(task)) detail(describeHistory(task));
   };
 
   for (const task of run.tasks) if (task.before !== "todo" && !isFailure(task)) printTask(task);
@@ -49,8 +52,10 @@ function printResults(run: Run, output: Output): void {
       `${yellow("todo")}  ${count(tasks.length, "example needs", "examples need")} ${withoutControls(cause)}  ${dim(placesOf(tasks))}`,
     );
     detail(advice);
+    for (const note of new Set(tasks.flatMap(({ historyNote }) => historyNote ?? []))) detail(note);
   }
-  for (const [first, ...others] of groupFailures(run.tasks.filter((task) => isFailure(task)))) {
+  const failures = groupFailures(run.tasks.filter((task) => isFailure(task)));
+  for (const [first, ...others] of failures.flatMap((group) => groupBy(group, describeHistory))) {
     if (first) printTask(first);
     if (others.length > 0)
       detail(

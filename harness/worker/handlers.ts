@@ -28,6 +28,7 @@ export function createHandlers(
   lifetime.addEventListener("abort", () => {
     for (const { control } of heldAgents.values()) control.stop();
     for (const { runner } of opened?.provers.all ?? []) void runner.close();
+    void opened?.past.close();
   });
 
   return {
@@ -73,6 +74,8 @@ export function createHandlers(
       pools().proofContext.remember(measureRequest, result);
       return result;
     },
+
+    measurePast: (request, { signal }) => pools().past.measure(request, signal),
 
     verify: ({ commit, ...options }) => pools().proofContext.checksAt(commit, options),
 

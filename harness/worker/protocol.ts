@@ -111,6 +111,18 @@ const greetingSchema = z.object({
 /** Events are numbered, so that none is logged twice when a connection is made again. */
 const numberedEventSchema = z.object({ number: z.number(), event: agentEventSchema });
 
+/** The part of the config that says how one commit's programs are made. */
+export const recipeSchema = configSchema.pick({
+  bin: true,
+  setup: true,
+  build: true,
+  setupFallbacks: true,
+  buildFallbacks: true,
+  packageManager: true,
+});
+
+const pastRequestSchema = measureRequestSchema.extend({ built: z.string(), recipe: recipeSchema });
+
 export const terminalSizeSchema = z.object({ cols: z.int().min(1), rows: z.int().min(1) });
 export const keystrokesSchema = z.object({
   shell: z.string(),
@@ -134,6 +146,8 @@ export const workerProtocol = {
   /** The files that the project's own runner finds tests in. */
   collect: { request: z.object({ commit: z.string() }), event: never, reply: paths },
   measure: { request: measureRequestSchema, event: never, reply: measureResultSchema },
+  /** Measures `commit` with the programs of the old commit `built`, apart from all other work. */
+  measurePast: { request: pastRequestSchema, event: never, reply: measureResultSchema },
   /** Runs the config's `verify` at a commit. A call with the same `attempt` gets the same answer. */
   verify: {
     request: z.object({ commit: z.string(), attempt: z.number(), isTrusted: z.boolean() }),
@@ -164,6 +178,10 @@ export const workerProtocol = {
 
 /** All that a worker needs to clone, set up and build the repository. */
 export type Preparation = z.infer<typeof preparationSchema>;
+/** How one commit is set up and built, and where its programs are. */
+export type Recipe = z.infer<typeof recipeSchema>;
+/** Which of today's tests to run on which old commit. */
+export type PastRequest = z.infer<typeof pastRequestSchema>;
 /** An agent that is ready to be started: its config, login, prompt and limits. */
 export type ResolvedAgent = z.infer<typeof resolvedAgentSchema>;
 /** What a worker needs to run one agent on one task. */

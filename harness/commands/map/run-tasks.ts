@@ -30,6 +30,7 @@ import type { Workers } from "../../sandboxes/pool/workers.ts";
 import { withWorkers } from "../../sandboxes/pool/workers.ts";
 import { abandonedFolders, removeAbandoned } from "../../system/process/owned-folder.ts";
 import { issuesFor, unwrittenTest } from "../github/issue-task.ts";
+import { blameFailures } from "./blame-failures.ts";
 import { changedSince } from "./changed-since.ts";
 import { tasksFor } from "./earlier-runs.ts";
 import type { MapOptions, ProgressListener } from "./options.ts";
@@ -67,8 +68,10 @@ export async function startTasks(
       );
       checkProgramsStart(workers.probes, config, logger, tests);
 
+      const wanted = tests.splice(0).filter(isWanted);
+      const finishBlame = await blameFailures(wanted, start, job, workers);
       const { tasks, declined } = await tasksFor(
-        [...tests.splice(0).filter(isWanted), ...issues.map((issue) => unwrittenTest(issue, config.tests))],
+        [...wanted.splice(0), ...issues.map((issue) => unwrittenTest(issue, config.tests))],
         start,
         await agentFingerprint(resolvedAgent, checkout.path),
         job,
@@ -93,9 +96,11 @@ export async function startTasks(
         );
       // The transcripts are on disk now, and need not stay in memory for the whole run.
       tasks.clear();
-      return ownRun({ folder, job, command: "mapmend map", bounds, workers }, (taskRunner) =>
-        runPendingTasks(taskRunner, listener),
-      );
+      return ownRun({ folder, job, command: "mapmend map", bounds, workers }, async (taskRunner) => {
+        const result = await runPendingTasks(taskRunner, listener);
+        await finishBlame(folder, !!result.halt);
+        return result;
+      });
     },
     { resolvedAgent },
   );

@@ -2,6 +2,7 @@ import pLimit from "p-limit";
 import type { Project } from "../../project/project.ts";
 import { callsProgram } from "../../project/tutorial/screening.ts";
 import type { Measure } from "../../proof/measure.ts";
+import { remember } from "../../runs/blame/memory.ts";
 import { createRun } from "../../runs/context/create-run.ts";
 import type { Invocation, Job } from "../../runs/context/invocation.ts";
 import { withSnapshot } from "../../runs/context/invocation.ts";
@@ -21,19 +22,24 @@ import { describeExit, runToEnd } from "../../system/process/child.ts";
 import { unconfined } from "../../system/process/confinement.ts";
 import { pickEnv } from "../../system/process/environment.ts";
 import { lastLines } from "../../system/text/wording.ts";
+import { blameTests } from "./blame-tests.ts";
 
 /** The flags of `mapmend test`. */
-export type TestOptions = { filter?: string; inPlace?: boolean };
+export type TestOptions = { filter?: string; inPlace?: boolean; blame?: boolean };
 
 /** `mapmend test`: runs the suite on the project as it is on disk, and stores the results as a run. */
 export async function runTests(
   invocation: Invocation,
   project: Project,
-  { filter, inPlace }: TestOptions,
+  { filter, inPlace, blame }: TestOptions,
 ): Promise<RunFolder> {
   // MAPMEND_TASK is set in an agent's copy, which is in a sandbox already.
   if (!(inPlace ?? process.env.MAPMEND_TASK))
-    return withSnapshot(invocation, project, (job) => testInSandbox(project, job, filter));
+    return withSnapshot(invocation, project, (job) => testInSandbox(project, job, { filter, blame }));
+  if (blame)
+    throw new UserError(
+      "--blame builds old commits in a sandbox, so it cannot be used with --in-place, or by an agent.",
+    );
   const { checkout } = invocation;
   const base = (await resolveCommit(checkout, "HEAD")) ?? "";
   const job = { ...invocation, scratch: checkout, startedAt: new Date().toISOString(), config: project.config, base };
@@ -41,13 +47,17 @@ export async function runTests(
 }
 
 /** Runs the suite once with no agent, in a sandbox. Blocks that no test cites get one for this run. */
-async function testInSandbox(project: Project, job: Job, filter: string | undefined): Promise<RunFolder> {
+async function testInSandbox(project: Project, job: Job, { filter, blame }: TestOptions): Promise<RunFolder> {
   requireRunnableBlock(project);
   return withWorkers(job, async (workers) => {
     const { start, suite } = await completeSuite(project, job, workers);
     const tests = await measureSuite({ project, suite, commit: start, filter, runs: 1 }, workers.measure, job);
     checkProgramsStart(workers.probes, job.config, job.logger, tests);
-    return storeTestRun(project, tests, job, workers.isConfined);
+    const memory = blame ? await blameTests(tests, start, job, workers) : undefined;
+    job.signal.throwIfAborted();
+    const folder = await storeTestRun(project, tests, job, workers.isConfined);
+    if (memory) await remember(folder, memory);
+    return folder;
   });
 }
 

@@ -127,6 +127,12 @@ const reviewSchema = z.strictObject({
   maxLines: atLeastOne.default(100),
 });
 
+export const BLAME_TIMEOUT = "5m";
+
+const blameSchema = z.union([z.literal(false), z.strictObject({ timeout: duration.default(BLAME_TIMEOUT) })], {
+  error: 'must be false, or as in { timeout: "5m" }',
+});
+
 /** The config as written. */
 export const configFileSchema = z.strictObject({
   tutorials: z.array(text).min(1).optional(),
@@ -153,6 +159,7 @@ export const configFileSchema = z.strictObject({
   env: z.array(variable).default([]),
   secrets: z.array(variable).default([]),
   proof: proofSchema.prefault({}),
+  blame: blameSchema.prefault({}),
   commits: commitsSchema.prefault({}),
   github: githubSchema.prefault({}),
   review: reviewSchema.optional(),

@@ -70,7 +70,7 @@ function cannotStart(name: string, probe: Step, { bin }: Config, tests: StartEvi
   return STACK_TRACE.test(probe.stderr) && calls.length > 1 && calls.every(({ stderr }) => stderr === probe.stderr);
 }
 
-function failsToLoad({ exitCode, stderr }: Step): boolean {
+export function failsToLoad({ exitCode, stderr }: Step): boolean {
   if (!exitCode) return false;
   if (exitCode === 126 || exitCode === 127) return true;
   // The probe passes `--help`. A program that reads it as a file name or as JSON fails, but it did start.

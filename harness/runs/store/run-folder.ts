@@ -11,7 +11,7 @@ import { nearest } from "../../system/text/nearest.ts";
 import { applyEntry, type JournalEntry, replay } from "./journal.ts";
 import { type Errand, RUN_VERSION, type Run, runSchema, type Task } from "./schema.ts";
 
-const REPORTS = "reports";
+export const REPORTS = "reports";
 const RUN_ID = /^\d{8}-\d{6}(-\d+)?$/;
 
 /** `reports/` may also hold a half-made run, another user's run, or the project's own files. These are skipped. */

@@ -84,6 +84,11 @@ export const taskSchema = z.object({
   neighbours: proofSchema.shape.neighbours,
   otherChanges: proofSchema.shape.otherChanges,
   leftovers: proofSchema.shape.leftovers,
+  /** The commit that broke the test, if the search of the history found it. */
+  brokeAt: z.object({ sha: z.string(), subject: z.string() }).optional(),
+  /** Whether a failing test once passed. `historyNote` says what limited the search. */
+  history: z.enum(["broke", "never-passed", "unknown"]).optional(),
+  historyNote: z.string().optional(),
   /** Why the last integration left out an earlier fix of this test, which broke something. */
   leftOutBefore: z.string().optional(),
   /** The agent's earlier tries that proof rejected. */

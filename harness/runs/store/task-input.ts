@@ -10,7 +10,10 @@ import { type MeasuredTest, storeRecordings } from "./tasks.ts";
 const INPUT_FILE = "task.json";
 
 /** Stores what a task's agent will be told, so that any later process can start it. */
-export async function storeMapperInput(folder: RunFolder, { id, block, measurement }: MeasuredTest): Promise<void> {
+export async function storeMapperInput(
+  folder: RunFolder,
+  { id, block, measurement, blame }: MeasuredTest,
+): Promise<void> {
   const { file, name, description, status, needs, transcript, steps } = measurement;
   const evidence = {
     error: failureMessage(measurement),
@@ -25,6 +28,7 @@ export async function storeMapperInput(folder: RunFolder, { id, block, measureme
     block,
     before: status,
     evidence,
+    breakingCommit: blame?.breakingCommit,
   };
   await storeRecordings(folder, id, "before", measurement);
   await storeTaskInput(folder, id, taskInput);

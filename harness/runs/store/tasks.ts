@@ -1,3 +1,4 @@
+import type { MapperTask } from "../../agents/contract.ts";
 import type { TestFile } from "../../project/tests/written-test.ts";
 import type { Block } from "../../project/tutorial/block.ts";
 import { weakMark } from "../../proof/verdict.ts";
@@ -8,11 +9,15 @@ import { shortHash, slug } from "../../system/text/names.ts";
 import type { RunFolder } from "./run-folder.ts";
 import type { Evidence, Issue, Task } from "./schema.ts";
 
+/** What the search of the history found: what the task stores, and what its agent is told. */
+export type Blame = Pick<Task, "brokeAt" | "history" | "historyNote"> & Pick<MapperTask, "breakingCommit">;
+
 /** A test that was run, with the block that it cites. */
 export type MeasuredTest = {
   id: string;
   block: Block | null;
   issue?: Issue;
+  blame?: Blame;
   measurement: Measurement & { status: TestStatus };
 };
 
@@ -36,7 +41,13 @@ export function withBlocks(measurements: Measurement[], suite: TestFile[], block
     .sort((a, b) => positionOf(a) - positionOf(b));
 }
 
-export function pendingTask({ id, block, issue, measurement }: MeasuredTest): Task {
+export function historyOf({ blame, measurement }: MeasuredTest): Omit<Blame, "breakingCommit"> {
+  const { breakingCommit: _, ...stored } = blame ?? {};
+  return ["fail", "flaky"].includes(measurement.status) ? { history: "unknown", ...stored } : stored;
+}
+
+export function pendingTask(test: MeasuredTest): Task {
+  const { id, block, issue, measurement } = test;
   return {
     id,
     test: { file: measurement.file, name: measurement.name },
@@ -52,6 +63,7 @@ export function pendingTask({ id, block, issue, measurement }: MeasuredTest): Ta
     passing: [],
     earlierTries: [],
     messages: [],
+    ...historyOf(test),
     ...(issue && { issue, role: "solver" }),
     evidence: { before: evidenceOf(measurement) },
   };

@@ -1,7 +1,7 @@
 import { concurrencyOf } from "../../project/config/sandbox-schema.ts";
 import type { Block } from "../../project/tutorial/block.ts";
 import type { Format } from "../../proof/formatting.ts";
-import type { Measure } from "../../proof/measure.ts";
+import type { Measure, MeasureResult } from "../../proof/measure.ts";
 import type { Proof, Work } from "../../proof/schema.ts";
 import { EMPTY_PROOF } from "../../proof/schema.ts";
 import type { Verify } from "../../proof/verify.ts";
@@ -9,7 +9,7 @@ import type { Plan } from "../../suite/sync/plan.ts";
 import type { Step } from "../../suite/testkit/notes.ts";
 import { exportRepository } from "../../system/git/export.ts";
 import { storePack } from "../../system/git/store-pack.ts";
-import type { ResolvedAgent } from "../../worker/protocol.ts";
+import type { PastRequest, ResolvedAgent } from "../../worker/protocol.ts";
 import type { Provider } from "../provider.ts";
 import { providersOf } from "./choose-providers.ts";
 import type { PoolJob } from "./pool-job.ts";
@@ -25,6 +25,7 @@ export type Workers = {
   /** What each program did when asked for `--help` at the base. */
   probes: Record<string, Step>;
   measure: Measure;
+  measurePast(request: PastRequest, stop: AbortSignal): Promise<MeasureResult>;
   plan(commit: string, blocks: Block[], positions: number[]): Promise<Plan[]>;
   collect(commit: string): Promise<string[]>;
   verify: Verify;
@@ -80,6 +81,10 @@ export async function withWorkers<T>(
       measure: (measureRequest) =>
         pool.use(measureRequest.commit, (worker) =>
           worker.callWith([measureRequest.commit], "measure", measureRequest, { signal }),
+        ),
+      measurePast: (request, stop) =>
+        pool.use(request.commit, (worker) =>
+          worker.callWith([request.commit], "measurePast", request, { signal: stop }),
         ),
       plan: (commit, blocks, positions) =>
         pool.use(commit, (worker) => worker.callWith([commit], "plan", { commit, blocks, positions }, { signal })),

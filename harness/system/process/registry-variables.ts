@@ -12,6 +12,8 @@ export const REGISTRY_SETTINGS: string[] = [".npmrc", ".yarnrc.yml", ".bunfig.to
 const SANDBOX_OWN = /^(HOME|PATH|PWD|USER|TMPDIR|CI|XDG_\w+)$/;
 const GITHUB_TOKEN = /\b(gh[pousr]_[A-Za-z\d]{30,}|github_pat_\w{30,})/;
 const CREDENTIAL_NAME = /token|secret|passw|auth|(?<!integrity_)key/i;
+const CREDENTIAL_SETTING =
+  /((?:token|secret|passw|auth|key)[\w-]*["']?(?:[ \t]*[=:][ \t]*|[ \t]+))(?![ \t=:]|(?:true|false)\b)("[^"\n]*"|'[^'\n]*'|.+)/gi;
 const LOGIN_IN_URL = /:\/\/[^/\s]+@/g;
 
 /** The variables that the user's own registry settings name, and those in `projectSettings`, which are files' texts. */
@@ -52,6 +54,13 @@ export function isGitHubToken(name: string, value: string): boolean {
 export function withoutCredentials(variables: Env): Env {
   const kept = Object.entries(variables).filter(([name]) => !CREDENTIAL_NAME.test(name));
   return Object.fromEntries(kept.map(([name, value]) => [name, value.replace(LOGIN_IN_URL, "://")]));
+}
+
+/** The same for a settings file. Bundler's and Maven's do not tell credentials by their keys, so nothing of them is kept. */
+export function settingsWithoutCredentials(name: string, text: string): string {
+  if (name === ".m2/settings.xml") return "<settings/>\n";
+  if (name === ".bundle/config") return "";
+  return text.replace(LOGIN_IN_URL, "://").replace(CREDENTIAL_SETTING, '$1""');
 }
 
 function readAll(files: string[]): Promise<string[]> {

@@ -5,10 +5,15 @@ import { cargoSettings, goSettings } from "../../system/process/compiler-setting
 import { isSharedFolder } from "../../system/process/confinement.ts";
 import { compilerEnv, type Env, packageManagerEnv, withHome } from "../../system/process/environment.ts";
 import { type PackageSettings, readSettingsFiles, settingsFile } from "../../system/process/package-settings.ts";
-import { isGitHubToken, withoutCredentials } from "../../system/process/registry-variables.ts";
+import {
+  isGitHubToken,
+  settingsWithoutCredentials,
+  withoutCredentials,
+} from "../../system/process/registry-variables.ts";
 
 export const CARGO_SETTINGS = ".cargo/config.toml";
 const GO_SETTINGS = ".config/go/env";
+const NAMES_SETTINGS_FILE = /(user|global)config$|config_file$/i;
 
 /** Where installers leave what a copy goes on using: Yarn's archives, uv's Pythons, and fetched modules and crates. */
 export const SHARED_WITH_COPIES: string[] = [
@@ -32,29 +37,27 @@ export class BuildHome {
   readonly #env: Env;
   readonly #named: Env;
   readonly #private: string[];
+  readonly #isTokenless: boolean;
   #installers = 0;
   /** Set once an agent's code has run here. It may have left a trap, so no later installer gets `#named`. */
   #isTainted = false;
 
-  /** `named` are the variables that the registry settings name. */
+  /** `named` are the variables that the registry settings name. A tokenless HOME gets the settings without credentials. */
   static async create(
     path: string,
     named: Env,
     privateFolders: string[],
-    forwarded?: PackageSettings,
+    forwarded: PackageSettings = { files: {}, env: {} },
+    isTokenless = false,
   ): Promise<BuildHome> {
-    const home = new BuildHome(
-      path,
-      await readSettingsFiles(),
-      forwarded ?? { files: {}, env: {} },
-      named,
-      privateFolders,
-    );
+    const home = new BuildHome(path, await readSettingsFiles(), forwarded, named, privateFolders, isTokenless);
     const files = [...Object.keys(home.#own), ...home.#forwarded.map(([name]) => name), CARGO_SETTINGS];
     for (const folder of [...SHARED_WITH_COPIES, ...files.map(dirname)])
       await mkdir(join(path, folder), { recursive: true });
     for (const name of Object.keys(home.#own).filter((one) => !existsSync(join(path, one))))
-      await symlink(settingsFile(name), join(path, name));
+      await (isTokenless
+        ? writeFile(join(path, name), home.#own[name] ?? "")
+        : symlink(settingsFile(name), join(path, name)));
     if (home.cargoSettings) await writeFile(join(path, CARGO_SETTINGS), home.cargoSettings);
     return home;
   }
@@ -65,19 +68,25 @@ export class BuildHome {
     forwarded: PackageSettings,
     named: Env,
     privateFolders: string[],
+    isTokenless: boolean,
   ) {
     const all = { ...forwarded.files, ...own };
     const cargo = cargoSettings(all[CARGO_SETTINGS] ?? "");
-    const others = Object.entries(all).filter(([name]) => name !== CARGO_SETTINGS && name !== GO_SETTINGS);
+    const others = Object.entries(all)
+      .filter(([name]) => name !== CARGO_SETTINGS && name !== GO_SETTINGS)
+      .map(([name, text]): [string, string] => [name, isTokenless ? settingsWithoutCredentials(name, text) : text]);
     const variables = { ...cargo.env, ...goSettings(all[GO_SETTINGS] ?? ""), ...forwarded.env, ...packageManagerEnv() };
     this.path = path;
     this.cargoSettings = cargo.text.trim();
     this.#own = Object.fromEntries(others.filter(([name]) => name in own));
     this.#forwarded = others.filter(([name]) => !(name in own));
     this.#env = Object.fromEntries(
-      Object.entries({ ...variables, ...compilerEnv() }).filter(([name, value]) => !isGitHubToken(name, value)),
+      Object.entries({ ...variables, ...compilerEnv() }).filter(
+        ([name, value]) => !isGitHubToken(name, value) && !(isTokenless && NAMES_SETTINGS_FILE.test(name)),
+      ),
     );
     this.#named = named;
+    this.#isTokenless = isTokenless;
     this.#private = privateFolders;
   }
 
@@ -87,7 +96,7 @@ export class BuildHome {
     const own = installs && isBase ? this.#env : withoutCredentials(this.#env);
     const isTrusted = installs && !this.#isTainted;
     const named = Object.entries(this.#named).map(([name, value]) => [name, isTrusted ? value : ""]);
-    const files = installs ? Object.keys(this.#own).map(settingsFile) : [];
+    const files = installs && !this.#isTokenless ? Object.keys(this.#own).map(settingsFile) : [];
     // Settings may lead to other files: a certificate, a folder of wheels, vendored crates, a linker.
     const texts = [this.cargoSettings, ...(installs ? [...Object.values(this.#own), ...Object.values(own)] : [])];
     const paths = texts.flatMap((text) => text.match(/(?<=^|[\s="']|file:\/\/)~?\/[^\s"',]+/g) ?? []).map(withHome);

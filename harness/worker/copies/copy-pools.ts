@@ -10,6 +10,7 @@ import { Copy } from "./copy.ts";
 import { mentionsOwnPath } from "./folder-walk.ts";
 import { formatIn } from "./formatter.ts";
 import { verifyIn } from "./own-checks.ts";
+import { Past } from "./past.ts";
 import { StepFailure } from "./project-step.ts";
 import { createProver, measureIn, type Prover, probePrograms } from "./prover.ts";
 import { openSandboxContext, type SandboxContext } from "./sandbox-context.ts";
@@ -23,6 +24,7 @@ export type CopyPools = {
   provers: Pool<Prover>;
   measure(signal: AbortSignal): Measure;
   proofContext: ProofContext;
+  past: Past;
   lifetime: AbortSignal;
 };
 
@@ -64,7 +66,8 @@ export async function openCopyPools(preparation: Preparation, lifetime: AbortSig
     probes: await provers.use((prover) => probePrograms(prover, lifetime)),
   };
   const agentCopies = new Pool(preparation.slots, () => newCopy("agent"));
-  return { sandbox, prepared, agentCopies, provers, measure, proofContext, lifetime };
+  const past = new Past(preparation, sandbox);
+  return { sandbox, prepared, agentCopies, provers, measure, proofContext, past, lifetime };
 }
 
 function adviceFor({ step, missingTool }: StepFailure, { config }: SandboxContext): string {

@@ -49,10 +49,11 @@ export async function measureIn(
   { sandbox, copy, runner }: Prover,
   request: MeasureRequest,
   signal: AbortSignal,
+  built?: string,
 ): Promise<MeasureResult> {
   const { commit, runs, alterations = [] } = request;
   try {
-    await copy.checkOut(commit, signal);
+    await copy.checkOut(commit, signal, built);
   } catch (error) {
     if (error instanceof StepFailure) return { tests: [], unbuildable: error.message };
     throw error;

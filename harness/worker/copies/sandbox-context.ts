@@ -30,11 +30,18 @@ export type SandboxContext = Pick<Preparation, "folder" | "base" | "submodules" 
   withSandboxModule<T extends object>(part: T): T;
 };
 
-export async function openSandboxContext(preparation: Preparation): Promise<SandboxContext> {
+/** With `today`, the context is for old commits. It uses the modules of today, and none of the user's tokens. */
+export async function openSandboxContext(preparation: Preparation, today?: SandboxContext): Promise<SandboxContext> {
   const { folder, repository, base, submodules, config, passed, remote, confinement: requested } = preparation;
   const { registryVariables = {}, unfetched = [] } = preparation;
   const home = join(folder, "build-home");
-  const buildHome = await BuildHome.create(home, registryVariables, requested.private, remote?.packageSettings);
+  const buildHome = await BuildHome.create(
+    home,
+    registryVariables,
+    requested.private,
+    remote?.packageSettings,
+    !!today,
+  );
   const env = { ...machineEnv(requested.private), ...passed };
   const tools = join(folder, "tools");
   if (config.packageManager) {
@@ -56,7 +63,7 @@ export async function openSandboxContext(preparation: Preparation): Promise<Sand
   const path = join(folder, "mirror.git");
   const mirror = existsSync(path) ? bareAt(path) : await cloneBare(repository, path);
   if (unfetched.length > 0) await leaveOutOfCheckouts(mirror, unfetched.map(ignorePattern));
-  const withSandboxModule = await checkOutModules(preparation, mirror);
+  const withSandboxModule = today?.withSandboxModule ?? (await checkOutModules(preparation, mirror));
   return {
     folder,
     base,

@@ -1,6 +1,7 @@
 import type { JSX } from "preact";
 import { count } from "../../../system/text/wording.ts";
 import type { Task } from "../../store/schema.ts";
+import { describeHistory } from "../history.ts";
 import type { Overview, TaskDetail } from "../report-data.ts";
 import { costOf } from "../summary.ts";
 import { Badge, Marks } from "./badges.tsx";
@@ -87,6 +88,7 @@ function Body({ id, overview }: { id: string; overview: Overview }): JSX.Element
           <p class="card empty">This test cites no block that is in the tutorials.</p>
         )}
       </Section>
+      {describeHistory(task) && <p class="callout plain">{describeHistory(task)}</p>}
       {task.source && <p class="quiet">{sourceText(task.source, overview.id)}</p>}
       {hasAgent && <ClaimAndProof detail={detail} />}
       {commits.length > 0 && (

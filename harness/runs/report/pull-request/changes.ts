@@ -109,7 +109,16 @@ export function describeMark({ kind, detail, lines, outputs }: Mark): string {
     .join("\n\n");
 }
 
+/** A sentence to append, with its leading space. The id is left bare, so that GitHub links it. */
+export function workedUntil({ brokeAt }: Task): string {
+  return brokeAt ? ` It worked until ${brokeAt.sha.slice(0, 7)} (${plain(brokeAt.subject, 100)}).` : "";
+}
+
 function describeExample(task: Task): string {
+  return [describeResult(task), workedUntil(task).trim()].filter(Boolean).join("\n\n");
+}
+
+function describeResult(task: Task): string {
   const { example, evidence, test } = task;
   const place = `${code(taskLocation(task))}, "${plain(test.name, 100)}"`;
   const failure = failureMessage(evidence.before);

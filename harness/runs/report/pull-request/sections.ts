@@ -9,7 +9,7 @@ import type { Integration, Run, Task } from "../../store/schema.ts";
 import { groupEscalations } from "../escalations.ts";
 import { taskLocation } from "../summary.ts";
 import { quoteAgent } from "./agent-text.ts";
-import { correctionEntry, describeFiles, describeMark, fixEntry } from "./changes.ts";
+import { correctionEntry, describeFiles, describeMark, fixEntry, workedUntil } from "./changes.ts";
 import type { Entry, Section } from "./fit.ts";
 
 /** What a run's Markdown says, in the order in which it is read. */
@@ -94,7 +94,10 @@ function openSections({ tasks, kind, integration }: Run): Section[] {
           title: "Not passing",
           weight: 4,
           entries: blocked.map((task) =>
-            withReason(named(task), failureMessage(task.evidence.before) ?? task.reasons[0] ?? ""),
+            withReason(
+              `${named(task)}${workedUntil(task).replace(/^ It(.*)\.$/, ", which$1")}`,
+              failureMessage(task.evidence.before) ?? task.reasons[0] ?? "",
+            ),
           ),
         },
     {
@@ -130,8 +133,8 @@ function withSummary(task: Task): Entry {
   const summary = task.claim?.summary.trim() ?? task.reasons[0] ?? "";
   const isLong = summary.length > 300 || summary.includes("\n");
   return {
-    line: `${named(task)}: ${plain(summary)}`,
-    full: isLong ? `${named(task)}\n\n${quoteAgent(summary, 3000)}` : undefined,
+    line: `${named(task)}: ${plain(summary)}${workedUntil(task)}`,
+    full: isLong ? `${named(task)}${workedUntil(task)}\n\n${quoteAgent(summary, 3000)}` : undefined,
   };
 }
 

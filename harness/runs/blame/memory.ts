@@ -1,0 +1,37 @@
+import { readFile } from "node:fs/promises";
+import { join } from "node:path";
+import { z } from "zod";
+import { ifUnreadable } from "../../system/errors.ts";
+import { parseJson } from "../../system/text/json.ts";
+import { REPORTS, type RunFolder, runIds } from "../store/run-folder.ts";
+import type { Answers } from "./trace.ts";
+
+/** The answers of each test, by a hash of all that they depend on but the commit. The latest used come last. */
+export type Memory = Map<string, Answers>;
+
+const FILE = "blame.json";
+const MOST_TESTS = 1000;
+
+const verdicts = z.array(z.tuple([z.string(), z.enum(["pass", "fail", "flaky", "skip"])]));
+const storedSchema = z.array(z.object({ key: z.string(), verdicts, sure: z.array(z.string()) }));
+
+/** Each run that searches carries on the answers of the last one that did. */
+export async function recall(root: string): Promise<Memory> {
+  for (const id of await runIds(root)) {
+    const text = await readFile(join(root, REPORTS, id, FILE), "utf8").catch(ifUnreadable(""));
+    const stored = storedSchema.safeParse(parseJson(text)).data;
+    if (stored)
+      return new Map(stored.map((one) => [one.key, { verdicts: new Map(one.verdicts), sure: new Set(one.sure) }]));
+  }
+  return new Map();
+}
+
+export async function remember(folder: RunFolder, memory: Memory): Promise<void> {
+  const stored = [...memory].slice(-MOST_TESTS).map(([key, answers]) => {
+    // If no commit could be built, the cause may be this machine or its network, so all are tried again.
+    const hasBuilt = [...answers.verdicts.values()].some((verdict) => verdict === "pass" || verdict === "fail");
+    const kept = [...answers.verdicts].filter(([, verdict]) => hasBuilt && verdict !== "unfetched");
+    return { key, verdicts: kept, sure: kept.map(([commit]) => commit).filter((commit) => answers.sure.has(commit)) };
+  });
+  if (stored.length > 0) await folder.write(join(folder.path, FILE), JSON.stringify(stored));
+}

@@ -1,0 +1,80 @@
+import { existsSync, readdirSync } from "node:fs";
+import { mkdtemp } from "node:fs/promises";
+import { join } from "node:path";
+import { isDeepStrictEqual } from "node:util";
+import type { MeasureResult } from "../../proof/measure.ts";
+import { borrowObjects } from "../../system/git/transfer.ts";
+import { removeFolder } from "../../system/process/remove-folder.ts";
+import type { PastRequest, Preparation, Recipe } from "../protocol.ts";
+import { SHARED_WITH_COPIES } from "./build-home.ts";
+import { emptyBuildCache, loadBuildCache } from "./builds.ts";
+import { Copy } from "./copy.ts";
+import { createProver, measureIn, type Prover } from "./prover.ts";
+import { openSandboxContext, type SandboxContext } from "./sandbox-context.ts";
+
+const MOST_KEPT = 3;
+
+/**
+ * Measures old commits, one at a time. Each way of building gets a copy and a HOME of its own, so an old `setup` sees
+ * no token and leaves nothing for today's, and no agent's proof waits behind it.
+ */
+export class Past {
+  readonly #preparation: Preparation;
+  readonly #today: SandboxContext;
+  readonly #provers = new Map<string, Prover>();
+
+  constructor(preparation: Preparation, today: SandboxContext) {
+    this.#preparation = preparation;
+    this.#today = today;
+  }
+
+  async measure({ built, recipe, ...request }: PastRequest, signal: AbortSignal): Promise<MeasureResult> {
+    const key = JSON.stringify(recipe);
+    const prover = this.#provers.get(key) ?? (await this.#open(recipe, built));
+    this.#provers.set(key, prover);
+    const result = await measureIn(prover, request, signal, built);
+    // Later commits are built on the products of the copy's base, so a base that does not build is of no use.
+    if (result.unbuildable && prover.sandbox.base === built) await this.#drop(key);
+    for (const oldest of [...this.#provers.keys()].slice(0, -MOST_KEPT)) await this.#drop(oldest);
+    return result;
+  }
+
+  async close(): Promise<void> {
+    await Promise.all([...this.#provers.values()].map(({ runner }) => runner.close()));
+  }
+
+  async #open(recipe: Recipe, built: string): Promise<Prover> {
+    const { config, registryVariables = {} } = this.#preparation;
+    const { folder, mirror, base, buildHome } = this.#today;
+    // Today's products save a `setup`, unless they rely on what it left in today's HOME.
+    const usesHome = SHARED_WITH_COPIES.map((name) => join(buildHome.path, name)).some(
+      (path) => existsSync(path) && readdirSync(path).length > 0,
+    );
+    const isSame = (["bin", "setup", "build"] as const).every((key) =>
+      isDeepStrictEqual(recipe[key] || null, config[key] || null),
+    );
+    const builds = isSame && !usesHome ? await loadBuildCache(this.#today) : undefined;
+    const sandbox = await openSandboxContext(
+      {
+        ...this.#preparation,
+        folder: await mkdtemp(join(folder, "past-")),
+        repository: mirror.path,
+        base: builds ? base : built,
+        config: { ...config, ...recipe },
+        registryVariables: Object.fromEntries(Object.keys(registryVariables).map((name) => [name, ""])),
+        isBaseUntrusted: true,
+      },
+      this.#today,
+    );
+    await borrowObjects(sandbox.mirror, mirror);
+    sandbox.objectFolders.push(...this.#today.objectFolders, join(folder, "modules"));
+    return createProver(sandbox, await Copy.create(sandbox, "proof", builds ?? emptyBuildCache()));
+  }
+
+  async #drop(key: string): Promise<void> {
+    const prover = this.#provers.get(key);
+    this.#provers.delete(key);
+    await prover?.runner.close();
+    if (prover) await removeFolder(prover.sandbox.folder);
+  }
+}
