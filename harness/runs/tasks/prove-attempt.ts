@@ -32,6 +32,7 @@ export async function proveAttempt(
 }
 
 /** The terms on which a task's work is proved. */
-export function proofOf({ test, issue }: Task, { start, declined }: Run): Omit<Work, "tip" | "secrets"> {
-  return { start, test, isTestFirst: issue !== undefined, declined };
+export function proofOf({ test, issue, history }: Task, { start, declined }: Run): Omit<Work, "tip" | "secrets"> {
+  const hasPassed = history && history !== "unknown" ? history === "broke" : undefined;
+  return { start, test, isTestFirst: issue !== undefined, declined, hasPassed };
 }
