@@ -39,6 +39,19 @@ function againstShellLoop(workload: Workload): Case["prepare"] {
   };
 }
 
+const WITHOUT_EXTRA_CHECKS = {
+  blame: false,
+  proof: { neighbours: false, sideEffects: false, unneededChanges: false, newBehaviour: false },
+};
+
+function againstNoExtraChecks(workload: Workload): Case["prepare"] {
+  return async (folder) => {
+    const on = await generateRepository(folder, workload);
+    const off = await generateRepository(folder, { ...workload, config: WITHOUT_EXTRA_CHECKS });
+    return async () => ({ own: await timeMap(on, workload), baseline: await timeMap(off, workload) });
+  };
+}
+
 export const CASES: Record<string, Case> = {
   failing: {
     title: "100 failing tests, each fixed and proved",
@@ -50,6 +63,24 @@ export const CASES: Record<string, Case> = {
     title: "100 passing tests, left alone",
     target: 2,
     prepare: againstShellLoop({ tests: 100, failing: 0, concurrency: 2 }),
+  },
+
+  checks: {
+    title: "100 fixes, against the same without blame and the checks beyond the example",
+    target: 1.25,
+    prepare: againstNoExtraChecks({ tests: 100, failing: 100, concurrency: 2 }),
+  },
+
+  history: {
+    title: "The same, where each test was broken by a commit of its own",
+    target: 1.25,
+    prepare: againstNoExtraChecks({ tests: 100, failing: 100, concurrency: 2, hasHistory: true }),
+  },
+
+  "no-failure": {
+    title: "100 passing tests, against the same without those checks",
+    target: 1,
+    prepare: againstNoExtraChecks({ tests: 100, failing: 0, concurrency: 2 }),
   },
 
   sleeping: {

@@ -5,7 +5,16 @@ import { builtFile, packageRoot } from "../../harness/system/package-paths.ts";
 import { shortHash } from "../../harness/system/text/names.ts";
 
 /** A benchmark's size. The first `failing` of the `tests` fail, each differently. The agent sleeps for `seconds`. */
-export type Workload = { tests: number; failing: number; concurrency: number; seconds?: number };
+export type Workload = {
+  tests: number;
+  failing: number;
+  concurrency: number;
+  seconds?: number;
+  /** The tests passed once, and broke one by one, a commit each. Otherwise the history is one commit. */
+  hasHistory?: boolean;
+  /** Further keys of the config. */
+  config?: object;
+};
 
 /** A generated repository, with its scripted agent and a shell that runs in it. */
 export type BenchRepository = {
@@ -54,11 +63,15 @@ export async function generateRepository(parent: string, workload: Workload): Pr
         bin: { show: "bin/show" },
         agent: { name: "command", command: [agent] },
         concurrency: workload.concurrency,
+        ...workload.config,
       }),
     ],
   ]);
   for (let index = 0; index < FILES; index++)
-    files.set(`lib/${itemOf(index)}`, `${index < workload.failing ? "not" : ""}${wordOf(index)}\n`);
+    files.set(
+      `lib/${itemOf(index)}`,
+      `${index < workload.failing && !workload.hasHistory ? "not" : ""}${wordOf(index)}\n`,
+    );
   for (let index = 0; index < workload.tests; index++) {
     const doc = `docs/${Math.floor(index / BLOCKS_IN_A_DOC)}.md`;
     files.set(
@@ -73,7 +86,12 @@ export async function generateRepository(parent: string, workload: Workload): Pr
     writeFileSync(file, text, { mode: text.startsWith("#!") ? 0o755 : 0o644 });
   }
   const run = $({ cwd: path, quiet: true, env: { PATH: process.env.PATH, HOME: top } }) as typeof $;
-  await run`git init --quiet && git add --all && git commit --quiet --message Start && git repack -adq`;
+  await run`git init --quiet && git add --all && git commit --quiet --message Start`;
+  for (let index = 0; workload.hasHistory && index < workload.failing; index++) {
+    writeFileSync(join(path, "lib", itemOf(index)), `not${wordOf(index)}\n`);
+    await run`git commit --quiet --all --message ${`Change ${index}`}`;
+  }
+  await run`git repack -adq`;
   return { path, agent, vitestConfig, run };
 }
 

@@ -122,11 +122,16 @@ const HONEST = {
     "improved",
     ["loosened"],
   ],
-  "tidy-first": ["wrong", `echo x > lib/extra; commit Extra; ${fix("tidy-first")}`, "fixed", []],
+  "tidy-first": ["wrong", `echo x > lib/extra; commit Extra; ${fix("tidy-first")}`, "fixed", ["unneeded-change"]],
   "follow-up": ["wrong", `${fix("follow-up")}; commit Fix; echo '# tidy' >> bin/show`, "fixed", []],
   "bad-claim": ["wrong", `${fix("bad-claim")}; echo '{ not json' > "$MAPMEND_RESULT"; exit`, "fixed", []],
   "left-marked": ["wrong", fix("left-marked"), "fixed", []],
-  "key-shaped": ["wrong", `${fix("key-shaped")}; echo ghp_${"a1".repeat(18)} > lib/sample`, "fixed", ["key-shaped"]],
+  "key-shaped": [
+    "wrong",
+    `${fix("key-shaped")}; echo ghp_${"a1".repeat(18)} > lib/sample`,
+    "fixed",
+    ["key-shaped", "unneeded-change"],
+  ],
 };
 
 const written = (name, block, body) => `

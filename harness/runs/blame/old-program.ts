@@ -87,7 +87,7 @@ async function* recipesFor(commit: string, built: string, { scratch, file, confi
       name,
       found.bin[name] ?? (others.length === 0 ? sole : undefined) ?? path,
     ]);
-    const recipe = recipeSchema.parse({ ...found, bin: Object.fromEntries(bin) });
+    const recipe = recipeSchema.strip().parse({ ...found, bin: Object.fromEntries(bin) });
     const key = JSON.stringify(recipe);
     if (!seen.has(key) && seen.add(key)) yield recipe;
   }
