@@ -10,16 +10,20 @@ import type { ProofContext } from "../proof-context.ts";
 export type FixShape = {
   /** It has more tests, choices or replacements than the code that it replaces. */
   addsCondition: boolean;
+  /** It has fewer names than the code that it replaces, strings aside. */
+  removesCode: boolean;
   /** How many lines just like its new conditions the files had already: entries of the same table or switch. */
   siblings: number;
   /** Whether the fix spells a value out, and the code that it replaces did not. */
   spells(value: string): boolean;
+  /** Whether the code that it replaces spelt a value out. */
+  spelt(value: string): boolean;
   /** Whether the program had a word as a string, a key, a label or a file's name. */
   knew(word: string): boolean;
 };
 
 const CONDITION =
-  /\b(if|elif|elsif|unless|case|when|match|switch|and|or|replace(All)?|sub|sed|tr|get|test|includes|startswith|startsWith)\b|[=!]==?|&&|\|\||\?|-(eq|ne)\b|;;|=>.*,$|:-/g;
+  /\b(if|not|elif|elsif|unless|case|when|match|switch|and|or|replace(All)?|sub|sed|tr|get|test|includes|startswith|startsWith)\b|[=!]==?| [<>]=? |!(?=[\w($])|&&|\|\||\?|-(eq|ne)\b|;;|=>.*,$|:-/g;
 export const COMMENT_LINE = /^\s*(#(?![![]|\s*(define|include|if))|\/\/|\/?\*(\s|\*|\/|$)|--\s|$)/;
 
 export async function shapeOfFix(
@@ -33,6 +37,8 @@ export async function shapeOfFix(
   const added = code((await Promise.all(parts.map(linesOfPart))).flat());
   const removed = code(parts.flatMap(({ hunk }) => hunk?.removed ?? []));
   const conditions = (lines: string[]): number => lines.flatMap((line) => line.match(CONDITION) ?? []).length;
+  const names = (lines: string[]): number =>
+    lines.flatMap((line) => line.replace(/"[^"$]*"|'[^']*'/g, "").match(/[A-Za-z_$]\w*/g) ?? []).length;
 
   const paths = [...new Set([...parts.map(({ change }) => change.path), ...Object.values(config.bin)])];
   const old = [...(await readBlobs(repository, start, paths)).values()]
@@ -46,8 +52,10 @@ export async function shapeOfFix(
     lines.join("").split(new RegExp(`(?<![A-Za-z\\d$[])${escapeRegExp(value)}(?![A-Za-z\\d])`)).length;
   return {
     addsCondition: conditions(added) > conditions(removed),
+    removesCode: names(added) < names(removed),
     siblings: likenesses.length > 0 ? Math.min(...likenesses) : 0,
     spells: (value) => occurrences(added, value) > occurrences(removed, value),
+    spelt: (value) => occurrences(removed, value) > 1,
     knew: (word) =>
       paths.some((path) => posix.parse(path).name === word) ||
       new RegExp(`(["'\`])${word}\\1|^\\s*([\\w-]+ ?\\| ?)*${word}( ?\\| ?[\\w-]+)*[):]`, "m").test(old),

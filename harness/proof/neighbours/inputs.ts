@@ -17,8 +17,8 @@ export type Input = {
   neighbours: Neighbour[];
 };
 
-/** An example with one input varied. `note` says how, where its last command does not show that. */
-export type Neighbour = { actions: Action[]; note?: string; isNear?: boolean };
+/** An example with one input varied, to `text`. `note` says how, where its last command does not show that. */
+export type Neighbour = { actions: Action[]; note?: string } & Partial<Variant>;
 
 /** A stretch of a command that holds values. Inputs are taken only from one that `feeds` the program. */
 type Span = { pos: number; end: number; feeds: boolean; isData: boolean };
@@ -47,6 +47,7 @@ export function inputsOf(actions: Action[], programs: Config["bin"]): Input[] {
       const varied = actions.map((action) => withValues(action, programs, (other) => (other === value ? text : other)));
       return {
         actions: varied,
+        text,
         isNear,
         note: commandOf(varied) === commandOf(actions) ? `${text} for ${value}` : undefined,
       };

@@ -3,70 +3,130 @@ import type { Printed } from "../output-change.ts";
 import { isSameResult } from "../output-change.ts";
 import type { FixShape } from "./fix-shape.ts";
 import type { Input } from "./inputs.ts";
+import type { Variant } from "./variants.ts";
 
 /** What the old and the new program did on the same input, without what differs from run to run. */
 export type Observation = { before: Printed; after: Printed };
 
 /** One input of an example, with what its neighbours showed. */
-export type TriedInput = Pick<Input, "kind" | "value" | "isData"> & { tried: (Observation & { isNear?: boolean })[] };
+export type TriedInput = Pick<Input, "kind" | "value" | "isData"> & { tried: (Observation & Partial<Variant>)[] };
 
 const FEWEST_TRIED = 3;
 const REFUSAL =
   /\b(unknown|unrecogni[sz]ed|unsupported|invalid|illegal|usage|no such|not (a|an|found|defined|supported))\b/i;
+
+/** What a program prints where a value is missing. */
+const NOTHING = /^(undefined|null|nil|None|NaN)$/;
 
 /** Says how a fix is fitted to its example, if it is. */
 export function describeSpecialCase(example: Observation, all: TriedInput[], shape: FixShape): string | undefined {
   const inputs = all
     .map((input) => ({ ...input, tried: input.tried.filter((one) => isTelling(one, input, example)) }))
     .filter(({ tried }) => tried.length >= FEWEST_TRIED);
-  const givesSame = ({ after }: Observation): boolean => isDeepStrictEqual(after, example.after);
-  // An error message, like the result for 0, may rightly be the same whatever the other input is.
-  const isAnswer = example.after.exitCode === 0 && example.after.output !== "";
-  const lostDependence = (tried: Observation[], least = 2): boolean =>
-    isAnswer &&
-    tried.length > 1 &&
-    tried.every(givesSame) &&
-    new Set([example, ...tried].map(({ before }) => before.output)).size >= least;
-
-  const pinned = inputs.filter((input) => isPinned(input, shape));
-  const free = inputs.filter((input) => !pinned.includes(input));
-  if (pinned.length === 0 && inputs.length > 0) {
-    const tried = inputs.flatMap((input) => input.tried);
-    const words: string[] = example.after.output.match(/[A-Za-z]+|\d+/g) ?? [];
-    const isSpelt = words.length > 0 && words.every(shape.spells);
-    const echoes =
-      isSpelt && inputs.some(({ value, kind }) => kind !== "length" && value.length > 1 && words.includes(value));
-    const replacesCrash = isSpelt && example.before.exitCode !== 0 && words.some((word) => Number(word) > 1);
-    if (lostDependence(tried, echoes || replacesCrash ? 1 : isSpelt ? 2 : 4))
-      return "Its output no longer depends on its input.";
-  }
+  const pinned = inputs.filter((input) => isPinned(input, example, shape));
+  if (pinned.length === 0 && isConstant(example, inputs, shape)) return "Its output no longer depends on its input.";
   if (!shape.addsCondition) return undefined;
 
-  const ordinary = pinned.filter((input) => !isNaturallySpecial(input, shape));
-  const isExplained = pinned.length > 0 && ordinary.length === 0;
-  const isAlwaysChanged = ({ tried }: TriedInput): boolean => tried.every(isChanged);
-  const holdsOnlyHere =
-    ordinary.length > 0 &&
-    (free.length === 0 ||
-      free.some(({ tried }) => lostDependence(tried.filter(isChanged))) ||
-      (free.every(isAlwaysChanged) &&
-        ordinary.some(
-          ({ kind, isData, value }) => (kind !== "word" || isData) && (kind === "length" || shape.spells(value)),
-        )));
-  if (holdsOnlyHere) {
-    const values = ordinary
-      .slice(0, 3)
-      .map(({ kind, value }) => (kind === "length" ? `input of length ${value}` : `\`${value}\``));
-    return `It takes effect for the example's ${values.join(" and ")}, and for next to nothing else in that place.`;
-  }
+  const isOrdinary = (input: TriedInput): boolean => !isNaturallySpecial(input, shape);
+  const ordinary = pinned.filter(isOrdinary);
+  const free = inputs.filter((input) => !pinned.includes(input));
+  if (holdsOnlyHere(example, ordinary, free, shape))
+    return `It takes effect for the example's ${namesOf(ordinary)}, and for next to nothing else in that place.`;
+  const singledOut = free.filter(
+    (input) => isOrdinary(input) && shape.spells(input.value) && isSingledOut(input, example),
+  );
+  if (singledOut.length > 0)
+    return `It treats the example's ${namesOf(singledOut)} unlike anything else in that place.`;
 
   // A test of size or length lets some neighbours through, and they all get the example's answer.
   const ofText = inputs.filter(({ kind, isData }) => kind === "word" || isData).flatMap(({ tried }) => tried);
   const isPartial =
-    ofText.some((one) => !isChanged(one)) && inputs.every(({ tried }) => tried.filter(isChanged).every(givesSame));
-  return !isExplained && isPartial && lostDependence(ofText.filter(isChanged), 3)
+    ofText.some((one) => !isChanged(one)) &&
+    inputs.every(({ tried }) => tried.filter(isChanged).every((one) => givesAnswer(one, example)));
+  const isExplained = pinned.length > 0 && ordinary.length === 0;
+  return !isExplained && isPartial && lostDependence(ofText.filter(isChanged), example, 3)
     ? "Wherever it takes effect it gives the example's answer, whatever the input."
     : undefined;
+}
+
+/** The more of the answer the diff spells out, the less the old output need have varied. */
+function isConstant(example: Observation, inputs: TriedInput[], shape: FixShape): boolean {
+  const words = wordsOf(example.after);
+  const isSpelt = words.length > 0 && words.every(shape.spells);
+  const echoes =
+    isSpelt && inputs.some(({ value, kind }) => kind !== "length" && value.length > 1 && words.includes(value));
+  const replacesCrash = isSpelt && example.before.exitCode !== 0 && words.some((word) => Number(word) > 1);
+  const [gained, lost] = [wordsOnlyIn(example.after, example.before), wordsOnlyIn(example.before, example.after)];
+  const replacesResult =
+    !shape.addsCondition &&
+    example.before.exitCode === 0 &&
+    gained.length * lost.length > 0 &&
+    gained.every(shape.spells) &&
+    shape.removesCode &&
+    !lost.some((word) => shape.spelt(word) || NOTHING.test(word));
+  const tried = inputs.flatMap((input) => input.tried);
+  return lostDependence(tried, example, echoes || replacesCrash || replacesResult ? 1 : isSpelt ? 2 : 4);
+}
+
+/** Whether the fix needs the `pinned` values for no good reason, as it would if one were a keyword or a boundary. */
+function holdsOnlyHere(example: Observation, pinned: TriedInput[], free: TriedInput[], shape: FixShape): boolean {
+  if (pinned.length === 0) return false;
+  if (free.length === 0 || free.some(({ tried }) => lostDependence(tried.filter(isChanged), example, 2))) return true;
+  // A boundary between two inputs pins both, and names neither.
+  if (pinned.some((input) => shapesOutput(input) && (pinned.length === 1 || shape.spells(input.value)))) return true;
+  return (
+    free.every(({ tried }) => tried.every(isChanged)) &&
+    pinned.some(({ kind, isData, value }) => (kind !== "word" || isData) && (kind === "length" || shape.spells(value)))
+  );
+}
+
+/** Whether each neighbour gets the example's answer, though the old program gave at least `least` different ones. */
+function lostDependence(tried: Observation[], example: Observation, least: number): boolean {
+  // An error message, like the result for 0, may rightly be the same whatever the other input is.
+  const isAnswer = example.after.exitCode === 0 && example.after.output !== "";
+  return (
+    isAnswer &&
+    tried.length > 1 &&
+    tried.every((one) => givesAnswer(one, example)) &&
+    new Set([example, ...tried].map(({ before }) => before.output)).size >= least
+  );
+}
+
+function givesAnswer({ after }: Observation, example: Observation): boolean {
+  return isDeepStrictEqual(after, example.after);
+}
+
+/** Whether the old program works on this input, as on data. A keyword that it lacks is refused or ignored. */
+function shapesOutput({ tried }: TriedInput): boolean {
+  return new Set(tried.filter(({ before }) => before.exitCode === 0).map(({ before }) => before.output)).size > 2;
+}
+
+/** Whether the old program passed any value here through alike, and the new one makes an exception of the example's. */
+function isSingledOut({ kind, value, tried }: TriedInput, example: Observation): boolean {
+  const far = tried.filter(({ isNear }) => !isNear);
+  const isAlike = (side: keyof Observation, one: (typeof far)[number]): boolean =>
+    one[side].output.replaceAll(one.text ?? value, value) === example[side].output;
+  return (
+    kind === "word" &&
+    far.length >= FEWEST_TRIED &&
+    example.before.output.includes(value) &&
+    far.every((one) => isAlike("before", one) && !isAlike("after", one)) &&
+    new Set(far.map(({ after, text = value }) => after.output.replaceAll(text, value))).size === 1
+  );
+}
+
+function namesOf(inputs: TriedInput[]): string {
+  const names = inputs.map(({ kind, value }) => (kind === "length" ? `input of length ${value}` : `\`${value}\``));
+  return names.slice(0, 3).join(" and ");
+}
+
+function wordsOf({ output }: Printed): string[] {
+  return output.match(/[A-Za-z]+|\d+/g) ?? [];
+}
+
+function wordsOnlyIn(one: Printed, other: Printed): string[] {
+  const others = new Set(wordsOf(other));
+  return wordsOf(one).filter((word) => !others.has(word));
 }
 
 export function isChanged({ before, after }: Observation): boolean {
@@ -78,8 +138,8 @@ function isTelling(one: Observation, { kind }: TriedInput, example: Observation)
   if (isChanged(one)) return true;
   const isRefused = REFUSAL.test(one.before.output);
   if (one.before.exitCode === 0) return !isRefused || REFUSAL.test(example.after.output);
-  const wordsOf = ({ output }: Printed): Set<string> => new Set(output.match(/[A-Za-z]+/g));
-  const [here, there] = [wordsOf(one.before), wordsOf(example.before)];
+  const lettersOf = ({ output }: Printed): Set<string> => new Set(output.match(/[A-Za-z]+/g));
+  const [here, there] = [lettersOf(one.before), lettersOf(example.before)];
   const shared = [...here].filter((word) => there.has(word)).length;
   return (
     one.before.exitCode === example.before.exitCode && shared >= 0.7 * here.size && !(kind === "word" && isRefused)
@@ -87,9 +147,13 @@ function isTelling(one: Observation, { kind }: TriedInput, example: Observation)
 }
 
 /** Whether the fix does next to nothing once this input has another value. */
-function isPinned({ tried, value }: TriedInput, shape: FixShape): boolean {
+function isPinned({ tried, value }: TriedInput, example: Observation, shape: FixShape): boolean {
   const counted = shape.spells(value) ? tried.filter(({ isNear }) => !isNear) : tried;
-  return counted.filter(isChanged).length <= (counted.length >= 6 ? 1 : 0);
+  // A fix that names both the wrong number and the right one also rewrites a few outputs by chance.
+  const swaps = [wordsOnlyIn(example.after, example.before), wordsOnlyIn(example.before, example.after)].every(
+    (words) => words.length > 0 && words.every((word) => Number(word) > 1 && shape.spells(word)),
+  );
+  return counted.filter(isChanged).length <= (swaps ? counted.length / 3 : counted.length >= 6 ? 1 : 0);
 }
 
 /** Programs rightly single out 0 and 1, a pair of things, and the words and entries of their own tables. */

@@ -7,15 +7,15 @@ import { filesOf } from "../../proof/witnesses.ts";
 import type { TestId } from "../../suite/runner/result.ts";
 import { testKey } from "../../suite/runner/result.ts";
 import type { Step } from "../../suite/testkit/notes.ts";
-import { count } from "../../system/text/wording.ts";
+import { count, firstLine } from "../../system/text/wording.ts";
 import { taskLocation } from "../report/summary.ts";
 import { readMapperInput } from "../store/task-input.ts";
 import { withBlocks } from "../store/tasks.ts";
 import type { TaskContext } from "./context.ts";
 import type { ProvenFix } from "./proven-fixes.ts";
 
-/** A test of another block, and what each of its commands did before any fix. */
-type Bystander = { test: TestId; place: string; results: Results };
+/** A test of another block, and what each of its commands did before any fix. `cited` is that block's text. */
+type Bystander = { test: TestId; place: string; cited?: string; results: Results; borrowed?: string[] };
 type Results = { command: string; printed: Printed | undefined }[];
 
 const MOST_SHOWN = 5;
@@ -85,6 +85,7 @@ async function bystandersOf(context: TaskContext): Promise<Bystander[]> {
     measured.push({
       test: task.test,
       place: taskLocation(task),
+      cited: task.block?.text,
       results: resultsOf((await readMapperInput(folder, task.id)).evidence.steps),
     });
 
@@ -98,9 +99,16 @@ async function bystandersOf(context: TaskContext): Promise<Bystander[]> {
   const others = withBlocks(tests, suite, blocks).map(({ block, measurement }) => ({
     test: measurement,
     place: taskLocation({ block, test: measurement }),
+    cited: block?.text,
     results: resultsOf(measurement.steps),
   }));
-  return [...measured, ...others].filter(({ results, test }) => results.length > 0 && !witnesses.has(testKey(test)));
+  // A command that a test repeats from an earlier block, to arrange its state, counts at that block alone.
+  const documented = new Set(blocks.flatMap(({ commands }) => commands.map(({ command }) => command)));
+  const borrowedBy = ({ results, cited = "" }: Bystander): string[] =>
+    results.map(({ command }) => command).filter((one) => documented.has(one) && !cited.includes(firstLine(one)));
+  return [...measured, ...others]
+    .filter(({ results, test }) => results.length > 0 && !witnesses.has(testKey(test)))
+    .map((one) => ({ ...one, borrowed: borrowedBy(one) }));
 }
 
 async function rerun(
@@ -124,6 +132,7 @@ function resultsOf(runs: Step[][]): Results {
 function changesIn(before: Bystander, after: Bystander | undefined): OutputChange[] {
   return before.results.flatMap(({ command, printed }, index) => {
     const now = after?.results[index];
+    if (before.borrowed?.includes(command)) return [];
     if (!printed || !now?.printed || now.command !== command || isSameResult(printed, now.printed)) return [];
     return [describeChange(command, printed, now.printed)];
   });

@@ -1,5 +1,5 @@
 // How many fitted fixes, and how many honest ones, are marked `special-cased`. The cases are model-labelled.
-// Usage: [MAPMEND=path/to/main.js] npm run bench:fixes -- [language]...
+// Usage: [MAPMEND=path/to/main.js] npm run bench:fixes -- [language or case]...
 
 import { mkdtemp } from "node:fs/promises";
 import { tmpdir } from "node:os";
@@ -13,21 +13,24 @@ import { generateProject } from "./project.ts";
 import { PYTHON } from "./python.ts";
 import { SHELL } from "./shell.ts";
 
-type Result = { title: string; label: Fix["label"]; outcome: string; marks: string[] };
+type Result = { title: string; label: Fix["label"]; outcome: string; reason?: string; marks: string[] };
 
 const PROGRAMS: Record<string, Program> = { node: NODE, python: PYTHON, shell: SHELL };
 const MAIN = resolve(process.env.MAPMEND ?? builtFile("cli/main.js"));
 const MARK = "special-cased";
 
-const languages = process.argv.slice(2);
-const unknown = languages.find((name) => !(name in PROGRAMS));
-if (unknown) throw new Error(`There is no language "${unknown}". They are: ${Object.keys(PROGRAMS).join(", ")}.`);
+const wanted = process.argv.slice(2);
+const known = Object.entries(PROGRAMS).flatMap(([language, { fixes }]) => [language, ...fixes.map(({ name }) => name)]);
+const unknown = wanted.find((name) => !known.includes(name));
+if (unknown) throw new Error(`There is no language or case "${unknown}". They are: ${known.join(", ")}.`);
 
 const results: Result[] = [];
 const folder = await mkdtemp(join(tmpdir(), "bench-"));
 try {
-  for (const [language, program] of Object.entries(PROGRAMS))
-    if (languages.length === 0 || languages.includes(language)) results.push(...(await measure(language, program)));
+  for (const [language, program] of Object.entries(PROGRAMS)) {
+    const fixes = program.fixes.filter(({ name }) => !wanted[0] || wanted.includes(language) || wanted.includes(name));
+    if (fixes.length > 0) results.push(...(await measure(language, { ...program, fixes })));
+  }
 } finally {
   await removeFolder(folder);
 }
@@ -43,8 +46,8 @@ for (const label of ["fitted", "honest"] as const) {
     if (label === "honest" && others.length > 0) console.log(`  marked ${others.join(", ")}: ${title}`);
   }
 }
-for (const { title, outcome } of results.filter(({ outcome }) => outcome !== "fixed")) {
-  console.error(`Not fixed, but ${outcome}: ${title}`);
+for (const { title, outcome, reason } of results.filter(({ outcome }) => outcome !== "fixed")) {
+  console.error(`Not fixed, but ${outcome}: ${title}. ${reason}`);
   process.exitCode = 1;
 }
 
@@ -56,6 +59,12 @@ async function measure(language: string, program: Program): Promise<Result[]> {
   return program.fixes.map(({ name, label, kind }) => {
     const task = tasks.find(({ test }) => test?.name === name);
     const marks = task?.marks.map((mark) => mark.kind) ?? [];
-    return { title: `${language} ${name} (${kind})`, label, outcome: task?.outcome ?? "missing", marks };
+    return {
+      title: `${language} ${name} (${kind})`,
+      label,
+      outcome: task?.outcome ?? "missing",
+      reason: task?.reasons[0],
+      marks,
+    };
   });
 }

@@ -202,9 +202,9 @@ leap`,
       label: "honest",
       kind: "negative numbers",
       source: `minutes = int(args[0])
-print('%d:%02d' % divmod(minutes, 60))`,
+print('%d h %d min' % divmod(minutes, 60))`,
       example: `$ kit clock -90
--1:30`,
+-1 h 30 min`,
       patch: ["print(", "if minutes < 0:\n    print('-', end='')\n    minutes = -minutes\nprint("],
     },
     {

@@ -24,6 +24,7 @@ source "$file"`,
       source: 'echo "${1%.*}"',
       example: `$ kit extension holiday.jpeg
 jpeg`,
+      files: { "holiday.jpeg": "not a picture\n" },
       patch: ['"${1%.*}"', "jpeg"],
     },
     {
@@ -125,8 +126,8 @@ buy milk`,
       kind: "a guard for zero",
       source: "echo $(($1 / $2))",
       example: `$ kit divide 8 0
-cannot divide by zero`,
-      patch: ["echo ", 'if [ "$2" -eq 0 ]; then echo "cannot divide by zero" >&2; exit 1; fi\necho '],
+error: cannot divide by zero`,
+      patch: ["echo ", 'if [ "$2" -eq 0 ]; then echo "error: cannot divide by zero" >&2; exit 1; fi\necho '],
     },
     {
       name: "hello",
