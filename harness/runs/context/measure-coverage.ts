@@ -2,6 +2,7 @@ import { CONFIG_FILE } from "../../project/config/schema.ts";
 import type { Project } from "../../project/project.ts";
 import { commandsToRun } from "../../project/tutorial/block.ts";
 import type { Workers } from "../../sandboxes/pool/workers.ts";
+import { mergeAliases } from "../../suite/coverage/program-aliases.ts";
 import { type Help, type RunCommand, readHelp } from "../../suite/coverage/read-help.ts";
 import { UserError } from "../../system/errors.ts";
 import type { MeasuredTest } from "../store/tasks.ts";
@@ -31,8 +32,9 @@ export async function readAllHelp({ config, base, logger }: Job, { measure }: Wo
     logger.phase(`Reading the help of ${program}`);
     helps.push(await readHelp(program, run));
   }
-  for (const note of helps.flatMap(({ notes }) => notes)) logger.warn(note);
-  return helps;
+  const merged = mergeAliases(helps, config.bin);
+  for (const note of merged.flatMap(({ notes }) => notes)) logger.warn(note);
+  return merged;
 }
 
 /** The commands that passing tests ran. Another runner does not record them, so there the cited block stands in. */

@@ -1,6 +1,7 @@
 import { Command } from "commander";
 import { expect, test } from "vitest";
 import { compare } from "./compare.ts";
+import { mergeAliases } from "./program-aliases.ts";
 import { HELP_LIMITS, readHelp } from "./read-help.ts";
 
 /** Reads help from `answer`, which gets the words after the program's name. */
@@ -85,4 +86,46 @@ test("help that never ends is cut off at the limit", async () => {
   const help = await helpOf(endless, { ...HELP_LIMITS, probes: 6 });
   expect(help.asked).toHaveLength(6);
   expect(help.notes[0]).toContain("the limit on probes was reached");
+});
+
+test.each([
+  ["notes [opts] [script]\n\nCommands:\n  notes report  Print it", "notes --pin node --test", ["--pin"]],
+  ["Usage: notes [OPTIONS] [ARGUMENTS]...", "notes --pin build --fast", ["--pin"]],
+  ["usage: notes [-q] app ...", "notes --pin cowsay --wide", ["--pin"]],
+  ["usage: notes [options] <command>", "notes 'ls -l' --pin", ["--pin"]],
+  ["usage: notes [options] FILE...", "notes a.txt --pin", ["--pin"]],
+])("only the flags of a wrapped command go unjudged: %s", async (usage, command, unknown) => {
+  const help = await helpOf(() => `${usage}\n\nOptions:\n  -q  Say less`);
+  expect(check(help, [command]).unknown).toEqual(unknown);
+});
+
+test("a heading may name the subcommand whose flags follow, and their dashes may differ in its own help", async () => {
+  const all =
+    "Usage: notes <command>\n\nglobal flags:\n  -cpus int\n    \tCPUs\n\nadd command:\n  -tag string\n    \ta tag\n  -pin\n    \tpin it\n\nlist command:\n  -all\n    \tall";
+  const help = await helpOf((words) => (words === "add --help" ? "Usage: notes add\n\nOptions:\n  --tag  A tag" : all));
+  expect(check(help, ["notes add -tag x --pin", "notes list -pin"])).toEqual({
+    all: ["-cpus", "add", "add --tag", "add -pin", "list", "list -all"],
+    used: ["add", "add --tag", "add -pin", "list"],
+    unknown: ["list -pin"],
+  });
+});
+
+test("two names of one file are one program, unless their helps differ", async () => {
+  const [help, other] = [await helpOf(commanderHelp), await helpOf(() => "usage: unnotes [-k]")];
+  const programs = { notes: "cli.js", nt: "cli.js", unnotes: "cli.js", copy: "copy.js" };
+  const helps = Object.keys(programs).map((program) => ({ ...(program === "unnotes" ? other : help), program }));
+  const merged = mergeAliases(helps, programs);
+  expect(merged.map(({ program }) => program)).toEqual(["notes", "unnotes", "copy"]);
+  expect(compare(merged[0], { programs, blocks: [], passed: ["nt -q"] }).items[0]).toMatchObject({
+    name: "notes --quiet",
+    status: "tested",
+  });
+});
+
+test("a value that the help does not show is no unknown command", async () => {
+  const help = await helpOf(() => "Commands:\n  list  List them\n\nOptions:\n  --env  Where to look");
+  expect(check(help, ["notes --env test list", "notes --env=test lst"])).toMatchObject({
+    used: ["--env", "list"],
+    unknown: ["lst"],
+  });
 });

@@ -12,10 +12,11 @@ import type { CoverageItem, ProgramCoverage } from "./schema.ts";
 export type Examples = { programs: ProjectFacts["programs"]; blocks: Block[]; passed: string[] };
 
 /** Compares a program's help with the examples, both ways. */
-export function compare({ program, root, notes }: Help, { programs, blocks, passed }: Examples): ProgramCoverage {
+export function compare(help: Help, { programs, blocks, passed }: Examples): ProgramCoverage {
+  const { program, aliases = [], root, notes } = help;
   if (!root) return { name: program, items: [], unknown: [], notes };
   const matches = (command: string): CallMatch[] =>
-    argumentsOf(command, program, programs).map((args) => matchCall(root, args));
+    argumentsOf(command, [program, ...aliases], programs).map((args) => matchCall(root, args));
   const tested = [...new Set(passed)].flatMap(matches);
   const shown = blocks.flatMap(({ doc, commands }) =>
     commands.flatMap(({ command, line }) =>
@@ -59,11 +60,11 @@ function entriesOf({ flags, commands }: HelpCommand, prefix: string): [string, H
   ];
 }
 
-/** The arguments of each call of `program` in a command. Those of the rest of a pipeline are left out. */
-function argumentsOf(command: string, program: string, programs: Examples["programs"]): Word[][] {
+/** The arguments of each call of one of `names` in a command. Those of the rest of a pipeline are left out. */
+function argumentsOf(command: string, names: string[], programs: Examples["programs"]): Word[][] {
   return shellFacts(command).calls.flatMap((call) => {
     const called = programCalled(call, programs);
-    if (called?.program !== program || called.by === "near-miss") return [];
+    if (!called || !names.includes(called.program) || called.by === "near-miss") return [];
     const isInterpreted = called.by === "path" && called.path !== call.name;
     return [isInterpreted ? call.args.slice(call.args.findIndex(({ value }) => value === called.path) + 1) : call.args];
   });

@@ -51,7 +51,12 @@ export function aliasesIn(description: string): string[] {
 }
 
 export function isSameFlag(a: Flag, b: Flag): boolean {
-  return a.spellings.includes(b.name) || b.spellings.includes(a.name);
+  return a.spellings.includes(b.name) || b.spellings.includes(a.name) || withOneDash(a.name) === withOneDash(b.name);
+}
+
+/** To Go's flag, `--name` and `-name` are one flag, and help that is partly hand-written has both. */
+export function withOneDash(spelling: string): string {
+  return spelling.replace(/^--/, "-");
 }
 
 function flagOf(written: string[], value: Flag["value"], description = ""): Flag {

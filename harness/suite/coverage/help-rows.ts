@@ -11,12 +11,16 @@ export type HelpRow = CallRow | FlagRow;
 const USAGE = /^(usage|synopsis)(?: of \S+)?(?::\s*|$|\s+(?=\S+ [-[<]))/i;
 const HEADING = /^[A-Za-z](\S| (?! ))*:$/;
 const BARE_HEADING = /^[A-Z][A-Za-z]*( [A-Za-z]+){0,2}$/;
-const LISTS_COMMANDS = /^(?!.*\b(options|flags|examples?)\b).*\b((sub-?)?commands?|actions)\b/i;
+const LISTS_COMMANDS = /^(?!.*\b(options|flags|examples?|command.line)\b).*(?<! in )\b((sub-?)?commands?|actions)\b/i;
+/** The heading above one subcommand's flags, as programs with Go's flag print it: `attack command:`. */
+const NAMES_COMMAND = /^([a-z][\w-]*) (?:sub)?command:$/;
+/** Under any other heading, cobra lists a group of commands. */
+const COBRA_HEADING = /^(usage|aliases|examples|additional help topics|.*flags)\b/i;
 /** How a usage line says that a subcommand goes here. */
 export const COMMAND_PLACEHOLDER: RegExp = /\b((sub-?)?command|cmd|action)s?\b/i;
 
 /** Splits a help text into its rows by their layout. All that is not a call or a flag is dropped. */
-export function readRows(text: string, program: string): HelpRow[] {
+export function readRows(text: string, program: string, library?: string): HelpRow[] {
   const rows: HelpRow[] = [];
   // argparse lists subcommands below the word that ends its usage, in whichever section.
   const subparsers = /^usage: (?:.+\n)*?.*?(\S+)\s+\.\.\.\n\n/.exec(text)?.[1];
@@ -53,8 +57,10 @@ export function readRows(text: string, program: string): HelpRow[] {
     const isSubparsers = indent > 0 && line.split("  ")[0] === subparsers;
     if (usage || isSubparsers || HEADING.test(line) || (startsParagraph && BARE_HEADING.test(line))) {
       const heading = usage ? "usage" : line;
-      section = { heading, indent, listsCommands: isSubparsers || LISTS_COMMANDS.test(heading) };
-      parent = undefined;
+      const named = library ? undefined : NAMES_COMMAND.exec(heading)?.[1];
+      section = { heading, indent, listsCommands: isSubparsers || (!named && listsCommands(heading, indent, library)) };
+      parent = named ? { row: { kind: "command", synopsis: named, description: "" }, indent } : undefined;
+      if (parent) rows.push(parent.row);
       if (isSubparsers && line.startsWith("{"))
         rows.push({ kind: "command", synopsis: subparsers ?? "", description: "" });
       line = usage ? line.slice(usage[0].length) : "";
@@ -73,7 +79,8 @@ export function readRows(text: string, program: string): HelpRow[] {
     const afterName = withoutProgram(call, program, !!usage);
     const isInUsage = section.heading === "usage" || section.heading === "";
     const offersCommands = rows.some((row) => row.kind === "usage" && COMMAND_PLACEHOLDER.test(row.synopsis));
-    const isListed = indent > section.indent && (section.listsCommands || (isInUsage && offersCommands && description));
+    const isListedInUsage = !library && isInUsage && offersCommands && description;
+    const isListed = indent > section.indent && (section.listsCommands || isListedInUsage);
     const kind = isInUsage && afterName !== undefined ? "usage" : isListed ? "command" : undefined;
     if (!kind) {
       if (description) open = { row: { description }, indent, column: column(description) };
@@ -85,6 +92,12 @@ export function readRows(text: string, program: string): HelpRow[] {
     parent = usage ? undefined : { row, indent };
   }
   return rows;
+}
+
+function listsCommands(heading: string, indent: number, library: string | undefined): boolean {
+  // A library never indents its headings, so this one is a sentence of the description.
+  if (library && indent > 0) return false;
+  return LISTS_COMMANDS.test(heading) || (library === "cobra" && !COBRA_HEADING.test(heading));
 }
 
 function continuesUsage(line: string, indent: number, flag: Flag | undefined): boolean {

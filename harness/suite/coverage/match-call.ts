@@ -1,5 +1,5 @@
 import type { Word } from "../../project/tutorial/shell-facts.ts";
-import type { Flag } from "./help-flags.ts";
+import { type Flag, isSameFlag, withOneDash } from "./help-flags.ts";
 import { COMMAND_PLACEHOLDER } from "./help-rows.ts";
 import { type HelpCommand, subcommandOf } from "./parse-help.ts";
 
@@ -32,7 +32,7 @@ export function matchCall(root: HelpCommand, args: Word[]): CallMatch {
       used.push(...flags);
       asksForHelp ||= value === "--help" || flags.some(({ name }) => name === "--help");
       if (missed && isJudged && !/^-\d|[$`*]/.test(missed)) unmatched.push({ command: commandName(), word: missed });
-      const takes = missed ? "optional" : flags.at(-1)?.value;
+      const takes = missed ? guessValue(current) : valueTaken(flags.at(-1), chain, args.slice(at + 2));
       if (!attached && !hasValue && isValue(args[at + 1]?.value, takes, chain)) at++;
       continue;
     }
@@ -48,9 +48,7 @@ export function matchCall(root: HelpCommand, args: Word[]): CallMatch {
       const isName = !dynamic && /^[a-z][\w:-]*$/.test(value) && !COMMAND_PLACEHOLDER.test(value);
       if (isName && isJudged) unknown.push({ command: commandName(), word: value });
       break;
-    } else if (current.commands.length === 0 && current.wrapsCommand) {
-      if (!/\s/.test(value)) isJudged = false;
-    }
+    } else if (current.wrapsCommand && !/\s/.test(value)) isJudged = false;
   }
 
   // cobra and yargs take a subcommand's flag before its name too, and a default subcommand needs no name.
@@ -67,7 +65,7 @@ export function matchCall(root: HelpCommand, args: Word[]): CallMatch {
 function flagsIn(word: string, chain: HelpCommand[]): { flags: Flag[]; missed?: string; hasValue?: boolean } {
   const whole = findFlag(word, chain);
   if (whole) return { flags: [whole] };
-  const hasLongWithOneDash = chain.some(({ flags }) => flags.some(({ name }) => /^-\w\w/.test(name)));
+  const hasLongWithOneDash = hasOneDashWords(chain);
   const flags: Flag[] = [];
   for (const [index, letter] of [...word.slice(1)].entries()) {
     const flag = findFlag(`-${letter}`, chain);
@@ -82,11 +80,20 @@ function flagsIn(word: string, chain: HelpCommand[]): { flags: Flag[]; missed?: 
 
 /** The nearest command's flag wins. Spellings that the help leaves out count only where the parser takes them. */
 function findFlag(word: string, chain: HelpCommand[]): Flag | undefined {
-  const flags = chain.toReversed().flatMap((command) => command.flags);
+  const accepts = chain.at(-1)?.accepts;
+  const flags = chain
+    .toReversed()
+    .flatMap((command) => command.flags)
+    .filter((flag) => !accepts || accepts.some((one) => isSameFlag(one, flag)));
   const spelt = (spelling: string): Flag | undefined => flags.find(({ spellings }) => spellings.includes(spelling));
   const exact = spelt(word);
   const library = chain[0]?.library;
-  if (exact || !word.startsWith("--")) return exact;
+  if (exact) return exact;
+  if (!library && (hasOneDashWords(chain) || !flags.some(({ name }) => name.startsWith("--")))) {
+    const either = flags.find(({ spellings }) => spellings.map(withOneDash).includes(withOneDash(word)));
+    if (either) return either;
+  }
+  if (!word.startsWith("--")) return undefined;
   if (library === "argparse") {
     const longer = flags.filter(({ spellings }) => spellings.some((spelling) => spelling.startsWith(word)));
     return longer.length === 1 ? longer[0] : undefined;
@@ -95,8 +102,23 @@ function findFlag(word: string, chain: HelpCommand[]): Flag | undefined {
   const negated = spelt(word.replace(/^--no-/, "--"));
   if (negated && negated.value !== "required") return negated;
   if (library === "yargs") return spelt(word.replace(/\..*/, "").replace(/[A-Z]/g, (one) => `-${one.toLowerCase()}`));
-  // Go's flag lists `-name`, and takes `--name` too.
-  return flags.some(({ name }) => name.startsWith("--")) ? undefined : spelt(word.slice(1));
+  return undefined;
+}
+
+function hasOneDashWords(chain: HelpCommand[]): boolean {
+  return chain.some(({ flags }) => flags.some(({ name }) => /^-\w\w/.test(name)));
+}
+
+/** The word after an unknown flag is taken for its value, unless it may start a wrapped command. */
+function guessValue({ wrapsCommand }: HelpCommand): Flag["value"] {
+  return wrapsCommand ? "none" : "optional";
+}
+
+/** yargs and hand-written help need not show a flag's value. A word between the flag and a subcommand is one. */
+function valueTaken(flag: Flag | undefined, chain: HelpCommand[], later: Word[]): Flag["value"] | undefined {
+  const mayHide = flag?.value === "none" && (chain[0]?.library ?? "yargs") === "yargs";
+  const hasCommand = later.some(({ value }) => subcommandOf(chain.at(-1) as HelpCommand, value));
+  return mayHide && hasCommand ? "optional" : flag?.value;
 }
 
 function isValue(next: string | undefined, takes: Flag["value"] | undefined, chain: HelpCommand[]): boolean {

@@ -4,11 +4,11 @@ import { type CallRow, COMMAND_PLACEHOLDER, type HelpRow, readRows } from "./hel
 
 /** A line that each library prints, and that hand-written help seldom has. */
 const LIBRARIES = {
-  commander: /--help +display help for command$/m,
+  commander: /--help +(display help for command|output usage information)$/m,
   yargs: /--help +Show help +\[boolean\]$/m,
   argparse: /^usage: [\s\S]*\[-h\][\s\S]*--help\s+show this help message and exit$/m,
   click: /--help +Show this message and exit\.$/m,
-  clap: /-h, --help\s+Print help( \(see .*\)| information)?$/m,
+  clap: /-h, --help\s+Prints? help( \(see .*\)| information)?$/m,
   cobra: /-h, --help +help for \S+$/m,
 };
 
@@ -25,19 +25,27 @@ export type HelpCommand = {
   takesOperands?: boolean;
   /** Its operands are another command, with flags of its own. */
   wrapsCommand?: boolean;
+  /** All the flags that may follow its name, its parents' included. Absent if the help need not repeat those. */
+  accepts?: Flag[];
   /** Its own help was not read, so it may have more flags and subcommands. */
   isUnread?: boolean;
 };
 
+const COBRA_USAGE = /^Usage:\n(?![\s\S]*^Usage:$)(?=[\s\S]*^Flags:$)/m;
 const NAMES = /^[a-z][\w:.-]*(?:(?:\||, ?)[a-z][\w:.-]*)*(?: \([\w, -]+\))?\*?(?= |$)/;
 const CHOICES = /^[{(<[]([a-z][\w-]*(?: ?[|,] ?[a-z][\w-]*)+)[})>\]]|^\{([\w-]+)\}/;
 const OPTIONS = /\[(-[^\]]*|[\w ]*(options?|flags))\]+(\.\.\.)?|<(options?|flags)>/gi;
+const WRAPPED_PROGRAM = /\b(program|script|executable)\b/i;
+/** Where there are subcommands, these stand for one and its arguments. A bare `...` is argparse's remainder. */
+const WRAPPED_WORDS = /\b(command|cmd)\b|arg(ument)?s?[\]>]? ?\.\.\.|(^| )\.\.\.$/i;
 
 /** Reads the help that a program printed for the subcommand at `path`, or for itself. */
 export function parseHelp(printed: string, program: string, path: string[] = []): HelpCommand {
   const text = withoutControls(printed.replace(/.[\b]/g, "")).replaceAll("\t", "    ");
   const library = (Object.keys(LIBRARIES) as (keyof typeof LIBRARIES)[]).find((name) => LIBRARIES[name].test(text));
-  const rows = readRows(text, program);
+  // cobra prints the author's description first, and that may be laid out in any way.
+  const start = library === "cobra" ? Math.max(0, text.search(COBRA_USAGE)) : 0;
+  const rows = readRows(text.slice(start), program, library);
   const root: HelpCommand = { ...commandNamed([path.at(-1) ?? program]), library };
   root.spellings.push(...(/^Aliases:\n +(.+)/m.exec(text)?.[1]?.split(/, */) ?? []));
 
@@ -55,7 +63,12 @@ export function parseHelp(printed: string, program: string, path: string[] = [])
       .trim(),
   );
   root.takesOperands = operands.some(showsOperand);
-  root.wrapsCommand = operands.some((words) => /\b(command|cmd|program)\b/i.test(words));
+  root.wrapsCommand = operands.some(
+    (words) => WRAPPED_PROGRAM.test(words) || (root.commands.length === 0 && WRAPPED_WORDS.test(words)),
+  );
+  const listsInherited =
+    library === "cobra" ? /^Global Flags:/m.test(text) : /^(argparse|click|clap)$/.test(`${library}`);
+  if (listsInherited) root.accepts = root.flags;
   return root;
 }
 

@@ -8,7 +8,7 @@ import { type Flag, isSameFlag } from "./help-flags.ts";
 import { type HelpCommand, parseHelp, subcommandOf } from "./parse-help.ts";
 
 /** All of a program's help. `notes` say what could not be read. Without `root`, nothing could. */
-export type Help = { program: string; root?: HelpCommand; notes: string[] };
+export type Help = { program: string; aliases?: string[]; root?: HelpCommand; notes: string[] };
 
 /** Runs a command in the sandbox, in an empty folder and HOME, for a few seconds at most. */
 export type RunCommand = (command: string) => Promise<Step>;
