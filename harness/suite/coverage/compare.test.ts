@@ -90,8 +90,13 @@ test("help that never ends is cut off at the limit", async () => {
 
 test.each([
   ["notes [opts] [script]\n\nCommands:\n  notes report  Print it", "notes --pin node --test", ["--pin"]],
+  ["notes [options] [bin-to-run]", "notes --pin mocha --watch", ["--pin"]],
   ["Usage: notes [OPTIONS] [ARGUMENTS]...", "notes --pin build --fast", ["--pin"]],
-  ["usage: notes [-q] app ...", "notes --pin cowsay --wide", ["--pin"]],
+  [
+    "usage: notes [-h] [-q]\n             app ...\n\noptions:\n  -h, --help  show this help message and exit",
+    "notes --pin cowsay --wide",
+    ["--pin"],
+  ],
   ["usage: notes [options] <command>", "notes 'ls -l' --pin", ["--pin"]],
   ["usage: notes [options] FILE...", "notes a.txt --pin", ["--pin"]],
 ])("only the flags of a wrapped command go unjudged: %s", async (usage, command, unknown) => {

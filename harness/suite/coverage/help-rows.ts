@@ -38,7 +38,9 @@ export function readRows(text: string, program: string, library?: string): HelpR
     let line = raw.trim();
     const flag = readFlagRow(line);
     const last = rows.at(-1);
-    if (last?.kind === "usage" && open?.row === last && !startsParagraph && continuesUsage(line, indent, flag)) {
+    // argparse wraps its usage at any word, and ends it with a blank line.
+    const mayContinue = !startsParagraph && (library === "argparse" ? indent > 0 : continuesUsage(line, indent, flag));
+    if (last?.kind === "usage" && open?.row === last && mayContinue) {
       last.synopsis += ` ${line}`;
       continue;
     }

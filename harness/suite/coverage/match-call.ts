@@ -65,6 +65,7 @@ export function matchCall(root: HelpCommand, args: Word[]): CallMatch {
 function flagsIn(word: string, chain: HelpCommand[]): { flags: Flag[]; missed?: string; hasValue?: boolean } {
   const whole = findFlag(word, chain);
   if (whole) return { flags: [whole] };
+  if (word.startsWith("--")) return { flags: [], missed: word };
   const hasLongWithOneDash = hasOneDashWords(chain);
   const flags: Flag[] = [];
   for (const [index, letter] of [...word.slice(1)].entries()) {

@@ -35,7 +35,7 @@ const COBRA_USAGE = /^Usage:\n(?![\s\S]*^Usage:$)(?=[\s\S]*^Flags:$)/m;
 const NAMES = /^[a-z][\w:.-]*(?:(?:\||, ?)[a-z][\w:.-]*)*(?: \([\w, -]+\))?\*?(?= |$)/;
 const CHOICES = /^[{(<[]([a-z][\w-]*(?: ?[|,] ?[a-z][\w-]*)+)[})>\]]|^\{([\w-]+)\}/;
 const OPTIONS = /\[(-[^\]]*|[\w ]*(options?|flags))\]+(\.\.\.)?|<(options?|flags)>/gi;
-const WRAPPED_PROGRAM = /\b(program|script|executable)\b/i;
+const WRAPPED_PROGRAM = /\b(program|script|executable|bin|binary)\b/i;
 /** Where there are subcommands, these stand for one and its arguments. A bare `...` is argparse's remainder. */
 const WRAPPED_WORDS = /\b(command|cmd)\b|arg(ument)?s?[\]>]? ?\.\.\.|(^| )\.\.\.$/i;
 
