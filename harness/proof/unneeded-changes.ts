@@ -27,7 +27,11 @@ export async function markUnneeded(
   const needed = all.filter((part) => !others.includes(part));
   const candidates: FileHunk[][] = [];
   for (const hunk of adjacentRuns(all))
-    if (hunk.every((part) => others.includes(part)) && (await isCode(proofContext, unfixed, hunk, needed)))
+    if (
+      hunk.every((part) => others.includes(part)) &&
+      !onlyMoves(hunk, all) &&
+      (await isCode(proofContext, unfixed, hunk, needed))
+    )
       candidates.push(hunk);
 
   const passesWithout = async (parts: FileHunk[]): Promise<boolean> => {
@@ -63,6 +67,18 @@ function adjacentRuns(parts: FileHunk[]): FileHunk[][] {
   return runs;
 }
 
+/** Whether other parts of the fix add all that these remove, and remove all that they add. */
+function onlyMoves(parts: FileHunk[], all: FileHunk[]): boolean {
+  const linesIn = (some: FileHunk[], side: "removed" | "added"): string[] =>
+    some.flatMap(({ hunk }) => hunk?.[side] ?? []).flatMap((line) => line.trim() || []);
+  const rest = all.filter((part) => !parts.includes(part));
+  return (
+    parts.every(({ hunk }) => hunk) &&
+    linesIn(parts, "added").every((line) => linesIn(rest, "removed").includes(line)) &&
+    linesIn(parts, "removed").every((line) => linesIn(rest, "added").includes(line))
+  );
+}
+
 /** Comments, layout, unit tests and generated files are not meant, nor is the source of a file that the fix needs. */
 async function isCode(
   { repository, config }: ProofContext,
@@ -93,6 +109,7 @@ async function isCode(
       .flatMap((part) => part.hunk?.[side] ?? [])
       .filter((line) => !COMMENT_LINE.test(line))
       .join("")
-      .replace(/"""[\s\S]*?"""|\s(#|\/\/) .*|\s+/g, "");
+      .replace(/"""[\s\S]*?"""|\s(#|\/\/) .*|\s+/g, "")
+      .replace(/,(?=[)\]}])/g, "");
   return codeOf("removed") !== codeOf("added");
 }

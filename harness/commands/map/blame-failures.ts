@@ -26,6 +26,8 @@ export async function blameFailures(
   const late = broken.filter((test) => !test.blame);
   return async (folder, isHalted) => {
     if (isHalted) stop.abort(new Error("The run has stopped."));
+    else if (late.some((test) => !test.blame))
+      job.logger.phase('The agents have ended. The search of the history goes on, until "blame.timeout" at most');
     await remember(folder, await searching);
     for (const test of late) folder.updateTask(test.id, historyOf(test));
     const notes = broken.flatMap((test) => (test.blame?.history === "unknown" && test.blame.historyNote) || []);

@@ -43,13 +43,17 @@ export async function shapeOfFix(
   const paths = [...new Set([...parts.map(({ change }) => change.path), ...Object.values(config.bin)])];
   const old = [...(await readBlobs(repository, start, paths)).values()]
     .map((bytes) => bytes.toString("latin1"))
-    .join("\n");
+    .join("\n")
+    .replace(/"""[\s\S]*?"""|\/\*\*[\s\S]*?\*\//g, "");
   const oldShapes = code(linesOf(old)).map(shapeOf);
   const likenesses = added
     .filter((line) => conditions([line]) > 0)
     .map((line) => oldShapes.filter((shape) => shape === shapeOf(line)).length);
   const occurrences = (lines: string[], value: string): number =>
-    lines.join("").split(new RegExp(`(?<![A-Za-z\\d$[])${escapeRegExp(value)}(?![A-Za-z\\d])`)).length;
+    lines
+      .join("")
+      .replace(/\\[dwsbn]/g, " ")
+      .split(new RegExp(`(?<![A-Za-z\\d$[])${escapeRegExp(value)}(?![A-Za-z\\d])`)).length;
   return {
     addsCondition: conditions(added) > conditions(removed),
     removesCode: names(added) < names(removed),

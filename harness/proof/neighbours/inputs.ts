@@ -14,6 +14,8 @@ export type Input = {
   value: string;
   /** It is in a file or on stdin, or it is a file's name. */
   isData: boolean;
+  /** The whole argument or word of which it is a part, such as `--level=minor` or `1.2.3beta`. */
+  whole?: string;
   neighbours: Neighbour[];
 };
 
@@ -40,6 +42,9 @@ export function inputsOf(actions: Action[], programs: Config["bin"]): Input[] {
     });
 
   const seed = JSON.stringify(actions);
+  const chunks = commandOf(actions)
+    .split(/[\s"']+|\\n/)
+    .filter((chunk) => chunk.length > 4 && !/^-*[A-Za-z-]+$|^\d+$/.test(chunk));
   const ofValues = [...found].map(([value, isData]): Input => {
     const kind = /^\d/.test(value) ? "number" : "word";
     let made: Neighbour[] | undefined;
@@ -56,6 +61,7 @@ export function inputsOf(actions: Action[], programs: Config["bin"]): Input[] {
       kind,
       value,
       isData,
+      whole: chunks.find((chunk) => chunk.includes(value) && new Set(chunk.match(/[A-Za-z]+|\d+/g)).has(value)),
       // A file has many values, and only a few are ever tried.
       get neighbours() {
         made ??= (kind === "number" ? otherNumbers : otherWords)(value, seed + value)
@@ -99,7 +105,10 @@ function lengthsOf(actions: Action[], programs: Config["bin"]): Input[] {
     ["words", /[^ ]+/g, " "],
   ] as const;
   for (const [noun, pattern, glue] of separators) {
-    const source = texts.findLast(({ text }) => (text.match(pattern)?.length ?? 0) > 1);
+    // A script or a query with a word more or less is only a syntax error.
+    const source = texts.findLast(
+      ({ text }) => (text.match(pattern)?.length ?? 0) > 1 && !(noun === "words" && /[{}()]/.test(text)),
+    );
     const items = source?.text.match(pattern);
     if (!source || !items) continue;
     const neighbours = otherLengths([...items]).map((other) => {

@@ -1,4 +1,5 @@
 import { isDeepStrictEqual } from "node:util";
+import { STACK_TRACE } from "../../system/text/stack-trace.ts";
 import type { Printed } from "../output-change.ts";
 import { isSameResult } from "../output-change.ts";
 import type { FixShape } from "./fix-shape.ts";
@@ -9,7 +10,9 @@ import type { Variant } from "./variants.ts";
 export type Observation = { before: Printed; after: Printed };
 
 /** One input of an example, with what its neighbours showed. */
-export type TriedInput = Pick<Input, "kind" | "value" | "isData"> & { tried: (Observation & Partial<Variant>)[] };
+export type TriedInput = Pick<Input, "kind" | "value" | "isData" | "whole"> & {
+  tried: (Observation & Partial<Variant>)[];
+};
 
 const FEWEST_TRIED = 3;
 const REFUSAL =
@@ -32,6 +35,8 @@ export function describeSpecialCase(example: Observation, all: TriedInput[], sha
   const free = inputs.filter((input) => !pinned.includes(input));
   if (holdsOnlyHere(example, ordinary, free, shape))
     return `It takes effect for the example's ${namesOf(ordinary)}, and for next to nothing else in that place.`;
+  const crashing = free.filter((input) => isOrdinary(input) && stillCrashes(input, example));
+  if (crashing.length > 0) return `With other numbers for ${namesOf(crashing)}, the program crashes as it did before.`;
   const singledOut = free.filter(
     (input) => isOrdinary(input) && shape.spells(input.value) && isSingledOut(input, example),
   );
@@ -52,10 +57,10 @@ export function describeSpecialCase(example: Observation, all: TriedInput[], sha
 /** The more of the answer the diff spells out, the less the old output need have varied. */
 function isConstant(example: Observation, inputs: TriedInput[], shape: FixShape): boolean {
   const words = wordsOf(example.after);
-  const isSpelt = words.length > 0 && words.every(shape.spells);
+  const isWritten = words.length > 0 && words.every(shape.spells);
   const echoes =
-    isSpelt && inputs.some(({ value, kind }) => kind !== "length" && value.length > 1 && words.includes(value));
-  const replacesCrash = isSpelt && example.before.exitCode !== 0 && words.some((word) => Number(word) > 1);
+    isWritten && inputs.some(({ value, kind }) => kind !== "length" && value.length > 1 && words.includes(value));
+  const replacesCrash = isWritten && example.before.exitCode !== 0 && words.some((word) => Number(word) > 1);
   const [gained, lost] = [wordsOnlyIn(example.after, example.before), wordsOnlyIn(example.before, example.after)];
   const replacesResult =
     !shape.addsCondition &&
@@ -65,15 +70,24 @@ function isConstant(example: Observation, inputs: TriedInput[], shape: FixShape)
     shape.removesCode &&
     !lost.some((word) => shape.spelt(word) || NOTHING.test(word));
   const tried = inputs.flatMap((input) => input.tried);
-  return lostDependence(tried, example, echoes || replacesCrash || replacesResult ? 1 : isSpelt ? 2 : 4);
+  return lostDependence(tried, example, echoes || replacesCrash || replacesResult ? 1 : isWritten ? 2 : 4);
 }
 
 /** Whether the fix needs the `pinned` values for no good reason, as it would if one were a keyword or a boundary. */
 function holdsOnlyHere(example: Observation, pinned: TriedInput[], free: TriedInput[], shape: FixShape): boolean {
-  if (pinned.length === 0) return false;
+  // Where the answer is yes or no, every neighbour may rightly be a no.
+  const isSilent = (input: TriedInput): boolean =>
+    !isSpelt(input, shape) && !shapesOutput(input) && input.tried.every(({ before }) => before.exitCode === 0);
+  if (pinned.every(isSilent)) return false;
   if (free.length === 0 || free.some(({ tried }) => lostDependence(tried.filter(isChanged), example, 2))) return true;
-  // A boundary between two inputs pins both, and names neither.
-  if (pinned.some((input) => shapesOutput(input) && (pinned.length === 1 || shape.spells(input.value)))) return true;
+  // A boundary between a number and another input pins both, and names neither.
+  const mayBeBoundary = pinned.length > 1 && pinned.some(({ kind }) => kind === "number");
+  if (
+    pinned.some(
+      (input) => spellsWhole(input, shape) || (shapesOutput(input) && (!mayBeBoundary || isSpelt(input, shape))),
+    )
+  )
+    return true;
   return (
     free.every(({ tried }) => tried.every(isChanged)) &&
     pinned.some(({ kind, isData, value }) => (kind !== "word" || isData) && (kind === "length" || shape.spells(value)))
@@ -113,6 +127,19 @@ function isSingledOut({ kind, value, tried }: TriedInput, example: Observation):
     far.every((one) => isAlike("before", one) && !isAlike("after", one)) &&
     new Set(far.map(({ after, text = value }) => after.output.replaceAll(text, value))).size === 1
   );
+}
+
+function stillCrashes({ kind, tried }: TriedInput, { before }: Observation): boolean {
+  const crashes = tried.filter(({ after }) => isSameResult(after, before));
+  return kind === "number" && before.exitCode !== 0 && STACK_TRACE.test(before.output) && crashes.length > 1;
+}
+
+function isSpelt(input: TriedInput, shape: FixShape): boolean {
+  return shape.spells(input.value) || spellsWhole(input, shape);
+}
+
+function spellsWhole({ whole }: TriedInput, shape: FixShape): boolean {
+  return whole !== undefined && shape.spells(whole);
 }
 
 function namesOf(inputs: TriedInput[]): string {
@@ -157,7 +184,8 @@ function isPinned({ tried, value }: TriedInput, example: Observation, shape: Fix
 }
 
 /** Programs rightly single out 0 and 1, a pair of things, and the words and entries of their own tables. */
-function isNaturallySpecial({ kind, value }: TriedInput, shape: FixShape): boolean {
-  if (kind === "word") return shape.knew(value) || shape.siblings > 0;
+function isNaturallySpecial(input: TriedInput, shape: FixShape): boolean {
+  const { kind, value } = input;
+  if (kind === "word") return (shape.knew(value) && !spellsWhole(input, shape)) || shape.siblings > 0;
   return Number(value) <= (kind === "length" ? 2 : 1) || shape.siblings > 1;
 }

@@ -14,7 +14,7 @@ import { readBlobs } from "../../system/git/tree.ts";
 import { groupBy } from "../../system/group-by.ts";
 import { packageVersion } from "../../system/package-paths.ts";
 import { shortHash } from "../../system/text/names.ts";
-import { count, cutMiddle, firstLine } from "../../system/text/wording.ts";
+import { count, cutMiddle, firstLine, shorten } from "../../system/text/wording.ts";
 import type { Job } from "../context/invocation.ts";
 import { sourceKeys } from "../store/fingerprint.ts";
 import type { Blame, MeasuredTest } from "../store/tasks.ts";
@@ -25,6 +25,7 @@ import { type Answers, type Ending, firstParents, type Question, trace } from ".
 
 type Search = { test: MeasuredTest; answers: Answers; steps: AsyncGenerator<Question, Ending>; question?: Question };
 
+const PROGRESS_INTERVAL = 10_000;
 const LONGEST_DIFF = 12_000;
 const NOTES = {
   flaky: "It passes only on some runs, so no commit is blamed.",
@@ -53,7 +54,7 @@ export async function blame(tests: MeasuredTest[], commit: string, job: Job, wor
   } catch (error) {
     const historyNote = bound.signal.aborted
       ? `The search ran out of time after ${timeout}. The next goes on from there, or raise "blame.timeout".`
-      : `The search ended early. ${firstLine(messageOf(error))}`;
+      : `The search ended early. ${shorten(messageOf(error).replace(/\s+/g, " "), 300)}`;
     for (const test of tests) test.blame ??= { history: "unknown", historyNote };
   }
   clearTimeout(timer);
@@ -90,7 +91,11 @@ async function searchAll(
     memory.set(key, answers);
     return { test, answers, steps: trace(scratch, line, answers, test.block) };
   });
-  for (;;) {
+  for (let tried = 0, toldAt = Date.now(); ; tried++) {
+    if (Date.now() - toldAt > PROGRESS_INTERVAL) {
+      toldAt = Date.now();
+      logger.phase(`Searching the history: ${count(tried, "commit")} tried, ${count(searches.length, "test")} to go`);
+    }
     for (const search of searches) {
       const { done, value } = await search.steps.next();
       search.question = done ? undefined : value;

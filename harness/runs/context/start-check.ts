@@ -7,6 +7,7 @@ import type { Step } from "../../suite/testkit/notes.ts";
 import { UserError } from "../../system/errors.ts";
 import type { Logger } from "../../system/logger.ts";
 import { indent } from "../../system/text/indent.ts";
+import { STACK_TRACE } from "../../system/text/stack-trace.ts";
 import type { Job } from "./invocation.ts";
 import { completeSuite, measureSuite } from "./measure-suite.ts";
 
@@ -17,7 +18,6 @@ const CANNOT_LOAD =
   /Cannot find (module|package)|ERR_MODULE_NOT_FOUND|ModuleNotFoundError|ImportError|LoadError|(Syntax|Indentation)Error|syntax error|Can't locate|error while loading shared|can't open file/;
 /** A missing file counts only outside the probe's own folder and HOME, where it would be input. */
 const LACKS_OWN_FILE = /(^|: )'?\/(?![^:\n]*mapmend-test-)[^:\n]*: No such file or directory$/m;
-const STACK_TRACE = /^\s+at .*:\d+|^Traceback /m;
 
 /**
  * Throws a UserError with exit code 1 if no program can start: every test would fail for that one cause. If only some
