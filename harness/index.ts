@@ -12,7 +12,7 @@ import type { Run } from "./runs/store/schema.ts";
 import type { Coverage } from "./suite/coverage/schema.ts";
 import type { Logger } from "./system/logger.ts";
 
-export type { Agent, AgentContext, AgentLaunch, Login } from "./agents/agent.ts";
+export type { Agent, AgentContext, AgentLaunch, Login, LoginFile } from "./agents/agent.ts";
 export type { Claim } from "./agents/contract.ts";
 export type { AgentEvent, Usage } from "./agents/events.ts";
 export type { IntegrateOptions } from "./commands/integrate/integrate.ts";

@@ -4,6 +4,8 @@ import type { AgentEvent } from "./events.ts";
 export type AgentContext = {
   /** Whether the agent may act without asking: true if it is confined, or the config says so. */
   bypassPermissions: boolean;
+  /** The root of the agent's copy of the repository. */
+  root: string;
   /** The folder with the task file and the claim file. It is outside the agent's copy of the repository. */
   taskFolder: string;
   programs: string[];
@@ -35,11 +37,33 @@ export type AgentLaunch = {
  */
 export type Login = {
   variables: string[];
-  /** `path` is within HOME; `movedBy` names a variable that moves its folder. `only` keeps one key of its JSON. */
-  files: { path: string; movedBy?: string; only?: string }[];
+  files: LoginFile[];
   /** Variables that are passed with the login but are not secret, such as an endpoint. */
   settings: string[];
+  /** Clouds through which the agent can be used. One whose `flag` variable is on takes the place of all of the above. */
+  clouds?: (Pick<Login, "variables" | "files" | "settings"> & { flag: string })[];
   hint: string;
+};
+
+/** A file of the user's that holds a login. */
+export type LoginFile = {
+  /** Within HOME. */
+  path: string;
+  /** A variable that moves its folder. */
+  movedBy?: string;
+  /** A variable that gives its whole path. */
+  namedBy?: string;
+  /** Keeps one key of its JSON. */
+  only?: string;
+  /** Keeps one section of an INI file: the profile that this variable names. */
+  profileIn?: string;
+  /**
+   * For a login whose refresh token works only once. An agent that used it would sign out the others and the user, so
+   * each gets a `copy` without it, which lasts until `expiresAt`. Returns nothing for a login of another kind.
+   */
+  withoutRefresh?(json: unknown): { copy: object; expiresAt: number | undefined } | undefined;
+  /** What to do about a copy that does not last long enough. */
+  expiryHint?: string;
 };
 
 /**
@@ -50,5 +74,7 @@ export type Agent = {
   /** How to get the agent, for when its executable is missing. */
   installHint: string;
   login?: Login;
+  /** The only unit in which it reports its spending, if it lacks the other. */
+  reportsOnly?: "tokens" | "usd";
   launch(context: AgentContext): AgentLaunch;
 };

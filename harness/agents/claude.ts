@@ -2,6 +2,7 @@ import { z } from "zod";
 import type { ModelAgentConfig } from "../project/config/schema.ts";
 import { parseJson } from "../system/text/json.ts";
 import type { Agent, AgentContext } from "./agent.ts";
+import { CLAUDE_LOGIN } from "./claude-login.ts";
 import { type AgentEvent, addUsage, type Fault, NO_USAGE, type Usage } from "./events.ts";
 import { faultOf } from "./faults.ts";
 
@@ -65,12 +66,7 @@ const lineSchema = z.discriminatedUnion("type", [
 export function claudeAgent({ command = ["claude"], model, args = [] }: ModelAgentConfig): Agent {
   return {
     installHint: "Install it with `npm install --global @anthropic-ai/claude-code`.",
-    login: {
-      variables: ["ANTHROPIC_API_KEY", "ANTHROPIC_AUTH_TOKEN", "CLAUDE_CODE_OAUTH_TOKEN"],
-      files: [{ path: ".claude/.credentials.json", movedBy: "CLAUDE_CONFIG_DIR", only: "claudeAiOauth" }],
-      settings: ["ANTHROPIC_BASE_URL"],
-      hint: "For a subscription, `claude setup-token` gives a CLAUDE_CODE_OAUTH_TOKEN.",
-    },
+    login: CLAUDE_LOGIN,
     launch: (context) => ({
       argv: [
         ...command,

@@ -2,9 +2,12 @@ import { stringify } from "smol-toml";
 import { z } from "zod";
 import type { ModelAgentConfig } from "../project/config/schema.ts";
 import { parseJson } from "../system/text/json.ts";
-import type { Agent, AgentContext } from "./agent.ts";
+import type { Agent, AgentContext, LoginFile } from "./agent.ts";
 import type { AgentEvent } from "./events.ts";
 import { faultOf } from "./faults.ts";
+
+const subscriptionSchema = z.looseObject({ tokens: z.looseObject({ access_token: z.string() }) });
+const claimsSchema = z.object({ exp: z.number() }).transform(({ exp }) => exp * 1000);
 
 const itemSchema = z.looseObject({ type: z.string(), status: z.string().optional() });
 
@@ -25,10 +28,18 @@ export function codexAgent({ command = ["codex"], model, args = [] }: ModelAgent
     installHint: "Install it with `npm install --global @openai/codex`.",
     login: {
       variables: ["CODEX_API_KEY", "CODEX_ACCESS_TOKEN"],
-      files: [{ path: ".codex/auth.json", movedBy: "CODEX_HOME" }],
+      files: [
+        {
+          path: ".codex/auth.json",
+          movedBy: "CODEX_HOME",
+          withoutRefresh,
+          expiryHint: "Run `codex login` again, or set CODEX_API_KEY.",
+        },
+      ],
       settings: ["OPENAI_BASE_URL"],
       hint: "For a subscription, run `codex login`.",
     },
+    reportsOnly: "tokens",
     launch: (context) => ({
       argv: [
         ...[...command, "exec", "--json"],
@@ -46,10 +57,23 @@ export function codexAgent({ command = ["codex"], model, args = [] }: ModelAgent
   };
 }
 
-function settingsOf({ mcpCommand, login }: AgentContext): object {
+function withoutRefresh(json: unknown): ReturnType<NonNullable<LoginFile["withoutRefresh"]>> {
+  const login = subscriptionSchema.safeParse(json).data;
+  if (!login) return undefined;
+  const claims = parseJson(Buffer.from(login.tokens.access_token.split(".")[1] ?? "", "base64url").toString());
+  return {
+    // Codex requires the field, and tries to use it if the last refresh is long ago.
+    copy: { ...login, tokens: { ...login.tokens, refresh_token: "" }, last_refresh: new Date().toISOString() },
+    expiresAt: claimsSchema.safeParse(claims).data,
+  };
+}
+
+function settingsOf({ mcpCommand, login, root, taskFolder }: AgentContext): object {
   const authentication = login.CODEX_API_KEY ? { env_key: "CODEX_API_KEY" } : { requires_openai_auth: true };
   const provider = { name: "custom", base_url: login.OPENAI_BASE_URL, wire_api: "responses", ...authentication };
   return {
+    // Codex's sandbox keeps `.git` read-only unless it is named.
+    sandbox_workspace_write: { writable_roots: [`${root}/.git`, taskFolder] },
     ...(login.OPENAI_BASE_URL ? { model_provider: "custom", model_providers: { custom: provider } } : {}),
     analytics: { enabled: false },
     mcp_servers: {

@@ -4,7 +4,7 @@ import type { Fault } from "./events.ts";
 const USAGE_LIMIT =
   /usage limit|hit your .{0,20}limit|quota.{0,30}(exhausted|exceeded)|exhausted your|TerminalQuotaError/i;
 const BAD_LOGIN =
-  /\b401\b|unauthori[sz]ed|authentication|invalid.{0,12}(api.?key|token)|api key (is )?not valid|not logged in|credit balance|refresh token/i;
+  /\b401\b|unauthori[sz]ed|authentication|invalid.{0,12}(api.?key|token)|api key (is )?not valid|not logged in|credit balance|refresh token|client is no longer supported/i;
 const TRANSIENT =
   /\b(429|5\d\d)\b|overloaded|rate.?limit|high demand|try again|ECONN|ETIMEDOUT|EAI_AGAIN|connection (error|refused|reset)|stream disconnected|fetch failed/i;
 

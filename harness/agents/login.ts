@@ -1,25 +1,27 @@
-import { readFile, writeFile } from "node:fs/promises";
+import { readFile, realpath, stat } from "node:fs/promises";
 import { homedir } from "node:os";
 import { basename, join } from "node:path";
 import { z } from "zod";
 import { ifCode } from "../system/errors.ts";
+import { writeAtomically } from "../system/process/atomic-write.ts";
 import { pickEnv } from "../system/process/environment.ts";
 import type { Secrets } from "../system/secrets.ts";
 import { parseJson } from "../system/text/json.ts";
-import type { Login } from "./agent.ts";
+import type { Login, LoginFile } from "./agent.ts";
 
 /** One agent's login, as it travels to a sandbox. `files` are by their path within HOME. */
 export const credentialsSchema = z.object({
   env: z.record(z.string(), z.string()),
   files: z.record(z.string(), z.string()),
+  /** Set if the login cannot be refreshed, and so ends at this time. */
+  expiry: z.object({ at: z.number(), hint: z.string() }).optional(),
 });
 
 /** The values of one agent's login: variables and file contents. */
 export type Credentials = z.infer<typeof credentialsSchema>;
 
-type LoginFile = Login["files"][number];
-
 const SHORTEST_TOKEN = 20;
+const TOKEN_FIELD = /\b(\w*(?:token|key|access|refresh|secret)\w*)(?<!_ur[il])(?:"\s*:\s*("[^"]+")| *= *(\S+))/gi;
 
 /** A login file that is missing or out of reach, as it may be inside a sandbox, means that there is no login. */
 const UNREADABLE = ["ENOENT", "ENOTDIR", "EISDIR", "EACCES", "EPERM", "ELOOP"];
@@ -27,27 +29,40 @@ const UNREADABLE = ["ENOENT", "ENOTDIR", "EISDIR", "EACCES", "EPERM", "ELOOP"];
 /** Reads the user's login for an agent. Returns undefined if the agent needs one and the user has none. */
 export async function readLogin(login: Login | undefined): Promise<Credentials | undefined> {
   if (!login) return { env: {}, files: {} };
-  const env = pickEnv((name) => [...login.variables, ...login.settings].includes(name));
-  if (login.variables.some((name) => env[name])) return { env, files: {} };
-  const found = await Promise.all(login.files.map(async (file) => [file.path, await readLoginFile(file)] as const));
-  const files = Object.fromEntries(found.flatMap(([path, text]) => (text === undefined ? [] : [[path, text]])));
-  return Object.keys(files).length > 0 ? { env, files } : undefined;
+  const cloud = login.clouds?.find(({ flag }) => /^(1|true|yes|on)$/i.test(process.env[flag] ?? ""));
+  const { variables, settings, files: wanted } = cloud ?? login;
+  const env = pickEnv((name) => [cloud?.flag, ...variables, ...settings].includes(name));
+  if (variables.some((name) => env[name])) return { env, files: {} };
+
+  const credentials: Credentials = { env, files: {} };
+  for (const file of wanted) {
+    const text = await readLoginFile(file);
+    if (text === undefined) continue;
+    const { copy, expiresAt } = file.withoutRefresh?.(parseJson(text)) ?? {};
+    credentials.files[file.path] = copy ? JSON.stringify(copy) : text;
+    Object.assign(
+      env,
+      pickEnv((name) => name === file.profileIn),
+    );
+    if (file.namedBy) env[file.namedBy] = `~/${file.path}`;
+    if (expiresAt) credentials.expiry = { at: expiresAt, hint: file.expiryHint ?? login.hint };
+  }
+  // In a cloud, the machine's own role may be the login.
+  return cloud || Object.keys(credentials.files).length > 0 ? credentials : undefined;
 }
 
 export function secretsOf(login: Login | undefined, { env, files }: Credentials): Secrets {
-  const variables = (login?.variables ?? []).flatMap((name) => (env[name] ? [[name, env[name]]] : []));
+  const names = [login, ...(login?.clouds ?? [])].flatMap((one) => one?.variables ?? []);
+  const variables = names.flatMap((name) => (env[name] ? [[name, env[name]]] : []));
   const tokens = Object.entries(files).flatMap(([path, text]) =>
-    [...text.matchAll(/"(\w*(?:token|key|access|refresh)\w*)"\s*:\s*"([^"]+)"/gi)]
-      .filter(([, , value = ""]) => value.length >= SHORTEST_TOKEN)
-      .map(([, name, value]) => [`${basename(path)} ${name}`, value]),
+    [...text.matchAll(TOKEN_FIELD)]
+      .map(([, name, inJson, inIni]) => [`${basename(path)} ${name}`, inJson ? String(parseJson(inJson)) : inIni])
+      .filter(([, value = ""]) => value.length >= SHORTEST_TOKEN),
   );
   return Object.fromEntries([...variables, ...tokens]);
 }
 
-/**
- * Writes tokens that an agent refreshed back to the user's login files. A refresh token works only once, so the user
- * would otherwise be logged out.
- */
+/** Writes tokens that an agent refreshed back to the user's login files, in case the old ones have stopped working. */
 export async function keepRefreshedLogin(
   login: Login | undefined,
   given: Credentials["files"],
@@ -57,10 +72,13 @@ export async function keepRefreshedLogin(
     const [before, after] = [given, returned].map((files) => parseJson(files[file.path] ?? ""));
     const isRefreshed =
       before !== undefined && JSON.stringify(before) !== JSON.stringify(after) && hasShapeOf(before, after);
-    if (!isRefreshed || (await readLoginFile(file)) !== given[file.path]) continue;
-    const whole = parseJson(await readFile(hostPathOf(file), "utf8")) as object;
+    if (!isRefreshed || file.withoutRefresh?.(before) || (await readLoginFile(file)) !== given[file.path]) continue;
+    // The file may be a link into the user's dotfiles, which must stay one.
+    const path = await realpath(hostPathOf(file));
+    const whole = parseJson(await readFile(path, "utf8")) as object;
     const fresh = Object.keys(before as object).map((key) => [key, (after as Record<string, unknown>)[key]]);
-    await writeFile(hostPathOf(file), JSON.stringify({ ...whole, ...Object.fromEntries(fresh) }, null, 2));
+    const text = JSON.stringify({ ...whole, ...Object.fromEntries(fresh) }, null, 2);
+    await writeAtomically(path, text, { mode: (await stat(path)).mode & 0o777, flush: true });
   }
 }
 
@@ -74,12 +92,19 @@ function hasShapeOf(original: unknown, value: unknown): boolean {
 
 async function readLoginFile(file: LoginFile): Promise<string | undefined> {
   const text = await readFile(hostPathOf(file), "utf8").catch(ifCode(UNREADABLE, undefined));
+  if (text !== undefined && file.profileIn) return sectionOf(text, process.env[file.profileIn] || "default");
   if (text === undefined || file.only === undefined) return text;
   const own = (parseJson(text) as Record<string, unknown> | undefined)?.[file.only];
   return own === undefined ? undefined : JSON.stringify({ [file.only]: own });
 }
 
-function hostPathOf({ path, movedBy }: LoginFile): string {
+function sectionOf(ini: string, profile: string): string | undefined {
+  return ini.split(/^(?=\s*\[)/m).find((section) => /^\s*\[(?:profile +)?(.*?)\]/.exec(section)?.[1] === profile);
+}
+
+function hostPathOf({ path, movedBy, namedBy }: LoginFile): string {
+  const named = namedBy && process.env[namedBy];
+  if (named) return named;
   const folder = movedBy && process.env[movedBy];
   return folder ? join(folder, basename(path)) : join(homedir(), path);
 }

@@ -1,6 +1,6 @@
 import { resolve } from "node:path";
 import { createExample, writeConfig } from "../commands/init/init.ts";
-import { writeWorkflow } from "../commands/init/workflow.ts";
+import { type WorkflowKind, writeWorkflow } from "../commands/init/workflow.ts";
 import { CONFIG_FILE } from "../project/config/schema.ts";
 import { projectOnDisk } from "../runs/context/invocation.ts";
 import { UserError } from "../system/errors.ts";
@@ -8,7 +8,10 @@ import { shellQuote } from "../system/text/quoting.ts";
 import { inRepository, printDiscovered } from "./context.ts";
 import { displayPath, type JsonFlag, Output } from "./output.ts";
 
-export async function run(folder: string, flags: JsonFlag & { example?: boolean; github?: boolean }): Promise<void> {
+export async function run(
+  folder: string,
+  flags: JsonFlag & { example?: boolean; github?: WorkflowKind },
+): Promise<void> {
   if (flags.example && flags.github) throw new UserError("Give --example or --github, not both.");
   if (flags.example) {
     const output = new Output(flags);
@@ -18,13 +21,19 @@ export async function run(folder: string, flags: JsonFlag & { example?: boolean;
   }
   await inRepository(flags, async (invocation, output) => {
     if (flags.github) {
-      const { path, secrets } = await writeWorkflow(invocation.checkout.path, invocation.file);
+      const { path, secrets } = await writeWorkflow(invocation, flags.github);
+      const isNightly = flags.github === "nightly";
+      const wanted = [
+        ...secrets,
+        ...(isNightly ? ["MAPMEND_TOKEN (optional; with it, the pull request's checks need no approval)"] : []),
+      ];
       output.info(`Wrote ${displayPath(path)}. In the repository's settings, under Actions:`);
       output.info("  set the variable MAPMEND_PACKAGE to where npm is to get mapmend");
-      output.info(
-        `  add the secrets ${[...secrets, "MAPMEND_TOKEN (optional; with it, the pull request gets its checks)"].join(", ")}`,
-      );
-      output.info("  without MAPMEND_TOKEN, allow Actions to create pull requests");
+      if (wanted.length > 0) output.info(`  add the secrets ${wanted.join(", ")}`);
+      if (isNightly) {
+        output.info("  without MAPMEND_TOKEN, allow Actions to create pull requests");
+        output.info("To test the docs on each pull request too, with no key: mapmend init --github test");
+      }
       return output.document({ path, secrets });
     }
     const project = await projectOnDisk(invocation);

@@ -25,7 +25,14 @@ export function createProgram(): Command {
   command("init", "write a config from what is found here", () => import("./init.ts"))
     .argument("[folder]", "where --example puts the project", "mapmend-example")
     .option("--example", "make a small project to learn on")
-    .option("--github", "write a GitHub workflow that runs every night");
+    .addOption(
+      new Option(
+        "--github [workflow]",
+        "write a GitHub workflow: one for every night, or one that tests each pull request",
+      )
+        .choices(["nightly", "test"])
+        .preset("nightly"),
+    );
   command("blocks", "list every block, and why any is not run", () => import("./blocks.ts"));
   command("draft", "have an agent fill the tutorials' empty headings with examples", () => import("./draft.ts"))
     .option("--missing", "write examples for the commands and flags that have none instead")

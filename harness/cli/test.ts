@@ -1,5 +1,6 @@
 import { examplesNeverRun, isFailure, runTests } from "../commands/test/run-tests.ts";
 import { projectOnDisk } from "../runs/context/invocation.ts";
+import { annotationOf } from "../runs/report/annotations.ts";
 import { describeChecked, groupFailures, groupTodos } from "../runs/report/causes.ts";
 import { describeHistory } from "../runs/report/history.ts";
 import { addJobSummary } from "../runs/report/job-summary.ts";
@@ -29,7 +30,11 @@ export function run(filter: string | undefined, flags: Flags): Promise<void> {
     output.info(`\n${summaryLine(run)}\n${checked}\nReport: ${displayPath(reportFile)}`);
     output.document(run);
     await addJobSummary(run);
-    if (run.tasks.some((task) => isFailure(task, flags.strict))) process.exitCode = 1;
+    const failures = run.tasks.filter((task) => isFailure(task, flags.strict));
+    // Not through `output`, whose masking could rewrite the doc's path. What a run stores is masked already.
+    for (const task of process.env.GITHUB_ACTIONS === "true" ? failures : [])
+      (flags.json ? process.stderr : process.stdout).write(`${annotationOf(task)}\n`);
+    if (failures.length > 0) process.exitCode = 1;
   });
 }
 

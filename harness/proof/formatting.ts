@@ -6,6 +6,7 @@ import type { Change } from "../system/git/changes.ts";
 import { changesBetween } from "../system/git/changes.ts";
 import { rawText, readable, storeRawText } from "../system/git/file-hunks.ts";
 import type { Repository } from "../system/git/git.ts";
+import { hasRawBytes } from "../system/text/file-names.ts";
 import { applyHunks, hunksBetween, overlap } from "../system/text/hunks.ts";
 
 export const formatRequestSchema = z.object({
@@ -43,7 +44,9 @@ export async function formatEdits(
   isTrusted = false,
 ): Promise<{ changes: Change[]; problem?: string }> {
   const edited = config.format
-    ? (await changesBetween(repository, start, tip)).filter(({ mode }) => mode.startsWith("100"))
+    ? (await changesBetween(repository, start, tip)).filter(
+        ({ mode, path }) => mode.startsWith("100") && !hasRawBytes(path),
+      )
     : [];
   if (edited.length === 0) return { changes: [] };
   const { files, problem } = await format({ commit: tip, paths: edited.map(({ path }) => path), isTrusted });

@@ -9,6 +9,8 @@ export const measureRequestSchema = z.object({
   runs: z.int().min(1),
   /** Also run each file once with programs that do nothing. */
   idle: z.boolean().optional(),
+  /** What the trials of these tests, with this same program, found to hang. */
+  hanging: z.array(z.string()).optional(),
   /** Also run these cases, each of which alters what one test sees. */
   alterations: z.array(caseSchema).optional(),
   /** Also report the files of the repository that the tests wrote to. */

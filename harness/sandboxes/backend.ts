@@ -24,6 +24,8 @@ export type Backend = {
   slots?: number;
   /** How many agents all machines hold together. Unset, there is no limit. */
   capacity?: number;
+  /** The most seconds that a machine is allowed, where the service has a limit. */
+  longestLifetime?(): Promise<number>;
   folderOf(label: SandboxLabel): string;
   /** Returns a machine that is not started yet. */
   machine(label: SandboxLabel): Machine;

@@ -25,6 +25,17 @@ export function isDiskFull(error: unknown): boolean {
   return /ENOSPC|EDQUOT|No space left on device|Disk quota exceeded/.test(messageOf(error));
 }
 
+/** What to do about an error that the machine caused, and that any other work would meet too. */
+export function describeMachineFault(error: unknown): string | undefined {
+  const text = messageOf(error);
+  if (isDiskFull(error))
+    return `A disk is full. Free some space, in the temporary folder too. (${text.split("\n", 1)[0]})`;
+  if (/\b(EMFILE|ENFILE)\b/.test(text)) return 'Too many files are open. Raise `ulimit -n`, or lower "concurrency".';
+  if (/\bENOMEM\b|\bspawn \S+ EAGAIN\b/.test(text))
+    return 'The machine is out of memory or processes. Lower "concurrency".';
+  return /\b(EROFS|EIO|ESTALE):/.test(text) ? `A file system has failed. ${text}` : undefined;
+}
+
 /** An error with its stack and its chain of causes, for whoever has to find a fault in mapmend itself. */
 export function describeWithStack(error: unknown): string {
   if (!(error instanceof Error)) return inspect(error);

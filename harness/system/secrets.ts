@@ -18,7 +18,8 @@ const KEY_SHAPED = new RegExp(
     "\\bgh[pousr]_[A-Za-z\\d]{30,}",
     "\\bgithub_pat_\\w{30,}",
     "\\b(?:glpat|xox[abprs])-[\\w-]{16,}",
-    "\\bsk[-_](?=[\\w-]*\\d)[\\w-]{20,}",
+    // Not a run of small words, as in a file that is named after the heading "sk with 2 preview windows".
+    "\\bsk[-_](?=[\\w-]*\\d)(?=[\\w-]*(?:[A-Z]|[a-z\\d]{16}))[\\w-]{20,}",
     "\\bnpm_[A-Za-z\\d]{30,}",
     "\\b(?:AKIA|ASIA)[A-Z\\d]{16}\\b",
     "\\bAIza[\\w-]{35}",
@@ -52,11 +53,6 @@ export function maskerFor(secrets: Secrets): Mask {
     .sort((a, b) => b.length - a.length);
   const pattern = new RegExp([...spellings.map(escapeRegExp), KEY_SHAPED.source].join("|"), "g");
   return (text) => text.replace(pattern, MASK);
-}
-
-/** A copy of JSON data with each string masked. */
-export function maskData<T>(value: T, mask: Mask): T {
-  return JSON.parse(JSON.stringify(value), (_, item) => (typeof item === "string" ? mask(item) : item));
 }
 
 /** Masks an asciicast, in which a secret that was typed or printed slowly is spread over many events. */

@@ -47,7 +47,7 @@ export function createHandlers(
     async findAgent(resolvedAgent) {
       const { sandbox, provers } = pools();
       const agent = await agentFor(sandbox.withSandboxModule(resolvedAgent.config));
-      const { argv } = agent.launch(contextFor(sandbox, resolvedAgent));
+      const { argv } = agent.launch(contextFor(sandbox, resolvedAgent, sandbox.folder));
       await provers.use(async ({ copy }) => locateAgent(agent, argv, copy.root, sandbox.privateFolders));
       return null;
     },

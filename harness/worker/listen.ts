@@ -1,9 +1,9 @@
-import { once } from "node:events";
 import { rm } from "node:fs/promises";
 import { createServer, type Socket } from "node:net";
 import { join } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
 import { type Handlers, serve } from "../system/process/rpc.ts";
+import { listenAt } from "../system/process/socket-path.ts";
 import { workerProtocol } from "./protocol.ts";
 
 /** A sandbox may cost by the minute, so a worker that holds no agent exits after this long without a message. */
@@ -31,6 +31,6 @@ export async function listen(
   });
   // A sandbox that starts from a snapshot has the first sandbox's socket file, which would make `listen` fail.
   await rm(path, { force: true });
-  await once(server.listen(path), "listening");
+  await listenAt(server, path);
   while (Date.now() < endsAt && (holdsWork() || Date.now() - lastActive < IDLE_TIMEOUT)) await sleep(1000);
 }

@@ -1,10 +1,15 @@
+import { z } from "zod";
 import type { ModelAgentConfig } from "../../project/config/schema.ts";
 import { builtFile } from "../../system/package-paths.ts";
-import type { Agent, AgentContext, AgentLaunch } from "../agent.ts";
+import type { Agent, AgentContext, AgentLaunch, LoginFile } from "../agent.ts";
 import { readEventLine } from "../command.ts";
 
 /** What the ACP bridge process is told, as JSON in its first argument. */
 export type BridgeSettings = Pick<AgentContext, "bypassPermissions" | "mcpCommand" | "programs" | "resume">;
+
+/** The providers whose refresh token works only once. */
+const SINGLE_USE = ["anthropic", "openai"];
+const signInsSchema = z.record(z.string(), z.looseObject({ type: z.literal("oauth"), expires: z.number() }));
 
 /** Any agent that speaks the Agent Client Protocol on stdio. */
 export function acpAgent(argv: string[]): Agent {
@@ -18,8 +23,9 @@ export function geminiAgent({ command = ["gemini"], model, args = [] }: ModelAge
       variables: ["GEMINI_API_KEY"],
       files: [{ path: ".gemini/oauth_creds.json" }, { path: ".gemini/google_accounts.json" }],
       settings: ["GOOGLE_GEMINI_BASE_URL", "GOOGLE_CLOUD_PROJECT"],
-      hint: "For a Google account, run `gemini` once and sign in.",
+      hint: "Google's sign-in no longer serves personal accounts. With Code Assist Standard or Enterprise, run `gemini` once to sign in, and set GOOGLE_CLOUD_PROJECT.",
     },
+    reportsOnly: "tokens",
     launch(context) {
       const auth = { selectedType: context.login.GEMINI_API_KEY ? "gemini-api-key" : "oauth-personal" };
       return {
@@ -36,11 +42,22 @@ export function geminiAgent({ command = ["gemini"], model, args = [] }: ModelAge
 export function opencodeAgent({ command = ["opencode"], model = "", args = [] }: ModelAgentConfig): Agent {
   const [provider = ""] = model.split("/");
   const prefix = provider.toUpperCase().replaceAll("-", "_");
+  const withoutRefresh: LoginFile["withoutRefresh"] = (json) => {
+    const login = SINGLE_USE.includes(provider) ? signInsSchema.safeParse(json).data?.[provider] : undefined;
+    return login && { copy: { [provider]: { ...login, refresh: "" } }, expiresAt: login.expires };
+  };
   return {
     installHint: "Install it with `npm install --global opencode-ai`.",
     login: {
       variables: [provider === "google" ? "GOOGLE_GENERATIVE_AI_API_KEY" : `${prefix}_API_KEY`],
-      files: [{ path: ".local/share/opencode/auth.json", only: provider }],
+      files: [
+        {
+          path: ".local/share/opencode/auth.json",
+          only: provider,
+          withoutRefresh,
+          expiryHint: `Run \`opencode auth login\` again, or set ${prefix}_API_KEY.`,
+        },
+      ],
       settings: [`${prefix}_BASE_URL`],
       hint: "Or run `opencode auth login`.",
     },
@@ -49,6 +66,8 @@ export function opencodeAgent({ command = ["opencode"], model = "", args = [] }:
       const settings = {
         model,
         ...(baseURL ? { provider: { [provider]: { options: { baseURL } } } } : {}),
+        // Its default of a minute is too short for `run_test` and `preview_proof`.
+        experimental: { mcp_timeout: 15 * 60_000 },
         permission: context.bypassPermissions ? "allow" : { bash: "ask", webfetch: "ask" },
       };
       return {

@@ -1,6 +1,7 @@
+import { join } from "node:path";
 import type { Invocation } from "../../runs/context/invocation.ts";
 import { hasOwner } from "../../runs/control/ownership.ts";
-import { RunFolder, runIds } from "../../runs/store/run-folder.ts";
+import { isDamaged, REPORTS, RunFolder, runIds } from "../../runs/store/run-folder.ts";
 import type { Run } from "../../runs/store/schema.ts";
 import { resolveCommit } from "../../system/git/checkout.ts";
 import { tryGit } from "../../system/git/git.ts";
@@ -19,33 +20,40 @@ export type CleanResult = { leftovers: string[]; runs: string[]; kept: { run: st
 /** `mapmend clean`: removes what killed processes left behind, and all but the newest runs, but never a branch. */
 export async function clean(invocation: Invocation, { keep, force, dryRun }: CleanOptions): Promise<CleanResult> {
   const { checkout } = invocation;
-  const folders = (
-    await Promise.all((await runIds(checkout.path)).map((id) => RunFolder.read(checkout.path, id)))
-  ).filter((folder) => folder !== undefined);
+  const ids = await runIds(checkout.path);
+  const opened = await Promise.all(ids.map((id) => RunFolder.read(checkout.path, id)));
+  const folders = opened.filter((folder) => folder !== undefined);
   const abandoned = await abandonedFolders();
   if (!dryRun) await removeAbandoned(abandoned);
   const { leftovers, kept } = await removeStraySandboxes(invocation, folders, { force, dryRun });
   const cleaned: CleanResult = { leftovers: [...abandoned, ...leftovers], runs: [], kept: [...kept] };
 
-  const seen = new Map<string, number>();
-  for (const folder of folders) {
-    const { id } = folder.run;
-    const rank = (seen.get(folder.run.kind) ?? 0) + 1;
-    seen.set(folder.run.kind, rank);
-    if (rank <= keep || kept.some(({ run }) => run === id)) continue;
-
-    const reason = (await hasOwner(folder))
-      ? "it is in use."
-      : force
-        ? undefined
-        : await reasonToKeep(folder.run, invocation);
+  const removeUnless = async (id: string, whyKeep: () => Promise<string | undefined>): Promise<void> => {
+    const path = join(checkout.path, REPORTS, id);
+    const reason = (await hasOwner({ path })) ? "it is in use." : force ? undefined : await whyKeep();
     if (reason) cleaned.kept.push({ run: id, reason });
     else cleaned.runs.push(id);
-    if (reason || dryRun) continue;
+    if (reason || dryRun) return;
     await deleteRefsUnder(checkout, `refs/mapmend/${id}/`);
-    await removeFolder(folder.path);
+    await removeFolder(path);
+  };
+
+  const seen = new Map<string, number>();
+  for (const { run } of folders) {
+    const rank = (seen.get(run.kind) ?? 0) + 1;
+    seen.set(run.kind, rank);
+    if (rank > keep && !kept.some((one) => one.run === run.id))
+      await removeUnless(run.id, () => reasonToKeep(run, invocation));
   }
+  for (const [index, id] of ids.entries())
+    if (!opened[index] && (await isDamaged(checkout.path, id)))
+      await removeUnless(id, () => reasonToKeepDamaged(id, invocation));
   return cleaned;
+}
+
+async function reasonToKeepDamaged(id: string, { checkout }: Invocation): Promise<string | undefined> {
+  const ref = await tryGit(checkout, ["for-each-ref", "--count=1", `refs/mapmend/${id}/[!_]*`]);
+  return ref ? `it is damaged, but has commits under refs/mapmend/${id}/. --force removes it.` : undefined;
 }
 
 async function reasonToKeep(

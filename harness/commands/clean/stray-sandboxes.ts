@@ -6,7 +6,7 @@ import type { SandboxLabel } from "../../sandboxes/label.ts";
 import { providersOf } from "../../sandboxes/pool/choose-providers.ts";
 import type { Provider } from "../../sandboxes/provider.ts";
 import { messageOf } from "../../system/errors.ts";
-import { sendSignal } from "../../system/process/reap.ts";
+import { isAlive } from "../../system/process/reap.ts";
 
 /** The unused sandboxes that were removed, and the runs whose sandboxes were kept. */
 export type StraySandboxes = { leftovers: string[]; kept: { run: string; reason: string }[] };
@@ -27,7 +27,7 @@ export async function removeStraySandboxes(
   const sweep = async (provider: Provider): Promise<void> => {
     for (const { name, label, destroy } of await provider.find()) {
       const folder = runOf(label);
-      if (sendSignal(label.owner, 0) || (folder && (await hasOwner(folder)))) continue;
+      if (isAlive(label.owner) || (folder && (await hasOwner(folder)))) continue;
       if (folder && !force && uncollectedAgents(folder.run).size > 0) {
         const reason = `its sandbox ${name} may hold agents' work. \`mapmend map --resume\` collects it, and --force removes it.`;
         strays.kept.push({ run: folder.run.id, reason });

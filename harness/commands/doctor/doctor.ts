@@ -2,9 +2,10 @@ import type { Overrides } from "../../project/config/overrides.ts";
 import { describeAgent, settingsOf } from "../../project/config/roles.ts";
 import { CONFIG_FILE, ROLES } from "../../project/config/schema.ts";
 import type { Project } from "../../project/project.ts";
+import { A_NIGHT } from "../../runs/context/check-bounds.ts";
 import type { Job } from "../../runs/context/invocation.ts";
 import { type Invocation, openInvocation, withJob } from "../../runs/context/invocation.ts";
-import { resolveAgent } from "../../runs/context/resolve-agent.ts";
+import { describeExpiry, resolveAgent } from "../../runs/context/resolve-agent.ts";
 import { checkStartByExamples } from "../../runs/context/start-check.ts";
 import { providersOf } from "../../sandboxes/pool/choose-providers.ts";
 import { withWorkers } from "../../sandboxes/pool/workers.ts";
@@ -15,12 +16,13 @@ import { git } from "../../system/git/git.ts";
 import type { Mask } from "../../system/secrets.ts";
 import { count } from "../../system/text/wording.ts";
 import type { ResolvedAgent } from "../../worker/protocol.ts";
+import { runTrialTask } from "./trial-task.ts";
 
 /** The result of one check. The `detail` of a warning or a problem ends with its remedy. */
 export type CheckResult = { name: string; status: "ok" | "warning" | "problem"; detail: string };
 
 /**
- * `mapmend doctor`: checks what `map` needs, without starting an agent. It stops early if git or the config is
+ * `mapmend doctor`: checks what `map` needs, without calling a model. It stops early if git or the config is
  * unusable, since the later checks need both.
  */
 export async function* doctor(
@@ -68,6 +70,12 @@ async function* checkLogins(
     yield runCheck("login", async () => {
       const resolvedAgent = await resolveAgent(file, role, checkout.path);
       resolvedAgents.push(resolvedAgent);
+      const { expiry } = resolvedAgent.credentials;
+      if (expiry && expiry.at < Date.now() + A_NIGHT)
+        return {
+          status: "warning",
+          detail: describeExpiry(resolvedAgent.config.name, expiry, "too soon for a whole night"),
+        };
       const sources = [
         ...Object.keys(resolvedAgent.credentials.env),
         ...Object.keys(resolvedAgent.credentials.files).map((path) => `~/${path}`),
@@ -114,6 +122,7 @@ async function checkSandbox(
         results.push(
           await runCheck("programs", () => checkStartByExamples(project, job, workers).then(() => "they start")),
         );
+        results.push(await runCheck("task", () => runTrialTask(job, workers)));
         // `>>> 0` turns "not found" into an index past the end, so that no other warning is removed.
         const unconfined = warnings.splice(
           warnings.findIndex((text) => text.startsWith("Running unconfined")) >>> 0,

@@ -2,6 +2,7 @@ import { Octokit } from "@octokit/core";
 import { paginateRest } from "@octokit/plugin-paginate-rest";
 import { retry } from "@octokit/plugin-retry";
 import { throttling } from "@octokit/plugin-throttling";
+import { fetchThroughProxy } from "../../system/fetch.ts";
 import type { Logger } from "../../system/logger.ts";
 import { packageVersion } from "../../system/package-paths.ts";
 import type { GitHubRepository } from "./forge.ts";
@@ -27,6 +28,7 @@ export function connectToGitHub({ apiUrl }: GitHubRepository, token: string, log
     baseUrl: apiUrl,
     userAgent: `mapmend/${packageVersion()}`,
     log: { debug: quiet, info: quiet, warn: quiet, error: quiet },
+    request: { fetch: fetchThroughProxy },
     retry: { retries: 2 },
     throttle: { onRateLimit, onSecondaryRateLimit: onRateLimit },
   });

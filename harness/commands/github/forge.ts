@@ -13,15 +13,20 @@ export function locateOnGitHub(
   settings: Config["github"],
   variables: Variables,
 ): GitHubRepository | undefined {
-  const [, remoteHost = "", path = ""] =
-    /^(?:\w+:\/\/)?(?:[^@/]+@)?([\w.-]+)(?::\d+)?[:/]\/?([\w.-]+\/[\w.-]+?)(?:\.git)?\/?$/.exec(remoteUrl) ?? [];
-  const host = remoteHost.toLowerCase().replace(/^ssh\.(?=github\.com$)/, "");
+  const { host, path } = partsOf(remoteUrl);
   const apiUrl = (settings.apiUrl ?? variables.GITHUB_API_URL ?? apiUrlOf(host, variables))?.replace(/\/$/, "");
   if (!apiUrl) return undefined;
   const [owner, repo] = (settings.repository ?? (path || variables.GITHUB_REPOSITORY) ?? "").split("/");
   if (!owner || !repo)
     throw new UserError(`The remote's URL names no repository. Set "github.repository" in ${CONFIG_FILE}.`);
   return { apiUrl, host: host || new URL(apiUrl).hostname, owner, repo };
+}
+
+/** A remote URL's host, and its `owner/name`. Both are empty for a local path. */
+export function partsOf(remoteUrl: string): { host: string; path: string } {
+  const [, host = "", path = ""] =
+    /^(?:[\w+]+:\/\/)?(?:[^@/]+@)?([\w.-]+)(?::\d+)?[:/]\/?([\w.-]+\/[\w.-]+?)(?:\.git)?\/?$/.exec(remoteUrl) ?? [];
+  return { host: host.toLowerCase().replace(/^ssh\.(?=github\.com$)/, ""), path };
 }
 
 export async function findToken({ host }: GitHubRepository, variables: Variables): Promise<string> {

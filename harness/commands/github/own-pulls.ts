@@ -10,11 +10,17 @@ export async function openPulls({ api, repository }: GitHubTarget) {
   return pulls.toSorted((a, b) => a.number - b.number);
 }
 
-/**
- * The id of the run that opened a pull request, if mapmend opened it. One from a fork never counts, since anyone can
- * copy the branch name and the text.
- */
-export function runOfPull({ head, base, body }: Pull): string | undefined {
-  const run = /^mapmend[/-](\d{8}-\d{6}(?:-\d+)?)$/.exec(head.ref)?.[1];
-  return run && head.repo?.id === base.repo.id && body?.includes(PULL_REQUEST_MARKER) ? run : undefined;
+/** Those that mapmend opened. Only the user's own fork counts, since anyone can copy the branch's name and the text. */
+export async function ownPulls(github: GitHubTarget): Promise<Pull[]> {
+  return (await openPulls(github)).filter(
+    (pull) =>
+      runOfPull(pull) &&
+      pull.head.repo?.id === (github.fork?.id ?? pull.base.repo.id) &&
+      pull.body?.includes(PULL_REQUEST_MARKER),
+  );
+}
+
+/** The id of the run that a pull request's branch is named for. */
+export function runOfPull({ head }: Pull): string | undefined {
+  return /^mapmend[/-](\d{8}-\d{6}(?:-\d+)?)$/.exec(head.ref)?.[1];
 }

@@ -9,7 +9,7 @@ import type { Repository } from "../../system/git/git.ts";
 import { pushWithLease, type Remote, remoteTip } from "../../system/git/remote.ts";
 import { setRef } from "../../system/git/transfer.ts";
 import { checkBase } from "./check-base.ts";
-import { openPulls, runOfPull } from "./own-pulls.ts";
+import { ownPulls, runOfPull } from "./own-pulls.ts";
 import { openOrUpdate } from "./pull-request.ts";
 import type { Destination } from "./target.ts";
 
@@ -29,7 +29,7 @@ export async function publish(folder: RunFolder, target: PublishTarget, invocati
   const { integration } = run;
   if (!integration || (integration.commits.length === 0 && !integration.pullRequest))
     return logger.info("There is nothing to propose, so nothing was pushed.");
-  const own = github && !another ? (await openPulls(github)).filter(runOfPull) : [];
+  const own = github && !another ? await ownPulls(github) : [];
   if (own[0] && !own.some((pull) => runOfPull(pull) === run.id)) {
     notifier.send(
       "pull-request",
@@ -45,7 +45,7 @@ export async function publish(folder: RunFolder, target: PublishTarget, invocati
       `Your git signs commits and could not sign these, so nothing was pushed. Mend that, or set "commits.sign" to false in ${CONFIG_FILE}.`,
       { exitCode: 1 },
     );
-  const base = await checkBase(run, integration.onto, target, invocation);
+  const base = await checkBase(run, integration.onto, { ...target, remote: target.upstream }, invocation);
 
   logger.phase(`Pushing ${integration.branch} to ${remote.name}`);
   await push(checkout, remote, run.id, integration);

@@ -9,7 +9,7 @@ export type PullRequest = { number: number; url: string };
 
 /** Opens a draft pull request for a branch, or brings the open one up to date. */
 export async function openOrUpdate(
-  { api, repository: { owner, repo } }: GitHubTarget,
+  { api, repository: { owner, repo }, fork }: GitHubTarget,
   { head, base, title, body }: Proposal,
 ): Promise<PullRequest> {
   const findOpen = async (): Promise<number | undefined> => {
@@ -17,7 +17,7 @@ export async function openOrUpdate(
       owner,
       repo,
       state: "open",
-      head: `${owner}:${head}`,
+      head: `${fork?.owner ?? owner}:${head}`,
       per_page: 100,
     });
     return open.find((pull) => pull.head.ref === head)?.number;
@@ -41,7 +41,7 @@ export async function openOrUpdate(
     const { data } = await api.request("POST /repos/{owner}/{repo}/pulls", {
       owner,
       repo,
-      head,
+      head: fork ? `${fork.owner}:${head}` : head,
       base: target,
       title,
       body,

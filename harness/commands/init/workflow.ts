@@ -3,24 +3,41 @@ import { readFile } from "node:fs/promises";
 import { join } from "node:path";
 import Mustache from "mustache";
 import { agentFor } from "../../agents/choose-agent.ts";
+import { discover } from "../../project/config/discover.ts";
 import { allAgents } from "../../project/config/roles.ts";
-import type { ConfigFile } from "../../project/config/schema.ts";
 import { configIn } from "../../project/config/scope.ts";
+import type { Invocation } from "../../runs/context/invocation.ts";
 import { readDockerfile } from "../../sandboxes/kinds/image.ts";
 import { UserError } from "../../system/errors.ts";
+import { workingTree } from "../../system/git/tree.ts";
 import { packageRoot } from "../../system/package-paths.ts";
 import { writeAtomically } from "../../system/process/atomic-write.ts";
 import { FORGE_TOKENS } from "../../system/secrets.ts";
 import { decodeText } from "../../system/text/encoding.ts";
+import { toolchainsOf } from "./toolchains.ts";
 
-const WORKFLOW = ".github/workflows/mapmend.yml";
+/** `nightly` maps, integrates and tends. `test` runs the examples on each pull request, with no agent. */
+export type WorkflowKind = keyof typeof WORKFLOWS;
 
-/** Writes the nightly GitHub Actions workflow. Returns its path, and the secrets that the repository must have. */
-export async function writeWorkflow(root: string, config: ConfigFile): Promise<{ path: string; secrets: string[] }> {
-  const path = join(root, WORKFLOW);
-  if (existsSync(path)) throw new UserError(`${WORKFLOW} exists already. Edit it, or delete it to start again.`);
-  const agents = allAgents(config);
-  const logins = await Promise.all(agents.map(async (agent) => (await agentFor(agent)).login?.variables[0] ?? []));
+const WORKFLOWS = {
+  nightly: { file: ".github/workflows/mapmend.yml", template: "workflow" },
+  test: { file: ".github/workflows/mapmend-test.yml", template: "test-workflow" },
+};
+
+/** Writes a GitHub Actions workflow. Returns its path, and the secrets that the repository must have. */
+export async function writeWorkflow(
+  { checkout, file: config }: Invocation,
+  kind: WorkflowKind,
+): Promise<{ path: string; secrets: string[] }> {
+  const root = checkout.path;
+  const { file, template } = WORKFLOWS[kind];
+  const path = join(root, file);
+  if (existsSync(path)) throw new UserError(`${file} exists already. Edit it, or delete it to start again.`);
+  const agents = kind === "nightly" ? allAgents(config) : [];
+  const adapters = await Promise.all(agents.map(agentFor));
+  const logins = adapters.map(({ login }) =>
+    login?.clouds?.some(({ flag }) => config.env.includes(flag)) ? [] : (login?.variables[0] ?? []),
+  );
   const { scope = "" } = config;
   const name = configIn(join(root, scope));
   const text = name ? decodeText(await readFile(join(root, scope, name)), name) : "";
@@ -31,9 +48,25 @@ export async function writeWorkflow(root: string, config: ConfigFile): Promise<{
   );
   // Pin each agent's CLI to the version in the Dockerfile, which is the one that mapmend is tested with.
   const pinned = (await readDockerfile()).text.match(/\S+@\d[\d.]+/g) ?? [];
-  const packages = pinned.filter((spec) => agents.some((agent) => spec.includes(agent.name))).join(" ");
-  const view = { secrets, hasSecrets: secrets.length > 0, packages, folder: JSON.stringify(scope || ".") };
-  const template = await readFile(join(packageRoot, "templates/workflow.mustache"), "utf8");
-  await writeAtomically(path, Mustache.render(template, view, {}, { tags: ["<%", "%>"], escape: String }));
+  const tree = await workingTree(checkout);
+  const toolchains = await toolchainsOf((await discover(config, tree)).config, tree);
+  // What another kind of agent reports is not known, and a budget in the wrong unit would stop every night.
+  const reportsSpending = agents.every(({ name }) => !["command", "acp", "module"].includes(name));
+  const view = {
+    ...toolchains,
+    packages: [...pinned.filter((spec) => agents.some((agent) => spec.includes(agent.name))), ...toolchains.packages],
+    secrets,
+    hasSecrets: secrets.length > 0,
+    folder: JSON.stringify(scope || "."),
+    pushes: kind === "nightly",
+    budget: reportsSpending,
+    scale: adapters.some(({ reportsOnly }) => reportsOnly === "tokens") ? "M" : "",
+  };
+  const read = (name: string): Promise<string> => readFile(join(packageRoot, `templates/${name}.mustache`), "utf8");
+  const parts = { toolchains: await read("toolchains") };
+  await writeAtomically(
+    path,
+    Mustache.render(await read(template), view, parts, { tags: ["<%", "%>"], escape: String }),
+  );
   return { path, secrets };
 }

@@ -76,7 +76,7 @@ export async function makeBranchCommits(
         `Mapmend-Run: ${run.id}`,
       ],
     };
-    const message = mask(commitMessage(parts, customs));
+    const message = commitMessage(parts, customs, mask);
     parent = await context.commit({ tree, parent, message, author });
     parentTree = tree;
 

@@ -1,4 +1,3 @@
-import { join } from "node:path";
 import type { Measure, MeasureResult } from "../../proof/measure.ts";
 import { isAccepted } from "../../proof/outcome.ts";
 import { ProofContext } from "../../proof/proof-context.ts";
@@ -7,6 +6,7 @@ import { type Invocation, invocationFor, openFolder, withJob } from "../../runs/
 import { ownRun } from "../../runs/control/own-run.ts";
 import { pullRequestText } from "../../runs/report/pull-request/text.ts";
 import type { RunFolder } from "../../runs/store/run-folder.ts";
+import type { Bounds } from "../../runs/tasks/run-limits.ts";
 import type { TaskRunner } from "../../runs/tasks/task-runner.ts";
 import { UserError } from "../../system/errors.ts";
 import { resolveCommit } from "../../system/git/checkout.ts";
@@ -45,11 +45,12 @@ export async function integrate(
   return folder;
 }
 
-/** Builds a run's branch, checks it in a fresh sandbox, and records the result. */
+/** Builds a run's branch, checks it in a fresh sandbox, and records the result. `bounds` limit only its agent. */
 export async function integrateRun(
   folder: RunFolder,
   requested: Invocation,
   { drop = [], keep = [], onto, pr, another }: IntegrateOptions,
+  bounds?: Bounds,
 ): Promise<void> {
   const invocation = await invocationFor(folder.run, requested);
   folder.mask = invocation.mask;
@@ -75,9 +76,9 @@ export async function integrateRun(
   await ownTip(checkout, id, branch);
 
   await withJob(invocation, base, (job) =>
-    ownRun({ folder, job, command: "mapmend integrate" }, async (taskRunner) => {
+    ownRun({ folder, job, command: "mapmend integrate", bounds }, async (taskRunner) => {
       await build(taskRunner, branch, { dropped, kept });
-      await folder.write(join(folder.path, "pr.md"), pullRequestText(folder.run).body);
+      await folder.write(folder.file("pr.md"), pullRequestText(folder.run).body);
       const ontoBranch = onto === "HEAD" ? undefined : onto?.replace(`${file.github.remote}/`, "");
       if (!destination) return;
       const target = file.github.base ?? ontoBranch ?? baseBranch;
@@ -118,7 +119,7 @@ async function build(taskRunner: TaskRunner, branch: string, choices: Choices): 
     proofContext,
     customs,
     commit: (commit) => signer.commit(commit),
-    keep: (name, text) => folder.write(join(folder.path, name), text),
+    keep: (name, text) => folder.write(folder.file(name), text),
     integrator,
     author,
     logger,

@@ -22,7 +22,9 @@ export async function blameFailures(
   const broken = job.config.blame ? tests.filter(isBroken) : [];
   const stop = new AbortController();
   const searching = blame(broken, start, { ...job, signal: AbortSignal.any([job.signal, stop.signal]) }, workers);
-  await Promise.race([searching, sleep(LONGEST_WAIT, undefined, { ref: false })]);
+  // A test that hangs takes a minute at each commit, so no answer would come in time.
+  const hangs = broken.some(({ measurement }) => measurement.steps.flat().some(({ exitCode }) => exitCode === null));
+  if (!hangs) await Promise.race([searching, sleep(LONGEST_WAIT, undefined, { ref: false })]);
   const late = broken.filter((test) => !test.blame);
   return async (folder, isHalted) => {
     if (isHalted) stop.abort(new Error("The run has stopped."));

@@ -1,11 +1,15 @@
+import { createRun } from "../../runs/context/create-run.ts";
 import type { Invocation } from "../../runs/context/invocation.ts";
 import { withJob } from "../../runs/context/invocation.ts";
+import { writeReport } from "../../runs/report/write-report.ts";
 import type { RunFolder } from "../../runs/store/run-folder.ts";
 import { isFinished } from "../../runs/store/schema.ts";
+import { TIME_IS_UP } from "../../runs/tasks/run-limits.ts";
 import { headOf } from "../../system/git/checkout.ts";
 import { fileIssues, issueDraftsOf } from "../github/file-issues.ts";
 import { explainFailure, requireGitHub } from "../github/target.ts";
 import { integrateRun } from "../integrate/integrate.ts";
+import { Deadline } from "./deadline.ts";
 import type { MapOptions, ProgressListener } from "./options.ts";
 import { checkMapOptions } from "./options.ts";
 import type { TasksResult } from "./run-tasks.ts";
@@ -37,7 +41,7 @@ export function map(requested: Invocation, options: MapOptions, listener: MapLis
     const result = { ...tasks, problem: problemOf(tasks, options.since !== undefined) };
     listener.mapped?.(result);
 
-    if (options.integrate && !result.problem) await integrateRun(result.folder, invocation, {});
+    if (options.integrate && !result.problem) await integrateRun(result.folder, invocation, {}, options.bounds);
     await listener.completed?.(result);
 
     if (github)
@@ -56,10 +60,38 @@ async function runTasks(
   listener: MapListener,
 ): Promise<TasksResult> {
   if (resumed && isFinished(resumed.run)) return { folder: resumed };
-  return withJob(invocation, resumed?.run.base ?? (await headOf(invocation.checkout)), (job, project) => {
+  const deadline = new Deadline(options.bounds?.until, invocation.signal);
+  let folder = resumed;
+  const planned = (made: RunFolder): void => {
+    folder = made;
+    deadline.allowGrace();
+    listener.planned?.(made);
+  };
+  const base = resumed?.run.base ?? (await headOf(invocation.checkout));
+  return withJob({ ...invocation, signal: deadline.signal }, base, async (job, project) => {
     listener.discovered?.(project);
-    return resumed ? resumeTasks(resumed, job, options, listener) : startTasks(project, job, options, listener);
-  });
+    try {
+      const progress = { ...listener, planned };
+      return await (resumed
+        ? resumeTasks(resumed, job, options, progress)
+        : startTasks(project, job, options, progress));
+    } catch (error) {
+      if (!deadline.hasPassed || invocation.signal.aborted) throw error;
+      listener.ended?.();
+      folder ??= await createRun(job, { project, kind: "map", start: base, confined: true, tests: [] });
+      return stoppedInTime(folder, invocation);
+    }
+  }).finally(() => deadline.close());
+}
+
+async function stoppedInTime(folder: RunFolder, { logger, notifier }: Invocation): Promise<TasksResult> {
+  if (folder.run.tasks.length === 0)
+    logger.warn("--until came before the tests had been measured, so no agent was started.");
+  if (folder.run.status !== "done") folder.setStatus("stopped", TIME_IS_UP.reason);
+  await folder.save();
+  await writeReport(folder);
+  notifier.send("finish", `The run ${folder.run.id} has stopped at its limit (${TIME_IS_UP.reason}).`);
+  return { folder, halt: TIME_IS_UP };
 }
 
 function problemOf({ folder: { run }, halt }: TasksResult, mayBeEmpty: boolean): string | undefined {

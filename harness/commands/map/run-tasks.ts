@@ -1,10 +1,11 @@
-import { join } from "node:path";
 import { parseDuration } from "../../project/config/duration.ts";
+import type { Config, Role } from "../../project/config/schema.ts";
 import type { Project } from "../../project/project.ts";
 import { ProofContext } from "../../proof/proof-context.ts";
 import type { CheckRun } from "../../proof/verify.ts";
 import { logOf } from "../../proof/verify.ts";
-import { checkReviewRoles } from "../../runs/context/check-review-roles.ts";
+import { checkBounds } from "../../runs/context/check-bounds.ts";
+import { checkReviewRoles, reviewRoles } from "../../runs/context/check-review-roles.ts";
 import { createRun } from "../../runs/context/create-run.ts";
 import type { Job } from "../../runs/context/invocation.ts";
 import {
@@ -52,6 +53,7 @@ export async function startTasks(
   const { checkout, config, logger } = job;
   requireRunnableBlock(project);
   const resolvedAgent = await resolveAgent(config, "mapper", checkout.path);
+  await checkBounds(job, bounds, mapRoles(config, label !== undefined));
   const isWanted = since === undefined ? () => true : await changedSince(since, project, job);
   await checkReviewRoles(config, checkout.path);
   const issues = await issuesFor(label, job);
@@ -59,10 +61,10 @@ export async function startTasks(
   return withWorkers(
     job,
     async (workers) => {
-      const { start: generated, suite } = await completeSuite(project, job, workers);
+      const { start: generated, suite, added } = await completeSuite(project, job, workers);
       const start = await withFormattedTests(generated, job, workers);
       const tests = await measureSuite(
-        { project, suite, commit: start, filter, runs: config.proof.runs, idle: true },
+        { project, suite, commit: start, filter, runs: config.proof.runs, idle: true, added },
         workers.measure,
         job,
       );
@@ -77,6 +79,7 @@ export async function startTasks(
         job,
         all,
       );
+      job.signal.throwIfAborted();
       const hasWork = [...tasks.values()].some(({ outcome }) => outcome === "pending");
       const excused = hasWork ? await excusedChecks(start, job, workers) : [];
       const folder = await createRun(job, {
@@ -89,7 +92,7 @@ export async function startTasks(
         tests: [...tasks.keys()],
         toTask: (test) => tasks.get(test) ?? pendingTask(test),
       });
-      if (excused.length > 0) await folder.write(join(folder.path, "verify-base.log"), logOf(excused));
+      if (excused.length > 0) await folder.write(folder.file("verify-base.log"), logOf(excused));
       for (const { command, ending } of excused)
         logger.warn(
           `verify (\`${command}\`) ${ending} before any change, so only new failures of it count. Its output is in reports/${folder.run.id}/verify-base.log.`,
@@ -114,6 +117,14 @@ export async function resumeTasks(
   listener: ProgressListener,
 ): Promise<TasksResult> {
   const resolvedAgent = await resolveAgent(job.config, "mapper", job.checkout.path);
+  await checkBounds(
+    job,
+    bounds,
+    mapRoles(
+      job.config,
+      folder.run.tasks.some(({ issue }) => issue),
+    ),
+  );
   await removeAbandoned(await abandonedFolders());
   return ownRun({ folder, job, command: "mapmend map", bounds, resumeWith: resolvedAgent }, async (taskRunner) => {
     for (const errand of folder.run.errands.filter(isUnfinishedUserErrand)) taskRunner.resume(errand);
@@ -159,4 +170,8 @@ function excusedChecks(
   if (config.verify) logger.phase("Running verify");
   const next = "Commit that, and run `mapmend map` again. No agent was started.";
   return verifyStart(new ProofContext(scratch, config, secrets, workers), base, start, next);
+}
+
+function mapRoles(config: Config, takesIssues: boolean): Role[] {
+  return ["mapper", ...(takesIssues ? (["solver"] as const) : []), ...reviewRoles(config)];
 }

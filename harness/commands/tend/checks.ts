@@ -3,6 +3,7 @@ import type { Logger } from "../../system/logger.ts";
 import { cutMiddle } from "../../system/text/wording.ts";
 import { visibleText } from "../github/take-issues.ts";
 import { describeFailure, type GitHubTarget, unlessNotFound } from "../github/target.ts";
+import { currentChecks, type WorkflowRun } from "./current-checks.ts";
 
 /** A failed CI check, with the part of its log that an agent is shown. */
 export type FailedCheck = { name: string; log: string };
@@ -16,11 +17,7 @@ const MOST_LOGS = 5;
 /** A commit's check runs, and the statuses that older services post. */
 export async function readChecks(github: GitHubTarget, ref: string, logger: Logger): Promise<Checks> {
   const { api, repository } = github;
-  const runs = await api.paginate("GET /repos/{owner}/{repo}/commits/{ref}/check-runs", {
-    ...repository,
-    ref,
-    per_page: 100,
-  });
+  const { runs, workflows } = await currentChecks(github, ref);
   const combined = await api
     .request("GET /repos/{owner}/{repo}/commits/{ref}/status", { ...repository, ref, per_page: 100 })
     .catch(unlessNotFound);
@@ -36,19 +33,30 @@ export async function readChecks(github: GitHubTarget, ref: string, logger: Logg
     ...(await Promise.all(failed)),
     ...failedStatuses.map(({ context, description }) => ({ name: context, log: description ?? "" })),
   ];
+  const unfinished = runs.filter((run) => !failedRuns.includes(run) && !isGreen(run));
+  const isShownByJob = ({ suite }: WorkflowRun): boolean =>
+    suite !== undefined && [...failedRuns, ...unfinished].some(({ check_suite }) => check_suite?.id === suite);
   return {
     failed: all.map(({ name, log }) => ({
       name: visibleText(name),
       log: cutMiddle(visibleText(plainText(log)), LONGEST_LOG),
     })),
     waiting: [
-      ...runs
-        .filter((run) => !failedRuns.includes(run) && !/^(success|neutral|skipped)$/.test(run.conclusion ?? ""))
-        .map(({ name }) => name),
+      ...unfinished.map(({ name }) => name),
+      ...workflows.filter((one) => !isGreen(one) && !isShownByJob(one)).map(describeWorkflow),
       ...statuses.filter(({ state }) => state === "pending").map(({ context }) => context),
     ],
-    count: runs.length + statuses.length,
+    count: runs.length + statuses.length + workflows.length,
   };
+}
+
+function isGreen({ conclusion }: { conclusion: string | null }): boolean {
+  return /^(success|neutral|skipped)$/.test(conclusion ?? "");
+}
+
+function describeWorkflow({ name, conclusion }: WorkflowRun): string {
+  const state = conclusion === "action_required" ? "a maintainer must approve its run" : conclusion?.replace("_", " ");
+  return `${visibleText(name)}${state ? ` (${state})` : ""}`;
 }
 
 /** The part of a job's log around its first error. The rest is mostly set-up and clean-up. */

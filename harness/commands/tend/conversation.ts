@@ -39,6 +39,7 @@ export type Conversation = {
 type Author = { login: string; type?: string } | null;
 
 const MEMO = /<!-- mapmend (\{.*\}) -->\s*$/;
+const APPROVE = /^\s*\/approve(?: +([\da-f]{7,64}))?\s*$/;
 const WRITES = /^(admin|maintain|write|push)$/;
 
 export async function readConversation(github: GitHubTarget, pull: Pull): Promise<Conversation> {
@@ -76,6 +77,12 @@ export async function readConversation(github: GitHubTarget, pull: Pull): Promis
     ({ state, commit_id, submitted_at = "" }) =>
       state === "APPROVED" && (commit_id ?? pull.head.sha) === pull.head.sha && submitted_at >= lastPush,
   );
+  // An author cannot approve by a review. Their word must be for this commit, which a plain comment has to name.
+  const authorsApprovals = [...comments, ...reviews].filter((one) => {
+    const [command, named] = APPROVE.exec(one.body ?? "") ?? [];
+    const isForHead = named ? pull.head.sha.startsWith(named) : "commit_id" in one && one.commit_id === pull.head.sha;
+    return command && isForHead && isWriter(one) && one.user?.login === pull.user?.login;
+  });
   const isWithdrawn = (user: Author, at = ""): boolean =>
     latestReviews.some(
       (review) =>
@@ -102,6 +109,7 @@ export async function readConversation(github: GitHubTarget, pull: Pull): Promis
     .filter(
       (one) => isWriter(one) && one.body?.trim() && !MEMO.test(one.body) && !isWithdrawn(one.user, one.created_at),
     )
+    .filter(({ body }) => !APPROVE.test(body ?? ""))
     .filter(({ id }) => !memos.some(({ handled }) => handled.includes(id)))
     .map(({ id, user, body, isDemand, ...place }) => ({
       ...{ id, author: user?.login ?? "", text: cutMiddle(visibleText(body ?? ""), 8000), isDemand },
@@ -111,7 +119,7 @@ export async function readConversation(github: GitHubTarget, pull: Pull): Promis
   return {
     requests,
     attempts: sinceHandedBack.filter(({ event }) => event !== "answered").length,
-    isApproved: approvals.length > 0 && blockingReviews.length === 0,
+    isApproved: approvals.length + authorsApprovals.length > 0 && blockingReviews.length === 0,
   };
 }
 

@@ -1,13 +1,15 @@
 import { settingsOf } from "../../project/config/roles.ts";
 import { MARK_LABELS } from "../../proof/mark-labels.ts";
+import { checkBudget } from "../../runs/context/check-bounds.ts";
 import type { Invocation } from "../../runs/context/invocation.ts";
 import { runRef } from "../../runs/store/schema.ts";
 import type { Bounds } from "../../runs/tasks/run-limits.ts";
 import { mergeTrees } from "../../system/git/merge.ts";
+import type { Remote } from "../../system/git/remote.ts";
 import { fetchBranch, pushWithLease } from "../../system/git/remote.ts";
 import { plain, quoted } from "../../system/text/github-escaping.ts";
 import { count, firstLine } from "../../system/text/wording.ts";
-import { openPulls, type Pull, runOfPull } from "../github/own-pulls.ts";
+import { ownPulls, type Pull, runOfPull } from "../github/own-pulls.ts";
 import { markReady, merge } from "../github/pull-request.ts";
 import {
   type Destination,
@@ -47,9 +49,10 @@ export function tend(invocation: Invocation, options: TendOptions): Promise<Tend
 
 async function tendPulls(invocation: Invocation, options: TendOptions): Promise<TendResult[]> {
   const destination = await requireGitHub(invocation, "tend");
-  const pulls = await openPulls(destination.github).catch(explainFailure("Nothing was changed."));
+  await checkBudget(invocation, options, "tender");
+  const pulls = await ownPulls(destination.github).catch(explainFailure("Nothing was changed."));
   const tended: TendResult[] = [];
-  for (const pull of pulls.filter(runOfPull)) {
+  for (const pull of pulls) {
     const status = await tendPull({ ...destination, pull, invocation, options }).catch((error: unknown): PullStatus => {
       invocation.signal.throwIfAborted();
       // The error is reported in this pull request's result, so that the others are still tended.
@@ -70,13 +73,16 @@ function isHandedOver({ labels }: Pull): boolean {
 }
 
 async function tendPull(context: PullContext): Promise<PullStatus> {
-  const { github, remote, pull, invocation, options } = context;
+  const { github, remote, upstream, pull, invocation, options } = context;
   if (isHandedOver(pull))
     return { state: "needs-a-person", detail: `It is labelled ${HANDOVER_LABEL}. Remove that to hand it back.` };
-  const fetch = (branch: string, name: string): Promise<string> =>
-    fetchBranch(invocation.checkout, remote, branch, runRef(runOfPull(pull) ?? "", name));
+  const fetch = (from: Remote, branch: string, name: string): Promise<string> =>
+    fetchBranch(invocation.checkout, from, branch, runRef(runOfPull(pull) ?? "", name));
   // The base is fetched anew for each pull request, since tending the previous one may have merged into it.
-  const [head, base] = [await fetch(pull.head.ref, "remote-head"), await fetch(pull.base.ref, "remote-base")];
+  const [head, base] = [
+    await fetch(remote, pull.head.ref, "remote-head"),
+    await fetch(upstream, pull.base.ref, "remote-base"),
+  ];
   const [checks, { requests, attempts, isApproved }] = await Promise.all([
     readChecks(github, pull.head.sha, invocation.logger),
     readConversation(github, pull),
@@ -91,6 +97,11 @@ async function tendPull(context: PullContext): Promise<PullStatus> {
   if (checks.count === 0 && !isApproved && Date.now() - Date.parse(pull.updated_at) < TIME_FOR_CHECKS)
     return { state: "waiting", detail: "No check has started yet." };
   if (pull.draft) await markReady(github, pull);
+  // GitHub lets nobody approve their own pull request, and one that was opened with your token is your own.
+  if (!isApproved && options.merge && pull.user?.type !== "Bot" && !github.fork)
+    invocation.logger.info(
+      `#${pull.number} is ${pull.user?.login}'s own, who can approve it with the comment: /approve ${pull.head.sha.slice(0, 12)}`,
+    );
   if (!isApproved || !options.merge)
     return {
       state: "ready",

@@ -50,8 +50,8 @@ export async function runTests(
 async function testInSandbox(project: Project, job: Job, { filter, blame }: TestOptions): Promise<RunFolder> {
   requireRunnableBlock(project);
   return withWorkers(job, async (workers) => {
-    const { start, suite } = await completeSuite(project, job, workers);
-    const tests = await measureSuite({ project, suite, commit: start, filter, runs: 1 }, workers.measure, job);
+    const { start, suite, added } = await completeSuite(project, job, workers);
+    const tests = await measureSuite({ project, suite, commit: start, filter, runs: 1, added }, workers.measure, job);
     checkProgramsStart(workers.probes, job.config, job.logger, tests);
     const memory = blame ? await blameTests(tests, start, job, workers) : undefined;
     job.signal.throwIfAborted();

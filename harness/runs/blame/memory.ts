@@ -2,6 +2,7 @@ import { readFile } from "node:fs/promises";
 import { join } from "node:path";
 import { z } from "zod";
 import { ifUnreadable } from "../../system/errors.ts";
+import { writeAtomically } from "../../system/process/atomic-write.ts";
 import { parseJson } from "../../system/text/json.ts";
 import { REPORTS, type RunFolder, runIds } from "../store/run-folder.ts";
 import type { Answers } from "./trace.ts";
@@ -33,5 +34,5 @@ export async function remember(folder: RunFolder, memory: Memory): Promise<void>
     const kept = [...answers.verdicts].filter(([, verdict]) => hasBuilt && verdict !== "unfetched");
     return { key, verdicts: kept, sure: kept.map(([commit]) => commit).filter((commit) => answers.sure.has(commit)) };
   });
-  if (stored.length > 0) await folder.write(join(folder.path, FILE), JSON.stringify(stored));
+  if (stored.length > 0) await writeAtomically(folder.file(FILE), JSON.stringify(stored));
 }

@@ -1,3 +1,4 @@
+import type { Mask } from "../../system/secrets.ts";
 import { withoutControls } from "../../system/text/controls.ts";
 import { withoutGitHubTriggers } from "../../system/text/github-escaping.ts";
 import { indent } from "../../system/text/indent.ts";
@@ -5,7 +6,7 @@ import { shorten } from "../../system/text/wording.ts";
 import type { CommitCustoms } from "./commit-customs.ts";
 import { CONVENTIONAL_SUBJECT } from "./commit-customs.ts";
 
-/** What a commit's message is made from. Only `closes` is taken as it is: all else may be an agent's text. */
+/** What a commit's message is made from. All but `closes` may hold an agent's text. `audit` reads the `trailers`. */
 export type MessageParts = {
   /** The first gives the subject. Each of the others follows it in full. */
   messages: string[];
@@ -28,9 +29,10 @@ const LONGEST_LINE = 100;
 export function commitMessage(
   { messages, type, paragraphs = [], closes = [], trailers }: MessageParts,
   customs: CommitCustoms,
+  mask: Mask = (text) => text,
 ): string {
   const { types, signsOff, author } = customs;
-  const split = [...new Set(messages)].map(splitTrailers);
+  const split = [...new Set(messages.map(mask))].map(splitTrailers);
   const [main = "", ...others] = new Set(split.map(({ text }) => text));
   const [written = "", ...body] = main.split("\n");
   const subject = types ? conventionalSubject(written, type, types) : written;
@@ -43,7 +45,7 @@ export function commitMessage(
     others
       .map((other) => `- ${indent(other, "  ").trimStart()}`)
       .join(others.some((other) => other.includes("\n")) ? "\n\n" : "\n"),
-    ...paragraphs.map(withoutGitHubTriggers),
+    ...paragraphs.map(mask).map(withoutGitHubTriggers),
   ];
   const allTrailers = [
     ...trailers.map((trailer) => withoutGitHubTriggers(trailer.replace(/\s+/g, " "))),

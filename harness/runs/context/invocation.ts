@@ -16,6 +16,7 @@ import type { Mask, Secrets } from "../../system/secrets.ts";
 import { Notifier } from "../notify/notifier.ts";
 import { RunFolder } from "../store/run-folder.ts";
 import type { Run } from "../store/schema.ts";
+import { warnOfDamage } from "./warn-of-damage.ts";
 
 /**
  * What every command starts from, whether the CLI or the library called it: the checkout, config, flags and logger. The
@@ -59,11 +60,13 @@ export async function invocationFor({ scope, sandbox }: Run, invocation: Invocat
 }
 
 export async function openFolder(
-  { checkout, mask }: Invocation,
+  { checkout, mask, logger }: Invocation,
   name?: string,
   kinds?: Run["kind"][],
 ): Promise<RunFolder> {
-  return Object.assign(await RunFolder.open(checkout.path, name, kinds), { mask });
+  const folder = await RunFolder.open(checkout.path, name, kinds);
+  await warnOfDamage(checkout.path, folder.run, name === undefined, logger);
+  return Object.assign(folder, { mask });
 }
 
 /** Calls `work` with a job for the project at `base`, and removes the job's scratch clone afterwards. */

@@ -72,11 +72,13 @@ export type SuiteSelection = {
   runs: number;
   /** Also run each file once with programs that do nothing, to find weak tests. */
   idle?: boolean;
+  /** The tests that were written just now. */
+  added?: NewTest[];
 };
 
 /** Runs the tests that the filter picks. */
 export async function measureSuite(
-  { project, suite, commit, filter, runs, idle }: SuiteSelection,
+  { project, suite, commit, filter, runs, idle, added = [] }: SuiteSelection,
   measure: Measure,
   job: Pick<Job, "logger">,
 ): Promise<MeasuredTest[]> {
@@ -87,7 +89,8 @@ export async function measureSuite(
   const batches = Array.from({ length: Math.ceil(files.length / size) }, (_, index) =>
     files.slice(index * size, (index + 1) * size),
   );
-  const results = await Promise.all(batches.map((batch) => measure({ commit, files: batch, runs, idle })));
+  const hanging = added.flatMap((test) => test.hanging ?? []);
+  const results = await Promise.all(batches.map((batch) => measure({ commit, files: batch, runs, idle, hanging })));
   const unbuildable = results.find((found) => found.unbuildable)?.unbuildable;
   if (unbuildable) throw new UserError(unbuildable);
   const measured = withBlocks(

@@ -1,6 +1,7 @@
 import { readFile } from "node:fs/promises";
 import { join, resolve } from "node:path";
 import { agentFor } from "../../agents/choose-agent.ts";
+import type { Credentials } from "../../agents/login.ts";
 import { readLogin, secretsOf } from "../../agents/login.ts";
 import { settingsOf } from "../../project/config/roles.ts";
 import { CONFIG_FILE, type ConfigFile, type Role } from "../../project/config/schema.ts";
@@ -18,6 +19,8 @@ export async function resolveAgent(config: ConfigFile, role: Role, root: string)
     throw new UserError(
       `The ${agent.name} agent has no login. Set one of ${login?.variables.join(", ")}. ${login?.hint}`,
     );
+  if (credentials.expiry && credentials.expiry.at < Date.now() + limits.timeout)
+    throw new UserError(describeExpiry(agent.name, credentials.expiry, "too soon for an agent to finish"));
 
   const shipped = (name: string): Promise<string> => readFile(join(packageRoot, "prompts", `${name}.md`), "utf8");
   const template =
@@ -31,6 +34,12 @@ export async function resolveAgent(config: ConfigFile, role: Role, root: string)
   ];
   const appendix = additions.filter(Boolean).join("\n\n");
   return { config: agent, credentials, secrets: secretsOf(login, credentials), prompt, appendix, limits };
+}
+
+export function describeExpiry(agent: string, { at, hint }: NonNullable<Credentials["expiry"]>, when: string): string {
+  const time = new Date(at).toLocaleString();
+  const problem = at < Date.now() ? `expired at ${time}` : `expires at ${time}, ${when}`;
+  return `The ${agent} agent's sign-in ${problem}. Agents do not refresh it, because that would sign you and each other out. ${hint}`;
 }
 
 /** A file that the config names must exist. The file at the default path is optional. */

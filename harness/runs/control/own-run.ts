@@ -81,6 +81,8 @@ export async function ownRun<T>(
 
 function recordFinalStatus(folder: RunFolder, haltReason: string | undefined): void {
   const { tasks, status, stopReason, agentRuns, endedAt = "" } = folder.run;
+  // A run that was stopped before it had its tasks has none pending, and yet is not done.
+  if (status === "stopped" && tasks.length + folder.run.errands.length === 0) return;
   const isFinished = tasks.every(({ outcome }) => outcome !== "pending");
   const hasNewWork = agentRuns.some(({ task, startedAt }) => startedAt > endedAt && folder.hasTask(task));
   if (isFinished && (status !== "done" || hasNewWork)) folder.setStatus("done");

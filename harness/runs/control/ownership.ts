@@ -2,11 +2,11 @@ import { randomBytes } from "node:crypto";
 import { once } from "node:events";
 import { chmod, link, readFile, rm, writeFile } from "node:fs/promises";
 import { connect as connectSocket, createServer, type Socket } from "node:net";
-import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { z } from "zod";
 import { codeOf, ifCode, ifMissing, UserError } from "../../system/errors.ts";
 import { type Caller, connect, type Handlers, serve } from "../../system/process/rpc.ts";
+import { socketPath } from "../../system/process/socket-path.ts";
 import { parseJson } from "../../system/text/json.ts";
 import type { RunFolder } from "../store/run-folder.ts";
 import { controlProtocol } from "./protocol.ts";
@@ -53,7 +53,7 @@ export async function takeOwnership(
   command: string,
   handlers: Handlers<typeof controlProtocol>,
 ): Promise<() => Promise<void>> {
-  const socket = join(tmpdir(), `mapmend-owner-${process.pid}-${randomBytes(4).toString("hex")}`);
+  const socket = socketPath(`mapmend-owner-${process.pid}-${randomBytes(4).toString("hex")}`);
   const clients = new Set<Socket>();
   const server = createServer((client) => {
     // A client that goes away must not crash the owner. `serve` aborts its calls on `close`.

@@ -2,6 +2,7 @@ import { setTimeout as sleep } from "node:timers/promises";
 import { z } from "zod";
 import type { Channel } from "../../project/config/notify-schema.ts";
 import { messageOf } from "../../system/errors.ts";
+import { describeNetworkFault, fetchThroughProxy } from "../../system/fetch.ts";
 import type { Logger } from "../../system/logger.ts";
 import type { Mask } from "../../system/secrets.ts";
 import { parseJson } from "../../system/text/json.ts";
@@ -71,7 +72,7 @@ export class Notifier {
 async function deliver({ url, body, headers }: HttpPost, signal: AbortSignal): Promise<void> {
   for (const backOff of [...BACK_OFF, undefined]) {
     signal.throwIfAborted();
-    const { status, problem, wait } = await fetch(url, {
+    const { status, problem, wait } = await fetchThroughProxy(url, {
       method: "POST",
       headers: { "content-type": "application/json", ...headers },
       body: JSON.stringify(body),
@@ -85,7 +86,7 @@ async function deliver({ url, body, headers }: HttpPost, signal: AbortSignal): P
       }))
       .catch((error: Error) => ({
         status: 0,
-        problem: `It could not be reached (${(error.cause as NodeJS.ErrnoException)?.code ?? error.name}).`,
+        problem: `It could not be reached (${describeNetworkFault(error)}).`,
         wait: undefined,
       }));
     if (status >= 200 && status < 300) return;

@@ -51,3 +51,8 @@ export function costOf({ costUsd, inputTokens, outputTokens }: Usage): string {
 export function reasonFromEvidence(repaired: number, importance: number): string {
   return `Repairs ${count(repaired, "test")}${importance ? `; claimed importance ${importance} of 5` : ""}.`;
 }
+
+export function describeUnreadable({ id, unreadableLines = [] }: Pick<Run, "id" | "unreadableLines">): string {
+  const lines = `${unreadableLines.length > 1 ? "Lines" : "Line"} ${unreadableLines.slice(0, 10).join(", ")}`;
+  return `${lines} of reports/${id}/journal.jsonl cannot be read, so the run may lack an outcome or a cost. A crash or a full disk can do that.`;
+}

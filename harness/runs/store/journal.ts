@@ -32,10 +32,21 @@ const entrySchema = z.discriminatedUnion("type", [
 /** One line of a run's journal: one change to the run. */
 export type JournalEntry = z.infer<typeof entrySchema>;
 
-/** Rebuilds a run from its journal. A line that a crash cut short is skipped. */
-export function replay(journal: string): Run | undefined {
-  const [first, ...rest] = journal.split("\n").flatMap((line) => entrySchema.safeParse(parseJson(line)).data ?? []);
-  return first?.type === "created" ? rest.reduce(applyEntry, first.run) : undefined;
+/**
+ * Rebuilds a run from its journal, and notes the lines that cannot be read. An unfinished last line is not one of them:
+ * it may still be being written. Without its first entry, the run starts from `saved`.
+ */
+export function replay(journal: string, saved: () => Run | undefined): Run | undefined {
+  const lines = journal.split("\n");
+  const entries = lines.map((line) => entrySchema.safeParse(parseJson(line)).data);
+  const unreadableLines = lines.slice(0, -1).flatMap((line, index) => (line && !entries[index] ? [index + 1] : []));
+  const readable = entries.filter((entry) => entry !== undefined);
+  const first = readable[0]?.type === "created" ? readable[0].run : saved();
+  // A pause is the one entry that must not be applied twice.
+  const isNew = (entry: JournalEntry): boolean =>
+    entry.type !== "paused" || !first?.pauses.some(({ from }) => from === entry.pause.from);
+  const run = first && readable.filter(isNew).reduce(applyEntry, first);
+  return run && unreadableLines.length > 0 ? { ...run, unreadableLines } : run;
 }
 
 export function applyEntry(run: Run, entry: JournalEntry): Run {

@@ -4,7 +4,6 @@ import { z } from "zod";
 import type { Project } from "../../project/project.ts";
 import { blockSchema } from "../../project/tutorial/block.ts";
 import { ifMissing } from "../../system/errors.ts";
-import { maskData } from "../../system/secrets.ts";
 import { parseJson } from "../../system/text/json.ts";
 import { type RunFolder, runsOf } from "./run-folder.ts";
 import type { Run } from "./schema.ts";
@@ -64,10 +63,7 @@ export async function storeReportInputs(
       .filter(({ id, before }) => (before === "fail" || before === "flaky") && passedIds?.has(id))
       .map(({ id }) => id),
   };
-  await folder.write(
-    join(folder.path, FILE),
-    JSON.stringify(maskData(reportInputsSchema.parse(reportInputs), folder.mask)),
-  );
+  await folder.writeData(folder.file(FILE), reportInputsSchema.parse(reportInputs));
 }
 
 export async function readReportInputs({ path }: RunFolder): Promise<ReportInputs> {

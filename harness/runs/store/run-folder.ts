@@ -4,14 +4,16 @@ import { basename, join } from "node:path";
 import { codeOf, ifCode, UserError } from "../../system/errors.ts";
 import { writeAtomically } from "../../system/process/atomic-write.ts";
 import { removeFolder } from "../../system/process/remove-folder.ts";
-import { type Mask, maskData, maskerFor, maskRecording } from "../../system/secrets.ts";
+import { type Mask, maskerFor, maskRecording } from "../../system/secrets.ts";
 import { parseJson } from "../../system/text/json.ts";
 import { runStamp } from "../../system/text/names.ts";
 import { nearest } from "../../system/text/nearest.ts";
 import { applyEntry, type JournalEntry, replay } from "./journal.ts";
+import { maskData } from "./mask-data.ts";
 import { type Errand, RUN_VERSION, type Run, runSchema, type Task } from "./schema.ts";
 
 export const REPORTS = "reports";
+const JOURNAL = "journal.jsonl";
 const RUN_ID = /^\d{8}-\d{6}(-\d+)?$/;
 
 /** `reports/` may also hold a half-made run, another user's run, or the project's own files. These are skipped. */
@@ -79,7 +81,10 @@ export class RunFolder {
     if (name !== undefined) {
       const named = ids.includes(basename(name)) ? await RunFolder.read(root, basename(name)) : undefined;
       if (named) return named;
-      const closest = nearest(name, ids, (id) => id, 0);
+      if (ids.includes(basename(name)) && (await isDamaged(root, basename(name))))
+        throw new UserError(describeDamaged(basename(name)), { exitCode: 1 });
+      const others = ids.filter((id) => id !== basename(name));
+      const closest = nearest(name, others, (id) => id, 0);
       throw new UserError(
         `There is no run "${name}" in ${REPORTS}/. ${closest ? `Did you mean ${closest}?` : "Run `mapmend map` first."}`,
       );
@@ -88,6 +93,7 @@ export class RunFolder {
       const folder = await newestRun(root, kind);
       if (folder) return folder;
     }
+    for (const id of ids) if (await isDamaged(root, id)) throw new UserError(describeDamaged(id), { exitCode: 1 });
     throw new UserError(`There is no run in ${REPORTS}/ yet. Run \`mapmend map\` first.`);
   }
 
@@ -97,8 +103,8 @@ export class RunFolder {
     const saved = parseJson(await read("run.json")) as { version?: number } | undefined;
     if ((saved?.version ?? 0) > RUN_VERSION)
       throw new UserError(`The run ${id} was made by a newer mapmend. Upgrade to open it.`);
-    const journal = await read("journal.jsonl");
-    const run = replay(journal) ?? runSchema.safeParse(saved).data;
+    const journal = await read(JOURNAL);
+    const run = replay(journal, () => runSchema.safeParse(saved).data);
     return run && new RunFolder(path, run, !journal.endsWith("\n"));
   }
 
@@ -113,11 +119,21 @@ export class RunFolder {
   }
 
   get reportFile(): string {
-    return join(this.path, "index.html");
+    return this.file("index.html");
   }
 
   taskFile(task: string, name: string): string {
-    return join(this.path, "tasks", task, name);
+    return this.file("tasks", task, name);
+  }
+
+  /** A path in the folder. Throws if the folder has been removed, since a write would bring back only a part of it. */
+  file(...names: string[]): string {
+    if (existsSync(this.path)) return join(this.path, ...names);
+    const { id } = this.#run;
+    throw new UserError(
+      `${REPORTS}/${id} was removed while it was in use, as \`git clean -fdx\` does. Its tasks' commits are still under refs/mapmend/${id}/. Run \`mapmend map\` again.`,
+      { exitCode: 1 },
+    );
   }
 
   hasTask(id: string): boolean {
@@ -159,7 +175,7 @@ export class RunFolder {
 
   /** Reads the run from disk into a new RunFolder, to see what another process has written. */
   async reopen(): Promise<RunFolder> {
-    return Object.assign(await RunFolder.open(join(this.path, "../.."), this.#run.id), { mask: this.mask });
+    return Object.assign(await RunFolder.open(this.file("../.."), this.#run.id), { mask: this.mask });
   }
 
   async reload(): Promise<void> {
@@ -172,18 +188,22 @@ export class RunFolder {
     await writeAtomically(path, path.endsWith(".cast") ? maskRecording(text, this.mask) : this.mask(text));
   }
 
+  async writeData(path: string, data: unknown): Promise<void> {
+    await writeAtomically(path, JSON.stringify(maskData(data, this.mask)));
+  }
+
   record(unmasked: JournalEntry): void {
     const entry = maskData(unmasked, this.mask);
     // A crash or a full disk may have cut the last line short. Start a new line, so that this entry still parses.
     const line = `${this.#mayEndMidLine ? "\n" : ""}${JSON.stringify(entry)}\n`;
     this.#mayEndMidLine = true;
-    appendFileSync(join(this.path, "journal.jsonl"), line, { flush: entry.type !== "agent-run" });
+    appendFileSync(this.file(JOURNAL), line, { flush: entry.type !== "agent-run" });
     this.#mayEndMidLine = false;
     this.#run = applyEntry(this.#run, entry);
   }
 
   async save(): Promise<void> {
-    await writeAtomically(join(this.path, "run.json"), `${JSON.stringify(this.#run, null, 2)}\n`);
+    await writeAtomically(this.file("run.json"), `${JSON.stringify(this.#run, null, 2)}\n`);
   }
 }
 
@@ -198,6 +218,16 @@ export async function newestRun(root: string, kind: Run["kind"]): Promise<RunFol
     if (folder?.run.kind === kind) return folder;
   }
   return undefined;
+}
+
+/** Whether a folder has a journal, and so is a run, but cannot be opened. */
+export async function isDamaged(root: string, id: string): Promise<boolean> {
+  const journal = await readFile(join(root, REPORTS, id, JOURNAL)).catch(ifCode(NOT_OUR_RUN, undefined));
+  return journal !== undefined && !(await RunFolder.read(root, id));
+}
+
+export function describeDamaged(id: string): string {
+  return `The run ${id} is damaged: neither its journal nor its run.json can be read. Its commits, if any, are under refs/mapmend/${id}/. \`mapmend clean\` removes it.`;
 }
 
 /** Yields the runs of one kind, newest first. Runs made by a newer mapmend are skipped. */

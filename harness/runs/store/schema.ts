@@ -192,6 +192,8 @@ export const agentRunSchema = z.object({
   startedAt: z.string(),
   endedAt: z.string().optional(),
   allowanceUsd: z.number().optional(),
+  /** It has talked to its model, so it has cost something even if it never reports what. */
+  hasWorked: z.boolean().optional(),
   usage: usageSchema,
 });
 
@@ -228,6 +230,8 @@ export const runSchema = z.object({
   /** Only in the `test` run that `mapmend coverage` stores. */
   coverage: z.array(programCoverageSchema).optional(),
   stopReason: z.string().optional(),
+  /** The lines of the journal that cannot be read. What they recorded is missing here. */
+  unreadableLines: z.array(z.number()).optional(),
   integration: integrationSchema.optional(),
 });
 

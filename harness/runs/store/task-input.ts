@@ -2,7 +2,6 @@ import { readFileSync } from "node:fs";
 import { type MapperTask, mapperTaskSchema } from "../../agents/contract.ts";
 import { failureMessage } from "../../suite/measurement.ts";
 import { plainText } from "../../suite/testkit/output-match.ts";
-import { maskData } from "../../system/secrets.ts";
 import { cutMiddle } from "../../system/text/wording.ts";
 import type { RunFolder } from "./run-folder.ts";
 import { type MeasuredTest, storeRecordings } from "./tasks.ts";
@@ -35,7 +34,7 @@ export async function storeMapperInput(
 }
 
 export async function storeTaskInput(folder: RunFolder, id: string, taskInput: object): Promise<void> {
-  await folder.write(folder.taskFile(id, INPUT_FILE), JSON.stringify(maskData(taskInput, folder.mask)));
+  await folder.writeData(folder.taskFile(id, INPUT_FILE), taskInput);
 }
 
 export async function readTaskInput(folder: RunFolder, id: string): Promise<object> {

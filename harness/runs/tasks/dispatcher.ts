@@ -1,8 +1,8 @@
 import PQueue from "p-queue";
 import { agentFor } from "../../agents/choose-agent.ts";
 import { NO_USAGE } from "../../agents/events.ts";
-import { keepRefreshedLogin } from "../../agents/login.ts";
-import { describeAgent } from "../../project/config/roles.ts";
+import { keepRefreshedLogin, readLogin, secretsOf } from "../../agents/login.ts";
+import { describeAgent, settingsOf } from "../../project/config/roles.ts";
 import type { Role } from "../../project/config/schema.ts";
 import type { Work } from "../../proof/schema.ts";
 import { SandboxLostError } from "../../sandboxes/pool/connection.ts";
@@ -70,6 +70,7 @@ export class Dispatcher {
   readonly #logs = new Map<string, (event: LoggedEvent) => void>();
   readonly #working = new Map<string, RunningAgent>();
   readonly #logins = new Map<Role, Secrets>();
+  readonly #unreleased = new Map<string, RunningAgent[]>();
   readonly #stopRequested = new Set<string>();
   onStart: (id: string) => void = () => undefined;
 
@@ -98,9 +99,19 @@ export class Dispatcher {
     }
   }
 
+  /** Lets the sandboxes drop their copies of an agent's work. Call it once the work has its ref and journal entry. */
+  release(id: string): void {
+    for (const { worker, process } of this.#unreleased.get(id) ?? []) worker.forget(process);
+    this.#unreleased.delete(id);
+  }
+
   /** The secrets in a role's login, as its last agent was given them. */
   async loginSecretsOf(role: Role): Promise<Secrets> {
-    return this.#logins.get(role) ?? (await resolveAgent(this.#job.config, role, this.#job.checkout.path)).secrets;
+    const known = this.#logins.get(role);
+    if (known) return known;
+    const { login } = await agentFor(settingsOf(this.#job.config, role).agent);
+    const credentials = await readLogin(login);
+    return credentials ? secretsOf(login, credentials) : {};
   }
 
   runningAgent(id: string): RunningAgent | undefined {
@@ -119,7 +130,8 @@ export class Dispatcher {
   }
 
   log(id: string, event: LoggedEvent): void {
-    const log = this.#logs.get(id) ?? agentLog(this.#folder.taskFile(id, LOG_FILE), this.#folder.mask);
+    const file = this.#folder.taskFile(id, LOG_FILE);
+    const log = this.#logs.get(id) ?? agentLog(file, this.#folder.mask);
     this.#logs.set(id, log);
     log(event);
   }
@@ -174,6 +186,7 @@ export class Dispatcher {
           kind: "fault",
           reason: `${reason} Log in again; \`mapmend doctor\` shows which login is used.`,
         });
+      else if (fault.kind === "machine") runLimits.halt({ kind: "fault", reason });
       else if (fault.kind === "usage-limit" && pauses++ < MOST_PAUSES) this.#pause(fault.resetsAt, reason);
       else if (fault.kind === "allowance" && pauses++ < MOST_PAUSES) continue;
       else if (wait === undefined) return done;
@@ -229,8 +242,12 @@ export class Dispatcher {
       record = { ...record, ...changes };
       folder.record({ type: "agent-run", agentRun: record });
     };
+    let hasUsedTool = false;
     const onEvent = ({ number, event }: NumberedEvent): void => {
       this.log(order.id, { ...event, number });
+      hasUsedTool ||= event.type === "tool";
+      if (!record.hasWorked && ["session", "text", "tool"].includes(event.type) && record.agent !== "builtin")
+        update({ hasWorked: true });
       if (event.type !== "usage") return;
       update({ usage: { inputTokens: event.inputTokens, outputTokens: event.outputTokens, costUsd: event.costUsd } });
       this.#runLimits.checkBounds();
@@ -258,10 +275,10 @@ export class Dispatcher {
         allowanceUsd,
       };
       const { pack, usage, loginFiles, ...attempt } = await worker.runAgent(request, seen, onEvent);
-      record = { ...record, usage };
+      this.#unreleased.set(order.id, [...(this.#unreleased.get(order.id) ?? []), { worker, process: id }]);
+      // A request that was refused has cost nothing.
+      record = { ...record, usage, hasWorked: record.hasWorked && (hasUsedTool || !attempt.fault) };
       if (pack) await storePack(this.#job, pack, [order.start]);
-      // The result is stored, so failing to drop the worker's copy of it must not fail the task.
-      worker.connection.call("forget", { id }).catch(() => undefined);
       await keepRefreshedLogin(
         (await agentFor(resolvedAgent.config)).login,
         resolvedAgent.credentials.files,
@@ -269,6 +286,10 @@ export class Dispatcher {
       );
       if (!attempt.crash && !attempt.wasStopped) this.#runLimits.checkUsageReported(usage, resolvedAgent.config.name);
       return attempt;
+    } catch (error) {
+      // Nobody follows the agent any more, so it must not go on spending.
+      if (!(error instanceof SandboxLostError)) void this.#steer(order.id);
+      throw error;
     } finally {
       this.#working.delete(order.id);
       update({ endedAt: new Date().toISOString() });

@@ -60,6 +60,7 @@ export async function runAgent(
   };
   if (tip !== folder.run.start) await setRef(job.checkout, taskRef(folder.run.id, id), tip);
   if (attempt.isFinished || tip !== folder.run.start) folder.updateTask(id, { attempt });
+  dispatcher.release(id);
   return attempt.isFinished || (tip !== folder.run.start && !job.signal.aborted) ? attempt : undefined;
 }
 

@@ -1,9 +1,11 @@
 import { setMaxListeners } from "node:events";
+import { existsSync } from "node:fs";
 import { setTimeout as sleep } from "node:timers/promises";
 import type { Usage } from "../../agents/events.ts";
 import { ifCode } from "../../system/errors.ts";
+import { count } from "../../system/text/wording.ts";
 import type { RunFolder } from "../store/run-folder.ts";
-import type { Run } from "../store/schema.ts";
+import type { AgentRun, Run } from "../store/schema.ts";
 
 /** The most that a run's agents may spend, in dollars or in tokens. */
 export type Budget = { usd: number } | { tokens: number };
@@ -14,6 +16,8 @@ export type Bounds = { budget?: Budget; until?: Date };
 /** Why a run stopped early. `limit`: `--budget` or `--until`. `interrupt`: Ctrl-C. `fault`: it cannot go on. */
 export type Halt = { kind: "limit" | "interrupt" | "fault"; reason: string };
 
+export const TIME_IS_UP: Halt = { kind: "limit", reason: "The time given with --until has come." };
+
 /** Timers do not count the time that a laptop sleeps, so the clock is read again this often. */
 const TICK = 1000;
 
@@ -22,11 +26,13 @@ export class RunLimits {
   halted: Halt | undefined;
   readonly #folder: RunFolder;
   readonly #bounds: Bounds;
+  readonly #slots: number;
   readonly #halting = new AbortController();
   readonly #clock: NodeJS.Timeout;
 
-  constructor(folder: RunFolder, bounds: Bounds) {
+  constructor(folder: RunFolder, bounds: Bounds, slots: number) {
     this.#folder = folder;
+    this.#slots = slots;
     this.#bounds = bounds;
     setMaxListeners(0, this.#halting.signal);
     this.#clock = setInterval(() => this.checkBounds(), TICK).unref();
@@ -44,10 +50,12 @@ export class RunLimits {
 
   checkBounds(): void {
     const { budget, until } = this.#bounds;
-    if (until && Date.now() >= until.getTime())
-      this.halt({ kind: "limit", reason: "The time given with --until has come." });
-    if (budget && remainingBudget(budget, this.#folder.run) <= 0)
-      this.halt({ kind: "limit", reason: "The budget is spent." });
+    if (!existsSync(this.#folder.path)) this.halt({ kind: "fault", reason: "The run's folder was removed." });
+    if (until && Date.now() >= until.getTime()) this.halt(TIME_IS_UP);
+    if (!budget || remainingBudget(budget, this.#folder.run, this.#slots) > 0) return;
+    const { length } = unreportedRuns(budget, this.#folder.run);
+    const counting = length > 0 ? `, counting ${count(length, "agent")} that ended without reporting` : "";
+    this.halt({ kind: "limit", reason: `The budget is spent${counting}.` });
   }
 
   /** Halts the run if an agent reports no usage in the budget's unit, because it could then spend without limit. */
@@ -75,7 +83,7 @@ export class RunLimits {
       (sum, { allowanceUsd = 0, usage }) => sum + Math.max(0, allowanceUsd - (usage.costUsd ?? 0)),
       0,
     );
-    return Math.max(0, remainingBudget(budget, this.#folder.run) - promised) / Math.max(1, agentsSharing);
+    return Math.max(0, remainingBudget(budget, this.#folder.run, this.#slots) - promised) / Math.max(1, agentsSharing);
   }
 
   pause(until: Date, reason: string): boolean {
@@ -113,11 +121,29 @@ export class RunLimits {
   }
 }
 
-function remainingBudget(budget: Budget, { usage, agentRuns }: Run): number {
-  if ("tokens" in budget) return budget.tokens - usage.inputTokens - usage.outputTokens;
-  // Claude reports its cost only at the end. An agent that was cut off earlier is assumed to have spent its allowance.
-  const unreported = agentRuns.filter(
-    ({ endedAt, usage: own }) => endedAt && own.costUsd === null && own.inputTokens > 0,
+/** The agents that were cut off before they reported what they had spent. Most report it only at the end. */
+function unreportedRuns(budget: Budget, { agentRuns }: Run): AgentRun[] {
+  return agentRuns.filter(
+    ({ endedAt, hasWorked, usage }) =>
+      endedAt &&
+      ("usd" in budget
+        ? usage.costUsd === null && (hasWorked || tokensOf(usage) > 0)
+        : hasWorked && tokensOf(usage) === 0),
   );
-  return budget.usd - (usage.costUsd ?? 0) - unreported.reduce((sum, { allowanceUsd = 0 }) => sum + allowanceUsd, 0);
+}
+
+/**
+ * Each unreported agent is taken to have spent its allowance of dollars. In tokens it is taken to match the costliest
+ * agent or, until one has reported, to have spent one slot's share.
+ */
+function remainingBudget(budget: Budget, run: Run, slots: number): number {
+  const unreported = unreportedRuns(budget, run);
+  if ("usd" in budget)
+    return budget.usd - (run.usage.costUsd ?? 0) - unreported.reduce((sum, one) => sum + (one.allowanceUsd ?? 0), 0);
+  const costliest = Math.max(0, ...run.agentRuns.map(({ usage }) => tokensOf(usage)));
+  return budget.tokens - tokensOf(run.usage) - unreported.length * (costliest || budget.tokens / slots);
+}
+
+function tokensOf({ inputTokens, outputTokens }: Usage): number {
+  return inputTokens + outputTokens;
 }

@@ -1,5 +1,6 @@
 import { isAccepted } from "../../proof/outcome.ts";
 import { specialCaseIn } from "../../proof/verdict.ts";
+import type { TestId } from "../../suite/runner/result.ts";
 import { patchBetween } from "../../system/git/changes.ts";
 import { findObject } from "../../system/git/objects.ts";
 import { copyCommits, deleteRef, setRef } from "../../system/git/transfer.ts";
@@ -21,7 +22,11 @@ export async function storeEvidence(
   { job, folder }: TaskContext,
 ): Promise<Task> {
   const { id } = task;
-  const { outcome, reasons, commits, after, marks, measurement, witnesses, passing, example, verifyLog } = proven;
+  const { outcome, reasons, commits, after, marks, measurement, example, verifyLog } = proven;
+  // Tests' names are stored unmasked, and a new test could take its name from a secret.
+  const isSafe = ({ name }: TestId): boolean =>
+    folder.mask(name) === name || folder.run.tasks.some(({ test }) => test.name === name);
+  const [witnesses, passing] = [proven.witnesses.filter(isSafe), proven.passing.filter(isSafe)];
   // If a retry crashed and left nothing, keep the try before it, which tells the user more.
   if (outcome === "failed" && commits.length === 0 && task.retries)
     return { ...task, ...outcomeOfLastTry(task), earlierTries: task.earlierTries.slice(0, -1) };

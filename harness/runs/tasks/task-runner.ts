@@ -2,7 +2,7 @@ import { z } from "zod";
 import type { Role } from "../../project/config/schema.ts";
 import { isAccepted } from "../../proof/outcome.ts";
 import type { Workers } from "../../sandboxes/pool/workers.ts";
-import { describeWithStack, ifMissing, isDiskFull, messageOf, UserError } from "../../system/errors.ts";
+import { describeMachineFault, describeWithStack, ifMissing, messageOf, UserError } from "../../system/errors.ts";
 import { setRef } from "../../system/git/transfer.ts";
 import { shortHash } from "../../system/text/names.ts";
 import type { Job } from "../context/invocation.ts";
@@ -48,7 +48,7 @@ export class TaskRunner {
   listener: TaskListener = {};
 
   constructor(job: Job, workers: Workers, folder: RunFolder, bounds: Bounds = {}) {
-    this.runLimits = new RunLimits(folder, bounds);
+    this.runLimits = new RunLimits(folder, bounds, workers.slots);
     const dispatcher = new Dispatcher(job, workers, folder, this.runLimits);
     dispatcher.onStart = (id) => folder.hasTask(id) && this.listener.started?.(folder.task(id));
     this.context = {
@@ -230,7 +230,7 @@ export class TaskRunner {
       messages: () => folder.errand(id).messages,
     };
     const { tip, answer, crash, isUnfinished } = await dispatcher.run(order).catch((error: unknown) => {
-      if (job.signal.aborted || isDiskFull(error)) throw error;
+      if (job.signal.aborted || describeMachineFault(error)) throw error;
       this.#logFault(id, error);
       return { tip: errand.tip ?? start, answer: undefined, crash: messageOf(error), isUnfinished: false };
     });
@@ -243,6 +243,7 @@ export class TaskRunner {
       type: "errand",
       errand: { ...folder.errand(id), ...ended, tip: tip === start ? undefined : tip, isFinished: true },
     });
+    dispatcher.release(id);
     return folder.errand(id);
   }
 
@@ -257,13 +258,15 @@ export class TaskRunner {
       attempt: undefined,
       endedAt: new Date().toISOString(),
     });
+    this.context.dispatcher.release(id);
   }
 
   /** An error that would fail every task alike halts the run, and leaves the tasks to be resumed. */
   #haltsRun(error: unknown): boolean {
     const { job, workers } = this.context;
     if (job.signal.aborted) return true;
-    if (isDiskFull(error)) this.runLimits.halt({ kind: "fault", reason: "The disk is full. Free some space." });
+    const machineFault = describeMachineFault(error);
+    if (machineFault) this.runLimits.halt({ kind: "fault", reason: machineFault });
     else if (error instanceof UserError || workers.isLost())
       this.runLimits.halt({ kind: "fault", reason: messageOf(error) });
     else return false;

@@ -4,7 +4,7 @@ import { messageOf } from "../../system/errors.ts";
 import type { Child, Exit } from "../../system/process/child.ts";
 
 /** The part of the Modal SDK's process that mapmend uses. */
-export type ModalProcess = Pick<ContainerProcess<Uint8Array>, "stdin" | "stdout" | "stderr" | "closeStdin" | "wait">;
+export type ModalProcess = Pick<ContainerProcess<Uint8Array>, "stdin" | "stdout" | "stderr" | "wait">;
 
 /** Each write is one gRPC message, and gRPC limits a message's size. */
 const LARGEST_WRITE = 1024 * 1024;
@@ -13,6 +13,7 @@ const LARGEST_WRITE = 1024 * 1024;
 export function asChild(remote: ModalProcess): Child {
   const [stdout, stderr] = [new PassThrough(), new PassThrough()];
   const readers = [remote.stdout.getReader(), remote.stderr.getReader()];
+  const writer = remote.stdin.getWriter();
   let end: (exit: Exit) => void = () => undefined;
   const exited = new Promise<Exit>((resolve) => {
     end = resolve;
@@ -23,15 +24,14 @@ export function asChild(remote: ModalProcess): Child {
   };
 
   const writeAll = async (bytes: Buffer): Promise<void> => {
-    for (let at = 0; at < bytes.length; at += LARGEST_WRITE)
-      await remote.stdin.writeBytes(bytes.subarray(at, at + LARGEST_WRITE));
+    for (let at = 0; at < bytes.length; at += LARGEST_WRITE) await writer.write(bytes.subarray(at, at + LARGEST_WRITE));
   };
   const stdin = new Writable({
     highWaterMark: LARGEST_WRITE,
     writev: (chunks, done) => void writeAll(Buffer.concat(chunks.map(({ chunk }) => chunk))).then(() => done(), done),
     // Closing stdin fails if the process has ended. Its exit code then reports any failure.
     final: (done) =>
-      void remote.closeStdin().then(
+      void writer.close().then(
         () => done(),
         () => done(),
       ),
@@ -49,7 +49,7 @@ export function asChild(remote: ModalProcess): Child {
 
   const kill = (): void => {
     // Best effort: the process may have ended, or the connection may be broken.
-    remote.closeStdin().catch(() => undefined);
+    writer.close().catch(() => undefined);
     end({ code: null, signal: "SIGKILL" });
   };
   return { stdin, stdout, stderr, exited, kill };

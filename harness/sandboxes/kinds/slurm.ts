@@ -1,4 +1,5 @@
 import { setTimeout as sleep } from "node:timers/promises";
+import { parseDuration } from "../../project/config/duration.ts";
 import { mebibytesOf, type SandboxConfigOf } from "../../project/config/sandbox-schema.ts";
 import { UserError } from "../../system/errors.ts";
 import type { Logger } from "../../system/logger.ts";
@@ -7,6 +8,7 @@ import { shellQuote } from "../../system/text/quoting.ts";
 import { type Backend, flag, type Machine, sandboxFolder } from "../backend.ts";
 import { type ClientOptions, outputOf, startClient } from "../client.ts";
 import { labelFromText, pairsOf, type SandboxLabel } from "../label.ts";
+import { NEVER_STARTS, partitionsIn, timeLimitIn } from "./slurm-limits.ts";
 import { SshConnection } from "./ssh-connection.ts";
 
 type Job = { id: string; state: string; reason: string; label: SandboxLabel };
@@ -57,6 +59,18 @@ export function slurmBackend(config: SandboxConfigOf<"slurm">, logger: Logger): 
     }
   };
 
+  let timeLimit: Promise<number> | undefined;
+  const readTimeLimit = async (): Promise<number> => {
+    const inherited = login ? undefined : process.env.SBATCH_PARTITION;
+    const partitions = partitionsIn([...flag("--partition", config.partition ?? inherited), ...config.args]);
+    // If the cluster cannot be asked, `sbatch` fails next, with better advice.
+    const table = await runCommand(["sinfo", "--noheader", "--all", "--format=%P|%l"]).catch(() => "");
+    const seconds = timeLimitIn(table, partitions);
+    if (seconds * 1000 < parseDuration(config.lifetime))
+      logger.info(`The partition allows a job ${seconds / 60} minutes, so sandboxes are replaced that often.`);
+    return seconds;
+  };
+
   const machine = (label: SandboxLabel, existingId?: string): Machine => {
     let id = existingId;
     return {
@@ -75,7 +89,15 @@ export function slurmBackend(config: SandboxConfigOf<"slurm">, logger: Logger): 
           advice: login ? "" : 'Where this machine is no client of the cluster, name a login node as "sandbox.host".',
         });
         id = /^\d+/m.exec(reply)?.[0] ?? "";
-        const job = await pollJob(id, (found) => !/^(PENDING|CONFIGURING)$/.test(found?.state ?? ""), signal);
+        const job = await pollJob(
+          id,
+          (found) => !/^(PENDING|CONFIGURING)$/.test(found?.state ?? "") || NEVER_STARTS.test(found?.reason ?? ""),
+          signal,
+        );
+        if (job?.state === "PENDING")
+          throw new UserError(
+            `Slurm would never start job ${id} (${job.reason}). Lower "sandbox.lifetime", "cpus" or "memory", or name another "partition".`,
+          );
         if (job?.state !== "RUNNING")
           throw new UserError(`Slurm job ${id} ended as soon as it began. See \`scontrol show job ${id}\`.`, {
             exitCode: 1,
@@ -96,6 +118,10 @@ export function slurmBackend(config: SandboxConfigOf<"slurm">, logger: Logger): 
     name: "slurm",
     isIsolated: false,
     slots: config.slots ?? DEFAULT_SLOTS,
+    longestLifetime() {
+      timeLimit ??= readTimeLimit();
+      return timeLimit;
+    },
     folderOf: (label) => sandboxFolder(config, label),
     machine,
     list: async () =>

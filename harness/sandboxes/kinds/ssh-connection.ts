@@ -1,10 +1,9 @@
 import { randomBytes } from "node:crypto";
 import { rm } from "node:fs/promises";
-import { tmpdir } from "node:os";
-import { join } from "node:path";
 import { UserError } from "../../system/errors.ts";
 import type { Child } from "../../system/process/child.ts";
 import { readLines } from "../../system/process/lines.ts";
+import { socketPath } from "../../system/process/socket-path.ts";
 import { shellQuote } from "../../system/text/quoting.ts";
 import { flag, type Machine } from "../backend.ts";
 import { startClient } from "../client.ts";
@@ -69,7 +68,7 @@ export class SshConnection {
   }
 
   #startMaster(): Master {
-    const socket = join(tmpdir(), `mapmend-ssh-${process.pid}-${randomBytes(3).toString("hex")}`);
+    const socket = socketPath(`mapmend-ssh-${process.pid}-${randomBytes(3).toString("hex")}`);
     // `cat`, not `ssh -N`: its stdin closes however mapmend ends, so the master never outlives mapmend.
     const child = this.#ssh(socket, "yes", ["sh", "-c", `echo; echo ${READY}; exec cat`]);
     let lastError = "";

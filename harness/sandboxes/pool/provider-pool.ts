@@ -127,14 +127,15 @@ export class ProviderPool {
   }
 
   /**
-   * Destroys the sandboxes, but leaves for `map --resume` those that hold uncollected agents of an earlier process and,
+   * Destroys the sandboxes, but leaves for `map --resume` those that hold work which is not stored yet and,
    * with `keepsWork`, those that are out of reach.
    */
   async close(keepsWork: boolean): Promise<void> {
     const waitForOperations = async (): Promise<void> => {
       while (this.#operations.size > 0) await Promise.all(this.#operations);
     };
-    for (const worker of this.workers) if (worker.held.size === 0) this.destroy(worker);
+    for (const worker of this.workers)
+      if (worker.held.size === 0 && !(worker.sandbox.detached && worker.unstored.size > 0)) this.destroy(worker);
     if (!keepsWork) for (const worker of this.#unreachable.splice(0)) this.destroy(worker);
     await waitForOperations();
     for (const worker of this.workers) worker.connection.close();

@@ -134,12 +134,8 @@ export class SandboxPool {
   }
 
   /** Whether the sandbox's lifetime is so nearly up that an agent started now might not finish. */
-  #endsSoon({ endsAt, sandbox }: WorkerClient): boolean {
-    const { config } = this.#context.job;
-    if (!sandbox.detached || !("lifetime" in config.sandbox)) return false;
-    return (
-      endsAt - Date.now() < Math.min(1.5 * parseDuration(config.timeout), parseDuration(config.sandbox.lifetime) / 4)
-    );
+  #endsSoon({ endsAt, lifetime }: WorkerClient): boolean {
+    return endsAt - Date.now() < Math.min(1.5 * parseDuration(this.#context.job.config.timeout), lifetime / 4);
   }
 
   async #waitFor<T>(pick: () => T | undefined, demand?: "agents" | "calls"): Promise<T> {

@@ -22,6 +22,10 @@ export class WorkerClient {
   lastBusy = Date.now();
   /** The agents that an earlier process left here, until each is reattached. Each takes a slot. */
   readonly held = new Set<string>();
+  /** The agents that have ended here, and whose work the run has not stored yet. */
+  readonly unstored = new Set<string>();
+  /** How long the sandbox had left when this process met it. */
+  lifetime = Infinity;
   readonly #job: PoolJob;
   /** The commits that the worker is known to have. */
   readonly #knownCommits: Set<string>;
@@ -103,7 +107,14 @@ export class WorkerClient {
     );
     const result = await sending.then(({ reply }) => reply).finally(() => this.#starting.delete(request.id));
     this.#knownCommits.add(result.tip);
+    if (result.pack) this.unstored.add(request.id);
     return result;
+  }
+
+  /** The work is stored by now, so it does not matter if the worker cannot be told. */
+  forget(id: string): void {
+    this.unstored.delete(id);
+    this.connection.call("forget", { id }).catch(() => undefined);
   }
 
   /** Passes a message to an agent or, with none, stops it. Returns whether it was still at work. */
@@ -114,7 +125,8 @@ export class WorkerClient {
 
   async #greet(): ReturnType<WorkerConnection["open"]> {
     const greeting = await this.connection.open();
-    this.endsAt = Date.now() + (greeting.timeLeft ?? Infinity);
+    this.lifetime = greeting.timeLeft ?? Infinity;
+    this.endsAt = Date.now() + this.lifetime;
     return greeting;
   }
 

@@ -89,9 +89,11 @@ async function relay(bundle: string): Promise<void> {
     writeScript("start", join(bundle, "node_modules/mapmend/dist/worker/main.js"));
   }
   const deadline = Date.now() + (bundle ? START_TIMEOUT : 0);
+  // The whole path may be too long for a socket's address.
+  if (fs.existsSync(folder)) process.chdir(folder);
   let log = "";
   for (;;) {
-    const socket = connect(join(folder, "socket"));
+    const socket = connect("./socket");
     if (await once(socket, "connect").catch(ifCode(NOT_LISTENING, undefined))) {
       process.stdin.pipe(socket).pipe(process.stdout);
       // An error also closes the socket. The host sees this process exit, and reconnects.

@@ -64,7 +64,8 @@ export function remoteProvider(
     async open(slots, startedAt, signal) {
       const label = newLabel(project, startedAt);
       const machine = backend.machine(label);
-      const seconds = Math.ceil(parseDuration(config.lifetime) / 1000);
+      const allowed = (await backend.longestLifetime?.()) ?? Infinity;
+      const seconds = Math.min(Math.ceil(parseDuration(config.lifetime) / 1000), allowed);
       const main = mainCommand({ folder: backend.folderOf(label), label, seconds, init: config.init });
       await machine.start(main, { slots, seconds }, signal).catch(async (error: unknown) => {
         // A failed clean-up must not hide why the start failed. The sandbox ends by itself in any case.

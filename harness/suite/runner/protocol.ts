@@ -5,7 +5,11 @@ import { planSchema } from "../sync/plan.ts";
 import { actionSchema, stepSchema } from "../testkit/notes.ts";
 import { caseSchema, testRunSchema } from "./result.ts";
 
-const settings = z.object({ root: z.string(), env: z.record(z.string(), z.string()) });
+const settings = z.object({
+  root: z.string(),
+  env: z.record(z.string(), z.string()),
+  hanging: z.array(z.string()).optional(),
+});
 
 /** The tests' folder, and an id that changes whenever anything in it does. */
 const codeSchema = z.object({ folder: z.string(), id: z.string() });

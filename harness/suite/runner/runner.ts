@@ -32,10 +32,10 @@ export class Runner {
   }
 
   /** Returns the runs of each case's tests, in the order of `cases`. */
-  async run(cases: Case[], signal?: AbortSignal, code?: TestCode): Promise<TestRun[][]> {
+  async run(cases: Case[], signal?: AbortSignal, code?: TestCode, hanging: string[] = []): Promise<TestRun[][]> {
     if (cases.length === 0) return [];
     const finished = new Map<number, TestRun[]>();
-    const error = await this.#runBatch({ cases, code }, finished, signal);
+    const error = await this.#runBatch({ cases, code, settings: { ...this.#settings, hanging } }, finished, signal);
     const results: TestRun[][] = [];
     for (const [index, one] of cases.entries()) {
       const crashed: TestRun[] = [{ file: one.file, name: WHOLE_FILE, status: "fail", error, durationMs: 0 }];
@@ -76,7 +76,7 @@ export class Runner {
 
   /** Adds results to `finished`, and returns the error to report for any case that did not finish. */
   #runBatch(
-    request: Omit<RunRequest, "settings" | "tests">,
+    request: Omit<RunRequest, "tests">,
     finished: Map<number, TestRun[]>,
     signal?: AbortSignal,
   ): Promise<string> {
@@ -87,7 +87,7 @@ export class Runner {
         if (event.finished !== undefined) finished.set(event.finished, event.runs);
       };
       try {
-        const { errors } = await call("run", { settings: this.#settings, tests: this.#tests, ...request }, { onEvent });
+        const { errors } = await call("run", { tests: this.#tests, ...request }, { onEvent });
         return errors.join("\n") || "The test runner gave no result.";
       } catch (error) {
         if (!(error instanceof DisconnectedError) || signal?.aborted) throw error;

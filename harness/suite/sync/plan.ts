@@ -28,6 +28,8 @@ export const planSchema = z.object({
   commands: z.array(expectationSchema.extend(adjustmentSchema.shape)),
   /** If there are any, too little of the block can be run, and its test is `todo`. */
   needs: z.array(z.string()),
+  /** The keys of its commands that hang, so that measuring its test need not wait as long again. */
+  hanging: z.array(z.string()).optional(),
 });
 
 /** The exit code and output that a test asserts of one command. */

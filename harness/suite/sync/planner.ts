@@ -51,6 +51,7 @@ export class Planner {
         ...adjustments.get(command),
       })),
       needs: isTodo ? needs : [],
+      hanging: [...attempt.trial.values()].flatMap(({ hangKey }) => hangKey ?? []),
     };
   }
 

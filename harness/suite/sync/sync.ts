@@ -10,7 +10,10 @@ import type { Plan } from "./plan.ts";
 import { renderTest } from "./render-test.ts";
 
 /** A test for `sync` to write. It `replaces` the file if that holds an unedited test of the block's old wording. */
-export type NewTest = { file: string; source: string; block: Block; needs: string[]; replaces: boolean };
+export type NewTest = { file: string; source: string; block: Block; replaces: boolean } & Pick<
+  Plan,
+  "needs" | "hanging"
+>;
 
 /** Runs the blocks at these positions in the project's list, and returns a plan for each. */
 export type PlanBlocks = (positions: number[]) => Promise<Plan[]>;
@@ -37,7 +40,7 @@ export async function newTests(project: Project, planBlocks: PlanBlocks): Promis
     const plan = plans[index] ?? { arranged: [], withheld: [], commands: [], needs: [] };
     const file = outdated.get(block) ?? freeName(block, config.tests.dir, taken);
     const source = withHeader(renderTest(block, blocks, plan, config.bin));
-    return { file, source, block, needs: plan.needs, replaces: outdated.has(block) };
+    return { file, source, block, needs: plan.needs, hanging: plan.hanging, replaces: outdated.has(block) };
   });
 }
 

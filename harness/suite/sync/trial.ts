@@ -33,6 +33,8 @@ export type StepRun = {
   called: string[];
   /** What was written to TRACE_FILE. */
   trace?: string;
+  /** Set if it ran for as long as a test would let it. */
+  hangKey?: string;
 };
 
 /** The run of each command. One that times out ends its block. */
@@ -74,6 +76,7 @@ export async function runTrial(steps: TrialStep[], settings: TestkitSettings): P
       trial.set(command, {
         root: settings.root,
         trace,
+        hangKey: result.timedOut && timeout === undefined ? session.hangKey() : undefined,
         result,
         durationMs,
         top,

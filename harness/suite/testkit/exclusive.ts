@@ -1,26 +1,22 @@
-import { createServer, type Server } from "node:net";
+import { once } from "node:events";
+import { createServer } from "node:net";
 import { setTimeout as sleep } from "node:timers/promises";
+import { ifCode } from "../../system/errors.ts";
 
 /** A listening socket is the lock: the system frees it when its holder dies, and it is seen across sandboxes. */
 const ADDRESS = process.platform === "linux" ? { path: "\0mapmend-exclusive" } : { host: "127.0.0.1", port: 47_813 };
 
-const LOCK_TIMEOUT = 120_000;
+/** Just short of a test's own time limit, so that the test fails with this reason. */
+const LONGEST_WAIT = 9 * 60_000;
 
-/** Waits for the machine-wide lock and returns its release. Past two minutes it goes on without the lock. */
-export async function acquireMachineLock(): Promise<() => void> {
-  const deadline = Date.now() + LOCK_TIMEOUT;
-  while (Date.now() < deadline) {
-    const server = await tryListen();
-    if (server) return () => void server.close();
-    await sleep(50);
-  }
-  return () => undefined;
-}
-
-function tryListen(): Promise<Server | undefined> {
-  return new Promise((resolve) => {
+/** Waits for the machine-wide lock, and returns its release. Throws rather than go on without it. */
+export async function acquireMachineLock(longestWait = LONGEST_WAIT): Promise<() => void> {
+  for (const deadline = Date.now() + longestWait; Date.now() < deadline; await sleep(50)) {
     const server = createServer().unref();
-    // Usually another test holds the lock. Any other error is retried too, until the wait times out.
-    server.once("error", () => resolve(undefined)).listen(ADDRESS, () => resolve(server));
-  });
+    if (await once(server.listen(ADDRESS), "listening").catch(ifCode(["EADDRINUSE"], undefined)))
+      return () => void server.close();
+  }
+  throw new Error(
+    `e2e.exclusive() waited ${Math.round(longestWait / 1000)} s, and other tests on this machine still have their turn. Lower "concurrency", or give each test a port of its own.`,
+  );
 }

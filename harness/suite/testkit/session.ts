@@ -6,6 +6,7 @@ import { dirname, join, resolve } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
 import { removeSmallFolder } from "../../system/process/remove-folder.ts";
 import { dedent } from "../../system/text/indent.ts";
+import { shortHash } from "../../system/text/names.ts";
 import { shellQuote } from "../../system/text/quoting.ts";
 import type { Alteration } from "./alteration.ts";
 import { acquireMachineLock } from "./exclusive.ts";
@@ -16,8 +17,14 @@ import { Result } from "./result.ts";
 import { Shell } from "./shell.ts";
 import { Terminal, type TerminalOptions } from "./terminal.ts";
 
-/** What the runner tells the testkit. `env` is all that a test's commands get, with the programs on its PATH. */
-export type TestkitSettings = { root: string; env: Record<string, string> };
+/** What the runner tells the testkit. */
+export type TestkitSettings = {
+  root: string;
+  /** All that a test's commands get, with the programs on its PATH. */
+  env: Record<string, string>;
+  /** The `hangKey`s of commands that this same program has timed out on. If it is set, sessions add to it. */
+  hanging?: string[];
+};
 
 /** Options for `e2e.run`. */
 export type RunOptions = {
@@ -38,6 +45,7 @@ export type RunOptions = {
 };
 
 const DEFAULT_TIMEOUT = 60_000;
+const REPEATED_HANG_TIMEOUT = 3000;
 const LARGEST_NOTED_INPUT = 64 * 1024;
 
 const GIT_CONFIG = "[user]\n\tname = mapmend\n\temail = mapmend@localhost\n[init]\n\tdefaultBranch = main\n";
@@ -56,6 +64,7 @@ export class Session {
   readonly #alteration: Alteration | undefined;
   readonly #tempFolder: string;
   readonly #root: string;
+  readonly #hanging: string[] | undefined;
   readonly #shell: Shell;
   readonly #cleanUps: (() => void)[] = [];
   #finalCalls = 0;
@@ -70,7 +79,8 @@ export class Session {
   }
 
   /** @internal */
-  constructor(tempFolder: string, { root, env }: TestkitSettings, alteration?: Alteration) {
+  constructor(tempFolder: string, { root, env, hanging }: TestkitSettings, alteration?: Alteration) {
+    this.#hanging = hanging;
     this.#tempFolder = tempFolder;
     this.#root = root;
     this.dir = join(tempFolder, "work");
@@ -164,6 +174,12 @@ export class Session {
     this.actions.push({ kind: "exclusive" });
   }
 
+  /** @internal Identifies the latest command, with all that led up to it. */
+  hangKey(): string {
+    const facts = this.actions.map((one) => (one?.kind === "run" ? [one.command, one.stdin, one.env] : one));
+    return shortHash(JSON.stringify(facts), 16);
+  }
+
   /** @internal */
   async close(): Promise<void> {
     this.#shell.close();
@@ -229,10 +245,14 @@ export class Session {
     this.log.add("command", command);
 
     const result = new Result(command, this.log);
-    const ending = await this.#shell.run({ command, stdin, env, timeout }, (stream, text) => {
+    const key = options.timeout === undefined && this.#hanging ? this.hangKey() : undefined;
+    const hasHung = key !== undefined && this.#hanging?.includes(key);
+    const limit = hasHung ? REPEATED_HANG_TIMEOUT : timeout;
+    const ending = await this.#shell.run({ command, stdin, env, timeout: limit }, (stream, text) => {
       result.append(stream, text);
       this.log.add(stream, text);
     });
+    if (ending.timedOut && key && !hasHung) this.#hanging?.push(key);
     this.log.add("exit", ending.timedOut ? `timed out after ${timeout} ms` : String(ending.exitCode));
     return Object.assign(result, ending);
   }

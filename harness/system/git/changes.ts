@@ -1,3 +1,4 @@
+import { decodeNames, encodeNames } from "../text/file-names.ts";
 import { shortHash } from "../text/names.ts";
 import { git, gitList, type Repository } from "./git.ts";
 import { FOLDER_MODE, readTreeEntries, type TreeEntry, writeObject, writeTree } from "./objects.ts";
@@ -25,7 +26,7 @@ export async function changesBetween(
     .filter(differs)
     .sort()
     .map(async (name) => {
-      const path = folder + Buffer.from(name, "latin1").toString();
+      const path = folder + decodeNames(Buffer.from(name, "latin1"));
       const [oldFile, newFile] = [before, after].map((side) =>
         side.get(name)?.mode === FOLDER_MODE ? undefined : side.get(name),
       );
@@ -82,7 +83,7 @@ async function entriesWith(repository: Repository, tree: string | undefined, cha
   const changesByFolder = new Map<string, Change[]>();
   for (const change of changes) {
     const [first = "", ...rest] = change.path.split("/");
-    const name = Buffer.from(first).toString("latin1");
+    const name = encodeNames(first).toString("latin1");
     if (rest.length > 0)
       changesByFolder.set(name, [...(changesByFolder.get(name) ?? []), { ...change, path: rest.join("/") }]);
     else if (change.blob) entries.set(name, { name, mode: change.mode, id: change.blob });

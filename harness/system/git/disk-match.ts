@@ -1,6 +1,7 @@
 import { lstatSync, readdirSync, readFileSync } from "node:fs";
 import { join, posix } from "node:path";
 import { ifUnreadable } from "../errors.ts";
+import { hasRawBytes } from "../text/file-names.ts";
 import type { Repository } from "./git.ts";
 import { FOLDER_MODE, hashObject, objectFormat, readTreeEntries, type TreeEntry } from "./objects.ts";
 
@@ -25,6 +26,7 @@ export async function matchesDisk(
     return entries.find(({ name }) => name === posix.basename(path));
   };
   const matches = async (path: string): Promise<boolean> => {
+    if (hasRawBytes(path)) return false;
     const entry = await entryAt(path);
     const stats = lstatSync(join(root, path), { throwIfNoEntry: false });
     if (!entry || !stats) return !entry && !stats;

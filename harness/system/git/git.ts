@@ -1,6 +1,7 @@
 import { spawn } from "node:child_process";
 import { existsSync } from "node:fs";
 import { UserError } from "../errors.ts";
+import { decodeNames, encodeNames } from "../text/file-names.ts";
 
 /** Where git runs. `env` may point it at another git directory, index or work tree. */
 export type Repository = { path: string; env?: Record<string, string> };
@@ -70,7 +71,7 @@ export function gitBytes(repository: Repository, args: string[], { input, env }:
   const stderr: Buffer[] = [];
   let size = 0;
   // Git may exit before it has read its input. Its exit code, below, says whether that was a failure.
-  child.stdin?.on("error", () => undefined).end(input);
+  child.stdin?.on("error", () => undefined).end(typeof input === "string" ? encodeNames(input) : input);
   child.stderr?.on("data", (chunk: Buffer) => stderr.push(chunk));
   child.stdout?.on("data", (chunk: Buffer) => {
     stdout.push(chunk);
@@ -92,7 +93,7 @@ export function gitBytes(repository: Repository, args: string[], { input, env }:
         reject(
           new GitError(
             args,
-            Buffer.concat(stdout).toString("utf8", 0, 2 ** 26),
+            decodeNames(Buffer.concat(stdout).subarray(0, 2 ** 26)),
             Buffer.concat(stderr).toString() || `It ended with ${signal ?? code}.`,
           ),
         );
@@ -111,7 +112,9 @@ export function tryGit(repository: Repository, args: string[], options?: GitOpti
 
 /** Runs a git command that is given `-z`, and splits its output at the NULs. */
 export async function gitList(repository: Repository, args: string[], options?: GitOptions): Promise<string[]> {
-  return (await git(repository, args, options)).split("\0").filter(Boolean);
+  return decodeNames(await gitBytes(repository, args, options))
+    .split("\0")
+    .filter(Boolean);
 }
 
 /** For `catch`: gives `fallback` if a git command failed, and throws any other error. */

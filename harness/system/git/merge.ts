@@ -39,16 +39,17 @@ export async function mergeTrees(repository: Repository, ours: string, theirs: s
     "--write-tree",
     "--name-only",
     "--no-messages",
+    "-z",
     ours,
     theirs,
   ]).catch((error: unknown) => {
-    if (error instanceof GitError && /^[\da-f]{40}/.test(error.stdout)) return error.stdout.trim();
+    if (error instanceof GitError && /^[\da-f]{40}/.test(error.stdout)) return error.stdout;
     if (error instanceof GitError && error.stderr.includes("usage:")) {
       throw new UserError("Integrating needs git 2.38 or later. Upgrade git; the run is kept.", { exitCode: 1 });
     }
     throw error;
   });
-  const [tree = "", ...conflicts] = output.split("\n");
+  const [tree = "", ...conflicts] = output.split("\0").filter(Boolean);
   return { tree, conflicts };
 }
 

@@ -1,5 +1,6 @@
 import { type ChildProcessWithoutNullStreams, spawn } from "node:child_process";
 import type { Socket } from "node:net";
+import { encodeNames } from "../text/file-names.ts";
 import { GitError, gitCommand, type Repository } from "./git.ts";
 
 /** A blob, tree, commit or tag, with its raw content. */
@@ -28,7 +29,7 @@ export class ObjectReader {
     clearTimeout(this.#idleTimer);
     this.#child ??= this.#start();
     (this.#child.stdout as Socket).ref();
-    this.#child.stdin.write(`${name}\n`);
+    this.#child.stdin.write(encodeNames(`${name}\n`));
     return new Promise((resolve, reject) => this.#waiting.push({ resolve, reject }));
   }
 

@@ -3,6 +3,7 @@ import { join } from "node:path";
 import pLimit from "p-limit";
 import { ifCode, ifUnreadable, UNREADABLE_CODES } from "../errors.ts";
 import { decodeText } from "../text/encoding.ts";
+import { diskPath } from "../text/file-names.ts";
 import { changesBetween } from "./changes.ts";
 import { earlierVersions } from "./earlier-versions.ts";
 import { gitList, type Repository } from "./git.ts";
@@ -46,14 +47,14 @@ export async function workingTree(checkout: Repository): Promise<Tree> {
   const listed = await gitList(checkout, ["ls-files", "-z", "--cached", "--others", "--exclude-standard", ...excludes]);
   const limit = pLimit(32);
   const found = await limit.map([...new Set(listed)].sort(), async (path) => {
-    const stats = await stat(join(checkout.path, path)).catch(ifUnreadable(undefined));
+    const stats = await stat(diskPath(join(checkout.path, path))).catch(ifUnreadable(undefined));
     return stats?.isFile() ? [{ path, isExecutable: (stats.mode & 0o100) !== 0 }] : [];
   });
   const files = found.flat();
   const read = async (path: string): Promise<[string, Buffer][]> => {
     // A path from a manifest may name a huge binary, or not be a valid path at all.
     const codes = [...UNREADABLE_CODES, "ERR_FS_FILE_TOO_LARGE", "ERR_INVALID_ARG_VALUE"];
-    const content = await readFile(join(checkout.path, path)).catch(ifCode(codes, undefined));
+    const content = await readFile(diskPath(join(checkout.path, path))).catch(ifCode(codes, undefined));
     return content ? [[path, content]] : [];
   };
   return {

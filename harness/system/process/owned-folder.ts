@@ -1,11 +1,13 @@
 import { lstat, mkdtemp, readdir, realpath } from "node:fs/promises";
 import { tmpdir } from "node:os";
-import { basename, join } from "node:path";
-import { ifMissing } from "../errors.ts";
-import { ownerTagFor, reap, sendSignal } from "./reap.ts";
+import { basename, dirname, join } from "node:path";
+import { ifMissing, ifUnreadable } from "../errors.ts";
+import { isAlive, ownerTagFor, reap } from "./reap.ts";
 import { removeFolder } from "./remove-folder.ts";
+import { socketPath } from "./socket-path.ts";
 
 const OWNED = /^mapmend-(?:sandbox|scratch|owner|ssh)-(\d+)-\w+$/;
+const LONGEST_SOCKET_NAME = "mapmend-owner-1234567-12345678";
 
 /**
  * Makes a temporary folder with this process's id in its name, so that `abandonedFolders` can find it after a crash.
@@ -21,14 +23,18 @@ export function ownerTagOfFolder(folder: string): string {
 
 /** This user's temporary mapmend folders whose owning process has ended. */
 export async function abandonedFolders(): Promise<string[]> {
-  const isAbandoned = async (name: string): Promise<boolean> => {
-    const pid = OWNED.exec(name)?.[1];
-    if (pid === undefined || sendSignal(Number(pid), 0)) return false;
-    return (await lstat(join(tmpdir(), name)).catch(ifMissing(undefined)))?.uid === process.getuid?.();
+  const isAbandoned = async (path: string): Promise<boolean> => {
+    const pid = OWNED.exec(basename(path))?.[1];
+    if (pid === undefined || isAlive(Number(pid))) return false;
+    return (await lstat(path).catch(ifMissing(undefined)))?.uid === process.getuid?.();
   };
-  const names = await readdir(tmpdir());
-  const verdicts = await Promise.all(names.map(isAbandoned));
-  return names.filter((_, index) => verdicts[index]).map((name) => join(tmpdir(), name));
+  const pathsIn = async (folder: string): Promise<string[]> =>
+    (await readdir(folder).catch(ifUnreadable([]))).map((name) => join(folder, name));
+  const elsewhere = dirname(socketPath(LONGEST_SOCKET_NAME));
+  const sockets = (await pathsIn(elsewhere)).filter((path) => /^mapmend-(owner|ssh)-/.test(basename(path)));
+  const paths = [...new Set([...(await pathsIn(tmpdir())), ...sockets])];
+  const verdicts = await Promise.all(paths.map(isAbandoned));
+  return paths.filter((_, index) => verdicts[index]);
 }
 
 export async function removeAbandoned(folders: string[]): Promise<void> {

@@ -1,7 +1,7 @@
 import { execFileSync } from "node:child_process";
 import { randomBytes } from "node:crypto";
 import { closeSync, openSync, readdirSync, readSync } from "node:fs";
-import { ifCode } from "../errors.ts";
+import { codeOf, ifCode } from "../errors.ts";
 
 type ProcessEntry = { pid: number; parent: number; group: number; isTagged: boolean };
 
@@ -47,6 +47,15 @@ export function sendSignal(pid: number, signal: NodeJS.Signals | 0): boolean {
   } catch (error) {
     // An id that was read from a name or a label may be too large to be a process id.
     return ifCode(["ESRCH", "EPERM", "ERR_INVALID_ARG_TYPE"], false)(error);
+  }
+}
+
+/** Whether a process exists, whoever owns it. */
+export function isAlive(pid: number): boolean {
+  try {
+    return process.kill(pid, 0);
+  } catch (error) {
+    return codeOf(error) === "EPERM" || ifCode(["ESRCH", "ERR_INVALID_ARG_TYPE"], false)(error);
   }
 }
 

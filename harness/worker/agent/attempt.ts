@@ -1,5 +1,7 @@
 import type { AgentEvent } from "../../agents/events.ts";
+import { describeMachineFault } from "../../system/errors.ts";
 import { LARGEST_PACK, packCommits } from "../../system/git/transfer.ts";
+import { requireFreeSpace } from "../../system/process/free-space.ts";
 import type { CopyPools } from "../copies/copy-pools.ts";
 import { StepFailure } from "../copies/project-step.ts";
 import type { SandboxContext } from "../copies/sandbox-context.ts";
@@ -28,16 +30,31 @@ export function runAttempt(
     const session = { sandbox, copy, control, emit, agentFolder: await createAgentFolder(sandbox, copy, request.task) };
     const stopTools = await serveAgentTools(pools, session, request, origin);
     const run = await runAgent(session, request).finally(stopTools);
-    const { tip, ignored, pack } = await collectWork(sandbox, copy, origin);
+    const machineFault = faultOfMachine(sandbox, run.crash);
+    const { tip, ignored, pack } = await collectWork(sandbox, copy, origin).catch((error: unknown) => {
+      requireFreeSpace(sandbox.folder, true);
+      throw error;
+    });
     // Remove the ignored files that the agent made: an unconfined test could use them, though they are in no commit.
     if (!sandbox.confinement.isOn && ignored.length > 0) await copy.checkOut(start, lifetime);
     return {
       ...run,
+      ...(machineFault && { crash: machineFault, fault: { kind: "machine" as const } }),
       tip,
       ignored,
       pack: tip === origin ? undefined : await packWork(sandbox, tip, start, origin === start ? pack : undefined),
     };
   });
+}
+
+/** An agent that worked on a full disk is not to blame, whether it crashed or only gave up. */
+function faultOfMachine({ folder }: SandboxContext, crash: string | undefined): string | undefined {
+  try {
+    requireFreeSpace(folder, crash !== undefined);
+    return undefined;
+  } catch (error) {
+    return describeMachineFault(error);
+  }
 }
 
 export async function packWork(

@@ -19,9 +19,11 @@ export type AgentSession = AgentWorkspace & { control: AgentControl; emit(event:
 export function contextFor(
   sandbox: SandboxContext,
   { config, credentials }: ResolvedAgent,
+  root: string,
   agentFolder?: AgentFolder,
 ): AgentContext {
   return {
+    root,
     bypassPermissions: ("bypassPermissions" in config ? config.bypassPermissions : undefined) ?? sandbox.isSafe,
     taskFolder: agentFolder?.folder ?? sandbox.folder,
     programs: Object.keys(sandbox.config.bin),
@@ -114,7 +116,7 @@ async function runProcess(
   { resume, isFirst }: { resume?: string; isFirst: boolean },
 ): Promise<AgentProcessResult> {
   const agent = await agentFor(sandbox.withSandboxModule(resolvedAgent.config));
-  const launch = agent.launch({ ...contextFor(sandbox, resolvedAgent, agentFolder), allowanceUsd, resume });
+  const launch = agent.launch({ ...contextFor(sandbox, resolvedAgent, copy.root, agentFolder), allowanceUsd, resume });
   const { argv, readable } = locateAgent(agent, launch.argv, copy.root, sandbox.privateFolders);
   // Only before the first process: after that, the agent could have replaced one of these files with a link.
   if (isFirst) await writeHomeFiles(agentFolder, launch.files ?? {});
@@ -122,11 +124,18 @@ async function runProcess(
   const child = startChild({
     argv: [...(launch.wrapper ?? []), ...argv],
     folder: copy.root,
-    env: { ...env, ...resolvedAgent.credentials.env, ...launch.env, ...agentFolder.env },
+    env: { ...env, ...loginEnv(resolvedAgent, agentFolder), ...launch.env, ...agentFolder.env },
     confinement: sandbox.confinement,
     access: { ...access, readable: [...access.readable, ...readable] },
   });
   child.stdin.end(prompt);
   control.setInterrupt(child.kill);
   return supervise(child, launch.read, limits, emit);
+}
+
+/** A variable that names a login file must name the agent's own copy of it. */
+function loginEnv({ credentials: { env, files } }: ResolvedAgent, agentFolder: AgentFolder): Env {
+  const inHome = (value: string): string =>
+    value.startsWith("~/") && value.slice(2) in files ? join(agentFolder.env.HOME, value.slice(2)) : value;
+  return Object.fromEntries(Object.entries(env).map(([name, value]) => [name, inHome(value)]));
 }

@@ -1,9 +1,9 @@
-import { once } from "node:events";
 import { rm, writeFile } from "node:fs/promises";
 import { createServer, type Socket } from "node:net";
 import pLimit from "p-limit";
 import { prove } from "../../proof/prove.ts";
 import { testIdSchema } from "../../suite/runner/result.ts";
+import { listenAt } from "../../system/process/socket-path.ts";
 import type { CopyPools } from "../copies/copy-pools.ts";
 import type { AgentRequest } from "../protocol.ts";
 import { LARGEST_FILE } from "./agent-folder.ts";
@@ -43,7 +43,7 @@ export async function serveAgentTools(
     // Imported on demand: the MCP SDK is large, and scripted agents never connect.
     void import("./mcp-server.ts").then(({ serveAgent }) => serveAgent(tools, socket));
   });
-  await once(server.listen(agentFolder.socket), "listening");
+  await listenAt(server, agentFolder.socket);
   return async () => {
     server.close();
     for (const socket of sockets) socket.destroy();

@@ -3,6 +3,7 @@ import { dirname, join } from "node:path";
 import { execa } from "execa";
 import { ifCode } from "../../system/errors.ts";
 import { removeFolder } from "../../system/process/remove-folder.ts";
+import { decodeNames, hasRawBytes } from "../../system/text/file-names.ts";
 import { BAD_PATH_CODES } from "./folder-walk.ts";
 
 // No hard links: a write in place would change every copy.
@@ -21,6 +22,7 @@ export async function restorePaths(from: string, to: string, touched: string[]):
   const replaced = new Set<string>();
   const isDone = (path: string): boolean => path !== "." && (replaced.has(path) || isDone(dirname(path)));
   const replace = async (path: string): Promise<void> => {
+    if (hasRawBytes(path)) return dirname(path) === "." ? undefined : replace(dirname(path));
     replaced.add(path);
     await copyPath(from, to, path);
   };
@@ -37,5 +39,6 @@ export async function restorePaths(from: string, to: string, touched: string[]):
 
 async function entriesOf(path: string): Promise<Set<string> | undefined> {
   const stats = await lstat(path).catch(ifCode(BAD_PATH_CODES, undefined));
-  return stats?.isDirectory() ? new Set(await readdir(path)) : undefined;
+  const names = stats?.isDirectory() && (await readdir(path, "buffer").catch(ifCode(BAD_PATH_CODES, undefined)));
+  return names ? new Set(names.map(decodeNames)) : undefined;
 }

@@ -1,5 +1,6 @@
 import { lstatSync, readdirSync, readFileSync, readlinkSync, type Stats, statSync } from "node:fs";
 import { ifCode } from "../../system/errors.ts";
+import { decodeNames, diskPath } from "../../system/text/file-names.ts";
 
 /** The errors that an agent or a test can cause at a path: by removing, replacing, locking or deeply nesting it. */
 export const BAD_PATH_CODES: string[] = ["ENOENT", "ENOTDIR", "EACCES", "EPERM", "ELOOP", "ENAMETOOLONG"];
@@ -11,8 +12,9 @@ function* walk(root: string, path: string, skipped?: string): Generator<WalkEntr
   let stats: Stats | undefined;
   let names: string[] = [];
   try {
-    stats = lstatSync(`${root}/${path}`);
-    if (stats.isDirectory()) names = readdirSync(`${root}/${path}`);
+    const whole = diskPath(`${root}/${path}`);
+    stats = lstatSync(whole);
+    if (stats.isDirectory()) names = readdirSync(whole, "buffer").map(decodeNames);
   } catch (error) {
     stats = ifCode(BAD_PATH_CODES, undefined)(error);
   }
@@ -37,9 +39,9 @@ export function* touchedSince(stamp: string, root: string, paths: string[]): Gen
 /** Whether anything under `paths` holds the absolute path `root`, as a virtualenv does. It would break if copied. */
 export function mentionsOwnPath(root: string, paths: string[]): boolean {
   for (const { path, stats } of walkAll(root, paths)) {
-    if (stats?.isSymbolicLink() && readlinkSync(`${root}/${path}`).startsWith(root)) return true;
+    if (stats?.isSymbolicLink() && readlinkSync(diskPath(`${root}/${path}`)).startsWith(root)) return true;
     const isRead = stats?.isFile() && stats.size < 2 ** 30 && !/\.(pyc|map)$/.test(path);
-    if (isRead && readFileSync(`${root}/${path}`).includes(root)) return true;
+    if (isRead && readFileSync(diskPath(`${root}/${path}`)).includes(root)) return true;
   }
   return false;
 }

@@ -7,6 +7,7 @@ import { withPrograms } from "../../suite/runner/programs.ts";
 import { Runner } from "../../suite/runner/runner.ts";
 import type { Step } from "../../suite/testkit/notes.ts";
 import { findObject } from "../../system/git/objects.ts";
+import { requireFreeSpace } from "../../system/process/free-space.ts";
 import { shellQuote } from "../../system/text/quoting.ts";
 import type { Copy } from "./copy.ts";
 import { StepFailure } from "./project-step.ts";
@@ -55,6 +56,7 @@ export async function measureIn(
   try {
     await copy.checkOut(commit, signal, built);
   } catch (error) {
+    requireFreeSpace(sandbox.folder, true);
     if (error instanceof StepFailure) return { tests: [], unbuildable: error.message };
     throw error;
   }
@@ -65,7 +67,7 @@ export async function measureIn(
   const idle = request.idle ? files.map((file) => ({ file, alteration: { programs: "idle" as const } })) : [];
   const folder = sandbox.config.tests.dir;
   const id = (await findObject(sandbox.mirror, `${commit}:${folder}`))?.id ?? commit;
-  const results = await runner.run([...repeated, ...idle, ...alterations], signal, { folder, id });
+  const results = await runner.run([...repeated, ...idle, ...alterations], signal, { folder, id }, request.hanging);
 
   const tests = withIdleRuns(
     combineRuns(results.splice(0, repeated.length).flat(), runs),
@@ -77,5 +79,7 @@ export async function measureIn(
   const steps: Step[] = [];
   for (const command of request.commands ?? []) steps.push(await runner.command(command, PROBE_TIMEOUT, signal));
   if (request.replay) steps.push(...(await runner.replay(request.replay.scripts, request.replay.timeout, signal)));
+  // Tests that ran on a full disk say nothing of the program.
+  requireFreeSpace(sandbox.folder);
   return { tests, survived, steps, tampered: request.watch ? await copy.touchedFiles() : undefined };
 }

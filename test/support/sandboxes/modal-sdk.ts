@@ -20,7 +20,7 @@ type Sandbox = Pick<Modal.Sandbox, "getTags"> & {
   exec(
     ...args: Parameters<Modal.Sandbox["exec"]>
   ): Promise<
-    Pick<Process, "closeStdin" | "wait"> & { stdin: Pick<Process["stdin"], "writeBytes"> } & Record<
+    Pick<Process, "wait"> & { stdin: Pick<Process["stdin"], "getWriter"> } & Record<
         "stdout" | "stderr",
         Pick<Process["stdout"], "getReader">
       >
@@ -52,22 +52,18 @@ function sandboxOf({ name, pid, labels }: SandboxRecord): Sandbox {
       check(params.mode === "binary" && command.join("").length < 2 ** 16, "The stand-in takes short binary commands.");
       const [file = "", ...args] = [...enterNamespace(pid), ...command];
       const child = spawn(file, args, { env });
-      // A failed write is reported by `writeBytes`.
+      // A failed write is reported by `write`.
       child.stdin.on("error", () => undefined);
       const exited = once(child, "exit").then(([code]) => code ?? 137);
-      const writeBytes = (bytes: Uint8Array) =>
+      const write = (bytes: Uint8Array) =>
         new Promise<void>((resolve, reject) => {
           check(bytes.length <= 4 * 2 ** 20, "The message is larger than gRPC allows.");
           child.stdin.write(bytes, (error) => (error ? reject(error) : resolve()));
         });
       const [stdout, stderr] = [Readable.toWeb(child.stdout), Readable.toWeb(child.stderr)];
-      return {
-        stdin: { writeBytes },
-        stdout,
-        stderr,
-        closeStdin: async () => void child.stdin.end(),
-        wait: () => exited,
-      };
+      // As in the SDK, only closing this stream sends the end of input at the right offset.
+      const stdin = new WritableStream({ write, close: () => void child.stdin.end() });
+      return { stdin, stdout, stderr, wait: () => exited };
     },
     async snapshotFilesystem() {
       const image = basename(mkdtempSync(join(folder, "im-")));

@@ -1,7 +1,7 @@
 import type { JSX } from "preact";
 import { count } from "../../../system/text/wording.ts";
 import type { Overview } from "../report-data.ts";
-import { costOf, LABELS, type Label } from "../summary.ts";
+import { costOf, describeUnreadable, LABELS, type Label } from "../summary.ts";
 import { signOf, toneOf } from "./badges.tsx";
 import { CopyableText, Section } from "./controls.tsx";
 import { formatDuration, formatTime } from "./format.ts";
@@ -104,6 +104,7 @@ function RunHeader({ overview, route }: Omit<Props, "review">): JSX.Element {
           <CopyableText text="mapmend doctor" label="the command to check the setup" />
         </div>
       )}
+      {overview.unreadableLines && <p class="callout warn">{describeUnreadable(overview)}</p>}
       {status === "stopped" && (
         <div class="callout warn">
           <p>{stopReason ?? "The run stopped."} To finish it:</p>
