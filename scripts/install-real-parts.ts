@@ -1,5 +1,6 @@
 // Installs the system packages, npm packages and data that `npm run test:real` needs.
 import { existsSync, mkdirSync, statSync } from "node:fs";
+import { resolve } from "node:path";
 import { $, which } from "zx";
 
 /** Debian's packages, each under a command that it provides. */
@@ -38,4 +39,9 @@ if (!existsSync(`${CACHE}/api.github.com.json`)) {
   await $({
     cwd: CACHE,
   })`tar xzf ${archive} --strip-components=2 package/generated/api.github.com.json && rm ${archive}`;
+}
+
+if (!existsSync(`${CACHE}/actionlint`)) {
+  const env = { ...process.env, GOBIN: resolve(CACHE) };
+  await run({ env })`go install github.com/rhysd/actionlint/cmd/actionlint@v1.7.12`;
 }

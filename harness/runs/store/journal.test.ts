@@ -1,4 +1,4 @@
-import { readFileSync, truncateSync } from "node:fs";
+import { readFileSync, truncateSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import fc from "fast-check";
 import { expect, test } from "vitest";
@@ -64,7 +64,24 @@ test("a journal cut at any byte gives the run as of its last whole entry, and ta
     const reopened = await folder.reopen();
     expect(reopened.run).toEqual(run);
     reopened.record({ type: "unconfined" });
-    expect((await folder.reopen()).run).toEqual({ ...run, confined: false });
+    const line = snapshots.filter((one) => one.size - 1 <= size).length + 1;
+    const isCut = !snapshots.some((one) => one.size === size || one.size - 1 === size);
+    const unreadableLines = isCut ? [line] : undefined;
+    expect((await folder.reopen()).run).toEqual({ ...run, confined: false, unreadableLines });
   });
   await fc.assert(property, { seed: 9, numRuns: 60 });
+});
+
+test("a line that cannot be read is named, and a run without its first entry starts from run.json", async () => {
+  const initial = { ...initialRun, confined: true, startedAt, usage, tasks: [] };
+  const folder = await RunFolder.create(temporaryFolder(), initial, String, async () => {});
+  folder.record({ type: "unconfined" });
+  folder.setStatus("done");
+  const journal = join(folder.path, "journal.jsonl");
+  const damage = (from, to) => writeFileSync(journal, readFileSync(journal, "utf8").replace(from, to));
+
+  damage("unconfined", "unheard-of");
+  expect((await folder.reopen()).run).toMatchObject({ status: "done", confined: true, unreadableLines: [2] });
+  damage("created", "\0");
+  expect((await folder.reopen()).run).toMatchObject({ status: "done", unreadableLines: [1, 2] });
 });

@@ -33,12 +33,12 @@ const CLIS = {
   },
 };
 
-async function setUp(name, script, values = { a: "wrong" }) {
+async function setUp(name, script, values = { a: "wrong" }, config = {}) {
   const model = await startScriptedModel(script);
   onTestFinished(model.stop);
   const { model: modelName, args, env } = CLIS[name];
   const agent = { name, command: [partCommand(name)], model: modelName, args };
-  const project = showProject(values, { agent, concurrency: 1, proof: { runs: 1 } });
+  const project = showProject(values, { agent, concurrency: 1, proof: { runs: 1 }, ...config });
   Object.assign(project.env, env(model.url));
   return { model, project };
 }
@@ -135,4 +135,49 @@ test("codex pauses at a usage limit until its reset, and asks nothing meanwhile"
   });
   expect(Date.parse(run.pauses[0].until) / 1000 - reset).toSatisfy((late) => late > 0 && late < 62);
   expect(model.requestTimes).toHaveLength(1);
+});
+
+test("unconfined codex commits and claims from inside its own sandbox", async () => {
+  const command = `echo right > lib/a && git commit -qam 'Fix a' && echo '{"outcome":"fixed","summary":"Done."}' > "$MAPMEND_RESULT"`;
+  const config = { sandbox: { name: "local", confine: false } };
+  const { project } = await setUp("codex", (_, step) => [CLIS.codex.shell(command)][step], undefined, config);
+  const run = await project.json(["map"]);
+  expect(run.tasks, project.logOf(run, run.tasks[0])).toMatchObject([
+    { commits: [{ subject: "Fix a" }], claim: { summary: "Done." } },
+  ]);
+});
+
+test("claude works through Foundry, with no Anthropic key", async () => {
+  const { model, project } = await setUp("claude", (_, step) => [CLIS.claude.shell("echo right > lib/a")][step]);
+  const env = { CLAUDE_CODE_USE_FOUNDRY: "1", ANTHROPIC_FOUNDRY_API_KEY: KEY, ANTHROPIC_FOUNDRY_BASE_URL: model.url };
+  delete project.env.ANTHROPIC_API_KEY;
+  delete project.env.ANTHROPIC_BASE_URL;
+  expect((await project.json(["map"], { env })).tasks).toMatchObject([{ outcome: "fixed" }]);
+});
+
+test("codex works on a subscription's login file without its refresh token", async () => {
+  const { project } = await setUp(
+    "codex",
+    (_, step) => [CLIS.codex.shell("echo right > lib/a; cat ~/.codex/auth.json | grep -c once-")][step],
+  );
+  const claims = { exp: Math.floor(Date.now() / 1000) + 5 * 86_400, email: "user@example.com" };
+  const jwt = ["e30", Buffer.from(JSON.stringify(claims)).toString("base64url"), "c2ln"].join(".");
+  const tokens = { id_token: jwt, access_token: jwt, refresh_token: "once-only", account_id: "a" };
+  project.write({ "../home/.codex/auth.json": { tokens, last_refresh: "2020-01-01T00:00:00Z" } });
+  delete project.env.CODEX_API_KEY;
+  const run = await project.json(["map"]);
+  expect([run.tasks[0].outcome, project.logOf(run, run.tasks[0])]).toEqual(["fixed", expect.stringMatching(/^0$/m)]);
+});
+
+test("opencode waits for a tool that takes over a minute", async () => {
+  const slow = `printf '#!/bin/sh\\nsleep 33; echo slowly\\n' > bin/show`;
+  const twice = `sed -i 's/const result/await e2e.run("show a");\\n  &/' e2e/*/*`;
+  const calls = [
+    CLIS.opencode.shell(`${slow}; ${twice}`),
+    { name: "mapmend_run_test", input: {} },
+    CLIS.opencode.shell("git checkout ."),
+  ];
+  const { model, project } = await setUp("opencode", (_, step) => calls[step]);
+  await project.json(["map"]);
+  expect(model.conversations.at(-1)).toMatch(/fail: a.*slowly.*slowly/);
 });

@@ -10,6 +10,8 @@ export function bridgeToGit(github, bare, env) {
   const mergeCommits = new Map();
   const twins = new Map();
   const logs = new Map();
+  const workflows = [];
+  const suites = new Map();
 
   /** The stand-in's commit for a real one. */
   async function twinOf(sha) {
@@ -56,13 +58,22 @@ export function bridgeToGit(github, bare, env) {
       const isKnown = body.query.includes("markPullRequestReadyForReview") && drafts.delete(body.variables.id);
       return { status: 200, body: isKnown ? { data: {} } : { errors: [{ message: "There is no such draft." }] } };
     }
+    if (route === "actions/runs") {
+      const workflow_runs = workflows.filter(({ head_sha }) => url.includes(`head_sha=${head_sha}`)).toReversed();
+      return { status: 200, body: { total_count: workflow_runs.length, workflow_runs } };
+    }
+    if (route === "commits" && url.includes("/check-suites")) {
+      const own = workflows.filter(({ head_sha }) => head_sha === id);
+      const check_suites = own.map((run) => ({ ...run, app: { slug: "github-actions" } }));
+      return { status: 200, body: { total_count: own.length, check_suites } };
+    }
     if (route === "actions/jobs") return { status: 302, headers: { location: `${github.url}/storage/${id}` } };
     if (route === "storage") return { status: 200, headers: { "content-type": "text/plain" }, body: logs.get(id) };
     if (route === "commits" && url.includes("/check-runs")) {
       const ofActions = (run) => (logs.has(String(run.id)) ? { ...run, app: { slug: "github-actions" } } : run);
       return edited(forward(url.replace(id, await twinOf(id))), (page) => ({
         ...page,
-        check_runs: page.check_runs.map(ofActions),
+        check_runs: page.check_runs.map((run) => ofActions({ ...run, check_suite: suites.get(run.id) })),
       }));
     }
     if (route !== "pulls") return undefined;
@@ -86,10 +97,34 @@ export function bridgeToGit(github, bare, env) {
       const state = conclusion ? { status: "completed", conclusion } : { status: "in_progress" };
       const { id } = await github.api("POST", "/check-runs", { name, head_sha, ...state });
       if (log) logs.set(String(id), log);
+      return id;
+    },
+    /** Reports a run of a workflow, whose one job is called "test". A run that awaits approval has no job yet. */
+    async workflow(number, name, conclusion) {
+      const id = workflows.length + 1;
+      const { sha: head_sha } = (await pullOf(number)).head;
+      const workflow_id = workflows.find((run) => run.name === name)?.workflow_id ?? id;
+      workflows.push({
+        id,
+        name,
+        head_sha,
+        workflow_id,
+        check_suite_id: id,
+        event: "pull_request",
+        status: "completed",
+        conclusion,
+      });
+      if (conclusion !== "action_required") suites.set(await this.check(number, "test", conclusion), { id });
     },
     async review(number, login, event, body = "") {
-      const commit_id = (await pullOf(number)).head.sha;
-      return github.api("POST", `/pulls/${number}/reviews`, { event, body, commit_id }, login);
+      const { head, user } = await pullOf(number);
+      if (event !== "COMMENT" && login === user.login) throw new Error("Can not approve your own pull request");
+      return github.api(
+        "POST",
+        `/pulls/${number}/reviews`,
+        { event, body, commit_id: head.sha },
+        login === "me" ? undefined : login,
+      );
     },
   };
 }

@@ -8,6 +8,14 @@ import { faultsOf, hasOpenApi, requireOpenApi } from "./openapi.ts";
 
 export const TOKEN = "stand-in-token";
 
+/** A fine-grained token has no permission for checks to be given. */
+export const FINE_GRAINED_TOKEN = "github_pat_stand-in";
+
+function refusalOf({ url, headers }) {
+  const isRefused = headers.authorization?.includes(FINE_GRAINED_TOKEN) && /\/check-(runs|suites)/.test(url);
+  return isRefused ? { status: 403, body: { message: "Resource not accessible by personal access token" } } : undefined;
+}
+
 async function listen(server) {
   await once(server.listen(0, "127.0.0.1"), "listening");
   return server.address().port;
@@ -49,7 +57,8 @@ export async function startGitHub(users = [], { needsOpenApi = true } = {}) {
     faults.push(...found.map((fault) => `${seen.method} ${seen.url}: ${fault}`));
     const answer = found[0]
       ? { status: 422, body: { message: found[0] } }
-      : ((await github.intercept?.(seen, forward)) ??
+      : (refusalOf(seen) ??
+        (await github.intercept?.(seen, forward)) ??
         (await github.bridge?.answer(seen, forward)) ??
         (await forward()));
     response.writeHead(answer.status, { "content-type": "application/json", ...answer.headers });
@@ -62,7 +71,7 @@ export async function startGitHub(users = [], { needsOpenApi = true } = {}) {
     logins.map((login) => [login === "me" ? TOKEN : login, { login, scopes: ["repo"] }]),
   );
   const seed = {
-    tokens,
+    tokens: { ...tokens, [FINE_GRAINED_TOKEN]: tokens[TOKEN] },
     github: { users: logins.map((login) => ({ login })), repos: [{ owner: "me", name: "r", auto_init: true }] },
   };
   const emulator = await createEmulator({

@@ -29,7 +29,7 @@ KillWait=10
 SchedulerParameters=batch_sched_delay=0,sched_min_interval=0
 NodeName=n1 NodeHostname=localhost NodeAddr=127.0.0.1 Port=17001 CPUs=2
 NodeName=n2 NodeHostname=localhost NodeAddr=127.0.0.1 Port=17002 CPUs=2
-PartitionName=main Nodes=ALL Default=YES State=UP
+PartitionName=main Nodes=ALL Default=YES State=UP MaxTime=4:00:00
 `;
 
 /** A real cluster of two nodes, in a network namespace. Each node runs `setUp` in a mount namespace of its own. */
