@@ -25,6 +25,7 @@ export type Caller<P extends Protocol> = <M extends keyof P & string>(
 /** The other process ended before it replied. */
 export class DisconnectedError extends Error {}
 
+const CANCEL_GRACE = 2000;
 const MAX_MESSAGE = 128 * 1024 * 1024;
 
 const messageSchema = z.object({
@@ -87,7 +88,13 @@ export function connect<P extends Protocol>(
 
   return (method, request, { onEvent, signal } = {}) => {
     const id = ++lastId;
+    let giveUp: NodeJS.Timeout | undefined;
     const cancel = (): void => send({ id, type: "cancel" });
+    // Work that other calls share goes on after a cancel, and may hang.
+    const abort = (): void => {
+      cancel();
+      giveUp = setTimeout(() => waiting.get(id)?.(new Error("The call was cancelled.")), CANCEL_GRACE);
+    };
     const reply = new Promise<never>((resolve, reject) => {
       signal?.throwIfAborted();
       if (failure) throw failure;
@@ -102,12 +109,13 @@ export function connect<P extends Protocol>(
           reject(signal?.aborted ? signal.reason : error);
         }
       });
-      signal?.addEventListener("abort", cancel);
+      signal?.addEventListener("abort", abort);
       send({ id, type: "request", method, body: request });
     });
     return reply.finally(() => {
       waiting.delete(id);
-      signal?.removeEventListener("abort", cancel);
+      clearTimeout(giveUp);
+      signal?.removeEventListener("abort", abort);
     });
   };
 }

@@ -220,7 +220,7 @@ test("doctor names each problem with its remedy, dry-run runs nothing, and clean
   const statuses = async (args, exitCode) =>
     (await project.json(["doctor", ...args], { exitCode })).map(({ name, status }) => `${name} ${status}`);
   expect(await statuses([], 0)).toEqual(
-    ["git", "config", "login", "sandbox", "agent", "programs", "confinement"].map((name) => `${name} ok`),
+    ["git", "config", "login", "sandbox", "agent", "programs", "task", "confinement"].map((name) => `${name} ok`),
   );
   expect((await project.mapmend(["doctor", "--agent", "codex"])).stdout).toMatch(
     /FAIL {2}login +The codex agent has no login\..*codex login/,

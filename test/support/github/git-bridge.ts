@@ -71,10 +71,12 @@ export function bridgeToGit(github, bare, env) {
     if (route === "storage") return { status: 200, headers: { "content-type": "text/plain" }, body: logs.get(id) };
     if (route === "commits" && url.includes("/check-runs")) {
       const ofActions = (run) => (logs.has(String(run.id)) ? { ...run, app: { slug: "github-actions" } } : run);
-      return edited(forward(url.replace(id, await twinOf(id))), (page) => ({
-        ...page,
-        check_runs: page.check_runs.map((run) => ofActions({ ...run, check_suite: suites.get(run.id) })),
-      }));
+      // GitHub's default filter keeps the latest of a name within each suite, and the stand-in's across them.
+      return edited(forward(`${url.replace(id, await twinOf(id))}&filter=all`), (page) => {
+        const all = page.check_runs.map((run) => ofActions({ ...run, check_suite: suites.get(run.id) }));
+        const byName = all.toSorted((a, b) => a.id - b.id).map((run) => [`${run.check_suite?.id} ${run.name}`, run]);
+        return { ...page, check_runs: [...new Map(byName).values()] };
+      });
     }
     if (route !== "pulls") return undefined;
     if (url.endsWith("/merge")) return merge(Number(id), body);

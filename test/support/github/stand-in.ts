@@ -51,7 +51,13 @@ export async function startGitHub(users = [], { needsOpenApi = true } = {}) {
         body: body || undefined,
       });
       const link = answer.headers.get("link")?.replaceAll(`http://127.0.0.1:${port}`, github.url);
-      return { status: answer.status, headers: link ? { link } : {}, body: await answer.text() };
+      const reply = { status: answer.status, headers: link ? { link } : {}, body: await answer.text() };
+      if (!/^\/repos\/[^/]+\/r$/.test(url) || !answer.ok) return reply;
+      // GitHub says what a fork is a fork of, and what the caller may do.
+      const repository = JSON.parse(reply.body);
+      const parent = repository.fork ? await github.api("GET", "") : undefined;
+      const caller = tokens[headers.authorization.split(" ")[1]]?.login ?? "me";
+      return { ...reply, body: { ...repository, parent, permissions: { push: repository.owner.login === caller } } };
     };
     const found = !hasOpenApi || /^\/(graphql|storage)/.test(seen.url) ? [] : faultsOf(seen);
     faults.push(...found.map((fault) => `${seen.method} ${seen.url}: ${fault}`));

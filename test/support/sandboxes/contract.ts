@@ -81,7 +81,9 @@ export function testSandboxContract(name) {
   test("doctor reports every check as ok", async () => {
     const findings = await projectOn(kind, { a: "" }).json(["doctor"]);
     expect(findings.map(({ name: subject, status }) => `${subject} ${status}`)).toEqual(
-      ["git", "config", "login", "sandbox", "agent", "programs", "confinement"].map((subject) => `${subject} ok`),
+      ["git", "config", "login", "sandbox", "agent", "programs", "task", "confinement"].map(
+        (subject) => `${subject} ok`,
+      ),
     );
   });
 
