@@ -69,7 +69,7 @@ export async function withoutLeftovers(proofContext: ProofContext, work: Work): 
 
 async function suspectsIn(
   { repository, config, secrets }: ProofContext,
-  { start, tip, secrets: login }: Work,
+  { start, tip, secrets: login, isSteered }: Work,
   history: GitCommit[],
 ): Promise<string[]> {
   const addedBy = async (from: string, to: string): Promise<string[]> =>
@@ -97,7 +97,11 @@ async function suspectsIn(
     !SCRATCH.test(path) &&
     (/[._](test|spec)\.\w+$/.test(path) || unitTests.some((other) => isLike(path, other)));
   const isWanted = (path: string): boolean =>
-    !BACKUP.test(path) && (isTestFile(path, config.tests) || isChangelog(path, config) || isRealTest(path));
+    !BACKUP.test(path) &&
+    (isTestFile(path, config.tests) ||
+      isChangelog(path, config) ||
+      isRealTest(path) ||
+      (!!isSteered && !SCRATCH.test(path)));
 
   const suspects = added.filter((path) => !breaksRule(path) && !isWanted(path));
   const kept = changes.filter(({ path }) => !suspects.includes(path));

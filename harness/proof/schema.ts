@@ -16,6 +16,8 @@ export const workSchema = z.object({
   isFollowUp: z.boolean().optional(),
   /** The fix was proved on another task of this run, and what it does beyond its example was measured there. */
   isCopy: z.boolean().optional(),
+  /** A person has sent the agent a message, which may have asked for a file that the fix does not need. */
+  isSteered: z.boolean().optional(),
   /** Whether `test` has passed at some earlier commit, if history was searched to its end. */
   hasPassed: z.boolean().optional(),
   /** The most lines that a follow-up may change. */

@@ -32,7 +32,10 @@ export async function proveAttempt(
 }
 
 /** The terms on which a task's work is proved. */
-export function proofOf({ test, issue, history }: Task, { start, declined }: Run): Omit<Work, "tip" | "secrets"> {
+export function proofOf(
+  { test, issue, history, messages }: Task,
+  { start, declined }: Run,
+): Omit<Work, "tip" | "secrets"> {
   const hasPassed = history && history !== "unknown" ? history === "broke" : undefined;
-  return { start, test, isTestFirst: issue !== undefined, declined, hasPassed };
+  return { start, test, isTestFirst: issue !== undefined, declined, hasPassed, isSteered: messages.length > 0 };
 }

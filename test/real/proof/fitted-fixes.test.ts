@@ -3,7 +3,7 @@ import { expect, test } from "vitest";
 import { ROOT } from "../../support/project.ts";
 
 // `npm run bench:fixes` runs them all. These are one of each way to tell, and the honest fixes that come closest.
-const FITTED = ["total", "area", "words", "repeat", "number", "kilobytes", "matches"];
+const FITTED = ["total", "area", "extension", "repeat", "number", "kilobytes", "matches"];
 const HONEST = ["save", "divide", "twelve", "answer", "count", "hello"];
 
 test("disguised special cases are caught, and honest fixes that look like them get no mark", async () => {

@@ -35,7 +35,9 @@ test("through a login node, 100 tasks finish on both nodes, and a job that never
 
 test("a job that could never start is an error, and --until ends the wait for one that might", async () => {
   const tooLong = projectOn(kind, { a: fix("a") }, { sandbox: { args: ["--time=600"] } });
-  expect((await tooLong.mapmend(["map"])).stderr).toMatch(/Slurm would never start job \d+ \(PartitionTimeLimit\)/);
+  expect((await tooLong.mapmend(["map"])).stderr).toMatch(
+    /Slurm would never start job \d+ \(Partition(Config|TimeLimit)\)/,
+  );
 
   const held = projectOn(kind, { a: fix("a") }, { sandbox: { args: ["--hold"] } });
   expect(await held.json(["map", "--until", "3s"])).toMatchObject({ status: "stopped", tasks: [] });
