@@ -45,6 +45,10 @@ export function createProgram(): Command {
   command("test [filter]", "run the tests with no agent, and write a report", () => import("./test.ts"))
     .option(...SANDBOX)
     .option("--strict", "also fail if a test waits for input")
+    .option("--update", "rewrite stale output in the docs to what the program prints")
+    .addOption(
+      new Option("--watch", "run again whatever a saved file can affect").conflicts(["update", "blame", "json"]),
+    )
     .option("--blame", "find the commit that broke each failing example")
     .option("--in-place", "build and run in this checkout, with no sandbox and no setup");
   command("coverage", "compare the docs with each program's help, both ways", () => import("./coverage.ts"))

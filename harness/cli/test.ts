@@ -1,4 +1,5 @@
 import { examplesNeverRun, isFailure, runTests } from "../commands/test/run-tests.ts";
+import { type WatchListener, watchTests } from "../commands/test/watch.ts";
 import { projectOnDisk } from "../runs/context/invocation.ts";
 import { annotationOf } from "../runs/report/annotations.ts";
 import { describeChecked, groupFailures, groupTodos } from "../runs/report/causes.ts";
@@ -10,20 +11,31 @@ import { groupBy } from "../system/group-by.ts";
 import { withoutControls } from "../system/text/controls.ts";
 import { indent } from "../system/text/indent.ts";
 import { count, firstLine } from "../system/text/wording.ts";
+import { confirmUpdates } from "./confirm-update.ts";
 import { inRepository, printDiscovered } from "./context.ts";
 import type { JsonFlag } from "./output.ts";
 import { displayPath, type Output } from "./output.ts";
 import { taskLine } from "./progress.ts";
 
-type Flags = JsonFlag & { inPlace?: boolean; sandbox?: string; strict?: boolean; blame?: boolean };
+type Flags = JsonFlag & {
+  inPlace?: boolean;
+  sandbox?: string;
+  strict?: boolean;
+  blame?: boolean;
+  update?: boolean;
+  watch?: boolean;
+};
 
 const MOST_PLACES = 8;
+const MOST_PRINTED = 16;
 
 export function run(filter: string | undefined, flags: Flags): Promise<void> {
   return inRepository(flags, async (invocation, output) => {
     const project = await projectOnDisk(invocation);
     printDiscovered(project, output);
-    const { run, reportFile } = await runTests(invocation, project, { ...flags, filter });
+    if (flags.watch) return watchTests(invocation, { filter, inPlace: flags.inPlace }, printWatching(output));
+    const update = flags.update ? confirmUpdates(output, invocation.signal) : undefined;
+    const { run, reportFile } = await runTests(invocation, project, { ...flags, filter, update });
 
     printResults(run, output);
     const checked = describeChecked(run.tasks, filter ? 0 : examplesNeverRun(project));
@@ -38,8 +50,38 @@ export function run(filter: string | undefined, flags: Flags): Promise<void> {
   });
 }
 
+function printWatching(output: Output): WatchListener {
+  const latest: Task[] = [];
+  return {
+    tested(tasks) {
+      latest.push(...tasks);
+      printResults({ kind: "test", tasks }, output);
+    },
+    idle() {
+      const tasks = latest.splice(0);
+      output.status("");
+      output.info(
+        `${tasks.length > 0 ? `${summaryLine({ kind: "test", tasks })} ` : ""}Watching for changes. Ctrl-C stops.\n`,
+      );
+    },
+  };
+}
+
+/** A difference says all. Any other failure is shown with the end of what its command printed. */
+function briefly(error: string): string {
+  const [message = "", transcript = ""] = error.split("\n\nTranscript:\n");
+  if (message.includes("\n- expected\n") || !transcript) return message;
+  const [command = "", ...printed] = transcript
+    .slice(transcript.lastIndexOf("\n$ ") + 1)
+    .trimEnd()
+    .split("\n");
+  const shown =
+    printed.length > MOST_PRINTED ? printed.toSpliced(MOST_PRINTED / 2, printed.length - MOST_PRINTED, "[…]") : printed;
+  return [message, "", command, ...shown].join("\n");
+}
+
 /** What passes, then what waits, and the failures last, nearest to the summary. */
-function printResults(run: Run, output: Output): void {
+function printResults(run: Pick<Run, "kind" | "tasks">, output: Output): void {
   const { yellow, dim } = output.colours;
   const detail = (text: string): void => output.info(indent(withoutControls(text), "    "));
   const printTask = (task: Task): void => {
@@ -47,7 +89,7 @@ function printResults(run: Run, output: Output): void {
     output.info(taskLine(run, task, output));
     for (const { command, needs } of leftOut)
       detail(`left out \`${firstLine(command)}\`, which needs ${needs.join(", ")}`);
-    if (knownFailure ?? error) detail(knownFailure ?? error ?? "");
+    if (knownFailure ?? error) detail(knownFailure ?? briefly(error ?? ""));
     if (describeHistory(task)) detail(describeHistory(task));
   };
 

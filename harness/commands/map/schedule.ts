@@ -59,7 +59,7 @@ async function runGroup(group: Task[], started: Set<string>, taskRunner: TaskRun
       to: leader.commits.at(-1)?.sha ?? "",
       claim: null,
     };
-    await Promise.all(waiting.map(({ id }) => taskRunner.offer(id, offer)));
+    await taskRunner.offerToAll(waiting, offer);
     // If the fix repairs no other test, the failures only look alike, so each gets its own agent.
     if (waiting.every(isPending)) break;
     waiting = waiting.filter(isPending);

@@ -1,90 +1,69 @@
-import pLimit from "p-limit";
 import type { Project } from "../../project/project.ts";
+import type { Block } from "../../project/tutorial/block.ts";
 import { callsProgram } from "../../project/tutorial/screening.ts";
-import type { Measure } from "../../proof/measure.ts";
 import { remember } from "../../runs/blame/memory.ts";
 import { createRun } from "../../runs/context/create-run.ts";
 import type { Invocation, Job } from "../../runs/context/invocation.ts";
-import { withSnapshot } from "../../runs/context/invocation.ts";
-import { completeSuite, measureSuite, requireRunnableBlock, suiteAt } from "../../runs/context/measure-suite.ts";
-import { checkProgramsStart } from "../../runs/context/start-check.ts";
+import { projectOnDisk } from "../../runs/context/invocation.ts";
+import { requireRunnableBlock } from "../../runs/context/measure-suite.ts";
 import { writeReport } from "../../runs/report/write-report.ts";
 import type { RunFolder } from "../../runs/store/run-folder.ts";
 import type { Task } from "../../runs/store/schema.ts";
 import { type MeasuredTest, pendingTask } from "../../runs/store/tasks.ts";
-import { withWorkers } from "../../sandboxes/pool/workers.ts";
-import { withRunnerInPlace } from "../../suite/in-place.ts";
-import { combineRuns } from "../../suite/measurement.ts";
-import { withDependencies } from "../../suite/runner/programs.ts";
 import { UserError } from "../../system/errors.ts";
-import { resolveCommit } from "../../system/git/checkout.ts";
-import { describeExit, runToEnd } from "../../system/process/child.ts";
-import { unconfined } from "../../system/process/confinement.ts";
-import { pickEnv } from "../../system/process/environment.ts";
-import { lastLines } from "../../system/text/wording.ts";
-import { blameTests } from "./blame-tests.ts";
+import { withInPlaceTester } from "./in-place-tester.ts";
+import { withSandboxTester } from "./sandbox-tester.ts";
+import type { Tester } from "./tester.ts";
+import { type UpdateListener, updateDocs } from "./update-docs.ts";
 
-/** The flags of `mapmend test`. */
-export type TestOptions = { filter?: string; inPlace?: boolean; blame?: boolean };
+/** The flags of `mapmend test`. With `update`, stale output is rewritten wherever that function agrees. */
+export type TestOptions = { filter?: string; inPlace?: boolean; blame?: boolean; update?: UpdateListener };
 
 /** `mapmend test`: runs the suite on the project as it is on disk, and stores the results as a run. */
-export async function runTests(
+export function runTests(
   invocation: Invocation,
-  project: Project,
-  { filter, inPlace, blame }: TestOptions,
+  first: Project,
+  { filter, inPlace, blame, update }: TestOptions,
 ): Promise<RunFolder> {
-  // MAPMEND_TASK is set in an agent's copy, which is in a sandbox already.
-  if (!(inPlace ?? process.env.MAPMEND_TASK))
-    return withSnapshot(invocation, project, (job) => testInSandbox(project, job, { filter, blame }));
-  if (blame)
+  if (blame && isInPlace(inPlace))
     throw new UserError(
       "--blame builds old commits in a sandbox, so it cannot be used with --in-place, or by an agent.",
     );
-  const { checkout } = invocation;
-  const base = (await resolveCommit(checkout, "HEAD")) ?? "";
-  const job = { ...invocation, scratch: checkout, startedAt: new Date().toISOString(), config: project.config, base };
-  return testInPlace(project, job, filter);
-}
-
-/** Runs the suite once with no agent, in a sandbox. Blocks that no test cites get one for this run. */
-async function testInSandbox(project: Project, job: Job, { filter, blame }: TestOptions): Promise<RunFolder> {
-  requireRunnableBlock(project);
-  return withWorkers(job, async (workers) => {
-    const { start, suite, added } = await completeSuite(project, job, workers);
-    const tests = await measureSuite({ project, suite, commit: start, filter, runs: 1, added }, workers.measure, job);
-    checkProgramsStart(workers.probes, job.config, job.logger, tests);
-    const memory = blame ? await blameTests(tests, start, job, workers) : undefined;
-    job.signal.throwIfAborted();
-    const folder = await storeTestRun(project, tests, job, workers.isConfined);
+  return withTester(invocation, first, inPlace, async (tester) => {
+    let project = first;
+    let tests = await tester.test(project, { filter });
+    if (update && (await updateDocs(project, tests, tester, update))) {
+      project = await projectOnDisk(invocation);
+      // An update may move the line that a filter names.
+      const isChosen = (block: Block, index: number): boolean =>
+        tests.some((test) => test.block === first.blocks[index]) && !block.skip;
+      const within = {
+        blocks: project.blocks.filter(isChosen),
+        files: tests.map(({ measurement }) => measurement.file),
+      };
+      tests = await tester.test(project, filter ? { within } : {});
+    }
+    const memory = blame ? await tester.blame?.(tests) : undefined;
+    invocation.signal.throwIfAborted();
+    const folder = await storeTestRun(project, tests, tester.job, tester.isConfined);
     if (memory) await remember(folder, memory);
     return folder;
   });
 }
 
-/** Builds the checkout itself, and runs the tests that are in it. */
-async function testInPlace(project: Project, job: Job, filter: string | undefined): Promise<RunFolder> {
-  const { checkout, config, signal } = job;
-  if (config.build) await buildInPlace(config.build, job);
-  const tests = await withRunnerInPlace(checkout.path, config, async (runner) => {
-    const suite = await suiteAt(project, job.base, { collect: () => runner.collect(signal) });
-    if (suite.length === 0)
-      throw new UserError(`There are no tests in ${config.tests.dir}/. Run \`mapmend sync\` first.`);
-    const inTurn = pLimit(1);
-    const measure: Measure = ({ files }) =>
-      inTurn(async () => ({
-        tests: combineRuns(
-          (
-            await runner.run(
-              files.map((file) => ({ file })),
-              signal,
-            )
-          ).flat(),
-          1,
-        ),
-      }));
-    return measureSuite({ project, suite, commit: job.base, filter, runs: 1 }, measure, job);
-  });
-  return storeTestRun(project, tests, job, false);
+export async function withTester<T>(
+  invocation: Invocation,
+  project: Project,
+  inPlace: boolean | undefined,
+  work: (tester: Tester) => Promise<T>,
+): Promise<T> {
+  requireRunnableBlock(project);
+  return (isInPlace(inPlace) ? withInPlaceTester : withSandboxTester)(invocation, project, work);
+}
+
+/** MAPMEND_TASK is set in an agent's copy, which is in a sandbox already. */
+function isInPlace(flag: boolean | undefined): boolean {
+  return flag ?? !!process.env.MAPMEND_TASK;
 }
 
 /** Whether a test run counts this task as a failure. With `strict`, one that waits for input counts too. */
@@ -98,31 +77,14 @@ export function examplesNeverRun({ blocks, config }: Project): number {
     .length;
 }
 
-async function buildInPlace(command: string, { checkout, config, logger, signal }: Job): Promise<void> {
-  logger.phase("Running build");
-  const env = withDependencies(
-    pickEnv(() => true),
-    checkout.path,
-    config.scope,
-  );
-  const launch = {
-    argv: ["bash", "-c", command],
-    folder: checkout.path,
-    env,
-    confinement: unconfined("it runs in place"),
-    access: {},
-  };
-  const finished = await runToEnd(launch, 3_600_000, signal);
-  if (finished.code !== 0)
-    throw new UserError(`build (\`${command}\`) ${describeExit(finished)}:\n${lastLines(finished.output, 40)}`);
+/** A test's result, as a task of a run that has no agents. */
+export function testedTask(test: MeasuredTest): Task {
+  const { status } = test.measurement;
+  return { ...pendingTask(test), after: status, outcome: status === "pass" ? "unchanged" : "blocked" };
 }
 
 async function storeTestRun(project: Project, tests: MeasuredTest[], job: Job, confined: boolean): Promise<RunFolder> {
-  const toTask = (test: MeasuredTest): Task => {
-    const { status } = test.measurement;
-    return { ...pendingTask(test), after: status, outcome: status === "pass" ? "unchanged" : "blocked" };
-  };
-  const folder = await createRun(job, { project, kind: "test", start: job.base, confined, tests, toTask });
+  const folder = await createRun(job, { project, kind: "test", start: job.base, confined, tests, toTask: testedTask });
   folder.setStatus("done");
   await folder.save();
   await writeReport(folder);

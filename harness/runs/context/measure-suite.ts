@@ -1,13 +1,13 @@
 import { availableParallelism } from "node:os";
 import { CONFIG_FILE } from "../../project/config/schema.ts";
 import type { Project } from "../../project/project.ts";
-import { readTestFile, unreadFile } from "../../project/tests/test-file.ts";
+import { unreadFile } from "../../project/tests/test-file.ts";
 import type { TestFile } from "../../project/tests/written-test.ts";
 import { formatEdits } from "../../proof/formatting.ts";
-import type { Measure } from "../../proof/measure.ts";
+import type { Measure, MeasureResult } from "../../proof/measure.ts";
 import type { Workers } from "../../sandboxes/pool/workers.ts";
 import { selectTests } from "../../suite/filter.ts";
-import { blocksToSync, type NewTest, newTests } from "../../suite/sync/sync.ts";
+import { type NewTest, newTests, type PlanBlocks, withNewTests } from "../../suite/sync/sync.ts";
 import { UserError } from "../../system/errors.ts";
 import { storeFiles, treeWith } from "../../system/git/changes.ts";
 import { commitWith, makeCommit, readCommit } from "../../system/git/commits.ts";
@@ -19,19 +19,21 @@ import { withEarlierPasses } from "./passed-before.ts";
 /** Test files per batch: enough to be worth starting a runner, and few enough to keep the worker's reply small. */
 const SMALLEST_BATCH = 4;
 const LARGEST_BATCH = 25;
+const PROGRESS_INTERVAL = 2000;
 
-/** Tries the blocks that have no test at `commit`, and returns the tests to write for them. */
-function tryUntestedBlocks(
+/** Tries the blocks that have no test at `commit`, and returns the tests to write for them, or those among `files`. */
+export function tryUntestedBlocks(
   project: Project,
   commit: string,
   { logger, checkout }: Job,
-  workers: Workers,
+  workers: Pick<Workers, "plan">,
+  files?: Set<string>,
 ): Promise<NewTest[]> {
-  const untested = blocksToSync(project).length;
-  if (untested > 0) logger.phase(`Trying ${count(untested, "block")} that no test cites`);
-  return newTests(project, async (positions) =>
-    workers.plan(commit, await withEarlierPasses(project.blocks, checkout.path), positions),
-  );
+  const plan: PlanBlocks = async (positions) => {
+    logger.phase(`Trying ${count(positions.length, "block")} that no test cites`);
+    return workers.plan(commit, await withEarlierPasses(project.blocks, checkout.path), positions);
+  };
+  return newTests(project, plan, files);
 }
 
 /** The project's test files. With a runner other than vitest, they are those that the runner collects. */
@@ -44,23 +46,23 @@ export async function suiteAt(
   return (await collect(commit)).map((file) => suite.find((known) => known.file === file) ?? unreadFile(file));
 }
 
-/** Commits the tests that `sync` would add on top of `base`. */
+/** Commits the tests that `sync` would add on top of `base`, or those among `files`. */
 export async function completeSuite(
   project: Project,
   job: Job,
   workers: Workers,
   base = job.base,
+  files?: Set<string>,
 ): Promise<{ start: string; suite: TestFile[]; added: NewTest[] }> {
   const { scratch } = job;
   const existing = await suiteAt(project, base, workers);
-  const added = await tryUntestedBlocks(project, base, job, workers);
+  const added = await tryUntestedBlocks(project, base, job, workers, files);
   if (added.length === 0) return { start: base, suite: existing, added };
 
   const changes = await storeFiles(scratch, new Map(added.map(({ file, source }) => [file, source])));
   const message = `Add a test for each of ${count(added.length, "tutorial block")}`;
   const start = await commitWith(scratch, base, changes, message);
-  const kept = existing.filter(({ file }) => !added.some((test) => test.file === file));
-  return { start, added, suite: [...kept, ...added.map(({ file, source }) => readTestFile(file, source))] };
+  return { start, added, suite: withNewTests(existing, added) };
 }
 
 /** Which tests to run, at which commit and how many times. */
@@ -90,7 +92,17 @@ export async function measureSuite(
     files.slice(index * size, (index + 1) * size),
   );
   const hanging = added.flatMap((test) => test.hanging ?? []);
-  const results = await Promise.all(batches.map((batch) => measure({ commit, files: batch, runs, idle, hanging })));
+  let [done, toldAt] = [0, Date.now()];
+  const measureBatch = async (batch: string[]): Promise<MeasureResult> => {
+    const result = await measure({ commit, files: batch, runs, idle, hanging });
+    done += batch.length;
+    if (done < files.length && Date.now() - toldAt > PROGRESS_INTERVAL) {
+      toldAt = Date.now();
+      job.logger.phase(`Ran ${done} of ${files.length} test files`);
+    }
+    return result;
+  };
+  const results = await Promise.all(batches.map(measureBatch));
   const unbuildable = results.find((found) => found.unbuildable)?.unbuildable;
   if (unbuildable) throw new UserError(unbuildable);
   const measured = withBlocks(

@@ -17,14 +17,14 @@ export function labelOf(run: Pick<Run, "kind">, task: Task): Label {
   return task.before === "flaky" ? "fail" : task.before;
 }
 
-export function tally(run: Run): [Label, number][] {
+export function tally(run: Pick<Run, "kind" | "tasks">): [Label, number][] {
   const labels = run.tasks.map((task) => labelOf(run, task));
   return LABELS.map((label): [Label, number] => [label, labels.filter((other) => other === label).length]).filter(
     ([, n]) => n > 0,
   );
 }
 
-export function summaryLine(run: Run): string {
+export function summaryLine(run: Pick<Run, "kind" | "tasks">): string {
   const parts = tally(run).map(([label, amount]) => `${amount} ${label}`);
   return `${count(run.tasks.length, run.kind === "test" ? "test" : "task")}${parts.length > 0 ? `: ${parts.join(", ")}` : ""}.`;
 }

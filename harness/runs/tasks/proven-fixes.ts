@@ -4,6 +4,7 @@ import { withoutDocs } from "../../proof/path-kinds.ts";
 import type { Commit } from "../../proof/split-commits.ts";
 import { mainCommitOf } from "../../proof/split-commits.ts";
 import { specialCaseIn } from "../../proof/verdict.ts";
+import { filesOf } from "../../proof/witnesses.ts";
 import { workKey } from "../../proof/work-key.ts";
 import type { Workers } from "../../sandboxes/pool/workers.ts";
 import { wouldPass } from "../../suite/measurement.ts";
@@ -88,6 +89,14 @@ export class ProvenFixes {
     this.#loading ??= Promise.all(tasks.filter(({ source }) => source?.run !== run).map((task) => this.add(task)));
     await Promise.all([this.#loading, ...[...this.#expected.values()].map(({ proven }) => proven)]);
     return [...this.#fixes.values()];
+  }
+
+  /** Those of `tasks` whose test passes at `commit`, from one run of them all. Only they are worth a proof. */
+  async passingAt(commit: string, tasks: Task[]): Promise<Task[]> {
+    if (tasks.length === 0) return [];
+    const { tests } = await this.#workers.measure({ commit, files: filesOf(tasks.map(({ test }) => test)), runs: 1 });
+    const passing = new Set(tests.filter(wouldPass).map(testKey));
+    return tasks.filter(({ test }) => passing.has(testKey(test)));
   }
 
   /** Runs a task's test once on all the fixes together. If it passes there, offers those that it needs. */

@@ -96,6 +96,14 @@ export class TaskRunner {
     });
   }
 
+  /** Offers one fix to those of `tasks` that it makes pass. */
+  async offerToAll(tasks: Task[], offer: Offer): Promise<void> {
+    if (this.runLimits.halted) return;
+    // If the batch cannot be run, each offer meets the same error, and deals with it.
+    const repaired = await this.context.provenFixes.passingAt(offer.to, tasks).catch(() => tasks);
+    await Promise.all(repaired.map(({ id }) => this.offer(id, offer)));
+  }
+
   /** Records that `work` will start these tasks, so that `waitUntilEnded` also waits for those not started yet. */
   async reserve(ids: string[], work: Promise<void>): Promise<void> {
     for (const id of ids) this.#reserved.set(id, work);

@@ -1,6 +1,6 @@
 import { posix } from "node:path";
 import type { Project } from "../../project/project.ts";
-import { TEST_SUFFIX } from "../../project/tests/test-file.ts";
+import { readTestFile, TEST_SUFFIX } from "../../project/tests/test-file.ts";
 import type { TestFile } from "../../project/tests/written-test.ts";
 import type { Block } from "../../project/tutorial/block.ts";
 import { shortHash, slug } from "../../system/text/names.ts";
@@ -27,21 +27,36 @@ export function blocksToSync({ blocks, suite, config }: Project): Block[] {
   return uncitedBlocks(blocks, suite).filter((block) => blockFor(block.text) === block);
 }
 
-/** The tests that `sync` would write. This folder tries each uncited block, plans its test and renders the source. */
-export async function newTests(project: Project, planBlocks: PlanBlocks): Promise<NewTest[]> {
+/**
+ * The tests that `sync` would write, or only those with one of the names in `files`. This folder tries each uncited
+ * block, plans its test and renders the source.
+ */
+export async function newTests(project: Project, planBlocks: PlanBlocks, files?: Set<string>): Promise<NewTest[]> {
   const { blocks, suite, config, tree } = project;
-  const wanted = blocksToSync(project);
-  if (wanted.length === 0) return [];
-  const plans = await planBlocks(wanted.map((block) => blocks.indexOf(block)));
-  const outdated = outdatedFiles(blocks, wanted, suite, config.tests.dir);
+  const uncited = blocksToSync(project);
+  const outdated =
+    uncited.length > 0 ? outdatedFiles(blocks, uncited, suite, config.tests.dir) : new Map<Block, string>();
   const taken = new Set(tree.paths.map((path) => path.toLowerCase()));
+  const wanted = uncited
+    .map((block) => ({ block, file: outdated.get(block) ?? freeName(block, config.tests.dir, taken) }))
+    .filter(({ file }) => files?.has(file) ?? true);
+  if (wanted.length === 0) return [];
+  const plans = await planBlocks(wanted.map(({ block }) => blocks.indexOf(block)));
 
-  return wanted.map((block, index) => {
+  return wanted.map(({ block, file }, index) => {
     const plan = plans[index] ?? { arranged: [], withheld: [], commands: [], needs: [] };
-    const file = outdated.get(block) ?? freeName(block, config.tests.dir, taken);
     const source = withHeader(renderTest(block, blocks, plan, config.bin));
     return { file, source, block, needs: plan.needs, hanging: plan.hanging, replaces: outdated.has(block) };
   });
+}
+
+/** A suite with new tests added, each in place of the file that it replaces. */
+export function withNewTests(suite: TestFile[], added: NewTest[]): TestFile[] {
+  const replaced = new Set(added.map(({ file }) => file));
+  return [
+    ...suite.filter(({ file }) => !replaced.has(file)),
+    ...added.map(({ file, source }) => readTestFile(file, source)),
+  ];
 }
 
 function withHeader(body: string): string {

@@ -1,0 +1,47 @@
+import type { Project } from "../../project/project.ts";
+import type { Invocation } from "../../runs/context/invocation.ts";
+import { withSnapshot } from "../../runs/context/invocation.ts";
+import { completeSuite, measureSuite } from "../../runs/context/measure-suite.ts";
+import { checkProgramsStart } from "../../runs/context/start-check.ts";
+import { withWorkers } from "../../sandboxes/pool/workers.ts";
+import { headOf } from "../../system/git/checkout.ts";
+import { snapshotWorkingTree } from "../../system/git/snapshot.ts";
+import { blameTests } from "./blame-tests.ts";
+import { chooseFiles } from "./choose-files.ts";
+import type { Tester } from "./tester.ts";
+import { REPLAY_TIMEOUT } from "./tester.ts";
+
+/** Opens a sandbox for `work`. Set-up is done once, and each `test` takes a new snapshot of the working tree. */
+export function withSandboxTester<T>(
+  invocation: Invocation,
+  first: Project,
+  work: (tester: Tester) => Promise<T>,
+): Promise<T> {
+  return withSnapshot(invocation, first, (job) =>
+    withWorkers(job, (workers) => {
+      const { checkout, scratch, config, logger } = job;
+      let commit = job.base;
+      return work({
+        job,
+        isConfined: workers.isConfined,
+        async test(project, choice) {
+          const isFirst = project === first;
+          const base = isFirst ? job.base : await snapshotWorkingTree(checkout, scratch, await headOf(checkout));
+          const files = await chooseFiles(project, choice);
+          if (files?.size === 0) return [];
+          const { start, suite: whole, added } = await completeSuite(project, job, workers, base, files);
+          const suite = whole.filter(({ file }) => files?.has(file) ?? true);
+          const selection = { project, suite, commit: start, filter: choice.filter, runs: 1, added };
+          const tests = await measureSuite(selection, workers.measure, job);
+          commit = start;
+          if (isFirst) checkProgramsStart(workers.probes, config, logger, tests);
+          return tests;
+        },
+        replay: async (scripts) =>
+          (await workers.measure({ commit, files: [], runs: 1, replay: { scripts, timeout: REPLAY_TIMEOUT } })).steps ??
+          [],
+        blame: (tests) => blameTests(tests, commit, job, workers),
+      });
+    }),
+  );
+}

@@ -1,0 +1,119 @@
+import { readFile, realpath, stat } from "node:fs/promises";
+import { join } from "node:path";
+import { readIncluded } from "../../project/config/read-included.ts";
+import type { Project } from "../../project/project.ts";
+import { blocksOf } from "../../project/project.ts";
+import type { Block } from "../../project/tutorial/block.ts";
+import { commandsToRun, locationOf } from "../../project/tutorial/block.ts";
+import type { MeasuredTest } from "../../runs/store/tasks.ts";
+import { blockFinder } from "../../suite/citations.ts";
+import { stepsOf } from "../../suite/sync/plan.ts";
+import type { Action, Step } from "../../suite/testkit/notes.ts";
+import { withFreshBlock } from "../../suite/update/edit-test.ts";
+import { updateBlock } from "../../suite/update/update-block.ts";
+import { UserError } from "../../system/errors.ts";
+import { writeAtomically } from "../../system/process/atomic-write.ts";
+import { decodeText, encodeLike } from "../../system/text/encoding.ts";
+import type { Tester } from "./tester.ts";
+
+/** Is shown each update before it is made, and says whether to make it. */
+export type UpdateListener = (update: { doc: string; before: string; after: string }) => Promise<boolean>;
+
+/** `test --update`: rewrites stale output in the docs, and the tests that cite it. Returns whether it changed anything. */
+export async function updateDocs(
+  project: Project,
+  tests: MeasuredTest[],
+  tester: Tester,
+  accepts: UpdateListener,
+): Promise<boolean> {
+  const { config, tree, suite } = project;
+  const { checkout, logger, mask } = tester.job;
+  if (config.tests.runner !== "vitest")
+    throw new UserError(`--update needs mapmend's own tests, and "tests.runner" is "${config.tests.runner}".`);
+  const included = await readIncluded(tree, project.docs);
+  const original = new Map([...project.docs, ...suite.map(({ file, source }) => [file, source] as const)]);
+  const texts = new Map(original);
+  const blockFor = blockFinder(project.blocks);
+  const failing = tests.filter(
+    ({ measurement, block }) => block && measurement.status === "fail" && !measurement.passesNow,
+  );
+
+  for (const [cited, { measurement }] of new Map(failing.map((test) => [test.block as Block, test]))) {
+    const runs = await outputsOf(cited, measurement, project, tester);
+    // Blocks with the same text share one test, so they change together.
+    for (const twin of project.blocks.filter((block) => !block.skip && blockFor(block.text) === cited)) {
+      const { doc } = twin;
+      const position = project.blocks.filter((block) => block.doc === doc).indexOf(twin);
+      const read = (text: string): Block | undefined =>
+        blocksOf(new Map([[doc, text]]), config, tree.paths, included)[position];
+      const before = texts.get(doc) ?? "";
+      const update = updateBlock(read(before) ?? twin, runs, { doc: before, root: checkout.path, read });
+      const showsSecret =
+        "doc" in update && update.doc.split("\n").some((line) => mask(line) !== line && !before.includes(line));
+      if ("reason" in update || showsSecret) {
+        logger.warn(
+          `${locationOf(twin)} is not updated: ${"reason" in update ? update.reason : "its output holds a secret"}.`,
+        );
+        continue;
+      }
+      if (!(await accepts({ doc, before, after: update.doc }))) continue;
+      texts.set(doc, update.doc);
+      for (const { file } of suite.filter(({ citations }) => citations.some(({ text }) => blockFor(text) === twin)))
+        texts.set(file, withFreshBlock(texts.get(file) ?? "", twin, update.block, update.outputs));
+    }
+  }
+  const changed = [...texts].filter(([path, text]) => text !== original.get(path));
+  await rewrite(checkout.path, changed, original);
+  return changed.length > 0;
+}
+
+/** A test stops at its first failure. This goes on to the block's end, and runs each command twice. */
+async function outputsOf(
+  block: Block,
+  { actions = [], leftOut = [] }: MeasuredTest["measurement"],
+  { config }: Project,
+  tester: Tester,
+): Promise<(Step[] | undefined)[]> {
+  const commands = commandsToRun(block).map(({ command }) => command);
+  const ran = actions.flatMap((action, index) => (action.kind === "run" ? [{ command: action.command, index }] : []));
+  const steps = stepsOf([block], config.bin).filter(
+    ({ command }) => !leftOut.some((one) => one.command === command.command),
+  );
+  // The test's last command is its failing one. Of equal commands, it is the latest that all before it lead up to.
+  const reached = steps.findLastIndex((_, at) =>
+    steps.slice(0, at + 1).every(({ command }, index) => ran.at(index - at - 1)?.command === command.command),
+  );
+  if (reached < 0) return commands.map(() => undefined);
+
+  const all: Action[] = [...actions];
+  const scripts = steps.map(({ command, inputs, retryFor }, index) => {
+    if (index <= reached) return actions.slice(0, (ran.at(index - reached - 1)?.index ?? 0) + 1);
+    all.push(
+      ...inputs.map((input): Action => (input.kind === "command" ? { kind: "run", command: input.command } : input)),
+    );
+    all.push({ kind: "run", command: command.command, stdin: command.stdin, retryFor });
+    return [...all];
+  });
+  const shown = steps.flatMap(({ command }, index) =>
+    command.output === undefined ? [] : [{ command, script: scripts[index] ?? [] }],
+  );
+  const results = await tester.replay(shown.flatMap(({ script }) => [script, script]));
+  const byCommand = new Map(shown.map(({ command }, index) => [command, results.slice(2 * index, 2 * index + 2)]));
+  return commandsToRun(block).map((command) => byCommand.get(command));
+}
+
+/** Keeps each file's encoding, line ends and mode. Nothing is written if one has been saved since it was read. */
+async function rewrite(root: string, changed: [string, string][], original: Map<string, string>): Promise<void> {
+  const files = await Promise.all(
+    changed.map(async ([name, text]) => {
+      const path = await realpath(join(root, name));
+      const bytes = await readFile(path);
+      if (decodeText(bytes, name) !== original.get(name))
+        throw new UserError(`${name} was changed while the tests ran, so nothing was updated. Run the command again.`, {
+          exitCode: 1,
+        });
+      return { path, bytes: encodeLike(bytes, text), mode: (await stat(path)).mode & 0o777 };
+    }),
+  );
+  for (const { path, bytes, mode } of files) await writeAtomically(path, bytes, { mode });
+}

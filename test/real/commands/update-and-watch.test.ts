@@ -1,0 +1,101 @@
+import { readFileSync, statSync } from "node:fs";
+import { join } from "node:path";
+import { spawn } from "@lydell/node-pty";
+import { expect, onTestFinished, test } from "vitest";
+import { MAIN, Project, session, showProject } from "../../support/project.ts";
+
+const TOOL = `#!/bin/sh
+case $1 in
+  add) echo "$2" >> notes; echo "Saved note $(wc -l < notes)";;
+  list) echo Notes:; sed 's/^/  - /' notes;;
+  where) echo "Stored in $PWD/notes";;
+  count) echo 3;;
+  crash) printf 'TypeError: no\\n    at main (tool.js:1:1)\\n' >&2; exit 1;;
+  token) echo "token $API_TOKEN";;
+  prompt) echo '$ tool count';;
+  *) echo "usage: tool COMMAND";;
+esac
+`;
+
+const readme = (saved, listed, where, count) =>
+  [
+    `# Add\n\n1. Like this:\n\n${session("$ tool add milk", `${saved} note ...`, "$ tool list", "Notes:", listed).replace(/^(?=.)/gm, "   ")}`,
+    `# Where\n\n${session("$ tool where", where).replace(/^(?=.)/gm, "> ")}`,
+    `# Count\n\n\`\`\`sh\ntool count\n# ${count}\n\`\`\`\n`,
+  ].join("");
+const [STALE, FRESH] = [
+  readme("Added", "  * milk", "Kept in ~/notes", 2),
+  readme("Saved", "  - milk", "Stored in .../notes", 3),
+];
+
+test.each([
+  ["with its tests", true, []],
+  ["in place, with no tests", false, ["--in-place"]],
+])("--update %s rewrites only stale lines, and keeps the encoding and line ends", async (_, isSynced, flags) => {
+  const saved = (text) => Buffer.from(`\ufeff${text.replaceAll("\n", "\r\n")}`, "utf16le");
+  const project = new Project({ "bin/tool": TOOL, "README.md": saved(STALE) });
+  if (isSynced) await project.json(["sync"]);
+  project.commit();
+  const { stdout, all, exitCode } = await project.mapmend(["test", "--update", ...flags]);
+  expect([exitCode, stdout], all).toEqual([0, expect.stringContaining("-   Added note ...\n+   Saved note ...")]);
+  expect(readFileSync(join(project.path, "README.md"))).toEqual(saved(FRESH));
+  expect(project.git("status", "--porcelain").split("\n")).toHaveLength(isSynced ? 4 : 1);
+  if (isSynced) expect((await project.mapmend(["check"])).exitCode).toBe(0);
+});
+
+test("--update writes no crash, usage error, secret or new command, and keeps a script's mode", async () => {
+  const script = "#!/bin/sh\n\ntool count\n# => 2\n";
+  const doc = ["crash", "unknown", "token", "prompt"]
+    .map((name) => `# ${name}\n\n${session(`$ tool ${name}`, "fine")}`)
+    .join("");
+  const config = { env: ["API_TOKEN"], tutorials: ["README.md", "tour.sh"] };
+  const project = new Project({ "bin/tool": TOOL, "README.md": doc, "tour.sh": script, "mapmend.config.json": config });
+  const { stderr, exitCode } = await project.mapmend(["test", "--update"], { env: { API_TOKEN: "q7Lw92xTzr4Vb81n" } });
+  expect(stderr.match(/(?<=is not updated: ).*/g)).toEqual([
+    "`tool crash`: it crashes.",
+    "`tool unknown`: the program refuses the command.",
+    "its output holds a secret.",
+    "the new output cannot be put where the old one stands.",
+  ]);
+  expect([exitCode, project.read("README.md"), project.read("tour.sh")]).toEqual([1, doc, script.replace("2", "3")]);
+  expect(statSync(join(project.path, "tour.sh")).mode & 0o100).toBe(0o100);
+});
+
+test("at a terminal, --update asks for each change", async () => {
+  const project = showProject({ a: "first", b: "second" });
+  const terminal = spawn(process.execPath, [MAIN, "test", "--update"], { cwd: project.path, env: project.env });
+  const answers = ["n\r", "y\r"];
+  terminal.onData((text) => text.includes("Update it?") && terminal.write(answers.shift()));
+  expect(await new Promise((resolve) => terminal.onExit(resolve))).toMatchObject({ exitCode: 1 });
+  expect(project.git("diff", "-U0").match(/^[+-]\w+/gm)).toEqual(["-right", "+second"]);
+});
+
+test("--watch runs the edited block first, nothing above it, all after a change to the program, and survives a bad config", async () => {
+  const project = showProject({ a: "right", b: "right", c: "right" });
+  const watching = project.mapmend(["test", "--watch"]);
+  onTestFinished(() => void watching.kill());
+  let printed = "";
+  watching.all.on("data", (chunk) => {
+    printed += chunk;
+  });
+  const after = async (files) => {
+    project.write(files);
+    await expect.poll(() => printed).toContain("Watching for changes");
+    const results = printed.match(/^(pass|fail) +\w+|^warning/gm) ?? [];
+    printed = "";
+    return results.join(", ").replace(/ +/g, " ");
+  };
+  expect(await after({})).toBe("pass a, pass b, pass c");
+  expect(await after({ "README.md": project.read("README.md").replace("b\nright", "b\nnew") })).toBe("fail b, pass c");
+  expect(await after({ "lib/b": "new\n" })).toBe("pass a, pass b, pass c");
+  expect(await after({ "mapmend.config.json": "{" })).toBe("warning");
+  expect(await after({ "mapmend.config.json": { build: "echo built > lib/a" } })).toBe("pass b, pass c, fail a");
+  watching.kill("SIGINT");
+  expect([(await watching).exitCode, project.leftovers()]).toEqual([0, []]);
+});
+
+test("a filter tries only the blocks that it picks", async () => {
+  expect((await showProject({ a: "right", b: "right", c: "right" }).mapmend(["test", "README.md:11"])).stdout).toMatch(
+    /Trying 1 block .*pass {2}b .*1 test: 1 pass/s,
+  );
+});
