@@ -59,6 +59,12 @@ export const CASES: Record<string, Case> = {
     prepare: againstShellLoop({ tests: 100, failing: 100, concurrency: 2 }),
   },
 
+  alike: {
+    title: "100 failing tests that look alike, each with a cause of its own",
+    target: 0.33,
+    prepare: againstShellLoop({ tests: 100, failing: 100, concurrency: 2, looksAlike: true }),
+  },
+
   passing: {
     title: "100 passing tests, left alone",
     target: 2,

@@ -12,6 +12,8 @@ export type Workload = {
   seconds?: number;
   /** The tests passed once, and broke one by one, a commit each. Otherwise the history is one commit. */
   hasHistory?: boolean;
+  /** Every failing test prints the same wrong word for the same right one, though each has a cause of its own. */
+  looksAlike?: boolean;
   /** Further keys of the config. */
   config?: object;
 };
@@ -42,8 +44,8 @@ git commit --quiet --all --message "Fix $file"
 `;
 
 const itemOf = (index: number): string => `${Math.floor(index / BLOCKS_IN_A_DOC)}/${index}`;
-const wordOf = (index: number): string =>
-  shortHash(String(index)).replace(/\d/g, (digit) => "ghijklmnop"[Number(digit)] ?? "");
+const wordOf = (index: number, { looksAlike }: Workload): string =>
+  shortHash(String(looksAlike ? 0 : index)).replace(/\d/g, (digit) => "ghijklmnop"[Number(digit)] ?? "");
 export const testFileOf = (index: number): string => `e2e/${itemOf(index)}.mapmend.ts`;
 
 /** A program of 1,000 files, with a tutorial and its tests. */
@@ -70,15 +72,15 @@ export async function generateRepository(parent: string, workload: Workload): Pr
   for (let index = 0; index < FILES; index++)
     files.set(
       `lib/${itemOf(index)}`,
-      `${index < workload.failing && !workload.hasHistory ? "not" : ""}${wordOf(index)}\n`,
+      `${index < workload.failing && !workload.hasHistory ? "not" : ""}${wordOf(index, workload)}\n`,
     );
   for (let index = 0; index < workload.tests; index++) {
     const doc = `docs/${Math.floor(index / BLOCKS_IN_A_DOC)}.md`;
     files.set(
       doc,
-      `${files.get(doc) ?? ""}# Item ${index}\n\n\`\`\`console\n$ show ${itemOf(index)}\n${wordOf(index)}\n\`\`\`\n\n`,
+      `${files.get(doc) ?? ""}# Item ${index}\n\n\`\`\`console\n$ show ${itemOf(index)}\n${wordOf(index, workload)}\n\`\`\`\n\n`,
     );
-    files.set(testFileOf(index), testSource(index));
+    files.set(testFileOf(index), testSource(index, workload));
   }
   for (const [name, text] of files) {
     const file = name.startsWith("/") ? name : join(path, name);
@@ -88,25 +90,25 @@ export async function generateRepository(parent: string, workload: Workload): Pr
   const run = $({ cwd: path, quiet: true, env: { PATH: process.env.PATH, HOME: top } }) as typeof $;
   await run`git init --quiet && git add --all && git commit --quiet --message Start`;
   for (let index = 0; workload.hasHistory && index < workload.failing; index++) {
-    writeFileSync(join(path, "lib", itemOf(index)), `not${wordOf(index)}\n`);
+    writeFileSync(join(path, "lib", itemOf(index)), `not${wordOf(index, workload)}\n`);
     await run`git commit --quiet --all --message ${`Change ${index}`}`;
   }
   await run`git repack -adq`;
   return { path, agent, vitestConfig, run };
 }
 
-function testSource(index: number): string {
+function testSource(index: number, workload: Workload): string {
   return `import { expect, test } from "mapmend/e2e";
 
 test("Item ${index}", async ({ e2e }) => {
   e2e.cite(\`
     $ show ${itemOf(index)}
-    ${wordOf(index)}
+    ${wordOf(index, workload)}
   \`);
 
   const result = await e2e.run("show ${itemOf(index)}");
   expect(result).toSucceed();
-  expect(result).toMatchOutput("${wordOf(index)}");
+  expect(result).toMatchOutput("${wordOf(index, workload)}");
 });
 `;
 }
