@@ -35,7 +35,8 @@ async function printMap(invocation: Invocation, options: MapOptions, output: Out
     discovered: (project) => printDiscovered(project, output),
     mapped: (result) => printSummary(result, output, !result.problem && !options.integrate),
     async completed({ folder, problem }) {
-      if (options.integrate && !problem) printIntegration(folder.run, folder.path, false, output);
+      if (options.integrate && !problem && folder.run.integration)
+        printIntegration(folder.run, folder.path, false, output);
       output.document(folder.run);
       await addJobSummary(folder.run);
     },

@@ -41,7 +41,9 @@ export function map(requested: Invocation, options: MapOptions, listener: MapLis
     const result = { ...tasks, problem: problemOf(tasks, options.since !== undefined) };
     listener.mapped?.(result);
 
-    if (options.integrate && !result.problem) await integrateRun(result.folder, invocation, {}, options.bounds);
+    const hasNoTasksYet = result.folder.run.tasks.length === 0 && result.halt !== undefined;
+    if (options.integrate && !result.problem && !hasNoTasksYet)
+      await integrateRun(result.folder, invocation, {}, options.bounds);
     await listener.completed?.(result);
 
     if (github)

@@ -21,6 +21,9 @@ export const TIME_IS_UP: Halt = { kind: "limit", reason: "The time given with --
 /** Timers do not count the time that a laptop sleeps, so the clock is read again this often. */
 const TICK = 1000;
 
+/** The tokens of a long conversation, each of whose turns sends all the earlier ones again. */
+const COSTLY_AGENT = 2_000_000;
+
 /** Says when agents may start: not during a pause, and not once the run has halted. */
 export class RunLimits {
   halted: Halt | undefined;
@@ -134,14 +137,18 @@ function unreportedRuns(budget: Budget, { agentRuns }: Run): AgentRun[] {
 
 /**
  * Each unreported agent is taken to have spent its allowance of dollars. In tokens it is taken to match the costliest
- * agent or, until one has reported, to have spent one slot's share.
+ * agent or, until one has reported, to have spent one slot's share, up to COSTLY_AGENT.
  */
 function remainingBudget(budget: Budget, run: Run, slots: number): number {
   const unreported = unreportedRuns(budget, run);
   if ("usd" in budget)
     return budget.usd - (run.usage.costUsd ?? 0) - unreported.reduce((sum, one) => sum + (one.allowanceUsd ?? 0), 0);
   const costliest = Math.max(0, ...run.agentRuns.map(({ usage }) => tokensOf(usage)));
-  return budget.tokens - tokensOf(run.usage) - unreported.length * (costliest || budget.tokens / slots);
+  return (
+    budget.tokens -
+    tokensOf(run.usage) -
+    unreported.length * (costliest || Math.min(budget.tokens / slots, COSTLY_AGENT))
+  );
 }
 
 function tokensOf({ inputTokens, outputTokens }: Usage): number {

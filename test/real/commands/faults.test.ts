@@ -100,7 +100,7 @@ test("a run whose folder is removed says so, ends its agents, and leaves no part
 
 test("--until ends set-up and a proof that hangs, and --resume goes on after each", async () => {
   const project = withAgent({ a: "wrong" }, { a: fix("a") }, { setup: "sleep 600" });
-  expect(await project.json(["map", "--until", "2s"])).toMatchObject({ status: "stopped", tasks: [] });
+  expect(await project.json(["map", "--until", "2s", "--integrate"])).toMatchObject({ status: "stopped", tasks: [] });
 
   const config = { agent: scriptedAgent({ a: fix("a") }), proof: QUICK };
   project.write({ "mapmend.config.json": { ...config, verify: "! grep -q right lib/a || sleep 600" } }).commit();
