@@ -15,6 +15,7 @@ export function confirmUpdates(output: Output, signal: AbortSignal): UpdateListe
       output.info(`${shown.map((line) => (line[0] === "-" ? red : line[0] === "+" ? green : dim)(line)).join("\n")}\n`);
     }
     if (!process.stdin.isTTY || !process.stderr.isTTY || process.env.CI) return true;
+    if (process.stdin.readableEnded) return false;
     // Not as a terminal, so that Ctrl-C reaches the process as usual.
     const prompt = createInterface({ input: process.stdin, output: process.stderr, terminal: false });
     const ended = new Promise<string>((resolve) => prompt.once("close", () => resolve("")));

@@ -3,7 +3,8 @@ import { globMatcher } from "../project/config/globs.ts";
 import { type Change, patchesOf } from "../system/git/changes.ts";
 import { lineOfCommits } from "../system/git/commits.ts";
 import { readObject } from "../system/git/objects.ts";
-import { hasKeyShapedText, secretsIn } from "../system/secrets.ts";
+import { holdsText } from "../system/git/tree.ts";
+import { hasKeyShapedText, isWord, secretsIn } from "../system/secrets.ts";
 import type { ProofContext } from "./proof-context.ts";
 import type { Work } from "./schema.ts";
 import type { Verdict } from "./verdict.ts";
@@ -50,7 +51,11 @@ export async function checkDiff(
     ...commits.map(({ message }) => message),
     ...changes.map(({ path }) => path),
   ].join("\n");
-  for (const name of secretsIn(added, { ...secrets, ...login })) {
+  const known = { ...secrets, ...login };
+  for (const name of secretsIn(added, known)) {
+    const value = known[name] ?? "";
+    // A word that the repository holds already gives nothing away.
+    if (isWord(value) && (await holdsText(repository, start, value))) continue;
     violations.push(`The commits hold the value of the secret ${name}. Read it from the environment instead.`);
   }
 

@@ -9,6 +9,8 @@ export type Mask = (text: string) => string;
 const SECRET_NAME = /key|token|secret|passw(or)?d/i;
 const SHORTEST_SECRET = 8;
 const MASK = "[masked]";
+/** What follows a word inside a task's id, or inside the path of a doc or test. Users copy those. */
+const REST_OF_ID_OR_DOC = /^(?:[a-z\d-]*-[\da-f]{6}|[\w/-]*\.(?:mdx?|rst|adoc|mapmend\.ts))\b/;
 
 /** Tokens that can push and open pull requests. No sandbox gets them, even if the config lists them. */
 export const FORGE_TOKENS: string[] = ["GH_TOKEN", "GITHUB_TOKEN", "GH_ENTERPRISE_TOKEN", "GITHUB_ENTERPRISE_TOKEN"];
@@ -52,7 +54,16 @@ export function maskerFor(secrets: Secrets): Mask {
     .flatMap(spellingsOf)
     .sort((a, b) => b.length - a.length);
   const pattern = new RegExp([...spellings.map(escapeRegExp), KEY_SHAPED.source].join("|"), "g");
-  return (text) => text.replace(pattern, MASK);
+  return (text) =>
+    text.replace(pattern, (found, at: number) => {
+      const rest = text.slice(at + found.length, at + found.length + 200);
+      return isWord(found) && REST_OF_ID_OR_DOC.test(rest) ? found : MASK;
+    });
+}
+
+/** A password such as "postgres" may also be a word of the project's. */
+export function isWord(secret: string): boolean {
+  return /^[a-z]{1,20}$/.test(secret);
 }
 
 /** Masks an asciicast, in which a secret that was typed or printed slowly is spread over many events. */

@@ -41,7 +41,10 @@ export async function writeWorkflow(
   const { scope = "" } = config;
   const name = configIn(join(root, scope));
   const text = name ? decodeText(await readFile(join(root, scope, name)), name) : "";
-  const expanded = [...text.matchAll(/(?<!\$)\$\{(\w+)/g)].map(([, variable = ""]) => variable);
+  // A pull request's code runs beside these, so its workflow gets none that has a default.
+  const expanded = [...text.matchAll(/(?<!\$)\$\{(\w+)(:-)?/g)].flatMap(([, variable = "", hasDefault]) =>
+    hasDefault && kind === "test" ? [] : variable,
+  );
   // An Actions runner sets these variables itself, and GitHub allows no secret whose name starts with GITHUB_.
   const secrets = [...new Set([...logins.flat(), ...config.env, ...expanded])].filter(
     (variable) => !FORGE_TOKENS.includes(variable) && !/^(GITHUB_|(HOME|PATH|USER)$)/.test(variable),

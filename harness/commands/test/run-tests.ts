@@ -1,5 +1,4 @@
 import type { Project } from "../../project/project.ts";
-import type { Block } from "../../project/tutorial/block.ts";
 import { callsProgram } from "../../project/tutorial/screening.ts";
 import { remember } from "../../runs/blame/memory.ts";
 import { createRun } from "../../runs/context/create-run.ts";
@@ -32,15 +31,13 @@ export function runTests(
   return withTester(invocation, first, inPlace, async (tester) => {
     let project = first;
     let tests = await tester.test(project, { filter });
-    if (update && (await updateDocs(project, tests, tester, update))) {
+    // An update may move the line that a filter names, so blocks are remembered by their position.
+    const chosen = new Set(tests.flatMap(({ block }) => (block ? first.blocks.indexOf(block) : [])));
+    const files = tests.map(({ measurement }) => measurement.file);
+    // A copy of an updated block gets a test of its own, and so its turn, in the next round. It may well be true.
+    for (const seen = new Set<number>(); update && (await updateDocs(project, tests, tester, update, seen)); ) {
       project = await projectOnDisk(invocation);
-      // An update may move the line that a filter names.
-      const isChosen = (block: Block, index: number): boolean =>
-        tests.some((test) => test.block === first.blocks[index]) && !block.skip;
-      const within = {
-        blocks: project.blocks.filter(isChosen),
-        files: tests.map(({ measurement }) => measurement.file),
-      };
+      const within = { blocks: project.blocks.filter((_, index) => chosen.has(index)), files };
       tests = await tester.test(project, filter ? { within } : {});
     }
     const memory = blame ? await tester.blame?.(tests) : undefined;

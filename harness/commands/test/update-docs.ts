@@ -1,3 +1,4 @@
+import { isUtf8 } from "node:buffer";
 import { readFile, realpath, stat } from "node:fs/promises";
 import { join } from "node:path";
 import { readIncluded } from "../../project/config/read-included.ts";
@@ -5,6 +6,7 @@ import type { Project } from "../../project/project.ts";
 import { blocksOf } from "../../project/project.ts";
 import type { Block } from "../../project/tutorial/block.ts";
 import { commandsToRun, locationOf } from "../../project/tutorial/block.ts";
+import type { Job } from "../../runs/context/invocation.ts";
 import type { MeasuredTest } from "../../runs/store/tasks.ts";
 import { blockFinder } from "../../suite/citations.ts";
 import { stepsOf } from "../../suite/sync/plan.ts";
@@ -13,58 +15,66 @@ import { withFreshBlock } from "../../suite/update/edit-test.ts";
 import { updateBlock } from "../../suite/update/update-block.ts";
 import { UserError } from "../../system/errors.ts";
 import { writeAtomically } from "../../system/process/atomic-write.ts";
+import { hasKeyShapedText, isWord, secretsIn } from "../../system/secrets.ts";
 import { decodeText, encodeLike } from "../../system/text/encoding.ts";
 import type { Tester } from "./tester.ts";
 
 /** Is shown each update before it is made, and says whether to make it. */
 export type UpdateListener = (update: { doc: string; before: string; after: string }) => Promise<boolean>;
 
-/** `test --update`: rewrites stale output in the docs, and the tests that cite it. Returns whether it changed anything. */
+/**
+ * `test --update`: rewrites stale output in the docs, and the tests that cite it. Returns whether it changed anything.
+ * `seen` gathers the positions of the blocks that have had their turn.
+ */
 export async function updateDocs(
   project: Project,
   tests: MeasuredTest[],
   tester: Tester,
   accepts: UpdateListener,
+  seen: Set<number>,
 ): Promise<boolean> {
-  const { config, tree, suite } = project;
-  const { checkout, logger, mask } = tester.job;
+  const { config, tree, suite, blocks } = project;
+  const { checkout, logger } = tester.job;
   if (config.tests.runner !== "vitest")
     throw new UserError(`--update needs mapmend's own tests, and "tests.runner" is "${config.tests.runner}".`);
   const included = await readIncluded(tree, project.docs);
   const original = new Map([...project.docs, ...suite.map(({ file, source }) => [file, source] as const)]);
   const texts = new Map(original);
-  const blockFor = blockFinder(project.blocks);
-  const failing = tests.filter(
-    ({ measurement, block }) => block && measurement.status === "fail" && !measurement.passesNow,
-  );
+  const blockFor = blockFinder(blocks);
 
-  for (const [cited, { measurement }] of new Map(failing.map((test) => [test.block as Block, test]))) {
-    const runs = await outputsOf(cited, measurement, project, tester);
-    // Blocks with the same text share one test, so they change together.
-    for (const twin of project.blocks.filter((block) => !block.skip && blockFor(block.text) === cited)) {
-      const { doc } = twin;
-      const position = project.blocks.filter((block) => block.doc === doc).indexOf(twin);
-      const read = (text: string): Block | undefined =>
-        blocksOf(new Map([[doc, text]]), config, tree.paths, included)[position];
-      const before = texts.get(doc) ?? "";
-      const update = updateBlock(read(before) ?? twin, runs, { doc: before, root: checkout.path, read });
-      const showsSecret =
-        "doc" in update && update.doc.split("\n").some((line) => mask(line) !== line && !before.includes(line));
-      if ("reason" in update || showsSecret) {
-        logger.warn(
-          `${locationOf(twin)} is not updated: ${"reason" in update ? update.reason : "its output holds a secret"}.`,
-        );
-        continue;
-      }
-      if (!(await accepts({ doc, before, after: update.doc }))) continue;
-      texts.set(doc, update.doc);
-      for (const { file } of suite.filter(({ citations }) => citations.some(({ text }) => blockFor(text) === twin)))
-        texts.set(file, withFreshBlock(texts.get(file) ?? "", twin, update.block, update.outputs));
-    }
+  for (const { block, measurement } of tests) {
+    if (!block || measurement.status !== "fail" || measurement.passesNow || seen.has(blocks.indexOf(block))) continue;
+    seen.add(blocks.indexOf(block));
+    const { doc } = block;
+    const position = blocks.filter((other) => other.doc === doc).indexOf(block);
+    const read = (text: string): Block | undefined =>
+      blocksOf(new Map([[doc, text]]), config, tree.paths, included)[position];
+    const before = texts.get(doc) ?? "";
+    const runs = await outputsOf(block, measurement, project, tester);
+    const update = updateBlock(read(before) ?? block, runs, { doc: before, root: checkout.path, read });
+    const bytes = (await tree.read([doc])).get(doc) ?? Buffer.of();
+    const reason = "reason" in update ? update.reason : reasonNotToSave(update.doc, before, bytes, tester.job);
+    if (reason) logger.warn(`${locationOf(block)} is not updated: ${reason}.`);
+    if (reason || "reason" in update || !(await accepts({ doc, before, after: update.doc }))) continue;
+    texts.set(doc, update.doc);
+    for (const { file } of suite.filter(({ citations }) => citations.some(({ text }) => blockFor(text) === block)))
+      texts.set(file, withFreshBlock(texts.get(file) ?? "", block, update.block, update.outputs));
   }
   const changed = [...texts].filter(([path, text]) => text !== original.get(path));
   await rewrite(checkout.path, changed, original);
   return changed.length > 0;
+}
+
+function reasonNotToSave(doc: string, before: string, saved: Buffer, { secrets }: Job): string | undefined {
+  const added = doc
+    .split("\n")
+    .filter((line) => !before.includes(line))
+    .join("\n");
+  const isKnown = (value = ""): boolean => isWord(value) && before.includes(value);
+  if (hasKeyShapedText(added) || secretsIn(added, secrets).some((name) => !isKnown(secrets[name])))
+    return "its output holds a secret";
+  const fallsBackToUtf8 = !isUtf8(saved) && /\P{ASCII}/u.test(doc) && isUtf8(encodeLike(saved, doc));
+  return fallsBackToUtf8 ? "the doc's encoding cannot hold its output" : undefined;
 }
 
 /** A test stops at its first failure. This goes on to the block's end, and runs each command twice. */

@@ -17,6 +17,7 @@ test.each([
   ["only the stale line changes", "a   1\n  b 2\nc 3", "a 1\nb 9\nc\t3", "a   1\n  b 9\nc 3"],
   ["lines come and go", "one\ntwo\nthree", "one\nthree\n  four", "one\nthree\n  four"],
   ["a wildcard stays", "Added note ... to inbox", "Saved note 17 to inbox", "Saved note ... to inbox"],
+  ["remarks stay", "old c  # the id\n# Now the next step", "new c", "new c  # the id\n# Now the next step"],
   ["an elision stays", "Title 1\n...\ntotal: 3", "Title 2\nx\ny\nsum 4", "Title 2\n...\nsum 4"],
   ["what varies is left as the docs have it", "id 4f2a\nold", "id <99c1>\nnew", "id 4f2a\nnew"],
   ["what varies in a new line is a wildcard", "done", "done\nid <99c1>", "done\nid ..."],

@@ -13,6 +13,7 @@ export type FreshLines = (number | string)[];
 
 type Stale = { text: string; index: number };
 
+const REMARK = /(?<=\S)\s+(#|\/\/|<-+|←) .*$/;
 const WILDCARD = /\.{3,}|…/;
 
 /** Changes only the documented lines that are no longer true. An `excerpt` gains no lines, as it never had them all. */
@@ -50,6 +51,16 @@ export function freshLines(documented: string[], printed: PrintedLine[], excerpt
 }
 
 function freshStretch(stale: Stale[], added: PrintedLine[]): FreshLines {
+  const remark = stale.findIndex(({ text }) => text.trimStart().startsWith("# "));
+  if (remark >= 0 && !added.some(({ text }) => text.trimStart().startsWith("#"))) {
+    const [above, below] = [stale.slice(0, remark), stale.slice(remark + 1)];
+    const share = below.length === 0 ? added.length : above.length;
+    return [
+      ...freshStretch(above, added.slice(0, share)),
+      (stale[remark] as Stale).index,
+      ...freshStretch(below, added.slice(share)),
+    ];
+  }
   if ([...stale, ...added].every(({ text }) => !text.trim())) return stale.map(({ index }) => index);
   const elision = stale.findIndex(({ text }) => isWildcardLine(text));
   if (elision >= 0) {
@@ -74,9 +85,12 @@ function replacement({ text }: Stale, candidates: PrintedLine[], otherwise?: Pri
   return line ? [reworded(text, line.stable)] : [];
 }
 
-/** The new line, with the old one's indentation and wildcards. */
+/** The new line, with the old one's indentation, wildcards and remark. */
 function reworded(old: string, fresh: string): string {
-  const [before = [], after = []] = [old, fresh].map((line) => line.trim().match(/\.{3,}|…|\w+|\s+|./g) ?? []);
+  const remark = REMARK.test(fresh) ? "" : (REMARK.exec(old)?.[0] ?? "");
+  const [before = [], after = []] = [old.slice(0, old.length - remark.length), fresh].map(
+    (line) => line.trim().match(/\.{3,}|…|\w+|\s+|./g) ?? [],
+  );
   const parts: string[] = [];
   let wildcard: string | undefined;
   for (const { added, removed, value } of diffArrays(before, after)) {
@@ -84,7 +98,7 @@ function reworded(old: string, fresh: string): string {
     else parts.push(added && wildcard ? wildcard : value.join(""));
     if (!removed) wildcard = undefined;
   }
-  return old.slice(0, indentOf(old)) + parts.join("");
+  return old.slice(0, indentOf(old)) + parts.join("") + remark;
 }
 
 function plain(line: string): string {

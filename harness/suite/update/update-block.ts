@@ -1,5 +1,6 @@
 import type { Block, Command } from "../../project/tutorial/block.ts";
 import { commandsToRun } from "../../project/tutorial/block.ts";
+import { splitComment } from "../../project/tutorial/shell-syntax.ts";
 import { firstLine } from "../../system/text/wording.ts";
 import { readingsOf } from "../readings.ts";
 import type { Step } from "../testkit/notes.ts";
@@ -44,6 +45,9 @@ export function updateBlock(
     const printed = printedLines(documented, steps, root);
     if (!printed) return { reason: `${subject}: its output differs too much from run to run` };
     const freshOf = (text: string): (number | string)[] => freshLines(text.split("\n"), printed, reading.excerpt);
+    const isInComments = documented.split("\n").length > 1 && /^\s*#/.test(doc.split("\n")[command.line] ?? "");
+    if (isInComments && freshOf(documented).length < documented.split("\n").length)
+      return { reason: `${subject}: a comment below it would be lost, and may be a remark` };
     lines = lines && withFreshOutput(lines, { ...command, output: documented }, freshOf(documented));
     const expect = (text: string): string =>
       freshOf(text)
@@ -77,7 +81,8 @@ function holds(fresh: Block, commands: Command[], runs: (Step[] | undefined)[]):
     now.every(({ command, output }, index) => {
       const [reading, steps] = [readings[index], runs[index]];
       const isSame =
-        command === commands[index]?.command && (output === undefined) === (commands[index]?.output === undefined);
+        splitComment(command).code === splitComment(commands[index]?.command ?? "").code &&
+        (output === undefined) === (commands[index]?.output === undefined);
       return isSame && (!steps || reading?.output === undefined || isTrue(reading.output, reading.excerpt, steps));
     })
   );

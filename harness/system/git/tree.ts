@@ -6,7 +6,7 @@ import { decodeText } from "../text/encoding.ts";
 import { diskPath } from "../text/file-names.ts";
 import { changesBetween } from "./changes.ts";
 import { earlierVersions } from "./earlier-versions.ts";
-import { gitList, type Repository } from "./git.ts";
+import { gitList, type Repository, tryGit } from "./git.ts";
 import { findObject } from "./objects.ts";
 import { isPartialClone, unfetchedBlobs } from "./partial-clone.ts";
 
@@ -75,5 +75,13 @@ export async function readBlobs(repository: Repository, commit: string, paths: s
   const objects = await Promise.all(paths.map((path) => findObject(repository, `${commit}:${path}`)));
   return new Map(
     paths.flatMap((path, index) => (objects[index]?.type === "blob" ? [[path, objects[index].body]] : [])),
+  );
+}
+
+/** Whether any file of a commit holds `text`. It is passed on stdin, where no other process sees it. */
+export async function holdsText(repository: Repository, commit: string, text: string): Promise<boolean> {
+  return (
+    (await tryGit(repository, ["grep", "--quiet", "--fixed-strings", "-f", "-", commit, "--"], { input: text })) !==
+    undefined
   );
 }

@@ -19,7 +19,7 @@ const agentHasSaid = (project, word) =>
 
 test("a password that is a word, and a heading like a key, leave the run whole from map to audit", async () => {
   const heading = "Use postgres with sk-AbCdEf1234567890abcdef";
-  const script = `echo "$DB_TOKEN"; echo right > lib/a; commit Fix; claim fixed "$DB_TOKEN"`;
+  const script = `echo "$DB_TOKEN"; echo right > lib/a; commit 'Fix postgres'; claim fixed "$DB_TOKEN"`;
   const env = { DB_PASSWORD: "postgres", OTHER_PASSWORD: "implementation", DB_TOKEN: "q7Lw92xTzr4Vb81n" };
   const files = { "README.md": null, "docs/postgres.md": `# ${heading}\n\n${session("$ show a", "right")}` };
   const project = withAgent({ a: "wrong" }, { [heading]: script }, { env: Object.keys(env) }, files);
@@ -29,6 +29,8 @@ test("a password that is a word, and a heading like a key, leave the run whole f
   expect(tasks).toMatchObject([{ outcome: "fixed", test: { name: heading }, claim: { summary: "[masked]" } }]);
   expect(integration.commits).toMatchObject([{ kind: "implementation", tasks: [tasks[0].id] }]);
   expect((await execa("grep", ["-rl", env.DB_TOKEN, "reports"], { cwd: project.path, reject: false })).stdout).toBe("");
+  expect((await project.mapmend(["agent", "list"])).stdout).toContain(tasks[0].id);
+  expect(project.read(`reports/${integration.branch.slice("mapmend/".length)}/pr.md`)).toContain("docs/postgres.md:4");
   project.git("merge", "--quiet", integration.branch);
   expect((await project.mapmend(["audit"])).stdout).toContain("1 pass");
 });
