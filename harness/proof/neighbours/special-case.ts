@@ -77,8 +77,8 @@ function isConstant(example: Observation, inputs: TriedInput[], shape: FixShape)
 function holdsOnlyHere(example: Observation, pinned: TriedInput[], free: TriedInput[], shape: FixShape): boolean {
   // Where the answer is yes or no, every neighbour may rightly be a no.
   const isSilent = (input: TriedInput): boolean =>
-    input.kind !== "length" && !isSpelt(input, shape) && input.tried.every(({ before }) => before.exitCode === 0);
-  if (pinned.every(isSilent) && ![...pinned, ...free].some(shapesOutput)) return false;
+    !isSpelt(input, shape) && !shapesOutput(input) && input.tried.every(({ before }) => before.exitCode === 0);
+  if (pinned.every(isSilent)) return false;
   if (free.length === 0 || free.some(({ tried }) => lostDependence(tried.filter(isChanged), example, 2))) return true;
   // A boundary between a number and another input pins both, and names neither.
   const mayBeBoundary = pinned.length > 1 && pinned.some(({ kind }) => kind === "number");
