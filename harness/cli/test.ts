@@ -67,7 +67,7 @@ function printWatching(output: Output): WatchListener {
   };
 }
 
-/** A difference says all. Any other failure is shown with the end of what its command printed. */
+/** A difference says all. Any other failure is shown with the start and end of what its command printed. */
 function briefly(error: string): string {
   const [message = "", transcript = ""] = error.split("\n\nTranscript:\n");
   if (message.includes("\n- expected\n") || !transcript) return message;

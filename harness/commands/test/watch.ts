@@ -8,8 +8,7 @@ import { openInvocation, projectOnDisk } from "../../runs/context/invocation.ts"
 import type { Task } from "../../runs/store/schema.ts";
 import { ifUnreadable, UserError } from "../../system/errors.ts";
 import type { Repository } from "../../system/git/git.ts";
-import { gitList } from "../../system/git/git.ts";
-import { UNTRACKED_EXCLUDES } from "../../system/git/tree.ts";
+import { workingPaths } from "../../system/git/tree.ts";
 import { diskPath } from "../../system/text/file-names.ts";
 import { shortHash } from "../../system/text/names.ts";
 import type { Choice } from "./choose-files.ts";
@@ -108,8 +107,7 @@ function affectedBy(changed: string[], earlier: Project, now: Project): Choice[]
 
 /** A text for each file that git does not ignore, which changes whenever the file is saved. */
 async function stampsOf(checkout: Repository): Promise<Map<string, string>> {
-  const excludes = UNTRACKED_EXCLUDES.map((name) => `--exclude=${name}`);
-  const paths = await gitList(checkout, ["ls-files", "-z", "--cached", "--others", "--exclude-standard", ...excludes]);
+  const paths = await workingPaths(checkout);
   const stampOf = (path: string): string => {
     try {
       const { size, mtimeMs, mode } = lstatSync(diskPath(join(checkout.path, path)));

@@ -6,7 +6,7 @@ import type { ResolvedAgent } from "../../worker/protocol.ts";
 import type { Job } from "../context/invocation.ts";
 import { writeReport } from "../report/write-report.ts";
 import type { RunFolder } from "../store/run-folder.ts";
-import { uncollectedAgents } from "../store/schema.ts";
+import { stoppedBeforeTasks, uncollectedAgents } from "../store/schema.ts";
 import type { Bounds } from "../tasks/run-limits.ts";
 import { TaskRunner } from "../tasks/task-runner.ts";
 import { takeOwnership } from "./ownership.ts";
@@ -81,8 +81,7 @@ export async function ownRun<T>(
 
 function recordFinalStatus(folder: RunFolder, haltReason: string | undefined): void {
   const { tasks, status, stopReason, agentRuns, endedAt = "" } = folder.run;
-  // A run that was stopped before it had its tasks has none pending, and yet is not done.
-  if (status === "stopped" && tasks.length + folder.run.errands.length === 0) return;
+  if (stoppedBeforeTasks(folder.run)) return;
   const isFinished = tasks.every(({ outcome }) => outcome !== "pending");
   const hasNewWork = agentRuns.some(({ task, startedAt }) => startedAt > endedAt && folder.hasTask(task));
   if (isFinished && (status !== "done" || hasNewWork)) folder.setStatus("done");

@@ -296,3 +296,8 @@ export function uncollectedAgents({ tasks, errands, agentRuns }: Run): Set<strin
 export function isReused({ source }: Task, run: Pick<Run, "id">): boolean {
   return source?.kind === "commits" && source.run === run.id;
 }
+
+/** Such a run has no pending task, and yet is not done. */
+export function stoppedBeforeTasks({ status, tasks, errands }: Run): boolean {
+  return status === "stopped" && tasks.length + errands.length === 0;
+}

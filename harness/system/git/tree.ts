@@ -42,9 +42,14 @@ export async function commitTree(repository: Repository, commit: string): Promis
   };
 }
 
-export async function workingTree(checkout: Repository): Promise<Tree> {
+/** The paths that git tracks or does not ignore. A tracked one may be gone from disk, and one in conflict is repeated. */
+export function workingPaths(checkout: Repository): Promise<string[]> {
   const excludes = UNTRACKED_EXCLUDES.map((name) => `--exclude=${name}`);
-  const listed = await gitList(checkout, ["ls-files", "-z", "--cached", "--others", "--exclude-standard", ...excludes]);
+  return gitList(checkout, ["ls-files", "-z", "--cached", "--others", "--exclude-standard", ...excludes]);
+}
+
+export async function workingTree(checkout: Repository): Promise<Tree> {
+  const listed = await workingPaths(checkout);
   const limit = pLimit(32);
   const found = await limit.map([...new Set(listed)].sort(), async (path) => {
     const stats = await stat(diskPath(join(checkout.path, path))).catch(ifUnreadable(undefined));
