@@ -57,10 +57,10 @@ export function createHandlers(
       return null;
     },
 
-    plan: ({ commit, blocks, positions }, { signal }) =>
-      pools().provers.use(async ({ sandbox, copy, runner }) => {
+    plan: ({ commit, ...request }, { emit, signal }) =>
+      pools().provers.use(async ({ copy, runner }) => {
         await copy.checkOut(commit, signal);
-        return runner.plan(blocks, positions, sandbox.config.bin, signal);
+        return runner.plan(request, () => emit(null), signal);
       }),
 
     collect: ({ commit }, { signal }) =>

@@ -2,14 +2,12 @@ import { z } from "zod";
 import { agentEventSchema, faultSchema, usageSchema } from "../agents/events.ts";
 import { credentialsSchema } from "../agents/login.ts";
 import { agentSchema, configSchema } from "../project/config/schema.ts";
-import { blockSchema } from "../project/tutorial/block.ts";
 import { formatRequestSchema, formatResultSchema } from "../proof/formatting.ts";
 import { measureRequestSchema, measureResultSchema } from "../proof/measure.ts";
 import { proofSchema, workSchema } from "../proof/schema.ts";
 import { commitSchema } from "../proof/split-commits.ts";
 import { checkRunSchema } from "../proof/verify.ts";
-import { planSchema } from "../suite/sync/plan.ts";
-import { stepSchema } from "../suite/testkit/notes.ts";
+import { planRequestSchema, planSchema } from "../suite/sync/plan.ts";
 import { packageSettingsSchema } from "../system/process/package-settings.ts";
 
 const env = z.record(z.string(), z.string());
@@ -96,7 +94,6 @@ const workerInfoSchema = z.object({
   slots: z.number(),
   provers: z.int().min(1),
   unconfinedBecause: z.string().optional(),
-  probes: z.record(z.string(), stepSchema),
   /** What `setup` and `build` had to go without. */
   warnings: z.array(z.string()).optional(),
 });
@@ -139,8 +136,9 @@ export const workerProtocol = {
   /** Adds a pack of commits to the worker's mirror. */
   receive: { request: z.object({ pack: z.string() }), event: never, reply: z.null() },
   plan: {
-    request: z.object({ commit: z.string(), blocks: z.array(blockSchema), positions: z.array(z.number()) }),
-    event: never,
+    request: planRequestSchema.extend({ commit: z.string() }),
+    /** One more block has its plan. */
+    event: z.null(),
     reply: z.array(planSchema),
   },
   /** The files that the project's own runner finds tests in. */
@@ -190,7 +188,7 @@ export type AgentRequest = z.infer<typeof agentRequestSchema>;
 export type AgentResult = z.infer<typeof agentResultSchema>;
 /** What the worker is told about its own sandbox. */
 export type Placement = z.infer<typeof placementSchema>;
-/** What a prepared worker reports: its base, its capacity, its confinement and its programs' `--help`. */
+/** What a prepared worker reports: its base, its capacity and its confinement. */
 export type WorkerInfo = z.infer<typeof workerInfoSchema>;
 /** A worker's state, as it reports it on each connect. */
 export type Greeting = z.infer<typeof greetingSchema>;

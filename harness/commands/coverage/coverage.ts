@@ -20,9 +20,9 @@ export async function coverage(invocation: Invocation, project: Project): Promis
   requireCoverage(project);
   return withSnapshot(invocation, project, (job) =>
     withWorkers(job, async (workers) => {
-      const { start, suite } = await completeSuite(project, job, workers);
-      const tests = await measureSuite({ project, suite, commit: start, runs: 1 }, workers.measure, job);
-      checkProgramsStart(workers.probes, job.config, job.logger, tests);
+      const { start, suite, added } = await completeSuite(project, job, workers, job.base, { isThrowaway: true });
+      const tests = await measureSuite({ project, suite, commit: start, runs: 1, added }, workers.measure, job);
+      await checkProgramsStart(job, workers.measure, tests);
       const examples = { programs: job.config.bin, blocks: project.blocks, passed: passedCommands(tests, project) };
       const folder = await createRun(job, {
         project,

@@ -68,7 +68,7 @@ export async function startTasks(
         workers.measure,
         job,
       );
-      checkProgramsStart(workers.probes, config, logger, tests);
+      await checkProgramsStart(job, workers.measure, tests);
 
       const wanted = tests.splice(0).filter(isWanted);
       const finishBlame = await blameFailures(wanted, start, job, workers);

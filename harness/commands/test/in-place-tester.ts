@@ -11,6 +11,7 @@ import { withDependencies } from "../../suite/runner/programs.ts";
 import { withNewTests } from "../../suite/sync/sync.ts";
 import { UserError } from "../../system/errors.ts";
 import { resolveCommit } from "../../system/git/checkout.ts";
+import { inPhase } from "../../system/logger.ts";
 import { writeAtomically } from "../../system/process/atomic-write.ts";
 import { describeExit, runToEnd } from "../../system/process/child.ts";
 import { unconfined } from "../../system/process/confinement.ts";
@@ -31,7 +32,7 @@ export async function withInPlaceTester<T>(
   const job = { ...invocation, scratch: checkout, startedAt: new Date().toISOString(), config, base };
   return withRunnerInPlace(checkout.path, config, (runner, folder) => {
     const inTurn = pLimit(1);
-    const plan: Workers["plan"] = (_, blocks, positions) => runner.plan(blocks, positions, config.bin, signal);
+    const plan: Workers["plan"] = (_, request, onPlanned) => runner.plan(request, onPlanned, signal);
     return work({
       job,
       isConfined: false,
@@ -40,7 +41,7 @@ export async function withInPlaceTester<T>(
         if (config.build && !choice.within) await buildInPlace(config.build, job);
         const files = await chooseFiles(project, choice);
         if (files?.size === 0) return [];
-        const added = await tryUntestedBlocks(project, base, job, { plan }, files);
+        const added = await tryUntestedBlocks(project, base, job, { plan }, { files, isThrowaway: true });
         const places = new Map(added.map(({ file }) => [file, relative(checkout.path, join(folder, "tests", file))]));
         const names = new Map([...places].map(([file, place]) => [place, file]));
         for (const { file, source } of added) await writeAtomically(join(folder, "tests", file), source);
@@ -66,7 +67,6 @@ export async function withInPlaceTester<T>(
 }
 
 async function buildInPlace(command: string, { checkout, config, logger, signal }: Job): Promise<void> {
-  logger.phase("Running build");
   const env = withDependencies(
     pickEnv(() => true),
     checkout.path,
@@ -79,7 +79,7 @@ async function buildInPlace(command: string, { checkout, config, logger, signal 
     confinement: unconfined("it runs in place"),
     access: {},
   };
-  const finished = await runToEnd(launch, 3_600_000, signal);
+  const finished = await inPhase(logger, "Running build", () => runToEnd(launch, 3_600_000, signal));
   if (finished.code !== 0)
     throw new UserError(`build (\`${command}\`) ${describeExit(finished)}:\n${lastLines(finished.output, 40)}`);
 }

@@ -19,22 +19,26 @@ export function withSandboxTester<T>(
 ): Promise<T> {
   return withSnapshot(invocation, first, (job) =>
     withWorkers(job, (workers) => {
-      const { checkout, scratch, config, logger } = job;
+      const { checkout, scratch } = job;
       let commit = job.base;
       return work({
         job,
         isConfined: workers.isConfined,
-        async test(project, choice) {
+        async test(project, choice, isThrowaway = true) {
           const isFirst = project === first;
           const base = isFirst ? job.base : await snapshotWorkingTree(checkout, scratch, await headOf(checkout));
           const files = await chooseFiles(project, choice);
           if (files?.size === 0) return [];
-          const { start, suite: whole, added } = await completeSuite(project, job, workers, base, files);
+          const {
+            start,
+            suite: whole,
+            added,
+          } = await completeSuite(project, job, workers, base, { files, isThrowaway });
           const suite = whole.filter(({ file }) => files?.has(file) ?? true);
           const selection = { project, suite, commit: start, filter: choice.filter, runs: 1, added };
           const tests = await measureSuite(selection, workers.measure, job);
           commit = start;
-          if (isFirst) checkProgramsStart(workers.probes, config, logger, tests);
+          if (isFirst) await checkProgramsStart(job, workers.measure, tests);
           return tests;
         },
         replay: async (scripts) =>

@@ -9,8 +9,8 @@ import type { Choice } from "./choose-files.ts";
 export type Tester = {
   job: Job;
   isConfined: boolean;
-  /** Runs the chosen tests once. A block that no test cites gets one. */
-  test(project: Project, choice: Choice): Promise<MeasuredTest[]>;
+  /** Runs the chosen tests once. A block that no test cites gets one, which is a throwaway unless `blame` will need it. */
+  test(project: Project, choice: Choice, isThrowaway?: boolean): Promise<MeasuredTest[]>;
   /** Does each list of actions with the files of the last `test`, and returns what its last command did. */
   replay(scripts: Action[][]): Promise<Step[]>;
   /** Searches the history for what broke these tests, which are of the last `test`. */

@@ -5,6 +5,7 @@ import type { Workers } from "../../sandboxes/pool/workers.ts";
 import { mergeAliases } from "../../suite/coverage/program-aliases.ts";
 import { type Help, type RunCommand, readHelp } from "../../suite/coverage/read-help.ts";
 import { UserError } from "../../system/errors.ts";
+import { inPhase } from "../../system/logger.ts";
 import type { MeasuredTest } from "../store/tasks.ts";
 import type { Job } from "./invocation.ts";
 
@@ -29,8 +30,7 @@ export async function readAllHelp({ config, base, logger }: Job, { measure }: Wo
   };
   const helps: Help[] = [];
   for (const program of Object.keys(config.bin)) {
-    logger.phase(`Reading the help of ${program}`);
-    helps.push(await readHelp(program, run));
+    helps.push(await inPhase(logger, `Reading the help of ${program}`, () => readHelp(program, run)));
   }
   const merged = mergeAliases(helps, config.bin);
   for (const note of merged.flatMap(({ notes }) => notes)) logger.warn(note);

@@ -7,10 +7,12 @@ import { formatEdits } from "../../proof/formatting.ts";
 import type { Measure, MeasureResult } from "../../proof/measure.ts";
 import type { Workers } from "../../sandboxes/pool/workers.ts";
 import { selectTests } from "../../suite/filter.ts";
+import { combineRuns } from "../../suite/measurement.ts";
 import { type NewTest, newTests, type PlanBlocks, withNewTests } from "../../suite/sync/sync.ts";
 import { UserError } from "../../system/errors.ts";
 import { storeFiles, treeWith } from "../../system/git/changes.ts";
 import { commitWith, makeCommit, readCommit } from "../../system/git/commits.ts";
+import { inPhase } from "../../system/logger.ts";
 import { count } from "../../system/text/wording.ts";
 import { type MeasuredTest, taskId, withBlocks } from "../store/tasks.ts";
 import type { Job } from "./invocation.ts";
@@ -19,19 +21,27 @@ import { withEarlierPasses } from "./passed-before.ts";
 /** Test files per batch: enough to be worth starting a runner, and few enough to keep the worker's reply small. */
 const SMALLEST_BATCH = 4;
 const LARGEST_BATCH = 25;
-const PROGRESS_INTERVAL = 2000;
 
-/** Tries the blocks that have no test at `commit`, and returns the tests to write for them, or those among `files`. */
+/** With `files`, only those tests are made. Throwaway tests are run once and dropped, and a trial may stand for that run. */
+export type NewTestOptions = { files?: Set<string>; isThrowaway?: boolean };
+
+/** Tries the blocks that have no test at `commit`, and returns the tests to write for them. */
 export function tryUntestedBlocks(
   project: Project,
   commit: string,
   { logger, checkout }: Job,
   workers: Pick<Workers, "plan">,
-  files?: Set<string>,
+  { files, isThrowaway }: NewTestOptions = {},
 ): Promise<NewTest[]> {
   const plan: PlanBlocks = async (positions) => {
-    logger.phase(`Trying ${count(positions.length, "block")} that no test cites`);
-    return workers.plan(commit, await withEarlierPasses(project.blocks, checkout.path), positions);
+    const blocks = await withEarlierPasses(project.blocks, checkout.path);
+    let done = 0;
+    return inPhase(
+      logger,
+      `Trying ${count(positions.length, "block")} that no test cites`,
+      () => workers.plan(commit, { blocks, positions, programs: project.config.bin, isThrowaway }, () => done++),
+      () => `${Math.min(done, positions.length)} done`,
+    );
   };
   return newTests(project, plan, files);
 }
@@ -46,23 +56,24 @@ export async function suiteAt(
   return (await collect(commit)).map((file) => suite.find((known) => known.file === file) ?? unreadFile(file));
 }
 
-/** Commits the tests that `sync` would add on top of `base`, or those among `files`. */
+/** Commits the tests that `sync` would add on top of `base`, unless all their results are known. */
 export async function completeSuite(
   project: Project,
   job: Job,
   workers: Workers,
   base = job.base,
-  files?: Set<string>,
+  options: NewTestOptions = {},
 ): Promise<{ start: string; suite: TestFile[]; added: NewTest[] }> {
   const { scratch } = job;
   const existing = await suiteAt(project, base, workers);
-  const added = await tryUntestedBlocks(project, base, job, workers, files);
-  if (added.length === 0) return { start: base, suite: existing, added };
+  const added = await tryUntestedBlocks(project, base, job, workers, options);
+  const suite = withNewTests(existing, added);
+  if (added.every(({ run }) => run)) return { start: base, suite, added };
 
   const changes = await storeFiles(scratch, new Map(added.map(({ file, source }) => [file, source])));
   const message = `Add a test for each of ${count(added.length, "tutorial block")}`;
   const start = await commitWith(scratch, base, changes, message);
-  return { start, added, suite: withNewTests(existing, added) };
+  return { start, added, suite };
 }
 
 /** Which tests to run, at which commit and how many times. */
@@ -84,29 +95,42 @@ export async function measureSuite(
   measure: Measure,
   job: Pick<Job, "logger">,
 ): Promise<MeasuredTest[]> {
-  const { files, includes } = selectTests(suite, project.blocks, filter, taskId);
-  job.logger.phase(`Running ${count(files.length, "test file")}${runs > 1 ? `, ${runs} times each` : ""}`);
+  const { files: chosen, includes } = selectTests(suite, project.blocks, filter, taskId);
+  const known = new Map(added.flatMap(({ file, run }) => (run ? [[file, run]] : [])));
+  const files = chosen.filter((file) => !known.has(file));
+  let done = 0;
+  const phase = `Running ${count(files.length, "test file")}${runs > 1 ? `, ${runs} times each` : ""}`;
   const parallelBatches = Math.min(availableParallelism(), Math.ceil(files.length / SMALLEST_BATCH));
   const size = Math.min(LARGEST_BATCH, Math.ceil(files.length / parallelBatches) || 1);
   const batches = Array.from({ length: Math.ceil(files.length / size) }, (_, index) =>
     files.slice(index * size, (index + 1) * size),
   );
   const hanging = added.flatMap((test) => test.hanging ?? []);
-  let [done, toldAt] = [0, Date.now()];
   const measureBatch = async (batch: string[]): Promise<MeasureResult> => {
     const result = await measure({ commit, files: batch, runs, idle, hanging });
     done += batch.length;
-    if (done < files.length && Date.now() - toldAt > PROGRESS_INTERVAL) {
-      toldAt = Date.now();
-      job.logger.phase(`Ran ${done} of ${files.length} test files`);
-    }
     return result;
   };
-  const results = await Promise.all(batches.map(measureBatch));
+  const results =
+    files.length === 0
+      ? []
+      : await inPhase(
+          job.logger,
+          phase,
+          () => Promise.all(batches.map(measureBatch)),
+          () => `${done} done`,
+        );
   const unbuildable = results.find((found) => found.unbuildable)?.unbuildable;
   if (unbuildable) throw new UserError(unbuildable);
+  const all = [
+    ...results.flatMap(({ tests }) => tests),
+    ...combineRuns(
+      chosen.flatMap((file) => known.get(file) ?? []),
+      1,
+    ),
+  ];
   const measured = withBlocks(
-    results.flatMap(({ tests }) => tests),
+    all.sort((a, b) => chosen.indexOf(a.file) - chosen.indexOf(b.file)),
     suite,
     project.blocks,
   );

@@ -1,18 +1,21 @@
 import { posix } from "node:path";
 import { CONFIG_FILE, type Config } from "../../project/config/schema.ts";
 import type { Project } from "../../project/project.ts";
+import type { Measure } from "../../proof/measure.ts";
 import type { Workers } from "../../sandboxes/pool/workers.ts";
 import type { Measurement } from "../../suite/measurement.ts";
 import type { Step } from "../../suite/testkit/notes.ts";
 import { UserError } from "../../system/errors.ts";
-import type { Logger } from "../../system/logger.ts";
 import { indent } from "../../system/text/indent.ts";
+import { shellQuote } from "../../system/text/quoting.ts";
 import { STACK_TRACE } from "../../system/text/stack-trace.ts";
 import type { Job } from "./invocation.ts";
 import { completeSuite, measureSuite } from "./measure-suite.ts";
 
 /** What the check needs of a measured test. One that is `todo` may have no steps. */
 export type StartEvidence = { measurement: Pick<Measurement, "status" | "steps"> };
+
+type StartJob = Pick<Job, "base" | "config" | "logger">;
 
 const CANNOT_LOAD =
   /Cannot find (module|package)|ERR_MODULE_NOT_FOUND|ModuleNotFoundError|ImportError|LoadError|(Syntax|Indentation)Error|syntax error|Can't locate|error while loading shared|can't open file/;
@@ -23,18 +26,19 @@ const LACKS_OWN_FILE = /(^|: )'?\/(?![^:\n]*mapmend-test-)[^:\n]*: No such file 
  * Throws a UserError with exit code 1 if no program can start: every test would fail for that one cause. If only some
  * cannot, it warns. A program that any of `tests` got to work can start, whatever its `--help` did.
  */
-export function checkProgramsStart(
-  probes: Record<string, Step>,
-  config: Config,
-  logger: Logger,
-  tests: StartEvidence[],
-): void {
+export async function checkProgramsStart(job: StartJob, measure: Measure, tests: StartEvidence[]): Promise<void> {
+  const { config, logger } = job;
+  // Where stderr is not redirected, a program that cannot start leaves its error there.
+  const ranCleanly = ({ ranProgram, exitCode, stderr, command }: Step): boolean =>
+    !!ranProgram && exitCode === 0 && stderr === "" && !/[>|]&|&>/.test(command);
+  const doubted = Object.keys(config.bin).filter((name) => !callsOf(name, config, tests).some(ranCleanly));
+  const probes = await askForHelp(doubted, job, measure);
   const broken = Object.entries(probes).filter(([name, probe]) => cannotStart(name, probe, config, tests));
   const messages = broken.map(([name, { stderr }]) => {
     const output = indent(stderr.trim().split("\n").slice(0, 12).join("\n"), "  ");
     return `The program ${name} (${config.bin[name]}) cannot start:\n${output}`;
   });
-  if (broken.length === 0 || broken.length < Object.keys(probes).length) {
+  if (broken.length === 0 || broken.length < Object.keys(config.bin).length) {
     for (const message of messages) logger.warn(message);
     return;
   }
@@ -44,20 +48,32 @@ export function checkProgramsStart(
 
 /** The same check, for a command that has measured no tests. It runs them only if a `--help` gives cause for doubt. */
 export async function checkStartByExamples(project: Project, job: Job, workers: Workers): Promise<void> {
-  if (!Object.values(workers.probes).some(failsToLoad)) return;
+  const probes = await askForHelp(Object.keys(job.config.bin), job, workers.measure);
+  if (!Object.values(probes).some(failsToLoad)) return;
   const { start, suite } = await completeSuite(project, job, workers);
   const tests = await measureSuite({ project, suite, commit: start, runs: 1 }, workers.measure, job);
-  checkProgramsStart(workers.probes, job.config, job.logger, tests);
+  await checkProgramsStart(job, workers.measure, tests);
 }
 
-function cannotStart(name: string, probe: Step, { bin }: Config, tests: StartEvidence[]): boolean {
-  if (!probe.exitCode) return false;
+async function askForHelp(names: string[], { base }: StartJob, measure: Measure): Promise<Record<string, Step>> {
+  if (names.length === 0) return {};
+  const commands = names.map((name) => `${shellQuote(name)} --help`);
+  const { steps = [] } = await measure({ commit: base, files: [], runs: 1, commands });
+  return Object.fromEntries(steps.map((step, index) => [names[index], step]));
+}
+
+function callsOf(name: string, { bin }: Config, tests: StartEvidence[]): (Step & { passed: boolean })[] {
   const spellings = [name, posix.basename(bin[name] ?? name)];
   const isCall = ({ command, ranProgram }: Step): boolean =>
     spellings.some((spelling) => command.includes(spelling)) || (!!ranProgram && Object.keys(bin).length === 1);
-  const calls = tests.flatMap(({ measurement: { status, steps } }) =>
+  return tests.flatMap(({ measurement: { status, steps } }) =>
     (steps[0] ?? []).filter(isCall).map((step) => ({ ...step, passed: status === "pass" })),
   );
+}
+
+function cannotStart(name: string, probe: Step, config: Config, tests: StartEvidence[]): boolean {
+  if (!probe.exitCode) return false;
+  const calls = callsOf(name, config, tests);
   // An example may hide the program's failure, as `notes list || true` does. It then prints what the probe printed.
   const hasWorked = calls.some(
     ({ ranProgram, passed, exitCode, stdout, stderr }) =>

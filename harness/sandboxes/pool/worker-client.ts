@@ -12,7 +12,7 @@ type Protocol = typeof workerProtocol;
 export class WorkerClient {
   readonly sandbox: OpenSandbox;
   readonly connection: WorkerConnection;
-  prepared: WorkerInfo = { probes: {}, slots: 0, provers: 0, base: "" };
+  prepared: WorkerInfo = { slots: 0, provers: 0, base: "" };
   /** When the sandbox ends by itself. */
   endsAt = Infinity;
   /** How many slots are taken. */

@@ -1,14 +1,13 @@
 import { concurrencyOf } from "../../project/config/sandbox-schema.ts";
-import type { Block } from "../../project/tutorial/block.ts";
 import type { Format } from "../../proof/formatting.ts";
 import type { Measure, MeasureResult } from "../../proof/measure.ts";
 import type { Proof, Work } from "../../proof/schema.ts";
 import { EMPTY_PROOF } from "../../proof/schema.ts";
 import type { Verify } from "../../proof/verify.ts";
-import type { Plan } from "../../suite/sync/plan.ts";
-import type { Step } from "../../suite/testkit/notes.ts";
+import type { Plan, PlanRequest } from "../../suite/sync/plan.ts";
 import { exportRepository } from "../../system/git/export.ts";
 import { storePack } from "../../system/git/store-pack.ts";
+import { inPhase } from "../../system/logger.ts";
 import type { PastRequest, ResolvedAgent } from "../../worker/protocol.ts";
 import type { Provider } from "../provider.ts";
 import { providersOf } from "./choose-providers.ts";
@@ -22,11 +21,9 @@ export type Workers = {
   slots: number;
   /** Whether agents and tests in the first sandbox are kept from the user's files. */
   isConfined: boolean;
-  /** What each program did when asked for `--help` at the base. */
-  probes: Record<string, Step>;
   measure: Measure;
   measurePast(request: PastRequest, stop: AbortSignal): Promise<MeasureResult>;
-  plan(commit: string, blocks: Block[], positions: number[]): Promise<Plan[]>;
+  plan(commit: string, request: PlanRequest, onPlanned: () => void): Promise<Plan[]>;
   collect(commit: string): Promise<string[]>;
   verify: Verify;
   format: Format;
@@ -56,9 +53,9 @@ export async function withWorkers<T>(
 ): Promise<T> {
   const { checkout, scratch, config, logger, signal } = job;
   const steps = [config.setup && "setup", config.build && "build"].filter(Boolean).join(" and ");
-  logger.phase(
-    steps ? `Running ${steps} in the ${config.sandbox.name} sandbox` : `Starting the ${config.sandbox.name} sandbox`,
-  );
+  const phase = steps
+    ? `Running ${steps} in the ${config.sandbox.name} sandbox`
+    : `Starting the ${config.sandbox.name} sandbox`;
   const workerSetup = await prepareWorkerSetup(job);
   let exporting: Promise<string> | undefined;
   const exported = (): Promise<string> => {
@@ -72,12 +69,11 @@ export async function withWorkers<T>(
     source: { scratch, exported },
   });
   try {
-    const { unconfinedBecause, probes, warnings = [] } = (await pool.start(reattach)).prepared;
+    const { unconfinedBecause, warnings = [] } = (await inPhase(logger, phase, () => pool.start(reattach))).prepared;
     for (const warning of warnings) logger.warn(warning);
     return await work({
       slots: concurrencyOf(config),
       isConfined: unconfinedBecause === undefined,
-      probes,
       measure: (measureRequest) =>
         pool.use(measureRequest.commit, (worker) =>
           worker.callWith([measureRequest.commit], "measure", measureRequest, { signal }),
@@ -86,8 +82,8 @@ export async function withWorkers<T>(
         pool.use(request.commit, (worker) =>
           worker.callWith([request.commit], "measurePast", request, { signal: stop }),
         ),
-      plan: (commit, blocks, positions) =>
-        pool.use(commit, (worker) => worker.callWith([commit], "plan", { commit, blocks, positions }, { signal })),
+      plan: (commit, request, onEvent) =>
+        pool.use(commit, (worker) => worker.callWith([commit], "plan", { ...request, commit }, { signal, onEvent })),
       collect: (commit) => pool.use(commit, (worker) => worker.callWith([commit], "collect", { commit }, { signal })),
       verify: (commit, options) =>
         pool.use(commit, (worker) => worker.callWith([commit], "verify", { commit, ...options }, { signal })),

@@ -8,8 +8,7 @@ import { describeExit, type ProcessResult, runToEnd } from "../../system/process
 import { unconfined } from "../../system/process/confinement.ts";
 import { lastLines } from "../../system/text/wording.ts";
 import { readJUnit } from "./junit.ts";
-import { TEST_TIMEOUT } from "./protocol.ts";
-import { WHOLE_FILE } from "./result.ts";
+import { TEST_TIMEOUT, WHOLE_FILE } from "./result.ts";
 import type { RunnerContext, RunnerPlugin, SuiteResult, SuiteRunner } from "./suite-runner.ts";
 
 export async function suiteRunnerFor({ runner, command, module = "" }: Config["tests"]): Promise<SuiteRunner> {

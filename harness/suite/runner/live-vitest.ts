@@ -2,17 +2,15 @@ import { mkdtempSync } from "node:fs";
 import { createRequire } from "node:module";
 import { tmpdir } from "node:os";
 import { dirname, join, relative } from "node:path";
-import { stripVTControlCharacters } from "node:util";
 import { createVitest, type Reporter, type TestCase, type TestModule, type Vitest } from "vitest/node";
 import { builtFile } from "../../system/package-paths.ts";
 import { isInside } from "../../system/process/environment.ts";
 import { escapeRegExp } from "../../system/text/quoting.ts";
-import { cutMiddle } from "../../system/text/wording.ts";
 import { caseId, parseCaseId } from "../testkit/case-id.ts";
 import { testNotesSchema } from "../testkit/notes.ts";
 import { PersistentWorker } from "./persistent-worker.ts";
-import { type RunEvent, type RunRequest, TEST_TIMEOUT, type TestCode } from "./protocol.ts";
-import { type TestRun, WHOLE_FILE } from "./result.ts";
+import type { RunEvent, RunRequest, TestCode } from "./protocol.ts";
+import { describeError, TEST_TIMEOUT, type TestRun, testRunOf, WHOLE_FILE } from "./result.ts";
 
 const vitestFolder = dirname(createRequire(import.meta.url).resolve("vitest/package.json"));
 
@@ -127,18 +125,9 @@ function runsOf(module: TestModule, file: string): TestRun[] {
 function runOf(test: TestCase, file: string, name: string, hookFailure: string | undefined): TestRun {
   const notes = testNotesSchema.safeParse((test.meta() as { mapmend?: unknown }).mapmend).data;
   const { state, errors = [] } = test.result();
-  const run = { ...notes, file, name, durationMs: Math.round(test.diagnostic()?.duration ?? 0) };
-  if (notes?.needs) return { ...run, status: "todo" };
+  const run = { ...notes, file, name, durationMs: test.diagnostic()?.duration ?? 0 };
+  const error = errors.map(describeError).join("\n\n") || hookFailure;
   if (test.options.fails)
-    return { ...run, status: "fail", knownFailure: notes?.knownFailure ?? "marked with test.fails" };
-  if (state === "failed" || hookFailure)
-    return { ...run, status: "fail", error: errors.map(describeError).join("\n\n") || hookFailure };
-  if (state !== "passed") return { ...run, status: "skip" };
-  if (notes?.knownFailure)
-    return { ...run, status: "fail", passesNow: true, error: "It passes now. Remove its e2e.knownFailure." };
-  return { ...run, status: "pass" };
-}
-
-function describeError({ message, diff }: { message: string; diff?: string }): string {
-  return cutMiddle(stripVTControlCharacters(diff ? `${message}\n\n${diff}` : String(message)), 20_000);
+    return testRunOf({ ...run, knownFailure: notes?.knownFailure ?? "marked with test.fails" }, "failed");
+  return testRunOf(run, hookFailure ? "failed" : state, error);
 }

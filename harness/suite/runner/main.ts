@@ -3,13 +3,11 @@ import { isOwnerTag, reap } from "../../system/process/reap.ts";
 import { serve } from "../../system/process/rpc.ts";
 import { planTests } from "../sync/plan-blocks.ts";
 import { Session } from "../testkit/session.ts";
-import type { LiveVitest } from "./live-vitest.ts";
 import { runnerProtocol } from "./protocol.ts";
 import { replayAll } from "./replay.ts";
+import { runCases } from "./run-cases.ts";
 
 disableJit();
-
-let vitest: LiveVitest | undefined;
 
 // A closed stdin means that the parent has gone and cannot clean up, so kill what the tests started, and exit.
 process.stdin.once("close", () => {
@@ -25,8 +23,7 @@ await serve(
         await (await import("./run-existing.ts")).runExisting(request, emit);
         return { errors: [] };
       }
-      vitest ??= new (await import("./live-vitest.ts")).LiveVitest();
-      return { errors: await vitest.run(request, emit) };
+      return { errors: await runCases(request, emit) };
     },
 
     collect: async (request) => (await import("./run-existing.ts")).collectExisting(request),
@@ -39,7 +36,7 @@ await serve(
 
     replay: ({ settings, scripts, timeout }) => replayAll(scripts, timeout, settings),
 
-    plan: ({ settings, blocks, positions, programs }) => planTests(blocks, positions, programs, settings),
+    plan: ({ settings, ...request }, { emit }) => planTests(request, settings, () => emit(null)),
   },
   process.stdin,
   process.stdout,

@@ -1,7 +1,6 @@
 import { z } from "zod";
 import { testsSchema } from "../../project/config/schema.ts";
-import { blockSchema } from "../../project/tutorial/block.ts";
-import { planSchema } from "../sync/plan.ts";
+import { planRequestSchema, planSchema } from "../sync/plan.ts";
 import { actionSchema, stepSchema } from "../testkit/notes.ts";
 import { caseSchema, testRunSchema } from "./result.ts";
 
@@ -34,13 +33,9 @@ export const runnerProtocol = {
     reply: z.array(stepSchema),
   },
   plan: {
-    request: z.object({
-      settings,
-      blocks: z.array(blockSchema),
-      positions: z.array(z.number()),
-      programs: z.record(z.string(), z.string()),
-    }),
-    event: z.never(),
+    request: planRequestSchema.extend({ settings }),
+    /** One more block has its plan. */
+    event: z.null(),
     reply: z.array(planSchema),
   },
 };
@@ -51,6 +46,3 @@ export type TestCode = z.infer<typeof codeSchema>;
 export type RunRequest = z.infer<typeof runnerProtocol.run.request>;
 /** Progress from the runner's process: a finished case's results, or only a sign of life. */
 export type RunEvent = z.infer<typeof runnerProtocol.run.event>;
-
-/** The time limit for one test, in milliseconds. Each command in it also has its own. */
-export const TEST_TIMEOUT = 600_000;

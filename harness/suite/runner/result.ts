@@ -1,4 +1,6 @@
+import { stripVTControlCharacters } from "node:util";
 import { z } from "zod";
+import { cutMiddle } from "../../system/text/wording.ts";
 import { alterationSchema } from "../testkit/alteration.ts";
 import { testNotesSchema } from "../testkit/notes.ts";
 
@@ -31,4 +33,26 @@ export const WHOLE_FILE = "(the whole file)";
 
 export function testKey({ file, name }: TestId): string {
   return `${file}\0${name}`;
+}
+
+/** The time limit for one test, in milliseconds. Each command in it also has its own. */
+export const TEST_TIMEOUT = 600_000;
+
+/** A test's result, from its marks and from how its body ended. */
+export function testRunOf(
+  facts: Omit<TestRun, "status">,
+  ending: "passed" | "failed" | "skipped" | "pending",
+  error?: string,
+): TestRun {
+  const run = { ...facts, durationMs: Math.round(facts.durationMs) };
+  if (run.needs) return { ...run, status: "todo" };
+  if (ending === "failed") return { ...run, status: "fail", error };
+  if (ending !== "passed") return { ...run, status: "skip" };
+  if (run.knownFailure)
+    return { ...run, status: "fail", passesNow: true, error: "It passes now. Remove its e2e.knownFailure." };
+  return { ...run, status: "pass" };
+}
+
+export function describeError({ message, diff }: { message: string; diff?: string }): string {
+  return cutMiddle(stripVTControlCharacters(diff ? `${message}\n\n${diff}` : String(message)), 20_000);
 }

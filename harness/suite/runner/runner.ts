@@ -1,15 +1,14 @@
 import type { Config } from "../../project/config/schema.ts";
-import type { Block, ProjectFacts } from "../../project/tutorial/block.ts";
 import { builtFile } from "../../system/package-paths.ts";
 import { type Child, describeExit, startChild } from "../../system/process/child.ts";
 import type { Access, Confinement } from "../../system/process/confinement.ts";
 import { type Caller, connect, DisconnectedError } from "../../system/process/rpc.ts";
 import { lastLines } from "../../system/text/wording.ts";
-import type { Plan } from "../sync/plan.ts";
+import type { Plan, PlanRequest } from "../sync/plan.ts";
 import type { Action, Step } from "../testkit/notes.ts";
 import type { TestkitSettings } from "../testkit/session.ts";
-import { type RunEvent, type RunRequest, runnerProtocol, TEST_TIMEOUT, type TestCode } from "./protocol.ts";
-import { type Case, type TestRun, WHOLE_FILE } from "./result.ts";
+import { type RunEvent, type RunRequest, runnerProtocol, type TestCode } from "./protocol.ts";
+import { type Case, TEST_TIMEOUT, type TestRun, WHOLE_FILE } from "./result.ts";
 
 type RunnerProcess = { child: Child; call: Caller<typeof runnerProtocol> };
 
@@ -58,13 +57,10 @@ export class Runner {
     return this.#call(signal, ({ call }) => call("replay", { settings: this.#settings, scripts, timeout }));
   }
 
-  plan(
-    blocks: Block[],
-    positions: number[],
-    programs: ProjectFacts["programs"],
-    signal?: AbortSignal,
-  ): Promise<Plan[]> {
-    return this.#call(signal, ({ call }) => call("plan", { settings: this.#settings, blocks, positions, programs }));
+  plan(request: PlanRequest, onPlanned: () => void, signal?: AbortSignal): Promise<Plan[]> {
+    return this.#call(signal, ({ call }) =>
+      call("plan", { ...request, settings: this.#settings }, { onEvent: onPlanned }),
+    );
   }
 
   async close(): Promise<void> {

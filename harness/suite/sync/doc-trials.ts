@@ -9,7 +9,7 @@ import type { CommandVerdict } from "./expectations.ts";
 import { judge } from "./expectations.ts";
 import type { Adjustment } from "./plan.ts";
 import { stepsOf } from "./plan.ts";
-import type { Trial, TrialStep } from "./trial.ts";
+import type { Trial, TrialOptions, TrialStep } from "./trial.ts";
 
 /** One try of a block after the `arranged` ones. `commands` are those of its own that were run, each with a verdict. */
 export type Attempt = {
@@ -18,7 +18,14 @@ export type Attempt = {
   trial: Trial;
   commands: Command[];
   verdicts: CommandVerdict[];
+  /** Runs a variation of `steps` that differs in the block's own. Each `sample` runs the earlier blocks afresh. */
+  run(steps: TrialStep[], sample?: number): Promise<Trial>;
+  /** The earlier blocks ran as part of the whole doc, and are not run again. */
+  isInOrder?: boolean;
 };
+
+/** Runs steps in a folder of their own. */
+export type RunSteps = (steps: TrialStep[], options?: TrialOptions) => Promise<Trial>;
 
 const RUNS_FOR_ORDER = 6;
 const HELP_TIMEOUT = 10_000;
@@ -27,11 +34,11 @@ const HELP_TIMEOUT = 10_000;
 export class DocTrials {
   readonly blocks: Block[];
   readonly programs: ProjectFacts["programs"];
-  readonly run: (steps: TrialStep[]) => Promise<Trial>;
+  readonly run: RunSteps;
   readonly #alone = new Map<Block, Promise<Attempt>>();
   readonly #help = new Map<string, Promise<string>>();
 
-  constructor(blocks: Block[], programs: ProjectFacts["programs"], run: (steps: TrialStep[]) => Promise<Trial>) {
+  constructor(blocks: Block[], programs: ProjectFacts["programs"], run: RunSteps) {
     this.blocks = blocks.filter((block) => !block.skip);
     this.programs = programs;
     this.run = run;
@@ -44,27 +51,10 @@ export class DocTrials {
     return attempt;
   }
 
-  async attempt(block: Block, earlier: Block[], adjustments = new Map<Command, Adjustment>()): Promise<Attempt> {
+  attempt(block: Block, earlier: Block[]): Promise<Attempt> {
     const arranged = this.withUsedBlocks(block, earlier);
-    const steps = adjusted(this.stepsOf([...arranged, block]), adjustments);
-    const commands = steps.filter((step) => step.block === block).map(({ command }) => command);
-    const resultsOf = (trial: Trial): (Result | undefined)[] => commands.map((command) => trial.get(command)?.result);
-
-    const trial = await this.run(steps);
-    const results = resultsOf(trial);
-    const verdicts = judge(commands, [results]);
-    const differs = verdicts.some(
-      ({ passes, expectation }, index) => !passes && expectation.output && results[index]?.exitCode === 0,
-    );
-    if (!differs || results.some((result) => result?.timedOut)) return { arranged, steps, trial, commands, verdicts };
-    // A second run shows which parts of the output differ by themselves. An order may take a few more to change.
-    const isReordered = verdicts.some(
-      ({ passes, expectation: { output = "" } }, index) =>
-        !passes && results[index] && matchesOutput(output, results[index], { anyOrder: true }),
-    );
-    const runs = [results];
-    while (runs.length < (isReordered ? RUNS_FOR_ORDER : 2)) runs.push(resultsOf(await this.run(steps)));
-    return { arranged, steps, trial, commands, verdicts: judge(commands, runs) };
+    const steps = this.stepsOf([...arranged, block]);
+    return judged(block, { arranged, steps, run: (some) => this.run(some) });
   }
 
   /** The `earlier` blocks, and those that they or `block` plainly use, in the doc's order. */
@@ -91,6 +81,32 @@ export class DocTrials {
     this.#help.set(program, text);
     return text;
   }
+}
+
+/** Judges a block by as many samples as it takes. `sample` gives one, and by default runs the steps. */
+export async function judged(
+  block: Block,
+  arrangement: Omit<Attempt, "trial" | "commands" | "verdicts">,
+  sample = (number: number): Promise<Trial> => arrangement.run(arrangement.steps, number),
+): Promise<Attempt> {
+  const commands = arrangement.steps.filter((step) => step.block === block).map(({ command }) => command);
+  const resultsOf = (trial: Trial): (Result | undefined)[] => commands.map((command) => trial.get(command)?.result);
+
+  const trial = await sample(0);
+  const results = resultsOf(trial);
+  const verdicts = judge(commands, [results]);
+  const differs = verdicts.some(
+    ({ passes, expectation }, index) => !passes && expectation.output && results[index]?.exitCode === 0,
+  );
+  if (!differs || results.some((result) => result?.timedOut)) return { ...arrangement, trial, commands, verdicts };
+  // A second run shows which parts of the output differ by themselves. An order may take a few more to change.
+  const isReordered = verdicts.some(
+    ({ passes, expectation: { output = "" } }, index) =>
+      !passes && results[index] && matchesOutput(output, results[index], { anyOrder: true }),
+  );
+  const runs = [results];
+  while (runs.length < (isReordered ? RUNS_FOR_ORDER : 2)) runs.push(resultsOf(await sample(runs.length)));
+  return { ...arrangement, trial, commands, verdicts: judge(commands, runs) };
 }
 
 /** The steps without those that cannot be run. The input of such a step passes to the next, which may use it too. */

@@ -6,6 +6,7 @@ import { asksForHelp } from "../readings.ts";
 import { isWildcardLine } from "../testkit/line-patterns.ts";
 import { comparableLines } from "../testkit/output-match.ts";
 import { isSameResult, pathIn } from "./diagnosis/failure.ts";
+import { DocInOrder } from "./doc-in-order.ts";
 import type { Attempt, DocTrials } from "./doc-trials.ts";
 import type { CommandVerdict } from "./expectations.ts";
 import { judge } from "./expectations.ts";
@@ -21,13 +22,15 @@ const MOST_ARRANGED = 12;
 /** Finds the earlier blocks that a block must come after. Programs keep state that no parser sees. */
 export class EarlierState {
   readonly #trials: DocTrials;
-  readonly #lastLine: number;
-  #inOrder: Promise<Trial> | undefined;
+  readonly #wanted: Block[];
+  readonly #isThrowaway: boolean;
+  #doc: Promise<DocInOrder> | undefined;
 
-  /** `lastLine` is that of the last block that will be asked about. */
-  constructor(trials: DocTrials, lastLine: number) {
+  /** `wanted` are the blocks that will be asked about. A throwaway test may arrange more blocks than it needs. */
+  constructor(trials: DocTrials, wanted: Block[], isThrowaway: boolean) {
     this.#trials = trials;
-    this.#lastLine = lastLine;
+    this.#wanted = wanted;
+    this.#isThrowaway = isThrowaway;
   }
 
   async chooseFor(block: Block): Promise<ChosenState> {
@@ -39,9 +42,11 @@ export class EarlierState {
     const tried = await Promise.all(earlier.map((other) => this.#trials.alone(other)));
     if (!earlier.some((other, index) => leavesState(other, tried[index]?.trial))) return asItIs;
 
-    // One run of the whole doc, as a reader would go through it, serves all of its blocks.
-    this.#inOrder ??= this.#usable(this.#lastLine).then((blocks) => this.#trials.run(this.#trials.stepsOf(blocks)));
-    const inOrder = await this.#inOrder;
+    this.#doc ??= this.#usable(Math.max(...this.#wanted.map(({ line }) => line))).then(
+      (blocks) => new DocInOrder(this.#trials, blocks, this.#isThrowaway ? this.#wanted : []),
+    );
+    const doc = await this.#doc;
+    const inOrder = await doc.sample();
     const changers = earlier.filter((other) => leavesState(other, inOrder));
     const likely = mostLikely(changers, block, MOST_ARRANGED);
     const resultsInOrder = alone.commands.map((command) => inOrder.get(command)?.result);
@@ -56,6 +61,15 @@ export class EarlierState {
     if (block.needs ? !passesInOrder || !isSupplied : isUnmoved && stopsEarly)
       return { attempt: alone, forFix: likely.filter((other) => succeeds(other, inOrder)) };
 
+    // A fix can be proved only in the state that a reader would be in, unless that is worse.
+    const failing = (attempt: Attempt): ChosenState =>
+      block.needs || scoreOf(attempt) < scoreOf(alone) ? asItIs : { attempt, forFix: [] };
+    if (this.#isThrowaway) {
+      const attempt = await doc.attempt(block, changers);
+      if (isSettled(attempt)) return { attempt, forFix: [] };
+      if (failing(attempt) === asItIs || (await doc.canResume(block, attempt))) return failing(attempt);
+    }
+
     // The fewest first, since each earlier block is one more to run in every trial.
     const choices = passesInOrder
       ? [mostLikely(changers, block, 1), mostLikely(changers, block, 3), likely, changers, earlier]
@@ -65,8 +79,7 @@ export class EarlierState {
       attempt = await this.#trials.attempt(block, some);
       if (isSettled(attempt)) return { attempt: await this.#narrow(block, some, attempt), forFix: [] };
     }
-    // It fails either way. A fix can be proved only in the state that a reader would be in, unless that is worse.
-    return block.needs || scoreOf(attempt) < scoreOf(alone) ? asItIs : { attempt, forFix: [] };
+    return failing(attempt);
   }
 
   async #usable(lastLine: number): Promise<Block[]> {

@@ -1,9 +1,10 @@
 import { z } from "zod";
 import type { Block, Command, Input, ProjectFacts } from "../../project/tutorial/block.ts";
-import { commandsToRun } from "../../project/tutorial/block.ts";
+import { blockSchema, commandsToRun } from "../../project/tutorial/block.ts";
 import { NETWORK_TOOLS } from "../../project/tutorial/known-commands.ts";
 import { callsProgram } from "../../project/tutorial/screening.ts";
 import { shellFacts } from "../../project/tutorial/shell-facts.ts";
+import { testRunSchema } from "../runner/result.ts";
 
 const expectationSchema = z.object({
   exit: z.union([z.number(), z.literal("failure")]),
@@ -30,8 +31,21 @@ export const planSchema = z.object({
   needs: z.array(z.string()),
   /** The keys of its commands that hang, so that measuring its test need not wait as long again. */
   hanging: z.array(z.string()).optional(),
+  /** The result of the test, if one was asked for and the trial has shown it. */
+  run: testRunSchema.optional(),
 });
 
+export const planRequestSchema = z.object({
+  blocks: z.array(blockSchema),
+  /** Which of the blocks to plan. */
+  positions: z.array(z.number()),
+  programs: z.record(z.string(), z.string()),
+  /** The tests will be run once and dropped. So their results are wanted, and it does not matter how long they are. */
+  isThrowaway: z.boolean().optional(),
+});
+
+/** Asks for a plan for some of a project's blocks. */
+export type PlanRequest = z.infer<typeof planRequestSchema>;
 /** The exit code and output that a test asserts of one command. */
 export type Expectation = z.infer<typeof expectationSchema>;
 /** How a test departs from simply running one command. */

@@ -5,7 +5,7 @@ import { diagnose, plainLack } from "./diagnosis/diagnose.ts";
 import { doubtsAbout } from "./diagnosis/doubts.ts";
 import type { Failure } from "./diagnosis/failure.ts";
 import type { Attempt } from "./doc-trials.ts";
-import { adjusted, type DocTrials } from "./doc-trials.ts";
+import { adjusted, type DocTrials, judged } from "./doc-trials.ts";
 import { EarlierState, unmetNeeds } from "./earlier-state.ts";
 import { volatileWords } from "./expectations.ts";
 import type { Adjustment, Expectation, Plan } from "./plan.ts";
@@ -16,13 +16,14 @@ export class Planner {
   readonly #trials: DocTrials;
   readonly #state: EarlierState;
 
-  /** `lastLine` is that of the last block to be planned. */
-  constructor(trials: DocTrials, lastLine: number) {
+  /** `wanted` are the blocks that will be planned. */
+  constructor(trials: DocTrials, wanted: Block[], isThrowaway: boolean) {
     this.#trials = trials;
-    this.#state = new EarlierState(trials, lastLine);
+    this.#state = new EarlierState(trials, wanted, isThrowaway);
   }
 
-  async plan(block: Block): Promise<Plan> {
+  /** Returns the plan, and the attempt that it rests on. */
+  async plan(block: Block): Promise<{ plan: Plan; attempt: Attempt }> {
     const { attempt: first, forFix } = await this.#state.chooseFor(block);
     const adjustments = new Map<Command, Adjustment>();
     let attempt = first;
@@ -31,7 +32,7 @@ export class Planner {
       ({ isBroken, isAdjusted } = await this.#diagnoseEach(block, attempt, adjustments));
       const isWorthTrying = this.#remaining(block, adjustments).length > 0;
       if (!isAdjusted || !isWorthTrying) break;
-      attempt = await this.#trials.attempt(block, attempt.arranged, adjustments);
+      attempt = await judged(block, { ...first, steps: adjusted(first.steps, adjustments) });
     }
 
     const needs = [...new Set([...adjustments.values()].flatMap((adjustment) => adjustment.needs ?? []))];
@@ -43,7 +44,7 @@ export class Planner {
       ...attempt.arranged,
       ...(isBroken && showsOutput ? forFix : []),
     ]);
-    return {
+    const plan = {
       arranged: arranged.map(({ line }) => line),
       withheld: await this.#withheldIn(arranged, attempt),
       commands: commandsToRun(block).map((command) => ({
@@ -53,6 +54,7 @@ export class Planner {
       needs: isTodo ? needs : [],
       hanging: [...attempt.trial.values()].flatMap(({ hangKey }) => hangKey ?? []),
     };
+    return { plan, attempt };
   }
 
   /** Goes through the commands that did not pass, and adds to `adjustments` what each turns out to need. */
@@ -113,7 +115,7 @@ export class Planner {
           inputs: [...step.inputs, ...inputs],
           stubs: [...(step.stubs ?? []), ...stubs],
         };
-        return (await this.#trials.run([...steps.slice(0, at), last])).get(altered) ?? subject.run;
+        return (await attempt.run([...steps.slice(0, at), last])).get(altered) ?? subject.run;
       },
     };
   }

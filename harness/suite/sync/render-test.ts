@@ -13,10 +13,7 @@ const DEPTH = "  ";
 
 /** The source of a block's test. `all` are the project's blocks. */
 export function renderTest(block: Block, all: Block[], plan: Plan, programs: Programs): string {
-  const arranged = all.filter(({ doc, line }) => doc === block.doc && plan.arranged.includes(line));
-  const steps = stepsOf([...arranged, block], programs).filter(
-    (step) => step.block === block || !plan.withheld.includes(step.command.line),
-  );
+  const steps = stepsOfTest(block, all, plan, programs);
   const own = steps.filter((step) => step.block === block);
 
   const paragraphs = [
@@ -25,7 +22,7 @@ export function renderTest(block: Block, all: Block[], plan: Plan, programs: Pro
       ...(plan.needs.length > 0 ? [`e2e.needs(${plan.needs.map(inlineLiteral).join(", ")});`] : []),
       ...(steps.some((step) => step.isBackground) ? ["await e2e.exclusive();"] : []),
     ],
-    ...arranged.map((earlier) => [
+    ...arrangedBlocks(block, all, plan).map((earlier) => [
       `// From ${earlier.heading ? JSON.stringify(firstLine(earlier.heading)) : "an earlier block"}`,
       ...steps
         .filter((step) => step.block === earlier)
@@ -48,6 +45,17 @@ export function renderTest(block: Block, all: Block[], plan: Plan, programs: Pro
   const body = paragraphs.map((lines) => lines.map((line) => `${DEPTH}${line}`).join("\n")).join("\n\n");
   const title = inlineLiteral(testName(block, all, programs));
   return `import { expect, test } from "mapmend/e2e";\n\ntest(${title}, async ({ e2e }) => {\n${body}\n});\n`;
+}
+
+/** The steps of the earlier blocks that the plan arranges, and then the block's own. */
+export function stepsOfTest(block: Block, all: Block[], plan: Plan, programs: Programs): TestStep[] {
+  return stepsOf([...arrangedBlocks(block, all, plan), block], programs).filter(
+    (step) => step.block === block || !plan.withheld.includes(step.command.line),
+  );
+}
+
+function arrangedBlocks(block: Block, all: Block[], { arranged }: Plan): Block[] {
+  return all.filter(({ doc, line }) => doc === block.doc && arranged.includes(line));
 }
 
 /** A test is named after its block's heading. If other blocks share the heading, the first program call is added. */

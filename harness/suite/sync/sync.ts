@@ -12,7 +12,7 @@ import { renderTest } from "./render-test.ts";
 /** A test for `sync` to write. It `replaces` the file if that holds an unedited test of the block's old wording. */
 export type NewTest = { file: string; source: string; block: Block; replaces: boolean } & Pick<
   Plan,
-  "needs" | "hanging"
+  "needs" | "hanging" | "run"
 >;
 
 /** Runs the blocks at these positions in the project's list, and returns a plan for each. */
@@ -46,7 +46,8 @@ export async function newTests(project: Project, planBlocks: PlanBlocks, files?:
   return wanted.map(({ block, file }, index) => {
     const plan = plans[index] ?? { arranged: [], withheld: [], commands: [], needs: [] };
     const source = withHeader(renderTest(block, blocks, plan, config.bin));
-    return { file, source, block, needs: plan.needs, hanging: plan.hanging, replaces: outdated.has(block) };
+    const run = plan.run && { ...plan.run, file };
+    return { file, source, block, needs: plan.needs, hanging: plan.hanging, run, replaces: outdated.has(block) };
   });
 }
 

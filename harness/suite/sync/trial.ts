@@ -3,12 +3,14 @@ import { join } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
 import type { Block, Command, Input } from "../../project/tutorial/block.ts";
 import { codeOf, ifMissing, ifUnreadable, isDiskFull } from "../../system/errors.ts";
+import type { Exchange } from "../testkit/known-shell.ts";
 import { matchesOutput } from "../testkit/output-match.ts";
 import type { Result } from "../testkit/result.ts";
 import type { TestkitSettings } from "../testkit/session.ts";
 import { Session } from "../testkit/session.ts";
 import type { TestStep } from "./plan.ts";
 import { isLongRunning } from "./plan.ts";
+import { restoreState, type SavedState, SESSION_FOLDERS, saveState } from "./saved-state.ts";
 import { Stubs } from "./stubs.ts";
 
 /** A step as a trial runs it. `stubs` are commands that are replaced, for this step, by ones that only note the call. */
@@ -35,7 +37,14 @@ export type StepRun = {
   trace?: string;
   /** Set if it ran for as long as a test would let it. */
   hangKey?: string;
+  /** What the shell did for the command's inputs, and last for the command. */
+  exchanges: Exchange[];
+  /** The state before it, if that was asked for and could be saved. */
+  stateBefore?: SavedState;
 };
+
+/** A trial starts `from` a saved state or with empty folders, and saves the state before each of the blocks in `saves`. */
+export type TrialOptions = { from?: SavedState; saves?: Set<Block> };
 
 /** The run of each command. One that times out ends its block. */
 export type Trial = Map<Command, StepRun>;
@@ -47,17 +56,29 @@ const BACKGROUND_OUTPUT_TIMEOUT = 3000;
 const LONG_RUNNING_TIMEOUT = 8000;
 
 /** Runs the steps as a test would. */
-export async function runTrial(steps: TrialStep[], settings: TestkitSettings): Promise<Trial> {
+export async function runTrial(
+  steps: TrialStep[],
+  settings: TestkitSettings,
+  { from, saves }: TrialOptions = {},
+): Promise<Trial> {
   const top = Session.makeFolders();
   const stubs = new Stubs(top);
   const session = new Session(top, { ...settings, env: stubs.onPath(settings.env) });
   const trial: Trial = new Map();
   let timedOut: Block | undefined;
+  let latestState: SavedState | undefined;
+  let hasJobs = false;
   try {
     if (steps.some((step) => step.isBackground)) await session.exclusive();
-    for (const step of steps) {
+    if (from) await restoreState(from, session, top);
+    for (const [index, step] of steps.entries()) {
       if (step.block === timedOut) continue;
       const { command, inputs, isBackground, retryFor, answers } = step;
+      const isSaved = !hasJobs && saves?.has(step.block) && steps[index - 1]?.block !== step.block;
+      const stateBefore = isSaved ? await saveState(session, top, latestState) : undefined;
+      latestState = stateBefore ?? latestState;
+      hasJobs ||= isBackground;
+      const earlierExchanges = session.exchanges.length;
       for (const input of inputs) await supply(input, session);
       const before = await listFiles(top);
       const folder = session.path(".");
@@ -85,6 +106,8 @@ export async function runTrial(steps: TrialStep[], settings: TestkitSettings): P
         paths,
         leavesState,
         called: stubs.remove(),
+        exchanges: session.exchanges.slice(earlierExchanges),
+        stateBefore,
       });
       if (result.timedOut) timedOut = step.block;
     }
@@ -112,7 +135,7 @@ async function waitForOutput(result: Result, output: string | undefined): Promis
 
 /** Each path in the test's folders, with a text that changes whenever the file does. */
 async function listFiles(top: string): Promise<Map<string, string>> {
-  return new Map((await Promise.all(["work", "home", "tmp"].map((name) => listFolder(join(top, name))))).flat());
+  return new Map((await Promise.all(SESSION_FOLDERS.map((name) => listFolder(join(top, name))))).flat());
 }
 
 async function listFolder(folder: string): Promise<[string, string][]> {

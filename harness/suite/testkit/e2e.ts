@@ -1,7 +1,7 @@
 import { dedent } from "../../system/text/indent.ts";
 import { cutMiddle, firstLine } from "../../system/text/wording.ts";
-import type { Alteration } from "./alteration.ts";
 import type { Action, TestNotes } from "./notes.ts";
+import type { SessionOptions } from "./session.ts";
 import { Session, type TestkitSettings } from "./session.ts";
 
 const STEP_OUTPUT_LIMIT = 20_000;
@@ -13,8 +13,8 @@ export class E2e extends Session {
   readonly #marks: Pick<TestNotes, "citations" | "needs" | "leftOut" | "knownFailure"> = { citations: [] };
 
   /** @internal */
-  constructor(tempFolder: string, settings: TestkitSettings, skip: (note: string) => never, alteration?: Alteration) {
-    super(tempFolder, settings, alteration);
+  constructor(tempFolder: string, settings: TestkitSettings, skip: (note: string) => never, options?: SessionOptions) {
+    super(tempFolder, settings, options);
     this.#skip = skip;
   }
 

@@ -29,7 +29,7 @@ export const test: TestAPI<{ e2e: E2e }> = base.extend<{ e2e: E2e }>({
     const isAltered = alteration?.test === undefined || alteration.test === task.fullTestName;
     // The matchers are restored for each test: files share one `expect`, and another file may have replaced one.
     expect.extend(matchers);
-    const e2e = new E2e(E2e.makeFolders(), provided.settings, skip, isAltered ? alteration : undefined);
+    const e2e = new E2e(E2e.makeFolders(), provided.settings, skip, isAltered ? { alteration } : {});
     await use(e2e);
     await e2e.close();
     const assertions = expect.getState().assertionCalls + task.context.expect.getState().assertionCalls;

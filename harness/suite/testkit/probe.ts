@@ -1,4 +1,4 @@
-import { rmSync, statSync, symlinkSync, writeFileSync } from "node:fs";
+import { appendFileSync, rmSync, statSync, symlinkSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import type { Alteration } from "./alteration.ts";
 
@@ -27,6 +27,10 @@ export class Probe {
 
   calls(): number {
     return statSync(join(this.#folder, "calls"), { throwIfNoEntry: false })?.size ?? 0;
+  }
+
+  addCalls(count: number): void {
+    if (count > 0) appendFileSync(join(this.#folder, "calls"), "\n".repeat(count));
   }
 
   link(path: string, spelling: string, target: string): void {

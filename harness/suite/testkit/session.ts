@@ -2,7 +2,7 @@ import { isUtf8 } from "node:buffer";
 import { existsSync, mkdirSync, mkdtempSync, realpathSync, writeFileSync } from "node:fs";
 import { cp, mkdir, readFile, writeFile } from "node:fs/promises";
 import { tmpdir } from "node:os";
-import { dirname, join, resolve } from "node:path";
+import { dirname, join, relative, resolve } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
 import { removeSmallFolder } from "../../system/process/remove-folder.ts";
 import { dedent } from "../../system/text/indent.ts";
@@ -10,11 +10,12 @@ import { shortHash } from "../../system/text/names.ts";
 import { shellQuote } from "../../system/text/quoting.ts";
 import type { Alteration } from "./alteration.ts";
 import { acquireMachineLock } from "./exclusive.ts";
+import { type Exchange, KnownShell } from "./known-shell.ts";
 import { Log } from "./log.ts";
 import type { Action } from "./notes.ts";
 import { PROBE_VARIABLE, Probe } from "./probe.ts";
 import { Result } from "./result.ts";
-import { Shell } from "./shell.ts";
+import { KEEP_STATUS, Shell } from "./shell.ts";
 import { Terminal, type TerminalOptions } from "./terminal.ts";
 
 /** What the runner tells the testkit. */
@@ -44,6 +45,9 @@ export type RunOptions = {
   answers?: [prompt: string, answer: string][];
 };
 
+/** @internal With `known`, no command is started: each is answered with what it did before. */
+export type SessionOptions = { alteration?: Alteration; known?: Exchange[] };
+
 const DEFAULT_TIMEOUT = 60_000;
 const REPEATED_HANG_TIMEOUT = 3000;
 const LARGEST_NOTED_INPUT = 64 * 1024;
@@ -59,6 +63,8 @@ export class Session {
   readonly log = new Log();
   /** @internal `undefined` stands for one that cannot be repeated. */
   readonly actions: (Action | undefined)[] = [];
+  /** @internal What each command did in the shell, so not one at a terminal. */
+  readonly exchanges: Exchange[] = [];
   readonly #steps: { result?: Result; callsBefore: number }[] = [];
   readonly #probe: Probe;
   readonly #alteration: Alteration | undefined;
@@ -66,6 +72,7 @@ export class Session {
   readonly #root: string;
   readonly #hanging: string[] | undefined;
   readonly #shell: Shell;
+  readonly #known: KnownShell | undefined;
   readonly #cleanUps: (() => void)[] = [];
   #finalCalls = 0;
   #queue: Promise<unknown> = Promise.resolve();
@@ -79,7 +86,7 @@ export class Session {
   }
 
   /** @internal */
-  constructor(tempFolder: string, { root, env, hanging }: TestkitSettings, alteration?: Alteration) {
+  constructor(tempFolder: string, { root, env, hanging }: TestkitSettings, { alteration, known }: SessionOptions = {}) {
     this.#hanging = hanging;
     this.#tempFolder = tempFolder;
     this.#root = root;
@@ -92,6 +99,7 @@ export class Session {
       { ...env, HOME: this.home, TMPDIR: join(tempFolder, "tmp"), [PROBE_VARIABLE]: tempFolder },
       tempFolder,
     );
+    this.#known = known && new KnownShell(tempFolder, this.dir, known, this.#probe);
   }
 
   /** Runs a command in the test's shell. Failing is no error: assert on the result. */
@@ -165,13 +173,20 @@ export class Session {
 
   /** The absolute form of a path, as the shell would read it now. */
   path(path: string): string {
-    return resolve(this.#shell.folder, path.replace(/^~(?=\/|$)/, this.home));
+    return resolve((this.#known ?? this.#shell).folder, path.replace(/^~(?=\/|$)/, this.home));
   }
 
   /** Waits until no other test that called this is running: for tests that use a fixed port. */
   async exclusive(): Promise<void> {
     this.#cleanUps.push(await acquireMachineLock());
     this.actions.push({ kind: "exclusive" });
+  }
+
+  /** @internal Writes a script that gives another bash this one's variables and functions, and what `more` prints. */
+  async saveShell(file: string, more: string): Promise<void> {
+    const script = `{ declare -p; declare -f; ${more}; } | grep -vE '^declare -\\S+ (BASH|SHELLOPTS|_=)'`;
+    const command = `${script} >${shellQuote(file)}; ${KEEP_STATUS}`;
+    await this.#shell.run({ command, timeout: DEFAULT_TIMEOUT }, () => undefined);
   }
 
   /** @internal Identifies the latest command, with all that led up to it. */
@@ -218,8 +233,7 @@ export class Session {
     const stateFile = join(this.#tempFolder, `state-${this.#cleanUps.length}`);
     const overrides = Object.entries({ TERM: "xterm-256color", ...options.env });
     const exports = overrides.map(([name, value]) => shellQuote(`export ${name}=${shellQuote(value)}`)).join(" ");
-    const save = `{ declare -p; declare -f; printf '%s\\n' ${exports}; } | grep -vE '^declare -\\S+ (BASH|SHELLOPTS|_=)'`;
-    await this.#shell.run({ command: `${save} >${shellQuote(stateFile)}`, timeout: DEFAULT_TIMEOUT }, () => undefined);
+    await this.saveShell(stateFile, `printf '%s\\n' ${exports}`);
 
     if (options.comment) this.log.add("comment", options.comment);
     this.log.add("command", command);
@@ -248,10 +262,14 @@ export class Session {
     const key = options.timeout === undefined && this.#hanging ? this.hangKey() : undefined;
     const hasHung = key !== undefined && this.#hanging?.includes(key);
     const limit = hasHung ? REPEATED_HANG_TIMEOUT : timeout;
-    const ending = await this.#shell.run({ command, stdin, env, timeout: limit }, (stream, text) => {
-      result.append(stream, text);
+    const [shell, started, callsBefore] = [this.#known ?? this.#shell, performance.now(), this.#probe.calls()];
+    const output: Exchange["output"] = [];
+    const ending = await shell.run({ command, stdin, env, timeout: limit }, (stream, text) => {
+      if (result.append(stream, text)) output.push([stream, text]);
       this.log.add(stream, text);
     });
+    const [folder, calls] = [relative(this.#tempFolder, shell.folder), this.#probe.calls() - callsBefore];
+    this.exchanges.push({ command, output, ending, folder, calls, durationMs: performance.now() - started });
     if (ending.timedOut && key && !hasHung) this.#hanging?.push(key);
     this.log.add("exit", ending.timedOut ? `timed out after ${timeout} ms` : String(ending.exitCode));
     return Object.assign(result, ending);

@@ -12,7 +12,7 @@ import { formatIn } from "./formatter.ts";
 import { verifyIn } from "./own-checks.ts";
 import { Past } from "./past.ts";
 import { StepFailure } from "./project-step.ts";
-import { createProver, measureIn, type Prover, probePrograms } from "./prover.ts";
+import { createProver, measureIn, type Prover } from "./prover.ts";
 import { openSandboxContext, type SandboxContext } from "./sandbox-context.ts";
 import { fallbackWarnings } from "./step-fallbacks.ts";
 
@@ -63,7 +63,6 @@ export async function openCopyPools(preparation: Preparation, lifetime: AbortSig
     provers: proverCount,
     unconfinedBecause: sandbox.isSafe ? undefined : sandbox.confinement.reason,
     warnings: await fallbackWarnings(sandbox),
-    probes: await provers.use((prover) => probePrograms(prover, lifetime)),
   };
   const agentCopies = new Pool(preparation.slots, () => newCopy("agent"));
   const past = new Past(preparation, sandbox);

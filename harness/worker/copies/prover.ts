@@ -8,7 +8,6 @@ import { Runner } from "../../suite/runner/runner.ts";
 import type { Step } from "../../suite/testkit/notes.ts";
 import { findObject } from "../../system/git/objects.ts";
 import { requireFreeSpace } from "../../system/process/free-space.ts";
-import { shellQuote } from "../../system/text/quoting.ts";
 import type { Copy } from "./copy.ts";
 import { StepFailure } from "./project-step.ts";
 import type { SandboxContext } from "./sandbox-context.ts";
@@ -36,15 +35,6 @@ export function createProver(sandbox: SandboxContext, copy: Copy): Prover {
 }
 
 const PROBE_TIMEOUT = 5000;
-
-/** Asks each program for `--help`. */
-export async function probePrograms({ sandbox, runner }: Prover, signal: AbortSignal): Promise<Record<string, Step>> {
-  const probe = async (name: string): Promise<[string, Step]> => [
-    name,
-    await runner.command(`${shellQuote(name)} --help`, PROBE_TIMEOUT, signal),
-  ];
-  return Object.fromEntries(await Promise.all(Object.keys(sandbox.config.bin).map(probe)));
-}
 
 export async function measureIn(
   { sandbox, copy, runner }: Prover,
