@@ -21,6 +21,9 @@ const FOR_NODE = {
   outbase: "harness",
   outdir: "dist",
   metafile: true,
+  // Names are kept, for the sake of stack traces.
+  minifyWhitespace: true,
+  lineLimit: 200,
   external: Object.keys({ ...dependencies, ...optionalDependencies }).filter((name) => name !== "zod"),
 } satisfies BuildOptions;
 
@@ -36,6 +39,12 @@ const [, ...bundles] = await Promise.all([
     banner: { js: 'const require = process.getBuiltinModule("node:module").createRequire(import.meta.url);' },
   }),
   build({ ...FOR_NODE, entryPoints: ["harness/sandboxes/remote/bootstrap.ts"] }),
+  build({
+    ...FOR_NODE,
+    entryPoints: ["harness/system/text/code-page.ts"],
+    format: "cjs",
+    outExtension: { ".js": ".cjs" },
+  }),
   build({
     entryPoints: { page: "harness/runs/report/page/main.tsx" },
     outdir: "dist/runs/report",

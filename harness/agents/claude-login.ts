@@ -1,4 +1,4 @@
-import { z } from "zod";
+import * as z from "zod";
 import type { Login } from "./agent.ts";
 
 const subscriptionSchema = z.object({ claudeAiOauth: z.looseObject({ expiresAt: z.number().nullish() }) });

@@ -1,4 +1,4 @@
-import { z } from "zod";
+import * as z from "zod";
 import type { ModelAgentConfig } from "../project/config/schema.ts";
 import { parseJson } from "../system/text/json.ts";
 import type { Agent, AgentContext } from "./agent.ts";

@@ -1,5 +1,5 @@
 import { stringify } from "smol-toml";
-import { z } from "zod";
+import * as z from "zod";
 import type { ModelAgentConfig } from "../project/config/schema.ts";
 import { parseJson } from "../system/text/json.ts";
 import type { Agent, AgentContext, LoginFile } from "./agent.ts";

@@ -1,4 +1,4 @@
-import { z } from "zod";
+import * as z from "zod";
 import { blockSchema } from "../project/tutorial/block.ts";
 import { testStatusSchema } from "../suite/measurement.ts";
 import { testIdSchema } from "../suite/runner/result.ts";

@@ -1,7 +1,7 @@
 import { readFile, realpath, stat } from "node:fs/promises";
 import { homedir } from "node:os";
 import { basename, join } from "node:path";
-import { z } from "zod";
+import * as z from "zod";
 import { ifCode } from "../system/errors.ts";
 import { writeAtomically } from "../system/process/atomic-write.ts";
 import { pickEnv } from "../system/process/environment.ts";

@@ -1,4 +1,4 @@
-import { z } from "zod";
+import * as z from "zod";
 import type { Config } from "../project/config/schema.ts";
 import { isTestFile } from "../project/tests/test-file.ts";
 import { withFreshHeader } from "../suite/sync/sync.ts";

@@ -1,4 +1,4 @@
-import { z } from "zod";
+import * as z from "zod";
 import { measurementSchema } from "../suite/measurement.ts";
 import { caseSchema } from "../suite/runner/result.ts";
 import { actionSchema, stepSchema } from "../suite/testkit/notes.ts";

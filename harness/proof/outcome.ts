@@ -1,4 +1,4 @@
-import { z } from "zod";
+import * as z from "zod";
 import type { Claim } from "../agents/contract.ts";
 import type { TestStatus } from "../suite/measurement.ts";
 

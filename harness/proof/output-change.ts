@@ -1,5 +1,5 @@
 import { isDeepStrictEqual } from "node:util";
-import { z } from "zod";
+import * as z from "zod";
 import type { Measurement } from "../suite/measurement.ts";
 import type { Step } from "../suite/testkit/notes.ts";
 import { comparableLines, matchesOutput } from "../suite/testkit/output-match.ts";

@@ -1,4 +1,4 @@
-import { z } from "zod";
+import * as z from "zod";
 import { measurementSchema, testStatusSchema } from "../suite/measurement.ts";
 import { testIdSchema } from "../suite/runner/result.ts";
 import { outputChangeSchema } from "./output-change.ts";

@@ -1,4 +1,4 @@
-import { z } from "zod";
+import * as z from "zod";
 import { changesBetween, treeWith } from "../system/git/changes.ts";
 import type { GitCommit } from "../system/git/commits.ts";
 import { lineOfCommits, makeCommit, readCommit } from "../system/git/commits.ts";

@@ -1,4 +1,4 @@
-import { z } from "zod";
+import * as z from "zod";
 import { outputChangeSchema, tableOf } from "./output-change.ts";
 
 /** Something that a reviewer should look at, in work that is accepted all the same. */

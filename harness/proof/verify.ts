@@ -1,5 +1,5 @@
 import { parse } from "unbash";
-import { z } from "zod";
+import * as z from "zod";
 import { shellFacts } from "../project/tutorial/shell-facts.ts";
 import { indent } from "../system/text/indent.ts";
 import { shorten } from "../system/text/wording.ts";

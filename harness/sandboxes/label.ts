@@ -1,7 +1,7 @@
 import { randomBytes } from "node:crypto";
 import { existsSync, readFileSync, statSync } from "node:fs";
 import { homedir } from "node:os";
-import { z } from "zod";
+import * as z from "zod";
 import { runStamp, shortHash } from "../system/text/names.ts";
 
 const PREFIX = "mapmend-";

@@ -1,4 +1,4 @@
-import { z } from "zod";
+import * as z from "zod";
 import { type TestRun, testKey, testRunSchema } from "./runner/result.ts";
 import { stepSchema } from "./testkit/notes.ts";
 

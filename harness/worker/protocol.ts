@@ -1,4 +1,4 @@
-import { z } from "zod";
+import * as z from "zod";
 import { agentEventSchema, faultSchema, usageSchema } from "../agents/events.ts";
 import { credentialsSchema } from "../agents/login.ts";
 import { agentSchema, configSchema } from "../project/config/schema.ts";

@@ -10,7 +10,7 @@ import {
   PROTOCOL_VERSION,
   type SessionUpdate,
 } from "@agentclientprotocol/sdk";
-import { z } from "zod";
+import * as z from "zod";
 import { messageOf } from "../../system/errors.ts";
 import { type AgentEvent, NO_USAGE } from "../events.ts";
 import { faultOf } from "../faults.ts";

@@ -1,4 +1,4 @@
-import { z } from "zod";
+import * as z from "zod";
 import type { ModelAgentConfig } from "../../project/config/schema.ts";
 import { builtFile } from "../../system/package-paths.ts";
 import type { Agent, AgentContext, AgentLaunch, LoginFile } from "../agent.ts";

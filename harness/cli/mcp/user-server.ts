@@ -1,6 +1,6 @@
 import { readFile } from "node:fs/promises";
 import { McpServer } from "@modelcontextprotocol/sdk/server/mcp.js";
-import { z } from "zod";
+import * as z from "zod";
 import { integrate } from "../../commands/integrate/integrate.ts";
 import { type Invocation, openFolder } from "../../runs/context/invocation.ts";
 import { openRun, openRunForNewAgent } from "../../runs/control/open-run.ts";

@@ -1,4 +1,4 @@
-import { z } from "zod";
+import * as z from "zod";
 import { filesOf } from "../../proof/witnesses.ts";
 import { isReused } from "../../runs/store/schema.ts";
 import { wouldPass } from "../../suite/measurement.ts";

@@ -1,4 +1,4 @@
-import { z } from "zod";
+import * as z from "zod";
 import { parseJson } from "../../system/text/json.ts";
 import { cutMiddle } from "../../system/text/wording.ts";
 import type { Pull } from "../github/own-pulls.ts";

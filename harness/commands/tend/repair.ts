@@ -1,5 +1,5 @@
 import { posix } from "node:path";
-import { z } from "zod";
+import * as z from "zod";
 import { ProofContext } from "../../proof/proof-context.ts";
 import { prove } from "../../proof/prove.ts";
 import { isAgentsSubject } from "../../proof/split-commits.ts";

@@ -1,5 +1,5 @@
 import { diffLines } from "diff";
-import { z } from "zod";
+import * as z from "zod";
 import { loadProject, type Project } from "../../project/project.ts";
 import { emptyHeadings, type Heading } from "../../project/tutorial/empty-headings.ts";
 import { createRun } from "../../runs/context/create-run.ts";

@@ -1,6 +1,6 @@
 import { posix } from "node:path";
 import { parse as parseToml } from "smol-toml";
-import type { z } from "zod";
+import type * as z from "zod";
 import { messageOf, UserError } from "../../system/errors.ts";
 import { readText, type Tree } from "../../system/git/tree.ts";
 import { shellQuote } from "../../system/text/quoting.ts";

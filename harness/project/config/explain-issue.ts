@@ -1,4 +1,4 @@
-import { z } from "zod";
+import * as z from "zod";
 import { nearest } from "../../system/text/nearest.ts";
 
 /** One line on what is wrong with `value`, which `schema` refused. */

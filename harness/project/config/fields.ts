@@ -1,4 +1,4 @@
-import { z } from "zod";
+import * as z from "zod";
 import { DURATION } from "./duration.ts";
 
 const NO_DURATION = 'must be a duration such as "5s", "30m" or "2h"';

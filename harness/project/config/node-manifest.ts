@@ -1,5 +1,5 @@
 import { posix } from "node:path";
-import { z } from "zod";
+import * as z from "zod";
 import type { Tree } from "../../system/git/tree.ts";
 import {
   folderOf,

@@ -1,4 +1,4 @@
-import { z } from "zod";
+import * as z from "zod";
 
 /** An empty URL turns its channel off, so that `${URL:-}` works when the variable is not set. */
 const url = z.string().regex(/^(https?:\/\/\S+)?$/, "must be a URL");

@@ -1,4 +1,4 @@
-import { z } from "zod";
+import * as z from "zod";
 import { DURATION, parseDuration } from "./duration.ts";
 import { argv, atLeastOne, duration, plugin, text } from "./fields.ts";
 

@@ -1,5 +1,5 @@
 import { posix } from "node:path";
-import { z } from "zod";
+import * as z from "zod";
 import { argv, atLeastOne, duration, plugin, text } from "./fields.ts";
 import { channelSchema } from "./notify-schema.ts";
 import { sandboxSchema } from "./sandbox-schema.ts";

@@ -1,4 +1,4 @@
-import { z } from "zod";
+import * as z from "zod";
 
 /** What a test must put in place just before a command. Paths are as the command spells them. */
 export const inputSchema = z.discriminatedUnion("kind", [

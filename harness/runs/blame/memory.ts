@@ -1,6 +1,6 @@
 import { readFile } from "node:fs/promises";
 import { join } from "node:path";
-import { z } from "zod";
+import * as z from "zod";
 import { ifUnreadable } from "../../system/errors.ts";
 import { writeAtomically } from "../../system/process/atomic-write.ts";
 import { parseJson } from "../../system/text/json.ts";

@@ -3,7 +3,7 @@ import { once } from "node:events";
 import { chmod, link, readFile, rm, writeFile } from "node:fs/promises";
 import { connect as connectSocket, createServer, type Socket } from "node:net";
 import { join } from "node:path";
-import { z } from "zod";
+import * as z from "zod";
 import { codeOf, ifCode, ifMissing, UserError } from "../../system/errors.ts";
 import { type Caller, connect, type Handlers, serve } from "../../system/process/rpc.ts";
 import { socketPath } from "../../system/process/socket-path.ts";

@@ -1,4 +1,4 @@
-import { z } from "zod";
+import * as z from "zod";
 import { loadProject } from "../../project/project.ts";
 import { UserError } from "../../system/errors.ts";
 import { commitTree } from "../../system/git/tree.ts";

@@ -1,5 +1,5 @@
 import { setTimeout as sleep } from "node:timers/promises";
-import { z } from "zod";
+import * as z from "zod";
 import type { Channel } from "../../project/config/notify-schema.ts";
 import { messageOf } from "../../system/errors.ts";
 import { describeNetworkFault, fetchThroughProxy } from "../../system/fetch.ts";

@@ -1,4 +1,4 @@
-import type { z } from "zod";
+import type * as z from "zod";
 import type { AgentEvent } from "../../agents/events.ts";
 import type { Mark } from "../../proof/verdict.ts";
 import type { TrendPoint } from "../store/report-inputs.ts";

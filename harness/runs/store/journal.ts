@@ -1,4 +1,4 @@
-import { z } from "zod";
+import * as z from "zod";
 import { addUsage, NO_USAGE } from "../../agents/events.ts";
 import { parseJson } from "../../system/text/json.ts";
 import {

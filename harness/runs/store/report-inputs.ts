@@ -1,6 +1,6 @@
 import { readFile } from "node:fs/promises";
 import { join } from "node:path";
-import { z } from "zod";
+import * as z from "zod";
 import type { Project } from "../../project/project.ts";
 import { blockSchema } from "../../project/tutorial/block.ts";
 import { ifMissing } from "../../system/errors.ts";

@@ -1,4 +1,4 @@
-import { z } from "zod";
+import * as z from "zod";
 
 /** A malformed kind or location falls back to a default, so that the finding itself is not lost. */
 export const reportedFindingSchema = z.object({

@@ -1,4 +1,4 @@
-import { z } from "zod";
+import * as z from "zod";
 import { claimSchema, issueSchema } from "../../agents/contract.ts";
 import { usageSchema } from "../../agents/events.ts";
 import { ROLES } from "../../project/config/schema.ts";

@@ -1,5 +1,5 @@
 import JSON5 from "json5";
-import type { z } from "zod";
+import type * as z from "zod";
 import { explainIssue } from "../../project/config/explain-issue.ts";
 import { messageOf } from "../../system/errors.ts";
 import { decodeText } from "../../system/text/encoding.ts";

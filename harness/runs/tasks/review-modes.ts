@@ -1,4 +1,4 @@
-import { z } from "zod";
+import * as z from "zod";
 import type { Role } from "../../project/config/schema.ts";
 import { shorten } from "../../system/text/wording.ts";
 import { type Finding, type ReportedFinding, reportedFindingSchema } from "../store/review-schema.ts";

@@ -1,4 +1,4 @@
-import { z } from "zod";
+import * as z from "zod";
 import { settingsOf } from "../../project/config/roles.ts";
 import type { Role } from "../../project/config/schema.ts";
 import { isAccepted } from "../../proof/outcome.ts";

@@ -1,4 +1,4 @@
-import { z } from "zod";
+import * as z from "zod";
 import type { Role } from "../../project/config/schema.ts";
 import { isAccepted } from "../../proof/outcome.ts";
 import type { Workers } from "../../sandboxes/pool/workers.ts";

@@ -1,6 +1,6 @@
 import { writeFile } from "node:fs/promises";
 import { join } from "node:path";
-import { z } from "zod";
+import * as z from "zod";
 import { mebibytesOf, type SandboxConfigOf } from "../../project/config/sandbox-schema.ts";
 import { makeOwnedFolder } from "../../system/process/owned-folder.ts";
 import { removeFolder } from "../../system/process/remove-folder.ts";

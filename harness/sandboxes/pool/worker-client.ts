@@ -1,4 +1,4 @@
-import type { z } from "zod";
+import type * as z from "zod";
 import { packCommits } from "../../system/git/transfer.ts";
 import type { AgentRequest, AgentResult, NumberedEvent, WorkerInfo, workerProtocol } from "../../worker/protocol.ts";
 import type { OpenSandbox, RepositorySource } from "../provider.ts";

@@ -1,6 +1,6 @@
 import { mkdtemp } from "node:fs/promises";
 import { join } from "node:path";
-import { z } from "zod";
+import * as z from "zod";
 import { LONG_TIMEOUT, outputOf, startClient } from "../client.ts";
 
 export const platformSchema = z.object({ os: z.string(), cpu: z.string(), libc: z.enum(["glibc", "musl"]) });

@@ -1,5 +1,5 @@
 import { readFile } from "node:fs/promises";
-import { z } from "zod";
+import * as z from "zod";
 import { UserError } from "../../system/errors.ts";
 import { builtFile } from "../../system/package-paths.ts";
 import type { Child } from "../../system/process/child.ts";

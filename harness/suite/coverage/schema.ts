@@ -1,4 +1,4 @@
-import { z } from "zod";
+import * as z from "zod";
 
 const placeSchema = z.object({ doc: z.string(), line: z.number() });
 

@@ -1,4 +1,4 @@
-import { z } from "zod";
+import * as z from "zod";
 import { testsSchema } from "../../project/config/schema.ts";
 import { planRequestSchema, planSchema } from "../sync/plan.ts";
 import { actionSchema, stepSchema } from "../testkit/notes.ts";

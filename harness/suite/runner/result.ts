@@ -1,5 +1,5 @@
 import { stripVTControlCharacters } from "node:util";
-import { z } from "zod";
+import * as z from "zod";
 import { cutMiddle } from "../../system/text/wording.ts";
 import { alterationSchema } from "../testkit/alteration.ts";
 import { testNotesSchema } from "../testkit/notes.ts";

@@ -1,4 +1,4 @@
-import { z } from "zod";
+import * as z from "zod";
 import type { Block, Command, Input, ProjectFacts } from "../../project/tutorial/block.ts";
 import { blockSchema, commandsToRun } from "../../project/tutorial/block.ts";
 import { NETWORK_TOOLS } from "../../project/tutorial/known-commands.ts";

@@ -1,4 +1,4 @@
-import { z } from "zod";
+import * as z from "zod";
 
 /**
  * A change that the proof makes to one run, to see whether the test notices. With `test` and `step` it applies to

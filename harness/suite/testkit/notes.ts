@@ -1,4 +1,4 @@
-import { z } from "zod";
+import * as z from "zod";
 
 /** One `e2e.run`. Long output is cut in the middle. */
 export const stepSchema = z.object({

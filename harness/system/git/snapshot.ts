@@ -7,8 +7,10 @@ export async function snapshotWorkingTree(checkout: Repository, scratch: Reposit
   const env = { GIT_OBJECT_DIRECTORY: `${scratch.path}/objects`, GIT_INDEX_FILE: `${scratch.path}/snapshot-index` };
   const indexed = { ...checkout, env };
   const excludes = UNTRACKED_EXCLUDES.map((name) => `--exclude=${name}`);
-  const changed = await gitList(checkout, ["diff-index", "--name-only", "-z", "--ignore-submodules", head, "--"]);
-  const added = await gitList(checkout, ["ls-files", "-z", "--others", "--exclude-standard", ...excludes]);
+  const [changed, added] = await Promise.all([
+    gitList(checkout, ["diff-index", "--name-only", "-z", "--ignore-submodules", head, "--"]),
+    gitList(checkout, ["ls-files", "-z", "--others", "--exclude-standard", ...excludes]),
+  ]);
   const input = [...changed, ...added.filter((path) => !path.endsWith("/"))].map((path) => `${path}\0`).join("");
   if (input === "") return head;
   await git(indexed, ["read-tree", head]);

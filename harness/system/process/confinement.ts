@@ -1,10 +1,11 @@
 import { existsSync, realpathSync, statSync } from "node:fs";
 import { homedir, tmpdir } from "node:os";
 import { join } from "node:path";
-import { execa } from "execa";
+import { codeOf } from "../errors.ts";
 import { installedPaths } from "../package-paths.ts";
 import { firstLine } from "../text/wording.ts";
 import { certificateFiles, isInside, machineEnv, toolchainFolders, withHome } from "./environment.ts";
+import { runTool } from "./run-tool.ts";
 import { toolFolders } from "./tool-folders.ts";
 
 /** What one process may reach, beyond the system's own files, which it may read. */
@@ -82,10 +83,10 @@ export async function detectConfinement(privateFolders: string[], shared: Access
   };
 
   const [file = "", ...args] = wrap([process.execPath, "--version"], {}, "/");
-  const probe = await execa(file, args, { reject: false, stdin: "ignore" });
-  if (!probe.failed) return { isOn: true, wrap };
+  const probe = await runTool(file, args);
+  if (!probe.error) return { isOn: true, wrap };
   return unconfined(
-    probe.code === "ENOENT"
+    codeOf(probe.error) === "ENOENT"
       ? "bubblewrap is not installed"
       : `bubblewrap does not work here (${firstLine(probe.stderr)})`,
   );

@@ -2,7 +2,7 @@ import { existsSync } from "node:fs";
 import { readFile } from "node:fs/promises";
 import { homedir } from "node:os";
 import { isAbsolute, join } from "node:path";
-import { z } from "zod";
+import * as z from "zod";
 import { ifUnreadable } from "../errors.ts";
 import { packageManagerEnv, pickEnv } from "./environment.ts";
 

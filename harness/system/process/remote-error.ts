@@ -1,4 +1,4 @@
-import { z } from "zod";
+import * as z from "zod";
 import { codeOf, UserError } from "../errors.ts";
 
 const DEEPEST_CAUSE = 5;

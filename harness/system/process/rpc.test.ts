@@ -2,7 +2,7 @@ import { writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { execa } from "execa";
 import { afterAll, beforeAll, expect, test } from "vitest";
-import { z } from "zod";
+import * as z from "zod";
 import { ROOT, temporaryFolder } from "../../../test/support/project.ts";
 import { UserError } from "../errors.ts";
 import { connect } from "./rpc.ts";

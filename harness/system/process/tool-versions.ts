@@ -2,9 +2,9 @@ import { existsSync, readdirSync } from "node:fs";
 import { readFile } from "node:fs/promises";
 import { homedir } from "node:os";
 import { basename, delimiter, dirname, isAbsolute, join } from "node:path";
-import { execa } from "execa";
 import { ifUnreadable } from "../errors.ts";
 import { type Env, isInside, isInstalled, toolchainFolders } from "./environment.ts";
+import { runTool } from "./run-tool.ts";
 
 /** The version managers that put shims on the PATH, by the variable that names their folder. Each has `which`. */
 const MANAGERS: Record<string, string> = {
@@ -93,7 +93,7 @@ function uvPythons(): string[] {
 
 /** A manager that has no answer is left to its shim, which then tells the user what is wrong. */
 async function ask(command: string, args: string[], cwd: string): Promise<string> {
-  const options = { cwd, env: { RUSTUP_AUTO_INSTALL: "0" }, timeout: ANSWER_TIMEOUT };
-  const answer = await execa(command, args, { ...options, reject: false, stdin: "ignore" });
-  return answer.failed ? "" : answer.stdout.trim();
+  const env = { ...process.env, RUSTUP_AUTO_INSTALL: "0" };
+  const { stdout, error } = await runTool(command, args, { cwd, env, timeout: ANSWER_TIMEOUT });
+  return error ? "" : stdout.trim();
 }

@@ -1,6 +1,8 @@
 import { analyse } from "chardet";
 import iconv from "iconv-lite";
 
+export { iconv };
+
 const WESTERN = "windows-1252";
 const CENTRAL = "windows-1250";
 

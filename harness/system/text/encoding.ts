@@ -1,7 +1,7 @@
 import { isUtf8 } from "node:buffer";
-import iconv from "iconv-lite";
+import { createRequire } from "node:module";
 import { UserError } from "../errors.ts";
-import { guessCodePage } from "./code-page.ts";
+import { builtFile } from "../package-paths.ts";
 
 const LINE_END = /\r\n?|\n/g;
 
@@ -32,17 +32,26 @@ export function encodeLike(original: Buffer, text: string): Buffer {
   let line = 0;
   const saved =
     (before.startsWith("\uFEFF") ? "\uFEFF" : "") + text.replace(/\n/g, () => ends[isAligned ? line++ : 0] ?? "\n");
-  const bytes = iconv.encode(saved, encoding);
+  const bytes = encodeAs(saved, encoding);
   // If the code page cannot hold the new text, the file is saved as UTF-8 so that no text is lost.
   return decodeAs(bytes, encoding) === saved ? bytes : Buffer.from(saved);
 }
 
+/** Few files need the tables of other encodings, and loading them would slow every start. */
+function codePages(): typeof import("./code-page.ts") {
+  return createRequire(import.meta.url)(builtFile("system/text/code-page.cjs"));
+}
+
+function encodeAs(text: string, encoding: string): Buffer {
+  return encoding === "utf-8" ? Buffer.from(text) : codePages().iconv.encode(text, encoding);
+}
+
 function decodeAs(bytes: Buffer, encoding: string): string {
-  return encoding === "utf-8" ? bytes.toString() : iconv.decode(bytes, encoding, { stripBOM: false });
+  return encoding === "utf-8" ? bytes.toString() : codePages().iconv.decode(bytes, encoding, { stripBOM: false });
 }
 
 function requireLosslessDecoding(bytes: Buffer, text: string, encoding: string, name: string): void {
-  if (!encoding.startsWith("utf") || iconv.encode(text, encoding).equals(bytes)) return;
+  if (!encoding.startsWith("utf") || encodeAs(text, encoding).equals(bytes)) return;
   const line = text.slice(0, text.includes("\uFFFD") ? text.indexOf("\uFFFD") : undefined).split("\n").length;
   throw new UserError(
     `${name}:${line}: the file is ${encoding.toUpperCase()}, but holds bytes here that are not. Correct them, and save it as UTF-8.`,
@@ -60,5 +69,5 @@ function detectEncoding(bytes: Buffer): string {
   if (isUtf8(bytes)) return "utf-8";
   const beyondAscii = bytes.toString().match(/\P{ASCII}/gu) ?? [];
   const isDamaged = beyondAscii.filter((letter) => letter === "\uFFFD").length < beyondAscii.length / 4;
-  return isDamaged ? "utf-8" : guessCodePage(bytes);
+  return isDamaged ? "utf-8" : codePages().guessCodePage(bytes);
 }

@@ -1,7 +1,7 @@
 import type { Duplex } from "node:stream";
 import { McpServer } from "@modelcontextprotocol/sdk/server/mcp.js";
 import { StdioServerTransport } from "@modelcontextprotocol/sdk/server/stdio.js";
-import { z } from "zod";
+import * as z from "zod";
 import { claimSchema } from "../../agents/contract.ts";
 import type { MeasureResult } from "../../proof/measure.ts";
 import { tableOf } from "../../proof/output-change.ts";

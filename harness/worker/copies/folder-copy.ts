@@ -1,8 +1,8 @@
 import { lstat, mkdir, readdir } from "node:fs/promises";
 import { dirname, join } from "node:path";
-import { execa } from "execa";
 import { ifCode } from "../../system/errors.ts";
 import { removeFolder } from "../../system/process/remove-folder.ts";
+import { runTool } from "../../system/process/run-tool.ts";
 import { decodeNames, hasRawBytes } from "../../system/text/file-names.ts";
 import { BAD_PATH_CODES } from "./folder-walk.ts";
 
@@ -14,7 +14,8 @@ export async function copyPath(from: string, to: string, path: string): Promise<
   await removeFolder(join(to, path));
   if (!(await lstat(join(from, path)).catch(ifCode(BAD_PATH_CODES, undefined)))) return;
   await mkdir(dirname(join(to, path)), { recursive: true });
-  await execa("cp", [...COPY_FLAGS, join(from, path), join(to, path)]);
+  const { error } = await runTool("cp", [...COPY_FLAGS, join(from, path), join(to, path)]);
+  if (error) throw error;
 }
 
 /** Undoes the changes to `touched` paths, without copying the untouched rest of a large folder again. */

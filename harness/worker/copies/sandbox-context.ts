@@ -49,19 +49,20 @@ export async function openSandboxContext(preparation: Preparation, today?: Sandb
     env.PATH = [tools, env.PATH].join(delimiter);
   }
   const readable = [...(requested.readable ?? []), tools, ...SHARED_WITH_COPIES.map((name) => join(home, name))];
-  const confinement =
+  // A sandbox that starts from a snapshot already has the mirror, and cloning over it would fail.
+  const path = join(folder, "mirror.git");
+  const [confinement, mirror] = await Promise.all([
     requested.wanted === false
       ? unconfined('the config sets "sandbox.confine" to false')
-      : await detectConfinement(requested.private, { ...requested, readable });
+      : detectConfinement(requested.private, { ...requested, readable }),
+    existsSync(path) ? bareAt(path) : cloneBare(repository, path),
+  ]);
   if (requested.wanted && !confinement.isOn) {
     throw new UserError(
       `The config sets "sandbox.confine", but ${confinement.reason}. Install bubblewrap, or remove the key.`,
     );
   }
 
-  // A sandbox that starts from a snapshot already has the mirror, and cloning over it would fail.
-  const path = join(folder, "mirror.git");
-  const mirror = existsSync(path) ? bareAt(path) : await cloneBare(repository, path);
   if (unfetched.length > 0) await leaveOutOfCheckouts(mirror, unfetched.map(ignorePattern));
   const withSandboxModule = today?.withSandboxModule ?? (await checkOutModules(preparation, mirror));
   return {

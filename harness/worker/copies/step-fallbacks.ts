@@ -1,6 +1,6 @@
 import { readFile, writeFile } from "node:fs/promises";
 import { join } from "node:path";
-import { z } from "zod";
+import * as z from "zod";
 import { ifMissing } from "../../system/errors.ts";
 import { runProjectStep, StepFailure } from "./project-step.ts";
 import type { SandboxContext } from "./sandbox-context.ts";
