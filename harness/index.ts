@@ -30,7 +30,7 @@ export type { Coverage } from "./suite/coverage/schema.ts";
 export type { RunnerPlugin, SuiteRunner } from "./suite/runner/suite-runner.ts";
 export { UserError } from "./system/errors.ts";
 
-/** Options for every function of the library: these, and the flags `--agent`, `--sandbox` and `--concurrency`. */
+/** Options for every function of the library: these, and the flags `--agent`, `--sandbox`, `--concurrency` and `--no-cache`. */
 export type Options = Overrides & {
   /** A folder in the repository. The default is the current one. */
   cwd?: string;

@@ -11,5 +11,9 @@ export function run(flags: JsonFlag & CleanOptions): Promise<void> {
     output.info(
       `${flags.dryRun ? "Would remove" : "Removed"} ${count(cleaned.runs.length, "run")} and ${count(cleaned.leftovers.length, "leftover")}.`,
     );
+    if (cleaned.cacheBytes > 0)
+      output.info(
+        `${flags.dryRun ? "Would free" : "Freed"} ${Math.ceil(cleaned.cacheBytes / 1e6)} MB of cached builds.`,
+      );
   });
 }

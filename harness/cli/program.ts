@@ -7,6 +7,7 @@ type Action = (...args: never[]) => Promise<void>;
 const AGENT = ["--agent <name>", "builtin, claude, codex, gemini, or another that the config sets up"] as const;
 const BUDGET = ["--budget <amount>", "stop at this many dollars (5) or tokens (2M)", parseBudget] as const;
 const UNTIL = ["--until <time>", "stop at this time (07:00), or after this long (6h)", parseUntil] as const;
+const NO_CACHE = ["--no-cache", "run setup and build afresh, and keep neither"] as const;
 const SANDBOX = ["--sandbox <name>", "local, container, ssh, slurm, modal or openshell"] as const;
 
 /**
@@ -35,15 +36,16 @@ export function createProgram(): Command {
     );
   command("blocks", "list every block, and why any is not run", () => import("./blocks.ts"));
   command("draft", "have an agent fill the tutorials' empty headings with examples", () => import("./draft.ts"))
+    .option(...NO_CACHE)
     .option("--missing", "write examples for the commands and flags that have none instead")
     .option(...AGENT);
-  command("sync", "write a test for each block that has none", () => import("./sync.ts")).option(
-    "--agent [name]",
-    "then have an agent arrange input and add unhappy paths",
-  );
+  command("sync", "write a test for each block that has none", () => import("./sync.ts"))
+    .option("--agent [name]", "then have an agent arrange input and add unhappy paths")
+    .option(...NO_CACHE);
   command("check", "fail on a block with no test, or a citation with no block", () => import("./check.ts"));
   command("test [filter]", "run the tests with no agent, and write a report", () => import("./test.ts"))
     .option(...SANDBOX)
+    .option(...NO_CACHE)
     .option("--strict", "also fail if a test waits for input")
     .option("--update", "rewrite stale output in the docs to what the program prints")
     .addOption(
@@ -52,11 +54,13 @@ export function createProgram(): Command {
     .option("--blame", "find the commit that broke each failing example")
     .option("--in-place", "build and run in this checkout, with no sandbox and no setup");
   command("coverage", "compare the docs with each program's help, both ways", () => import("./coverage.ts"))
+    .option(...NO_CACHE)
     .option("--min <percent>", "fail if fewer of the commands and flags have an example")
     .option(...SANDBOX);
   command("map [filter]", "give each test to an agent, and prove what it does", () => import("./map.ts"))
     .option(...AGENT)
     .option(...SANDBOX)
+    .option(...NO_CACHE)
     .option("--concurrency <n>", "how many agents work at once", wholeNumber(1))
     .option(...BUDGET)
     .option(...UNTIL)
@@ -77,6 +81,7 @@ export function createProgram(): Command {
         .default("html"),
     );
   command("integrate [run]", "put a run's proven work on one ranked branch", () => import("./integrate.ts"))
+    .option(...NO_CACHE)
     .option("--drop <task>", "leave a task's work out; can be repeated", repeated)
     .option("--keep <task>", "put a special-cased fix on the branch all the same; can be repeated", repeated)
     .option("--onto <ref>", "build on this commit instead of the run's base")
@@ -91,14 +96,16 @@ export function createProgram(): Command {
     .option(...BUDGET)
     .option(...UNTIL);
   command("audit", "check that merged fixes still hold, and sum up past runs", () => import("./audit.ts"))
+    .option(...NO_CACHE)
     .option("--file-issues", "file the failures as GitHub issues")
     .option(...SANDBOX);
   declarePrimitives(program.command("agent").description("create, watch and steer single agents"));
   command("doctor", "check that a night's run can work", () => import("./doctor.ts"))
     .option(...AGENT)
     .option(...SANDBOX);
-  command("clean", "remove leftover sandboxes and old runs", () => import("./clean.ts"))
+  command("clean", "remove leftover sandboxes, cached builds and old runs", () => import("./clean.ts"))
     .option("--keep <n>", "how many runs of each kind to keep", wholeNumber(0), 10)
+    .option("--keep-cache", "leave the cached builds")
     .option("--force", "also remove runs and sandboxes that hold work")
     .option(...SANDBOX)
     .option("--dry-run", "only say what would be removed");

@@ -13,6 +13,8 @@ export type Sandbox = {
   mapmend: { node: string; dist: string };
   /** `private` paths are hidden from agents and tests. `wanted` requires confinement (true) or turns it off (false). */
   confinement: Access & { wanted?: boolean; private: string[] };
+  /** A folder in which the worker may keep `setup` and `build` between runs. It must be among the private ones. */
+  cache?: string;
   /** Makes a local bare repository available in the sandbox, and returns the path or URL to clone it from. */
   share(repository: string): Promise<string>;
   /** Starts a command. It never throws: a failure to start is reported through the child's `exited`. */

@@ -25,6 +25,8 @@ const placementSchema = z.object({
     /** The sandbox itself keeps the user's files out of reach. */
     isIsolated: z.boolean().optional(),
   }),
+  /** The folder in which `setup` and `build` are kept between runs. */
+  cache: z.string().optional(),
   /** Set if the sandbox is on another machine, where paths under the user's `checkout` do not exist. */
   remote: z.object({ checkout: z.string(), packageSettings: packageSettingsSchema.optional() }).optional(),
 });
@@ -96,6 +98,8 @@ const workerInfoSchema = z.object({
   unconfinedBecause: z.string().optional(),
   /** What `setup` and `build` had to go without. */
   warnings: z.array(z.string()).optional(),
+  /** Which of the two were taken from the cache. */
+  cached: z.array(z.string()).optional(),
 });
 
 /** `held` are the agents whose work has not been collected. `timeLeft` is in milliseconds. */

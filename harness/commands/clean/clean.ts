@@ -6,19 +6,28 @@ import type { Run } from "../../runs/store/schema.ts";
 import { resolveCommit } from "../../system/git/checkout.ts";
 import { tryGit } from "../../system/git/git.ts";
 import { deleteRefsUnder } from "../../system/git/transfer.ts";
+import { CACHE_LIMIT, cacheFolder, trimCache } from "../../system/process/cache-folder.ts";
 import { abandonedFolders, removeAbandoned } from "../../system/process/owned-folder.ts";
 import { removeFolder } from "../../system/process/remove-folder.ts";
 import { count } from "../../system/text/wording.ts";
 import { removeStraySandboxes } from "./stray-sandboxes.ts";
 
 /** The flags of `mapmend clean`. `keep` is how many runs of each kind to keep. */
-export type CleanOptions = { keep: number; force?: boolean; dryRun?: boolean };
+export type CleanOptions = { keep: number; keepCache?: boolean; force?: boolean; dryRun?: boolean };
 
 /** What `mapmend clean` removed, and the runs that it had a reason to keep. */
-export type CleanResult = { leftovers: string[]; runs: string[]; kept: { run: string; reason: string }[] };
+export type CleanResult = {
+  leftovers: string[];
+  runs: string[];
+  kept: { run: string; reason: string }[];
+  cacheBytes: number;
+};
 
-/** `mapmend clean`: removes what killed processes left behind, and all but the newest runs, but never a branch. */
-export async function clean(invocation: Invocation, { keep, force, dryRun }: CleanOptions): Promise<CleanResult> {
+/** `mapmend clean`: removes what killed processes left behind, the cache, and all but the newest runs, but never a branch. */
+export async function clean(
+  invocation: Invocation,
+  { keep, keepCache, force, dryRun }: CleanOptions,
+): Promise<CleanResult> {
   const { checkout } = invocation;
   const ids = await runIds(checkout.path);
   const opened = await Promise.all(ids.map((id) => RunFolder.read(checkout.path, id)));
@@ -26,7 +35,8 @@ export async function clean(invocation: Invocation, { keep, force, dryRun }: Cle
   const abandoned = await abandonedFolders();
   if (!dryRun) await removeAbandoned(abandoned);
   const { leftovers, kept } = await removeStraySandboxes(invocation, folders, { force, dryRun });
-  const cleaned: CleanResult = { leftovers: [...abandoned, ...leftovers], runs: [], kept: [...kept] };
+  const cacheBytes = await trimCache(cacheFolder(), keepCache ? CACHE_LIMIT : 0, dryRun);
+  const cleaned: CleanResult = { leftovers: [...abandoned, ...leftovers], runs: [], kept: [...kept], cacheBytes };
 
   const removeUnless = async (id: string, whyKeep: () => Promise<string | undefined>): Promise<void> => {
     const path = join(checkout.path, REPORTS, id);

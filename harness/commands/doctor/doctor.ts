@@ -37,7 +37,8 @@ export async function* doctor(
   const logger = { phase: () => undefined, info: () => undefined, warn: () => undefined };
   let invocation: Invocation | undefined;
   yield await runCheck("config", async () => {
-    const opened = await openInvocation(cwd, overrides, logger, new AbortController().signal);
+    // A cached setup would hide a registry token that has expired.
+    const opened = await openInvocation(cwd, { ...overrides, cache: false }, logger, new AbortController().signal);
     useMask(opened.mask);
     const { blocks, config } = await withJob(opened, await headOf(opened.checkout), async (_, project) => project);
     invocation = opened;

@@ -66,7 +66,7 @@ export async function writeWorkflow(
     scale: adapters.some(({ reportsOnly }) => reportsOnly === "tokens") ? "M" : "",
   };
   const read = (name: string): Promise<string> => readFile(join(packageRoot, `templates/${name}.mustache`), "utf8");
-  const parts = { toolchains: await read("toolchains") };
+  const parts = { toolchains: await read("toolchains"), keepBuilds: await read("keep-builds") };
   await writeAtomically(
     path,
     Mustache.render(await read(template), view, parts, { tags: ["<%", "%>"], escape: String }),

@@ -46,7 +46,9 @@ const answerSchema = z.object({ summary: z.string() });
 /** Gives a pull request's problems to an agent, in a run of its own, and proves the agent's work. */
 export function repair(problems: PullProblems, invocation: Invocation, bounds: Bounds): Promise<Repair> {
   return withJob(invocation, problems.head, async (opened, project) => {
-    const job = { ...opened, isBaseUntrusted: await changesSetup(problems, opened.checkout) };
+    // The base holds agents' commits, and nothing that those do may reach the cache.
+    const flags = { ...opened.flags, cache: false };
+    const job = { ...opened, flags, isBaseUntrusted: await changesSetup(problems, opened.checkout) };
     const folder = await createRun(job, {
       project,
       kind: "tend",

@@ -3,8 +3,8 @@ import { namesOf } from "./explain-issue.ts";
 import { sandboxSchema } from "./sandbox-schema.ts";
 import { agentSchema, CONFIG_FILE, type ConfigFile } from "./schema.ts";
 
-/** The flags that overrule the config: `--agent`, `--sandbox` and `--concurrency`. */
-export type Overrides = { agent?: string; sandbox?: string; concurrency?: number };
+/** The flags that overrule the config: `--agent`, `--sandbox` and `--concurrency`. `cache` is false for `--no-cache`. */
+export type Overrides = { agent?: string; sandbox?: string; concurrency?: number; cache?: boolean };
 
 /**
  * The config with the flags applied. If a flag names an agent or sandbox that the config has, its settings are kept.

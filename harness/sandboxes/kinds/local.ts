@@ -1,6 +1,9 @@
+import { mkdir } from "node:fs/promises";
 import { resolve } from "node:path";
 import type { SandboxConfigOf } from "../../project/config/sandbox-schema.ts";
+import { ifCode, UNREADABLE_CODES } from "../../system/errors.ts";
 import { builtFile } from "../../system/package-paths.ts";
+import { cacheFolder } from "../../system/process/cache-folder.ts";
 import type { Child } from "../../system/process/child.ts";
 import { withHome } from "../../system/process/environment.ts";
 import { makeOwnedFolder, ownerTagOfFolder } from "../../system/process/owned-folder.ts";
@@ -8,6 +11,9 @@ import { removeFolder } from "../../system/process/remove-folder.ts";
 import { chosenTools } from "../../system/process/tool-versions.ts";
 import { envWithoutForgeTokens, startClient } from "../client.ts";
 import type { Sandbox } from "../sandbox.ts";
+
+/** With no HOME that can be written to, mapmend works without a cache. */
+const CANNOT_WRITE = [...UNREADABLE_CODES, "EROFS", "EEXIST"];
 
 /** A sandbox in a temporary folder here. `checkout` is the user's repository, which agents and tests must not see. */
 export async function createLocalSandbox(
@@ -18,6 +24,10 @@ export async function createLocalSandbox(
   const tools = await chosenTools(checkout);
   const folder = await makeOwnedFolder("sandbox");
   const absolute = (paths: string[] = []): string[] => paths.map((path) => resolve(checkout, withHome(path)));
+  const cache = await mkdir(cacheFolder(), { recursive: true, mode: 0o700 }).then(
+    cacheFolder,
+    ifCode(CANNOT_WRITE, undefined),
+  );
   const children: Child[] = [];
   return {
     name: "local",
@@ -26,10 +36,11 @@ export async function createLocalSandbox(
     mapmend: { node: process.execPath, dist: builtFile("") },
     confinement: {
       wanted: config.confine,
-      private: [checkout],
+      private: cache ? [checkout, cache] : [checkout],
       readable: absolute(config.readable),
       writable: absolute(config.writable),
     },
+    cache,
     share: async (repository) => repository,
     exec(argv) {
       const child = startClient(

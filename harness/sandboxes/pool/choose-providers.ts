@@ -52,11 +52,16 @@ function attachedProvider(name: string, slots: number, create: () => Promise<San
     capacity: slots,
     async open() {
       const sandbox = await create();
-      const { folder, mapmend, confinement } = sandbox;
+      const { folder, mapmend, confinement, cache } = sandbox;
       return {
         name: sandbox.name,
         slots: sandbox.slots,
-        populate: async ({ scratch }) => ({ folder, confinement, repository: await sandbox.share(scratch.path) }),
+        populate: async ({ scratch }) => ({
+          folder,
+          confinement,
+          cache,
+          repository: await sandbox.share(scratch.path),
+        }),
         connect: async () => sandbox.exec([mapmend.node, join(mapmend.dist, "worker/main.js"), folder]),
         destroy: () => sandbox.destroy(),
       };

@@ -1,3 +1,4 @@
+import type { Overrides } from "../../project/config/overrides.ts";
 import type { Config } from "../../project/config/schema.ts";
 import type { Repository } from "../../system/git/git.ts";
 import type { Logger } from "../../system/logger.ts";
@@ -13,6 +14,7 @@ export type PoolJob = {
   /** Set where an agent has changed the manifests in `base`, so that its `setup` must get no token. */
   isBaseUntrusted?: boolean;
   config: Config;
+  flags: Pick<Overrides, "cache">;
   /** When the run started. A remote sandbox is labelled with it, so that a resumed run finds its own. */
   startedAt: string;
   logger: Logger;

@@ -51,7 +51,13 @@ export class WorkerClient {
     const given = { registryVariables: isWithheld ? {} : registryVariables, secrets: Object.fromEntries(secrets) };
     this.prepared = await this.connection.call(
       "prepare",
-      { ...workerSetup, ...given, ...placement, slots: this.sandbox.slots },
+      {
+        ...workerSetup,
+        ...given,
+        ...placement,
+        cache: this.#job.flags.cache === false ? undefined : placement.cache,
+        slots: this.sandbox.slots,
+      },
       { signal },
     );
   }

@@ -69,7 +69,12 @@ export async function withWorkers<T>(
     source: { scratch, exported },
   });
   try {
-    const { unconfinedBecause, warnings = [] } = (await inPhase(logger, phase, () => pool.start(reattach))).prepared;
+    const {
+      unconfinedBecause,
+      warnings = [],
+      cached = [],
+    } = (await inPhase(logger, phase, () => pool.start(reattach))).prepared;
+    if (cached.length > 0) logger.phase(`Took ${cached.join(" and ")} from the cache`);
     for (const warning of warnings) logger.warn(warning);
     return await work({
       slots: concurrencyOf(config),

@@ -14,6 +14,7 @@ import {
 import { join } from "node:path";
 import { codeOf } from "../../system/errors.ts";
 import { shellQuote } from "../../system/text/quoting.ts";
+import { replaceBytes } from "../../system/text/replace-bytes.ts";
 import type { Session } from "../testkit/session.ts";
 import { KEEP_STATUS } from "../testkit/shell.ts";
 
@@ -60,13 +61,7 @@ export async function saveState(session: Session, top: string, earlier?: SavedSt
 
 /** Puts a new session into the saved state. Wherever that names its old folder, it gets the new one, which is as long. */
 export async function restoreState(saved: SavedState, session: Session, top: string): Promise<void> {
-  const moved = (content: Buffer): Buffer =>
-    content.includes(saved.top)
-      ? Buffer.from(
-          latin1(content).replaceAll(latin1(saved.top), () => latin1(top)),
-          "latin1",
-        )
-      : content;
+  const moved = (content: Buffer): Buffer => replaceBytes(content, saved.top, top);
   for (const name of SESSION_FOLDERS) rmSync(join(top, name), { recursive: true });
   for (const [name, { stats, content }] of saved.entries) {
     if (!content) mkdirSync(join(top, name));
@@ -80,8 +75,4 @@ export async function restoreState(saved: SavedState, session: Session, top: str
     chmodSync(join(top, name), stats.mode);
   }
   await session.run(`. ${shellQuote(join(top, SHELL_FILE))}; ${KEEP_STATUS}`);
-}
-
-function latin1(text: string | Buffer): string {
-  return Buffer.from(text).toString("latin1");
 }

@@ -80,6 +80,11 @@ export async function untrackedPaths(tree: WorkTree): Promise<string[]> {
   return (await gitList(tree, ["ls-files", "-z", "--others", "--directory"])).map((path) => path.replace(/\/$/, ""));
 }
 
+/** Notes the new times of files whose content is unchanged, so that the next checkout does not write them again. */
+export async function refreshIndex(tree: WorkTree): Promise<void> {
+  await git(tree, ["update-index", "-q", "--refresh"]);
+}
+
 export function trackedPaths(tree: WorkTree): Promise<string[]> {
   return gitList(tree, ["ls-files", "-z"]);
 }

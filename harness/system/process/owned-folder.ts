@@ -13,7 +13,8 @@ const LONGEST_SOCKET_NAME = "mapmend-owner-1234567-12345678";
  * Makes a temporary folder with this process's id in its name, so that `abandonedFolders` can find it after a crash.
  */
 export async function makeOwnedFolder(purpose: "sandbox" | "scratch" | "ssh"): Promise<string> {
-  return realpath(await mkdtemp(join(tmpdir(), `mapmend-${purpose}-${process.pid}-`)));
+  // The name always has one length, so that a cached build can be moved from one such folder to another.
+  return realpath(await mkdtemp(join(tmpdir(), `mapmend-${purpose}-${String(process.pid).padStart(7, "0")}-`)));
 }
 
 /** The tag of the processes that belong to an owned folder. */

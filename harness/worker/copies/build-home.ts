@@ -14,6 +14,9 @@ import {
 export const CARGO_SETTINGS = ".cargo/config.toml";
 const GO_SETTINGS = ".config/go/env";
 const NAMES_SETTINGS_FILE = /(user|global)config$|config_file$/i;
+/** What npm sets by itself for a script, so that `npm run` and `npx` would never share a cached build. */
+const DESCRIBES_CALLER =
+  /^npm_config_(user_agent|cache|global_prefix|(user|global)config|init_module|no_?proxy|node_gyp|npm_version|yes)$/;
 
 /** Where installers leave what a copy goes on using: Yarn's archives, uv's Pythons, and fetched modules and crates. */
 export const SHARED_WITH_COPIES: string[] = [
@@ -88,6 +91,13 @@ export class BuildHome {
     this.#named = named;
     this.#isTokenless = isTokenless;
     this.#private = privateFolders;
+  }
+
+  /** The settings that can change what is installed or built, without credentials. */
+  describeSettings(): unknown {
+    const files = [...Object.entries(this.#own), ...this.#forwarded];
+    const variables = Object.entries(withoutCredentials(this.#env)).filter(([name]) => !DESCRIBES_CALLER.test(name));
+    return [files.map(([name, text]) => settingsWithoutCredentials(name, text)), this.cargoSettings, variables.sort()];
   }
 
   /** Only an installer of the base gets credentials. Others get the named variables empty: Yarn refuses unset ones. */

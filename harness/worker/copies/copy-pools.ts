@@ -4,6 +4,8 @@ import type { Measure } from "../../proof/measure.ts";
 import { ProofContext } from "../../proof/proof-context.ts";
 import { UserError } from "../../system/errors.ts";
 import { Pool } from "../../system/process/pool.ts";
+import { isWord } from "../../system/secrets.ts";
+import { StepCache } from "../cache/step-cache.ts";
 import type { Preparation, WorkerInfo } from "../protocol.ts";
 import { emptyBuildCache, loadBuildCache, saveBaseBuild } from "./builds.ts";
 import { Copy } from "./copy.ts";
@@ -31,7 +33,15 @@ export type CopyPools = {
 export async function openCopyPools(preparation: Preparation, lifetime: AbortSignal): Promise<CopyPools> {
   const sandbox = await openSandboxContext(preparation);
   const shared = (await loadBuildCache(sandbox)) ?? emptyBuildCache();
-  const first = await Copy.create(sandbox, "proof", shared);
+  const { cache, secrets } = preparation;
+  const stepCache = cache
+    ? new StepCache(
+        cache,
+        sandbox,
+        Object.values(secrets).filter((value) => !isWord(value)),
+      )
+    : undefined;
+  const first = await Copy.create(sandbox, "proof", shared, stepCache);
   await first.checkOut(sandbox.base, lifetime).catch(async (error: unknown) => {
     if (!(error instanceof StepFailure)) throw error;
     const lines = [...(await fallbackWarnings(sandbox)), error.message, adviceFor(error, sandbox)];
@@ -39,11 +49,12 @@ export async function openCopyPools(preparation: Preparation, lifetime: AbortSig
       cause: error,
     });
   });
+  stepCache?.seal();
 
   const isMovable = !mentionsOwnPath(first.root, first.products);
   if (isMovable) await saveBaseBuild(sandbox, shared);
-  const newCopy = (purpose: string): Promise<Copy> =>
-    Copy.create(sandbox, purpose, isMovable ? shared : emptyBuildCache());
+  const newCopy = (purpose: "proof" | "agent"): Promise<Copy> =>
+    Copy.create(sandbox, purpose, isMovable ? shared : emptyBuildCache(), stepCache);
   // Agents mostly wait for a model, but tests use the processor: more provers than cores gain nothing.
   const proverCount = Math.min(preparation.slots, Math.max(2, availableParallelism()));
   const provers = new Pool(proverCount, async () => createProver(sandbox, await newCopy("proof")), [
@@ -62,7 +73,8 @@ export async function openCopyPools(preparation: Preparation, lifetime: AbortSig
     slots: preparation.slots,
     provers: proverCount,
     unconfinedBecause: sandbox.isSafe ? undefined : sandbox.confinement.reason,
-    warnings: await fallbackWarnings(sandbox),
+    warnings: [...(await fallbackWarnings(sandbox)), ...(stepCache?.warnings ?? [])],
+    cached: [...(stepCache?.reused ?? [])],
   };
   const agentCopies = new Pool(preparation.slots, () => newCopy("agent"));
   const past = new Past(preparation, sandbox);

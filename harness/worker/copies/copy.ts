@@ -16,6 +16,7 @@ import {
   type WorkTree,
 } from "../../system/git/work-tree.ts";
 import { isInside } from "../../system/process/environment.ts";
+import type { RunStep, StepCache } from "../cache/step-cache.ts";
 import { BASE_KEY, type BuildCache, buildKey, type Products } from "./builds.ts";
 import { copyPath, restorePaths } from "./folder-copy.ts";
 import { kibibytesOf, touchedSince } from "./folder-walk.ts";
@@ -32,6 +33,7 @@ export class Copy {
   readonly shims: string;
   readonly #sandbox: SandboxContext;
   readonly #builds: BuildCache;
+  readonly #stepCache: StepCache | undefined;
   readonly #stamp: string;
   #products: Products = new Map();
   /** The commit that is checked out. Unset while a checkout is under way, or after one has failed. */
@@ -39,17 +41,31 @@ export class Copy {
   #scannedPaths: string[] | undefined;
   #hasOnlyTracked = false;
 
-  static async create(sandbox: SandboxContext, purpose: string, builds: BuildCache): Promise<Copy> {
+  /** The names of all copies are equally long, which the step cache relies on. */
+  static async create(
+    sandbox: SandboxContext,
+    purpose: "proof" | "agent",
+    builds: BuildCache,
+    stepCache?: StepCache,
+  ): Promise<Copy> {
     const folder = await mkdtemp(join(sandbox.folder, `${purpose}-`));
     return new Copy(
       sandbox,
       builds,
       folder,
       await openWorkTree(sandbox.mirror, join(folder, "repository"), join(folder, "index")),
+      stepCache,
     );
   }
 
-  private constructor(sandbox: SandboxContext, builds: BuildCache, folder: string, tree: WorkTree) {
+  private constructor(
+    sandbox: SandboxContext,
+    builds: BuildCache,
+    folder: string,
+    tree: WorkTree,
+    stepCache?: StepCache,
+  ) {
+    this.#stepCache = stepCache;
     this.#sandbox = sandbox;
     this.#builds = builds;
     this.folder = folder;
@@ -170,11 +186,18 @@ export class Copy {
         files,
       );
     }
-    const place = { root: this.root, isBase };
-    // Installers may rewrite manifests and lockfiles, and the copy must match the commit.
-    const afterEach = (): Promise<void> => restoreTrackedFiles(this.tree, commit);
-    if (isBase || needsSetup) await runWithFallbacks(sandbox, "setup", { ...place, afterEach }, signal);
-    await runWithFallbacks(sandbox, "build", place, signal);
+    const cache = isBase ? this.#stepCache : undefined;
+    for (const step of isBase || needsSetup ? (["setup", "build"] as const) : (["build"] as const)) {
+      const run: RunStep = (hasRun) => {
+        const afterEach = async (): Promise<void> => {
+          hasRun();
+          // Installers may rewrite manifests and lockfiles, and the copy must match the commit.
+          if (step === "setup") await restoreTrackedFiles(this.tree, commit);
+        };
+        return runWithFallbacks(sandbox, step, { root: this.root, isBase, afterEach }, signal);
+      };
+      await (cache ? cache.provide(step, this.tree, run) : run(() => undefined));
+    }
 
     const kindOf = kindOfPath(sandbox.config);
     const rebuilt = (await modifiedPaths(this.tree)).filter((path) => kindOf(path) === "implementation");

@@ -8,7 +8,7 @@ export const BAD_PATH_CODES: string[] = ["ENOENT", "ENOTDIR", "EACCES", "EPERM",
 type WalkEntry = { path: string; stats: Stats | undefined };
 
 /** `path` and all under it, with no link followed. A path that is gone, or cannot be read, has no `stats`. */
-function* walk(root: string, path: string, skipped?: string): Generator<WalkEntry> {
+export function* walk(root: string, path: string, isLeftOut: (path: string) => boolean): Generator<WalkEntry> {
   let stats: Stats | undefined;
   let names: string[] = [];
   try {
@@ -19,11 +19,12 @@ function* walk(root: string, path: string, skipped?: string): Generator<WalkEntr
     stats = ifCode(BAD_PATH_CODES, undefined)(error);
   }
   yield { path, stats };
-  for (const name of names) if (name !== skipped) yield* walk(root, path === "." ? name : `${path}/${name}`);
+  for (const child of names.map((name) => (path === "." ? name : `${path}/${name}`)))
+    if (!isLeftOut(child)) yield* walk(root, child, isLeftOut);
 }
 
 function* walkAll(root: string, paths: string[]): Generator<WalkEntry> {
-  for (const path of paths) yield* walk(root, path, path === "." ? ".git" : undefined);
+  for (const path of paths) yield* walk(root, path, (child) => child === ".git");
 }
 
 /**

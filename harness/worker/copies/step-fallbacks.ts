@@ -1,14 +1,16 @@
-import { readFile, writeFile } from "node:fs/promises";
+import { readFile } from "node:fs/promises";
 import { join } from "node:path";
 import * as z from "zod";
 import { ifMissing } from "../../system/errors.ts";
+import { writeAtomically } from "../../system/process/atomic-write.ts";
 import { runProjectStep, StepFailure } from "./project-step.ts";
 import type { SandboxContext } from "./sandbox-context.ts";
 
 const STEPS = ["setup", "build"] as const;
-const fallbackSchema = z.object({ command: z.string(), warning: z.string() });
+export const fallbackSchema = z.object({ command: z.string(), warning: z.string() });
 
-type Step = (typeof STEPS)[number];
+/** One of the two commands that make the programs. */
+export type BuildStep = (typeof STEPS)[number];
 
 /** Where a step runs. `afterEach` follows each try, whether it worked or not. */
 export type StepPlace = { root: string; isBase: boolean; afterEach?(): Promise<void> };
@@ -19,7 +21,7 @@ export type StepPlace = { root: string; isBase: boolean; afterEach?(): Promise<v
  */
 export async function runWithFallbacks(
   sandbox: SandboxContext,
-  step: Step,
+  step: BuildStep,
   { root, isBase, afterEach }: StepPlace,
   signal: AbortSignal,
 ): Promise<void> {
@@ -40,7 +42,7 @@ export async function runWithFallbacks(
   for (const { command, note } of isBase && !inUse ? (sandbox.config[`${step}Fallbacks`] ?? []) : []) {
     if (await attempt(command)) continue;
     const warning = `The ${step} failed, so mapmend ${note}. At first, ${failure.message}`;
-    return writeFile(fileOf(sandbox, step), JSON.stringify({ command, warning }));
+    return useFallback(sandbox, step, { command, warning });
   }
   throw failure;
 }
@@ -51,12 +53,23 @@ export async function fallbackWarnings(sandbox: SandboxContext): Promise<string[
   return inUse.flatMap((fallback) => fallback?.warning ?? []);
 }
 
-async function fallbackInUse(sandbox: SandboxContext, step: Step): Promise<z.infer<typeof fallbackSchema> | undefined> {
+export function useFallback(
+  sandbox: SandboxContext,
+  step: BuildStep,
+  fallback: z.infer<typeof fallbackSchema>,
+): Promise<void> {
+  return writeAtomically(fileOf(sandbox, step), JSON.stringify(fallback));
+}
+
+export async function fallbackInUse(
+  sandbox: SandboxContext,
+  step: BuildStep,
+): Promise<z.infer<typeof fallbackSchema> | undefined> {
   const text = await readFile(fileOf(sandbox, step), "utf8").catch(ifMissing(undefined));
   return text === undefined ? undefined : fallbackSchema.parse(JSON.parse(text));
 }
 
 /** The choice is kept in a file, so that a sandbox started from a snapshot of this one knows of it. */
-function fileOf({ folder }: SandboxContext, step: Step): string {
+function fileOf({ folder }: SandboxContext, step: BuildStep): string {
   return join(folder, `${step}-fallback.json`);
 }

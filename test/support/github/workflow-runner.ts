@@ -1,5 +1,5 @@
 import { cpSync, existsSync, readFileSync, rmSync, writeFileSync } from "node:fs";
-import { join } from "node:path";
+import { basename, join, resolve } from "node:path";
 import { execa } from "execa";
 import { MAIN, Project, temporaryFolder } from "../project.ts";
 
@@ -16,6 +16,7 @@ export async function runWorkflow({ jobs }, { bare, cache, apiUrl, secrets }) {
 
   const lookUp = (name) =>
     name.startsWith("steps.") ? /^path=(.*)$/m.exec(readFileSync(outputs, "utf8"))[1] : secrets[name];
+  const placesOf = (path) => [resolve(runner.path, path.replace("~", runner.home)), join(cache, basename(path))];
   const expanded = (text) =>
     text.replace(/\$\{\{ (.*?) \}\}/g, (_, names) => names.split(" || ").map(lookUp).find(Boolean) ?? "");
   const actions = {
@@ -25,11 +26,14 @@ export async function runWorkflow({ jobs }, { bare, cache, apiUrl, secrets }) {
       runner.git("pull", "--quiet", "origin", "main");
     },
     "actions/setup-node"() {},
-    "actions/cache/restore": ({ path }) =>
-      existsSync(cache) && cpSync(cache, join(runner.path, path), { recursive: true }),
+    "actions/cache/restore"({ path }) {
+      const [own, kept] = placesOf(path);
+      if (existsSync(kept)) cpSync(kept, own, { recursive: true });
+    },
     "actions/cache/save"({ path }) {
-      rmSync(cache, { recursive: true, force: true });
-      cpSync(join(runner.path, path), cache, { recursive: true });
+      const [own, kept] = placesOf(path);
+      rmSync(kept, { recursive: true, force: true });
+      cpSync(own, kept, { recursive: true });
     },
     "actions/upload-artifact"({ path }) {
       runner.artifact = runner.read(expanded(path));
