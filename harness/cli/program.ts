@@ -43,7 +43,7 @@ export function createProgram(): Command {
     .option("--agent [name]", "then have an agent arrange input and add unhappy paths")
     .option(...NO_CACHE);
   command("check", "fail on a block with no test, or a citation with no block", () => import("./check.ts"));
-  command("test [filter]", "run the tests with no agent, and write a report", () => import("./test.ts"))
+  command("test [filter]", "run the tests with no agent, and write a report", async () => ({ run: test }))
     .option(...SANDBOX)
     .option(...NO_CACHE)
     .option("--strict", "also fail if a test waits for input")
@@ -115,6 +115,13 @@ export function createProgram(): Command {
     wholeNumber(0),
   );
   return program;
+}
+
+async function test(...args: Parameters<typeof import("./test.ts").run>): Promise<void> {
+  const run = async (): Promise<void> => (await import("./test.ts")).run(...args);
+  const [, { inPlace }] = args;
+  if (inPlace || process.env.MAPMEND_TASK) return run();
+  return (await import("../sandboxes/kinds/early-worker.ts")).withEarlyWorker(run);
 }
 
 function declarePrimitives(parent: Command): void {

@@ -15,6 +15,8 @@ export type Sandbox = {
   confinement: Access & { wanted?: boolean; private: string[] };
   /** A folder in which the worker may keep `setup` and `build` between runs. It must be among the private ones. */
   cache?: string;
+  /** @internal A worker that runs already, and the variables that it still lacks. */
+  worker?: { child: Child; env: Record<string, string> };
   /** Makes a local bare repository available in the sandbox, and returns the path or URL to clone it from. */
   share(repository: string): Promise<string>;
   /** Starts a command. It never throws: a failure to start is reported through the child's `exited`. */

@@ -39,6 +39,7 @@ export function createHandlers(
     }),
 
     async prepare(preparation) {
+      Object.assign(process.env, preparation.env);
       opening ??= openCopyPools(preparation, lifetime);
       opened = await opening;
       return opened.prepared;

@@ -25,6 +25,8 @@ const placementSchema = z.object({
     /** The sandbox itself keeps the user's files out of reach. */
     isIsolated: z.boolean().optional(),
   }),
+  /** Variables for the worker itself, where it was started before they were known. */
+  env: env.optional(),
   /** The folder in which `setup` and `build` are kept between runs. */
   cache: z.string().optional(),
   /** Set if the sandbox is on another machine, where paths under the user's `checkout` do not exist. */

@@ -6,8 +6,12 @@ import { cpus, tmpdir, totalmem } from "node:os";
 import { join } from "node:path";
 import { parseArgs } from "node:util";
 import { removeFolder } from "../../harness/system/process/remove-folder.ts";
-import { CASES, type Round } from "./cases.ts";
+import type { Case, Round } from "./case.ts";
+import { MAP_CASES } from "./map-cases.ts";
 import { median, type Timing } from "./stopwatch.ts";
+import { TEST_CASES } from "./test-cases.ts";
+
+const CASES: Record<string, Case> = { ...TEST_CASES, ...MAP_CASES };
 
 const { values, positionals } = parseArgs({
   options: { rounds: { type: "string", default: "3" } },
@@ -27,9 +31,12 @@ try {
     const rounds: Round[] = [];
     while (rounds.length < Number(values.rounds)) rounds.push(await measure());
     const notes = new Set(rounds.flatMap(({ note }) => note ?? []));
-    console.log(
-      [`${title} (target ${target})`, compare(rounds, "wall"), compare(rounds, "cpu"), ...notes].join("\n  "),
-    );
+    const others = Object.keys(rounds[0]?.others ?? {}).map((tool) => {
+      const against = rounds.map(({ own, baseline, others }) => ({ own, baseline: others?.[tool] ?? baseline }));
+      return `${compare(against, "wall")} (${tool})`;
+    });
+    const heading = target === undefined ? title : `${title} (target ${target})`;
+    console.log([heading, compare(rounds, "wall"), compare(rounds, "cpu"), ...others, ...notes].join("\n  "));
   }
 } finally {
   await removeFolder(folder);

@@ -1,4 +1,5 @@
 import type { Command, CommandArgument, Redirect, SyntaxNode } from "unbash";
+import { memoize } from "../../system/memoize.ts";
 import { parseShell } from "./shell-syntax.ts";
 
 /** One shell word. A `dynamic` word holds an expansion, so only the shell knows its value. */
@@ -34,7 +35,13 @@ const WRAPPERS: Record<string, string[]> = {
 
 const EXPANSIONS = /Expansion$|^ProcessSubstitution$/;
 
+const knownFacts = memoize<ShellFacts>(2000);
+
 export function shellFacts(text: string): ShellFacts {
+  return knownFacts(text, () => factsOf(text));
+}
+
+function factsOf(text: string): ShellFacts {
   const { nodes, errors } = parseShell(text);
   const direct = nodes.flatMap((node) => (node.type === "Command" ? callsOf(node) : []));
   const inner = direct.flatMap(innerScript).map(shellFacts);

@@ -11,6 +11,7 @@ import { removeFolder } from "../../system/process/remove-folder.ts";
 import { chosenTools } from "../../system/process/tool-versions.ts";
 import { envWithoutForgeTokens, startClient } from "../client.ts";
 import type { Sandbox } from "../sandbox.ts";
+import type { EarlyWorker } from "./early-worker.ts";
 
 /** With no HOME that can be written to, mapmend works without a cache. */
 const CANNOT_WRITE = [...UNREADABLE_CODES, "EROFS", "EEXIST"];
@@ -20,15 +21,16 @@ export async function createLocalSandbox(
   config: Omit<SandboxConfigOf<"local">, "name">,
   slots: number,
   checkout: string,
+  early?: EarlyWorker,
 ): Promise<Sandbox> {
   const tools = await chosenTools(checkout);
-  const folder = await makeOwnedFolder("sandbox");
+  const folder = early?.folder ?? (await makeOwnedFolder("sandbox"));
   const absolute = (paths: string[] = []): string[] => paths.map((path) => resolve(checkout, withHome(path)));
   const cache = await mkdir(cacheFolder(), { recursive: true, mode: 0o700 }).then(
     cacheFolder,
     ifCode(CANNOT_WRITE, undefined),
   );
-  const children: Child[] = [];
+  const children: Child[] = early ? [early.child] : [];
   return {
     name: "local",
     folder,
@@ -41,6 +43,7 @@ export async function createLocalSandbox(
       writable: absolute(config.writable),
     },
     cache,
+    worker: early && { child: early.child, env: tools },
     share: async (repository) => repository,
     exec(argv) {
       const child = startClient(

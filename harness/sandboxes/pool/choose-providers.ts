@@ -4,6 +4,7 @@ import { concurrencyOf, type RemoteConfig } from "../../project/config/sandbox-s
 import type { ConfigFile } from "../../project/config/schema.ts";
 import type { Logger } from "../../system/logger.ts";
 import type { Backend } from "../backend.ts";
+import { takeEarlyWorker } from "../kinds/early-worker.ts";
 import { createLocalSandbox } from "../kinds/local.ts";
 import type { Provider } from "../provider.ts";
 import type { Sandbox, SandboxPlugin } from "../sandbox.ts";
@@ -17,7 +18,7 @@ export async function providersOf(
   const { sandbox } = config;
   const slots = concurrencyOf(config);
   if (sandbox.name === "local")
-    return [attachedProvider("local", slots, () => createLocalSandbox(sandbox, slots, checkout))];
+    return [attachedProvider("local", slots, () => createLocalSandbox(sandbox, slots, checkout, takeEarlyWorker()))];
   if (sandbox.name === "module") {
     const create = await loadPlugin<SandboxPlugin>(sandbox.module, "sandbox");
     const local = (): Promise<Sandbox> => createLocalSandbox({}, slots, checkout);
@@ -52,7 +53,7 @@ function attachedProvider(name: string, slots: number, create: () => Promise<San
     capacity: slots,
     async open() {
       const sandbox = await create();
-      const { folder, mapmend, confinement, cache } = sandbox;
+      const { folder, mapmend, confinement, cache, worker } = sandbox;
       return {
         name: sandbox.name,
         slots: sandbox.slots,
@@ -60,9 +61,11 @@ function attachedProvider(name: string, slots: number, create: () => Promise<San
           folder,
           confinement,
           cache,
+          env: worker?.env,
           repository: await sandbox.share(scratch.path),
         }),
-        connect: async () => sandbox.exec([mapmend.node, join(mapmend.dist, "worker/main.js"), folder]),
+        connect: async () =>
+          worker?.child ?? sandbox.exec([mapmend.node, join(mapmend.dist, "worker/main.js"), folder]),
         destroy: () => sandbox.destroy(),
       };
     },

@@ -30,6 +30,11 @@ export class Runner {
     this.#access = access;
   }
 
+  /** Starts the process now, so that it loads while other work goes on. */
+  warmUp(): void {
+    this.#runnerProcess ??= this.#start();
+  }
+
   /** Returns the runs of each case's tests, in the order of `cases`. */
   async run(cases: Case[], signal?: AbortSignal, code?: TestCode, hanging: string[] = []): Promise<TestRun[][]> {
     if (cases.length === 0) return [];

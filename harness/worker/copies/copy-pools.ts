@@ -1,3 +1,4 @@
+import { mkdir } from "node:fs/promises";
 import { availableParallelism } from "node:os";
 import { CONFIG_FILE } from "../../project/config/schema.ts";
 import type { Measure } from "../../proof/measure.ts";
@@ -42,6 +43,10 @@ export async function openCopyPools(preparation: Preparation, lifetime: AbortSig
       )
     : undefined;
   const first = await Copy.create(sandbox, "proof", shared, stepCache);
+  const firstProver = createProver(sandbox, first);
+  // Confined, a process sees only the folders that exist when it starts.
+  await mkdir(first.shims);
+  firstProver.runner.warmUp();
   await first.checkOut(sandbox.base, lifetime).catch(async (error: unknown) => {
     if (!(error instanceof StepFailure)) throw error;
     const lines = [...(await fallbackWarnings(sandbox)), error.message, adviceFor(error, sandbox)];
@@ -57,9 +62,7 @@ export async function openCopyPools(preparation: Preparation, lifetime: AbortSig
     Copy.create(sandbox, purpose, isMovable ? shared : emptyBuildCache(), stepCache);
   // Agents mostly wait for a model, but tests use the processor: more provers than cores gain nothing.
   const proverCount = Math.min(preparation.slots, Math.max(2, availableParallelism()));
-  const provers = new Pool(proverCount, async () => createProver(sandbox, await newCopy("proof")), [
-    createProver(sandbox, first),
-  ]);
+  const provers = new Pool(proverCount, async () => createProver(sandbox, await newCopy("proof")), [firstProver]);
   const measure: CopyPools["measure"] = (stop) => (request) =>
     provers.use((prover) => measureIn(prover, request, stop));
   // Tasks share the proof context's measurements, so these use the worker's signal, and no one task can abort them.

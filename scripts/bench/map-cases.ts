@@ -2,15 +2,10 @@ import assert from "node:assert/strict";
 import { join } from "node:path";
 import type { Run } from "../../harness/runs/store/schema.ts";
 import { packageRoot } from "../../harness/system/package-paths.ts";
+import type { Case } from "./case.ts";
 import { type BenchRepository, generateRepository, testFileOf, type Workload } from "./repository.ts";
 import { type Timing, timed } from "./stopwatch.ts";
 import { MAIN, type MapTiming, timeMap } from "./time-map.ts";
-
-/** One timing of mapmend, and one of the baseline that it is compared with. */
-export type Round = { own: Timing; baseline: Timing; note?: string };
-
-/** One benchmark. `target` is the highest acceptable ratio. `prepare` is not timed, and returns what times a round. */
-export type Case = { title: string; target: number; prepare(folder: string): Promise<() => Promise<Round>> };
 
 const VITEST = join(packageRoot, "node_modules/.bin/vitest");
 
@@ -52,7 +47,8 @@ function againstNoExtraChecks(workload: Workload): Case["prepare"] {
   };
 }
 
-export const CASES: Record<string, Case> = {
+/** The benchmarks of `map` and `integrate`. */
+export const MAP_CASES: Record<string, Case> = {
   failing: {
     title: "100 failing tests, each fixed and proved",
     target: 0.33,
