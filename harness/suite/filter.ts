@@ -21,12 +21,14 @@ export function selectTests(
     doc === undefined
       ? block.doc.toLowerCase().includes(wanted)
       : block.doc.toLowerCase().endsWith(doc) && Number(line) >= block.line - 1 && Number(line) <= block.endLine;
+  // Blocks with the same text share one test, which belongs to the first.
+  const blockFor = blockFinder(blocks);
+  const picked = new Set(blocks.filter(isAt).map(({ text }) => blockFor(text)));
   const includes: Selection["includes"] = (test, block) =>
     [test.file, test.name].some((text) => text.toLowerCase().includes(wanted)) ||
     idOf(test) === wanted ||
-    (!!block && isAt(block));
+    (!!block && picked.has(blockFor(block.text)));
 
-  const blockFor = blockFinder(blocks);
   const files = suite
     .filter(
       (file) =>

@@ -22,8 +22,9 @@ export async function otherTools(
   const scrut = join(SCRUT_FOLDER, "bin/scrut");
   if (!existsSync(scrut)) await install`cargo install --quiet scrut --version 0.4.3 --locked --root ${SCRUT_FOLDER}`;
 
+  // Both feed the examples to a shell on stdin, so a command that reads stdin would swallow the rest.
   const lines = examples.flatMap(({ command, output }) => [
-    ...command.split("\n").map((line, index) => `${index === 0 ? "$" : ">"} ${line}`),
+    ...`{ ${command}\n} </dev/null`.split("\n").map((line, index) => `${index === 0 ? "$" : ">"} ${line}`),
     ...(output?.split("\n") ?? []),
   ]);
   const file = join(folder, "examples.t");

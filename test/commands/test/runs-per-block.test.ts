@@ -34,8 +34,10 @@ const step = (number, shown = number) => [
 ];
 
 test("a block that passes by itself runs once, and its result has all that a test's has", async () => {
-  const { project, timesOf } = notesProject([session("$ notes hello  # Greet", "hello")]);
-  const run = await project.json(["test"]);
+  const hello = session("$ notes hello  # Greet", "hello");
+  const { project, timesOf } = notesProject([hello, hello]);
+  // The filter names the second copy, whose test is the first's.
+  const run = await project.json(["test", "README.md:7"]);
   expect([timesOf("hello"), timesOf("--help")]).toEqual([1, 0]);
   expect(project.taskFile(run, run.tasks[0], "before.txt")).toContain("\n  hello\n? 0\n");
 });
