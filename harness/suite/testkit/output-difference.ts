@@ -1,19 +1,15 @@
-import { createRequire } from "node:module";
+import { diffArrays } from "diff";
 import { dedent } from "../../system/text/indent.ts";
 import { nearest } from "../../system/text/nearest.ts";
 import { linesNotPrinted } from "./excerpt-match.ts";
 import { matchesLine } from "./line-patterns.ts";
 import { comparableLines, type MatchOptions, type PrintedOutput } from "./output-match.ts";
 
-const require = createRequire(import.meta.url);
-
 const MOST_LINES = 400;
 const CONTEXT_LINES = 2;
 
 /** The lines that were expected (`-`) against those that were printed (`+`). */
 export function outputDifference(expected: string, printed: PrintedOutput, options: MatchOptions = {}): string {
-  // Loaded late: only a failure needs it.
-  const { diffArrays }: typeof import("diff") = require("diff");
   const wanted = comparableLines(expected, options).slice(0, MOST_LINES);
   const actual = [printed.stdout, printed.stderr].flatMap((text) => comparableLines(text, options));
   const [expectedLines = [], printedLines = []] = [[expected], [printed.stdout, printed.stderr]].map((texts) =>

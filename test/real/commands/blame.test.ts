@@ -61,7 +61,7 @@ test("test --blame names each commit, inside a merged branch too, and builds eac
 });
 
 test("the answers are remembered", async () => {
-  const { stdout } = await project.mapmend(["test", "--blame"]);
+  const { stdout } = await project.mapmend(["test", "--blame", "--no-cache"]);
   expect(stdout).toContain(`It worked until ${shas["Speed up"].slice(0, 7)} (Speed up).`);
   expect(built()).toEqual([String(version)]);
 });
@@ -90,7 +90,7 @@ test("a shallow clone and the time bound are named where they end the search", a
 test("with blame off, map builds no old commit", async () => {
   project.write({ "mapmend.config.json": { ...config, blame: false } }).commit();
   built();
-  const run = await project.json(["map", "never"]);
+  const run = await project.json(["map", "never", "--no-cache"]);
   expect(run.tasks).toMatchObject([{ outcome: "blocked", history: "unknown" }]);
   expect(built()).toEqual([String(version)]);
 });

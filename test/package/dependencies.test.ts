@@ -1,0 +1,15 @@
+import { readdirSync, readFileSync } from "node:fs";
+import { expect, test } from "vitest";
+
+// The build bundles what is imported, but cannot see a `require` that is made at run time.
+test("each library that the source loads with require is installed with the package", () => {
+  const { dependencies } = JSON.parse(readFileSync("package.json", "utf8"));
+  const required = readdirSync("harness", { recursive: true })
+    .filter((path) => /(?<!\.test)\.ts$/.test(path))
+    .flatMap((path) => [
+      ...readFileSync(`harness/${path}`, "utf8").matchAll(/(?:require|import\.meta\.url\))\("([@\w][^":]*)"\)/g),
+    ])
+    .map(([, name]) => name);
+  expect(required).toContain("@lydell/node-pty");
+  expect(required.filter((name) => !dependencies[name])).toEqual([]);
+});
