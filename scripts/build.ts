@@ -51,7 +51,9 @@ const [, ...bundles] = await Promise.all([
     bundle: true,
     minify: true,
     metafile: true,
-    banner: { js: "/*! Includes asciinema-player (Apache-2.0), Preact and Anser (MIT), and jsdiff (BSD-3-Clause). */" },
+    banner: {
+      js: "/*! Includes asciinema-player (Apache-2.0), Preact, Anser and lowlight (MIT), and jsdiff and highlight.js (BSD-3-Clause). */",
+    },
   }),
 ]);
 await copyFile("harness/runs/report/page/page.mustache", "dist/runs/report/page.mustache");

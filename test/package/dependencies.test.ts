@@ -7,7 +7,9 @@ test("each library that the source loads with require is installed with the pack
   const required = readdirSync("harness", { recursive: true })
     .filter((path) => /(?<!\.test)\.ts$/.test(path))
     .flatMap((path) => [
-      ...readFileSync(`harness/${path}`, "utf8").matchAll(/(?:require|import\.meta\.url\))\("([@\w][^":]*)"\)/g),
+      ...readFileSync(`harness/${path}`, "utf8")
+        .replace(/^\s*(\/\/|\/?\*).*/gm, "")
+        .matchAll(/(?:require|import\.meta\.url\))\("([@\w][^":]*)"\)/g),
     ])
     .map(([, name]) => name);
   expect(required).toContain("@lydell/node-pty");

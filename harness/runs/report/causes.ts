@@ -70,7 +70,11 @@ export function groupFailures(tasks: Task[]): Task[][] {
 /** How much of the docs a test run checked, so that "no failure" is not taken for "all is well". */
 export function describeChecked(tasks: Task[], notRun: number): string {
   const blocksOf = (some: Task[]): number =>
-    new Set(some.map(({ id, block }) => (block ? `${block.doc}:${block.line}` : id))).size;
+    new Set(
+      some.flatMap(({ id, block, otherBlocks = [] }) =>
+        block ? [block, ...otherBlocks].map(({ doc, line }) => `${doc}:${line}`) : id,
+      ),
+    ).size;
   const checked = tasks.filter(({ before }) => before !== "todo");
   const waiting = blocksOf(tasks) - blocksOf(checked);
   const leftOut = checked.flatMap(({ evidence }) => evidence.before.leftOut ?? []).length;

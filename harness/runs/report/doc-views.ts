@@ -10,11 +10,15 @@ const WORST_FIRST: BlockState[] = ["broken", "waiting for input", "fixed", "pass
 export function docViews({ docs }: ReportInputs, tasks: Task[]): DocView[] {
   const byText = new Map<string, Task[]>();
   for (const task of tasks) byText.set(task.block?.text ?? "", [...(byText.get(task.block?.text ?? "") ?? []), task]);
+  const citingSeveral = tasks.filter(({ otherBlocks }) => otherBlocks);
   return docs.map(({ doc, text, blocks }) => ({
     doc,
     prose: isScript(doc, text) ? proseOfScript(text, blocks) : proseOf(text, doc),
     blocks: blocks.map(({ line, endLine, skip, text: cited }) => {
-      const own = byText.get(cited) ?? [];
+      const alsoCiting = citingSeveral.filter(({ otherBlocks }) =>
+        otherBlocks?.some((one) => one.doc === doc && one.line === line),
+      );
+      const own = [...(byText.get(cited) ?? []), ...alsoCiting];
       const state = skip
         ? "skipped"
         : (WORST_FIRST.find((worst) => own.some((task) => stateOf(task) === worst)) ?? "not in this run");

@@ -1,6 +1,8 @@
 import { mainCommitOf } from "../../proof/split-commits.ts";
 import type { Mark } from "../../proof/verdict.ts";
 import { specialCaseIn } from "../../proof/verdict.ts";
+import { withoutControls } from "../../system/text/controls.ts";
+import { firstLine, shorten } from "../../system/text/wording.ts";
 import type { Run, Task } from "../store/schema.ts";
 import { isFix } from "../store/schema.ts";
 import { reasonFromEvidence } from "./summary.ts";
@@ -12,6 +14,8 @@ export type Fix = {
   of: "program" | "docs or tests";
   why: string;
   marks: Mark["kind"][];
+  /** Its example's command, with the first line of output that the fix changes. */
+  effect?: { command: string; before: string; after: string };
 };
 
 /**
@@ -23,6 +27,7 @@ export function fixesOf({ tasks, integration }: Run, changeOf: (task: Task) => s
   const leftOut = new Set(integration?.leftOut.map(({ task }) => task));
   const dropped = new Set([...(integration?.dropped ?? []), ...tasks.filter(specialCaseIn).map(({ id }) => id)]);
   const tasksOnBranch = new Set(onBranch.flatMap((commit) => commit.tasks));
+  const byId = new Map(tasks.map((task) => [task.id, task]));
   const groups = new Map<string, Task[]>();
   for (const task of tasks) {
     if (!isFix(task) || tasksOnBranch.has(task.id) || (leftOut.has(task.id) && !dropped.has(task.id))) continue;
@@ -48,6 +53,7 @@ export function fixesOf({ tasks, integration }: Run, changeOf: (task: Task) => s
         of: "program",
         why: reason,
         marks: kindsOf(marks),
+        effect: effectOf(ids.map((id) => byId.get(id)?.example).find(Boolean)),
       }),
     ),
     ...others.map((group): Fix => {
@@ -60,9 +66,21 @@ export function fixesOf({ tasks, integration }: Run, changeOf: (task: Task) => s
         of: isProgram(group) ? "program" : "docs or tests",
         why: reasonFromEvidence(group.length, importance),
         marks: kindsOf(group.flatMap(({ marks }) => marks)),
+        effect: effectOf(group.find(({ example }) => example)?.example),
       };
     }),
   ];
+}
+
+function effectOf(example: Task["example"]): Fix["effect"] {
+  if (!example) return undefined;
+  const [before = [], after = []] = [example.before, example.after].map(({ output, exitCode }) =>
+    [...output.split("\n"), exitCode ? `[exit ${exitCode}]` : ""].filter((line) => line.trim()),
+  );
+  const at = [...before, ""].findIndex((line, index) => line !== (after[index] ?? ""));
+  if (at < 0) return undefined;
+  const short = (text = "nothing"): string => shorten(firstLine(withoutControls(text).trim()), 60);
+  return { command: short(example.command), before: short(before[at]), after: short(after[at]) };
 }
 
 export function kindsOf(marks: Mark[]): Mark["kind"][] {

@@ -12,6 +12,7 @@ import { LOG_FILE } from "../store/agent-log.ts";
 import { type ReportInputs, trendPointOf } from "../store/report-inputs.ts";
 import type { RunFolder } from "../store/run-folder.ts";
 import type { Run, Task } from "../store/schema.ts";
+import { groupTodos } from "./causes.ts";
 import { groupEscalations } from "./escalations.ts";
 import { fixesOf, kindsOf } from "./fixes.ts";
 import { headlineOf } from "./headline.ts";
@@ -31,9 +32,12 @@ export async function overviewOf(folder: RunFolder, { newlyBroken }: ReportInput
     await pLimit(16).map(accepted, async (task) => [task, await implementationHashOf(folder, task)] as const),
   );
   const fixes = fixesOf(run, (task) => changes.get(task) ?? "");
+  const waiting = groupTodos(tasks.filter((task) => ["todo", "blocked"].includes(labelOf(run, task))));
+  const causeOf = new Map(waiting.flatMap((group, index) => group.tasks.map((task) => [task, index] as const)));
   return {
     ...runFactsSchema.parse(run),
     fixes,
+    causes: waiting.map(({ cause, advice }) => ({ cause: shorten(cause, 200), advice })),
     isLive,
     headline: headlineOf(run, fixes.length),
     rows: tasks.map((task) => ({
@@ -44,6 +48,8 @@ export async function overviewOf(folder: RunFolder, { newlyBroken }: ReportInput
       marks: kindsOf(task.marks),
       gist: gistOf(task),
       isNewlyBroken: newlyBroken.includes(task.id),
+      brokenSince: task.outcome === "fixed" ? undefined : task.brokeAt?.sha.slice(0, 7),
+      cause: causeOf.get(task),
     })),
     promises: accepted.flatMap((task) =>
       task.marks.filter((mark) => mark.kind === "promise-changed").map(({ detail }) => ({ task: task.id, detail })),

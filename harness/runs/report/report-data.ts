@@ -3,6 +3,7 @@ import type { AgentEvent } from "../../agents/events.ts";
 import type { Mark } from "../../proof/verdict.ts";
 import type { TrendPoint } from "../store/report-inputs.ts";
 import { type AgentRun, type Run, runSchema, type Task } from "../store/schema.ts";
+import type { TodoGroup } from "./causes.ts";
 import type { EscalationGroup } from "./escalations.ts";
 import type { Fix } from "./fixes.ts";
 import type { Prose } from "./prose.ts";
@@ -17,6 +18,10 @@ export type Row = {
   marks: Mark["kind"][];
   gist: string;
   isNewlyBroken: boolean;
+  /** The short id of the commit that broke a test which is still broken. */
+  brokenSince?: string;
+  /** What the test still waits for, as an index into the overview's `causes`. */
+  cause?: number;
 };
 
 export const runFactsSchema = runSchema.omit({ tasks: true, errands: true, agentRuns: true, pauses: true });
@@ -25,6 +30,7 @@ export const runFactsSchema = runSchema.omit({ tasks: true, errands: true, agent
 export type Overview = z.infer<typeof runFactsSchema> & {
   headline: string;
   rows: Row[];
+  causes: Pick<TodoGroup, "cause" | "advice">[];
   fixes: Fix[];
   promises: { task: string; detail: string }[];
   escalations: EscalationGroup[];

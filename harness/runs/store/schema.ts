@@ -70,6 +70,8 @@ export const taskSchema = z.object({
   test: testIdSchema,
   /** Null where the test cites no block that is in the tutorials. */
   block: z.object({ doc: z.string(), line: z.number(), endLine: z.number(), text: z.string() }).nullable(),
+  /** The further blocks that a passing test cites. */
+  otherBlocks: z.array(z.object({ doc: z.string(), line: z.number() })).optional(),
   before: testStatusSchema,
   after: testStatusSchema.nullable(),
   outcome: outcomeSchema,

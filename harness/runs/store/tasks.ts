@@ -16,6 +16,8 @@ export type Blame = Pick<Task, "brokeAt" | "history" | "historyNote"> & Pick<Map
 export type MeasuredTest = {
   id: string;
   block: Block | null;
+  /** The further blocks that it cites, if it passes. One that fails may not have reached them. */
+  otherBlocks?: Block[];
   issue?: Issue;
   blame?: Blame;
   measurement: Measurement & { status: TestStatus };
@@ -35,8 +37,9 @@ export function withBlocks(measurements: Measurement[], suite: TestFile[], block
   return measurements
     .flatMap(({ status, ...rest }): MeasuredTest[] => {
       const citations = [...(rest.citations ?? []), ...citationsOf(files.get(rest.file), rest.name)];
-      const block = citations.map(blockFor).find(Boolean) ?? null;
-      return status === "skip" ? [] : [{ id: taskId(rest), block, measurement: { ...rest, status } }];
+      const [block = null, ...others] = new Set(citations.flatMap((text) => blockFor(text) ?? []));
+      const otherBlocks = status === "pass" && others.length > 0 ? others : undefined;
+      return status === "skip" ? [] : [{ id: taskId(rest), block, otherBlocks, measurement: { ...rest, status } }];
     })
     .sort((a, b) => positionOf(a) - positionOf(b));
 }
@@ -47,11 +50,12 @@ export function historyOf({ blame, measurement }: MeasuredTest): Omit<Blame, "br
 }
 
 export function pendingTask(test: MeasuredTest): Task {
-  const { id, block, issue, measurement } = test;
+  const { id, block, otherBlocks, issue, measurement } = test;
   return {
     id,
     test: { file: measurement.file, name: measurement.name },
     block: block && { doc: block.doc, line: block.line, endLine: block.endLine, text: block.text },
+    ...(otherBlocks && { otherBlocks: otherBlocks.map(({ doc, line }) => ({ doc, line })) }),
     before: measurement.status,
     after: null,
     outcome: "pending",

@@ -68,3 +68,13 @@ test("a block gets the same result from its trial as from the test that sync wri
   await project.json(["sync"]);
   expect(await results()).toEqual(tried);
 });
+
+test("a passing test that cites several blocks has checked them all", async () => {
+  const { project } = notesProject([session("$ notes a", "a"), session("$ notes b", "b")]);
+  const steps = ["a", "b"].map(
+    (word) => `e2e.cite("$ notes ${word}\\n${word}"); expect(await e2e.run("notes ${word}")).toMatchOutput("${word}");`,
+  );
+  const source = `import { expect, test } from "mapmend/e2e";\ntest("both", async ({ e2e }) => { ${steps.join("\n")} });`;
+  project.write({ "e2e/both.mapmend.ts": source });
+  expect((await project.mapmend(["test"])).stdout).toContain("1 test: 1 pass.\nChecked 2 of 2 examples.");
+});

@@ -210,3 +210,27 @@ test("--serve shows a run and its agent's log as they go, to this machine only",
     statusCode: 403,
   });
 });
+
+test("the overview shows a fix's effect, the breaking commit and the cause of each todo, and a diff has colours", async () => {
+  const fix = `echo right > lib/mended; echo 'const a = "b";' > lib/mended.js; commit 'Mend it'; claim fixed`;
+  const config = { agent: scriptedAgent({ mended: fix }), proof: QUICK };
+  const project = showProject({ mended: "wrong", broken: "right" }, config);
+  const waiting = ["a.txt", "b.txt"].map((file) => `# ${file}\n\n${session(`$ show ${file}`)}`).join("");
+  project.write({ "README.md": project.read("README.md") + waiting }).commit();
+  project.write({ "lib/broken": "worse\n" }).commit();
+  const page = await openPage(browser, urlOf(project, await project.json(["test", "--blame"], { exitCode: 1 })));
+  onTestFinished(() => page.close());
+
+  expect(await texts(page, ".row .tag")).toEqual([`broken by ${project.git("rev-parse", "--short=7", "HEAD")}`]);
+  await page.getByRole("link", { name: "2 examples need files that the docs do not supply (a.txt, b.txt)" }).click();
+  await expect.poll(() => texts(page, ".row a")).toEqual(["a.txt", "b.txt"]);
+
+  await page.goto(urlOf(project, await project.json(["map", "mended"])));
+  expect(await texts(page, ".effect")).toEqual(["show mended wrong → right"]);
+  await page.getByRole("link", { name: "Mend it" }).click();
+  await page.locator(".diff .hljs-keyword", { hasText: "const" }).first().waitFor();
+  for (const colorScheme of ["light", "dark"]) {
+    await page.emulateMedia({ colorScheme });
+    expect(await seriousAxeFindings(page)).toEqual([]);
+  }
+});

@@ -36,7 +36,7 @@ export function NeedsYou({ overview, review }: Props): JSX.Element {
           stuck.length > 0 &&
           stuck.length < rows.length && (
             <Section key={title} title={title} note={note}>
-              <TaskList rows={stuck} first={8} />
+              <TaskList rows={stuck} causes={overview.causes} first={8} />
             </Section>
           )
         );
@@ -81,7 +81,7 @@ function Fixes({ overview: { fixes, rows, integration }, review }: Props): JSX.E
     <Section title={fixes.length > 0 ? "Proven fixes" : "Improved tests"} note={fixes.length > 0 && note}>
       {fixes.length > 0 && (
         <ExpandableList items={fixes} first={10}>
-          {({ title, tasks, of, why, marks }, index) => (
+          {({ title, tasks, of, why, marks, effect }, index) => (
             <li key={tasks[0]} class={`row fix${review.isDropped(tasks) ? " is-dropped" : ""}`} data-row>
               <span class="rank">{index + 1}</span>
               <div class="row-text">
@@ -90,6 +90,11 @@ function Fixes({ overview: { fixes, rows, integration }, review }: Props): JSX.E
                 </a>
                 <span class="tag plain">{of}</span>
                 <Marks kinds={marks} />
+                {effect && (
+                  <p class="effect">
+                    <code>{effect.command}</code> <del>{effect.before}</del> → <ins>{effect.after}</ins>
+                  </p>
+                )}
                 <p>{why}</p>
               </div>
               <DropSwitch tasks={tasks} title={title} review={review} />

@@ -1,4 +1,5 @@
 import type { JSX } from "preact";
+import { percentCovered, showPercent } from "../../../suite/coverage/figures.ts";
 import { count } from "../../../system/text/wording.ts";
 import type { Overview } from "../report-data.ts";
 import { costOf, describeUnreadable, LABELS, type Label } from "../summary.ts";
@@ -14,7 +15,7 @@ type Props = { overview: Overview; route: Route; review: ReviewState };
 
 export function OverviewView({ overview, route, review }: Props): JSX.Element {
   const rows = rowsFor(overview.rows, route);
-  const isFiltered = !!(route.outcome || route.q);
+  const isFiltered = !!(route.outcome || route.q || route.cause);
   return (
     <>
       <RunHeader overview={overview} route={route} />
@@ -36,7 +37,13 @@ export function OverviewView({ overview, route, review }: Props): JSX.Element {
           }
         >
           {rows.length > 0 ? (
-            <TaskList key={hrefOf(route)} rows={rows} route={route} first={isFiltered ? 100 : 25} />
+            <TaskList
+              key={hrefOf(route)}
+              rows={rows}
+              causes={overview.causes}
+              route={route}
+              first={isFiltered ? 100 : 25}
+            />
           ) : (
             <p class="card empty">No task matches.</p>
           )}
@@ -53,6 +60,7 @@ function RunHeader({ overview, route }: Omit<Props, "review">): JSX.Element {
     ({ amount }) => amount > 0,
   );
   const isOnly = (label: Label): boolean => amounts.length === 1 && amounts[0]?.label === label;
+  const covered = overview.coverage?.flatMap(({ items }) => items) ?? [];
   const facts = [
     ["Time", endedAt ? formatDuration(Date.parse(endedAt) - Date.parse(startedAt)) : status],
     ...(agent
@@ -61,6 +69,7 @@ function RunHeader({ overview, route }: Omit<Props, "review">): JSX.Element {
           ["Agent", `${agent}, ${count(usage.agentRuns, "run")}`],
         ]
       : []),
+    ...(covered.length > 0 ? [["Coverage", showPercent(percentCovered(covered))]] : []),
     ["Sandbox", `${sandbox}, ${confined ? "confined" : "unconfined"}`],
     ["Base", base.slice(0, 8)],
   ];

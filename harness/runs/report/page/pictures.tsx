@@ -46,7 +46,11 @@ export function ChartsView({ overview }: { overview: Overview }): JSX.Element {
       </Section>
       {trend.length > 1 && (
         <Section title="Newly broken" note="These passed in the run before.">
-          {broken.length > 0 ? <TaskList rows={broken} first={20} /> : <p class="card empty">Nothing.</p>}
+          {broken.length > 0 ? (
+            <TaskList rows={broken} causes={overview.causes} first={20} />
+          ) : (
+            <p class="card empty">Nothing.</p>
+          )}
         </Section>
       )}
     </>

@@ -6,6 +6,8 @@ export type Route = {
   task?: string;
   outcome?: string;
   q?: string;
+  /** An index into the overview's `causes`. */
+  cause?: string;
   doc?: string;
   line?: string;
 };

@@ -88,7 +88,9 @@ function Body({ id, overview }: { id: string; overview: Overview }): JSX.Element
           <p class="card empty">This test cites no block that is in the tutorials.</p>
         )}
       </Section>
-      {describeHistory(task) && <p class="quiet">{describeHistory(task)}</p>}
+      {describeHistory(task) && (
+        <p class={`history ${task.brokeAt ? "callout plain" : "quiet"}`}>{describeHistory(task)}</p>
+      )}
       {task.source && <p class="quiet">{sourceText(task.source, overview.id)}</p>}
       {hasAgent && <ClaimAndProof detail={detail} />}
       {commits.length > 0 && (
