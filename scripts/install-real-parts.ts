@@ -5,7 +5,14 @@ import { $, which } from "zx";
 
 /** Debian's packages, each under a command that it provides. */
 const SYSTEM_PACKAGES = {
-  ...{ bwrap: "bubblewrap", chromium: "chromium", "pytest-3": "python3-pytest", ps: "procps" },
+  ...{
+    bwrap: "bubblewrap",
+    chromium: "chromium",
+    "pytest-3": "python3-pytest",
+    ps: "procps",
+    zsh: "zsh",
+    fish: "fish",
+  },
   ...{ podman: "podman", runc: "runc", catatonit: "catatonit", ssh: "openssh-client", sshd: "openssh-server" },
   ...{ slurmctld: "slurmctld", slurmd: "slurmd", sbatch: "slurm-client", munged: "munge", ip: "iproute2" },
   ...{ strace: "strace", cmake: "cmake", cc: "gcc", make: "make" },

@@ -1,5 +1,5 @@
 import { resolve } from "node:path";
-import { createExample, writeConfig } from "../commands/init/init.ts";
+import { createExample, writeConfig, writeSchema } from "../commands/init/init.ts";
 import { type WorkflowKind, writeWorkflow } from "../commands/init/workflow.ts";
 import { CONFIG_FILE } from "../project/config/schema.ts";
 import { projectOnDisk } from "../runs/context/invocation.ts";
@@ -10,9 +10,10 @@ import { displayPath, type JsonFlag, Output } from "./output.ts";
 
 export async function run(
   folder: string,
-  flags: JsonFlag & { example?: boolean; github?: WorkflowKind },
+  flags: JsonFlag & { example?: boolean; schema?: boolean; github?: WorkflowKind },
 ): Promise<void> {
-  if (flags.example && flags.github) throw new UserError("Give --example or --github, not both.");
+  if ([flags.example, flags.github, flags.schema].filter(Boolean).length > 1)
+    throw new UserError("Give only one of --example, --github and --schema.");
   if (flags.example) {
     const output = new Output(flags);
     await createExample(resolve(folder));
@@ -20,6 +21,11 @@ export async function run(
     return output.document({ path: resolve(folder) });
   }
   await inRepository(flags, async (invocation, output) => {
+    if (flags.schema) {
+      const { path, reference } = await writeSchema(invocation.checkout.path, invocation.file.scope);
+      output.info(`Wrote ${displayPath(path)}. Add this to ${CONFIG_FILE}:\n  "$schema": "${reference}"`);
+      return output.document({ path });
+    }
     if (flags.github) {
       const { path, secrets } = await writeWorkflow(invocation, flags.github);
       const isNightly = flags.github === "nightly";

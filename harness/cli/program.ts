@@ -1,49 +1,74 @@
-import { Command, InvalidArgumentError, Option } from "commander";
+import { Argument, Command, InvalidArgumentError, Option } from "commander";
 import { packageVersion } from "../system/package-paths.ts";
 import { parseBudget, parseUntil } from "./bounds.ts";
 
 type Action = (...args: never[]) => Promise<void>;
+type Declare = (usage: string, description: string, load: () => Promise<{ run: Action }>) => Command;
 
+const JSON_FLAG = ["--json", "print one JSON document on stdout, and all else on stderr"] as const;
 const AGENT = ["--agent <name>", "builtin, claude, codex, gemini, or another that the config sets up"] as const;
 const BUDGET = ["--budget <amount>", "stop at this many dollars (5) or tokens (2M)", parseBudget] as const;
 const UNTIL = ["--until <time>", "stop at this time (07:00), or after this long (6h)", parseUntil] as const;
 const NO_CACHE = ["--no-cache", "run setup and build afresh, and keep neither"] as const;
 const SANDBOX = ["--sandbox <name>", "local, container, ssh, slurm, modal or openshell"] as const;
 
+const EXAMPLE = `
+Example:
+  $ mapmend test                            # which examples are broken?
+  $ mapmend map --agent claude --budget 20  # have agents fix them
+  $ mapmend report --open                   # read what was proved
+  $ mapmend integrate --pr                  # open one pull request
+
+To learn on a small project, with no key: mapmend init --example`;
+
 /**
- * Declares the commands and their flags. Each command has a file in this folder, which calls the layers below and
- * prints the result. That file is loaded only when the command runs, so that `--help` is quick.
+ * Declares the commands and their flags, from which the help, the completions and the reference are made. Each command
+ * has a file in this folder, which calls the layers below and prints the result. That file is loaded only when the
+ * command runs, so that `--help` is quick.
  */
 export function createProgram(): Command {
   const program = new Command("mapmend")
     .description("Keep a command-line program and its tutorial true to each other.")
     .version(packageVersion())
+    .option(...JSON_FLAG)
+    .hook("preSubcommand", passJsonOn)
+    .configureHelp({ subcommandTerm: (command) => `${command.name()} ${operandsOf(command)}`.trim() })
+    .addHelpText("after", EXAMPLE)
     .showHelpAfterError("Run `mapmend --help` to see the commands.")
     .exitOverride();
-  const command = (usage: string, description: string, load: () => Promise<{ run: Action }>): Command =>
+  const command: Declare = (usage, description, load) =>
     declare(program, usage, description, async () => (await load()).run);
 
-  command("init", "write a config from what is found here", () => import("./init.ts"))
-    .argument("[folder]", "where --example puts the project", "mapmend-example")
-    .option("--example", "make a small project to learn on")
-    .addOption(
-      new Option(
-        "--github [workflow]",
-        "write a GitHub workflow: one for every night, or one that tests each pull request",
-      )
-        .choices(["nightly", "test"])
-        .preset("nightly"),
-    );
-  command("blocks", "list every block, and why any is not run", () => import("./blocks.ts"));
-  command("draft", "have an agent fill the tutorials' empty headings with examples", () => import("./draft.ts"))
-    .option(...NO_CACHE)
-    .option("--missing", "write examples for the commands and flags that have none instead")
-    .option(...AGENT);
-  command("sync", "write a test for each block that has none", () => import("./sync.ts"))
-    .option("--agent [name]", "then have an agent arrange input and add unhappy paths")
-    .option(...NO_CACHE);
-  command("check", "fail on a block with no test, or a citation with no block", () => import("./check.ts"));
-  command("test [filter]", "run the tests with no agent, and write a report", async () => ({ run: test }))
+  program.commandsGroup("Commands that check the docs, with no agent:");
+  declareChecks(command);
+  program.commandsGroup("Commands that have agents fix them:");
+  declareFixing(command);
+  program.commandsGroup("Commands for after the pull request:");
+  declareFollowUp(command);
+  program.commandsGroup("Commands that steer agents:");
+  declarePrimitives(program.command("agent").description("create, watch and steer single agents"));
+  command("mcp", "serve mapmend to your own assistant, on stdio", () => import("./mcp/command.ts")).option(
+    "--http [port]",
+    "serve HTTP on loopback instead",
+    wholeNumber(0),
+  );
+  program.commandsGroup("Commands for set-up and upkeep:");
+  declareUpkeep(command);
+  program.helpCommand("help [command]", "show a command's flags");
+  // The completion scripts call this on each Tab.
+  program
+    .command("__complete [words...]", { hidden: true })
+    .action(async (words) => (await import("./completion.ts")).printCandidates(program, words));
+  return program;
+}
+
+/** A command's operands as a synopsis has them: `<id> <text>`, or `[filter]`. */
+export function operandsOf(command: Command): string {
+  return command.registeredArguments.map((one) => (one.required ? `<${one.name()}>` : `[${one.name()}]`)).join(" ");
+}
+
+function declareChecks(command: Declare): void {
+  command("test [filter]", "run the examples, and say which are broken", async () => ({ run: test }))
     .option(...SANDBOX)
     .option(...NO_CACHE)
     .option("--strict", "also fail if a test waits for input")
@@ -53,10 +78,18 @@ export function createProgram(): Command {
     )
     .option("--blame", "find the commit that broke each failing example")
     .option("--in-place", "build and run in this checkout, with no sandbox and no setup");
+  command("blocks", "list every example, and why any is not run", () => import("./blocks.ts"));
   command("coverage", "compare the docs with each program's help, both ways", () => import("./coverage.ts"))
     .option(...NO_CACHE)
     .option("--min <percent>", "fail if fewer of the commands and flags have an example")
     .option(...SANDBOX);
+  command("sync", "write a test for each block that has none", () => import("./sync.ts"))
+    .option("--agent [name]", "then have an agent arrange input and add unhappy paths")
+    .option(...NO_CACHE);
+  command("check", "fail on a block with no test, or a test with no block", () => import("./check.ts"));
+}
+
+function declareFixing(command: Declare): void {
   command("map [filter]", "give each test to an agent, and prove what it does", () => import("./map.ts"))
     .option(...AGENT)
     .option(...SANDBOX)
@@ -89,7 +122,14 @@ export function createProgram(): Command {
     .option("--another", "with --pr, open one even while another of mapmend's is open")
     .option(...AGENT)
     .option(...SANDBOX);
-  command("tend", "repair mapmend's open pull requests, and mark the green ones ready", () => import("./tend.ts"))
+  command("draft", "have an agent fill empty headings with examples", () => import("./draft.ts"))
+    .option("--missing", "write examples for the commands and flags that have none instead")
+    .option(...AGENT)
+    .option(...NO_CACHE);
+}
+
+function declareFollowUp(command: Declare): void {
+  command("tend", "repair its open pull requests, and mark green ones ready", () => import("./tend.ts"))
     .option("--merge", "merge those that are green and approved")
     .option(...AGENT)
     .option(...SANDBOX)
@@ -99,7 +139,21 @@ export function createProgram(): Command {
     .option(...NO_CACHE)
     .option("--file-issues", "file the failures as GitHub issues")
     .option(...SANDBOX);
-  declarePrimitives(program.command("agent").description("create, watch and steer single agents"));
+}
+
+function declareUpkeep(command: Declare): void {
+  command("init", "write a config from what is found here", () => import("./init.ts"))
+    .argument("[folder]", "where --example puts the project", "mapmend-example")
+    .option("--example", "make a small project to learn on")
+    .option("--schema", "write the config's JSON Schema, for your editor")
+    .addOption(
+      new Option(
+        "--github [workflow]",
+        "write a GitHub workflow: one for every night, or one that tests each pull request",
+      )
+        .choices(["nightly", "test"])
+        .preset("nightly"),
+    );
   command("doctor", "check that a night's run can work", () => import("./doctor.ts"))
     .option(...AGENT)
     .option(...SANDBOX);
@@ -109,12 +163,16 @@ export function createProgram(): Command {
     .option("--force", "also remove runs and sandboxes that hold work")
     .option(...SANDBOX)
     .option("--dry-run", "only say what would be removed");
-  command("mcp", "serve mapmend to your own assistant, on stdio", () => import("./mcp/command.ts")).option(
-    "--http [port]",
-    "serve HTTP on loopback instead",
-    wholeNumber(0),
-  );
-  return program;
+  command(
+    "completion",
+    "print the script that completes mapmend in a shell",
+    () => import("./completion.ts"),
+  ).addArgument(new Argument("<shell>", "your shell").choices(["bash", "zsh", "fish"]));
+}
+
+/** The top level takes `--json` wherever it stands, so it must hand it down to the command that runs. */
+function passJsonOn(parent: Command, command: Command): void {
+  if (parent.getOptionValue("json")) command.setOptionValueWithSource("json", true, "cli");
 }
 
 async function test(...args: Parameters<typeof import("./test.ts").run>): Promise<void> {
@@ -125,6 +183,7 @@ async function test(...args: Parameters<typeof import("./test.ts").run>): Promis
 }
 
 function declarePrimitives(parent: Command): void {
+  parent.hook("preSubcommand", passJsonOn);
   const primitive = (name: keyof typeof import("./agent.ts"), operands: string, description: string): Command =>
     declare(parent, `${name} ${operands}`, description, async () => (await import("./agent.ts"))[name]).option(
       "--run <run>",
@@ -158,7 +217,7 @@ function declare(parent: Command, usage: string, description: string, load: () =
   return command
     .description(description)
     .showHelpAfterError(`Run \`${path} --help\` to see its options.`)
-    .option("--json", "print one JSON document on stdout, and all else on stderr")
+    .option(...JSON_FLAG)
     .action(async (...args) => (await load())(...(args as never[])));
 }
 

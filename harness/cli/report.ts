@@ -17,7 +17,9 @@ export function run(name: string | undefined, flags: Flags): Promise<void> {
   return inRepository(flags, async (invocation, output) => {
     const { format, serve, port } = flags;
     if (format !== "html" && (flags.open || serve || flags.json))
-      throw new UserError(`--format ${format} prints the report, so it takes no --open, --serve or --json.`);
+      throw new UserError(
+        `--format ${format} prints the report, so it takes no --open, --serve or --json. Leave those out, or --format.`,
+      );
     const folder = await openFolder(invocation, name, ["map", "test"]);
     if (format !== "html")
       return void process.stdout.write(

@@ -1,5 +1,6 @@
-import { cp, readdir, writeFile } from "node:fs/promises";
+import { cp, readdir, readFile, writeFile } from "node:fs/promises";
 import { join, relative } from "node:path";
+import { SCHEMA_FILE } from "../../project/config/json-schema.ts";
 import { serialiseConfig } from "../../project/config/read-config.ts";
 import { CONFIG_FILE } from "../../project/config/schema.ts";
 import { configIn } from "../../project/config/scope.ts";
@@ -7,6 +8,7 @@ import type { Project } from "../../project/project.ts";
 import { codeOf, messageOf, UserError } from "../../system/errors.ts";
 import { commitNewRepository } from "../../system/git/checkout.ts";
 import { packageRoot } from "../../system/package-paths.ts";
+import { writeAtomically } from "../../system/process/atomic-write.ts";
 
 /** `mapmend init`: writes a config file from what was discovered about the project, and returns its path. */
 export async function writeConfig(root: string, { config, blocks }: Project): Promise<string> {
@@ -20,6 +22,14 @@ export async function writeConfig(root: string, { config, blocks }: Project): Pr
   const written = scope ? { tutorials, agent } : { tutorials, bin, setup, build, format, agent };
   await writeFile(path, `${serialiseConfig(written)}\n`);
   return path;
+}
+
+/** Writes the config's JSON Schema beside it, and returns its path and the value that `$schema` must have. */
+export async function writeSchema(root: string, scope = ""): Promise<{ path: string; reference: string }> {
+  const reference = "./.mapmend/schema.json";
+  const path = join(root, scope, reference);
+  await writeAtomically(path, await readFile(join(packageRoot, SCHEMA_FILE), "utf8"));
+  return { path, reference };
 }
 
 /** Creates the example project, as a git repository of its own. */

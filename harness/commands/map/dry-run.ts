@@ -42,8 +42,8 @@ export async function dryRun(
 ): Promise<DryRun> {
   checkMapOptions(options);
   await warnOfUncommitted(invocation);
-  const { filter, issues } = options;
   const { checkout, file } = invocation;
+  const { filter = file.mapFilter, issues } = options;
   const project = await loadProject(file, await commitTree(checkout, await headOf(checkout)));
   const added = (await newTests(project, async () => [])).map((test) => readTestFile(test.file, test.source));
   const suite = [...project.suite.filter((kept) => !added.some((test) => test.file === kept.file)), ...added];

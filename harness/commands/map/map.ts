@@ -102,5 +102,6 @@ function problemOf({ folder: { run }, halt }: TasksResult, mayBeEmpty: boolean):
       ? undefined
       : `The run has stopped. ${run.stopReason}\nTo finish it: mapmend map --resume`;
   if (run.tasks.some(({ outcome }) => outcome !== "failed") || (mayBeEmpty && run.tasks.length === 0)) return undefined;
-  return `No task got as far as an outcome. ${run.tasks[0]?.reasons[0] ?? "Every test is skipped."}`;
+  const reason = run.tasks[0]?.reasons[0];
+  return `No task got as far as an outcome. ${reason ? `${reason}\n\`mapmend doctor\` checks the agent and the sandbox.` : "Every test is skipped. `mapmend blocks` says why."}`;
 }

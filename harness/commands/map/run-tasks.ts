@@ -64,7 +64,15 @@ export async function startTasks(
       const { start: generated, suite, added } = await completeSuite(project, job, workers);
       const start = await withFormattedTests(generated, job, workers);
       const tests = await measureSuite(
-        { project, suite, commit: start, filter, runs: config.proof.runs, idle: true, added },
+        {
+          project,
+          suite,
+          commit: start,
+          filter: filter ?? config.mapFilter,
+          runs: config.proof.runs,
+          idle: true,
+          added,
+        },
         workers.measure,
         job,
       );

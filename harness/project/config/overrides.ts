@@ -6,16 +6,18 @@ import { agentSchema, CONFIG_FILE, type ConfigFile } from "./schema.ts";
 /** The flags that overrule the config: `--agent`, `--sandbox` and `--concurrency`. `cache` is false for `--no-cache`. */
 export type Overrides = { agent?: string; sandbox?: string; concurrency?: number; cache?: boolean };
 
+const KINDS = { agent: agentSchema, sandbox: sandboxSchema };
+
 /**
  * The config with the flags applied. If a flag names an agent or sandbox that the config has, its settings are kept.
  */
 export function withOverrides(file: ConfigFile, { agent, sandbox, concurrency }: Overrides): ConfigFile {
   const known = [file.sandbox, ...file.sandboxes];
   const kind = sandbox ?? file.sandbox.name;
-  const picked = known.find(({ name }) => name === kind) ?? defaultConfigOf("sandbox", kind, sandboxSchema);
+  const picked = known.find(({ name }) => name === kind) ?? defaultConfigOf("sandbox", kind);
   return {
     ...file,
-    agent: agent === undefined || agent === file.agent.name ? file.agent : defaultConfigOf("agent", agent, agentSchema),
+    agent: agent === undefined || agent === file.agent.name ? file.agent : defaultConfigOf("agent", agent),
     sandbox: { ...picked, concurrency: concurrency ?? picked.concurrency },
     sandboxes: known.filter(({ name }) => name !== kind),
     // `--agent` applies to every role. A role whose agent it replaces loses its model too, which was for the old agent.
@@ -28,15 +30,16 @@ export function withOverrides(file: ConfigFile, { agent, sandbox, concurrency }:
   };
 }
 
-function defaultConfigOf<K extends "agent" | "sandbox">(
-  key: K,
-  name: string,
-  schema: typeof agentSchema | typeof sandboxSchema,
-): ConfigFile[K] {
-  const names = namesOf(schema);
+/** What `--agent` or `--sandbox` takes. */
+export function kindNames(key: keyof typeof KINDS): string[] {
+  return namesOf(KINDS[key]);
+}
+
+function defaultConfigOf<K extends keyof typeof KINDS>(key: K, name: string): ConfigFile[K] {
+  const names = kindNames(key);
   if (!names.includes(name))
     throw new UserError(`There is no ${key} "${name}". Give --${key} one of: ${names.join(", ")}.`);
-  const { data, error } = schema.safeParse({ name });
+  const { data, error } = KINDS[key].safeParse({ name });
   if (data) return data as ConfigFile[K];
   const needed = String(error.issues[0]?.path[0]);
   throw new UserError(

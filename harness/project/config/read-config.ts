@@ -62,7 +62,7 @@ function controlFiles({ agent, sandbox, sandboxes, tests, rules, roles }: Config
 }
 
 export function parseConfig(text: string, variables: Variables, name = CONFIG_FILE): ConfigFile {
-  const value = expand(parseJson5(text, name), variables, name);
+  const value = expand(withoutSchema(parseJson5(text, name)), variables, name);
   const parsed = configFileSchema.safeParse(value);
   if (parsed.success) return parsed.data;
   const problems = parsed.error.issues.map((issue) => `${name}: ${explainIssue(issue, configFileSchema, value)}`);
@@ -81,6 +81,12 @@ function parseJson5(text: string, name: string): unknown {
     const [, problem, position] = /^JSON5: (.*) at (\d+:\d+)$/.exec(messageOf(cause)) ?? [];
     throw new UserError(`${name}:${position}: ${problem}. Correct the syntax there; the file is JSON5.`, { cause });
   }
+}
+
+/** `$schema` is for editors alone. */
+function withoutSchema(value: unknown): unknown {
+  if (value && typeof value === "object" && "$schema" in value) delete value.$schema;
+  return value;
 }
 
 function expand(value: unknown, variables: Variables, name: string): unknown {

@@ -15,25 +15,30 @@ const folder = text
   .transform((path) => posix.normalize(path).replace(/\/$/, ""))
   .refine((path) => !/^(\/|\.\.?(\/|$)|\.git(\/|$))/.test(path), "must be a folder inside the repository");
 
-/** If unset, an agent skips its permission prompts only when it is confined. */
-const bypassPermissions = z.boolean().optional();
+const bypassPermissions = z.boolean().optional().describe("Act without asking. If unset, only when confined");
+const agentCommand = argv.describe("The executable and its arguments");
 
-/** `command` replaces the executable, and `args` are added to mapmend's own. */
 const modelAgent = z.strictObject({
-  command: argv.optional(),
-  args: z.array(z.string()).optional(),
-  model: text.optional(),
+  command: agentCommand.optional(),
+  args: z.array(z.string()).optional().describe("Added to mapmend's own arguments"),
+  model: text.optional().describe("The model, as the CLI names it"),
   bypassPermissions,
 });
 
 export const agentSchema = z.discriminatedUnion("name", [
   z.strictObject({ name: z.literal("builtin") }),
-  z.strictObject({ name: z.literal("command"), command: argv }),
+  z.strictObject({ name: z.literal("command"), command: agentCommand }),
   modelAgent.extend({ name: z.literal("claude") }),
   modelAgent.extend({ name: z.literal("codex") }),
   modelAgent.extend({ name: z.literal("gemini") }),
-  modelAgent.extend({ name: z.literal("opencode"), model: z.string().regex(/^[\w-]+\/./, 'must be "provider/model"') }),
-  z.strictObject({ name: z.literal("acp"), command: argv, bypassPermissions }),
+  modelAgent.extend({
+    name: z.literal("opencode"),
+    model: z
+      .string()
+      .regex(/^[\w-]+\/./, 'must be "provider/model"')
+      .describe("As `provider/model`"),
+  }),
+  z.strictObject({ name: z.literal("acp"), command: agentCommand, bypassPermissions }),
   plugin.extend({ bypassPermissions }),
 ]);
 
@@ -44,23 +49,21 @@ export const ROLES = [
 ] as const;
 
 const roleSchema = z.strictObject({
-  agent: agentSchema.optional(),
-  model: text.optional(),
-  timeout: duration.optional(),
-  silence: duration.optional(),
-  maxTurns: atLeastOne.optional(),
-  /** A file that replaces the role's prompt. */
-  prompt: text.optional(),
-  /** A file that is added to the role's prompt. */
-  extend: text.optional(),
+  agent: agentSchema.optional().describe("This role's agent"),
+  model: text.optional().describe("Its model"),
+  timeout: duration.optional().describe("Its wall clock"),
+  silence: duration.optional().describe("Its time with no output"),
+  maxTurns: atLeastOne.optional().describe("Its tool calls"),
+  prompt: text.optional().describe("A file that replaces its prompt. If unset, `.mapmend/<role>.md`"),
+  extend: text.optional().describe("A file that is added to its prompt. If unset, `.mapmend/<role>.extra.md`"),
 });
 
 export const testsSchema = z
   .strictObject({
-    dir: folder.default("e2e"),
-    runner: z.enum(["vitest", "pytest", "command", "module"]).default("vitest"),
-    command: text.optional(),
-    module: text.optional(),
+    dir: folder.default("e2e").describe("The tests' folder"),
+    runner: z.enum(["vitest", "pytest", "command", "module"]).default("vitest").describe("What runs them"),
+    command: text.optional().describe("Replaces `pytest`; or runs the suite, and writes JUnit XML to `$MAPMEND_JUNIT`"),
+    module: text.optional().describe("A file that exports the function `runner`"),
   })
   .refine((tests) => tests.runner !== "command" || tests.command, {
     path: ["command"],
@@ -72,16 +75,16 @@ export const testsSchema = z
   });
 
 const proofSchema = z.strictObject({
-  runs: atLeastOne.default(4),
-  retries: z.int().min(0).default(1),
-  /** When `verify` is run on fixes: in each one's proof, or once on the whole branch. */
-  verifyAt: z.enum(["task", "integrate"]).default("task"),
-  /** What is measured of a fix beyond its example. Each gives one kind of mark. */
-  neighbours: z.boolean().default(true),
-  sideEffects: z.boolean().default(true),
-  unneededChanges: z.boolean().default(true),
-  newBehaviour: z.boolean().default(true),
-  /** The tests' folder, the tutorials and man pages are never implementation, whatever this says. */
+  runs: atLeastOne.default(4).describe("How many times in a row a test must pass"),
+  retries: z.int().min(0).default(1).describe("Further tries for an agent whose work is rejected"),
+  verifyAt: z
+    .enum(["task", "integrate"])
+    .default("task")
+    .describe("Run `verify` in each fix's proof, or only on the branch"),
+  neighbours: z.boolean().default(true).describe("Try each fix on other input, and mark special cases"),
+  sideEffects: z.boolean().default(true).describe("Mark a fix that changes another block's output"),
+  unneededChanges: z.boolean().default(true).describe("Mark a hunk that no test needs"),
+  newBehaviour: z.boolean().default(true).describe("Mark a fix that adds a flag or command"),
   nonImplementation: z
     .array(text)
     .default([
@@ -91,7 +94,10 @@ const proofSchema = z.strictObject({
       "**/{*.test.*,*.spec.*,*_test.*,test_*.py,conftest.py,*.bats}",
       "{test,tests}.{js,mjs,cjs,ts,py,sh}",
       "{.changeset/**,**/.gitignore}",
-    ]),
+    ])
+    .describe(
+      "Globs of docs, tests and fixtures, which need no witness. The tests' folder, tutorials and man pages always count",
+    ),
   protected: z
     .array(text)
     .default([
@@ -99,74 +105,108 @@ const proofSchema = z.strictObject({
       "{.gitlab-ci.yml,.travis.yml,azure-pipelines.yml,Jenkinsfile}",
       `**/${CONFIG_FILE}`,
       `prompts/{${ROLES.join(",")}}.md`,
-    ]),
-  maxDiffLines: atLeastOne.default(1000),
+    ])
+    .describe("Globs that no agent may change: CI workflows, and mapmend's config and prompts"),
+  maxDiffLines: atLeastOne.default(1000).describe("The longest diff that is accepted, lockfiles aside"),
 });
 
 /** What is left unset follows the user's git and the repository's history. */
 const commitsSchema = z.strictObject({
-  sign: z.boolean().optional(),
-  conventional: z.boolean().optional(),
-  signOff: z.boolean().default(false),
+  sign: z.boolean().optional().describe("Sign with your key. If unset, as git's `commit.gpgSign`"),
+  conventional: z
+    .boolean()
+    .optional()
+    .describe(
+      "Write Conventional Commits. If unset, on where two thirds of the last 50 subjects are, or commitlint is set up",
+    ),
+  signOff: z.boolean().default(false).describe("Add `Signed-off-by` with your git identity"),
 });
 
 const githubSchema = z.strictObject({
-  remote: text.default("origin"),
+  remote: text.default("origin").describe("The repository's remote"),
   repository: z
     .string()
     .regex(/^[\w.-]+\/[\w.-]+$/, 'must be "owner/name"')
-    .optional(),
-  apiUrl: z.url({ error: "must be a URL" }).optional(),
-  /** The branch that the pull request targets. */
-  base: text.optional(),
+    .optional()
+    .describe("As `owner/name`. If unset, from the remote's URL"),
+  apiUrl: z.url({ error: "must be a URL" }).optional().describe("For GitHub Enterprise"),
+  base: text.optional().describe("The branch that the pull request targets"),
 });
 
 const reviewSchema = z.strictObject({
-  mode: z.enum(["single", "pair", "debate"]).default("single"),
-  /** A fixer's change of more lines than this is discarded. */
-  maxLines: atLeastOne.default(100),
+  mode: z.enum(["single", "pair", "debate"]).default("single").describe("Who must uphold a finding"),
+  maxLines: atLeastOne.default(100).describe("A fixer's longer change is discarded"),
 });
 
 export const BLAME_TIMEOUT = "5m";
 
-const blameSchema = z.union([z.literal(false), z.strictObject({ timeout: duration.default(BLAME_TIMEOUT) })], {
-  error: 'must be false, or as in { timeout: "5m" }',
-});
+const blameSchema = z.union(
+  [z.literal(false), z.strictObject({ timeout: duration.default(BLAME_TIMEOUT).describe("How long to search") })],
+  {
+    error: 'must be false, or as in { timeout: "5m" }',
+  },
+);
 
 /** The config as written. */
 export const configFileSchema = z.strictObject({
-  tutorials: z.array(text).min(1).optional(),
-  bin: z.record(z.string().regex(/^[\w@][\w.+@-]*$/, "must be a command's name"), text).optional(),
-  tests: testsSchema.prefault({}),
-  setup: step.optional(),
-  build: step.optional(),
-  format: step.optional(),
-  verify: step.optional(),
-  agent: agentSchema.default({ name: "builtin" }),
-  sandbox: sandboxSchema.default({ name: "local" }),
-  /** The settings of other kinds of sandbox, for `--sandbox` to pick. */
+  tutorials: z
+    .array(text)
+    .min(1)
+    .optional()
+    .describe("Globs of the docs. Case is ignored, and a leading `!` excludes. Discovered if unset"),
+  bin: z
+    .record(z.string().regex(/^[\w@][\w.+@-]*$/, "must be a command's name"), text)
+    .optional()
+    .describe("Each program's name, with its path or Python entry point (`module:function`). Discovered if unset"),
+  mapFilter: text
+    .optional()
+    .describe("The filter of a `map` that is given none, where all tests are too many for a night"),
+  tests: testsSchema.prefault({}).describe("Where tests live, and what runs them"),
+  setup: step
+    .optional()
+    .describe(
+      "Installs dependencies, with the network and your registry settings. Discovered if unset; `null` for none",
+    ),
+  build: step
+    .optional()
+    .describe("Runs once for each source tree, never for docs or tests alone. Discovered if unset; `null` for none"),
+  format: step
+    .optional()
+    .describe("Formats the files that mapmend or an agent changed. Discovered if unset; `null` for none"),
+  verify: step.optional().describe("The project's own checks, which no fix may break"),
+  agent: agentSchema
+    .default({ name: "builtin" })
+    .describe("The agent. A paid one runs only where this or a flag names it"),
+  sandbox: sandboxSchema.default({ name: "local" }).describe("Where agents and tests run"),
   sandboxes: z
     .array(sandboxSchema)
     .refine((all) => new Set(all.map(({ name }) => name)).size === all.length, "must have each kind once")
-    .default([]),
-  concurrency: atLeastOne.optional(),
-  timeout: duration.default("30m"),
-  silence: duration.default("15m"),
-  maxTurns: atLeastOne.default(200),
-  roles: z.strictObject(Object.fromEntries(ROLES.map((role) => [role, roleSchema.optional()]))).prefault({}),
-  /** A file that is added to every prompt. */
-  rules: text.optional(),
-  env: z.array(variable).default([]),
-  secrets: z.array(variable).default([]),
-  proof: proofSchema.prefault({}),
-  blame: blameSchema.prefault({}),
-  commits: commitsSchema.prefault({}),
-  github: githubSchema.prefault({}),
-  review: reviewSchema.optional(),
-  notify: z.array(channelSchema).default([]),
-  /** `false` turns off `mapmend coverage` and `draft --missing`. */
-  coverage: z.boolean().optional(),
-  heartbeat: duration.default("1h"),
+    .default([])
+    .describe("Other kinds of sandbox, for `--sandbox` to pick"),
+  concurrency: atLeastOne.optional().describe("Agents at once. If unset, 4, or the sum of the `ssh` slots"),
+  timeout: duration.default("30m").describe("One agent's wall clock"),
+  silence: duration.default("15m").describe("How long an agent may print nothing"),
+  maxTurns: atLeastOne.default(200).describe("One agent's tool calls"),
+  roles: z
+    .strictObject(Object.fromEntries(ROLES.map((role) => [role, roleSchema.optional()])))
+    .prefault({})
+    .describe("Settings for single roles"),
+  rules: text.optional().describe("A file that is added to every prompt. If unset, `.mapmend/rules.md`"),
+  env: z.array(variable).default([]).describe("Variables to pass in. The rest of your environment stays out"),
+  secrets: z.array(variable).default([]).describe("Variables that are secret, whatever their names"),
+  proof: proofSchema.prefault({}).describe("How work is proved"),
+  blame: blameSchema
+    .prefault({})
+    .describe("The search for the commit that broke an example. `false` keeps `map` from it"),
+  commits: commitsSchema.prefault({}).describe("The style of the branch's commits"),
+  github: githubSchema.prefault({}).describe("Where the pull request goes"),
+  review: reviewSchema.optional().describe("Has other agents read each proven fix"),
+  notify: z
+    .array(channelSchema)
+    .default([])
+    .describe("Where to send notifications. An empty URL or token turns a channel off"),
+  coverage: z.boolean().optional().describe("`false` turns off `coverage` and `draft --missing`"),
+  heartbeat: duration.default("1h").describe("How often to notify that a run is alive"),
 });
 
 /** `scope` is the monorepo package that the config is for. Paths are still relative to the repository's root. */

@@ -25,6 +25,7 @@ export function fileUses(call: Call, programs: ProjectFacts["programs"]): FileUs
   if (called) return argumentUses(call).filter(({ path }) => called.by !== "path" || path !== called.path);
 
   if (/^(mkdir|touch)$/.test(call.name)) return all("changes");
+  if (call.name === "git" && paths[0] === "init") return all("changes", paths.slice(1).slice(-1));
   if (call.name === "tee") return all(call.args.some((arg) => arg.value === "-a") ? "changes" : "makes");
   if (/^(cp|mv|ln)$/.test(call.name)) return [...all("reads", paths.slice(0, -1)), ...all("changes", paths.slice(-1))];
   if (/^(cat|cd|pushd|source|\.)$/.test(call.name)) return all("reads");

@@ -216,6 +216,8 @@ describe("what a block needs", () => {
 
   test("the folder that an earlier block entered", () => {
     expect(read(fence("mkdir demo\ncd demo") + fence("notes list"))[1].after).toEqual([2]);
+    const [, inRepository] = read(fence("git init -q -b main demo && cd demo") + fence("notes list"));
+    expect([inRepository.after, inRepository.needs]).toEqual([[2], undefined]);
   });
 
   test("input that nobody supplied, also through an earlier block", () => {
