@@ -6,6 +6,7 @@ import type { ResolvedAgent } from "../../worker/protocol.ts";
 
 const GREETING = JSON.stringify({ jsonrpc: "2.0", id: 1, method: "ping" });
 const TIMEOUT = 60_000;
+const ADVICE = "Check that the sandbox has bash, git and Node, and room on its disk, or try another with --sandbox.";
 
 /** Does what every agent does: it reads its task, calls mapmend's tools, commits, and leaves a claim. */
 const SCRIPT = `set -e
@@ -30,14 +31,14 @@ const STUB_AGENT: ResolvedAgent = {
 /** Takes a stub agent through a sandbox, and runs a command on its commit as a proof would. Nothing is stored. */
 export async function runTrialTask({ base, signal }: Job, workers: Workers): Promise<string> {
   const slot = await workers.slot(() => true);
-  if (!slot) throw new UserError("The sandbox has no room for an agent.");
+  if (!slot) throw new UserError("The sandbox has no room for an agent. Try again when its other work has ended.");
   const { worker, release } = slot;
   const id = "doctor";
   try {
     const request = { id, task: { id, role: "custom" }, start: base, messages: [], resolvedAgent: STUB_AGENT };
     const { crash, answer, tip } = await worker.runAgent(request, 0, () => undefined);
-    if (crash) throw new UserError(`A stub agent could not work here. ${crash}`);
-    if (!answer || tip === base) throw new UserError("A stub agent's commit or claim was lost.");
+    if (crash) throw new UserError(`A stub agent could not work here. ${crash}\n${ADVICE}`);
+    if (!answer || tip === base) throw new UserError(`A stub agent's commit or claim was lost.\n${ADVICE}`);
     const replay = { scripts: [[{ kind: "run" as const, command: "echo ran", terminal: true }]], timeout: TIMEOUT };
     const { steps = [], unbuildable } = await worker.callWith(
       [tip],
@@ -47,7 +48,7 @@ export async function runTrialTask({ base, signal }: Job, workers: Workers): Pro
     );
     if (!steps[0]?.stdout.includes("ran"))
       throw new UserError(
-        `A command could not be run on a stub agent's commit. ${firstLine(unbuildable ?? steps[0]?.stderr ?? "")}`,
+        `A command could not be run on a stub agent's commit. ${firstLine(unbuildable ?? steps[0]?.stderr ?? "")}\n${ADVICE}`,
       );
     return "a stub agent called a tool and committed, and a command ran on its commit";
   } finally {

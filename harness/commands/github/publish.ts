@@ -70,9 +70,12 @@ async function push(
   const pushed = runRef(run, "pushed");
   const [there, ours] = await Promise.all([remoteTip(checkout, remote, branch), resolveCommit(checkout, pushed)]);
   if (there !== undefined && there !== tip && there !== ours) {
-    throw new UserError(`${branch} on ${remote.name} has commits that this run did not push, so it is left as it is.`, {
-      exitCode: 1,
-    });
+    throw new UserError(
+      `${branch} on ${remote.name} has commits that this run did not push, so it is left as it is. To push this run's work instead, rename or delete that branch there.`,
+      {
+        exitCode: 1,
+      },
+    );
   }
   if (there !== tip) await pushWithLease(checkout, remote, tip, branch, there);
   await setRef(checkout, pushed, tip);

@@ -83,7 +83,7 @@ export function describeFailure(cause: unknown): string {
   if (/\/check-(runs|suites)/.test(request?.url ?? "") && !/by integration/.test(message))
     return `${answer}\nA fine-grained token cannot read checks. Use a classic token with the scope "repo", or a GitHub App's.`;
   const needed = response.headers["x-accepted-github-permissions"];
-  return `${answer}\nThe token lacks a permission${needed ? `: ${needed}` : ""}. See "Tokens" in mapmend's docs/github.md.`;
+  return `${answer}\nThe token lacks a permission${needed ? `: ${needed}` : ""}. See "Tokens" in mapmend's docs/guides/pull-requests.md.`;
 }
 
 /** For `catch`: throws a UserError that gives the cause, and then `advice`. */

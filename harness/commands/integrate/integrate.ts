@@ -56,7 +56,10 @@ export async function integrateRun(
   folder.mask = invocation.mask;
   const { checkout, file } = invocation;
   const { id, kind, base: mapped, start, baseBranch } = folder.run;
-  if (kind !== "map") throw new UserError(`${id} is not a run of \`mapmend map\`, so it has nothing to integrate.`);
+  if (kind !== "map")
+    throw new UserError(
+      `${id} is not a run of \`mapmend map\`, so it has nothing to integrate. Name one that is, or none for the newest.`,
+    );
   const [dropped = [], kept = []] = [drop, keep].map((names) => names.map((name) => folder.agentId(name)));
   const both = kept.find((task) => dropped.includes(task));
   if (both) throw new UserError(`${both} is named with both --keep and --drop. Give it one of them.`);

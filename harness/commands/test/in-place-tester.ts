@@ -1,5 +1,6 @@
 import { join, relative } from "node:path";
 import pLimit from "p-limit";
+import { CONFIG_FILE } from "../../project/config/schema.ts";
 import type { Project } from "../../project/project.ts";
 import type { Measure } from "../../proof/measure.ts";
 import type { Invocation, Job } from "../../runs/context/invocation.ts";
@@ -48,7 +49,10 @@ export async function withInPlaceTester<T>(
 
         const written = await suiteAt(project, base, { collect: () => runner.collect(signal) });
         const suite = withNewTests(written, added).filter(({ file }) => files?.has(file) ?? true);
-        if (suite.length === 0) throw new UserError(`There are no tests in ${config.tests.dir}/.`);
+        if (suite.length === 0)
+          throw new UserError(
+            `There are no tests in ${config.tests.dir}/. Add one, or correct "tests.dir" in ${CONFIG_FILE}.`,
+          );
         const measure: Measure = async ({ files: batch, hanging }) => {
           const cases = batch.map((file) => ({ file: places.get(file) ?? file }));
           const runs = (await inTurn(() => runner.run(cases, signal, undefined, hanging))).flat();
@@ -81,5 +85,7 @@ async function buildInPlace(command: string, { checkout, config, logger, signal 
   };
   const finished = await inPhase(logger, "Running build", () => runToEnd(launch, 3_600_000, signal));
   if (finished.code !== 0)
-    throw new UserError(`build (\`${command}\`) ${describeExit(finished)}:\n${lastLines(finished.output, 40)}`);
+    throw new UserError(
+      `build (\`${command}\`) ${describeExit(finished)}:\n${lastLines(finished.output, 40)}\n--in-place runs no setup. Install the dependencies yourself, or leave that flag out.`,
+    );
 }

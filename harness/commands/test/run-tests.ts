@@ -26,7 +26,7 @@ export function runTests(
 ): Promise<RunFolder> {
   if (blame && isInPlace(inPlace))
     throw new UserError(
-      "--blame builds old commits in a sandbox, so it cannot be used with --in-place, or by an agent.",
+      "--blame builds old commits in a sandbox, so it cannot be used with --in-place, or by an agent. Leave one of the flags out.",
     );
   return withTester(invocation, first, inPlace, async (tester) => {
     let project = first;

@@ -36,7 +36,9 @@ export async function updateDocs(
   const { config, tree, suite, blocks } = project;
   const { checkout, logger } = tester.job;
   if (config.tests.runner !== "vitest")
-    throw new UserError(`--update needs mapmend's own tests, and "tests.runner" is "${config.tests.runner}".`);
+    throw new UserError(
+      `--update needs mapmend's own tests, and "tests.runner" is "${config.tests.runner}". Run \`mapmend test\`, and correct the docs from what it shows.`,
+    );
   const included = await readIncluded(tree, project.docs);
   const original = new Map([...project.docs, ...suite.map(({ file, source }) => [file, source] as const)]);
   const texts = new Map(original);

@@ -13,7 +13,10 @@ export function missingByDoc(helps: Help[], project: Project, { logger }: Job): 
   const [firstDoc] = project.docs.keys();
   if (firstDoc === undefined) throw new UserError("There is no tutorial to add examples to. Write a README.md first.");
   if (helps.every(({ root }) => !root))
-    throw new UserError("No help could be read, so mapmend cannot tell what has no example.", { exitCode: 1 });
+    throw new UserError(
+      "No help could be read, so mapmend cannot tell what has no example. `mapmend coverage` says why.",
+      { exitCode: 1 },
+    );
   const items = itemsOf(helps, project);
   const docFor = (words: string[]): string => {
     const docs = items.flatMap(({ name, example }) =>

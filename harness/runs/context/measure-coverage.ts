@@ -25,7 +25,11 @@ export async function readAllHelp({ config, base, logger }: Job, { measure }: Wo
       runs: 1,
       commands: [command],
     });
-    if (!step) throw new UserError(unbuildable ?? `The sandbox did not run \`${command}\`.`, { exitCode: 1 });
+    if (!step)
+      throw new UserError(
+        unbuildable ?? `The sandbox did not run \`${command}\`. \`mapmend doctor\` tries the sandbox.`,
+        { exitCode: 1 },
+      );
     return step;
   };
   const helps: Help[] = [];

@@ -121,7 +121,7 @@ export async function measureSuite(
           () => `${done} done`,
         );
   const unbuildable = results.find((found) => found.unbuildable)?.unbuildable;
-  if (unbuildable) throw new UserError(unbuildable);
+  if (unbuildable) throw new UserError(`${unbuildable}\nMend that, or set "setup" or "build" in ${CONFIG_FILE}.`);
   const all = [
     ...results.flatMap(({ tests }) => tests),
     ...combineRuns(

@@ -52,9 +52,12 @@ export function controlHandlers(taskRunner: () => Promise<TaskRunner>): Handlers
 async function createAgent(taskRunner: TaskRunner, { test, prompt }: Creation): Promise<string> {
   const { job, workers, folder } = taskRunner.context;
   if (taskRunner.runLimits.halted)
-    throw new UserError(`The run has stopped. ${taskRunner.runLimits.halted.reason}`, { exitCode: 1 });
+    throw new UserError(
+      `The run has stopped. ${taskRunner.runLimits.halted.reason}\nTo finish it: mapmend map --resume`,
+      { exitCode: 1 },
+    );
   if (test === undefined) {
-    if (!prompt) throw new UserError("An agent needs a test, a prompt, or both.");
+    if (!prompt) throw new UserError("An agent needs a test, a prompt, or both. Give --test or --prompt.");
     return taskRunner.send({ role: "custom", name: "agent", taskInput: { prompt } }).id;
   }
 
@@ -77,7 +80,7 @@ async function createAgent(taskRunner: TaskRunner, { test, prompt }: Creation): 
       .map((one) => one?.id)
       .join(", ");
     throw new UserError(
-      `"${test}" must pick one test, but ${found ? `picks ${others.length + 1}: ${names}` : "picks none that is run"}.`,
+      `"${test}" must pick one test, but ${found ? `picks ${others.length + 1}: ${names}` : "picks none that is run"}. Give a block's doc:line, as \`mapmend blocks\` lists it.`,
     );
   }
   // Several agents may be given the same test.

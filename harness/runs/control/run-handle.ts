@@ -89,7 +89,7 @@ export class RunHandle {
    * the agent's full id.
    */
   async message(id: string, text: string): Promise<string> {
-    if (!text.trim()) throw new UserError("The message is empty.");
+    if (!text.trim()) throw new UserError("The message is empty. Write what the agent is to do.");
     const fullId = await this.#resolve(id);
     await this.#ask((call) => call("message", { id: fullId, text }));
     return fullId;
@@ -98,7 +98,9 @@ export class RunHandle {
   async stop(id: string): Promise<void> {
     const fullId = await this.#resolve(id);
     if (!(await hasOwner(this.#folder)))
-      throw new UserError(`Nothing is working on the run ${this.id}, so there is nothing to stop.`);
+      throw new UserError(
+        `Nothing is working on the run ${this.id}, so there is nothing to stop. \`mapmend agent list\` shows how each agent ended.`,
+      );
     await this.#ask((call) => call("stop", { id: fullId }));
   }
 

@@ -208,7 +208,8 @@ export class RunFolder {
 }
 
 function requireAgent<T>(item: T | undefined, id: string): T {
-  if (item === undefined) throw new UserError(`There is no agent "${id}" in this run.`);
+  if (item === undefined)
+    throw new UserError(`There is no agent "${id}" in this run. \`mapmend agent list\` shows their ids.`);
   return item;
 }
 

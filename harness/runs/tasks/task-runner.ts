@@ -168,7 +168,10 @@ export class TaskRunner {
 
   /** Ends an agent. What it has done so far is kept, and proved. */
   async stop(id: string): Promise<void> {
-    if (!this.#busy.has(id)) throw new UserError(`${id} is not at work, so there is nothing to stop.`);
+    if (!this.#busy.has(id))
+      throw new UserError(
+        `${id} is not at work, so there is nothing to stop. \`mapmend agent list\` shows which agents are.`,
+      );
     await this.context.dispatcher.stop(id);
   }
 

@@ -173,7 +173,10 @@ export class SandboxPool {
     if (!hasOrExpectsWorker) {
       const cause = this.#lastError;
       const exitCode = cause instanceof UserError ? cause.exitCode : 1;
-      const message = this.#providerPools.length > 1 ? "No host is left to work on." : messageOf(cause);
+      const message =
+        this.#providerPools.length > 1
+          ? "No host is left to work on. `mapmend doctor` tries each one."
+          : messageOf(cause);
       this.failure ??= new UserError(message, { cause, exitCode });
     }
     if (this.failure) throw this.failure;

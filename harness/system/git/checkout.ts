@@ -10,7 +10,7 @@ export async function findCheckout(folder: string): Promise<Repository> {
   } catch (cause) {
     if (!(cause instanceof GitError)) throw cause;
     if (!cause.stderr.includes("not a git repository"))
-      throw new UserError(`git cannot open ${folder}: ${cause.stderr}`);
+      throw new UserError(`git cannot open ${folder}: ${cause.stderr}\nTry again once \`git status\` works there.`);
     throw new UserError(`${folder} is not in a git repository. Go to your project, or run \`git init\` and commit it.`);
   }
 }
