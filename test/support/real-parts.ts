@@ -1,7 +1,8 @@
-import { readFileSync } from "node:fs";
+import { cpSync, existsSync, readFileSync } from "node:fs";
 import { createRequire } from "node:module";
 import { homedir } from "node:os";
 import { basename, join } from "node:path";
+import { execaSync } from "execa";
 import { packageManagerEnv, pickEnv, toolchainFolders } from "../../harness/system/process/environment.ts";
 import { DOWNLOADS } from "../../scripts/downloads.ts";
 import { Project, ROOT, temporaryFolder } from "./project.ts";
@@ -36,6 +37,16 @@ export async function publishedProject({ name, version, source = "npm", with: ex
     project.write({ "package.json": { ...manifest, dependencies: { ...manifest.dependencies, [dependency]: range } } });
   }
   Object.assign(project.env, REGISTRY_ENV, toolchainFolders());
+  project.commit();
+  return project;
+}
+
+/** This checkout's files as a repository of their own, so that uncommitted work is tested too. */
+export function ownRepository() {
+  const project = new Project({}, { commit: false, name: "mapmend" });
+  const { stdout } = execaSync("git", ["ls-files", "-z", "--cached", "--others", "--exclude-standard"], { cwd: ROOT });
+  for (const file of stdout.split("\0").filter((name) => name && existsSync(join(ROOT, name))))
+    cpSync(join(ROOT, file), join(project.path, file));
   project.commit();
   return project;
 }

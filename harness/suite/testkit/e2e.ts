@@ -18,9 +18,11 @@ export class E2e extends Session {
     this.#skip = skip;
   }
 
-  /** Quotes the block that this test is about. `mapmend check` compares it with the tutorial. */
-  cite(block: string): void {
-    this.#marks.citations.push(dedent(block));
+  /** Quotes a block that this test is about, and returns its text. `mapmend check` compares it with the tutorial. */
+  cite(block: string): string {
+    const text = dedent(block);
+    this.#marks.citations.push(text);
+    return text;
   }
 
   /** Ends the test as `todo`: it cannot run until somebody arranges this input. */

@@ -1,25 +1,14 @@
-import { cpSync, existsSync, readdirSync, symlinkSync } from "node:fs";
+import { readdirSync, symlinkSync } from "node:fs";
 import { join } from "node:path";
 import { execa } from "execa";
-import { beforeAll, expect, test } from "vitest";
+import { expect, test } from "vitest";
 import { Project, ROOT, session, temporaryFolder } from "../../support/project.ts";
-import { publishedProject, REGISTRY_ENV } from "../../support/real-parts.ts";
+import { ownRepository, publishedProject, REGISTRY_ENV } from "../../support/real-parts.ts";
 import { expectToOpenWhole, releasedProject } from "../../support/released-run.ts";
 import published from "../project/published-docs.json";
 
-/** This checkout's files as a repository of their own, so that uncommitted work is tested too. */
-const source = new Project({}, { commit: false, name: "mapmend" });
+const source = ownRepository();
 const npm = (args, cwd) => execa("npm", args, { cwd, env: { ...source.env, ...REGISTRY_ENV }, extendEnv: false });
-
-beforeAll(async () => {
-  const { stdout } = await execa("git", ["ls-files", "-z", "--cached", "--others", "--exclude-standard"], {
-    cwd: ROOT,
-  });
-  for (const file of stdout.split("\0").filter((name) => name && existsSync(join(ROOT, name)))) {
-    cpSync(join(ROOT, file), join(source.path, file));
-  }
-  source.commit();
-});
 
 async function mapsPythonProject(main) {
   const project = new Project(
@@ -65,6 +54,15 @@ function globalPrefix() {
 test("installed globally from `npm pack` of a fresh clone, it maps a Python project", async () => {
   const prefix = await globalPrefix();
   await mapsPythonProject(join(prefix, "bin/mapmend"));
+
+  // These need the example, the templates and the schema, and a failure needs what is bundled.
+  const example = new Project({}, { main: join(prefix, "bin/mapmend") });
+  expect((await example.json(["completion", "zsh"])).script).toContain("compdef");
+  await example.json(["init", "--schema"]);
+  expect(JSON.parse(example.read(".mapmend/schema.json")).properties).toHaveProperty("tutorials");
+  await example.json(["init", "--example", "../example"]);
+  example.path = join(example.top, "example");
+  expect((await example.mapmend(["test", "count"])).stdout).toMatch(/- 1 open\s+\+ 2 open/);
 
   // A test is checked against the package's own types.
   const user = new Project({

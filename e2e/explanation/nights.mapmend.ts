@@ -1,0 +1,15 @@
+import { test } from "mapmend/e2e";
+import { follow } from "../follow.ts";
+
+test("What a night costs, and what it survives", async ({ e2e }) => {
+  const block = e2e.cite(`
+    $ mapmend init --example try-again && cd try-again
+    ...
+    $ mapmend map "Add notes" --sandbox local --no-cache > /dev/null
+    $ mapmend map "Add notes"
+    ...
+    1 task needed no agent, thanks to earlier work. --all gives every test one.
+    ...
+  `);
+  await follow(e2e, block);
+});

@@ -1,0 +1,35 @@
+import { test } from "mapmend/e2e";
+import { follow } from "../follow.ts";
+
+test("Run it in CI, and every night", async ({ e2e }) => {
+  let block = e2e.cite(`
+    mapmend init --example try-ci && cd try-ci
+  `);
+  await follow(e2e, block);
+
+  block = e2e.cite(`
+    $ mapmend init --github test
+    Wrote .github/workflows/mapmend-test.yml. In the repository's settings, under Actions:
+      set the variable MAPMEND_PACKAGE to where npm is to get mapmend
+  `);
+  await follow(e2e, block);
+
+  block = e2e.cite(`
+    $ mapmend test "Add notes" --json > ../run.json
+    ...
+    $ mapmend report --format junit
+    <?xml version="1.0" encoding="UTF-8"?>
+    <testsuites name="mapmend ..." tests="1" failures="0" errors="0" skipped="0">
+    ...
+  `);
+  await follow(e2e, block);
+
+  block = e2e.cite(`
+    $ mapmend init --github
+    Wrote .github/workflows/mapmend.yml. In the repository's settings, under Actions:
+      set the variable MAPMEND_PACKAGE to where npm is to get mapmend
+      add the secrets MAPMEND_TOKEN (optional; with it, the pull request's checks need no approval)
+    ...
+  `);
+  await follow(e2e, block);
+});
