@@ -3,7 +3,7 @@ import { follow } from "../follow.ts";
 
 async function untilItAsks(e2e, id) {
   const wait = `until mapmend agent logs ${id} 2>&1 | grep Should; do sleep 1; done`;
-  expect(await e2e.run(wait, { timeout: 240_000 })).toSucceed();
+  expect(await e2e.run(wait, { timeout: 120_000 })).toSucceed();
 }
 
 test("Talk to a running agent", async ({ e2e }) => {
@@ -70,10 +70,10 @@ test("Talk to a running agent", async ({ e2e }) => {
   `);
   await follow(e2e, block);
 
-  await untilItAsks(e2e, "custom-1");
+  await untilItAsks(e2e, "agent-1");
   block = e2e.cite(`
-    $ mapmend agent stop custom-1 --run $run
-    custom-1: ended
+    $ mapmend agent stop agent-1 --run $run
+    agent-1: ended
   `);
   await follow(e2e, block);
 
