@@ -10,8 +10,8 @@ test("Read the report", async ({ e2e }) => {
   await e2e.run("mapmend init --example");
   await e2e.run("cd mapmend-example");
 
-  // From "Map"
-  await e2e.run("mapmend map", { timeout: 240_000 });
+  // As in "Map", but for one block, which is quicker
+  await e2e.run("mapmend map README.md:30", { timeout: 240_000 });
 
   const result = await e2e.run("mapmend report");
   expect(result).toSucceed();
