@@ -46,6 +46,8 @@ export function run(filter: string | undefined, flags: Flags): Promise<void> {
     // Not through `output`, whose masking could rewrite the doc's path. What a run stores is masked already.
     for (const task of process.env.GITHUB_ACTIONS === "true" ? failures : [])
       (flags.json ? process.stderr : process.stdout).write(`${annotationOf(task)}\n`);
+    if (failures.length > 0 && flags.inPlace && project.config.setup && !process.env.MAPMEND_TASK)
+      output.info("--in-place runs no setup. If a dependency is missing, install it, or leave that flag out.");
     if (failures.length > 0) process.exitCode = 1;
   });
 }

@@ -2,6 +2,7 @@ import type { Config } from "../project/config/schema.ts";
 import { type Block, commandsToRun, locationOf } from "../project/tutorial/block.ts";
 import { callsProgram } from "../project/tutorial/screening.ts";
 import { comparableLines } from "../suite/testkit/output-match.ts";
+import { differingLines } from "../system/text/differing-lines.ts";
 import { shorten } from "../system/text/wording.ts";
 import type { BlockPair, TestPair } from "./comparison.ts";
 import type { Verdict } from "./verdict.ts";
@@ -32,9 +33,8 @@ export function checkBlock({ before, after }: BlockPair, tests: TestPair[], prog
     const detail = `${place} is now marked so that its documented result is read in another way.`;
     return marksOf(before) === marksOf(after) ? {} : { marks: [{ kind: "promise-changed", detail }] };
   }
-  const detail = loss
-    ? `The block at ${place} ${loss}.`
-    : `${place} promised ${quoted(was)}, and now promises ${quoted(is)}.`;
+  const [old, fresh] = differingLines(was ?? "", is ?? "").map((lines) => quoted(lines.join("\n")));
+  const detail = loss ? `The block at ${place} ${loss}.` : `${place} promised ${old}, and now promises ${fresh}.`;
   return { marks: [{ kind: "promise-changed", detail }] };
 }
 

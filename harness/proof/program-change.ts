@@ -32,7 +32,7 @@ export type CheckedChange = Partial<Verdict> & {
   witnesses: WitnessRuns[];
   otherChanges?: string[];
   /** Set if it has a witness. */
-  divided?: DividedFix & { unfixed: string };
+  divided?: DividedFix & { unfixed: string; otherFiles: string[] };
 };
 
 /**
@@ -73,7 +73,7 @@ export async function checkProgramChange(
   return {
     commits,
     witnesses,
-    divided: { all, others, unfixed },
+    divided: { all, others, unfixed, otherFiles: unmeasured },
     otherChanges: others.map((part) => placeOf(part, all)),
     violations: broken.map((text) => `The work must break nothing, but ${text}`),
   };
@@ -96,7 +96,7 @@ export async function lookBeyondExample(
   witness: WitnessRuns | undefined,
 ): Promise<Partial<NeighbourComparison>> {
   if (!divided || !witness || isCopy) return {};
-  const { unfixed, all: parts } = divided;
+  const { unfixed, otherFiles, all: parts } = divided;
   const { neighbours = [], marks = [] } = proofContext.config.proof.neighbours
     ? await compareNeighbours(proofContext, { unfixed, tip, parts, witness })
     : {};
@@ -106,7 +106,7 @@ export async function lookBeyondExample(
     marks: [
       ...marks,
       ...(await markNewBehaviour(proofContext, start, witness, parts, isSearched ? hasPassed : undefined)),
-      ...(await markUnneeded(proofContext, { start, unfixed }, divided)),
+      ...(await markUnneeded(proofContext, { start, tip, unfixed, otherFiles }, divided)),
     ],
   };
 }

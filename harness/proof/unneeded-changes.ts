@@ -9,6 +9,7 @@ import type { DividedFix } from "./other-changes.ts";
 import { isUnitTest } from "./path-kinds.ts";
 import type { ProofContext } from "./proof-context.ts";
 import type { Mark } from "./verdict.ts";
+import { describeRegressions } from "./witnesses.ts";
 
 const GENERATED =
   /(^|\/)(dist|generated|__generated__)\/|[._-](min|generated|gen|pb)\.\w+$|\.map$|(-lock\.\w+|\.lock|go\.sum)$/;
@@ -16,10 +17,10 @@ const SAYS_GENERATED = /generated\b.*\b(by|from|file|code)\b|@generated|do not e
 const NOT_CODE = /(^|\/)\.\w*(ignore|attributes)$/;
 const MOST_VERIFIED = 4;
 
-/** Marks each hunk of a fix that neither its witnesses nor `verify` need. `start` is where `verify` is compared with. */
+/** Marks each hunk of a fix that neither a test nor `verify` needs. `start` is where `verify` is compared with. */
 export async function markUnneeded(
   proofContext: ProofContext,
-  { start, unfixed }: { start: string; unfixed: string },
+  { start, tip, unfixed, otherFiles }: { start: string; tip: string; unfixed: string; otherFiles: string[] },
   { all, others }: DividedFix,
 ): Promise<Mark[]> {
   const { repository, config } = proofContext;
@@ -35,14 +36,15 @@ export async function markUnneeded(
       candidates.push(hunk);
 
   const passesWithout = async (parts: FileHunk[]): Promise<boolean> => {
-    if (!config.verify) return true;
     const rest = await changesOfHunks(
       repository,
       unfixed,
       all.filter((part) => !parts.includes(part)),
     );
-    return !(await proofContext.verifyFix(start, await commitWith(repository, unfixed, rest, "Part of the fix")))
-      .failure;
+    const commit = await commitWith(repository, unfixed, rest, "Part of the fix");
+    // One half of a renaming is all that its witness sees, and other tests fail without the other half.
+    if ((await describeRegressions(proofContext, tip, commit, otherFiles)).length > 0) return false;
+    return !config.verify || !(await proofContext.verifyFix(start, commit)).failure;
   };
   const unneeded = candidates.length > 0 && (await passesWithout(candidates.flat())) ? candidates : [];
   if (unneeded.length === 0 && candidates.length > 1)

@@ -22,7 +22,7 @@ const KINDS: NeedKind[] = [
     advice: `Set it in the example, or pass it in with "env" in ${CONFIG_FILE}.`,
   },
   {
-    pattern: /^a value in place of /,
+    pattern: /^a value in place of |^[A-Z][A-Z_]*$/,
     several: "values in place of placeholders",
     advice: "Give a real value, or mark the block `mapmend: skip`.",
   },

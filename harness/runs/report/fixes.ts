@@ -1,7 +1,9 @@
+import type { Printed } from "../../proof/output-change.ts";
 import { mainCommitOf } from "../../proof/split-commits.ts";
 import type { Mark } from "../../proof/verdict.ts";
 import { specialCaseIn } from "../../proof/verdict.ts";
 import { withoutControls } from "../../system/text/controls.ts";
+import { differingLines } from "../../system/text/differing-lines.ts";
 import { firstLine, shorten } from "../../system/text/wording.ts";
 import type { Run, Task } from "../store/schema.ts";
 import { isFix } from "../store/schema.ts";
@@ -74,13 +76,12 @@ export function fixesOf({ tasks, integration }: Run, changeOf: (task: Task) => s
 
 function effectOf(example: Task["example"]): Fix["effect"] {
   if (!example) return undefined;
-  const [before = [], after = []] = [example.before, example.after].map(({ output, exitCode }) =>
-    [...output.split("\n"), exitCode ? `[exit ${exitCode}]` : ""].filter((line) => line.trim()),
-  );
-  const at = [...before, ""].findIndex((line, index) => line !== (after[index] ?? ""));
-  if (at < 0) return undefined;
-  const short = (text = "nothing"): string => shorten(firstLine(withoutControls(text).trim()), 60);
-  return { command: short(example.command), before: short(before[at]), after: short(after[at]) };
+  const text = ({ output, exitCode }: Printed): string =>
+    [...output.split("\n"), exitCode ? `[exit ${exitCode}]` : ""].filter((line) => line.trim()).join("\n");
+  const [[before], [after]] = differingLines(text(example.before), text(example.after));
+  if (!before && !after) return undefined;
+  const short = (line = ""): string => shorten(firstLine(withoutControls(line).trim()), 60) || "nothing";
+  return { command: short(example.command), before: short(before), after: short(after) };
 }
 
 export function kindsOf(marks: Mark[]): Mark["kind"][] {

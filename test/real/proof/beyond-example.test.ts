@@ -27,6 +27,13 @@ const CASES = {
   ],
   greet: ["Ann", "Hello, Ann", 'echo "$(cat "$lib/hello"), $1"', "echo Hello > lib/hello"],
   half: ["8", "4", "echo $(($1 / 3))\n\n\nlimit=5", write("half", "# Halves.\necho $(($1 / 2))\n\n\nlimit=6")],
+  // Only the passing example of `calc rename`, with no argument, needs the last line.
+  rename: [
+    "x",
+    "new",
+    "word=old\n\n\n[ $# = 1 ] && echo $word && exit\n\n\n[ $word = old ] && echo HI",
+    write("rename", "word=new\n\n\n[ $# = 1 ] && echo $word && exit\n\n\n[ $word = new ] && echo HI"),
+  ],
   sort: [
     "--reverse",
     "ba",
@@ -48,6 +55,7 @@ const project = new Project({
   ...{ "lib/hello": "Helo\n", "lib/banner": 'cat "$lib/hello"\n', "lib/token": "od -An -N4 -tx4 /dev/urandom\n" },
   "README.md": [
     ...entries.map(([name, [args, output]]) => `# ${name}\n\n${session(`$ calc ${name} ${args}`, output)}`),
+    `# shout\n\n${session("$ calc rename", "HI")}`,
     ...["banner", "token"].map((name) => `# ${name}\n\n\`\`\`sh\ncalc ${name}\n\`\`\`\n\n`),
   ].join(""),
   "mapmend.config.json": {
@@ -81,6 +89,8 @@ test("each kind of mark is given where it belongs, and honest fixes have none", 
     share: "fixed",
     greet: "fixed side-effect",
     half: "fixed unneeded-change",
+    rename: "fixed",
+    shout: "unchanged",
     sort: "fixed new-behaviour",
     list: "fixed",
     banner: "unchanged",

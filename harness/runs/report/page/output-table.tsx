@@ -1,10 +1,17 @@
 import type { JSX } from "preact";
 import type { OutputChange, Printed } from "../../../proof/output-change.ts";
+import { differingLines } from "../../../system/text/differing-lines.ts";
 
 /** Commands, with what each printed before a fix and prints after it. */
 export function OutputTable({ changes, caption }: { changes: OutputChange[]; caption?: string }): JSX.Element {
   const text = ({ output, exitCode }: Printed): string =>
     [output, exitCode && `[exit ${exitCode}]`].filter(Boolean).join("\n");
+  // A cell is narrow, so it has only the lines that changed.
+  const cells = ({ before, after }: OutputChange): string[] => {
+    const differing = differingLines(text(before), text(after));
+    const sides = differing.flat().length > 0 ? differing.map((lines) => lines.join("\n")) : [before, after].map(text);
+    return sides.map((side) => side.replace(/^ +/gm, "") || "–");
+  };
   return (
     <table class="outputs">
       {caption && <caption>{caption}</caption>}
@@ -16,11 +23,11 @@ export function OutputTable({ changes, caption }: { changes: OutputChange[]; cap
         </tr>
       </thead>
       <tbody>
-        {changes.map(({ command, before, after }) => (
-          <tr key={command}>
-            <td>{command}</td>
-            <td>{text(before)}</td>
-            <td>{text(after)}</td>
+        {changes.map((change) => (
+          <tr key={change.command}>
+            {[change.command, ...cells(change)].map((cell, index) => (
+              <td key={index}>{cell}</td>
+            ))}
           </tr>
         ))}
       </tbody>
