@@ -14,10 +14,15 @@ export function commentText(line: string): string {
 }
 
 /** The output that these comments give, where the first says that it is output: `# => 3`, `# Output: 3`. */
-export function markedOutput(comments: string[]): string | undefined {
+export function markedOutput(comments: string[], isAboveCommand = false): string | undefined {
   const lines = comments.map(commentText);
   if (!MARKER.test(lines[0] ?? "")) return undefined;
-  return lines.map((line) => line.replace(MARKER, "")).join("\n");
+  const output = lines.map((line) => line.replace(MARKER, ""));
+  // A sentence between `# => 3` and the next command may introduce that command. `...` holds on either reading.
+  const last = lines.at(-1) ?? "";
+  const mayIntroduce =
+    isAboveCommand && lines.length === 2 && output[0] && !MARKER.test(last) && /^[A-Z][a-z]+ /.test(last);
+  return (mayIntroduce ? [output[0], "..."] : output).join("\n");
 }
 
 /** The output that unmarked comments give, unless they read as a remark. */

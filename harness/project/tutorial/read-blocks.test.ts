@@ -184,6 +184,13 @@ describe("what is never run", () => {
   });
 });
 
+test("a sentence between marked output and the next command need not be printed", () => {
+  const outputOf = (...lines) => read(fence(["notes count", ...lines].join("\n")))[0].commands[0].output;
+  expect(outputOf("# => 3", "# Now list them", "notes list")).toBe("3\n...");
+  expect(outputOf("# => 3", "# Nothing is done")).toBe("3\nNothing is done");
+  expect(outputOf("# => 3", "# => Nothing is done", "notes list")).toBe("3\nNothing is done");
+});
+
 describe("what a block needs", () => {
   const inputs = (blocks) => blocks.at(-1).commands.flatMap((command) => command.inputs ?? []);
 

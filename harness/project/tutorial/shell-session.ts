@@ -132,7 +132,7 @@ function shownOutput(
   const blank = below.findIndex((line) => !line.trim());
   const attached = blank < 0 ? below : below.slice(0, blank);
   const inline = splitComment(entry.command).comment;
-  const marked = markedOutput(inline ? [inline] : []) ?? markedOutput(attached);
+  const marked = markedOutput(inline ? [inline] : []) ?? markedOutput(attached, !isLast && blank < 0);
   const standsAlone = isLast || blank >= 0 || commentsShowOutput;
   // After a prompted command, output is not written as a comment, so the `#` is kept as part of the output.
   const unmarked = entry.prompted && unmarkedOutput(attached) ? attached.join("\n") : unmarkedOutput(attached);
