@@ -1,8 +1,8 @@
 import { expect, test } from "mapmend/e2e";
 import { follow } from "../follow.ts";
 
-async function untilItAsks(e2e, id) {
-  const wait = `until mapmend agent logs ${id} 2>&1 | grep Should; do sleep 1; done`;
+async function untilItAsks(e2e) {
+  const wait = "until mapmend agent logs count 2>&1 | grep Should; do sleep 1; done";
   expect(await e2e.run(wait, { timeout: 120_000 })).toSucceed();
 }
 
@@ -23,7 +23,7 @@ test("Talk to a running agent", async ({ e2e }) => {
   `);
   await follow(e2e, block);
 
-  await untilItAsks(e2e, "count");
+  await untilItAsks(e2e);
   block = e2e.cite(`
     $ run=$(ls reports | grep '^[0-9]')
     $ mapmend agent list --run $run
@@ -49,6 +49,14 @@ test("Talk to a running agent", async ({ e2e }) => {
   await follow(e2e, block);
 
   block = e2e.cite(`
+    $ mapmend agent create --prompt "Tidy the help" --run $run
+    agent-1: ...
+    $ mapmend agent stop agent-1 --run $run
+    agent-1: ended
+  `);
+  await follow(e2e, block);
+
+  block = e2e.cite(`
     $ mapmend agent message count "Skip finished notes" --wait --run $run --agent command --sandbox local
     count-what-is-left-...: fixed
     $ mapmend agent attach count --run $run
@@ -61,19 +69,6 @@ test("Talk to a running agent", async ({ e2e }) => {
   block = e2e.cite(`
     $ mapmend agent pull count --branch count-fix --run $run
     count-fix has the agent's commits.
-  `);
-  await follow(e2e, block);
-
-  block = e2e.cite(`
-    wait  # for map to end
-    mapmend agent create --run $run --prompt "Tidy the help" > ../agent.log &
-  `);
-  await follow(e2e, block);
-
-  await untilItAsks(e2e, "agent-1");
-  block = e2e.cite(`
-    $ mapmend agent stop agent-1 --run $run
-    agent-1: ended
   `);
   await follow(e2e, block);
 

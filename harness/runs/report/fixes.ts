@@ -16,8 +16,8 @@ export type Fix = {
   of: "program" | "docs or tests";
   why: string;
   marks: Mark["kind"][];
-  /** Its example's command, with the first line of output that the fix changes. */
-  effect?: { command: string; before: string; after: string };
+  /** Its example's command, with the first line of output that the fix changes. Or the command's correction. */
+  effect?: { command?: string; before: string; after: string };
 };
 
 /**
@@ -78,10 +78,11 @@ function effectOf(example: Task["example"]): Fix["effect"] {
   if (!example) return undefined;
   const text = ({ output, exitCode }: Printed): string =>
     [...output.split("\n"), exitCode ? `[exit ${exitCode}]` : ""].filter((line) => line.trim()).join("\n");
-  const [[before], [after]] = differingLines(text(example.before), text(example.after));
-  if (!before && !after) return undefined;
   const short = (line = ""): string => shorten(firstLine(withoutControls(line).trim()), 60) || "nothing";
-  return { command: short(example.command), before: short(before), after: short(after) };
+  const { command, formerCommand = command } = example;
+  if (formerCommand !== command) return { before: short(formerCommand), after: short(command) };
+  const [[before], [after]] = differingLines(text(example.before), text(example.after));
+  return before || after ? { command: short(command), before: short(before), after: short(after) } : undefined;
 }
 
 export function kindsOf(marks: Mark[]): Mark["kind"][] {

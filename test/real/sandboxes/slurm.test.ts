@@ -17,7 +17,11 @@ test("through a login node, 100 tasks finish on both nodes, and a job that never
   const names = Array.from({ length: 100 }, (_, index) => `t${index}`);
   // A node has room for one such job, so the third waits until it is cancelled.
   const sandbox = { host: "login", sshConfig: kind.loginConfig, slots: 2, cpus: 2 };
-  const scripts = Object.fromEntries(names.map((name, index) => [name, index % 5 === 0 ? fix(name) : "claim blocked"]));
+  // One job could finish all tasks before the next has started, so no agent goes on until a third is at work.
+  const meet = (name) => `touch $notes/at-${name}; until [ $(ls $notes/at-* | wc -l) -ge 3 ]; do sleep 0.2; done`;
+  const scripts = Object.fromEntries(
+    names.map((name, index) => [name, `${meet(name)}\n${index % 5 === 0 ? fix(name) : "claim blocked"}`]),
+  );
   const project = projectOn({ ...kind, env: {} }, scripts, { sandbox, concurrency: 6 });
   const run = await project.json(["map", "--all"]);
 

@@ -92,7 +92,8 @@ function Fixes({ overview: { fixes, rows, integration }, review }: Props): JSX.E
                 <Marks kinds={marks} />
                 {effect && (
                   <p class="effect">
-                    <code>{effect.command}</code> <del>{effect.before}</del> → <ins>{effect.after}</ins>
+                    {effect.command && <code>{effect.command}</code>} <del>{effect.before}</del> →{" "}
+                    <ins>{effect.after}</ins>
                   </p>
                 )}
                 <p>{why}</p>
