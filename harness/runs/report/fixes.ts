@@ -7,6 +7,7 @@ import { differingLines } from "../../system/text/differing-lines.ts";
 import { firstLine, shorten } from "../../system/text/wording.ts";
 import type { Run, Task } from "../store/schema.ts";
 import { isFix } from "../store/schema.ts";
+import { printedText } from "./printed-text.ts";
 import { reasonFromEvidence } from "./summary.ts";
 
 /** A proven fix that the report lets a person keep or drop. Several tasks may have made the same one. */
@@ -76,8 +77,11 @@ export function fixesOf({ tasks, integration }: Run, changeOf: (task: Task) => s
 
 function effectOf(example: Task["example"]): Fix["effect"] {
   if (!example) return undefined;
-  const text = ({ output, exitCode }: Printed): string =>
-    [...output.split("\n"), exitCode ? `[exit ${exitCode}]` : ""].filter((line) => line.trim()).join("\n");
+  const text = (printed: Printed): string =>
+    printedText(printed)
+      .split("\n")
+      .filter((line) => line.trim())
+      .join("\n");
   const short = (line = ""): string => shorten(firstLine(withoutControls(line).trim()), 60) || "nothing";
   const { command, formerCommand = command } = example;
   if (formerCommand !== command) return { before: short(formerCommand), after: short(command) };

@@ -1,15 +1,15 @@
 import type { JSX } from "preact";
-import type { OutputChange, Printed } from "../../../proof/output-change.ts";
+import type { OutputChange } from "../../../proof/output-change.ts";
 import { differingLines } from "../../../system/text/differing-lines.ts";
+import { printedText } from "../printed-text.ts";
 
 /** Commands, with what each printed before a fix and prints after it. */
 export function OutputTable({ changes, caption }: { changes: OutputChange[]; caption?: string }): JSX.Element {
-  const text = ({ output, exitCode }: Printed): string =>
-    [output, exitCode && `[exit ${exitCode}]`].filter(Boolean).join("\n");
   // A cell is narrow, so it has only the lines that changed.
   const cells = ({ before, after }: OutputChange): string[] => {
-    const differing = differingLines(text(before), text(after));
-    const sides = differing.flat().length > 0 ? differing.map((lines) => lines.join("\n")) : [before, after].map(text);
+    const differing = differingLines(printedText(before), printedText(after));
+    const sides =
+      differing.flat().length > 0 ? differing.map((lines) => lines.join("\n")) : [before, after].map(printedText);
     return sides.map((side) => side.replace(/^ +/gm, "") || "–");
   };
   return (
