@@ -18,7 +18,7 @@ export function run(name: string | undefined, flags: Flags): Promise<void> {
     const { format, serve, port } = flags;
     if (format !== "html" && (flags.open || serve || flags.json))
       throw new UserError(
-        `--format ${format} prints the report, so it takes no --open, --serve or --json. Leave those out, or --format.`,
+        `--format ${format} prints the report, so it takes no --open, --serve or --json. Give either those or --format.`,
       );
     const folder = await openFolder(invocation, name, ["map", "test"]);
     if (format !== "html")

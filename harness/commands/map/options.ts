@@ -36,6 +36,6 @@ export type MapOptions = {
 export function checkMapOptions({ resume, filter, since, all, issues }: MapOptions): void {
   if (resume && (filter || since || all || issues))
     throw new UserError(
-      "--resume finishes the run as it was started, and takes no filter, --since, --all or --issues. Leave those out, or --resume for a new run.",
+      "--resume finishes the run as it was started, and takes no filter, --since, --all or --issues. Leave those out, or start a new run without --resume.",
     );
 }
