@@ -8,6 +8,7 @@ import { addJobSummary } from "../runs/report/job-summary.ts";
 import { summaryLine, taskLocation } from "../runs/report/summary.ts";
 import type { Run, Task } from "../runs/store/schema.ts";
 import { groupBy } from "../system/group-by.ts";
+import { disableJit } from "../system/process/disable-jit.ts";
 import { withoutControls } from "../system/text/controls.ts";
 import { indent } from "../system/text/indent.ts";
 import { count, firstLine } from "../system/text/wording.ts";
@@ -30,6 +31,7 @@ const MOST_PLACES = 8;
 const MOST_PRINTED = 16;
 
 export function run(filter: string | undefined, flags: Flags): Promise<void> {
+  disableJit();
   return inRepository(flags, async (invocation, output) => {
     const project = await projectOnDisk(invocation);
     printDiscovered(project, output);

@@ -77,3 +77,12 @@ export const UNREADABLE_CODES: string[] = [
 export function ifUnreadable<T>(fallback: T): (error: unknown) => T {
   return ifCode(UNREADABLE_CODES, fallback);
 }
+
+/** Like `ifUnreadable`, for a call that is not asynchronous. */
+export function unlessUnreadable<T>(read: () => T): T | undefined {
+  try {
+    return read();
+  } catch (error) {
+    return ifUnreadable(undefined)(error);
+  }
+}

@@ -6,7 +6,7 @@ import type { Project } from "../../project/project.ts";
 import type { Invocation } from "../../runs/context/invocation.ts";
 import { openInvocation, projectOnDisk } from "../../runs/context/invocation.ts";
 import type { Task } from "../../runs/store/schema.ts";
-import { ifUnreadable, UserError } from "../../system/errors.ts";
+import { UserError, unlessUnreadable } from "../../system/errors.ts";
 import type { Repository } from "../../system/git/git.ts";
 import { workingPaths } from "../../system/git/tree.ts";
 import { diskPath } from "../../system/text/file-names.ts";
@@ -109,20 +109,13 @@ function affectedBy(changed: string[], earlier: Project, now: Project): Choice[]
 async function stampsOf(checkout: Repository): Promise<Map<string, string>> {
   const paths = await workingPaths(checkout);
   const stampOf = (path: string): string => {
-    try {
-      const { size, mtimeMs, mode } = lstatSync(diskPath(join(checkout.path, path)));
-      return `${size} ${mtimeMs} ${mode}`;
-    } catch (error) {
-      return ifUnreadable("")(error);
-    }
+    const stats = unlessUnreadable(() => lstatSync(diskPath(join(checkout.path, path))));
+    return stats ? `${stats.size} ${stats.mtimeMs} ${stats.mode}` : "";
   };
   return new Map(paths.map((path) => [path, stampOf(path)]));
 }
 
 function contentOf(path: string): string {
-  try {
-    return `${lstatSync(diskPath(path)).mode} ${shortHash(readFileSync(diskPath(path), "latin1"), 16)}`;
-  } catch (error) {
-    return ifUnreadable("")(error);
-  }
+  const file = diskPath(path);
+  return unlessUnreadable(() => `${lstatSync(file).mode} ${shortHash(readFileSync(file, "latin1"), 16)}`) ?? "";
 }

@@ -1,9 +1,10 @@
 import * as z from "zod";
+import { toDotPath } from "zod/v4/core";
 import { nearest } from "../../system/text/nearest.ts";
 
 /** One line on what is wrong with `value`, which `schema` refused. */
 export function explainIssue(issue: z.core.$ZodIssue, schema: z.ZodType, value: unknown): string {
-  const place = (...more: PropertyKey[]): string => `"${z.core.toDotPath([...issue.path, ...more])}"`;
+  const place = (...more: PropertyKey[]): string => `"${toDotPath([...issue.path, ...more])}"`;
   const found = valueAt(value, issue.path);
   const isSecret = issue.path[0] === "notify" && issue.path.at(-1) !== "name";
   const got = found === undefined ? "is missing" : isSecret ? "is set" : `is ${JSON.stringify(found)}`;

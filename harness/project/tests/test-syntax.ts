@@ -6,13 +6,18 @@ export function parseTestSource(source: string): Node {
 }
 
 export function childrenOf(node: Node): Node[] {
-  return Object.values(node)
-    .flat()
-    .filter((value): value is Node => typeof value?.type === "string");
+  const children: Node[] = [];
+  for (const value of Object.values(node))
+    for (const one of Array.isArray(value) ? value : [value]) if (typeof one?.type === "string") children.push(one);
+  return children;
 }
 
-export function descendantsOf(node: Node): Node[] {
-  return childrenOf(node).flatMap((child) => [child, ...descendantsOf(child)]);
+export function descendantsOf(node: Node, found: Node[] = []): Node[] {
+  for (const child of childrenOf(node)) {
+    found.push(child);
+    descendantsOf(child, found);
+  }
+  return found;
 }
 
 /** The names along a callee: `test.skip.each(rows)` gives test, skip, each. */

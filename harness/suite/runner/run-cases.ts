@@ -1,6 +1,6 @@
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
-import { ifUnreadable } from "../../system/errors.ts";
+import { unlessUnreadable } from "../../system/errors.ts";
 import type { LiveVitest } from "./live-vitest.ts";
 import { type PlainTest, readPlainTests } from "./plain-test.ts";
 import type { RunEvent, RunRequest } from "./protocol.ts";
@@ -33,9 +33,5 @@ export async function runCases(request: RunRequest, emit: (event: RunEvent) => v
 }
 
 function plainTestsIn(path: string): PlainTest[] | undefined {
-  try {
-    return readPlainTests(readFileSync(path, "utf8"));
-  } catch (error) {
-    return ifUnreadable(undefined)(error);
-  }
+  return unlessUnreadable(() => readPlainTests(readFileSync(path, "utf8")));
 }

@@ -1,8 +1,8 @@
-import { lstat, readdir, readFile } from "node:fs/promises";
+import { existsSync, lstatSync, readdirSync, readFileSync } from "node:fs";
 import { join } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
 import type { Block, Command, Input } from "../../project/tutorial/block.ts";
-import { codeOf, ifMissing, ifUnreadable, isDiskFull } from "../../system/errors.ts";
+import { codeOf, isDiskFull, unlessUnreadable } from "../../system/errors.ts";
 import type { Exchange } from "../testkit/known-shell.ts";
 import { matchesOutput } from "../testkit/output-match.ts";
 import type { Result } from "../testkit/result.ts";
@@ -80,7 +80,7 @@ export async function runTrial(
       hasJobs ||= isBackground;
       const earlierExchanges = session.exchanges.length;
       for (const input of inputs) await supply(input, session);
-      const before = await listFiles(top);
+      const before = listFiles(top);
       const folder = session.path(".");
       const timeout = step.timeout ?? (isLongRunning(command.command) ? LONG_RUNNING_TIMEOUT : undefined);
 
@@ -90,10 +90,10 @@ export async function runTrial(
       const durationMs = Date.now() - started;
       if (isBackground) await waitForOutput(result, command.output);
 
-      const after = await listFiles(top);
+      const after = listFiles(top);
       const leavesState = isBackground || [...before].join() !== [...after].join();
       const paths = new Set(after.keys());
-      const trace = await readFile(join(top, TRACE_FILE), "utf8").catch(ifMissing(undefined));
+      const trace = existsSync(join(top, TRACE_FILE)) ? readFileSync(join(top, TRACE_FILE), "utf8") : undefined;
       trial.set(command, {
         root: settings.root,
         trace,
@@ -134,17 +134,16 @@ async function waitForOutput(result: Result, output: string | undefined): Promis
 }
 
 /** Each path in the test's folders, with a text that changes whenever the file does. */
-async function listFiles(top: string): Promise<Map<string, string>> {
-  return new Map((await Promise.all(SESSION_FOLDERS.map((name) => listFolder(join(top, name))))).flat());
+function listFiles(top: string): Map<string, string> {
+  return new Map(SESSION_FOLDERS.flatMap((name) => listFolder(join(top, name))));
 }
 
-async function listFolder(folder: string): Promise<[string, string][]> {
-  const entries = await readdir(folder, { withFileTypes: true }).catch(ifUnreadable([]));
-  const listed = entries.map(async (entry): Promise<[string, string][]> => {
+function listFolder(folder: string): [string, string][] {
+  const entries = unlessUnreadable(() => readdirSync(folder, { withFileTypes: true })) ?? [];
+  return entries.flatMap((entry): [string, string][] => {
     const path = join(folder, entry.name);
-    if (entry.isDirectory()) return entry.name === ".cache" ? [] : [[path, "/"], ...(await listFolder(path))];
-    const stats = await lstat(path).catch(ifUnreadable(undefined));
+    if (entry.isDirectory()) return entry.name === ".cache" ? [] : [[path, "/"], ...listFolder(path)];
+    const stats = unlessUnreadable(() => lstatSync(path));
     return [[path, `${stats?.size} ${stats?.ctimeMs}`]];
   });
-  return (await Promise.all(listed)).flat();
 }

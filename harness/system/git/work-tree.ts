@@ -1,6 +1,15 @@
-import { copyFileSync, existsSync, lstatSync, mkdirSync, readFileSync, type Stats, writeFileSync } from "node:fs";
+import {
+  copyFileSync,
+  existsSync,
+  lstatSync,
+  mkdirSync,
+  readFileSync,
+  rmSync,
+  type Stats,
+  writeFileSync,
+} from "node:fs";
 import { mkdir } from "node:fs/promises";
-import { dirname, join } from "node:path";
+import { join } from "node:path";
 import { removeSmallFolder } from "../process/remove-folder.ts";
 import { MAPMEND_AUTHOR } from "./commits.ts";
 import { git, gitList, type Repository } from "./git.ts";
@@ -36,28 +45,29 @@ export async function restoreTrackedFiles(tree: WorkTree, commit: string): Promi
   await git(tree, ["read-tree", "--reset", "-u", commit]);
 }
 
-/** Gives the folder a new `.git` of its own, on a branch at `commit`, with no remote, hooks or stash. */
-export async function replaceGitFolder(tree: WorkTree, commit: string, ignored: string[]): Promise<void> {
+/** Gives the folder a new `.git` of its own, with no remote, hooks or stash. `pointGitFolderAt` completes it. */
+export async function replaceGitFolder(tree: WorkTree): Promise<void> {
   const folder = join(tree.path, ".git");
   await removeSmallFolder(folder);
-  const files = {
-    HEAD,
-    config: tree.gitConfig,
-    [BRANCH]: `${commit}\n`,
-    "objects/info/alternates": `${tree.mirror}/objects\n`,
-    "info/exclude": ignored.map((path) => `${ignorePattern(path)}\n`).join(""),
-  };
-  for (const [name, content] of Object.entries(files)) {
-    mkdirSync(dirname(join(folder, name)), { recursive: true });
-    writeFileSync(join(folder, name), content);
-  }
   // Install scripts expect the folders that `git clone` makes.
-  for (const name of ["hooks", "refs/tags"]) mkdirSync(join(folder, name));
-  copyFileSync(tree.index, join(folder, "index"));
+  for (const name of ["hooks", "info", "objects/info", "refs/heads", "refs/tags"])
+    mkdirSync(join(folder, name), { recursive: true });
+  const files = { HEAD, config: tree.gitConfig, "objects/info/alternates": `${tree.mirror}/objects\n` };
+  for (const [name, content] of Object.entries(files)) writeFileSync(join(folder, name), content);
   // The packed refs bring the tags, from which some builds take their version.
   for (const name of ["packed-refs", "shallow"].filter((file) => existsSync(join(tree.mirror, file)))) {
     copyFileSync(join(tree.mirror, name), join(folder, name));
   }
+}
+
+/** Moves the branch of the folder's own `.git` to `commit`. Nothing else may have written there since it was made. */
+export function pointGitFolderAt(tree: WorkTree, commit: string, ignored: string[]): void {
+  const folder = join(tree.path, ".git");
+  // Overwriting a file makes some file systems flush it to disk.
+  for (const name of [BRANCH, "info/exclude", "index"]) rmSync(join(folder, name), { force: true });
+  writeFileSync(join(folder, BRANCH), `${commit}\n`);
+  writeFileSync(join(folder, "info/exclude"), ignored.map((path) => `${ignorePattern(path)}\n`).join(""));
+  copyFileSync(tree.index, join(folder, "index"));
 }
 
 /**

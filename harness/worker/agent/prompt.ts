@@ -5,8 +5,10 @@ import type { Block } from "../../project/tutorial/block.ts";
 import { withoutHeader } from "../../suite/sync/sync.ts";
 import type { Repository } from "../../system/git/git.ts";
 import { commitTree, readBlobs } from "../../system/git/tree.ts";
+import { memoize } from "../../system/memoize.ts";
 import { decodeText } from "../../system/text/encoding.ts";
 import { cutMiddle } from "../../system/text/wording.ts";
+import type { SandboxContext } from "../copies/sandbox-context.ts";
 import type { AgentRequest } from "../protocol.ts";
 import type { AgentWorkspace } from "./agent-control.ts";
 
@@ -15,6 +17,8 @@ const GUIDES =
 const FENCE = /^\s*(```|~~~|----$)/;
 const [LINES_BEFORE, LINES_AFTER] = [25, 15];
 
+const knownGuides = memoize<Promise<string[]>>(1);
+
 /** An agent's prompt: its role's template filled in, and then what the project and the maintainer add. */
 export async function promptFor(
   { sandbox, agentFolder }: AgentWorkspace,
@@ -22,8 +26,7 @@ export async function promptFor(
   messages: string[],
 ): Promise<string> {
   const { task, resolvedAgent, from, start } = request;
-  const { bin, tests, setup, build, format, verify, proof, scope = "" } = sandbox.config;
-  const { paths } = await commitTree(sandbox.mirror, sandbox.base);
+  const { bin, tests, setup, build, format, verify, proof } = sandbox.config;
   const view = {
     ...task,
     ...(await describeTest(sandbox.mirror, start, task)),
@@ -32,7 +35,7 @@ export async function promptFor(
     usesKit: tests.runner === "vitest",
     project: {
       ...{ setup, build, format, verify },
-      guides: paths.filter((path) => GUIDES.test(path) || GUIDES.test(posix.relative(scope, path))),
+      guides: await knownGuides(sandbox.folder, () => guidesIn(sandbox)),
       minutes: Math.ceil(resolvedAgent.limits.timeout / 60_000),
       turns: resolvedAgent.limits.maxTurns,
       lines: request.proof?.maxLines ?? proof.maxDiffLines,
@@ -46,6 +49,12 @@ export async function promptFor(
   ]
     .filter(Boolean)
     .join("\n\n");
+}
+
+/** The files that tell a contributor how to work on the project. */
+async function guidesIn({ mirror, base, config: { scope = "" } }: SandboxContext): Promise<string[]> {
+  const { paths } = await commitTree(mirror, base);
+  return paths.filter((path) => GUIDES.test(path) || GUIDES.test(posix.relative(scope, path)));
 }
 
 /** For a task with a test: its state as a flag, such as `is.todo`, its source, and the prose around its block. */

@@ -1,4 +1,4 @@
-import { statSync, writeFileSync } from "node:fs";
+import { existsSync, statSync, writeFileSync } from "node:fs";
 import { mkdtemp } from "node:fs/promises";
 import { join } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
@@ -8,6 +8,7 @@ import { changesBetween } from "../../system/git/changes.ts";
 import {
   modifiedPaths,
   openWorkTree,
+  pointGitFolderAt,
   replaceGitFolder,
   resetFiles,
   restoreTrackedFiles,
@@ -19,7 +20,7 @@ import { isInside } from "../../system/process/environment.ts";
 import type { RunStep, StepCache } from "../cache/step-cache.ts";
 import { BASE_KEY, type BuildCache, buildKey, type Products } from "./builds.ts";
 import { copyPath, restorePaths } from "./folder-copy.ts";
-import { kibibytesOf, touchedSince } from "./folder-walk.ts";
+import { kibibytesOf, mayHaveNewFiles, touchedSince } from "./folder-walk.ts";
 import type { SandboxContext } from "./sandbox-context.ts";
 import { runWithFallbacks } from "./step-fallbacks.ts";
 
@@ -139,23 +140,27 @@ export class Copy {
     return [...touchedSince(this.#stamp, this.root, paths)];
   }
 
+  #isGitUntouched(): boolean {
+    return existsSync(this.#stamp) && this.#touched([".git"]).length === 0;
+  }
+
   /** Makes the files match `commit` and the `wanted` products, rewriting as little as possible. */
   async #layOut(commit: string, wanted: Products): Promise<void> {
     const kept = [...wanted]
       .filter(([path, store]) => store && this.#products.get(path) === store)
       .map(([path]) => path);
-    const laidOut = this.#commit;
-    const isClean = laidOut !== undefined && (this.#scannedPaths ?? this.#touched(["."])).length === 0;
-    const mayHaveUntracked = !isClean && !this.#hasOnlyTracked;
+    const [laidOut, scanned, hasOnlyTracked] = [this.#commit, this.#scannedPaths, this.#hasOnlyTracked];
     this.#scannedPaths = undefined;
     this.#hasOnlyTracked = false;
-    const isSame = laidOut === commit && kept.length === wanted.size && kept.length === this.#products.size;
-    if (isClean && isSame && this.#touched([".git"]).length === 0) return;
+    const isClean = laidOut === commit && (scanned ?? this.#touched(["."])).length === 0;
+    if (isClean && kept.length === wanted.size && kept.length === this.#products.size && this.#isGitUntouched()) return;
+    const mayHaveUntracked =
+      laidOut === undefined || (!isClean && !hasOnlyTracked && mayHaveNewFiles(this.#stamp, this.root, kept));
     this.#commit = undefined;
     if (mayHaveUntracked || kept.length < this.#products.size) await resetFiles(this.tree, commit, kept);
-    else if (!isClean || laidOut !== commit) await restoreTrackedFiles(this.tree, commit);
+    else if (!isClean) await restoreTrackedFiles(this.tree, commit);
 
-    const touched = isClean && laidOut === commit ? [] : this.#touched(kept);
+    const touched = isClean ? [] : this.#touched(kept);
     for (const [path, store = ""] of wanted) {
       if (!kept.includes(path)) await copyPath(store, this.root, path);
       else
@@ -223,7 +228,8 @@ export class Copy {
 
   async #finishCheckOut(commit: string, products: Products): Promise<void> {
     this.#products = products;
-    await replaceGitFolder(this.tree, commit, this.products);
+    if (!this.#isGitUntouched()) await replaceGitFolder(this.tree);
+    pointGitFolderAt(this.tree, commit, this.products);
     writeFileSync(this.#stamp, commit);
     this.#commit = commit;
     // File times come from a coarse clock. Wait a tick, so that any later write is dated after the stamp.

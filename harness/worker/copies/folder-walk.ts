@@ -6,21 +6,34 @@ import { decodeNames, diskPath } from "../../system/text/file-names.ts";
 export const BAD_PATH_CODES: string[] = ["ENOENT", "ENOTDIR", "EACCES", "EPERM", "ELOOP", "ENAMETOOLONG"];
 
 type WalkEntry = { path: string; stats: Stats | undefined };
+type IsLeftOut = (path: string, mayBeFolder: boolean) => boolean;
 
 /** `path` and all under it, with no link followed. A path that is gone, or cannot be read, has no `stats`. */
-export function* walk(root: string, path: string, isLeftOut: (path: string) => boolean): Generator<WalkEntry> {
-  let stats: Stats | undefined;
-  let names: string[] = [];
-  try {
-    const whole = diskPath(`${root}/${path}`);
-    stats = lstatSync(whole);
-    if (stats.isDirectory()) names = readdirSync(whole, "buffer").map(decodeNames);
-  } catch (error) {
-    stats = ifCode(BAD_PATH_CODES, undefined)(error);
+export function* walk(root: string, path: string, isLeftOut: IsLeftOut): Generator<WalkEntry> {
+  const waiting = [path];
+  for (let next = waiting.pop(); next !== undefined; next = waiting.pop()) {
+    let stats: Stats | undefined;
+    try {
+      const whole = diskPath(`${root}/${next}`);
+      stats = lstatSync(whole);
+      for (const entry of stats.isDirectory() ? entriesIn(whole).reverse() : []) {
+        const child = next === "." ? entry.name : `${next}/${entry.name}`;
+        if (!isLeftOut(child, entry.mayBeFolder)) waiting.push(child);
+      }
+    } catch (error) {
+      stats = ifCode(BAD_PATH_CODES, undefined)(error);
+    }
+    yield { path: next, stats };
   }
-  yield { path, stats };
-  for (const child of names.map((name) => (path === "." ? name : `${path}/${name}`)))
-    if (!isLeftOut(child)) yield* walk(root, child, isLeftOut);
+}
+
+function entriesIn(folder: string | Buffer): { name: string; mayBeFolder: boolean }[] {
+  const entries = readdirSync(folder, { withFileTypes: true });
+  // Bytes are slower to read than text, so they are read only where a name is not UTF-8.
+  const exact = entries.some(({ name }) => name.includes("\ufffd")) ? readdirSync(folder, "buffer") : undefined;
+  return exact
+    ? exact.map((name) => ({ name: decodeNames(name), mayBeFolder: true }))
+    : entries.map((entry) => ({ name: entry.name, mayBeFolder: entry.isDirectory() }));
 }
 
 function* walkAll(root: string, paths: string[]): Generator<WalkEntry> {
@@ -35,6 +48,18 @@ export function* touchedSince(stamp: string, root: string, paths: string[]): Gen
   if (paths.length === 0) return;
   const since = statSync(stamp).mtimeMs;
   for (const { path, stats } of walkAll(root, paths)) if (!stats || stats.ctimeMs > since) yield path;
+}
+
+/**
+ * Whether a file may have been added under `root` since `stamp` was written, outside the folders `leftOut`. Adding one
+ * touches its folder, so no file need be looked at.
+ */
+export function mayHaveNewFiles(stamp: string, root: string, leftOut: string[]): boolean {
+  const since = statSync(stamp).mtimeMs;
+  const skipped = new Set([".git", ...leftOut]);
+  for (const { stats } of walk(root, ".", (path, mayBeFolder) => !mayBeFolder || skipped.has(path)))
+    if (!stats || stats.ctimeMs > since) return true;
+  return false;
 }
 
 /** Whether anything under `paths` holds the absolute path `root`, as a virtualenv does. It would break if copied. */
