@@ -35,7 +35,7 @@ export type DispatchRequest = {
   /** Asked when its turn comes. If the answer is no, no agent is started. */
   isNeeded?(): Promise<boolean>;
   /** Called when the agent has ended, before the next in the queue gets its turn. */
-  onEnd?(): void;
+  onEnd?(tip: string): void;
 };
 
 /** What an agent left. `isUnfinished` means that the run halted first; `tip` then has the work so far. */
@@ -152,7 +152,9 @@ export class Dispatcher {
 
   async #takeTurn(order: DispatchRequest): Promise<DispatchResult> {
     if ((await order.isNeeded?.()) === false) return { tip: order.start, ignored: [], isUnfinished: true };
-    return this.#runWithRetries(order).finally(order.onEnd);
+    const result = await this.#runWithRetries(order);
+    order.onEnd?.(result.tip);
+    return result;
   }
 
   async #runWithRetries(order: DispatchRequest, held?: Assignment): Promise<DispatchResult> {

@@ -12,6 +12,7 @@ import { testKey } from "../../suite/runner/result.ts";
 import { firstTrue } from "../../system/bisect.ts";
 import { changesBetween, patchBetween, treeWith } from "../../system/git/changes.ts";
 import { makeCommit, readCommit } from "../../system/git/commits.ts";
+import { ifGitFails } from "../../system/git/git.ts";
 import { applyChange } from "../../system/git/merge.ts";
 import { cutMiddle, firstLine } from "../../system/text/wording.ts";
 import type { Job } from "../context/invocation.ts";
@@ -34,7 +35,7 @@ export class ProvenFixes {
   readonly #workers: Workers;
   /** By task. A review may replace a task's fix. */
   readonly #fixes = new Map<string, ProvenFix>();
-  readonly #expected = new Map<string, { proven: Promise<void>; resolve(): void }>();
+  readonly #expected = new Map<string, { tip: string; proven: Promise<void>; resolve(): void }>();
   readonly #stacked = new Map<string, Promise<string>>();
   #loading: Promise<unknown> | undefined;
 
@@ -44,13 +45,13 @@ export class ProvenFixes {
     this.#workers = workers;
   }
 
-  /** Notes that a task's agent has ended, so that a fix may be about to be proved. */
-  expect(id: string): void {
+  /** Notes that a task's agent has ended at `tip`, so that a fix may be about to be proved. */
+  expect(id: string, tip: string): void {
     let resolve = (): void => undefined;
     const proven = new Promise<void>((done) => {
       resolve = done;
     });
-    this.#expected.set(id, { proven, resolve });
+    this.#expected.set(id, { tip, proven, resolve });
   }
 
   stopExpecting(id: string): void {
@@ -85,9 +86,7 @@ export class ProvenFixes {
 
   /** Every fix, once the proofs that are under way have ended. */
   async all(): Promise<ProvenFix[]> {
-    const { id: run, tasks } = this.#folder.run;
-    this.#loading ??= Promise.all(tasks.filter(({ source }) => source?.run !== run).map((task) => this.add(task)));
-    await Promise.all([this.#loading, ...[...this.#expected.values()].map(({ proven }) => proven)]);
+    await Promise.all([this.#load(), ...[...this.#expected.values()].map(({ proven }) => proven)]);
     return [...this.#fixes.values()];
   }
 
@@ -100,7 +99,9 @@ export class ProvenFixes {
   }
 
   /** Runs a task's test once on all the fixes together. If it passes there, offers those that it needs. */
-  async offerFor({ test }: Task): Promise<Offer | undefined> {
+  async offerFor(task: Task): Promise<Offer | undefined> {
+    if (await this.#failsAsBefore(task)) return undefined;
+    const { test } = task;
     const { id: run, start } = this.#folder.run;
     const passesWith = async (fixes: ProvenFix[]): Promise<boolean> => {
       if (fixes.length === 0) return false;
@@ -119,16 +120,16 @@ export class ProvenFixes {
       needed.unshift(...candidates.slice(length - 1, length));
       candidates = candidates.slice(0, length - 1);
     } while (candidates.length > 0 && !(await passesWith(needed)));
-    const [{ task }, ...others] = needed as [ProvenFix, ...ProvenFix[]];
+    const [first, ...others] = needed as [ProvenFix, ...ProvenFix[]];
     const also = others.length > 0 ? others.map((fix) => fix.task) : undefined;
-    return { run, task, with: also, from: start, to: await this.stack(needed), claim: null };
+    return { run, task: first.task, with: also, from: start, to: await this.stack(needed), claim: null };
   }
 
   /** One commit on another for each fix, leaving out any that conflicts. Each such stack is made only once. */
-  stack(fixes: ProvenFix[]): Promise<string> {
+  stack(fixes: { tip: string }[]): Promise<string> {
     const { scratch } = this.#job;
     const { start } = this.#folder.run;
-    const put = async (parent: string, { tip }: ProvenFix): Promise<string> => {
+    const put = async (parent: string, { tip }: { tip: string }): Promise<string> => {
       if (parent === start) return tip;
       const { tree, conflicts } = await applyChange(scratch, parent, start, tip);
       const { message, author } = await readCommit(scratch, tip);
@@ -140,5 +141,28 @@ export class ProvenFixes {
       this.#stacked.set(`${parent} ${fix.tip}`, stacked);
       return stacked;
     }, Promise.resolve(start));
+  }
+
+  /** Takes in the fixes that an earlier process proved in this run. */
+  #load(): Promise<unknown> {
+    const { id: run, tasks } = this.#folder.run;
+    this.#loading ??= Promise.all(tasks.filter(({ source }) => source?.run !== run).map((task) => this.add(task)));
+    return this.#loading;
+  }
+
+  /**
+   * Whether a test fails word for word as before with every fix, those still being proved too. Its agent need not wait
+   * for those proofs then. A run with one agent at a time does wait, so that each agent is told of every earlier fix.
+   */
+  async #failsAsBefore({ test, evidence }: Task): Promise<boolean> {
+    await this.#load();
+    const unproven = [...this.#expected.values()].filter(({ tip }) => tip !== this.#folder.run.start);
+    if (unproven.length === 0 || this.#workers.slots === 1) return false;
+    // Unproven work may have any history, even one that git refuses to merge.
+    const commit = await this.stack([...this.#fixes.values(), ...unproven]).catch(ifGitFails(undefined));
+    if (!commit) return false;
+    const { tests } = await this.#workers.measure({ commit, files: [test.file], runs: 1 });
+    const now = tests.find((one) => testKey(one) === testKey(test));
+    return now?.status === "fail" && now.error === evidence.before.error;
   }
 }

@@ -41,7 +41,7 @@ export async function runAgent(
     task: () => ({ ...taskInput, provenFixes: task.before === "pass" ? [] : provenFixes.descriptions() }),
     proof: proofOf(task, folder.run),
     isNeeded,
-    onEnd: () => provenFixes.expect(id),
+    onEnd: (tip: string) => provenFixes.expect(id, tip),
     urgency: urgencyOf(task),
     start: folder.run.start,
     from: task.attempt?.tip,

@@ -79,6 +79,29 @@ test("forty tests that one bug breaks cost one agent and give one commit, and an
   });
 });
 
+test("an agent does not wait for the proof of a fix that leaves its test as it was, but one that it repairs does", async () => {
+  const notes = temporaryFolder();
+  const waitForNext = `until [ -e ${notes}/next ]; do sleep 0.1; done`;
+  const agent = scriptedAgent({
+    first: "echo right > lib/first",
+    busy: `${waitForNext}; claim blocked`,
+    next: `touch ${notes}/next; claim blocked`,
+  });
+  const verify = `grep -q wrong lib/first || { ${waitForNext}; sleep 1; }`;
+  const config = { agent, verify, proof: QUICK, concurrency: 2, timeout: "30s" };
+  const project = showProject(
+    { first: "wrong", busy: "odd", next: "bad" },
+    { ...config, sandbox: { name: "local", writable: [notes] } },
+  );
+  const twin = `# twin\n\n${session("$ show first | tr a-z A-Z", "RIGHT")}`;
+  project.write({ "README.md": project.read("README.md") + twin }).commit();
+  const run = await project.json(["map"]);
+  expect([asked(run), outcomes(run)]).toEqual([
+    ["busy", "first", "next"],
+    ["fixed", "blocked", "blocked", "fixed"],
+  ]);
+});
+
 test("tests that only look alike each get their agent, and --since leaves out what is unchanged and passes", async () => {
   const agent = scriptedAgent(Object.fromEntries(["a", "b", "c"].map((name) => [name, `echo right > lib/${name}`])));
   const project = showProject({ old: "right", a: "wrong", b: "wrong", c: "wrong" }, { agent, proof: QUICK });
