@@ -3,10 +3,14 @@ import { chmod, copyFile, readdir, readFile, rm, writeFile } from "node:fs/promi
 import { type BuildOptions, build } from "esbuild";
 import { $ } from "zx";
 
-/** Each file that a process starts from, or that a user imports. */
-const ENTRIES = [
-  ...["index", "suite/testkit/index", "cli/main", "worker/main", "suite/runner/main", "sandboxes/remote/sweep"],
-  ...["agents/builtin/main", "agents/acp/bridge", "worker/agent/mcp-relay", "suite/runner/repeating-runner"],
+/**
+ * Each file that a process starts from, or that a user imports. A group shares its chunks, and each further entry in it
+ * cuts them smaller. Node takes about a millisecond for each file, so the three processes of `test` are kept apart.
+ */
+const ENTRY_GROUPS = [
+  ["cli/main", "index", "sandboxes/remote/sweep"],
+  ["worker/main", "worker/agent/mcp-relay", "agents/acp/bridge"],
+  ["suite/runner/main", "suite/runner/repeating-runner", "suite/testkit/index", "agents/builtin/main"],
 ];
 
 const { dependencies, optionalDependencies } = JSON.parse(await readFile("package.json", "utf8"));
@@ -30,14 +34,16 @@ const FOR_NODE = {
 await rm("dist", { recursive: true, force: true });
 const [, ...bundles] = await Promise.all([
   $({ preferLocal: true, stdio: "inherit" })`tsc -p tsconfig.build.json`,
-  build({
-    ...FOR_NODE,
-    entryPoints: ENTRIES.map((name) => `harness/${name}.ts`),
-    splitting: true,
-    chunkNames: "chunks/[name]-[hash]",
-    // Bundled CommonJS still requires Node's own modules.
-    banner: { js: 'const require = process.getBuiltinModule("node:module").createRequire(import.meta.url);' },
-  }),
+  ...ENTRY_GROUPS.map((entries) =>
+    build({
+      ...FOR_NODE,
+      entryPoints: entries.map((name) => `harness/${name}.ts`),
+      splitting: true,
+      chunkNames: "chunks/[name]-[hash]",
+      // Bundled CommonJS still requires Node's own modules.
+      banner: { js: 'const require = process.getBuiltinModule("node:module").createRequire(import.meta.url);' },
+    }),
+  ),
   build({ ...FOR_NODE, entryPoints: ["harness/sandboxes/remote/bootstrap.ts"] }),
   build({
     ...FOR_NODE,

@@ -70,7 +70,8 @@ async function valuesOf(slot: Option | Argument | undefined, run: string | undef
 
 async function storedIds(isTask: boolean, run: string | undefined): Promise<Candidate[]> {
   const { findCheckout } = await import("../system/git/checkout.ts");
-  const { RunFolder, runIds } = await import("../runs/store/run-folder.ts");
+  const { runIds } = await import("../runs/store/reports-folder.ts");
+  const { RunFolder } = await import("../runs/store/run-folder.ts");
   const { path } = await findCheckout(process.cwd());
   if (!isTask) return (await runIds(path)).map((id) => [id]);
   const { tasks } = (await RunFolder.open(path, run)).run;

@@ -13,7 +13,7 @@ export async function inRepository(
   flags: JsonFlag & Overrides,
   work: (invocation: Invocation, output: Output) => Promise<void>,
 ): Promise<void> {
-  const output = new Output(flags);
+  const output = await Output.withStatus(flags);
   const controller = new AbortController();
   setMaxListeners(0, controller.signal);
   const stop = (): void => {

@@ -1,5 +1,5 @@
 import { isAbsolute, relative } from "node:path";
-import { createLogUpdate } from "log-update";
+import type { createLogUpdate } from "log-update";
 import picocolors from "picocolors";
 import type { Logger } from "../system/logger.ts";
 import { type Mask, maskerFor } from "../system/secrets.ts";
@@ -24,15 +24,22 @@ export class Output implements Logger {
   readonly isLive: boolean;
   readonly #json: boolean;
   readonly #stream: NodeJS.WriteStream;
-  readonly #live: ReturnType<typeof createLogUpdate>;
+  #live: ReturnType<typeof createLogUpdate> | undefined;
   #status = "";
+
+  /** An output that can show a `status`. The library for that is slow to load, and is needed only at a terminal. */
+  static async withStatus(flags: JsonFlag): Promise<Output> {
+    const output = new Output(flags);
+    if (output.isLive)
+      output.#live = (await import("log-update")).createLogUpdate(output.#stream, { showCursor: true });
+    return output;
+  }
 
   constructor({ json = false }: JsonFlag) {
     this.#json = json;
     this.#stream = json ? process.stderr : process.stdout;
     this.isLive = !!this.#stream.isTTY && process.env.TERM !== "dumb" && !process.env.CI;
     this.colours = picocolors.createColors(!!this.#stream.isTTY && !process.env.NO_COLOR);
-    this.#live = createLogUpdate(this.#stream, { showCursor: true });
   }
 
   get width(): number {
@@ -54,9 +61,9 @@ export class Output implements Logger {
 
   /** Shows status lines below all other output, redrawn in place, on a terminal only. "" clears them. */
   status(text: string): void {
-    this.#status = this.isLive ? text : "";
-    if (this.#status) this.#live(text);
-    else if (this.isLive) this.#live.clear();
+    this.#status = text;
+    if (text) this.#live?.(text);
+    else this.#live?.clear();
   }
 
   document(value: unknown): void {

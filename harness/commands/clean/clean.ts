@@ -1,7 +1,8 @@
 import { join } from "node:path";
 import type { Invocation } from "../../runs/context/invocation.ts";
 import { hasOwner } from "../../runs/control/ownership.ts";
-import { isDamaged, REPORTS, RunFolder, runIds } from "../../runs/store/run-folder.ts";
+import { REPORTS, runIds } from "../../runs/store/reports-folder.ts";
+import { isDamaged, RunFolder } from "../../runs/store/run-folder.ts";
 import type { Run } from "../../runs/store/schema.ts";
 import { resolveCommit } from "../../system/git/checkout.ts";
 import { tryGit } from "../../system/git/git.ts";

@@ -4,7 +4,8 @@ import * as z from "zod";
 import { ifUnreadable } from "../../system/errors.ts";
 import { writeAtomically } from "../../system/process/atomic-write.ts";
 import { parseJson } from "../../system/text/json.ts";
-import { REPORTS, type RunFolder, runIds } from "../store/run-folder.ts";
+import { REPORTS, runIds } from "../store/reports-folder.ts";
+import type { RunFolder } from "../store/run-folder.ts";
 import type { Answers } from "./trace.ts";
 
 /** The answers of each test, by a hash of all that they depend on but the commit. The latest used come last. */

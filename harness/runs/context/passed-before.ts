@@ -8,7 +8,9 @@ export async function withEarlierPasses(blocks: Block[], root: string): Promise<
   /** Under each block that passed, the commands that its test left out. */
   const passed = new Map<string, string[]>();
   const keyOf = ({ doc, text }: Pick<Block, "doc" | "text">): string => `${doc}\0${text}`;
+  const areAllKnown = (): boolean => blocks.every((block) => block.skip || passed.get(keyOf(block))?.length === 0);
   for (const kind of ["test", "map"] as const) {
+    if (areAllKnown()) break;
     let runsRead = 0;
     for await (const { tasks } of runsOf(root, kind)) {
       for (const { block, before, evidence } of tasks) {
@@ -16,7 +18,7 @@ export async function withEarlierPasses(blocks: Block[], root: string): Promise<
         const leftOut = (evidence.before.leftOut ?? []).map(({ command }) => command);
         passed.set(keyOf(block), passed.get(keyOf(block))?.filter((command) => leftOut.includes(command)) ?? leftOut);
       }
-      if (++runsRead === MOST_RUNS_READ) break;
+      if (++runsRead === MOST_RUNS_READ || areAllKnown()) break;
     }
   }
   return blocks.map((block) => {

@@ -1,7 +1,7 @@
 import { appendFileSync, existsSync } from "node:fs";
-import { mkdir, readdir, readFile, writeFile } from "node:fs/promises";
+import { readFile, writeFile } from "node:fs/promises";
 import { basename, join } from "node:path";
-import { codeOf, ifCode, UserError } from "../../system/errors.ts";
+import { ifCode, UserError } from "../../system/errors.ts";
 import { writeAtomically } from "../../system/process/atomic-write.ts";
 import { removeFolder } from "../../system/process/remove-folder.ts";
 import { type Mask, maskerFor, maskRecording } from "../../system/secrets.ts";
@@ -10,26 +10,11 @@ import { runStamp } from "../../system/text/names.ts";
 import { nearest } from "../../system/text/nearest.ts";
 import { applyEntry, type JournalEntry, replay } from "./journal.ts";
 import { maskData } from "./mask-data.ts";
+import { createRunDirectory, hideFromFormatters, JOURNAL, REPORTS, runIds } from "./reports-folder.ts";
 import { type Errand, RUN_VERSION, type Run, runSchema, type Task } from "./schema.ts";
-
-export const REPORTS = "reports";
-const JOURNAL = "journal.jsonl";
-const RUN_ID = /^\d{8}-\d{6}(-\d+)?$/;
 
 /** `reports/` may also hold a half-made run, another user's run, or the project's own files. These are skipped. */
 const NOT_OUR_RUN = ["ENOENT", "ENOTDIR", "EISDIR", "EACCES"];
-
-/** Prettier's JSON parser asks for no pragma, and its JavaScript one does. */
-const PRETTIER_OFF = {
-  requirePragma: true,
-  overrides: [{ files: ["*.json", ".prettierrc"], options: { parser: "babel" } }],
-};
-const BIOME_OFF = {
-  root: false,
-  formatter: { enabled: false },
-  linter: { enabled: false },
-  assist: { enabled: false },
-};
 
 type InitialRun = Omit<Run, "id" | "version" | "errands" | "agentRuns" | "pauses">;
 
@@ -214,7 +199,7 @@ function requireAgent<T>(item: T | undefined, id: string): T {
 }
 
 export async function newestRun(root: string, kind: Run["kind"]): Promise<RunFolder | undefined> {
-  for (const id of await runIds(root)) {
+  for (const id of await runIds(root, kind)) {
     const folder = await RunFolder.read(root, id);
     if (folder?.run.kind === kind) return folder;
   }
@@ -233,42 +218,11 @@ export function describeDamaged(id: string): string {
 
 /** Yields the runs of one kind, newest first. Runs made by a newer mapmend are skipped. */
 export async function* runsOf(root: string, kind: Run["kind"]): AsyncGenerator<Run> {
-  for (const id of await runIds(root)) {
+  for (const id of await runIds(root, kind)) {
     const folder = await RunFolder.read(root, id).catch((error: unknown) => {
       if (error instanceof UserError) return undefined;
       throw error;
     });
     if (folder?.run.kind === kind) yield folder.run;
   }
-}
-
-/** The ids of all runs, newest first. */
-export async function runIds(root: string): Promise<string[]> {
-  const names = await readdir(join(root, REPORTS)).catch(ifCode<string[]>(["ENOENT", "ENOTDIR", "ELOOP"], []));
-  return names.filter((name) => RUN_ID.test(name)).sort((a, b) => b.localeCompare(a, "en", { numeric: true }));
-}
-
-async function createRunDirectory(reports: string, stamp: string): Promise<string> {
-  await mkdir(reports, { recursive: true }).catch((cause: NodeJS.ErrnoException) => {
-    throw new UserError(
-      `${reports} cannot be made a folder (${cause.code}), and runs are kept there. Move what is in the way.`,
-      { cause },
-    );
-  });
-  for (let attempt = 1; ; attempt++) {
-    const id = attempt === 1 ? stamp : `${stamp}-${attempt}`;
-    try {
-      await mkdir(join(reports, id));
-      return id;
-    } catch (error) {
-      if (codeOf(error) !== "EEXIST") throw error;
-    }
-  }
-}
-
-/** Prettier and Biome do not read a nested .gitignore unasked, but they do read a nested config. */
-async function hideFromFormatters(folder: string, root: string): Promise<void> {
-  await writeFile(join(folder, ".prettierrc"), `${JSON.stringify(PRETTIER_OFF)}\n`);
-  if (["biome.json", "biome.jsonc"].some((name) => existsSync(join(root, name))))
-    await writeFile(join(folder, "biome.json"), `${JSON.stringify(BIOME_OFF)}\n`);
 }
