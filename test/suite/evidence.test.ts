@@ -35,6 +35,8 @@ const CASES = {
     sh("shelf scan"),
   ],
   "a value that is not among the choices": ["fail", sh("shelf bind --cover gold")],
+  "stale words beside a path in HOME": ["fail", session("$ shelf where", "Config: /home/ann/.shelf-settings")],
+  "a crash that exits with 0": ["fail", session("$ shelf shrug", "Emma")],
   "a count of nothing": ["the data that the docs show", session("$ shelf stock", "7 books")],
   "an exit code that the prose announces": ["pass", `It exits with 4 on a bad day:\n\n${sh("shelf sulk now")}`],
   "a variable": ["$SHELF_ROOM", session("$ shelf sync", "in step")],
@@ -108,7 +110,7 @@ describe("a block with no test", () => {
     ]);
     const waiting = hasStrace ? 19 : 17;
     expect(said).toContain(
-      `Checked ${39 - waiting} of 39 examples: ${waiting} wait for input; 2 commands of the checked ones were left out.`,
+      `Checked ${41 - waiting} of 41 examples: ${waiting} wait for input; 2 commands of the checked ones were left out.`,
     );
   });
 });

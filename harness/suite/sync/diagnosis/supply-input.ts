@@ -5,6 +5,7 @@ import { programCalled } from "../../../project/tutorial/program-calls.ts";
 import { callsProgram } from "../../../project/tutorial/screening.ts";
 import { shellFacts } from "../../../project/tutorial/shell-facts.ts";
 import { isInstalled } from "../../../system/process/environment.ts";
+import { STACK_TRACE } from "../../../system/text/stack-trace.ts";
 import { asksForHelp, printedText, resembles } from "../../readings.ts";
 import type { Result } from "../../testkit/result.ts";
 import { listsReadersFolder } from "./doubts.ts";
@@ -84,7 +85,8 @@ export async function inputThatMatters(failure: Failure): Promise<MissingInput |
     }
     return found(last, withAll);
   }
-  return lacksData(failure, missing ? paths : [])
+  // A path that the program only prints is not one that it lacks.
+  return lacksData(failure, missing?.filter((path) => paths.includes(path)) ?? [])
     ? { need: "the data that the docs show", isCertain: true }
     : undefined;
 }
@@ -130,5 +132,6 @@ function lacksData(failure: Failure, missing: string[]): boolean {
   const withoutNumbers = (text = ""): string => text.replace(/[\d\s]+/g, " ").trim();
   const [documented = "", printed] = [verdict.expectation.output, printedText(run.result)];
   const isStale = resembles(documented, printed) && withoutNumbers(documented) !== withoutNumbers(printed);
-  return run.result.exitCode === 0 && !isStale && !before.some((other) => callsProgram(other, programs));
+  const endsWell = run.result.exitCode === 0 && !STACK_TRACE.test(run.result.stderr);
+  return endsWell && !isStale && !before.some((other) => callsProgram(other, programs));
 }
