@@ -15,7 +15,8 @@ const ANSWER_TIMEOUT = 10_000;
 
 /** Texts that change whenever a toolchain does, or a tool that one of the `commands` names. */
 export function toolIdentities(commands: string[], env: Env): Promise<string[]> {
-  const named = commands.flatMap((command) => command.match(/[\w.+-]+/g) ?? []);
+  // A path such as .venv/bin/pip does not name the pip on the PATH.
+  const named = commands.flatMap((command) => command.match(/(?<![\w./+-])[\w.+-]+/g) ?? []);
   const identityOf = async (name: string): Promise<string> => {
     const file = locate(name, env.PATH ?? "");
     if (!file) return "";

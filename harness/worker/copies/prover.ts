@@ -1,11 +1,12 @@
 import { existsSync } from "node:fs";
+import { availableParallelism } from "node:os";
 import { join } from "node:path";
+import pLimit from "p-limit";
 import { WHOLE_SUITE } from "../../project/tests/test-file.ts";
 import type { MeasureRequest, MeasureResult } from "../../proof/measure.ts";
 import { combineRuns, withIdleRuns } from "../../suite/measurement.ts";
 import { withPrograms } from "../../suite/runner/programs.ts";
 import { Runner } from "../../suite/runner/runner.ts";
-import type { Step } from "../../suite/testkit/notes.ts";
 import { findObject } from "../../system/git/objects.ts";
 import { requireFreeSpace } from "../../system/process/free-space.ts";
 import type { Copy } from "./copy.ts";
@@ -66,8 +67,9 @@ export async function measureIn(
   const survived = results.map((all, index) =>
     all.some(({ name, status }) => name === alterations[index]?.alteration?.test && status === "pass"),
   );
-  const steps: Step[] = [];
-  for (const command of request.commands ?? []) steps.push(await runner.command(command, PROBE_TIMEOUT, signal));
+  const steps = await pLimit(availableParallelism()).map(request.commands ?? [], (command) =>
+    runner.command(command, PROBE_TIMEOUT, signal),
+  );
   if (request.replay) steps.push(...(await runner.replay(request.replay.scripts, request.replay.timeout, signal)));
   // Tests that ran on a full disk say nothing of the program.
   requireFreeSpace(sandbox.folder);
