@@ -1,4 +1,7 @@
 #!/usr/bin/env node
+import { mkdtempSync, writeFileSync } from "node:fs";
+import { tmpdir } from "node:os";
+import { join } from "node:path";
 import { CommanderError } from "commander";
 import { codeOf, describeWithStack, isDiskFull, messageOf, UserError } from "../system/errors.ts";
 import { createProgram } from "./program.ts";
@@ -24,5 +27,17 @@ async function exitCodeFor(error: unknown): Promise<number> {
     : "Set MAPMEND_DEBUG=1 to see where this happened.";
   const { masked } = await import("./output.ts");
   console.error(`mapmend: ${masked(detail)}${error instanceof UserError ? "" : `\n${advice}`}`);
+  if (error instanceof UserError && error.log) pointToLog(masked(error.log));
   return error instanceof UserError ? error.exitCode : 1;
+}
+
+/** The log goes to the temporary folder, because a job that fails in `setup` has no run to keep it in. */
+function pointToLog(log: string): void {
+  try {
+    const file = join(mkdtempSync(join(tmpdir(), "mapmend-log-")), "output.log");
+    writeFileSync(file, log);
+    console.error(`The whole output is in ${file}`);
+  } catch (error) {
+    console.error(`The whole output could not be saved. ${messageOf(error)}`);
+  }
 }

@@ -9,11 +9,14 @@ export type FailureCode = 1 | 2;
 /** A problem that the user can fix. Its message gives the cause and the next step, and is shown with no stack. */
 export class UserError extends Error {
   readonly exitCode: FailureCode;
+  /** All that a command printed, if the message quotes only a part. */
+  readonly log: string | undefined;
 
-  constructor(message: string, options: ErrorOptions & { exitCode?: FailureCode } = {}) {
+  constructor(message: string, options: ErrorOptions & { exitCode?: FailureCode; log?: string } = {}) {
     super(message, options);
     this.name = "UserError";
     this.exitCode = options.exitCode ?? 2;
+    this.log = options.log ?? (options.cause instanceof UserError ? options.cause.log : undefined);
   }
 }
 

@@ -80,3 +80,12 @@ test("init writes what it finds, and never overwrites", async () => {
   });
   expect(await project.mapmend(["init", "--example", "bin"])).toMatchObject({ exitCode: 2 });
 });
+
+test("a long setup that fails leaves its whole output in a file, with no secret in it", async () => {
+  const project = new Project(configured({ setup: "echo first $MY_TOKEN; seq 100; exit 7", env: ["MY_TOKEN"] }));
+  const { exitCode, stderr } = await project.mapmend(["test"], { env: { MY_TOKEN: "s3cr3t-value-123" } });
+  const log = project.read(/^The whole output is in (.*)$/m.exec(stderr)[1]);
+  expect([exitCode, stderr.includes("\n  100\n"), stderr.includes("\n  2\n")]).toEqual([2, true, false]);
+  expect(log).toMatch(/^first \S.*\n1\n2\n[\d\n]*100\n$/);
+  expect(log).not.toContain("s3cr3t");
+});

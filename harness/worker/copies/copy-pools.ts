@@ -50,9 +50,7 @@ export async function openCopyPools(preparation: Preparation, lifetime: AbortSig
   await first.checkOut(sandbox.base, lifetime).catch(async (error: unknown) => {
     if (!(error instanceof StepFailure)) throw error;
     const lines = [...(await fallbackWarnings(sandbox)), error.message, adviceFor(error, sandbox)];
-    throw new UserError(lines.join("\n"), {
-      cause: error,
-    });
+    throw new UserError(lines.join("\n"), { cause: error, log: error.log });
   });
   stepCache?.seal();
 

@@ -18,11 +18,14 @@ export class StepFailure extends Error {
   readonly step: ProjectStep;
   /** The command that it needed and did not find, if that is why. */
   readonly missingTool: string | undefined;
+  /** Its whole output, if that is more than the message has. */
+  readonly log: string | undefined;
 
-  constructor(step: ProjectStep, message: string, missingTool?: string) {
+  constructor(step: ProjectStep, message: string, { missingTool, log }: { missingTool?: string; log?: string }) {
     super(message);
     this.step = step;
     this.missingTool = missingTool;
+    this.log = log;
   }
 }
 
@@ -53,7 +56,10 @@ export async function runProjectStep(
   throw new StepFailure(
     step,
     `${step} (\`${command}\`) ${describeExit(finished)}${output ? `:\n${indent(output, "  ")}` : "."}`,
-    isNotFound ? MISSING_TOOL.exec(output)?.[1] : undefined,
+    {
+      missingTool: isNotFound ? MISSING_TOOL.exec(output)?.[1] : undefined,
+      log: output.trim() === finished.output.trim() ? undefined : finished.output,
+    },
   );
 }
 
