@@ -131,3 +131,11 @@ test("todo fails only with --strict, is shown once for each cause, and becomes a
   await project.json(["clean", "--keep", "0"]);
   expect((await project.json(["test"])).tasks.map(({ before }) => before)).toEqual(["todo", "todo", "todo", "todo"]);
 });
+
+test("output that comes from the author's folder is no failure, though it once varied and so passed", async () => {
+  const program = (output) => `#!/bin/sh\ncat >/dev/null; echo ${output}\n`;
+  const project = new Project({ "bin/pack": program("$$"), "README.md": session("$ ls | pack", "Makefile") });
+  expect((await project.json(["test"])).tasks[0].before).toBe("pass");
+  project.write({ "bin/pack": program("nothing") });
+  expect((await project.json(["test"])).tasks[0].evidence.before.needs).toEqual(["files in the current folder"]);
+});

@@ -6,13 +6,14 @@ import { printedText, resembles } from "../../readings.ts";
 import { comparableLines, matchesOutput } from "../../testkit/output-match.ts";
 import { exitsAsExpected } from "../expectations.ts";
 import { isLongRunning } from "../plan.ts";
+import { listsReadersFolder } from "./doubts.ts";
 import type { Diagnosis, Failure } from "./failure.ts";
 import { complaintOf } from "./failure.ts";
 import { lacksOfMachine, lacksOutsideFolder, pathsSaidToBeMissing } from "./missing-input.ts";
 import { placeholdersIn } from "./placeholders.ts";
 import { missesSomethingElse, refusesCommandLine, refusesFlag, refusesSubcommand, unknownValue } from "./refusal.ts";
 import type { MissingInput } from "./supply-input.ts";
-import { inputThatMatters, missingWrappedTools } from "./supply-input.ts";
+import { inputThatMatters, missingWrappedTools, SOME_FILES } from "./supply-input.ts";
 import { tryAtTerminal } from "./terminal.ts";
 
 const BROKEN: Diagnosis = { kind: "broken" };
@@ -55,6 +56,8 @@ export async function diagnose(failure: Failure): Promise<Diagnosis> {
   if (named.length > 0) return needs(...named);
   const atTerminal = await tryAtTerminal(failure);
   if (atTerminal) return atTerminal;
+  // An earlier pass says nothing here: `ls | tool > file` lists that file only sometimes, and varying lines are excused.
+  if (result.exitCode === 0 && listsReadersFolder(failure.block, programs)) return needs(SOME_FILES.need);
   if (command.passedBefore) return BROKEN;
   const missing = await inputThatMatters(failure);
   if (missing?.isCertain) return needs(missing.need);

@@ -35,7 +35,7 @@ const REPOSITORY: Candidate = {
   inputs: [{ kind: "command", command: "git init -q && git commit -qm Start --allow-empty" }],
 };
 
-const SOME_FILES: Candidate = {
+export const SOME_FILES: Candidate = {
   need: "files in the current folder",
   inputs: [{ kind: "write", path: "sample.txt", content: "sample\n" }],
 };
@@ -43,8 +43,6 @@ const SOME_FILES: Candidate = {
 /** Supplies what the command may lack, and returns the part of that which changes what it does. */
 export async function inputThatMatters(failure: Failure): Promise<MissingInput | undefined> {
   const { command, run, rerun, programs } = failure;
-  const listsFolder = listsReadersFolder(failure.block, programs);
-  if (listsFolder && run.result.exitCode === 0) return { need: SOME_FILES.need, isCertain: true };
   if (!callsProgram(command, programs) || asksForHelp(command.command)) return undefined;
   const { run: again, missing } = await traceMissingPaths(failure);
   const tryWith = async (some: Candidate[]): Promise<Result | undefined> => {
@@ -74,7 +72,7 @@ export async function inputThatMatters(failure: Failure): Promise<MissingInput |
         inputs: [{ kind: "command", command: `export ${name}=\${${name}:-1}` }],
       }),
     ),
-    ...(hasOwnInput(failure) && !listsFolder ? [] : [SOME_FILES]),
+    ...(hasOwnInput(failure) && !listsReadersFolder(failure.block, programs) ? [] : [SOME_FILES]),
   ];
   for (const all of [candidates, paths.filter((path) => !looksLikeFile(path)).map(asFolder)]) {
     const [last, withAll] = [all.at(-1), await tryWith(all)];
