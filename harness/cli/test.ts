@@ -1,11 +1,13 @@
 import { examplesNeverRun, isFailure, runTests } from "../commands/test/run-tests.ts";
 import { type WatchListener, watchTests } from "../commands/test/watch.ts";
+import type { Project } from "../project/project.ts";
 import { projectOnDisk } from "../runs/context/invocation.ts";
 import { annotationOf } from "../runs/report/annotations.ts";
 import { describeChecked, groupFailures, groupTodos } from "../runs/report/causes.ts";
 import { describeHistory } from "../runs/report/history.ts";
 import { addJobSummary } from "../runs/report/job-summary.ts";
 import { summaryLine, taskLocation } from "../runs/report/summary.ts";
+import type { RunFolder } from "../runs/store/run-folder.ts";
 import type { Run, Task } from "../runs/store/schema.ts";
 import { groupBy } from "../system/group-by.ts";
 import { disableJit } from "../system/process/disable-jit.ts";
@@ -37,21 +39,32 @@ export function run(filter: string | undefined, flags: Flags): Promise<void> {
     printDiscovered(project, output);
     if (flags.watch) return watchTests(invocation, { filter, inPlace: flags.inPlace }, printWatching(output));
     const update = flags.update ? confirmUpdates(output, invocation.signal) : undefined;
-    const { run, reportFile } = await runTests(invocation, project, { ...flags, filter, update });
-
-    printResults(run, output);
-    const checked = describeChecked(run.tasks, filter ? 0 : examplesNeverRun(project));
-    output.info(`\n${summaryLine(run)}\n${checked}\nReport: ${displayPath(reportFile)}`);
-    output.document(run);
-    await addJobSummary(run);
-    const failures = run.tasks.filter((task) => isFailure(task, flags.strict));
-    // Not through `output`, whose masking could rewrite the doc's path. What a run stores is masked already.
-    for (const task of process.env.GITHUB_ACTIONS === "true" ? failures : [])
-      (flags.json ? process.stderr : process.stdout).write(`${annotationOf(task)}\n`);
-    if (failures.length > 0 && flags.inPlace && project.config.setup && !process.env.MAPMEND_TASK)
-      output.info("--in-place runs no setup. If a dependency is missing, install it, or leave that flag out.");
-    if (failures.length > 0) process.exitCode = 1;
+    await runTests(invocation, project, { ...flags, filter, update }, (folder) =>
+      printRun(folder, project, { ...flags, filter }, output),
+    );
   });
+}
+
+/** Prints the results, and sets the exit code by them. */
+async function printRun(
+  { run, reportFile }: RunFolder,
+  project: Project,
+  flags: Flags & { filter?: string },
+  output: Output,
+): Promise<void> {
+  output.status("");
+  printResults(run, output);
+  const checked = describeChecked(run.tasks, flags.filter ? 0 : examplesNeverRun(project));
+  output.info(`\n${summaryLine(run)}\n${checked}\nReport: ${displayPath(reportFile)}`);
+  output.document(run);
+  await addJobSummary(run);
+  const failures = run.tasks.filter((task) => isFailure(task, flags.strict));
+  // Not through `output`, whose masking could rewrite the doc's path. What a run stores is masked already.
+  for (const task of process.env.GITHUB_ACTIONS === "true" ? failures : [])
+    (flags.json ? process.stderr : process.stdout).write(`${annotationOf(task)}\n`);
+  if (failures.length > 0 && flags.inPlace && project.config.setup && !process.env.MAPMEND_TASK)
+    output.info("--in-place runs no setup. If a dependency is missing, install it, or leave that flag out.");
+  if (failures.length > 0) process.exitCode = 1;
 }
 
 function printWatching(output: Output): WatchListener {

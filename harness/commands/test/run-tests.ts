@@ -18,12 +18,16 @@ import { type UpdateListener, updateDocs } from "./update-docs.ts";
 /** The flags of `mapmend test`. With `update`, stale output is rewritten wherever that function agrees. */
 export type TestOptions = { filter?: string; inPlace?: boolean; blame?: boolean; update?: UpdateListener };
 
-/** `mapmend test`: runs the suite on the project as it is on disk, and stores the results as a run. */
+/**
+ * `mapmend test`: runs the suite on the project as it is on disk, and stores the results as a run. `show` gets that run
+ * before the sandbox is removed, which takes seconds where there are many dependencies.
+ */
 export function runTests(
   invocation: Invocation,
   first: Project,
   { filter, inPlace, blame, update }: TestOptions,
-): Promise<RunFolder> {
+  show: (folder: RunFolder) => Promise<void>,
+): Promise<void> {
   if (blame && isInPlace(inPlace))
     throw new UserError(
       "--blame builds old commits in a sandbox, so it cannot be used with --in-place, or by an agent. Leave one of the flags out.",
@@ -44,7 +48,7 @@ export function runTests(
     invocation.signal.throwIfAborted();
     const folder = await storeTestRun(project, tests, tester.job, tester.isConfined);
     if (memory) await remember(folder, memory);
-    return folder;
+    await show(folder);
   });
 }
 
