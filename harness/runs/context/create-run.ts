@@ -1,4 +1,5 @@
 import { basename } from "node:path";
+import pLimit from "p-limit";
 import { NO_USAGE } from "../../agents/events.ts";
 import { settingsOf } from "../../project/config/roles.ts";
 import type { Role } from "../../project/config/schema.ts";
@@ -41,7 +42,11 @@ export async function createRun(
     tasks: tests.map(toTask),
   };
   return RunFolder.create(checkout.path, run, mask, async (folder) => {
-    for (const test of tests) await storeMapperInput(folder, test);
+    const limit = pLimit(16);
+    const writes = tests.map((test) => limit(storeMapperInput, folder, test));
+    // After an error the folder is removed, and a write that was still under way would make it again.
+    await Promise.allSettled(writes);
+    await Promise.all(writes);
     await storeReportInputs(folder, checkout.path, project);
     if (!hasAgents) return;
     await copyCommits(scratch, checkout, [fields.start], await headOf(checkout));

@@ -1,7 +1,6 @@
-import { readFile, stat } from "node:fs/promises";
+import { readFileSync, statSync } from "node:fs";
 import { join } from "node:path";
-import pLimit from "p-limit";
-import { ifCode, ifUnreadable, UNREADABLE_CODES } from "../errors.ts";
+import { ifCode, UNREADABLE_CODES, unlessUnreadable } from "../errors.ts";
 import { decodeText } from "../text/encoding.ts";
 import { diskPath } from "../text/file-names.ts";
 import { changesBetween } from "./changes.ts";
@@ -50,22 +49,23 @@ export function workingPaths(checkout: Repository): Promise<string[]> {
 
 export async function workingTree(checkout: Repository): Promise<Tree> {
   const listed = await workingPaths(checkout);
-  const limit = pLimit(32);
-  const found = await limit.map([...new Set(listed)].sort(), async (path) => {
-    const stats = await stat(diskPath(join(checkout.path, path))).catch(ifUnreadable(undefined));
+  // Thousands of small files are read several times faster without the thread pool.
+  const files = [...new Set(listed)].sort().flatMap((path) => {
+    const stats = unlessUnreadable(() => statSync(diskPath(join(checkout.path, path))));
     return stats?.isFile() ? [{ path, isExecutable: (stats.mode & 0o100) !== 0 }] : [];
   });
-  const files = found.flat();
-  const read = async (path: string): Promise<[string, Buffer][]> => {
-    // A path from a manifest may name a huge binary, or not be a valid path at all.
-    const codes = [...UNREADABLE_CODES, "ERR_FS_FILE_TOO_LARGE", "ERR_INVALID_ARG_VALUE"];
-    const content = await readFile(diskPath(join(checkout.path, path))).catch(ifCode(codes, undefined));
-    return content ? [[path, content]] : [];
+  const read = (path: string): [string, Buffer][] => {
+    try {
+      return [[path, readFileSync(diskPath(join(checkout.path, path)))]];
+    } catch (error) {
+      // A path from a manifest may name a huge binary, or not be a valid path at all.
+      return ifCode([...UNREADABLE_CODES, "ERR_FS_FILE_TOO_LARGE", "ERR_INVALID_ARG_VALUE"], [])(error);
+    }
   };
   return {
     paths: files.map(({ path }) => path),
     executables: new Set(files.filter(({ isExecutable }) => isExecutable).map(({ path }) => path)),
-    read: async (paths) => new Map((await limit.map(paths, read)).flat()),
+    read: async (paths) => new Map(paths.flatMap(read)),
     earlier: (path) => earlierVersions(checkout, "HEAD", path),
   };
 }
