@@ -1,6 +1,6 @@
 import { accessSync, constants, readFileSync, realpathSync, statSync } from "node:fs";
 import { delimiter, join } from "node:path";
-import { ifUnreadable } from "../../system/errors.ts";
+import { unlessUnreadable } from "../../system/errors.ts";
 import type { Env } from "../../system/process/environment.ts";
 import { runTool } from "../../system/process/run-tool.ts";
 import { shortHash } from "../../system/text/names.ts";
@@ -22,7 +22,8 @@ export function toolIdentities(commands: string[], env: Env): Promise<string[]> 
     if (!file) return "";
     const real = realpathSync(file);
     const { size } = statSync(real);
-    const script = size <= LARGEST_SCRIPT ? shortHash(contentOf(real), 16) : "";
+    const script =
+      size <= LARGEST_SCRIPT ? shortHash(unlessUnreadable(() => readFileSync(real, "latin1")) ?? "", 16) : "";
     const isAsked = TOOLCHAINS.includes(name) || PACKAGE_MANAGERS.includes(name);
     // Away from the project, no version manager has a version to download.
     const options = { cwd: "/", env: { ...env, COREPACK_ENABLE_NETWORK: "0" }, timeout: ANSWER_TIMEOUT };
@@ -33,24 +34,13 @@ export function toolIdentities(commands: string[], env: Env): Promise<string[]> 
 }
 
 function locate(name: string, path: string): string | undefined {
-  const isProgram = (file: string): boolean => {
-    try {
+  const isProgram = (file: string): boolean | undefined =>
+    unlessUnreadable(() => {
       accessSync(file, constants.X_OK);
       return statSync(file).isFile();
-    } catch (error) {
-      return ifUnreadable(false)(error);
-    }
-  };
+    });
   return path
     .split(delimiter)
     .map((folder) => join(folder, name))
     .find(isProgram);
-}
-
-function contentOf(file: string): string {
-  try {
-    return readFileSync(file, "latin1");
-  } catch (error) {
-    return ifUnreadable("")(error);
-  }
 }
