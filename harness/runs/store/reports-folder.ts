@@ -1,7 +1,8 @@
-import { closeSync, existsSync, openSync, readSync } from "node:fs";
+import { existsSync } from "node:fs";
 import { mkdir, readdir, writeFile } from "node:fs/promises";
 import { join } from "node:path";
 import { codeOf, ifCode, UserError, unlessUnreadable } from "../../system/errors.ts";
+import { readStart } from "../../system/process/read-start.ts";
 import { RUN_VERSION, type Run } from "./schema.ts";
 
 export const REPORTS = "reports";
@@ -32,16 +33,8 @@ export async function runIds(root: string, kind?: Run["kind"]): Promise<string[]
 
 /** Each `test` leaves a run, so there may be thousands. Only the first bytes of the journal are read here. */
 function statedKindOf(folder: string): string | undefined {
-  const start = Buffer.alloc(128);
-  unlessUnreadable(() => {
-    const descriptor = openSync(join(folder, JOURNAL), "r");
-    try {
-      readSync(descriptor, start);
-    } finally {
-      closeSync(descriptor);
-    }
-  });
-  const [, version, kind] = JOURNAL_START.exec(start.toString()) ?? [];
+  const start = unlessUnreadable(() => readStart(join(folder, JOURNAL), 128)) ?? "";
+  const [, version, kind] = JOURNAL_START.exec(start) ?? [];
   return Number(version) === RUN_VERSION ? kind : undefined;
 }
 

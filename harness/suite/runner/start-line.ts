@@ -1,19 +1,10 @@
-import {
-  closeSync,
-  existsSync,
-  mkdirSync,
-  openSync,
-  readlinkSync,
-  readSync,
-  rmSync,
-  statSync,
-  symlinkSync,
-} from "node:fs";
+import { existsSync, mkdirSync, readlinkSync, rmSync, statSync, symlinkSync } from "node:fs";
 import { dirname, extname, join, relative, resolve } from "node:path";
 import { pathToFileURL } from "node:url";
 import { foldersUpFrom } from "../../project/config/ecosystem.ts";
 import { type EntryPoint, parseEntryPoint } from "../../project/config/entry-point.ts";
 import { ifMissing } from "../../system/errors.ts";
+import { readStart } from "../../system/process/read-start.ts";
 import { shellQuote } from "../../system/text/quoting.ts";
 
 const INTERPRETERS: Record<string, string> = {
@@ -97,10 +88,5 @@ function linkTo(file: string, link: string): string {
 
 /** The start of a file's text, or "" if there is no such file. */
 function startOf(file: string): string {
-  if (!existsSync(file) || !statSync(file).isFile()) return "";
-  const descriptor = openSync(file, "r");
-  const start = Buffer.allocUnsafe(LONGEST_READ);
-  const length = readSync(descriptor, start);
-  closeSync(descriptor);
-  return start.toString("utf8", 0, length);
+  return existsSync(file) && statSync(file).isFile() ? readStart(file, LONGEST_READ) : "";
 }
