@@ -11,7 +11,7 @@ async function helpOf(answer, limits = HELP_LIMITS) {
     asked.push(command.split(" notes ")[1]);
     return { command, exitCode: 0, stdout: answer(asked.at(-1)) ?? "", stderr: "" };
   };
-  return { ...(await readHelp("notes", run, limits)), asked };
+  return { ...(await readHelp("notes", run, { limits })), asked };
 }
 
 function check(help, shown = [], passed = []) {

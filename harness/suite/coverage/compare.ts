@@ -16,7 +16,12 @@ export function compare(help: Help, { programs, blocks, passed }: Examples): Pro
   const { program, aliases = [], root, notes } = help;
   if (!root) return { name: program, items: [], unknown: [], notes };
   const matches = (command: string): CallMatch[] =>
-    argumentsOf(command, [program, ...aliases], programs).map((args) => matchCall(root, args));
+    argumentsOf(command, [program, ...aliases], programs)
+      .map((args) => matchCall(root, args))
+      .map((match) => ({
+        ...match,
+        unknown: match.unknown.filter(({ kind, isUnread }) => (kind === "command" || kind === "flag") && !isUnread),
+      }));
   const tested = [...new Set(passed)].flatMap(matches);
   const shown = blocks.flatMap(({ doc, commands }) =>
     commands.flatMap(({ command, line }) =>

@@ -1,5 +1,12 @@
 /** A flag in a help text. `name` is its long form. */
-export type Flag = { name: string; spellings: string[]; value: "none" | "optional" | "required"; description: string };
+export type Flag = {
+  name: string;
+  spellings: string[];
+  value: "none" | "optional" | "required";
+  description: string;
+  /** The only values that it takes, if the help lists them. */
+  choices?: string[];
+};
 
 const SPELLING = /^(--\[no-?\][a-z][\w-]*|--?[a-z\d?#@](?:[\w-]|\.(?=\w))*)(?:\.\.\.)?/i;
 const VALUE =

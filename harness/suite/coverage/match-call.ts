@@ -4,12 +4,39 @@ import { COMMAND_PLACEHOLDER } from "./help-rows.ts";
 import { type HelpCommand, subcommandOf } from "./parse-help.ts";
 
 /** A word that the help does not have, and the command that it follows, as in `notes sync` and `--force`. */
-export type UnknownWord = { command: string; word: string };
+export type UnknownWord = {
+  /** `choice` is a value outside a closed list, `surplus` an operand too many, and `lacking` too few of them. */
+  kind: "command" | "flag" | "choice" | "surplus" | "lacking";
+  command: string;
+  /** Empty for `lacking`. */
+  word: string;
+  /** The word's index in the arguments, or their number for `lacking`. */
+  at: number;
+  /** The name of the flag whose value is a wrong `choice`. */
+  flag?: string;
+  /** The flag may belong to a command whose help was not read. */
+  isUnread?: boolean;
+};
 /** What one call uses of the help, and what it uses that the help lacks. */
-export type CallMatch = { used: (HelpCommand | Flag)[]; unknown: UnknownWord[] };
+export type CallMatch = {
+  used: (HelpCommand | Flag)[];
+  unknown: UnknownWord[];
+  /** The names of the subcommands that the call reaches. `command` is the last of them, or the program. */
+  path: string[];
+  command: HelpCommand;
+  /** How many required operands are missing, or 0 if the help does not tell. */
+  lacks: number;
+  /** The help of `command` was not read. */
+  isUnread: boolean;
+};
+
+/** An argument, and its index. */
+type Operand = Word & { at: number };
 
 const FLAG = /^(--?[a-z?][^\s=]*|-\d[a-z]*)(=.*)?$/is;
 const ALWAYS_KNOWN = /^(--?help|-h|--version)$/;
+/** Callers put this word where a doc has a placeholder. */
+const PLACEHOLDER = "VALUE";
 
 /** Reads a call's arguments as the program would, as far as its help tells. */
 export function matchCall(root: HelpCommand, args: Word[]): CallMatch {
@@ -19,36 +46,59 @@ export function matchCall(root: HelpCommand, args: Word[]): CallMatch {
   const unmatched: UnknownWord[] = [];
   const commandName = (): string => chain.map(({ name }) => name).join(" ");
   let current = root;
-  /** Cleared once the remaining words may be those of a command whose help was not seen. */
-  let isJudged = true;
+  let operands: Operand[] = [];
+  /** Set once the remaining words may be those of a wrapped command. */
+  let isWrapped = false;
+  /** Cleared once a word may or may not be an operand. */
+  let isCounted = true;
   let asksForHelp = false;
 
   for (let at = 0; at < args.length; at++) {
-    const { value, dynamic } = args[at] as Word;
-    if (value === "--") break;
+    const word = args[at] as Word;
+    const { value, dynamic } = word;
+    if (value === "--") {
+      operands.push(...args.map((one, index) => ({ ...one, at: index })).slice(at + 1));
+      break;
+    }
+    const isUnread = chain.some((one) => one.isUnread);
     const [, spelling, attached] = FLAG.exec(value) ?? [];
     if (spelling) {
       const { flags, missed, hasValue } = flagsIn(spelling, chain);
+      const flag = missed ? undefined : flags.at(-1);
       used.push(...flags);
       asksForHelp ||= value === "--help" || flags.some(({ name }) => name === "--help");
-      if (missed && isJudged && !/^-\d|[$`*]/.test(missed)) unmatched.push({ command: commandName(), word: missed });
-      const takes = missed ? guessValue(current) : valueTaken(flags.at(-1), chain, args.slice(at + 2));
-      if (!attached && !hasValue && isValue(args[at + 1]?.value, takes, chain)) at++;
+      if (missed && !isWrapped && !/^-\d|[$`*]/.test(missed))
+        unmatched.push({ kind: "flag", command: commandName(), word: missed, at, ...(isUnread && { isUnread }) });
+      const takes = missed ? guessValue(current) : valueTaken(flag, chain, args.slice(at + 2));
+      const takesNext = !attached && !hasValue && isValue(args[at + 1]?.value, takes, chain);
+      if (takesNext) at++;
+      if (takesNext && takes === "optional") isCounted = false;
+      const given = takesNext ? args[at] : attached ? { value: attached.slice(1), dynamic } : undefined;
+      if (flag && given && !isWrapped && isOutside(given, flag.choices))
+        unknown.push({ kind: "choice", command: commandName(), word: given.value, at, flag: flag.name });
       continue;
     }
     const named = subcommandOf(current, value);
     const next = named ?? current.commands.find(({ isDefault }) => isDefault);
-    if (next?.name === "help" || (value === "help" && current.commands.length > 0)) return { used: [], unknown };
+    if (next?.name === "help" || (value === "help" && current.commands.length > 0)) {
+      asksForHelp = true;
+      unmatched.length = 0;
+      break;
+    }
     if (next) {
       current = next;
       chain.push(next);
       used.push(next);
-      isJudged &&= !next.isUnread;
+      operands = named ? [] : [{ ...word, at }];
     } else if (current.commands.length > 0 && !current.takesOperands) {
       const isName = !dynamic && /^[a-z][\w:-]*$/.test(value) && !COMMAND_PLACEHOLDER.test(value);
-      if (isName && isJudged) unknown.push({ command: commandName(), word: value });
+      if (isName && !isWrapped && !isUnread) unknown.push({ kind: "command", command: commandName(), word: value, at });
+      isCounted = false;
       break;
-    } else if (current.wrapsCommand && !/\s/.test(value)) isJudged = false;
+    } else {
+      operands.push({ ...word, at });
+      isWrapped ||= !!current.wrapsCommand && !/\s/.test(value);
+    }
   }
 
   // cobra and yargs take a subcommand's flag before its name too, and a default subcommand needs no name.
@@ -58,7 +108,22 @@ export function matchCall(root: HelpCommand, args: Word[]): CallMatch {
     used.push(...flags);
     if (missed && !ALWAYS_KNOWN.test(missed)) unknown.push(one);
   }
-  return { used: asksForHelp ? [] : used, unknown };
+  const allowed = isCounted && !asksForHelp ? current.operands : undefined;
+  const [first, surplus] = [operands[0], isWrapped ? undefined : operands[allowed?.most ?? Infinity]];
+  const lacks = Math.max(0, (allowed?.least ?? 0) - operands.length);
+  const command = commandName();
+  if (first && isOutside(first, allowed?.choices))
+    unknown.push({ kind: "choice", command, word: first.value, at: first.at });
+  if (surplus) unknown.push({ kind: "surplus", command, word: surplus.value, at: surplus.at });
+  if (first && lacks > 0) unknown.push({ kind: "lacking", command, word: "", at: args.length });
+  const path = chain.slice(1).map(({ name }) => name);
+  return { used: asksForHelp ? [] : used, unknown, path, command: current, lacks, isUnread: !!current.isUnread };
+}
+
+/** Whether a closed list of choices lacks a value. Some programs take several values with commas between them. */
+function isOutside({ value, dynamic }: Word, choices: string[] | undefined): boolean {
+  if (!choices || dynamic || value === PLACEHOLDER || choices.includes(value)) return false;
+  return !value.split(",").every((part) => choices.includes(part));
 }
 
 /** The flags that one word stands for: several in `-qv`, and one with its value in `-n5`. */

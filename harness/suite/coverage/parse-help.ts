@@ -23,6 +23,8 @@ export type HelpCommand = {
   isDefault?: boolean;
   /** A word that is none of its subcommands may be an operand. */
   takesOperands?: boolean;
+  /** How many operands its usage lines allow, and the first one's only values. Absent if a line cannot be read. */
+  operands?: { least: number; most: number; choices?: string[] };
   /** Its operands are another command, with flags of its own. */
   wrapsCommand?: boolean;
   /** All the flags that may follow its name, its parents' included. Absent if the help need not repeat those. */
@@ -39,9 +41,14 @@ const WRAPPED_PROGRAM = /\b(program|script|executable|bin|binary)\b/i;
 /** Where there are subcommands, these stand for one and its arguments. A bare `...` is argparse's remainder. */
 const WRAPPED_WORDS = /\b(command|cmd)\b|arg(ument)?s?[\]>]? ?\.\.\.|(^| )\.\.\.$/i;
 
+/** What a program printed, without colours and boxes. */
+export function plainHelp(printed: string): string {
+  return withoutControls(printed.replace(/.[\b]/g, "")).replaceAll("\t", "    ");
+}
+
 /** Reads the help that a program printed for the subcommand at `path`, or for itself. */
 export function parseHelp(printed: string, program: string, path: string[] = []): HelpCommand {
-  const text = withoutControls(printed.replace(/.[\b]/g, "")).replaceAll("\t", "    ");
+  const text = plainHelp(printed);
   const library = (Object.keys(LIBRARIES) as (keyof typeof LIBRARIES)[]).find((name) => LIBRARIES[name].test(text));
   // cobra prints the author's description first, and that may be laid out in any way.
   const start = library === "cobra" ? Math.max(0, text.search(COBRA_USAGE)) : 0;
