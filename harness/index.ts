@@ -69,7 +69,7 @@ export async function integrate(options: Options & IntegrateOptions & { run?: st
 /** As `mapmend coverage --json`. */
 export async function coverage(options: Options = {}): Promise<Coverage> {
   const invocation = await invocationOf(options);
-  return coverageOf((await coverageCommand(invocation, await projectOnDisk(invocation, true))).run);
+  return coverageOf((await coverageCommand(invocation, await projectOnDisk(invocation, "nothing"))).run);
 }
 
 /** As `mapmend strength --json`. */

@@ -2,6 +2,7 @@ import * as z from "zod";
 import { blockSchema } from "../project/tutorial/block.ts";
 import { stepSchema } from "../suite/execute/step.ts";
 import { testStatusSchema } from "../suite/measurement.ts";
+import { staleWordSchema } from "../suite/mentions/protocol.ts";
 import { testIdSchema } from "../suite/runner/result.ts";
 
 export const issueSchema = z.object({ number: z.int(), url: z.string(), title: z.string(), body: z.string() });
@@ -27,6 +28,8 @@ export const mapperTaskSchema = z.object({
   heldBack: z.number().optional(),
   /** The test still cites an earlier wording of `block`. */
   isReworded: z.boolean().optional(),
+  /** Set where the task is a word that the program refuses, with every place where the docs use it. */
+  mentions: staleWordSchema.optional(),
   /** What an earlier agent on this task said. */
   earlierClaim: z.string().optional(),
   /** What mapmend saw when it ran the test. `steps` has the commands of each run. */

@@ -10,7 +10,7 @@ import { displayPath, type JsonFlag } from "./output.ts";
 export function run(flags: JsonFlag & { min?: string; sandbox?: string }): Promise<void> {
   const min = flags.min === undefined ? undefined : parsePercent(flags.min);
   return inRepository(flags, async (invocation, output) => {
-    const project = await projectOnDisk(invocation, true);
+    const project = await projectOnDisk(invocation, "nothing");
     printDiscovered(project, output);
     const { run, reportFile } = await coverage(invocation, project);
     const { yellow, red, dim } = output.colours;

@@ -1,5 +1,6 @@
 import { examplesNeverRun, isFailure, runTests } from "../commands/test/run-tests.ts";
 import { type WatchListener, watchTests } from "../commands/test/watch.ts";
+import { CONFIG_FILE } from "../project/config/schema.ts";
 import type { Project } from "../project/project.ts";
 import { FIXTURE_FOLDER } from "../project/tests/test-file.ts";
 import { projectOnDisk } from "../runs/context/invocation.ts";
@@ -7,6 +8,7 @@ import { annotationsOf } from "../runs/report/annotations.ts";
 import { describeChecked, groupFailures, groupTodos } from "../runs/report/causes.ts";
 import { describeHistory } from "../runs/report/history.ts";
 import { addJobSummary } from "../runs/report/job-summary.ts";
+import { describeMentions, describeStandIns, isPlaceOfWord } from "../runs/report/mentions.ts";
 import { summaryLine, taskLocation } from "../runs/report/summary.ts";
 import { describePasses, explainVerdict } from "../runs/report/verdicts.ts";
 import type { RunFolder } from "../runs/store/run-folder.ts";
@@ -41,7 +43,7 @@ export function run(filter: string | undefined, flags: Flags): Promise<void> {
   // A watcher parses the docs again at each save.
   if (!flags.watch) disableJit();
   return inRepository(flags, async (invocation, output) => {
-    const project = await projectOnDisk(invocation);
+    const project = await projectOnDisk(invocation, "commands");
     printDiscovered(project, output);
     for (const warning of warningsOn(project.blocks)) output.warn(withoutControls(warning));
     if (flags.watch) return watchTests(invocation, { filter, inPlace: flags.inPlace }, printWatching(output, flags));
@@ -61,15 +63,22 @@ async function printRun(
 ): Promise<void> {
   output.status("");
   printResults(run, output, flags);
+  if (run.tasks.some(({ mentions }) => mentions))
+    output.info(
+      `\nIf the docs are right to say that, add the name after "stale mentions of" to "dismissed" in ${CONFIG_FILE}.`,
+    );
   if (groupTodos(run.tasks).some(({ tasks, isSuppliable }) => isSuppliable && tasks.length >= SEVERAL)) {
     const folder = `${project.config.tests.dir}/${FIXTURE_FOLDER}`;
     output.info(
       `\nTo give every example the same input, put files in ${folder}/files/ or ${folder}/home/, or commands in ${folder}/setup.sh.`,
     );
   }
-  const checked = describeChecked(run.tasks, flags.filter ? 0 : examplesNeverRun(project));
+  const checked = describeChecked(
+    run.tasks.filter(({ mentions }) => !mentions),
+    flags.filter ? 0 : examplesNeverRun(project),
+  );
   output.info(
-    `\n${[summaryLine(run), describePasses(run.tasks), checked].filter(Boolean).join("\n")}\nReport: ${displayPath(reportFile)}`,
+    `\n${[summaryLine(run), describePasses(run.tasks), checked, describeMentions(run)].filter(Boolean).join("\n")}\nReport: ${displayPath(reportFile)}`,
   );
   output.document(run);
   await addJobSummary(run);
@@ -113,7 +122,7 @@ function briefly(error: string): string {
 }
 
 /** What passes, then what waits, and the failures last, nearest to the summary. */
-function printResults(run: Pick<Run, "kind" | "tasks">, output: Output, { explain }: Flags): void {
+function printResults(run: Pick<Run, "kind" | "tasks" | "mentions">, output: Output, { explain }: Flags): void {
   const { yellow, dim } = output.colours;
   const detail = (text: string): void => output.info(indent(withoutControls(text), "    "));
   const printTask = (task: Task): void => {
@@ -134,6 +143,7 @@ function printResults(run: Pick<Run, "kind" | "tasks">, output: Output, { explai
       `${yellow("todo")}  ${count(tasks.length, "example needs", "examples need")} ${withoutControls(cause)}  ${dim(placesOf(tasks))}`,
     );
     detail(advice);
+    if (describeStandIns(tasks)) detail(describeStandIns(tasks));
     for (const [index, task] of tasks.entries()) {
       const { difference, mend } = task.evidence.before.verdict ?? {};
       const notes = explain ? [explainVerdict(task), difference] : index === 0 && difference ? [difference, mend] : [];
@@ -141,7 +151,18 @@ function printResults(run: Pick<Run, "kind" | "tasks">, output: Output, { explai
     }
     for (const note of new Set(tasks.flatMap(({ historyNote }) => historyNote ?? []))) detail(note);
   }
-  const broken = run.tasks.filter((task) => isFailure(task));
+  for (const words of groupBy(run.mentions?.unconfirmed ?? [], ({ evidence }) => evidence)) {
+    for (const word of explain ? words : words.slice(0, MOST_PLACES)) {
+      const places = word.places.map(({ doc, line }) => `${doc}:${line}`);
+      output.info(
+        `${yellow("unconfirmed")}  ${withoutControls(`${word.program} ${word.subject}`)}  ${dim(withoutControls(listed(places)))}`,
+      );
+    }
+    if (!explain && words.length > MOST_PLACES) detail(`\`--explain\` lists ${words.length - MOST_PLACES} more.`);
+    detail(`The help does not show ${words.length > 1 ? "these" : "this"}. ${words[0]?.evidence}`);
+  }
+  // An example that is refused for a stale word is listed among that word's places.
+  const broken = run.tasks.filter((task) => isFailure(task) && (explain || !isPlaceOfWord(task, run.tasks)));
   const failures = explain ? broken.map((task) => [task]) : groupFailures(broken);
   for (const [first, ...others] of failures.flatMap((group) => groupBy(group, describeHistory))) {
     if (first) printTask(first);
@@ -157,7 +178,10 @@ function placesOf(tasks: Task[], skipped = 0): string {
   const all = tasks.flatMap((task) =>
     [task.block, ...(task.otherBlocks ?? [])].map((block) => taskLocation({ ...task, block })),
   );
-  const places = all.slice(skipped);
+  return listed(all.slice(skipped));
+}
+
+function listed(places: string[]): string {
   const more = places.length > MOST_PLACES ? ` and ${places.length - MOST_PLACES} more` : "";
   return `${places.slice(0, MOST_PLACES).join(", ")}${more}`;
 }

@@ -6,6 +6,7 @@ import { type UnreadDoc, withoutCopies } from "./config/find-tutorials.ts";
 import { readIncluded } from "./config/read-included.ts";
 import { CONFIG_FILE, type Config, type ConfigFile } from "./config/schema.ts";
 import { findUnreadDocs } from "./config/unread-docs.ts";
+import { hasMentions } from "./mentions/find-mentions.ts";
 import { readSuite } from "./tests/test-file.ts";
 import type { TestFile } from "./tests/written-test.ts";
 import type { Block } from "./tutorial/block.ts";
@@ -23,7 +24,10 @@ export type Project = {
   suite: TestFile[];
 };
 
-export async function loadProject(file: ConfigFile, tree: Tree, isDraft = false): Promise<Project> {
+/** What a command cannot do without: a block, any command of a program in the docs, or nothing. */
+export type Requirement = "blocks" | "commands" | "nothing";
+
+export async function loadProject(file: ConfigFile, tree: Tree, required: Requirement = "commands"): Promise<Project> {
   const found = await discover(file, tree);
   // In a monorepo, the root's README is often a link to a package's, and each was discovered by itself.
   const docs = file.tutorials ? found.docs : withoutCopies(found.docs);
@@ -41,7 +45,9 @@ export async function loadProject(file: ConfigFile, tree: Tree, isDraft = false)
   };
   // A suite with another runner needs no blocks and no program: its tests may call the project's code directly.
   if (config.tests.runner !== "vitest") return project;
-  if (blocks.length === 0 && !isDraft) throw noBlocksError(file.tutorials ?? DEFAULT_TUTORIALS, project);
+  const mayLackBlocks =
+    required === "nothing" || (required === "commands" && blocks.length === 0 && (await hasMentions(project)));
+  if (blocks.length === 0 && !mayLackBlocks) throw noBlocksError(project, file.tutorials);
   if (Object.keys(config.bin).length === 0) {
     throw new UserError(
       "Found no program to test: no manifest names one, and the tutorials call no executable of this repository. " +
@@ -72,7 +78,7 @@ export function describeUnread({ path, reason }: UnreadDoc): string {
   return `${path} is not read: ${reason}.`;
 }
 
-function noBlocksError(globs: string[], { docs, unreadDocs }: Project): UserError {
+export function noBlocksError({ docs, unreadDocs }: Project, globs = DEFAULT_TUTORIALS): UserError {
   const looked = docs.size > 0 ? [`Looked in ${[...docs.keys()].join(", ")}.`] : [];
   const facts = [...looked, ...unreadDocs.map(describeUnread)].join(" ") || `No file matches ${globs.join(", ")}.`;
   const advice = unreadDocs.length > 0 ? "Put the examples in a doc that is read" : "Add a shell example to a tutorial";

@@ -1,6 +1,7 @@
 import * as z from "zod";
 import { stepSchema } from "../suite/execute/step.ts";
 import { measurementSchema } from "../suite/measurement.ts";
+import { mentionRequestSchema, mentionResultSchema } from "../suite/mentions/protocol.ts";
 import { caseSchema } from "../suite/runner/result.ts";
 import { actionSchema } from "../suite/script/script.ts";
 
@@ -24,6 +25,8 @@ export const measureRequestSchema = z.object({
   commands: z.array(z.string()).optional(),
   /** Also do each of these scripts, with `timeout` milliseconds for a command. */
   replay: z.object({ scripts: z.array(z.array(actionSchema)), timeout: z.number() }).optional(),
+  /** Also check these mentions. */
+  mentions: mentionRequestSchema.optional(),
 });
 
 const alteredRunSchema = z.object({
@@ -48,6 +51,7 @@ export const measureResultSchema = z.object({
   tampered: z.array(z.string()).optional(),
   /** What each of the `commands` did, and then the last command of each replay. */
   steps: z.array(stepSchema).optional(),
+  mentions: mentionResultSchema.optional(),
 });
 
 export type AlteredRun = z.infer<typeof alteredRunSchema>;

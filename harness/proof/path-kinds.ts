@@ -1,6 +1,7 @@
 import { posix } from "node:path";
 import { globMatcher } from "../project/config/globs.ts";
 import type { Config } from "../project/config/schema.ts";
+import { isForAgents } from "../project/mentions/mention-docs.ts";
 import type { Change } from "../system/git/changes.ts";
 
 /** Whether a commit or path changes the program, or only tests, docs and fixtures. */
@@ -24,7 +25,8 @@ export function kindOfPath({ tests, tutorials, bin, proof }: Config): (path: str
     const topic = /^(.+)\.[1-9](\.in)?$/.exec(posix.basename(path))?.[1] ?? "";
     return MAN_SOURCE.test(path) || Object.keys(bin).some((name) => topic === name || topic.startsWith(`${name}-`));
   };
-  const isDoc = (path: string): boolean => isTutorial(path) || isManPage(path) || PLAIN_DOC.test(path);
+  const isDoc = (path: string): boolean =>
+    isTutorial(path) || isForAgents(path) || isManPage(path) || PLAIN_DOC.test(path);
   return (path) =>
     !programs.includes(path) && (path.startsWith(`${tests.dir}/`) || isDoc(path) || isListed(path))
       ? "non-implementation"

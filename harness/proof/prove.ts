@@ -13,6 +13,7 @@ import { combineFindings, type Findings } from "./findings.ts";
 import { formatEdits } from "./formatting.ts";
 import { withoutLeftovers } from "./leftovers.ts";
 import { markLoosened } from "./loosening.ts";
+import { checkChangedMentions, type MentionFindings, withAccepted } from "./mention-rules.ts";
 import type { DividedFix } from "./other-changes.ts";
 import { outputChangeOf } from "./output-change.ts";
 import { kindOfPath, withoutDocs } from "./path-kinds.ts";
@@ -103,6 +104,11 @@ async function proveCommits(proofContext: ProofContext, work: Work, commits: Com
     if (!promiseChanged) findings.push({ marks: await markLoosened(proofContext, start, tip, rewritten) });
   }
 
+  const ofMentions: MentionFindings = isSound()
+    ? await checkChangedMentions(proofContext, { before, after, changes, test })
+    : {};
+  findings.push(ofMentions);
+
   const edits = {
     before,
     after,
@@ -140,7 +146,11 @@ async function proveCommits(proofContext: ProofContext, work: Work, commits: Com
   findings.push(checks);
   const witness = fix.witnesses.find((one) => isAmong(own?.after, [one.after])) ?? fix.witnesses[0];
   const beyond = isSound() ? await lookBeyondExample(proofContext, work, fix, witness) : {};
-  const shown = witness ?? own;
+  const measurement = withAccepted(
+    atTip.tests.find((run) => isAmong(own?.after, [run])),
+    ofMentions.accepted,
+  );
+  const shown = witness ?? (own && { before: own.before, after: measurement });
   return {
     ...combineFindings([...findings, beyond]),
     commits: fix.commits,
@@ -154,7 +164,7 @@ async function proveCommits(proofContext: ProofContext, work: Work, commits: Com
     neighbours: beyond.neighbours,
     otherChanges: fix.otherChanges,
     verifyLog: checks.log,
-    measurement: atTip.tests.find((run) => isAmong(own?.after, [run])),
+    measurement,
   };
 }
 

@@ -8,6 +8,9 @@ import { type TestId, WHOLE_FILE } from "./runner/result.ts";
 /** The tests that a filter picks: the files to run, and a check for each test in them. */
 export type Selection = { files: string[]; includes(test: TestId, block: Block | null | undefined): boolean };
 
+/** The filter picks no test. */
+export class NoMatchError extends UserError {}
+
 /** Picks tests by part of their file's path or their name, or by their block's `doc` or `doc:line`. */
 export function selectTests(
   suite: TestFile[],
@@ -39,7 +42,7 @@ export function selectTests(
     )
     .map(({ file }) => file);
   if (files.length === 0 && filter) {
-    throw new UserError(
+    throw new NoMatchError(
       `No test matches "${filter}". Give part of a test's name or path, a task's id, or a block's doc or doc:line.`,
     );
   }

@@ -1,9 +1,10 @@
-// The builtin agent, which needs no model: it fixes typos in blocks, strengthens weak tests and explains failures.
+// The builtin agent, which needs no model: it mends misspelt and renamed words, strengthens weak tests and explains failures.
 import { readFile, writeFile } from "node:fs/promises";
 import { readConfig } from "../../project/config/read-config.ts";
 import { configSchema } from "../../project/config/schema.ts";
 import { type Claim, type MapperTask, mapperTaskSchema } from "../contract.ts";
 import { diagnose } from "./diagnose.ts";
+import { rename } from "./rename.ts";
 import { respell } from "./respell.ts";
 import { strengthen } from "./strengthen.ts";
 
@@ -19,6 +20,7 @@ async function work(task: MapperTask): Promise<Claim> {
     const summary = `The builtin agent has only one idea, and mapmend rejected it: ${task.rejection.reasons.join(" ")}`;
     return { outcome: task.before === "pass" ? "unchanged" : "blocked", summary, escalations: [] };
   }
+  if (task.mentions) return rename(task, task.mentions, config);
   if (task.before === "pass") return strengthen(task);
   return (task.before === "fail" ? await respell(task, config) : undefined) ?? diagnose(task);
 }

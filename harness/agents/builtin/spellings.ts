@@ -1,7 +1,9 @@
 import type { ProjectFacts } from "../../project/tutorial/block.ts";
 import { programCalled } from "../../project/tutorial/shell/program-calls.ts";
 import { type Call, operands } from "../../project/tutorial/shell/shell-facts.ts";
+import { bareName } from "../../suite/judge/answers.ts";
 import { typoCount } from "../../system/text/nearest.ts";
+import { escapeRegExp } from "../../system/text/quoting.ts";
 
 /** A misspelt word of a command, and its correction. */
 export type Respelling = { wrong: string; right: string };
@@ -9,36 +11,82 @@ export type Respelling = { wrong: string; right: string };
 const SUGGESTION =
   /(did you mean|most similar|similar \w+ exists?|maybe you meant|perhaps you meant|try)\b([\s\S]{0,120})/gi;
 
+/** A program that names one word in this way knows it, however unlike the two are. */
+const SURE_SUGGESTION = /(?:did you mean|(?:maybe|perhaps) you meant)(?: this)?[^\w-]+(-{0,2}[a-z][\w-]*)/gi;
+
 /** Corrections to a call, most likely first, taken from the program's `output` for it and from its `help`. */
 export function respellings(
   call: Call,
   output: string,
   help: string,
   programs: ProjectFacts["programs"],
+  suspects = unlistedWords(call, help),
 ): Respelling[] {
   const called = programCalled(call, programs);
   if (!called) return [];
   if (called.by === "near-miss") return [{ wrong: call.name, right: called.program }];
 
   const suggested = [...output.matchAll(SUGGESTION)].flatMap(([, , text = ""]) => wordsOf(text));
+  const meant = [...output.matchAll(SURE_SUGGESTION)].flatMap(([, word = ""]) => word);
   const known = new Set([...wordsOf(help), ...wordsOf(output)]);
-  const flags = call.args.flatMap(({ value }) => /^--?[a-z][\w-]+/i.exec(value) ?? []);
-  const verbs = operands(call)
-    .slice(0, 2)
-    .map(({ value }) => value);
-  const suspects = [...flags, ...verbs].filter((word) => /^[\w-]+$/.test(word) && !wordsOf(help).includes(word));
 
   const pairs = suspects.flatMap((wrong) =>
     [...known]
       .filter((right) => right !== wrong && right.startsWith("-") === wrong.startsWith("-"))
       .map((right) => ({ wrong, right, typos: typoCount(wrong, right), isSuggested: suggested.includes(right) }))
       .filter(({ right, typos, isSuggested }) =>
-        isSuggested && right !== "--help" ? typos <= wrong.length / 2 + 1 : typos <= (wrong.length > 5 ? 2 : 1),
+        isSuggested && right !== "--help"
+          ? meant.includes(right) || typos <= wrong.length / 2 + 1
+          : typos <= (wrong.length > 5 ? 2 : 1),
       ),
   );
   return pairs
     .sort((a, b) => Number(b.isSuggested) - Number(a.isSuggested) || a.typos - b.typos)
     .map(({ wrong, right }) => ({ wrong, right }));
+}
+
+/** The flags and the first operands of a call that its help does not have. */
+export function unlistedWords(call: Call, help: string): string[] {
+  const flags = call.args.flatMap(({ value }) => /^--?[a-z][\w-]+/i.exec(value) ?? []);
+  const verbs = operands(call)
+    .slice(0, 2)
+    .map(({ value }) => value);
+  return [...flags, ...verbs].filter((word) => /^[\w-]+$/.test(word) && !wordsOf(help).includes(word));
+}
+
+/** The word of the help in whose own row `wrong` stands, as in `--width  Was --columns`. */
+export function successorInHelp(wrong: string, help: string): string[] {
+  const former = new RegExp(
+    `\\b(formerly|previously|was|replaces|renamed from|instead of|old name)\\W+(called |named )?\\W*${escapeRegExp(bareName(wrong))}(?![\\w-])`,
+    "i",
+  );
+  const head = wrong.startsWith("-") ? /--[a-z][\w-]*/ : /(?<=^\s+)[a-z][\w:-]*/;
+  return help.split("\n").flatMap((row) => (former.test(row) && head.exec(row)?.[0]) || []);
+}
+
+/** The words of the help that took the place of `wrong` in a diff: some line differs in nothing else. */
+export function successorInDiff(wrong: string, diff: string, help: string): string[] {
+  // Source code may spell `--dry-run` as `dryRun` or `DRY_RUN`, and a short flag may have been renamed with it.
+  const plain = (text: string): string =>
+    text
+      .replace(/(?<![\w-])-\w\b|(?<=['"])\w(?=['"])/g, "")
+      .toLowerCase()
+      .replace(/[-_\s]/g, "");
+  const linesOf = (sign: string): string[] =>
+    diff
+      .split("\n")
+      .filter((line) => line.startsWith(sign))
+      .map((line) => plain(line.slice(1)));
+  const [old, added] = [plain(bareName(wrong)), new Set(linesOf("+"))];
+  const removed = old ? linesOf("-").filter((line) => line.includes(old) && !added.has(line)) : [];
+  const timesFor = (right: string): number =>
+    removed.filter((line) =>
+      [line.replaceAll(old, plain(right)), line.replace(old, plain(right))].some((one) => added.has(one)),
+    ).length;
+  const words = new Set(
+    wordsOf(help).filter((right) => right.startsWith("-") === wrong.startsWith("-") && plain(right)),
+  );
+  return [...words].filter(timesFor).sort((a, b) => timesFor(b) - timesFor(a));
 }
 
 function wordsOf(text: string): string[] {

@@ -1,15 +1,16 @@
+import { findMentions } from "../../project/mentions/find-mentions.ts";
 import type { Project } from "../../project/project.ts";
 import { createRun } from "../../runs/context/create-run.ts";
 import { type Invocation, withSnapshot } from "../../runs/context/invocation.ts";
-import { passedCommands, readAllHelp, requireCoverage } from "../../runs/context/measure-coverage.ts";
+import { requireCoverage } from "../../runs/context/measure-coverage.ts";
+import { withMentions } from "../../runs/context/measure-mentions.ts";
 import { testOnce } from "../../runs/context/measure-suite.ts";
 import { checkProgramsStart } from "../../runs/context/start-check.ts";
 import { writeReport } from "../../runs/report/write-report.ts";
 import type { RunFolder } from "../../runs/store/run-folder.ts";
-import type { Run, Task } from "../../runs/store/schema.ts";
-import { type MeasuredTest, pendingTask } from "../../runs/store/tasks.ts";
+import type { Run } from "../../runs/store/schema.ts";
+import { testedTask } from "../../runs/store/tasks.ts";
 import { withWorkers } from "../../sandboxes/pool/workers.ts";
-import { compare } from "../../suite/coverage/compare.ts";
 import type { Coverage } from "../../suite/coverage/schema.ts";
 
 /**
@@ -22,16 +23,19 @@ export async function coverage(invocation: Invocation, project: Project): Promis
     withWorkers(job, async (workers) => {
       const { tests } = await testOnce(project, job.base, job, workers);
       await checkProgramsStart(job, workers.measure, tests);
-      const examples = { programs: job.config.bin, blocks: project.blocks, passed: passedCommands(tests, project) };
-      const folder = await createRun(job, {
-        project,
-        kind: "test",
-        start: job.base,
-        confined: workers.isConfined,
-        tests,
-        toTask,
-        coverage: (await readAllHelp(job, workers)).map((help) => compare(help, examples)),
+      const found = await findMentions({
+        ...project,
+        config: { ...project.config, mentions: project.config.mentions || undefined },
       });
+      const checked = await withMentions(
+        tests,
+        { project, commit: job.base, found, isCoverage: true },
+        job,
+        workers.measure,
+      );
+      for (const note of checked.coverage?.flatMap(({ notes }) => notes) ?? []) job.logger.warn(note);
+      const run = { kind: "test" as const, start: job.base, confined: workers.isConfined, toTask: testedTask };
+      const folder = await createRun(job, { project, ...run, ...checked });
       folder.setStatus("done");
       await folder.save();
       await writeReport(folder);
@@ -49,9 +53,4 @@ export function coverageOf({ coverage: programs = [] }: Run): Coverage {
       unknown: unknown.map((one) => ({ name: one.name, doc: one.doc, line: one.line })),
     })),
   };
-}
-
-function toTask(test: MeasuredTest): Task {
-  const { status } = test.measurement;
-  return { ...pendingTask(test), after: status, outcome: status === "pass" ? "unchanged" : "blocked" };
 }

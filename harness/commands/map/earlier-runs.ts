@@ -49,7 +49,8 @@ export async function tasksFor(
       failure: issue
         ? shortHash(JSON.stringify([issue.title, issue.body, settingsOf(job.config, "solver").agent]), 16)
         : failureHash(measurement),
-      symptom: all ? undefined : symptomHash(measurement),
+      // One stale word is one piece of work, whichever examples have it too.
+      symptom: test.sharesWordWith ?? (test.mentions ? test.id : all ? undefined : symptomHash(measurement)),
     };
     const task = { ...pendingTask(test), fingerprint };
     const hasLostBlock = test.isReworded || (!test.block && (measurement.citations?.length ?? 0) > 0);

@@ -1,5 +1,6 @@
 import { parseDuration } from "../../project/config/duration.ts";
 import type { Config, Role } from "../../project/config/schema.ts";
+import { findMentions } from "../../project/mentions/find-mentions.ts";
 import type { Project } from "../../project/project.ts";
 import { ProofContext } from "../../proof/proof-context.ts";
 import type { CheckRun } from "../../proof/verify.ts";
@@ -10,13 +11,9 @@ import { checkBounds } from "../../runs/context/check-bounds.ts";
 import { checkReviewRoles, reviewRoles } from "../../runs/context/check-review-roles.ts";
 import { createRun } from "../../runs/context/create-run.ts";
 import type { Job } from "../../runs/context/invocation.ts";
+import { unlessOfMentions, withMentions } from "../../runs/context/measure-mentions.ts";
 import { measureStrength, withMissed } from "../../runs/context/measure-strength.ts";
-import {
-  completeSuite,
-  measureSuite,
-  requireRunnableBlock,
-  withFormattedTests,
-} from "../../runs/context/measure-suite.ts";
+import { completeSuite, measureSuite, requireCommands, withFormattedTests } from "../../runs/context/measure-suite.ts";
 import { resolveAgent } from "../../runs/context/resolve-agent.ts";
 import { checkProgramsStart } from "../../runs/context/start-check.ts";
 import { verifyStart } from "../../runs/context/verify-start.ts";
@@ -57,7 +54,7 @@ export async function startTasks(
   listener: ProgressListener,
 ): Promise<TasksResult> {
   const { checkout, config, logger } = job;
-  requireRunnableBlock(project);
+  await requireCommands(project);
   const resolvedAgent = await resolveAgent(config, "mapper", checkout.path);
   await checkBounds(job, bounds, mapRoles(config, label !== undefined));
   const isWanted = since === undefined ? () => true : await changedSince(since, project, job);
@@ -76,19 +73,9 @@ export async function startTasks(
         : { completed: plain, agentRuns: [] };
       const { start: generated, suite, added, followers } = completed;
       const start = await withFormattedTests(generated, job, workers);
-      const tests = await measureSuite(
-        {
-          project,
-          suite,
-          commit: start,
-          filter: filter ?? config.mapFilter,
-          runs: config.proof.runs,
-          idle: true,
-          added,
-        },
-        workers.measure,
-        job,
-      );
+      const [chosen, found] = [filter ?? config.mapFilter, await findMentions(project)];
+      const selection = { project, suite, commit: start, filter: chosen, runs: config.proof.runs, idle: true, added };
+      const tests = await measureSuite(selection, workers.measure, job).catch(unlessOfMentions(chosen, found));
       await checkProgramsStart(job, workers.measure, tests);
 
       const strength =
@@ -96,7 +83,13 @@ export async function startTasks(
           ? await measureStrength({ project, suite, commit: start }, job, workers, { measured: tests })
           : undefined;
 
-      const followed = withNewBlocks(tests.splice(0), followers);
+      const checked = await withMentions(
+        withNewBlocks(tests.splice(0), followers),
+        { project, commit: start, filter: chosen, found },
+        job,
+        workers.measure,
+      );
+      const followed = checked.tests;
       const wanted = (strength ? withMissed(followed, strength) : followed).filter(isWanted);
       const finishBlame = await blameFailures({ tests: wanted, commit: start, memory }, job, workers);
       const { tasks, declined } = await tasksFor(
@@ -115,6 +108,7 @@ export async function startTasks(
         start,
         strength: strength && filter === undefined ? scoreSchema.parse(strength) : undefined,
         fixture,
+        mentions: checked.mentions,
         declined: declined.length > 0 ? declined : undefined,
         excusedChecks: excused.length > 0 ? excused.map(({ command }) => command) : undefined,
         confined: workers.isConfined,

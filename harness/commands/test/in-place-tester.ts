@@ -2,10 +2,13 @@ import pLimit from "p-limit";
 import { CONFIG_FILE } from "../../project/config/schema.ts";
 import type { Project } from "../../project/project.ts";
 import type { Invocation, Job } from "../../runs/context/invocation.ts";
+import { withMentions } from "../../runs/context/measure-mentions.ts";
 import { testOnce } from "../../runs/context/measure-suite.ts";
 import type { Workers } from "../../sandboxes/pool/workers.ts";
 import { withRunnerInPlace } from "../../suite/in-place.ts";
 import { combineRuns } from "../../suite/measurement.ts";
+import { checkMentions } from "../../suite/mentions/check-mentions.ts";
+import { rememberingRun } from "../../suite/mentions/run-script.ts";
 import { withDependencies } from "../../suite/runner/programs.ts";
 import { UserError } from "../../system/errors.ts";
 import { resolveCommit } from "../../system/git/checkout.ts";
@@ -32,7 +35,9 @@ export async function withInPlaceTester<T>(
     const workers: Pick<Workers, "try" | "collect" | "measure"> = {
       try: (_, request, onTried) => runner.try(request, onTried, signal),
       collect: () => runner.collect(signal),
-      async measure({ files, hanging }) {
+      async measure({ files, hanging, mentions }) {
+        if (mentions)
+          return { tests: [], mentions: await checkMentions(mentions, config, rememberingRun(runner, {}, signal)) };
         const runs = await inTurn(() =>
           runner.run(
             files.map((file) => ({ file })),
@@ -60,11 +65,13 @@ export async function withInPlaceTester<T>(
         const files = chooseFiles(project, choice);
         if (files?.size === 0) return [];
         const { tests } = await testOnce(project, base, job, workers, { files, filter: choice.filter });
-        if (tests.length > 0 || choice.filter || project.suite.length > 0) return tests;
+        if (tests.length > 0 || choice.filter || project.suite.length > 0 || config.tests.runner === "vitest")
+          return tests;
         throw new UserError(
           `There are no tests in ${config.tests.dir}/. Add one, or correct "tests.dir" in ${CONFIG_FILE}.`,
         );
       },
+      withMentions: (tests, options) => withMentions(tests, { ...options, commit: base }, job, workers.measure),
       replay: (scripts) => runner.replay(scripts, REPLAY_TIMEOUT, signal),
     });
   });

@@ -1,15 +1,18 @@
+import { setTimeout as sleep } from "node:timers/promises";
+import { findMentions } from "../../project/mentions/find-mentions.ts";
 import type { Project } from "../../project/project.ts";
 import { callsProgram } from "../../project/tutorial/screening/screening.ts";
 import { remember } from "../../runs/blame/memory.ts";
 import { createRun } from "../../runs/context/create-run.ts";
-import type { Invocation, Job } from "../../runs/context/invocation.ts";
+import type { Invocation } from "../../runs/context/invocation.ts";
 import { projectOnDisk } from "../../runs/context/invocation.ts";
-import { requireRunnableBlock } from "../../runs/context/measure-suite.ts";
+import { unlessOfMentions } from "../../runs/context/measure-mentions.ts";
+import { requireCommands } from "../../runs/context/measure-suite.ts";
 import { parseAhead } from "../../runs/report/doc-views.ts";
 import { writeReport } from "../../runs/report/write-report.ts";
 import type { RunFolder } from "../../runs/store/run-folder.ts";
 import type { Task } from "../../runs/store/schema.ts";
-import { type MeasuredTest, pendingTask } from "../../runs/store/tasks.ts";
+import { testedTask } from "../../runs/store/tasks.ts";
 import { UserError } from "../../system/errors.ts";
 import { withInPlaceTester } from "./in-place-tester.ts";
 import { withSandboxTester } from "./sandbox-tester.ts";
@@ -18,6 +21,9 @@ import { type UpdateListener, updateDocs } from "./update-docs.ts";
 
 /** The flags of `mapmend test`. With `update`, stale output is rewritten wherever that function agrees. */
 export type TestOptions = { filter?: string; inPlace?: boolean; blame?: boolean; update?: UpdateListener };
+
+/** In milliseconds. By then the sandbox has been sent its work. */
+const SANDBOX_START = 50;
 
 /**
  * `mapmend test`: runs the suite on the project as it is on disk, and stores the results as a run. `show` gets that run
@@ -36,7 +42,13 @@ export function runTests(
   void parseAhead(first.docs);
   return withTester(invocation, first, inPlace, async (tester) => {
     let project = first;
-    let tests = await tester.test(project, { filter });
+    const testing = tester.test(project, { filter });
+    // The docs are searched while the sandbox is busy with the tests.
+    const found = sleep(SANDBOX_START).then(() => findMentions(first));
+    let [tests] = await Promise.all([
+      testing.catch(async (error) => unlessOfMentions(filter, await found)(error)),
+      found,
+    ]);
     // An update may move the line that a filter names, so blocks are remembered by their position.
     const chosen = new Set(tests.flatMap(({ block }) => (block ? first.blocks.indexOf(block) : [])));
     const files = tests.map(({ measurement }) => measurement.file);
@@ -45,13 +57,29 @@ export function runTests(
       const seen = new Set<number | string>();
       update && (await updateDocs(project, tests, tester, update, seen));
     ) {
-      project = await projectOnDisk(invocation);
+      project = await projectOnDisk(invocation, "commands");
       const within = { blocks: project.blocks.filter((_, index) => chosen.has(index)), files };
       tests = await tester.test(project, filter ? { within } : {});
     }
-    const memory = blame ? await tester.blame?.(tests) : undefined;
+    const checked = await tester.withMentions(tests, {
+      project,
+      filter,
+      found: project === first ? await found : await findMentions(project),
+    });
+    const memory = blame ? await tester.blame?.(checked.tests) : undefined;
     invocation.signal.throwIfAborted();
-    const folder = await storeTestRun(project, tests, tester.job, tester.isConfined);
+    const { job, isConfined: confined } = tester;
+    const folder = await createRun(job, {
+      project,
+      kind: "test",
+      start: job.base,
+      confined,
+      toTask: testedTask,
+      ...checked,
+    });
+    folder.setStatus("done");
+    await folder.save();
+    await writeReport(folder);
     if (memory) await remember(folder, memory);
     await show(folder);
   });
@@ -63,7 +91,7 @@ export async function withTester<T>(
   inPlace: boolean | undefined,
   work: (tester: Tester) => Promise<T>,
 ): Promise<T> {
-  requireRunnableBlock(project);
+  await requireCommands(project);
   return (isInPlace(inPlace) ? withInPlaceTester : withSandboxTester)(invocation, project, work);
 }
 
@@ -81,18 +109,4 @@ export function isFailure({ before, evidence }: Task, strict = false): boolean {
 export function examplesNeverRun({ blocks, config }: Project): number {
   return blocks.filter(({ skip, commands }) => skip && commands.some((command) => callsProgram(command, config.bin)))
     .length;
-}
-
-/** A test's result, as a task of a run that has no agents. */
-export function testedTask(test: MeasuredTest): Task {
-  const { status } = test.measurement;
-  return { ...pendingTask(test), after: status, outcome: status === "pass" ? "unchanged" : "blocked" };
-}
-
-async function storeTestRun(project: Project, tests: MeasuredTest[], job: Job, confined: boolean): Promise<RunFolder> {
-  const folder = await createRun(job, { project, kind: "test", start: job.base, confined, tests, toTask: testedTask });
-  folder.setStatus("done");
-  await folder.save();
-  await writeReport(folder);
-  return folder;
 }

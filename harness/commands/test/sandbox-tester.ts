@@ -1,6 +1,7 @@
 import type { Project } from "../../project/project.ts";
 import type { Invocation } from "../../runs/context/invocation.ts";
 import { withSnapshot } from "../../runs/context/invocation.ts";
+import { withMentions } from "../../runs/context/measure-mentions.ts";
 import { cannotBuild, commitTests, testOnce } from "../../runs/context/measure-suite.ts";
 import { checkProgramsStart } from "../../runs/context/start-check.ts";
 import { withWorkers } from "../../sandboxes/pool/workers.ts";
@@ -44,6 +45,8 @@ export function withSandboxTester<T>(
           if (isFirst) await checkProgramsStart(job, workers.measure, tests, !!choice.filter);
           return tests;
         },
+        withMentions: async (tests, options) =>
+          withMentions(tests, { ...options, commit: await snapshotOf(options.project) }, job, workers.measure),
         async build(project) {
           if (!project.config.setup && !project.config.build) return "";
           const { buildId, unbuildable } = await workers.measure({

@@ -1,6 +1,7 @@
 import type { Project } from "../../project/project.ts";
 import type { Memory } from "../../runs/blame/memory.ts";
 import type { Job } from "../../runs/context/invocation.ts";
+import type { CheckedTests, MentionOptions } from "../../runs/context/measure-mentions.ts";
 import type { MeasuredTest } from "../../runs/store/tasks.ts";
 import type { Step } from "../../suite/execute/step.ts";
 import type { Script } from "../../suite/script/script.ts";
@@ -12,6 +13,8 @@ export type Tester = {
   isConfined: boolean;
   /** Runs the chosen tests once. A block that no test cites is judged by its trial. */
   test(project: Project, choice: Choice): Promise<MeasuredTest[]>;
+  /** Checks the mentions that `tests` have not run, and adds a test for each stale word. */
+  withMentions(tests: MeasuredTest[], options: Omit<MentionOptions, "commit">): Promise<CheckedTests>;
   /** Builds the project. The text that it returns differs from the last one if the products may. */
   build(project: Project): Promise<string | undefined>;
   /** Does each script with the files of the last `test`, and returns what its last command did. */

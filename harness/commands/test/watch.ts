@@ -3,10 +3,11 @@ import type { Project } from "../../project/project.ts";
 import type { Invocation } from "../../runs/context/invocation.ts";
 import { openInvocation, projectOnDisk } from "../../runs/context/invocation.ts";
 import type { Task } from "../../runs/store/schema.ts";
+import { testedTask } from "../../runs/store/tasks.ts";
 import { UserError } from "../../system/errors.ts";
 import type { Choice } from "./choose-files.ts";
 import type { TestOptions } from "./run-tests.ts";
-import { testedTask, withTester } from "./run-tests.ts";
+import { withTester } from "./run-tests.ts";
 import { watchSaves } from "./saves.ts";
 import type { Tester } from "./tester.ts";
 

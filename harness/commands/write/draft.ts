@@ -43,7 +43,7 @@ type DraftRequest = { doc: string; headings: Heading[]; missing?: string[] };
  * in the checkout. With `missing`, it asks for the commands and flags that have no example instead.
  */
 export async function draft(invocation: Invocation, { missing }: { missing?: boolean } = {}): Promise<Draft[]> {
-  const project = await projectOnDisk(invocation, true);
+  const project = await projectOnDisk(invocation, "nothing");
   const incomplete = [...project.docs]
     .map(([doc, text]) => ({ doc, headings: emptyHeadings(doc, text) }))
     .filter(({ headings }) => headings.length > 0);
@@ -88,7 +88,7 @@ async function draftDoc(request: DraftRequest, helps: Help[], before: Project, t
   const after = await loadProject(
     { ...config, tests: { dir: config.tests.dir, runner: "vitest" } },
     await commitTree(scratch, commit),
-    true,
+    "nothing",
   );
   const parts = diffLines(`${before.docs.get(doc)?.trimEnd()}\n`, `${after.docs.get(doc)?.trimEnd()}\n`);
   if (parts.some(({ removed, value }) => removed && value.trim()))

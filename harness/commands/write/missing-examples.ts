@@ -1,6 +1,7 @@
+import { programNamesOf } from "../../project/mentions/find-mentions.ts";
 import type { Project } from "../../project/project.ts";
 import type { Job } from "../../runs/context/invocation.ts";
-import { compare } from "../../suite/coverage/compare.ts";
+import { commandsShown, itemsOf } from "../../suite/coverage/compare.ts";
 import type { Help } from "../../suite/coverage/read-help.ts";
 import type { CoverageItem } from "../../suite/coverage/schema.ts";
 import { UserError } from "../../system/errors.ts";
@@ -17,7 +18,7 @@ export function missingByDoc(helps: Help[], project: Project, { logger }: Job): 
       "No help could be read, so mapmend cannot tell what has no example. `mapmend coverage` says why.",
       { exitCode: 1 },
     );
-  const items = itemsOf(helps, project);
+  const items = itemsIn(helps, project);
   const docFor = (words: string[]): string => {
     const docs = items.flatMap(({ name, example }) =>
       example && `${name} `.startsWith(`${words.join(" ")} `) ? [example.doc] : [],
@@ -40,9 +41,11 @@ export function missingByDoc(helps: Help[], project: Project, { logger }: Job): 
 
 /** Those of `names` that no block of the project shows. */
 export function stillMissing(names: string[], helps: Help[], project: Project): string[] {
-  return itemsOf(helps, project).flatMap(({ name, example }) => (!example && names.includes(name) ? [name] : []));
+  return itemsIn(helps, project).flatMap(({ name, example }) => (!example && names.includes(name) ? [name] : []));
 }
 
-function itemsOf(helps: Help[], { config, blocks }: Project): CoverageItem[] {
-  return helps.flatMap((help) => compare(help, { programs: config.bin, blocks, passed: [] }).items);
+function itemsIn(helps: Help[], { config, blocks }: Project): CoverageItem[] {
+  return helps.flatMap((help) =>
+    itemsOf(help, { names: programNamesOf(config), shown: commandsShown(blocks), passed: [] }),
+  );
 }

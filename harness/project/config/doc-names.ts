@@ -34,13 +34,18 @@ export const DEFAULT_TUTORIALS: string[] = [
 /** Changelogs and contributor guides describe old versions or development, so they are not tutorials by default. */
 const NEVER_BY_DEFAULT = ["!**/{change,contributing,history,news,releas,migrat,upgrad}*", "!**/node_modules/**"];
 
-/** A README also links to pages that are about the project, and to other people's docs. */
+/** Other people's docs, and those that tests use as input. */
+export const NOT_OWN_DOCS: string[] = [
+  "!**/{node_modules,vendor,vendored,third?party,thirdparty,3rdparty,deps,external,extern}/**",
+  "!**/{test,tests,__tests__,fixture,fixtures,__fixtures__,testdata,__snapshots__}/**",
+];
+
+/** A README also links to pages that are about the project. */
 const NEVER_BY_LINK = [
   ...NEVER_BY_DEFAULT,
   "!**/{contribut,licen[cs]e,unlicense,copying,code?of?conduct,hacking,maintain,governance,develop}*",
   "!**/{authors,notice,security,credits,thanks,roadmap,agents,claude,building,testing}.*",
-  "!**/{vendor,vendored,third?party,thirdparty,3rdparty,deps,external,extern}/**",
-  "!**/{test,tests,__tests__,fixture,fixtures,__fixtures__,testdata,__snapshots__}/**",
+  ...NOT_OWN_DOCS,
   "!**/{changelog,changelogs,changes,.changeset,releases,release?notes,contributing,licenses,*_template}/**",
 ];
 
@@ -76,9 +81,13 @@ export function otherFormatOf(path: string): string | undefined {
   return Object.hasOwn(OTHER_FORMATS, extension) ? OTHER_FORMATS[extension] : undefined;
 }
 
+export function isManPage(path: string): boolean {
+  return /(^|\/)(man\d?\/.*\.\d|[^/]*[a-z]\.[158](\.in)?|[^/]*\.(man|roff|mdoc|scd))$/i.test(path);
+}
+
 /** As `otherFormatOf`, for formats that are mostly built from another doc. */
 export function builtFormatOf(path: string): string | undefined {
   if (!mayFollow(path)) return undefined;
-  if (/(^|\/)(man\d?\/.*\.\d|[^/]*[a-z]\.[158](\.in)?|[^/]*\.(man|roff|mdoc|scd))$/i.test(path)) return "man pages";
+  if (isManPage(path)) return "man pages";
   return /^((docs?|manual|site|www)\/.*|readme|index|manual|usage)\.html?$/i.test(path) ? "HTML" : undefined;
 }

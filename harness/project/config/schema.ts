@@ -207,6 +207,13 @@ export const configFileSchema = z.strictObject({
     .array(channelSchema)
     .default([])
     .describe("Where to send notifications. An empty URL or token turns a channel off"),
+  mentions: z
+    .union([z.boolean(), z.array(text)], { error: "must be false, or a list of globs" })
+    .optional()
+    .describe(
+      "Globs of the docs whose commands are checked, or `false` for none. If unset, the tutorials, man pages and what agents read",
+    ),
+  dismissed: z.array(text).default([]).describe("The names of findings that are not to be reported again"),
   coverage: z.boolean().optional().describe("`false` turns off `coverage` and `draft --missing`"),
   heartbeat: duration.default("1h").describe("How often to notify that a run is alive"),
 });

@@ -39,8 +39,8 @@ const NOTES = {
   shallow: "The search ended where this shallow clone does. Run `git fetch --unshallow`.",
 };
 
-export function isBroken({ measurement, issue }: MeasuredTest): boolean {
-  return measurement.status === "fail" && !measurement.passesNow && !issue;
+export function isBroken({ measurement, issue, mentions }: MeasuredTest): boolean {
+  return measurement.status === "fail" && !measurement.passesNow && !issue && !mentions;
 }
 
 /** A night's search has one time limit for all nights together. `onQuestion` is told the least that any test has used. */

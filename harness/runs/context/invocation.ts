@@ -4,7 +4,7 @@ import { type Overrides, withOverrides } from "../../project/config/overrides.ts
 import { readConfig } from "../../project/config/read-config.ts";
 import type { ConfigFile } from "../../project/config/schema.ts";
 import { findScope } from "../../project/config/scope.ts";
-import { loadProject, type Project } from "../../project/project.ts";
+import { loadProject, type Project, type Requirement } from "../../project/project.ts";
 import type { PoolJob } from "../../sandboxes/pool/pool-job.ts";
 import { findCheckout, headOf } from "../../system/git/checkout.ts";
 import type { Repository } from "../../system/git/git.ts";
@@ -83,8 +83,11 @@ export async function withJob<T>(
 }
 
 /** The project as it is on disk, committed or not. */
-export async function projectOnDisk({ checkout, file }: Invocation, isDraft = false): Promise<Project> {
-  return loadProject(file, await workingTree(checkout), isDraft);
+export async function projectOnDisk(
+  { checkout, file }: Invocation,
+  required: Requirement = "blocks",
+): Promise<Project> {
+  return loadProject(file, await workingTree(checkout), required);
 }
 
 /** Like `withJob`, but the base is a snapshot of the working tree, with its uncommitted changes. */

@@ -1,12 +1,10 @@
 import { CONFIG_FILE } from "../../project/config/schema.ts";
 import type { Project } from "../../project/project.ts";
-import { commandsToRun } from "../../project/tutorial/block.ts";
 import type { Workers } from "../../sandboxes/pool/workers.ts";
 import { mergeAliases } from "../../suite/coverage/program-aliases.ts";
 import { type Help, type RunCommand, readHelp } from "../../suite/coverage/read-help.ts";
 import { UserError } from "../../system/errors.ts";
 import { inPhase } from "../../system/logger.ts";
-import type { MeasuredTest } from "../store/tasks.ts";
 import type { Job } from "./invocation.ts";
 
 export function requireCoverage({ config }: Project): void {
@@ -39,16 +37,4 @@ export async function readAllHelp({ config, base, logger }: Job, { measure }: Wo
   const merged = mergeAliases(helps, config.bin);
   for (const note of merged.flatMap(({ notes }) => notes)) logger.warn(note);
   return merged;
-}
-
-/** The commands that passing tests ran. Another runner does not record them, so there the cited block stands in. */
-export function passedCommands(tests: MeasuredTest[], { config }: Project): string[] {
-  return tests
-    .filter(({ measurement }) => measurement.status === "pass")
-    .flatMap(({ measurement, block }): { command: string }[] =>
-      config.tests.runner !== "vitest" && block
-        ? commandsToRun(block)
-        : measurement.steps.flat().filter(({ ranProgram }) => ranProgram),
-    )
-    .map(({ command }) => command);
 }

@@ -1,16 +1,19 @@
 import { availableParallelism } from "node:os";
 import { CONFIG_FILE } from "../../project/config/schema.ts";
-import type { Project } from "../../project/project.ts";
+import { hasMentions } from "../../project/mentions/find-mentions.ts";
+import { noBlocksError, type Project } from "../../project/project.ts";
 import { unreadFile } from "../../project/tests/test-file.ts";
 import type { TestFile } from "../../project/tests/written-test.ts";
+import type { Block } from "../../project/tutorial/block.ts";
 import { formatEdits } from "../../proof/formatting.ts";
 import type { Measure, MeasureResult } from "../../proof/measure.ts";
 import type { Workers } from "../../sandboxes/pool/workers.ts";
 import { selectTests } from "../../suite/filter.ts";
 import { combineRuns } from "../../suite/measurement.ts";
+import { standInsFor } from "../../suite/script/stand-ins.ts";
 import type { TriedBlock } from "../../suite/trial/protocol.ts";
 import { type Follower, followersOf, placesAfter } from "../../suite/write/follow.ts";
-import { type NewTest, newTest, testPlaces, withNewTests } from "../../suite/write/sync.ts";
+import { isUnedited, type NewTest, newTest, testPlaces, withNewTests } from "../../suite/write/sync.ts";
 import { UserError } from "../../system/errors.ts";
 import { storeFiles, treeWith } from "../../system/git/changes.ts";
 import { commitWith, makeCommit, readCommit } from "../../system/git/commits.ts";
@@ -118,7 +121,34 @@ export async function testOnce(
   const written = await suiteAt(project, commit, workers);
   const added = await tryUntestedBlocks(project, commit, job, workers, { files });
   const suite = withNewTests(written, added).filter(({ file }) => files?.has(file) ?? true);
-  return { tests: await measureSuite({ project, suite, commit, filter, runs: 1, added }, workers.measure, job), added };
+  const tests = await measureSuite({ project, suite, commit, filter, runs: 1, added }, workers.measure, job);
+  return { tests: await withStandIns(tests, project, commit, workers), added };
+}
+
+/** A test that `sync` wrote as waiting for files runs nothing. Its block is tried with stand-ins, as if it had no test. */
+async function withStandIns(
+  tests: MeasuredTest[],
+  { blocks, suite, config }: Project,
+  commit: string,
+  workers: Pick<Workers, "try">,
+): Promise<MeasuredTest[]> {
+  const unedited = new Set(suite.filter(isUnedited).map(({ file }) => file));
+  const waiting = tests.filter(
+    ({ block, measurement: { file, needs = [], verdict, knownFailure } }) =>
+      block && unedited.has(file) && !verdict && !knownFailure && standInsFor(needs).length > 0,
+  );
+  if (waiting.length === 0) return tests;
+  const positions = waiting.map(({ block }) => blocks.indexOf(block as Block));
+  const tried = await workers.try(commit, { blocks, positions, programs: config.bin }, () => {});
+  return tests.map((test) => {
+    const { run } = tried[waiting.indexOf(test)] ?? {};
+    if (!run?.verdict?.standIn || (run.status !== "fail" && run.status !== "todo")) return test;
+    const { file, name } = test.measurement;
+    return {
+      ...test,
+      measurement: { ...run, file, name, status: run.status, runs: 1, passes: 0, steps: [run.steps ?? []] },
+    };
+  });
 }
 
 /** Which tests to run, at which commit and how many times. */
@@ -194,10 +224,22 @@ export function cannotBuild(reason: string): UserError {
   return new UserError(`${reason}\nMend that, or set "setup" or "build" in ${CONFIG_FILE}.`);
 }
 
-export function requireRunnableBlock({ blocks, suite, config }: Project): void {
-  if (config.tests.runner !== "vitest" || suite.length > 0 || blocks.some((block) => !block.skip)) return;
+/** Throws unless the project has a test, or a block that can be run. */
+export function requireRunnableBlock(project: Project): void {
+  const { blocks } = project;
+  if (hasRunnableBlock(project)) return;
+  if (blocks.length === 0) throw noBlocksError(project);
   const docs = [...new Set(blocks.map(({ doc }) => doc))].join(", ");
   throw new UserError(`Found no block that can be run in ${docs}. \`mapmend blocks\` says why each is left out.`);
+}
+
+/** As `requireRunnableBlock`, but mentions will do. */
+export async function requireCommands(project: Project): Promise<void> {
+  if (!hasRunnableBlock(project) && !(await hasMentions(project))) requireRunnableBlock(project);
+}
+
+function hasRunnableBlock({ blocks, suite, config }: Project): boolean {
+  return config.tests.runner !== "vitest" || suite.length > 0 || blocks.some((block) => !block.skip);
 }
 
 /** Formats the generated tests in `start`, and returns a commit with them. */

@@ -5,7 +5,8 @@ import { describeHistory } from "./history.ts";
 
 /** The lines that have GitHub Actions show a failure at each place of its block. */
 export function annotationsOf(task: Task): string {
-  const copies = (task.otherBlocks ?? []).map(({ doc, line }) => ({ doc, line, endLine: line, text: "" }));
+  const others = task.mentions?.places.filter(({ doc, line }) => doc !== task.block?.doc || line !== task.block.line);
+  const copies = (others ?? task.otherBlocks ?? []).map(({ doc, line }) => ({ doc, line, endLine: line, text: "" }));
   return [task.block, ...copies].map((block) => annotationOf({ ...task, block })).join("\n");
 }
 

@@ -8,6 +8,7 @@ import { proofSchema } from "../../proof/schema.ts";
 import { commitSchema } from "../../proof/split-commits.ts";
 import { programCoverageSchema } from "../../suite/coverage/schema.ts";
 import { testStatusSchema } from "../../suite/measurement.ts";
+import { mentionCountsSchema, staleWordSchema } from "../../suite/mentions/protocol.ts";
 import { testIdSchema, verdictSchema } from "../../suite/runner/result.ts";
 import { leftOutSchema } from "../../suite/script/script.ts";
 import { scoreSchema } from "../../suite/strength/schema.ts";
@@ -112,6 +113,8 @@ export const taskSchema = z.object({
   evidence: z.object({ before: evidenceSchema, after: evidenceSchema.optional() }),
   /** Set where the task is an issue, whose test the agent is to write. */
   issue: issueSchema.optional(),
+  /** Set where the task is a stale word: every place where the docs use it. Its test has no file. */
+  mentions: staleWordSchema.optional(),
   review: reviewSchema.optional(),
   fingerprint: fingerprintSchema.optional(),
   /** The `source` fingerprints of the tests that its accepted work leaves passing. */
@@ -247,6 +250,8 @@ export const runSchema = z.object({
   excusedChecks: z.array(z.string()).optional(),
   /** Only in the `test` run that `mapmend coverage` stores. */
   coverage: z.array(programCoverageSchema).optional(),
+  /** How many of the docs' commands were run or checked, and the suspects that the program did not confirm. */
+  mentions: mentionCountsSchema.extend({ unconfirmed: z.array(staleWordSchema) }).optional(),
   /** An agent has written the fixture in `folder`, which brings `judged` more examples to a verdict. */
   fixture: z.object({ folder: z.string(), judged: z.number() }).optional(),
   /** Of the suite at `start`. */

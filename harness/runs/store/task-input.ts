@@ -11,7 +11,7 @@ const INPUT_FILE = "task.json";
 /** Stores what a task's agent will be told, so that any later process can start it. */
 export async function storeMapperInput(
   folder: RunFolder,
-  { id, block, measurement, blame, missed, isReworded }: MeasuredTest,
+  { id, block, measurement, blame, missed, isReworded, mentions }: MeasuredTest,
 ): Promise<void> {
   const { file, name, description, status, needs, transcript, steps } = measurement;
   const evidence = {
@@ -30,6 +30,7 @@ export async function storeMapperInput(
     missed: missed?.flatMap(({ text, isHeldBack }) => (isHeldBack ? [] : text)),
     heldBack: missed?.filter(({ isHeldBack }) => isHeldBack).length || undefined,
     isReworded,
+    mentions,
     breakingCommit: blame?.breakingCommit,
   };
   await storeRecordings(folder, id, "before", measurement);

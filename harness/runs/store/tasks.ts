@@ -5,6 +5,7 @@ import type { Block } from "../../project/tutorial/block.ts";
 import { weakMark } from "../../proof/findings.ts";
 import { blockFinder, citationsOf, folderNameOf, isSameExample } from "../../suite/citations.ts";
 import { isWeak, type Measurement, ranProgram, type TestStatus } from "../../suite/measurement.ts";
+import type { StaleWord } from "../../suite/mentions/protocol.ts";
 import { type TestId, testKey } from "../../suite/runner/result.ts";
 import type { Follower } from "../../suite/write/follow.ts";
 import { groupBy } from "../../system/group-by.ts";
@@ -27,6 +28,10 @@ export type MeasuredTest = {
   missed?: { text: string; isHeldBack: boolean }[];
   /** It still cites an earlier wording of `block`. */
   isReworded?: boolean;
+  /** Set where it is no written test, but a word that the docs use and the program refuses. */
+  mentions?: StaleWord;
+  /** The id of the test of a stale word that its block uses too. */
+  sharesWordWith?: string;
   measurement: Measurement & { status: TestStatus };
 };
 
@@ -74,13 +79,13 @@ export function withNewBlocks(tests: MeasuredTest[], followers: Follower[]): Mea
   });
 }
 
-export function historyOf({ blame, measurement }: MeasuredTest): Omit<Blame, "breakingCommit"> {
+export function historyOf({ blame, measurement, mentions }: MeasuredTest): Omit<Blame, "breakingCommit"> {
   const { breakingCommit: _, ...stored } = blame ?? {};
-  return ["fail", "flaky"].includes(measurement.status) ? { history: "unknown", ...stored } : stored;
+  return ["fail", "flaky"].includes(measurement.status) && !mentions ? { history: "unknown", ...stored } : stored;
 }
 
 export function pendingTask(test: MeasuredTest): Task {
-  const { id, block, otherBlocks, issue, missed, measurement } = test;
+  const { id, block, otherBlocks, issue, missed, mentions, measurement } = test;
   return {
     id,
     test: { file: measurement.file, name: measurement.name },
@@ -99,9 +104,16 @@ export function pendingTask(test: MeasuredTest): Task {
     earlierTries: [],
     messages: [],
     ...historyOf(test),
+    ...(mentions && { mentions }),
     ...(issue && { issue, role: "solver" }),
     evidence: { before: evidenceOf(measurement) },
   };
+}
+
+/** A test's result, as a task of a run that has no agents. */
+export function testedTask(test: MeasuredTest): Task {
+  const { status } = test.measurement;
+  return { ...pendingTask(test), after: status, outcome: status === "pass" ? "unchanged" : "blocked" };
 }
 
 export function evidenceOf(measurement: Measurement): Evidence {

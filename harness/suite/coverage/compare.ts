@@ -1,51 +1,35 @@
-import type { Block, ProjectFacts } from "../../project/tutorial/block.ts";
-import { isSynopsis } from "../../project/tutorial/screening/synopsis.ts";
-import { programCalled } from "../../project/tutorial/shell/program-calls.ts";
-import { shellFacts, type Word } from "../../project/tutorial/shell/shell-facts.ts";
+import { type ProgramNames, readCalls } from "../../project/mentions/read-calls.ts";
+import type { Block } from "../../project/tutorial/block.ts";
 import type { Flag } from "./help-flags.ts";
-import { type CallMatch, matchCall, type UnknownWord } from "./match-call.ts";
+import { matchCall } from "./match-call.ts";
 import type { HelpCommand } from "./parse-help.ts";
 import type { Help } from "./read-help.ts";
-import type { CoverageItem, ProgramCoverage } from "./schema.ts";
+import type { CoverageItem } from "./schema.ts";
 
-/** What a help is compared with. `passed` are the commands that passing tests ran. */
-export type Examples = { programs: ProjectFacts["programs"]; blocks: Block[]; passed: string[] };
+/** What a help is compared with: the commands of the blocks, and those that passing tests ran. */
+export type Examples = {
+  names: ProgramNames;
+  shown: { doc: string; line: number; command: string }[];
+  passed: string[];
+};
 
-/** Compares a program's help with the examples, both ways. */
-export function compare(help: Help, { programs, blocks, passed }: Examples): ProgramCoverage {
-  const { program, aliases = [], root, notes } = help;
-  if (!root) return { name: program, items: [], unknown: [], notes };
-  const matches = (command: string): CallMatch[] =>
-    argumentsOf(command, [program, ...aliases], programs)
-      .map((args) => matchCall(root, args))
-      .map((match) => ({
-        ...match,
-        unknown: match.unknown.filter(({ kind, isUnread }) => (kind === "command" || kind === "flag") && !isUnread),
-      }));
-  const tested = [...new Set(passed)].flatMap(matches);
-  const shown = blocks.flatMap(({ doc, commands }) =>
-    commands.flatMap(({ command, line }) =>
-      matches(withoutNotation(command)).map((match) => ({ ...match, place: { doc, line } })),
-    ),
-  );
+export function commandsShown(blocks: Block[]): Examples["shown"] {
+  return blocks.flatMap(({ doc, commands }) => commands.map(({ line, command }) => ({ doc, line, command })));
+}
 
-  const items = entriesOf(root, program).map(([name, entry]): CoverageItem => {
-    const example = shown.find(({ used }) => used.includes(entry))?.place;
-    const isTested = tested.some(({ used }) => used.includes(entry));
-    return { name, status: isTested ? "tested" : example ? "shown" : "missing", example };
+/** Each subcommand and flag of a program's help, with whether it has an example. */
+export function itemsOf({ program, aliases = [], root }: Help, { names, shown, passed }: Examples): CoverageItem[] {
+  if (!root) return [];
+  const usedBy = (command: string): (HelpCommand | Flag)[] =>
+    readCalls(command, names)
+      .filter((call) => [program, ...aliases].includes(call.program))
+      .flatMap(({ args }) => matchCall(root, args).used);
+  const tested = new Set([...new Set(passed)].flatMap(usedBy));
+  const examples = shown.map(({ command, ...place }) => ({ place, used: usedBy(command) }));
+  return entriesOf(root, program).map(([name, entry]) => {
+    const example = examples.find(({ used }) => used.includes(entry))?.place;
+    return { name, status: tested.has(entry) ? "tested" : example ? "shown" : "missing", example };
   });
-  const hidden = tested.flatMap((match) => match.unknown);
-  const isHidden = ({ command, word }: UnknownWord): boolean =>
-    hidden.some((one) => one.word === word && `${command} `.startsWith(`${one.command} `));
-  const unknown = shown.flatMap(({ unknown, place }) =>
-    unknown.filter((one) => !isHidden(one)).map(({ command, word }) => ({ name: `${command} ${word}`, ...place })),
-  );
-  return {
-    name: program,
-    items,
-    unknown: [...new Map(unknown.map((one) => [JSON.stringify(one), one])).values()],
-    notes,
-  };
 }
 
 /** Every subcommand and flag under its full name, but for those that only print help or the version. */
@@ -63,23 +47,4 @@ function entriesOf({ flags, commands }: HelpCommand, prefix: string): [string, H
         return [[name, command], ...entriesOf(command, name)];
       }),
   ];
-}
-
-/** The arguments of each call of one of `names` in a command. Those of the rest of a pipeline are left out. */
-function argumentsOf(command: string, names: string[], programs: Examples["programs"]): Word[][] {
-  return shellFacts(command).calls.flatMap((call) => {
-    const called = programCalled(call, programs);
-    if (!called || !names.includes(called.program) || called.by === "near-miss") return [];
-    const isInterpreted = called.by === "path" && called.path !== call.name;
-    return [isInterpreted ? call.args.slice(call.args.findIndex(({ value }) => value === called.path) + 1) : call.args];
-  });
-}
-
-/** Makes a synopsis read as a call. To the shell, `<file>` is two redirections and `[-a|-b]` a pipeline. */
-function withoutNotation(command: string): string {
-  if (!isSynopsis(command)) return command;
-  return command
-    .replace(/(?<=\S) {2,}(- )?[A-Z][a-z]+ .*$|\[(options?|flags)\](\.\.\.)?/gi, " ")
-    .replace(/<[A-Za-z][^<>]*>/g, "VALUE")
-    .replace(/\[ ?(-[^\]]*)\]+(\.\.\.)?/g, (_, flags: string) => flags.replace(/[[|]/g, " "));
 }

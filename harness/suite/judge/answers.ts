@@ -3,6 +3,7 @@ import { wordsOf } from "../compare/resemblance.ts";
 import { isLikeRuns } from "../compare/volatile.ts";
 import type { Step } from "../execute/step.ts";
 import type { Script } from "../script/script.ts";
+import { hasWord } from "./evidence.ts";
 
 /** How a program answered one command line. */
 export type Answer = { exitCode: number | null; text: string };
@@ -59,6 +60,19 @@ export function differsWithout(real: Answer, without: Answer, word: string, othe
   return real.exitCode !== without.exitCode || rest(real) !== rest(without);
 }
 
+/** Whether the program refuses `word`: it answers it as it does a made-up word, and answers otherwise without it. */
+export function isRefusal(
+  word: string,
+  answers: Record<"real" | "madeUp" | "without", Answer>,
+  others?: string[],
+  now?: Date,
+): boolean {
+  const { real, madeUp, without } = answers;
+  // A usage text that lists a flag, and does not quote a made-up one, is the answer to some other mistake.
+  const isListed = word.startsWith("-") && hasWord(real.text, word) && !madeUp.text.includes(bareName(madeUpFor(word)));
+  return !isListed && answersAlike(real, madeUp, word, now) && differsWithout(real, without, word, others);
+}
+
 /** The same experiment for a caller that has no judge: whether the last command of `script` refuses `word`. */
 export async function isRefusedIn(
   script: Script,
@@ -71,7 +85,8 @@ export async function isRefusedIn(
     [word, madeUpFor(word), undefined].map((to) => script.with(-1, { ...last, watch: { swap: [word, to] } })),
   );
   const [real, madeUp, without] = steps.map((step) => ({ exitCode: step.exitCode, text: printedText(step) }));
-  if (!real || !madeUp || !without || !answersAlike(real, madeUp, word)) return false;
+  if (!real || !madeUp || !without) return false;
   // A program may answer a missing subcommand as it answers an unknown one.
-  return differsWithout(real, without, word) || (!word.startsWith("-") && !!real.exitCode);
+  const isUnknownVerb = !word.startsWith("-") && !!real.exitCode && answersAlike(real, madeUp, word);
+  return isUnknownVerb || isRefusal(word, { real, madeUp, without });
 }

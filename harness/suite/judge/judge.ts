@@ -7,8 +7,8 @@ import { RULES, type Rule } from "./rules.ts";
 /** An example, with the recording of each experiment so far under that experiment's JSON. */
 export type RecordedExample = { example: Example; experiments: Record<string, Recording> };
 
-/** What the judge says of one command, and the rule by which it does. */
-export type Verdict = RuleFinding & { rule: string; status: Rule["status"] };
+/** What the judge says of one command, and by which rule. `standIn` says what it was given for the reader's files. */
+export type Verdict = RuleFinding & { rule: string; status: Rule["status"]; standIn?: { used: string; ran: boolean } };
 
 /** Thrown through a rule that needs an experiment which has not been run. */
 class Unrecorded {

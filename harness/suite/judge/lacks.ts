@@ -7,6 +7,7 @@ import { shellQuote } from "../../system/text/quoting.ts";
 import { printedText } from "../compare/output-match.ts";
 import type { Recording } from "../execute/recording.ts";
 import type { Script } from "../script/script.ts";
+import { CAN_BE_SUPPLIED } from "../script/stand-ins.ts";
 import {
   argumentsOf,
   complaintLines,
@@ -25,9 +26,6 @@ import {
 type Candidate = { need: string; name: string; supply: Script };
 
 const MOST_TRIED_SINGLY = 5;
-
-/** A plain path in the test's folder or HOME. One in `.git` is git's own. */
-const CAN_BE_SUPPLIED = /^(?!\.\.|(.*\/)?\.git(\/|$))(~\/)?[\p{L}\d_.][\p{L}\d_./@+-]*$/u;
 
 /** How a program speaks of what lies outside the test's folder, and so cannot be supplied to see whether it matters. */
 const NO_SERVER = /ENOTFOUND|EAI_AGAIN|ECONN|getaddrinfo|connection refused|name resolution|no such host/i;

@@ -6,7 +6,16 @@ import { printedText } from "../compare/output-match.ts";
 import { resembles, wordsOf } from "../compare/resemblance.ts";
 import type { ProgramCall } from "../execute/recording.ts";
 import { isLongRunning } from "../script/of-blocks.ts";
-import { type Answer, answersAlike, bareName, differsWithout, MADE_UP, madeUpFor, maySwap } from "./answers.ts";
+import {
+  type Answer,
+  answersAlike,
+  bareName,
+  differsWithout,
+  isRefusal,
+  MADE_UP,
+  madeUpFor,
+  maySwap,
+} from "./answers.ts";
 import {
   argumentsOf,
   complaintLines,
@@ -36,11 +45,14 @@ export function refusedFlag(subject: Subject): RuleFinding | undefined {
     isNamed(flag) || (hasFailed() && !hasWord(helpOf(subject, call), flag.replace(/=.*/s, "")));
   const isRefused = (flag: string): boolean => {
     if (!isTakenForMadeUp(subject, call, flag)) return false;
-    const [real, madeUp] = [answerTo(subject, call, flag, flag), answerTo(subject, call, flag, madeUpFor(flag))];
-    // A usage text that lists the flag, and does not quote a made-up one, is the answer to some other mistake.
-    if (hasWord(real.text, flag) && !madeUp.text.includes(bareName(madeUpFor(flag)))) return false;
-    const others = call.args.filter((arg) => arg !== flag);
-    return differsWithout(real, answerTo(subject, call, flag, undefined), flag, others);
+    const answer = (to?: string): Answer => answerTo(subject, call, flag, to);
+    const answers = { real: answer(flag), madeUp: answer(madeUpFor(flag)), without: answer() };
+    return isRefusal(
+      flag,
+      answers,
+      call.args.filter((arg) => arg !== flag),
+      subject.now,
+    );
   };
   const flags = argumentsOf(call).flags.filter((flag) => maySwap(flag) && !asksForHelp(`x ${flag}`));
   const flag = [...new Set([...flags.filter(isNamed), ...flags.filter(mayBeUnknown)])]

@@ -16,6 +16,8 @@ export const verdictSchema = z.object({
   evidence: z.string(),
   difference: z.string().optional(),
   mend: z.string().optional(),
+  /** What it was given in place of the reader's files, and whether it then ran. */
+  standIn: z.object({ used: z.string(), ran: z.boolean() }).optional(),
 });
 
 /** One run of one test. */

@@ -39,17 +39,21 @@ export class Runner {
     this.#runnerProcess ??= this.#start();
   }
 
+  /** A runner like this one with the network off. There is none without confinement. */
+  offline(): Runner | undefined {
+    if (this.#access.isOffline || !this.#confinement.isOn) return this.#access.isOffline ? this : undefined;
+    this.#offline ??= new Runner(this.#settings, this.#tests, this.#confinement, { ...this.#access, isOffline: true });
+    return this.#offline;
+  }
+
   /** Returns the runs of each case's tests, in the order of `cases`. */
   async run(cases: Case[], signal?: AbortSignal, code?: TestCode, hanging: string[] = []): Promise<TestRun[][]> {
     if (cases.length === 0) return [];
     // Without a flag such as `--dry-run`, a program may do for real what the docs hold back.
     if (cases.some(({ alteration }) => alteration?.drop) && !this.#access.isOffline) {
-      if (!this.#confinement.isOn) throw new Error("A flag may be dropped only in confinement.");
-      this.#offline ??= new Runner(this.#settings, this.#tests, this.#confinement, {
-        ...this.#access,
-        isOffline: true,
-      });
-      return this.#offline.run(cases, signal, code, hanging);
+      const offline = this.offline();
+      if (!offline) throw new Error("A flag may be dropped only in confinement.");
+      return offline.run(cases, signal, code, hanging);
     }
     const finished = new Map<number, TestRun[]>();
     const error = await this.#runBatch({ cases, code, settings: { ...this.#settings, hanging } }, finished, signal);

@@ -6,8 +6,11 @@ import { NETWORK_TOOLS } from "../../project/tutorial/shell/known-commands.ts";
 import { shellFacts } from "../../project/tutorial/shell/shell-facts.ts";
 import type { Action, RunAction, Script } from "./script.ts";
 
-/** The part of a script that one command of the docs gives: what is put in place for it, and then the command. */
-export type Part = { block: Block; command: Command; supply: Action[]; run: RunAction };
+/**
+ * The part of a script that one command of the docs gives: what is put in place for it, and then the command.
+ * `standIns` are those of `supply` that a trial added for the reader's files.
+ */
+export type Part = { block: Block; command: Command; supply: Action[]; standIns?: Action[]; run: RunAction };
 
 /** A program that opens one of these would wait for it until the time is up. */
 const EDITORS = ["editor", "nano", "vi", "vim"];

@@ -9,6 +9,7 @@ import type { Performed } from "../execute/execute.ts";
 import { failedCall, type Recording } from "../execute/recording.ts";
 import { complaintLines } from "../judge/evidence.ts";
 import type { Verdict } from "../judge/judge.ts";
+import type { Reading } from "../judge/readings.ts";
 import { plainResult } from "../runner/plain-result.ts";
 import type { TestRun } from "../runner/result.ts";
 import { type Part, partsOf, scriptOf } from "../script/of-blocks.ts";
@@ -16,7 +17,7 @@ import type { Action, PlainTest, RunAction, Script } from "../script/script.ts";
 import { testName } from "../write/test-name.ts";
 import { isLeftOut, type JudgedTrial } from "./judge-trial.ts";
 import type { TrialRequest, TriedBlock } from "./protocol.ts";
-import type { Trial } from "./trials.ts";
+import { ownParts, type Trial } from "./trials.ts";
 
 const NEVER_CALLED: Verdict = {
   ...{ rule: "never-called", status: "todo", needs: ["a call of the program"] },
@@ -33,7 +34,15 @@ export function concludeTrial(judged: JudgedTrial, arranged: Block[], { blocks, 
   const { block } = trial;
   const [command, verdict] = decisive(judged);
   const isTodo = verdict.status === "todo";
-  const parts = partsOf([...arranged, block], programs);
+  const parts = partsOf([...arranged, block], programs).map(
+    (part): Part => ({
+      ...part,
+      supply:
+        ownParts(trial)
+          .find((one) => one.command === part.command)
+          ?.standIns?.concat(part.supply) ?? part.supply,
+    }),
+  );
   const script: Script = scriptOf(parts).filter(({ kind }) => kind === "exclusive");
   const performed: Performed[] = [];
   for (const [index, part] of parts.entries()) {
@@ -83,6 +92,7 @@ function summaryOf(trial: Trial, command: Command | undefined, verdict: Verdict)
     evidence: `\`${shorten(firstLine(command.command), 60)}\`: ${verdict.evidence}`,
     difference: showsDifference ? unmetExpectation(expected, recording) : undefined,
     mend: mendFor(trial.block, command, verdict),
+    standIn: verdict.standIn,
   };
 }
 
@@ -122,7 +132,10 @@ function checkedRun(
   verdict: Verdict | undefined,
   judged: JudgedTrial,
 ): RunAction {
-  const { isUnsure: _, notation, ...expected } = judged.trial.expectations.get(command) ?? { exit: 0 };
+  // What the docs show is the result for the reader's files, and not for stand-ins.
+  const isOnStandIn = verdict?.standIn && verdict.status === "fail";
+  const reading: Reading = (isOnStandIn ? undefined : judged.trial.expectations.get(command)) ?? { exit: 0 };
+  const { isUnsure: _, notation, ...expected } = reading;
   const isNamed =
     notation !== "plain" ||
     expected.output?.split("\n").some((line) => hasNotation(line) && !/^\\[dS]\S* \(re\)$/.test(line));

@@ -10,12 +10,15 @@ import { judge, type RecordedExample, type Verdict } from "../judge/judge.ts";
 import { RULES, type Rule } from "../judge/rules.ts";
 import type { Part } from "../script/of-blocks.ts";
 import { ownParts, type Trial, trialOf } from "./trials.ts";
+import { judgeWithStandIns } from "./with-stand-ins.ts";
 
 /** What judging needs besides a trial. With `keep`, a verdict's experiments are made without its rule too, for replays. */
 export type JudgingContext = {
   programs: ProjectFacts["programs"];
   blocks: Block[];
   help(program: string): Promise<Recording>;
+  /** The project's files that may serve as stand-ins. */
+  samples(): Promise<string[]>;
   keep?: boolean;
 };
 
@@ -41,17 +44,26 @@ export async function judgeTrial(first: Trial, context: JudgingContext): Promise
     if (!recording) break;
     const known = { example: exampleOf(part, recording, judged, context), experiments: {} };
     const isBroken = [...judged.verdicts.values()].some(({ status }) => status === "fail");
-    const decide = async (rules: Rule[]): Promise<Verdict | undefined> => {
-      for (let said = judge(known, rules); ; said = judge(known, rules)) {
-        if (!said || !("asks" in said)) return said;
-        Object.assign(known.experiments, {
-          [JSON.stringify(said.asks)]: await experiment(said.asks, part, judged.trial, context),
-        });
-      }
-    };
-    const verdict = await decide(isBroken ? PLAIN_LACKS : RULES);
+    const runWith = (changes: Experiment): Promise<Recording> => experiment(changes, part, judged.trial, context);
+    let verdict = await decide(known, isBroken ? PLAIN_LACKS : RULES, runWith);
     if (context.keep && !isBroken && judged.recorded.push(known) && verdict?.status !== "pass")
-      await decide(RULES.filter(({ name }) => name !== verdict?.rule));
+      await decide(
+        known,
+        RULES.filter(({ name }) => name !== verdict?.rule),
+        runWith,
+      );
+    if (verdict?.status === "todo" && !isBroken && known.example.callsProgram) {
+      const { verdict: given, supply } = await judgeWithStandIns(known.example, verdict, {
+        samples: context.samples,
+        run: (supply) => runWith({ supply }),
+        decide: (example, supply, rules) =>
+          decide({ example, experiments: {} }, rules, (asked) =>
+            runWith({ ...asked, supply: [...supply, ...(asked.supply ?? [])] }),
+          ),
+      });
+      if (supply) await tryAgain(part, [{ ...part, supply: [...supply, ...part.supply], standIns: supply }]);
+      verdict = given;
+    }
     if (verdict?.answers) {
       await tryAgain(part, [{ ...part, run: { ...part.run, answers: verdict.answers } }]);
       waiting.unshift(command);
@@ -62,6 +74,18 @@ export async function judgeTrial(first: Trial, context: JudgingContext): Promise
       await tryAgain(part, [{ ...part, run: { kind: "run", command: ":" } }]);
   }
   return judged;
+}
+
+/** Calls the judge until it has a verdict, and runs each experiment that it asks for. */
+async function decide(
+  known: RecordedExample,
+  rules: Rule[],
+  run: (experiment: Experiment) => Promise<Recording>,
+): Promise<Verdict | undefined> {
+  for (let said = judge(known, rules); ; said = judge(known, rules)) {
+    if (!said || !("asks" in said)) return said;
+    known.experiments[JSON.stringify(said.asks)] = await run(said.asks);
+  }
 }
 
 /** A command that cannot be judged is still run if it succeeds, since later ones may need what it leaves. */

@@ -6,6 +6,7 @@ import { execute } from "../execute/execute.ts";
 import type { Recording } from "../execute/recording.ts";
 import type { TestkitSettings } from "../execute/session.ts";
 import { asksForHelp } from "../judge/readings.ts";
+import { samplesIn } from "../script/stand-ins.ts";
 import { concludeTrial, statusOf } from "./conclude.ts";
 import { diagnosisKeys, firstResultOf, isWorthKeeping, renewed } from "./diagnosis.ts";
 import { type JudgedTrial, type JudgingContext, judgeTrial } from "./judge-trial.ts";
@@ -35,6 +36,8 @@ export function tryBlocks(
     helps.set(program, asked);
     return asked;
   };
+  let listing: Promise<string[]> | undefined;
+  const samples = (): Promise<string[]> => (listing ??= samplesIn(settings.root, settings.fixture));
   const wanted = positions.flatMap((position) => blocks[position] ?? []);
   const ofDoc = (all: Block[], doc: string): Block[] => all.filter((block) => block.doc === doc);
   const docs = new Map(
@@ -56,7 +59,13 @@ export function tryBlocks(
         return known;
       }
 
-      const judged = await judgeBlock(block, trials, { programs, blocks: ofDoc(blocks, block.doc), help, keep });
+      const judged = await judgeBlock(block, trials, {
+        programs,
+        blocks: ofDoc(blocks, block.doc),
+        help,
+        samples,
+        keep,
+      });
       const isWorthShortening = request.shorten && statusOf(judged) === "pass" && isMet(judged.trial);
       const tried = concludeTrial(
         judged,

@@ -90,3 +90,17 @@ export async function holdsText(repository: Repository, commit: string, text: st
     undefined
   );
 }
+
+/** The lines of a commit's text files that hold `text`. */
+export async function linesHolding(
+  repository: Repository,
+  commit: string,
+  text: string,
+): Promise<{ path: string; line: number }[]> {
+  const args = ["grep", "--null", "--line-number", "-I", "--fixed-strings", "-f", "-", commit, "--"];
+  const found = (await tryGit(repository, args, { input: text })) ?? "";
+  return [...found.matchAll(/^[^:\n]*:([^\0\n]+)\0(\d+)\0/gm)].map(([, path = "", line]) => ({
+    path,
+    line: Number(line),
+  }));
+}

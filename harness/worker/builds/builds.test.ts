@@ -22,7 +22,7 @@ async function built(files, { setup, build }) {
     ...{ "bin/tool": "#!/bin/sh\n", "README.md": "# tool\n", ...files },
     "mapmend.config.json": { tutorials: ["README.md"], bin: { tool: "bin/tool" }, ...steps },
   });
-  const { config } = await loadProject(await readConfig(project.path), await workingTree(project), true);
+  const { config } = await loadProject(await readConfig(project.path), await workingTree(project), "nothing");
   const open = async ({ isCached = true, base = project.git("rev-parse", "HEAD") } = {}) => {
     const preparation = {
       ...{ folder: temporaryFolder("sandbox"), repository: project.path, base, config, slots: 1 },

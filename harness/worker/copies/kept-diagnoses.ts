@@ -1,8 +1,7 @@
 import * as z from "zod";
 import { diagnosisSchema, type TrialRequest, type TriedBlock } from "../../suite/trial/protocol.ts";
-import { treeWith } from "../../system/git/changes.ts";
 import { readKept, writeKept } from "../../system/process/cache-folder.ts";
-import { shortHash } from "../../system/text/names.ts";
+import { programKey } from "./program-key.ts";
 import type { Prover } from "./prover.ts";
 
 const keptSchema = z.object({ program: z.string(), diagnoses: z.record(z.string(), diagnosisSchema) });
@@ -18,11 +17,10 @@ export async function tryIn(
   signal: AbortSignal,
 ): Promise<TriedBlock[]> {
   const build = await copy.checkOut(commit, signal);
-  const { cache, machine, mirror, config, mask } = sandbox;
+  const { cache, machine, mask } = sandbox;
   if (!cache || request.shorten || request.keep) return runner.try(request, onTried, signal);
 
-  const docs = [...new Set(request.blocks.map(({ doc }) => doc))].map((path) => ({ path, mode: "", blob: undefined }));
-  const program = shortHash(JSON.stringify([await treeWith(mirror, commit, docs), build.id, config]), 24);
+  const program = await programKey(sandbox, { commit, build }, request.blocks);
   const key = `diagnoses-${machine}`;
   const kept = keptSchema.safeParse(await readKept(cache, key)).data;
   const diagnoses = kept?.program === program ? kept.diagnoses : {};

@@ -6,6 +6,7 @@ import { WHOLE_SUITE } from "../../project/tests/test-file.ts";
 import type { MeasureRequest, MeasureResult } from "../../proof/measure.ts";
 import { NOT_RECORDED } from "../../suite/execute/alteration.ts";
 import { combineRuns, withIdleRuns } from "../../suite/measurement.ts";
+import { wordIdOf } from "../../suite/mentions/stale-test.ts";
 import { withPrograms } from "../../suite/runner/programs.ts";
 import { Runner } from "../../suite/runner/runner.ts";
 import { findObject } from "../../system/git/objects.ts";
@@ -14,6 +15,7 @@ import type { Build } from "../builds/builds.ts";
 import { StepFailure } from "../builds/project-step.ts";
 import type { SandboxContext } from "../builds/sandbox-context.ts";
 import type { Copy } from "./copy.ts";
+import { checkIn, measureWords } from "./mentions.ts";
 
 /** Where tests are measured: a copy that no agent is given, and a long-lived test runner in it. */
 export type Prover = { sandbox: SandboxContext; copy: Copy; runner: Runner };
@@ -55,7 +57,9 @@ export async function measureIn(
     throw error;
   }
   const files = request.files.filter(
-    (file) => sandbox.config.tests.runner === "command" || file === WHOLE_SUITE || existsSync(join(copy.root, file)),
+    (file) =>
+      !wordIdOf(file) &&
+      (sandbox.config.tests.runner === "command" || file === WHOLE_SUITE || existsSync(join(copy.root, file))),
   );
   const alteration = request.observe || request.idle ? { observe: true } : undefined;
   const repeated = files.flatMap((file) => Array.from({ length: runs }, () => ({ file, alteration })));
@@ -77,9 +81,22 @@ export async function measureIn(
     runner.command(command, PROBE_TIMEOUT, signal),
   );
   if (request.replay) steps.push(...(await runner.replay(request.replay.scripts, request.replay.timeout, signal)));
+  const words = request.files.flatMap((file) => wordIdOf(file) ?? []);
+  if (words.length > 0) tests.push(...(await measureWords({ sandbox, runner }, commit, words, signal)));
+  const mentions =
+    request.mentions && (await checkIn({ sandbox, runner }, { commit, build }, request.mentions, signal));
   // Tests that ran on a full disk say nothing of the program.
   requireFreeSpace(sandbox.folder);
   const tampered = request.watch ? await copy.touchedFiles() : undefined;
   const { id: buildId, hasBorrowedSetup } = build;
-  return { tests, altered, steps, tampered, canGoOffline: sandbox.confinement.isOn, buildId, hasBorrowedSetup };
+  return {
+    tests,
+    altered,
+    steps,
+    mentions,
+    tampered,
+    canGoOffline: sandbox.confinement.isOn,
+    buildId,
+    hasBorrowedSetup,
+  };
 }

@@ -6,8 +6,8 @@ import { formatOf } from "./format-of.ts";
 import { parseMarkdown } from "./markdown.ts";
 import { parseRst } from "./rst.ts";
 
-/** Discovery and the search for blocks both parse each doc. */
-const knownTrees = memoize<Root>(16);
+/** Discovery and the searches for blocks and for mentions all parse each doc. */
+const knownTrees = memoize<Root>(256);
 
 /** Parses a doc of any format into a Markdown tree. Tables and the like are parsed only if it is `toBeShown`. */
 export function parseProse(doc: string, text: string, toBeShown = false): Root {

@@ -1,0 +1,72 @@
+import { findMentions } from "../project/mentions/find-mentions.ts";
+import { isCall, type Mention } from "../project/mentions/mention.ts";
+import { mentionDocMatcher } from "../project/mentions/mention-docs.ts";
+import type { Step } from "../suite/execute/step.ts";
+import type { Measurement } from "../suite/measurement.ts";
+import { measurementOf, wordIdOf } from "../suite/mentions/stale-test.ts";
+import type { TestId } from "../suite/runner/result.ts";
+import type { Change } from "../system/git/changes.ts";
+import { commitTree } from "../system/git/tree.ts";
+import { count } from "../system/text/wording.ts";
+import type { CommitContents } from "./commit-contents.ts";
+import type { Findings } from "./findings.ts";
+import type { ProofContext } from "./proof-context.ts";
+
+/** `accepted` are the runs of the commands that the work wrote into the docs. */
+export type MentionFindings = Partial<Findings> & { accepted?: Step[] };
+
+type Edit = { before: CommitContents; after: CommitContents; changes: Change[]; test: TestId | undefined };
+
+/** Puts each word that the work wrote into a mention to the program, and marks work that deletes a stale word's places. */
+export async function checkChangedMentions(
+  { repository, config, measure }: ProofContext,
+  { before, after, changes, test }: Edit,
+): Promise<MentionFindings> {
+  const changed = changes.map(({ path }) => path);
+  if (!changed.some(mentionDocMatcher(config, changed))) return {};
+  const [old = [], now = []] = await Promise.all(
+    [before, after].map(async ({ commit, blocks }) => {
+      const tree = await commitTree(repository, commit);
+      const read: typeof tree.read = (paths) => tree.read(paths.filter((path) => changed.includes(path)));
+      return findMentions({ tree: { ...tree, read }, config, blocks });
+    }),
+  );
+  const keyOf = ({ doc, args }: Mention): string => JSON.stringify([doc, args]);
+  const notIn = (some: Mention[], others: Mention[]): Mention[] => {
+    const known = new Set(others.map(keyOf));
+    return some.filter((one) => !known.has(keyOf(one)));
+  };
+  const wordsOf = (some: Mention[]): string[] =>
+    some.flatMap(({ args }) => args.map(({ value }) => value.replace(/=.*/s, "")));
+  const [written, gone] = [notIn(now, old), wordsOf(notIn(old, now))];
+  const word = test && wordIdOf(test.file);
+  // An example has a test of its own.
+  const mentions = written.filter((one) => isCall(one) && (word || !one.isExample));
+  const forced = word ? wordsOf(mentions).filter((one) => !gone.includes(one)) : [];
+  const result =
+    mentions.length > 0
+      ? (await measure({ commit: after.commit, files: [], runs: 1, mentions: { mentions, forced } })).mentions
+      : undefined;
+
+  // Another stale word of the same command is another task's.
+  const refused = (result?.stale ?? []).filter(
+    ({ subject, places }) => !gone.includes(subject) && places.some(({ inHelp }) => !inHelp),
+  );
+  const checkable = (all: Mention[]): number => all.filter(({ isSkipped }) => !isSkipped).length;
+  const lost = word ? checkable(old) - checkable(now) : 0;
+  const detail = `The docs have ${count(lost, "mention")} fewer: each was deleted, or is no longer checked. Make sure that nothing replaces ${word?.subject}.`;
+  return {
+    violations: refused.map(
+      ({ program, subject, places: [place] }) =>
+        `${place?.doc}:${place?.line} now says \`${place?.text}\`, and ${program} refuses ${subject} there.`,
+    ),
+    marks: lost > 0 ? [{ kind: "promise-changed", detail }] : [],
+    accepted: result?.accepted,
+  };
+}
+
+/** The passing test of a stale word, with what the program now does with its mentions. */
+export function withAccepted(test: Measurement | undefined, accepted: Step[] = []): Measurement | undefined {
+  const word = test?.status === "pass" && accepted.length > 0 ? wordIdOf(test.file) : undefined;
+  return word ? measurementOf(word, accepted) : test;
+}

@@ -1,0 +1,29 @@
+import { count } from "../../system/text/wording.ts";
+import type { Run, Task } from "../store/schema.ts";
+
+/** How many of the docs' commands were run, as in "Of 40 commands in the docs: 12 run, 27 only checked, 1 neither." */
+export function describeMentions({ mentions }: Pick<Run, "mentions">): string {
+  const { run = 0, checked = 0, neither = 0 } = mentions ?? {};
+  const all = run + checked + neither;
+  if (all === 0) return "";
+  return `Of ${count(all, "command")} in the docs: ${run} run, ${checked} only checked, ${neither} neither.`;
+}
+
+/** What the examples that wait for the reader's files did with stand-ins. */
+export function describeStandIns(tasks: Task[]): string {
+  const ran = tasks.flatMap(({ evidence }) => evidence.before.verdict?.standIn ?? []).filter(({ ran }) => ran);
+  if (!ran[0]) return "";
+  const who = tasks.length === 1 ? "It" : `${ran.length} of them`;
+  return `${who} ran with ${ran.length > 1 ? "stand-ins, such as" : "a stand-in:"} ${ran[0].used}. The output was not compared.`;
+}
+
+/** Whether an example fails because it was refused, and is one of the places of a stale word. */
+export function isPlaceOfWord({ block, evidence, mentions }: Task, tasks: Task[]): boolean {
+  return (
+    !mentions &&
+    !!evidence.before.verdict?.rule.startsWith("refused-") &&
+    tasks.some((task) =>
+      task.mentions?.places.some(({ doc, blockLine }) => doc === block?.doc && blockLine === block.line),
+    )
+  );
+}

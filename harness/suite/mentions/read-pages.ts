@@ -1,0 +1,43 @@
+import { type CallMention, isCall, type Mention } from "../../project/mentions/mention.ts";
+import { inPrinted } from "../../project/mentions/printed.ts";
+import type { ProgramNames } from "../../project/mentions/read-calls.ts";
+import { type Help, readHelp } from "../coverage/read-help.ts";
+import type { RunScript } from "./confirm.ts";
+import type { Roots } from "./suspects.ts";
+
+/** The help that was read, and the commands that it shows as examples. */
+export type Pages = { helps: Help[]; roots: Roots; printed: Mention[] };
+
+/** Besides the pages that mentions need, this many of each program are read for the examples in them. */
+const FURTHER_PAGES = 6;
+
+/** Reads the help that it takes to check `mentions`, or with no mentions all of it. `run` must remember its answers. */
+export async function readPages(
+  names: ProgramNames,
+  programs: string[],
+  run: RunScript,
+  mentions?: Mention[],
+): Promise<Pages> {
+  const read = async (calls: CallMention[] | undefined): Promise<Pages> => {
+    const helps = await Promise.all(
+      programs.map((program) => {
+        const words = calls?.flatMap((call) => (call.program === program && !call.ran ? call.args.slice(0, -1) : []));
+        const needed = words && new Set(words.map(({ value }) => value));
+        let spare = FURTHER_PAGES;
+        const wants = (_: string[], spellings: string[]): boolean =>
+          !needed || spellings.some((one) => needed.has(one)) || spare-- > 0;
+        return readHelp(program, (command, mayAct) => run([{ kind: "run", command }], mayAct), { wants });
+      }),
+    );
+    const printed = helps
+      .flatMap(({ pages }) => pages)
+      .flatMap(({ command, text }) =>
+        inPrinted(text, names, true).map((found) => ({ ...found, doc: command, inHelp: command, group: command })),
+      );
+    return { helps, printed, roots: new Map(helps.flatMap(({ program, root }) => (root ? [[program, root]] : []))) };
+  };
+  const first = await read(mentions?.filter(isCall));
+  // An example in the help may use a subcommand whose own page has not been read.
+  const examples = first.printed.filter(({ args }) => args.some(({ value }) => /^--?(?!h$|help$)/.test(value)));
+  return mentions && examples.length > 0 ? read([...mentions, ...examples].filter(isCall)) : first;
+}
