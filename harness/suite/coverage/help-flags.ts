@@ -1,3 +1,5 @@
+import { choicesInDescription, choicesInPlaceholder } from "./help-choices.ts";
+
 /** A flag in a help text. `name` is its long form. */
 export type Flag = {
   name: string;
@@ -10,19 +12,26 @@ export type Flag = {
 
 const SPELLING = /^(--\[no-?\][a-z][\w-]*|--?[a-z\d?#@](?:[\w-]|\.(?=\w))*)(?:\.\.\.)?/i;
 const VALUE =
-  /^(\[=[^\]]*\]|=\S*[^\s,]|\s*<[^>]*>\S*?(?=,? |$)| ?\[[^\]]*\]+(?:\.\.\.)?| [{(]\S*[})]| [A-Z][A-Z\d_]*(?![a-z]| [a-z])(?:[^\s,]|,(?=\S))*| [a-z"'][^\s,]*(?= {2}|$|, -))/;
+  /^(\[=[^\]]*\]|=\S*[^\s,]|\s*<[^>]*>\S*?(?=,? |$)| ?\[[^\]]*\]+(?:\.\.\.)?| [{(]\S*[})]| #\d| [A-Z][A-Z\d_]*(?![a-z]| [a-z])(?:[^\s,]|,(?=\S))*| [a-z"'][^\s,]*(?= {2}|$|, -))/;
+/** Typer and rich-click give the value a column of its own, which is read as the start of the description. */
+const VALUE_COLUMN = /^(?:[A-Z][A-Z\d_ ]*?(?:\.\.\.)?|\[\S+\|\S+\])(?: \[[^\]]*\])?(?= {2}|$)/;
+/** Some of rich-click's themes put the value after the description. */
+const VALUE_IN_BRACKETS = /\[([A-Z]+(\.\.\.)?|\S+\|\S+)\](?= \(|$)/;
 const SEPARATOR = /^(\s*[,|/]\s*|\s+or\s+|\s+)(?=--?[a-z?[])/i;
 
 /** Reads a row such as `-t, --tag <name>  Add a tag`. Returns undefined for a sentence that starts with a flag. */
 export function readFlagRow(row: string): Flag | undefined {
   const spellings: string[] = [];
   let value: Flag["value"] = "none";
+  let choices: Flag["choices"];
   let rest = row;
   for (let found = SPELLING.exec(rest); found; found = SPELLING.exec(rest)) {
     spellings.push(found[1] ?? "");
     rest = rest.slice(found[0].length);
     for (let word = VALUE.exec(rest); word; word = VALUE.exec(rest)) {
-      if (value === "none") value = /^ ?\[/.test(word[0]) ? "optional" : "required";
+      // Typer shows `<bool>` in the column of values for a flag that takes none.
+      if (value === "none" && !/^ {2,}<bool>$/.test(word[0])) value = /^ ?\[/.test(word[0]) ? "optional" : "required";
+      choices ??= choicesInPlaceholder(word[0]);
       rest = rest.slice(word[0].length);
     }
     const separator = SEPARATOR.exec(rest);
@@ -30,26 +39,37 @@ export function readFlagRow(row: string): Flag | undefined {
     rest = rest.slice(separator[0].length);
   }
   const isSentence = /^([.,;)]( |$)| [a-z]+ )/.test(rest) && spellings.length === 1 && !rest.includes("  ");
-  return spellings.length === 0 || isSentence ? undefined : flagOf(spellings, value, rest.trim());
+  return spellings.length === 0 || isSentence ? undefined : { ...flagOf(spellings, value, rest.trim()), choices };
 }
 
 /** The flags in a synopsis, such as `notes add [-t|--tag TAG] [-qv] <text>`. */
 export function flagsInSynopsis(synopsis: string, listed: Flag[]): Flag[] {
   const mentions = synopsis.matchAll(
-    /(?<=^|[\s[(|])((?:-\w(?: ?\| ?|, ?)(?=--))?--?(?:\[no-\])?[a-z][\w-]*)(=| <| [A-Z]| [a-z]+\])?/gi,
+    /(?<=^|[\s[(|])((?:-\w(?: ?\| ?|, ?)(?=--))?--?(?:\[no-\])?[a-z][\w-]*)(=| <| [A-Z]| [a-z]+\]| #| [{(]\w)?/gi,
   );
-  return [...mentions].flatMap(([, words = "", after = ""]) => {
+  return [...mentions].flatMap(({ 1: words = "", 2: after = "", index }) => {
     const isListed = listed.some(({ spellings }) => spellings.includes(words));
     if (!isListed && isBundle(words)) return [...words.slice(1)].map((letter) => flagOf([`-${letter}`], "none"));
-    return [flagOf(words.split(/[|, ]+/), after ? "optional" : "none")];
+    const [placeholder = ""] = synopsis.slice(index + words.length + 1).split(" ");
+    const choices = after ? choicesInPlaceholder(placeholder) : undefined;
+    return [{ ...flagOf(words.split(/[|, ]+/), after ? "optional" : "none"), choices }];
   });
 }
 
-/** Adds what yargs and clap say only in the description: `[string]`, `[aliases: colour]`. */
-export function withAnnotations(flag: Flag): Flag {
+/** Adds what libraries say only in the description: `[string]`, `[aliases: colour]`, a list of choices. */
+export function withAnnotations(flag: Flag, isClick: boolean): Flag {
   const aliases = aliasesIn(flag.description).map((alias) => alias.replace(/^(?!-)/, alias.length > 1 ? "--" : "-"));
-  const isTyped = /\[(string|number|array|choices:.*)\]/.test(flag.description);
-  return { ...flag, spellings: [...flag.spellings, ...aliases], value: isTyped ? "required" : flag.value };
+  const found = flag.value === "none" ? VALUE_COLUMN.exec(flag.description)?.[0] : undefined;
+  // In other help, one word in capitals may be the whole description.
+  const column = isClick
+    ? (found ?? VALUE_IN_BRACKETS.exec(flag.description)?.[0])
+    : found !== flag.description && found;
+  const choices = flag.choices ?? choicesInPlaceholder(column || "") ?? choicesInDescription(flag.description);
+  const isTyped = column || (isClick && choices) || /\[(string|number|array|choices:.*)\]/.test(flag.description);
+  // Typer shows a flag that is counted, as in `-vv`, like one that takes a number.
+  const mayCount = isClick && flag.description.includes("[default: 0]");
+  const value = mayCount ? "optional" : isTyped ? "required" : flag.value;
+  return { ...flag, spellings: [...flag.spellings, ...aliases], value, choices };
 }
 
 export function aliasesIn(description: string): string[] {

@@ -49,8 +49,10 @@ export function matchCall(root: HelpCommand, args: Word[]): CallMatch {
   let operands: Operand[] = [];
   /** Set once the remaining words may be those of a wrapped command. */
   let isWrapped = false;
-  /** Cleared once a word may or may not be an operand. */
+  /** Cleared once the words are those of a subcommand that the help lacks. */
   let isCounted = true;
+  /** Set once a word that was taken for a flag's value may be an operand. */
+  let mayHaveMore = false;
   let asksForHelp = false;
 
   for (let at = 0; at < args.length; at++) {
@@ -72,13 +74,15 @@ export function matchCall(root: HelpCommand, args: Word[]): CallMatch {
       const takes = missed ? guessValue(current) : valueTaken(flag, chain, args.slice(at + 2));
       const takesNext = !attached && !hasValue && isValue(args[at + 1]?.value, takes, chain);
       if (takesNext) at++;
-      if (takesNext && takes === "optional") isCounted = false;
+      mayHaveMore ||= takesNext && takes === "optional";
       const given = takesNext ? args[at] : attached ? { value: attached.slice(1), dynamic } : undefined;
       if (flag && given && !isWrapped && isOutside(given, flag.choices))
         unknown.push({ kind: "choice", command: commandName(), word: given.value, at, flag: flag.name });
       continue;
     }
-    const named = subcommandOf(current, value);
+    // `shift:add` is a command of the topic `shift`, whose help may have to be read first.
+    const topics = current.commands.filter(({ name }) => value.startsWith(`${name}:`));
+    const named = subcommandOf(current, value) ?? topics.findLast((topic) => topic.isUnread);
     const next = named ?? current.commands.find(({ isDefault }) => isDefault);
     if (next?.name === "help" || (value === "help" && current.commands.length > 0)) {
       asksForHelp = true;
@@ -88,7 +92,9 @@ export function matchCall(root: HelpCommand, args: Word[]): CallMatch {
     if (next) {
       current = next;
       chain.push(next);
-      used.push(next);
+      used.push(...topics, next);
+      mayHaveMore = false;
+      if (named && topics.includes(named)) isCounted = false;
       operands = named ? [] : [{ ...word, at }];
     } else if (current.commands.length > 0 && !current.takesOperands) {
       const isName = !dynamic && /^[a-z][\w:-]*$/.test(value) && !COMMAND_PLACEHOLDER.test(value);
@@ -110,9 +116,9 @@ export function matchCall(root: HelpCommand, args: Word[]): CallMatch {
   }
   const allowed = isCounted && !asksForHelp ? current.operands : undefined;
   const [first, surplus] = [operands[0], isWrapped ? undefined : operands[allowed?.most ?? Infinity]];
-  const lacks = Math.max(0, (allowed?.least ?? 0) - operands.length);
+  const lacks = mayHaveMore ? 0 : Math.max(0, (allowed?.least ?? 0) - operands.length);
   const command = commandName();
-  if (first && isOutside(first, allowed?.choices))
+  if (first && !mayHaveMore && isOutside(first, allowed?.choices))
     unknown.push({ kind: "choice", command, word: first.value, at: first.at });
   if (surplus) unknown.push({ kind: "surplus", command, word: surplus.value, at: surplus.at });
   if (first && lacks > 0) unknown.push({ kind: "lacking", command, word: "", at: args.length });

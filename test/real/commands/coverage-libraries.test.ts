@@ -15,8 +15,8 @@ def notes(quiet): pass
 def remote(): """remotes"""
 @remote.command()
 @click.argument("name")
-@click.option("-t", "--tag")
 @click.option("--keep/--no-keep")
+@click.option("-t", "--tag")
 def drop(name, tag, keep):
     """Drop one.
 
@@ -27,10 +27,51 @@ def drop(name, tag, keep):
 notes()
 `;
 
-const CLAP = `use clap::{arg, Command};
+const TYPER = `#!/usr/bin/env python3
+import typer
+notes, remote = typer.Typer(add_completion=False), typer.Typer()
+notes.add_typer(remote, name="remote", rich_help_panel="Sharing")
+@notes.callback()
+def main(quiet: bool = typer.Option(False, "--quiet", "-q")): pass
+@remote.command()
+def drop(name: str, tag: str = typer.Option(..., "--tag", "-t", rich_help_panel="Marks"), keep: bool = True): pass
+notes()
+`;
+
+const CLICK_RESULT = {
+  calls: ["notes remote drop x -t b --no-keep", "notes remote drop x --quiet"],
+  shown: ["remote", "remote drop", "remote drop --keep", "remote drop --tag"],
+  missing: ["--quiet"],
+  unknown: ["remote drop --quiet"],
+};
+const PIP = "chmod +x notes && python3 -m pip install --quiet --no-compile --target .";
+
+const oclif = (topicSeparator) => ({
+  files: {
+    notes: `#!/usr/bin/env node\nrequire("@oclif/core").execute({ dir: __dirname });`,
+    "package.json": JSON.stringify({
+      name: "notes",
+      version: "1.0.0",
+      oclif: { bin: "notes", commands: "./commands", topicSeparator },
+    }),
+    "commands/remote/drop.js": `const { Command, Flags } = require("@oclif/core");
+module.exports = class extends Command {
+  static flags = { tag: Flags.string({ char: "t" }), keep: Flags.boolean() };
+  async run() {}
+};`,
+  },
+  build: "chmod +x notes && npm install --silent --no-audit @oclif/core@4.14.0",
+  calls: [`notes remote${topicSeparator}drop -t b --init`],
+  shown: ["remote", `remote${topicSeparator}drop`, `remote${topicSeparator}drop --tag`],
+  missing: [`remote${topicSeparator}drop --keep`],
+  unknown: [`remote${topicSeparator}drop --init`],
+});
+
+const CLAP = `use clap::{arg, builder::PossibleValue, Command};
 fn main() {
     let drop = Command::new("drop").visible_alias("rm").about("drop one").arg(arg!(<name>))
-        .arg(arg!(-t --tag <TAG> "a tag").long_help("A tag.\\n\\n--label was its name."));
+        .arg(arg!(-t --tag <TAG> "a tag").long_help("A tag.\\n\\n--label was its name.")
+            .value_parser([PossibleValue::new("a").help("The first"), PossibleValue::new("b")]));
     Command::new("notes").arg(arg!(-q --quiet "say less").global(true)).arg(arg!(--init "start anew"))
         .subcommand(Command::new("remote").about("remotes").subcommand(drop)).get_matches();
 }`;
@@ -72,12 +113,18 @@ test.concurrent.for([
   {
     library: "click",
     files: { notes: CLICK },
-    build: "chmod +x notes && python3 -m pip install --quiet --target . click==8.4.0",
-    calls: ["notes remote drop x -t b --no-keep", "notes remote drop x --quiet"],
-    shown: ["remote", "remote drop", "remote drop --tag", "remote drop --keep"],
-    missing: ["--quiet"],
-    unknown: ["remote drop --quiet"],
+    build: `${PIP} click==8.4.0`,
+    ...CLICK_RESULT,
   },
+  {
+    library: "rich-click",
+    files: { notes: CLICK.replace("import click", "import rich_click as click") },
+    build: `${PIP} rich-click==1.9.9`,
+    ...CLICK_RESULT,
+  },
+  { library: "Typer", files: { notes: TYPER }, build: `${PIP} typer==0.29.5`, ...CLICK_RESULT },
+  { library: "oclif with spaces", ...oclif(" ") },
+  { library: "oclif with colons", ...oclif(":") },
   {
     library: "clap",
     files: {
@@ -87,6 +134,7 @@ clap = { version = "=4.5.52", default-features = false, features = ["std", "help
     },
     build: "cargo build --quiet --target-dir target && cp target/debug/notes .",
     calls: NESTED,
+    choices: ["a", "b"],
     ...NESTED_RESULT,
   },
   {
@@ -105,7 +153,7 @@ clap = { version = "=4.5.52", default-features = false, features = ["std", "help
     missing: ["-wait"],
     unknown: ["-tags"],
   },
-])("the help that $library prints", async ({ files, build, calls, shown, missing, unknown }) => {
+])("the help that $library prints", async ({ files, build, calls, shown, missing, unknown, choices }) => {
   const cwd = temporaryFolder("library");
   for (const [path, text] of Object.entries(files)) {
     mkdirSync(dirname(join(cwd, path)), { recursive: true });
@@ -114,6 +162,7 @@ clap = { version = "=4.5.52", default-features = false, features = ["std", "help
   await execa(build, { cwd, shell: true });
   const env = { PATH: `${cwd}:${process.env.PATH}` };
   const help = await readHelp("notes", (command) => execa(command, { cwd, env, shell: true, reject: false }));
+  if (choices) expect(help.root.commands[0].commands[0].flags[0].choices).toEqual(choices);
   const blocks = [{ doc: "README.md", commands: calls.map((command) => ({ command, line: 1 })) }];
   const found = compare(help, { programs: { notes: "notes" }, blocks, passed: [] });
   const names = (list) => list.map(({ name }) => name.replace("notes ", ""));
