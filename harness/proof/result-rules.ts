@@ -68,7 +68,12 @@ async function judgeGaps(
     (enforcement === "absent" && !command.command.split(/\s+/).some((word) => word in proofContext.config.bin));
   const docsHold =
     fresh.some(mayDiffer) && (wasTodo || (isSameBlock && (await stillPass(proofContext, range, former))));
-  const isExcused = (gap: CommandEnforcement): boolean => gap.enforcement === "varied" || (mayDiffer(gap) && docsHold);
+  // What the docs show is the result for the reader's files. A test that failed on stand-ins never compared it.
+  const hadStandIns = !!formerBlock.needs && former.every(({ status, isCompared }) => status === "fail" && !isCompared);
+  const isExcused = (gap: CommandEnforcement): boolean =>
+    (hadStandIns && gap.enforcement !== "absent" && gap.command.output !== undefined) ||
+    gap.enforcement === "varied" ||
+    (mayDiffer(gap) && docsHold);
   const detail = ({ command }: CommandEnforcement): string =>
     `The test of ${locationOf(block)} does not hold \`${firstLine(command.command)}\` to exactly what the docs show.`;
   return {

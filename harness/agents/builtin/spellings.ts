@@ -12,7 +12,8 @@ const SUGGESTION =
   /(did you mean|most similar|similar \w+ exists?|maybe you meant|perhaps you meant|try)\b([\s\S]{0,120})/gi;
 
 /** A program that names one word in this way knows it, however unlike the two are. */
-const SURE_SUGGESTION = /(?:did you mean|(?:maybe|perhaps) you meant)(?: this)?[^\w-]+(-{0,2}[a-z][\w-]*)/gi;
+const SURE_SUGGESTION =
+  /(?:did you mean|(?:maybe|perhaps) you meant|renamed to|replaced (?:by|with)|use(?= \S+ instead))(?: this)?[^\w-]+(-{0,2}[a-z][\w-]*)/gi;
 
 /** Corrections to a call, most likely first, taken from the program's `output` for it and from its `help`. */
 export function respellings(
@@ -28,6 +29,7 @@ export function respellings(
 
   const suggested = [...output.matchAll(SUGGESTION)].flatMap(([, , text = ""]) => wordsOf(text));
   const meant = [...output.matchAll(SURE_SUGGESTION)].flatMap(([, word = ""]) => word);
+  suggested.push(...meant);
   const known = new Set([...wordsOf(help), ...wordsOf(output)]);
 
   const pairs = suspects.flatMap((wrong) =>
@@ -78,13 +80,15 @@ export function successorInDiff(wrong: string, diff: string, help: string): stri
       .filter((line) => line.startsWith(sign))
       .map((line) => plain(line.slice(1)));
   const [old, added] = [plain(bareName(wrong)), new Set(linesOf("+"))];
-  const removed = old ? linesOf("-").filter((line) => line.includes(old) && !added.has(line)) : [];
+  const removed = old ? linesOf("-").filter((line) => line.includes(old)) : [];
   const timesFor = (right: string): number =>
     removed.filter((line) =>
       [line.replaceAll(old, plain(right)), line.replace(old, plain(right))].some((one) => added.has(one)),
     ).length;
   const words = new Set(
-    wordsOf(help).filter((right) => right.startsWith("-") === wrong.startsWith("-") && plain(right)),
+    wordsOf(help).filter(
+      (right) => right.startsWith("-") === wrong.startsWith("-") && plain(right) && plain(right) !== old,
+    ),
   );
   return [...words].filter(timesFor).sort((a, b) => timesFor(b) - timesFor(a));
 }

@@ -1,12 +1,13 @@
 import { UserError } from "../../system/errors.ts";
 import type { Tree } from "../../system/git/tree.ts";
+import { memoize } from "../../system/memoize.ts";
 import { withPlainSpaces } from "../../system/text/indent.ts";
 import { isManPage } from "../config/doc-names.ts";
 import type { Config } from "../config/schema.ts";
 import type { Block } from "../tutorial/block.ts";
 import { lastSentence } from "../tutorial/examples/fence-text.ts";
 import { type Fence, findFences } from "../tutorial/formats/fences.ts";
-import { formatOf } from "../tutorial/formats/format-of.ts";
+import { extensionOf, formatOf } from "../tutorial/formats/format-of.ts";
 import { withinNesting } from "../tutorial/limits.ts";
 import { isScript } from "../tutorial/read-blocks.ts";
 import { type Found, inCommands, inFence, termsInFence } from "./in-code.ts";
@@ -28,9 +29,14 @@ export function programNamesOf({ bin, launchNames }: Config): ProgramNames {
 export async function findMentions(project: { tree: Tree; config: Config; blocks: Block[] }): Promise<Mention[]> {
   const { tree, config, blocks } = project;
   const names = programNamesOf(config);
+  // Projects often keep a copy of one page for each agent.
+  const known = memoize<Mention[]>(Infinity);
   return [...(await readMentionDocs(tree, config))].flatMap(([doc, text]) => {
     const own = blocks.filter((block) => block.doc === doc);
-    return mayCall(text, names) || own.length > 0 || text.includes("--") ? mentionsIn(doc, text, names, own) : [];
+    if (own.length > 0) return mentionsIn(doc, text, names, own);
+    if (!mayCall(text, names) && !/(^|[\s`|])\\?-\\?-[a-z]/.test(text)) return [];
+    const found = known(`${extensionOf(doc)} ${text}`, () => mentionsIn(doc, text, names));
+    return found.map((one) => ({ ...one, doc, group: one.group?.replace(one.doc, () => doc) }));
   });
 }
 

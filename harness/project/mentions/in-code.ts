@@ -70,8 +70,9 @@ export function guessCalls(text: string, names: ProgramNames): ReturnType<typeof
 }
 
 /** The flags and subcommands that head the rows of a pasted help. */
-export function termsInFence({ text, line }: Pick<Fence, "text" | "line">): Found[] {
-  const lines = text.split("\n");
+export function termsInFence({ text, line, language }: Fence): Found[] {
+  const lines =
+    PLAIN.test(language) || SHELLS.test(language) || /^(help|usage|man)$/.test(language) ? text.split("\n") : [];
   let section = 0;
   return lines.flatMap((row, index) => {
     if (/^\S/.test(row) && !row.startsWith("-") && !row.startsWith("│")) section = index;

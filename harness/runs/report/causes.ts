@@ -92,6 +92,7 @@ export function describeChecked(tasks: Task[], notRun: number): string {
         block ? [block, ...otherBlocks].map(({ doc, line }) => `${doc}:${line}`) : id,
       ),
     ).size;
+  if (tasks.length + notRun === 0) return "";
   const checked = tasks.filter(({ before }) => before !== "todo");
   const waiting = blocksOf(tasks) - blocksOf(checked);
   const leftOut = checked.flatMap(({ evidence }) => evidence.before.leftOut ?? []).length;

@@ -1,6 +1,6 @@
 import { Command } from "commander";
 import { expect, test } from "vitest";
-import { compare } from "./compare.ts";
+import { compare } from "../../../test/support/compare-help.ts";
 import { mergeAliases } from "./program-aliases.ts";
 import { HELP_LIMITS, readHelp } from "./read-help.ts";
 
@@ -45,12 +45,6 @@ test.each([
   ["notes add --help; notes help add; notes <command>; echo notes add", [], []],
 ])("%s", async (command, used, unknown) => {
   expect(check(await helpOf(commanderHelp), [command])).toMatchObject({ used, unknown });
-});
-
-test("what a passing test uses is not unknown", async () => {
-  const shown = ["notes add --debug x", "notes add --pin x", "notes remote --pin"];
-  const passed = ["notes --debug add x", "notes add --pin x"];
-  expect(check(await helpOf(commanderHelp), shown, passed).unknown).toEqual(["remote --pin"]);
 });
 
 test.each([

@@ -32,12 +32,12 @@ export function itemsOf({ program, aliases = [], root }: Help, { names, shown, p
   });
 }
 
-/** Every subcommand and flag under its full name, but for those that only print help or the version. */
+/** Every subcommand and flag under its full name, but for those that only print help, the version or completions. */
 function entriesOf({ flags, commands }: HelpCommand, prefix: string): [string, HelpCommand | Flag][] {
   const isBuiltIn = ({ name, description, value }: Flag): boolean =>
     /^--?(help|version)$/.test(name)
       ? value !== "required"
-      : /^-[h?]$/.test(name) && /help|usage|^$/i.test(description);
+      : /^--(install|show)-completion$/.test(name) || (/^-[h?]$/.test(name) && /help|usage|^$/i.test(description));
   return [
     ...flags.filter((flag) => !isBuiltIn(flag)).map((flag): [string, Flag] => [`${prefix} ${flag.name}`, flag]),
     ...commands

@@ -100,7 +100,9 @@ export function refusedWord(subject: Subject): RuleFinding | undefined {
     const alike = `It answers ${word} as it answers the made-up word ${MADE_UP}`;
     const rival = rivalsOf(subject, call, word).find((other) => {
       const answer = answerTo(subject, call, word, other);
-      return answer.exitCode !== null && !answersAlike(answer, madeUp, other, subject.now);
+      // Two failures that are not about the word may only differ in which check came first.
+      const mayBeAboutWord = !answer.exitCode || madeUp.text.includes(MADE_UP) || !looksUp(subject);
+      return answer.exitCode !== null && !answersAlike(answer, madeUp, other, subject.now) && mayBeAboutWord;
     });
     if (rival && (call.exitCode || isComplaint(subject, call, real)))
       return { evidence: `${alike}, and otherwise ${rival}.` };

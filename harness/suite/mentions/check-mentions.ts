@@ -25,10 +25,9 @@ const MOST_ASKED = 100;
 const MOST_TRIED_FOR_ONE = 3;
 const MOST_SHOWN = 12;
 
-const REASONS = {
-  "not-asked": "It is put to the program only confined and with the network off, which is not possible here.",
-  unclear: "The program does not refuse it, and treats a made-up word the same.",
-};
+const NOT_ASKED =
+  "Such a command is put to the program only confined and with the network off, which is not possible here.";
+const NOT_REFUSED = "The program does not refuse it outright.";
 
 /** This folder's entry: suspects by the help, and confirms by the program. `run` must remember its answers. */
 export async function checkMentions(request: MentionRequest, config: Config, run: RunScript): Promise<MentionResult> {
@@ -36,7 +35,7 @@ export async function checkMentions(request: MentionRequest, config: Config, run
   const names = programNamesOf(config);
   const all = Object.keys(config.bin);
   const named = all.filter((program) =>
-    only ? only.program === program : mentions.some((one) => one.program === program),
+    only ? only.program === program : mentions.some((one) => one.program === program || all.length === 1),
   );
   // Whoever asks for coverage asks for all of the help, confined or not.
   const forHelp: RunScript = async (script, mayAct) => (await run(script, mayAct)) ?? (shown && run(script, false));
@@ -66,7 +65,10 @@ export async function checkMentions(request: MentionRequest, config: Config, run
   const result: MentionResult = { stale: [], unconfirmed: [], accepted: [], counts: countsOf(mentions, asked, pages) };
   for (const ofWord of groupBy(asked, ({ suspects: [first] }) => keyOf(first))) {
     const refused = ofWord.filter(({ reply }) => reply.kind === "refused");
-    const open = ofWord.filter(({ reply }) => reply.kind === "unclear" || reply.kind === "not-asked");
+    // Coverage lists a word that the help lacks until some run with it has succeeded.
+    const open = ofWord.filter(
+      ({ reply }) => isOpen(reply) || (shown && reply.kind === "accepted" && reply.step?.exitCode),
+    );
     // A page of help that was not read may list the word, so that is worth telling only if nothing could be asked.
     const doubted = open.flatMap(({ suspects: some, reply }) =>
       some.filter(
@@ -81,7 +83,7 @@ export async function checkMentions(request: MentionRequest, config: Config, run
       const steps = await stepsOf(stale, refused[0].reply, run);
       result.stale.push({ ...findingOf(stale, evidenceOf(refused[0].suspects[0]), alone), steps });
     } else if (doubted.length > 0)
-      result.unconfirmed.push(findingOf(doubted, REASONS[open[0]?.reply.kind as keyof typeof REASONS]));
+      result.unconfirmed.push(findingOf(doubted, open[0]?.reply.kind === "not-asked" ? NOT_ASKED : NOT_REFUSED));
     else if (forced)
       result.accepted.push(
         ...(await stepsOf(
@@ -97,6 +99,10 @@ export async function checkMentions(request: MentionRequest, config: Config, run
     result.accepted.push({ command, ranProgram: true, exitCode: 0, stdout: page?.text ?? "", stderr: "" });
   }
   return { ...result, coverage: shown && coverageOf(pages, result, { names, shown, passed }) };
+}
+
+function isOpen({ kind }: Reply): boolean {
+  return kind === "unclear" || kind === "not-asked";
 }
 
 function keyOf(suspect: Suspect): string {
@@ -140,8 +146,9 @@ function evidenceOf({ kind, word }: Suspect): string {
 function standingAlone(stale: Suspect[], mentions: Mention[], { roots }: Pages): Place[] {
   const [{ word, kind, command }] = stale as [Suspect];
   if ((kind !== "flag" && kind !== "command") || word.length < 3 || isListedAnywhere(word, roots)) return [];
+  // A plain word that heads an entry may be a key of some config, unless its neighbours are subcommands.
   return mentions
-    .filter((one) => !isCall(one) && one.args[0]?.value === word)
+    .filter((one) => !isCall(one) && one.args[0]?.value === word && (kind === "flag" || one.form === "name"))
     .map((one) => placeOf(one, command, word));
 }
 
@@ -165,7 +172,7 @@ function placeOf({ args: _, shown: __, group: ___, ...mention }: Mention, comman
 }
 
 function countsOf(mentions: Mention[], asked: Asked[], { roots }: Pages): MentionResult["counts"] {
-  const open = asked.filter(({ reply }) => reply.kind === "unclear" || reply.kind === "not-asked");
+  const open = asked.filter(({ reply }) => isOpen(reply));
   const undecided = new Set(open.flatMap(({ suspects }) => suspects.map(({ mention }) => mention)));
   const counts = { run: 0, checked: 0, neither: 0 };
   for (const mention of mentions.filter(isCall).filter(({ inTest }) => !inTest)) {

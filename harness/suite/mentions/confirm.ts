@@ -19,6 +19,10 @@ export type Reply = { kind: "refused" | "accepted" | "unclear" | "not-asked"; st
 
 /** It is a number, a word and, with its stand-in, a file, so most parsers let it pass. */
 const ANY_VALUE = "1";
+/** A program may keep an old word only to refuse it with a message of its own. */
+const RETIRED = /\b(w(as|ere)|been|is) (renamed|removed|replaced)\b|\bno longer (supported|exists|available)/i;
+/** A complaint that does not quote the word may be about anything, such as a missing login, unless it says this. */
+const NO_SUCH_COMMAND = /\b(unknown|invalid|unrecogni[sz]ed|no such) (sub)?command|^usage\b/im;
 
 /** Puts a suspect to the program: as the docs have it, and then with no more than the command needs. */
 export async function putToProgram(suspect: Suspect, run: RunScript): Promise<Reply> {
@@ -60,22 +64,24 @@ async function ask(suspect: Suspect, { before, after }: Around, run: RunScript):
   if (!real || !madeUp) return { kind: "not-asked" };
   const reply = (said: Reply["kind"]): Reply => ({ kind: said, step: real.step });
   if (kind === "lacking") return reply(real.exitCode && differsWithout(real, madeUp, "") ? "refused" : "accepted");
+  const isRetired = !!real.exitCode && real.text.split("\n").some((line) => hasWord(line, word) && RETIRED.test(line));
+  if (isRetired) return reply("refused");
   if (!answersAlike(real, madeUp, word)) return reply("accepted");
-  if (real.exitCode === null || (!real.exitCode && !madeUp.text.includes(MADE_UP) && kind !== "command"))
-    return reply("unclear");
+  const isQuoted = madeUp.text.includes(MADE_UP);
+  if (real.exitCode === null) return reply("unclear");
+  // A program may answer a missing subcommand as it answers an unknown one, so leaving the word out shows nothing.
+  if (kind === "command") {
+    const { commands } = suspect.match.command;
+    const isHelp = 2 * commands.filter(({ name }) => hasWord(real.text, name)).length > Math.max(2, commands.length);
+    return reply((real.exitCode && isQuoted) || isHelp || NO_SUCH_COMMAND.test(real.text) ? "refused" : "unclear");
+  }
+  if (!real.exitCode && !isQuoted) return reply("unclear");
   // A program that passes over a flag may pass over its value too, so the answer must differ without either.
   const mayBeValue = kind === "flag" && !own[0]?.includes("=") && /^[^-]/.test(after[0] ?? "");
+  const others = [...before, ...after].slice(suspect.match.path.length);
   for (const rest of mayBeValue ? [after, after.slice(1)] : [after]) {
     const without = await answerTo(rest);
-    const isSameFailure = kind === "command" && real.exitCode && (rest.length === 0 || madeUp.text.includes(MADE_UP));
-    if (
-      !without ||
-      !(
-        isSameFailure ||
-        isRefusal(word, { real, madeUp, without }, [...before, ...after].slice(suspect.match.path.length))
-      )
-    )
-      return reply("unclear");
+    if (!without || !isRefusal(word, { real, madeUp, without }, others)) return reply("unclear");
   }
   return reply("refused");
 }

@@ -21,8 +21,8 @@ export async function readPages(
   const read = async (calls: CallMention[] | undefined): Promise<Pages> => {
     const helps = await Promise.all(
       programs.map((program) => {
-        const words = calls?.flatMap((call) => (call.program === program && !call.ran ? call.args.slice(0, -1) : []));
-        const needed = words && new Set(words.map(({ value }) => value));
+        const words = calls?.flatMap((call) => (call.program === program && !call.ran ? namesToRead(call) : []));
+        const needed = words && new Set(words);
         let spare = FURTHER_PAGES;
         const wants = (_: string[], spellings: string[]): boolean =>
           !needed || spellings.some((one) => needed.has(one)) || spare-- > 0;
@@ -40,4 +40,11 @@ export async function readPages(
   // An example in the help may use a subcommand whose own page has not been read.
   const examples = first.printed.filter(({ args }) => args.some(({ value }) => /^--?(?!h$|help$)/.test(value)));
   return mentions && examples.length > 0 ? read([...mentions, ...examples].filter(isCall)) : first;
+}
+
+/** A call's last word needs no page of its own, since its parent's lists it. The parent of `shift:add` is `shift`. */
+function namesToRead({ args }: CallMention): string[] {
+  const words = args.map(({ value }) => value);
+  const topics = words.flatMap((word) => [...word.matchAll(/:/g)].map(({ index }) => word.slice(0, index)));
+  return [...words.slice(0, -1), ...topics];
 }

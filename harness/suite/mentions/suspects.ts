@@ -67,8 +67,8 @@ export function withOwners(mentions: Mention[], roots: Roots): CallMention[] {
   const wordOf = ({ args }: Mention): string => args[0]?.value ?? "";
   const knows = (node: Node, term: Mention): boolean => {
     const args = [...node.path, wordOf(term)].map((value) => ({ value, dynamic: false }));
-    const { unknown, path } = matchOf({ program: node.program, args }, roots);
-    return unknown.length === 0 && (wordOf(term).startsWith("-") || path.length > node.path.length);
+    const { used } = matchOf({ program: node.program, args }, roots);
+    return used.slice(node.path.length).some(({ spellings }) => spellings.includes(wordOf(term)));
   };
   const isListed = (term: Mention): boolean => isListedIn(nodes, wordOf(term));
   const terms = mentions.filter(({ form }) => form === "term");

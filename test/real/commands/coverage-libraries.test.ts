@@ -2,8 +2,8 @@ import { mkdirSync, writeFileSync } from "node:fs";
 import { dirname, join } from "node:path";
 import { execa } from "execa";
 import { expect, test } from "vitest";
-import { compare } from "../../../harness/suite/coverage/compare.ts";
 import { readHelp } from "../../../harness/suite/coverage/read-help.ts";
+import { compare } from "../../support/compare-help.ts";
 import { temporaryFolder } from "../../support/project.ts";
 
 const CLICK = `#!/usr/bin/env python3

@@ -1,0 +1,37 @@
+import { expect, test } from "vitest";
+import { respellMention } from "./replace-words.ts";
+import { successorInDiff, successorInHelp } from "./spellings.ts";
+
+const HELP =
+  "Commands:\n  remove  Forget one (formerly rm)\n\nOptions:\n  -w, --line-width N  Replaces --columns\n  --colour  Use colour";
+
+test.each([
+  ["--max-cols", '-  .option("-c, --max-cols <n>")\n+  .option("-w, --line-width <n>")', ["--line-width"]],
+  ["--max-cols", "-  wrap(options.maxCols)\n+  wrap(options.lineWidth)", ["--line-width"]],
+  ["rm", '-  case "rm":\n+  case "remove":', ["remove"]],
+  ["--max-cols", '-  .option("--max-cols", "width")\n+  .option("--colour", "use colour")', []],
+])("a diff names the successor of %s only where nothing else changed: %j", (wrong, diff, expected) => {
+  expect(successorInDiff(wrong, diff, HELP)).toEqual(expected);
+});
+
+test("a row of the help names the word that it replaces", () => {
+  expect(["rm", "--columns", "--use"].map((wrong) => successorInHelp(wrong, HELP))).toEqual([
+    ["remove"],
+    ["--line-width"],
+    [],
+  ]);
+});
+
+test.each([
+  ["To list them, run `notes list` or `list`.", "notes list", "list", "ls", "To list them, run `notes ls` or `list`."],
+  ["`--tag`, `--tag=x` and `--tags`", "--tag", "--tag", "--label", "`--label`, `--label=x` and `--tags`"],
+  [
+    "\\fB\\-\\-tag\\fR or \\-\\-tag\\-all",
+    "--tag",
+    "--tag",
+    "--set-label",
+    "\\fB\\-\\-set\\-label\\fR or \\-\\-tag\\-all",
+  ],
+])("respells %j", (line, mention, wrong, right, expected) => {
+  expect(respellMention(line, mention, { wrong, right })).toBe(expected);
+});

@@ -1,0 +1,130 @@
+import { existsSync } from "node:fs";
+import { join } from "node:path";
+import { expect, test } from "vitest";
+import { Project, session, taskNamed, temporaryFolder } from "../../support/project.ts";
+
+/** It looks for its file before it looks at its flags. */
+const fold = (flag, hint = "fold --help") => `#!/bin/sh
+case $1 in
+  --help) printf 'Usage: fold [FILE] [options]\\n\\nOptions:\\n  ${flag} N  How wide\\n  --version  The version\\n'; exit;;
+  --version) echo 2.0.0; echo 'Next, run "${hint}".' >&2; exit;;
+  -*) ;;
+  *) [ -f "$1" ] || { echo "no such file: $1" >&2; exit 1; }; shift;;
+esac
+case $1 in
+  ${flag}|"") echo folded;;
+  *) [ -z "$LOG" ] || echo "$*" >>"$LOG"; echo "fold: unknown option $1" >&2; exit 2;;
+esac
+`;
+const VERSION = session("$ fold --version", "2.0.0");
+const DOCS = {
+  "README.md": `${VERSION}Run \`fold --columns 40\`.\n\n${session("$ fold letter.txt --columns 60", "Dear all")}\`--columns\` takes a number.\n\nIn 1.0, \`fold --columns\` was called \`-c\`.\n`,
+  "skills/fold/SKILL.md": "```sh\nfold --columns 80\n```\n",
+  "man/fold.1": ".TH FOLD 1\n.B fold \\-\\-columns 20\n",
+  "llms.txt": "`fold --columns 10`\n",
+  "CHANGELOG.md": "- Added `fold --columns`.\n",
+};
+const NAME = "stale mentions of fold --columns";
+const placesOf = ({ places }) => places.map(({ doc, line }) => `${doc}:${line}`);
+
+function renamed(files = DOCS, config = {}) {
+  const project = new Project({
+    "bin/fold": fold("--columns"),
+    "mapmend.config.json": { bin: { fold: "bin/fold" }, proof: { runs: 1 }, ...config },
+    ...files,
+  });
+  project.write({ "bin/fold": fold("--width") }).commit("Rename a flag");
+  return project;
+}
+
+test("one stale word is one finding, and builtin mends it everywhere", async () => {
+  const project = renamed();
+  const tested = await project.json(["test"], { exitCode: 1 });
+  const places = ["README.md:6", "README.md:9", "README.md:13", "llms.txt:1", "man/fold.1:2", "skills/fold/SKILL.md:2"];
+  expect(placesOf(taskNamed(tested, NAME).mentions)).toEqual(places);
+  expect(tested.mentions).toEqual({ run: 2, checked: 4, neither: 0, unconfirmed: [] });
+  const again = await project.json(["test", taskNamed(tested, NAME).id], { exitCode: 1 });
+  expect(again.tasks.map(({ test }) => test.name)).toEqual([NAME]);
+
+  const run = await project.json(["map", "--integrate"]);
+  const task = taskNamed(run, NAME);
+  expect(task).toMatchObject({
+    outcome: "fixed",
+    example: { before: { exitCode: 2 }, after: { output: "folded", exitCode: 0 } },
+  });
+  expect(project.taskFile(run, task, "before.txt")).toContain("$ fold --columns 80\n! fold: unknown option --columns");
+  expect(project.taskFile(run, task, "after.txt")).toContain("$ fold --width 80\n  folded");
+  const example = run.tasks.find(({ block }) => block.line === 9);
+  expect(example).toMatchObject({ outcome: "fixed", source: { task: task.id } });
+
+  project.git("merge", run.integration.branch);
+  expect(
+    project
+      .git("grep", "-n", "columns", "--", ":!e2e")
+      .split("\n")
+      .map((line) => line.split(":", 2).join(":")),
+  ).toEqual(["CHANGELOG.md:1", "README.md:15"]);
+  expect((await project.json(["test"])).tasks.map(({ before }) => before)).toEqual(["pass", "pass"]);
+  await project.json(["check"]);
+});
+
+test("proof rejects another wrong word, and marks a mention that is only deleted", async () => {
+  const files = { "README.md": VERSION, "AGENTS.md": "Run `fold --columns 40`.\n" };
+  const outcomeWith = async (text) => {
+    const agent = { name: "command", command: ["sh", "-c", `echo '${text}' >AGENTS.md && git commit -qam Edit`] };
+    return taskNamed(await renamed(files, { agent, proof: { runs: 1, retries: 0 } }).json(["map", "mentions"]), NAME);
+  };
+  const [wrong, deleted] = await Promise.all(["Run `fold --wide 40`.", "Run it."].map(outcomeWith));
+  expect(wrong).toMatchObject({ outcome: "rejected", reasons: [expect.stringContaining("fold refuses --wide there")] });
+  expect(deleted).toMatchObject({ outcome: "fixed", marks: [{ kind: "promise-changed" }] });
+});
+
+test("a command that a message suggests is mended in the source", async () => {
+  const project = renamed({ "README.md": VERSION });
+  project.write({ "bin/fold": fold("--width", "fold --widht 3") }).commit();
+  const task = taskNamed(await project.json(["map"]), "stale mentions of fold --widht");
+  expect(placesOf(task.mentions)).toEqual(["bin/fold:4"]);
+  expect(task).toMatchObject({ outcome: "fixed", witnesses: [task.test] });
+});
+
+test("unconfined, a mention is never run, and is listed as unconfirmed", async () => {
+  const log = join(temporaryFolder("log"), "calls");
+  const project = renamed(
+    { "README.md": "Run `fold --columns 40`.\n" },
+    { env: ["LOG"], sandbox: { name: "local", confine: false } },
+  );
+  const { all, exitCode } = await project.mapmend(["test"], { env: { LOG: log } });
+  expect(all).toContain("unconfirmed  fold --columns  README.md:1");
+  expect([exitCode, existsSync(log)]).toEqual([0, false]);
+});
+
+test("an example that waits for a file is run with a stand-in, also after sync", async () => {
+  const project = renamed({
+    "README.md": session("$ fold letter.txt --width 9", "Dear all"),
+    "examples/poem.txt": "A poem\n",
+  });
+  await project.json(["sync"]);
+  const { tasks, mentions } = await project.json(["test"]);
+  expect(tasks).toMatchObject([
+    {
+      before: "todo",
+      evidence: { before: { verdict: { standIn: { used: "examples/poem.txt as letter.txt", ran: true } } } },
+    },
+  ]);
+  expect(mentions).toMatchObject({ run: 1, checked: 0 });
+});
+
+test("with a stand-in, only a crash that it cannot have caused fails", async () => {
+  const program = `#!/usr/bin/env node
+const [verb, file] = process.argv.slice(2);
+if (!file || !require("fs").existsSync(file)) { console.error("no such file: " + file); process.exit(1); }
+const data = JSON.parse(require("fs").readFileSync(file, "utf8"));
+console.log(verb === "first" ? data.rows[0] : countRows(data));
+`;
+  const project = new Project({
+    rows: program,
+    "README.md": session("$ rows first a.json") + session("$ rows count a.json"),
+    "mapmend.config.json": { bin: { rows: "rows" } },
+  });
+  expect((await project.json(["test"], { exitCode: 1 })).tasks.map(({ before }) => before)).toEqual(["todo", "fail"]);
+});
