@@ -59,6 +59,10 @@ test.each([
 test("only the sentence that says so is left alone, and a command's own words say nothing", () => {
   const text =
     "`notes rm` was removed. Files are removed by `notes prune --deprecated`.\n\n# Use\n\n`notes plugin add`";
+  expect(found("`notes gc` is gone; use `notes tidy`. No `notes init` is needed.")).toEqual([
+    "1 inline tidy",
+    "1 inline init",
+  ]);
   expect(found(text)).toEqual(["1 inline prune --deprecated", "5 inline plugin add"]);
 });
 

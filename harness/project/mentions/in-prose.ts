@@ -28,7 +28,7 @@ export function inProse(lines: string[], names: ProgramNames, sectionOf: (line: 
     const list = `${sectionOf(line)} ${header ?? /#+/.exec(BEFORE_TERM.exec(text)?.[0] ?? "")?.[0]}`;
     const ofSpans = spans.flatMap((span): Found[] => {
       const [sentence, start] = header === undefined && span.end > termsEnd ? sentenceOf(text, spans, span) : [text, 0];
-      if (namesOnPurpose(sentence, columnOf(passage, span))) return [];
+      if (namesOnPurpose(isAdvised(text, span) ? "" : sentence, columnOf(passage, span))) return [];
       const place = { line: lineAt(span.at), text: span.text, group: `sentence ${line} ${start}` };
       const command = span.text.replace(/\s*\n[\s>]*/g, " ").replace(/^!?[$%>]? */, "");
       const calls = readCalls(command, names);
@@ -111,6 +111,11 @@ function sentenceOf(text: string, spans: Span[], { at }: Span): [string, number]
   const start = ends.findLast((index) => index <= at) ?? 0;
   const end = ends.find((index) => index > at);
   return [text.slice(start, end).replace(/\s+/g, " "), start];
+}
+
+/** Whether a clause of its own tells the reader to run a span, as in "That is gone; use `notes rm`". */
+function isAdvised(text: string, { at }: Span): boolean {
+  return /[;—–]\s*(please )?(use|run|re-?run|try)\s+$/i.test(text.slice(0, at));
 }
 
 /** The header of the column that a span is in. */

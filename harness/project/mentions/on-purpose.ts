@@ -3,9 +3,10 @@
 /** What a sentence, a table's row or a comment may say of a command that the program is right to refuse. */
 const REASONS: Record<string, RegExp> = {
   past: /\b(w(as|ere)|been|now|got) (\w+ )?(renamed|removed|dropped|replaced|retired|moved|merged|called|gone)\b|\b(renamed|removed|dropped) (to|from|in v?(ersion )?\d)|\breplace(d (by|with)|s (the )?`)|\b(deprecated|obsolete|superseded|legacy|formerly|previously|no longer|used to be|is gone|are gone)\b|\b(old|older|earlier|former|previous) (`|(name|syntax|spelling|form|flag|option|command|version|release|cli)s?\b)|\b(before|until|prior to) (version |v)?\d+\.|^\W*(before|old)\W*$/i,
-  future: /\b(planned|proposed|future|not yet|coming soon|upcoming|roadmap|todo|hypothetical|could add)\b|- \[ \]/i,
+  future:
+    /\b(planned|proposed|future|not yet|coming soon|upcoming|roadmap|hypothetical|could add)\b|- \[ \]|^\W*todo:/i,
   wrong:
-    /\bthere(['’]s| is| are) no\b|\b(do(es)? ?n[o'’]t|won['’]t|will not) (exist|work)\b|\b(no|not|instead of|rather than) (an? )?`|\b(never|do ?n[o'’]t|avoid) (use |run |call |try |invent |guess )?`|\bnot (an? )?(valid|supported|recogni[sz]ed|real)\b|\b(unknown|invalid|unrecogni[sz]ed) (sub)?(command|flag|option|argument)|\b(typos?|misspel\w+|mistyped?|did you mean)\b|^\W*(wrong|bad|incorrect|invalid|don['’]t)\b|[❌✗✘🚫]/iu,
+    /\bthere(['’]s| is| are) no\b|\b(do(es)? ?n[o'’]t|won['’]t|will not) (exist|work)\b|\b(no|not|instead of|rather than) (an? )?`x`(?! (is )?(needed|required|necessary))|\b(never|do ?n[o'’]t|avoid) (use |run |call |try |invent |guess )?`|\bnot (an? )?(valid|supported|recogni[sz]ed|real)\b|\b(unknown|invalid|unrecogni[sz]ed) (sub)?(command|flag|option|argument)|\b(typos?|misspel\w+|mistyped?|did you mean)\b|^\W*(wrong|bad|incorrect|invalid|don['’]t)\b|[❌✗✘🚫]/iu,
   added: /\b(plug-?ins?|add-?ons?)\b|\b(your own|custom|user-defined) (sub)?(command|alias)/i,
 };
 

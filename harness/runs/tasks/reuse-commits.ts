@@ -16,15 +16,16 @@ export async function reuseCommits(offer: Offer, context: TaskContext): Promise<
 
 /**
  * Applies the offered commits to this run's start, and returns the new tip. An offer from an earlier run is applied
- * whole. From another task of this run, only the changes to the program and its unit tests are taken.
+ * whole, and so is the mending of a stale word. From any other task of this run, only the changes to the program and
+ * its unit tests are taken.
  */
 async function applyToRunStart(
-  { run, from, to }: Offer,
+  { run, task, from, to }: Offer,
   { folder, job: { scratch, config } }: TaskContext,
 ): Promise<string | undefined> {
   const { id, start } = folder.run;
   if (!(await findObject(scratch, to))) return undefined;
-  if (run !== id && from === start) return to;
+  if (from === start && (run !== id || folder.task(task).mentions)) return to;
   const commits = await splitCommits(scratch, from, to, kindOfPath(config));
   const again = async (commit: string, tree: string, parent: string): Promise<string> => {
     const { message, author } = await readCommit(scratch, commit);

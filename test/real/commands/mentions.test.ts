@@ -57,6 +57,7 @@ test("one stale word is one finding, and builtin mends it everywhere", async () 
   const example = run.tasks.find(({ block }) => block.line === 9);
   expect(example).toMatchObject({ outcome: "fixed", source: { task: task.id } });
 
+  expect(run.integration.leftOut).toEqual([]);
   project.git("merge", run.integration.branch);
   expect(
     project
