@@ -23,6 +23,7 @@ test("Check a README, with no agent", async ({ e2e }) => {
     5 tests: 2 fail, 3 pass.
     Of the passes: 2 result compared, 1 exit code only.
     Checked 5 of 5 examples.
+    Of 6 commands in the docs: 6 run, 0 only checked, 0 neither.
     Report: reports/.../index.html
   `);
   await follow(e2e, block, { exitCode: 1 });
