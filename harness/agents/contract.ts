@@ -30,6 +30,8 @@ export const mapperTaskSchema = z.object({
   isReworded: z.boolean().optional(),
   /** Set where the task is a word that the program refuses, with every place where the docs use it. */
   mentions: staleWordSchema.optional(),
+  /** Set where the test's command is in no doc: it is a user's slip, or a bug that an agent escalated. */
+  derived: z.enum(["slip", "escalation"]).optional(),
   /** What an earlier agent on this task said. */
   earlierClaim: z.string().optional(),
   /** What mapmend saw when it ran the test. `steps` has the commands of each run. */
@@ -45,6 +47,12 @@ export const escalationSchema = z.object({
   kind: z.enum(["bug", "ambiguous", "environment", "repeated"]),
   summary: z.string(),
   locations: z.array(z.object({ path: z.string(), line: z.int().optional() })).default([]),
+  /** Shell that shows a bug from an empty folder. Without `expected`, it should end with no crash. */
+  command: z.string().max(10_000).optional(),
+  /** What `command` should do. `output` is lines that it should print, among any others. */
+  expected: z
+    .object({ exit: z.union([z.int(), z.literal("failure")]).optional(), output: z.string().optional() })
+    .optional(),
 });
 
 /** The file that MAPMEND_RESULT names. */

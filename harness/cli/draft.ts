@@ -1,4 +1,5 @@
 import { draft } from "../commands/write/draft.ts";
+import { describeGuess } from "../runs/report/escalations.ts";
 import { withoutControls } from "../system/text/controls.ts";
 import { indent } from "../system/text/indent.ts";
 import { count } from "../system/text/wording.ts";
@@ -22,10 +23,13 @@ export function run(flags: JsonFlag & { agent?: string; missing?: boolean }): Pr
         output.info(`  ${doc}:${line}: ${status}${error ? `\n${indent(withoutControls(error), "      ")}` : ""}`);
       }
       if (patch && stillMissing.length > 0) output.info(`  Still with no example: ${stillMissing.join(", ")}`);
-      if (mistakes.length > 0) output.info("  What the agent got wrong at first shows where the program confuses:");
+      if (mistakes.length > 0) output.info("  The agent says that it got these wrong at first:");
       for (const { command, expected, actual } of mistakes)
         output.info(withoutControls(`    $ ${command}\n      expected: ${expected}\n      but: ${actual}`));
     }
+    const guesses = drafts[0]?.wrongGuesses ?? [];
+    if (guesses.length > 0) output.info("The calls that the program refused show where its interface confuses:");
+    for (const guess of guesses) output.info(`  ${withoutControls(describeGuess(guess))}`);
     if (drafts.length > 0 && drafts.every(({ patch }) => !patch)) process.exitCode = 1;
   });
 }

@@ -5,6 +5,7 @@ import type { MapOptions } from "../commands/map/options.ts";
 import type { Overrides } from "../project/config/overrides.ts";
 import { isAccepted } from "../proof/outcome.ts";
 import type { Invocation } from "../runs/context/invocation.ts";
+import { commonGuesses, describeGuess, escalationsOf } from "../runs/report/escalations.ts";
 import { addJobSummary } from "../runs/report/job-summary.ts";
 import { costOf, describeStrength, hasCost, summaryLine, taskLocation } from "../runs/report/summary.ts";
 import type { Review } from "../runs/store/review-schema.ts";
@@ -51,6 +52,13 @@ function printSummary({ folder: { run, reportFile }, halt }: MapResult, output: 
   if (strength) output.info(strength);
   const reviews = run.tasks.flatMap(({ review }) => review ?? []);
   if (reviews.length > 0) output.info(describeReviews(reviews));
+  const open = escalationsOf(run);
+  const reproduced = open.filter(({ reproduction }) => reproduction?.test).length;
+  if (reproduced > 0)
+    output.info(
+      `Of ${count(open.length, "open escalation")}, mapmend has reproduced ${reproduced}. Each night gives those to an agent.`,
+    );
+  for (const guess of commonGuesses(run).slice(0, 5)) output.info(withoutControls(describeGuess(guess)));
   const withoutAgent = run.tasks.filter(({ source }) => source).length;
   if (withoutAgent > 0)
     output.info(`${count(withoutAgent, "task")} needed no agent, thanks to earlier work. --all gives every test one.`);

@@ -12,6 +12,8 @@ const UNTIL = ["--until <time>", "stop at this time (07:00), or after this long 
 const NO_CACHE = ["--no-cache", "run setup and build afresh, and keep neither"] as const;
 const SANDBOX = ["--sandbox <name>", "local, container, ssh, slurm, modal or openshell"] as const;
 
+const UNHAPPY = ["--unhappy", "also try the slips that users make, such as a missing file"] as const;
+
 const EXAMPLE = `
 Example:
   $ mapmend test                            # which examples are broken?
@@ -71,11 +73,17 @@ function declareChecks(command: Declare): void {
   command("test [filter]", "run the examples, and say which are broken", async () => ({ run: test }))
     .option(...SANDBOX)
     .option(...NO_CACHE)
+    .option(...UNHAPPY)
     .option("--strict", "also fail if a test waits for input")
     .option("--explain", "say which rule decided each example, and what it saw")
     .option("--update", "rewrite stale output in the docs and tests to what the program prints")
     .addOption(
-      new Option("--watch", "run again whatever a saved file can affect").conflicts(["update", "blame", "json"]),
+      new Option("--watch", "run again whatever a saved file can affect").conflicts([
+        "update",
+        "blame",
+        "json",
+        "unhappy",
+      ]),
     )
     .option("--blame", "find the commit that broke each failing example")
     .option("--in-place", "build and run in this checkout, with no sandbox and no setup");
@@ -90,6 +98,7 @@ function declareChecks(command: Declare): void {
     .option(...SANDBOX);
   command("sync", "write a test for each block that has none", () => import("./sync.ts"))
     .option("--agent [name]", "then have an agent arrange input and add unhappy paths")
+    .option(...UNHAPPY)
     .option(...NO_CACHE);
   command("check", "fail on a block with no test, or a test with no block", () => import("./check.ts"));
 }
@@ -102,6 +111,8 @@ function declareFixing(command: Declare): void {
     .option("--concurrency <n>", "how many agents work at once", wholeNumber(1))
     .option(...BUDGET)
     .option(...UNTIL)
+    .option(...UNHAPPY)
+    .option("--max-causes <n>", "how many of the faults that slips show get an agent", wholeNumber(1))
     .option("--all", "give every test an agent, even where an earlier answer stands")
     .option("--since <ref>", "only the blocks and tests changed since then, and all that fail")
     .option("--issues <label>", "also take the open GitHub issues with this label")

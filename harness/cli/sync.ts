@@ -1,18 +1,17 @@
-import { sync } from "../commands/write/write-tests.ts";
+import { sync, type WrittenTest } from "../commands/write/write-tests.ts";
 import { locationOf } from "../project/tutorial/block.ts";
 import { projectOnDisk } from "../runs/context/invocation.ts";
 import type { Follower } from "../suite/write/follow.ts";
-import type { NewTest } from "../suite/write/sync.ts";
 import { withoutControls } from "../system/text/controls.ts";
 import { count } from "../system/text/wording.ts";
 import { inRepository, printDiscovered } from "./context.ts";
 import type { JsonFlag } from "./output.ts";
 
-export function run({ agent, ...flags }: JsonFlag & { agent?: string | true }): Promise<void> {
+export function run({ agent, ...flags }: JsonFlag & { agent?: string | true; unhappy?: boolean }): Promise<void> {
   return inRepository({ ...flags, agent: agent === true ? undefined : agent }, async (invocation, output) => {
     const project = await projectOnDisk(invocation);
     printDiscovered(project, output);
-    const onWritten = (written: NewTest[], followers: Follower[]): void => {
+    const onWritten = (written: WrittenTest[], followers: Follower[]): void => {
       for (const { file, block, isSame } of followers)
         output.info(
           isSame

@@ -10,9 +10,10 @@ import { describeHistory } from "../runs/report/history.ts";
 import { addJobSummary } from "../runs/report/job-summary.ts";
 import { describeMentions, describeStandIns, isPlaceOfWord } from "../runs/report/mentions.ts";
 import { summaryLine, taskLocation } from "../runs/report/summary.ts";
-import { describePasses, explainVerdict } from "../runs/report/verdicts.ts";
+import { describePasses, describeSlip, explainVerdict } from "../runs/report/verdicts.ts";
 import type { RunFolder } from "../runs/store/run-folder.ts";
 import type { Run, Task } from "../runs/store/schema.ts";
+import { isOfExample } from "../runs/store/tasks.ts";
 import { groupBy } from "../system/group-by.ts";
 import { disableJit } from "../system/process/disable-jit.ts";
 import { withoutControls } from "../system/text/controls.ts";
@@ -33,6 +34,7 @@ type Flags = JsonFlag & {
   blame?: boolean;
   update?: boolean;
   watch?: boolean;
+  unhappy?: boolean;
 };
 
 const SEVERAL = 3;
@@ -67,6 +69,10 @@ async function printRun(
     output.info(
       `\nIf the docs are right to say that, add the name after "stale mentions of" to "dismissed" in ${CONFIG_FILE}.`,
     );
+  if (run.tasks.some(({ slip }) => slip))
+    output.info(
+      `\n\`mapmend sync --unhappy\` writes the test of each slip. If one is no fault, add its name to "dismissed" in ${CONFIG_FILE}.`,
+    );
   if (groupTodos(run.tasks).some(({ tasks, isSuppliable }) => isSuppliable && tasks.length >= SEVERAL)) {
     const folder = `${project.config.tests.dir}/${FIXTURE_FOLDER}`;
     output.info(
@@ -74,7 +80,7 @@ async function printRun(
     );
   }
   const checked = describeChecked(
-    run.tasks.filter(({ mentions }) => !mentions),
+    run.tasks.filter(({ test }) => isOfExample(test)),
     flags.filter ? 0 : examplesNeverRun(project),
   );
   output.info(
@@ -131,6 +137,7 @@ function printResults(run: Pick<Run, "kind" | "tasks" | "mentions">, output: Out
     for (const { command, needs } of leftOut)
       detail(`left out \`${firstLine(command)}\`, which needs ${needs.join(", ")}`);
     if (knownFailure ?? error) detail(knownFailure ?? briefly(error ?? ""));
+    if (task.slip) detail(describeSlip(task.slip));
     if (describeHistory(task)) detail(describeHistory(task));
     if (isFailure(task) && task.otherBlocks) detail(`The same block also stands at ${placesOf([task], 1)}.`);
     const note = explain ? explainVerdict(task) : task.evidence.before.verdict?.mend;

@@ -16,6 +16,7 @@ export const markSchema = z.object({
     "side-effect",
     "unneeded-change",
     "new-behaviour",
+    "agents-expectation",
   ]),
   detail: z.string(),
   /** The lines concerned, as a diff. */

@@ -9,6 +9,7 @@ export const MARK_LABELS: Record<Mark["kind"], string> = {
   "side-effect": "side effect",
   "unneeded-change": "unneeded change",
   "new-behaviour": "new behaviour",
+  "agents-expectation": "not in the docs",
   weak: "weak",
   "key-shaped": "key-shaped text",
   finding: "review finding",

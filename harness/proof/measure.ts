@@ -4,6 +4,7 @@ import { measurementSchema } from "../suite/measurement.ts";
 import { mentionRequestSchema, mentionResultSchema } from "../suite/mentions/protocol.ts";
 import { caseSchema } from "../suite/runner/result.ts";
 import { actionSchema } from "../suite/script/script.ts";
+import { slipRequestSchema, slipResultSchema } from "../suite/slips/protocol.ts";
 
 export const measureRequestSchema = z.object({
   commit: z.string(),
@@ -27,6 +28,8 @@ export const measureRequestSchema = z.object({
   replay: z.object({ scripts: z.array(z.array(actionSchema)), timeout: z.number() }).optional(),
   /** Also check these mentions. */
   mentions: mentionRequestSchema.optional(),
+  /** Also try the slips of these examples. */
+  slips: slipRequestSchema.optional(),
 });
 
 const alteredRunSchema = z.object({
@@ -52,6 +55,8 @@ export const measureResultSchema = z.object({
   /** What each of the `commands` did, and then the last command of each replay. */
   steps: z.array(stepSchema).optional(),
   mentions: mentionResultSchema.optional(),
+  /** Missing where slips cannot be tried, for want of confinement. */
+  slips: slipResultSchema.optional(),
 });
 
 export type AlteredRun = z.infer<typeof alteredRunSchema>;

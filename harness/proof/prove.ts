@@ -1,3 +1,4 @@
+import { derivedKindOf } from "../project/tests/derived-tests.ts";
 import { WHOLE_SUITE } from "../project/tests/test-file.ts";
 import { failureMessage, type TestStatus } from "../suite/measurement.ts";
 import { type TestId, testKey } from "../suite/runner/result.ts";
@@ -141,6 +142,14 @@ async function proveCommits(proofContext: ProofContext, work: Work, commits: Com
   // Work that leaves its test failing is never integrated, so a missing witness makes it blocked, not rejected.
   const isBlocked = own && status !== "pass" && own.before?.status !== "pass" && witnesses.length === 0;
   if (!isBlocked) findings.push(fix);
+
+  const escalated = witnesses.filter(({ file }) => derivedKindOf(file) === "escalation");
+  findings.push({
+    marks: escalated.map(({ name }) => ({
+      kind: "agents-expectation",
+      detail: `"${name}" is what an agent expected, and no doc promises it. Check that the program should behave so.`,
+    })),
+  });
 
   const checks = isSound() && !isBlocked ? await runOwnChecks(proofContext, work, changes, witnesses, fix.divided) : {};
   findings.push(checks);

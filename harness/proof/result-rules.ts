@@ -1,3 +1,4 @@
+import { derivedKindOf } from "../project/tests/derived-tests.ts";
 import { type Block, locationOf } from "../project/tutorial/block.ts";
 import { wouldPass } from "../suite/measurement.ts";
 import { testKey } from "../suite/runner/result.ts";
@@ -18,10 +19,14 @@ export async function checkDocumentedResults(
   edited: TestPair[],
   all: TestPair[],
 ): Promise<Findings> {
-  const blocks = new Set(edited.flatMap(({ after }) => (after?.block && !after.block.skip ? [after.block] : [])));
+  // The test of a slip cites a block, and does not run it.
+  const runsBlock = ({ after }: TestPair): boolean => !!after && !derivedKindOf(after.file);
+  const blocks = new Set(
+    edited.filter(runsBlock).flatMap(({ after }) => (after?.block && !after.block.skip ? [after.block] : [])),
+  );
   const findings: Partial<Findings>[] = [];
   for (const block of blocks) {
-    const citing = all.filter(({ after }) => after?.block === block);
+    const citing = all.filter(runsBlock).filter(({ after }) => after?.block === block);
     const passing = citing.flatMap(({ after }) => (after?.status === "pass" ? [after] : []));
     const former = citing.flatMap(({ before }) => (before?.block ? [before] : []));
     // If one of the block's tests still fails, the work does not pretend that the block works, so there is no check.

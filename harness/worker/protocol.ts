@@ -86,6 +86,8 @@ const agentResultSchema = z.object({
     .max(2 ** 21)
     .optional(),
   isAnswerTooLarge: z.boolean().optional(),
+  /** Its calls of a program, each as the program and its arguments. */
+  calls: z.array(z.array(z.string())).optional(),
   crash: z.string().optional(),
   fault: faultSchema.optional(),
   wasStopped: z.boolean().optional(),

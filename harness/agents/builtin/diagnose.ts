@@ -7,7 +7,7 @@ import type { Claim, Escalation, MapperTask } from "../contract.ts";
 const NO_MODEL = "The builtin agent has no model, so it changed nothing.";
 
 /** Explains why a test does not pass, when the builtin agent cannot fix it. */
-export function diagnose({ before, block, evidence }: MapperTask): Claim {
+export function diagnose({ before, block, evidence, derived }: MapperTask): Claim {
   const locations = block ? [{ path: block.doc, line: block.line }] : [];
   const blocked = (summary: string, escalation?: Omit<Escalation, "locations">): Claim => ({
     outcome: "blocked",
@@ -16,6 +16,8 @@ export function diagnose({ before, block, evidence }: MapperTask): Claim {
   });
   if (before === "todo") return blocked(`The block needs input that nobody supplied: ${evidence.needs?.join(", ")}.`);
   if (before === "flaky") return blocked("The test passes on some runs and fails on others.");
+
+  if (derived) return blocked(`The test fails:\n\n${fenced(evidence.error ?? "")}`);
 
   const commands = block ? commandsToRun(block) : [];
   const problem = commands.find((command) => command.problem);

@@ -22,5 +22,5 @@ async function work(task: MapperTask): Promise<Claim> {
   }
   if (task.mentions) return rename(task, task.mentions, config);
   if (task.before === "pass") return strengthen(task);
-  return (task.before === "fail" ? await respell(task, config) : undefined) ?? diagnose(task);
+  return (task.before === "fail" && !task.derived ? await respell(task, config) : undefined) ?? diagnose(task);
 }

@@ -1,5 +1,5 @@
 import { type Escalation, escalationSchema } from "../../agents/contract.ts";
-import { groupEscalations, isSameProblem } from "../../runs/report/escalations.ts";
+import { escalationsOf, isSameProblem } from "../../runs/report/escalations.ts";
 import { taskLocation } from "../../runs/report/summary.ts";
 import type { Run } from "../../runs/store/schema.ts";
 import { failureMessage } from "../../suite/measurement.ts";
@@ -18,7 +18,8 @@ const MARK = /<!-- mapmend issue ([\w-]+) -->\s*$/;
 /** A run in which everything is broken must not flood the tracker. Later runs file the rest. */
 const MOST_AT_ONCE = 20;
 
-export function issueDraftsOf({ id, tasks }: Run): IssueDraft[] {
+export function issueDraftsOf(run: Run): IssueDraft[] {
+  const { id, tasks } = run;
   const blocked = tasks.filter(({ outcome, issue }) => outcome === "blocked" && !issue);
   return [
     ...blocked.map((task) => ({
@@ -31,11 +32,11 @@ export function issueDraftsOf({ id, tasks }: Run): IssueDraft[] {
         ),
       ].join("\n\n"),
     })),
-    ...groupEscalations(tasks).map(({ tasks: raisers, kind, summary, locations }) => ({
+    ...escalationsOf(run).map(({ tasks: raisers, since, kind, summary, locations }) => ({
       identity: { kind, summary: shorten(summary, 500), locations: locations.slice(0, 5) },
       title: `Escalation (${kind}): ${firstLine(summary)}`,
       body: [
-        `Raised by ${count(raisers.length, "task")} of the run \`${id}\`.`,
+        `Raised by ${count(raisers.length, "task")} of the run \`${since}\`.`,
         quoted(summary),
         ...locations.slice(0, 5).map(({ path, line }) => `- ${plain(path)}${line ? `:${line}` : ""}`),
       ].join("\n\n"),

@@ -19,7 +19,9 @@ export async function writeConfig(root: string, { config, blocks }: Project): Pr
   const tutorials = [...new Set(blocks.map(({ doc }) => relative(scope, doc)))];
   const { bin, setup, build, format, agent } = config;
   // In a monorepo, a package's setup and build may run at the workspace's root, so they are left to be discovered.
-  const written = scope ? { tutorials, agent } : { tutorials, bin, setup, build, format, agent };
+  const written = scope
+    ? { tutorials, agent, unhappy: true }
+    : { tutorials, bin, setup, build, format, agent, unhappy: true };
   await writeFile(path, `${serialiseConfig(written)}\n`);
   return path;
 }

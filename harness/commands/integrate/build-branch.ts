@@ -10,6 +10,7 @@ import type { IntegrationContext } from "./context.ts";
 import type { AppliedChange } from "./contributions.ts";
 import { contributionsOf } from "./contributions.ts";
 import { findNeeds, inNeededOrder } from "./dependencies.ts";
+import { escalatedTests, withEscalatedTests } from "./escalated-tests.ts";
 import { markKnownFailures } from "./known-failures.ts";
 import { layOut } from "./layout.ts";
 import { withMissingTests } from "./missing-tests.ts";
@@ -26,7 +27,8 @@ export type Choices = { dropped: string[]; kept?: string[] };
 /** Reduces a run's accepted work, less what is dropped or special-cased, to one line of commits. */
 export async function buildBranch({ dropped, kept = [] }: Choices, context: IntegrationContext): Promise<BuiltBranch> {
   const accepted = context.run.tasks.filter(({ outcome }) => isAccepted(outcome));
-  if (accepted.length === 0 && context.run.start === context.run.base) return nothingBuilt(dropped, context);
+  if (accepted.length === 0 && context.run.start === context.run.base && escalatedTests(context.run).length === 0)
+    return nothingBuilt(dropped, context);
   const isHeldBack = (task: Task): boolean => !!specialCaseIn(task) && !kept.includes(task.id);
   const contributions = await contributionsOf(
     accepted.filter((task) => !isHeldBack(task)),
@@ -44,7 +46,10 @@ export async function buildBranch({ dropped, kept = [] }: Choices, context: Inte
   );
 
   const { breakers, ...checked } = await removeRegressions(wanted, ranking, context);
-  const assembly = await withMissingTests(await shareRepeats(checked, context), context);
+  const assembly = await withEscalatedTests(
+    await withMissingTests(await shareRepeats(checked, context), context),
+    context,
+  );
   for (const { note } of assembly.applied) if (note) context.integrator.note(note);
   if (context.config.proof.verifyAt === "integrate") await markChecks(assembly.applied, context);
   const repairerOf = (test: TestId): string | undefined => repairer(test, assembly.applied, ranking);

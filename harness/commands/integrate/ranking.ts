@@ -1,8 +1,10 @@
 import * as z from "zod";
+import { derivedKindOf } from "../../project/tests/derived-tests.ts";
 import { filesOf } from "../../proof/witnesses.ts";
-import { isReused } from "../../runs/store/schema.ts";
+import { isReused, type Task } from "../../runs/store/schema.ts";
 import { wouldPass } from "../../suite/measurement.ts";
 import { testKey } from "../../suite/runner/result.ts";
+import { harmSchema } from "../../suite/slips/protocol.ts";
 import { patchBetween } from "../../system/git/changes.ts";
 import { cutMiddle, firstLine } from "../../system/text/wording.ts";
 import type { IntegrationContext } from "./context.ts";
@@ -47,12 +49,22 @@ export async function rankFixes(contributions: Contribution[], context: Integrat
 
   const leaders = byEvidence.flatMap((key) => groups.get(key)?.[0] ?? []);
   const reasons = leaders.length > 1 ? await askForRanking(leaders, repairs, context) : new Map<string, string>();
-  const order = [...new Set([...reasons.keys(), ...byEvidence])];
+  const tierOf = (key: string): number =>
+    Math.min(
+      ...context.run.tasks.filter(({ test }) => repairs.get(key)?.has(testKey(test))).map(tierOfTask),
+      ...(groups.get(key) ?? []).map(({ task }) => tierOfTask(task)),
+    );
+  const order = [...new Set([...reasons.keys(), ...byEvidence])].sort((a, b) => tierOf(a) - tierOf(b));
   const fixes = [
     ...order.flatMap((key) => groups.get(key) ?? []),
     ...copies.filter(({ fixKey = "" }) => !groups.has(fixKey)),
   ];
   return { fixes, repairs, isThorough, reasons };
+}
+
+/** Whatever anyone thinks of them, broken examples come before the faults that slips show, and those go by their harm. */
+function tierOfTask({ test, slip }: Task): number {
+  return derivedKindOf(test.file) ? 1 + harmSchema.options.indexOf(slip?.harm ?? "stack-trace") : 0;
 }
 
 async function findRepairs(

@@ -2,6 +2,7 @@ import { parseDuration } from "../../project/config/duration.ts";
 import type { Config, Role } from "../../project/config/schema.ts";
 import { findMentions } from "../../project/mentions/find-mentions.ts";
 import type { Project } from "../../project/project.ts";
+import { readTestFile } from "../../project/tests/test-file.ts";
 import { ProofContext } from "../../proof/proof-context.ts";
 import type { CheckRun } from "../../proof/verify.ts";
 import { logOf } from "../../proof/verify.ts";
@@ -13,7 +14,13 @@ import { createRun } from "../../runs/context/create-run.ts";
 import type { Job } from "../../runs/context/invocation.ts";
 import { unlessOfMentions, withMentions } from "../../runs/context/measure-mentions.ts";
 import { measureStrength, withMissed } from "../../runs/context/measure-strength.ts";
-import { completeSuite, measureSuite, requireCommands, withFormattedTests } from "../../runs/context/measure-suite.ts";
+import {
+  commitTests,
+  completeSuite,
+  measureSuite,
+  requireCommands,
+  withFormattedTests,
+} from "../../runs/context/measure-suite.ts";
 import { resolveAgent } from "../../runs/context/resolve-agent.ts";
 import { checkProgramsStart } from "../../runs/context/start-check.ts";
 import { verifyStart } from "../../runs/context/verify-start.ts";
@@ -24,18 +31,22 @@ import { agentFingerprint } from "../../runs/store/fingerprint.ts";
 import type { RunFolder } from "../../runs/store/run-folder.ts";
 import { isUnfinishedUserErrand } from "../../runs/store/schema.ts";
 import { pendingTask, withNewBlocks } from "../../runs/store/tasks.ts";
+import type { TaskContext } from "../../runs/tasks/context.ts";
 import type { Halt } from "../../runs/tasks/run-limits.ts";
 import { markSideEffects } from "../../runs/tasks/side-effects.ts";
 import type { TaskRunner } from "../../runs/tasks/task-runner.ts";
+import { findWrongGuesses } from "../../runs/tasks/wrong-guesses.ts";
 import type { Workers } from "../../sandboxes/pool/workers.ts";
 import { withWorkers } from "../../sandboxes/pool/workers.ts";
 import { scoreSchema } from "../../suite/strength/schema.ts";
 import type { NewTest } from "../../suite/write/sync.ts";
 import { abandonedFolders, removeAbandoned } from "../../system/process/owned-folder.ts";
 import { issuesFor, unwrittenTest } from "../github/issue-task.ts";
+import { withSlipTests } from "./added-tests.ts";
 import { blameFailures } from "./blame-failures.ts";
 import { changedSince } from "./changed-since.ts";
 import { tasksFor } from "./earlier-runs.ts";
+import { earlierEscalations, reproduceEscalations, stillOpen, testsToCarry } from "./escalations.ts";
 import { type Prepared, withFixture } from "./fixture.ts";
 import type { MapOptions, ProgressListener } from "./options.ts";
 import { schedule } from "./schedule.ts";
@@ -71,12 +82,23 @@ export async function startTasks(
       const { completed, fixture, agentRuns }: Prepared = isWholeSuite
         ? await withFixture(plain, { project, job, workers, bounds, revise })
         : { completed: plain, agentRuns: [] };
-      const { start: generated, suite, added, followers } = completed;
-      const start = await withFormattedTests(generated, job, workers);
+      const { added, followers } = completed;
+      const earlier = await earlierEscalations(checkout.path, project);
+      const carried = testsToCarry(earlier, project);
+      const commit = await withFormattedTests(await commitTests(carried, completed.start, job), job, workers);
+      const written = {
+        commit,
+        suite: [...completed.suite, ...carried.map(({ file, source }) => readTestFile(file, source))],
+      };
       const [chosen, found] = [filter ?? config.mapFilter, await findMentions(project)];
-      const selection = { project, suite, commit: start, filter: chosen, runs: config.proof.runs, idle: true, added };
-      const tests = await measureSuite(selection, workers.measure, job).catch(unlessOfMentions(chosen, found));
-      await checkProgramsStart(job, workers.measure, tests);
+      const selection = { ...written, project, filter: chosen, runs: config.proof.runs, idle: true, added };
+      const measured = await measureSuite(selection, workers.measure, job).catch(unlessOfMentions(chosen, found));
+      await checkProgramsStart(job, workers.measure, measured);
+      const {
+        commit: start,
+        suite,
+        tests,
+      } = await withSlipTests({ ...written, tests: measured.splice(0) }, project, job, workers);
 
       const strength =
         config.tests.runner === "vitest" && tests.some(({ measurement }) => measurement.status === "pass")
@@ -89,7 +111,8 @@ export async function startTasks(
         job,
         workers.measure,
       );
-      const followed = checked.tests;
+      const followed = checked.tests.splice(0);
+      const escalations = stillOpen(earlier, followed, chosen === undefined);
       const wanted = (strength ? withMissed(followed, strength) : followed).filter(isWanted);
       const finishBlame = await blameFailures({ tests: wanted, commit: start, memory }, job, workers);
       const { tasks, declined } = await tasksFor(
@@ -109,6 +132,7 @@ export async function startTasks(
         strength: strength && filter === undefined ? scoreSchema.parse(strength) : undefined,
         fixture,
         mentions: checked.mentions,
+        escalations: escalations.length > 0 ? escalations : undefined,
         declined: declined.length > 0 ? declined : undefined,
         excusedChecks: excused.length > 0 ? excused.map(({ command }) => command) : undefined,
         confined: workers.isConfined,
@@ -177,7 +201,7 @@ async function runPendingTasks(taskRunner: TaskRunner, listener: ProgressListene
     .then(() =>
       taskRunner.runLimits.halted && taskRunner.runLimits.halted.kind !== "limit"
         ? undefined
-        : markSideEffects(taskRunner.context),
+        : markSideEffects(taskRunner.context).then(() => gatherFindings(taskRunner.context)),
     )
     .finally(() => clearInterval(heartbeat));
   listener.ended?.();
@@ -185,6 +209,13 @@ async function runPendingTasks(taskRunner: TaskRunner, listener: ProgressListene
   if (!halted || halted.kind === "limit")
     notify("finish", halted ? `has stopped at its limit (${halted.reason})` : "is done");
   return { folder, halt: taskRunner.runLimits.halted };
+}
+
+/** Stores what the agents have shown beyond their tasks: bugs that reproduce, and commands that they guessed wrongly. */
+async function gatherFindings(context: TaskContext): Promise<void> {
+  const [escalations, wrongGuesses] = [await reproduceEscalations(context), await findWrongGuesses(context)];
+  if (escalations.length + wrongGuesses.length > 0)
+    context.folder.record({ type: "gathered", escalations, wrongGuesses });
 }
 
 function excusedChecks(

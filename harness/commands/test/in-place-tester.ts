@@ -3,6 +3,7 @@ import { CONFIG_FILE } from "../../project/config/schema.ts";
 import type { Project } from "../../project/project.ts";
 import type { Invocation, Job } from "../../runs/context/invocation.ts";
 import { withMentions } from "../../runs/context/measure-mentions.ts";
+import { measuredSlip, slipTestsOf } from "../../runs/context/measure-slips.ts";
 import { testOnce } from "../../runs/context/measure-suite.ts";
 import type { Workers } from "../../sandboxes/pool/workers.ts";
 import { withRunnerInPlace } from "../../suite/in-place.ts";
@@ -72,6 +73,8 @@ export async function withInPlaceTester<T>(
         );
       },
       withMentions: (tests, options) => withMentions(tests, { ...options, commit: base }, job, workers.measure),
+      slips: async (tests, project) =>
+        (await slipTestsOf(tests, { project, commit: base }, job, workers.measure)).flatMap(measuredSlip),
       replay: (scripts) => runner.replay(scripts, REPLAY_TIMEOUT, signal),
     });
   });

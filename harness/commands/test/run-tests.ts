@@ -66,6 +66,7 @@ export function runTests(
       filter,
       found: project === first ? await found : await findMentions(project),
     });
+    checked.tests = [...checked.tests, ...(await tester.slips(tests, project))];
     const memory = blame ? await tester.blame?.(checked.tests) : undefined;
     invocation.signal.throwIfAborted();
     const { job, isConfined: confined } = tester;

@@ -2,6 +2,7 @@ import type { Project } from "../../project/project.ts";
 import type { Invocation } from "../../runs/context/invocation.ts";
 import { withSnapshot } from "../../runs/context/invocation.ts";
 import { withMentions } from "../../runs/context/measure-mentions.ts";
+import { measuredSlip, slipTestsOf } from "../../runs/context/measure-slips.ts";
 import { cannotBuild, commitTests, testOnce } from "../../runs/context/measure-suite.ts";
 import { checkProgramsStart } from "../../runs/context/start-check.ts";
 import { withWorkers } from "../../sandboxes/pool/workers.ts";
@@ -47,6 +48,10 @@ export function withSandboxTester<T>(
         },
         withMentions: async (tests, options) =>
           withMentions(tests, { ...options, commit: await snapshotOf(options.project) }, job, workers.measure),
+        slips: async (tests, project) =>
+          (await slipTestsOf(tests, { project, commit: await snapshotOf(project) }, job, workers.measure)).flatMap(
+            measuredSlip,
+          ),
         async build(project) {
           if (!project.config.setup && !project.config.build) return "";
           const { buildId, unbuildable } = await workers.measure({

@@ -15,6 +15,8 @@ export type Tester = {
   test(project: Project, choice: Choice): Promise<MeasuredTest[]>;
   /** Checks the mentions that `tests` have not run, and adds a test for each stale word. */
   withMentions(tests: MeasuredTest[], options: Omit<MentionOptions, "commit">): Promise<CheckedTests>;
+  /** A failing test for each fault that the slips of `tests` show, if the config asks for them. */
+  slips(tests: MeasuredTest[], project: Project): Promise<MeasuredTest[]>;
   /** Builds the project. The text that it returns differs from the last one if the products may. */
   build(project: Project): Promise<string | undefined>;
   /** Does each script with the files of the last `test`, and returns what its last command did. */

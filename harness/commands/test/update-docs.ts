@@ -3,7 +3,7 @@ import type { Project } from "../../project/project.ts";
 import { blocksOf } from "../../project/project.ts";
 import type { Block } from "../../project/tutorial/block.ts";
 import { locationOf } from "../../project/tutorial/block.ts";
-import type { MeasuredTest } from "../../runs/store/tasks.ts";
+import { isOfExample, type MeasuredTest } from "../../runs/store/tasks.ts";
 import { blockFinder } from "../../suite/citations.ts";
 import { withFreshBlock } from "../../suite/update/edit-test.ts";
 import { ASK_FOR_DETAILS, machineDetails } from "../../suite/update/machine-details.ts";
@@ -51,7 +51,11 @@ export async function updateDocs(
     rewrites.set(one.doc, { ...(rewrites.get(one.doc) ?? one), after: one.after });
   const blockFor = blockFinder(blocks);
   const failures = tests.flatMap(({ block, measurement }) =>
-    block && measurement.status === "fail" && !measurement.passesNow && isNew(blocks.indexOf(block))
+    block &&
+    isOfExample(measurement) &&
+    measurement.status === "fail" &&
+    !measurement.passesNow &&
+    isNew(blocks.indexOf(block))
       ? { block, measurement }
       : [],
   );

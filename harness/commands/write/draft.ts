@@ -8,7 +8,9 @@ import { readAllHelp, requireCoverage } from "../../runs/context/measure-coverag
 import { completeSuite, measureSuite } from "../../runs/context/measure-suite.ts";
 import { requireModel } from "../../runs/context/require-model.ts";
 import { ownRun } from "../../runs/control/own-run.ts";
+import type { WrongGuess } from "../../runs/store/escalation-schema.ts";
 import type { TaskRunner } from "../../runs/tasks/task-runner.ts";
+import { findWrongGuesses } from "../../runs/tasks/wrong-guesses.ts";
 import { withWorkers } from "../../sandboxes/pool/workers.ts";
 import type { Help } from "../../suite/coverage/read-help.ts";
 import { failureMessage, type TestStatus } from "../../suite/measurement.ts";
@@ -33,6 +35,8 @@ export type Draft = z.infer<typeof answerSchema> & {
   examples: ExampleResult[];
   /** With `--missing`: what the agent was asked to show, and no block shows even now. */
   stillMissing?: string[];
+  /** The words that the program refused, from all of this run's agents. `mistakes` is one agent's own account. */
+  wrongGuesses?: WrongGuess[];
 };
 
 /** What one agent is to write: examples under `headings`, or of the `missing` commands and flags. */
@@ -67,9 +71,13 @@ export async function draft(invocation: Invocation, { missing }: { missing?: boo
         tests: [],
       });
       job.logger.phase("An agent is drafting examples");
-      return ownRun({ folder, job, command: "mapmend draft", workers }, (taskRunner) =>
-        Promise.all(requests.map((request) => draftDoc(request, helps, project, taskRunner))),
-      );
+      return ownRun({ folder, job, command: "mapmend draft", workers }, async (taskRunner) => {
+        const drafts = await Promise.all(requests.map((request) => draftDoc(request, helps, project, taskRunner)));
+        const wrongGuesses = await findWrongGuesses(taskRunner.context);
+        if (wrongGuesses.length === 0) return drafts;
+        folder.record({ type: "gathered", wrongGuesses });
+        return drafts.map((one) => ({ ...one, wrongGuesses }));
+      });
     }),
   );
 }

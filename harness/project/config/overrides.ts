@@ -3,20 +3,32 @@ import { namesOf } from "./explain-issue.ts";
 import { sandboxSchema } from "./sandbox-schema.ts";
 import { agentSchema, CONFIG_FILE, type ConfigFile } from "./schema.ts";
 
-/** The flags that overrule the config: `--agent`, `--sandbox` and `--concurrency`. `cache` is false for `--no-cache`. */
-export type Overrides = { agent?: string; sandbox?: string; concurrency?: number; cache?: boolean };
+/** The flags that overrule the config, such as `--agent`. `cache` is false for `--no-cache`. */
+export type Overrides = {
+  agent?: string;
+  sandbox?: string;
+  concurrency?: number;
+  unhappy?: boolean;
+  maxCauses?: number;
+  cache?: boolean;
+};
 
 const KINDS = { agent: agentSchema, sandbox: sandboxSchema };
 
 /**
  * The config with the flags applied. If a flag names an agent or sandbox that the config has, its settings are kept.
  */
-export function withOverrides(file: ConfigFile, { agent, sandbox, concurrency }: Overrides): ConfigFile {
+export function withOverrides(
+  file: ConfigFile,
+  { agent, sandbox, concurrency, unhappy, maxCauses }: Overrides,
+): ConfigFile {
   const known = [file.sandbox, ...file.sandboxes];
   const kind = sandbox ?? file.sandbox.name;
   const picked = known.find(({ name }) => name === kind) ?? defaultConfigOf("sandbox", kind);
   return {
     ...file,
+    unhappy: unhappy ?? file.unhappy,
+    maxCauses: maxCauses ?? file.maxCauses,
     agent: agent === undefined || agent === file.agent.name ? file.agent : defaultConfigOf("agent", agent),
     sandbox: { ...picked, concurrency: concurrency ?? picked.concurrency },
     sandboxes: known.filter(({ name }) => name !== kind),

@@ -1,9 +1,6 @@
 import type { Config } from "../../project/config/schema.ts";
-import { reasonToLeaveOut } from "../../project/tutorial/screening/screening.ts";
-import { programCalled } from "../../project/tutorial/shell/program-calls.ts";
-import { shellFacts } from "../../project/tutorial/shell/shell-facts.ts";
-import { parseShell } from "../../project/tutorial/shell/shell-syntax.ts";
 import type { Action } from "../../suite/script/script.ts";
+import { mayRun, type Span, spansOf } from "../../suite/script/spans.ts";
 import type { Variant } from "./variants.ts";
 import { otherLengths, otherNumbers, otherWords } from "./variants.ts";
 
@@ -22,12 +19,8 @@ export type VariedInput = {
 /** An example with one input varied, to `text`. `note` says how, where its last command does not show that. */
 export type Neighbour = { actions: Action[]; note?: string } & Partial<Variant>;
 
-/** A stretch of a command that holds values. Inputs are taken only from one that `feeds` the program. */
-type Span = { pos: number; end: number; feeds: boolean; isData: boolean };
-
 /** Escapes, variables and file extensions are matched so that they can be passed over. */
 const TOKEN = /\\(?:x\w\w|\d+|.)|%[-\d.]*[a-z]|\$\{?\w+|(?<=\w)\.[a-z]{1,4}(?![\w(.])|([A-Za-z]+|\d+)/g;
-const PRINTS_ARGUMENTS = /^(echo|printf|seq)$/;
 
 /**
  * The inputs of the example that `actions` run, those of its last command first. A value is replaced wherever it stands,
@@ -130,15 +123,13 @@ function lengthsOf(actions: Action[], programs: Config["bin"]): VariedInput[] {
   return [];
 }
 
-/** A neighbour passes the same screening as a block. */
 function isSafe({ actions }: Neighbour, original: Action[], programs: Config["bin"]): boolean {
-  return actions.every((action, index) => {
-    if (action.kind !== "run" || action.command === commandOf(original.slice(0, index + 1))) return true;
-    return (
-      shellFacts(action.command).errors.length === 0 &&
-      !reasonToLeaveOut({ line: 1, command: action.command }, ".", programs)
-    );
-  });
+  return actions.every(
+    (action, index) =>
+      action.kind !== "run" ||
+      action.command === commandOf(original.slice(0, index + 1)) ||
+      mayRun(action.command, programs),
+  );
 }
 
 function withValues(
@@ -165,36 +156,4 @@ function withValues(
     command: command + action.command.slice(done),
     stdin: action.stdin && within(action.stdin, data),
   };
-}
-
-/** The arguments and heredocs of a command, in order: no command's name, flag, or path outside the test's folder. */
-function spansOf(command: string, programs: Config["bin"]): Span[] {
-  const spans = parseShell(command).nodes.flatMap((node): Span[] => {
-    if (node.type === "HereDocBody") return [{ pos: node.pos, end: node.end, feeds: true, isData: true }];
-    if (node.type === "Redirect" && node.target && !node.operator.endsWith("&"))
-      return [{ pos: node.target.pos, end: node.target.end, feeds: false, isData: true }];
-    if (node.type === "HereString" && node.target)
-      return [{ pos: node.target.pos, end: node.target.end, feeds: true, isData: true }];
-    const call =
-      node.type === "Command"
-        ? shellFacts(command.slice(node.pos, node.end).replace(/<<[^<].*/s, "")).calls.at(-1)
-        : undefined;
-    if (node.type !== "Command" || !call) return [];
-    const called = programCalled(call, programs);
-    const args = node.args
-      .slice(node.args.length - call.args.length)
-      .filter(({ text }) => called?.by !== "path" || text !== called.path);
-    return args.flatMap(({ pos, end, text }) => {
-      const flag = /^--?[A-Za-z][\w-]*=?/.exec(text)?.[0] ?? "";
-      const span = {
-        pos: pos + flag.length,
-        end,
-        feeds: !!called || PRINTS_ARGUMENTS.test(call.name),
-        isData: !called,
-      };
-      return span.pos < end && !/\$\(|`|<\(/.test(text) ? [span] : [];
-    });
-  });
-  const isInside = ({ pos, end }: Span): boolean => !/^["']?(\/|\.\.|\w+:\/\/)/.test(command.slice(pos, end));
-  return spans.filter(isInside).sort((a, b) => a.pos - b.pos);
 }

@@ -17,7 +17,7 @@ import { shortHash } from "../../system/text/names.ts";
 import { count, cutMiddle, firstLine, shorten } from "../../system/text/wording.ts";
 import type { Job } from "../context/invocation.ts";
 import { sourceKeys } from "../store/fingerprint.ts";
-import type { Blame, MeasuredTest } from "../store/tasks.ts";
+import { type Blame, isOfExample, type MeasuredTest } from "../store/tasks.ts";
 import { answersIn, type Memory } from "./memory.ts";
 import { inputsOf, measureOld, overlayOf, type Today } from "./old-program.ts";
 import { type CommitResult, lineOf } from "./search.ts";
@@ -39,8 +39,8 @@ const NOTES = {
   shallow: "The search ended where this shallow clone does. Run `git fetch --unshallow`.",
 };
 
-export function isBroken({ measurement, issue, mentions }: MeasuredTest): boolean {
-  return measurement.status === "fail" && !measurement.passesNow && !issue && !mentions;
+export function isBroken({ measurement, issue }: MeasuredTest): boolean {
+  return measurement.status === "fail" && !measurement.passesNow && !issue && isOfExample(measurement);
 }
 
 /** A night's search has one time limit for all nights together. `onQuestion` is told the least that any test has used. */

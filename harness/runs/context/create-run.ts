@@ -16,7 +16,16 @@ import type { Job } from "./invocation.ts";
 /** What a new run starts with. `toTask` turns each test into its task, which by default is a pending one. */
 export type CreateRunOptions = Pick<
   Run,
-  "kind" | "start" | "confined" | "declined" | "excusedChecks" | "coverage" | "mentions" | "strength" | "fixture"
+  | "kind"
+  | "start"
+  | "confined"
+  | "declined"
+  | "excusedChecks"
+  | "coverage"
+  | "mentions"
+  | "escalations"
+  | "strength"
+  | "fixture"
 > & {
   project: Pick<Project, "docs" | "blocks">;
   role?: Role;

@@ -14,7 +14,7 @@ import { groupBy } from "../../system/group-by.ts";
 import { inPhase } from "../../system/logger.ts";
 import { firstLine, shorten } from "../../system/text/wording.ts";
 import type { Run } from "../store/schema.ts";
-import { type MeasuredTest, taskId } from "../store/tasks.ts";
+import { isOfExample, type MeasuredTest, taskId } from "../store/tasks.ts";
 import type { Job } from "./invocation.ts";
 import { cannotBuild, requireRunnableBlock } from "./measure-suite.ts";
 
@@ -46,9 +46,9 @@ export async function withMentions(
   const isIdle = filter === undefined ? config.mentions === false : inDocs.every(({ ran }) => ran);
   if ((isIdle && !isCoverage) || Object.keys(config.bin).length === 0) return { tests };
 
-  const suggested = tests.flatMap(({ measurement: { file, steps } }) =>
-    suggestedBy(file, steps[0] ?? [], programNamesOf(config)),
-  );
+  const suggested = tests
+    .filter(({ measurement }) => isOfExample(measurement))
+    .flatMap(({ measurement: { file, steps } }) => suggestedBy(file, steps[0] ?? [], programNamesOf(config)));
   const mentions = {
     mentions: [...inDocs, ...suggested],
     passed: passedCommands(tests, project),
@@ -115,9 +115,11 @@ function chosenBy(filter: string | undefined, mentions: Mention[]): Mention[] {
 
 function testFinder(tests: MeasuredTest[]): (mention: Pick<Mention, "doc" | "blockLine">) => MeasuredTest | undefined {
   const byPlace = new Map(
-    tests.flatMap((test) =>
-      [test.block ?? [], test.otherBlocks ?? []].flat().map(({ doc, line }) => [`${doc}:${line}`, test]),
-    ),
+    tests
+      .filter(({ measurement }) => isOfExample(measurement))
+      .flatMap((test) =>
+        [test.block ?? [], test.otherBlocks ?? []].flat().map(({ doc, line }) => [`${doc}:${line}`, test]),
+      ),
   );
   return ({ doc, blockLine }) => byPlace.get(`${doc}:${blockLine}`);
 }
@@ -136,7 +138,7 @@ function ranOf({ isExample, text }: Mention, test: MeasuredTest | undefined): Me
 /** The commands that passing tests ran. Another runner does not record them, so there the cited block stands in. */
 function passedCommands(tests: MeasuredTest[], { config }: Project): string[] {
   return tests
-    .filter(({ measurement }) => measurement.status === "pass")
+    .filter(({ measurement }) => measurement.status === "pass" && isOfExample(measurement))
     .flatMap(({ measurement, block }): { command: string }[] =>
       config.tests.runner !== "vitest" && block
         ? commandsToRun(block)

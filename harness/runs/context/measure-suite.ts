@@ -204,8 +204,10 @@ export async function measureSuite(
     ...results
       .flatMap(({ tests }) => tests)
       .map((test) => {
-        const { status, verdict } = tried.get(test.file) ?? {};
-        return status === test.status ? { ...test, verdict } : test;
+        const { status, verdict, actions } = tried.get(test.file) ?? {};
+        return status === test.status
+          ? { ...test, verdict, actions: status === "todo" ? actions : test.actions }
+          : test;
       }),
     ...combineRuns(
       chosen.flatMap((file) => known.get(file) ?? []),

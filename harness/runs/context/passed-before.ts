@@ -1,3 +1,4 @@
+import { derivedKindOf } from "../../project/tests/derived-tests.ts";
 import type { Block } from "../../project/tutorial/block.ts";
 import { runsOf } from "../store/run-folder.ts";
 
@@ -14,9 +15,9 @@ export async function withEarlierPasses(blocks: Block[], root: string): Promise<
     let runsRead = 0;
     for await (const { tasks, fixture } of runsOf(root, kind)) {
       // A pass with an agent's fixture says nothing of a project that has not merged it.
-      for (const { block, before, evidence } of fixture ? [] : tasks) {
+      for (const { test, block, before, evidence } of fixture ? [] : tasks) {
         // A pass that does not say what it checked may have rested on a loosened match.
-        if (!block || before !== "pass" || !evidence.before.checked) continue;
+        if (!block || derivedKindOf(test.file) || before !== "pass" || !evidence.before.checked) continue;
         const leftOut = (evidence.before.leftOut ?? []).map(({ command }) => command);
         passed.set(keyOf(block), passed.get(keyOf(block))?.filter((command) => leftOut.includes(command)) ?? leftOut);
       }

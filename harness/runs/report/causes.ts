@@ -76,8 +76,9 @@ export function groupTodos(tasks: Task[]): TodoGroup[] {
 
 /** Groups failing tests in which a command stopped with the same words on stderr. Each other test is a group of one. */
 export function groupFailures(tasks: Task[]): Task[][] {
-  const complaintOf = ({ id, evidence }: Task): string => {
-    const { error = "" } = evidence.before;
+  const complaintOf = ({ id, evidence, slip }: Task): string => {
+    // Each slip that is listed has a cause of its own.
+    const error = (!slip && evidence.before.error) || "";
     const lines = error.startsWith("Expected `") ? (error.split(/^\$ /m).at(-1)?.match(/^! .*/gm) ?? []) : [];
     return lines.join("\n").replace(/mapmend-test-\w+/g, "") || id;
   };

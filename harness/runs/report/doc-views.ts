@@ -3,6 +3,7 @@ import { isScript } from "../../project/tutorial/read-blocks.ts";
 import { memoize } from "../../system/memoize.ts";
 import type { ReportInputs } from "../store/report-inputs.ts";
 import type { Task } from "../store/schema.ts";
+import { isOfExample } from "../store/tasks.ts";
 import { type Prose, proseOf, proseOfScript } from "./prose.ts";
 import type { BlockState, DocView } from "./report-data.ts";
 
@@ -30,7 +31,8 @@ function proseOfDoc(doc: string, text: string): Prose {
 }
 
 /** Each tutorial, with the state of each block and the tasks that test it. */
-export function docViews({ docs }: ReportInputs, tasks: Task[]): DocView[] {
+export function docViews({ docs }: ReportInputs, all: Task[]): DocView[] {
+  const tasks = all.filter(({ test }) => isOfExample(test));
   const byText = new Map<string, Task[]>();
   for (const task of tasks) byText.set(task.block?.text ?? "", [...(byText.get(task.block?.text ?? "") ?? []), task]);
   const citingSeveral = tasks.filter(({ otherBlocks }) => otherBlocks);

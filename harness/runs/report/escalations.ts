@@ -1,25 +1,61 @@
 import type { Escalation } from "../../agents/contract.ts";
-import type { Task } from "../store/schema.ts";
-
-/** One problem, with the ids of all the tasks that escalated it. */
-export type EscalationGroup = Escalation & { tasks: string[] };
+import { shortHash } from "../../system/text/names.ts";
+import { count } from "../../system/text/wording.ts";
+import type { OpenEscalation, WrongGuess } from "../store/escalation-schema.ts";
+import type { Run } from "../store/schema.ts";
 
 const LEAST_SIMILARITY = 0.6;
 
-/** Groups the escalations that describe the same problem, the most frequent first. */
-export function groupEscalations(tasks: Task[]): EscalationGroup[] {
-  const groups: EscalationGroup[] = [];
-  for (const { id, claim } of tasks) {
+/**
+ * What a run has carried from earlier ones, and what its own agents have raised, with one entry for each problem. Those
+ * that were reproduced come first, and then the most frequent.
+ */
+export function escalationsOf(run: Run): OpenEscalation[] {
+  return allEscalationsOf(run).filter(({ isDismissed }) => !isDismissed);
+}
+
+/** The dismissed ones too. A run keeps those, so that it knows them when an agent raises one again in other words. */
+export function allEscalationsOf({ id: since, tasks, escalations = [] }: Run): OpenEscalation[] {
+  const groups = escalations.map((one) => ({ ...one, tasks: [...one.tasks] }));
+  for (const { id, claim, after } of tasks) {
     for (const escalation of claim?.escalations ?? []) {
       const group = groups.find((other) => isSameProblem(other, escalation));
-      if (!group) groups.push({ ...escalation, tasks: [id] });
+      const name = `escalation ${shortHash(escalation.command ?? escalation.summary, 6)}`;
+      const isOfTask = (escalation.kind !== "bug" && after !== "pass") || undefined;
+      if (!group) groups.push({ ...escalation, name, tasks: [id], since, isOfTask });
       else if (!group.tasks.includes(id)) group.tasks.push(id);
+      if (group && !group.command && escalation.command)
+        Object.assign(group, { command: escalation.command, expected: escalation.expected, since });
     }
   }
-  return groups.sort((a, b) => b.tasks.length - a.tasks.length);
+  const rankOf = ({ reproduction }: OpenEscalation): number => Number(!!reproduction?.test);
+  return groups.sort((a, b) => rankOf(b) - rankOf(a) || b.tasks.length - a.tasks.length);
+}
+
+/** What became of an escalation, and how to be rid of it. */
+export function describeFate({ name, since, reproduction }: OpenEscalation, run: Pick<Run, "id">): string {
+  const facts = [
+    reproduction?.test ? `It reproduces, and ${reproduction.test.file} is its test.` : reproduction?.evidence,
+    since !== run.id && `It has been open since the run ${since}.`,
+  ];
+  return [...facts, `To dismiss it, add "${name}" to "dismissed" in the config.`].filter(Boolean).join(" ");
+}
+
+/** As in "4 agents tried `notes remove`; it is `notes rm`." */
+export function describeGuess(
+  { tried, agents, meant }: WrongGuess,
+  asCode = (text: string): string => `\`${text}\``,
+): string {
+  return `${count(agents, "agent")} tried ${asCode(tried)}${meant ? `; it is ${asCode(meant)}` : ", which the program refuses"}.`;
+}
+
+/** One agent's mistake may be its own. If several make it, people will too. */
+export function commonGuesses({ wrongGuesses = [] }: Pick<Run, "wrongGuesses">): WrongGuess[] {
+  return wrongGuesses.filter(({ agents }) => agents > 1);
 }
 
 export function isSameProblem(a: Escalation, b: Escalation): boolean {
+  if (a.command && b.command) return a.command === b.command || samePlace(a, b);
   return (
     a.kind === b.kind &&
     (samePlace(a, b) || (similarity(wordsOf(a), wordsOf(b)) >= LEAST_SIMILARITY && !quoteDifferentCode(a, b)))

@@ -13,7 +13,7 @@ import { type ReportInputs, trendPointOf } from "../store/report-inputs.ts";
 import type { RunFolder } from "../store/run-folder.ts";
 import type { Run, Task } from "../store/schema.ts";
 import { groupTodos } from "./causes.ts";
-import { groupEscalations } from "./escalations.ts";
+import { commonGuesses, describeFate, describeGuess, escalationsOf } from "./escalations.ts";
 import { fixesOf, kindsOf } from "./fixes.ts";
 import { headlineOf } from "./headline.ts";
 import { proseOf } from "./prose.ts";
@@ -57,7 +57,12 @@ export async function overviewOf(folder: RunFolder, { newlyBroken }: ReportInput
     promises: accepted.flatMap((task) =>
       task.marks.filter((mark) => mark.kind === "promise-changed").map(({ detail }) => ({ task: task.id, detail })),
     ),
-    escalations: groupEscalations(tasks).map((group) => ({ ...group, summary: shorten(group.summary, 400) })),
+    escalations: escalationsOf(run).map((one) => ({
+      ...one,
+      summary: shorten(one.summary, 400),
+      fate: describeFate(one, run),
+    })),
+    confusions: commonGuesses(run).map((guess) => describeGuess(guess)),
   };
 }
 

@@ -1,10 +1,10 @@
 import type * as z from "zod";
 import type { AgentEvent } from "../../agents/events.ts";
 import type { Mark } from "../../proof/findings.ts";
+import type { OpenEscalation } from "../store/escalation-schema.ts";
 import type { TrendPoint } from "../store/report-inputs.ts";
 import { type AgentRun, type Run, runSchema, type Task } from "../store/schema.ts";
 import type { TodoGroup } from "./causes.ts";
-import type { EscalationGroup } from "./escalations.ts";
 import type { Fix } from "./fixes.ts";
 import type { Prose } from "./prose.ts";
 import type { Label } from "./summary.ts";
@@ -24,7 +24,13 @@ export type Row = {
   cause?: number;
 };
 
-export const runFactsSchema = runSchema.omit({ tasks: true, errands: true, agentRuns: true, pauses: true });
+export const runFactsSchema = runSchema.omit({
+  tasks: true,
+  errands: true,
+  escalations: true,
+  agentRuns: true,
+  pauses: true,
+});
 
 /** The data for the first screen. It comes before the script in the file, so the page works while the rest loads. */
 export type Overview = z.infer<typeof runFactsSchema> & {
@@ -37,7 +43,9 @@ export type Overview = z.infer<typeof runFactsSchema> & {
   causes: Pick<TodoGroup, "cause" | "advice">[];
   fixes: Fix[];
   promises: { task: string; detail: string }[];
-  escalations: EscalationGroup[];
+  escalations: (OpenEscalation & { fate: string })[];
+  /** The commands that several agents guessed wrongly, as sentences. */
+  confusions: string[];
   /** Whether `report --serve` is serving the page, which then polls for updates. */
   isLive: boolean;
 };

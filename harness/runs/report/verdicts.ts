@@ -1,3 +1,4 @@
+import { count } from "../../system/text/wording.ts";
 import type { Evidence, Task } from "../store/schema.ts";
 
 export const CHECKED_LABELS: Record<NonNullable<Evidence["checked"]>, string> = {
@@ -15,8 +16,13 @@ export function describePasses(tasks: Task[]): string {
   return parts.length > 0 ? `Of the passes: ${parts.join(", ")}.` : "";
 }
 
+export function describeSlip({ cause, others }: NonNullable<Task["slip"]>): string {
+  return `Cause: ${cause}.${others > 0 ? ` ${count(others, "other slip shows", "other slips show")} it too.` : ""}`;
+}
+
 /** The rule that decided a test's result, and what it saw. */
-export function explainVerdict({ evidence: { before }, test }: Pick<Task, "evidence" | "test">): string {
+export function explainVerdict({ evidence: { before }, test, slip }: Pick<Task, "evidence" | "test" | "slip">): string {
+  if (slip) return `The slip was derived from the example that it cites. Its harm: ${slip.harm}.`;
   const { verdict, checked } = before;
   if (!verdict) return `Decided by the test in ${test.file}${checked ? `: ${CHECKED_LABELS[checked]}` : ""}.`;
   return [`Rule ${verdict.rule}. ${verdict.evidence}`, verdict.mend ?? []].flat().join("\n");

@@ -26,6 +26,7 @@ const entrySchema = z.discriminatedUnion("type", [
   z.object({ type: z.literal("paused"), pause: pauseSchema }),
   z.object({ type: z.literal("agent-run"), agentRun: agentRunSchema }),
   z.object({ type: z.literal("errand"), errand: errandSchema }),
+  runSchema.pick({ escalations: true, wrongGuesses: true }).extend({ type: z.literal("gathered") }),
   z.object({ type: z.literal("integrated"), integration: integrationSchema }),
 ]);
 
@@ -61,6 +62,8 @@ export function applyEntry(run: Run, entry: JournalEntry): Run {
       return { ...run, confined: false };
     case "paused":
       return { ...run, status: "paused", pauses: [...run.pauses, entry.pause] };
+    case "gathered":
+      return { ...run, escalations: entry.escalations, wrongGuesses: entry.wrongGuesses };
     case "integrated":
       return { ...run, integration: entry.integration };
     case "errand":

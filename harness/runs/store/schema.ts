@@ -11,7 +11,9 @@ import { testStatusSchema } from "../../suite/measurement.ts";
 import { mentionCountsSchema, staleWordSchema } from "../../suite/mentions/protocol.ts";
 import { testIdSchema, verdictSchema } from "../../suite/runner/result.ts";
 import { leftOutSchema } from "../../suite/script/script.ts";
+import { slipFactsSchema } from "../../suite/slips/protocol.ts";
 import { scoreSchema } from "../../suite/strength/schema.ts";
+import { openEscalationSchema, wrongGuessSchema } from "./escalation-schema.ts";
 import { reviewSchema } from "./review-schema.ts";
 
 export const RUN_VERSION = 1;
@@ -115,6 +117,8 @@ export const taskSchema = z.object({
   issue: issueSchema.optional(),
   /** Set where the task is a stale word: every place where the docs use it. Its test has no file. */
   mentions: staleWordSchema.optional(),
+  /** Set where a slip showed the fault in this run: what harm it does, and where. */
+  slip: slipFactsSchema.optional(),
   review: reviewSchema.optional(),
   fingerprint: fingerprintSchema.optional(),
   /** The `source` fingerprints of the tests that its accepted work leaves passing. */
@@ -252,6 +256,9 @@ export const runSchema = z.object({
   coverage: z.array(programCoverageSchema).optional(),
   /** How many of the docs' commands were run or checked, and the suspects that the program did not confirm. */
   mentions: mentionCountsSchema.extend({ unconfirmed: z.array(staleWordSchema) }).optional(),
+  /** What agents have raised, in this run or an earlier one, and nobody has mended or dismissed. */
+  escalations: z.array(openEscalationSchema).optional(),
+  wrongGuesses: z.array(wrongGuessSchema).optional(),
   /** An agent has written the fixture in `folder`, which brings `judged` more examples to a verdict. */
   fixture: z.object({ folder: z.string(), judged: z.number() }).optional(),
   /** Of the suite at `start`. */

@@ -1,5 +1,6 @@
 import { readFileSync } from "node:fs";
 import { type MapperTask, mapperTaskSchema } from "../../agents/contract.ts";
+import { derivedKindOf } from "../../project/tests/derived-tests.ts";
 import { plainText } from "../../suite/compare/output-match.ts";
 import { failureMessage } from "../../suite/measurement.ts";
 import { cutMiddle } from "../../system/text/wording.ts";
@@ -31,6 +32,7 @@ export async function storeMapperInput(
     heldBack: missed?.filter(({ isHeldBack }) => isHeldBack).length || undefined,
     isReworded,
     mentions,
+    derived: derivedKindOf(file),
     breakingCommit: blame?.breakingCommit,
   };
   await storeRecordings(folder, id, "before", measurement);

@@ -1,12 +1,15 @@
 import type { MapperTask } from "../../agents/contract.ts";
 import { citationKey } from "../../project/tests/citation-key.ts";
+import { derivedKindOf } from "../../project/tests/derived-tests.ts";
 import type { TestFile } from "../../project/tests/written-test.ts";
 import type { Block } from "../../project/tutorial/block.ts";
 import { weakMark } from "../../proof/findings.ts";
 import { blockFinder, citationsOf, folderNameOf, isSameExample } from "../../suite/citations.ts";
 import { isWeak, type Measurement, ranProgram, type TestStatus } from "../../suite/measurement.ts";
 import type { StaleWord } from "../../suite/mentions/protocol.ts";
+import { wordIdOf } from "../../suite/mentions/stale-test.ts";
 import { type TestId, testKey } from "../../suite/runner/result.ts";
+import type { SlipFacts } from "../../suite/slips/protocol.ts";
 import type { Follower } from "../../suite/write/follow.ts";
 import { groupBy } from "../../system/group-by.ts";
 import { shortHash, slug } from "../../system/text/names.ts";
@@ -30,6 +33,8 @@ export type MeasuredTest = {
   isReworded?: boolean;
   /** Set where it is no written test, but a word that the docs use and the program refuses. */
   mentions?: StaleWord;
+  /** Set where a slip has just shown the fault that it tests. */
+  slip?: SlipFacts;
   /** The id of the test of a stale word that its block uses too. */
   sharesWordWith?: string;
   measurement: Measurement & { status: TestStatus };
@@ -63,7 +68,7 @@ export function withBlocks(measurements: Measurement[], suite: TestFile[], block
       const copiesOf = (one: Block): Block[] =>
         (copies.get(blockFor(one.text)) ?? [one]).filter((copy) => isSameExample(copy, one));
       const places = reached.flatMap(copiesOf).filter((one) => one !== block);
-      const otherBlocks = places.length > 0 ? places : undefined;
+      const otherBlocks = places.length > 0 && !derivedKindOf(rest.file) ? places : undefined;
       return status === "skip" ? [] : [{ id: taskId(rest), block, otherBlocks, measurement: { ...rest, status } }];
     })
     .sort((a, b) => positionOf(a) - positionOf(b));
@@ -79,13 +84,20 @@ export function withNewBlocks(tests: MeasuredTest[], followers: Follower[]): Mea
   });
 }
 
-export function historyOf({ blame, measurement, mentions }: MeasuredTest): Omit<Blame, "breakingCommit"> {
+/** Whether the test runs an example of the docs. A stale word, a slip and an escalated bug do not. */
+export function isOfExample({ file }: TestId): boolean {
+  return !derivedKindOf(file) && !wordIdOf(file);
+}
+
+export function historyOf({ blame, measurement }: MeasuredTest): Omit<Blame, "breakingCommit"> {
   const { breakingCommit: _, ...stored } = blame ?? {};
-  return ["fail", "flaky"].includes(measurement.status) && !mentions ? { history: "unknown", ...stored } : stored;
+  return ["fail", "flaky"].includes(measurement.status) && isOfExample(measurement)
+    ? { history: "unknown", ...stored }
+    : stored;
 }
 
 export function pendingTask(test: MeasuredTest): Task {
-  const { id, block, otherBlocks, issue, missed, mentions, measurement } = test;
+  const { id, block, otherBlocks, issue, missed, mentions, slip, measurement } = test;
   return {
     id,
     test: { file: measurement.file, name: measurement.name },
@@ -105,6 +117,7 @@ export function pendingTask(test: MeasuredTest): Task {
     messages: [],
     ...historyOf(test),
     ...(mentions && { mentions }),
+    ...(slip && { slip }),
     ...(issue && { issue, role: "solver" }),
     evidence: { before: evidenceOf(measurement) },
   };

@@ -15,6 +15,7 @@ import type { Secrets } from "../../system/secrets.ts";
 import type { AgentResult, NumberedEvent } from "../../worker/protocol.ts";
 import type { Job } from "../context/invocation.ts";
 import { resolveAgent } from "../context/resolve-agent.ts";
+import { storeCalls } from "../store/agent-calls.ts";
 import { agentLog, LOG_FILE, type LoggedEvent, lastLoggedNumber } from "../store/agent-log.ts";
 import type { RunFolder } from "../store/run-folder.ts";
 import type { AgentRun } from "../store/schema.ts";
@@ -276,11 +277,12 @@ export class Dispatcher {
         resolvedAgent,
         allowanceUsd,
       };
-      const { pack, usage, loginFiles, ...attempt } = await worker.runAgent(request, seen, onEvent);
+      const { pack, usage, loginFiles, calls, ...attempt } = await worker.runAgent(request, seen, onEvent);
       this.#unreleased.set(order.id, [...(this.#unreleased.get(order.id) ?? []), { worker, process: id }]);
       // A request that was refused has cost nothing.
       record = { ...record, usage, hasWorked: record.hasWorked && (hasUsedTool || !attempt.fault) };
       if (pack) await storePack(this.#job, pack, [order.start]);
+      await storeCalls(folder, order.id, calls);
       await keepRefreshedLogin(
         (await agentFor(resolvedAgent.config)).login,
         resolvedAgent.credentials.files,

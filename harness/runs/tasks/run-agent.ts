@@ -1,4 +1,5 @@
 import { claimSchema } from "../../agents/contract.ts";
+import { derivedKindOf } from "../../project/tests/derived-tests.ts";
 import { describeSendBack, specialCaseIn } from "../../proof/findings.ts";
 import { setRef } from "../../system/git/transfer.ts";
 import type { Task } from "../store/schema.ts";
@@ -85,6 +86,7 @@ export async function prepareRetry(task: Task, { folder, job, dispatcher }: Task
 }
 
 /** Broken tests get their agents first, so that a run that ends early has spent its budget on them. */
-export function urgencyOf({ before, marks }: Task): number {
+export function urgencyOf({ before, marks, test }: Task): number {
+  if (before === "fail" && derivedKindOf(test.file)) return 2.5;
   return { fail: 4, flaky: 3, todo: 2, pass: marks.length > 0 ? 1 : 0 }[before];
 }

@@ -1,3 +1,4 @@
+import { isCrash, STACK_TRACE } from "../../system/text/crash.ts";
 import type { Expectation } from "../script/script.ts";
 import { isWildcardLine } from "./line-patterns.ts";
 import { outputDifference } from "./output-difference.ts";
@@ -13,11 +14,27 @@ export function unmetExpectation(expectation: Expectation, ending: CommandEnding
   const { exit, output, without } = expectation;
   const subject = `The output of \`${ending.command}\``;
   if (!exitsAsExpected(expectation, ending)) return describeExit(exit, ending);
+  const unclean = expectation.ending && describeUnclean(expectation.ending, ending);
+  if (unclean) return unclean;
   if (output !== undefined && !matchesOutput(output, ending, expectation))
     return `${subject} is not as expected.\n\n${outputDifference(output, ending, expectation)}`;
   return without && matchesOutput(without, ending, { excerpt: true })
     ? `${subject} has the line: ${without}`
     : undefined;
+}
+
+/** What is wrong with how a command met bad input, if anything is. Its words do not matter, as long as it has some. */
+export function describeUnclean(wanted: NonNullable<Expectation["ending"]>, ending: CommandEnding): string | undefined {
+  const { command, exitCode, stdout, stderr } = ending;
+  const facts: [boolean, string][] = [
+    [exitCode === null, "it timed out"],
+    [exitCode === NOT_FOUND && /not found$/m.test(stderr), "a command was not found (exit 127)"],
+    [isCrash(ending), STACK_TRACE.test(`${stdout}\n${stderr}`) ? "it printed a stack trace" : "a signal ended it"],
+    [wanted === "refusal" && exitCode === 0, "it exited with 0"],
+    [wanted === "refusal" && !`${stdout}${stderr}`.trim(), "it did not say why it failed"],
+  ];
+  const fact = facts.find(([isSo]) => isSo)?.[1];
+  return fact && `Expected \`${command}\` to ${wanted === "refusal" ? "be refused" : "end"} cleanly, but ${fact}.`;
 }
 
 export function exitsAsExpected({ exit }: Expectation, { exitCode }: CommandEnding): boolean {

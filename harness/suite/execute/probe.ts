@@ -8,6 +8,8 @@ import type { ProgramCall } from "./recording.ts";
 
 export const PROBE_VARIABLE = "MAPMEND_PROBE";
 
+export const CALLS_FILE = "calls";
+
 const NOTE_EXIT = `printf '%s\\0' $$ "" 1 $code >>"$probe/calls"`;
 
 /** The start of a program's shim. It notes the call, and then lets a stand-in or a watch take over. */
@@ -26,6 +28,19 @@ const STAND_INS = { idle: "", broken: "exit 1 )\n" };
 
 const STRACE = "strace -f -qq -y -e trace=%file,connect -e status=successful,failed";
 
+/** What the shims have noted. An entry with no program is the end of the call with its id. */
+export function entriesOf(log: string): (Pick<ProgramCall, "program" | "args"> & { id: string })[] {
+  const fields = log.split("\0");
+  const entries: ReturnType<typeof entriesOf> = [];
+  for (let at = 0; at < fields.length - 2; ) {
+    const [id = "", program = "", amount] = fields.slice(at, at + 3);
+    const args = fields.slice(at + 3, at + 3 + Number(amount));
+    entries.push({ id, program, args });
+    at += 3 + args.length;
+  }
+  return entries;
+}
+
 /** Sees each call of a program by a test's commands, and can change the call or put a stand-in in its place. */
 export class Probe {
   readonly #folder: string;
@@ -40,15 +55,11 @@ export class Probe {
 
   /** Every call so far. Only one that was watched has its exit code. */
   calls(): ProgramCall[] {
-    const fields = this.#read("calls")?.split("\0") ?? [];
     const calls: (ProgramCall & { id: string })[] = [];
-    for (let at = 0; at < fields.length - 2; ) {
-      const [id = "", program, amount] = fields.slice(at, at + 3);
-      const args = fields.slice(at + 3, at + 3 + Number(amount));
+    for (const { id, program, args } of entriesOf(this.#read(CALLS_FILE) ?? "")) {
       const ending = program ? {} : { stdout: this.#read(`out-${id}`), stderr: this.#read(`err-${id}`) };
       if (program) calls.push({ id, program, args });
       else Object.assign(calls.findLast((call) => call.id === id) ?? {}, { exitCode: Number(args[0]), ...ending });
-      at += 3 + args.length;
     }
     return calls.map(({ id: _, ...call }) => call);
   }

@@ -1,6 +1,7 @@
 import { isCrash } from "../../system/text/crash.ts";
 import { unmetExpectation } from "../compare/expectation.ts";
 import type { Recording } from "../execute/recording.ts";
+import type { Script } from "../script/script.ts";
 import type { Example, Experiment, RuleFinding, Subject } from "./evidence.ts";
 import { RULES, type Rule } from "./rules.ts";
 
@@ -8,7 +9,11 @@ import { RULES, type Rule } from "./rules.ts";
 export type RecordedExample = { example: Example; experiments: Record<string, Recording> };
 
 /** What the judge says of one command, and by which rule. `standIn` says what it was given for the reader's files. */
-export type Verdict = RuleFinding & { rule: string; status: Rule["status"]; standIn?: { used: string; ran: boolean } };
+export type Verdict = RuleFinding & {
+  rule: string;
+  status: Rule["status"];
+  standIn?: { used: string; ran: boolean; supply: Script };
+};
 
 /** Thrown through a rule that needs an experiment which has not been run. */
 class Unrecorded {

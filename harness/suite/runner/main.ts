@@ -43,6 +43,8 @@ await serve(
       return steps;
     },
 
+    slip: async ({ settings, ...request }) => (await import("../slips/try-slips.ts")).trySlips(request, settings),
+
     try: ({ settings, ...request }, { emit }) => tryBlocks(request, settings, () => emit(null)),
   },
   process.stdin,

@@ -22,8 +22,9 @@ export function plainResult({ script, ...marks }: PlainTest, { performed, error 
     ...marks,
     file,
     durationMs: reached.reduce((sum, { recording }) => sum + recording.durationMs, 0),
-    assertions: expectations.flatMap(({ exit, output, without }) => [exit ?? [], output ?? [], without ?? []].flat())
-      .length,
+    assertions: expectations.flatMap(({ exit, ending, output, without }) =>
+      [exit ?? ending ?? [], output ?? [], without ?? []].flat(),
+    ).length,
     isCompared: expectations.some(comparesOutput),
     steps: stepsOf(reached.map(({ recording }) => recording)),
     actions: marks.needs ? [] : actionsOf(last < 0 ? script : script.slice(0, last + 1)),

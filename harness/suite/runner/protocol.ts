@@ -2,6 +2,7 @@ import * as z from "zod";
 import { testsSchema } from "../../project/config/schema.ts";
 import { stepSchema } from "../execute/step.ts";
 import { actionSchema } from "../script/script.ts";
+import { slipRequestSchema, slipResultSchema } from "../slips/protocol.ts";
 import { trialRequestSchema, triedBlockSchema } from "../trial/protocol.ts";
 import { caseSchema, testRunSchema } from "./result.ts";
 
@@ -29,6 +30,7 @@ export const runnerProtocol = {
     event: z.never(),
     reply: z.array(stepSchema),
   },
+  slip: { request: slipRequestSchema.extend({ settings }), event: z.never(), reply: slipResultSchema },
   try: {
     request: trialRequestSchema.extend({ settings }),
     /** One more block has its verdict. */

@@ -1,5 +1,6 @@
 import { join } from "node:path";
 import type { Config } from "../../project/config/schema.ts";
+import { derivedKindOf } from "../../project/tests/derived-tests.ts";
 import { FIXTURE_FOLDER } from "../../project/tests/test-file.ts";
 import { builtFile } from "../../system/package-paths.ts";
 import { type Child, describeExit, startChild } from "../../system/process/child.ts";
@@ -9,6 +10,7 @@ import { lastLines } from "../../system/text/wording.ts";
 import type { TestkitSettings } from "../execute/session.ts";
 import type { Step } from "../execute/step.ts";
 import type { Script } from "../script/script.ts";
+import type { SlipRequest, SlipResult } from "../slips/protocol.ts";
 import type { TrialRequest, TriedBlock } from "../trial/protocol.ts";
 import { type RunEvent, type RunRequest, runnerProtocol, type TestCode } from "./protocol.ts";
 import { type Case, TEST_TIMEOUT, type TestRun, WHOLE_FILE } from "./result.ts";
@@ -55,6 +57,17 @@ export class Runner {
       if (!offline) throw new Error("A flag may be dropped only in confinement.");
       return offline.run(cases, signal, code, hanging);
     }
+    // The test of a slip or of an escalation runs a command that no doc has, so it gets no network where that can be done.
+    const derived = cases.filter(({ file }) => derivedKindOf(file));
+    const offline = derived.length > 0 && !this.#access.isOffline ? this.offline() : undefined;
+    if (offline) {
+      const others = cases.filter((one) => !derived.includes(one));
+      const [ofDerived, ofOthers] = [
+        await offline.run(derived, signal, code, hanging),
+        await this.run(others, signal, code, hanging),
+      ];
+      return cases.map((one) => (derived.includes(one) ? ofDerived : ofOthers).shift() ?? []);
+    }
     const finished = new Map<number, TestRun[]>();
     const error = await this.#runBatch({ cases, code, settings: { ...this.#settings, hanging } }, finished, signal);
     const results: TestRun[][] = [];
@@ -82,6 +95,13 @@ export class Runner {
 
   try(request: TrialRequest, onEvent: () => void, signal?: AbortSignal): Promise<TriedBlock[]> {
     return this.#call(signal, ({ call }) => call("try", { ...request, settings: this.#settings }, { onEvent }));
+  }
+
+  /** Tries slips with the network off. Without confinement it tries none, and returns nothing. */
+  async slip(request: SlipRequest, signal?: AbortSignal): Promise<SlipResult | undefined> {
+    const offline = this.offline();
+    if (!offline) return undefined;
+    return offline.#call(signal, ({ call }) => call("slip", { ...request, settings: this.#settings }));
   }
 
   async close(): Promise<void> {

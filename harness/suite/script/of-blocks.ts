@@ -13,7 +13,7 @@ import type { Action, RunAction, Script } from "./script.ts";
 export type Part = { block: Block; command: Command; supply: Action[]; standIns?: Action[]; run: RunAction };
 
 /** A program that opens one of these would wait for it until the time is up. */
-const EDITORS = ["editor", "nano", "vi", "vim"];
+export const EDITORS: string[] = ["editor", "nano", "vi", "vim"];
 const SERVER_START = 10_000;
 const LONG_RUNNING_TIMEOUT = 8000;
 

@@ -5,6 +5,11 @@ import { type Expectation, type PlainTest, plainTestSchema, type RunAction } fro
 
 const KIT_NAMES = ["e2e", "expect", "test"];
 
+const ENDINGS = new Map<string, Expectation["ending"]>([
+  ["toEndCleanly", "clean"],
+  ["toBeRefused", "refusal"],
+]);
+
 class NotPlain extends Error {}
 
 /** The tests of a file, if each is only a list of calls and assertions with literal arguments. Such a file can be run without the cost of vitest. */
@@ -78,6 +83,11 @@ function addStatement(test: PlainTest, node: Statement, latest: string | undefin
     ["toFail", "failure"],
     ["toExitWith", value],
   ]).get(method);
+  const ending = ENDINGS.get(method);
+  if (ending && !run.expect) {
+    run.expect = { ending };
+    return latest;
+  }
   ensure(run.expect?.output === undefined && (method === "toMatchOutput" || (exit !== undefined && !run.expect)));
   run.expect = {
     ...run.expect,

@@ -4,6 +4,8 @@ import { notationSchema } from "../../project/tutorial/block.ts";
 /** What a test asserts of one command. `without` is a line that it must not print; the rest are as in `toMatchOutput`. */
 const expectationSchema = z.object({
   exit: z.union([z.number(), z.literal("failure")]).optional(),
+  /** It must not crash or hang. With `refusal`, it must also fail, and say why. */
+  ending: z.enum(["clean", "refusal"]).optional(),
   output: z.string().optional(),
   without: z.string().optional(),
   exact: z.boolean().optional(),

@@ -21,7 +21,7 @@ export type NamedCall = { name: string; flags: { word: string; mayTakeValue: boo
 /** A command of the program: one that the docs show or, failing that, a subcommand that a test calls. */
 export type ProgramCommand = { key: string; text: string; name: string; block?: Block; line?: number };
 
-export function callsIn(command: string, { programs, helps }: Catalogue): NamedCall[] {
+export function callsIn(command: string, { programs, helps }: Pick<Catalogue, "programs" | "helps">): NamedCall[] {
   return shellFacts(command).calls.flatMap((call) => {
     const called = programCalled(call, programs);
     if (!called) return [];

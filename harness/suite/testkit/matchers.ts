@@ -1,5 +1,5 @@
 import { cutMiddle } from "../../system/text/wording.ts";
-import { describeExit, exitsAsExpected } from "../compare/expectation.ts";
+import { describeExit, describeUnclean, exitsAsExpected } from "../compare/expectation.ts";
 import { outputDifference } from "../compare/output-difference.ts";
 import { type MatchOptions, matchesOutput } from "../compare/output-match.ts";
 import { Result } from "../execute/result.ts";
@@ -12,6 +12,10 @@ export interface E2eMatchers<R> {
   /** The command ran and exited with a code other than 0. Not being found, and timing out, do not count. */
   toFail(): R;
   toExitWith(code: number): R;
+  /** The command ended in time, with no stack trace and no fatal signal. It may have failed. */
+  toEndCleanly(): R;
+  /** The command ended cleanly, failed, and printed something. Any words will do. */
+  toBeRefused(): R;
   /** A result's output, or a string, matches `expected`. `...` is any text or, alone on a line, any lines. */
   toMatchOutput(expected: string, options?: MatchOptions): R;
 }
@@ -27,6 +31,8 @@ export const matchers = {
   toSucceed: (received: unknown): MatcherResult => matchExit(received, 0),
   toFail: (received: unknown): MatcherResult => matchExit(received, "failure"),
   toExitWith: (received: unknown, expected: number): MatcherResult => matchExit(received, expected),
+  toEndCleanly: (received: unknown): MatcherResult => matchEnding(received, "clean"),
+  toBeRefused: (received: unknown): MatcherResult => matchEnding(received, "refusal"),
 
   toMatchOutput(received: unknown, expected: string, options?: MatchOptions): MatcherResult {
     const result = typeof received === "string" ? undefined : asResult(received);
@@ -45,6 +51,15 @@ function matchExit(received: unknown, exit: Expectation["exit"]): MatcherResult 
   const result = asResult(received);
   const pass = exit !== undefined && exitsAsExpected({ exit }, result);
   return { pass, message: () => `${describeExit(exit, result, pass)}${transcriptOf(result)}` };
+}
+
+function matchEnding(received: unknown, wanted: NonNullable<Expectation["ending"]>): MatcherResult {
+  const result = asResult(received);
+  const problem = describeUnclean(wanted, result);
+  return {
+    pass: !problem,
+    message: () => `${problem ?? `\`${result.command}\` ended cleanly, but should not.`}${transcriptOf(result)}`,
+  };
 }
 
 function asResult(received: unknown): Result {

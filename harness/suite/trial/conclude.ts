@@ -14,6 +14,7 @@ import { plainResult } from "../runner/plain-result.ts";
 import type { TestRun } from "../runner/result.ts";
 import { type Part, partsOf, scriptOf } from "../script/of-blocks.ts";
 import type { Action, PlainTest, RunAction, Script } from "../script/script.ts";
+import { actionsOf } from "../testkit/notes.ts";
 import { testName } from "../write/test-name.ts";
 import { isLeftOut, type JudgedTrial } from "./judge-trial.ts";
 import type { TrialRequest, TriedBlock } from "./protocol.ts";
@@ -68,7 +69,18 @@ export function concludeTrial(judged: JudgedTrial, arranged: Block[], { blocks, 
   const run = plainResult(test, { performed, error: verdict.check && verdict.evidence });
   const hanging = [...trial.performed.values()].flatMap(({ hangKey }) => hangKey ?? []);
   const isCompared = verdict.rule === "result-compared";
-  return { test, run: { ...run, isCompared, verdict: summaryOf(trial, command, verdict) }, hanging };
+  const actions = isTodo && verdict.standIn?.ran ? withStandIns(parts, command, verdict.standIn.supply) : run.actions;
+  return { test, run: { ...run, actions, isCompared, verdict: summaryOf(trial, command, verdict) }, hanging };
+}
+
+/** All that it took to run a command with stand-ins. Slips are derived from that, as from a test that passes. */
+function withStandIns(parts: Part[], command: Command | undefined, standIns: Script): Script {
+  const upTo = parts.slice(0, parts.findIndex((part) => part.command === command) + 1);
+  return actionsOf(
+    scriptOf(
+      upTo.map((part) => (part.command === command ? { ...part, supply: [...part.supply, ...standIns] } : part)),
+    ),
+  );
 }
 
 /** A test has no stubs. One that is `todo` keeps every other command, for whoever supplies the input. */
@@ -92,7 +104,7 @@ function summaryOf(trial: Trial, command: Command | undefined, verdict: Verdict)
     evidence: `\`${shorten(firstLine(command.command), 60)}\`: ${verdict.evidence}`,
     difference: showsDifference ? unmetExpectation(expected, recording) : undefined,
     mend: mendFor(trial.block, command, verdict),
-    standIn: verdict.standIn,
+    standIn: verdict.standIn && { used: verdict.standIn.used, ran: verdict.standIn.ran },
   };
 }
 

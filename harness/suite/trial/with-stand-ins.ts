@@ -45,7 +45,7 @@ export async function judgeWithStandIns(
   const [supply, used] = [supplyOf(standIns), standIns.map(describeStandIn).join(" and ")];
   const given = { ...example, recording, expectation: { exit: 0 }, supplied: supply };
   const found = recording.exitCode === null ? undefined : await decide(given, supply, STAND_IN_RULES);
-  const standIn = { used, ran: recording.exitCode === 0 };
+  const standIn = { used, ran: recording.exitCode === 0, supply };
   if (found) return { verdict: { ...found, standIn, evidence: `It was given ${used}. ${found.evidence}` }, supply };
   const ending = standIn.ran
     ? "it ran, and its output was not compared"

@@ -5,6 +5,7 @@ import type { Action, PlainTest, RunAction } from "../script/script.ts";
 import { blockLiteral, inlineLiteral, literal } from "./literal.ts";
 
 const DEPTH = "  ";
+const ENDINGS = { clean: "toEndCleanly()", refusal: "toBeRefused()" };
 
 /** A plain test as TypeScript, for people and agents to read and edit. */
 export function renderTest({ name, citations, needs, leftOut = [], script }: PlainTest): string {
@@ -45,18 +46,27 @@ function supply(action: Exclude<Action, RunAction>): string {
 }
 
 function runLines(
-  { command, comment, stdin, env, answers, retryFor, everyCall, expect }: RunAction,
+  { command, comment, stdin, env, answers, timeout, retryFor, everyCall, expect }: RunAction,
   name: string,
 ): string[] {
   const terminal = answers?.length === 0 || undefined;
-  const options = { comment, stdin, env, terminal, answers: terminal ? undefined : answers, retryFor, everyCall };
+  const options = {
+    comment,
+    stdin,
+    env,
+    terminal,
+    answers: terminal ? undefined : answers,
+    timeout,
+    retryFor,
+    everyCall,
+  };
   const call = `await e2e.run(${literal(command, DEPTH)}${optionsLiteral(options)});`;
   if (!expect) return [call];
-  const { exit, output, without, ...matching } = expect;
+  const { exit, ending, output, without, ...matching } = expect;
   const subject = shellFacts(command).background ? `await expect.poll(() => ${name})` : `expect(${name})`;
   return [
     `const ${name} = ${call}`,
-    `expect(${name}).${exit === "failure" ? "toFail()" : exit ? `toExitWith(${exit})` : "toSucceed()"};`,
+    `expect(${name}).${ending ? ENDINGS[ending] : exit === "failure" ? "toFail()" : exit ? `toExitWith(${exit})` : "toSucceed()"};`,
     ...(output === undefined
       ? []
       : [outputAssertion(name, output, DEPTH, matching).replace(`expect(${name})`, subject)]),

@@ -96,8 +96,9 @@ export async function linesHolding(
   repository: Repository,
   commit: string,
   text: string,
+  flags: string[] = [],
 ): Promise<{ path: string; line: number }[]> {
-  const args = ["grep", "--null", "--line-number", "-I", "--fixed-strings", "-f", "-", commit, "--"];
+  const args = ["grep", "--null", "--line-number", "-I", ...flags, "--fixed-strings", "-f", "-", commit, "--"];
   const found = (await tryGit(repository, args, { input: text })) ?? "";
   return [...found.matchAll(/^[^:\n]*:([^\0\n]+)\0(\d+)\0/gm)].map(([, path = "", line]) => ({
     path,

@@ -59,12 +59,12 @@ async function guidesIn({ mirror, base, config: { scope = "" } }: SandboxContext
 
 /** For a task with a test: its state as a flag, such as `is.todo`, its source, and the prose around its block. */
 async function describeTest(repository: Repository, commit: string, task: AgentRequest["task"]): Promise<object> {
-  const { test, block, before } = mapperTaskSchema.safeParse(task).data ?? {};
+  const { test, block, before, derived = "example" } = mapperTaskSchema.safeParse(task).data ?? {};
   if (!test || !before) return {};
   const files = await readBlobs(repository, commit, [test.file, ...(block ? [block.doc] : [])]);
   const doc = block && files.get(block.doc);
   return {
-    is: { [before]: true },
+    is: { [before]: true, [derived]: true },
     source: cutMiddle(withoutHeader(files.get(test.file)?.toString() ?? ""), 8000).trimEnd(),
     prose: doc && proseAround(decodeText(doc, block.doc), block),
   };

@@ -2,6 +2,7 @@ import { delimiter, join } from "node:path";
 import type { AgentContext } from "../../agents/agent.ts";
 import { agentFor } from "../../agents/choose-agent.ts";
 import { type AgentEvent, addUsage, NO_USAGE } from "../../agents/events.ts";
+import { CALLS_FILE, entriesOf, PROBE_VARIABLE } from "../../suite/execute/probe.ts";
 import { withPrograms } from "../../suite/runner/programs.ts";
 import { startChild } from "../../system/process/child.ts";
 import { type Env, proxyEnv } from "../../system/process/environment.ts";
@@ -15,6 +16,9 @@ import { type AgentProcessResult, supervise } from "./supervise.ts";
 
 /** A running agent's workspace, with its control and the receiver of its events. */
 export type AgentSession = AgentWorkspace & { control: AgentControl; emit(event: AgentEvent): void };
+
+const MOST_CALLS = 200;
+const LONGEST_CALL = 1000;
 
 export function contextFor(
   sandbox: SandboxContext,
@@ -103,9 +107,19 @@ export async function runAgent(
     answer: (await readAgentFile(agentFolder, agentFolder.env.MAPMEND_RESULT))?.toString("base64"),
     isAnswerTooLarge: isTooLarge(agentFolder.env.MAPMEND_RESULT),
     ...(control.isStopped ? { wasStopped: true } : { crash: total.crash, fault: total.fault }),
+    calls: await callsOf(session),
     usage: total.usage,
     loginFiles: Object.fromEntries(await Promise.all(loginFiles)),
   };
+}
+
+/** The calls that the programs' shims have noted, each once. The agent can write to that file, so it is not trusted. */
+async function callsOf({ sandbox, agentFolder }: AgentSession): Promise<string[][]> {
+  const log = await readAgentFile(agentFolder, join(agentFolder.folder, CALLS_FILE));
+  const calls = entriesOf(log?.toString() ?? "")
+    .filter(({ program, args }) => Object.hasOwn(sandbox.config.bin, program) && args.join().length < LONGEST_CALL)
+    .map(({ program, args }) => [program, ...args]);
+  return [...new Map(calls.map((call) => [JSON.stringify(call), call])).values()].slice(0, MOST_CALLS);
 }
 
 async function runProcess(
@@ -124,7 +138,13 @@ async function runProcess(
   const child = startChild({
     argv: [...(launch.wrapper ?? []), ...argv],
     folder: copy.root,
-    env: { ...env, ...loginEnv(resolvedAgent, agentFolder), ...launch.env, ...agentFolder.env },
+    env: {
+      ...env,
+      ...loginEnv(resolvedAgent, agentFolder),
+      ...launch.env,
+      ...agentFolder.env,
+      [PROBE_VARIABLE]: agentFolder.folder,
+    },
     confinement: sandbox.confinement,
     access: { ...access, readable: [...access.readable, ...readable] },
   });

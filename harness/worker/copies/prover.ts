@@ -85,6 +85,7 @@ export async function measureIn(
   if (words.length > 0) tests.push(...(await measureWords({ sandbox, runner }, commit, words, signal)));
   const mentions =
     request.mentions && (await checkIn({ sandbox, runner }, { commit, build }, request.mentions, signal));
+  const slips = request.slips && (await runner.slip(request.slips, signal));
   // Tests that ran on a full disk say nothing of the program.
   requireFreeSpace(sandbox.folder);
   const tampered = request.watch ? await copy.touchedFiles() : undefined;
@@ -94,6 +95,7 @@ export async function measureIn(
     altered,
     steps,
     mentions,
+    slips,
     tampered,
     canGoOffline: sandbox.confinement.isOn,
     buildId,

@@ -17,7 +17,7 @@ const STUCK: [title: string, note: string, labels: Label[]][] = [
 ];
 
 export function NeedsYou({ overview, review }: Props): JSX.Element {
-  const { rows, promises, escalations, integration } = overview;
+  const { rows, promises, escalations, confusions, integration } = overview;
   const nameOf = (id: string): string => rows.find((row) => row.id === id)?.name ?? id;
   return (
     <>
@@ -44,7 +44,7 @@ export function NeedsYou({ overview, review }: Props): JSX.Element {
       {escalations.length > 0 && (
         <Section title="Escalations" note="Problems beyond any one task.">
           <ExpandableList items={escalations} first={8}>
-            {({ kind, summary, locations: [at], tasks }) => (
+            {({ kind, summary, locations: [at], tasks, fate }) => (
               <li key={`${kind} ${summary}`} class="row" data-row>
                 <span class="badge plain">
                   <b>{tasks.length}×</b> {kind}
@@ -55,7 +55,7 @@ export function NeedsYou({ overview, review }: Props): JSX.Element {
                   </a>
                   <p>
                     From {tasks.slice(0, 4).map(nameOf).join(", ")}
-                    {tasks.length > 4 && ` and ${tasks.length - 4} more`}
+                    {tasks.length > 4 && ` and ${tasks.length - 4} more`}. {fate}
                   </p>
                 </div>
                 {at && (
@@ -64,6 +64,19 @@ export function NeedsYou({ overview, review }: Props): JSX.Element {
                     {at.line && `:${at.line}`}
                   </span>
                 )}
+              </li>
+            )}
+          </ExpandableList>
+        </Section>
+      )}
+      {confusions.length > 0 && (
+        <Section title="Where the interface confuses" note="People will guess as these agents did.">
+          <ExpandableList items={confusions} first={5}>
+            {(text) => (
+              <li key={text} class="row">
+                <div class="row-text">
+                  <Line text={text} />
+                </div>
               </li>
             )}
           </ExpandableList>

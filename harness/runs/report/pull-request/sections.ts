@@ -6,7 +6,7 @@ import { code, plain, quoted } from "../../../system/text/github-escaping.ts";
 import { dedent } from "../../../system/text/indent.ts";
 import { count } from "../../../system/text/wording.ts";
 import type { Integration, Run, Task } from "../../store/schema.ts";
-import { groupEscalations } from "../escalations.ts";
+import { commonGuesses, describeFate, describeGuess, escalationsOf } from "../escalations.ts";
 import { taskLocation } from "../summary.ts";
 import { quoteAgent } from "./agent-text.ts";
 import { correctionEntry, describeMark, fixEntry, improvementEntry, workedUntil } from "./changes.ts";
@@ -89,7 +89,8 @@ function unintegratedSections({ tasks }: Run): Section[] {
 }
 
 /** What is still to be done, by a person. */
-function openSections({ tasks, kind, integration }: Run): Section[] {
+function openSections(run: Run): Section[] {
+  const { tasks, kind, integration } = run;
   const blocked = tasks.filter(({ outcome }) => outcome === "blocked");
   const failed = tasks.filter(({ outcome }) => outcome === "rejected" || outcome === "failed");
   return [
@@ -113,10 +114,25 @@ function openSections({ tasks, kind, integration }: Run): Section[] {
     {
       title: "Escalations",
       weight: 5,
-      entries: groupEscalations(tasks).map(({ kind: sort, summary, locations: [at], tasks: raisers }) => {
+      entries: escalationsOf(run).map((one) => {
+        const {
+          kind: sort,
+          summary,
+          locations: [at],
+          tasks: raisers,
+          command,
+          reproduction,
+        } = one;
         const place = at ? ` (${code(`${at.path}${at.line ? `:${at.line}` : ""}`, 150)})` : "";
-        return { line: `**${sort}**, from ${count(raisers.length, "task")}: ${plain(summary, 600)}${place}` };
+        const line = `**${sort}**, from ${count(raisers.length, "task")}: ${plain(summary, 600)}${place}`;
+        const evidence = reproduction?.test ? [quoted(`$ ${command}\n${reproduction.evidence}`, 1500)] : [];
+        return { line, full: [line, ...evidence, plain(describeFate(one, run), 500)].join("\n\n") };
       }),
+    },
+    {
+      title: "Where the interface confuses",
+      weight: 2,
+      entries: commonGuesses(run).map((guess) => ({ line: describeGuess(guess, (text) => code(text, 100)) })),
     },
     { title: "Notes", weight: 7, entries: (integration?.notes ?? []).map((note) => ({ line: plain(note, 600) })) },
   ];

@@ -1,0 +1,102 @@
+import { posix } from "node:path";
+import type { Project } from "../../project/project.ts";
+import { DERIVED_FOLDERS, derivedKindOf } from "../../project/tests/derived-tests.ts";
+import { TEST_SUFFIX } from "../../project/tests/test-file.ts";
+import { type Block, commandsToRun } from "../../project/tutorial/block.ts";
+import { commandKey } from "../../project/tutorial/shell/shell-syntax.ts";
+import type { Measure } from "../../proof/measure.ts";
+import { combineRuns } from "../../suite/measurement.ts";
+import type { Script } from "../../suite/script/script.ts";
+import type { SlipFacts, SlipTest } from "../../suite/slips/protocol.ts";
+import { describesProgram } from "../../suite/strength/faults.ts";
+import { renderTest } from "../../suite/write/render-test.ts";
+import { inPhase } from "../../system/logger.ts";
+import { dedent } from "../../system/text/indent.ts";
+import { shortHash, slug } from "../../system/text/names.ts";
+import { count } from "../../system/text/wording.ts";
+import { type MeasuredTest, taskId } from "../store/tasks.ts";
+import type { Job } from "./invocation.ts";
+
+/** The test of a slip, with its file. One without `facts` passes: the slip is refused cleanly. */
+export type SlipTestFile = SlipTest & { file: string; source: string; block: Block; facts?: SlipFacts };
+
+/** With `withRefusals`, clean refusals that make the suite stronger become tests too. `most` limits the findings. */
+export type SlipOptions = { project: Project; commit: string; withRefusals?: boolean; most?: number };
+
+/** Tries the slips of every example that passes, or that ran with stand-ins, if the config or `--unhappy` asks for it. */
+export async function slipTestsOf(
+  tests: MeasuredTest[],
+  { project: { config, suite, tree }, commit, withRefusals, most }: SlipOptions,
+  { logger, mask }: Job,
+  measure: Measure,
+): Promise<SlipTestFile[]> {
+  const examples = config.unhappy ? tests.flatMap(examplesIn) : [];
+  if (config.unhappy && config.tests.runner !== "vitest")
+    logger.warn(`No slip was tried: mapmend cannot see the commands of tests that ${config.tests.runner} runs.`);
+  if (examples.length === 0) return [];
+
+  const written = suite.filter(({ file }) => derivedKindOf(file)).flatMap((file) => file.tests.map(({ name }) => name));
+  const passing = tests.flatMap(({ measurement }) =>
+    measurement.status === "pass" ? (measurement.steps[0] ?? []) : [],
+  );
+  const slips = {
+    examples: examples.map(({ block, script }) => ({ citation: dedent(block.text), script })),
+    programs: config.bin,
+    settled: [...config.dismissed, ...written],
+    refused: withRefusals ? passing.filter(({ exitCode }) => exitCode).map(({ command }) => command) : undefined,
+  };
+  const { slips: result } = await inPhase(logger, `Trying the slips of ${count(examples.length, "command")}`, () =>
+    measure({ commit, files: [], runs: 1, slips }),
+  );
+  if (!result) {
+    logger.warn("No slip was tried. Slips run only confined, which takes Linux, bubblewrap and no --in-place.");
+    return [];
+  }
+  const { findings, refusals, tried, untried } = result;
+  const left = findings.length - findings.slice(0, most).length;
+  const notes = [
+    untried > 0 && `${untried} more did not fit the time allowed.`,
+    left > 0 && `${left} of the causes wait for another night; --max-causes changes that.`,
+  ];
+  logger.info(
+    [`Tried ${count(tried, "slip")}, and found ${count(findings.length, "new fault")}.`, ...notes]
+      .filter(Boolean)
+      .join(" "),
+  );
+
+  const taken = new Set(tree.paths);
+  return [...findings.slice(0, most), ...refusals].flatMap((one) => {
+    const stem = posix.join(config.tests.dir, DERIVED_FOLDERS.slip, slug(one.test.name, 80));
+    const file = `${stem}${taken.has(stem + TEST_SUFFIX) ? `-${shortHash(one.test.name, 4)}` : ""}${TEST_SUFFIX}`;
+    const source = renderTest(one.test);
+    taken.add(file);
+    return mask(source) === source ? { ...one, file, source, block: examples[one.example]?.block as Block } : [];
+  });
+}
+
+/** A slip's test as `test` reports it, from the run that confirmed it. */
+export function measuredSlip({ file, run, block, facts }: SlipTestFile): MeasuredTest[] {
+  return combineRuns([{ ...run, file }], 1).map((one) => ({
+    ...{ id: taskId(one), block, slip: facts },
+    measurement: { ...one, status: facts ? "fail" : "pass" },
+  }));
+}
+
+/** Each successful call of a program that a test's own block shows, with all that the test does before it. */
+function examplesIn({ block, measurement }: MeasuredTest): { block: Block; script: Script }[] {
+  const { file, status, verdict, actions = [], steps } = measurement;
+  if (!block || derivedKindOf(file)) return [];
+  if (status === "todo") return verdict?.standIn?.ran && actions.length > 0 ? [{ block, script: actions }] : [];
+  const shown = new Set(commandsToRun(block).map(({ command }) => commandKey(command)));
+  const runs = status === "pass" ? actions.filter((action) => action.kind === "run") : [];
+  const works = runs.filter(({ command, terminal, answers }, index) => {
+    const step = steps[0]?.[index];
+    return step?.ranProgram && step.exitCode === 0 && !terminal && !answers && !describesProgram(command);
+  });
+  // A test that someone wrote may vary its block's commands.
+  const own = works.filter(({ command }) => shown.has(commandKey(command)));
+  return (own.length > 0 ? own : works.slice(-1)).map((run) => ({
+    block,
+    script: actions.slice(0, actions.indexOf(run) + 1),
+  }));
+}
