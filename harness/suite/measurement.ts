@@ -1,4 +1,5 @@
 import * as z from "zod";
+import { derivedKindOf } from "../project/tests/derived-tests.ts";
 import { stepSchema } from "./execute/step.ts";
 import { type TestRun, testKey, testRunSchema } from "./runner/result.ts";
 
@@ -56,7 +57,12 @@ export function ranProgram({ steps }: Measurement): boolean {
   return steps.flat().some((step) => step.ranProgram);
 }
 
-/** Whether a passing test would also pass if the program did nothing. */
+/** Whether a passing test would also pass if the program did nothing. That of a slip may ask for no more than that. */
 export function isWeak(measurement: Measurement): boolean {
-  return measurement.status === "pass" && ranProgram(measurement) && !!measurement.idle?.passes;
+  return (
+    !derivedKindOf(measurement.file) &&
+    measurement.status === "pass" &&
+    ranProgram(measurement) &&
+    !!measurement.idle?.passes
+  );
 }

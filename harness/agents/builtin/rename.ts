@@ -52,7 +52,9 @@ async function renameIn(places: StaleWord["places"], change: Respelling, config:
     await edit(doc, (content) => {
       const lines = content.split("\n");
       const old = lines[line - 1] ?? "";
-      if (form === "whole") cited.push(text, old.trim());
+      // A test may quote the line, as a command or as output.
+      if (form === "whole") cited.push(text);
+      if (old.trim().length > change.wrong.length + 4) cited.push(old.trim());
       return lines.with(line - 1, respellMention(old, text, change)).join("\n");
     });
   for (const { file } of await readSuite(tree, config.tests))

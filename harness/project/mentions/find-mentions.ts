@@ -72,9 +72,11 @@ export function mentionsIn(doc: string, source: string, names: ProgramNames, blo
   const inFences = fences.flatMap((fence) => {
     // The lines of an included file are not this doc's.
     if (isOnPurpose(fence) || fence.text.split("\n").length > fence.endLine - fence.line + 1) return [];
-    const isBlock = blocks.some(({ line, commands }) => line === fence.line && commands.length > 0);
+    const ofBlock = blocks
+      .find(({ line }) => line === fence.line)
+      ?.commands.filter(({ line }) => line <= fence.endLine);
     const isSkipped = fence.directives.includes("skip") || undefined;
-    const calls = isBlock ? [] : inFence(fence, names).map((found) => ({ ...found, group: `${fence.line}` }));
+    const calls = inFence(fence, names, ofBlock).map((found) => ({ ...found, group: `${fence.line}` }));
     return [...calls, ...termsInFence(fence)].map((found) => ({ ...found, isSkipped }));
   });
   const all: Found[] = [...inBlocks, ...inFences, ...inProse(prose, names, sectionOf)];

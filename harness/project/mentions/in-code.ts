@@ -7,13 +7,16 @@ import { shellFacts } from "../tutorial/shell/shell-facts.ts";
 import { splitComment } from "../tutorial/shell/shell-syntax.ts";
 import type { Mention } from "./mention.ts";
 import { namesOnPurpose } from "./on-purpose.ts";
-import { type ProgramNames, readCalls } from "./read-calls.ts";
+import { mayCall, type ProgramNames, readCalls } from "./read-calls.ts";
 
 /** A mention that does not know its doc yet. */
 export type Found = Omit<Mention, "doc">;
 
 /** What stands before a command in a workflow, a Dockerfile, a usage text or a pasted session. */
 const LEAD = /^\s*(- +)?("?(run|command|cmd|script|entry)"?\s*[:=]\s*|RUN\s+|(usage|or|examples?):\s*|[$%>❯] +|@)?/i;
+const QUOTED = /(?<![\w`'"])(?:`([^`]+)`|'([^']+)'|"([^"]+)"|[‘“]([^’”]+)[’”])(?!\w)/g;
+const ADVISED =
+  /\b(?:run|try|use|see|with|hint|next):? +(?:\$ )?([\w-]+(?: (?!(?:to|for|or|and|first|instead)\b)[\w=<>-]+)+)/gi;
 const SMALL_WORD = /^(is|are|was|will|can|has|does|the|an?|to|of|and|for|with|that|in|on)$/;
 /** A row of a pasted help: its flags or its subcommand, and then a gap or nothing. */
 const FLAG_ROW = /^[\s│*]*(--?[a-z].*?)(\s{2,}(?![\s-])|$)/i;
@@ -34,29 +37,65 @@ export function inCommands(commands: Command[], names: ProgramNames): (Found & {
   });
 }
 
-/** The mentions in a code block that is no tutorial's block. */
-export function inFence(fence: Fence, names: ProgramNames): Found[] {
-  const lines = fence.text.split("\n");
-  const isShell = SHELLS.test(fence.language);
-  const isSession = isShell || (PLAIN.test(fence.language) && detectPrompt(lines, names.programs));
-  if (!isSession || /^\s*usage:/im.test(fence.text)) return inLines(lines, fence.line, names, fence.language);
-  return inCommands(readSession(fence, names.programs, new Set()), names).map(({ isRun: _, ...found }) => found);
+/** The mentions in a code block. `ofBlock` are its commands, if it is a tutorial's block, and those are left out. */
+export function inFence(fence: Fence, names: ProgramNames, ofBlock: Command[] = []): Found[] {
+  const { text, line, language } = fence;
+  const lines = text.split("\n");
+  const isSession = SHELLS.test(language) || (PLAIN.test(language) && detectPrompt(lines, names.programs));
+  const own =
+    ofBlock.length === 0 && isSession && !/^\s*usage:/i.test(text) ? readSession(fence, names.programs, new Set()) : [];
+  // The rest is output, a pasted help or a config, and each of those may show commands too.
+  for (const one of [...ofBlock, ...own])
+    lines.fill("", one.line - line, one.line - line + one.command.split("\n").length);
+  const rest = [...inLines(lines, line, names, language), ...inQuotes(lines, line, names)];
+  return [
+    ...inCommands(own, names).map(({ isRun: _, ...found }) => found),
+    ...rest.filter(
+      (one, index) => rest.findIndex((other) => other.line === one.line && other.text === one.text) === index,
+    ),
+  ];
 }
 
-/** The lines that may be calls, in text of which nothing is known: a config, a help page, or a program's output. */
+/** The lines that may be calls, in text of which nothing is known. */
 export function inLines(lines: string[], firstLine: number, names: ProgramNames, language = ""): Found[] {
   let isExample = false;
+  // A usage goes on in the lines that start with an option.
+  const goesOn = (index: number): boolean => !!lines[index - 1]?.endsWith("\\") || /^\s+\[-/.test(lines[index] ?? "");
   return lines.flatMap((written, index): Found[] => {
     if (/^\W*[A-Z][\w ]*:\s*$|^[A-Z ]+$/.test(written)) isExample = /example/i.test(written);
     const isGone = language === "diff" && written.startsWith("-");
-    if (isGone || lines[index - 1]?.endsWith("\\") || namesOnPurpose(written, commentAbove(lines, index))) return [];
-    const rest = lines.slice(index);
-    const joined = rest.slice(0, rest.findIndex((one) => !one.endsWith("\\")) + 1 || undefined).join("\n");
+    if (isGone || !mayCall(written, names) || goesOn(index) || namesOnPurpose(written, commentAbove(lines, index)))
+      return [];
+    let end = index + 1;
+    while (end < lines.length && goesOn(end)) end++;
+    const joined = lines.slice(index, end).join("\n");
     const [lead = "", , marker] = LEAD.exec(joined.replace(/^\+/, " ")) ?? [];
     const text = joined.slice(lead.length).replace(/^(["'])(.*)\1,?\s*$/s, "$2");
     const form = isExample || (marker && !/usage|or:/i.test(marker)) ? "whole" : "guess";
-    return guessCalls(text, names).map((call) => ({ ...call, line: firstLine + index, text, form }));
+    return guessCalls(text.replace(/\n(?=\s+\[-)/g, " ").replace(/(?<=\]) +(?=\[-)/g, " "), names).map((call) => ({
+      ...call,
+      line: firstLine + index,
+      text,
+      form,
+    }));
   });
+}
+
+/** The commands that a text sets apart: in quotes of any kind, or behind a word that tells the reader to run them. */
+export function inQuotes(lines: string[], firstLine: number, names: ProgramNames): Found[] {
+  return lines.flatMap((line, index) =>
+    (mayCall(line, names) && !namesOnPurpose(line) ? [QUOTED, ADVISED] : []).flatMap((pattern) =>
+      [...line.matchAll(pattern)].flatMap((match) => {
+        const text = match.slice(1).join("");
+        // Plain quotes may hold any text that starts with the program's name.
+        const form =
+          /^(`|run\b|try\b)/i.test(match[0]) || /\b(run|try|use|see):? +$/i.test(line.slice(0, match.index))
+            ? "inline"
+            : "guess";
+        return guessCalls(text, names).map((call): Found => ({ ...call, line: firstLine + index, text, form }));
+      }),
+    ),
+  );
 }
 
 /** The calls in a line, unless it reads as a sentence or as a version. */

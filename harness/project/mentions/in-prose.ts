@@ -1,4 +1,5 @@
 import { decodeHTML } from "entities";
+import { isWellKnown } from "../tutorial/shell/known-commands.ts";
 import { type Found, flagsOfTerm, guessCalls } from "./in-code.ts";
 import { namesOnPurpose } from "./on-purpose.ts";
 import { type ProgramNames, readCalls } from "./read-calls.ts";
@@ -33,6 +34,10 @@ export function inProse(lines: string[], names: ProgramNames, sectionOf: (line: 
       const command = span.text.replace(/\s*\n[\s>]*/g, " ").replace(/^!?[$%>]? */, "");
       const calls = readCalls(command, names);
       if (calls.length > 0) return calls.map((call) => ({ ...call, ...place, form: "inline" }));
+      const [anyProgram = ""] = Object.keys(names.programs);
+      const [, verb] = /^([a-z][\w:-]*) .*(?<=[\s[])--[a-z]/.exec(command) ?? [];
+      const [tail] = verb && !isWellKnown(verb) ? readCalls(`${anyProgram} ${command}`, names) : [];
+      if (tail) return [{ ...place, form: "tail", args: tail.args, isPartial: true }];
       const isTerm = span.end <= termsEnd;
       const isNamed = isTerm || /^\W* (sub)?command\b/.test(text.slice(span.end));
       const words = flagsOfTerm(command) ?? (isNamed ? SUBCOMMAND.exec(command)?.slice(1, 2) : undefined) ?? [];
@@ -54,7 +59,11 @@ function unmarked({ line, text, header }: Passage, names: ProgramNames, list: st
   );
   const parts = header === undefined ? text.split("\n") : text.split(/(?<!\\)\|/);
   const calls = parts.flatMap((part, index) => {
-    const command = part.trim().replace(/^\$ /, "");
+    // A synopsis may have the command in bold, and its operands in italics.
+    const command = part
+      .trim()
+      .replace(/^\$ /, "")
+      .replace(/^\*\*(.*?)\*\*((?: +[[*<].*)?)$/, (_, bold: string, rest: string) => bold + rest.replaceAll("*", ""));
     // A line of a paragraph is a command only behind a prompt, or with a flag.
     const mayBeCall = header !== undefined || command !== part.trim() || /^[\w. -]+ --?[a-z]/.test(command);
     if (!mayBeCall || /`|<code|[a-z][.,:]$/.test(command)) return [];
@@ -124,5 +133,5 @@ function columnOf({ text, header }: Passage, { at }: Span): string | undefined {
 }
 
 function isOtherTool(code: string, names: ProgramNames): boolean {
-  return /^[a-z][\w.-]* .*(?<=\s)--?[a-z]/.test(code) && readCalls(code, names).length === 0;
+  return isWellKnown(code.split(" ", 1)[0] ?? "") && / -/.test(code) && readCalls(code, names).length === 0;
 }

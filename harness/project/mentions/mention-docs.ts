@@ -34,7 +34,10 @@ export function mentionDocMatcher(config: Config, paths: string[]): (path: strin
   const isOwn = globMatcher([config.scope ? `${config.scope}/**` : "**", ...NOT_OWN_DOCS]);
   const isOfToday = globMatcher(["**", ...NOT_OF_TODAY]);
   const isFound = (path: string): boolean =>
-    isForAgents(path) || isManPage(path) || (isProse(path) && skills.some((folder) => path.startsWith(folder)));
+    /^(\.github\/)?contributing\.\w+$/i.test(path) ||
+    isForAgents(path) ||
+    isManPage(path) ||
+    (isProse(path) && skills.some((folder) => path.startsWith(folder)));
   return (path) => (isTutorial(path) || (isFound(path) && isOwn(path))) && isOfToday(path);
 }
 

@@ -11,9 +11,10 @@ export const mentionSchema = z.object({
   /**
    * A `whole` command stands in a code block, and an `inline` one in a sentence, where it may be cut short. A `guess`
    * starts with a program's name, but may be output or prose. A `term` is a flag or subcommand that heads an entry of a
-   * list, and a `name` is one in a sentence. The last two have no program, and one argument.
+   * list, and a `name` is one in a sentence. A `tail` may be a command without the program's name, such as `add --pin`.
+   * The last three have no program.
    */
-  form: z.enum(["whole", "inline", "guess", "term", "name"]),
+  form: z.enum(["whole", "inline", "guess", "term", "name", "tail"]),
   program: z.string().optional(),
   args: z.array(z.object({ value: z.string(), dynamic: z.boolean() })),
   /** Mentions with the same group stand together: in one code block, list or sentence. */

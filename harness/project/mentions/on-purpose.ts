@@ -7,7 +7,8 @@ const REASONS: Record<string, RegExp> = {
     /\b(planned|proposed|future|not yet|coming soon|upcoming|roadmap|hypothetical|could add)\b|- \[ \]|^\W*todo:/i,
   wrong:
     /\bthere(['’]s| is| are) no\b|\b(do(es)? ?n[o'’]t|won['’]t|will not) (exist|work)\b|\b(no|not|instead of|rather than) (an? )?`x`(?! (is )?(needed|required|necessary))|\b(never|do ?n[o'’]t|avoid) (use |run |call |try |invent |guess )?`|\bnot (an? )?(valid|supported|recogni[sz]ed|real)\b|\b(unknown|invalid|unrecogni[sz]ed) (sub)?(command|flag|option|argument)|\b(typos?|misspel\w+|mistyped?|did you mean)\b|^\W*(wrong|bad|incorrect|invalid|don['’]t)\b|[❌✗✘🚫]/iu,
-  added: /\b(plug-?ins?|add-?ons?)\b|\b(your own|custom|user-defined) (sub)?(command|alias)/i,
+  added:
+    /\b(with|from|by|install\w*|requires?|needs?) (the|an?|this) (\S+ ){0,2}(plug-?in|add-?on)\b|\b(plug-?ins?|add-?ons?) (adds?|provides?|registers?)\b|\b(your own|custom|user-defined) (sub)?(command|alias)/i,
 };
 
 const HEADING =

@@ -64,6 +64,12 @@ test.each([
   ["`notes add --colour`\n\n`notes list --colour`\n\nSet `--colour` too.", ["--colour 1,3,5"]],
   ["| Flag |\n| - |\n| `--tag` |\n| `--pin` |\n| `--label` |", ["--label 5"]],
   ["- `add`\n- `list`\n- `purge`: all of it", ["purge 3"]],
+  ["Then `add <text> --label x`, or `git add --patch`.", ["--label 1"]],
+  ["It takes `--tag`, `--pin` and `--label`.", ["--label 1"]],
+  [
+    "```console\n$ notes add --help\nUsage: notes add [--pin]\n    [--label NAME] <text>\n\nRun `notes purge` next.\n```",
+    ["--label 4", "purge 6"],
+  ],
   ["Run `notes list` with `--long`.", ["--long 1"]],
 ])("%j is stale", async (text, stale) => {
   expect(await check(text)).toMatchObject({ stale, unconfirmed: [] });
@@ -75,6 +81,7 @@ test.each([
   "`notes <command> --option`, `notes list --as <form>`",
   "- `--rm`\n- `--volume`\n- `--all`",
   "Set `--network` in Docker.",
+  "Pipe `notes list` to `pr --columns 2`, with `--width` too.",
   "```console\n$ notes list --nope\nerror: unknown option '--nope'\n```",
   "```text\nnotes started successfully\n```",
   "<!-- mapmend: skip -->\n```sh\nnotes explode\n```",
@@ -118,6 +125,17 @@ test.each([
   ],
 ])("a program that %s", async (_, other, text, stale) => {
   expect((await check(text, { answer: handWritten(other) })).stale).toEqual(stale);
+});
+
+test("a program that takes operands may still call a word an unknown command", async () => {
+  const stdout = "Usage: notes [FILE] [command]\n\nCommands:\n  add   Add one\n  list  List them";
+  const answerWith = (text) => (args) => ({
+    exitCode: 0,
+    stderr: "",
+    stdout: args.includes("--help") ? stdout : `${text} ${args[0]}`,
+  });
+  expect((await check("`notes purge`", { answer: answerWith("Unknown command") })).stale).toEqual(["purge 1"]);
+  expect(await check("`notes diary`", { answer: answerWith("Opened") })).toMatchObject({ stale: [], unconfirmed: [] });
 });
 
 test("a program with no help is asked about each flag", async () => {

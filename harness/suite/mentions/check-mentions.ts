@@ -16,7 +16,15 @@ import { putToProgram, type Reply, type RunScript, runAsWritten } from "./confir
 import type { MentionRequest, MentionResult, Place, StaleWord } from "./protocol.ts";
 import { type Pages, readPages } from "./read-pages.ts";
 import { nameOf } from "./stale-test.ts";
-import { isListedAnywhere, matchOf, type Suspect, subjectOf, suspectsIn, withOwners } from "./suspects.ts";
+import {
+  isListedAnywhere,
+  matchOf,
+  type Suspect,
+  subjectOf,
+  suspectsIn,
+  withOwners,
+  withoutOthers,
+} from "./suspects.ts";
 
 /** The suspects that use one word after one command, and what the program said to it. */
 type Asked = { suspects: [Suspect, ...Suspect[]]; reply: Reply };
@@ -31,20 +39,22 @@ const NOT_REFUSED = "The program does not refuse it outright.";
 
 /** This folder's entry: suspects by the help, and confirms by the program. `run` must remember its answers. */
 export async function checkMentions(request: MentionRequest, config: Config, run: RunScript): Promise<MentionResult> {
-  const { mentions, only, forced, shown, passed = [] } = request;
+  const { mentions: given, only, forced, shown, passed = [] } = request;
   const names = programNamesOf(config);
   const all = Object.keys(config.bin);
   const named = all.filter((program) =>
-    only ? only.program === program : mentions.some((one) => one.program === program || all.length === 1),
+    only ? only.program === program : given.some((one) => one.program === program || all.length === 1),
   );
   // Whoever asks for coverage asks for all of the help, confined or not.
   const forHelp: RunScript = async (script, mayAct) => (await run(script, mayAct)) ?? (shown && run(script, false));
   const readAll = (): Promise<Pages> => readPages(names, only ? named : all, forHelp);
-  let pages = await (shown ? readAll() : readPages(names, named, run, mentions));
+  let pages = await (shown ? readAll() : readPages(names, named, run, given));
+  const mentions = withoutOthers(given, pages.roots);
   // Only the whole help shows that no command has a flag which stands alone.
   const isStranger = ({ form, args: [word] }: Mention): boolean =>
     form === "term" && !!word?.value.startsWith("--") && !isListedAnywhere(word.value, pages.roots);
-  if (mentions.some(isStranger) || withOwners(mentions, pages.roots).length > 0) pages = await readAll();
+  if (mentions.some(isStranger) || withOwners(mentions, pages.roots).some(({ form }) => form !== "tail"))
+    pages = await readAll();
 
   const accepted = passed
     .flatMap((command) => readCalls(command, names))
@@ -72,8 +82,9 @@ export async function checkMentions(request: MentionRequest, config: Config, run
     // A page of help that was not read may list the word, so that is worth telling only if nothing could be asked.
     const doubted = open.flatMap(({ suspects: some, reply }) =>
       some.filter(
-        ({ isUnread, mention }) =>
+        ({ isUnread, kind, mention }) =>
           !mention.isSkipped &&
+          !(isUnread && kind === "command") &&
           (!isUnread || (reply.kind === "not-asked" && !shown && pages.roots.has(mention.program))),
       ),
     );
@@ -148,7 +159,10 @@ function standingAlone(stale: Suspect[], mentions: Mention[], { roots }: Pages):
   if ((kind !== "flag" && kind !== "command") || word.length < 3 || isListedAnywhere(word, roots)) return [];
   // A plain word that heads an entry may be a key of some config, unless its neighbours are subcommands.
   return mentions
-    .filter((one) => !isCall(one) && one.args[0]?.value === word && (kind === "flag" || one.form === "name"))
+    .filter(
+      (one) =>
+        !isCall(one) && one.form !== "tail" && one.args[0]?.value === word && (kind === "flag" || one.form === "name"),
+    )
     .map((one) => placeOf(one, command, word));
 }
 

@@ -70,6 +70,8 @@ async function ask(suspect: Suspect, { before, after }: Around, run: RunScript):
   const isQuoted = madeUp.text.includes(MADE_UP);
   if (real.exitCode === null) return reply("unclear");
   // A program may answer a missing subcommand as it answers an unknown one, so leaving the word out shows nothing.
+  if (kind === "command" && suspect.isUnread)
+    return reply(isQuoted && NO_SUCH_COMMAND.test(real.text.replace(/^usage/gim, "")) ? "refused" : "accepted");
   if (kind === "command") {
     const { commands } = suspect.match.command;
     const isHelp = 2 * commands.filter(({ name }) => hasWord(real.text, name)).length > Math.max(2, commands.length);

@@ -1,4 +1,4 @@
-import { type CallMention, isCall, type Mention } from "../../project/mentions/mention.ts";
+import type { Mention } from "../../project/mentions/mention.ts";
 import { inPrinted } from "../../project/mentions/printed.ts";
 import type { ProgramNames } from "../../project/mentions/read-calls.ts";
 import { type Help, readHelp } from "../coverage/read-help.ts";
@@ -18,10 +18,12 @@ export async function readPages(
   run: RunScript,
   mentions?: Mention[],
 ): Promise<Pages> {
-  const read = async (calls: CallMention[] | undefined): Promise<Pages> => {
+  const read = async (calls: Mention[] | undefined): Promise<Pages> => {
     const helps = await Promise.all(
       programs.map((program) => {
-        const words = calls?.flatMap((call) => (call.program === program && !call.ran ? namesToRead(call) : []));
+        const words = calls?.flatMap((call) =>
+          (call.program === program || call.form === "tail") && !call.ran ? namesToRead(call) : [],
+        );
         const needed = words && new Set(words);
         let spare = FURTHER_PAGES;
         const wants = (_: string[], spellings: string[]): boolean =>
@@ -36,14 +38,14 @@ export async function readPages(
       );
     return { helps, printed, roots: new Map(helps.flatMap(({ program, root }) => (root ? [[program, root]] : []))) };
   };
-  const first = await read(mentions?.filter(isCall));
+  const first = await read(mentions);
   // An example in the help may use a subcommand whose own page has not been read.
   const examples = first.printed.filter(({ args }) => args.some(({ value }) => /^--?(?!h$|help$)/.test(value)));
-  return mentions && examples.length > 0 ? read([...mentions, ...examples].filter(isCall)) : first;
+  return mentions && examples.length > 0 ? read([...mentions, ...examples]) : first;
 }
 
 /** A call's last word needs no page of its own, since its parent's lists it. The parent of `shift:add` is `shift`. */
-function namesToRead({ args }: CallMention): string[] {
+function namesToRead({ args }: Mention): string[] {
   const words = args.map(({ value }) => value);
   const topics = words.flatMap((word) => [...word.matchAll(/:/g)].map(({ index }) => word.slice(0, index)));
   return [...words.slice(0, -1), ...topics];

@@ -1,7 +1,8 @@
 import { type CallMention, isCall, type Mention } from "../../project/mentions/mention.ts";
 import { groupBy } from "../../system/group-by.ts";
+import { COMMAND_PLACEHOLDER } from "../coverage/help-rows.ts";
 import { type CallMatch, matchCall, type UnknownWord } from "../coverage/match-call.ts";
-import type { HelpCommand } from "../coverage/parse-help.ts";
+import { type HelpCommand, subcommandOf } from "../coverage/parse-help.ts";
 import { hasWord } from "../judge/evidence.ts";
 
 /** A word of a mention that the help does not allow. */
@@ -27,7 +28,11 @@ export function suspectsIn(mentions: Mention[], roots: Roots, forced: string[] =
     const isAmongCalls = soundGroups.has(mention.group ?? "");
     const doubted = match.unknown.filter((unknown) => isDoubtful(unknown, mention, isAmongCalls));
     const more = forcedIn(mention, match, forced).filter(({ at }) => !match.unknown.some((one) => one.at === at));
-    return [...doubted, ...more].map((unknown) => ({ ...unknown, mention, match }));
+    return [...doubted, ...more, ...firstOperand(mention, match, roots)].map((unknown) => ({
+      ...unknown,
+      mention,
+      match,
+    }));
   });
 }
 
@@ -40,6 +45,23 @@ function isDoubtful({ kind, word }: UnknownWord, mention: CallMention, isAmongCa
   if (kind === "surplus") return form !== "guess" && !isPartial;
   if (kind === "choice") return /^[a-z\d][a-z\d._-]*$/.test(word);
   return form !== "guess" || isAmongCalls || !!isPartial || args.some(({ value }) => /^--?[a-z]/.test(value));
+}
+
+/** A program with a default subcommand may still call a first word unknown. Only its answer can tell. */
+function firstOperand(
+  { program, form, args: [first] }: CallMention,
+  { unknown }: CallMatch,
+  roots: Roots,
+): UnknownWord[] {
+  const [root, word = ""] = [roots.get(program), first?.value];
+  const isName =
+    form !== "guess" &&
+    /^[a-z][a-z-]+$/.test(word) &&
+    word !== "help" &&
+    !STANDS_FOR_ANY.test(word) &&
+    !COMMAND_PLACEHOLDER.test(word);
+  const isOpen = root && root.commands.length > 1 && !subcommandOf(root, word) && !unknown.some(({ at }) => at === 0);
+  return isName && isOpen ? [{ kind: "command", command: program, word, at: 0, isUnread: true }] : [];
 }
 
 function forcedIn({ program, args }: CallMention, { path, used }: CallMatch, forced: string[]): UnknownWord[] {
@@ -59,7 +81,7 @@ export function subjectOf({ kind, word, match }: Suspect): string {
 type Node = { program: string; path: string[]; command: HelpCommand };
 
 /**
- * A flag or subcommand that stands alone may be any tool's. Its neighbours decide: if most terms of a list belong to one
+ * A flag or subcommand that stands alone may be any tool's. Its neighbours decide: if most of those in a list or a sentence belong to one
  * command, then so does the rest, and a flag in a sentence belongs to the one call in that sentence.
  */
 export function withOwners(mentions: Mention[], roots: Roots): CallMention[] {
@@ -71,27 +93,41 @@ export function withOwners(mentions: Mention[], roots: Roots): CallMention[] {
     return used.slice(node.path.length).some(({ spellings }) => spellings.includes(wordOf(term)));
   };
   const isListed = (term: Mention): boolean => isListedIn(nodes, wordOf(term));
-  const terms = mentions.filter(({ form }) => form === "term");
-  const ofLists = groupBy(terms, (term) => `${term.group} ${wordOf(term).startsWith("-")}`).flatMap((list) => {
-    const strangers = list.filter((term) => !isListed(term));
-    if (strangers.length === 0 || strangers.length === list.length) return [];
+  const ofTails = mentions.flatMap((tail) => {
+    const node =
+      tail.form === "tail" &&
+      nodes.find(({ path, command }) => path.length === 1 && command.spellings.includes(wordOf(tail)));
+    return node ? [{ ...tail, program: node.program }] : [];
+  });
+  const calls = new Map(
+    groupBy([...mentions.filter(isCall), ...ofTails], ({ group }) => group).map((all) => [all[0]?.group, all]),
+  );
+  const ownerOf = (list: Mention[]): Omit<Node, "command"> | undefined => {
+    const [call, ...others] = list[0]?.form === "name" ? (calls.get(list[0].group) ?? []) : [];
+    const match = call && others.length === 0 && roots.has(call.program) ? matchOf(call, roots) : undefined;
+    if (call && match && !match.command.wrapsCommand && match.unknown.length === 0)
+      return { program: call.program, path: match.path };
     // Every program has `--help` and some letters, so they say nothing of whose list it is.
     const telling = list.filter((term) => !/^(-.|-*help|-*version)$/.test(wordOf(term)));
+    if (2 * telling.filter(isListed).length <= telling.length) return undefined;
     const scored = nodes.map((node) => ({ node, known: telling.filter((term) => knows(node, term)).length }));
-    const [best] = scored.sort((a, b) => b.known - a.known);
-    const isOwn = best && best.known >= 2 && 2 * telling.filter(isListed).length > telling.length;
-    return isOwn ? strangers.map((term) => asCall(term, best.node)) : [];
+    return scored.sort((a, b) => b.known - a.known).find(({ known }) => known >= 2)?.node;
+  };
+  const alone = mentions.filter((one) => one.form === "term" || (one.form === "name" && wordOf(one).startsWith("--")));
+  const ofLists = groupBy(alone, (one) => `${one.group} ${wordOf(one).startsWith("-")}`).flatMap((list) => {
+    const strangers = list.filter((term) => !isListed(term));
+    const owner = strangers.length > 0 ? ownerOf(list) : undefined;
+    return owner ? strangers.map((term) => asCall(term, owner)) : [];
   });
-  const calls = groupBy(mentions.filter(isCall), ({ group }) => group);
-  const ofSentences = mentions.flatMap((name) => {
-    if (name.form !== "name" || !wordOf(name).startsWith("--") || isListed(name)) return [];
-    const [call, other] = calls.find(([one]) => one?.group === name.group) ?? [];
-    const match = call && !other ? matchOf(call, roots) : undefined;
-    if (!call || !match || match.command.wrapsCommand || match.unknown.length > 0 || !roots.has(call.program))
-      return [];
-    return [asCall(name, { program: call.program, path: match.path })];
-  });
-  return [...ofLists, ...ofSentences];
+  return [...ofTails, ...ofLists];
+}
+
+/** The mentions, less each flag whose sentence shows a call of some other tool. */
+export function withoutOthers(mentions: Mention[], roots: Roots): Mention[] {
+  const isForeign = ({ form, args: [verb] }: Mention): boolean =>
+    form === "tail" && ![...roots.values()].some((root) => subcommandOf(root, verb?.value ?? ""));
+  const foreign = new Set(mentions.filter(isForeign).map(({ group }) => group));
+  return mentions.filter(({ form, group }) => form !== "name" || !foreign.has(group));
 }
 
 /** Whether the help of any command of any program has this flag or subcommand. */

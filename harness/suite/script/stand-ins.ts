@@ -12,6 +12,7 @@ export type StandIn = { path: string; from?: string; action: Action };
 export const CAN_BE_SUPPLIED: RegExp = /^(?!\.\.|(.*\/)?\.git(\/|$))(~\/)?[\p{L}\d_.][\p{L}\d_./@+-]*$/u;
 
 const TEXTS: [extensions: string, content: string][] = [
+  ["txt text log", "sample\n"],
   ["json json5 jsonc", '{ "id": 1, "name": "sample" }\n'],
   ["jsonl ndjson", '{"id":1,"name":"one"}\n{"id":2,"name":"two"}\n'],
   ["geojson", '{ "type": "FeatureCollection", "features": [] }\n'],
@@ -49,25 +50,27 @@ const BYTES: Record<string, () => Buffer> = {
   gz: () => gzipSync("sample\n"),
 };
 
-const SAMPLE_FOLDERS = "{example,examples,sample,samples,demo,demos,fixture,fixtures,__fixtures__,testdata,test,tests}";
+const IS_EXAMPLE = /(^|\/)(example|sample|demo)/i;
+const IS_OF_TESTS = /(^|\/)(tests?|testdata|_*fixtures?_*)\//i;
 const LARGEST_SAMPLE = 256 * 1024;
 /** A project keeps such files to test its errors. */
 const BROKEN = /invalid|bad|broken|corrupt|malformed|error|fail|empty/i;
 
-/** The project's files that may serve as stand-ins, best first: the fixture's, then the examples', then the tests'. */
+/** The project's files that may serve as stand-ins, best first: the fixture's, then the examples', then the tests', then any. */
 export async function samplesIn(root: string, fixture = root): Promise<string[]> {
   const { default: fastGlob } = await import("fast-glob");
   const own = posix.relative(root, fixture);
-  const patterns = [`**/${SAMPLE_FOLDERS}/**/*.*`, "{,*/}{example,sample,demo}*.*"];
-  const files = await fastGlob(own ? [`${fastGlob.escapePath(own)}/files/**/*.*`, ...patterns] : patterns, {
+  const files = await fastGlob("**/*.*", {
     ...{ cwd: root, deep: 6, stats: true, followSymbolicLinks: false, suppressErrors: true },
     ignore: ["**/{node_modules,vendor,target,dist,build,venv,site-packages,__pycache__}/**", "reports/**"],
   });
   const rankOf = (path: string): number =>
-    own && path.startsWith(`${own}/`) ? 0 : /example|sample|demo/i.test(path) ? 1 : 2;
+    [own !== "" && path.startsWith(`${own}/files/`), IS_EXAMPLE.test(path), IS_OF_TESTS.test(path), true].indexOf(true);
+  // Any other file of a format that mapmend can make is more likely the project's source or settings than a sample.
+  const isSample = (path: string): boolean => rankOf(path) < 3 || !canMake(extensionOf(path));
   return files
     .map(({ path, stats }) => ({ path, size: stats?.size ?? 0 }))
-    .filter(({ path, size }) => size > 0 && size <= LARGEST_SAMPLE && !BROKEN.test(path))
+    .filter(({ path, size }) => isSample(path) && size > 0 && size <= LARGEST_SAMPLE && !BROKEN.test(path))
     .sort((a, b) => rankOf(a.path) - rankOf(b.path) || a.size - b.size || a.path.localeCompare(b.path))
     .map(({ path }) => path);
 }
@@ -93,6 +96,10 @@ export function standInsFor(needs: string[], samples: string[] = []): StandIn[] 
 
 export function describeStandIn({ path, from }: Pick<StandIn, "path" | "from">): string {
   return from ? `${from} as ${path}` : `a made-up ${path}`;
+}
+
+function canMake(extension: string): boolean {
+  return Object.hasOwn(BYTES, extension) || TEXTS.some(([extensions]) => extensions.split(" ").includes(extension));
 }
 
 function madeUp(path: string): Action {
