@@ -33,7 +33,7 @@ export type { RunnerPlugin, SuiteRunner } from "./suite/runner/suite-runner.ts";
 export type { Strength } from "./suite/strength/schema.ts";
 export { UserError } from "./system/errors.ts";
 
-/** Options for every function of the library: these, and the flags `--agent`, `--sandbox`, `--concurrency` and `--no-cache`. */
+/** Options for every function of the library: these, and the flags `--agent`, `--sandbox`, `--concurrency`, `--unhappy`, `--max-causes` and `--no-cache`. */
 export type Options = Overrides & {
   /** A folder in the repository. The default is the current one. */
   cwd?: string;

@@ -29,7 +29,7 @@ test("Write the examples that are missing", async ({ e2e }) => {
     $ mapmend draft --missing --agent command --no-cache
     ...
     README.md has 1 new example. To discard them: git apply --reverse reports/.../draft.patch
-      What the agent got wrong at first shows where the program confuses:
+      The agent says that it got these wrong at first:
         $ notes ls
           expected: a list
           but: unknown command ls

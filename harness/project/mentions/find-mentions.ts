@@ -76,7 +76,7 @@ export function mentionsIn(doc: string, source: string, names: ProgramNames, blo
       .find(({ line }) => line === fence.line)
       ?.commands.filter(({ line }) => line <= fence.endLine);
     const isSkipped = fence.directives.includes("skip") || undefined;
-    const calls = inFence(fence, names, ofBlock).map((found) => ({ ...found, group: `${fence.line}` }));
+    const calls = inFence(fence, names, ofBlock);
     return [...calls, ...termsInFence(fence)].map((found) => ({ ...found, isSkipped }));
   });
   const all: Found[] = [...inBlocks, ...inFences, ...inProse(prose, names, sectionOf)];

@@ -16,7 +16,7 @@ export type Found = Omit<Mention, "doc">;
 const LEAD = /^\s*(- +)?("?(run|command|cmd|script|entry)"?\s*[:=]\s*|RUN\s+|(usage|or|examples?):\s*|[$%>❯] +|@)?/i;
 const QUOTED = /(?<![\w`'"])(?:`([^`]+)`|'([^']+)'|"([^"]+)"|[‘“]([^’”]+)[’”])(?!\w)/g;
 const ADVISED =
-  /\b(?:run|try|use|see|with|hint|next):? +(?:\$ )?([\w-]+(?: (?!(?:to|for|or|and|first|instead)\b)[\w=<>-]+)+)/gi;
+  /\b(?:run|try|use|see|hint|next):? +(?:\$ )?([\w-]+(?: (?!(?:to|for|or|and|first|instead)\b)[\w=<>-]+)+)/gi;
 const SMALL_WORD = /^(is|are|was|will|can|has|does|the|an?|to|of|and|for|with|that|in|on)$/;
 /** A row of a pasted help: its flags or its subcommand, and then a gap or nothing. */
 const FLAG_ROW = /^[\s│*]*(--?[a-z].*?)(\s{2,}(?![\s-])|$)/i;
@@ -47,9 +47,13 @@ export function inFence(fence: Fence, names: ProgramNames, ofBlock: Command[] = 
   // The rest is output, a pasted help or a config, and each of those may show commands too.
   for (const one of [...ofBlock, ...own])
     lines.fill("", one.line - line, one.line - line + one.command.split("\n").length);
-  const rest = [...inLines(lines, line, names, language), ...inQuotes(lines, line, names)];
+  const group = `${line}`;
+  const rest = [
+    ...inLines(lines, line, names, language).map((found) => ({ ...found, group })),
+    ...inQuotes(lines, line, names),
+  ];
   return [
-    ...inCommands(own, names).map(({ isRun: _, ...found }) => found),
+    ...inCommands(own, names).map(({ isRun: _, ...found }) => ({ ...found, group })),
     ...rest.filter(
       (one, index) => rest.findIndex((other) => other.line === one.line && other.text === one.text) === index,
     ),

@@ -34,7 +34,12 @@ export async function readPages(
     const printed = helps
       .flatMap(({ pages }) => pages)
       .flatMap(({ command, text }) =>
-        inPrinted(text, names, true).map((found) => ({ ...found, doc: command, inHelp: command, group: command })),
+        inPrinted(text, names, true).map((found) => ({
+          ...found,
+          doc: command,
+          inHelp: command,
+          group: found.group && command,
+        })),
       );
     return { helps, printed, roots: new Map(helps.flatMap(({ program, root }) => (root ? [[program, root]] : []))) };
   };

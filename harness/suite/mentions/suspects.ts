@@ -42,7 +42,7 @@ function isDoubtful({ kind, word }: UnknownWord, mention: CallMention, isAmongCa
   if (STANDS_FOR_ANY.test(word) || (hasWord(shown, word) && /error|unknown|invalid|\$\?/i.test(shown))) return false;
   if (kind === "flag") return true;
   if (kind === "lacking") return form === "whole" && !isPartial && !shown && !args.some(({ dynamic }) => dynamic);
-  if (kind === "surplus") return form !== "guess" && !isPartial;
+  if (kind === "surplus") return form !== "guess" && !isPartial && !args.some(({ value }) => value === "--");
   if (kind === "choice") return /^[a-z\d][a-z\d._-]*$/.test(word);
   return form !== "guess" || isAmongCalls || !!isPartial || args.some(({ value }) => /^--?[a-z]/.test(value));
 }
