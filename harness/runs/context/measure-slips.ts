@@ -3,6 +3,7 @@ import type { Project } from "../../project/project.ts";
 import { DERIVED_FOLDERS, derivedKindOf } from "../../project/tests/derived-tests.ts";
 import { TEST_SUFFIX } from "../../project/tests/test-file.ts";
 import { type Block, commandsToRun } from "../../project/tutorial/block.ts";
+import { callsProgram } from "../../project/tutorial/screening/screening.ts";
 import { commandKey } from "../../project/tutorial/shell/shell-syntax.ts";
 import type { Measure } from "../../proof/measure.ts";
 import { combineRuns } from "../../suite/measurement.ts";
@@ -23,14 +24,14 @@ export type SlipTestFile = SlipTest & { file: string; source: string; block: Blo
 /** With `withRefusals`, clean refusals that make the suite stronger become tests too. `most` limits the findings. */
 export type SlipOptions = { project: Project; commit: string; withRefusals?: boolean; most?: number };
 
-/** Tries the slips of every example that passes, or that ran with stand-ins, if the config or `--unhappy` asks for it. */
+/** Tries the slips of every command that succeeds in an example, if the config or `--unhappy` asks for it. */
 export async function slipTestsOf(
   tests: MeasuredTest[],
   { project: { config, suite, tree }, commit, withRefusals, most }: SlipOptions,
   { logger, mask }: Job,
   measure: Measure,
 ): Promise<SlipTestFile[]> {
-  const examples = config.unhappy ? tests.flatMap(examplesIn) : [];
+  const examples = config.unhappy ? tests.flatMap((test) => examplesIn(test, config.bin)) : [];
   if (config.unhappy && config.tests.runner !== "vitest")
     logger.warn(`No slip was tried: mapmend cannot see the commands of tests that ${config.tests.runner} runs.`);
   if (examples.length === 0) return [];
@@ -83,19 +84,25 @@ export function measuredSlip({ file, run, block, facts }: SlipTestFile): Measure
 }
 
 /** Each successful call of a program that a test's own block shows, with all that the test does before it. */
-function examplesIn({ block, measurement }: MeasuredTest): { block: Block; script: Script }[] {
-  const { file, status, verdict, actions = [], steps } = measurement;
-  if (!block || derivedKindOf(file)) return [];
-  if (status === "todo") return verdict?.standIn?.ran && actions.length > 0 ? [{ block, script: actions }] : [];
+function examplesIn(
+  { block, measurement }: MeasuredTest,
+  programs: Project["config"]["bin"],
+): { block: Block; script: Script }[] {
+  const { file, status, actions = [], steps } = measurement;
+  if (!block || derivedKindOf(file) || (status !== "pass" && status !== "todo")) return [];
   const shown = new Set(commandsToRun(block).map(({ command }) => commandKey(command)));
-  const runs = status === "pass" ? actions.filter((action) => action.kind === "run") : [];
-  const works = runs.filter(({ command, terminal, answers }, index) => {
-    const step = steps[0]?.[index];
-    return step?.ranProgram && step.exitCode === 0 && !terminal && !answers && !describesProgram(command);
-  });
+  // The actions of a test that waits are only those that succeeded.
+  const works = actions
+    .filter((action) => action.kind === "run")
+    .filter(({ command, terminal, answers }, index) => {
+      const step = steps[0]?.[index];
+      const succeeds =
+        status === "todo" ? callsProgram({ line: 1, command }, programs) : step?.ranProgram && step.exitCode === 0;
+      return succeeds && !terminal && !answers && !describesProgram(command);
+    });
   // A test that someone wrote may vary its block's commands.
   const own = works.filter(({ command }) => shown.has(commandKey(command)));
-  return (own.length > 0 ? own : works.slice(-1)).map((run) => ({
+  return (own.length > 0 || status === "todo" ? own : works.slice(-1)).map((run) => ({
     block,
     script: actions.slice(0, actions.indexOf(run) + 1),
   }));

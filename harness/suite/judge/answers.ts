@@ -54,7 +54,8 @@ export function answersAlike(real: Answer, madeUp: Answer, word: string, now: Da
 export function differsWithout(real: Answer, without: Answer, word: string, others: string[] = []): boolean {
   const mayEcho = !real.exitCode || others.some((other) => real.text.includes(other));
   const rest = ({ text }: Answer): string =>
-    wordsOf(text)
+    // Each run has a folder of its own, whose name may have no digit.
+    wordsOf(text.replace(/mapmend-test-\w+/g, ""))
       .filter((one) => !(mayEcho && wordsOf(word).includes(one)) && !/\d/.test(one))
       .join();
   return real.exitCode !== without.exitCode || rest(real) !== rest(without);

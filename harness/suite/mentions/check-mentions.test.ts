@@ -116,6 +116,12 @@ const handWritten = (other) => (args) => ({
 test.each([
   ["passes over any flag", () => ({ stdout: "ok" }), "`notes add --pin 3`", []],
   ["wants a login first", () => ({ exitCode: 1, stderr: "Log in first." }), "`notes purge`, `notes add --pin`", []],
+  [
+    "fails in other words each time",
+    (args) => ({ exitCode: 1, stderr: `Cannot make ${args.length > 1 ? "/tmp/one" : "/tmp/two"}` }),
+    "`notes add --pin`",
+    [],
+  ],
   ["prints its help for any word", () => ({ stdout: HELP }), "`notes purge`", ["purge 1"]],
   [
     "says that a flag is gone",

@@ -5,7 +5,16 @@ import { shellFacts } from "../../project/tutorial/shell/shell-facts.ts";
 import { shellQuote } from "../../system/text/quoting.ts";
 import { printedText } from "../compare/output-match.ts";
 import type { Step } from "../execute/step.ts";
-import { type Answer, answersAlike, differsWithout, isRefusal, MADE_UP, madeUpFor, maySwap } from "../judge/answers.ts";
+import {
+  type Answer,
+  answersAlike,
+  bareName,
+  differsWithout,
+  isRefusal,
+  MADE_UP,
+  madeUpFor,
+  maySwap,
+} from "../judge/answers.ts";
 import { hasWord } from "../judge/evidence.ts";
 import type { Script } from "../script/script.ts";
 import { standInsFor } from "../script/stand-ins.ts";
@@ -22,6 +31,7 @@ const ANY_VALUE = "1";
 /** A program may keep an old word only to refuse it with a message of its own. */
 const RETIRED = /\b(w(as|ere)|been|is) (renamed|removed|replaced)\b|\bno longer (supported|exists|available)/i;
 /** A complaint that does not quote the word may be about anything, such as a missing login, unless it says this. */
+const NO_SUCH_FLAG = /\b(unknown|invalid|unrecogni[sz]ed|illegal|too many) (flag|option|argument)|^usage\b/im;
 const NO_SUCH_COMMAND = /\b(unknown|invalid|unrecogni[sz]ed|no such) (sub)?command|^usage\b/im;
 
 /** Puts a suspect to the program: as the docs have it, and then with no more than the command needs. */
@@ -67,7 +77,7 @@ async function ask(suspect: Suspect, { before, after }: Around, run: RunScript):
   const isRetired = !!real.exitCode && real.text.split("\n").some((line) => hasWord(line, word) && RETIRED.test(line));
   if (isRetired) return reply("refused");
   if (!answersAlike(real, madeUp, word)) return reply("accepted");
-  const isQuoted = madeUp.text.includes(MADE_UP);
+  const isQuoted = madeUp.text.includes(bareName(madeUpFor(word)));
   if (real.exitCode === null) return reply("unclear");
   // A program may answer a missing subcommand as it answers an unknown one, so leaving the word out shows nothing.
   if (kind === "command" && suspect.isUnread)
@@ -83,7 +93,9 @@ async function ask(suspect: Suspect, { before, after }: Around, run: RunScript):
   const others = [...before, ...after].slice(suspect.match.path.length);
   for (const rest of mayBeValue ? [after, after.slice(1)] : [after]) {
     const without = await answerTo(rest);
-    if (!without || !isRefusal(word, { real, madeUp, without }, others)) return reply("unclear");
+    // Two failures that name neither the word nor the usage may differ by chance.
+    const mayBeAboutWord = isQuoted || without?.exitCode !== real.exitCode || NO_SUCH_FLAG.test(real.text);
+    if (!without || !mayBeAboutWord || !isRefusal(word, { real, madeUp, without }, others)) return reply("unclear");
   }
   return reply("refused");
 }

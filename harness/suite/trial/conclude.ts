@@ -69,18 +69,20 @@ export function concludeTrial(judged: JudgedTrial, arranged: Block[], { blocks, 
   const run = plainResult(test, { performed, error: verdict.check && verdict.evidence });
   const hanging = [...trial.performed.values()].flatMap(({ hangKey }) => hangKey ?? []);
   const isCompared = verdict.rule === "result-compared";
-  const actions = isTodo && verdict.standIn?.ran ? withStandIns(parts, command, verdict.standIn.supply) : run.actions;
+  const actions = isTodo ? whatWorks(parts, judged) : run.actions;
   return { test, run: { ...run, actions, isCompared, verdict: summaryOf(trial, command, verdict) }, hanging };
 }
 
-/** All that it took to run a command with stand-ins. Slips are derived from that, as from a test that passes. */
-function withStandIns(parts: Part[], command: Command | undefined, standIns: Script): Script {
-  const upTo = parts.slice(0, parts.findIndex((part) => part.command === command) + 1);
-  return actionsOf(
-    scriptOf(
-      upTo.map((part) => (part.command === command ? { ...part, supply: [...part.supply, ...standIns] } : part)),
-    ),
-  );
+/** The commands of a waiting block that succeed, by themselves or with stand-ins. Slips are derived from those too. */
+function whatWorks(parts: Part[], { trial, verdicts }: JudgedTrial): Script {
+  const working = parts.flatMap((part): Part[] => {
+    const [standIn, done] = [verdicts.get(part.command)?.standIn, performedIn(trial, part.command)];
+    if (standIn?.ran) return [{ ...part, supply: [...part.supply, ...standIn.supply] }];
+    const succeeds =
+      done?.recording.exitCode === 0 && done.action.command !== ":" && done.recording.stubsCalled.length === 0;
+    return succeeds ? [part] : [];
+  });
+  return actionsOf(scriptOf(working));
 }
 
 /** A test has no stubs. One that is `todo` keeps every other command, for whoever supplies the input. */
