@@ -7,3 +7,8 @@ export function groupBy<T>(items: Iterable<T>, keyOf: (item: T) => unknown): T[]
   }
   return [...groups.values()];
 }
+
+/** The first item with each key. */
+export function firstOfEach<T>(items: Iterable<T>, keyOf: (item: T) => unknown): T[] {
+  return groupBy(items, keyOf).flatMap((same) => same.slice(0, 1));
+}

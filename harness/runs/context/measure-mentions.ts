@@ -10,7 +10,7 @@ import { NoMatchError } from "../../suite/filter.ts";
 import type { MentionResult, Place } from "../../suite/mentions/protocol.ts";
 import { measurementOf } from "../../suite/mentions/stale-test.ts";
 import { linesHolding } from "../../system/git/tree.ts";
-import { groupBy } from "../../system/group-by.ts";
+import { firstOfEach } from "../../system/group-by.ts";
 import { inPhase } from "../../system/logger.ts";
 import { firstLine, shorten } from "../../system/text/wording.ts";
 import type { Run } from "../store/schema.ts";
@@ -70,7 +70,7 @@ export async function withMentions(
     const places = await Promise.all(word.places.map(inSource));
     return {
       ...word,
-      places: groupBy(places, ({ doc, line }) => `${doc}:${line}`).flatMap((same) => same.slice(0, 1)),
+      places: firstOfEach(places, ({ doc, line }) => `${doc}:${line}`),
     };
   };
   const stale = (await Promise.all(result.stale.map(located)))
