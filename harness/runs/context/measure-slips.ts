@@ -13,7 +13,7 @@ import { describesProgram } from "../../suite/strength/faults.ts";
 import { renderTest } from "../../suite/write/render-test.ts";
 import { inPhase } from "../../system/logger.ts";
 import { dedent } from "../../system/text/indent.ts";
-import { shortHash, slug } from "../../system/text/names.ts";
+import { slug } from "../../system/text/names.ts";
 import { count } from "../../system/text/wording.ts";
 import { type MeasuredTest, taskId } from "../store/tasks.ts";
 import type { Job } from "./invocation.ts";
@@ -36,7 +36,11 @@ export async function slipTestsOf(
     logger.warn(`No slip was tried: mapmend cannot see the commands of tests that ${config.tests.runner} runs.`);
   if (examples.length === 0) return [];
 
-  const written = suite.filter(({ file }) => derivedKindOf(file)).flatMap((file) => file.tests.map(({ name }) => name));
+  // A slip whose test passes is mended, so a fault of the same name is another one.
+  const mended = new Set(tests.flatMap(({ measurement }) => (measurement.status === "pass" ? measurement.file : [])));
+  const written = suite
+    .filter(({ file }) => derivedKindOf(file) && !mended.has(file))
+    .flatMap((file) => file.tests.map(({ name }) => name));
   const passing = tests.flatMap(({ measurement }) =>
     measurement.status === "pass" ? (measurement.steps[0] ?? []) : [],
   );
@@ -68,7 +72,8 @@ export async function slipTestsOf(
   const taken = new Set(tree.paths);
   return [...findings.slice(0, most), ...refusals].flatMap((one) => {
     const stem = posix.join(config.tests.dir, DERIVED_FOLDERS.slip, slug(one.test.name, 80));
-    const file = `${stem}${taken.has(stem + TEST_SUFFIX) ? `-${shortHash(one.test.name, 4)}` : ""}${TEST_SUFFIX}`;
+    let file = `${stem}${TEST_SUFFIX}`;
+    for (let number = 2; taken.has(file); number++) file = `${stem}-${number}${TEST_SUFFIX}`;
     const source = renderTest(one.test);
     taken.add(file);
     return mask(source) === source ? { ...one, file, source, block: examples[one.example]?.block as Block } : [];

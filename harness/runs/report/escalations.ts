@@ -32,13 +32,13 @@ export function allEscalationsOf({ id: since, tasks, escalations = [] }: Run): O
   return groups.sort((a, b) => rankOf(b) - rankOf(a) || b.tasks.length - a.tasks.length);
 }
 
-/** What became of an escalation, and how to be rid of it. */
-export function describeFate({ name, since, reproduction }: OpenEscalation, run: Pick<Run, "id">): string {
+/** What became of an escalation, if anything did. */
+export function describeFate({ since, reproduction }: OpenEscalation, run: Pick<Run, "id">): string {
   const facts = [
     reproduction?.test ? `It reproduces, and ${reproduction.test.file} is its test.` : reproduction?.evidence,
     since !== run.id && `It has been open since the run ${since}.`,
   ];
-  return [...facts, `To dismiss it, add "${name}" to "dismissed" in the config.`].filter(Boolean).join(" ");
+  return facts.filter(Boolean).join(" ");
 }
 
 /** As in "4 agents tried `notes remove`; it is `notes rm`." */

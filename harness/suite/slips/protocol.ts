@@ -9,7 +9,7 @@ export const slipRequestSchema = z.object({
   /** Each ends in a command that succeeds. `citation` is the text of its block. */
   examples: z.array(z.object({ citation: z.string(), script: z.array(actionSchema) })),
   programs: z.record(z.string(), z.string()),
-  /** The names of findings that are dismissed, or have a test already. */
+  /** The names of findings that are dismissed, or have a failing test already. */
   settled: z.array(z.string()),
   /** The commands that some test sees refused. A slip of any other that is refused cleanly is worth a test. */
   refused: z.array(z.string()).optional(),

@@ -26,10 +26,12 @@ export async function checkIn(
   request: MentionRequest,
   signal: AbortSignal,
 ): Promise<MentionResult> {
-  const { cache, machine, config, mask } = sandbox;
+  const { cache, machine, config, mask, env } = sandbox;
   const check = (answers: z.infer<typeof keptSchema>["answers"]): Promise<MentionResult> =>
     checkMentions(request, config, rememberingRun(runner, answers, signal));
-  if (!cache || request.forced || request.shown) return check({});
+  // An answer may depend on a secret without showing it.
+  const hasSecret = Object.values(env).some((value) => mask(value) !== value);
+  if (!cache || hasSecret || request.forced || request.shown) return check({});
 
   const [key, program] = [`answers-${machine}`, await programKey(sandbox, built, request.mentions)];
   const kept = keptSchema.safeParse(await readKept(cache, key)).data;

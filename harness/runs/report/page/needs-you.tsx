@@ -44,7 +44,7 @@ export function NeedsYou({ overview, review }: Props): JSX.Element {
       {escalations.length > 0 && (
         <Section title="Escalations" note="Problems beyond any one task.">
           <ExpandableList items={escalations} first={8}>
-            {({ kind, summary, locations: [at], tasks, fate }) => (
+            {({ kind, summary, locations: [at], tasks, name, fate }) => (
               <li key={`${kind} ${summary}`} class="row" data-row>
                 <span class="badge plain">
                   <b>{tasks.length}×</b> {kind}
@@ -55,7 +55,8 @@ export function NeedsYou({ overview, review }: Props): JSX.Element {
                   </a>
                   <p>
                     From {tasks.slice(0, 4).map(nameOf).join(", ")}
-                    {tasks.length > 4 && ` and ${tasks.length - 4} more`}. {fate}
+                    {tasks.length > 4 && ` and ${tasks.length - 4} more`}. {fate} To dismiss it, add "{name}" to{" "}
+                    <code>dismissed</code> in the config.
                   </p>
                 </div>
                 {at && (

@@ -113,6 +113,7 @@ function openSections(run: Run): Section[] {
     },
     {
       title: "Escalations",
+      lead: "Each stays listed until it is mended, or its name is added to `dismissed` in the config.",
       weight: 5,
       entries: escalationsOf(run).map((one) => {
         const {
@@ -124,9 +125,10 @@ function openSections(run: Run): Section[] {
           reproduction,
         } = one;
         const place = at ? ` (${code(`${at.path}${at.line ? `:${at.line}` : ""}`, 150)})` : "";
-        const line = `**${sort}**, from ${count(raisers.length, "task")}: ${plain(summary, 600)}${place}`;
-        const evidence = reproduction?.test ? [quoted(`$ ${command}\n${reproduction.evidence}`, 1500)] : [];
-        return { line, full: [line, ...evidence, plain(describeFate(one, run), 500)].join("\n\n") };
+        const line = `**${sort}**, from ${count(raisers.length, "task")}: ${plain(summary, 600)}${place} (${code(one.name)})`;
+        const fate = plain(describeFate(one, run), 500);
+        if (!reproduction?.test) return { line: `${line} ${fate}`.trim() };
+        return { line, full: [line, quoted(`$ ${command}\n${reproduction.evidence}`, 1500), fate].join("\n\n") };
       }),
     },
     {

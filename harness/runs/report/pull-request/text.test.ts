@@ -34,7 +34,7 @@ test("escalations about one problem are counted together", () => {
     task("c", "", raise("Help is wrong")),
   ]);
   expect(body).toContain(
-    "- **bug**, from 2 tasks: The parser drops the last line\n- **bug**, from 1 task: Help is wrong",
+    "- **bug**, from 2 tasks: The parser drops the last line (`escalation 3bed71`)\n- **bug**, from 1 task: Help is wrong",
   );
 });
 
@@ -42,7 +42,9 @@ test("a huge run fits GitHub's limit, and keeps every section", () => {
   const escalations = [{ kind: "environment", summary: "No network", locations: [] }];
   const body = bodyOf(Array.from({ length: 2000 }, (_, index) => task(`t${index}`, "é".repeat(500), escalations)));
   expect(Buffer.byteLength(body)).toBeLessThan(65_536);
-  expect(body).toMatch(/… and \d+ more, in the report\.\n\n## Escalations\n\n.*from 2000 tasks.*\n\n.*cost: \$1\.50/);
+  expect(body).toMatch(
+    /… and \d+ more, in the report\.\n\n## Escalations\n\n.*\n\n.*from 2000 tasks.*\n\n.*cost: \$1\.50/,
+  );
 });
 
 test("code in an agent's text stays code, a diff keeps its lines, and neither can do anything", () => {
