@@ -33,7 +33,7 @@ export async function rename({ evidence }: MapperTask, word: StaleWord, config: 
       files,
       `Say ${change.right} for ${subject} in ${count(places.length, "place")}`,
     );
-  const summary = `\`${program}\` refuses \`${subject}\`. Changed it to \`${change.right}\` in ${count(places.length, "place")}, going by the program's own messages and history.`;
+  const summary = `\`${program}\` refuses \`${subject}\`. Changed it to \`${change.right}\` in ${count(places.length, "place")}, going by the program's own messages or its history.`;
   return { outcome: "fixed", summary, importance: 2, escalations: [] };
 }
 

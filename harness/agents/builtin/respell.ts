@@ -50,7 +50,7 @@ export async function respell({ block, test, evidence }: MapperTask, config: Con
   await commitFiles({ path: process.cwd() }, files, `Correct ${list} in ${block.doc}`);
   const summary =
     `Corrected ${accepted.map(({ wrong, right }) => `\`${wrong}\` to \`${right}\``).join(" and ")} at ${locationOf(block)}, ` +
-    "going by the program's own messages and history. With that the block passes, and its documented output is unchanged.";
+    "going by the program's own messages or its history. With that the block passes, and its documented output is unchanged.";
   return { outcome: "fixed", summary, importance: 2, escalations: [] };
 }
 
