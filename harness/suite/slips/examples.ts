@@ -28,7 +28,8 @@ export async function observeAll(
   const all = scripts
     .map((script, index) => ({ script, index, command: (script.at(-1) as RunAction).command }))
     .filter(({ command }) => nameOf(command) && !shellFacts(command).background)
-    .sort((a, b) => a.command.length - b.command.length);
+    // The text settles a tie, so that a finding has one name in whatever order the tests come.
+    .sort((a, b) => a.command.length - b.command.length || a.command.localeCompare(b.command, "en"));
   const distinct = firstOfEach(all, ({ command }) => `${nameOf(command)} ${shapeOf(command)}`);
   const observed = await Promise.all(
     distinct.map(({ script, index, command }) => observe(script, index, nameOf(command), run)),

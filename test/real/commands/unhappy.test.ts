@@ -86,10 +86,10 @@ test("a night proves the fixes of slips, and ranks them below a broken example, 
   const body = `
     if (task.test.name === "${CRASH}") mend('if (!file) refuse("name a file");', 'if (!file || !fs.statSync(file, { throwIfNoEntry: false })?.isFile()) refuse("name a file");', 5);
     else if (task.test.name === "${LOSS}") mend('if (verb === "keep") fs.writeFileSync(file, "");\\n', "", 3);
-    else if (task.before === "fail") mend('kept.join(" ")', 'kept.join(" then ")', 1);`;
+    else if (task.before === "fail") mend('kept.join(" ")', 'kept.join(", ")', 1);`;
   const project = peek(AGENT, {
     ...agent(body),
-    "README.md": `${EXAMPLES.join("")}## two\n\n${session("$ peek first 2 list.txt", "one then two")}`,
+    "README.md": `${EXAMPLES.join("")}## two\n\n${session("$ printf '%s\\n' milk tea rice > shop.txt", "$ peek first 2 shop.txt", "milk, tea")}`,
   });
   const run = await project.json(["map", "--unhappy", "--integrate"]);
   expect(run.integration.leftOut).toEqual([]);
