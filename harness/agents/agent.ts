@@ -74,7 +74,7 @@ export type Agent = {
   /** How to get the agent, for when its executable is missing. */
   installHint: string;
   login?: Login;
-  /** The only unit in which it reports its spending, if it lacks the other. */
+  /** The only unit in which it reports all of its spending, if it does not in both. */
   reportsOnly?: "tokens" | "usd";
   launch(context: AgentContext): AgentLaunch;
 };

@@ -122,13 +122,11 @@ function lineReader(): (text: string) => AgentEvent[] {
       case "result": {
         const spent: AgentEvent = { type: "usage", ...line.usage, costUsd: line.total_cost_usd };
         const message = line.subtype === "success" ? (line.result ?? "") : line.subtype;
+        const stated = faultOf(message, line.api_error_status);
+        // A spending cap is also announced as a rejected rate limit, though no short wait mends it.
+        const fault = stated?.kind === "account" ? stated : (limit ?? stated);
         // A failed API call comes with the subtype "success".
-        return [
-          spent,
-          line.is_error
-            ? { type: "error", text: message, fault: limit ?? faultOf(message, line.api_error_status) }
-            : { type: "done" },
-        ];
+        return [spent, line.is_error ? { type: "error", text: message, fault } : { type: "done" }];
       }
       default: {
         const { id = "", usage, content } = line.message;

@@ -8,12 +8,12 @@ export const usageSchema = z.object({
 });
 
 /**
- * An agent's failure that the task did not cause. A bad `login` or `machine` stops the run, a `usage-limit` pauses it until
- * `resetsAt`, and a `passing` (temporary) fault is retried. An agent that has spent its `allowance` gets a new one
- * while the run's budget lasts.
+ * An agent's failure that the task did not cause. A bad `login`, `account`, `model` or `machine` stops the run, a
+ * `usage-limit` pauses it until `resetsAt`, and a `passing` (temporary) fault is retried. An agent that has spent its
+ * `allowance` gets a new one while the run's budget lasts.
  */
 export const faultSchema = z.object({
-  kind: z.enum(["login", "usage-limit", "passing", "allowance", "machine"]),
+  kind: z.enum(["login", "account", "model", "usage-limit", "passing", "allowance", "machine"]),
   resetsAt: z.iso.datetime().optional(),
 });
 

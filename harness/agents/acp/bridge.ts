@@ -10,19 +10,17 @@ import {
   PROTOCOL_VERSION,
   type SessionUpdate,
 } from "@agentclientprotocol/sdk";
-import * as z from "zod";
 import { messageOf } from "../../system/errors.ts";
 import { type AgentEvent, NO_USAGE } from "../events.ts";
 import { faultOf } from "../faults.ts";
 import { isHarmless } from "./permissions.ts";
 import type { BridgeSettings } from "./presets.ts";
+import { tokensIn } from "./tokens.ts";
 
 const [encoded = "", file = "", ...args] = process.argv.slice(2);
 const settings: BridgeSettings = JSON.parse(encoded);
 const prompt = await text(process.stdin);
 const agent = spawn(file, args, { stdio: ["pipe", "pipe", "inherit"] });
-
-const tokensSchema = z.object({ usage: z.object({ inputTokens: z.number(), outputTokens: z.number() }) });
 
 let usage = NO_USAGE;
 let pendingText = "";
@@ -79,7 +77,7 @@ try {
           sessionId,
           prompt: [{ type: "text", text: prompt }],
         });
-        emit({ type: "usage", ...usage, ...tokensSchema.safeParse(response).data?.usage });
+        emit({ type: "usage", ...usage, ...tokensIn(response) });
         emit(
           response.stopReason === "end_turn"
             ? { type: "done" }

@@ -13,7 +13,11 @@ const signInsSchema = z.record(z.string(), z.looseObject({ type: z.literal("oaut
 
 /** Any agent that speaks the Agent Client Protocol on stdio. */
 export function acpAgent(argv: string[]): Agent {
-  return { installHint: 'Correct "agent.command" in the config.', launch: (context) => throughBridge(argv, context) };
+  return {
+    installHint: 'Correct "agent.command" in the config.',
+    reportsOnly: argv.some((word) => /(^|\/)opencode(-ai)?(@[^/]*)?$/.test(word)) ? "usd" : undefined,
+    launch: (context) => throughBridge(argv, context),
+  };
 }
 
 export function geminiAgent({ command = ["gemini"], model, args = [] }: ModelAgentConfig): Agent {
@@ -61,6 +65,8 @@ export function opencodeAgent({ command = ["opencode"], model = "", args = [] }:
       settings: [`${prefix}_BASE_URL`],
       hint: "Or run `opencode auth login`.",
     },
+    // Over ACP its cost covers the whole session, but its tokens cover only the last model call.
+    reportsOnly: "usd",
     launch(context) {
       const baseURL = context.login[`${prefix}_BASE_URL`];
       const settings = {

@@ -1,6 +1,6 @@
 import PQueue from "p-queue";
 import { agentFor } from "../../agents/choose-agent.ts";
-import { NO_USAGE } from "../../agents/events.ts";
+import { type Fault, NO_USAGE } from "../../agents/events.ts";
 import { keepRefreshedLogin, readLogin, secretsOf } from "../../agents/login.ts";
 import { describeAgent, settingsOf } from "../../project/config/roles.ts";
 import type { Role } from "../../project/config/schema.ts";
@@ -19,6 +19,7 @@ import { storeCalls } from "../store/agent-calls.ts";
 import { agentLog, LOG_FILE, type LoggedEvent, lastLoggedNumber } from "../store/agent-log.ts";
 import type { RunFolder } from "../store/run-folder.ts";
 import type { AgentRun } from "../store/schema.ts";
+import { type ErrorStreak, extendStreak, NO_STREAK, reasonToStop } from "./error-streak.ts";
 import type { RunLimits } from "./run-limits.ts";
 
 /** One piece of work for an agent. `task` and `messages` are called at each start, so that a restart sees news. */
@@ -50,13 +51,21 @@ export type RunningAgent = { worker: WorkerClient; process: string };
 /** The slot for an agent. With `record`, an earlier process already started the agent there. */
 type Assignment = { slot: Slot; record?: AgentRun };
 
-type StartResult = DispatchResult & Pick<AgentResult, "fault" | "wasStopped">;
+type StartResult = DispatchResult & Pick<AgentResult, "fault" | "wasStopped"> & { hasActed?: boolean };
 
 /** Seconds before each retry after a temporary fault. */
 const BACK_OFF = [2, 15, 60];
 const TOP_PRIORITY = 10;
 const MOST_PAUSES = 12;
 const DEFAULT_PAUSE = 30 * 60_000;
+
+/** The faults that no waiting mends, each with what the user can do about it. */
+const REMEDIES: Partial<Record<Fault["kind"], string>> = {
+  login: "Log in again; `mapmend doctor` shows which login is used.",
+  account: "Check that account's credit, limits and status; `mapmend doctor` shows which login is used.",
+  model: 'Check the agent\'s "model" in the config, and that its account and endpoint offer that model.',
+  machine: "",
+};
 
 /**
  * Runs every agent, within the run's concurrency and limits. It restarts an agent after a fault that is not the agent's
@@ -73,7 +82,10 @@ export class Dispatcher {
   readonly #logins = new Map<Role, Secrets>();
   readonly #unreleased = new Map<string, RunningAgent[]>();
   readonly #stopRequested = new Set<string>();
+  #streak: ErrorStreak = NO_STREAK;
   onStart: (id: string) => void = () => undefined;
+  /** Called with the tasks that have failed through an error that has since stopped the run. */
+  onStreak: (ids: string[]) => void = () => undefined;
 
   constructor(job: Job, workers: Workers, folder: RunFolder, runLimits: RunLimits) {
     this.#job = job;
@@ -174,30 +186,45 @@ export class Dispatcher {
             .finally(assignment.slot.release)
         : { ...done, wasStopped: true };
       if (!result) continue;
-      const { fault, wasStopped, ...attempt } = result;
+      const { fault, wasStopped, hasActed = false, ...attempt } = result;
       done = attempt;
       if (wasStopped)
         return this.#stopRequested.has(order.id)
           ? { ...done, crash: "The agent was stopped." }
           : { ...done, isUnfinished: true };
-      if (!fault) return done;
+      if (!fault) return this.#conclude(order, done, hasActed);
 
       const reason = done.crash ?? "";
       const wait = fault.kind === "passing" ? waits.shift() : undefined;
-      if (fault.kind === "login")
-        runLimits.halt({
-          kind: "fault",
-          reason: `${reason} Log in again; \`mapmend doctor\` shows which login is used.`,
-        });
-      else if (fault.kind === "machine") runLimits.halt({ kind: "fault", reason });
+      const remedy = REMEDIES[fault.kind];
+      if (remedy !== undefined) runLimits.halt({ kind: "fault", reason: `${reason} ${remedy}`.trim() });
       else if (fault.kind === "usage-limit" && pauses++ < MOST_PAUSES) this.#pause(fault.resetsAt, reason);
       else if (fault.kind === "allowance" && pauses++ < MOST_PAUSES) continue;
-      else if (wait === undefined) return done;
+      else if (wait === undefined) return this.#conclude(order, done, hasActed);
       else {
         this.log(order.id, { type: "notice", text: `Trying again in ${wait} s.` });
         await runLimits.wait(wait * 1000);
       }
     }
+  }
+
+  // Providers reword their errors, so one that no rule knows stops the run too, once it has ended several tasks.
+  #conclude({ id, role, start }: DispatchRequest, done: DispatchResult, hasActed: boolean): DispatchResult {
+    // A step whose errand fails goes on without its answer, so errands do not count.
+    if (!this.#folder.hasTask(id)) return done;
+    const { name: agent } = settingsOf(this.#job.config, role).agent;
+    const hasLeftWork = done.tip !== start || done.answer !== undefined;
+    this.#streak = extendStreak(this.#streak, {
+      task: id,
+      agent,
+      crash: done.crash,
+      hasActed: hasActed || hasLeftWork,
+    });
+    const reason = reasonToStop(this.#streak);
+    if (!reason) return done;
+    this.#runLimits.halt({ kind: "fault", reason });
+    this.onStreak(this.#streak.tasks.filter((task) => task !== id));
+    return { ...done, isUnfinished: true };
   }
 
   async #findSlot(id: string): Promise<Assignment | undefined> {
@@ -216,7 +243,8 @@ export class Dispatcher {
     // If the reset time is already past, wait a minute rather than retry in a tight loop.
     const until = new Date(reset > Date.now() - 5000 ? reset + 1000 : Date.now() + 60_000);
     if (!this.#runLimits.pause(until, reason)) return;
-    const text = `Paused until ${until.toLocaleString()}, when the usage limit resets.`;
+    const why = resetsAt ? "when the usage limit resets." : `to see whether the usage limit has reset. ${reason}`;
+    const text = `Paused until ${until.toLocaleString()}, ${why}`;
     this.#job.logger.info(text);
     this.#job.notifier.send("pause", text);
   }
@@ -289,7 +317,7 @@ export class Dispatcher {
         loginFiles,
       );
       if (!attempt.crash && !attempt.wasStopped) this.#runLimits.checkUsageReported(usage, resolvedAgent.config.name);
-      return attempt;
+      return { ...attempt, hasActed: hasUsedTool || !!calls?.length };
     } catch (error) {
       // Nobody follows the agent any more, so it must not go on spending.
       if (!(error instanceof SandboxLostError)) void this.#steer(order.id);

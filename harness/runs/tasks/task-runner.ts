@@ -51,6 +51,9 @@ export class TaskRunner {
     this.runLimits = new RunLimits(folder, bounds, workers.slots);
     const dispatcher = new Dispatcher(job, workers, folder, this.runLimits);
     dispatcher.onStart = (id) => folder.hasTask(id) && this.listener.started?.(folder.task(id));
+    dispatcher.onStreak = (ids) => {
+      for (const id of ids) void this.#track(`${id} reopened`, () => this.#reopen(id));
+    };
     this.context = {
       job,
       workers,
@@ -204,6 +207,14 @@ export class TaskRunner {
     done.catch((error: unknown) => this.runLimits.halt({ kind: "fault", reason: messageOf(error) }));
     this.#busy.set(id, done);
     return done;
+  }
+
+  /** Makes a task pending again if it has failed, so that `--resume` gives it another agent. */
+  async #reopen(id: string): Promise<void> {
+    const { folder } = this.context;
+    await this.wait(id);
+    if (folder.task(id).outcome !== "failed") return;
+    folder.updateTask(id, { outcome: "pending", reasons: [], attempt: undefined, endedAt: undefined });
   }
 
   #continueTask(task: Task): void {

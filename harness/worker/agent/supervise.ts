@@ -13,6 +13,9 @@ const LONGEST_LINE = 4 * 1024 * 1024;
 /** How long an agent gets to exit by itself after its `done` or `error` event. */
 const EXIT_GRACE = 3000;
 
+/** The lines that runtimes print below an error's message, and that are the same for different errors. */
+const BELOW_MESSAGE = /^(\s|[}\]]$|Node\.js v\d|Bun v\d|note: run with)/;
+
 /** Reads an agent's events until it exits, and kills it if it passes its time, silence or turn limit. */
 export async function supervise(
   child: Child,
@@ -23,7 +26,7 @@ export async function supervise(
   const result: AgentProcessResult = { usage: NO_USAGE, turns: 0 };
   let finalEvent: AgentEvent | undefined;
   let brokenLimit: string | undefined;
-  let lastStderr = "";
+  const lastLine = { stderr: "", text: "" };
   const killFor = (reason?: string) => (): void => {
     brokenLimit ??= reason;
     child.kill();
@@ -35,7 +38,8 @@ export async function supervise(
     if (event.type === "usage")
       result.usage = { inputTokens: event.inputTokens, outputTokens: event.outputTokens, costUsd: event.costUsd };
     if (event.type === "session") result.session = event.id;
-    if (event.type === "stderr" && event.text.trim()) lastStderr = event.text;
+    if ((event.type === "stderr" || event.type === "text") && event.text.trim())
+      if (!lastLine[event.type] || !BELOW_MESSAGE.test(event.text)) lastLine[event.type] = event.text;
     if (event.type === "tool" && ++result.turns > limits.maxTurns) killFor("used up its turns")();
     if (event.type === "done" || event.type === "error") {
       finalEvent = event;
@@ -53,8 +57,9 @@ export async function supervise(
   if (finalEvent?.type === "error")
     return { ...result, crash: `The agent reported an error${because(finalEvent.text)}`, fault: finalEvent.fault };
   if (finalEvent?.type === "done" || (exit.code === 0 && !brokenLimit)) return result;
+  const lastWords = lastLine.stderr || (exit.signal ? "" : lastLine.text);
   return {
     ...result,
-    crash: brokenLimit ? `The agent ${brokenLimit}.` : `The agent ${describeExit(exit)}${because(lastStderr)}`,
+    crash: brokenLimit ? `The agent ${brokenLimit}.` : `The agent ${describeExit(exit)}${because(lastWords)}`,
   };
 }

@@ -94,6 +94,21 @@ describe.each(["claude", "codex"])("%s", (name) => {
   });
 });
 
+test.each([
+  [
+    "claude",
+    400,
+    { type: "invalid_request_error", message: "This organization has been disabled." },
+    "account's credit",
+  ],
+  ["codex", 429, { type: "insufficient_quota", code: "insufficient_quota", message: "No." }, "account's credit"],
+])("%s stops the run at the first task after %s %j", async (name, status, error, remedy) => {
+  const { model, project } = await setUp(name, () => undefined, { a: "wrong", b: "wrong" });
+  model.refuse = () => ({ status, body: { type: "error", error } });
+  const run = await project.json(["map"], { exitCode: 1 });
+  expect(run).toMatchObject({ stopReason: expect.stringContaining(remedy), pauses: [], usage: { agentRuns: 1 } });
+});
+
 test("claude, on a subscription's login file, pauses at a usage limit and carries on after the reset", async () => {
   const { model, project } = await setUp("claude", (_, step) => [CLIS.claude.shell("echo right > lib/a")][step]);
   const oauth = {

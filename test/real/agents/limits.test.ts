@@ -1,5 +1,6 @@
 import { expect, test } from "vitest";
 import { showProject } from "../../support/project.ts";
+import { scriptedAgent } from "../../support/scripted-agent.ts";
 
 /** Stands in for a CLI that is cut off: it starts a command, and never reports what it spent. */
 const CUT_OFF = `#!/bin/sh
@@ -25,6 +26,29 @@ test.each([
     expect.stringContaining("--budget 20M"),
     undefined,
   ]);
+});
+
+test("a budget in tokens is refused for opencode, which reports those of its last model call only", async () => {
+  const project = projectFor("opencode", { agent: { name: "opencode", model: "anthropic/m", command: ["./cli"] } });
+  const { exitCode, stderr } = await project.mapmend(["map", "--budget", "2M"], {
+    env: { ANTHROPIC_API_KEY: "dummy" },
+  });
+  expect([exitCode, stderr]).toEqual([2, expect.stringContaining("Give it in dollars")]);
+});
+
+test("an unknown error that ends three agents in a row stops the run, and --resume takes up all of their tasks", async () => {
+  const script = `[ -n "$MENDED" ] || exec node -e 'throw new Error("The moon is down. Request id: " + process.pid)'`;
+  const agent = scriptedAgent({}, script);
+  const config = { agent, concurrency: 1, env: ["MENDED"], proof: { runs: 1 } };
+  const project = showProject({ a: "1", b: "2", c: "3", d: "4" }, config);
+  const outcomes = ({ tasks }) => [...new Set(tasks.map(({ outcome }) => outcome))];
+  const stopped = await project.json(["map", "--all"], { exitCode: 1 });
+  expect([stopped.stopReason, stopped.usage.agentRuns, outcomes(stopped)]).toEqual([
+    expect.stringMatching(/^3 agents in a row .* exited with 1: Error: The moon is down/),
+    3,
+    ["pending"],
+  ]);
+  expect(outcomes(await project.json(["map", "--resume"], { env: { MENDED: "1" } }))).toEqual(["blocked"]);
 });
 
 test("an agent that is cut off before it reports is not free", async () => {
