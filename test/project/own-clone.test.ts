@@ -7,7 +7,7 @@ import { scriptedAgent } from "../support/scripted-agent.ts";
 
 const QUICK = { runs: 1, retries: 0 };
 
-test("a partial, sparse clone with a filtered file and a version manager is mapped and integrated, fetching nothing", async () => {
+test("a shallow, partial, sparse clone with a filtered file and a version manager is mapped and integrated, fetching nothing", async () => {
   const fix = `echo right > lib/a; commit 'Correct a'; echo '{"outcome":"fixed","summary":"s"}' > "$MAPMEND_RESULT"`;
   const project = showProject(
     { a: "wrong" },
@@ -24,7 +24,7 @@ test("a partial, sparse clone with a filtered file and a version manager is mapp
     },
   );
   project.git("config", "uploadpack.allowFilter", "true");
-  project.git("clone", "--quiet", "--filter=blob:none", "--sparse", `file://${project.path}`, "../clone");
+  project.git("clone", "--quiet", "--depth=1", "--filter=blob:none", "--sparse", `file://${project.path}`, "../clone");
   project.path = join(project.top, "clone");
   project.git("sparse-checkout", "set", "bin", "lib");
   project.git("remote", "set-url", "origin", join(project.top, "gone"));

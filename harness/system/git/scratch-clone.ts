@@ -2,7 +2,7 @@ import { join } from "node:path";
 import { makeOwnedFolder } from "../process/owned-folder.ts";
 import { removeFolder } from "../process/remove-folder.ts";
 import type { Repository } from "./git.ts";
-import { borrowObjects, cloneBare } from "./transfer.ts";
+import { cloneBare } from "./transfer.ts";
 
 /**
  * Runs `work` with a temporary bare clone, so that throwaway commits stay out of the user's repository. The clone can
@@ -11,9 +11,7 @@ import { borrowObjects, cloneBare } from "./transfer.ts";
 export async function withScratch<T>(checkout: Repository, work: (scratch: Repository) => Promise<T>): Promise<T> {
   const folder = await makeOwnedFolder("scratch");
   try {
-    const scratch = await cloneBare(checkout.path, join(folder, "scratch.git"));
-    await borrowObjects(scratch, checkout);
-    return await work(scratch);
+    return await work(await cloneBare(checkout.path, join(folder, "scratch.git")));
   } finally {
     await removeFolder(folder);
   }

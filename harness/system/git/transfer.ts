@@ -1,8 +1,9 @@
 import { existsSync } from "node:fs";
-import { mkdir, rm, writeFile } from "node:fs/promises";
+import { copyFile, mkdir, rm, writeFile } from "node:fs/promises";
 import { dirname, join, resolve } from "node:path";
 import { messageOf } from "../errors.ts";
-import { git, gitBytes, type Repository, WITHOUT_USER_CONFIG } from "./git.ts";
+import { git, gitBytes, type Repository, tryGit, WITHOUT_USER_CONFIG } from "./git.ts";
+import { objectFormat } from "./objects.ts";
 
 export function bareAt(path: string): Repository {
   return { path, env: { ...WITHOUT_USER_CONFIG, GIT_DIR: path } };
@@ -10,10 +11,29 @@ export function bareAt(path: string): Repository {
 
 /** A bare clone that borrows the source's objects, and has no way to write to it. */
 export async function cloneBare(source: string, path: string): Promise<Repository> {
-  // The clone runs with the user's config, because `safe.directory` there may be what lets git open the source.
+  // The source is read with the user's config, because `safe.directory` there may be what lets git open it.
+  const shallow = await tryGit({ path: source }, ["rev-parse", "--git-path", "shallow"]);
+  if (shallow && existsSync(resolve(source, shallow)))
+    return cloneShallow({ path: source }, resolve(source, shallow), path);
   await git({ path: "/" }, ["clone", "--quiet", "--bare", "--shared", "--template=", "--origin=origin", source, path]);
   const clone = bareAt(path);
   await git(clone, ["config", "--remove-section", "remote.origin"]);
+  return clone;
+}
+
+/** `git clone` copies a shallow source instead of borrowing from it, and dies if the source is also partial. */
+async function cloneShallow(source: Repository, shallowFile: string, path: string): Promise<Repository> {
+  const [format, refs, head] = await Promise.all([
+    objectFormat(source),
+    git(source, ["for-each-ref", "--format=%(objectname) %(refname)", "refs/heads", "refs/tags"]),
+    tryGit(source, ["rev-parse", "--verify", "--quiet", "HEAD"]),
+  ]);
+  const clone = bareAt(path);
+  await git({ ...clone, path: "/" }, ["init", "--quiet", "--bare", "--template=", `--object-format=${format}`, path]);
+  await borrowObjects(clone, source);
+  await copyFile(shallowFile, join(path, "shallow"));
+  if (refs) await writeFile(join(path, "packed-refs"), `${refs}\n`);
+  if (head) await writeFile(join(path, "HEAD"), `${head}\n`);
   return clone;
 }
 
@@ -67,10 +87,9 @@ export async function deleteRefsUnder(repository: Repository, prefix: string): P
   if (input) await git(repository, ["update-ref", "--stdin"], { input: `${input}\n` });
 }
 
-/** Lets a bare clone see every object of its source, now and later. Git does not arrange that for a shallow one. */
-export async function borrowObjects(clone: Repository, source: Repository): Promise<void> {
+/** Lets a bare clone see every object of its source, now and later. */
+async function borrowObjects(clone: Repository, source: Repository): Promise<void> {
   const alternates = join(clone.path, "objects/info/alternates");
-  if (existsSync(alternates)) return;
   await mkdir(dirname(alternates), { recursive: true });
   await writeFile(alternates, `${resolve(source.path, await git(source, ["rev-parse", "--git-path", "objects"]))}\n`);
 }

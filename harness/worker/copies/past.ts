@@ -3,7 +3,6 @@ import { mkdtemp } from "node:fs/promises";
 import { join } from "node:path";
 import { isDeepStrictEqual } from "node:util";
 import type { MeasureResult } from "../../proof/measure.ts";
-import { borrowObjects } from "../../system/git/transfer.ts";
 import { removeFolder } from "../../system/process/remove-folder.ts";
 import { SHARED_WITH_COPIES } from "../builds/build-home.ts";
 import { Builds } from "../builds/builds.ts";
@@ -74,7 +73,6 @@ export class Past {
       },
       this.#today,
     );
-    await borrowObjects(sandbox.mirror, mirror);
     sandbox.objectFolders.push(...this.#today.objectFolders, join(folder, "modules"));
     // As kept ones, today's stores are never removed to make room.
     const kept = known.map((made) => ({ ...made, isKept: true }));
