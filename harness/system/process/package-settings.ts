@@ -1,14 +1,20 @@
 import { existsSync } from "node:fs";
 import { readFile } from "node:fs/promises";
 import { homedir } from "node:os";
-import { isAbsolute, join } from "node:path";
+import { basename, isAbsolute, join } from "node:path";
 import * as z from "zod";
 import { ifUnreadable } from "../errors.ts";
 import { packageManagerEnv, pickEnv } from "./environment.ts";
 
+/** Up to version 10, pnpm keeps its own settings in `rc`. Later versions use the other two files. */
+export const PNPM_SETTINGS: string[] = [".config/pnpm/rc", ".config/pnpm/auth.ini", ".config/pnpm/config.yaml"];
+
+/** The folder, relative to HOME, that takes the place of `.config/pnpm` on macOS. */
+export const PNPM_ON_MACOS = "Library/Preferences/pnpm";
+
 /** The package managers' config files, relative to HOME. */
 export const PACKAGE_SETTINGS: string[] = [
-  ...[".npmrc", ".yarnrc", ".yarnrc.yml", ".bunfig.toml", ".config/pnpm/rc", ".config/pip/pip.conf", ".pip/pip.conf"],
+  ...[".npmrc", ".yarnrc", ".yarnrc.yml", ".bunfig.toml", ...PNPM_SETTINGS, ".config/pip/pip.conf", ".pip/pip.conf"],
   ...[".config/uv/uv.toml", ".cargo/config.toml", ".config/go/env", ".gemrc", ".bundle/config", ".m2/settings.xml"],
 ];
 
@@ -37,7 +43,7 @@ export async function readSettingsFiles(): Promise<Record<string, string>> {
 
 /** Where the user keeps one of PACKAGE_SETTINGS, since variables and platforms may move it. */
 export function settingsFile(name: string): string {
-  const { CARGO_HOME = join(homedir(), ".cargo"), GOENV, XDG_CONFIG_HOME } = process.env;
+  const { CARGO_HOME = join(homedir(), ".cargo"), GOENV, PNPM_CONFIG_HOME, XDG_CONFIG_HOME } = process.env;
   const places: Record<string, (string | undefined)[]> = {
     ".npmrc": Object.values(pickEnv((variable) => /^npm_config_userconfig$/i.test(variable))),
     ".cargo/config.toml": [join(CARGO_HOME, "config.toml"), join(CARGO_HOME, "config")],
@@ -45,5 +51,13 @@ export function settingsFile(name: string): string {
   };
   const inConfig =
     XDG_CONFIG_HOME && name.startsWith(".config/") ? name.replace(".config", XDG_CONFIG_HOME) : undefined;
-  return [...(places[name] ?? []), inConfig].find((file) => file && existsSync(file)) ?? join(homedir(), name);
+  const ofPnpm = (folder: string | undefined): string | undefined =>
+    folder && PNPM_SETTINGS.includes(name) ? join(folder, basename(name)) : undefined;
+  const candidates = [
+    ...(places[name] ?? []),
+    ofPnpm(PNPM_CONFIG_HOME),
+    inConfig,
+    ofPnpm(join(homedir(), PNPM_ON_MACOS)),
+  ];
+  return candidates.find((file) => file && existsSync(file)) ?? join(homedir(), name);
 }

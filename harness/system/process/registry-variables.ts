@@ -3,7 +3,7 @@ import { isAbsolute, join } from "node:path";
 import { ifUnreadable } from "../errors.ts";
 import { FORGE_TOKENS, type Secrets, secretsAmong } from "../secrets.ts";
 import { type Env, packageManagerEnv, pickEnv } from "./environment.ts";
-import { settingsFile } from "./package-settings.ts";
+import { PNPM_SETTINGS, settingsFile } from "./package-settings.ts";
 
 /** The settings files, in HOME or in a project, that may take a registry's token from a variable. */
 export const REGISTRY_SETTINGS: string[] = [".npmrc", ".yarnrc.yml", ".bunfig.toml", "bunfig.toml"];
@@ -18,7 +18,7 @@ const LOGIN_IN_URL = /:\/\/[^/\s]+@/g;
 
 /** The variables that the user's own registry settings name, and those in `projectSettings`, which are files' texts. */
 export async function namedInSettings(projectSettings: string[]): Promise<string[]> {
-  const texts = [...(await readAll(REGISTRY_SETTINGS.map(settingsFile))), ...projectSettings];
+  const texts = [...(await readAll([...REGISTRY_SETTINGS, ...PNPM_SETTINGS].map(settingsFile))), ...projectSettings];
   const active = texts.join("\n").replace(/^\s*[#;].*/gm, "");
   const names = [...active.matchAll(/\$\{(\w+)[^}\n]*\}|"\$(\w+)"/g)].map(([, braced, bare]) => braced ?? bare ?? "");
   return [...new Set(names)].filter((name) => !SANDBOX_OWN.test(name));

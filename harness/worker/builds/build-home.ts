@@ -4,7 +4,12 @@ import { dirname, isAbsolute, join } from "node:path";
 import { cargoSettings, goSettings } from "../../system/process/compiler-settings.ts";
 import { isSharedFolder } from "../../system/process/confinement.ts";
 import { compilerEnv, type Env, packageManagerEnv, withHome } from "../../system/process/environment.ts";
-import { type PackageSettings, readSettingsFiles, settingsFile } from "../../system/process/package-settings.ts";
+import {
+  type PackageSettings,
+  PNPM_ON_MACOS,
+  readSettingsFiles,
+  settingsFile,
+} from "../../system/process/package-settings.ts";
 import {
   isGitHubToken,
   settingsWithoutCredentials,
@@ -21,7 +26,9 @@ const BACKUP = "home-backup";
 
 export const CARGO_SETTINGS = ".cargo/config.toml";
 const GO_SETTINGS = ".config/go/env";
-const NAMES_SETTINGS_FILE = /(user|global)config$|config_file$/i;
+const NAMES_SETTINGS_FILE = /(user|global)config$|(config|auth)_file$/i;
+/** The files in this folder are linked into the HOME, where pnpm would not look while the variable is set. */
+const PNPM_FOLDER_VARIABLE = "PNPM_CONFIG_HOME";
 /** What npm sets by itself for a script, so that `npm run` and `npx` would never share a cached build. */
 const DESCRIBES_CALLER =
   /^npm_config_(user_agent|cache|global_prefix|(user|global)config|init_module|no_?proxy|node_gyp|npm_version|yes)$/;
@@ -90,7 +97,10 @@ export class BuildHome {
     this.#forwarded = others.filter(([name]) => !(name in own));
     this.#env = Object.fromEntries(
       Object.entries({ ...variables, ...compilerEnv() }).filter(
-        ([name, value]) => !isGitHubToken(name, value) && !(isTokenless && NAMES_SETTINGS_FILE.test(name)),
+        ([name, value]) =>
+          name !== PNPM_FOLDER_VARIABLE &&
+          !isGitHubToken(name, value) &&
+          !(isTokenless && NAMES_SETTINGS_FILE.test(name)),
       ),
     );
     this.#named = named;
@@ -112,6 +122,7 @@ export class BuildHome {
         : symlink(settingsFile(name), join(path, name)));
     }
     if (this.cargoSettings) await writeFile(join(path, CARGO_SETTINGS), this.cargoSettings);
+    if (process.platform === "darwin") await linkPnpmFolder(path);
   }
 
   /** Removes what an earlier `setup` left here, apart from the toolchains' own caches. */
@@ -179,4 +190,11 @@ export class BuildHome {
         for (const [name] of this.#forwarded) await rm(join(this.path, name), { force: true });
     }
   }
+}
+
+async function linkPnpmFolder(home: string): Promise<void> {
+  const link = join(home, PNPM_ON_MACOS);
+  for (const folder of [dirname(link), join(home, ".config/pnpm")]) await mkdir(folder, { recursive: true });
+  await rm(link, { recursive: true, force: true });
+  await symlink("../../.config/pnpm", link);
 }
