@@ -15,6 +15,7 @@ import {
   subTree,
 } from "./ecosystem.ts";
 import { parseEntryPoint } from "./entry-point.ts";
+import { poetryInstalls } from "./poetry-install.ts";
 
 const optionalText = z.string().optional().catch(undefined);
 const texts = z.array(z.string()).catch([]);
@@ -120,6 +121,18 @@ async function installSteps(
     ...(requirements ? [] : [afresh("true", fromSource)]),
   ];
   const locked = await uvProjectOf(tree, folder);
+  const poetryLock = locked === undefined ? await readText(tree, posix.join(folder, "poetry.lock")) : undefined;
+  if (poetryLock !== undefined) {
+    const installs = poetryInstalls(poetryLock, extras, spec);
+    const unlocked = [afresh(`${VENV} -e ${spec}`, "installed the package with pip"), ...others];
+    return {
+      setup: runIn(folder, installs.first),
+      setupFallbacks: [
+        ...installs.others.map(({ command, note }) => afresh(command, note)),
+        ...unlocked.map(({ command, note }) => ({ command, note: `${note}, ignoring poetry.lock` })),
+      ],
+    };
+  }
   if (locked === undefined) return { setup: runIn(folder, `${VENV} -e ${spec}`), setupFallbacks: others };
 
   const flags = [

@@ -1,3 +1,4 @@
+import { execFileSync } from "node:child_process";
 import { expect, test } from "vitest";
 import { discover } from "./discover.ts";
 import { parseConfig } from "./read-config.ts";
@@ -76,4 +77,15 @@ test("with no lockfile, development tools are installed only where something may
 test("null turns a discovered step off", async () => {
   const files = { "package.json": { bin: { x: "x" }, dependencies: { a: "1" } } };
   expect((await found(files, "{ setup: null }")).setup).toBeNull();
+});
+
+test("poetry.lock is installed by Poetry or, failing that, by pip in the locked versions", async () => {
+  const entry = (name, version) =>
+    `[[package]]\nname = "${name}"\nversion = "${version}"\n\n[package.dependencies]\nversion = "9"\n\n`;
+  const lock = entry("six", "1.15.0") + entry("numpy", "1.0") + entry("numpy", "2.0");
+  const manifest = '[tool.poetry]\nversion = "1"\nscripts = { x = "x:main" }\ndependencies = { six = "^1.15" }';
+  const { setup, setupFallbacks } = await found({ "pyproject.toml": manifest, "poetry.lock": lock });
+  expect(setup).toMatch(/IN_PROJECT=true poetry install/);
+  const [printVersions] = /awk .*'(?= poetry.lock)/.exec(setupFallbacks[1].command);
+  expect(execFileSync("sh", ["-c", printVersions], { input: lock }).toString()).toBe("six==1.15.0\n");
 });
