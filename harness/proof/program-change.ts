@@ -58,7 +58,7 @@ export async function checkProgramChange(
   const witnesses = await findWitnesses(proofContext, fix);
   const written = commits.filter(({ kind, subject }) => kind === "implementation" && subject !== FORMAT_SUBJECT);
   if (witnesses.length === 0)
-    return (await onlyCorrectsUsage(proofContext, fix, implementation, blocks))
+    return (await onlyCorrectsUsage(proofContext, fix, { implementation, rest, blocks }))
       ? { commits: asDocs, witnesses, violations: await regressions() }
       : { commits, witnesses, violations: [describeUnproven(written, implementation)] };
 
