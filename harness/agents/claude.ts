@@ -123,8 +123,8 @@ function lineReader(): (text: string) => AgentEvent[] {
         const spent: AgentEvent = { type: "usage", ...line.usage, costUsd: line.total_cost_usd };
         const message = line.subtype === "success" ? (line.result ?? "") : line.subtype;
         const stated = faultOf(message, line.api_error_status);
-        // A spending cap is also announced as a rejected rate limit, though no short wait mends it.
-        const fault = stated?.kind === "account" ? stated : (limit ?? stated);
+        // A spending cap is also announced as a rejected rate limit. Waiting mends it only if a reset is given.
+        const fault = stated?.kind === "account" && !limit?.resetsAt ? stated : (limit ?? stated);
         // A failed API call comes with the subtype "success".
         return [spent, line.is_error ? { type: "error", text: message, fault } : { type: "done" }];
       }

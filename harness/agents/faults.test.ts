@@ -51,6 +51,7 @@ const WORDINGS = {
     "The 'gpt-x' model is not supported when using Codex with a ChatGPT account.",
     "models/gemini-x is not found for API version v1beta",
     "ProviderModelNotFoundError",
+    'Internal error: model: x {"service":"session","errorName":"APIError"}',
   ],
   passing: ["Selected model is at capacity. Please try a different model.", "No capacity available for model x"],
 };

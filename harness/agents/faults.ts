@@ -34,7 +34,7 @@ const RULES: FaultRule[] = [
     wordings: [
       /model.?not.?found|(unknown|invalid|unsupported) model|issue with the selected model|not have access to (the )?model/i,
       /\bmodels?(\/\S+| \S+)? (does not exist|(is |was )?not (found|supported)|is invalid|requires a newer version)/i,
-      /not_found_error.{0,20}model|Requested entity was not found|status 404\b/i,
+      /not_found_error.{0,20}model|error: model: |Requested entity was not found|status 404\b/i,
     ],
   },
   {

@@ -209,11 +209,11 @@ export class TaskRunner {
     return done;
   }
 
-  /** Makes a task pending again if it has failed, so that `--resume` gives it another agent. */
+  /** Forgets the failed attempt at a task, so that `--resume` gives it another agent. */
   async #reopen(id: string): Promise<void> {
     const { folder } = this.context;
     await this.wait(id);
-    if (folder.task(id).outcome !== "failed") return;
+    if (!["failed", "pending"].includes(folder.task(id).outcome)) return;
     folder.updateTask(id, { outcome: "pending", reasons: [], attempt: undefined, endedAt: undefined });
   }
 

@@ -218,3 +218,16 @@ test("where verify is left to integrate, its failure goes to the integrator, or 
   const next = (await project.json(["map", "--integrate"])).integration;
   expect([next.leftOut, project.git("show", `${next.branch}:tests/b`)]).toEqual([[], "right"]);
 });
+
+test("a stale name is corrected in a sentence, and in a text file that only -h prints", async () => {
+  const agent = scriptedAgent({
+    a: "for f in README.md lib/usage.txt; do replace $f 'show oldname' 'show a'; done; commit 'Use the new name'; claim improved",
+  });
+  const files = {
+    "bin/show": '#!/bin/sh\ncd "$(dirname "$0")/../lib"\n[ "$1" = -h ] && exec cat usage.txt\ncat "./$1"\n',
+    "lib/usage.txt": "usage: show oldname\n",
+  };
+  const project = showProject({ a: "right" }, { agent, proof: QUICK }, files);
+  project.write({ "README.md": `${project.read("README.md")}\nRun \`show oldname\` first.\n` }).commit();
+  expect(taskNamed(await project.json(["map", "--all"]), "a")).toMatchObject({ outcome: "improved", reasons: [] });
+});
