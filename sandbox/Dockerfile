@@ -6,8 +6,9 @@ RUN apt-get update \
  && apt-get install --yes --no-install-recommends ca-certificates git iproute2 procps \
  && rm -rf /var/lib/apt/lists/*
 
-# The versions that mapmend's own tests drive.
-RUN npm install --global @anthropic-ai/claude-code@2.1.353 @openai/codex@0.177.3 @google/gemini-cli@0.72.0 opencode-ai@1.19.5 \
+# The versions that mapmend's own tests drive. Two of them are stubs unless npm 12 is told to run their install scripts.
+RUN npm install --global --allow-scripts=@anthropic-ai/claude-code,opencode-ai \
+    @anthropic-ai/claude-code@2.1.353 @openai/codex@0.177.3 @google/gemini-cli@0.72.0 opencode-ai@1.19.5 \
  && npm cache clean --force
 
 # OpenShell runs commands as a user of this name.

@@ -48,6 +48,12 @@ if (!existsSync(`${CACHE}/api.github.com.json`)) {
   })`tar xzf ${archive} --strip-components=2 package/generated/api.github.com.json && rm ${archive}`;
 }
 
+// Apart from the other parts, so that this `node` is on the PATH of no test that does not ask for it.
+if (!existsSync(`${CACHE}/node-24/node_modules/.bin/npm`)) {
+  const packages = [`node-linux-${process.arch}@24.18.1`, "npm@12.2.3"];
+  await run`npm install --no-save --loglevel=error --prefix ${CACHE}/node-24 ${packages}`;
+}
+
 if (!existsSync(`${CACHE}/actionlint`)) {
   const env = { ...process.env, GOBIN: resolve(CACHE) };
   await run({ env })`go install github.com/rhysd/actionlint/cmd/actionlint@v1.7.12`;

@@ -65,7 +65,8 @@ const lineSchema = z.discriminatedUnion("type", [
 
 export function claudeAgent({ command = ["claude"], model, args = [] }: ModelAgentConfig): Agent {
   return {
-    installHint: "Install it with `npm install --global @anthropic-ai/claude-code`.",
+    installHint:
+      "Install it with `npm install --global --allow-scripts=@anthropic-ai/claude-code @anthropic-ai/claude-code`.",
     login: CLAUDE_LOGIN,
     launch: (context) => ({
       argv: [

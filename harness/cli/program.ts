@@ -169,7 +169,8 @@ function declareUpkeep(command: Declare): void {
       )
         .choices(["nightly", "test"])
         .preset("nightly"),
-    );
+    )
+    .option("--from <address>", "where that workflow gets mapmend, in place of a copy packed beside it");
   command("doctor", "check that a night's run can work", () => import("./doctor.ts"))
     .option(...AGENT)
     .option(...SANDBOX);

@@ -70,7 +70,7 @@ export class Project {
 
   mapmend(args, { env, ...options } = {}) {
     const settings = { cwd: this.path, env: { ...this.env, ...env }, extendEnv: false, reject: false, all: true };
-    return execa(process.execPath, [this.main, ...args], { stdin: "ignore", ...settings, ...options });
+    return execa(this.node ?? process.execPath, [this.main, ...args], { stdin: "ignore", ...settings, ...options });
   }
 
   /** Runs a command with --json, and returns its document. */

@@ -16,6 +16,9 @@ export function partCommand(name) {
   return join(PARTS, "node_modules/.bin", name);
 }
 
+/** The folder of Node 24 and npm 12, which refuses git and tarball URLs and skips install scripts unless told otherwise. */
+export const NEWEST_NODE = join(PARTS, ".cache/node-24/node_modules/.bin");
+
 /** What npm needs in order to reach the registry from a test's own HOME. */
 export const REGISTRY_ENV = {
   ...pickEnv((name) => /^(NODE_EXTRA_CA_CERTS|SSL_CERT_FILE|https?_proxy|no_proxy)$/i.test(name)),

@@ -47,7 +47,7 @@ export function opencodeAgent({ command = ["opencode"], model = "", args = [] }:
     return login && { copy: { [provider]: { ...login, refresh: "" } }, expiresAt: login.expires };
   };
   return {
-    installHint: "Install it with `npm install --global opencode-ai`.",
+    installHint: "Install it with `npm install --global --allow-scripts=opencode-ai opencode-ai`.",
     login: {
       variables: [provider === "google" ? "GOOGLE_GENERATIVE_AI_API_KEY" : `${prefix}_API_KEY`],
       files: [

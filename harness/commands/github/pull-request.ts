@@ -66,22 +66,3 @@ export async function markReady({ api }: GitHubTarget, { node_id: id }: Pull): P
     { id },
   );
 }
-
-/** Merges the pull request, unless its head has moved since it was read. Returns GitHub's reason if it refuses. */
-export async function merge({ api, repository }: GitHubTarget, { number, head }: Pull): Promise<string | undefined> {
-  const { data } = await api.request("GET /repos/{owner}/{repo}", repository);
-  // Each fix stays a commit that can be reverted, where the repository allows it.
-  const method = data.allow_merge_commit !== false ? "merge" : data.allow_rebase_merge ? "rebase" : "squash";
-  const request = {
-    ...repository,
-    pull_number: number,
-    sha: head.sha,
-    merge_method: method,
-    request: { retries: 0 },
-  } as const;
-  return api.request("PUT /repos/{owner}/{repo}/pulls/{pull_number}/merge", request).then(
-    () => undefined,
-    (error: Error & { status?: number }) =>
-      [405, 409, 422].includes(error.status ?? 0) ? error.message : Promise.reject(error),
-  );
-}

@@ -6,6 +6,7 @@ import { agentFor } from "../../agents/choose-agent.ts";
 import { discover } from "../../project/config/discover.ts";
 import { allAgents } from "../../project/config/roles.ts";
 import { configIn } from "../../project/config/scope.ts";
+import { isTestFile } from "../../project/tests/test-file.ts";
 import type { Invocation } from "../../runs/context/invocation.ts";
 import { readDockerfile } from "../../sandboxes/kinds/image.ts";
 import { UserError } from "../../system/errors.ts";
@@ -14,6 +15,8 @@ import { packageRoot } from "../../system/package-paths.ts";
 import { writeAtomically } from "../../system/process/atomic-write.ts";
 import { FORGE_TOKENS } from "../../system/secrets.ts";
 import { decodeText } from "../../system/text/encoding.ts";
+import { shellQuote } from "../../system/text/quoting.ts";
+import { packInto, parseAddress } from "./own-package.ts";
 import { toolchainsOf } from "./toolchains.ts";
 
 /** `nightly` maps, integrates and tends. `test` runs the examples on each pull request, with no agent. */
@@ -24,11 +27,15 @@ const WORKFLOWS = {
   test: { file: ".github/workflows/mapmend-test.yml", template: "test-workflow" },
 };
 
-/** Writes a GitHub Actions workflow. Returns its path, and the secrets that the repository must have. */
+/**
+ * Writes a GitHub Actions workflow that installs mapmend `from` an address, or else from a copy that is `packed` beside
+ * it. Returns their paths, and the secrets that the repository must have.
+ */
 export async function writeWorkflow(
   { checkout, file: config }: Invocation,
   kind: WorkflowKind,
-): Promise<{ path: string; secrets: string[] }> {
+  from?: string,
+): Promise<{ path: string; secrets: string[]; packed?: string }> {
   const root = checkout.path;
   const { file, template } = WORKFLOWS[kind];
   const path = join(root, file);
@@ -52,12 +59,19 @@ export async function writeWorkflow(
   // Pin each agent's CLI to the version in the Dockerfile, which is the one that mapmend is tested with.
   const pinned = (await readDockerfile()).text.match(/\S+@\d[\d.]+/g) ?? [];
   const tree = await workingTree(checkout);
-  const toolchains = await toolchainsOf((await discover(config, tree)).config, tree);
+  const { config: discovered } = await discover(config, tree);
+  const toolchains = await toolchainsOf(discovered, tree);
+  const packages = [...pinned.filter((spec) => agents.some(({ name }) => spec.includes(name))), ...toolchains.packages];
+  const source = from === undefined ? await packInto(root) : parseAddress(from);
   // What another kind of agent reports is not known, and a budget in the wrong unit would stop every night.
   const reportsSpending = agents.every(({ name }) => !["command", "acp", "module"].includes(name));
   const view = {
     ...toolchains,
-    packages: [...pinned.filter((spec) => agents.some((agent) => spec.includes(agent.name))), ...toolchains.packages],
+    address: JSON.stringify(source.address),
+    isFromGit: source.kind === "git",
+    packages: packages.map(shellQuote).join(" "),
+    packageNames: packages.map((spec) => spec.replace(/(?<=.)@.*/, "")).join(","),
+    hasTests: tree.paths.some((path) => isTestFile(path, discovered.tests)),
     secrets,
     hasSecrets: secrets.length > 0,
     folder: JSON.stringify(scope || "."),
@@ -71,5 +85,5 @@ export async function writeWorkflow(
     path,
     Mustache.render(await read(template), view, parts, { tags: ["<%", "%>"], escape: String }),
   );
-  return { path, secrets };
+  return { path, secrets, packed: from === undefined ? join(root, source.address) : undefined };
 }

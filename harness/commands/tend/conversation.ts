@@ -3,12 +3,15 @@ import { parseJson } from "../../system/text/json.ts";
 import { cutMiddle } from "../../system/text/wording.ts";
 import type { Pull } from "../github/own-pulls.ts";
 import { visibleText } from "../github/take-issues.ts";
-import { type GitHubTarget, unlessNotFound } from "../github/target.ts";
+import type { GitHubTarget } from "../github/target.ts";
+import { writersAmong } from "./writers.ts";
 
 /** State hidden in each of mapmend's comments. With it, any machine can tend the pull request. */
 const memoSchema = z.object({
   event: z.enum(["pushed", "failed", "answered", "gave-up"]),
   handled: z.array(z.string()).default([]),
+  /** mapmend gave up, and was not allowed to say so with a label. */
+  isUnlabelled: z.boolean().optional(),
 });
 
 /** What one of mapmend's comments records: what happened, and the ids of the requests that it dealt with. */
@@ -34,13 +37,17 @@ export type Conversation = {
   /** Repair attempts since the pull request was opened, or since a person last handed it back. */
   attempts: number;
   isApproved: boolean;
+  /** Whether GitHub confirmed that those who approved have write access. */
+  knowsWriters: boolean;
+  /** mapmend gave up without a label, and nobody has answered with `/retry` since. */
+  awaitsRetry: boolean;
 };
 
 type Author = { login: string; type?: string } | null;
 
 const MEMO = /<!-- mapmend (\{.*\}) -->\s*$/;
 const APPROVE = /^\s*\/approve(?: +([\da-f]{7,64}))?\s*$/;
-const WRITES = /^(admin|maintain|write|push)$/;
+const RETRY = /^\s*\/retry\s*$/;
 
 export async function readConversation(github: GitHubTarget, pull: Pull): Promise<Conversation> {
   const { api, repository } = github;
@@ -54,17 +61,13 @@ export async function readConversation(github: GitHubTarget, pull: Pull): Promis
     api.paginate("GET /repos/{owner}/{repo}/pulls/{pull_number}/reviews", ofPull),
     api.paginate("GET /repos/{owner}/{repo}/pulls/{pull_number}/comments", ofPull),
   ]);
-  const writers = await writersAmong(
-    github,
-    [...comments, ...reviews, ...lineComments].map(({ user }) => user),
-  );
-  const isWriter = ({ user }: { user: Author }): boolean => writers.has(user?.login ?? "");
+  const writers = await writersAmong(github, [...comments, ...reviews, ...lineComments]);
+  const isWriter = ({ user }: { user: Author }): boolean => writers.logins.has(user?.login ?? "");
+  const isWriterOrAuthor = (one: { user: Author }): boolean => isWriter(one) || one.user?.login === pull.user?.login;
 
-  const memos = comments.flatMap((comment) => {
+  const memos = comments.flatMap((comment, index) => {
     const memo = memoSchema.safeParse(parseJson(MEMO.exec(comment.body ?? "")?.[1] ?? "")).data;
-    return memo && (isWriter(comment) || comment.user?.login === pull.user?.login)
-      ? [{ ...memo, at: comment.created_at }]
-      : [];
+    return memo && isWriterOrAuthor(comment) ? [{ ...memo, at: comment.created_at, index }] : [];
   });
   const decisive = reviews.filter(
     (review) => isWriter(review) && /^(APPROVED|CHANGES_REQUESTED|DISMISSED)$/.test(review.state),
@@ -109,15 +112,19 @@ export async function readConversation(github: GitHubTarget, pull: Pull): Promis
     .filter(
       (one) => isWriter(one) && one.body?.trim() && !MEMO.test(one.body) && !isWithdrawn(one.user, one.created_at),
     )
-    .filter(({ body }) => !APPROVE.test(body ?? ""))
+    .filter(({ body }) => !APPROVE.test(body ?? "") && !RETRY.test(body ?? ""))
     .filter(({ id }) => !memos.some(({ handled }) => handled.includes(id)))
     .map(({ id, user, body, isDemand, ...place }) => ({
       ...{ id, author: user?.login ?? "", text: cutMiddle(visibleText(body ?? ""), 8000), isDemand },
       ...("path" in place ? { path: place.path, line: place.line ?? undefined } : {}),
     }));
   const sinceHandedBack = memos.slice(memos.findLastIndex(({ event }) => event === "gave-up") + 1);
+  const lastMemo = memos.at(-1);
+  const lastRetry = comments.findLastIndex((one) => isWriterOrAuthor(one) && RETRY.test(one.body ?? ""));
   return {
     requests,
+    knowsWriters: writers.isCertain,
+    awaitsRetry: lastMemo?.isUnlabelled === true && lastRetry < lastMemo.index,
     attempts: sinceHandedBack.filter(({ event }) => event !== "answered").length,
     isApproved: approvals.length + authorsApprovals.length > 0 && blockingReviews.length === 0,
   };
@@ -136,18 +143,4 @@ export async function postComment(
     body: `${text}\n\n<!-- mapmend ${JSON.stringify(memo)} -->`,
     request: { retries: 0 },
   });
-}
-
-// Asks for each author's permission, since `author_association` includes members and collaborators who can only read.
-async function writersAmong({ api, repository }: GitHubTarget, authors: Author[]): Promise<Set<string>> {
-  const writers = new Set<string>();
-  for (const username of new Set(
-    authors.flatMap((author) => (author && author.type !== "Bot" ? [author.login] : [])),
-  )) {
-    const found = await api
-      .request("GET /repos/{owner}/{repo}/collaborators/{username}/permission", { ...repository, username })
-      .catch(unlessNotFound);
-    if (WRITES.test(found?.data.permission ?? "")) writers.add(username);
-  }
-  return writers;
 }

@@ -9,8 +9,9 @@ import type { Remote } from "../../system/git/remote.ts";
 import { fetchBranch, pushWithLease } from "../../system/git/remote.ts";
 import { plain, quoted } from "../../system/text/github-escaping.ts";
 import { count, firstLine } from "../../system/text/wording.ts";
+import { merge } from "../github/merge.ts";
 import { ownPulls, type Pull, runOfPull } from "../github/own-pulls.ts";
-import { markReady, merge } from "../github/pull-request.ts";
+import { markReady } from "../github/pull-request.ts";
 import {
   type Destination,
   describeFailure,
@@ -33,7 +34,8 @@ export type TendResult = {
   detail: string;
 };
 
-type PullStatus = Pick<TendResult, "state" | "detail">;
+/** `isOld`: an earlier `tend` has already notified people of this. */
+type PullStatus = Pick<TendResult, "state" | "detail"> & { isOld?: boolean };
 type PullContext = Required<Destination> & { pull: Pull; invocation: Invocation; options: TendOptions };
 
 const HANDOVER_LABEL = "needs-a-person";
@@ -53,13 +55,15 @@ async function tendPulls(invocation: Invocation, options: TendOptions): Promise<
   const pulls = await ownPulls(destination.github).catch(explainFailure("Nothing was changed."));
   const tended: TendResult[] = [];
   for (const pull of pulls) {
-    const status = await tendPull({ ...destination, pull, invocation, options }).catch((error: unknown): PullStatus => {
-      invocation.signal.throwIfAborted();
-      // The error is reported in this pull request's result, so that the others are still tended.
-      return { state: "error", detail: invocation.mask(describeFailure(error)) };
-    });
+    const { isOld, ...status } = await tendPull({ ...destination, pull, invocation, options }).catch(
+      (error: unknown): PullStatus => {
+        invocation.signal.throwIfAborted();
+        // The error is reported in this pull request's result, so that the others are still tended.
+        return { state: "error", detail: invocation.mask(describeFailure(error)) };
+      },
+    );
     tended.push({ number: pull.number, url: pull.html_url, ...status });
-    if (status.state !== "waiting" && (status.state !== "ready" || pull.draft) && !isHandedOver(pull))
+    if (status.state !== "waiting" && (status.state !== "ready" || pull.draft) && !isOld)
       invocation.notifier.send(
         status.state === "error" ? "failure" : "pull-request",
         `#${pull.number}: ${status.detail} ${pull.html_url}`,
@@ -68,14 +72,14 @@ async function tendPulls(invocation: Invocation, options: TendOptions): Promise<
   return tended;
 }
 
-function isHandedOver({ labels }: Pull): boolean {
-  return labels.some(({ name }) => name === HANDOVER_LABEL);
-}
-
 async function tendPull(context: PullContext): Promise<PullStatus> {
   const { github, remote, upstream, pull, invocation, options } = context;
-  if (isHandedOver(pull))
-    return { state: "needs-a-person", detail: `It is labelled ${HANDOVER_LABEL}. Remove that to hand it back.` };
+  if (pull.labels.some(({ name }) => name === HANDOVER_LABEL))
+    return {
+      state: "needs-a-person",
+      detail: `It is labelled ${HANDOVER_LABEL}. Remove that to hand it back.`,
+      isOld: true,
+    };
   const fetch = (from: Remote, branch: string, name: string): Promise<string> =>
     fetchBranch(invocation.checkout, from, branch, runRef(runOfPull(pull) ?? "", name));
   // The base is fetched anew for each pull request, since tending the previous one may have merged into it.
@@ -83,10 +87,12 @@ async function tendPull(context: PullContext): Promise<PullStatus> {
     await fetch(remote, pull.head.ref, "remote-head"),
     await fetch(upstream, pull.base.ref, "remote-base"),
   ];
-  const [checks, { requests, attempts, isApproved }] = await Promise.all([
+  const [checks, { requests, attempts, isApproved, knowsWriters, awaitsRetry }] = await Promise.all([
     readChecks(github, pull.head.sha, invocation.logger),
     readConversation(github, pull),
   ]);
+  if (awaitsRetry)
+    return { state: "needs-a-person", detail: "mapmend gave up on it. Comment /retry to hand it back.", isOld: true };
   const { conflicts } = await mergeTrees(invocation.checkout, head, base);
 
   const problems = { head, base, baseBranch: pull.base.ref, conflicts, checks: checks.failed, requests };
@@ -102,6 +108,11 @@ async function tendPull(context: PullContext): Promise<PullStatus> {
     invocation.logger.info(
       `#${pull.number} is ${pull.user?.login}'s own, who can approve it with the comment: /approve ${pull.head.sha.slice(0, 12)}`,
     );
+  if (isApproved && !knowsWriters)
+    return {
+      state: "ready",
+      detail: "It is green and approved. Someone who can push to the repository must merge it.",
+    };
   if (!isApproved || !options.merge)
     return {
       state: "ready",
@@ -180,16 +191,22 @@ async function attemptRepair(
 }
 
 async function handOver(github: GitHubTarget, pull: Pull, why: string): Promise<PullStatus> {
-  await github.api.request("POST /repos/{owner}/{repo}/issues/{issue_number}/labels", {
-    ...github.repository,
-    issue_number: pull.number,
-    labels: [HANDOVER_LABEL],
+  const isUnlabelled = await github.api
+    .request("POST /repos/{owner}/{repo}/issues/{issue_number}/labels", {
+      ...github.repository,
+      issue_number: pull.number,
+      labels: [HANDOVER_LABEL],
+    })
+    .then(
+      () => undefined,
+      // The owner of a fork may not label even their own pull request, so the comment has to hold the state.
+      (error: { status?: number }) => (github.fork && [403, 404].includes(error.status ?? 0)) || Promise.reject(error),
+    );
+  const wayBack = isUnlabelled ? "Comment `/retry`" : `Remove the label \`${HANDOVER_LABEL}\``;
+  await postComment(github, pull, `This needs a person. ${plain(why, 1000)}\n\n${wayBack} to have mapmend try again.`, {
+    event: "gave-up",
+    handled: [],
+    isUnlabelled,
   });
-  await postComment(
-    github,
-    pull,
-    `This needs a person. ${plain(why, 1000)}\n\nRemove the label \`${HANDOVER_LABEL}\` to have mapmend try again.`,
-    { event: "gave-up", handled: [] },
-  );
   return { state: "needs-a-person", detail: why };
 }

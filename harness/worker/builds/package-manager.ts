@@ -18,7 +18,9 @@ export function writePackageManager(
   const isBerry = name === "yarn" && major !== "1";
   const mustMatch = name === "yarn" ? isPinned || !isBerry : isPinned && name === "pnpm";
   const fitting = mustMatch ? `${major}.*` : isBerry ? "[2-9].*" : "[0-9]*";
-  const spec = `${isBerry ? "@yarnpkg/cli-dist" : name}@${version}`;
+  const fetchedName = isBerry ? "@yarnpkg/cli-dist" : name;
+  // Bun is a stub until its install script has run, and npm 12 runs only the scripts that the manifest allows.
+  const manifest = JSON.stringify({ allowScripts: { [fetchedName]: true } });
   const script = `state=${shellQuote(join(home, ".package-managers"))}
 export COREPACK_HOME="$state/corepack" COREPACK_ENABLE_DOWNLOAD_PROMPT=0 COREPACK_ENABLE_AUTO_PIN=0
 ${name === "pnpm" ? PNPM_SETTINGS : ""}
@@ -26,7 +28,10 @@ installed() { "$(PATH=${shellQuote(path)} command -v ${name})" "$@"; }
 pinned() { ${isPinned ? `corepack ${name} "$@"` : "false"}; }
 fetched() { "$state/node_modules/.bin/${name}" "$@"; }
 fits() { case $("$1" --version 2>/dev/null </dev/null) in ${fitting}) way=$1;; *) false;; esac; }
-fetch() { npm install --silent --no-save --prefix "$state" ${shellQuote(spec)} >&2; }
+fetch() {
+  mkdir -p "$state" && echo ${shellQuote(manifest)} >"$state/package.json" &&
+    npm install --silent --no-save --prefix "$state" ${shellQuote(`${fetchedName}@${version}`)} >&2
+}
 way=$(cat "$state/chosen" 2>/dev/null)
 if [ -z "$way" ]; then
   if fits installed || fits pinned || { fetch && fits fetched; }; then (echo "$way" >"$state/chosen") 2>/dev/null

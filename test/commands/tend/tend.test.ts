@@ -41,5 +41,12 @@ test("conflicts and writers' requests go to an agent, and only what is green and
   await remote.check(number, "ci", "success");
   expect(await tend(["--merge"])).toMatchObject([{ state: "ready", detail: "It is green, and ready for review." }]);
   expect(github.requests.filter(({ url }) => new RegExp(`/${foreign.number}\\b|/merge`).test(url))).toEqual([]);
+
+  // A rule forbids rebasing, and a protection that mapmend cannot read forbids merge commits.
+  const rules = [{ type: "pull_request", parameters: { allowed_merge_methods: ["merge", "squash"] } }];
+  Object.assign(remote.protection, { rules, isLinear: true });
+  await remote.review(number, "maintainer", "APPROVE");
+  expect(await tend(["--merge"])).toMatchObject([{ state: "merged" }]);
+  expect(github.requests.flatMap(({ body }) => body?.merge_method ?? [])).toEqual(["merge", "squash"]);
   expect(project.state()).toEqual(state);
 });

@@ -2,13 +2,25 @@ import { readdirSync, symlinkSync } from "node:fs";
 import { join } from "node:path";
 import { execa } from "execa";
 import { expect, test } from "vitest";
+import { parse } from "yaml";
 import { Project, ROOT, session, temporaryFolder } from "../../support/project.ts";
-import { ownRepository, publishedProject, REGISTRY_ENV } from "../../support/real-parts.ts";
+import { NEWEST_NODE, ownRepository, publishedProject, REGISTRY_ENV } from "../../support/real-parts.ts";
 import { expectToOpenWhole, releasedProject } from "../../support/released-run.ts";
 import published from "../project/published-docs.json";
 
 const source = ownRepository();
-const npm = (args, cwd) => execa("npm", args, { cwd, env: { ...source.env, ...REGISTRY_ENV }, extendEnv: false });
+
+// Every install here is made by npm 12. What it installs runs on this process's Node, unless a test says otherwise.
+const PATH = `${NEWEST_NODE}:${process.env.PATH}`;
+const bash = (script, cwd, env) =>
+  execa("bash", ["-ec", script], { cwd, env: { ...source.env, ...REGISTRY_ENV, PATH, ...env }, extendEnv: false });
+
+async function installAsReadmeSays(pattern, cwd) {
+  const prefix = temporaryFolder("global");
+  const command = pattern.exec(source.read("README.md"))[0].replace("git+URL", `git+file://${source.path}`);
+  await bash(command, cwd, { npm_config_prefix: prefix });
+  return prefix;
+}
 
 async function mapsPythonProject(main) {
   const project = new Project(
@@ -36,18 +48,11 @@ async function mapsPythonProject(main) {
   expect(readdirSync(project.path).sort()).toEqual([".git", "README.md", "greet", "pyproject.toml", "reports"]);
 }
 
-async function installGlobally() {
-  const prefix = temporaryFolder("global");
-  const { stdout } = await npm(["pack", "--pack-destination", prefix], source.path);
-  await npm(["install", "--global", "--prefix", prefix, join(prefix, stdout.split("\n").at(-1))], prefix);
-  return prefix;
-}
-
 let installing;
 
 /** The prefix of one global install, which the tests share. */
 function globalPrefix() {
-  installing ??= installGlobally();
+  installing ??= installAsReadmeSays(/^npm install .*npm pack.*/m, source.path);
   return installing;
 }
 
@@ -83,10 +88,11 @@ test("installed globally from `npm pack` of a fresh clone, it maps a Python proj
   });
 });
 
-test("installed globally, it maps a published README to a report and a branch, and opens the first release's runs", async () => {
+test("on Node 24, it maps a published README to a report and a branch, and opens the first release's runs", async () => {
   const main = join(await globalPrefix(), "bin/mapmend");
   const entry = published.packages.find(({ name }) => name === "json");
-  const project = Object.assign(await publishedProject(entry), { main });
+  const project = Object.assign(await publishedProject(entry), { main, node: join(NEWEST_NODE, "node") });
+  project.env.PATH = PATH;
   const before = project.state();
   const run = await project.json(["map", entry.doc, "--integrate"]);
 
@@ -104,7 +110,29 @@ test("installed globally, it maps a published README to a report and a branch, a
 });
 
 test("installed from a git URL, it maps a Python project", async () => {
-  const folder = temporaryFolder("local");
-  await npm(["install", "--prefix", folder, `git+file://${source.path}`], folder);
-  await mapsPythonProject(join(folder, "node_modules/.bin/mapmend"));
+  const prefix = await installAsReadmeSays(/npm install [^`]*git\+URL/, source.top);
+  await mapsPythonProject(join(prefix, "bin/mapmend"));
+});
+
+test("the workflow that it writes installs mapmend and Bun with no variable or secret, as for a fork", async () => {
+  const project = new Project(
+    {
+      "package.json": { name: "hi", bin: "cli.js", packageManager: "bun@1.5.0", dependencies: { a: "file:./a" } },
+      "a/package.json": { name: "a", version: "1.0.0" },
+      "a/index.js": 'module.exports = "hello";',
+      "cli.js": '#!/usr/bin/env bun\nconsole.log(require("a"));',
+      "README.md": session("$ hi", "hello"),
+    },
+    { main: join(await globalPrefix(), "bin/mapmend") },
+  );
+  const { env, jobs } = parse(project.read((await project.json(["init", "--github", "test"])).path));
+  const prefix = temporaryFolder("runner");
+  const { run } = jobs.examples.steps.find(({ name }) => name === "Install");
+  await bash(`sudo() { :; }\n${run}`, project.path, { ...env, npm_config_prefix: prefix });
+  await execa(join(prefix, "bin/bun"), ["--version"]);
+
+  // That Bun is not on this PATH, so mapmend has npm 12 fetch its own.
+  Object.assign(project, { main: join(prefix, "bin/mapmend"), node: join(NEWEST_NODE, "node") });
+  Object.assign(project.env, REGISTRY_ENV, { PATH });
+  expect((await project.json(["test", "--strict"])).tasks).toMatchObject([{ after: "pass" }]);
 });

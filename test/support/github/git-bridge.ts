@@ -12,6 +12,8 @@ export function bridgeToGit(github, bare, env) {
   const logs = new Map();
   const workflows = [];
   const suites = new Map();
+  /** Anyone can read the base branch's `rules`. Its classic protection, `isLinear`, shows only in a refusal. */
+  const protection = { rules: [], isLinear: false };
 
   /** The stand-in's commit for a real one. */
   async function twinOf(sha) {
@@ -34,13 +36,19 @@ export function bridgeToGit(github, bare, env) {
   });
   const pullOf = async (number) => asReal(await github.api("GET", `/pulls/${number}`));
 
-  async function merge(number, { sha }) {
+  async function merge(number, { sha, merge_method: method }) {
     const { head, base, draft } = await pullOf(number);
     if (draft) return { status: 405, body: { message: "Pull Request is still a draft" } };
     if (sha !== head.sha) return { status: 409, body: { message: "Head branch was modified." } };
+    const { rules, isLinear } = protection;
+    if (method === "merge" && (isLinear || rules.some(({ type }) => type === "required_linear_history")))
+      return { status: 405, body: { message: "Merge commits are not allowed on this repository." } };
+    if (rules.some(({ parameters }) => parameters?.allowed_merge_methods?.includes(method) === false))
+      return { status: 405, body: { message: "Repository rule violations found" } };
     const messages = git("log", "--format=%B", `${base.ref}..${sha}`);
     const tree = git("merge-tree", "--write-tree", base.ref, sha);
-    const commit = git("commit-tree", tree, "-p", base.ref, "-p", sha, "-m", `Merge pull request #${number}`);
+    const parents = ["-p", base.ref, ...(method === "merge" ? ["-p", sha] : [])];
+    const commit = git("commit-tree", tree, ...parents, "-m", `Merge pull request #${number}`);
     git("update-ref", `refs/heads/${base.ref}`, commit);
     mergeCommits.set(number, commit);
     for (const [, issue] of messages.matchAll(/\b(?:close[sd]?|fix(?:e[sd])?|resolve[sd]?):? #(\d+)/gi))
@@ -58,6 +66,7 @@ export function bridgeToGit(github, bare, env) {
       const isKnown = body.query.includes("markPullRequestReadyForReview") && drafts.delete(body.variables.id);
       return { status: 200, body: isKnown ? { data: {} } : { errors: [{ message: "There is no such draft." }] } };
     }
+    if (route?.startsWith("rules/branches/")) return { status: 200, body: protection.rules };
     if (route === "actions/runs") {
       const workflow_runs = workflows.filter(({ head_sha }) => url.includes(`head_sha=${head_sha}`)).toReversed();
       return { status: 200, body: { total_count: workflow_runs.length, workflow_runs } };
@@ -93,6 +102,7 @@ export function bridgeToGit(github, bare, env) {
     answer,
     git,
     pullOf,
+    protection,
     /** Reports a check of the pull request's head. With a `log`, it is a job of GitHub Actions. */
     async check(number, name, conclusion, log) {
       const head_sha = await twinOf((await pullOf(number)).head.sha);

@@ -11,7 +11,16 @@ export const TOKEN = "stand-in-token";
 /** A fine-grained token has no permission for checks to be given. */
 export const FINE_GRAINED_TOKEN = "github_pat_stand-in";
 
-function refusalOf({ url, headers }) {
+/** What GitHub answers to someone who cannot push, and the emulator would allow. */
+const NEEDS_PUSH = [
+  [/^GET .*\/permission$/, 403, "Must have push access to view collaborator permission."],
+  [/^POST .*\/labels$/, 403, "Must have admin rights to Repository."],
+  [/^PUT .*\/merge$/, 404, "Not Found"],
+];
+
+function refusalOf({ method, url, headers }) {
+  const [, status, message] = NEEDS_PUSH.find(([route]) => route.test(`${method} ${url}`)) ?? [];
+  if (status && !headers.authorization?.includes("stand-in")) return { status, body: { message } };
   const isRefused = headers.authorization?.includes(FINE_GRAINED_TOKEN) && /\/check-(runs|suites)/.test(url);
   return isRefused ? { status: 403, body: { message: "Resource not accessible by personal access token" } } : undefined;
 }

@@ -16,20 +16,25 @@ const python = (files) => ({
   ...files,
 });
 const TOOLS =
-  /pnpm\S*|\bbun\b|setup-(go|python)|pipx install uv|rustup|submodules|--budget \w+|node-version: (?!24)\d+/g;
+  /--allow-scripts=(pnpm|bun) \S+|setup-(go|python)|pipx install \w+|ninja-build|mapmend check|rustup|submodules|--budget \w+|node-version: (?!24)\d+/g;
 
 test.each([
   ["npm", node({ "package-lock.json": {} }), []],
   [
     "pnpm",
     node({ "pnpm-lock.yaml": "", ".gitmodules": "", ".nvmrc": "v22.1" }, { packageManager: "pnpm@9.1.0" }),
-    ["submodules", "node-version: 22", "pnpm@9.1.0"],
+    ["submodules", "node-version: 22", "--allow-scripts=pnpm pnpm@9.1.0"],
   ],
-  ["Bun", node({ "bun.lock": "" }), ["bun"]],
+  ["Bun", node({ "bun.lock": "" }), ["--allow-scripts=bun bun"]],
   ["pip", python({}), ["setup-python"]],
   ["uv", python({ "uv.lock": "", ".python-version": "3.12" }), ["setup-python", "pipx install uv"]],
   ["Go", { "go.mod": "module example.com/hi\n", "main.go": "package main\nfunc main() {}\n" }, ["setup-go"]],
   ["Rust", { "Cargo.toml": '[package]\nname = "hi"\n', "src/main.rs": "" }, ["rustup"]],
+  [
+    "meson",
+    { "meson.build": "project('hi', 'c')\nexecutable('hi', 'hi.c')\n", "hi.c": "", "e2e/hi.mapmend.ts": "" },
+    ["pipx install meson", "ninja-build"],
+  ],
 ])(
   "both workflows for a project of %s install what it uses and no more, and pass actionlint",
   async (name, files, tools) => {
@@ -40,8 +45,8 @@ test.each([
       "mapmend.config.json": { agent: { name: agent } },
     });
     const [nightly, small] = [
-      await project.json(["init", "--github"]),
-      await project.json(["init", "--github", "test"]),
+      await project.json(["init", "--github", "--from", "git+https://example.org/mapmend.git#3f9c21a"]),
+      await project.json(["init", "--github", "test", "--from", "https://example.org/mapmend.tgz"]),
     ];
     const toolsIn = ({ path }) =>
       JSON.stringify(parse(project.read(path)))
@@ -49,7 +54,9 @@ test.each([
         .replace(/\\n|"/g, " ")
         .match(TOOLS) ?? [];
     expect(toolsIn(nightly)).toEqual([...tools, `--budget 20${scale}`, `--budget 5${scale}`]);
-    expect([toolsIn(small), small.secrets]).toEqual([tools, []]);
+    expect([toolsIn(small), small.secrets]).toEqual([name === "meson" ? [...tools, "mapmend check"] : tools, []]);
+    // GitHub gives neither to the pull request of a fork.
+    expect(project.read(small.path)).not.toMatch(/\b(vars|secrets)\./);
     expect(await execa(ACTIONLINT, { cwd: project.path, reject: false })).toMatchObject({ stdout: "", exitCode: 0 });
   },
 );
