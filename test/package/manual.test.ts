@@ -1,3 +1,4 @@
+import { spawnSync } from "node:child_process";
 import { existsSync, readdirSync, readFileSync } from "node:fs";
 import { dirname, join } from "node:path";
 import Ajv from "ajv";
@@ -80,6 +81,13 @@ test("each heading of the troubleshooting page is part of a message", () => {
     .join("\n");
   const headings = [...read("docs/troubleshooting.md").matchAll(/^## (.+)/gm)].map(([, words]) => words);
   expect(headings.filter((words) => !source.includes(words))).toEqual([]);
+});
+
+test("no page, prompt, template or message fetches mapmend by its name, which is not ours on npm", () => {
+  const fetches = "(npx|bunx|dlx|npm (exec|install|i)|(pnpm|yarn|bun) add)( +-[-a-zA-Z]*)* +mapmend([^-/]|$)";
+  const places = ["README.md", "docs", "tutorial", "prompts", "templates", "sandbox", "example", "harness"];
+  const { stdout, status } = spawnSync("grep", ["-rnE", fetches, ...places], { encoding: "utf8" });
+  expect([stdout, status]).toEqual(["", 1]);
 });
 
 test("the Dockerfile installs the versions of the agents that the tests drive", () => {

@@ -105,6 +105,9 @@ test.each([
   expect((await project.json(["integrate", "--pr"])).integration.pullRequest).toEqual(pullRequest);
   if (fork === "origin") return;
 
+  // The stand-in does not know a fork's commit in the repository that it is proposed to.
+  github.intercept = ({ url }) =>
+    /\/(check-runs|check-suites|actions\/runs)/.test(url) ? { status: 200, body: [] } : undefined;
   // The fork's owner may neither read permissions nor add labels.
   const comment = (body, token) => github.api("POST", `/issues/${pullRequest.number}/comments`, { body }, token);
   const tend = async () => (await project.json(["tend", "--agent", "builtin"]))[0];

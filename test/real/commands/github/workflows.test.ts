@@ -16,16 +16,16 @@ const python = (files) => ({
   ...files,
 });
 const TOOLS =
-  /--allow-scripts=(pnpm|bun) \S+|setup-(go|python)|pipx install \w+|ninja-build|mapmend check|rustup|submodules|--budget \w+|node-version: (?!24)\d+/g;
+  /(pnpm|bun)@\S+|setup-(go|python)|pipx install \w+|ninja-build|mapmend check|rustup|submodules|--budget \w+|node-version: (?!24)\d+/g;
 
 test.each([
   ["npm", node({ "package-lock.json": {} }), []],
   [
     "pnpm",
     node({ "pnpm-lock.yaml": "", ".gitmodules": "", ".nvmrc": "v22.1" }, { packageManager: "pnpm@9.1.0" }),
-    ["submodules", "node-version: 22", "--allow-scripts=pnpm pnpm@9.1.0"],
+    ["submodules", "node-version: 22", "pnpm@9.1.0"],
   ],
-  ["Bun", node({ "bun.lock": "" }), ["--allow-scripts=bun bun"]],
+  ["Bun", node({ "bun.lock": "" }), ["bun@1"]],
   ["pip", python({}), ["setup-python"]],
   ["uv", python({ "uv.lock": "", ".python-version": "3.12" }), ["setup-python", "pipx install uv"]],
   ["Go", { "go.mod": "module example.com/hi\n", "main.go": "package main\nfunc main() {}\n" }, ["setup-go"]],
@@ -55,6 +55,7 @@ test.each([
         .match(TOOLS) ?? [];
     expect(toolsIn(nightly)).toEqual([...tools, `--budget 20${scale}`, `--budget 5${scale}`]);
     expect([toolsIn(small), small.secrets]).toEqual([name === "meson" ? [...tools, "mapmend check"] : tools, []]);
+    expect(project.read(nightly.path)).toMatch(/--allow-scripts=(@[\w/-]+)\S* \1@/);
     // GitHub gives neither to the pull request of a fork.
     expect(project.read(small.path)).not.toMatch(/\b(vars|secrets)\./);
     expect(await execa(ACTIONLINT, { cwd: project.path, reject: false })).toMatchObject({ stdout: "", exitCode: 0 });
