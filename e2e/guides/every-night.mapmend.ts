@@ -10,7 +10,7 @@ test("Run it in CI, and every night", async ({ e2e }) => {
   block = e2e.cite(`
     $ mapmend init --github test
     Wrote .github/workflows/mapmend-test.yml.
-    It installs mapmend from .github/mapmend.tar.gz. Commit that too.
+    It installs mapmend from .github/actions/mapmend.tar.gz. Commit that too.
   `);
   await follow(e2e, block);
 
@@ -27,7 +27,7 @@ test("Run it in CI, and every night", async ({ e2e }) => {
   block = e2e.cite(`
     $ mapmend init --github
     Wrote .github/workflows/mapmend.yml.
-    It installs mapmend from .github/mapmend.tar.gz. Commit that too.
+    It installs mapmend from .github/actions/mapmend.tar.gz. Commit that too.
     In the repository's settings, under Actions:
       add the secrets MAPMEND_TOKEN (optional; with it, the pull request's checks need no approval)
     ...

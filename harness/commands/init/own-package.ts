@@ -7,8 +7,8 @@ import { runTool } from "../../system/process/run-tool.ts";
 /** Where a workflow gets mapmend. One that comes from `git` has to be built first. */
 export type PackageAddress = { address: string; kind: "git" | "url" | "file" };
 
-/** The name does not end in `.tgz`, which most Node projects have git ignore. */
-const PACKED = ".github/mapmend.tar.gz";
+/** Agents may not change this folder. The name does not end in `.tgz`, which most Node projects have git ignore. */
+const PACKED = ".github/actions/mapmend.tar.gz";
 
 /** Reads the value of `--from`. It takes no package name, because `mapmend` on npm is not this project's. */
 export function parseAddress(address: string): PackageAddress {
