@@ -65,6 +65,8 @@ export async function writeWorkflow(
   const source = from === undefined ? await packInto(root) : parseAddress(from);
   // What another kind of agent reports is not known, and a budget in the wrong unit would stop every night.
   const reportsSpending = agents.every(({ name }) => !["command", "acp", "module"].includes(name));
+  // Agents that each report in a different unit share no budget, so only the time bounds them.
+  const units = new Set(adapters.flatMap(({ reportsOnly }) => reportsOnly ?? []));
   const view = {
     ...toolchains,
     address: JSON.stringify(source.address),
@@ -76,8 +78,8 @@ export async function writeWorkflow(
     hasSecrets: secrets.length > 0,
     folder: JSON.stringify(scope || "."),
     pushes: kind === "nightly",
-    budget: reportsSpending,
-    scale: adapters.some(({ reportsOnly }) => reportsOnly === "tokens") ? "M" : "",
+    budget: reportsSpending && units.size <= 1,
+    scale: units.has("tokens") ? "M" : "",
   };
   const read = (name: string): Promise<string> => readFile(join(packageRoot, `templates/${name}.mustache`), "utf8");
   const parts = { toolchains: await read("toolchains"), keepBuilds: await read("keep-builds") };
