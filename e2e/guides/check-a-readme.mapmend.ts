@@ -52,6 +52,14 @@ test("Check a README, with no agent", async ({ e2e }) => {
   await follow(e2e, block, { exitCode: 1 });
 
   block = e2e.cite(`
+    $ mapmend test "Add notes" --offline
+    ...
+    pass  Add notes  README.md:14
+    ...
+  `);
+  await follow(e2e, block);
+
+  block = e2e.cite(`
     $ mapmend test "Add notes" --watch
     ...
     1 test: 1 pass. Watching for changes. Ctrl-C stops.

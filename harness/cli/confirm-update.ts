@@ -1,7 +1,7 @@
-import { createInterface } from "node:readline/promises";
 import { structuredPatch } from "diff";
 import type { UpdateListener } from "../commands/test/update-docs.ts";
 import { withoutControls } from "../system/text/controls.ts";
+import { ask, canAsk } from "./ask.ts";
 import type { Output } from "./output.ts";
 
 /**
@@ -17,15 +17,9 @@ export function confirmUpdates(output: Output, signal: AbortSignal, filter = "")
       output.info(bold(`${doc}:${oldStart + shown.findIndex((line) => !line.startsWith(" "))}`));
       output.info(`${shown.map((line) => (line[0] === "-" ? red : line[0] === "+" ? green : dim)(line)).join("\n")}\n`);
     }
-    if (!process.stdin.isTTY || !process.stderr.isTTY || process.env.CI) return !doubt || /:\d+$/.test(filter);
+    if (!canAsk()) return !doubt || /:\d+$/.test(filter);
     if (process.stdin.readableEnded) return false;
     if (doubt) output.warn(withoutControls(`${doubt}.`));
-    // Not as a terminal, so that Ctrl-C reaches the process as usual.
-    const prompt = createInterface({ input: process.stdin, output: process.stderr, terminal: false });
-    const ended = new Promise<string>((resolve) => prompt.once("close", () => resolve("")));
-    const answer = await Promise.race([prompt.question("Update it? [y/N] ", { signal }), ended]).finally(() =>
-      prompt.close(),
-    );
-    return /^y/i.test(answer.trim());
+    return /^y/i.test(await ask("Update it? [y/N] ", signal));
   };
 }

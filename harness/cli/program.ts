@@ -13,6 +13,7 @@ const NO_CACHE = ["--no-cache", "run setup and build afresh, and keep neither"] 
 const SANDBOX = ["--sandbox <name>", "local, container, ssh, slurm, modal or openshell"] as const;
 
 const UNHAPPY = ["--unhappy", "also try the slips that users make, such as a missing file"] as const;
+const OFFLINE = ["--offline", "give examples no network but a loopback of their own"] as const;
 
 const EXAMPLE = `
 Example:
@@ -34,6 +35,7 @@ export function createProgram(): Command {
     .version(packageVersion())
     .option(...JSON_FLAG)
     .hook("preSubcommand", passJsonOn)
+    .hook("preAction", async (_, command) => (await import("./before-running.ts")).beforeRunning(command))
     .configureHelp({ subcommandTerm: (command) => `${command.name()} ${operandsOf(command)}`.trim() })
     .addHelpText("after", EXAMPLE)
     .showHelpAfterError("Run `mapmend --help` to see the commands.")
@@ -74,6 +76,7 @@ function declareChecks(command: Declare): void {
     .option(...SANDBOX)
     .option(...NO_CACHE)
     .option(...UNHAPPY)
+    .option(...OFFLINE)
     .option("--strict", "also fail if a test waits for input")
     .option("--explain", "say which rule decided each example, and what it saw")
     .option("--update", "rewrite stale output in the docs and tests to what the program prints")
@@ -112,6 +115,7 @@ function declareFixing(command: Declare): void {
     .option(...BUDGET)
     .option(...UNTIL)
     .option(...UNHAPPY)
+    .option(...OFFLINE)
     .option("--max-causes <n>", "how many of the faults that slips show get an agent", wholeNumber(1))
     .option("--all", "give every test an agent, even where an earlier answer stands")
     .option("--since <ref>", "only the blocks and tests changed since then, and all that fail")

@@ -7,6 +7,7 @@ import { createAgentFolder } from "./agent/agent-folder.ts";
 import { packWork, runAttempt } from "./agent/attempt.ts";
 import { locateAgent } from "./agent/executable.ts";
 import { HeldAgent, type HeldAgents } from "./agent/held-agent.ts";
+import { requireOwnSandbox } from "./agent/own-sandbox.ts";
 import { contextFor } from "./agent/run-agent.ts";
 import { type InteractiveShell, openShell } from "./agent/shell.ts";
 import { type CopyPools, openCopyPools } from "./copies/copy-pools.ts";
@@ -48,6 +49,7 @@ export function createHandlers(
 
     async findAgent(resolvedAgent) {
       const { sandbox, provers } = pools();
+      requireOwnSandbox(resolvedAgent.config, sandbox);
       const agent = await agentFor(sandbox.withSandboxModule(resolvedAgent.config));
       const { argv } = agent.launch(contextFor(sandbox, resolvedAgent, sandbox.folder));
       await provers.use(async ({ copy }) => locateAgent(agent, argv, copy.root, sandbox.privateFolders));

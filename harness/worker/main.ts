@@ -1,6 +1,7 @@
 // The worker: the process in each sandbox that runs agents, tests and proofs when the host asks (see protocol.ts).
 import { setMaxListeners } from "node:events";
 import { disableJit } from "../system/process/disable-jit.ts";
+import { USUAL_UMASK } from "../system/process/environment.ts";
 import { newOwnerTag, reap } from "../system/process/reap.ts";
 import { removeFolder } from "../system/process/remove-folder.ts";
 import { serve } from "../system/process/rpc.ts";
@@ -10,6 +11,7 @@ import { listen } from "./listen.ts";
 import { workerProtocol } from "./protocol.ts";
 
 disableJit();
+process.umask(USUAL_UMASK);
 
 // Given a lifetime, the worker is detached: it listens in its folder, and outlives its connections.
 const [folder = "", seconds] = process.argv.slice(2);

@@ -100,6 +100,10 @@ const workerInfoSchema = z.object({
   slots: z.number(),
   provers: z.int().min(1),
   unconfinedBecause: z.string().optional(),
+  /** How to make bubblewrap work there. */
+  remedy: z.string().optional(),
+  /** What confined processes can reach in the folders that are otherwise hidden. Unset where bubblewrap is not used. */
+  exposed: paths.optional(),
   /** What `setup` and `build` had to go without. */
   warnings: z.array(z.string()).optional(),
   /** Which of the two were taken from the cache. */

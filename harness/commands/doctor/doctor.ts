@@ -13,6 +13,7 @@ import type { Provider } from "../../sandboxes/provider.ts";
 import { messageOf } from "../../system/errors.ts";
 import { findCheckout, headOf } from "../../system/git/checkout.ts";
 import { git } from "../../system/git/git.ts";
+import { examplesBash } from "../../system/process/bash.ts";
 import type { Mask } from "../../system/secrets.ts";
 import { count } from "../../system/text/wording.ts";
 import type { ResolvedAgent } from "../../worker/protocol.ts";
@@ -113,7 +114,7 @@ async function checkSandbox(
     withWorkers(
       job,
       async (workers) => {
-        const { findAgent, isConfined } = workers;
+        const { findAgent, isConfined, exposed } = workers;
         for (const resolvedAgent of resolvedAgents)
           results.push(
             await runCheck("agent", () =>
@@ -129,12 +130,13 @@ async function checkSandbox(
           warnings.findIndex((text) => text.startsWith("Running unconfined")) >>> 0,
           1,
         )[0];
-        const remedy = `Install bubblewrap, or use a container: see "sandbox" in ${CONFIG_FILE}.`;
+        const remedy = `A container confines them too: see "sandbox" in ${CONFIG_FILE}.`;
         results.push(
           isConfined
-            ? { name: "confinement", status: "ok", detail: "agents and tests are confined" }
+            ? { name: "confinement", status: "ok", detail: describeConfinement(exposed) }
             : { name: "confinement", status: "warning", detail: `${unconfined} ${remedy}` },
         );
+        if (provider.name === "local") results.push(...checkBash());
         return `${provider.name}, for ${count(provider.capacity, "agent")} at once`;
       },
       { providers: [provider] },
@@ -145,6 +147,17 @@ async function checkSandbox(
     ...results,
     ...warnings.map((detail): CheckResult => ({ name: "sandbox", status: "warning", detail })),
   ];
+}
+
+function describeConfinement(exposed: string[] = []): string {
+  const list = exposed.length > 0 ? ". In the hidden folders, they can reach only:" : "";
+  return [`agents and tests are confined${list}`, ...exposed].join("\n");
+}
+
+function checkBash(): CheckResult[] {
+  const { oldVersion } = examplesBash();
+  const detail = `The newest bash here is ${oldVersion}, so examples that use \`|&\`, \`&>>\`, \`{01..03}\` or another feature of bash 4 wait. Install a newer one: \`brew install bash\`.`;
+  return oldVersion ? [{ name: "bash", status: "warning", detail }] : [];
 }
 
 async function runCheck(name: string, check: () => Promise<string | Omit<CheckResult, "name">>): Promise<CheckResult> {

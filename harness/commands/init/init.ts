@@ -20,8 +20,8 @@ export async function writeConfig(root: string, { config, blocks }: Project): Pr
   const { bin, setup, build, format, agent } = config;
   // In a monorepo, a package's setup and build may run at the workspace's root, so they are left to be discovered.
   const written = scope
-    ? { tutorials, agent, unhappy: true }
-    : { tutorials, bin, setup, build, format, agent, unhappy: true };
+    ? { tutorials, agent, unhappy: true, offline: true }
+    : { tutorials, bin, setup, build, format, agent, unhappy: true, offline: true };
   await writeFile(path, `${serialiseConfig(written)}\n`);
   return path;
 }

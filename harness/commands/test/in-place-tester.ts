@@ -28,7 +28,16 @@ export async function withInPlaceTester<T>(
   { config }: Project,
   work: (tester: Tester) => Promise<T>,
 ): Promise<T> {
-  const { checkout, signal } = invocation;
+  const { checkout, logger, signal } = invocation;
+  const overridden = [
+    ...("confine" in config.sandbox && config.sandbox.confine ? ['"sandbox.confine"'] : []),
+    ...(config.offline ? ['"offline"'] : []),
+  ];
+  // An agent's copy is in a sandbox already.
+  if (overridden.length > 0 && !process.env.MAPMEND_TASK)
+    logger.warn(
+      `--in-place overrides ${overridden.join(" and ")}. The build and the examples run unconfined, with the network and all your rights.`,
+    );
   const base = (await resolveCommit(checkout, "HEAD")) ?? "";
   const job = { ...invocation, scratch: checkout, startedAt: new Date().toISOString(), config, base };
   return withRunnerInPlace(checkout.path, config, (runner) => {

@@ -9,6 +9,7 @@ export type Overrides = {
   sandbox?: string;
   concurrency?: number;
   unhappy?: boolean;
+  offline?: boolean;
   maxCauses?: number;
   cache?: boolean;
 };
@@ -20,7 +21,7 @@ const KINDS = { agent: agentSchema, sandbox: sandboxSchema };
  */
 export function withOverrides(
   file: ConfigFile,
-  { agent, sandbox, concurrency, unhappy, maxCauses }: Overrides,
+  { agent, sandbox, concurrency, unhappy, offline, maxCauses }: Overrides,
 ): ConfigFile {
   const known = [file.sandbox, ...file.sandboxes];
   const kind = sandbox ?? file.sandbox.name;
@@ -28,6 +29,7 @@ export function withOverrides(
   return {
     ...file,
     unhappy: unhappy ?? file.unhappy,
+    offline: offline ?? file.offline,
     maxCauses: maxCauses ?? file.maxCauses,
     agent: agent === undefined || agent === file.agent.name ? file.agent : defaultConfigOf("agent", agent),
     sandbox: { ...picked, concurrency: concurrency ?? picked.concurrency },

@@ -213,6 +213,7 @@ export const configFileSchema = z.strictObject({
     .describe(
       "Globs of the docs whose commands are checked, or `false` for none. If unset, the tutorials, man pages and what agents read",
     ),
+  offline: z.boolean().optional().describe("Give examples and tests only a loopback of their own, as `--offline` does"),
   unhappy: z.boolean().default(false).describe("Also try the slips that users make, as `--unhappy` does"),
   maxCauses: atLeastOne.default(10).describe("How many of the faults that slips show get an agent in one night"),
   dismissed: z.array(text).default([]).describe("The names of findings that are not to be reported again"),

@@ -12,7 +12,12 @@ import { readDockerfile } from "./image.ts";
 
 /** Docker or Podman, through the flags that they have in common. No folder of this machine is mounted. */
 export async function containerBackend(config: SandboxConfigOf<"container">, logger: Logger): Promise<Backend> {
-  const engine = config.command ?? (await findEngine());
+  const engine = config.command ?? (await answeringEngine());
+  if (!engine)
+    throw new UserError(
+      `Neither \`docker ps\` nor \`podman ps\` works here. Start one of them, or set "sandbox.command" in ${CONFIG_FILE}.`,
+      { exitCode: 1 },
+    );
   const runEngine = (args: string[], options?: ClientOptions): Promise<string> =>
     outputOf(`\`${basename(engine[0] ?? "")} ${args[0]}\``, startClient([...engine, ...args]), options);
 
@@ -73,7 +78,7 @@ export async function containerBackend(config: SandboxConfigOf<"container">, log
 }
 
 // Tries `ps`, not just the PATH: Docker's client is often installed where no engine runs.
-async function findEngine(): Promise<string[]> {
+export async function answeringEngine(): Promise<string[] | undefined> {
   for (const name of ["docker", "podman"]) {
     const works = await outputOf(name, startClient([name, "ps", "--quiet"])).then(
       () => true,
@@ -84,8 +89,5 @@ async function findEngine(): Promise<string[]> {
     );
     if (works) return [name];
   }
-  throw new UserError(
-    `Neither \`docker ps\` nor \`podman ps\` works here. Start one of them, or set "sandbox.command" in ${CONFIG_FILE}.`,
-    { exitCode: 1 },
-  );
+  return undefined;
 }

@@ -164,11 +164,11 @@ export class ProviderPool {
   }
 
   #addWorker(worker: WorkerClient): void {
-    const { unconfinedBecause } = worker.prepared;
+    const { unconfinedBecause, remedy } = worker.prepared;
     if (unconfinedBecause && !this.#hasWarnedUnconfined) {
       const place = worker.sandbox.detached ? ` on ${this.provider.name}` : "";
       this.#context.job.logger.warn(
-        `Running unconfined${place}, because ${unconfinedBecause}. Agents and tests can read and write all that you can.`,
+        `Running unconfined${place}, because ${unconfinedBecause}. Agents and tests can read and write all that you can.${remedy ? ` ${remedy}` : ""}`,
       );
       this.#hasWarnedUnconfined = true;
     }

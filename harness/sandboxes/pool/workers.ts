@@ -21,6 +21,8 @@ export type Workers = {
   slots: number;
   /** Whether agents and tests in the first sandbox are kept from the user's files. */
   isConfined: boolean;
+  /** What bubblewrap lets them reach in the hidden folders there. Unset where it is not used. */
+  exposed?: string[];
   measure: Measure;
   measurePast(request: PastRequest, stop: AbortSignal): Promise<MeasureResult>;
   try(commit: string, request: TrialRequest, onTried: () => void): Promise<TriedBlock[]>;
@@ -71,12 +73,16 @@ export async function withWorkers<T>(
   try {
     const {
       unconfinedBecause,
+      exposed,
       warnings = [],
       cached = [],
     } = (await inPhase(logger, phase, () => pool.start(reattach))).prepared;
     if (cached.length > 0) logger.phase(`Took ${cached.join(" and ")} from the cache`);
     for (const warning of warnings) logger.warn(warning);
+    if (config.offline && !exposed)
+      logger.warn('Examples keep the network in spite of "offline", because only bubblewrap can take it away.');
     return await work({
+      exposed,
       slots: concurrencyOf(config),
       isConfined: unconfinedBecause === undefined,
       measure: (measureRequest) =>

@@ -11,6 +11,7 @@ import { type Recording, readTrace, spelledFrom } from "./recording.ts";
 import { restoreState, type SavedState, saveState } from "./saved-state.ts";
 import { Session, type TestkitSettings } from "./session.ts";
 import { changedPaths, listSession } from "./step.ts";
+import { withTemporaryToItself } from "./turns.ts";
 
 export type ExecuteOptions = {
   /** Starts from this state, and not with empty folders. */
@@ -38,11 +39,11 @@ export type Execution = { performed: Performed[]; error?: string };
 const BACKGROUND_OUTPUT_TIMEOUT = 3000;
 
 /** The executor: does a script in a fresh folder and HOME, up to the first command that times out or is not as expected. */
-export async function execute(
-  script: Script,
-  settings: TestkitSettings,
-  options: ExecuteOptions = {},
-): Promise<Execution> {
+export function execute(script: Script, settings: TestkitSettings, options: ExecuteOptions = {}): Promise<Execution> {
+  return withTemporaryToItself(script, () => executeOnce(script, settings, options));
+}
+
+async function executeOnce(script: Script, settings: TestkitSettings, options: ExecuteOptions): Promise<Execution> {
   const top = Session.makeFolders();
   const hasStubs = script.some((action) => action.kind === "run" && action.stubs?.length);
   const PATH = [...(hasStubs ? [join(top, "stubs")] : []), settings.env.PATH].join(delimiter);

@@ -15,6 +15,7 @@ import { join } from "node:path";
 import { codeOf } from "../../system/errors.ts";
 import { shellQuote } from "../../system/text/quoting.ts";
 import { replaceBytes } from "../../system/text/replace-bytes.ts";
+import { leftovers } from "./own-temporary.ts";
 import type { Session } from "./session.ts";
 import { KEEP_STATUS } from "./shell.ts";
 import { SESSION_FOLDERS } from "./step.ts";
@@ -31,6 +32,8 @@ const MOST_BYTES = 8 * 1024 * 1024;
 
 /** Returns undefined if the state is large, or holds what cannot be copied. Unchanged files are shared with `earlier`. */
 export async function saveState(session: Session, top: string, earlier?: SavedState): Promise<SavedState | undefined> {
+  // What lies in /tmp is gone when this trial ends, so a later one must make it again.
+  if (leftovers().length > 0) return undefined;
   await session.saveShell(join(top, SHELL_FILE), `alias; umask -p; shopt -p; printf 'cd %q\\n' "$PWD"; set +o`);
   const entries = new Map<string, Entry>();
   let bytes = 0;

@@ -1,7 +1,6 @@
 import { isUtf8 } from "node:buffer";
 import { existsSync, mkdirSync, mkdtempSync, realpathSync, writeFileSync } from "node:fs";
 import { cp, mkdir, readFile, writeFile } from "node:fs/promises";
-import { tmpdir } from "node:os";
 import { dirname, join, relative, resolve } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
 import { UserError } from "../../system/errors.ts";
@@ -14,6 +13,7 @@ import { type Alteration, alterResult, alterText, NOT_RECORDED, replayed } from 
 import { acquireMachineLock } from "./exclusive.ts";
 import { copyFixture, runFixture } from "./fixture.ts";
 import { Log } from "./log.ts";
+import { enterTemporaryFolders, SESSION_PREFIX, sessionsFolder } from "./own-temporary.ts";
 import { PROBE_VARIABLE, Probe } from "./probe.ts";
 import { failedCall, type ProgramCall } from "./recording.ts";
 import { Result } from "./result.ts";
@@ -88,13 +88,14 @@ export class Session {
   readonly #hanging: string[] | undefined;
   readonly #shell: Shell;
   readonly #cleanUps: (() => void)[] = [];
+  readonly #leaveTemporaryFolders = enterTemporaryFolders();
   #callsOfFixture = 0;
   #finalCalls = 0;
   #queue: Promise<unknown> = Promise.resolve();
 
   /** @internal */
   static makeFolders(): string {
-    const tempFolder = realpathSync.native(mkdtempSync(join(tmpdir(), "mapmend-test-")));
+    const tempFolder = realpathSync.native(mkdtempSync(join(sessionsFolder(), SESSION_PREFIX)));
     for (const name of ["work", "home", "tmp"]) mkdirSync(join(tempFolder, name));
     writeFileSync(join(tempFolder, "home/.gitconfig"), GIT_CONFIG);
     return tempFolder;
@@ -232,7 +233,7 @@ export class Session {
     this.#shell.close();
     for (const cleanUp of this.#cleanUps) cleanUp();
     this.#finalCalls = this.probe.calls().length;
-    await removeSmallFolder(this.#tempFolder);
+    await Promise.all([this.#leaveTemporaryFolders(), removeSmallFolder(this.#tempFolder)]);
   }
 
   /** @internal The commands that were run. Call it after `close`, which counts the last one's program calls. */

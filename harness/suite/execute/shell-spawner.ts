@@ -5,6 +5,7 @@ import { tmpdir } from "node:os";
 import { join } from "node:path";
 import type { Readable, Writable } from "node:stream";
 import { codeOf } from "../../system/errors.ts";
+import { examplesBash } from "../../system/process/bash.ts";
 import { type Env, pickEnv } from "../../system/process/environment.ts";
 import { isOwnerTag } from "../../system/process/reap.ts";
 import { shellQuote } from "../../system/text/quoting.ts";
@@ -46,7 +47,7 @@ class ShellSpawner {
 
   constructor() {
     const env = pickEnv((name) => isOwnerTag(name) || name === "PATH" || name === "LANG");
-    this.#bash = spawn("bash", ["--noprofile", "--norc", "-s"], {
+    this.#bash = spawn(examplesBash().command, ["--noprofile", "--norc", "-s"], {
       env,
       detached: true,
       stdio: ["pipe", "pipe", "ignore"],
@@ -119,7 +120,7 @@ class ShellSpawner {
       // The subshell must survive to report the shell's exit code, even if a test signals the whole process group.
       "set +m; trap : HUP INT QUIT TERM",
       `cd ${shellQuote(folder)}; unset OLDPWD; export SHLVL=0 ${variables.join(" ")}`,
-      `bash --noprofile --norc -s <${shellQuote(input.path)} >/dev/null`,
+      `${shellQuote(examplesBash().command)} --noprofile --norc -s <${shellQuote(input.path)} >/dev/null`,
       `printf '${ends} %s\\0' $?`,
     ];
     spawned.group = await this.#ask(`(${steps.join("; ")}) & disown;`, "$!");

@@ -3,6 +3,7 @@ import { createRequire } from "node:module";
 import { setTimeout as sleep } from "node:timers/promises";
 import type { IPty } from "@lydell/node-pty";
 import type { Terminal as Emulator } from "@xterm/headless";
+import { examplesBash } from "../../system/process/bash.ts";
 import { sendSignal } from "../../system/process/reap.ts";
 import { shellQuote } from "../../system/text/quoting.ts";
 import { newEmulator, textFrom } from "../../system/text/screen.ts";
@@ -46,7 +47,12 @@ export class Terminal {
     this.#log = log;
     this.#result = new Result(command, log);
     this.#emulator = newEmulator({ cols, rows });
-    this.#pty = spawn("bash", ["--noprofile", "--norc", "-c", script], { cwd: folder, env, cols, rows });
+    this.#pty = spawn(examplesBash().command, ["--noprofile", "--norc", "-c", script], {
+      cwd: folder,
+      env,
+      cols,
+      rows,
+    });
 
     const stream = new MarkedStream(mark, "\x07");
     stream.onOutput = (text) => this.#show(text);

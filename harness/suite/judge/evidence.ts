@@ -26,6 +26,8 @@ export type Example = {
   gaps: string[];
   /** The arguments of the other calls of a program in its doc. */
   otherCalls: string[][];
+  /** The version of the bash that ran it, if that is older than 4. */
+  oldBashVersion?: string;
   /** When it ran, in milliseconds since 1970. */
   time: number;
 };

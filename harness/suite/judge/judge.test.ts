@@ -34,14 +34,14 @@ function record(
 function verdictOn(
   line,
   program,
-  { doc = "README.md", lead, files, copies, earlier = [], otherCalls = [], ...rest } = {},
+  { doc = "README.md", lead, files, copies, earlier = [], otherCalls = [], oldBashVersion, ...rest } = {},
 ) {
   const [text, ...shown] = line.split("\n");
   const command = { line: 1, command: text, output: shown.join("\n") || undefined, ...rest };
   const recording = record({ command: text, files }, program);
   const supplied = copies ?? Object.entries(files ?? {}).map(([path, content]) => ({ kind: "write", path, content }));
   const example = {
-    ...{ block: { doc, line: 1, lead }, command, recording, earlier, otherCalls, supplied },
+    ...{ block: { doc, line: 1, lead }, command, recording, earlier, otherCalls, supplied, oldBashVersion },
     ...{ callsProgram: true, isAtTerminal: false, blanks: [], gaps: [], time: NOW },
     expectation: expectationsOf([command], [[recording]])[0],
   };
@@ -64,6 +64,7 @@ const stored = (text) => () => prints(text, { opened: ["~/.store"] });
 /** The rule that must decide, the command with its documented output, the program, and what else the docs give. */
 const CASES = [
   ["mistyped", "tool say O(n)", () => stops("syntax error")],
+  ["old-bash", "tool make {01..03}\nmade 01 02 03", () => prints("made 1 2 3"), { oldBashVersion: "3.2" }],
   ["missing-tool", "tool run binder", () => stops("sh: 1: binder: not found")],
   ["missing-tool", "tool edit", () => stops("", { stubsCalled: ["vi"] })],
   ["result-compared", "tool rule\n<hr>", () => prints("<hr>")],

@@ -28,7 +28,8 @@ type Candidate = { need: string; name: string; supply: Script };
 const MOST_TRIED_SINGLY = 5;
 
 /** How a program speaks of what lies outside the test's folder, and so cannot be supplied to see whether it matters. */
-const NO_SERVER = /ENOTFOUND|EAI_AGAIN|ECONN|getaddrinfo|connection refused|name resolution|no such host/i;
+const NO_SERVER =
+  /ENOTFOUND|EAI_AGAIN|ECONN|ENETUNREACH|network is unreachable|not resolve host|getaddrinfo|connection refused|name resolution|no such host/i;
 const NO_LOGIN = /\b((log|sign)(ged|ed)? ?in|\w*auth[eo]\w+|credentials|api[ _-]?(key|token))\b/i;
 
 /** Supplies what the command may lack. It counts if the result changes, and if the thing is named or the command then works. */

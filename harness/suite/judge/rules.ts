@@ -7,6 +7,7 @@ import { isLongRunning } from "../script/of-blocks.ts";
 import { annotated, laidOut, ofMachine, statedCondition, translated } from "./differences.ts";
 import { complaintOf, hasWord, type RuleFinding, type Subject } from "./evidence.ts";
 import { missingInput, nothingToWorkOn, outsideFolder, rejectedFile, unsupplied, unwrittenFile } from "./lacks.ts";
+import { oldBash } from "./newer-bash.ts";
 import { ignoredFlag, refusedFlag, refusedWord, unknownName } from "./refusal.ts";
 import { authorsData } from "./stored-data.ts";
 import { atTerminal } from "./terminal.ts";
@@ -17,6 +18,7 @@ export type Rule = { name: string; status: "pass" | "fail" | "todo"; finds(subje
 /** The first rule that finds something decides. Those that say what is certain come first, and guesses last. */
 export const RULES: Rule[] = [
   { name: "mistyped", status: "fail", finds: mistyped },
+  { name: "old-bash", status: "todo", finds: oldBash },
   { name: "missing-tool", status: "todo", finds: missingTool },
   { name: "result-compared", status: "pass", finds: resultCompared },
   { name: "hangs", status: "fail", finds: hangs },

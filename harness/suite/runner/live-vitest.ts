@@ -80,7 +80,7 @@ export class LiveVitest {
         runner: builtFile("suite/runner/repeating-runner.js"),
         // A fresh process for each file would take ten times as long as the test. The programs have their own anyway.
         isolate: false,
-        // Tests in one runner share /tmp, so they take turns. Several runners work side by side.
+        // Tests in one runner would share /tmp, so they take turns. Several runners work side by side.
         maxWorkers: 1,
         testTimeout: TEST_TIMEOUT,
         hookTimeout: TEST_TIMEOUT,

@@ -1,7 +1,9 @@
 import { disableJit } from "../../system/process/disable-jit.ts";
+import { USUAL_UMASK } from "../../system/process/environment.ts";
 import { isOwnerTag, reap } from "../../system/process/reap.ts";
 import { serve } from "../../system/process/rpc.ts";
 import { execute } from "../execute/execute.ts";
+import { makeRunnersFolder } from "../execute/own-temporary.ts";
 import { type Step, stepsOf } from "../execute/step.ts";
 import { tryBlocks } from "../trial/try-blocks.ts";
 import { runnerProtocol } from "./protocol.ts";
@@ -10,6 +12,8 @@ import { runnerProtocol } from "./protocol.ts";
 const MOST_TIMEOUTS = 3;
 
 disableJit();
+process.umask(USUAL_UMASK);
+makeRunnersFolder();
 
 // A closed stdin means that the parent has gone and cannot clean up, so kill what the tests started, and exit.
 process.stdin.once("close", () => {

@@ -1,7 +1,9 @@
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { unlessUnreadable } from "../../system/errors.ts";
+import { examplesBash } from "../../system/process/bash.ts";
 import { execute } from "../execute/execute.ts";
+import { needOfBash, newerFeatureIn } from "../judge/newer-bash.ts";
 import { readPlainTests } from "../script/plain-test.ts";
 import type { PlainTest } from "../script/script.ts";
 import type { LiveVitest } from "./live-vitest.ts";
@@ -40,5 +42,12 @@ export async function runCases(request: RunRequest, emit: (event: RunEvent) => v
 }
 
 function plainTestsIn(path: string): PlainTest[] | undefined {
-  return unlessUnreadable(() => readPlainTests(readFileSync(path, "utf8")));
+  return unlessUnreadable(() => readPlainTests(readFileSync(path, "utf8")))?.map(waitingForBash);
+}
+
+/** A test that was written under a newer bash would fail here through no fault of the program. */
+function waitingForBash(test: PlainTest): PlainTest {
+  if (test.needs || !examplesBash().oldVersion) return test;
+  const feature = newerFeatureIn(test.script.flatMap((action) => (action.kind === "run" ? action.command : [])));
+  return feature ? { ...test, needs: [needOfBash(feature)] } : test;
 }

@@ -6,6 +6,7 @@ import { ifUnreadable } from "../../system/errors.ts";
 import { removeFolder } from "../../system/process/remove-folder.ts";
 import { cutMiddle } from "../../system/text/wording.ts";
 import { Log } from "../execute/log.ts";
+import { enterTemporaryFolders } from "../execute/own-temporary.ts";
 import { PROBE_VARIABLE, Probe } from "../execute/probe.ts";
 import { Session, type TestkitSettings } from "../execute/session.ts";
 import { suiteRunnerFor } from "./existing-suites.ts";
@@ -52,6 +53,7 @@ async function withContext<T>(
   work: (context: RunnerContext, probe: Probe) => Promise<T>,
 ): Promise<T> {
   const tempFolder = Session.makeFolders();
+  const leaveTemporaryFolders = enterTemporaryFolders();
   const probe = new Probe(tempFolder);
   probe.standIn(standIn);
   const env = {
@@ -61,7 +63,9 @@ async function withContext<T>(
     PYTHONDONTWRITEBYTECODE: "1",
     [PROBE_VARIABLE]: tempFolder,
   };
-  return work({ root: settings.root, testsDir: tests.dir, env }, probe).finally(() => removeFolder(tempFolder));
+  return work({ root: settings.root, testsDir: tests.dir, env }, probe).finally(() =>
+    Promise.all([leaveTemporaryFolders(), removeFolder(tempFolder)]),
+  );
 }
 
 async function asTestRun(result: SuiteResult, ranProgram: boolean, { root }: TestkitSettings): Promise<TestRun> {

@@ -7,6 +7,7 @@ import { type Child, describeExit, startChild } from "../../system/process/child
 import type { Access, Confinement } from "../../system/process/confinement.ts";
 import { type Caller, connect, DisconnectedError } from "../../system/process/rpc.ts";
 import { lastLines } from "../../system/text/wording.ts";
+import { confinedRunnerEnv } from "../execute/own-temporary.ts";
 import type { TestkitSettings } from "../execute/session.ts";
 import type { Step } from "../execute/step.ts";
 import type { Script } from "../script/script.ts";
@@ -152,7 +153,7 @@ export class Runner {
     const child = startChild({
       argv: [process.execPath, builtFile("suite/runner/main.js")],
       folder: root,
-      env,
+      env: this.#confinement.isOn ? { ...env, ...confinedRunnerEnv() } : env,
       confinement: this.#confinement,
       access: this.#access,
     });

@@ -3,6 +3,7 @@ import { commandsToRun } from "../../project/tutorial/block.ts";
 import { callsProgram } from "../../project/tutorial/screening/screening.ts";
 import { programCalled, withProgramNames } from "../../project/tutorial/shell/program-calls.ts";
 import { operands, shellFacts } from "../../project/tutorial/shell/shell-facts.ts";
+import { examplesBash } from "../../system/process/bash.ts";
 import { firstLine, shorten } from "../../system/text/wording.ts";
 import type { Recording } from "../execute/recording.ts";
 import type { Example, Experiment } from "../judge/evidence.ts";
@@ -26,7 +27,7 @@ export type JudgingContext = {
 export type JudgedTrial = { trial: Trial; verdicts: Map<Command, Verdict>; recorded: RecordedExample[] };
 
 /** What goes wrong after a broken command may follow from it, so only these lacks count there. */
-const PLAIN_LACKS = RULES.filter(({ name }) => name === "missing-tool" || name === "unsupplied");
+const PLAIN_LACKS = RULES.filter(({ name }) => ["old-bash", "missing-tool", "unsupplied"].includes(name));
 
 /** Has the judge decide each command of a block in turn, and runs the experiments that it asks for. */
 export async function judgeTrial(first: Trial, context: JudgingContext): Promise<JudgedTrial> {
@@ -141,6 +142,7 @@ function exampleOf(
     blanks: upTo.flatMap((one) => one.block.tree ?? []).filter((path) => !given.has(path)),
     gaps: gapsBefore(part, recording, verdicts, programs),
     otherCalls: calls.filter((call) => programCalled(call, programs)).map(({ args }) => args.map(({ value }) => value)),
+    oldBashVersion: examplesBash().oldVersion,
     time: Date.now(),
   };
 }

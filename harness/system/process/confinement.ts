@@ -1,12 +1,10 @@
-import { existsSync, realpathSync, statSync } from "node:fs";
+import { existsSync, readlinkSync, realpathSync, statSync } from "node:fs";
 import { homedir, tmpdir } from "node:os";
 import { join } from "node:path";
-import { codeOf } from "../errors.ts";
 import { installedPaths } from "../package-paths.ts";
-import { firstLine } from "../text/wording.ts";
+import { ISOLATION, type Obstacle, ONLY_ON_LINUX, tryBubblewrap } from "./bubblewrap.ts";
 import { certificateFiles, isInside, machineEnv, toolchainFolders, withHome } from "./environment.ts";
-import { runTool } from "./run-tool.ts";
-import { toolFolders } from "./tool-folders.ts";
+import { toolPaths } from "./tool-folders.ts";
 
 /** What one process may reach, beyond the system's own files, which it may read. */
 export type Access = {
@@ -19,19 +17,14 @@ export type Access = {
 };
 
 /** Limits the files that a process can reach, by wrapping its command in bubblewrap. */
-export type Confinement = {
+export type Confinement = Partial<Obstacle> & {
   isOn: boolean;
-  /** Why confinement is off. */
-  reason?: string;
+  /** What every confined process can reach in the folders that are otherwise hidden. */
+  exposed?: string[];
   wrap(argv: string[], access: Access, folder: string): string[];
 };
 
-type Mount = { kind: "hide" | "temporary" | "read" | "write"; path: string };
-
-const ISOLATION = [
-  ...["--ro-bind", "/", "/", "--dev", "/dev", "--proc", "/proc"],
-  ...["--unshare-user", "--unshare-pid", "--unshare-ipc", "--cap-drop", "ALL", "--die-with-parent"],
-];
+type Mount = { kind: "hide" | "temporary" | "read" | "write" | "link"; path: string };
 
 /** Credential files to hide one by one, because the folders that hold them may have to stay readable. */
 const KEY_FILES = [
@@ -52,14 +45,17 @@ export function unconfined(reason: string): Confinement {
  * access that every process gets.
  */
 export async function detectConfinement(privateFolders: string[], shared: Access): Promise<Confinement> {
-  if (process.platform !== "linux") return unconfined("bubblewrap exists only on Linux");
+  if (process.platform !== "linux") return unconfined(ONLY_ON_LINUX);
   const temporary = existing(["/tmp", "/var/tmp", tmpdir()]).map((path) => realpathSync(path));
   const hidden = existing(["/home", "/root", "/run", "/etc/ssh", homedir(), ...privateFolders])
     .map((path) => realpathSync(path))
     .filter((path) => path !== "/" && !temporary.includes(path));
+  const closed = [...hidden, ...temporary].sort();
+  const toolchains = Object.values(toolchainFolders());
+  const onPath = toolPaths(machineEnv(privateFolders).PATH ?? "", closed, [...toolchains, ...privateFolders]);
   const tools = [
-    ...toolFolders(machineEnv(privateFolders).PATH ?? "", [...hidden, ...temporary].sort()),
-    ...Object.values(toolchainFolders()),
+    ...onPath.readable,
+    ...toolchains,
     ...certificateFiles(),
     ...installedPaths(),
     ...existing(["/etc/resolv.conf"]).map((path) => realpathSync(path)),
@@ -70,12 +66,16 @@ export async function detectConfinement(privateFolders: string[], shared: Access
     ...mounts("read", [...tools, ...(shared.readable ?? []).map(withHome)]),
     ...mounts("write", (shared.writable ?? []).map(withHome)),
   ];
+  // Bubblewrap cannot mount through a link, so such a mount goes where the link leads.
+  const pastLinks = (mount: Mount): Mount =>
+    onPath.links.some((link) => isInside(mount.path, link)) ? { ...mount, path: realpathSync(mount.path) } : mount;
   const wrap = (
     argv: string[],
     { readable = [], writable = [], hasTerminal, isOffline }: Access,
     folder: string,
   ): string[] => {
-    const all = [...common, ...mounts("read", readable), ...mounts("write", writable)];
+    const own = [...mounts("read", readable), ...mounts("write", writable)];
+    const all = [...[...common, ...own].map(pastLinks), ...mounts("link", onPath.links)];
     return [
       "bwrap",
       ...ISOLATION,
@@ -89,14 +89,16 @@ export async function detectConfinement(privateFolders: string[], shared: Access
     ];
   };
 
-  const [file = "", ...args] = wrap([process.execPath, "--version"], {}, "/");
-  const probe = await runTool(file, args);
-  if (!probe.error) return { isOn: true, wrap };
-  return unconfined(
-    codeOf(probe.error) === "ENOENT"
-      ? "bubblewrap is not installed"
-      : `bubblewrap does not work here (${firstLine(probe.stderr)})`,
-  );
+  const obstacle = await tryBubblewrap(wrap([process.execPath, "--version"], {}, "/").slice(1));
+  if (obstacle) return { ...unconfined(obstacle.reason), ...obstacle };
+  const opened = common.filter(({ kind }) => kind === "read" || kind === "write").map(({ path }) => path);
+  const isClosed = (path: string): boolean => closed.some((top) => isInside(path, top));
+  const isCovered = (path: string): boolean => opened.some((other) => other !== path && isInside(path, other));
+  return {
+    isOn: true,
+    wrap,
+    exposed: [...new Set(opened)].filter((path) => isClosed(path) && !isCovered(path)).sort(),
+  };
 }
 
 /** Whether `folder` contains HOME, ~/.ssh, the temporary folder or one of `others`, and so is unsafe to expose. */
@@ -118,12 +120,13 @@ function mountFlags(all: Mount[]): string[] {
   const enclosingMount = (mount: Mount): Mount | undefined =>
     ordered.slice(0, ordered.indexOf(mount)).findLast(({ path }) => isInside(mount.path, path));
   const isVisible = (mount: Mount): boolean => !["hide", "temporary"].includes(enclosingMount(mount)?.kind ?? "read");
-  const needed = ordered.filter((mount) => mount.kind !== "read" || !isVisible(mount));
+  const needed = ordered.filter((mount) => !["read", "link"].includes(mount.kind) || !isVisible(mount));
   const isFolder = ({ path }: Mount): boolean => statSync(path).isDirectory();
   const hiddenFolders = needed.filter((mount) => mount.kind === "hide" && isFolder(mount));
   return [
     ...needed.flatMap((mount) => {
       if (mount.kind === "read") return ["--ro-bind", mount.path, mount.path];
+      if (mount.kind === "link") return ["--symlink", readlinkSync(mount.path), mount.path];
       if (mount.kind === "write") return ["--bind", mount.path, mount.path];
       if (isFolder(mount)) return ["--tmpfs", mount.path];
       return isVisible(mount) ? ["--ro-bind", "/dev/null", mount.path] : [];

@@ -6,6 +6,9 @@ import { isOwnerTag } from "./reap.ts";
 /** A process's environment variables. */
 export type Env = Record<string, string>;
 
+/** The modes of the files that a build or an example makes must not depend on who runs it. */
+export const USUAL_UMASK = 0o022;
+
 /**
  * The variable that locates each toolchain, and its default folder in HOME. The variables must be set explicitly,
  * because child processes do not get the user's HOME.

@@ -31,12 +31,14 @@ export function reap(tag: string, groups: number[] = []): void {
   const killed = new Set<number>();
   // A process may fork between being listed and being killed.
   for (let round = 0; round < 20; round++) {
-    const owned = ownedProcesses(tag, groups).filter((pid) => !killed.has(pid));
-    if (owned.length === 0) return;
-    for (const pid of owned) {
+    const owned = ownedProcesses(tag, groups).filter(({ pid }) => !killed.has(pid));
+    for (const group of groups) if (owned.some((one) => one.group === group)) sendSignal(-group, "SIGKILL");
+    for (const { pid } of owned) {
       killed.add(pid);
       sendSignal(pid, "SIGKILL");
     }
+    // A group's signal reaches new forks too. Where a listing costs a start of `ps`, that is taken to be enough.
+    if (owned.every(({ group }) => process.platform !== "linux" && groups.includes(group))) return;
   }
 }
 
@@ -59,13 +61,13 @@ export function isAlive(pid: number): boolean {
   }
 }
 
-function ownedProcesses(tag: string, groups: number[]): number[] {
+function ownedProcesses(tag: string, groups: number[]): ProcessEntry[] {
   const all = process.platform === "linux" ? listFromProc(tag) : listFromPs(tag);
   const owned = new Set(all.filter(({ isTagged, group }) => isTagged || groups.includes(group)).map(({ pid }) => pid));
   for (const pid of owned) {
     for (const child of all.filter(({ parent }) => parent === pid)) owned.add(child.pid);
   }
-  return [...owned].filter((pid) => pid !== process.pid);
+  return all.filter(({ pid }) => owned.has(pid) && pid !== process.pid);
 }
 
 function listFromProc(tag: string): ProcessEntry[] {

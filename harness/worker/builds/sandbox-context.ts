@@ -66,7 +66,7 @@ export async function openSandboxContext(preparation: Preparation, today?: Sandb
   ]);
   if (requested.wanted && !confinement.isOn) {
     throw new UserError(
-      `The config sets "sandbox.confine", but ${confinement.reason}. Install bubblewrap, or remove the key.`,
+      `The config sets "sandbox.confine", but ${confinement.reason}. ${confinement.remedy ?? "Use a machine where bubblewrap works."} Or remove the key.`,
     );
   }
 

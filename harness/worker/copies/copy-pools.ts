@@ -2,6 +2,7 @@ import { mkdir } from "node:fs/promises";
 import { availableParallelism } from "node:os";
 import type { Measure } from "../../proof/measure.ts";
 import { ProofContext } from "../../proof/proof-context.ts";
+import { isInside } from "../../system/process/environment.ts";
 import { Pool } from "../../system/process/pool.ts";
 import { openBuilds } from "../builds/base-build.ts";
 import { openSandboxContext, type SandboxContext } from "../builds/sandbox-context.ts";
@@ -46,11 +47,15 @@ export async function openCopyPools(preparation: Preparation, lifetime: AbortSig
     verify: (commit, { isTrusted }) => provers.use((prover) => verifyIn(prover, commit, isTrusted, lifetime)),
     format: (request) => provers.use((prover) => formatIn(prover, request, lifetime)),
   });
+  const isOwn = (path: string): boolean =>
+    [sandbox.folder, sandbox.keptFolder].some((top) => top && isInside(path, top));
   const prepared = {
     base: sandbox.base,
     slots: preparation.slots,
     provers: proverCount,
     unconfinedBecause: sandbox.isSafe ? undefined : sandbox.confinement.reason,
+    remedy: sandbox.confinement.remedy,
+    exposed: sandbox.confinement.exposed?.filter((path) => !isOwn(path)),
     warnings,
     cached,
   };

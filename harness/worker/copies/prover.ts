@@ -28,6 +28,7 @@ export function createProver(sandbox: SandboxContext, copy: Copy): Prover {
     env: { ...withPrograms(sandbox.env, copy.shims, copy.root, sandbox.config.scope), TMPDIR: temporary },
   };
   const access = {
+    isOffline: sandbox.config.offline && sandbox.confinement.isOn,
     writable: [copy.root],
     readable: [
       copy.shims,

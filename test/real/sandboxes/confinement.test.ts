@@ -1,4 +1,4 @@
-import { existsSync } from "node:fs";
+import { existsSync, symlinkSync } from "node:fs";
 import { join } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
 import { expect, test } from "vitest";
@@ -53,4 +53,33 @@ test("a process that is killed while bubblewrap is still starting it leaves noth
     await child.exited;
   }
   await expect.poll(() => processesWith(marker), { timeout: 5000 }).toEqual([]);
+});
+
+test("each example has /tmp to itself, the usual umask, a tool without its login, and offline only loopback", async () => {
+  const program = `#!/bin/sh
+case $1 in
+  new) mkdir /tmp/site /var/tmp/site && sleep 0.2 && echo created;;
+  list) ls -d /tmp/site;;
+  look) umask; acme; cat "$2" 2>/dev/null || echo hidden; grep -c : /proc/net/dev; grep -c lo: /proc/net/dev;;
+esac`;
+  const project = new Project({}, { commit: false });
+  const login = join(project.home, ".acme/config.yml");
+  project.write({
+    "bin/site": program,
+    "README.md": `# A\n\n${session("$ site new a", "created")}\n# B\n\n${session("$ site list", "/tmp/site")}`,
+    "docs/themes.md": `# C\n\n${session("$ site new b", "created")}`,
+    "docs/look.md": `# D\n\n${session(`$ site look ${login}`, "0022", "works", "hidden", "1", "1")}`,
+    "../home/.acme/1/bin/acme": "#!/bin/sh\necho works",
+    "../home/.acme/config.yml": "a decoy",
+    "mapmend.config.json": { tutorials: ["**/*.md"], offline: true, sandbox: { name: "local", confine: true } },
+  });
+  symlinkSync("1", join(project.home, ".acme/now"));
+  project.commit();
+  const env = { PATH: `${project.home}/.acme/now/bin:${process.env.PATH}` };
+  const umask = process.umask(0o077);
+  const testing = project.mapmend(["test", "--strict"], { env }).finally(() => process.umask(umask));
+  expect((await testing).all).toContain("4 tests: 4 pass.");
+  expect((await project.mapmend(["test", "docs/look.md", "--in-place"], { env })).stderr).toContain(
+    '--in-place overrides "sandbox.confine" and "offline".',
+  );
 });
