@@ -24,7 +24,7 @@ test("Find the bugs one slip away", async ({ e2e }) => {
   await follow(
     e2e,
     e2e.cite(`
-      $ mapmend map --unhappy --max-causes 3
+      $ mapmend map --unhappy --max-causes 3 --offline
       ...
       ... blocked    peek with a missing value  README.md:1
       ...

@@ -7,6 +7,7 @@ import { matchesOutput } from "../compare/output-match.ts";
 import type { Action, RunAction, Script } from "../script/script.ts";
 import { type Alteration, NOT_RECORDED } from "./alteration.ts";
 import type { LogEntry } from "./log.ts";
+import { listLeftovers } from "./own-temporary.ts";
 import { type Recording, readTrace, spelledFrom } from "./recording.ts";
 import { restoreState, type SavedState, saveState } from "./saved-state.ts";
 import { Session, type TestkitSettings } from "./session.ts";
@@ -97,7 +98,7 @@ async function record(action: RunAction, session: Session, top: string): Promise
   if (stubs.length > 0) mkdirSync(stub(""));
   for (const name of stubs) writeFileSync(stub(name), '#!/bin/sh\n: >"$0 called"\nexit 1\n', { mode: 0o755 });
 
-  const [before, started] = [listSession(top), performance.now()];
+  const [before, leftBefore, started] = [listSession(top), listLeftovers(), performance.now()];
   const result = await session.run(command, action);
   const deadline = Date.now() + BACKGROUND_OUTPUT_TIMEOUT;
   while (waitFor && !matchesOutput(`${waitFor}\n...`, result) && Date.now() < deadline) await sleep(50);
@@ -114,7 +115,10 @@ async function record(action: RunAction, session: Session, top: string): Promise
     // A lone call needs no watch: it ended as its command did.
     calls: watch || calls.length !== 1 ? calls : calls.map((call) => ({ ...call, exitCode: exitCode ?? undefined })),
     files: [...before.keys()].map((path) => spelledFrom(place, path)),
-    changed: changedPaths(before, after).map((path) => spelledFrom(place, path)),
+    changed: [
+      ...changedPaths(before, after).map((path) => spelledFrom(place, path)),
+      ...changedPaths(leftBefore, listLeftovers()),
+    ],
     trace: trace === undefined ? undefined : readTrace(trace, place),
   };
 }

@@ -1,9 +1,10 @@
-import { existsSync, type FSWatcher, mkdirSync, readdirSync, statSync, watch } from "node:fs";
+import { existsSync, type FSWatcher, lstatSync, mkdirSync, readdirSync, statSync, watch } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { unlessUnreadable } from "../../system/errors.ts";
 import type { Env } from "../../system/process/environment.ts";
 import { removeSmallFolder } from "../../system/process/remove-folder.ts";
+import { listFolder } from "./recording.ts";
 
 /** Tells a confined runner on which device the user's own temporary folders are. */
 const DEVICES_VARIABLE = "MAPMEND_OUTER_DEVICES";
@@ -12,6 +13,8 @@ const TEMPORARY_FOLDERS = ["/tmp", "/var/tmp", "/dev/shm"];
 const RUNNERS_FOLDER = "/tmp/.mapmend-runner";
 
 export const SESSION_PREFIX = "mapmend-test-";
+/** The tests' own folders, and the one that every start of Java writes to. */
+const NO_LEFTOVER = new RegExp(`^(${SESSION_PREFIX}|hsperfdata_)`);
 
 let owned: string[] | undefined;
 let openSessions = 0;
@@ -68,10 +71,20 @@ export function leftovers(): string[] {
   return entries().filter((path) => !atStart.has(path));
 }
 
+/** Like `listFolder`, for those leftovers. A later block may depend on them. */
+export function listLeftovers(): Map<string, string> {
+  return new Map(
+    leftovers().flatMap((path): [string, string][] => {
+      const stats = unlessUnreadable(() => lstatSync(path));
+      return stats?.isDirectory() ? [[path, "/"], ...listFolder(path)] : [[path, `${stats?.size} ${stats?.ctimeMs}`]];
+    }),
+  );
+}
+
 function entries(): string[] {
   return ownTemporaryFolders().flatMap((folder) =>
     (unlessUnreadable(() => readdirSync(folder)) ?? [])
-      .filter((name) => !name.startsWith(SESSION_PREFIX))
+      .filter((name) => !NO_LEFTOVER.test(name))
       .map((name) => join(folder, name)),
   );
 }
@@ -80,7 +93,7 @@ function entries(): string[] {
 function watchUses(folder: string): FSWatcher[] {
   try {
     const watcher = watch(folder, { persistent: false }, (_, name) => {
-      if (name && !name.startsWith(SESSION_PREFIX) && !atStart.has(join(folder, name))) uses++;
+      if (name && !NO_LEFTOVER.test(name) && !atStart.has(join(folder, name))) uses++;
     });
     return [watcher.on("error", () => undefined)];
   } catch {

@@ -230,7 +230,8 @@ export class Session {
 
   /** @internal */
   async close(): Promise<void> {
-    this.#shell.close();
+    // What is to be cleaned up is a terminal, or the lock on a port, which no daemon may outlive.
+    this.#shell.close(this.#cleanUps.length > 0);
     for (const cleanUp of this.#cleanUps) cleanUp();
     this.#finalCalls = this.probe.calls().length;
     await Promise.all([this.#leaveTemporaryFolders(), removeSmallFolder(this.#tempFolder)]);

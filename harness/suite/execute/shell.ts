@@ -2,6 +2,7 @@ import { writeFileSync } from "node:fs";
 import { constants } from "node:os";
 import { join } from "node:path";
 import { newOwnerTag, reap } from "../../system/process/reap.ts";
+import { reapSoon } from "../../system/process/reap-soon.ts";
 import { shellQuote } from "../../system/text/quoting.ts";
 import { OutputPipes, type Stream } from "./output-pipes.ts";
 import { type SpawnedShell, shellSpawner } from "./shell-spawner.ts";
@@ -60,8 +61,10 @@ export class Shell {
     this.#groups.push(pid);
   }
 
-  close(): void {
-    if (this.#groups.length > 0) reap(this.#tag, this.#groups);
+  /** With `isUrgent`, as after a job or a terminal, even a daemon has ended when this returns. */
+  close(isUrgent = false): void {
+    const isPlain = !isUrgent && this.#groups.length === 1 && this.#lastJob === "";
+    if (this.#groups.length > 0) (isPlain ? reapSoon : reap)(this.#tag, this.#groups);
     for (const pipes of this.#pipes) pipes.close();
     this.#dropBash();
   }

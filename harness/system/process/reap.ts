@@ -26,20 +26,21 @@ export function isOwnerTag(name: string): boolean {
   return name.startsWith(TAG_PREFIX);
 }
 
-/** Kills every process that carries `tag` or is in one of `groups`, and their descendants. */
-export function reap(tag: string, groups: number[] = []): void {
+/** Kills every process that carries a tag or is in one of `groups`, and their descendants. Returns whether any was outside the groups. */
+export function reap(tags: string | string[], groups: number[] = []): boolean {
   const killed = new Set<number>();
+  let isAnyOutside = false;
   // A process may fork between being listed and being killed.
   for (let round = 0; round < 20; round++) {
-    const owned = ownedProcesses(tag, groups).filter(({ pid }) => !killed.has(pid));
-    for (const group of groups) if (owned.some((one) => one.group === group)) sendSignal(-group, "SIGKILL");
+    const owned = ownedProcesses([tags].flat(), groups).filter(({ pid }) => !killed.has(pid));
+    if (owned.length === 0) break;
+    isAnyOutside ||= owned.some(({ group }) => !groups.includes(group));
     for (const { pid } of owned) {
       killed.add(pid);
       sendSignal(pid, "SIGKILL");
     }
-    // A group's signal reaches new forks too. Where a listing costs a start of `ps`, that is taken to be enough.
-    if (owned.every(({ group }) => process.platform !== "linux" && groups.includes(group))) return;
   }
+  return isAnyOutside;
 }
 
 /** Signals a process, or a group if `pid` is negative. Returns false if it has ended or belongs to another user. */
@@ -61,8 +62,9 @@ export function isAlive(pid: number): boolean {
   }
 }
 
-function ownedProcesses(tag: string, groups: number[]): ProcessEntry[] {
-  const all = process.platform === "linux" ? listFromProc(tag) : listFromPs(tag);
+function ownedProcesses(tags: string[], groups: number[]): ProcessEntry[] {
+  const hasTag = (text: string): boolean => tags.some((tag) => text.includes(`${tag}=`));
+  const all = process.platform === "linux" ? listFromProc(hasTag) : listFromPs(hasTag);
   const owned = new Set(all.filter(({ isTagged, group }) => isTagged || groups.includes(group)).map(({ pid }) => pid));
   for (const pid of owned) {
     for (const child of all.filter(({ parent }) => parent === pid)) owned.add(child.pid);
@@ -70,13 +72,13 @@ function ownedProcesses(tag: string, groups: number[]): ProcessEntry[] {
   return all.filter(({ pid }) => owned.has(pid) && pid !== process.pid);
 }
 
-function listFromProc(tag: string): ProcessEntry[] {
+function listFromProc(hasTag: (text: string) => boolean): ProcessEntry[] {
   return readdirSync("/proc")
     .filter((name) => /^\d+$/.test(name))
     .flatMap((pid) => {
       const stat = readProc(pid, "stat");
       const [, parent, group] = stat.slice(stat.lastIndexOf(")") + 2).split(" ");
-      const isTagged = readProc(pid, "environ").includes(`${tag}=`);
+      const isTagged = hasTag(readProc(pid, "environ"));
       return stat ? [{ pid: Number(pid), parent: Number(parent), group: Number(group), isTagged }] : [];
     });
 }
@@ -98,13 +100,13 @@ function readProc(pid: string, file: string): string {
   }
 }
 
-function listFromPs(tag: string): ProcessEntry[] {
+function listFromPs(hasTag: (text: string) => boolean): ProcessEntry[] {
   const table = execFileSync("ps", ["-axwwE", "-o", "pid=,ppid=,pgid=,command="], { maxBuffer: 2 ** 28 });
   return table
     .toString()
     .split("\n")
     .flatMap((row) => {
       const [pid, parent = 0, group = 0] = row.trim().split(/\s+/, 3).map(Number);
-      return pid ? [{ pid, parent, group, isTagged: row.includes(`${tag}=`) }] : [];
+      return pid ? [{ pid, parent, group, isTagged: hasTag(row) }] : [];
     });
 }

@@ -59,14 +59,14 @@ test("each example has /tmp to itself, the usual umask, a tool without its login
   const program = `#!/bin/sh
 case $1 in
   new) mkdir /tmp/site /var/tmp/site && sleep 0.2 && echo created;;
-  list) ls -d /tmp/site;;
+  list) ls -d /tmp/site >/dev/null && echo found;;
   look) umask; acme; cat "$2" 2>/dev/null || echo hidden; grep -c : /proc/net/dev; grep -c lo: /proc/net/dev;;
 esac`;
   const project = new Project({}, { commit: false });
   const login = join(project.home, ".acme/config.yml");
   project.write({
     "bin/site": program,
-    "README.md": `# A\n\n${session("$ site new a", "created")}\n# B\n\n${session("$ site list", "/tmp/site")}`,
+    "README.md": `# A\n\n${session("$ site new a", "created")}\n# B\n\n${session("$ site list", "found")}`,
     "docs/themes.md": `# C\n\n${session("$ site new b", "created")}`,
     "docs/look.md": `# D\n\n${session(`$ site look ${login}`, "0022", "works", "hidden", "1", "1")}`,
     "../home/.acme/1/bin/acme": "#!/bin/sh\necho works",
