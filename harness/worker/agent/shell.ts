@@ -31,7 +31,7 @@ export function openShell(
     env: { ...env, PS1: "sandbox$ ", TERM: "xterm-256color", [tag]: "1" },
   });
   pty.onData(onOutput);
-  const close = (): void => reap(tag);
+  const close = (): void => void reap(tag);
   const exited = new Promise<number>((resolve) =>
     pty.onExit(({ exitCode, signal }) => resolve(signal ? 128 + signal : exitCode)),
   );
