@@ -39,6 +39,10 @@ export function reap(tags: string | string[], groups: number[] = []): boolean {
       killed.add(pid);
       sendSignal(pid, "SIGKILL");
     }
+    if (isAnyOutside || process.platform === "linux") continue;
+    // A group's signal reaches new forks too, and saves another start of `ps`.
+    for (const group of new Set(owned.map((one) => one.group))) sendSignal(-group, "SIGKILL");
+    break;
   }
   return isAnyOutside;
 }
