@@ -25,6 +25,14 @@ export async function follow(e2e, block, { exitCode = 0 } = {}) {
   }
 }
 
+/** Ends the test as `todo` where bubblewrap cannot start. For root, it cannot start inside another bubblewrap. */
+export async function needConfinement(e2e) {
+  const { exitCode } = await e2e.run("bwrap --unshare-user --ro-bind / / true", {
+    comment: "This page needs bubblewrap",
+  });
+  if (exitCode !== 0) e2e.needs("bubblewrap that works inside this test");
+}
+
 function splitFirstLine(text) {
   const [command, ...output] = text.trimEnd().split("\n");
   return [command, output.join("\n")];

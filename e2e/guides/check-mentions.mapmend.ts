@@ -1,7 +1,8 @@
 import { test } from "mapmend/e2e";
-import { follow } from "../follow.ts";
+import { follow, needConfinement } from "../follow.ts";
 
 test("Check the commands in sentences and skills", async ({ e2e }) => {
+  await needConfinement(e2e);
   await follow(
     e2e,
     e2e.cite(`

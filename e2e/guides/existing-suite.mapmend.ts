@@ -13,7 +13,7 @@ test("Map a test suite that you have already", async ({ e2e }) => {
   await follow(e2e, block);
 
   block = e2e.cite(`
-    $ mapmend test
+    $ mapmend test help
     ...
     1 test: 1 pass.
     ...

@@ -32,6 +32,8 @@ export const mapperTaskSchema = z.object({
   mentions: staleWordSchema.optional(),
   /** Set where the test's command is in no doc: it is a user's slip, or a bug that an agent escalated. */
   derived: z.enum(["slip", "escalation"]).optional(),
+  /** Where a slip makes the program go wrong, as in "peek crashes at peek.js:8". */
+  cause: z.string().optional(),
   /** What an earlier agent on this task said. */
   earlierClaim: z.string().optional(),
   /** What mapmend saw when it ran the test. `steps` has the commands of each run. */

@@ -18,6 +18,7 @@ test.each([
     "| To | Run |\n| - | - |\n| See | `ls \\| notes add -` |\n| Sync | notes sync --all |",
     ["3 inline add -", "4 guess sync --all"],
   ],
+  ["`notes list [--sort [field]] [--tag name]`", ["1 inline list --sort VALUE --tag VALUE"]],
   ["`notes add [-t|--tag <name>] [--[no-]edit] <text> [more]...`", ["1 inline add -t --tag VALUE --edit VALUE"]],
   ["`notes set --<key>=<value> {on|off}` and `notes list -a/--all`", ["1 inline set VALUE", "1 inline list -a --all"]],
   ["`notes` is fast, and notes are safe. `git notes add` and `notes.js` are not it.", []],

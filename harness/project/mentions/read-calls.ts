@@ -51,6 +51,7 @@ function withoutNotation(command: string): string {
     .replace(/\[no-\]|\[=[^\]]*\]|\.\.\.|…/g, "")
     .replace(/<[A-Za-z.][^<>]*>/g, PLACEHOLDER)
     .replace(/(?<=\s)[{(][\w -]+([|,][\w -]+)*[})]/g, PLACEHOLDER)
+    .replace(/(?<=\[-[\w-]+ )(\[[a-z][\w-]*\]|[a-z][\w-]*)(?=\])/g, PLACEHOLDER)
     .replace(/\[ ?(-[^\]]*)\]+/g, (_, flags: string) => flags.replace(/\|(?! ?-)[\w|-]*/g, "").replace(/[[|]/g, " "))
     .replace(/(?<=\s)\[+[^\]]*\]+/g, "");
 }

@@ -61,7 +61,7 @@ export async function slipTestsOf(
   const left = findings.length - findings.slice(0, most).length;
   const notes = [
     untried > 0 && `${untried} more did not fit the time allowed.`,
-    left > 0 && `${left} of the causes wait for another night; --max-causes changes that.`,
+    left > 0 && `${left} of them ${left === 1 ? "waits" : "wait"} for another night; --max-causes changes that.`,
   ];
   logger.info(
     [`Tried ${count(tried, "slip")}, and found ${count(findings.length, "new fault")}.`, ...notes]

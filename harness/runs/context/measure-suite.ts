@@ -107,7 +107,7 @@ export async function commitTests(
 ): Promise<string> {
   if (tests.length === 0) return base;
   const changes = await storeFiles(scratch, new Map(tests.map(({ file, source }) => [file, source])));
-  return commitWith(scratch, base, changes, `Add a test for each of ${count(tests.length, "tutorial block")}`);
+  return commitWith(scratch, base, changes, `Add ${count(tests.length, "test")} of the docs`);
 }
 
 /** Runs the chosen tests once, as `test` does. A block that no test cites is judged by its trial, and nothing is written. */

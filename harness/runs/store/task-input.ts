@@ -12,7 +12,7 @@ const INPUT_FILE = "task.json";
 /** Stores what a task's agent will be told, so that any later process can start it. */
 export async function storeMapperInput(
   folder: RunFolder,
-  { id, block, measurement, blame, missed, isReworded, mentions }: MeasuredTest,
+  { id, block, measurement, blame, missed, isReworded, mentions, slip }: MeasuredTest,
 ): Promise<void> {
   const { file, name, description, status, needs, transcript, steps } = measurement;
   const evidence = {
@@ -33,6 +33,7 @@ export async function storeMapperInput(
     isReworded,
     mentions,
     derived: derivedKindOf(file),
+    cause: slip?.cause,
     breakingCommit: blame?.breakingCommit,
   };
   await storeRecordings(folder, id, "before", measurement);

@@ -45,12 +45,16 @@ export type Observed = {
 type Change = Pick<Slip, "kind"> & Partial<Pick<Slip, "prepare" | "output">> & { command?: string; stdin?: string };
 
 const NUMBER = /^\d+(\.\d+)?$/;
+/** A slip leaves this out, or a stack trace that the program prints on stdout would go unseen. */
+const INTO_FILE = /\s+>>?\s*[\w./-]+\s*$/;
 const MUST_BE_REFUSED: Kind[] = ["a missing file", "a folder for a file", "a word for a number", "a missing value"];
 
 /** Every slip of one example. None names a path outside the test's folder, and each passes the screening of a block. */
 export function slipsOf(observed: Observed, programs: Config["bin"]): Slip[] {
   const { name, files, made, removed } = observed;
-  const command = observed.run.command.includes("\n") ? observed.run.command : splitComment(observed.run.command).code;
+  const command = observed.run.command.includes("\n")
+    ? observed.run.command
+    : splitComment(observed.run.command).code.replace(INTO_FILE, "");
   const all = spansOf(command, programs);
   const last = all.findLast(({ argument }) => argument)?.argument;
   const spans = all.filter(({ argument }) => !argument || argument.callPos === last?.callPos);

@@ -88,3 +88,7 @@ test("lost input outweighs a crash, and a 0 that the help calls unlimited may ru
   expect(fault("a word for a number", python('"/r/cli.py", line 3'), { lost: ["in.csv"] })).toMatch(/^data-loss/);
   expect(fault("zero", { exitCode: null }, { help: "COUNT  0 runs forever" })).toBeUndefined();
 });
+
+test("a slip shows what its example sends to a file", () => {
+  expect(commandsOf("peek in.csv > out.txt")["an empty file"]).toBe("peek in.csv");
+});

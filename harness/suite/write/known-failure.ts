@@ -4,13 +4,16 @@ import { callsOf, descendantsOf } from "../../project/tests/test-syntax.ts";
 import { inlineLiteral } from "./literal.ts";
 import { withoutHeader } from "./sync.ts";
 
-/** The source with a test marked as a known failure, just below its citation. */
+/** The source with a test marked as a known failure: just below its citation or, if it has none, at its top. */
 export function markKnownFailure(source: string, name: string, reason: string): string {
   const test = testNode(source, name);
-  const citation = test && statementCalling("cite", test);
-  if (!test || !citation || statementCalling("knownFailure", test)) return source;
-  const depth = /[ \t]*$/.exec(source.slice(0, citation.start ?? 0))?.[0] ?? "";
-  const end = citation.end ?? 0;
+  if (!test || statementCalling("knownFailure", test)) return source;
+  const citation = statementCalling("cite", test);
+  const body = descendantsOf(test).find((node) => node.type === "BlockStatement");
+  const neighbour = citation ?? body?.body[0];
+  if (!neighbour) return source;
+  const depth = /[ \t]*$/.exec(source.slice(0, neighbour.start ?? 0))?.[0] ?? "";
+  const end = citation?.end ?? (body?.start ?? 0) + 1;
   return withoutHeader(
     `${source.slice(0, end)}${/\r?\n/.exec(source)?.[0] ?? "\n"}${depth}e2e.knownFailure(${inlineLiteral(reason)});${source.slice(end)}`,
   );

@@ -130,6 +130,9 @@ test("an escalated bug is reproduced, kept, and then mended; a wrong guess of se
     undefined,
   ]);
   expect(first.integration.knownFailures.map(({ file }) => file)).toEqual([bug.reproduction.test.file]);
+  expect(project.git("show", `${first.integration.branch}:${bug.reproduction.test.file}`)).toContain(
+    "e2e.knownFailure(",
+  );
   expect(project.read(`reports/${first.id}/pr.md`)).toContain("3 agents tried `peek tail`; it is `peek last`.");
 
   // The branch is not merged, and the next night still knows.

@@ -1,4 +1,5 @@
 import { isDeepStrictEqual } from "node:util";
+import { derivedKindOf } from "../../../project/tests/derived-tests.ts";
 import type { Mark } from "../../../proof/findings.ts";
 import { MARK_LABELS } from "../../../proof/mark-labels.ts";
 import type { OutputChange, Printed } from "../../../proof/output-change.ts";
@@ -143,7 +144,8 @@ function describeExample(task: Task): string {
 
 function describeResult(task: Task): string {
   const { example, evidence, test } = task;
-  const place = `${code(taskLocation(task))}, "${plain(test.name, 100)}"`;
+  const origin = derivedKindOf(test.file) === "slip" ? ", a mistake that a user could make in that example" : "";
+  const place = `${code(taskLocation(task))}, "${plain(test.name, 100)}"${origin}`;
   const failure = failureMessage(evidence.before);
   if (!example) return failure ? `${place} failed:\n\n${quoted(failure, 1500)}` : place;
   const { command, formerCommand = command, before, after } = example;

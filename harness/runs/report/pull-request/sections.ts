@@ -38,7 +38,7 @@ function branchSections(run: Run, { commits, leftOut = [], knownFailures = [], r
   return [
     {
       title: "Fixes",
-      lead: `Most important first, as ranked by ${rankedBy === "agent" ? "the integrator" : "how many tests each repairs"}. Each is one commit, with its witness: a test that fails without it and passes with it.`,
+      lead: `Most important first, as ranked by ${rankedBy === "agent" ? "the integrator" : "what each repairs"}. Each is one commit, with its witness: a test that fails without it and passes with it.`,
       weight: 10,
       entries: commits.filter(({ rank }) => rank !== null).map((commit) => fixEntry(commit, run)),
     },

@@ -80,7 +80,7 @@ function describeChecks({ integration, scope }: Run): string[] {
     : verify.failure
       ? `**The project's own checks fail on this branch:**\n\n${quoted(verify.failure, 2000)}`
       : excused
-        ? `The project's own checks (\`verify\`) have no new failure on this branch. ${excused} fails without it too, and says nothing of what it did not get to.`
+        ? `The project's own checks (\`verify\`) have no new failure on this branch. ${excused} fails without the branch too, so any check that comes after that failure has not been run.`
         : `The project's own checks (\`verify\`) passed on this branch: ${code(verify.command)}.`;
   const where = scope ? ` in ${code(scope)}` : "";
   const tests = `Each file in ${code(`${testsDir}/`)} tests one example of the docs: it quotes the example, runs it, and compares the result. Where mapmend is installed, \`mapmend test\`${where} runs them.`;
