@@ -2,6 +2,7 @@ import { once } from "node:events";
 import { pathToFileURL } from "node:url";
 import { execa } from "execa";
 import { openFolder } from "../runs/context/invocation.ts";
+import { followRun, viewingOf } from "../runs/control/follow-run.ts";
 import { addJobSummary, LARGEST_SUMMARY } from "../runs/report/job-summary.ts";
 import { junitOf } from "../runs/report/junit.ts";
 import { markdownSummary } from "../runs/report/pull-request/text.ts";
@@ -26,9 +27,10 @@ export function run(name: string | undefined, flags: Flags): Promise<void> {
         format === "junit" ? junitOf(folder.run) : markdownSummary(folder.run, LARGEST_SUMMARY),
       );
 
-    await writeReport(folder);
+    await writeReport(folder, await viewingOf(folder));
     await addJobSummary(folder.run);
-    const server = serve || port !== undefined ? await serveReport(folder, port ?? 0) : undefined;
+    const server =
+      serve || port !== undefined ? await serveReport(followRun(folder, name === undefined), port ?? 0) : undefined;
     output.info(
       server ? `Serving ${folder.run.id} at ${server.origin}/ until you press Ctrl-C.` : displayPath(folder.reportFile),
     );

@@ -2,6 +2,8 @@ import { markChangedChecks } from "../../proof/changed-checks.ts";
 import { specialCaseIn } from "../../proof/findings.ts";
 import { divideFix } from "../../proof/other-changes.ts";
 import { isAccepted } from "../../proof/outcome.ts";
+import { integrateCommand } from "../../runs/report/decisions.ts";
+import { ALREADY_THERE, DROPPED } from "../../runs/report/needs.ts";
 import type { Integration, Task } from "../../runs/store/schema.ts";
 import { type TestId, testKey } from "../../suite/runner/result.ts";
 import { assignFiles } from "./assign-files.ts";
@@ -21,11 +23,14 @@ import { shareRepeats } from "./share.ts";
 /** An integration's commits and notes, before a branch points at them. */
 export type BuiltBranch = Omit<Integration, "branch" | "pullRequest">;
 
-/** The tasks that the user named with `--drop`, and with `--keep`. */
-export type Choices = { dropped: string[]; kept?: string[] };
+/** The tasks that the user named with `--drop` and with `--keep`, and the other flags that a hint must repeat. */
+export type Choices = { dropped: string[]; kept?: string[]; onto?: string; pr?: boolean };
 
 /** Reduces a run's accepted work, less what is dropped or special-cased, to one line of commits. */
-export async function buildBranch({ dropped, kept = [] }: Choices, context: IntegrationContext): Promise<BuiltBranch> {
+export async function buildBranch(
+  { dropped, kept = [], onto, pr }: Choices,
+  context: IntegrationContext,
+): Promise<BuiltBranch> {
   const accepted = context.run.tasks.filter(({ outcome }) => isAccepted(outcome));
   if (accepted.length === 0 && context.run.start === context.run.base && escalatedTests(context.run).length === 0)
     return nothingBuilt(dropped, context);
@@ -67,10 +72,10 @@ export async function buildBranch({ dropped, kept = [] }: Choices, context: Inte
     .map((task) => ({
       task: task.id,
       reason: isDropped(task)
-        ? "It was dropped."
+        ? DROPPED
         : isHeldBack(task)
-          ? `It is special-cased. To have it all the same: mapmend integrate --keep ${task.id}`
-          : (assembly.leftOut.get(task.id) ?? "Its change is there already."),
+          ? `It is special-cased. To have it all the same: ${integrateCommand(context.run.id, { drop: dropped, keep: [...kept, task.id], onto, pr })}`
+          : (assembly.leftOut.get(task.id) ?? ALREADY_THERE),
       breaks: breakers.has(task.id) || undefined,
     }));
   const rankedBy = ranking.reasons.size > 0 ? "agent" : "evidence";

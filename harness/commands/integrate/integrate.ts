@@ -45,8 +45,11 @@ export async function integrate(
   invocation: Invocation,
   options: IntegrateOptions & { run?: string },
 ): Promise<RunFolder> {
+  const decidedAt = new Date().toISOString();
   const folder = await openFolder(invocation, options.run);
-  await invocation.notifier.reportFailureOf("integrate", () => integrateRun(folder, invocation, options));
+  await invocation.notifier.reportFailureOf("integrate", () =>
+    integrateRun(folder, invocation, { ...options, decidedAt }),
+  );
   return folder;
 }
 
@@ -54,7 +57,7 @@ export async function integrate(
 export async function integrateRun(
   folder: RunFolder,
   requested: Invocation,
-  { drop = [], keep = [], onto, pr, another }: IntegrateOptions,
+  { drop = [], keep = [], onto, pr, another, decidedAt }: IntegrateOptions & { decidedAt?: string },
   bounds?: Bounds,
 ): Promise<void> {
   const invocation = await invocationFor(folder.run, requested);
@@ -85,9 +88,9 @@ export async function integrateRun(
 
   await withJob(invocation, base, (job) =>
     ownRun({ folder, job, command: "mapmend integrate", bounds }, async (taskRunner) => {
-      await build(taskRunner, branch, { dropped, kept });
+      await build(taskRunner, branch, { dropped, kept, onto, pr }, decidedAt);
       await folder.write(folder.file("pr.md"), pullRequestText(folder.run).body);
-      const ontoBranch = onto === "HEAD" ? undefined : onto?.replace(`${file.github.remote}/`, "");
+      const ontoBranch = onto === "HEAD" || onto === base ? undefined : onto?.replace(`${file.github.remote}/`, "");
       if (!destination) return;
       const target = file.github.base ?? ontoBranch ?? baseBranch;
       await publish(
@@ -99,7 +102,7 @@ export async function integrateRun(
   );
 }
 
-async function build(taskRunner: TaskRunner, branch: string, choices: Choices): Promise<void> {
+async function build(taskRunner: TaskRunner, branch: string, choices: Choices, decidedAt?: string): Promise<void> {
   const { job, workers, folder } = taskRunner.context;
   const { checkout, scratch, config, logger, mask, base: onto } = job;
   const { run } = folder;
@@ -153,6 +156,8 @@ async function build(taskRunner: TaskRunner, branch: string, choices: Choices): 
     integration: {
       branch,
       ...built,
+      ontoName: choices.onto,
+      decidedAt: decidedAt ?? run.integration?.decidedAt,
       strength,
       isConventional: customs.types && true,
       unsignedBecause: signer.problem,

@@ -1,6 +1,7 @@
 import { createRun } from "../../runs/context/create-run.ts";
 import type { Invocation } from "../../runs/context/invocation.ts";
 import { withJob } from "../../runs/context/invocation.ts";
+import { lastDecisions } from "../../runs/report/decisions.ts";
 import { writeReport } from "../../runs/report/write-report.ts";
 import type { RunFolder } from "../../runs/store/run-folder.ts";
 import { isFinished } from "../../runs/store/schema.ts";
@@ -43,7 +44,8 @@ export function map(requested: Invocation, options: MapOptions, listener: MapLis
 
     const hasNoTasksYet = result.folder.run.tasks.length === 0 && result.halt !== undefined;
     if (options.integrate && !result.problem && !hasNoTasksYet)
-      await integrateRun(result.folder, invocation, {}, options.bounds);
+      // A resumed run may have been integrated before, and what a person decided then still holds.
+      await integrateRun(result.folder, invocation, { ...lastDecisions(result.folder.run), pr: false }, options.bounds);
     await listener.completed?.(result);
 
     if (github)

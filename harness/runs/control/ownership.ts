@@ -47,6 +47,11 @@ export async function hasOwner(folder: Pick<RunFolder, "path">): Promise<boolean
   return owner !== undefined;
 }
 
+/** Whether some process has locked the run, and not released it. That process may be dead. */
+export async function isLocked(folder: Pick<RunFolder, "path">): Promise<boolean> {
+  return (await readLock(folder)) !== "";
+}
+
 /** Locks a run for this process and serves other processes' requests. Returns a function that releases it. */
 export async function takeOwnership(
   folder: RunFolder,

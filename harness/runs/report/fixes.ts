@@ -1,9 +1,14 @@
+import { readFile } from "node:fs/promises";
+import { join } from "node:path";
+import pLimit from "p-limit";
 import type { Mark } from "../../proof/findings.ts";
 import { specialCaseIn } from "../../proof/findings.ts";
 import type { Printed } from "../../proof/output-change.ts";
 import { mainCommitOf } from "../../proof/split-commits.ts";
+import { ifMissing } from "../../system/errors.ts";
 import { withoutControls } from "../../system/text/controls.ts";
 import { differingLines } from "../../system/text/differing-lines.ts";
+import { shortHash } from "../../system/text/names.ts";
 import { firstLine, shorten } from "../../system/text/wording.ts";
 import type { Run, Task } from "../store/schema.ts";
 import { isFix } from "../store/schema.ts";
@@ -22,11 +27,25 @@ export type Fix = {
   effect?: { command?: string; before: string; after: string };
 };
 
-/**
- * A run's fixes, most important first, in the branch's order if there is one. `changeOf` must return the same key for
- * tasks that made the same fix.
- */
-export function fixesOf({ tasks, integration }: Run, changeOf: (task: Task) => string): Fix[] {
+/** A run's fixes, most important first, in the branch's order if there is one. `path` is the run's folder. */
+export async function readFixes(run: Run, path: string): Promise<Fix[]> {
+  const changes = await pLimit(16).map(
+    run.tasks.filter(isFix),
+    async (task) => [task, await changeKeyOf(task, path)] as const,
+  );
+  return fixesOf(run, new Map(changes));
+}
+
+/** Tasks that made the same change to the program have the same key. */
+async function changeKeyOf({ id, commits }: Task, path: string): Promise<string> {
+  const own = commits.filter(({ kind }) => kind === "implementation");
+  const diffs = await Promise.all(
+    own.map(({ sha }) => readFile(join(path, "tasks", id, `${sha}.diff`), "utf8").catch(ifMissing(sha))),
+  );
+  return own.length === 0 ? id : shortHash(diffs.join(""), 16);
+}
+
+function fixesOf({ tasks, integration }: Run, changeKeys: Map<Task, string>): Fix[] {
   const onBranch = (integration?.commits ?? []).filter(({ rank }) => rank !== null);
   const leftOut = new Set(integration?.leftOut.map(({ task }) => task));
   const dropped = new Set([...(integration?.dropped ?? []), ...tasks.filter(specialCaseIn).map(({ id }) => id)]);
@@ -35,7 +54,7 @@ export function fixesOf({ tasks, integration }: Run, changeOf: (task: Task) => s
   const groups = new Map<string, Task[]>();
   for (const task of tasks) {
     if (!isFix(task) || tasksOnBranch.has(task.id) || (leftOut.has(task.id) && !dropped.has(task.id))) continue;
-    const key = changeOf(task) || task.id;
+    const key = changeKeys.get(task) ?? task.id;
     groups.set(key, [...(groups.get(key) ?? []), task]);
   }
 

@@ -1,11 +1,12 @@
 import { count } from "../../system/text/wording.ts";
 import type { Run } from "../store/schema.ts";
+import { describeNeeds, needOf } from "./needs.ts";
 import { type Label, tally } from "./summary.ts";
 
 /** What happened, in brief. `fixes` counts those to the program and to its docs. */
 export function headlineOf(run: Run, fixes: number): string {
   const amounts = new Map(tally(run));
-  const amountOf = (...labels: Label[]): number => labels.reduce((sum, label) => sum + (amounts.get(label) ?? 0), 0);
+  const amountOf = (label: Label): number => amounts.get(label) ?? 0;
   const total = run.tasks.length;
   const allPass = total === 1 ? "The one test passes" : `All ${total} tests pass`;
   if (total === 0) return "This run has no tasks.";
@@ -23,11 +24,30 @@ export function headlineOf(run: Run, fixes: number): string {
     return `${state}${total - amountOf("pending")} of ${count(total, "task")} done, and ${proven} so far.`;
   }
   if (amountOf("failed") === total) return "No task got as far as an outcome.";
-  const stuck = amountOf("blocked", "rejected", "failed");
-  const improved = count(amountOf("improved"), "was improved", "were improved");
-  if (fixes + stuck === 0 && amountOf("fixed") > 0)
+  const lead = proven.replace(/^no/, "No");
+  const needs = run.tasks.filter((task) => needOf(task, run)).length;
+  if (needs > 0) return `${lead}, and ${describeNeeds(needs)}.`;
+  const failing = failingOnBranch(run);
+  if (failing > 0) return `${lead}, and ${count(failing, "test fails", "tests fail")} on the branch.`;
+  if (fixes > 0) return `${lead}, and every test passes.`;
+  if (amountOf("fixed") > 0)
     return `${allPass}, now that ${count(amountOf("fixed"), "is repaired", "are repaired")}. The program and its docs needed no fix.`;
-  if (fixes + stuck === 0) return `${allPass}, and ${amountOf("improved") > 0 ? improved : "nothing needs you"}.`;
-  const rest = stuck === 0 ? "every test passes" : count(stuck, "task needs you", "tasks need you");
-  return `${proven.replace(/^no/, "No")}, and ${rest}.`;
+  if (amountOf("improved") > 0)
+    return `${allPass}, and ${count(amountOf("improved"), "was improved", "were improved")}.`;
+  return run.escalations?.some(({ isDismissed }) => !isDismissed)
+    ? `${allPass}.`
+    : `${allPass}, and nothing needs you.`;
+}
+
+/** The new tests that are marked as known failures, and the older ones whose fix was dropped. */
+function failingOnBranch({ integration, tasks }: Run): number {
+  const { knownFailures = [], dropped = [], commits = [] } = integration ?? {};
+  const repaired = commits.flatMap(({ witnesses }) => witnesses);
+  const isIn = (tests: { file: string; name: string }[], { file, name }: { file: string; name: string }): boolean =>
+    tests.some((one) => one.file === file && one.name === name);
+  const unfixed = tasks.filter(
+    ({ id, outcome, test }) =>
+      outcome === "fixed" && dropped.includes(id) && !isIn([...knownFailures, ...repaired], test),
+  );
+  return knownFailures.length + unfixed.length;
 }

@@ -1,12 +1,11 @@
 import { readFile } from "node:fs/promises";
-import pLimit from "p-limit";
 import { type AgentEvent, agentEventSchema } from "../../agents/events.ts";
+import { derivedKindOf } from "../../project/tests/derived-tests.ts";
 import { directiveLine } from "../../project/tutorial/directives.ts";
 import { isAccepted } from "../../proof/outcome.ts";
 import { failureMessage } from "../../suite/measurement.ts";
 import { ifMissing } from "../../system/errors.ts";
 import { parseJson } from "../../system/text/json.ts";
-import { shortHash } from "../../system/text/names.ts";
 import { count, cutMiddle, firstLine, shorten } from "../../system/text/wording.ts";
 import { LOG_FILE } from "../store/agent-log.ts";
 import { type ReportInputs, trendPointOf } from "../store/report-inputs.ts";
@@ -14,25 +13,33 @@ import type { RunFolder } from "../store/run-folder.ts";
 import type { Run, Task } from "../store/schema.ts";
 import { groupTodos } from "./causes.ts";
 import { commonGuesses, describeFate, describeGuess, escalationsOf } from "./escalations.ts";
-import { fixesOf, kindsOf } from "./fixes.ts";
+import { type Fix, kindsOf, readFixes } from "./fixes.ts";
 import { headlineOf } from "./headline.ts";
+import { describeMentions } from "./mentions.ts";
+import { needOf } from "./needs.ts";
 import { proseOf } from "./prose.ts";
 import { type ChartData, type Overview, type Recordings, runFactsSchema, type TaskDetail } from "./report-data.ts";
-import { describeStrength, labelOf, taskLocation } from "./summary.ts";
+import { describeStrength, isProductFix, labelOf, taskLocation } from "./summary.ts";
 import { CHECKED_LABELS, describePasses } from "./verdicts.ts";
 
 const LONGEST_TEXT = 40_000;
 const LONGEST_RECORDING = 200_000;
 const MOST_EVENTS = 200;
 
-export async function overviewOf(folder: RunFolder, { newlyBroken }: ReportInputs, isLive: boolean): Promise<Overview> {
-  const { run } = folder;
+/** How the run is being looked at. It `isAbandoned` if it never ended, and no process is working on it. */
+export type Viewing = { isLive?: boolean; isAbandoned?: boolean; isNewest?: boolean };
+
+export async function overviewOf(
+  folder: RunFolder,
+  { newlyBroken }: ReportInputs,
+  { isLive = false, isAbandoned = false, isNewest = true }: Viewing,
+): Promise<Overview> {
+  const run: Run = isAbandoned
+    ? { ...folder.run, status: "stopped", stopReason: "mapmend was killed, or the machine restarted." }
+    : folder.run;
   const { tasks } = run;
   const accepted = tasks.filter(({ outcome }) => isAccepted(outcome));
-  const changes = new Map(
-    await pLimit(16).map(accepted, async (task) => [task, await implementationHashOf(folder, task)] as const),
-  );
-  const fixes = fixesOf(run, (task) => changes.get(task) ?? "");
+  const fixes = await readFixes(run, folder.path);
   const waiting = groupTodos(tasks.filter((task) => ["todo", "blocked"].includes(labelOf(run, task))));
   const causeOf = new Map(waiting.flatMap((group, index) => group.tasks.map((task) => [task, index] as const)));
   return {
@@ -40,16 +47,19 @@ export async function overviewOf(folder: RunFolder, { newlyBroken }: ReportInput
     fixes,
     causes: waiting.map(({ cause, advice }) => ({ cause: shorten(cause, 200), advice })),
     isLive,
-    passes: describePasses(tasks),
-    headline: headlineOf(run, fixes.filter(({ of }) => of !== "tests").length),
-    strengthLine: describeStrength(run),
+    isNewest,
+    checked: [describePasses(tasks), describeMentions(run)].filter(Boolean).join(" "),
+    headline: headlineOf(run, fixes.filter(isProductFix).length),
+    gains: describeGains(run, fixes.filter(isProductFix)),
     rows: tasks.map((task) => ({
       id: task.id,
       name: task.test.name,
       place: taskLocation(task),
       label: labelOf(run, task),
       marks: kindsOf(task.marks),
-      gist: gistOf(task),
+      gist: whyOffBranch(task, run) ?? gistOf(task),
+      need: needOf(task, run),
+      origin: task.mentions ? "mention" : derivedKindOf(task.test.file),
       isNewlyBroken: newlyBroken.includes(task.id),
       brokenSince: task.outcome === "fixed" ? undefined : task.brokeAt?.sha.slice(0, 7),
       cause: causeOf.get(task),
@@ -66,9 +76,23 @@ export async function overviewOf(folder: RunFolder, { newlyBroken }: ReportInput
   };
 }
 
-export function chartDataOf(run: Run, { history }: ReportInputs): ChartData {
+/** One way of counting fixes serves the whole page. This sentence relates that count to the count of tests. */
+function describeGains(run: Run, fixes: Fix[]): string {
+  const repaired = new Set(fixes.flatMap(({ tasks }) => tasks)).size;
+  const { fixture } = run;
+  return [
+    repaired > fixes.length && `The ${fixes.length === 1 ? "fix repairs" : "fixes repair"} ${count(repaired, "test")}.`,
+    describeStrength(run),
+    fixture &&
+      `An agent wrote the fixture in ${fixture.folder}/, with which ${count(fixture.judged, "more example")} can be judged.`,
+  ]
+    .filter(Boolean)
+    .join(" ");
+}
+
+export async function chartDataOf({ run, path }: RunFolder, { history }: ReportInputs): Promise<ChartData> {
   const until = run.endedAt ?? new Date().toISOString();
-  return { agentRuns: run.agentRuns, pauses: run.pauses, trend: [...history, trendPointOf(run)], until };
+  return { agentRuns: run.agentRuns, pauses: run.pauses, trend: [...history, await trendPointOf(run, path)], until };
 }
 
 export async function detailOf(folder: RunFolder, task: Task): Promise<TaskDetail> {
@@ -102,10 +126,13 @@ function readTaskFile(folder: RunFolder, { id }: Task, name: string): Promise<st
   return readFile(folder.taskFile(id, name), "utf8").catch(ifMissing(undefined));
 }
 
-async function implementationHashOf(folder: RunFolder, task: Task): Promise<string> {
-  const own = task.commits.filter(({ kind }) => kind === "implementation");
-  const diffs = await Promise.all(own.map(async ({ sha }) => (await readTaskFile(folder, task, `${sha}.diff`)) ?? sha));
-  return own.length === 0 ? "" : shortHash(diffs.join(""), 16);
+/** For proven work that is not on the branch, the gist says why. */
+function whyOffBranch(task: Task, run: Run): string | undefined {
+  const need = needOf(task, run);
+  if (need === "held back")
+    return "The fix seems to work only for its example. Read it, and choose Keep if you disagree.";
+  const reason = run.integration?.leftOut.find((one) => one.task === task.id)?.reason;
+  return need === "left out" ? shorten(firstLine(reason ?? ""), 200) : undefined;
 }
 
 function gistOf({ outcome, reasons, claim, commits, catches = [], evidence: { before } }: Task): string {

@@ -6,6 +6,7 @@ import type { TrendPoint } from "../store/report-inputs.ts";
 import { type AgentRun, type Run, runSchema, type Task } from "../store/schema.ts";
 import type { TodoGroup } from "./causes.ts";
 import type { Fix } from "./fixes.ts";
+import type { Need } from "./needs.ts";
 import type { Prose } from "./prose.ts";
 import type { Label } from "./summary.ts";
 
@@ -17,6 +18,12 @@ export type Row = {
   label: Label;
   marks: Mark["kind"][];
   gist: string;
+  /** Why it needs a person, if it does. */
+  need?: Need;
+  /** Where its test comes from, unless that is an example. */
+  origin?: "mention" | "slip" | "escalation";
+  /** More words that the search finds it by. The page adds them from the part `search`. */
+  words?: string;
   isNewlyBroken: boolean;
   /** The short id of the commit that broke a test which is still broken. */
   brokenSince?: string;
@@ -35,10 +42,10 @@ export const runFactsSchema = runSchema.omit({
 /** The data for the first screen. It comes before the script in the file, so the page works while the rest loads. */
 export type Overview = z.infer<typeof runFactsSchema> & {
   headline: string;
-  /** How many planted faults the suite catches. */
-  strengthLine?: string;
-  /** How many passes compared a result, and how many only an exit code. */
-  passes: string;
+  /** What the run gained: the tests that its fixes repair, and the planted faults that the suite catches. */
+  gains: string;
+  /** How much was checked: what the passes compared, and how many of the docs' commands were run. */
+  checked: string;
   rows: Row[];
   causes: Pick<TodoGroup, "cause" | "advice">[];
   fixes: Fix[];
@@ -48,6 +55,8 @@ export type Overview = z.infer<typeof runFactsSchema> & {
   confusions: string[];
   /** Whether `report --serve` is serving the page, which then polls for updates. */
   isLive: boolean;
+  /** Only the newest night can be resumed. */
+  isNewest: boolean;
 };
 
 /** The transcript and the asciicast of one measurement of a test. */
@@ -78,4 +87,10 @@ export type DocView = {
 export type ChartData = { agentRuns: AgentRun[]; pauses: Run["pauses"]; trend: TrendPoint[]; until: string };
 
 /** Each part of the page's data, under its name. A task's is `task/<id>`. */
-export type Parts = { overview: Overview; docs: DocView[]; pictures: ChartData; [task: `task/${string}`]: TaskDetail };
+export type Parts = {
+  overview: Overview;
+  docs: DocView[];
+  pictures: ChartData;
+  search: Record<string, string>;
+  [task: `task/${string}`]: TaskDetail;
+};

@@ -63,6 +63,11 @@ export function costOf({ costUsd, inputTokens, outputTokens }: Usage): string {
   return tokens > 0 ? `${tokens.toLocaleString("en")} tokens` : "none reported";
 }
 
+/** Only these are counted as fixes. The others repair a test, and change nothing that a user would notice. */
+export function isProductFix({ of }: { of: "program" | "docs" | "tests" }): boolean {
+  return of !== "tests";
+}
+
 export function reasonFromEvidence(repaired: number, importance: number): string {
   return `Repairs ${count(repaired, "test")}${importance ? `; claimed importance ${importance} of 5` : ""}.`;
 }

@@ -7,22 +7,30 @@ import { writeAtomically } from "../../system/process/atomic-write.ts";
 import { readReportInputs } from "../store/report-inputs.ts";
 import type { RunFolder } from "../store/run-folder.ts";
 import { docViews } from "./doc-views.ts";
-import { chartDataOf, detailOf, overviewOf } from "./parts.ts";
-import type { Overview } from "./report-data.ts";
+import { chartDataOf, detailOf, overviewOf, type Viewing } from "./parts.ts";
+import type { Overview, Parts } from "./report-data.ts";
+import { searchWordsOf } from "./search-words.ts";
 
 /**
  * Writes index.html: one file, with its script, styles and data inside. This folder turns a run's folder into what
  * people read: this report, the pull request's text, JUnit XML and summary lines.
  */
-export async function writeReport(folder: RunFolder): Promise<void> {
+export async function writeReport(folder: RunFolder, viewing: Viewing = {}): Promise<void> {
   const { run } = folder;
   const reportInputs = await readReportInputs(folder);
+  const search: Parts["search"] = {};
+  const tasks = await pLimit(16).map(run.tasks, async (task) => {
+    const detail = await detailOf(folder, task);
+    search[task.id] = searchWordsOf(detail);
+    return dataElement(`task/${task.id}`, detail);
+  });
   const parts = [
     dataElement("docs", docViews(reportInputs, run.tasks)),
-    dataElement("pictures", chartDataOf(run, reportInputs)),
-    ...(await pLimit(16).map(run.tasks, async (task) => dataElement(`task/${task.id}`, await detailOf(folder, task)))),
+    dataElement("pictures", await chartDataOf(folder, reportInputs)),
+    dataElement("search", search),
+    ...tasks,
   ];
-  await writeAtomically(folder.reportFile, await renderPage(await overviewOf(folder, reportInputs, false), parts));
+  await writeAtomically(folder.reportFile, await renderPage(await overviewOf(folder, reportInputs, viewing), parts));
 }
 
 export async function renderPage(overview: Overview, parts: string[]): Promise<string> {

@@ -6,9 +6,11 @@ import { blockSchema } from "../../project/tutorial/block.ts";
 import { percentCaught } from "../../suite/strength/describe.ts";
 import { ifMissing } from "../../system/errors.ts";
 import { parseJson } from "../../system/text/json.ts";
+import { readFixes } from "../report/fixes.ts";
+import { isProductFix } from "../report/summary.ts";
+import { REPORTS } from "./reports-folder.ts";
 import { type RunFolder, runsOf } from "./run-folder.ts";
 import type { Run } from "./schema.ts";
-import { isFix } from "./schema.ts";
 
 const pointSchema = z.object({
   run: z.string(),
@@ -55,7 +57,7 @@ export async function storeReportInputs(
   for await (const run of runsOf(root, kind)) {
     if (run.tasks.length === 0 || run.scope !== folder.run.scope) continue;
     passedIds ??= new Set(run.tasks.filter(({ before }) => before === "pass").map(({ id }) => id));
-    if (history.unshift(trendPointOf(run)) === MOST_EARLIER_RUNS) break;
+    if (history.unshift(await trendPointOf(run, join(root, REPORTS, run.id))) === MOST_EARLIER_RUNS) break;
   }
   const reportInputs: ReportInputs = {
     docs: [...docs]
@@ -74,14 +76,15 @@ export async function readReportInputs({ path }: RunFolder): Promise<ReportInput
   return reportInputsSchema.safeParse(saved).data ?? { docs: [], history: [], newlyBroken: [] };
 }
 
-export function trendPointOf({ id, startedAt, tasks, usage, strength, integration }: Run): TrendPoint {
+/** `path` is the run's folder. */
+export async function trendPointOf(run: Run, path: string): Promise<TrendPoint> {
+  const { id, startedAt, tasks, usage, strength, integration } = run;
   const passes = new Map<string, boolean>();
   for (const { id: task, block, before } of tasks) {
     const key = block ? `${block.doc}:${block.line}` : task;
     passes.set(key, (passes.get(key) ?? true) && before === "pass");
   }
-  const leftOut = new Set(integration?.leftOut.map(({ task }) => task));
-  const fixes = tasks.filter((task) => isFix(task) && !task.isTestsOnly && !leftOut.has(task.id)).length;
+  const fixes = (await readFixes(run, path)).filter(isProductFix).length;
   const score = integration?.strength ?? strength;
   return {
     run: id,

@@ -167,6 +167,10 @@ export const integrationSchema = z.object({
   branch: z.string(),
   /** The commit that the branch starts from. */
   onto: z.string(),
+  /** What was given to `--onto`. */
+  ontoName: z.string().optional(),
+  /** When a person last started `mapmend integrate`. An integration by `map` itself decides nothing, and keeps this. */
+  decidedAt: z.string().optional(),
   rankedBy: z.enum(["agent", "evidence"]),
   commits: z.array(branchCommitSchema),
   /** The tasks that were named with `--drop`. */

@@ -1,5 +1,5 @@
 import type { JSX } from "preact";
-import { useLayoutEffect, useRef } from "preact/hooks";
+import { useLayoutEffect, useMemo, useState } from "preact/hooks";
 import type { Overview } from "../report-data.ts";
 import { CoverageView } from "./coverage.tsx";
 import { firstOverview, usePart } from "./data.ts";
@@ -8,23 +8,36 @@ import { OverviewView } from "./overview.tsx";
 import { ChartsView } from "./pictures.tsx";
 import { useReview } from "./review.ts";
 import { go, hrefOf, type Route, useRoute } from "./route.ts";
-import { useStored } from "./stored.ts";
+import { readStored, store } from "./stored.ts";
 import { TaskView } from "./task.tsx";
 import { TutorialView } from "./tutorial.tsx";
 
+const THEME = "mapmend theme";
+
 /** The report in the browser: a Preact app that the build bundles and `writeReport` embeds in index.html. */
 export function App(): JSX.Element {
-  const overview = usePart("overview") ?? firstOverview;
+  const [hasServer, setHasServer] = useState(true);
+  const latest = usePart("overview", { onAnswer: setHasServer }) ?? firstOverview;
   const route = useRoute();
+  const found = useSearchable(latest, !!route.q);
+  const overview = hasServer ? found : { ...found, isLive: false };
   const review = useReview(overview);
   useKeyboard();
-  useScrollAndFocus(route);
+  useLayoutEffect(() => {
+    document.title = `${overview.project}: ${overview.headline}`;
+  }, [overview.headline]);
   return (
     <>
       <Header overview={overview} route={route} />
       <main>
+        {!hasServer && (
+          <p class="callout warn gone" role="alert">
+            The server has gone, so this page may be out of date.{" "}
+            <code>mapmend report --serve --port {location.port}</code> brings it back.
+          </p>
+        )}
         {route.task ? (
-          <TaskView key={route.task} overview={overview} route={route} review={review} />
+          <TaskView key={`${overview.id} ${route.task}`} overview={overview} route={route} review={review} />
         ) : route.view === "tutorial" ? (
           <TutorialView route={route} overview={overview} />
         ) : route.view === "coverage" && overview.coverage ? (
@@ -49,23 +62,26 @@ export function App(): JSX.Element {
   );
 }
 
-/** Scrolls a new view to its top. On returning to a list, focuses the task that was open instead. */
-function useScrollAndFocus({ task, view }: Route): void {
-  const last = useRef(task);
-  useLayoutEffect(() => {
-    const link =
-      !task && last.current ? document.querySelector<HTMLElement>(`[data-task="${CSS.escape(last.current)}"]`) : null;
-    last.current = task;
-    if (link) link.focus();
-    else scrollTo(0, 0);
-  }, [task, view]);
+/** Gives the rows all the words that they can be found by. Those are many, so they are read only for a search. */
+function useSearchable(overview: Overview, isWanted: boolean): Overview {
+  const words = usePart("search", { isWanted });
+  return useMemo(() => {
+    if (!isWanted) return overview;
+    const titles = new Map(overview.fixes.flatMap(({ title, tasks }) => tasks.map((task) => [task, title])));
+    const rows = overview.rows.map((row) => ({
+      ...row,
+      words: `${titles.get(row.id) ?? ""} ${words?.[row.id] ?? ""}`,
+    }));
+    return { ...overview, rows };
+  }, [overview, words, isWanted]);
 }
 
 function Header({ overview, route }: { overview: Overview; route: Route }): JSX.Element {
-  const [theme, setTheme] = useStored<string>("mapmend theme", "");
+  const [theme, setTheme] = useState(() => readStored<string>(THEME) ?? "");
   const isDark = theme ? theme === "dark" : matchMedia("(prefers-color-scheme: dark)").matches;
   useLayoutEffect(() => {
     document.documentElement.style.colorScheme = theme;
+    if (theme) store(THEME, theme);
   }, [theme]);
   const tabs: [Route["view"], string][] = [
     [undefined, "Overview"],
@@ -76,7 +92,7 @@ function Header({ overview, route }: { overview: Overview; route: Route }): JSX.
   return (
     <header>
       <div class="bar">
-        <a class="brand" href="#view=">
+        <a class="brand" href={hrefOf({})}>
           mapmend <span>{overview.project}</span>
         </a>
         <nav aria-label="Views">

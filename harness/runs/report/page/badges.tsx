@@ -1,11 +1,12 @@
 import type { JSX } from "preact";
 import type { Mark } from "../../../proof/findings.ts";
 import { MARK_LABELS } from "../../../proof/mark-labels.ts";
+import type { Need } from "../needs.ts";
 import type { BlockState } from "../report-data.ts";
 import type { Label } from "../summary.ts";
 
 /** Anything that a badge can show: the state of a task, a block or a test. */
-export type State = Label | BlockState | "flaky";
+export type State = Label | BlockState | Need | "flaky";
 
 type Tone = "good" | "better" | "bad" | "warn" | "plain";
 
@@ -16,6 +17,8 @@ const LOOKS: Record<State, [sign: string, tone: Tone]> = {
   rejected: ["⊘", "bad"],
   blocked: ["!", "warn"],
   failed: ["✕", "bad"],
+  "held back": ["!", "warn"],
+  "left out": ["!", "warn"],
   pending: ["…", "plain"],
   unchanged: ["=", "plain"],
   fail: ["✕", "bad"],

@@ -71,17 +71,23 @@ export function Section({
   );
 }
 
+/** How many rows each list shows, by its name, so that it is as long again when the reader comes back to it. */
+const lengths = new Map<string, number>();
+
 /** Builds only the first rows of a long list, until more are asked for. */
 export function ExpandableList<T>({
+  name,
   items,
   first,
   children,
 }: {
+  name: string;
   items: T[];
   first: number;
   children(item: T, index: number): JSX.Element;
 }): JSX.Element {
-  const [shown, setShown] = useState(first);
+  const [shown, setShown] = useState(lengths.get(name) ?? first);
+  lengths.set(name, shown);
   const left = items.length - shown;
   return (
     <ul class="card rows">
@@ -94,6 +100,19 @@ export function ExpandableList<T>({
         </li>
       )}
     </ul>
+  );
+}
+
+/** One of mapmend's reasons, which may quote output between fences. */
+export function Reason({ text, tone }: { text: string; tone: string }): JSX.Element {
+  return (
+    <div class={`callout ${tone}`}>
+      {text
+        .split(/^```+\w*\n(.*?)^```+$/ms)
+        .map((part, index) =>
+          index % 2 === 1 ? <pre key={index}>{part}</pre> : <Line key={index} text={part.trim()} />,
+        )}
+    </div>
   );
 }
 

@@ -39,7 +39,7 @@ function ProgramView({ program: { name, items, unknown, notes } }: { program: Pr
         </p>
       ))}
       {rows.length > 0 && (
-        <ExpandableList items={rows} first={100}>
+        <ExpandableList name={`coverage ${name}`} items={rows} first={100}>
           {({ name: item, status, example }) => (
             <li key={`${item} ${example?.doc} ${example?.line}`} class="row">
               <span class={`badge ${TONES[status]}`}>{status}</span>

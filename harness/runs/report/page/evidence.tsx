@@ -5,7 +5,7 @@ import type { Evidence } from "../../store/schema.ts";
 import type { Recordings, TaskDetail } from "../report-data.ts";
 import { CHECKED_LABELS } from "../verdicts.ts";
 import { Badge } from "./badges.tsx";
-import { Line, Section } from "./controls.tsx";
+import { Line, Reason, Section } from "./controls.tsx";
 import { OutputTable } from "./output-table.tsx";
 import { Player } from "./player.tsx";
 import { ProseView } from "./prose.tsx";
@@ -72,9 +72,11 @@ export function ClaimAndProof({ detail: { task, claim } }: { detail: TaskDetail 
             )}
           </dl>
           {reasons.map((reason) => (
-            <p key={reason} class={`callout ${outcome === "rejected" || outcome === "failed" ? "bad" : "plain"}`}>
-              <Line text={reason} />
-            </p>
+            <Reason
+              key={reason}
+              text={reason}
+              tone={outcome === "rejected" || outcome === "failed" ? "bad" : "plain"}
+            />
           ))}
           {task.review && (
             <p class="quiet">

@@ -1,25 +1,29 @@
 import type { JSX } from "preact";
 import { percentCovered, showPercent } from "../../../suite/coverage/figures.ts";
 import { count } from "../../../system/text/wording.ts";
+import { describeNeeds } from "../needs.ts";
 import type { Overview } from "../report-data.ts";
-import { costOf, describeUnreadable, LABELS, type Label } from "../summary.ts";
+import { costOf, describeUnreadable, LABELS } from "../summary.ts";
 import { signOf, toneOf } from "./badges.tsx";
-import { CopyableText, Section } from "./controls.tsx";
+import { Section } from "./controls.tsx";
 import { formatDuration, formatTime } from "./format.ts";
-import { NeedsYou } from "./needs-you.tsx";
+import { NextStep } from "./next-step.tsx";
+import { Results } from "./results.tsx";
 import type { ReviewState } from "./review.ts";
-import { hrefOf, type Route } from "./route.ts";
+import { hrefOf, NEEDS_YOU, type Route } from "./route.ts";
 import { rowsFor, TaskList } from "./task-list.tsx";
 
 type Props = { overview: Overview; route: Route; review: ReviewState };
 
+/** The first screen: what was gained, what to do next, and what needs a decision. The list of tasks comes last. */
 export function OverviewView({ overview, route, review }: Props): JSX.Element {
   const rows = rowsFor(overview.rows, route);
   const isFiltered = !!(route.outcome || route.q || route.cause);
   return (
     <>
-      <RunHeader overview={overview} route={route} />
-      {!isFiltered && <NeedsYou overview={overview} review={review} />}
+      <Opening overview={overview} />
+      {!isFiltered && <NextStep overview={overview} review={review} />}
+      {!isFiltered && <Results overview={overview} review={review} />}
       {overview.rows.length === 0 ? (
         <p class="card empty">
           Nothing was run. <code>mapmend blocks</code> says what mapmend finds in the tutorials, and why any block is
@@ -36,9 +40,11 @@ export function OverviewView({ overview, route, review }: Props): JSX.Element {
             )
           }
         >
+          <Counts overview={overview} route={route} />
           {rows.length > 0 ? (
             <TaskList
               key={hrefOf(route)}
+              name={hrefOf(route)}
               rows={rows}
               causes={overview.causes}
               route={route}
@@ -53,81 +59,54 @@ export function OverviewView({ overview, route, review }: Props): JSX.Element {
   );
 }
 
-function RunHeader({ overview, route }: Omit<Props, "review">): JSX.Element {
-  const { headline, rows, status, stopReason, usage, agent, sandbox, confined, base, startedAt, endedAt, isLive } =
-    overview;
+function Opening({ overview }: Pick<Props, "overview">): JSX.Element {
+  const { headline, rows, status, usage, agent, sandbox, confined, base, startedAt, endedAt, isLive } = overview;
+  const covered = overview.coverage?.flatMap(({ items }) => items) ?? [];
+  const facts = [
+    formatTime(startedAt),
+    endedAt ? formatDuration(Date.parse(endedAt) - Date.parse(startedAt)) : status,
+    agent && `${agent}, ${count(usage.agentRuns, "run")}`,
+    agent && `cost: ${costOf(usage)}`,
+    covered.length > 0 && `coverage: ${showPercent(percentCovered(covered))}`,
+    `${sandbox} sandbox, ${confined ? "confined" : "unconfined"}`,
+    `commit ${base.slice(0, 8)}`,
+  ];
+  const needs = describeNeeds(rows.filter(({ need }) => need).length);
+  const [before, after] = headline.split(needs);
+  return (
+    <div class="opening">
+      <p class="quiet facts">
+        {facts.filter(Boolean).join(" · ")}
+        {isLive && (status === "running" || status === "paused") && <span class="tag better">live</span>}
+      </p>
+      <h1 aria-live="polite">
+        {before}
+        {after !== undefined && <a href={hrefOf({ outcome: NEEDS_YOU })}>{needs}</a>}
+        {after}
+      </h1>
+      {overview.gains && <p>{overview.gains}</p>}
+      {overview.checked && <p class="quiet">{overview.checked}</p>}
+      {overview.unreadableLines && <p class="callout warn">{describeUnreadable(overview)}</p>}
+    </div>
+  );
+}
+
+function Counts({ overview: { rows }, route }: Omit<Props, "review">): JSX.Element {
   const amounts = LABELS.map((label) => ({ label, amount: rows.filter((row) => row.label === label).length })).filter(
     ({ amount }) => amount > 0,
   );
-  const isOnly = (label: Label): boolean => amounts.length === 1 && amounts[0]?.label === label;
-  const covered = overview.coverage?.flatMap(({ items }) => items) ?? [];
-  const facts = [
-    ["Time", endedAt ? formatDuration(Date.parse(endedAt) - Date.parse(startedAt)) : status],
-    ...(agent
-      ? [
-          ["Cost", costOf(usage)],
-          ["Agent", `${agent}, ${count(usage.agentRuns, "run")}`],
-        ]
-      : []),
-    ...(covered.length > 0 ? [["Coverage", showPercent(percentCovered(covered))]] : []),
-    ["Sandbox", `${sandbox}, ${confined ? "confined" : "unconfined"}`],
-    ["Base", base.slice(0, 8)],
-  ];
   return (
-    <div class="opening">
-      <p class="quiet">
-        {formatTime(startedAt)}
-        {isLive && !endedAt && <span class="tag better">live</span>}
-      </p>
-      <h1 aria-live="polite">{headline}</h1>
-      {overview.strengthLine && <p>{overview.strengthLine}</p>}
-      {overview.fixture && (
-        <p>
-          An agent wrote the fixture in <code>{overview.fixture.folder}/</code>, with which{" "}
-          {count(overview.fixture.judged, "more example")} can be judged.
-        </p>
-      )}
-      {overview.passes && <p class="quiet">{overview.passes}</p>}
-      <div class="shares" aria-hidden="true">
-        {amounts.map(({ label, amount }) => (
-          <span key={label} class={toneOf(isOnly("unchanged") ? "pass" : label)} style={{ flexGrow: amount }} />
-        ))}
-      </div>
-      <div class="opening-foot">
-        <nav class="counts" aria-label="Filter by outcome">
-          {amounts.map(({ label, amount }) => (
-            <a
-              key={label}
-              class={`badge ${toneOf(label)}`}
-              href={hrefOf({ q: route.q, outcome: route.outcome === label ? undefined : label })}
-              aria-current={route.outcome === label}
-            >
-              <span aria-hidden="true">{signOf(label)}</span> <b>{amount}</b> {label}
-            </a>
-          ))}
-        </nav>
-        <dl class="facts">
-          {facts.map(([name, value]) => (
-            <div key={name}>
-              <dt>{name}</dt>
-              <dd>{value}</dd>
-            </div>
-          ))}
-        </dl>
-      </div>
-      {isOnly("failed") && (
-        <div class="callout warn">
-          <p>When every task fails, the cause is usually the agent's setup. To check it:</p>
-          <CopyableText text="mapmend doctor" label="the command to check the setup" />
-        </div>
-      )}
-      {overview.unreadableLines && <p class="callout warn">{describeUnreadable(overview)}</p>}
-      {status === "stopped" && (
-        <div class="callout warn">
-          <p>{stopReason ?? "The run stopped."} To finish it:</p>
-          <CopyableText text="mapmend map --resume" label="the command to resume" />
-        </div>
-      )}
-    </div>
+    <nav class="counts" aria-label="Filter by outcome">
+      {amounts.map(({ label, amount }) => (
+        <a
+          key={label}
+          class={`badge ${toneOf(label)}`}
+          href={hrefOf({ q: route.q, outcome: route.outcome === label ? undefined : label })}
+          aria-current={route.outcome === label}
+        >
+          <span aria-hidden="true">{signOf(label)}</span> <b>{amount}</b> {label}
+        </a>
+      ))}
+    </nav>
   );
 }

@@ -56,7 +56,7 @@ export function ChartsView({ overview }: { overview: Overview }): JSX.Element {
       {trend.length > 1 && (
         <Section title="Newly broken" note="These passed in the run before.">
           {broken.length > 0 ? (
-            <TaskList rows={broken} causes={overview.causes} first={20} />
+            <TaskList name="broken" rows={broken} causes={overview.causes} first={20} />
           ) : (
             <p class="card empty">Nothing.</p>
           )}

@@ -25,7 +25,7 @@ function build(node: Prose, options: Options): ComponentChildren {
     case "heading":
       return h(`h${Math.min(6, (node.depth ?? 1) + 1)}`, null, children);
     case "list":
-      return h(node.ordered ? "ol" : "ul", null, children);
+      return node.ordered ? <ol start={node.start}>{children}</ol> : <ul>{children}</ul>;
     case "table":
       return (
         <table>

@@ -1,35 +1,51 @@
+import { useEffect, useState } from "preact/hooks";
+import { type Change, decidedAt, integrateCommand, isDropped, lastDecisions, withChanges } from "../decisions.ts";
 import type { Overview } from "../report-data.ts";
-import { useStored } from "./stored.ts";
+import { readStored, store } from "./stored.ts";
 
-/** Which tasks the reader has chosen to drop, and the `mapmend integrate` command that applies the choice. */
+/** What is kept and dropped, and the `mapmend integrate` command that builds that branch. */
 export type ReviewState = {
-  dropped: string[];
   isDropped(tasks: string[]): boolean;
   toggle(tasks: string[]): void;
   command: string;
+  /** The reviewer's choices differ from those of the last integration. */
+  hasChanges: boolean;
 };
 
-export function useReview({ id, project, integration, rows }: Overview): ReviewState {
-  // A special-cased fix is left out unless it is asked for.
-  const heldBack = rows.filter(({ marks }) => marks.includes("special-cased")).map((row) => row.id);
-  const already = [
-    ...new Set([...(integration?.dropped ?? []), ...heldBack.filter((task) => !integration?.kept?.includes(task))]),
-  ];
-  const [dropped, setDropped] = useStored(`mapmend ${project} ${id} ${already}`, already);
-  const isDropped = (tasks: string[]): boolean => tasks.every((task) => dropped.includes(task));
+/**
+ * The run's last integration, plus the reviewer's changes since. Only the changes are stored, each under a key of its
+ * own, so that one tab cannot overwrite another's.
+ */
+export function useReview(overview: Overview): ReviewState {
+  const { id, project, integration, rows } = overview;
+  const [, setVersion] = useState(0);
+  const refresh = (): void => setVersion((version) => version + 1);
+  useEffect(() => {
+    addEventListener("storage", refresh);
+    return () => removeEventListener("storage", refresh);
+  }, []);
+
+  const keyOf = (task: string): string => `mapmend ${project} ${id} choice ${task}`;
+  const since = decidedAt(integration);
+  const proven = rows.filter(({ label }) => label === "fixed" || label === "improved");
+  const heldBack = proven.filter(({ marks }) => marks.includes("special-cased")).map((row) => row.id);
+  const changes = proven.flatMap((row): [string, Change][] => {
+    const change = readStored<Change>(keyOf(row.id));
+    return change && change.at > since ? [[row.id, change]] : [];
+  });
+  const last = lastDecisions(overview);
+  const decisions = withChanges(last, changes, heldBack);
+  const areDropped = (tasks: string[]): boolean => tasks.every((task) => isDropped(task, decisions, heldBack));
+  const command = integrateCommand(id, decisions);
   return {
-    dropped,
-    isDropped,
-    toggle: (tasks) =>
-      setDropped(
-        isDropped(tasks) ? dropped.filter((task) => !tasks.includes(task)) : [...new Set([...dropped, ...tasks])],
-      ),
-    command: [
-      "mapmend integrate",
-      id,
-      ...dropped.filter((task) => !heldBack.includes(task)).map((task) => `--drop ${task}`),
-      ...heldBack.filter((task) => !dropped.includes(task)).map((task) => `--keep ${task}`),
-      ...(integration?.pullRequest ? ["--pr"] : []),
-    ].join(" "),
+    isDropped: areDropped,
+    toggle(tasks) {
+      // The browser's clock may be behind that of the machine which ran `integrate`.
+      const change: Change = { isDropped: !areDropped(tasks), at: Math.max(Date.now(), since + 1) };
+      for (const task of tasks) store(keyOf(task), change);
+      refresh();
+    },
+    command,
+    hasChanges: command !== integrateCommand(id, last),
   };
 }

@@ -1,22 +1,20 @@
-import { useState } from "preact/hooks";
+/** What could not go into localStorage, which some browsers deny to a local file. It lasts until the page is closed. */
+const unsaved = new Map<string, unknown>();
 
-/** Like `useState`, but kept in localStorage so that it survives a reload. */
-export function useStored<T>(key: string, initial: T): [T, (value: T) => void] {
-  const [value, setValue] = useState<T>(() => {
-    try {
-      return JSON.parse(localStorage.getItem(key) ?? "null") ?? initial;
-    } catch {
-      // Some browsers deny storage to a local file, and the stored text may not be JSON.
-      return initial;
-    }
-  });
-  const store = (next: T): void => {
-    setValue(next);
-    try {
-      localStorage.setItem(key, JSON.stringify(next));
-    } catch {
-      // Storage is denied or full, so the value lasts only until the page is closed.
-    }
-  };
-  return [value, store];
+export function readStored<T>(key: string): T | undefined {
+  if (unsaved.has(key)) return unsaved.get(key) as T;
+  try {
+    return JSON.parse(localStorage.getItem(key) ?? "null") ?? undefined;
+  } catch {
+    return undefined;
+  }
+}
+
+export function store(key: string, value: unknown): void {
+  try {
+    localStorage.setItem(key, JSON.stringify(value));
+    unsaved.delete(key);
+  } catch {
+    unsaved.set(key, value);
+  }
 }

@@ -1,15 +1,18 @@
 import type { JSX } from "preact";
+import { shellQuote } from "../../../system/text/quoting.ts";
 import { count } from "../../../system/text/wording.ts";
 import type { Task } from "../../store/schema.ts";
 import { describeHistory } from "../history.ts";
 import type { Overview, TaskDetail } from "../report-data.ts";
 import { costOf } from "../summary.ts";
+import { describeSlip } from "../verdicts.ts";
 import { Badge, Marks } from "./badges.tsx";
-import { CopyableText, DropSwitch, Section } from "./controls.tsx";
+import { CopyableText, DropSwitch, Reason, Section } from "./controls.tsx";
 import { usePart } from "./data.ts";
 import { Diff } from "./diff.tsx";
 import { BeforeAndAfter, ClaimAndProof } from "./evidence.tsx";
 import { formatDuration, formatTokens } from "./format.ts";
+import { NextStep } from "./next-step.tsx";
 import type { ReviewState } from "./review.ts";
 import { hrefOf, type Route } from "./route.ts";
 import { rowsFor } from "./task-list.tsx";
@@ -46,12 +49,13 @@ export function TaskView({
       </nav>
       <div class="task-head">
         <h1>{row?.name ?? "There is no such task in this run."}</h1>
-        {row && <Badge state={row.label} />}
+        {row && <Badge state={row.need ?? row.label} />}
         {row && <Marks kinds={row.marks} />}
         {(row?.label === "fixed" || row?.label === "improved") && (
           <DropSwitch tasks={tasks} title={row.name} review={review} />
         )}
       </div>
+      {review.hasChanges && <NextStep overview={overview} review={review} />}
       {row && <Body id={row.id} overview={overview} />}
     </>
   );
@@ -66,12 +70,13 @@ function Body({ id, overview }: { id: string; overview: Overview }): JSX.Element
   const detail = usePart(`task/${id}`);
   if (!detail) return <p class="quiet">Loading…</p>;
   const { task, diffs } = detail;
-  const { block, issue, test, commits, earlierTries } = task;
+  const { block, issue, mentions, test, commits, earlierTries } = task;
   const hasAgent = overview.kind !== "test";
+  const tip = task.outcome === "fixed" || task.outcome === "improved" ? commits.at(-1)?.sha : undefined;
   return (
     <>
       <Section
-        title={issue ? `Issue ${issue.number}` : "Block"}
+        title={issue ? `Issue ${issue.number}` : mentions ? "Where the docs use it" : "Block"}
         note={
           block ? (
             <a href={hrefOf({ view: "tutorial", doc: block.doc, line: String(block.line) })}>
@@ -82,14 +87,21 @@ function Body({ id, overview }: { id: string; overview: Overview }): JSX.Element
           )
         }
       >
-        {block || issue ? (
-          <pre class="card code">{block?.text ?? issue?.body}</pre>
+        {block || issue || mentions ? (
+          <pre class="card code">
+            {mentions?.places.map(({ doc, line, command }) => `${doc}:${line}  ${command}`).join("\n") ??
+              block?.text ??
+              issue?.body}
+          </pre>
         ) : (
           <p class="card empty">This test cites no block that is in the tutorials.</p>
         )}
       </Section>
       {describeHistory(task) && (
         <p class={`history ${task.brokeAt ? "callout plain" : "quiet"}`}>{describeHistory(task)}</p>
+      )}
+      {task.slip && (
+        <p class="callout plain">This test makes one of a user's mistakes in that example. {describeSlip(task.slip)}</p>
       )}
       {task.source && <p class="quiet">{sourceText(task.source, overview.id)}</p>}
       {hasAgent && <ClaimAndProof detail={detail} />}
@@ -102,9 +114,7 @@ function Body({ id, overview }: { id: string; overview: Overview }): JSX.Element
       {earlierTries.map(({ reasons, commits: tried }, index) => (
         <Section key={reasons[0]} title={`Try ${index + 1} was rejected`}>
           {reasons.map((reason) => (
-            <p key={reason} class="callout bad">
-              {reason}
-            </p>
+            <Reason key={reason} text={reason} tone="bad" />
           ))}
           <Commits commits={tried} diffs={diffs} />
         </Section>
@@ -112,9 +122,29 @@ function Body({ id, overview }: { id: string; overview: Overview }): JSX.Element
       {detail.log.length > 0 && <Steps detail={detail} />}
       <Section title="From here">
         <dl class="card commands">
-          <dt>Run this test again</dt>
+          {tip && (
+            <>
+              <dt>Run this test with its {task.outcome === "fixed" ? "fix" : "changes"}</dt>
+              <dd>
+                <CopyableText
+                  text={`git switch --detach ${tip.slice(0, 12)} && { mapmend test ${task.mentions ? "mentions" : id}; git switch -; }`}
+                  label="the command to run this test with its changes"
+                />
+              </dd>
+            </>
+          )}
+          <dt>
+            {tip ? "Run it on your checkout, which has none of this work until you merge it" : "Run this test again"}
+          </dt>
           <dd>
-            <CopyableText text={`mapmend test ${id}`} label="the command to run this test" />
+            <CopyableText
+              text={
+                task.slip && block
+                  ? `mapmend test ${shellQuote(`${block.doc}:${block.line}`)} --unhappy`
+                  : `mapmend test ${task.mentions ? "mentions" : id}`
+              }
+              label="the command to run this test"
+            />
           </dd>
           {hasAgent && (
             <>

@@ -3,7 +3,7 @@ import type { AgentRun } from "../../store/schema.ts";
 import type { ChartData, Overview } from "../report-data.ts";
 import { signOf, toneOf } from "./badges.tsx";
 import { formatDuration } from "./format.ts";
-import { hrefOf } from "./route.ts";
+import { hrefOfTask } from "./route.ts";
 
 type Lane = { sandbox: string; runs: AgentRun[] };
 
@@ -50,7 +50,7 @@ export function Timeline({
                   key={id}
                   class={toneOf(label)}
                   style={place(startedAt, endedAt)}
-                  href={hrefOf({ task })}
+                  href={hrefOfTask(task)}
                   title={title}
                 >
                   {signOf(label)} {name}

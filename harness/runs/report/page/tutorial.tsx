@@ -5,12 +5,14 @@ import type { DocView, Overview } from "../report-data.ts";
 import { Badge, toneOf } from "./badges.tsx";
 import { usePart } from "./data.ts";
 import { ProseView } from "./prose.tsx";
-import { hrefOf, type Route } from "./route.ts";
+import { hrefOf, hrefOfTask, type Route, wasVisited } from "./route.ts";
 
 export function TutorialView({ route, overview }: { route: Route; overview: Overview }): JSX.Element {
   const docs = usePart("docs");
   const shown = docs?.find(({ doc }) => doc === route.doc) ?? docs?.[0];
-  useEffect(() => document.querySelector(".is-target")?.scrollIntoView({ block: "center" }), [shown?.doc, route.line]);
+  useEffect(() => {
+    if (!wasVisited(route)) document.querySelector(".is-target")?.scrollIntoView({ block: "center" });
+  }, [shown?.doc, route.line]);
   if (!docs || !shown)
     return (
       <>
@@ -79,7 +81,7 @@ function BlockView({
         <Badge state={state} />
         {note && <span class="quiet">{note}</span>}
         {tasks.map((task) => (
-          <a key={task} href={hrefOf({ task })}>
+          <a key={task} href={hrefOfTask(task)} data-task={task}>
             {overview.rows.find(({ id }) => id === task)?.name}
           </a>
         ))}
