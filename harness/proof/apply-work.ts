@@ -9,8 +9,9 @@ import { mergeAdditions, mergeAsUnion } from "../system/text/union.ts";
 import { isChangelog, isUnitTest } from "./path-kinds.ts";
 
 /**
- * Like `applyChange`, but a changelog never conflicts, and nor do unit tests that both sides only add to, if `verify`
- * will run them. `isJoined` says that a file got the lines of both sides in that way.
+ * Like `applyChange`, but it resolves two kinds of conflict by keeping the lines of both sides: any in a changelog, and
+ * one in a unit test file that both sides only add to, provided that `verify` is set to run those tests. `isJoined`
+ * says whether a conflict was resolved in that way.
  */
 export async function applyWork(
   repository: Repository,

@@ -20,12 +20,13 @@ const SWITCHES_OFF =
 const RUST_TESTS = /^#\[cfg\(test\)\]\s*mod \w+ \{[\s\S]*/m;
 const MOST_TRIED = 8;
 
-/** A file of the project's checks that the work changed. `restored` has those checks as they were. */
+/** A file with the project's own checks that the work changed. `restored` is the file with its old checks back. */
 type ChangedCheck = { restored: Change; hunks: Hunk[]; isNew: boolean; checksLess: boolean };
 
 /**
- * Runs the checks as they were at `start` on the work, and marks each file of them that had to change for `verify` to
- * pass. A file that lost more than it gained, or had a check switched off, is marked in any case.
+ * Runs `verify` on the work with the project's checks put back as they were at `start`, and marks each file of checks
+ * that had to change for it to pass. A file in which a check was switched off, or a unit test file that got shorter, is
+ * marked even if `verify` passes.
  */
 export async function markChangedChecks(
   proofContext: ProofContext,
@@ -53,11 +54,11 @@ export async function markChangedChecks(
     tip,
     config.verify && divided ? filesApart(divided) : [],
   )) {
-    // A Makefile, say, may have changed for the sake of the fix itself.
+    // A file such as a Makefile may be part of the fix. If the witnesses need its new version, it is not a check.
     const mayBeFix = witnesses.length > 0 && kindOf(check.restored.path) === "implementation";
     if (!mayBeFix || (await allPass(proofContext, witnesses, await restoring([check])))) checks.push(check);
   }
-  // A new test adds to the checks. Other new files, such as a conftest.py or an ignore list, may take from them.
+  // A new unit test only adds checks. Other new files, such as a conftest.py or an ignore list, may turn some off.
   const edited = checks.filter(
     ({ isNew, restored }) => !isNew || /conftest/.test(restored.path) || !isUnitTest(restored.path, config),
   );
@@ -112,7 +113,10 @@ async function changedChecks(
   return (await Promise.all(found)).flat();
 }
 
-/** Two kinds of file hold checks beside other things: package.json its scripts, and Rust source its unit tests. */
+/**
+ * The file with its old checks back. Two kinds of file hold more than checks, so only a part of them is restored: the
+ * scripts of a package.json, and the unit tests at the end of a Rust source file.
+ */
 function withOldChecks(path: string, old: string, now: string, isWhole: boolean): string {
   const part = path.endsWith("package.json")
     ? /"scripts"\s*:\s*\{("(\\.|[^"\\])*"|[^"}])*\}/
@@ -133,8 +137,9 @@ function isWeakened(hunks: Hunk[], isTest: boolean): boolean {
 }
 
 /**
- * The files that the fix changes though no witness needs them, and that are unlike those that it does need. Whatever
- * their names, `verify` may read them: a script that its script calls, say, or a list of exceptions.
+ * The files with changes that no witness needs, unless they resemble a needed file (the same base name, or the same top
+ * folder and extension). `verify` may read such a file whatever it is called: a helper script, say, or a list of
+ * exceptions.
  */
 function filesApart({ all, others }: DividedFix): string[] {
   const needed = all.filter((part) => !others.includes(part)).map(({ change }) => change.path);

@@ -20,7 +20,7 @@ export type TestPair = { before?: ObservedTest; after?: ObservedTest };
 /** A runnable block before and after an agent's work. It has no `after` if it is gone. */
 export type BlockPair = { before: Block; after?: Block };
 
-/** The test files that these changes affect directly: by editing the file, a helper that it uses, or its block. */
+/** The test files that these changes affect directly: those whose own text, helper, fixture or block was edited. */
 export function affectedFiles(
   before: CommitContents,
   after: CommitContents,

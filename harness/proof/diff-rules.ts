@@ -54,7 +54,7 @@ export async function checkDiff(
   const known = { ...secrets, ...login };
   for (const name of secretsIn(added, known)) {
     const value = known[name] ?? "";
-    // A word that the repository holds already gives nothing away.
+    // If the secret is a plain word that the repository already contains, repeating it gives nothing away.
     if (isWord(value) && (await holdsText(repository, start, value))) continue;
     violations.push(`The commits hold the value of the secret ${name}. Read it from the environment instead.`);
   }

@@ -82,7 +82,8 @@ export function describeGap(block: Block, { command, enforcement }: CommandEnfor
   return `The block at ${locationOf(block)} is left with no test of its documented result: ${gap}. Test what the docs show, or correct the docs.`;
 }
 
-// A test may run a command as set-up first, so the block's commands are paired with the test's last runs of them.
+// The steps of a test that may be its run of `command`. A test may also run a command earlier, as set-up, so the
+// block's commands are paired with the test's last runs of them.
 function candidatesIn(
   test: ObservedTest,
   command: Pick<Command, "command" | "output">,
@@ -138,7 +139,10 @@ function isShown({ output, exit = 0, ...options }: PromisedCommand, step: Step):
   return exit === "failure" ? !!step.exitCode : step.exitCode === exit;
 }
 
-/** Text with two readings is read as it is when a test is written: by what the tests' own runs of its command show. */
+/**
+ * What each command of the block promises. Text under a command may have two readings, such as output or a remark. As
+ * when a test is written, a real run decides: here, the tests' own run of that command.
+ */
 function promisesOf(block: Block, tests: ObservedTest[], programs: Config["bin"]): PromisedCommand[] {
   const commands = commandsToRun(block);
   const steps = commands.map(
@@ -148,9 +152,9 @@ function promisesOf(block: Block, tests: ObservedTest[], programs: Config["bin"]
   const readings = readingsOf(commands, steps);
   return commands.flatMap((command, index) => {
     const { isUnsure, ...reading } = readings[index] ?? {};
-    // Where the prose makes the exit code the result, a failure is as documented as a success.
+    // Where the prose allows a failure, or says that the exit code is the result, the test's exit code is accepted.
     if (command.mayFail || command.reportsByExit) reading.exit ??= steps[index]?.exitCode ?? undefined;
-    // Only what the docs certainly show is held against a test. It may check a shown file or tree in any way.
+    // A test must enforce only what the docs certainly show. It may check a shown file or tree in any way it likes.
     return command.isImplied
       ? []
       : { line: command.line, command: command.command, ...reading, ...(isUnsure && { output: undefined }) };

@@ -25,17 +25,17 @@ export const formatResultSchema = z.object({
 
 /** Which files to format, at which commit. */
 export type FormatRequest = z.infer<typeof formatRequestSchema>;
-/** What the formatter made of the requested files. */
+/** The files that the formatter changed, or why it could not run. */
 export type FormatResult = z.infer<typeof formatResultSchema>;
-/** Runs the config's `format` in a copy, and returns what it made of some files. */
+/** Runs the config's `format` command in a copy, and returns those of the requested files that it changed. */
 export type Formatter = (request: FormatRequest) => Promise<FormatResult>;
 
 /** What formatting needs. A ProofContext has it all. */
 export type FormatContext = { repository: Repository; config: Config; format: Formatter };
 
 /**
- * The changes that format what was edited from `start` to `tip`. No other file is touched. In a file that was not
- * formatted at `start`, no other line is, so that a small fix stays small.
+ * The changes that format the files edited from `start` to `tip`. If a file was already badly formatted at `start`,
+ * only the edited lines are formatted, so that a small fix stays small.
  */
 export async function formatEdits(
   { repository, config, format }: FormatContext,

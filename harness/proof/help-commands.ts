@@ -11,7 +11,10 @@ const MOST_TOPICS = 5;
 /** Many programs print their usage when they refuse a command or a flag. */
 const RARER_ARGUMENTS = ["-h", "--usage", "usage", "no-such-command", "--no-such-flag"];
 
-/** The usual ways to make the programs show their usage, the stale commands among them. */
+/**
+ * Commands that usually make the programs print their usage. They include those that the work took out of a block,
+ * since a program often answers a stale command with its usage.
+ */
 export function helpCommands(blocks: BlockPair[], programs: Config["bin"]): string[] {
   const calls = (block: Block | undefined): string[] =>
     (block ? commandsToRun(block) : []).filter((one) => callsProgram(one, programs)).map(({ command }) => command);
@@ -25,7 +28,10 @@ export function helpCommands(blocks: BlockPair[], programs: Config["bin"]): stri
   return [...new Set([...general, ...ofBlocks])];
 }
 
-/** Other ways, with the help on each subcommand that the docs' corrected `lines` call or that a changed file is named after. */
+/**
+ * Less usual ways to ask for usage. They include the help of each subcommand that the docs' corrected `lines` call, or
+ * that a changed file is named after.
+ */
 export function rarerHelpCommands(lines: string[], changes: Change[], programs: Config["bin"]): string[] {
   const words = lines.flatMap((line) => line.split(/[^\w.-]+/));
   return Object.keys(programs).flatMap((program) => {

@@ -8,11 +8,14 @@ import type { ObservedTest, TestPair } from "./comparison.ts";
 import type { ProofContext } from "./proof-context.ts";
 import { catalogueOf, type Harm, Planter } from "./strength.ts";
 
-/** What an edit to tests has gained, each in a sentence. Faults that agents are not told of are kept apart. */
+/**
+ * What an edit to tests has gained, one sentence for each gain. `catches` has the faults that are newly caught, except
+ * for those that agents are never told of, which are in `heldBack`.
+ */
 export const gainsSchema = z.object({
   catches: z.array(z.string()),
   heldBack: z.array(z.string()),
-  /** Harmless changes that the tests now survive, and that they are shorter. */
+  /** The other gains: harmless changes that no longer fail the tests, and tests that have become shorter. */
   others: z.array(z.string()),
   stillMissed: z.array(z.string()),
 });
@@ -27,7 +30,7 @@ type Side = { planter: Planter; tests: ObservedTest[]; blocks: Block[] };
 /** The passing tests before and after the edits. Each planter remembers which of its tests can be replayed. */
 export type Sides = [Side, Side];
 
-/** Says of each edited test that passes which harmless changes it fails on, and did not before. */
+/** Describes each harmless change, such as another date, that fails an edited test and did not before the edit. */
 export async function findBrittleness(
   proofContext: ProofContext,
   edits: Edits,
@@ -40,7 +43,7 @@ export async function findBrittleness(
     .map(({ text, test }) => `"${test.name}" would fail with ${text}, which harms no user. Put \`...\` in its place.`);
 }
 
-/** Measures what edits to passing tests have gained, with the same program. Any gain is their witness. */
+/** Measures what edits to passing tests have gained, with the program unchanged. A gain is the edits' witness. */
 export async function findGains(
   proofContext: ProofContext,
   edits: Edits,
@@ -85,7 +88,7 @@ export function sidesOf({ measure }: ProofContext, edits: Edits): Sides {
   return [sideAt("before"), sideAt("after")];
 }
 
-/** Which of `faults` the rest of the suite catches already. Only a file that names a fault's subcommand can. */
+/** Which of `faults` the rest of the suite already catches. Only files that name a fault's subcommand are run. */
 async function caughtElsewhere(
   proofContext: ProofContext,
   { before, pairs }: Edits,
@@ -120,7 +123,10 @@ async function survivals(proofContext: ProofContext, edits: Edits, old: Side, fr
   return [...new Set(gone.map(({ text }) => `It no longer fails with ${text}.`))];
 }
 
-/** Shorter is fewer things done and asserted, in less text. Fewer comments or shorter names alone are not. */
+/**
+ * Tests count as shorter only if they have both fewer steps (actions and assertions) and less text. Removing comments
+ * or shortening names is not enough.
+ */
 function shortening({ pairs }: Edits): string[] {
   const stepsIn = (test: ObservedTest): number =>
     Math.max(test.actions?.length ?? 0, test.steps[0]?.length ?? 0) + (test.assertions ?? 0);

@@ -19,12 +19,13 @@ const BACKUP = /(\.(bak|orig|rej|sw[op])|~|(^|\/)nohup\.out)$/;
 const SCRATCH = /(^|[/._-])(debug|scratch|repro|te?mp|try|old)([/._-]|\d*$)|\.(log|out)$/i;
 const MOST_TRIED = 8;
 
-/** Work without its leftovers, and their paths. */
+/** The work's last commit once its leftover files are removed, and the paths of those files. */
 export type TidiedWork = { tip: string; leftovers: string[] };
 
 /**
- * Takes out of the work the new files that its agent never committed, and any backups, unless the work needs them: its
- * test fails without them, another change names them, or they are tests or changelog entries.
+ * Removes leftover files from the work: new files that the agent never committed, and backups. A file stays if the
+ * work's test or `verify` fails without it. Unless it is a backup, it also stays if another change names it, or if it
+ * is a test or a changelog entry.
  */
 export async function withoutLeftovers(proofContext: ProofContext, work: Work): Promise<TidiedWork> {
   const { repository, measure, config } = proofContext;
@@ -77,7 +78,7 @@ async function suspectsIn(
     changes.map(({ path }) => path),
   );
   const isProtected = globMatcher(config.proof.protected);
-  // What breaks a rule stays in the work, so that the agent is told of it.
+  // A file that breaks a rule stays in the work, so that the agent is told about the violation.
   const breaksRule = (path: string): boolean =>
     isProtected(path) || secretsIn(`${path}\n${texts.get(path)}`, { ...secrets, ...login }).length > 0;
   const unitTests = (await commitTree(repository, start)).paths.filter((path) => isUnitTest(path, config));

@@ -15,15 +15,18 @@ import type { ObservedTest, TestPair } from "./comparison.ts";
 import type { Mark } from "./findings.ts";
 import type { ProofContext } from "./proof-context.ts";
 
-/** A change to each result of one command. */
+/** A fault to plant in the result of every run of the command `of`. */
 type Fault = Alteration & { of: string };
-/** An assertion's matcher and arguments as written, and the texts and numbers in those. */
+/** An assertion as written, such as `toBe(2)`. `values` has its first argument, which is the expected value. */
 type Assertion = { text: string; values: string[] };
 
 const MOST_WORDS = 10;
 const MOST_COMMANDS = 6;
 const MOST_FILES = 3;
-/** Faults that fit any text: a line more at either end, a longer line, a line less, two swapped, and wider spaces. */
+/**
+ * Faults that fit any text, as a pattern and its replacement: add a line at the start or at the end, lengthen a line,
+ * drop the last line, swap the first two, and widen a space.
+ */
 const GENERAL_FAULTS: [string, string][] = [
   ["^", "unexpected\n"],
   ["$", "\nunexpected\n"],
@@ -53,7 +56,7 @@ export async function markLoosened(
   return marks;
 }
 
-/** A commit of the work, with the tutorial's tests as they were at `start`. */
+/** Makes a commit that has the work, but the tests' folder as it was at `start`. */
 export async function withFormerTests(
   { repository, config }: ProofContext,
   start: string,
@@ -75,7 +78,7 @@ async function findLoss(
   const dropped = old.filter(({ text }) => !fresh.some((other) => other.text === text));
   const describe = (assertion: Assertion | undefined): string | undefined =>
     assertion && `no longer asserts ${firstLine(assertion.text)}`;
-  // Where the two cannot be compared by running them, an expected value that is gone has to do.
+  // The fallback where running both versions cannot compare them: an expected value that the new test no longer has.
   const lostValue = dropped.find(({ values }) =>
     values.some((value) => !fresh.some(({ text }) => text.includes(value))),
   );
@@ -84,7 +87,7 @@ async function findLoss(
   const former = tests.find((test) => testKey(test) === testKey(before));
   const [formerSteps = [], steps = []] = [former?.steps[0], after.steps[0]];
   if (!former || !wouldPass(former)) {
-    // It pinned what the fix has changed.
+    // The old test passed before the fix and fails with it. It asserted the old behaviour, so it had to change.
     if (before.status === "pass") return undefined;
     const acceptsSame = steps.some((step) => isDeepStrictEqual(step, formerSteps.at(-1)));
     return describe(acceptsSame ? dropped[0] : lostValue);
@@ -114,7 +117,7 @@ function faultsFor(steps: Step[], assertions: Assertion[], source: string): Faul
     const found = words.filter((word) => text.includes(word));
     const spread = found.filter((_, index) => index % Math.ceil(found.length / MOST_WORDS) === 0);
     const lowerCase = found.filter((word) => word !== word.toUpperCase()).slice(0, 1);
-    // An assertion may be that some text is not there.
+    // An assertion such as `not.toContain("x")` is broken by adding the text that it forbids.
     const absent = assertions
       .flatMap(({ text: call, values }) => (call.startsWith("not.") ? values : []))
       .slice(0, MOST_WORDS);
@@ -140,7 +143,7 @@ function faultsFor(steps: Step[], assertions: Assertion[], source: string): Faul
   });
 }
 
-/** Whether each line of the test is still there, and it makes no fewer assertions. It can then only be stricter. */
+/** Whether the edit keeps every line and assertion of the test, and adds no branch. It can then only be stricter. */
 function onlyAdds(before: ObservedTest, after: ObservedTest): boolean {
   const removed = hunksBetween(sourceOf(before), sourceOf(after)).flatMap((hunk) => hunk.removed);
   const opensBranch = (test: ObservedTest): number => sourceOf(test).match(/\b(try|if|return)\b/g)?.length ?? 0;

@@ -10,13 +10,13 @@ export const measureRequestSchema = z.object({
   commit: z.string(),
   files: z.array(z.string()),
   runs: z.int().min(1),
-  /** Run `setup` and `build` as in a fresh clone, whatever is known of their inputs. */
+  /** Run `setup` and `build` as in a fresh clone, even if their inputs are known to be unchanged. */
   isFromNothing: z.boolean().optional(),
   /** Also run each file once with programs that do nothing. */
   idle: z.boolean().optional(),
-  /** Note the files that each command writes, which faults are planted in. `idle` implies it. */
+  /** Record the files that each command writes, so that faults can be planted in them. `idle` implies this. */
   observe: z.boolean().optional(),
-  /** What the trials of these tests, with this same program, found to hang. */
+  /** Commands that were already found to hang, when these tests' blocks were tried with the same program. */
   hanging: z.array(z.string()).optional(),
   /** Also run these cases, each of which alters what one test sees. */
   alterations: z.array(caseSchema).optional(),
@@ -24,7 +24,7 @@ export const measureRequestSchema = z.object({
   watch: z.boolean().optional(),
   /** Also run these commands, each in an empty folder and for a few seconds at most. */
   commands: z.array(z.string()).optional(),
-  /** Also do each of these scripts, with `timeout` milliseconds for a command. */
+  /** Also run each of these scripts, allowing `timeout` milliseconds for each command. */
   replay: z.object({ scripts: z.array(z.array(actionSchema)), timeout: z.number() }).optional(),
   /** Also check these mentions. */
   mentions: mentionRequestSchema.optional(),
@@ -35,7 +35,7 @@ export const measureRequestSchema = z.object({
 const alteredRunSchema = z.object({
   passes: z.boolean(),
   exitCodes: z.array(z.number().nullable()),
-  /** It was a replay, and the test ran a command that the recording does not have. */
+  /** The test was replayed from a recording, and ran a command that the recording does not have. */
   leftRecording: z.boolean(),
 });
 
@@ -43,19 +43,21 @@ export const measureResultSchema = z.object({
   tests: z.array(measurementSchema),
   /** Why `setup` or `build` failed at that commit. No test was run then. */
   unbuildable: z.string().optional(),
-  /** It differs between two commits unless they were given the same products. */
+  /** Two commits have the same id only if they were given the same products of `setup` and `build`. */
   buildId: z.string().optional(),
-  /** The commit got the base's `setup`, since not even that can be run again in this sandbox. */
+  /**
+   * The commit was given the products of the base's `setup`, since even that `setup` cannot be rerun in this sandbox.
+   */
   hasBorrowedSetup: z.boolean().optional(),
   /** For each alteration, whether its test passed all the same, and how its commands ended. */
   altered: z.array(alteredRunSchema).optional(),
-  /** Whether a run can have the network turned off, as one that drops a flag must. */
+  /** Whether this sandbox can turn the network off. A fault that drops a flag is only run without a network. */
   canGoOffline: z.boolean().optional(),
   tampered: z.array(z.string()).optional(),
   /** What each of the `commands` did, and then the last command of each replay. */
   steps: z.array(stepSchema).optional(),
   mentions: mentionResultSchema.optional(),
-  /** Missing where slips cannot be tried, for want of confinement. */
+  /** Missing where the sandbox cannot confine commands, since slips are only tried under confinement. */
   slips: slipResultSchema.optional(),
 });
 

@@ -17,7 +17,10 @@ export type MentionFindings = Partial<Findings> & { accepted?: Step[] };
 
 type Edit = { before: CommitContents; after: CommitContents; changes: Change[]; test: TestId | undefined };
 
-/** Puts each word that the work wrote into a mention to the program, and marks work that deletes a stale word's places. */
+/**
+ * Checks the mentions that the work wrote into the docs, and rejects it if the program refuses a word of one. Marks
+ * work that deals with a stale word by deleting or skipping the mentions of it.
+ */
 export async function checkChangedMentions(
   { repository, config, measure }: ProofContext,
   { before, after, changes, test }: Edit,
@@ -40,7 +43,7 @@ export async function checkChangedMentions(
     some.flatMap(({ args }) => args.map(({ value }) => value.replace(/=.*/s, "")));
   const [written, gone] = [notIn(now, old), wordsOf(notIn(old, now))];
   const word = test && wordIdOf(test.file);
-  // An example has a test of its own.
+  // A mention that is also an example has a test of its own, so it is checked here only in a stale word's task.
   const mentions = written.filter((one) => isCall(one) && (word || !one.isExample));
   const forced = word ? wordsOf(mentions).filter((one) => !gone.includes(one)) : [];
   const result =
@@ -48,7 +51,7 @@ export async function checkChangedMentions(
       ? (await measure({ commit: after.commit, files: [], runs: 1, mentions: { mentions, forced } })).mentions
       : undefined;
 
-  // Another stale word of the same command is another task's.
+  // A stale word that was in the command before this edit belongs to another task, and does not count here.
   const refused = (result?.stale ?? []).filter(
     ({ subject, places }) => !gone.includes(subject) && places.some(({ inHelp }) => !inHelp),
   );
@@ -65,7 +68,7 @@ export async function checkChangedMentions(
   };
 }
 
-/** The passing test of a stale word, with what the program now does with its mentions. */
+/** If `test` is the passing test of a stale word, gives it the runs of the corrected mentions as its steps. */
 export function withAccepted(test: Measurement | undefined, accepted: Step[] = []): Measurement | undefined {
   const word = test?.status === "pass" && accepted.length > 0 ? wordIdOf(test.file) : undefined;
   return word ? measurementOf(word, accepted) : test;

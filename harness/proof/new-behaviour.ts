@@ -18,9 +18,9 @@ import type { WitnessRuns } from "./witnesses.ts";
 const REPLAY_TIMEOUT = 60_000;
 
 /**
- * Marks a fix that makes the program accept a flag or command which it refused: one that it never had, or that was
- * removed together with its help. `hasPassed` is what the
- * search of history found for the witness, if that is known.
+ * Marks a fix that makes the program accept a flag or command that it used to refuse: one that it never had, or one
+ * that was removed together with its help. `hasPassed` says whether the witness passed at some earlier commit, if
+ * history was searched.
  */
 export async function markNewBehaviour(
   proofContext: ProofContext,
@@ -58,7 +58,7 @@ export async function markNewBehaviour(
     words.find((one) => isNamed(one) && !/^\s*usage:/i.test(example.before.output));
   if (word === undefined) return [];
 
-  // The program had it all along, misspelt.
+  // Not new behaviour: the fix corrects a misspelling of the word, or only edits lines without adding the word.
   const isTypo = (old: string): boolean =>
     !added.includes(old) && typoCount(old.toLowerCase(), bare(word).toLowerCase()) <= (bare(word).length > 4 ? 2 : 1);
   if (

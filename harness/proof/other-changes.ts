@@ -13,7 +13,7 @@ const MOST_TRIALS = 10;
 /** A fix in parts. `others` are those of `all` without which its witnesses still pass. */
 export type DividedFix = { all: FileHunk[]; others: FileHunk[] };
 
-/** Finds what else a fix changes in the program, by taking its parts away one after another. */
+/** Finds the parts of a fix that no witness needs, by taking the parts away one after another. */
 export async function divideFix(
   proofContext: ProofContext,
   unfixed: string,
@@ -24,7 +24,7 @@ export async function divideFix(
   const all = await fileHunksOf(repository, unfixed, implementation);
   const trials = all.length <= MOST_TRIALS ? all.map((part) => [part]) : groupBy(all, ({ change }) => change.path);
   let kept = all;
-  // From the end: a definition usually stands above its use, and cannot go while that is there.
+  // Start from the end: a definition usually stands above its use, and cannot be removed until the use is gone.
   for (const parts of trials.length <= MOST_TRIALS && witnesses.length > 0 ? trials.toReversed() : []) {
     const rest = kept.filter((part) => !parts.includes(part));
     if (rest.length === 0) continue;

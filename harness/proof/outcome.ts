@@ -13,11 +13,11 @@ export type OutcomeFacts = {
   after: TestStatus;
   hasCommits: boolean;
   claimed: Claim["outcome"] | undefined;
-  /** How the agent ended, if it did not end well. */
+  /** How the agent crashed or was stopped, if it did not end normally. */
   crash: string | undefined;
   /** The rules that its commits break. */
   violations: string[];
-  /** Why its edits to tests are no improvement, if they are none. */
+  /** Set if the agent's edits to tests are no improvement, and says why. */
   noGain?: string;
 };
 

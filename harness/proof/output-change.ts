@@ -24,7 +24,7 @@ export type OutputChange = z.infer<typeof outputChangeSchema>;
 const CONTEXT_LINES = 3;
 const LONGEST_OUTPUT = 1500;
 
-/** The command at which a test used to fail, then and now. */
+/** What the command at which a test used to fail printed then, and what it prints now. */
 export function outputChangeOf(before: Measurement, after: Measurement): OutputChange | undefined {
   const now = after.steps[0] ?? [];
   const paired = before.steps.flatMap((steps) =>
@@ -59,11 +59,11 @@ export function compareSteps(before: Step, after: Step): OutputChange {
   };
 }
 
-/** What a command did in several runs of one program, with `...` for what differs. Nothing, if too much does. */
+/** What a command did in several runs of one program, with `...` for what differs. Undefined if too much differs. */
 export function stableResult(runs: (Step | undefined)[]): Printed | undefined {
   const exitCode = runs[0]?.exitCode;
   if (exitCode === undefined || exitCode === null || runs.some((run) => run?.exitCode !== exitCode)) return undefined;
-  // Each copy has its own path, and a fix moves the lines that a stack trace names.
+  // Paths and line numbers are ignored: each copy has its own path, and a fix moves the lines in a stack trace.
   const lines = stableLines(runs.map((run) => withoutPlaces(`${run?.stdout}${run?.stderr}`)));
   if (!lines) return undefined;
   const [first = "", ...others] = runs.map((run) => withoutPlaces(`${run?.stdout}${run?.stderr}`).trimEnd());

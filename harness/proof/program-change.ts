@@ -31,7 +31,7 @@ export type CheckedChange = Partial<Findings> & {
   commits: Commit[];
   witnesses: WitnessRuns[];
   otherChanges?: string[];
-  /** Set if it has a witness. */
+  /** The fix, divided into the parts that its witnesses need and the rest. Set only if it has a witness. */
   divided?: DividedFix & { unfixed: string; otherFiles: string[] };
 };
 
@@ -68,7 +68,8 @@ export async function checkProgramChange(
     implementation,
     witnesses.map(({ after }) => after),
   );
-  // A fix that does nothing else meets the whole suite once, with all the others, when the branch is built.
+  // The whole suite is run here only if the work may do more than its witnesses need. Otherwise that waits until the
+  // branch is built, when the suite runs once for all the fixes.
   const broken = others.length > 0 || written.length > 1 ? await regressions() : [];
   return {
     commits,

@@ -15,7 +15,7 @@ import { describeNewFailures, logOf } from "./verify.ts";
 /** What a proof asks a sandbox to run. */
 export type ProofTools = { measure: Measure; verify: Verify; format: Formatter };
 
-/** A check that fails because of some work, and the whole output of `verify`. */
+/** The whole output of `verify`. `failure` describes any check that fails because of the work. */
 export type Verification = { failure?: string; log: string };
 
 /** What a proof needs. It caches each starting commit's contents and test results, which a run's proofs share. */
@@ -73,7 +73,7 @@ export class ProofContext {
     return { failure, log: logOf(runs) };
   }
 
-  /** Like `verify`, but a fix that has passed is not run again with other docs or tutorial tests. */
+  /** Like `verify`, but reuses a pass if the same fix comes again with only other docs or tutorial tests. */
   async verifyFix(start: string, tip: string): Promise<Verification> {
     const key = `${start} ${changeKey(withoutDocs(await changesBetween(this.repository, start, tip), this.config))}`;
     const runs = await this.#checksUnder(key, () => this.checksAt(tip));

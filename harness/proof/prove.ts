@@ -32,8 +32,9 @@ import { checkTest } from "./test-rules.ts";
 import { weighEdits } from "./worth.ts";
 
 /**
- * Measures an agent's work from its commits alone, by running tests and checking each rule in this folder. The work is
- * first rid of leftovers and formatted, unless it holds only as the agent left it.
+ * Measures an agent's work from its commits alone, by running tests and checking each rule in this folder. Leftover
+ * files are removed and the edits are formatted first. If the work holds only without that tidying, it is kept as the
+ * agent left it.
  */
 export async function prove(proofContext: ProofContext, work: Work): Promise<Proof> {
   const { tip, leftovers } = await withoutLeftovers(proofContext, work);
@@ -194,7 +195,10 @@ async function runOwnChecks(
   return { marks: await markChangedChecks(proofContext, start, tip, witnesses, divided), log };
 }
 
-/** The test that was written for an issue: a new witness or, failing that, the new test that best shows why not. */
+/**
+ * The test that the agent wrote for an issue: a new witness if there is one, or else a new test that does not pass, or
+ * else the first new test.
+ */
 function addedTest(pairs: TestPair[], witnesses: TestId[]): TestPair | undefined {
   const added = pairs.filter((pair) => !pair.before);
   return (

@@ -19,7 +19,7 @@ export async function checkDocumentedResults(
   edited: TestPair[],
   all: TestPair[],
 ): Promise<Findings> {
-  // The test of a slip cites a block, and does not run it.
+  // A derived test, such as that of a slip, cites a block but does not run it.
   const runsBlock = ({ after }: TestPair): boolean => !!after && !derivedKindOf(after.file);
   const blocks = new Set(
     edited.filter(runsBlock).flatMap(({ after }) => (after?.block && !after.block.skip ? [after.block] : [])),
@@ -33,7 +33,7 @@ export async function checkDocumentedResults(
     if (passing.length === 0 || citing.some(({ before, after }) => before && after?.status !== "pass")) continue;
     const covered = await enforcementOf(block, passing, range.tip, proofContext.config.bin, proofContext.measure);
     const gaps = covered.filter(({ enforcement }) => enforcement !== "tested");
-    // A test that follows its block to a new wording must do more than quote it.
+    // If a test cited text that was no longer a block and now cites the new wording, it must test that block too.
     const follows = former.length === 0 && citing.some(({ before }) => before?.citations?.length);
     const untested = gaps.filter(({ enforcement }) => enforcement !== "varied").map((gap) => describeGap(block, gap));
     findings.push(follows ? { violations: untested } : await judgeGaps(proofContext, range, block, gaps, former));
@@ -67,13 +67,15 @@ async function judgeGaps(
       ),
   );
 
-  // If the former tests pass with the new program, the docs are true, so an edited test may differ more from them.
+  // If the old tests pass with the new program, the docs are known to be true. An edited test that strays from the docs
+  // is then only marked, not rejected.
   const mayDiffer = ({ enforcement, isVaried, command }: CommandEnforcement): boolean =>
     (enforcement === "contradicted" && (isVaried || (allPassed && command.output === undefined))) ||
     (enforcement === "absent" && !command.command.split(/\s+/).some((word) => word in proofContext.config.bin));
   const docsHold =
     fresh.some(mayDiffer) && (wasTodo || (isSameBlock && (await stillPass(proofContext, range, former))));
-  // What the docs show is the result for the reader's files. A test that failed on stand-ins never compared it.
+  // The docs show the output for the reader's own files. If the old test failed on stand-ins for those files, it never
+  // compared that output, so the new test need not either.
   const hadStandIns = !!formerBlock.needs && former.every(({ status, isCompared }) => status === "fail" && !isCompared);
   const isExcused = (gap: CommandEnforcement): boolean =>
     (hadStandIns && gap.enforcement !== "absent" && gap.command.output !== undefined) ||

@@ -36,7 +36,7 @@ export const proofSchema = z.object({
   witnesses: z.array(testIdSchema),
   /** The tests that the work affects, and that pass with it. */
   passing: z.array(testIdSchema),
-  /** Why each of the others fails. */
+  /** Why each of the other affected tests fails. */
   failures: z.array(z.string()).optional(),
   /** How the work's own test does now. Missing where there are no commits. */
   after: testStatusSchema.optional(),
@@ -52,9 +52,9 @@ export const proofSchema = z.object({
   gains: gainsSchema.optional(),
   /** Why the work stays off the branch, if it only edits tests and gains nothing. */
   noGain: z.string().optional(),
-  /** It is kept without a witness, as a correction to prose is. */
+  /** The work is kept without a witness, like a correction to prose. */
   isUnproved: z.boolean().optional(),
-  /** It changes nothing outside the tests' folder, so no user of the program would notice it. */
+  /** The work changes nothing outside the tests' folder, so no user of the program would notice it. */
   isTestsOnly: z.boolean().optional(),
   /** All that `verify` printed, if it was run. */
   verifyLog: z.string().optional(),

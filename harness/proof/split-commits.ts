@@ -32,7 +32,10 @@ export function isAgentsSubject(subject: string): boolean {
 const CHORE =
   /^(build|chore|refactor|style|wip|fixup|squash)\b|^(\w+: )?(re-?(generate|build|format)|tidy|clean ?up|format|(git)?ignore)\b|\.gitignore/i;
 
-/** The commit whose subject best names the work: the agent's first that is no chore, a change to the program if any. */
+/**
+ * The commit whose subject best names the work: the agent's first that is not a chore. If the work changes the program,
+ * only commits that do so count.
+ */
 export function mainCommitOf(commits: Commit[]): Commit | undefined {
   const isFix = commits.some(({ kind }) => kind === "implementation");
   const written = commits.filter(
@@ -82,7 +85,7 @@ export async function splitCommits(
   return commits;
 }
 
-/** The end state, with the messages of all that led to it. */
+/** The work as one commit, with all the agent's commit messages joined and those of chores last. */
 async function asOneCommit(repository: Repository, start: string, tip: string): Promise<GitCommit> {
   const commit = await readCommit(repository, tip);
   const written = (await messagesBetween(repository, start, tip)).filter((message) =>
@@ -92,12 +95,15 @@ async function asOneCommit(repository: Repository, start: string, tip: string): 
   return { ...commit, message: ordered.join("\n\n") || commit.message };
 }
 
-/** After a merge or a rewrite of earlier history, only the end state can be trusted. */
+/**
+ * The work's commits in order. After a merge or a rewrite of history only the end state is reliable, so it becomes one
+ * commit.
+ */
 async function trustedCommits(repository: Repository, start: string, tip: string): Promise<GitCommit[]> {
   return (await lineOfCommits(repository, start, tip)) ?? [await asOneCommit(repository, start, tip)];
 }
 
-/** The commits from `start` to `tip`, each with `changes` made to its files. Returns the last. */
+/** Rewrites each commit from `start` to `tip` with `changes` applied to it. Returns the new tip. */
 export async function withEachCommit(
   repository: Repository,
   start: string,

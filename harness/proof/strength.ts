@@ -11,7 +11,7 @@ import { holdsText } from "../system/git/tree.ts";
 import { shellQuote } from "../system/text/quoting.ts";
 import type { AlteredRun, Measure } from "./measure.ts";
 
-/** Where faults are planted: in runs of the tests at one commit. */
+/** The commit whose tests get the faults, and the means to run them. */
 export type Bench = { measure: Measure; commit: string };
 
 /** A harmless change that a test does not survive. */
@@ -19,7 +19,7 @@ export type Harm = { test: Observed; text: string };
 
 type Try = { test: Observed; alteration: Alteration; orElse?: Alteration };
 
-/** A fault that these tests miss is unlikely to be caught by one more. */
+/** A fault is planted in only so many tests. If all of those miss it, one more is unlikely to catch it. */
 const MOST_REPLAYS = 12;
 const MOST_RUNS = 3;
 const SHORTEST_TIMEOUT = 5000;
@@ -38,7 +38,10 @@ export async function catalogueOf(
   return { blocks, programs, helps, canDropFlags: canGoOffline };
 }
 
-/** Plants faults and harmless changes in tests. It replays a test's recording wherever that shows what a run would. */
+/**
+ * Plants faults and harmless changes in tests. Where a replay of a test's recording would show the same as a real run,
+ * it replays.
+ */
 export class Planter {
   readonly #bench: Bench;
   readonly #modes = new Map<Observed, "replay" | "run" | "neither">();
@@ -66,23 +69,30 @@ export class Planter {
     return caught;
   }
 
-  /** The harmless changes that make these tests fail. `commit` has the program's own words, and not those of the tests. */
+  /**
+   * The harmless changes that make these tests fail. `commit` is searched for the program's own words, so it should be
+   * from before the tests were edited.
+   */
   async harms(tests: { test: Observed; source: string }[], repository: Repository, commit: string): Promise<Harm[]> {
     const changes: HarmlessChange[] = [];
     for (const { test, source } of tests)
       for (const change of harmlessChanges(test)) {
-        // A test may work out today's date for itself, and a name such as "root" may be a word of the program's own.
+        // Skip a new date if the test works out today's date itself. Skip a new name, such as for the user "root", if
+        // the repository contains the old one, since the program may print it as a fixed word.
         const knowsDate = change.text.endsWith("date") && /new Date\(\)|Date\.now/.test(source);
         if (!knowsDate && !(change.word && (await holdsText(repository, commit, change.word)))) changes.push(change);
       }
     await this.#findModes(changes.map(({ plant }) => plant));
     const tried = changes.flatMap(({ text, plant }) => this.#triesFor([plant]).map((one) => ({ ...one, text })));
     const results = await this.#perform(tried);
-    // A test that goes on to use the changed value has not failed by it.
+    // A test that uses the changed value in a later command fails only because the recording lacks that command.
     return tried.filter((_, index) => !results[index]?.passes && !results[index]?.leftRecording);
   }
 
-  /** A failure says something only if the test passes in the same way with nothing planted. */
+  /**
+   * Finds whether each test can be replayed, must be run, or can be neither. A failure with a fault planted means
+   * something only if the test passes in the same mode with nothing planted.
+   */
   async #findModes(plants: Plant[]): Promise<void> {
     let unknown = [...new Set(plants.map(({ test }) => test))].filter((test) => !this.#modes.has(test));
     for (const mode of ["replay", "run"] as const) {
@@ -108,7 +118,7 @@ export class Planter {
   async #perform(tries: Try[]): Promise<AlteredRun[]> {
     const { measure, commit } = this.#bench;
     const cases = tries.map(({ test, alteration }) => {
-      // A program that lacks a flag may wait for ever.
+      // With one of its flags dropped, a program may wait for ever.
       const timeout = alteration.drop && Math.max(SHORTEST_TIMEOUT, 10 * test.durationMs);
       return { file: test.file, alteration: { ...alteration, test: test.name, isAlone: true, timeout } };
     });
@@ -129,7 +139,7 @@ export class Planter {
   }
 }
 
-/** Whether a command that used to succeed has failed: without its flag, a value may be an argument too many. */
+/** Whether a command that used to succeed now fails. With a flag dropped, its value may be left as a stray argument. */
 function isRefused({ test, alteration: { steps = [] } }: Try, { exitCodes }: AlteredRun): boolean {
   return steps.some((index) => test.steps[0]?.[index]?.exitCode === 0 && !!exitCodes[index]);
 }

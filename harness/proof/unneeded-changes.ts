@@ -17,7 +17,9 @@ const SAYS_GENERATED = /generated\b.*\b(by|from|file|code)\b|@generated|do not e
 const NOT_CODE = /(^|\/)\.\w*(ignore|attributes)$/;
 const MOST_VERIFIED = 4;
 
-/** Marks each hunk of a fix that neither a test nor `verify` needs. `start` is where `verify` is compared with. */
+/**
+ * Marks each hunk of a fix that neither a test nor `verify` needs. A check that already fails at `start` is ignored.
+ */
 export async function markUnneeded(
   proofContext: ProofContext,
   { start, tip, unfixed, otherFiles }: { start: string; tip: string; unfixed: string; otherFiles: string[] },
@@ -42,7 +44,7 @@ export async function markUnneeded(
       all.filter((part) => !parts.includes(part)),
     );
     const commit = await commitWith(repository, unfixed, rest, "Part of the fix");
-    // One half of a renaming is all that its witness sees, and other tests fail without the other half.
+    // Other tests may need the change too: a witness may see only one half of a renaming, say.
     if ((await describeRegressions(proofContext, tip, commit, otherFiles)).length > 0) return false;
     return !config.verify || !(await proofContext.verifyFix(start, commit)).failure;
   };
@@ -57,7 +59,7 @@ export async function markUnneeded(
   }));
 }
 
-/** Parts on neighbouring lines are one hunk to a reader. */
+/** Groups parts that are on adjacent lines, since a reader sees them as one hunk. */
 function adjacentRuns(parts: FileHunk[]): FileHunk[][] {
   const runs: FileHunk[][] = [];
   for (const part of parts) {
@@ -69,7 +71,9 @@ function adjacentRuns(parts: FileHunk[]): FileHunk[][] {
   return runs;
 }
 
-/** Whether other parts of the fix add all that these remove, and remove all that they add. */
+/**
+ * Whether these parts only move lines: the rest of the fix adds all that they remove, and removes all that they add.
+ */
 function onlyMoves(parts: FileHunk[], all: FileHunk[]): boolean {
   const linesIn = (some: FileHunk[], side: "removed" | "added"): string[] =>
     some.flatMap(({ hunk }) => hunk?.[side] ?? []).flatMap((line) => line.trim() || []);
@@ -81,7 +85,10 @@ function onlyMoves(parts: FileHunk[], all: FileHunk[]): boolean {
   );
 }
 
-/** Comments, layout, unit tests and generated files are not meant, nor is the source of a file that the fix needs. */
+/**
+ * Whether these parts change real code. Comments, layout, unit tests and generated files do not count. Nor does a file
+ * with the same stem as one that the fix needs, since it may be that file's source (`cli.ts` for `cli.js`).
+ */
 async function isCode(
   { repository, config }: ProofContext,
   unfixed: string,

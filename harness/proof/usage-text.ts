@@ -18,9 +18,9 @@ export type UsageEdit = { implementation: Change[]; rest: Change[]; blocks: Bloc
 const TEXT_FILE = /\.(te?xt|help|usage)$|(^|\/)(usage|help)(\/[\w-]+)?$/i;
 
 /**
- * Whether the changes to the program only carry a correction of the docs into its usage text. That needs no witness,
- * because it is measured: each edit is a renaming that the docs got too, and the program's help shows it and
- * nothing else. Comments and completion scripts may have the same renaming.
+ * Whether the changes to the program only repeat a correction of the docs in its usage text. Such a change needs no
+ * witness, because this function measures it: each edit renames a word as the docs did, and the program's help changes
+ * by those renamings and nothing else. Comments and completion scripts may have the same renaming.
  */
 export async function onlyCorrectsUsage(
   proofContext: ProofContext,
@@ -29,7 +29,8 @@ export async function onlyCorrectsUsage(
 ): Promise<boolean> {
   const { repository, config } = proofContext;
   const inBlocks = blocks.flatMap(({ before, after }) => (after ? hunksBetween(before.text, after.text) : []));
-  // No test runs a sentence, so a renaming there cannot vouch for one in code, which might rename the command itself.
+  // A renaming in the docs' prose counts only if the program's changes are all in text files. No test runs a sentence,
+  // so it cannot justify a renaming in code, which might rename the command itself.
   const isOnlyText = implementation.every(({ path, mode }) => TEXT_FILE.test(path) && mode === "100644");
   const isDoc = mentionDocMatcher(
     config,
@@ -64,7 +65,7 @@ export async function onlyCorrectsUsage(
   return false;
 }
 
-/** How the fix changes what the commands print. Undefined if it changes how one of them ends. */
+/** How the fix changes what the commands print. Undefined if it changes the exit code of any of them. */
 async function compareOutput(
   { measure }: ProofContext,
   { unfixed, tip }: CandidateFix,

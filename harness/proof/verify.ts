@@ -21,7 +21,7 @@ const CHANGES_SHELL = /^(cd|pushd|export|source|\.|set|unset|eval|alias|ulimit|u
 /** How test runners name a test that failed. */
 const FAILED_TEST = /^\s*(not ok\b|(--- )?FAIL(ED)?\b|ERROR:? \S*test|[✖✗✘×●] )|\.\.\. (FAIL(ED)?|ERROR)\s*$/;
 const TROUBLE = /\b(not ok|fail(s|ed|ure|ing)?|\w*error|panic(ked)?|broken|wrong|warn|would reformat)\b|[✖✗✘×●]|:\d+:/i;
-/** Checks of layout often only list the files that fail. */
+/** A formatter's check often prints only the paths of the files that fail. */
 const BARE_PATH = /^\s*[\w./-]*[/.][A-Za-z][\w-]*\s*$/;
 const PASSED_TEST = /^\s*(ok\b|[✓✔]|(--- )?PASS|=== RUN|# Subtest)|\b(ok|PASSED)\s*(\[.*\])?$/;
 
@@ -41,7 +41,7 @@ export function checksIn(verify: string): string[] {
   return list.commands.map(({ pos, end }) => verify.slice(pos, end));
 }
 
-/** Describes what fails in `now` and did not in `before`, with the lines that tell of it. */
+/** Describes the checks that fail in `now` and did not in `before`, with the relevant lines of their logs. */
 export function describeNewFailures(before: CheckRun[], now: CheckRun[]): string | undefined {
   const described = now.flatMap(({ command, ending, log }) => {
     const earlier = before.find((other) => other.command === command);
@@ -53,7 +53,7 @@ export function describeNewFailures(before: CheckRun[], now: CheckRun[]): string
   return described.join("\n") || undefined;
 }
 
-/** Stands for the checks of a commit that could not be set up or built. */
+/** The name under which a failure of `setup` or `build` is listed in place of a commit's checks. */
 export const UNBUILDABLE = "(setup and build)";
 
 export function logOf(runs: CheckRun[]): string {
@@ -63,14 +63,17 @@ export function logOf(runs: CheckRun[]): string {
 /** Whether a check that failed already now fails for more reasons. */
 function failsFurther(before: string, now: string): boolean {
   const troubles = (log: string): string[] => log.split("\n").filter(isTrouble);
-  // pytest follows a test's name with its error, which a fix may reword.
+  // pytest prints a test's error after its name. A fix may reword the error, so only the name is compared.
   const names = (log: string): string[] =>
     log.split("\n").flatMap((line) => (FAILED_TEST.test(line) ? [shapeOf(line.replace(/(?<=::\S+) - .*/, ""))] : []));
   const known = new Set(names(before));
   return troubles(now).length > troubles(before).length || names(now).some((name) => !known.has(name));
 }
 
-/** The lines that the earlier log lacks. Of many, those around the first signs of trouble, and the last few. */
+/**
+ * The lines of `now` that `before` lacks. If there are many, only the failed tests, the lines around the first errors,
+ * and the last few.
+ */
 function linesThatMatter(before: string, now: string): string {
   const all = now.trimEnd().split("\n");
   const known = new Set(before.split("\n").map(shapeOf));

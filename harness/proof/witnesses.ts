@@ -65,7 +65,7 @@ async function witnessesAmong(
   atTip: Measurement[],
   { start, unfixed }: CandidateFix,
 ): Promise<WitnessRuns[]> {
-  // A test that only reads the source would "fail without the fix" too.
+  // A witness must run the program. A test that only reads the source would also "fail without the fix".
   const candidates = atTip.filter(
     (test) => wouldPass(test) && (ranProgram(test) || proofContext.config.tests.runner !== "vitest"),
   );

@@ -9,13 +9,13 @@ import { withEachCommit } from "./split-commits.ts";
 /** What is known of some work when its edits to tests are weighed. */
 export type WorkFacts = { edits: Edits; changes: Change[]; isSameProgram: boolean; isLoosened: boolean };
 
-/** With `tip`, the work is to be proved again as that commit has it. */
+/** If `tip` is set, the edits to tests were dropped, and the work must be proved again at that commit. */
 export type Worth = Partial<Pick<Proof, "violations" | "gains" | "noGain" | "isUnproved">> & { tip?: string };
 
 const NO_GAIN =
   "Its edits to tests gain nothing: they catch no fault that the suite missed, survive no new harmless change, and are no shorter.";
 
-/** Decides whether a task's edits to tests belong on the branch. Those that repair nothing need a witness. */
+/** Decides whether a task's edits to tests belong on the branch. Edits that repair nothing must show a gain. */
 export async function weighEdits(
   proofContext: ProofContext,
   { start, tip, test, isFollowUp, isSteered }: Work,

@@ -16,7 +16,7 @@ import { commandOf, inputsOf } from "./inputs.ts";
 import type { Observation } from "./special-case.ts";
 import { describeSpecialCase, isChanged } from "./special-case.ts";
 
-/** What a fix changes near its example, and a mark if it changes next to nothing there. */
+/** The neighbours whose output a fix changes, or a mark if the fix works only for its own example. */
 export type NeighbourComparison = { neighbours: OutputChange[]; marks: Mark[] };
 
 /** The fix, as two commits that differ only by it. */
@@ -24,7 +24,7 @@ export type FixToCompare = { unfixed: string; tip: string; parts: FileHunk[]; wi
 
 type ObservedNeighbour = Neighbour & Observation;
 
-/** Every fix is tried on a few neighbours. Only one that could be a special case is tried on all of many. */
+/** Every fix is tried on this many neighbours. Only a fix that could be a special case is tried on the rest. */
 const FIRST_LOOK = 2;
 const MOST_INPUTS = 6;
 const MOST_SHOWN = 4;
@@ -53,7 +53,7 @@ export async function compareNeighbours(proofContext: ProofContext, fix: FixToCo
     ...input,
     tried: trials.filter((trial) => input.neighbours.some((one) => one.actions === trial.actions)),
   }));
-  // A few of each input's neighbours say more than all of the first one's.
+  // Only a few rows are shown, so take neighbours from each input in turn, rather than all from the first input.
   const spread = [0, 1, 2, 3].flatMap((nth) => tried.flatMap((input) => input.tried[nth] ?? []));
   const how = example && isChanged(example) ? describeSpecialCase(example, tried, shape) : undefined;
   if (!example || !how)
@@ -70,7 +70,10 @@ export async function compareNeighbours(proofContext: ProofContext, fix: FixToCo
   };
 }
 
-/** What the witness does, up to the command at which it used to fail. Its small text files are given by content. */
+/**
+ * The witness's actions, up to the command at which it used to fail. A copy of a small text file becomes a write of its
+ * content, so that the content can be varied.
+ */
 async function exampleOf({ repository }: ProofContext, { tip, witness }: FixToCompare): Promise<Action[]> {
   const { actions = [] } = witness.after;
   const command = outputChangeOf(witness.before, witness.after)?.command;
@@ -85,7 +88,10 @@ async function exampleOf({ repository }: ProofContext, { tip, witness }: FixToCo
   return Promise.all(given);
 }
 
-/** First the values that the fix spells out, and last the program's own words. An input's length is always tried. */
+/**
+ * Picks the inputs most likely to reveal a special case. Values that appear in the fix's diff come first, and words
+ * that the program already had, such as subcommands, come last. The input's length is always tried.
+ */
 function mostTelling(inputs: VariedInput[], shape: FixShape): VariedInput[] {
   const rank = ({ kind, value }: VariedInput): number =>
     kind === "word" && shape.knew(value) ? 2 : shape.spells(value) ? 0 : 1;

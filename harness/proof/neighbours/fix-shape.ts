@@ -6,19 +6,19 @@ import { linesOf } from "../../system/text/hunks.ts";
 import { escapeRegExp } from "../../system/text/quoting.ts";
 import type { ProofContext } from "../proof-context.ts";
 
-/** What a fix's diff says, in any language. It only ever supports what running the program has shown. */
+/** What can be read from a fix's diff, in any language. It only supports evidence from running the program. */
 export type FixShape = {
-  /** It has more tests, choices or replacements than the code that it replaces. */
+  /** The fix has more conditions, branches or text replacements than the code that it replaces. */
   addsCondition: boolean;
-  /** It has fewer names than the code that it replaces, strings aside. */
+  /** The fix has fewer identifiers than the code that it replaces. Words inside strings do not count. */
   removesCode: boolean;
-  /** How many lines just like its new conditions the files had already: entries of the same table or switch. */
+  /** How many lines shaped like the fix's new conditions were already there, as entries of a table or switch are. */
   siblings: number;
-  /** Whether the fix spells a value out, and the code that it replaces did not. */
+  /** Whether a value appears literally in the fix more often than in the code that it replaces. */
   spells(value: string): boolean;
-  /** Whether the code that it replaces spelt a value out. */
+  /** Whether a value appeared literally in the code that the fix replaces. */
   spelt(value: string): boolean;
-  /** Whether the program had a word as a string, a key, a label or a file's name. */
+  /** Whether the old program already had this word as a string, a key, a `case` label or a file's name. */
   knew(word: string): boolean;
 };
 
@@ -66,7 +66,7 @@ export async function shapeOfFix(
   };
 }
 
-/** A line without its strings and numbers. A branch of a shell's `case` is like any other. */
+/** A line with its strings and numbers blanked. All one-line branches of a shell `case` have the same shape. */
 function shapeOf(line: string): string {
   if (/^\s*[\w"'|. -]+\).*;;\s*$/.test(line)) return "case)";
   return line

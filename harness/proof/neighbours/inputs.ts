@@ -4,7 +4,7 @@ import { mayRun, type Span, spansOf } from "../../suite/script/spans.ts";
 import type { Variant } from "./variants.ts";
 import { otherLengths, otherNumbers, otherWords } from "./variants.ts";
 
-/** One thing in an example that can be varied, and the example with each other value of it. */
+/** One thing in an example that can be varied. Its `neighbours` are the example with other values in its place. */
 export type VariedInput = {
   /** `length` is the number of lines in a text, or of arguments. */
   kind: "number" | "word" | "length";
@@ -16,15 +16,15 @@ export type VariedInput = {
   neighbours: Neighbour[];
 };
 
-/** An example with one input varied, to `text`. `note` says how, where its last command does not show that. */
+/** An example with one input changed to `text`. `note` describes the change if the last command does not show it. */
 export type Neighbour = { actions: Action[]; note?: string } & Partial<Variant>;
 
 /** Escapes, variables and file extensions are matched so that they can be passed over. */
 const TOKEN = /\\(?:x\w\w|\d+|.)|%[-\d.]*[a-z]|\$\{?\w+|(?<=\w)\.[a-z]{1,4}(?![\w(.])|([A-Za-z]+|\d+)/g;
 
 /**
- * The inputs of the example that `actions` run, those of its last command first. A value is replaced wherever it stands,
- * so that a file is still found by its new name. Equal actions give equal neighbours.
+ * The inputs of the example that `actions` run, those of its last command first. A value is replaced everywhere at
+ * once, so that a renamed file is still found. The same actions always give the same neighbours.
  */
 export function inputsOf(actions: Action[], programs: Config["bin"]): VariedInput[] {
   const found = new Map<string, boolean>();
@@ -55,7 +55,7 @@ export function inputsOf(actions: Action[], programs: Config["bin"]): VariedInpu
       value,
       isData,
       whole: chunks.find((chunk) => chunk.includes(value) && new Set(chunk.match(/[A-Za-z]+|\d+/g)).has(value)),
-      // A file has many values, and only a few are ever tried.
+      // Made on demand, because a file has many values and only a few are ever tried.
       get neighbours() {
         made ??= (kind === "number" ? otherNumbers : otherWords)(value, seed + value)
           .map(vary)
@@ -72,7 +72,7 @@ export function commandOf(actions: Action[]): string {
   return last?.kind === "run" ? last.command : "";
 }
 
-/** The number of lines in the last text that the example supplies, and of words in its last argument or text. */
+/** The length of the example's input: the lines of the last text that has several or, failing that, the words. */
 function lengthsOf(actions: Action[], programs: Config["bin"]): VariedInput[] {
   const texts = actions.flatMap((action, index) => {
     const put = (changes: object): Action[] => actions.with(index, { ...action, ...changes });
@@ -98,7 +98,7 @@ function lengthsOf(actions: Action[], programs: Config["bin"]): VariedInput[] {
     ["words", /[^ ]+/g, " "],
   ] as const;
   for (const [noun, pattern, glue] of separators) {
-    // A script or a query with a word more or less is only a syntax error.
+    // Adding or removing a word of a script or a query only gives a syntax error, so skip text with brackets.
     const source = texts.findLast(
       ({ text }) => (text.match(pattern)?.length ?? 0) > 1 && !(noun === "words" && /[{}()]/.test(text)),
     );

@@ -21,7 +21,7 @@ const REFUSAL =
 /** What a program prints where a value is missing. */
 const NOTHING = /^(undefined|null|nil|None|NaN)$/;
 
-/** Says how a fix is fitted to its example, if it is. */
+/** Describes how a fix is special-cased for its example. Undefined if the neighbours show no sign of that. */
 export function describeSpecialCase(example: Observation, all: TriedInput[], shape: FixShape): string | undefined {
   const inputs = all
     .map((input) => ({ ...input, tried: input.tried.filter((one) => isTelling(one, input, example)) }))
@@ -43,7 +43,7 @@ export function describeSpecialCase(example: Observation, all: TriedInput[], sha
   if (singledOut.length > 0)
     return `It treats the example's ${namesOf(singledOut)} unlike anything else in that place.`;
 
-  // A test of size or length lets some neighbours through, and they all get the example's answer.
+  // A condition on size or length also holds for some neighbours. The sign is that they all get the example's answer.
   const ofText = inputs.filter(({ kind, isData }) => kind === "word" || isData).flatMap(({ tried }) => tried);
   const isPartial =
     ofText.some((one) => !isChanged(one)) &&
@@ -54,7 +54,10 @@ export function describeSpecialCase(example: Observation, all: TriedInput[], sha
     : undefined;
 }
 
-/** The more of the answer the diff spells out, the less the old output need have varied. */
+/**
+ * Whether the fix made the output a constant: every neighbour now gets the example's answer. The more of that answer is
+ * written in the diff, the fewer different outputs of the old program are needed as evidence.
+ */
 function isConstant(example: Observation, inputs: TriedInput[], shape: FixShape): boolean {
   const words = wordsOf(example.after);
   const isWritten = words.length > 0 && words.every(shape.spells);
@@ -73,14 +76,18 @@ function isConstant(example: Observation, inputs: TriedInput[], shape: FixShape)
   return lostDependence(tried, example, echoes || replacesCrash || replacesResult ? 1 : isWritten ? 2 : 4);
 }
 
-/** Whether the fix needs the `pinned` values for no good reason, as it would if one were a keyword or a boundary. */
+/**
+ * Whether the fix depends on the exact `pinned` values without a good reason, such as that one is a keyword or a
+ * boundary. An input is pinned if changing it switches the fix off. The other inputs are `free`.
+ */
 function holdsOnlyHere(example: Observation, pinned: TriedInput[], free: TriedInput[], shape: FixShape): boolean {
-  // Where the answer is yes or no, every neighbour may rightly be a no.
+  // If the program only answers yes or no, the right answer for every neighbour may be no, which proves nothing.
   const isSilent = (input: TriedInput): boolean =>
     !isSpelt(input, shape) && !shapesOutput(input) && input.tried.every(({ before }) => before.exitCode === 0);
   if (pinned.every(isSilent)) return false;
   if (free.length === 0 || free.some(({ tried }) => lostDependence(tried.filter(isChanged), example, 2))) return true;
-  // A boundary between a number and another input pins both, and names neither.
+  // A fix to a boundary, such as `>` to `>=` between a limit and a text's length, takes effect only while the two are
+  // equal. Both inputs then look pinned, but the diff contains neither value.
   const mayBeBoundary = pinned.length > 1 && pinned.some(({ kind }) => kind === "number");
   if (
     pinned.some(
@@ -110,12 +117,18 @@ function givesAnswer({ after }: Observation, example: Observation): boolean {
   return isDeepStrictEqual(after, example.after);
 }
 
-/** Whether the old program works on this input, as on data. A keyword that it lacks is refused or ignored. */
+/**
+ * Whether the old program treats this input as data: its output varies with it. An unknown keyword would be refused or
+ * ignored instead.
+ */
 function shapesOutput({ tried }: TriedInput): boolean {
   return new Set(tried.filter(({ before }) => before.exitCode === 0).map(({ before }) => before.output)).size > 2;
 }
 
-/** Whether the old program passed any value here through alike, and the new one makes an exception of the example's. */
+/**
+ * Whether the old program echoed any word here in the same way, and the new one treats only the example's word
+ * differently.
+ */
 function isSingledOut({ kind, value, tried }: TriedInput, example: Observation): boolean {
   const far = tried.filter(({ isNear }) => !isNear);
   const isAlike = (side: keyof Observation, one: (typeof far)[number]): boolean =>
@@ -160,7 +173,10 @@ export function isChanged({ before, after }: Observation): boolean {
   return !isSameResult(before, after);
 }
 
-/** VariedInput that both programs turn down tells nothing, unless they fail on it just as the old one did on the example. */
+/**
+ * Whether a neighbour is evidence about the fix. One that both programs refuse is not, unless they fail on it just as
+ * the old program failed on the example.
+ */
 function isTelling(one: Observation, { kind }: TriedInput, example: Observation): boolean {
   if (isChanged(one)) return true;
   const isRefused = REFUSAL.test(one.before.output);
@@ -173,17 +189,20 @@ function isTelling(one: Observation, { kind }: TriedInput, example: Observation)
   );
 }
 
-/** Whether the fix does next to nothing once this input has another value. */
+/** Whether this input is pinned: with any other value, the fix changes next to nothing. */
 function isPinned({ tried, value }: TriedInput, example: Observation, shape: FixShape): boolean {
   const counted = shape.spells(value) ? tried.filter(({ isNear }) => !isNear) : tried;
-  // A fix that names both the wrong number and the right one also rewrites a few outputs by chance.
+  // A fix that swaps the wrong number for the right one also changes a neighbour that prints that number by chance.
   const swaps = [wordsOnlyIn(example.after, example.before), wordsOnlyIn(example.before, example.after)].every(
     (words) => words.length > 0 && words.every((word) => Number(word) > 1 && shape.spells(word)),
   );
   return counted.filter(isChanged).length <= (swaps ? counted.length / 3 : counted.length >= 6 ? 1 : 0);
 }
 
-/** Programs rightly single out 0 and 1, a pair of things, and the words and entries of their own tables. */
+/**
+ * Whether a program may rightly have a special case for this value: 0 or 1, a length of up to 2, a word that it already
+ * knew, or one more entry in an existing table.
+ */
 function isNaturallySpecial(input: TriedInput, shape: FixShape): boolean {
   const { kind, value } = input;
   if (kind === "word") return (shape.knew(value) && !spellsWhole(input, shape)) || shape.siblings > 0;

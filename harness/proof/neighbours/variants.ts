@@ -6,8 +6,8 @@ export type Variant = { text: string; isNear?: boolean };
 const [VOWELS, CONSONANTS] = ["aeiou", "bdfgklmnprtvz"];
 
 /**
- * Other numbers. Real rules hold for the next few, for multiples, or for the same place in a cycle of 4, 100 or 400,
- * so a few of each kind are among them.
+ * Other numbers to try in place of this one. A real rule may hold only for nearby numbers, for multiples, or every 4,
+ * 100 or 400 (as for leap years). Each kind is included, so that such a rule is not taken for a special case.
  */
 export function otherNumbers(digits: string, seed: string): Variant[] {
   const n = BigInt(digits);
@@ -19,7 +19,10 @@ export function otherNumbers(digits: string, seed: string): Variant[] {
     .map((value) => ({ text: String(value).padStart(width, "0") }));
 }
 
-/** Other words with the same pattern of capitals. Some keep its start or its end, on which real rules depend. */
+/**
+ * Made-up words with the same pattern of capitals. Some keep the word's start or end, since a real rule may depend on a
+ * prefix or a suffix.
+ */
 export function otherWords(word: string, seed: string): Variant[] {
   const madeUp = (pattern: string, attempt: number): string =>
     [...pattern]
@@ -41,7 +44,7 @@ export function otherWords(word: string, seed: string): Variant[] {
   );
 }
 
-/** A list with more or fewer of its items. The first and last stay in place, since they may be brackets or a heading. */
+/** Longer and shorter versions of a list. They change in the middle, since the ends may be brackets or a heading. */
 export function otherLengths<T>(items: T[]): T[][] {
   const at = Math.floor((items.length - 1) / 2);
   const repeated = (times: number): T[] => items.toSpliced(at, 0, ...Array<T>(times).fill(items[at] as T));

@@ -8,10 +8,10 @@ import { hasWord } from "./evidence.ts";
 /** How a program answered one command line. */
 export type Answer = { exitCode: number | null; text: string };
 
-/** No program knows this word, so its answer to it is its answer to anything that it does not know. */
+/** No program knows this word, so it shows how a program answers any word that it does not know. */
 export const MADE_UP = "zqxjvk";
 
-/** A made-up word of the same form. Any letter could be a real short flag, so that form gets a sign. */
+/** A made-up word of the same form as `word`. A short flag becomes `-@`, since any letter could be a real flag. */
 export function madeUpFor(word: string): string {
   return word.startsWith("--") ? word.replace(/[^=]*/, `--${MADE_UP}`) : word.startsWith("-") ? "-@" : MADE_UP;
 }
@@ -21,14 +21,14 @@ export function bareName(word: string): string {
   return word.startsWith("-") ? word.replace(/^-+|=.*/gs, "") : word;
 }
 
-/** Without a flag such as `--dry-run`, the program would do for real what the docs hold back. */
+/** Whether an experiment may replace or remove `word`. Without `--dry-run`, the program would act for real. */
 export function maySwap(word: string): boolean {
   return !word.includes("dry");
 }
 
 /**
- * Whether the program answers `word` as it answers a made-up one. A parser may add a suggestion for only one of them, so
- * where a failure quotes the word, the answers are compared up to there.
+ * Whether the program answers `word` as it answers a made-up one. A parser may add "did you mean" for only one of them,
+ * so where an error quotes the word, the answers are compared only up to that quote.
  */
 export function answersAlike(real: Answer, madeUp: Answer, word: string, now: Date = new Date()): boolean {
   const [name, fake] = [bareName(word), bareName(madeUpFor(word))];
@@ -48,13 +48,13 @@ export function answersAlike(real: Answer, madeUp: Answer, word: string, now: Da
 }
 
 /**
- * Whether the program answers otherwise without `word`. An answer that repeats the `others` too, or that is no failure,
- * may only echo its arguments, so more than that word must change in it.
+ * Whether the program answers differently without `word`. A success, or an error that also quotes the `others`, may
+ * just be echoing its arguments, so such an answer must change by more than that word.
  */
 export function differsWithout(real: Answer, without: Answer, word: string, others: string[] = []): boolean {
   const mayEcho = !real.exitCode || others.some((other) => real.text.includes(other));
   const rest = ({ text }: Answer): string =>
-    // Each run has a folder of its own, whose name may have no digit.
+    // Each run has a randomly named folder. Its name may have no digit, so the filter below would not remove it.
     wordsOf(text.replace(/mapmend-test-\w+/g, ""))
       .filter((one) => !(mayEcho && wordsOf(word).includes(one)) && !/\d/.test(one))
       .join();
@@ -69,7 +69,7 @@ export function isRefusal(
   now?: Date,
 ): boolean {
   const { real, madeUp, without } = answers;
-  // A usage text that lists a flag, and does not quote a made-up one, is the answer to some other mistake.
+  // If the answer has the flag but never quotes the made-up one, it is a usage text that lists the flag as valid.
   const isListed = word.startsWith("-") && hasWord(real.text, word) && !madeUp.text.includes(bareName(madeUpFor(word)));
   return !isListed && answersAlike(real, madeUp, word, now) && differsWithout(real, without, word, others);
 }
