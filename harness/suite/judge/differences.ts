@@ -14,11 +14,14 @@ const CONDITION =
   /\b(if|when|once|with|after|assum\w+)\b[^.:]*\b(true|false|set|\w+abled|config\w*|on|off)\b(?! (the|a|your)\b)/i;
 const A_YEAR = 366 * 86_400_000;
 
-/** The author wrote a remark or a placeholder into the output, or the program printed it once. A run cannot tell which. */
+/**
+ * Finds output that matches once the docs' remarks and placeholders are ignored. The author may have added those, or
+ * the program may once have printed them. A run cannot tell which.
+ */
 export function annotated({ expectation, recording }: Subject): RuleFinding | undefined {
   const { output = "", excerpt } = expectation;
   const bare = output.replace(/(?<=\S) +(#+|\/\/|<-+|←) .*$/gm, "").replace(/^\W*\.{3}\W*$/gm, "...");
-  // In help, `<file>` is what the program prints.
+  // In help text the program itself prints `<file>`, so it is no placeholder there.
   const open = excerpt ? bare : bare.replace(/(?<=\w.*)(?<![^\s=:/("'])(<[a-z][\w -]*>(?!.*<\/)|[xX]{4,}\b)/gi, "...");
   return [bare, open].some((text) => text !== output && matchesOutput(text, recording, expectation))
     ? { needs: ["`...` in place of its remarks and placeholders"], evidence: "The output matches but for those." }
@@ -60,7 +63,7 @@ export function ofMachine(subject: Subject): RuleFinding | undefined {
   });
   const isGiven = (kind: RegExp): boolean => isFed(subject) || command.command.search(kind) >= 0;
   if (differsOnlyIn(PATH) && !isGiven(PATH)) return found("folders");
-  // A list of what is installed has other rows too.
+  // A list of installed versions may also have other rows than the author's, not only other numbers.
   const untrue = linesNotPrinted(comparableLines(documented), comparableLines(printed));
   const listsVersions =
     untrue.length > 1 && untrue.every((line) => /\d\.\d/.test(line)) && printed.search(VERSION) >= 0;
@@ -74,12 +77,12 @@ export function ofMachine(subject: Subject): RuleFinding | undefined {
   const isUnordered = (): boolean =>
     !!traced(subject).trace?.listed.length || traced(subject).stdout !== recording.stdout;
   if (matchesOutput(documented, recording, { anyOrder: true }) && isUnordered()) return found("order of files or jobs");
-  // Ids and spans of time that stand beside the present moment change with it.
+  // In output that shows the current time, ids and spans of time such as "3m" are taken to change with the clock too.
   const isRecent = (moment: string): boolean =>
     Math.abs(Date.parse(moment) - now.getTime()) < A_YEAR || isNow(moment, now);
   if (printed.match(MOMENT)?.some(isRecent) && differsOnlyIn(MOMENT, TIME_SPAN, /\w*\d\w*/g)) return found("clock");
   if (/\bago\b/.test(documented) && differsOnlyIn(MOMENT, TIME_SPAN)) return found("clock");
-  // In one of these zones it is always another day.
+  // Run it in a time zone where the date is now different. At any hour, that is so in one of these two.
   const elsewhere = subject.run({ env: { ...command.env, TZ: now.getUTCHours() < 11 ? "Etc/GMT+12" : "Etc/GMT-14" } });
   const fixedPart = withWildcards(documented, [printed, printedText(elsewhere)], now);
   const followsClock = matchesOutput(fixedPart, recording, { excerpt: expectation.excerpt }) || differsOnlyIn(MOMENT);
@@ -90,7 +93,10 @@ export function asksForVersion(command: string): boolean {
   return /\s(-*version|-v)$/i.test(command);
 }
 
-/** Input that is at hand, and is not the author's: a system file, or what a tool such as `ps` pipes to the program. */
+/**
+ * Input that comes from this machine, and so differs from the author's: a system file, or a pipe from a tool such as
+ * `ps`.
+ */
 function machineInput(subject: Subject): string | undefined {
   const { calls, isPiped } = shellFacts(subject.command.command);
   const path = calls.flatMap(operands).find(({ value }) => /^\/(etc|proc|usr|var)\b/.test(value))?.value;

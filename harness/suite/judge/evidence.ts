@@ -20,9 +20,9 @@ export type Example = {
   earlier: Pick<Recording, "command" | "ranProgram" | "changed">[];
   /** The files that were put in place for it or before it. */
   supplied: Script;
-  /** The files that a folder tree names, and that are empty since the docs do not show them. */
+  /** Files that the docs name in a folder tree but never show, and that were therefore created empty. */
   blanks: string[];
-  /** What the commands above it lack, where they were left out and it may depend on them. */
+  /** The unmet needs of earlier commands in the block that were not judged, and that this one may depend on. */
   gaps: string[];
   /** The arguments of the other calls of a program in its doc. */
   otherCalls: string[][];
@@ -46,7 +46,10 @@ export type Subject = Example & {
   run(experiment: Experiment): Recording;
 };
 
-/** What a rule found. `needs` completes "the example needs"; with `answers`, it is to be run at a terminal instead. */
+/**
+ * What a rule found. Each of `needs` completes the sentence "The example needs …". If `answers` is set, the command is
+ * to be run again at a terminal, with those answers typed in.
+ */
 export type RuleFinding = {
   evidence: string;
   needs?: string[];
@@ -55,7 +58,10 @@ export type RuleFinding = {
   check?: string;
 };
 
-/** The same command again, with the paths that its calls look for and, where there may be several, what each prints. */
+/**
+ * Runs the command again, tracing the paths that the program looks for. For a compound command, such as a pipeline, it
+ * also records what each call prints. If tracing changes the exit code, the run is repeated without it.
+ */
 export function traced({ run, command, recording, isAtTerminal }: Subject): Recording {
   if (isAtTerminal || recording.exitCode === null || shellFacts(command.command).background) return recording;
   const watch = { streams: !shellFacts(command.command).isSimple || undefined };
@@ -63,13 +69,16 @@ export function traced({ run, command, recording, isAtTerminal }: Subject): Reco
   return again.exitCode === recording.exitCode ? again : run({ watch });
 }
 
-/** The call that matters: the first that failed, or else the last. One by path is seen only in an experiment. */
+/**
+ * The call of a program to judge: the first that failed, or else the last. A call by path, such as `./bin/tool`, is not
+ * recorded in the first run, so it takes an experiment to see it.
+ */
 export function mainCall(subject: Subject): ProgramCall | undefined {
   const { calls } = subject.recording.calls.length > 0 || !subject.callsProgram ? subject.recording : traced(subject);
   return failedCall(calls) ?? calls.at(-1);
 }
 
-/** A call's own arguments, so none after `--`. `values` has the value of `--flag=value` too. */
+/** A call's flags and values, up to any `--`. The value of `--flag=value` is among the `values` too. */
 export function argumentsOf(call: ProgramCall | undefined): { flags: string[]; values: string[] } {
   const all = call?.args ?? [];
   const args = all.includes("--") ? all.slice(0, all.indexOf("--")) : all;
@@ -80,7 +89,7 @@ export function argumentsOf(call: ProgramCall | undefined): { flags: string[]; v
   };
 }
 
-/** Whether the docs hand the program its input: on stdin, or in a file that is there and is not the program's own. */
+/** Whether the docs give the program its input: on stdin, or in an existing file that the program did not write. */
 export function isFed(subject: Subject): boolean {
   const { command, recording } = subject;
   const [{ reads, isPiped, calls }, call] = [shellFacts(command.command), mainCall(subject)];
@@ -103,10 +112,13 @@ export function tidy(path: string): string {
     .replace(/^.*\/mapmend-test-\w+\/work\//, "");
 }
 
-/** Whether an experiment ended as the example did, but for the order of lines and what differs between two plain runs. */
+/**
+ * Whether an experiment had the same result as the example. The order of lines is ignored, and so is anything that also
+ * differs between two unchanged runs.
+ */
 export function isSameResult(subject: Subject, other: Recording): boolean {
   const { recording, now } = subject;
-  // The shell's messages count the lines that it has read.
+  // The shell's error messages have a line number, which changes when an experiment runs more commands first.
   const text = (one: Recording): string => printedText(one).replace(/: line \d+:/g, ":");
   const sorted = (one: Recording): string => comparableLines(text(one)).sort().join("\n");
   const isLike = (...runs: Recording[]): boolean =>
@@ -123,7 +135,7 @@ export function complaintLines({ stdout = "", stderr = "" }: Partial<Recording>)
 /** A line that calls itself an error, as `TypeError: …` and `fatal: …` do. */
 export const ERROR_LINE: RegExp = /^\W*\w*(error|exception|fatal)\b[^()]*:/i;
 
-/** The line of a complaint that says most about why. */
+/** The line of a command's error output that best says why it failed. */
 export function complaintOf(recording: Recording): string {
   const lines = complaintLines(recording).filter((line) => /\p{L}{2}/u.test(line));
   const line = lines.findLast((one) => ERROR_LINE.test(one)) ?? lines[0] ?? "";

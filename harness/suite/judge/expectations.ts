@@ -18,7 +18,7 @@ export function expectationsOf(commands: Command[], runs: (CommandEnding | undef
   });
 }
 
-/** Whether each run printed the same lines, and not all in one order. A wrong order that never changes is a fault. */
+/** Whether every run printed the same lines, but in varying order. A wrong order that never varies is still a fault. */
 function hasNoFixedOrder(endings: CommandEnding[]): boolean {
   const printed = endings.map(({ stdout }) => comparableLines(stdout));
   return new Set(printed.map(String)).size > 1 && new Set(printed.map((lines) => String(lines.toSorted()))).size === 1;
@@ -47,14 +47,14 @@ function expectedExit(
     const remarks = `${command.comment ?? ""}\n${splitComment(command.command).comment ?? ""}`;
     const isSaidToFail = command.mayFail || /\b(fails?|errors)\b|\bexits?\b.* [1-9]|non-?zero/i.test(remarks);
     if (isSaidToFail || next?.command.includes("$?") || (output === undefined && isHelpPage(ending))) return code;
-    // In `tool --bad | wc -l`, a documented "0" says nothing of the failure before it.
+    // In `tool --bad | wc -l`, a documented "0" does not show that `tool` is meant to fail.
     const showsFailure = !ending.failedUpstream || ending.stderr.trim() !== "" || /diff|cmp|2>&1/.test(command.command);
     if (output && showsFailure && comparesOutput(reading) && coversOutput(output, ending, reading)) return code;
   }
   return output && /^(\S+: )?(error|fatal)\b/i.test(output) && !matchesOutput(output, ending) ? "failure" : 0;
 }
 
-/** Many programs end their help with 1 or 2. */
+/** Whether the command printed its help. Many programs exit with 1 or 2 after doing so, which is no failure. */
 function isHelpPage(ending: CommandEnding): boolean {
   const printed = printedText(ending);
   const isBare = shellFacts(ending.command).calls.every(({ args }) => args.length === 0);

@@ -5,7 +5,7 @@ import type { Script } from "../script/script.ts";
 import type { Example, Experiment, RuleFinding, Subject } from "./evidence.ts";
 import { RULES, type Rule } from "./rules.ts";
 
-/** An example, with the recording of each experiment so far under that experiment's JSON. */
+/** An example, with the recordings of the experiments run so far. Each is keyed by its experiment as JSON. */
 export type RecordedExample = { example: Example; experiments: Record<string, Recording> };
 
 /** What the judge says of one command, and by which rule. `standIn` says what it was given for the reader's files. */
@@ -15,7 +15,7 @@ export type Verdict = RuleFinding & {
   standIn?: { used: string; ran: boolean; supply: Script };
 };
 
-/** Thrown through a rule that needs an experiment which has not been run. */
+/** Thrown to stop a rule that needs an experiment which has not been run yet. `judge` catches it and asks for it. */
 class Unrecorded {
   constructor(readonly experiment: Experiment) {}
 }

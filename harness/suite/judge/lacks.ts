@@ -22,28 +22,35 @@ import {
   traced,
 } from "./evidence.ts";
 
-/** Something that a command may lack, and how to give it a plain version of that. `name` is how a message would call it. */
+/**
+ * Something that a command may lack. `supply` provides a minimal version of it, and `name` is what an error message
+ * would call it.
+ */
 type Candidate = { need: string; name: string; supply: Script };
 
 const MOST_TRIED_SINGLY = 5;
 
-/** How a program speaks of what lies outside the test's folder, and so cannot be supplied to see whether it matters. */
+/** Signs that a program lacks a server or a login. Neither can be supplied in an experiment, so its words must do. */
 const NO_SERVER =
   /ENOTFOUND|EAI_AGAIN|ECONN|ENETUNREACH|network is unreachable|not resolve host|getaddrinfo|connection refused|name resolution|no such host/i;
 const NO_LOGIN = /\b((log|sign)(ged|ed)? ?in|\w*auth[eo]\w+|credentials|api[ _-]?(key|token))\b/i;
 
-/** Supplies what the command may lack. It counts if the result changes, and if the thing is named or the command then works. */
+/**
+ * Finds a missing input by supplying candidates and running the command again. A candidate counts if the result
+ * changes, and either the command or its error names it, or the command then succeeds.
+ */
 export function missingInput(subject: Subject): RuleFinding | undefined {
   if (subject.isMet && !subject.hasCrashed) return undefined;
   const said = `${subject.command.command}\n${complaintLines(subject.recording).join("\n")}`;
   const all = candidatesFor(subject);
-  // A program may look for a plug-in by a subcommand's name, so a bare word does not name a file in another folder.
+  // A file such as `plugins/build` counts as named only by its whole path. The bare word `build` may be a subcommand,
+  // which the program also looks for as a plug-in.
   const named = all.filter(({ need, name }) => hasWord(said, need.includes("/") && !name.includes(".") ? need : name));
   const works = (one: Recording): boolean => one.exitCode === 0 && !isCrash(one);
   return thatMatters(subject, named) ?? (works(subject.recording) ? undefined : thatMatters(subject, all, works));
 }
 
-/** What the docs name and never give, where the command asks for it, and a stand-in cannot show whether it matters. */
+/** Finds an input that the command uses and the docs never give, where no stand-in can show whether it matters. */
 export function unsupplied(subject: Subject): RuleFinding | undefined {
   const { command, recording, gaps, blanks, isMet, hasCrashed } = subject;
   if (!isMet && gaps[0]) return { needs: gaps, evidence: "It may depend on a command above it that was not judged." };
@@ -54,7 +61,8 @@ export function unsupplied(subject: Subject): RuleFinding | undefined {
   const { trace } = traced(subject);
   const values = argumentsOf(mainCall(subject)).values.map(tidy);
   const isMissed = (path: string): boolean => trace?.missing.some((one) => `${path}/`.startsWith(`${one}/`)) ?? true;
-  // The first word may be a subcommand, which some programs try as a file. Others keep a record under its name.
+  // The first word may be a subcommand. Some programs also try it as a file name, or keep a file named after it, so a
+  // missing path with that word is weaker evidence.
   const isVerb = (value: string): boolean => value === values[0] && !value.includes("/");
   const isLookedUp = (value: string, path: string): boolean =>
     isVerb(value) ? path === value && !recording.stdout.trim() : hasWord(path, value) && /\w\w/.test(value);
@@ -64,7 +72,7 @@ export function unsupplied(subject: Subject): RuleFinding | undefined {
   const asked = named.filter(
     (need) => !values.includes(tidy(need)) || /[*$]|^\.*\//.test(need) || isMissed(tidy(need)),
   );
-  // A crash is the same with a stand-in, or the rule before this one would have found it.
+  // A missing file that can be supplied does not explain a crash: `missingInput` has already tried a stand-in for it.
   const needs = [...asked, ...looked].filter(
     (need) => isAbsent(need) && !(hasCrashed && CAN_BE_SUPPLIED.test(tidy(need))),
   );
@@ -84,7 +92,7 @@ export function nothingToWorkOn(subject: Subject): RuleFinding | undefined {
   const lists = calls.some((call) => /^(ls|tree|find|du)$/.test(call.name) && operands(call)[0]?.value !== "..");
   const takesAll = (): boolean =>
     argumentsOf(mainCall(subject)).values.some((value) => /^(\.\/)?(\*|\.?)$/.test(value) && value !== "");
-  // Where the docs make the exit code the result, a silent success is one of the two answers that they promise.
+  // If the docs say that the exit code is the result, a silent success is a real answer and not a sign of no input.
   const isAnswer = command.reportsByExit && !printedText(recording) && !takesAll();
   const readsFolder = (): boolean =>
     !isAnswer && !isFed(subject) && (traced(subject).trace?.listed.includes(".") ?? takesAll());
@@ -93,19 +101,20 @@ export function nothingToWorkOn(subject: Subject): RuleFinding | undefined {
     return { needs: ["files in the current folder"], evidence: "It works on the current folder, which was empty." };
   const mayRead = isMet && didNothing && !background && !subject.isAtTerminal && !isFed(subject);
   const fed = mayRead ? subject.run({ stdin: "sample\n" }) : recording;
-  // A filter may answer the sample with only a blank line. Random output differs anyway.
+  // A filter may answer the sample with only a blank line, which `isSameResult` ignores. A program with random output
+  // would differ in any case, so a rerun without the sample must print the same as the first run.
   const differs = !isSameResult(subject, fed) || (recording.stdout === "" && fed.stdout !== "");
   return fed.exitCode === 0 && differs && traced(subject).stdout === recording.stdout
     ? { needs: ["input on stdin"], evidence: "With a line on stdin it does something else." }
     : undefined;
 }
 
-/** A server or a login. A crash is excused only by a connection that failed. */
+/** Finds that the command needs a server or a login. Only a failed connection can excuse a crash. */
 export function outsideFolder(subject: Subject): RuleFinding | undefined {
   const { recording, hasCrashed, earlier, command, block } = subject;
   const { trace } = traced(subject);
   const server = (evidence: string): RuleFinding => ({ needs: ["the network or a server"], evidence });
-  // A usage text may speak of logins too.
+  // Leave out any usage text, which may mention logins without being about this failure.
   const said = complaintLines(recording)
     .join("\n")
     .replace(/^usage\b[\s\S]*/im, "");
@@ -154,12 +163,13 @@ function thatMatters(
   const matters = (some: Candidate[]): boolean => {
     const changed = subject.run({ supply: some.flatMap(({ supply }) => supply) });
     const isSpoiled = subject.recording.exitCode === 0 && changed.exitCode !== 0 && !subject.hasCrashed;
-    // A variable such as RUST_BACKTRACE changes only how the same crash is told.
+    // A variable such as RUST_BACKTRACE changes how a crash is reported, but it is still the same crash.
     const [cause, now] = [subject.recording, changed].map((one) => complaintOf(one).replace(/\(\d+\)/, ""));
     const isSameCrash = subject.hasCrashed && isCrash(changed) && cause === now;
     return !isSpoiled && !isSameCrash && counts(changed) && !isSameResult(subject, changed);
   };
-  // A word may name a folder, and a program may treat an empty file as it treats none.
+  // If empty files change nothing, try some content: the name may be a folder's, and a program may treat an empty file
+  // as a missing one.
   const filled = all.flatMap(({ need, supply: [first] }) =>
     first?.kind === "write" && first.path === need
       ? [withSample(need, looksLikeFile(need) ? need : `${need}/sample.txt`)]
@@ -172,7 +182,7 @@ function thatMatters(
 
 function candidatesFor(subject: Subject): Candidate[] {
   const { command, recording, earlier, callsProgram } = subject;
-  // What a program was told to make, and a later command misses, is no input.
+  // A file that an earlier call of the program was told to make is a result. If it is missing, do not supply it.
   const isResult = (path: string): boolean =>
     !callsProgram && earlier.some((one) => one.ranProgram && hasWord(one.command, path));
   const [said, call, { trace }] = [complaintLines(recording).join("\n"), mainCall(subject), traced(subject)];

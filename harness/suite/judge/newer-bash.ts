@@ -2,7 +2,7 @@ import { type Call, shellFacts } from "../../project/tutorial/shell/shell-facts.
 import { parseShell } from "../../project/tutorial/shell/shell-syntax.ts";
 import type { RuleFinding, Subject } from "./evidence.ts";
 
-/** By builtin, the arguments that bash 3.2 does not know. An empty pattern stands for the builtin itself. */
+/** For each builtin, the arguments that bash 3.2 does not know. `/^/` means that it lacks the whole builtin. */
 const NEWER_ARGUMENTS: Record<string, RegExp> = {
   mapfile: /^/,
   readarray: /^/,
@@ -36,7 +36,7 @@ export function needOfBash(feature: string): string {
   return `bash 4 or later, for \`${feature}\``;
 }
 
-/** The first thing in these commands that came after bash 3.2, as it is written there. */
+/** The first feature in these commands that is newer than bash 3.2, as the command spells it. */
 export function newerFeatureIn(commands: string[]): string | undefined {
   return commands.flatMap((text) => [...newerSyntax(text), ...shellFacts(text).calls.flatMap(newerCall)])[0];
 }

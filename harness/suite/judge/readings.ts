@@ -11,8 +11,8 @@ import type { Expectation } from "../script/script.ts";
 export type CommandOutcome = PrintedOutput & { exitCode: number | null };
 
 /**
- * What the docs promise of one command. Without `exit`, they do not say. With `isUnsure`, `output` may be some other
- * text, and is nothing like what was printed.
+ * What the docs promise of one command. `exit` is missing if they give no exit code. `isUnsure` means that `output` may
+ * not be output at all, and is nothing like what was printed.
  */
 export type Reading = Expectation & { isUnsure?: boolean };
 
@@ -20,13 +20,14 @@ export type Reading = Expectation & { isUnsure?: boolean };
 const EXIT_BELOW = /(?:^|\n)\s*\[([1-9]\d{0,2})\]$/;
 const EXIT_ABOVE = /^\? (\d+|success|failed)(?:\n|$)/;
 
-/** The marks by which authors cut output short, and show the key that takes a default. */
+/** How authors show that output was cut short, as in `[snip]`, and that Enter was pressed to take a default. */
 const CUT = /^\s*[-[(<.…]+ ?(snip(ped)?|cut|[\w ]*\b(truncated|omitted|elided|more lines))\b[\w ]*[-\])>.… ]+$/gim;
 export const ENTER_KEY: RegExp = / *([⏎↵↩]|[<[](enter|return)[>\]])$/gim;
 
 /**
- * What a block promises of each of its commands. The `outcomes` of one run decide only whose output a text is, and
- * never loosen it. Tests are written from this, and proof checks them against it.
+ * What a block promises of each of its commands. The `outcomes` of one run only settle whether a text is output, and of
+ * which command. They never weaken a promise. Tests are written from these readings, and proof checks tests against
+ * them.
  */
 export function readingsOf(commands: Command[], outcomes: (CommandOutcome | undefined)[]): Reading[] {
   const shared = sharedOutput(commands, outcomes);
@@ -66,17 +67,20 @@ function splitExitCode(text: string, notation: Reading["notation"], outcome: Com
   const pattern = notation === "trycmd" || (notation === "plain" && EXIT_ABOVE.test(text)) ? EXIT_ABOVE : EXIT_BELOW;
   const mark = pattern.exec(text)?.[1];
   const exit = mark === "failed" ? "failure" : Number(mark) || 0;
-  // In ordinary docs, `[3]` may as well be JSON that the program prints.
+  // In ordinary docs, `[3]` may be JSON that the program prints, so it is an exit code only if the run agrees.
   const holds = exit === "failure" ? !!outcome?.exitCode : outcome?.exitCode === exit;
   return mark && (notation !== "plain" || holds) ? { output: text.replace(pattern, ""), exit } : { output: text };
 }
 
-/** Whether text that was not printed was meant as output all the same: it has no words, or is like what was printed. */
+/**
+ * Whether text that does not match the output was still meant as output, and is only out of date: it has no words, or
+ * it resembles what was printed.
+ */
 function isStaleOutput(text: string, outcome: CommandOutcome): boolean {
   const printed = outcome.stdout.trim() || outcome.stderr.trim();
   const isOneWord = (words: string): boolean => /^\S+$/.test(words.trim());
   if (printed && (!/\p{L}{2}/u.test(text) || (isOneWord(text) && isOneWord(printed)))) return true;
-  // "# prints Hello, Ann" has all of the output in it, and is a remark about it.
+  // One line that contains all of the output, such as "# prints Hello, Ann", is a remark and not stale output.
   return !(text.includes(printed) && !text.includes("\n")) && resembles(text, printed);
 }
 

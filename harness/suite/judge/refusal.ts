@@ -63,7 +63,10 @@ export function refusedFlag(subject: Subject): RuleFinding | undefined {
     : undefined;
 }
 
-/** Many parsers pass over a flag that they do not know. A typo then shows only in that the right spelling does more. */
+/**
+ * Finds a mistyped flag that the program ignores, as many parsers do with unknown flags. The only sign is that a flag
+ * in the help, one typo away, gives a different result.
+ */
 export function ignoredFlag(subject: Subject): RuleFinding | undefined {
   const call = shellFacts(subject.command.command).background ? undefined : mainCall(subject);
   const flags = argumentsOf(call).flags.filter((flag) => /^--[\w-]{4,}$/.test(flag) && maySwap(flag));
@@ -77,7 +80,10 @@ export function ignoredFlag(subject: Subject): RuleFinding | undefined {
   return undefined;
 }
 
-/** A subcommand or a choice is refused only where the program knows a fixed set of them, and does not look one up. */
+/**
+ * Finds a subcommand or a choice that the program refuses. That counts only if the program knows a fixed set of such
+ * words. One that it looks up, such as a record's name, may simply be missing here.
+ */
 export function refusedWord(subject: Subject): RuleFinding | undefined {
   const call = suspectCall(subject);
   if (!call) return undefined;
@@ -91,24 +97,24 @@ export function refusedWord(subject: Subject): RuleFinding | undefined {
     )
       continue;
     const [real, madeUp] = [answerTo(subject, call, word, word), answerTo(subject, call, word, MADE_UP)];
-    // Where any unknown value means the default, a listed choice may happen to give the same result.
+    // If an unknown value silently means the default, a valid choice may give the same result as the made-up word.
     if (word !== call.args[0] && isListed() && !madeUp.text.includes(MADE_UP)) continue;
-    // The reader may be meant to define it, in settings that the page shows and does not name.
+    // The word may be one that the reader defines, in settings that the page shows without naming their file.
     const isInSettings = new RegExp(`"${word}"|^\\s*${word} *[=:]`, "m").test(subject.block.lead ?? "");
     if (isInSettings && traced(subject).trace?.missing.length) continue;
     if (isPlaceholder(subject, call, word) || (hasWord(madeUp.text, word) && !madeUp.text.includes(MADE_UP))) continue;
     const alike = `It answers ${word} as it answers the made-up word ${MADE_UP}`;
     const rival = rivalsOf(subject, call, word).find((other) => {
       const answer = answerTo(subject, call, word, other);
-      // Two failures that are not about the word may only differ in which check came first.
+      // If both runs fail and the error does not quote the word, they may differ only in which check failed first.
       const mayBeAboutWord = !answer.exitCode || madeUp.text.includes(MADE_UP) || !looksUp(subject);
       return answer.exitCode !== null && !answersAlike(answer, madeUp, other, subject.now) && mayBeAboutWord;
     });
     if (rival && (call.exitCode || isComplaint(subject, call, real)))
       return { evidence: `${alike}, and otherwise ${rival}.` };
-    // Any later word may be the name of a record, which a program repeats when it does not find it.
+    // A word after the first may be a record's name, which a program echoes when it does not find the record.
     const others = word === call.args[0] ? call.args.slice(1) : [word];
-    // Without one of several words the others move up, which changes any answer.
+    // Removing one of several words shifts the others, which changes any answer. So the error must quote the word.
     const isAboutWord = madeUp.text.includes(MADE_UP) || call.args.length === 1;
     if (
       call.exitCode &&
@@ -121,7 +127,10 @@ export function refusedWord(subject: Subject): RuleFinding | undefined {
   return undefined;
 }
 
-/** A value that the program takes for any other: a placeholder, or the name of something that the author has. */
+/**
+ * Finds a value that fails just as a made-up word does: a placeholder, or the name of something that only the author
+ * has.
+ */
 export function unknownName(subject: Subject): RuleFinding | undefined {
   const call = mainCall(subject);
   if (!call?.exitCode || subject.isMet) return undefined;
@@ -136,7 +145,7 @@ export function unknownName(subject: Subject): RuleFinding | undefined {
       !isTakenForMadeUp(subject, call, word)
     )
       continue;
-    // A number names a record only in a program that keeps some.
+    // A number can be a record's id only if the program reads files or a server.
     if (/^\d+$/.test(word) && !looksUp(subject)) continue;
     // A crash that has nothing to do with the word is the same with any word.
     if (!answerTo(subject, call, word, MADE_UP).text.includes(MADE_UP) && (!isOwn || subject.hasCrashed)) continue;
@@ -150,7 +159,10 @@ export function unknownName(subject: Subject): RuleFinding | undefined {
   return undefined;
 }
 
-/** A call that failed, or that ended well and yet only printed something, where the docs show nothing or something else. */
+/**
+ * The call in which a word may have been refused: one that failed, or one that exited with 0 but only printed something
+ * and changed no file.
+ */
 function suspectCall(subject: Subject): ProgramCall | undefined {
   const { recording, command, hasCrashed } = subject;
   const call = command.exit === undefined && !shellFacts(command.command).background ? mainCall(subject) : undefined;
@@ -158,7 +170,10 @@ function suspectCall(subject: Subject): ProgramCall | undefined {
   return call?.exitCode || isIdle ? call : undefined;
 }
 
-/** An answer with exit code 0 is a refusal if it is on stderr alone, is the help, or does nothing but quote the word. */
+/**
+ * Whether an answer with exit code 0 is really a refusal: it is only on stderr, it resembles the help, or it quotes the
+ * word in a program whose help lists subcommands.
+ */
 function isComplaint(subject: Subject, call: ProgramCall, real: Answer): boolean {
   const { stdout } = subject.recording;
   const help = helpOf(subject, call);
@@ -166,7 +181,7 @@ function isComplaint(subject: Subject, call: ProgramCall, real: Answer): boolean
   return !stdout.trim() || resembles(help, real.text) || (listsCommands && hasWord(real.text, call.args[0] ?? ""));
 }
 
-/** Whether the program may get what it knows from a file or a server. Without a trace, it may. */
+/** Whether the program may look things up in a file or on a server. Without a trace, assume that it may. */
 function looksUp(subject: Subject): boolean {
   const { trace } = traced(subject);
   return !trace || trace.connects || trace.missing.length + trace.opened.length > 0;
@@ -188,7 +203,10 @@ export function answerTo(subject: Subject, call: ProgramCall, word: string, to: 
   return { exitCode, text: `${stderr}\n${stdout}`.trim() };
 }
 
-/** Words that the program may know in this one's place: from the doc's other calls, from its complaint, or from its help. */
+/**
+ * Rivals are words that the program may accept in place of this one. They come from the doc's other calls, the
+ * program's error message and its help.
+ */
 function rivalsOf(subject: Subject, call: ProgramCall, word: string): string[] {
   const apart = (args: string[]): string[] => args.flatMap((arg) => (arg.startsWith("-") ? arg.split("=", 2) : arg));
   const at = apart(call.args).indexOf(word);
@@ -196,7 +214,7 @@ function rivalsOf(subject: Subject, call: ProgramCall, word: string): string[] {
   const inSamePlace = subject.otherCalls
     .map(apart)
     .flatMap((args) => args.filter((_, index) => args[index - 1] === before));
-  // A record that an earlier command added is found too, and says nothing of what the program knows.
+  // Skip words from earlier commands. They may name records that those added, and so are no sign of a fixed set.
   const added = at === 0 ? [] : subject.earlier.flatMap(({ command }) => wordsOf(command));
   const listed = at === 0 ? (helpOf(subject, call).match(/(?<=^ {2,})[a-z][\w-]+/gm) ?? []) : [];
   const said =

@@ -112,7 +112,10 @@ function testersRules({ command: { notation } }: Subject): RuleFinding | undefin
   return notation && { evidence: `The block is a test for ${notation}, which would fail it too.` };
 }
 
-/** The shell keeps the codes from 126 up for itself, so a program that ends with one and gives no reason has gone wrong. */
+/**
+ * Finds a crash, or a silent exit with 126 or more. Those codes are the shell's own, so a program that ends with one
+ * and gives no reason has gone wrong.
+ */
 function crash({ hasCrashed, recording, callsProgram, isMet }: Subject): RuleFinding | undefined {
   if (hasCrashed) return { evidence: `It crashes, whatever was supplied. ${complaintOf(recording)}`.trim() };
   const isSilent = callsProgram && !isMet && (recording.exitCode ?? 0) >= 126 && !recording.stderr.trim();

@@ -19,7 +19,7 @@ import {
 import { asksForHelp } from "./readings.ts";
 import { answerTo } from "./refusal.ts";
 
-/** The output comes from stored data, and differs as other data would make it, not as other wording would. */
+/** Finds output that differs because the author had other stored data, and not because the program was reworded. */
 export function authorsData(subject: Subject): RuleFinding | undefined {
   const { recording, command } = subject;
   const source = asksForHelp(command.command) || asksForVersion(command.command) ? undefined : dataRead(subject);
@@ -28,7 +28,10 @@ export function authorsData(subject: Subject): RuleFinding | undefined {
   return { needs: ["the data that the docs show"], evidence };
 }
 
-/** Whether the program says the same in other words. No run can supply the author's records, so the texts must tell. */
+/**
+ * Whether the program says the same as the docs in other words. No experiment can supply the author's records, so this
+ * is decided by comparing the two texts.
+ */
 function isReworded(subject: Subject): boolean {
   const { expectation, recording, earlier, command } = subject;
   const withoutValues = (text = ""): string =>
@@ -43,7 +46,7 @@ function isReworded(subject: Subject): boolean {
   const shown = changes.shown.filter((word) => !typed.includes(word));
   const printsOwnRecord = changes.printed.some((word) => given.has(word) && !hasWord(command.command, word));
 
-  // With no records at all, only a message that is nearly the same can have been reworded.
+  // If the program has stored nothing yet, only a message that is nearly the same counts as reworded.
   if (recording.changed.length === 0 && storedState(subject).length === 0) {
     const repeatsArgument = typed.some((word) => hasWord(documented, word) && hasWord(printed, word));
     const hasNewWords = shown.length > 0 && changes.printed.length > 0;
@@ -55,7 +58,9 @@ function isReworded(subject: Subject): boolean {
   return !showsOtherRecord || (isAlike && !printsOwnRecord && linesOf(documented) <= linesOf(printed));
 }
 
-/** What a command reads besides the input that the docs hand it. Without a trace, any state may have been read. */
+/**
+ * What a command reads besides the input that the docs give it. Without a trace, assume that it read any stored file.
+ */
 function dataRead(subject: Subject): string | undefined {
   const { command, recording, earlier, supplied, callsProgram } = subject;
   const state = storedState(subject);
@@ -71,7 +76,7 @@ function dataRead(subject: Subject): string | undefined {
   const kept = (trace ? [...trace.opened, ...trace.listed].filter((path) => state.includes(path)) : state)[0];
   if (kept || isFed(subject)) return kept;
   const { opened = [], missing = [], listed = [] } = trace ?? {};
-  // What the docs' own commands made is given, a git repository too.
+  // Files that the docs' own commands made, including a git repository, are not the author's private data.
   const made = earlier.flatMap(({ changed }) => changed).concat(command.command.includes(">") ? recording.changed : []);
   const wanted = [...recording.changed, ...opened, ...missing.toReversed(), ...listed].find(
     (path) => !made.includes(path) && !(recording.files.includes(".git") && /^\.git\b|^\.$|git\w*$|\/git\//.test(path)),
@@ -84,7 +89,10 @@ function contentMatters(subject: Subject, path: string): boolean {
   return isFolder || !isSameResult(subject, subject.run({ supply: [{ kind: "write", path, content: "" }] }));
 }
 
-/** A program that answers another value otherwise has computed its answer, and a file that it missed is only a setting. */
+/**
+ * Whether the answer changes with the last argument. If so it is computed and not stored, and a file that the program
+ * did not find is only a setting.
+ */
 function computesAnswer(subject: Subject): boolean {
   const call = mainCall(subject);
   const value = call?.args.findLast((arg) => !arg.startsWith("-")) ?? "";

@@ -15,12 +15,12 @@ export function atTerminal(subject: Subject): RuleFinding | undefined {
   const { command, recording, isAtTerminal, callsProgram, run } = subject;
   const isUnfit = command.stdin !== undefined || command.notation || shellFacts(command.command).background;
   if (isAtTerminal || isUnfit || !callsProgram) return undefined;
-  // It has just ended with no input, so one that takes ten times as long is waiting for some.
+  // The command has just ended without a terminal. If it takes ten times as long at one, it is waiting for input.
   const took = Math.round(recording.durationMs);
   const timeout = Math.min(Math.max(SHORTEST_WAIT, 10 * took), LONGEST_WAIT + took);
   let answers: [string, string][] = [];
   let screen = run({ answers, timeout });
-  // With no question on the screen and no use for input, it may only be slow on a busy machine, so it gets longer.
+  // If it asks no question and ignores stdin, it may only be slow on a busy machine, so try again with more time.
   if (screen.exitCode === null && !QUESTION.test(screen.stdout) && isSameResult(subject, run({ stdin: "sample\n" })))
     screen = run({ answers, timeout: PATIENCE * timeout });
   while (screen.exitCode === null) {
@@ -48,7 +48,8 @@ function nextAnswer(documented: string, screen: string, given: [string, string][
   const at = asked[given.filter(([earlier]) => earlier === prompt).length];
   if (at === undefined) return undefined;
   const rest = lines[at]?.slice(prompt.length).trim();
-  // An empty answer takes the default. It is on a line of its own only where the prompt is a whole question.
+  // Nothing after the prompt means Enter, for the default. But after a whole question, the answer may be on the next
+  // line.
   const isOnNextLine = !rest && /[?.]$/.test(prompt) && at + 2 < lines.length && !/[?:]/.test(lines[at + 1] ?? "");
   return [prompt, isOnNextLine ? (lines[at + 1] ?? "") : (rest ?? "")];
 }
