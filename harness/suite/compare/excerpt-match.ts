@@ -1,6 +1,6 @@
 import { isWildcardLine, matchesLine } from "./line-patterns.ts";
 
-/** The lines of an excerpt that were not printed, however the text is wrapped. Both lists have single spaces. */
+/** The lines of an excerpt that were not printed, however the text is wrapped. Spaces must already be collapsed. */
 export function linesNotPrinted(excerpt: string[], printed: string[]): string[] {
   const missing: string[] = [];
   for (let at = 0, start = 0; at < excerpt.length; ) {
@@ -9,7 +9,7 @@ export function linesNotPrinted(excerpt: string[], printed: string[]): string[] 
       at += 1;
       continue;
     }
-    // The line before may have matched by chance, and be the start of the same wrapped text.
+    // Also try from the line before: it may have matched by chance, and really be the start of this wrapped text.
     const starts = at > start ? [at, at - 1] : [at];
     const end = Math.max(
       ...starts.flatMap((from) => printed.map((_, row) => endOfRewrapped(excerpt, from, printed, row))),
@@ -21,7 +21,10 @@ export function linesNotPrinted(excerpt: string[], printed: string[]): string[] 
   return missing;
 }
 
-/** Follows both texts from these lines until both end a line together. Returns that place in the excerpt, or 0. */
+/**
+ * Matches the two texts from these lines on, ignoring line breaks, until both end a line at the same place. Returns the
+ * index of the excerpt's next line, or 0 if they differ.
+ */
 function endOfRewrapped(excerpt: string[], from: number, printed: string[], row: number): number {
   // Without spaces, since wrapping may break a line at a hyphen.
   const joined = (line = "\0"): string => line.replaceAll(" ", "");

@@ -5,29 +5,31 @@ import { withoutErased } from "../../system/text/screen.ts";
 const WILDCARD = /\.{3,}|…/;
 const WILDCARD_LINE = /^\s*(?:#|\/\/)?\s*[[(<]?\s?(?:\.{3,}|…)\s?[\])>]?,?\s*$/;
 
-/** How cram and scrut end a line that is a pattern. Scrut may add how often it stands: `(glob+)`, `(?)`. */
+/**
+ * The suffix with which cram and scrut mark a pattern, such as `(re)`. Scrut may add a quantifier: `(glob+)`, `(?)`.
+ */
 const NOTATION = /^(.*?) ?\((re|regex|glob|gl|esc|escaped|equal|eq|no-eol|)([?*+]?)\)$/;
 
 /** trycmd's and snapbox's stand-ins for any text, and for paths. */
 const SNAPSHOT_WILDCARD = /\[(?:\.\.|ROOT|CWD)\]/;
 
 /**
- * Whose rules expected output is read by. `plain` knows only the marks that an author writes on purpose. A test that
- * names none gets all notations.
+ * The tool whose rules are used to read expected output. `plain` knows only the marks that an author writes on purpose,
+ * such as `...`. If a test names no notation, the marks of all of them apply.
  */
 export type Notation = "plain" | "cram" | "scrut" | "trycmd";
 
-/** Whether a line stands for any lines, or for none. */
+/** Whether a line stands for any number of lines, including none. */
 export function isWildcardLine(line: string, notation?: Notation): boolean {
   return notation === "trycmd" ? line === "..." : (notation ?? "plain") === "plain" && WILDCARD_LINE.test(line);
 }
 
-/** How often a line of expected output may stand: scrut's `?`, `*` or `+`, or "" for exactly once. */
+/** How often a line of expected output may occur: scrut's `?`, `*` or `+`, or "" for exactly once. */
 export function quantifierOf(pattern: string, notation?: Notation): string {
   return ((notation ?? "scrut") === "scrut" && NOTATION.exec(pattern)?.[3]) || "";
 }
 
-/** Whether a line would mean something else if it were read in all notations. */
+/** Whether a line has a mark of cram, scrut or trycmd, and so means something else if no notation is named. */
 export function hasNotation(line: string): boolean {
   return NOTATION.test(line.trim()) || /\[(ROOT|CWD|EXE)\]/.test(line);
 }
@@ -37,7 +39,7 @@ export function matchesLine(pattern: string, line: string, notation?: Notation):
   if (pattern === line || (isPlain && matchesWildcards(pattern.replaceAll("[..]", "..."), line))) return true;
   const [, body = "", kind = "", quantifier = ""] = (notation !== "trycmd" && NOTATION.exec(pattern)) || [];
   if (quantifier !== quantifierOf(pattern, notation)) return false;
-  // In ordinary docs, `name (re)` may be what the program prints. Only a real pattern is the author's mark.
+  // In ordinary docs, the program may really print `name (re)`. It is a pattern only if it has special characters.
   if (notation === "plain" && kind !== "no-eol" && !/[*?+\\[|{]/.test(body)) return false;
   if (kind === "re" || kind === "regex") return matchesExpression(body, line);
   if (kind === "glob" || kind === "gl") return matchesExpression(body.replace(/\\[*?\\]|./gsu, globPiece), line);

@@ -50,14 +50,14 @@ function linesAsWritten(text: string): string[] {
   return text.startsWith("\n") && lines.length > 0 ? dedent(lines.join("\n")).split("\n") : lines;
 }
 
-/** Of lines that agree, only those beside a difference. */
+/** Shortens a run of matching lines to those next to a difference. */
 function contextOf(lines: string[], isFirst: boolean, isLast: boolean): string[] {
   const [head, tail] = [isFirst ? 0 : CONTEXT_LINES, isLast ? 0 : CONTEXT_LINES];
   const hidden = lines.length - head - tail;
   return hidden > 1 ? [...lines.slice(0, head), `[${hidden} lines agree]`, ...lines.slice(head + hidden)] : lines;
 }
 
-/** Each line of an excerpt that is not true, with the printed line that is most like it. */
+/** Each line of an excerpt that was not printed, with the printed line that is most like it. */
 function excerptDifference(wanted: string[], actual: string[], asWritten: (line: string) => string): string {
   const lines = linesNotPrinted(wanted, actual).flatMap((line) => {
     const similar = nearest(line, actual, (other) => other);

@@ -14,7 +14,10 @@ export type MatchOptions = {
   excerpt?: boolean;
   /** The same lines may come in any order, as those of jobs that run side by side do. */
   anyOrder?: boolean;
-  /** Reads `expected` by one tester's rules, which compare white space too, or as `plain` text with `...` in it. */
+  /**
+   * Reads `expected` by the rules of cram, scrut or trycmd, which compare white space too, or as `plain` text with
+   * `...` in it.
+   */
   notation?: Notation;
   /** Compares this stream alone. */
   stream?: "stdout" | "stderr";
@@ -34,7 +37,10 @@ function isTesters({ notation = "plain" }: MatchOptions): boolean {
   return notation !== "plain";
 }
 
-/** The lines that `expected` stands for. A test indents text of several lines, and a tester's own indentation counts. */
+/**
+ * The lines to compare for `expected`. Where white space counts, the indentation that the test's source adds is removed
+ * first, and any further indentation is kept.
+ */
 export function expectedLines(expected: string, options: MatchOptions): string[] {
   const isIndented = options.exact || (isTesters(options) && expected.startsWith("\n"));
   return comparableLines(isIndented ? dedent(expected) : expected, options);
@@ -79,7 +85,7 @@ export function plainText(text: string): string {
   return stripVTControlCharacters(text).replace(/\r+\n/g, "\n");
 }
 
-// Two pipes do not tell which was written first, so any mix that keeps each stream's order is accepted.
+// With two pipes it is unknown which was written first, so any mix that keeps each stream's order is accepted.
 function matchesInterleaved(wanted: string[], out: string[], err: string[], notation?: Notation): boolean {
   type Position = [out: number, err: number];
   let reached: Position[] = [[0, 0]];

@@ -49,7 +49,7 @@ export function withWildcards(documented: string, runs: string[], now: Date = ne
   });
 }
 
-/** What can still be checked of a line that is all random, such as an id: that it is a number, or a word of one length. */
+/** A pattern for a line that is entirely random, such as an id. It still checks for a number, or a word's length. */
 function shapeOf(lines: string[]): string {
   if (lines.every((line) => /^\d+$/.test(line))) return "\\d+ (re)";
   if (lines.some((line) => line.includes(" "))) return "...";
@@ -78,7 +78,8 @@ function maskKnown(line: string, now: Date): string {
 
 const DAY_LENGTH = 86_400_000;
 
-// Tests run with TZ=UTC. A date that a program was asked to compute is not near today, and stays.
+// Whether a date or time is the present one, in UTC, which tests run in. Any other may be a result that the program
+// computed, and must still be compared.
 export function isNow(moment: string, now: Date): boolean {
   if (/^\d+$/.test(moment)) return Math.abs(Number(moment.padEnd(13, "0")) - now.getTime()) < DAY_LENGTH;
   const numbers = (moment.match(/\d+/g) ?? []).map(Number);
@@ -99,7 +100,7 @@ function maskDifferences(line: string, other: string): string {
     .join("");
 }
 
-// Keeps a fixed label or folder, as in `id:...`, and closing punctuation.
+// Masks a word that varies, but keeps a fixed label or folder, as in `id:...`, and closing punctuation.
 function maskWord(word: string, other: string): string {
   const label = /^.*[a-z][:/]|^#/i.exec(word)?.[0] ?? "";
   const ending = /[:!?]$/.exec(word)?.[0] ?? "";

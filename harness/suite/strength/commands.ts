@@ -29,7 +29,7 @@ export function callsIn(command: string, { programs, helps }: Pick<Catalogue, "p
     const words = all.slice(0, [...all, "--"].indexOf("--"));
     const first = words.find((word) => !word.startsWith("-")) ?? "";
     const isListed = /^[a-z][\w:-]*$/.test(first) && hasWord(helps[called.program] ?? "", first);
-    // A call by path passes by the shim, which is where a flag is dropped.
+    // Flags are dropped by the shim on the PATH. A call by path bypasses the shim, so none of its flags are listed.
     const flags = (called.by === "name" ? words : []).flatMap((word, index) =>
       /^--?[a-z]/i.test(word)
         ? { word, mayTakeValue: !word.includes("=") && /^[^-]/.test(words[index + 1] ?? "") }
@@ -40,8 +40,8 @@ export function callsIn(command: string, { programs, helps }: Pick<Catalogue, "p
 }
 
 /**
- * Finds the command that a test's step calls. A step that the docs do not show stands for a documented command with the
- * same subcommand, so that a copy of an example with other values has no faults of its own.
+ * Finds the command that a test's step calls. A step that the docs do not show counts as a documented command with the
+ * same subcommand, so that copying an example with other values adds no new faults to catch.
  */
 export function commandFinder(catalogue: Catalogue): (step: string, cited: Block[]) => ProgramCommand {
   const nameOf = (text: string): string => callsIn(text, catalogue).at(-1)?.name ?? "";
@@ -59,7 +59,8 @@ export function commandFinder(catalogue: Catalogue): (step: string, cited: Block
     const own = documented.filter(({ block }) => cited.includes(block));
     const all = [...own, ...documented];
     const alike = all.filter((one) => one.name === name);
-    // Where flags cannot be dropped, only its output can show that a test of another flag is worth having.
+    // If flags cannot be dropped, a step with other flags counts as a command of its own. Faults in its output are then
+    // the only way to show that testing those flags is worthwhile.
     return (
       all.find((one) => one.key === key) ??
       alike.find((one) => one.flags === flags) ??
@@ -68,7 +69,7 @@ export function commandFinder(catalogue: Catalogue): (step: string, cited: Block
   };
 }
 
-/** What tells one refusal from another: the words of its message that are the program's own. */
+/** A key that tells refusals apart: the words of the error message, without paths, numbers and what was typed. */
 export function refusalKey({ command, stdout, stderr }: Step): string {
   const typed = wordsOf(command.toLowerCase());
   const message = comparableLines(stderr.trim() || stdout).join(" ");

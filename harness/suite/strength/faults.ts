@@ -19,8 +19,9 @@ import { lineFaults } from "./text-faults.ts";
 export type Observed = Pick<Measurement, "file" | "name" | "steps" | "citations" | "actions" | "durationMs">;
 
 /**
- * One way to put a fault into one test. `either` is replayed where the test allows it, and is run otherwise. `replay`
- * is only a short cut, and `run` needs the program. `orElse` is tried if the altered command is refused.
+ * One way to plant a fault in one test. `how` is `run` if the real program is needed, `replay` for a short cut that is
+ * skipped if the test cannot be replayed, and `either` to replay if possible and run otherwise. `orElse` is tried if
+ * the program refuses the altered command.
  */
 export type Plant = { test: Observed; how: "either" | "replay" | "run"; alteration: Alteration; orElse?: Alteration };
 
@@ -33,11 +34,11 @@ export type Fault = {
   isHeldBack: boolean;
   test: Observed;
   place?: { doc: string; line: number };
-  /** Those of the test whose block shows the command come first. */
+  /** The ways to plant it. Those in the test whose block shows the command come first. */
   plants: Plant[];
 };
 
-/** One step of a test that calls a program. It `isOwn` unless another block shows it, and the test only builds on it. */
+/** One step of a test that calls a program. `isOwn` is false if the step is another block's command, run as set-up. */
 type Use = { test: Observed; index: number; step: Step; command: ProgramCommand; isOwn: boolean; given: string };
 
 type Finding = { key: string; text: string; isHeldBack?: boolean; plants: Omit<Plant, "test">[] };
@@ -57,7 +58,7 @@ export function faultsOf(tests: Observed[], catalogue: Catalogue): Fault[] {
       return { test, index, step, command, isOwn, given };
     });
   });
-  // A fault is told in the words of the docs' own command, where a test runs that.
+  // A fault is described by its first use, so put first the tests that run the command exactly as the docs show it.
   const rank = ({ isOwn, step, command }: Use): number =>
     !isOwn ? 2 : commandKey(step.command) === command.key ? 0 : 1;
   uses.sort((a, b) => rank(a) - rank(b));
@@ -71,7 +72,7 @@ export function faultsOf(tests: Observed[], catalogue: Catalogue): Fault[] {
   );
 }
 
-/** All that a test hands the program, and that its block shows. */
+/** All the text that a test is given: its citations, its commands, their stdin and the files that it writes. */
 export function givenTo({
   citations = [],
   actions = [],
@@ -81,7 +82,10 @@ export function givenTo({
   return [...citations, ...inputs, ...(steps[0] ?? []).map(({ command }) => command)].join("\n");
 }
 
-/** The files of a step that its user is meant to see. A hidden one is the program's own store, unless the step names it. */
+/**
+ * The written files that a user is meant to see. A hidden file is the program's own store, unless the command or its
+ * output names it.
+ */
 export function visibleFiles({ command, stdout, written = [] }: Step): WrittenFile[] {
   const isNamed = (path: string): boolean => `${command}\n${stdout}`.includes(posix.basename(path));
   return written.filter(({ path, size }) => size !== undefined && (!path.includes("/.") || isNamed(path)));
@@ -92,7 +96,7 @@ export function spelledPath({ path }: WrittenFile, { folder = "work" }: Step): s
   return path.startsWith("home/") ? `~${path.slice(4)}` : posix.relative(folder, path);
 }
 
-/** Help and version texts are reworded and renumbered all the time, and no harm comes of it. */
+/** Whether a command asks for help or the version. Those texts change often and harmlessly, so they get no faults. */
 export function describesProgram(command: string): boolean {
   return asksForHelp(command) || asksForVersion(command);
 }
@@ -103,7 +107,7 @@ function findingsOf(use: Use, all: Use[], catalogue: Catalogue): Finding[] {
   const isDocumented = commandKey(step.command) === command.key;
   const sameCommand = all.filter((other) => other.test === test && other.step.command === step.command);
   const steps = sameCommand.map((other) => other.index);
-  // A fault in the program is there at each call, so repeats of a command are altered together.
+  // A real fault in the program would show at every call, so all repeats of a command are altered together.
   const ofProgram = sameCommand[0] === use && (!step.exitCode || isDocumented);
   const exits = (key: string, text: string, exitCode: number): Finding => ({
     ...{ key: `${key} exit`, text: `${subject} ${text}.` },
@@ -169,7 +173,7 @@ function wrongFiles({ test, step, index, command, given }: Use): Finding[] {
         : []),
       ...wrong.slice(0, 3).map((one) => ({ ...one, text: `In the ${name} that ${subject} writes, ${one.what}.` })),
     ];
-    // A later command may read the file, and only running it shows what it then does.
+    // A later command may read the file, and only a real run shows what that command does with the altered one.
     const ways = index + 1 < (test.steps[0]?.length ?? 0) ? (["replay", "run"] as const) : (["either"] as const);
     return faults.map(({ what, edit, ...rest }) => ({
       ...{ ...rest, key: `${command.key} file ${number} ${what}` },
@@ -178,7 +182,10 @@ function wrongFiles({ test, step, index, command, given }: Use): Finding[] {
   });
 }
 
-/** A subcommand that no test sees refuse anything could accept everything, and nothing can be planted to show it. */
+/**
+ * A fault for each subcommand that no test sees refuse anything. It could accept all bad input unnoticed. There is no
+ * refusal to alter, so this fault has no plants and is never caught.
+ */
 function gapsIn(uses: Use[]): (Finding & { use: Use })[] {
   const working = uses.filter(({ step, command }) => command.name && !describesProgram(step.command));
   return groupBy(working, ({ command }) => command.name)

@@ -2,7 +2,7 @@ import { hostname, userInfo } from "node:os";
 import { escapeRegExp } from "../../system/text/quoting.ts";
 import { stableLines } from "../compare/volatile.ts";
 
-/** A kind of value that differs on another day or machine: how it looks, and what it might be there. */
+/** A kind of value that differs on another day or machine. `pattern` finds it, and `other` is a replacement for it. */
 export type ChangingValue = { name: string; pattern: string; other: string };
 
 const VERSION = "(?<![\\d.])(\\d+)(\\.\\d+\\.\\d+)(?!\\.?\\d)";

@@ -5,14 +5,14 @@ import { wordsOf } from "../compare/resemblance.ts";
 import type { Edit } from "../execute/alteration.ts";
 import { lastingLines } from "./stable.ts";
 
-/** One way to spoil a text. `what` completes a sentence about the text, and is the same for any text that it fits. */
+/** One way to spoil a text. `what` describes it, as in "the first line is wrong", without quoting the text. */
 export type TextFault = { what: string; edit: Pick<Edit, "pattern" | "replacement">; isHeldBack: boolean };
 
 const BOUNDARY = "[\\p{L}\\p{N}_]";
 
 /**
- * Lines of a text that are wrong or lost. `runs` are the text in each run, and only what is the same in all is spoiled.
- * `seed` chooses the lines in the middle.
+ * Faults that make a line of a text wrong or lose it. `runs` has the text from each run, and only what is the same in
+ * all of them is spoiled. `seed` chooses the lines in the middle.
  */
 export function lineFaults(runs: string[], given: string, seed: string): TextFault[] {
   const lasting = lastingLines(runs, given) ?? [];

@@ -73,7 +73,7 @@ export function concludeTrial(judged: JudgedTrial, arranged: Block[], { blocks, 
   return { test, run: { ...run, actions, isCompared, verdict: summaryOf(trial, command, verdict) }, hanging };
 }
 
-/** The commands of a waiting block that succeed, by themselves or with stand-ins. Slips are derived from those too. */
+/** The commands of a `todo` block that succeed, by themselves or with stand-ins. Slips can be derived from them. */
 function whatWorks(parts: Part[], { trial, verdicts }: JudgedTrial): Script {
   const working = parts.flatMap((part): Part[] => {
     const [standIn, done] = [verdicts.get(part.command)?.standIn, performedIn(trial, part.command)];
@@ -85,12 +85,18 @@ function whatWorks(parts: Part[], { trial, verdicts }: JudgedTrial): Script {
   return actionsOf(scriptOf(working));
 }
 
-/** A test has no stubs. One that is `todo` keeps every other command, for whoever supplies the input. */
+/**
+ * Whether a command goes into the test. One that was left out of the trial goes only into a `todo` test, for whoever
+ * supplies the input. Any other goes in unless it called a stub, since tests have no stubs.
+ */
 function isKeptInTest({ action, recording }: Performed, verdict: Verdict | undefined, isTodo: boolean): boolean {
   return isLeftOut(verdict, recording) || action.command === ":" ? isTodo : recording.stubsCalled.length === 0;
 }
 
-/** Each of the block's own commands starts a paragraph, and each earlier block starts one that names it. */
+/**
+ * The label of the paragraph that a command starts in the test, if it starts one. Each of the block's own commands
+ * starts one with no label, and each earlier block starts one with its heading.
+ */
 function paragraphFor({ block }: Part, previous: Part | undefined, own: Block): string | undefined {
   if (block === own) return "";
   const heading = block.heading ? JSON.stringify(firstLine(block.heading)) : "an earlier block";
@@ -114,7 +120,10 @@ function performedIn({ parts, performed }: Trial, command: Command): Performed |
   return performed.get(parts.find((part) => part.command === command)?.run as Action);
 }
 
-/** The command whose verdict is the block's. A pass needs a call of the program, and no shown result that went unchecked. */
+/**
+ * The command whose verdict becomes the block's. A failure comes first. A pass needs a call of the program, and a
+ * documented output that could not be checked outweighs a pass by exit code alone.
+ */
 function decisive({ trial, verdicts }: JudgedTrial): [Command | undefined, Verdict] {
   const recordingOf = (command: Command): Recording | undefined => performedIn(trial, command)?.recording;
   const isCall = (command: Command): boolean =>
@@ -139,14 +148,17 @@ function decisive({ trial, verdicts }: JudgedTrial): [Command | undefined, Verdi
   );
 }
 
-/** The command with what its test asserts. Where the fault does not show in its exit code or output, the test asserts more. */
+/**
+ * The command, with what its test asserts. If it was judged to fail although its exit code and output look right, the
+ * test also asserts that every call succeeds, or that the error message is absent.
+ */
 function checkedRun(
   { command, run }: Part,
   done: Performed | undefined,
   verdict: Verdict | undefined,
   judged: JudgedTrial,
 ): RunAction {
-  // What the docs show is the result for the reader's files, and not for stand-ins.
+  // The docs show the result for the reader's files, so a command that runs on stand-ins only has to succeed.
   const isOnStandIn = verdict?.standIn && verdict.status === "fail";
   const reading: Reading = (isOnStandIn ? undefined : judged.trial.expectations.get(command)) ?? { exit: 0 };
   const { isUnsure: _, notation, ...expected } = reading;
@@ -171,7 +183,7 @@ function asTestSeesIt(recording: Recording, { everyCall }: RunAction): Recording
   return failed ? { ...recording, exitCode: failed.exitCode ?? 1, failedUpstream: true } : recording;
 }
 
-/** The directive that overrules the guess on which a verdict rests, if it rests on one. */
+/** Advice on the directive that would overrule this verdict, if the verdict rests on a guess. */
 function mendFor({ doc, line }: Block, command: Command, { rule, status }: Verdict): string | undefined {
   const offer = (condition: string, directive: string, at = line): string =>
     `If ${condition}, put ${directiveLine(doc, directive)} above the code block at line ${at}.`;

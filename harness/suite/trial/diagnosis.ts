@@ -1,4 +1,5 @@
-// A block's diagnosis takes several runs of the program. It is kept, and serves while the block's first run ends the same.
+// Diagnosing a block takes several runs of the program, so the result is cached. It is reused for as long as the
+// block's first run gives the same result.
 import type { Block } from "../../project/tutorial/block.ts";
 import { shortHash } from "../../system/text/names.ts";
 import type { Performed } from "../execute/execute.ts";
@@ -6,7 +7,7 @@ import type { JudgedTrial } from "./judge-trial.ts";
 import type { Diagnosis, TriedBlock } from "./protocol.ts";
 import type { Trial } from "./trials.ts";
 
-/** Gives each block of a doc a key that holds all that its trial depends on there. Lines may move without changing it. */
+/** Gives each block a cache key that covers all that its trial depends on in its doc, except for line numbers. */
 export function diagnosisKeys(blocks: Block[]): (block: Block) => string {
   const placeOf = (line: number): number => blocks.findIndex((block) => block.line === line);
   const ofDoc = blocks.map(({ heading, skip, tree, after, commands }) => [
@@ -21,13 +22,13 @@ export function diagnosisKeys(blocks: Block[]): (block: Block) => string {
 
 /** Describes a block's first run, for comparison with a later one. */
 export function firstResultOf(block: Block, run: Iterable<Performed>): Omit<Diagnosis, "tried"> {
-  // The commands of a pipeline start, and complain, in any order.
+  // The commands of a pipeline start, and write to stderr, in any order, so both lists are sorted.
   const results = [...run].map(({ recording: { exitCode, stdout, stderr, calls, changed } }) => [
     [exitCode, stdout, stderr.split("\n").sort(), changed],
     calls.map(({ args }) => JSON.stringify(args)).sort(),
   ]);
   return {
-    // Each run has folders of its own.
+    // The names of the temporary folders differ in each run, so they are left out of the hash.
     result: shortHash(JSON.stringify(results).replace(/\/mapmend-(sandbox|test)-[\w-]+(\/proof-\w+)?/g, ""), 24),
     lines: [block.line, ...block.commands.flatMap(({ guessedAt }) => guessedAt ?? [])],
     passedBefore: block.commands.some(({ passedBefore }) => passedBefore),
@@ -46,7 +47,10 @@ export function renewed(kept: Diagnosis | undefined, now: Omit<Diagnosis, "tried
   return { ...kept.tried, run: { ...run, verdict: run.verdict && { ...run.verdict, mend } } };
 }
 
-/** A pass or a failure is kept only if the first run is what it rests on, and only if it took more than that run. */
+/**
+ * Whether to cache a diagnosis. A `todo` always is. A pass or a failure is cached only if the block was judged by
+ * itself, as in its first run, and the verdict took experiments.
+ */
 export function isWorthKeeping({ trial, verdicts }: JudgedTrial, { run }: TriedBlock, alone: Trial): boolean {
   const tookExperiments = [...verdicts.values()].some(({ rule }) => rule !== "result-compared");
   return run.status === "todo" || (trial === alone && tookExperiments);

@@ -13,7 +13,10 @@ import type { Part } from "../script/of-blocks.ts";
 import { ownParts, type Trial, trialOf } from "./trials.ts";
 import { judgeWithStandIns } from "./with-stand-ins.ts";
 
-/** What judging needs besides a trial. With `keep`, a verdict's experiments are made without its rule too, for replays. */
+/**
+ * What judging needs besides a trial. `keep` records the experiments for replays, including those that the judge would
+ * ask for if the deciding rule were removed.
+ */
 export type JudgingContext = {
   programs: ProjectFacts["programs"];
   blocks: Block[];
@@ -26,7 +29,7 @@ export type JudgingContext = {
 /** A trial with a verdict for each command that was judged. One that was left out is in `verdicts` and not in its parts. */
 export type JudgedTrial = { trial: Trial; verdicts: Map<Command, Verdict>; recorded: RecordedExample[] };
 
-/** What goes wrong after a broken command may follow from it, so only these lacks count there. */
+/** After a command has failed, later failures may follow from it. So only these rules judge the later commands. */
 const PLAIN_LACKS = RULES.filter(({ name }) => ["old-bash", "missing-tool", "unsupplied"].includes(name));
 
 /** Has the judge decide each command of a block in turn, and runs the experiments that it asks for. */
@@ -69,7 +72,7 @@ export async function judgeTrial(first: Trial, context: JudgingContext): Promise
       await tryAgain(part, [{ ...part, run: { ...part.run, answers: verdict.answers } }]);
       waiting.unshift(command);
     } else if (verdict) judged.verdicts.set(command, verdict);
-    // What a command that is left out did must not reach the later ones, since their test will not have it.
+    // The test will not have a command that is left out, so rerun the block without its effects on the later ones.
     const leavesTraces = recording.changed.length > 0 || recording.exitCode === null;
     if (isLeftOut(verdict, recording) && leavesTraces && waiting.length > 0)
       await tryAgain(part, [{ ...part, run: { kind: "run", command: ":" } }]);
@@ -89,7 +92,7 @@ async function decide(
   }
 }
 
-/** A command that cannot be judged is still run if it succeeds, since later ones may need what it leaves. */
+/** Whether a command that cannot be judged is left out. One that succeeds is kept, since later ones may need it. */
 export function isLeftOut(verdict: Verdict | undefined, { exitCode, stubsCalled }: Recording): boolean {
   return verdict?.status === "todo" && !verdict.answers && (exitCode !== 0 || stubsCalled.length > 0);
 }
@@ -147,7 +150,7 @@ function exampleOf(
   };
 }
 
-/** What the commands above this one lack, where they were not judged and it may depend on them. */
+/** The unmet needs of earlier commands in the block that were not judged, and that this one may depend on. */
 function gapsBefore(
   { block, command }: Part,
   { files }: Recording,

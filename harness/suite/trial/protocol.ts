@@ -36,13 +36,15 @@ export const trialRequestSchema = z.object({
   shorten: z.boolean().optional(),
   /** Also returns all that the judge was shown, so that it can be replayed with other rules. */
   keep: z.boolean().optional(),
-  /** What earlier trials of this same program found, by key. Without it, none is returned to be kept. */
+  /**
+   * The cached diagnoses of this same program, by key. If this is missing, no new diagnosis is returned for caching.
+   */
   diagnoses: z.record(z.string(), diagnosisSchema).optional(),
 });
 
 /** Asks for a trial of some of a project's blocks. */
 export type TrialRequest = z.infer<typeof trialRequestSchema>;
-/** A trial's result, with what shows whether it still holds. */
+/** A trial's cached result, with the facts of its first run that show whether it still holds. */
 export type Diagnosis = z.infer<typeof diagnosisSchema>;
 /** The test that a trial made of a block, with its result. */
 export type TriedBlock = z.infer<typeof triedBlockSchema>;

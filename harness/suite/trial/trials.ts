@@ -14,14 +14,20 @@ import type { Action, Script } from "../script/script.ts";
 /** Runs a script in a folder of its own. */
 export type Execute = (script: Script, options?: ExecuteOptions) => Promise<Execution>;
 
-/** One run of a block after the `arranged` ones. `parts` are theirs and then its own, which each have an expectation. */
+/**
+ * One run of a block, after the earlier blocks in `arranged`. `parts` has their commands and then the block's own. Only
+ * the block's own have `expectations`.
+ */
 export type Trial = {
   block: Block;
   arranged: Block[];
   parts: Part[];
   performed: Map<Action, Performed>;
   expectations: Map<Command, Reading>;
-  /** Runs other parts in place of the block's own. Each `sample` has a run of the earlier blocks to itself. */
+  /**
+   * Runs other parts in place of the block's own. Each `sample` number starts from a separate run of the earlier
+   * blocks.
+   */
   rerun(own: Part[], sample?: number): Promise<Map<Action, Performed>>;
 };
 
@@ -42,7 +48,7 @@ export class DocTrials {
     [this.#wanted, this.#programs, this.#execute] = [wanted, programs, execute];
   }
 
-  /** One run of the block, after only those that its text shows it to use. */
+  /** One run of the block, preceded only by the earlier blocks that its text shows it to need. */
   firstRun(block: Block): Promise<Omit<Trial, "expectations">> {
     const run = async (): Promise<Omit<Trial, "expectations">> => {
       const plan = this.#plan(block, []);
@@ -52,7 +58,7 @@ export class DocTrials {
     return this.#first.get(block) as Promise<Trial>;
   }
 
-  /** The trial that starts with that run. */
+  /** The block's trial by itself. It reuses `firstRun` as its first run. */
   alone(block: Block): Promise<Trial> {
     const complete = async (): Promise<Trial> => {
       const first = await this.firstRun(block);
@@ -73,7 +79,7 @@ export class DocTrials {
     return { block, arranged, parts, rerun: (own) => this.#perform([...before, ...own]) };
   }
 
-  /** The block in its turn, in one run of the whole doc. Gives nothing if no earlier block leaves any state. */
+  /** The block's trial within one run of the whole doc, in order. Undefined if no earlier block leaves any state. */
   async inOrder(block: Block): Promise<Trial | undefined> {
     const earlier = await Promise.all(
       this.blocks.filter(({ line }) => line < block.line).map((one) => this.alone(one)),
@@ -98,7 +104,8 @@ export class DocTrials {
         .find(Boolean);
       return from && new Map([...whole, ...(await this.#perform(some, { from }))]);
     };
-    // A server, say, cannot be saved. That shows when the block ends otherwise from its saved state.
+    // Reruns resume from a state saved before the block, but some state, such as a running server, cannot be saved. If
+    // the block's exit codes differ after resuming, the earlier blocks are run again instead.
     let canResume: Promise<boolean> | undefined;
     const rerun: Trial["rerun"] = async (some, number) => {
       canResume ??= resume(own).then((again) =>
@@ -163,7 +170,7 @@ export async function trialOf(
   const differing = resultsOf(trial()).filter(
     ([expectation, one]) => one.exitCode === 0 && expectation.output && unmetExpectation(expectation, one),
   );
-  // A second run shows which parts of the output differ by themselves. An order may take a few more runs to change.
+  // A second run shows which parts of the output vary from run to run. A varying order may take more runs to show.
   const isReordered = differing.some(([{ output = "" }, one]) => matchesOutput(output, one, { anyOrder: true }));
   while (differing.length > 0 && runs.length < (isReordered ? RUNS_FOR_ORDER : 2)) runs.push(await sample(runs.length));
   return trial();
@@ -178,7 +185,7 @@ export function isMet(trial: Trial): boolean {
   return results.length === ownParts(trial).length && results.every((result) => !unmetExpectation(...result));
 }
 
-/** How many of its promises a trial kept, and how nearly. */
+/** How near a trial came to the docs: for each command, 1 for the right exit code, plus the share of matching words. */
 export function scoreOf(trial: Trial): number {
   const scores = resultsOf(trial).map(
     ([expectation, one]) =>

@@ -79,7 +79,10 @@ export function tryBlocks(
   );
 }
 
-/** A block is judged by itself if that works, and otherwise in the state that serves it best. Programs keep state that no parser sees. */
+/**
+ * Judges a block by itself if that works. Otherwise it is also tried after the earlier blocks, and judged where it does
+ * best. Only running can tell, since programs keep state that the docs' text does not show.
+ */
 async function judgeBlock(block: Block, trials: DocTrials, context: JudgingContext): Promise<JudgedTrial> {
   const alone = await trials.alone(block);
   const hangs = [...alone.performed.values()].some(({ recording }) => recording.exitCode === null);
@@ -89,11 +92,11 @@ async function judgeBlock(block: Block, trials: DocTrials, context: JudgingConte
 
   const inOrder = await trials.inOrder(block);
   if (!inOrder) return byItself ?? judgeTrial(alone, context);
-  // Files that earlier examples left are no input, unless they change the result.
+  // Files left by earlier examples count as this block's input only if they change its result.
   if (byItself && isAlike(alone, inOrder)) return byItself;
   if (isMet(inOrder)) return judgeTrial(inOrder, context);
   if (byItself) return byItself;
-  // An unrelated example further up may have left something in the way.
+  // An unrelated example further up may have left something in the way, so try after only the nearest block.
   const nearest =
     inOrder.arranged.length > 1 && !block.needs ? await trials.after(block, inOrder.arranged.slice(-1)) : undefined;
   if (nearest && isMet(nearest)) return judgeTrial(nearest, context);
@@ -106,7 +109,10 @@ async function judgeBlock(block: Block, trials: DocTrials, context: JudgingConte
   );
 }
 
-/** Drops earlier blocks while the block does the same: first all but the nearest, then ever smaller runs of them. */
+/**
+ * Finds the fewest earlier blocks after which this one does the same. It first tries keeping only the nearest, and then
+ * drops ever smaller groups of them.
+ */
 async function fewestArranged(trial: Trial, trials: DocTrials): Promise<Block[]> {
   let kept = trial.arranged;
   let runsLeft = kept.some(({ line }) => !trial.block.after?.includes(line)) ? MOST_NARROWING_RUNS : 0;

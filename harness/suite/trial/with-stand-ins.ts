@@ -13,15 +13,15 @@ export type StandInTools = {
   decide(example: Example, supply: Script, rules: Rule[]): Promise<Verdict | undefined>;
 };
 
-/** A stand-in says nothing of what the output should be, so only these can fail a command that has one. */
+/** The docs do not say what a command prints for a stand-in, so only these rules can fail a command that has one. */
 const STAND_IN_RULES: Rule[] = [
   ...RULES.filter(({ name }) => name === "refused-flag" || name === "refused-word"),
   { name: "crash", status: "fail", finds: crashOfItsOwn },
 ];
 
 /**
- * Runs a command that waits for the reader's files with stand-ins for them. It fails or still waits, and either way
- * the verdict names the stand-ins. `supply` is what its test must put in place to show a failure.
+ * Reruns a command that lacks the reader's files, with stand-ins for them. The verdict becomes a failure or stays
+ * `todo`, and names the stand-ins either way. `supply` is what the test must put in place to show the failure.
  */
 export async function judgeWithStandIns(
   example: Example,
@@ -53,7 +53,10 @@ export async function judgeWithStandIns(
   return { verdict: { ...waiting, standIn, evidence: `${waiting.evidence} With ${used}, ${ending}.` } };
 }
 
-/** A crash that no content of a file can cause: the program never opened it, or uses a name that it does not define. */
+/**
+ * Finds a crash that a stand-in's content cannot have caused: the program never opened the file, or its own code uses
+ * an undefined name.
+ */
 function crashOfItsOwn(subject: Subject): RuleFinding | undefined {
   const { hasCrashed, recording, supplied, command } = subject;
   if (!hasCrashed) return undefined;
