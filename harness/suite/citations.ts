@@ -15,7 +15,7 @@ export function blockFinder(blocks: Block[]): (citation: string | undefined) => 
   return (citation) => (citation === undefined ? undefined : byKey.get(citationKey(citation)));
 }
 
-/** Whether two blocks with one text are one example. In two docs, each may be given another text for the same file. */
+/** Whether two blocks with the same text are one example. In different docs, they may get different input files. */
 export function isSameExample(a: Block, b: Block): boolean {
   const shown = ({ commands }: Block): string =>
     JSON.stringify(commands.flatMap(({ inputs = [] }) => inputs.filter(({ kind }) => kind === "write")));

@@ -51,7 +51,7 @@ function rowsOf(lines: string[]): string[] {
   });
 }
 
-/** A column starts after two or more places that are blank in every line. */
+/** A column starts after two or more character positions that are blank in every line. */
 function columnStarts(lines: string[]): number[] {
   const filled: boolean[] = [];
   for (const line of lines) for (let at = 0; at < line.length; at++) filled[at] ||= line[at] !== " ";

@@ -10,7 +10,7 @@ export function choicesInPlaceholder(placeholder: string): string[] | undefined 
   const bare = placeholder.trim().replace(/^(\[?[A-Z_]+\]?:|\[?=)|\.\.\.$/g, "");
   const list = /^[[<({]*([\w.+-]+(?: ?\| ?[\w.+-]+)+)[\]>)}]*$|^\[?\{([\w.+-]+(?:,[\w.+-]+)+)\}/.exec(bare);
   const choices = (list?.[1] ?? list?.[2])?.split(/ ?[|,] ?/);
-  // `FILE|-` names two kinds of value, and `a|b|...` is not closed.
+  // Neither is a complete list of choices: `FILE|-` names two kinds of value, and `a|b|...` allows more.
   return choices?.some((choice) => /^(-|\.\.)/.test(choice)) ? undefined : choices;
 }
 

@@ -81,7 +81,7 @@ export function isSameFlag(a: Flag, b: Flag): boolean {
   return a.spellings.includes(b.name) || b.spellings.includes(a.name) || withOneDash(a.name) === withOneDash(b.name);
 }
 
-/** To Go's flag, `--name` and `-name` are one flag, and help that is partly hand-written has both. */
+/** Go's `flag` package treats `--name` and `-name` as one flag, and help that is partly hand-written has both. */
 export function withOneDash(spelling: string): string {
   return spelling.replace(/^--/, "-");
 }

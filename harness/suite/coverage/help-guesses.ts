@@ -1,16 +1,18 @@
 import type { Library } from "./help-libraries.ts";
 import { type CallRow, type HelpRow, offersCommands } from "./help-rows.ts";
 
-/** A row that is taken for a command until it is asked. */
+/** A row of a help text that may be a subcommand. Asking it for its own help will settle that. */
 export type Guess = {
   heading: string;
-  /** It is counted if asking tells nothing. */
+  /** It counts as a subcommand even if asking it for help settles nothing. */
   isLikely: boolean;
   /** It may be a value of an operand, which the program would accept too. */
   mayBeValue: boolean;
 };
 
-/** What stands under these is never asked: a help topic has a page of its own too. */
+/**
+ * Rows under these headings are never tried as subcommands. A help topic, say, has a page too, and would pass for one.
+ */
 const NEVER_COMMANDS = /\bhelp topics\b|^(positional|arguments|args|aliases)\b/i;
 const SELDOM_COMMANDS = /\b(arg(ument)?s|options|flags|variables|environment|files|keys|settings|values|codes)\b/i;
 

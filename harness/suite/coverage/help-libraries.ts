@@ -20,7 +20,10 @@ const LOOSE_LIBRARIES = {
 
 export type Library = keyof typeof LIBRARIES;
 
-/** `above` is the library of the parent's help. oclif signs only the program's own page. */
+/**
+ * The library that printed a help text. `above` is that of the parent command's help, which is needed because only
+ * oclif's top-level page can be recognised by itself.
+ */
 export function libraryOf(text: string, above?: Library): Library | undefined {
   if (above === "oclif" && /^USAGE\n {2}\$ /m.test(text)) return above;
   return (Object.keys(LIBRARIES) as Library[]).find((name) => LIBRARIES[name].test(text));

@@ -12,7 +12,9 @@ const NONE: Count = { least: 0, most: 0 };
 const OPTIONS = /^[[<]*([a-z]+[ _-])?(options?|opts|flags?|switches)[\]>.]*$/i;
 const MANY = /\.\.[\]>)}]*$|…|^[[<]*\.\.\.|\b(args|arguments|params)\b/i;
 
-/** Reads what follows the command's name in its usage lines. One line that cannot be read might allow anything. */
+/**
+ * Reads the operands from a command's usage lines. Undefined if any line is unreadable, since it might allow anything.
+ */
 export function operandsOf(usages: string[], flags: Flag[], rows: DescribedRow[]): Operands | undefined {
   const count = either(usages.map((usage) => countOf(usage, flags)));
   if (!count) return undefined;
@@ -58,7 +60,7 @@ function either(counts: (Count | undefined)[]): Count | undefined {
   const read = counts.filter((count) => count !== undefined);
   if (read.length === 0 || read.length < counts.length) return undefined;
   const [least, most] = [Math.min(...read.map((one) => one.least)), Math.max(...read.map((one) => one.most))];
-  // Alternatives have no one first operand, so this one has a name that no row describes.
+  // Alternatives have no single first operand. "?" matches no row of the help, so no choices are found for it.
   return { least, most, first: most > 0 ? "?" : undefined };
 }
 

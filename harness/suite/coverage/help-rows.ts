@@ -32,7 +32,7 @@ export const COMMAND_PLACEHOLDER: RegExp = /\b((sub-?)?command|cmd|action)s?\b/i
 /** Splits a help text into its rows by their layout. Sentences and examples are dropped. */
 export function readRows(text: string, program: string, library?: Library): HelpRow[] {
   const rows: HelpRow[] = [];
-  // argparse lists subcommands below the word that ends its usage, in whichever section.
+  // argparse ends its usage with a word and `...`, and lists the subcommands below that word, under any heading.
   const subparsers = /^usage: (?:.+\n)*?.*?(\S+)\s+\.\.\.\n\n/.exec(text)?.[1];
   let section = { heading: "", indent: -1, listsCommands: false, isFlush: false };
   /** The last row, and the column at which its description starts. */
@@ -134,7 +134,7 @@ export function offersCommands(rows: HelpRow[]): boolean {
 }
 
 function listsCommands(heading: string, indent: number, library: Library | undefined): boolean {
-  // A library never indents its headings, so this one is a sentence of the description.
+  // A library never indents its headings, so an indented one is really a sentence of the description.
   if (library && indent > 0) return false;
   return LISTS_COMMANDS.test(heading) || (library === "oclif" && heading === "TOPICS");
 }
