@@ -16,7 +16,7 @@ export const measureRequestSchema = z.object({
   idle: z.boolean().optional(),
   /** Record the files that each command writes, so that faults can be planted in them. `idle` implies this. */
   observe: z.boolean().optional(),
-  /** Commands that were already found to hang, when these tests' blocks were tried with the same program. */
+  /** The `hangKey`s of commands that timed out in these tests' trials, and need not be waited for as long again. */
   hanging: z.array(z.string()).optional(),
   /** Also run these cases, each of which alters what one test sees. */
   alterations: z.array(caseSchema).optional(),
@@ -45,9 +45,7 @@ export const measureResultSchema = z.object({
   unbuildable: z.string().optional(),
   /** Two commits have the same id only if they were given the same products of `setup` and `build`. */
   buildId: z.string().optional(),
-  /**
-   * The commit was given the products of the base's `setup`, since even that `setup` cannot be rerun in this sandbox.
-   */
+  /** The commit reuses the base's `setup`, because even the base's cannot be run again in this sandbox. */
   hasBorrowedSetup: z.boolean().optional(),
   /** For each alteration, whether its test passed all the same, and how its commands ended. */
   altered: z.array(alteredRunSchema).optional(),

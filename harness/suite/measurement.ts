@@ -57,7 +57,10 @@ export function ranProgram({ steps }: Measurement): boolean {
   return steps.flat().some((step) => step.ranProgram);
 }
 
-/** Whether a passing test would also pass if the program did nothing. That of a slip may ask for no more than that. */
+/**
+ * Whether a passing test would also pass if the program did nothing. Derived tests are exempt: that of a slip may only
+ * require that the program does not crash.
+ */
 export function isWeak(measurement: Measurement): boolean {
   return (
     !derivedKindOf(measurement.file) &&

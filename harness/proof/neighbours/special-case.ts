@@ -77,8 +77,8 @@ function isConstant(example: Observation, inputs: TriedInput[], shape: FixShape)
 }
 
 /**
- * Whether the fix depends on the exact `pinned` values without a good reason, such as that one is a keyword or a
- * boundary. An input is pinned if changing it switches the fix off. The other inputs are `free`.
+ * Whether the fix depends on the exact `pinned` values for no good reason. A keyword or a boundary would be a good
+ * reason. An input is pinned if changing it switches the fix off, and `free` otherwise.
  */
 function holdsOnlyHere(example: Observation, pinned: TriedInput[], free: TriedInput[], shape: FixShape): boolean {
   // If the program only answers yes or no, the right answer for every neighbour may be no, which proves nothing.

@@ -10,7 +10,9 @@ export type PrintedOutput = { stdout: string; stderr: string };
 export type MatchOptions = {
   /** Compares spaces, tabs and blank lines too. */
   exact?: boolean;
-  /** Each expected line must be printed, but others may be too, in any order and wrapped at any width. For help text. */
+  /**
+   * Each expected line must be printed, but others may be too, in any order and wrapped at any width. For help text.
+   */
   excerpt?: boolean;
   /** The same lines may come in any order, as those of jobs that run side by side do. */
   anyOrder?: boolean;

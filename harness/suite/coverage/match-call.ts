@@ -107,7 +107,8 @@ export function matchCall(root: HelpCommand, args: Word[]): CallMatch {
     }
   }
 
-  // cobra and yargs take a subcommand's flag before its name too, and a default subcommand needs no name.
+  // Retry the unknown flags against the final command: cobra and yargs accept a subcommand's flag before its name, and
+  // a default subcommand is not named at all.
   const last = [...chain, ...current.commands.filter(({ isDefault }) => isDefault)];
   for (const one of unmatched) {
     const { flags, missed } = flagsIn(one.word, last);
@@ -150,7 +151,10 @@ function flagsIn(word: string, chain: HelpCommand[]): { flags: Flag[]; missed?: 
   return { flags };
 }
 
-/** The nearest command's flag wins. Spellings that the help leaves out count only where the parser takes them. */
+/**
+ * Finds a flag, trying the innermost command first. A spelling that the help does not list, such as a prefix or
+ * `--no-x`, counts only if the program's library accepts it.
+ */
 function findFlag(word: string, chain: HelpCommand[]): Flag | undefined {
   const accepts = chain.at(-1)?.accepts;
   const flags = chain
@@ -186,7 +190,10 @@ function guessValue({ wrapsCommand }: HelpCommand): Flag["value"] {
   return wrapsCommand ? "none" : "optional";
 }
 
-/** yargs and hand-written help need not show a flag's value. A word between the flag and a subcommand is one. */
+/**
+ * Whether a flag takes a value. yargs and hand-written help need not show that it does, so a word between the flag and
+ * a later subcommand is taken for its value.
+ */
 function valueTaken(flag: Flag | undefined, chain: HelpCommand[], later: Word[]): Flag["value"] | undefined {
   const mayHide = flag?.value === "none" && (chain[0]?.library ?? "yargs") === "yargs";
   const hasCommand = later.some(({ value }) => subcommandOf(chain.at(-1) as HelpCommand, value));

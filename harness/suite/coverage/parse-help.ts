@@ -40,7 +40,10 @@ const NAMES = /^[a-z][\w:.-]*(?:(?:\||, ?)[a-z][\w:.-]*)*(?: \([\w, -]+\))?\*?(?
 const CHOICES = /^[{(<[]([a-z][\w-]*(?: ?[|,] ?[a-z][\w-]*)+)[})>\]]|^\{([\w-]+)\}/;
 const OPTIONS = /\[(-[^\]]*|[\w ]*(options?|flags))\]+(\.\.\.)?|<(options?|flags)>/gi;
 const WRAPPED_PROGRAM = /\b(program|script|executable|bin|binary)\b/i;
-/** Where there are subcommands, these stand for one and its arguments. A bare `...` is argparse's remainder. */
+/**
+ * Usage words that suggest a wrapped command. If the program has subcommands, they mean one of those and its arguments
+ * instead. A bare `...` is how argparse shows the remaining arguments.
+ */
 const WRAPPED_WORDS = /\b(command|cmd)\b|arg(ument)?s?[\]>]? ?\.\.\.|(^| )\.\.\.$/i;
 
 /** What a program printed, without colours and boxes. */
@@ -48,7 +51,7 @@ export function plainHelp(printed: string): string {
   return withoutBoxes(withoutControls(printed.replace(/.[\b]/g, "")).replaceAll("\t", "    "));
 }
 
-/** Reads the plain help of the subcommand at `path`, or of the program. `above` printed its parent's help. */
+/** Reads the plain help of the subcommand at `path`, or of the program. `above` is the library of its parent's help. */
 export function parseHelp(text: string, program: string, path: string[] = [], above?: Library): HelpCommand {
   const library = libraryOf(text, above);
   // cobra prints the author's description first, and that may be laid out in any way.
@@ -66,7 +69,7 @@ export function parseHelp(text: string, program: string, path: string[] = [], ab
     .flatMap((row) => withoutPath(row, path, library) ?? [])
     .map((call) => ({ ...call, guess: guesses.get(call.row) }));
   const owners: Owners = new Map();
-  // A library lists all its subcommands, and its usage lines are free text.
+  // A library lists all subcommands itself, and its usage lines may be free text, so those are not searched for more.
   addCommands(root, library ? calls.filter(({ row }) => row.kind !== "usage") : calls, owners, root);
   addFlags(root, rows, owners);
 
@@ -111,7 +114,10 @@ function withoutPath(row: CallRow, path: string[], library: Library | undefined)
   return isUsage ? undefined : { row, rest: row.synopsis };
 }
 
-/** A word in a synopsis is a subcommand if a list of commands starts with it, or other lines have others in its place. */
+/**
+ * Adds the subcommands that the rows name. A word is one if it starts a row in a list of commands, or if other usage
+ * lines have different words in the same position.
+ */
 function addCommands(parent: HelpCommand, calls: Call[], owners: Owners, root: HelpCommand): void {
   const isTop = parent === root;
   const read = calls.map(({ row, rest, guess }) => {
@@ -127,7 +133,7 @@ function addCommands(parent: HelpCommand, calls: Call[], owners: Owners, root: H
       : undefined;
     return { row, guess, written, names: names.filter(Boolean), choices, rest: text.slice(written.length).trim() };
   });
-  // sade, kong and their like list `remote drop` in one row, and put every operand in brackets.
+  // sade, kong and the like list `remote drop` in one row, and bracket every operand, so a second bare word is nested.
   const isListed = ({ row }: Call): boolean => row.kind !== "usage" && (isTop || (!!root.answersHelp && !root.library));
   const named = read.filter((call) => call.written && (isListed(call) || !COMMAND_PLACEHOLDER.test(call.written)));
   const hasSiblings = new Set(named.map(({ names }) => names[0])).size > 1;
@@ -180,7 +186,10 @@ function addFlags(root: HelpCommand, rows: HelpRow[], owners: Owners): void {
     if (owner === root || !global.some((one) => isSameFlag(one, flag))) add(owner, flag);
 }
 
-/** A subcommand may have no page of its own. Its bare name in a list says nothing of its operands. */
+/**
+ * Reads each subcommand's operands from its parent's page, since it may have no page of its own. A row with only its
+ * name says nothing about them.
+ */
 function addOperands(root: HelpCommand, owners: Owners): void {
   const usages = new Map<HelpCommand, string[]>();
   for (const [{ kind }, { owner, rest }] of owners)

@@ -125,7 +125,10 @@ function notesOn(program: string, visits: Visit[]): string[] {
   });
 }
 
-/** The fullest answer. A program that does not know `--help` often prints only a short usage for it. */
+/**
+ * Asks for the program's help in up to three ways, and keeps the fullest answer. A program that does not know `--help`
+ * often prints only a short usage for it.
+ */
 async function askProgram(ask: Ask): Promise<Answer | undefined> {
   let best = await ask(["--help"], false);
   if (!best) return undefined;
@@ -138,7 +141,10 @@ async function askProgram(ask: Ask): Promise<Answer | undefined> {
   return best;
 }
 
-/** A library answers `--help` itself. Any other program may ignore it, so the subcommand is screened as if it ran. */
+/**
+ * Why it is unsafe to ask this subcommand for help, if it is. A library handles `--help` itself, but any other program
+ * may ignore the flag and act, so the subcommand is screened as if it would run.
+ */
 function hazardIn(program: string, { path, listedIn }: Visit): string | undefined {
   if (listedIn.parsed.answersHelp) return undefined;
   const calls = path
@@ -148,7 +154,7 @@ function hazardIn(program: string, { path, listedIn }: Visit): string | undefine
   return hazard && `asking might run it, and ${hazard}`;
 }
 
-/** Adds to a subcommand what its own help says. Returns why not, if that help may exist and was not seen. */
+/** Adds to a subcommand what its own help says. If that help may exist but was not read, returns the reason. */
 async function readOwn(visit: Visit, ask: Ask): Promise<string | undefined> {
   const { command, path, above, listedIn } = visit;
   const [root] = above;
@@ -181,7 +187,10 @@ async function readOwn(visit: Visit, ask: Ask): Promise<string | undefined> {
   return undefined;
 }
 
-/** yargs, clap and cobra repeat a global flag word for word. A namesake that is described otherwise is another flag. */
+/**
+ * Whether `flag` is an inherited copy of `other`. yargs, clap and cobra repeat a global flag word for word, so one with
+ * the same name and another description is a different flag.
+ */
 function repeats(flag: Flag, other: Flag): boolean {
   const words = ({ description }: Flag): string => description.replace(/\s/g, "");
   return isSameFlag(flag, other) && words(flag) === words(other);

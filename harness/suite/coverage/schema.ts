@@ -13,7 +13,7 @@ export const programCoverageSchema = z.object({
   name: z.string(),
   items: z.array(itemSchema),
   unknown: z.array(placeSchema.extend({ name: z.string() })),
-  /** Which help could not be read, and why. With no items, it is the program's own. */
+  /** Which help could not be read, and why. If there are no items, it was the program's top-level help. */
   notes: z.array(z.string()),
 });
 

@@ -6,12 +6,13 @@ export type Reply = { exitCode: number | null; text: string };
 /** A row that may be a subcommand. `reply` is absent if it was not asked. */
 export type Trial = { command: HelpCommand; hasNamedPage?: boolean; reply?: Reply };
 
-/** No program has this subcommand, so its reply shows how the program treats a word that is none. */
+/** No program has this subcommand, so the reply to it shows how a program treats an unknown one. */
 export const NO_COMMAND = "no-such-command";
 
 /**
- * Returns those guessed commands of one page that are none. Rows under one heading are of one kind, so one that is
- * confirmed speaks for the rest. `askControl` asks for the help of NO_COMMAND, and is absent if a library answers.
+ * Returns the guesses of one page that turn out not to be commands. Rows under one heading are of one kind, so
+ * confirming one confirms the rest. `askControl` asks for the help of NO_COMMAND, as a control. It is absent if a
+ * library prints the help, and then each row that was asked must be confirmed by itself.
  */
 export async function refutedGuesses(
   trials: Trial[],
@@ -27,7 +28,7 @@ export async function refutedGuesses(
   const control = [...groups.values()].some(isOpen) ? await askControl?.() : undefined;
   const isConfirmed = ({ command, hasNamedPage, reply }: Trial): boolean =>
     !!hasNamedPage || (!command.guess?.mayBeValue && !!control && !!reply && differ(reply, control, command.name));
-  // A program that prints one page for every word tells nothing, and then the layout decides.
+  // If the program prints the same page for every word, asking shows nothing, and the page's layout decides.
   const tellsApart = !askControl || !!control?.exitCode || trials.some(isConfirmed);
 
   return [...groups.values()].flatMap((group) => {
@@ -39,7 +40,7 @@ export async function refutedGuesses(
   });
 }
 
-/** An error repeats the word, and may go on to suggest others, so neither counts as a difference. */
+/** Whether a reply differs from the control. An error echoes the word and may suggest others, so both are ignored. */
 function differ(reply: Reply, control: Reply, name: string): boolean {
   const gist = ({ exitCode, text }: Reply): string =>
     (exitCode ? firstLine(text.trim()) : text).replaceAll(NO_COMMAND, "").replaceAll(name, "");

@@ -22,7 +22,10 @@ const NOT_ASKED =
   "Such a command is put to the program only confined and with the network off, which is not possible here.";
 const NOT_REFUSED = "The program does not refuse it outright.";
 
-/** This folder's entry: suspects by the help, and confirms by the program. `run` must remember its answers. */
+/**
+ * This folder's entry: finds the words in mentions that the help lacks, and confirms each by running the program. `run`
+ * must remember its answers.
+ */
 export async function checkMentions(request: MentionRequest, config: Config, run: RunScript): Promise<MentionResult> {
   const { only, forced, shown, passed = [] } = request;
   const { pages, readAll } = await readNeededHelp(request, config, run);
@@ -71,13 +74,13 @@ async function readNeededHelp(
   const names = programNamesOf(config);
   const all = Object.keys(config.bin).filter((program) => !only || only.program === program);
   const named = all.filter((program) => all.length === 1 || mentions.some((one) => one.program === program));
-  // Whoever asks for coverage asks for all of the help, confined or not.
+  // A request for coverage needs all of the help, so it is read even where that cannot be done in confinement.
   const forHelp: RunScript = async (script, mayAct) => (await run(script, mayAct)) ?? (shown && run(script, false));
   const readAll = (): Promise<Pages> => readPages(names, all, forHelp);
   if (shown) return { pages: await readAll(), readAll };
 
   const pages = await readPages(names, named, run, mentions);
-  // Only the whole help shows that no command has a flag which stands alone.
+  // A flag that is mentioned without a command may belong to any subcommand, so ruling it out takes all of the help.
   const isStranger = ({ form, args: [word] }: Mention): boolean =>
     form === "term" && !!word?.value.startsWith("--") && !isListedAnywhere(word.value, pages.roots);
   const needsAll = mentions.some(isStranger) || withOwners(mentions, pages.roots).some(({ form }) => form !== "tail");
@@ -100,7 +103,7 @@ function suspectGroups(
   const suspects = suspectsIn([...mentions, ...printed, ...withOwners(mentions, roots)], roots, forced).filter(
     (suspect) => !isSettled(suspect),
   );
-  // A word that only examples use has been judged with those examples.
+  // Skip a word that appears only in examples that were run, since their tests have already judged it.
   const words = groupBy(suspects, keyOf).filter((group) => shown || group.some(({ mention }) => !mention.ran));
   return groupBy(words.flat(), (one) => `${keyOf(one)} ${one.command}`) as Asked["suspects"][];
 }
@@ -109,7 +112,7 @@ function suspectGroups(
 function stillDoubted({ suspects, reply }: Asked, { roots }: Pages, isCoverage: boolean): Suspect[] {
   // Coverage lists a word that the help lacks until some run with it has succeeded.
   const hasFailed = isCoverage && reply.kind === "accepted" && !!reply.step?.exitCode;
-  // A page of help that was not read may list a flag, so that is worth telling only if nothing could be asked.
+  // A flag may be on a page of help that was not read. Report it only if the program could not be asked either.
   const isWorthTelling = ({ isUnread, kind, mention }: Suspect): boolean =>
     !isUnread || (kind === "flag" && reply.kind === "not-asked" && !isCoverage && roots.has(mention.program));
   return isOpen(reply) || hasFailed ? suspects.filter((one) => !one.mention.isSkipped && isWorthTelling(one)) : [];
@@ -119,7 +122,10 @@ function keyOf(suspect: Suspect): string {
   return nameOf({ program: suspect.mention.program, subject: subjectOf(suspect) });
 }
 
-/** One clear reply settles a word for one command. Examples are tried first, since they need no confinement. */
+/**
+ * Asks the program about one word of one command, until a reply is clear. Mentions that are examples are tried first,
+ * since they need no confinement.
+ */
 async function askAbout(suspects: Suspect[], run: RunScript): Promise<Reply> {
   const rankOf = ({ mention }: Suspect): number => (mention.isExample ? 0 : mention.isPartial ? 2 : 1);
   let best: Reply = { kind: "not-asked" };

@@ -20,13 +20,19 @@ import type { Script } from "../script/script.ts";
 import { standInsFor } from "../script/stand-ins.ts";
 import type { Suspect } from "./suspects.ts";
 
-/** Does a script, and returns what its last command did. One that `mayAct` runs only confined and offline, or not at all. */
+/**
+ * Runs a script, and returns what its last command did. With `mayAct` the command might have real effects, so it runs
+ * only confined and offline, or not at all.
+ */
 export type RunScript = (script: Script, mayAct: boolean) => Promise<Step | undefined>;
 
-/** What the program made of a suspect. It is `unclear` if it treats it as a made-up word, and refuses neither. */
+/**
+ * How the program answered a suspect. `unclear` means that it answered as it does a made-up word, but did not clearly
+ * refuse either.
+ */
 export type Reply = { kind: "refused" | "accepted" | "unclear" | "not-asked"; step?: Step };
 
-/** It is a number, a word and, with its stand-in, a file, so most parsers let it pass. */
+/** The value for any placeholder. It is a number, a word and (given a stand-in) a file, so most parsers accept it. */
 const ANY_VALUE = "1";
 /** A program may keep an old word only to refuse it with a message of its own. */
 const RETIRED = /\b(w(as|ere)|been|is) (renamed|removed|replaced)\b|\bno longer (supported|exists|available)/i;
@@ -34,7 +40,10 @@ const RETIRED = /\b(w(as|ere)|been|is) (renamed|removed|replaced)\b|\bno longer 
 const NO_SUCH_FLAG = /\b(unknown|invalid|unrecogni[sz]ed|illegal|too many) (flag|option|argument)|^usage\b/im;
 const NO_SUCH_COMMAND = /\b(unknown|invalid|unrecogni[sz]ed|no such) (sub)?command|^usage\b/im;
 
-/** Puts a suspect to the program: as the docs have it, and then with no more than the command needs. */
+/**
+ * Runs the program with a suspect word: first as the docs have it and, if that is unclear, with only the arguments that
+ * the command requires.
+ */
 export async function putToProgram(suspect: Suspect, run: RunScript): Promise<Reply> {
   let reply = await ask(suspect, asWritten(suspect), run);
   // A parser may complain of another argument first.
@@ -88,7 +97,7 @@ async function ask(suspect: Suspect, { before, after }: Around, run: RunScript):
     return reply((real.exitCode && isQuoted) || isHelp || NO_SUCH_COMMAND.test(real.text) ? "refused" : "unclear");
   }
   if (!real.exitCode && !isQuoted) return reply("unclear");
-  // A program that passes over a flag may pass over its value too, so the answer must differ without either.
+  // A program that ignores a flag may ignore its value too. So the answer must also change when both are removed.
   const mayBeValue = kind === "flag" && !own[0]?.includes("=") && /^[^-]/.test(after[0] ?? "");
   const others = [...before, ...after].slice(suspect.match.path.length);
   for (const rest of mayBeValue ? [after, after.slice(1)] : [after]) {
@@ -100,7 +109,10 @@ async function ask(suspect: Suspect, { before, after }: Around, run: RunScript):
   return reply("refused");
 }
 
-/** The suspect's argument, which may have a flag or a value attached. Of a cluster of flags, only the unknown one counts. */
+/**
+ * The suspect's argument, which may have a flag or a value attached. Of a cluster of flags, only the unknown one
+ * counts.
+ */
 function ownWord({ kind, word, at, mention }: Suspect): string[] {
   const value = mention.args[at]?.value ?? "";
   return kind === "lacking" ? [] : [kind === "flag" && !value.startsWith(`${word}=`) ? word : value];
@@ -135,7 +147,8 @@ async function runWith({ mention }: Suspect, words: string[], run: RunScript): P
     .filter((one) => one === ANY_VALUE || looksLikeFile(one));
   const command = [mention.program, ...words].map(shellQuote).join(" ");
   const script: Script = [...standInsFor(files).map(({ action }) => action), { kind: "run", command }];
-  // A test runs an example anyway, though never without a flag such as `--dry-run`, nor with a tool that it would stub.
+  // An example may run unconfined, since its test runs it anyway. That does not hold if a flag such as `--dry-run` was
+  // removed, or if it starts a tool that its trial would replace with a stub.
   const isHarmless =
     mention.isExample &&
     mention.args.every(({ value }) => maySwap(value) || words.includes(value)) &&

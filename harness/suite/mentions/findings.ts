@@ -15,7 +15,7 @@ import { matchOf, type Suspect, subjectOf } from "./suspects.ts";
 /** The suspects that use one word after one command, and what the program said to it. */
 export type Asked = { suspects: [Suspect, ...Suspect[]]; reply: Reply };
 
-/** Whether a reply leaves it open if the word is stale. */
+/** Whether a reply leaves it undecided whether the word is stale. */
 export function isOpen({ kind }: Reply): boolean {
   return kind === "unclear" || kind === "not-asked";
 }
@@ -25,11 +25,14 @@ export function evidenceOf({ kind, word }: Suspect): string {
   return `It answers ${word} as it answers the made-up ${madeUpFor(word)}, and otherwise without it.`;
 }
 
-/** Where a stale word stands without its command. It is the same word unless some command, or another tool, has it. */
+/**
+ * The places where the docs name a stale word without its command. There are none if any command's help lists the word,
+ * since it may then mean that one.
+ */
 export function standingAlone(stale: Suspect[], mentions: Mention[], { roots }: Pages): Place[] {
   const [{ word, kind, command }] = stale as [Suspect];
   if ((kind !== "flag" && kind !== "command") || word.length < 3 || isListedAnywhere(word, roots)) return [];
-  // A plain word that heads an entry may be a key of some config, unless its neighbours are subcommands.
+  // A plain word that heads an entry may be a config key, so a stale subcommand counts only in a sentence.
   return mentions
     .filter(
       (one) =>
@@ -63,7 +66,7 @@ export function countsOf(mentions: Mention[], asked: Asked[], { roots }: Pages):
   const counts = { run: 0, checked: 0, neither: 0 };
   for (const mention of mentions.filter(isCall).filter(({ inTest }) => !inTest)) {
     const { used, unknown } = matchOf(mention, roots);
-    // A line that starts with a program's name, and has no other word of it, is no command.
+    // A line that only starts with a program's name, and has none of its subcommands or flags, is not a command.
     if (
       mention.form === "guess" &&
       used.length === 0 &&

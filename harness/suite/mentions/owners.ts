@@ -7,8 +7,9 @@ import { matchOf, type Roots } from "./suspects.ts";
 type Node = { program: string; path: string[]; command: HelpCommand };
 
 /**
- * A flag or subcommand that stands alone may be any tool's. Its neighbours decide: if most of those in a list or a sentence belong to one
- * command, then so does the rest, and a flag in a sentence belongs to the one call in that sentence.
+ * Finds the command that a flag or subcommand belongs to, when the docs name it alone and it could be any tool's. If
+ * most of the others in its list or sentence belong to one command, so does it. A flag in a sentence with exactly one
+ * call belongs to that call.
  */
 export function withOwners(mentions: Mention[], roots: Roots): CallMention[] {
   const nodes = nodesOf(roots);
@@ -33,7 +34,7 @@ export function withOwners(mentions: Mention[], roots: Roots): CallMention[] {
     const match = call && others.length === 0 && roots.has(call.program) ? matchOf(call, roots) : undefined;
     if (call && match && !match.command.wrapsCommand && match.unknown.length === 0)
       return { program: call.program, path: match.path };
-    // Every program has `--help` and some letters, so they say nothing of whose list it is.
+    // Nearly every program has `--help`, `--version` and one-letter flags, so those do not show whose list it is.
     const telling = list.filter((term) => !/^(-.|-*help|-*version)$/.test(wordOf(term)));
     if (2 * telling.filter(isListed).length <= telling.length) return undefined;
     const scored = nodes.map((node) => ({ node, known: telling.filter((term) => knows(node, term)).length }));

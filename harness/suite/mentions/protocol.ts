@@ -22,7 +22,7 @@ export const staleWordSchema = z.object({
 
 export const mentionRequestSchema = z.object({
   mentions: z.array(mentionSchema),
-  /** The commands that passing tests ran. What they use is no suspect. */
+  /** The commands that passing tests ran. The words that they use are known to work, and are not suspects. */
   passed: z.array(z.string()).optional(),
   /** Words that are put to the program wherever they stand, even if its help lists them. */
   forced: z.array(z.string()).optional(),
@@ -40,7 +40,7 @@ export const mentionResultSchema = z.object({
   stale: z.array(staleWordSchema.extend({ steps: z.array(stepSchema) })),
   /** The help lacks these, and the program was not asked or did not refuse them. */
   unconfirmed: z.array(staleWordSchema),
-  /** The forced commands that it accepted, or else the request for its help. */
+  /** The runs of `forced` words that the program accepted. With `only` and no such run, the run of its `--help`. */
   accepted: z.array(stepSchema),
   counts: mentionCountsSchema,
   coverage: z.array(programCoverageSchema).optional(),

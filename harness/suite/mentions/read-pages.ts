@@ -49,7 +49,10 @@ export async function readPages(
   return mentions && examples.length > 0 ? read([...mentions, ...examples]) : first;
 }
 
-/** A call's last word needs no page of its own, since its parent's lists it. The parent of `shift:add` is `shift`. */
+/**
+ * The words of a call whose help pages must be read. The last needs none, since its parent's page lists it. The parent
+ * of `shift:add` is `shift`.
+ */
 function namesToRead({ args }: Mention): string[] {
   const words = args.map(({ value }) => value);
   const topics = words.flatMap((word) => [...word.matchAll(/:/g)].map(({ index }) => word.slice(0, index)));

@@ -14,7 +14,7 @@ export function rememberingRun(runner: Runner, answers: Record<string, Step>, si
     const key = JSON.stringify([script, mayAct]);
     const start = async (): Promise<Step | undefined> => {
       const [step] = (await (mayAct ? runner.offline() : runner)?.replay([script], PROBE_TIMEOUT, signal)) ?? [];
-      // A busy machine may be why it did not end in time.
+      // A timeout is not remembered, since a busy machine may have caused it.
       if (step && step.exitCode !== null) answers[key] = step;
       return step;
     };

@@ -1,4 +1,5 @@
-// A stale word is a failing test that has no file. Its "file" names the word, so any commit can be measured for it.
+// A stale word is treated as a failing test that has no file. Its `file` field holds the word instead, such as
+// `mentions:notes --force`, so that it can be measured at any commit.
 import { cutMiddle, shorten } from "../../system/text/wording.ts";
 import { Log } from "../execute/log.ts";
 import type { Step } from "../execute/step.ts";
@@ -11,7 +12,7 @@ export type WordId = Pick<StaleWord, "program" | "subject"> & { inTest?: string 
 const FILE = /^mentions:(\S+) (.+?)(?: in (.+))?$/;
 const MOST_PLACES = 40;
 
-/** What the config's `dismissed` calls it. */
+/** The word's name as the config's `dismissed` lists it, such as `notes --force`. */
 export function nameOf({ program, subject }: WordId): string {
   return `${program} ${subject}`;
 }

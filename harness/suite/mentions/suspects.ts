@@ -37,7 +37,7 @@ export function suspectsIn(mentions: Mention[], roots: Roots, forced: string[] =
 
 function isDoubtful({ kind, word }: UnknownWord, mention: CallMention, isAmongCalls: boolean): boolean {
   const { form, isPartial, shown = "", args } = mention;
-  // Docs that show the refusal mean it.
+  // A placeholder is not a real word, and docs that show the error for a word use the wrong word on purpose.
   if (STANDS_FOR_ANY.test(word) || (hasWord(shown, word) && /error|unknown|invalid|\$\?/i.test(shown))) return false;
   if (kind === "flag") return true;
   if (kind === "lacking") return form === "whole" && !isPartial && !shown && !args.some(({ dynamic }) => dynamic);
@@ -46,7 +46,10 @@ function isDoubtful({ kind, word }: UnknownWord, mention: CallMention, isAmongCa
   return form !== "guess" || isAmongCalls || !!isPartial || args.some(({ value }) => /^--?[a-z]/.test(value));
 }
 
-/** A program with a default subcommand may still call a first word unknown. Only its answer can tell. */
+/**
+ * Suspects a first word that is no listed subcommand. It may be an operand, such as for a default subcommand, or the
+ * program may refuse it. Only running the program can tell.
+ */
 function firstOperand(
   { program, form, args: [first] }: CallMention,
   { unknown }: CallMatch,
@@ -71,7 +74,7 @@ function forcedIn({ program, args }: CallMention, { path, used }: CallMatch, for
   });
 }
 
-/** What a finding is about. All suspects of a program that have the same are one finding. */
+/** What a finding is about. A program's suspects with the same subject make one finding. */
 export function subjectOf({ kind, word, match }: Suspect): string {
   return kind === "surplus" || kind === "lacking" ? [...match.path, "arguments"].join(" ") : word;
 }

@@ -42,7 +42,7 @@ export function partsOf(blocks: Block[], programs: ProjectFacts["programs"]): Pa
         everyCall: (isCall && facts.hidesStatus && !facts.testsStatus && !background && !command.notation) || undefined,
         waitFor: background ? command.output : undefined,
         stubs: [...wrapped.map(({ tool }) => tool), ...(isCall ? EDITORS.filter((name) => !(name in programs)) : [])],
-        // A watched call runs below a shell of its own, which would take the signals that are meant for a job.
+        // Background jobs are not watched: a watched call runs inside an extra shell, which would take their signals.
         watch: isCall && !facts.isSimple && !background ? {} : undefined,
       };
       serverIsStarting = background || (serverIsStarting && !isClient);
@@ -57,7 +57,7 @@ export function partsOf(blocks: Block[], programs: ProjectFacts["programs"]): Pa
 }
 
 export function scriptOf(parts: Part[]): Script {
-  // A job may listen on a fixed port.
+  // A background job may listen on a fixed port, so such scripts must not run at the same time.
   const hasJob = parts.some(({ run }) => shellFacts(run.command).background);
   return [...(hasJob ? [{ kind: "exclusive" as const }] : []), ...parts.flatMap(({ supply, run }) => [...supply, run])];
 }

@@ -12,7 +12,10 @@ const ENDINGS = new Map<string, Expectation["ending"]>([
 
 class NotPlain extends Error {}
 
-/** The tests of a file, if each is only a list of calls and assertions with literal arguments. Such a file can be run without the cost of vitest. */
+/**
+ * The tests of a file, if each is only a list of calls and assertions with literal arguments. Such a file can be run
+ * without the cost of vitest.
+ */
 export function readPlainTests(source: string): PlainTest[] | undefined {
   try {
     const program = parseTestSource(source);
@@ -21,7 +24,7 @@ export function readPlainTests(source: string): PlainTest[] | undefined {
     const tests = rest.map(testOf);
     return new Set(tests.map(({ name }) => name)).size === tests.length ? tests : undefined;
   } catch (error) {
-    // Vitest reports a file that cannot be parsed.
+    // A file that cannot be parsed is left to vitest, which reports the error.
     if (error instanceof NotPlain || error instanceof SyntaxError || error instanceof RangeError) return undefined;
     throw error;
   }
@@ -59,7 +62,10 @@ function testOf(node: Statement): PlainTest {
   return data;
 }
 
-/** `latest` names the result of the script's last action. Only that can be asserted on, and the new one is returned. */
+/**
+ * Adds one statement to the test. `latest` is the variable that holds the last action's result, the only one that a
+ * plain test may assert on. Returns the variable that holds it after this statement.
+ */
 function addStatement(test: PlainTest, node: Statement, latest: string | undefined): string | undefined {
   if (node.type === "VariableDeclaration") {
     const [declared] = node.declarations;

@@ -1,7 +1,9 @@
 import * as z from "zod";
 import { notationSchema } from "../../project/tutorial/block.ts";
 
-/** What a test asserts of one command. `without` is a line that it must not print; the rest are as in `toMatchOutput`. */
+/**
+ * What a test asserts of one command. `without` is a line that it must not print; the rest are as in `toMatchOutput`.
+ */
 const expectationSchema = z.object({
   exit: z.union([z.number(), z.literal("failure")]).optional(),
   /** It must not crash or hang. With `refusal`, it must also fail, and say why. */
@@ -27,7 +29,7 @@ const watchSchema = z.object({
   trace: z.boolean().optional(),
 });
 
-/** `paragraph` starts one in a written test, with this comment above it. */
+/** If `paragraph` is set, the action starts a new paragraph in the written test, with that text as its comment. */
 const common = z.object({ paragraph: z.string().optional() });
 
 export const runActionSchema = common.extend({
@@ -76,5 +78,5 @@ export type RunAction = z.infer<typeof runActionSchema>;
 export type Action = z.infer<typeof actionSchema>;
 /** What is done in one fresh folder and HOME. Trials, plain tests, `--update` and proof all run one of these. */
 export type Script = Action[];
-/** A test that is only data. A trial makes one from a block, and a test file without logic is read as some. */
+/** A test that is only data. A trial makes one from a block, and a test file without logic is parsed into these. */
 export type PlainTest = z.infer<typeof plainTestSchema>;

@@ -15,7 +15,9 @@ export type Argument = {
   callEnd: number;
 };
 
-/** A stretch of a command that holds values. Inputs are taken only from one that `feeds` the program. */
+/**
+ * A stretch of a command that holds values. Only one that `feeds` the program its input is searched for values to vary.
+ */
 export type Span = { pos: number; end: number; feeds: boolean; isData: boolean; argument?: Argument };
 
 const PRINTS_ARGUMENTS = /^(echo|printf|seq)$/;
@@ -25,7 +27,10 @@ export function mayRun(command: string, programs: Config["bin"]): boolean {
   return shellFacts(command).errors.length === 0 && !reasonToLeaveOut({ line: 1, command }, ".", programs);
 }
 
-/** The arguments and heredocs of a command, in order: no command's name, flag, or path outside the test's folder. */
+/**
+ * The arguments and heredocs of a command, in order. Command names, flags and paths outside the test's folder are left
+ * out.
+ */
 export function spansOf(command: string, programs: Config["bin"]): Span[] {
   const spans = parseShell(command).nodes.flatMap((node): Span[] => {
     if (node.type === "HereDocBody") return [{ pos: node.pos, end: node.end, feeds: true, isData: true }];

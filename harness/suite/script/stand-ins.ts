@@ -8,7 +8,7 @@ import type { Action } from "./script.ts";
 /** A file that takes the place of one of the reader's. `from` is the project's own file, unless it is made up. */
 export type StandIn = { path: string; from?: string; action: Action };
 
-/** A plain path in the test's folder or HOME. One in `.git` is git's own. */
+/** The paths at which a stand-in may be put: plain ones in the test's folder or HOME, and none in `.git`. */
 export const CAN_BE_SUPPLIED: RegExp = /^(?!\.\.|(.*\/)?\.git(\/|$))(~\/)?[\p{L}\d_.][\p{L}\d_./@+-]*$/u;
 
 const TEXTS: [extensions: string, content: string][] = [
@@ -53,10 +53,13 @@ const BYTES: Record<string, () => Buffer> = {
 const IS_EXAMPLE = /(^|\/)(example|sample|demo)/i;
 const IS_OF_TESTS = /(^|\/)(tests?|testdata|_*fixtures?_*)\//i;
 const LARGEST_SAMPLE = 256 * 1024;
-/** A project keeps such files to test its errors. */
+/** Files with such names are broken on purpose, to test the project's errors, and make bad stand-ins. */
 const BROKEN = /invalid|bad|broken|corrupt|malformed|error|fail|empty/i;
 
-/** The project's files that may serve as stand-ins, best first: the fixture's, then the examples', then the tests', then any. */
+/**
+ * The project's files that may serve as stand-ins, best first: the fixture's, then the examples', then the tests', then
+ * any.
+ */
 export async function samplesIn(root: string, fixture = root): Promise<string[]> {
   const { default: fastGlob } = await import("fast-glob");
   const own = posix.relative(root, fixture);
@@ -66,7 +69,8 @@ export async function samplesIn(root: string, fixture = root): Promise<string[]>
   });
   const rankOf = (path: string): number =>
     [own !== "" && path.startsWith(`${own}/files/`), IS_EXAMPLE.test(path), IS_OF_TESTS.test(path), true].indexOf(true);
-  // Any other file of a format that mapmend can make is more likely the project's source or settings than a sample.
+  // A file outside the fixture, examples and tests is probably source or settings. Use it only if mapmend cannot make
+  // up a file of that format.
   const isSample = (path: string): boolean => rankOf(path) < 3 || !canMake(extensionOf(path));
   return files
     .map(({ path, stats }) => ({ path, size: stats?.size ?? 0 }))

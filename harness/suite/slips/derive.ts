@@ -7,7 +7,7 @@ import { shellQuote } from "../../system/text/quoting.ts";
 import type { Action, RunAction } from "../script/script.ts";
 import { type Argument, mayRun, type Span, spansOf } from "../script/spans.ts";
 
-/** The slips that users make, as they complete "notes add with". Those that most often show a fault come first. */
+/** The slips that users make, worded to follow "notes add with". Those that most often show a fault come first. */
 export const KINDS = [
   ...["a missing file", "a word for a number", "a file that is cut off", "a folder for a file", "a Latin-1 file"],
   ...["an output folder that does not exist", "an empty file", "a missing value", "input that is cut off", "zero"],
@@ -16,7 +16,7 @@ export const KINDS = [
 
 export type Kind = (typeof KINDS)[number];
 
-/** One mistake in an example. It is tried once for each `name`, and a finding and its test go by that name too. */
+/** One mistake in an example. Only one slip of each `name` is tried, and its finding and its test take that name. */
 export type Slip = {
   kind: Kind;
   name: string;
@@ -32,7 +32,10 @@ export type Slip = {
   output?: string;
 };
 
-/** What an example's command did. `files` had content before it ran. It `made` some others, and `removed` or emptied some. */
+/**
+ * What an example's command did. `files` are those that had content before it ran. `made` are those that it created,
+ * and `removed` those that it deleted or emptied.
+ */
 export type Observed = {
   run: RunAction;
   name: string;
@@ -154,7 +157,10 @@ function wrongOutput(path: string, put: (text: string) => string): Change {
   return { kind: "an output folder that does not exist", command: put(output), output };
 }
 
-/** Leaves out a call's last word, or a flag's value. That flag goes to the end, so that it takes no other word for it. */
+/**
+ * Leaves out a call's last word, or a flag's value. The flag moves to the end, so that it cannot take the next word as
+ * its value.
+ */
 function withoutValue(command: string, { end }: Span, argument: Argument): Change | undefined {
   const { words, index, start, callEnd } = argument;
   const [flag, isLast] = [flagOf(argument), index === words.length - 1];

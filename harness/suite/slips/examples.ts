@@ -7,8 +7,8 @@ import type { Execute } from "../trial/trials.ts";
 import type { Observed } from "./derive.ts";
 
 /**
- * An example that has been run again. `index` is its position in the request, and `before` all that leads up to its
- * command. `resume` does a script in the state in which that command ran.
+ * An example that has been run again. `index` is its position in the request, and `before` is all that leads up to its
+ * command. `resume` runs a script from the state in which that command ran.
  */
 export type Example = Observed & {
   index: number;
@@ -28,7 +28,7 @@ export async function observeAll(
   const all = scripts
     .map((script, index) => ({ script, index, command: (script.at(-1) as RunAction).command }))
     .filter(({ command }) => nameOf(command) && !shellFacts(command).background)
-    // The text settles a tie, so that a finding has one name in whatever order the tests come.
+    // Ties are broken by the text, so that a finding gets the same name whatever the order of the tests.
     .sort((a, b) => a.command.length - b.command.length || a.command.localeCompare(b.command, "en"));
   const distinct = firstOfEach(all, ({ command }) => `${nameOf(command)} ${shapeOf(command)}`);
   const observed = await Promise.all(
@@ -54,7 +54,7 @@ async function observe(script: Script, index: number, name: string, run: Execute
   const [old = [], now = []] = [was, is].map(
     ({ recording }): string[] => recording.stdout.match(/(?<=^\.\/).+/gm) ?? [],
   );
-  // A job in the background cannot be saved.
+  // A saved state cannot hold a background job, so an example with one is run again from the start.
   const hasJob = before.some((one) => one.kind === "run" && shellFacts(one.command).background);
   const from = hasJob ? undefined : was.stateBefore;
   return {

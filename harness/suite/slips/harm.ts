@@ -31,7 +31,7 @@ export function tracesName(program: string): string {
   return `stack traces of ${program}`;
 }
 
-/** What no maintainer would defend in a slip's run, if there is any such thing. The worst comes first. */
+/** The harm that a slip's run did, if it is one that no maintainer would defend. The worst kinds are checked first. */
 export function faultOf(slip: Slip, recording: Recording, surroundings: Surroundings): Fault | undefined {
   const { kind, name, output, run } = slip;
   const { exitCode, changed, stubsCalled, ranProgram } = recording;
@@ -40,7 +40,8 @@ export function faultOf(slip: Slip, recording: Recording, surroundings: Surround
   if (!ranProgram || stubsCalled.length > 0) return undefined;
   if (exitCode && lost) return { harm: "data-loss", cause: `${command} destroys its input, and then fails`, lost };
   if (exitCode === null) {
-    // With no operand a program may start to serve, and 0 may mean "for ever".
+    // Running on may be intended: with no operand a program may start to serve, and its help may say 0 means "for
+    // ever".
     const isAsked = kind === "a missing value" || (/zero|negative/.test(kind) && WITHOUT_LIMIT.test(surroundings.help));
     return isAsked ? undefined : { harm: "hang", cause: `${command} does not end` };
   }
@@ -56,7 +57,10 @@ export function faultOf(slip: Slip, recording: Recording, surroundings: Surround
     : undefined;
 }
 
-/** The innermost line of the program's own code. One line may fail in several ways, and one fix there mends them all. */
+/**
+ * Names a crash by the innermost line of the program's own code. Several slips may fail on one line, and one fix there
+ * mends them all.
+ */
 function causeOf(printed: string, recording: Recording, { program }: Slip, { root, sourceLine }: Surroundings): string {
   const isPython = printed.includes("Traceback (");
   // Python prints the exception that was being handled first, and the innermost frame last.
@@ -69,12 +73,12 @@ function causeOf(printed: string, recording: Recording, { program }: Slip, { roo
   const frames = (isPython ? listed.reverse() : listed).filter(({ path }) => /[/.]/.test(path));
   const written = frames.filter(({ path }) => !OF_RUNTIME.test(path) && sourceLine(path, 1) !== undefined);
   const own = written.find(({ path }) => !OF_DEPENDENCY.test(path)) ?? written[0];
-  // Node ends a crash with its version, so a trace without that was printed by the program.
+  // Node ends a real crash with its version. A trace without that was caught and printed by the program itself.
   const isPrinted =
     /^\s+at .*:\d+:\d+\)?$/m.test(printed) && printed.includes("node:") && !/^Node\.js v\d/m.test(printed);
   const isRaised = own === frames[0] && own && !isMinified(own) && RAISES.test(sourceLine(own.path, own.line) ?? "");
   if (isPrinted || isRaised) return tracesName(program);
-  // A write to a closed pipe fails wherever the program happens to print.
+  // A write to a closed pipe fails on whichever line happens to print, so that cause is not named by a line.
   if (!own || /BrokenPipe|EPIPE|Broken pipe/.test(printed))
     return `${program} crashes: ${
       /BrokenPipe|EPIPE|Broken pipe/.test(printed)

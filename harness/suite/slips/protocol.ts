@@ -15,7 +15,7 @@ export const slipRequestSchema = z.object({
   refused: z.array(z.string()).optional(),
 });
 
-/** The test of one slip, and its result. `example` is a position in the request's. */
+/** The test of one slip, and its result. `example` is an index into the request's `examples`. */
 const slipTestSchema = z.object({ example: z.number(), test: plainTestSchema, run: testRunSchema });
 
 /** What a task stores of a finding. `others` counts the further slips that have the same cause. */

@@ -12,7 +12,7 @@ export function checkIsWhole(path: string): RunAction {
   return { kind: "run", command: `test -s ${shellQuote(path)}` };
 }
 
-/** All that a slip's test does and asserts. That never includes the program's words. */
+/** All that a slip's test does and asserts. It never asserts the wording of the program's messages. */
 export function scriptOf({ slip, fault, example }: Tried): Script {
   const { prepare, run, isWrong, kind } = slip;
   const timeout = fault?.harm === "hang" ? Math.ceil(example.timeout / 5000) * 5000 : undefined;
@@ -22,7 +22,7 @@ export function scriptOf({ slip, fault, example }: Tried): Script {
   return [...example.before, { ...first, paragraph: `The slip: ${kind}` }, ...rest, ...checks];
 }
 
-/** A clean ending does not show that the input is kept, or that the output is written. */
+/** Further checks that the input was kept or the output written, since a clean ending shows neither. */
 function checksOf({ isWrong, output = "" }: Slip, fault: Fault | undefined): RunAction[] {
   if (fault?.lost) return [{ ...checkIsWhole(fault.lost), comment: "The input is still there" }];
   const command = `test $? -ne 0 || test -e ${shellQuote(output)}`;
@@ -31,7 +31,7 @@ function checksOf({ isWrong, output = "" }: Slip, fault: Fault | undefined): Run
     : [];
 }
 
-/** The shortest way to a cause: the fewest steps, and then the shortest command. */
+/** Of slips with one cause, the simplest: that with the fewest steps, and then the shortest command. */
 export function shortestOf(all: Tried[]): Tried | undefined {
   const stepsOf = ({ slip, example }: Tried): number =>
     slip.prepare.length + example.before.filter(({ kind }) => kind === "run").length;

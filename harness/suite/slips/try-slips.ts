@@ -22,7 +22,7 @@ import { checkIsWhole, scriptOf, shortestOf, type Tried } from "./slip-test.ts";
 /** `helps` has what each program that the examples call prints for `--help`. */
 type Context = SlipRequest & { root: string; helps: Record<string, string>; run: Execute };
 
-/** So many slips for each example keep the whole within about ten runs of the suite. A small suite gets the least. */
+/** This many slips for each example cost about ten runs of the suite at most. A small suite still gets FEWEST_SLIPS. */
 const SLIPS_FOR_EACH = 6;
 const FEWEST_SLIPS = 30;
 const HELP_TIMEOUT = 10_000;
@@ -46,7 +46,7 @@ export async function trySlips(request: SlipRequest, settings: TestkitSettings):
   );
   const chosen = once.slice(0, Math.max(FEWEST_SLIPS, SLIPS_FOR_EACH * examples.length));
   const first = await Promise.all(chosen.map((one) => attempt(one, context)));
-  // A busy machine may be why a command did not end.
+  // A hang is tried again with twice the time, since a busy machine may have caused it.
   const tried = await Promise.all(first.map((one) => (one.fault?.harm === "hang" ? attempt(one, context, 2) : one)));
 
   const causes = groupBy(
@@ -57,7 +57,7 @@ export async function trySlips(request: SlipRequest, settings: TestkitSettings):
   const rankOf = ({ facts }: SlipResult["findings"][number]): number => harmSchema.options.indexOf(facts.harm);
   findings.sort((a, b) => rankOf(a) - rankOf(b) || b.facts.others - a.facts.others);
 
-  // The suite is stronger for one refusal of each command that it never sees refuse anything.
+  // For each command that no test sees refuse anything, offer one clean refusal as a test, to strengthen the suite.
   const known = new Set(refused?.map(nameOf));
   const isWanted = ({ slip, example }: Tried): boolean =>
     !!refused && !known.has(example.name) && !settled.includes(slip.name);

@@ -5,7 +5,9 @@ import { asksForHelp } from "../judge/readings.ts";
 import { givenTo, type Observed, type Plant } from "./faults.ts";
 import { changingValues } from "./stable.ts";
 
-/** A change that does a user no harm, and that a test must survive. `word` is the user's or host's name that it changes. */
+/**
+ * A change that does a user no harm, and that a test must survive. `word` is the user's or host's name that it changes.
+ */
 export type HarmlessChange = { text: string; word?: string; plant: Plant };
 
 /** The harmless changes that would show in what a test sees. */

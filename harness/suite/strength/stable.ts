@@ -26,7 +26,10 @@ export function withoutValues(line: string, values: ChangingValue[]): string {
   return values.reduce((text, { pattern }) => text.replace(new RegExp(pattern, "gu"), "..."), line);
 }
 
-/** The lines of these runs' texts that are not blank, with `...` for all that could differ on another run, day or machine. */
+/**
+ * The lines of these runs' texts that are not blank, with `...` for all that could differ on another run, day or
+ * machine.
+ */
 export function lastingLines(runs: string[], given: string): string[] | undefined {
   const values = changingValues(given);
   return stableLines(runs)?.map((line) => withoutValues(line, values));

@@ -14,14 +14,14 @@ export const testNotesSchema = plainTestSchema.omit({ name: true, script: true }
   transcript: z.string(),
   recording: z.string(),
   steps: z.array(stepSchema),
-  /** What it did, in order, up to the first thing that cannot be done again without it. */
+  /** What the test did, in order, up to the first action that cannot be replayed without the test's code. */
   actions: z.array(actionSchema),
 });
 
 /** A test's citations, marks, transcript and recording, as the testkit passes them to the runner. */
 export type TestNotes = z.infer<typeof testNotesSchema>;
 
-/** The actions up to the first that cannot be done again, with only what it takes to do them. */
+/** The actions up to the first that cannot be replayed, with only the fields that a replay needs. */
 export function actionsOf(all: (Action | undefined)[]): Action[] {
   const sizeOf = (one: Action): number =>
     (one.kind === "write" ? one.content : (one.kind === "run" && one.stdin) || "").length;

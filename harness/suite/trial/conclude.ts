@@ -29,7 +29,9 @@ export function statusOf(judged: JudgedTrial): Verdict["status"] {
   return decisive(judged)[1].status;
 }
 
-/** Makes a judged block's test, which runs the `arranged` blocks first, and gives it the result that the trial showed. */
+/**
+ * Makes a judged block's test, which runs the `arranged` blocks first, and gives it the result that the trial showed.
+ */
 export function concludeTrial(judged: JudgedTrial, arranged: Block[], { blocks, programs }: TrialRequest): TriedBlock {
   const { trial, verdicts } = judged;
   const { block } = trial;

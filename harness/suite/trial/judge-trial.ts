@@ -26,7 +26,9 @@ export type JudgingContext = {
   keep?: boolean;
 };
 
-/** A trial with a verdict for each command that was judged. One that was left out is in `verdicts` and not in its parts. */
+/**
+ * A trial with a verdict for each command that was judged. One that was left out is in `verdicts` and not in its parts.
+ */
 export type JudgedTrial = { trial: Trial; verdicts: Map<Command, Verdict>; recorded: RecordedExample[] };
 
 /** After a command has failed, later failures may follow from it. So only these rules judge the later commands. */

@@ -33,7 +33,9 @@ export type Trial = {
 
 const RUNS_FOR_ORDER = 6;
 
-/** Runs the blocks of one doc, each by itself or in the state that a reader would be in. Runs are shared between blocks. */
+/**
+ * Runs the blocks of one doc, each by itself or in the state that a reader would be in. Runs are shared between blocks.
+ */
 export class DocTrials {
   readonly blocks: Block[];
   readonly #programs: ProjectFacts["programs"];

@@ -17,7 +17,9 @@ const HELP_TIMEOUT = 10_000;
 /** Narrowing down what a block depends on costs one run for each set of earlier blocks. */
 const MOST_NARROWING_RUNS = 14;
 
-/** This folder's entry: runs each requested block, has it judged, and returns the test that it makes with its result. */
+/**
+ * This folder's entry: runs each requested block, has it judged, and returns the test that it makes with its result.
+ */
 export function tryBlocks(
   request: TrialRequest,
   settings: TestkitSettings,

@@ -14,8 +14,8 @@ export function newErrorLine(documented: string, printed: string): string | unde
 }
 
 /**
- * Whether new output may be an error, in any language. When a program prints one on stdout and exits with 0, no run
- * tells it from a reworded result. So this goes by how an error changes the output, and a person has the last word.
+ * Whether new output may be an error, in any language. If a program prints an error on stdout and exits with 0, no run
+ * can tell that from a reworded result. So this guesses from how the text changed, and a person decides.
  */
 export function mayBeError(documented: string, fresh: string): boolean {
   const [old, lines] = [comparableLines(documented), comparableLines(fresh)];
@@ -26,7 +26,7 @@ export function mayBeError(documented: string, fresh: string): boolean {
   if (labelled.some((line) => isSentence(line.replace(LABEL, "")))) return true;
   if (share > 0.5 || old.every((line) => lines.includes(line))) return false;
 
-  // The result is gone, so what counts is whether a message stands in its place.
+  // Most of the documented result is gone. It may be an error if what replaced it reads like a message.
   const hasFigures = /\d|\.{3}/.test(fresh);
   const isUnrelatedPhrase = share === 0 && lines.length === 1 && !hasFigures;
   return (

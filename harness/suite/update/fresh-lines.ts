@@ -58,7 +58,9 @@ function isTrue({ text }: Old, line: PrintedLine): boolean {
   );
 }
 
-/** An author may indent all output, or remove the margin that the program prints. The printed lines get the same shift. */
+/**
+ * An author may indent all output, or remove the margin that the program prints. The printed lines get the same shift.
+ */
 function shiftedLike(old: Old[], printed: PrintedLine[]): PrintedLine[] {
   const marginOf = (lines: { text: string }[]): number =>
     Math.min(...lines.flatMap(({ text }) => (text.trim() && !isWildcardLine(text) ? indentOf(text) : [])));
@@ -70,7 +72,10 @@ function shiftedLike(old: Old[], printed: PrintedLine[]): PrintedLine[] {
   return printed.map(({ text, stable }) => ({ text: shifted(text), stable: shifted(stable) }));
 }
 
-/** A test passes over white space, but a reader does not: it is the meaning of YAML, and the columns of a table. */
+/**
+ * A line that still matches, with its spacing brought up to date. A test ignores white space, but to a reader it is the
+ * meaning of YAML and the columns of a table.
+ */
 function laidOut({ text, index }: Old, line: PrintedLine): number | string {
   const isLiteral = plain(text) === plain(line.text) && line.text === line.stable && !/\S.*\t/.test(line.text);
   const fresh = isLiteral ? line.text : indentedLike(line, text);
@@ -79,7 +84,8 @@ function laidOut({ text, index }: Old, line: PrintedLine): number | string {
 
 function freshStretch(stale: Old[], added: PrintedLine[]): FreshLines {
   if (stale.some(({ text }) => isWildcardLine(text))) {
-    // What the elision hides stays hidden. A line at either end of the stretch can only have become the one there.
+    // Lines that a `...` hides stay hidden. If the stretch's first or last line resembles no printed line, it becomes
+    // the first or last printed one.
     const shown = added.filter(({ text }) => text.trim());
     const atEnd = (position: number): PrintedLine | undefined =>
       position === 0 ? shown[0] : position === stale.length - 1 ? shown.at(-1) : undefined;

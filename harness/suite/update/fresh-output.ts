@@ -9,7 +9,7 @@ import type { Reading } from "../judge/readings.ts";
 import { newErrorLine } from "./error-signs.ts";
 import type { PrintedLine } from "./fresh-lines.ts";
 
-/** Why one run of a command gives nothing that may be written into the docs, if that is so. */
+/** Why the output of this run must not be written into the docs. Undefined if it may be. */
 export function reasonNotToWrite({ output = "", exit }: Reading, run: Step): string | undefined {
   const [printed, { exitCode }] = [printedText(run), run];
   if (exitCode === null) return "it did not finish";
@@ -50,6 +50,6 @@ export function printedLines(reading: Reading, runs: Step[]): PrintedLine[] | un
     const own = text ? (stable.shift() ?? "") : "";
     return { text, stable: own === (comparableLines(text)[0] ?? "") ? text : text.slice(0, indentOf(text)) + own };
   });
-  // The reader drops blank lines above output, except by a tester's rules.
+  // mapmend drops blank lines above output when it reads a doc, except in the notations of cram, scrut and trycmd.
   return notation === "plain" ? lines.slice(lines.findIndex(({ text }) => text)) : lines;
 }

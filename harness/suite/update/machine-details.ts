@@ -3,7 +3,7 @@ import { dirname } from "node:path";
 import { escapeRegExp } from "../../system/text/quoting.ts";
 import { userName } from "../strength/stable.ts";
 
-/** Prints the details of the machine that runs the examples, which a sandbox may make another than this one. */
+/** A command that prints the details of the machine that runs the examples. In a sandbox, that may not be this one. */
 export const ASK_FOR_DETAILS = "uname -n; uname -r; id -un; hostname -I";
 
 /** A sandbox's copy of the repository, and the folder of its programs. */
@@ -22,7 +22,9 @@ export function machineDetails(root: string, answer: string): string[] {
   return details.filter((one) => !["", "/", "/tmp", "/usr/bin", "/usr/local/bin", "localhost"].includes(one));
 }
 
-/** `line` with `...` for each detail. One that the example has `given` already is the author's word, such as "root". */
+/**
+ * `line` with `...` for each detail. A detail that is already in `given`, such as "root", is the author's and stays.
+ */
 export function withoutDetails(line: string, details: string[], given: string): string {
   return details
     .toSorted((a, b) => b.length - a.length)

@@ -8,7 +8,9 @@ import type { Step } from "../execute/step.ts";
 import { asksForHelp, type Reading } from "../judge/readings.ts";
 import { FENCE_LINE, type OutputPlace } from "./output-place.ts";
 
-/** Text that the reader took for a command's output, with one run of that command. `lost` has the lines that would go. */
+/**
+ * Text that mapmend read as a command's output, with one run of that command. An update would remove the `lost` lines.
+ */
 export type Candidate = {
   doc: string[];
   command: Command;
@@ -41,7 +43,7 @@ export function otherText(candidate: Candidate): string | undefined {
   return Object.entries(OTHER_TEXTS).find(([, applies]) => applies(candidate))?.[0];
 }
 
-/** Where a backslash is missing, or has a space behind it, the rest of a command is read as its output. */
+/** If a backslash is missing, or has a space after it, the rest of the command is misread as its output. */
 function continuesCommand(candidate: Candidate): boolean {
   const { command, place, run, lost } = candidate;
   if (isOnlyInDocs(candidate, (line) => line.endsWith("\\"))) return true;
@@ -56,13 +58,16 @@ function continuesCommand(candidate: Candidate): boolean {
   );
 }
 
-/** Comments hold both output and remarks, so below the first, one is replaced only by a new wording of itself. */
+/**
+ * Whether an update would lose a remark. Output written as `#` comments may have remarks mixed in, so any line after
+ * the first may be replaced only by a rewording of itself.
+ */
 function losesComment({ place, lost, run }: Candidate): boolean {
   const isGone = (line: string): boolean => lost.includes(line.trim()) && /\p{L}/u.test(line) && !isReworded(line, run);
   return place.leads[1].includes("#") && place.shown.slice(1).some(isGone);
 }
 
-/** Whether a line that would be lost has a trait that no printed line has, so that the program hardly printed it. */
+/** Whether a line that would be lost has a trait that no printed line has, and so probably never was output. */
 function isOnlyInDocs({ lost, run }: Candidate, hasTrait: (line: string) => boolean): boolean {
   return lost.some(hasTrait) && !comparableLines(printedText(run)).some(hasTrait);
 }
@@ -72,13 +77,19 @@ function isReworded(line: string, run: Step): boolean {
   return printed.some((one) => resembles(line, one)) || nearest(line.trim(), printed, String) !== undefined;
 }
 
-/** A prompt such as `PS C:\>`, or a launcher such as `npx`, may stand before the name. A sentence only speaks of it. */
+/**
+ * Whether a line looks like a call of `name`, perhaps after a prompt such as `PS C:\>` or a launcher such as `npx`. A
+ * line that starts like a sentence only talks about it.
+ */
 function mayCall(name: string, line: string): boolean {
   const words = wordsOf(line.replace(/^.*?[>$%] ?(?=\S)/, "")).join(" ");
   return ` ${words} `.includes(` ${name} `) && !/^\p{Lu}\p{Ll}/u.test(words);
 }
 
-/** Code blocks that follow each other and each have a title are tabs in some sites, with no other markup. */
+/**
+ * Whether the text is in another tab than the command. Some sites make tabs of adjacent code blocks that each have a
+ * title, with no other markup.
+ */
 function isInAnotherTab({ doc, command, place }: Candidate): boolean {
   const between = doc.slice(command.line, place.start).filter((line) => !/output|result/i.test(line));
   const ownFence = doc.slice(0, command.line).findLast((line) => FENCE_LINE.test(line)) ?? "";

@@ -22,8 +22,8 @@ const BLANK = /^[\s>#]*$/;
 const CLOSING_TAGS = /(<\/code>\s*)?<\/pre>.*$/i;
 
 /**
- * Each place in a block whose lines end in those of `documented`. The same text may stand in a command or in another
- * tab too, so only reading the edited doc tells which place is the output.
+ * Each place in a block whose lines end in those of `documented`. The same text may also appear in a command or in
+ * another tab, so the caller must edit the doc and read it back to tell which place is the output.
  */
 export function placesOf(doc: string[], block: Block, command: Command, documented: string): OutputPlace[] {
   const starts = Array.from({ length: block.endLine - command.line + 1 }, (_, offset) => command.line - 1 + offset);
@@ -57,7 +57,7 @@ function placeAt(doc: string[], start: number, wanted: string[], command: Comman
     rows.push({ text, lead });
   }
   const [first = "", last = ""] = [rows[0]?.lead, rows.at(-1)?.lead];
-  // The reader removes the indentation that all the lines share, though some of it may be the program's own.
+  // Reading a doc strips the indentation that all lines of output share, but some of it may be the program's own.
   const opening = doc.slice(command.line, start).findLast((line) => FENCE_LINE.test(line));
   const [margin = ""] = MARGIN.exec(opening ?? doc[command.line - 1] ?? "") ?? [];
   const isIndented = first === last && first.startsWith(margin) && /^\s+$/.test(first.slice(margin.length));
@@ -85,7 +85,7 @@ function leadOf(written: string | undefined, text: string): string | undefined {
 function isInPre(doc: string[], row: number): boolean {
   const isBorder = (line: string, at: number): boolean =>
     /<pre[\s>]/i.test(line) || (at < row && (/<\/pre>/i.test(line) || FENCE_LINE.test(line)));
-  // A tag behind a backtick is only spoken of.
+  // A `<pre>` after a backtick is quoted in prose, and opens nothing.
   return /^[^`]*<pre[\s>](?!.*<\/pre>)/i.test(doc.slice(0, row + 1).findLast(isBorder) ?? "");
 }
 

@@ -17,22 +17,26 @@ import { withoutDetails } from "./machine-details.ts";
 import { otherText } from "./other-text.ts";
 import { placesOf, withFreshLines } from "./output-place.ts";
 
-/** One block of a doc. `runs` has two runs of each of its commands that shows output, and `read` finds a text's blocks. */
+/**
+ * One block of a doc. `runs` has two runs of each of its commands that shows output, and `read` finds a text's blocks.
+ */
 export type StaleBlock = {
   position: number;
   runs: (Step[] | undefined)[];
-  /** What must not be written of this machine. */
+  /** This machine's names, addresses and folders, which must not be written into the docs. */
   details: string[];
   read(doc: string): Block[];
 };
 
-/** A doc with one block's output brought up to date. With a `doubt`, it takes a person to accept that. */
+/** A doc with one block's output brought up to date. If there is a `doubt`, a person must accept the change. */
 export type BlockUpdate = { doc: string; block: Block; outputs: OutputUpdate[]; doubt?: string };
 
 type Refusal = { reason: string };
 type CommandUpdate = { doc: string; expect(expected: string): string; isInDoubt: boolean };
 
-/** This folder's entry: rewrites a block's stale output to what its commands printed, or says why it is left as it is. */
+/**
+ * This folder's entry: rewrites a block's stale output to what its commands printed, or says why it is left as it is.
+ */
 export function updateBlock(original: string, stale: StaleBlock): BlockUpdate | Refusal {
   const { position, runs, read } = stale;
   const block = read(original)[position] as Block;
@@ -90,7 +94,10 @@ function updateCommand(doc: string, index: number, steps: Step[], stale: StaleBl
   return { reason: "the new output cannot be put where the old one stands" };
 }
 
-/** What an edited doc promises of one command, if all else in it reads as before. Output may end its block, or look like a command. */
+/**
+ * What the edited doc promises of one command. Undefined if the edit changed how anything else is read, which happens
+ * when new output closes its code block or looks like a command.
+ */
 function readBackOf(edited: string, before: Block[], index: number, stale: StaleBlock): Reading | undefined {
   const factsOf = (block: Block, at: number): unknown => ({
     skip: block.skip,

@@ -10,7 +10,10 @@ import { rewordedBlock, staleCitations } from "../check.ts";
 import { withFreshBlock } from "../update/edit-test.ts";
 import { blocksToSync, isUnedited, type TestPlace, testPlaces } from "./sync.ts";
 
-/** An edited test whose block has changed. `source` cites the new block, and `isSame` says that it runs and shows the same. */
+/**
+ * An edited test whose block has changed. `source` is the test with the new block cited. `isSame` says that the new
+ * block has the same commands and output as the old one.
+ */
 export type Follower = { file: string; source: string; cited: string; block: Block; isSame: boolean };
 
 /** Finds the new block of each edited test whose citation is stale. An unedited test is simply written again. */
@@ -33,7 +36,7 @@ export function followersOf(project: Project): Follower[] {
     );
   const groups = groupBy(stale, ({ text }) => citationKey(text));
   const sources = new Map(suite.map(({ file, source }) => [file, source]));
-  // Blocks that are the same are paired first, so that no looser pairing takes one.
+  // Blocks with the same commands and output are paired first, so that a merely similar test cannot take one.
   return [true, false].flatMap((isSame) =>
     groups.flatMap((group) => {
       const cited = group[0]?.text;
@@ -51,7 +54,10 @@ export function followersOf(project: Project): Follower[] {
   );
 }
 
-/** A similar block under the heading that the test is named for or, failing that, the only similar one. Any other may be a stranger. */
+/**
+ * The block that replaced a cited one: a similar block under the heading that the test is named for or, failing that,
+ * the only similar block. Any other match could be an unrelated example.
+ */
 function successorOf(cited: string, file: string | undefined, open: Block[], { suite }: Project): Block | undefined {
   const names = suite.find((one) => one.file === file)?.tests.map(({ name }) => name) ?? [];
   const similar = open.filter((block) => rewordedBlock(cited, [block]));
@@ -59,7 +65,7 @@ function successorOf(cited: string, file: string | undefined, open: Block[], { s
   return rewordedBlock(cited, named) ?? (similar.length === 1 ? similar[0] : undefined);
 }
 
-/** The project in which tests cite their new blocks where those are the same, and the tests that it still lacks. */
+/** The project once the followers with `isSame` cite their new blocks, and the tests that it still lacks. */
 export function placesAfter(
   project: Project,
   followers: Follower[],

@@ -8,7 +8,10 @@ import { lastingLines } from "../strength/stable.ts";
 
 const MOST_LINES = 300;
 
-/** All of a text that a test can rely on, from several runs: it has `...` for the rest. Gives nothing if little is left. */
+/**
+ * The part of a text that a test can rely on, judging by several runs, with `...` for the rest. Undefined if nothing
+ * fixed is left.
+ */
 export function recordedText(runs: string[], given: string): string | undefined {
   const lasting = lastingLines(runs, given);
   const lines = comparableLines(runs[0] ?? "", { exact: true }).map((line) => {

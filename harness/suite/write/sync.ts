@@ -10,7 +10,9 @@ import type { TriedBlock } from "../trial/protocol.ts";
 import { renderTest } from "./render-test.ts";
 import { testName } from "./test-name.ts";
 
-/** Where a block's test would be written. It `replaces` a file that holds an unedited test of the block's old wording. */
+/**
+ * Where a block's test would be written. It `replaces` a file that holds an unedited test of the block's old wording.
+ */
 export type TestPlace = { file: string; name: string; block: Block; replaces: boolean };
 
 /** A test that a trial has made, with its source. */
@@ -68,7 +70,7 @@ function withHeader(body: string): string {
   return `// Written by \`mapmend sync\`, which replaces it only while it is unedited (${shortHash(body)}).\n${body}`;
 }
 
-/** A formatted test whose header is right again, if it was before: formatting does not count as an edit. */
+/** Renews the hash in a formatted test's header, if the test was unedited before: formatting is not an edit. */
 export function withFreshHeader(before: string, formatted: string): string {
   const hash = HEADER.exec(formatted)?.[1];
   if (!hash || !isUnedited({ source: before })) return formatted;
