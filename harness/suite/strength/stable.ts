@@ -2,7 +2,7 @@ import { hostname, userInfo } from "node:os";
 import { escapeRegExp } from "../../system/text/quoting.ts";
 import { stableLines } from "../compare/volatile.ts";
 
-/** A kind of value that differs on another day or machine: how it looks, and what it might be there. */
+/** A kind of value that differs on another day or machine. `pattern` finds it, and `other` is a replacement for it. */
 export type ChangingValue = { name: string; pattern: string; other: string };
 
 const VERSION = "(?<![\\d.])(\\d+)(\\.\\d+\\.\\d+)(?!\\.?\\d)";
@@ -26,7 +26,10 @@ export function withoutValues(line: string, values: ChangingValue[]): string {
   return values.reduce((text, { pattern }) => text.replace(new RegExp(pattern, "gu"), "..."), line);
 }
 
-/** The lines of these runs' texts that are not blank, with `...` for all that could differ on another run, day or machine. */
+/**
+ * The lines of these runs' texts that are not blank, with `...` for all that could differ on another run, day or
+ * machine.
+ */
 export function lastingLines(runs: string[], given: string): string[] | undefined {
   const values = changingValues(given);
   return stableLines(runs)?.map((line) => withoutValues(line, values));
