@@ -175,7 +175,7 @@ function printResults(run: Pick<Run, "kind" | "tasks" | "mentions">, output: Out
     if (first) printTask(first);
     if (others.length > 0)
       detail(
-        `${count(others.length, "more example fails", "more examples fail")} in the same words: ${placesOf(others)}`,
+        `${count(others.length, "more example fails", "more examples fail")} in the same way: ${placesOf(others)}`,
       );
   }
 }

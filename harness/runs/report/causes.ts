@@ -74,15 +74,46 @@ export function groupTodos(tasks: Task[]): TodoGroup[] {
     .sort((a, b) => b.tasks.length - a.tasks.length);
 }
 
-/** Groups failing tests in which a command stopped with the same words on stderr. Each other test is a group of one. */
+/** Groups the failing tests that seem to have one cause: their commands stop with one error, or their output changed in one way. */
 export function groupFailures(tasks: Task[]): Task[][] {
-  const complaintOf = ({ id, evidence, slip }: Task): string => {
+  return groupBy(tasks, ({ id, slip, evidence: { before } }) => {
     // Each slip that is listed has a cause of its own.
-    const error = (!slip && evidence.before.error) || "";
-    const lines = error.startsWith("Expected `") ? (error.split(/^\$ /m).at(-1)?.match(/^! .*/gm) ?? []) : [];
-    return lines.join("\n").replace(/mapmend-test-\w+/g, "") || id;
-  };
-  return groupBy(tasks, complaintOf);
+    const error = (!slip && before.error) || "";
+    const isRefusal = !!before.verdict?.rule.startsWith("refused-");
+    const cause = error.startsWith("Expected `") ? complaintIn(error, isRefusal) : changeIn(error);
+    return cause.replace(/mapmend-test-\w+/g, "") || id;
+  });
+}
+
+/** What the last command printed, without the operands that it quotes. In a refusal, those words are the cause. */
+function complaintIn(error: string, isRefusal: boolean): string {
+  const [command = "", ...printed] = error.split(/^\$ /m).slice(1).at(-1)?.split("\n") ?? [];
+  const errors = printed.filter((line) => line.startsWith("! "));
+  const text = (errors.length > 0 ? errors : printed.filter((line) => line.startsWith("  "))).join("\n");
+  const operands = new Set(
+    isRefusal
+      ? []
+      : command
+          .split(/[\s"']+/)
+          .slice(1)
+          .filter((word) => !word.startsWith("-")),
+  );
+  return text.replace(/[\w./-]*[\w/]/g, (word) => (operands.has(word) ? "*" : word));
+}
+
+/** The words that a difference takes away, and those that it adds. */
+function changeIn(error: string): string {
+  const difference = error.split("\n- expected\n+ printed\n")[1]?.split("\n\nTranscript:\n")[0];
+  if (!difference) return "";
+  const [old = [], now = []] = [/(?<=^- ).*/gm, /(?<=^\+ ).*/gm].map((lines) =>
+    (difference.match(lines) ?? []).flatMap((line) => line.split(/\s+/)),
+  );
+  const only = (these: string[], those: string[]): string =>
+    [...new Set(these)]
+      .filter((word) => !those.includes(word))
+      .sort()
+      .join(" ");
+  return [only(old, now), only(now, old)].join("\n").replace(/^\n$/, "");
 }
 
 /** How much of the docs a test run checked, so that "no failure" is not taken for "all is well". */

@@ -1,7 +1,7 @@
 import { count } from "../../system/text/wording.ts";
 import type { Run } from "../store/schema.ts";
-import { describeNeeds, needOf } from "./needs.ts";
-import { type Label, tally } from "./summary.ts";
+import { needOf } from "./needs.ts";
+import { describeNeeds, type Label, tally } from "./summary.ts";
 
 /** What happened, in brief. `fixes` counts those to the program and to its docs. */
 export function headlineOf(run: Run, fixes: number): string {

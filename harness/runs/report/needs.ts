@@ -1,6 +1,5 @@
 import { specialCaseIn } from "../../proof/findings.ts";
 import { isAccepted } from "../../proof/outcome.ts";
-import { count } from "../../system/text/wording.ts";
 import type { Run, Task } from "../store/schema.ts";
 
 /** Why a task of a night needs a person: its own outcome, or that its proven work is held back or could not be integrated. */
@@ -18,8 +17,4 @@ export function needOf(task: Task, { kind, integration }: Pick<Run, "kind" | "in
   if (!isAccepted(outcome) || reason === DROPPED || integration?.dropped.includes(id)) return undefined;
   if (specialCaseIn(task) && !integration?.kept?.includes(id)) return "held back";
   return reason && reason !== ALREADY_THERE ? "left out" : undefined;
-}
-
-export function describeNeeds(amount: number): string {
-  return count(amount, "task needs you", "tasks need you");
 }

@@ -76,3 +76,7 @@ export function describeUnreadable({ id, unreadableLines = [] }: Pick<Run, "id" 
   const lines = `${unreadableLines.length > 1 ? "Lines" : "Line"} ${unreadableLines.slice(0, 10).join(", ")}`;
   return `${lines} of reports/${id}/journal.jsonl cannot be read, so the run may lack an outcome or a cost. A crash or a full disk can do that.`;
 }
+
+export function describeNeeds(amount: number): string {
+  return count(amount, "task needs you", "tasks need you");
+}

@@ -64,10 +64,9 @@ describe("a night's report", () => {
     const page = await open();
     expect(await page.textContent("h1")).toBe("3 fixes are proven, and 3 tasks need you.");
     expect(await texts(page, "h2")).toEqual([
+      "Needs you",
       "Proven fixes",
       "Changed promises",
-      "Blocked",
-      "Rejected or failed",
       "Escalations",
       "All tasks",
     ]);
@@ -115,11 +114,11 @@ describe("a night's report", () => {
   test("fixes are dropped by keyboard or mouse, and the command follows", async () => {
     const page = await open();
     const [sorting, rounding] = ["sorting", "rounding"].map((name) => taskNamed(run, name).id);
-    for (const key of "jjd") await page.keyboard.press(key);
+    for (const key of "jjjjjd") await page.keyboard.press(key);
     await page.getByRole("button", { name: "Drop Keep the sort order" }).click();
     await page.reload();
     expect(await page.textContent(".copyable code")).toBe(
-      `mapmend integrate ${run.id} --drop ${rounding} --drop ${sorting}`,
+      `mapmend integrate ${run.id} --drop ${sorting} --drop ${rounding}`,
     );
   });
 

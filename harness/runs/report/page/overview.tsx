@@ -1,9 +1,8 @@
 import type { JSX } from "preact";
 import { percentCovered, showPercent } from "../../../suite/coverage/figures.ts";
 import { count } from "../../../system/text/wording.ts";
-import { describeNeeds } from "../needs.ts";
 import type { Overview } from "../report-data.ts";
-import { costOf, describeUnreadable, LABELS } from "../summary.ts";
+import { costOf, describeNeeds, describeUnreadable, LABELS } from "../summary.ts";
 import { signOf, toneOf } from "./badges.tsx";
 import { Section } from "./controls.tsx";
 import { formatDuration, formatTime } from "./format.ts";
