@@ -76,13 +76,16 @@ export async function overviewOf(
   };
 }
 
-/** One way of counting fixes serves the whole page. This sentence relates that count to the count of tests. */
+/** One fix may repair several tests, so where the two counts differ, this says both. */
 function describeGains(run: Run, fixes: Fix[]): string {
   const repaired = new Set(fixes.flatMap(({ tasks }) => tasks)).size;
-  const { fixture } = run;
+  const { fixture, strength, integration, tasks } = run;
+  const caught = tasks.flatMap(({ outcome, catches = [] }) => (isAccepted(outcome) ? catches : [])).length;
   return [
     repaired > fixes.length && `The ${fixes.length === 1 ? "fix repairs" : "fixes repair"} ${count(repaired, "test")}.`,
+    strength && "mapmend planted faults, to see whether the tests notice.",
     describeStrength(run),
+    !integration && caught > 0 && `The improved tests catch ${caught} more.`,
     fixture &&
       `An agent wrote the fixture in ${fixture.folder}/, with which ${count(fixture.judged, "more example")} can be judged.`,
   ]

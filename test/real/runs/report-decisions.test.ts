@@ -1,7 +1,7 @@
 import { appendFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { pathToFileURL } from "node:url";
-import { afterAll, beforeAll, describe, expect, onTestFinished, test } from "vitest";
+import { afterAll, beforeAll, describe, expect, onTestFinished, test, vi } from "vitest";
 import { launchBrowser, openPage } from "../../support/browser.ts";
 import { Project, session, showProject, taskNamed, temporaryFolder } from "../../support/project.ts";
 import { scriptedAgent } from "../../support/scripted-agent.ts";
@@ -41,7 +41,7 @@ describe("a night with an honest fix and a special case", () => {
 
   beforeAll(async () => {
     const mapping = project.json(["map", "--all", "--integrate"]);
-    await expect.poll(() => project.newestRun(), { timeout: 120_000 }).toBeDefined();
+    await vi.waitUntil(() => project.newestRun(), { timeout: 120_000, interval: 200 });
     server = await serve(project);
     context = await browser.newContext({ viewport: { width: 1280, height: 800 } });
     page = await openPage(context, server.url);

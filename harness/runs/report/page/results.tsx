@@ -25,7 +25,7 @@ export function Results({ overview, review }: Props): JSX.Element {
   return (
     <>
       {needs.length > 0 && (
-        <Section title="Needs you" note="The branch has no fix for these.">
+        <Section title="Needs you" note="No fix for these is on the branch.">
           <TaskList name="needs" rows={needs} causes={causes} first={FIRST_NEEDS} />
         </Section>
       )}
@@ -38,7 +38,10 @@ export function Results({ overview, review }: Props): JSX.Element {
       />
       {integration && <Branch integration={integration} rowOf={rowOf} />}
       {promises.length > 0 && (
-        <Section title="Changed promises" note="Documented output changed. Check that none blesses a bug.">
+        <Section
+          title="Changed promises"
+          note="These change the output that the docs show. Check that each new output is right."
+        >
           <ExpandableList name="promises" items={promises} first={8}>
             {({ task, detail }) => <LinkRow key={detail} task={task} title={nameOf(task)} text={detail} />}
           </ExpandableList>
