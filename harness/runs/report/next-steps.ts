@@ -40,7 +40,7 @@ function branchSteps({ rows, integration, base, start }: Overview, { command, ha
   const work = rows.filter(({ label }) => label === "fixed" || label === "improved");
   if (!integration)
     return work.length > 0 || start !== base
-      ? [{ text: "Put the new tests and the work that you keep on a branch:", command }]
+      ? [{ text: "Put the work that you keep on a branch:", command }]
       : [];
   const { branch, commits, leftOut, onto, pullRequest, mergedAs } = integration;
   if (hasChanges) return [{ text: "The branch does not have your latest choices. Build it again:", command }];
