@@ -40,6 +40,6 @@ function linesOf({ branch, commit, witnesses, fixes, findings, cost }: Audit): s
       ? [`Of ${count(findings.length, "review finding")}, ${addressed.length} led to a change.`]
       : []),
     ...addressed.map(({ kind, summary }) => `  ${kind}  ${firstLine(summary)}`),
-    ...(price ? [`A kept fix cost ${price}.`] : []),
+    ...(price ? [`On average, each fix that was kept cost ${price}.`] : []),
   ];
 }

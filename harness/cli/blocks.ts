@@ -37,7 +37,7 @@ export function warningsOn(blocks: Block[]): string[] {
   const known = "Use skip, run, output, not-output, varies, file NAME or exit N.";
   return blocks.flatMap((block) => [
     ...unknownDirectives(block.directives).map(
-      (text) => `${locationOf(block)}: "mapmend: ${text}" is no directive. ${known}`,
+      (text) => `${locationOf(block)}: "mapmend: ${text}" is not a directive that mapmend knows. ${known}`,
     ),
     ...(block.skip ? [] : commandsToRun(block)).flatMap(({ line, problem }) =>
       problem?.includes("typographic") ? `${block.doc}:${line}: ${problem}.` : [],

@@ -40,7 +40,8 @@ export async function confirmUnconfined({ reason, remedy }: Obstacle, flags: Fla
     throw new UserError("Nothing was run. To run it in a container, add --sandbox container.", { exitCode: 1 });
   await writeAtomically(file, `${answer}\n${root}\n`).then(
     () => console.error(`To be asked again, delete ${file}`),
-    (error: unknown) => console.error(`The answer could not be kept. ${messageOf(error)}`),
+    (error: unknown) =>
+      console.error(`Your answer could not be saved, so you will be asked again. ${messageOf(error)}`),
   );
   return answer;
 }

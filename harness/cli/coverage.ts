@@ -24,7 +24,10 @@ export function run(flags: JsonFlag & { min?: string; sandbox?: string }): Promi
         );
       const listed = count(items.length, "command or flag", "commands and flags");
       if (items.length > 0) output.info(`${name}: of ${listed}, ${describeItems(items)}.`);
-      else output.info(`${name}: not measured, as its help ${notes[0] ? "cannot be read" : "lists nothing to show"}.`);
+      else
+        output.info(
+          `${name}: not measured, as its help ${notes[0] ? "cannot be read" : "lists no commands or flags"}.`,
+        );
     }
     output.info(`\nReport: ${displayPath(reportFile)}`);
     output.document(coverageOf(run));

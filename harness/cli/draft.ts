@@ -28,7 +28,8 @@ export function run(flags: JsonFlag & { agent?: string; missing?: boolean }): Pr
         output.info(withoutControls(`    $ ${command}\n      expected: ${expected}\n      but: ${actual}`));
     }
     const guesses = drafts[0]?.wrongGuesses ?? [];
-    if (guesses.length > 0) output.info("The calls that the program refused show where its interface confuses:");
+    if (guesses.length > 0)
+      output.info("The program refused these commands, which shows where its interface may confuse users:");
     for (const guess of guesses) output.info(`  ${withoutControls(describeGuess(guess))}`);
     if (drafts.length > 0 && drafts.every(({ patch }) => !patch)) process.exitCode = 1;
   });

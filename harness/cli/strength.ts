@@ -25,7 +25,9 @@ export function run(filter: string | undefined, flags: JsonFlag & { min?: string
     for (const { text, test } of measured.brittle) print("brittle", `"${test.name}" fails with ${text}.`, test.file);
     output.info(describeScore(measured));
     if (measured.notPassing > 0)
-      output.info(`${count(measured.notPassing, "test does", "tests do")} not pass, so nothing was planted there.`);
+      output.info(
+        `${count(measured.notPassing, "test does", "tests do")} not pass, so no faults were planted for ${measured.notPassing === 1 ? "it" : "them"}.`,
+      );
     output.document({ ...measured, faults });
 
     if (min === undefined || percentCaught(measured) >= min) return;

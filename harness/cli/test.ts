@@ -67,11 +67,11 @@ async function printRun(
   printResults(run, output, flags);
   if (run.tasks.some(({ mentions }) => mentions))
     output.info(
-      `\nIf the docs are right to say that, add the name after "stale mentions of" to "dismissed" in ${CONFIG_FILE}.`,
+      `\nIf the docs are right as they are, take the name that follows "stale mentions of" above, and add it to "dismissed" in ${CONFIG_FILE}.`,
     );
   if (run.tasks.some(({ slip }) => slip))
     output.info(
-      `\n\`mapmend sync --unhappy\` writes the test of each slip. If one is no fault, add its name to "dismissed" in ${CONFIG_FILE}.`,
+      `\n\`mapmend sync --unhappy\` writes a test for each slip (a mistake that a user could make). If the program handles one as it should, add its name to "dismissed" in ${CONFIG_FILE}.`,
     );
   if (groupTodos(run.tasks).some(({ tasks, isSuppliable }) => isSuppliable && tasks.length >= SEVERAL)) {
     const folder = `${project.config.tests.dir}/${FIXTURE_FOLDER}`;

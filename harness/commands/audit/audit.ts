@@ -125,7 +125,7 @@ async function withPullState(run: Run, invocation: Invocation, known: GitHubTarg
     await folder.save();
     return folder.run;
   } catch (error) {
-    invocation.logger.warn(`Whether #${number} is still open could not be found out. ${describeFailure(error)}`);
+    invocation.logger.warn(`mapmend could not find out whether #${number} is still open. ${describeFailure(error)}`);
     return run;
   }
 }

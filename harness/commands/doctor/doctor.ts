@@ -83,7 +83,7 @@ async function* checkLogins(
         ...Object.keys(resolvedAgent.credentials.files).map((path) => `~/${path}`),
       ];
       return sources.length > 0
-        ? `${agent} uses ${sources.join(", ")}. Only a run can tell whether it is accepted`
+        ? `${agent} uses ${sources.join(", ")}. Only a run can tell whether that login is accepted`
         : `${agent} needs none`;
     });
   }
@@ -156,7 +156,7 @@ function describeConfinement(exposed: string[] = []): string {
 
 function checkBash(): CheckResult[] {
   const { oldVersion } = examplesBash();
-  const detail = `The newest bash here is ${oldVersion}, so examples that use \`|&\`, \`&>>\`, \`{01..03}\` or another feature of bash 4 wait. Install a newer one: \`brew install bash\`.`;
+  const detail = `The newest bash here is ${oldVersion}, so examples that use \`|&\`, \`&>>\`, \`{01..03}\` or another feature of bash 4 cannot be checked. Install a newer one: \`brew install bash\`.`;
   return oldVersion ? [{ name: "bash", status: "warning", detail }] : [];
 }
 

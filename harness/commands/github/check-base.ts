@@ -52,7 +52,7 @@ export async function checkBase(
   const behind = tip ? await countCommits(checkout, onto, tip) : 0;
   if (behind > 0)
     logger.warn(
-      `${start}, which is ${count(behind, "commit")} behind ${upstream}, and was not checked with those. To build on the newest: \`git fetch\`, then ${rebuild(upstream)}`,
+      `${start}, which is ${count(behind, "commit")} behind ${upstream}, and was not checked with the newer commits. To build on the newest: \`git fetch\`, then ${rebuild(upstream)}`,
     );
   return named;
 }

@@ -36,7 +36,7 @@ export async function publish(folder: RunFolder, target: PublishTarget, invocati
       `The run ${run.id} opened no pull request, because ${own[0].html_url} is still open.`,
     );
     return logger.info(
-      `${own[0].html_url} is still open, so nothing was pushed. The next map keeps this work. To open a second, add --another.`,
+      `${own[0].html_url} is still open, so nothing was pushed. The next \`mapmend map\` keeps this work. To open a second pull request, add --another.`,
     );
   }
 

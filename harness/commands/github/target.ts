@@ -60,7 +60,7 @@ export async function requireGitHub(invocation: GitHubContext, neededBy: string)
   const { remote, upstream, github } = await findDestination(invocation, neededBy);
   if (github) return { remote, upstream, github };
   throw new UserError(
-    `${neededBy} works only with GitHub, and ${remote.name} is not there. For GitHub Enterprise, set "github.apiUrl" in ${CONFIG_FILE}.`,
+    `${neededBy} works only with GitHub, and ${remote.name} is not on GitHub. For GitHub Enterprise, set "github.apiUrl" in ${CONFIG_FILE}.`,
   );
 }
 

@@ -36,7 +36,7 @@ export async function packInto(root: string): Promise<PackageAddress> {
   });
   if (error)
     throw new UserError(
-      `tar could not pack mapmend into ${PACKED}: ${stderr.trim() || error.message}\nName an address with --from instead.`,
+      `tar could not pack mapmend into ${PACKED}: ${stderr.trim() || error.message}\nInstead, use --from to say where the workflow should install mapmend from.`,
       { cause: error, exitCode: 1 },
     );
   return { address: `./${PACKED}`, kind: "file" };

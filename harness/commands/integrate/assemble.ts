@@ -63,7 +63,7 @@ async function applyContribution(
       : "newer commits";
   const conflict = `It conflicts with ${names} in ${stacked.conflicts.join(", ")}`;
   if (!fixKey && changesPromise(contribution) && conflicting.some((other) => other.fixKey))
-    return `${conflict}, and a fix wins over a changed promise.`;
+    return `${conflict}, and a fix to the program wins over a change to what the docs promise.`;
 
   const resolution = await resolveConflict(contribution, conflicting, state, stacked, context);
   if ("refusal" in resolution) return `${conflict}, and ${resolution.refusal}.`;

@@ -23,7 +23,7 @@ export async function ownTip(checkout: Repository, run: string, branch: string):
     [`refs/heads/${branch}`, runRef(run, "integrated")].map((ref) => resolveCommit(checkout, ref)),
   );
   if (tip === undefined || tip === left) return tip;
-  const message = `${branch} has commits that mapmend did not make, so it is left as it is. To build it again, keep yours with \`git branch --move ${branch} NAME\`.`;
+  const message = `${branch} has commits that mapmend did not make, so it is left as it is. To keep those commits, rename the branch with \`git branch --move ${branch} NAME\`. Then integrate again.`;
   throw new UserError(message, { exitCode: 1 });
 }
 

@@ -15,7 +15,7 @@ export type RegressionCheck = { (applied: AppliedChange[]): Promise<string | und
 export type Breakage = { unbuildable?: string; broken: Measurement[] };
 
 const BORROWED_SETUP =
-  "The branch was checked with what setup made of the base, since setup cannot be run again without a token or the network.";
+  "The branch was checked with the files that setup made for the starting commit, since setup cannot be run again without a token or the network.";
 
 export function stateOf(applied: AppliedChange[], { start }: IntegrationContext): string {
   return applied.at(-1)?.state ?? start;

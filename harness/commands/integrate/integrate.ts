@@ -66,11 +66,11 @@ export async function integrateRun(
   const { id, kind, base: mapped, start, baseBranch } = folder.run;
   if (kind !== "map")
     throw new UserError(
-      `${id} is not a run of \`mapmend map\`, so it has nothing to integrate. Name one that is, or none for the newest.`,
+      `${id} is not a run of \`mapmend map\`, so it has nothing to integrate. Name a run of \`mapmend map\`, or leave the run out to use the newest.`,
     );
   const [dropped = [], kept = []] = [drop, keep].map((names) => names.map((name) => folder.agentId(name)));
   const both = kept.find((task) => dropped.includes(task));
-  if (both) throw new UserError(`${both} is named with both --keep and --drop. Give it one of them.`);
+  if (both) throw new UserError(`${both} is named with both --keep and --drop. Use only one of the two flags for it.`);
   const unproven = kept.find((task) => !folder.hasTask(task) || !isAccepted(folder.task(task).outcome));
   if (unproven)
     throw new UserError(
@@ -81,7 +81,7 @@ export async function integrateRun(
       `The commits of the run ${id} are not in this repository. Fetch refs/mapmend/${id}/* from where it ran.`,
     );
   const base = await resolveCommit(checkout, onto ?? mapped);
-  if (!base) throw new UserError(`"${onto}" is no commit of this repository. Give --onto a branch or a commit.`);
+  if (!base) throw new UserError(`"${onto}" is not a commit of this repository. Give --onto a branch or a commit.`);
   const destination = pr ? await findDestination(invocation, "--pr") : undefined;
   const branch = await branchOf(folder.run, checkout, destination?.remote);
   await ownTip(checkout, id, branch);

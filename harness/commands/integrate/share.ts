@@ -21,7 +21,7 @@ export async function shareRepeats(assembly: Assembly, context: IntegrationConte
   if (repeaters.length < FEWEST_REPEATS) return assembly;
   const without = (why: string): Assembly => {
     integrator.note(
-      `${count(repeaters.length, "task")} repeated one change. It stays repeated, because ${why.replace(/\.$/, "")}.`,
+      `${count(repeaters.length, "task")} repeated one change. The copies were not merged into one shared change, because ${why.replace(/\.$/, "")}.`,
     );
     return assembly;
   };
@@ -38,7 +38,7 @@ export async function shareRepeats(assembly: Assembly, context: IntegrationConte
   });
   const terms = { start: assembly.tip, isFollowUp: true };
   const reply = await integrator.ask("share", [await treeOf(scratch, assembly.tip)], assembly.tip, taskInput, terms);
-  if (!reply?.tip) return without(reply ? "the integrator left it" : integrator.noReplyReason);
+  if (!reply?.tip) return without(reply ? "the integrator made no such change" : integrator.noReplyReason);
 
   const { violations, marks, commits } = await prove(proofContext, { ...terms, tip: reply.tip });
   const tip = await squash(context, assembly.tip, commits.at(-1)?.sha ?? assembly.tip);

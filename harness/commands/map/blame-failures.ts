@@ -30,7 +30,9 @@ export async function blameFailures(
   const late = broken.filter((test) => !test.blame);
   return async (folder) => {
     stop.abort(
-      new Error("The agents had ended. The next night goes on from there, and so does `mapmend test --blame`."),
+      new Error(
+        "The agents had ended. To continue the search, run `mapmend test --blame`. The next `mapmend map` also continues it.",
+      ),
     );
     await searching;
     await remember(folder, memory);

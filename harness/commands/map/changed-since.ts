@@ -16,7 +16,7 @@ export async function changedSince(
 ): Promise<(test: MeasuredTest) => boolean> {
   const commit = await resolveCommit(checkout, ref);
   if (!commit)
-    throw new UserError(`"${ref}" is no commit of this repository. Give --since a branch, a tag or a commit.`);
+    throw new UserError(`"${ref}" is not a commit of this repository. Give --since a branch, a tag or a commit.`);
   const then = await readCommitContents(scratch, commit, config);
   const changes = await changesBetween(scratch, commit, base);
   const files = new Set(affectedFiles(then, { commit: base, blocks, suite }, changes, config.tests));

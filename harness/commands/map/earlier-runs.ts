@@ -20,7 +20,7 @@ type RunHistory = { latest: Map<string, EarlierTask>; settled: Map<string, Earli
 
 const MOST_RUNS_READ = 30;
 const MOST_DECLINED = 50;
-const MISSES_NOTHING = "It misses no fault, so it got no agent.";
+const MISSES_NOTHING = "The test misses none of the planted faults, so it got no agent.";
 
 /**
  * Makes each test's task. If an agent has already worked on the same test and failure, the task reuses that outcome, or

@@ -94,7 +94,7 @@ export async function reproduceEscalations({ folder: { run }, job, workers }: Ta
       return { evidence: "Its command was not run: it is not one that mapmend would run from the docs." };
     if (!ranProgram(result)) return { evidence: "Its command does not call the program." };
     if (result.status !== "fail")
-      return { evidence: "It does not reproduce: its command did as the agent says that it should." };
+      return { evidence: "It does not reproduce: its command already behaves the way the agent says it should." };
     return { evidence: cutMiddle(failureMessage(result) ?? "", 1500), test: { file, source } };
   };
   return all.map((one) => ({

@@ -122,7 +122,7 @@ async function proveFixture(
     ];
   };
   const [[then, programsThen], [now, programsNow]] = [await measure(before), await measure(completed)];
-  if (programsThen !== programsNow) return "It puts something else in the program's place.";
+  if (programsThen !== programsNow) return "With it, the examples would run something else in the program's place.";
   const lost = [...then].find(([name, status]) => status !== "todo" && now.get(name) !== status);
   if (lost) return `With it, ${lost[0]} no longer ${lost[1] === "pass" ? "passes" : "fails"}.`;
   const judged = [...then].flatMap(([name, status]) =>

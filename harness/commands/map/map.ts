@@ -90,7 +90,7 @@ async function runTasks(
 
 async function stoppedInTime(folder: RunFolder, { logger, notifier }: Invocation): Promise<TasksResult> {
   if (folder.run.tasks.length === 0)
-    logger.warn("--until came before the tests had been measured, so no agent was started.");
+    logger.warn("The time given with --until came before the tests had been measured, so no agent was started.");
   if (folder.run.status !== "done") folder.setStatus("stopped", TIME_IS_UP.reason);
   await folder.save();
   await writeReport(folder);

@@ -77,7 +77,7 @@ async function tendPull(context: PullContext): Promise<PullStatus> {
   if (pull.labels.some(({ name }) => name === HANDOVER_LABEL))
     return {
       state: "needs-a-person",
-      detail: `It is labelled ${HANDOVER_LABEL}. Remove that to hand it back.`,
+      detail: `It is labelled ${HANDOVER_LABEL}. Remove that label to hand it back to mapmend.`,
       isOld: true,
     };
   const fetch = (from: Remote, branch: string, name: string): Promise<string> =>
@@ -106,7 +106,7 @@ async function tendPull(context: PullContext): Promise<PullStatus> {
   // GitHub lets nobody approve their own pull request, and one that was opened with your token is your own.
   if (!isApproved && options.merge && pull.user?.type !== "Bot" && !github.fork)
     invocation.logger.info(
-      `#${pull.number} is ${pull.user?.login}'s own, who can approve it with the comment: /approve ${pull.head.sha.slice(0, 12)}`,
+      `#${pull.number} was opened by ${pull.user?.login}, and GitHub lets nobody approve their own pull request. They can instead approve it with the comment: /approve ${pull.head.sha.slice(0, 12)}`,
     );
   if (isApproved && !knowsWriters)
     return {

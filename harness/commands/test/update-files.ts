@@ -51,7 +51,10 @@ export async function saveAll(rewrites: Rewrite[], root: string): Promise<void> 
     } catch (cause) {
       // The old text still fits on a full disk, since the file has not been shortened.
       await overwrite(join(root, doc), saved);
-      throw new UserError(`${doc} could not be written, and is as it was: ${messageOf(cause)}`, { cause, exitCode: 1 });
+      throw new UserError(`${doc} could not be written, so it is unchanged: ${messageOf(cause)}`, {
+        cause,
+        exitCode: 1,
+      });
     }
   }
 }

@@ -65,7 +65,11 @@ async function applyTask(
   const isUseful =
     outcome === "fixed" || outcome === "improved" || (outcome === "blocked" && before === "todo" && after === "fail");
   if (!tip || !isUseful)
-    return (outcome === "blocked" ? claim?.summary : undefined) ?? reasons[0] ?? "The run stopped first.";
+    return (
+      (outcome === "blocked" ? claim?.summary : undefined) ??
+      reasons[0] ??
+      "The run stopped before the agent had finished."
+    );
 
   const changes = await changesBetween(scratch, base, tip);
   const stray = changes.find(({ path, mode }) => !path.startsWith(`${config.tests.dir}/`) || mode === "120000");
@@ -77,5 +81,5 @@ async function applyTask(
   );
   if ((now?.length ?? 0) > (then?.length ?? 0)) return "With the agent's change, `mapmend check` fails.";
   const edited = await applyToCheckout(job, changes);
-  return edited && `${edited} has changed meanwhile.`;
+  return edited && `${edited} was changed while the agent was working.`;
 }

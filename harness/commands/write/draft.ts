@@ -107,7 +107,9 @@ async function draftDoc(request: DraftRequest, helps: Help[], before: Project, t
   const examples = config.tests.runner === "vitest" ? await runNewBlocks(doc, before, after, commit, taskRunner) : [];
   const edited = await applyToCheckout(job, changes);
   if (edited)
-    return refused(`It has changed meanwhile. \`mapmend agent pull ${id} --run ${folder.run.id}\` shows the draft.`);
+    return refused(
+      `The doc was changed while the agent was working. \`mapmend agent pull ${id} --run ${folder.run.id}\` shows the draft.`,
+    );
   const patch = folder.taskFile(id, "draft.patch");
   await folder.write(patch, `${await patchBetween(scratch, base, commit)}\n`);
   return { doc, patch, examples, mistakes, stillMissing: missing && stillMissing(missing, helps, after) };

@@ -34,9 +34,9 @@ const PROGRESS_INTERVAL = 10_000;
 const LONGEST_DIFF = 12_000;
 const NOTES = {
   flaky: "It passes only on some runs, so no commit is blamed.",
-  skip: "No earlier commit that was tried sets up, builds and starts.",
+  skip: "At every earlier commit that was tried, the program could not be set up, built or started.",
   unfetched: "The search needs files that this partial clone has not fetched. Clone without --filter.",
-  shallow: "The search ended where this shallow clone does. Run `git fetch --unshallow`.",
+  shallow: "The search reached the oldest commit in this shallow clone. Run `git fetch --unshallow`.",
 };
 
 export function isBroken({ measurement, issue }: MeasuredTest): boolean {

@@ -57,7 +57,7 @@ export async function withHistoryControl(
 async function tryWhereWritten(groups: Suspect[][], job: Job, workers: Workers): Promise<void> {
   const { scratch, base, config } = job;
   const suspects = groups.flat();
-  job.logger.phase("Trying examples whose output differs at the commits that wrote them");
+  job.logger.phase("Some examples print different output now. Trying each at the commit that wrote it");
   const commit = await commitTests(
     suspects.map(({ test }) => test),
     base,

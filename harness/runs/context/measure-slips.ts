@@ -54,13 +54,15 @@ export async function slipTestsOf(
     measure({ commit, files: [], runs: 1, slips }),
   );
   if (!result) {
-    logger.warn("No slip was tried. Slips run only confined, which takes Linux, bubblewrap and no --in-place.");
+    logger.warn(
+      "No slip was tried. Slips run only confined, which needs Linux and bubblewrap, and does not work with --in-place.",
+    );
     return [];
   }
   const { findings, refusals, tried, untried } = result;
   const left = findings.length - findings.slice(0, most).length;
   const notes = [
-    untried > 0 && `${untried} more did not fit the time allowed.`,
+    untried > 0 && `${untried} more could not be tried in the time allowed.`,
     left > 0 && `${left} of them ${left === 1 ? "waits" : "wait"} for another night; --max-causes changes that.`,
   ];
   logger.info(

@@ -7,7 +7,7 @@ import { resolveAgent } from "./resolve-agent.ts";
 export async function requireModel({ file, checkout }: Invocation, role: Role, command: string): Promise<void> {
   if (settingsOf(file, role).agent.name === "builtin") {
     throw new UserError(
-      `This takes an agent with a model, and the builtin one has none. Try: mapmend ${command} --agent claude`,
+      `This command needs an agent with a model, and the builtin one has none. Try: mapmend ${command} --agent claude`,
     );
   }
   await resolveAgent(file, role, checkout.path);

@@ -43,7 +43,9 @@ export async function verifyStart(
   const named = TOOLS.filter(({ output }) => output.test(failure));
   const tools = named.length > 0 ? named : TOOLS.filter((tool) => paths.some((path) => tool.config.test(path)));
   const how = tools.length > 0 ? `: add ${tools.map(({ advice }) => advice(dir)).join(", and ")}` : "";
-  const orFormat = proofContext.config.format ? "" : ` If it checks layout, set "format" in ${CONFIG_FILE} instead.`;
+  const orFormat = proofContext.config.format
+    ? ""
+    : ` If that check is about code formatting, set "format" in ${CONFIG_FILE} instead.`;
   throw new UserError(
     `With the generated tests alone, ${failure}\nExclude ${dir}/**/*.mapmend.ts from that check${how}.${orFormat} ${next}`,
     { exitCode: 1 },

@@ -14,7 +14,7 @@ export type TodoGroup = {
 
 type NeedKind = { pattern: RegExp; several: string; advice: string };
 
-const ARRANGE = "`mapmend sync --agent` has an agent arrange it.";
+const ARRANGE = "`mapmend sync --agent` has an agent set up what is missing.";
 
 const KINDS: NeedKind[] = [
   {

@@ -22,7 +22,8 @@ export function describeSlip({ cause, others }: NonNullable<Task["slip"]>): stri
 
 /** The rule that decided a test's result, and what it saw. */
 export function explainVerdict({ evidence: { before }, test, slip }: Pick<Task, "evidence" | "test" | "slip">): string {
-  if (slip) return `The slip was derived from the example that it cites. Its harm: ${slip.harm}.`;
+  if (slip)
+    return `This slip is a mistake that a user could make in the example that the test cites. Its harm: ${slip.harm}.`;
   const { verdict, checked } = before;
   if (!verdict) return `Decided by the test in ${test.file}${checked ? `: ${CHECKED_LABELS[checked]}` : ""}.`;
   return [`Rule ${verdict.rule}. ${verdict.evidence}`, verdict.mend ?? []].flat().join("\n");

@@ -213,7 +213,7 @@ export async function isDamaged(root: string, id: string): Promise<boolean> {
 }
 
 export function describeDamaged(id: string): string {
-  return `The run ${id} is damaged: neither its journal nor its run.json can be read. Its commits, if any, are under refs/mapmend/${id}/. \`mapmend clean\` removes it if there are none.`;
+  return `The run ${id} is damaged: neither its journal nor its run.json can be read. Its commits, if any, are under refs/mapmend/${id}/. \`mapmend clean\` removes the run if it has no commits.`;
 }
 
 /** Yields the runs of one kind, newest first. Runs made by a newer mapmend are skipped. */

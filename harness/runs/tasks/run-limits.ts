@@ -73,7 +73,7 @@ export class RunLimits {
     const advice =
       "usd" in budget
         ? "no cost, so a budget in dollars cannot be kept. Give it in tokens"
-        : "no tokens, so the budget cannot be kept. Use --until";
+        : "no tokens, so the budget cannot be kept. Use --until to limit the run by time instead";
     this.halt({ kind: "fault", reason: `The ${agent} agent reports ${advice}.` });
   }
 

@@ -173,7 +173,7 @@ export class TaskRunner {
   async stop(id: string): Promise<void> {
     if (!this.#busy.has(id))
       throw new UserError(
-        `${id} is not at work, so there is nothing to stop. \`mapmend agent list\` shows which agents are.`,
+        `${id} is not at work, so there is nothing to stop. \`mapmend agent list\` shows which agents are working.`,
       );
     await this.context.dispatcher.stop(id);
   }
@@ -232,7 +232,7 @@ export class TaskRunner {
       folder.updateTask(task.id, {
         ...task,
         messages,
-        reasons: [`Later work was ${outcome}, so this stands. ${reasons.join(" ")}`],
+        reasons: [`Later work was ${outcome}, so the earlier, proven work is kept. ${reasons.join(" ")}`],
       });
     });
   }

@@ -67,7 +67,9 @@ export function slurmBackend(config: SandboxConfigOf<"slurm">, logger: Logger): 
     const table = await runCommand(["sinfo", "--noheader", "--all", "--format=%P|%l"]).catch(() => "");
     const seconds = timeLimitIn(table, partitions);
     if (seconds * 1000 < parseDuration(config.lifetime))
-      logger.info(`The partition allows a job ${seconds / 60} minutes, so sandboxes are replaced that often.`);
+      logger.info(
+        `The partition allows a job to run for ${seconds / 60} minutes, so sandboxes are replaced that often.`,
+      );
     return seconds;
   };
 
@@ -86,7 +88,9 @@ export function slurmBackend(config: SandboxConfigOf<"slurm">, logger: Logger): 
         ];
         const reply = await runCommand(["sbatch", ...flags, ...config.args], {
           input: `#!/bin/sh\nexec ${main.map(shellQuote).join(" ")}\n`,
-          advice: login ? "" : 'Where this machine is no client of the cluster, name a login node as "sandbox.host".',
+          advice: login
+            ? ""
+            : 'If this machine cannot submit jobs to the cluster, name a login node as "sandbox.host".',
         });
         id = /^\d+/m.exec(reply)?.[0] ?? "";
         const job = await pollJob(

@@ -89,7 +89,7 @@ async function variablesForSetup({ scratch, base, config, logger }: PoolJob): Pr
   const named = Object.entries(variables).filter(([name]) => !(name in passed));
   for (const [name] of named.filter(([one, value]) => value === "" && process.env[one]))
     logger.warn(
-      `The registry settings name ${name}, but setup gets no GitHub token unasked. Put one that can only read packages in a variable of its own, and list that under "env".`,
+      `The registry settings name ${name}, but mapmend does not pass a GitHub token to setup by default. Put a token that can only read packages in a variable of its own, and list that under "env".`,
     );
   return Object.fromEntries(named);
 }

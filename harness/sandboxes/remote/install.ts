@@ -27,7 +27,7 @@ const machineFactsSchema = z.object({
 export const NO_WORKER = 3;
 
 const REQUIREMENTS =
-  'A sandbox needs bash, git 2.38 and Node 20.19, or later ones. Where they are not on its PATH, set "sandbox.init".';
+  'A sandbox needs bash, git 2.38 and Node 20.19, or later ones. If they are not on its PATH, set "sandbox.init" to a command that puts them there.';
 
 /** A sandbox's folder on its machine. `init` is the config's `sandbox.init`, shell code that runs before Node. */
 export type RemoteFolder = { name: string; machine: Machine; folder: string; init?: string };
