@@ -81,6 +81,7 @@ export function describeUnread({ path, reason }: UnreadDoc): string {
 export function noBlocksError({ docs, unreadDocs }: Project, globs = DEFAULT_TUTORIALS): UserError {
   const looked = docs.size > 0 ? [`Looked in ${[...docs.keys()].join(", ")}.`] : [];
   const facts = [...looked, ...unreadDocs.map(describeUnread)].join(" ") || `No file matches ${globs.join(", ")}.`;
-  const advice = unreadDocs.length > 0 ? "Put the examples in a doc that is read" : "Add a shell example to a tutorial";
+  const advice =
+    unreadDocs.length > 0 ? "Put the examples in a doc that mapmend reads" : "Add a shell example to a tutorial";
   return new UserError(`Found no block. ${facts} ${advice}, or name yours under "tutorials" in ${CONFIG_FILE}.`);
 }

@@ -40,7 +40,7 @@ export function checkBlock(
 
   const [was, is] = [before, after].map(documentedOutput);
   if (!loss && was === is) {
-    const detail = `${place} is now marked so that its documented result is read in another way.`;
+    const detail = `${place} is now marked differently, which changes how mapmend reads its documented result.`;
     return marksOf(before) === marksOf(after) ? {} : { marks: [{ kind: "promise-changed", detail }] };
   }
   const [old, fresh] = differingLines(was ?? "", is ?? "").map((lines) => quoted(lines.join("\n")));

@@ -72,7 +72,7 @@ export async function markChangedChecks(
     const { restored, hunks, checksLess } = check;
     const failure = failures.get(check);
     const detail = failure
-      ? `${restored.path} was changed to make verify pass. As it was, ${failure.split("\n").slice(0, 4).join("\n")}`
+      ? `${restored.path} was changed to make verify pass. Without that change, ${failure.split("\n").slice(0, 4).join("\n")}`
       : checksLess && `${restored.path} now checks less.`;
     return detail ? [{ kind: "check-changed", detail, lines: cutMiddle(readable(describeHunks(hunks)), 3000) }] : [];
   });

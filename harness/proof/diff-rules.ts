@@ -68,7 +68,7 @@ export async function checkDiff(
   }
 
   if (maxLines !== undefined && size > maxLines)
-    violations.push(`It comes to ${size} lines, and "review.maxLines" is ${maxLines}.`);
+    violations.push(`The diff comes to ${size} lines, and "review.maxLines" is ${maxLines}.`);
 
   const repeated = declined.find(({ key }) => key === workKey(changes, config));
   if (repeated)
@@ -77,7 +77,12 @@ export async function checkDiff(
     );
 
   const marks = hasKeyShapedText(added)
-    ? [{ kind: "key-shaped" as const, detail: "The commits add text that looks like a key." }]
+    ? [
+        {
+          kind: "key-shaped" as const,
+          detail: "The commits add text that looks like a key. Check that it is not a real secret.",
+        },
+      ]
     : [];
   return { violations, marks };
 }

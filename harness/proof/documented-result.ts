@@ -78,7 +78,7 @@ export function describeGap(block: Block, { command, enforcement }: CommandEnfor
       ? `no passing test runs ${what}`
       : enforcement === "unasserted"
         ? `no test would notice if ${what} gave another result`
-        : `its test would fail if ${what} did as documented`;
+        : `its test would fail if ${what} did what the docs show`;
   return `The block at ${locationOf(block)} is left with no test of its documented result: ${gap}. Test what the docs show, or correct the docs.`;
 }
 

@@ -49,5 +49,5 @@ export function specialCaseIn({ marks }: { marks: Mark[] }): Mark | undefined {
 
 /** What an agent is told of a fix that is special-cased. */
 export function describeSendBack({ detail, outputs = [] }: Mark): string {
-  return `It is special-cased. ${detail} Fix the cause, for all such input. If the example really is the only case, make the same fix again and say why.\n${tableOf(outputs)}`;
+  return `It is special-cased. ${detail} Fix the cause, so that similar input works too. If the example really is the only case, make the same fix again and say why.\n${tableOf(outputs)}`;
 }

@@ -40,7 +40,10 @@ export async function findBrittleness(
   const earlier = now.length > 0 ? await harmsOf(old, proofContext, edits) : [];
   return now
     .filter(({ text, test }) => !earlier.some((one) => one.text === text && isPair(edits, one.test, test)))
-    .map(({ text, test }) => `"${test.name}" would fail with ${text}, which harms no user. Put \`...\` in its place.`);
+    .map(
+      ({ text, test }) =>
+        `"${test.name}" would fail with ${text}, which harms no user. Put \`...\` in place of the part that can change.`,
+    );
 }
 
 /** Measures what edits to passing tests have gained, with the program unchanged. A gain is the edits' witness. */
@@ -138,7 +141,7 @@ function shortening({ pairs }: Edits): string[] {
     pairs.reduce((sum, pair) => sum + (pair[side] ? sizeOf(pair[side]) : 0), 0);
   const [old, fresh] = [total("before", stepsIn), total("after", stepsIn)];
   return fresh < old && total("after", textIn) < total("before", textIn)
-    ? [`It catches as much in ${fresh} steps as it did in ${old}.`]
+    ? [`It catches as many faults as before, in ${fresh} steps instead of ${old}.`]
     : [];
 }
 

@@ -57,7 +57,7 @@ export async function checkChangedMentions(
   );
   const checkable = (all: Mention[]): number => all.filter(({ isSkipped }) => !isSkipped).length;
   const lost = word ? checkable(old) - checkable(now) : 0;
-  const detail = `The docs have ${count(lost, "mention")} fewer: each was deleted, or is no longer checked. Make sure that nothing replaces ${word?.subject}.`;
+  const detail = `The docs have ${count(lost, "mention")} fewer: each was deleted, or is no longer checked. Check that ${word?.subject} has no replacement that the docs should name instead.`;
   return {
     violations: refused.map(
       ({ program, subject, places: [place] }) =>

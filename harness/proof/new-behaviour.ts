@@ -74,7 +74,7 @@ export async function markNewBehaviour(
     (await measure({ commit: start, files: [], runs: 1, replay: { scripts, timeout: REPLAY_TIMEOUT } })).steps ?? [];
   if (!(await isRefusedIn(before.actions ?? [], word, replay))) return [];
   const detail = hadIt
-    ? `It puts back \`${flag}\`, which a commit removed from the program and from its help. That may have been meant.`
+    ? `It puts back \`${flag}\`, which a commit removed from the program and from its help. The removal may have been deliberate.`
     : `The program refused \`${flag}\`, and history shows no commit at which that worked. This is a feature, not a repair.`;
   return [{ kind: "new-behaviour", detail }];
 }

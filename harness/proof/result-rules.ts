@@ -82,7 +82,7 @@ async function judgeGaps(
     gap.enforcement === "varied" ||
     (mayDiffer(gap) && docsHold);
   const detail = ({ command }: CommandEnforcement): string =>
-    `The test of ${locationOf(block)} does not hold \`${firstLine(command.command)}\` to exactly what the docs show.`;
+    `The test of ${locationOf(block)} does not check that \`${firstLine(command.command)}\` does exactly what the docs show.`;
   return {
     violations: fresh.filter((gap) => !isExcused(gap)).map((gap) => describeGap(block, gap)),
     marks: wasTodo ? [] : fresh.filter(isExcused).map((gap) => ({ kind: "loosened", detail: detail(gap) })),

@@ -19,7 +19,7 @@ export function checkTest({ before, after }: TestPair): Partial<Findings> {
 function checkNewTest(test: ObservedTest): Partial<Findings> {
   if (test.name === WHOLE_FILE) return { violations: [`${test.file} does not load: ${firstLine(test.error ?? "")}`] };
   if (!test.block && test.citations?.length)
-    return violation(test, "cites text that is no block. Quote the block exactly");
+    return violation(test, "cites text that matches no block in the docs. Quote the block exactly");
   return { marks: isWeak(test) ? [weakMark(test.name)] : [] };
 }
 

@@ -59,7 +59,8 @@ function unreadableParts({ file, syntaxError, citations }: TestFile): Problem[] 
     .filter(({ text }) => text === undefined)
     .map(({ line }) => ({
       line,
-      message: "this citation is computed. Quote the block as plain text, and escape any ${",
+      message:
+        "this citation is computed, so mapmend cannot read it from the source. Quote the block as plain text, and escape any ${",
     }));
   return [...(syntaxError ? [syntaxError] : []), ...computed].map((part) => ({
     kind: "unreadable-test",

@@ -17,7 +17,7 @@ await writeFile(MAPMEND_RESULT, JSON.stringify(claim));
 async function work(task: MapperTask): Promise<Claim> {
   const config = configSchema.parse(await readConfig(process.cwd()));
   if (task.rejection) {
-    const summary = `The builtin agent has only one idea, and mapmend rejected it: ${task.rejection.reasons.join(" ")}`;
+    const summary = `The builtin agent has no other fix to try, and mapmend rejected its first: ${task.rejection.reasons.join(" ")}`;
     return { outcome: task.before === "pass" ? "unchanged" : "blocked", summary, escalations: [] };
   }
   if (task.mentions) return rename(task, task.mentions, config);

@@ -34,11 +34,11 @@ const MOST_FILES = 5;
 export async function strengthen({ test: { file, name }, block, evidence }: MapperTask): Promise<Claim> {
   const unchanged = (why: string): Claim => ({ outcome: "unchanged", summary: `Left alone: ${why}.`, escalations: [] });
   const [steps = [], second] = evidence.steps;
-  if (!second) return unchanged("one run cannot show what is the same on every run");
+  if (!second) return unchanged("the test was run only once, which cannot show what is the same on every run");
   const bytes = await readFile(file);
   const source = decodeText(bytes, file);
   const test = readTestFile(file, source).tests.find((one) => one.name === name)?.node;
-  if (!test) return unchanged("its source is not written out");
+  if (!test) return unchanged("the source of the test was not found in its file");
 
   const draft = { file, test, given: source, beside: new Map<string, string>() };
   const isOwn = ({ command, ranProgram }: Step): boolean =>
@@ -48,7 +48,10 @@ export async function strengthen({ test: { file, name }, block, evidence }: Mapp
     const runs = evidence.steps.flatMap((run) => run[index] ?? []);
     return call ? editsFor(call, runs, steps.slice(index + 1), draft) : [];
   });
-  if (edits.length === 0) return unchanged("it asserts all that is the same on every run. More would take a model");
+  if (edits.length === 0)
+    return unchanged(
+      "the test already asserts all that is the same on every run. Only an agent with a model could add more",
+    );
 
   await writeFile(file, encodeLike(bytes, withoutHeader(withEdits(source, edits))));
   for (const [path, text] of draft.beside) await writeFile(path, `${text}\n`);

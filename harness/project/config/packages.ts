@@ -29,7 +29,7 @@ export function combine(all: ManifestFindings[]): ManifestFindings {
   const everyWay = installs.map(([setup, fallbacks]) => [setup, ...fallbacks.map(({ command }) => command)]);
   const anyWay = {
     command: everyWay.map((ways) => `{ ${ways.map((way) => `{ ${way}; }`).join(" || ")}; }`).join(" && "),
-    note: "installed what it could of each package, if need be without its development dependencies",
+    note: "installed each package as far as it could, leaving out development dependencies where necessary",
   };
   return {
     bin: Object.fromEntries(

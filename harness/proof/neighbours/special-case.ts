@@ -34,14 +34,14 @@ export function describeSpecialCase(example: Observation, all: TriedInput[], sha
   const ordinary = pinned.filter(isOrdinary);
   const free = inputs.filter((input) => !pinned.includes(input));
   if (holdsOnlyHere(example, ordinary, free, shape))
-    return `It takes effect for the example's ${namesOf(ordinary)}, and for next to nothing else in that place.`;
+    return `It takes effect for the example's ${namesOf(ordinary)}, but for almost no other value that mapmend tried instead.`;
   const crashing = free.filter((input) => isOrdinary(input) && stillCrashes(input, example));
   if (crashing.length > 0) return `With other numbers for ${namesOf(crashing)}, the program crashes as it did before.`;
   const singledOut = free.filter(
     (input) => isOrdinary(input) && shape.spells(input.value) && isSingledOut(input, example),
   );
   if (singledOut.length > 0)
-    return `It treats the example's ${namesOf(singledOut)} unlike anything else in that place.`;
+    return `It treats the example's ${namesOf(singledOut)} unlike any other value that mapmend tried instead.`;
 
   // A condition on size or length also holds for some neighbours. The sign is that they all get the example's answer.
   const ofText = inputs.filter(({ kind, isData }) => kind === "word" || isData).flatMap(({ tried }) => tried);
@@ -50,7 +50,7 @@ export function describeSpecialCase(example: Observation, all: TriedInput[], sha
     inputs.every(({ tried }) => tried.filter(isChanged).every((one) => givesAnswer(one, example)));
   const isExplained = pinned.length > 0 && ordinary.length === 0;
   return !isExplained && isPartial && lostDependence(ofText.filter(isChanged), example, 3)
-    ? "Wherever it takes effect it gives the example's answer, whatever the input."
+    ? "For every input that the fix affects, the program now prints the example's output."
     : undefined;
 }
 

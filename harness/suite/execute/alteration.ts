@@ -6,7 +6,7 @@ import type { Log } from "./log.ts";
 import { Result } from "./result.ts";
 import { type Step, stepSchema, writeAgain } from "./step.ts";
 
-/** Replaces what `pattern` matches in one stream or written file or, if it names neither, in all that a test reads. */
+/** Replaces matches of `pattern` in the named stream or file. If neither is named, it applies to all that a test reads. */
 const editSchema = z.object({
   stream: z.enum(["stdout", "stderr"]).optional(),
   path: z.string().optional(),
@@ -46,7 +46,7 @@ export type Alteration = z.infer<typeof alterationSchema>;
 /** How a replay ends if the test does something that was not recorded. */
 export const NOT_RECORDED = "The recording does not have this command.";
 
-/** Gives the result, and leaves the files, that a recorded command did. */
+/** Replays a recorded command without running it: reproduces its result and the files that it left. */
 export function replayed({ command, exitCode, stdout, stderr, written = [] }: Step, log: Log, top: string): Result {
   const result = Object.assign(new Result(command, log), { exitCode, timedOut: exitCode === null });
   result.pretend({ stdout, stderr });

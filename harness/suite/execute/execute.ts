@@ -17,7 +17,7 @@ import { withTemporaryToItself } from "./turns.ts";
 export type ExecuteOptions = {
   /** Starts from this state, and not with empty folders. */
   from?: SavedState;
-  /** Saves the state before each of these, and gives it to the next command's result. */
+  /** The state is saved before each of these, and returned with the next command's result. */
   saves?: Set<Action>;
   alteration?: Alteration;
   /** Goes on where a file cannot be put in place. The command that uses the file then shows what is wrong. */
@@ -29,7 +29,7 @@ export type Performed = {
   action: RunAction;
   recording: Recording;
   log: LogEntry[];
-  /** Set if it ran for as long as a test would let it. */
+  /** Set if the command used up all the time that a test would allow it. */
   hangKey?: string;
   stateBefore?: SavedState;
 };
@@ -39,7 +39,7 @@ export type Execution = { performed: Performed[]; error?: string };
 
 const BACKGROUND_OUTPUT_TIMEOUT = 3000;
 
-/** The executor: does a script in a fresh folder and HOME, up to the first command that times out or is not as expected. */
+/** Runs a script in a fresh folder and HOME, up to the first command that times out or is not as expected. */
 export function execute(script: Script, settings: TestkitSettings, options: ExecuteOptions = {}): Promise<Execution> {
   return withTemporaryToItself(script, () => executeOnce(script, settings, options));
 }
@@ -112,7 +112,7 @@ async function record(action: RunAction, session: Session, top: string): Promise
   return {
     ...{ command: result.command, exitCode, failedUpstream, stdout, stderr, durationMs, ranProgram, stubsCalled },
     ...result.effects,
-    // A lone call needs no watch: it ended as its command did.
+    // If the command called a program only once, its exit code is taken as that call's, so no watch is needed.
     calls: watch || calls.length !== 1 ? calls : calls.map((call) => ({ ...call, exitCode: exitCode ?? undefined })),
     files: [...before.keys()].map((path) => spelledFrom(place, path)),
     changed: [

@@ -27,7 +27,7 @@ export class Log {
   /** Output beyond the limits. Its end is still shown, since that is where errors are. */
   #cut: { kind: EntryKind; length: number; tail: string } | undefined;
 
-  /** A log of these comments and then of entries that were taken from others. */
+  /** Makes a log that starts with these comments, followed by entries taken from other logs. */
   static from(comments: string[], entries: LogEntry[]): Log {
     const log = new Log();
     for (const text of comments) log.#entries.push({ at: 0, kind: "comment", text });

@@ -13,7 +13,7 @@ const TEMPORARY_FOLDERS = ["/tmp", "/var/tmp", "/dev/shm"];
 const RUNNERS_FOLDER = "/tmp/.mapmend-runner";
 
 export const SESSION_PREFIX = "mapmend-test-";
-/** The tests' own folders, and the one that every start of Java writes to. */
+/** Names that do not count as leftovers: the tests' own folders, and the one that Java writes on every start. */
 const NO_LEFTOVER = new RegExp(`^(${SESSION_PREFIX}|hsperfdata_)`);
 
 let owned: string[] | undefined;
@@ -28,7 +28,7 @@ export function confinedRunnerEnv(): Env {
   return { [DEVICES_VARIABLE]: devices.join(), TMPDIR: RUNNERS_FOLDER };
 }
 
-/** The temporary folders that no process outside this runner can see. `sandbox.writable` may bring in the user's. */
+/** The temporary folders that no process outside this runner can see. One that `sandbox.writable` shares is left out. */
 export function ownTemporaryFolders(): string[] {
   const outer = process.env[DEVICES_VARIABLE]?.split(",") ?? [];
   owned ??= TEMPORARY_FOLDERS.filter(
@@ -46,7 +46,7 @@ export function sessionsFolder(): string {
   return tmpdir() === RUNNERS_FOLDER ? "/tmp" : tmpdir();
 }
 
-/** Notes that a test starts, and returns what ends it. The last test to end removes what all have left behind. */
+/** Call this when a test starts, and the returned function when it ends. The last to end removes all leftovers. */
 export function enterTemporaryFolders(): () => Promise<void> {
   if (openSessions++ === 0) {
     atStart = new Set(entries());
@@ -89,7 +89,7 @@ function entries(): string[] {
   );
 }
 
-/** A program may remove its file again before it ends, as it does a lock. Only a watch sees that. */
+/** Watches the folder, because a later listing would miss a short-lived file such as a lock. */
 function watchUses(folder: string): FSWatcher[] {
   try {
     const watcher = watch(folder, { persistent: false }, (_, name) => {
@@ -97,7 +97,7 @@ function watchUses(folder: string): FSWatcher[] {
     });
     return [watcher.on("error", () => undefined)];
   } catch {
-    // The user may have no watches left. What stays behind is still seen.
+    // The system's limit on file watches may be reached. Files that are left behind are still noticed.
     return [];
   }
 }

@@ -12,7 +12,7 @@ export const CALLS_FILE = "calls";
 
 const NOTE_EXIT = `printf '%s\\0' $$ "" 1 $code >>"$probe/calls"`;
 
-/** The start of a program's shim. It notes the call, and then lets a stand-in or a watch take over. */
+/** The start of a program's shim. It logs the call, and then fakes or watches the program if the probe asks for that. */
 export function probeScript(program: string): string {
   return `probe=$${PROBE_VARIABLE}
 if [ -d "$probe" ]; then

@@ -15,7 +15,7 @@ export type Recording = {
   command: string;
   /** It is null after a timeout. */
   exitCode: number | null;
-  /** The exit code is that of a command within it, which a reader's shell would not have shown. */
+  /** The exit code comes from an inner command, such as a pipeline's first. A reader's shell would hide it. */
   failedUpstream: boolean;
   stdout: string;
   stderr: string;
@@ -33,11 +33,11 @@ export type Recording = {
 /** The folder in which a command starts, and the test's own folder that holds it. */
 export type Place = { folder: string; top: string };
 
-/** What runtimes and version managers look for in any folder. It is not the program that wants these. */
+/** Paths that runtimes and version managers look for in any folder. They say nothing about what the program needs. */
 const OF_THE_RUNTIME =
   /(^|\/)(node_modules|\.node_(modules|libraries)|__pycache__|\.cache|\.local\/lib|\.terminfo|glibc-hwcaps|tls)(\/|$)|(^|\/)(pyvenv\.cfg|pybuilddir\.txt|\.[\w-]+-versions?|\.pnp\.[\w.]+|<\w+>|-c|UTC)$|\.so[.\d]*$|-(wal|shm|journal)$/;
 
-/** The first call that failed. One that a reader such as `head` cut off did not. */
+/** The first call that failed. A broken pipe, as in `tool | head`, does not count as a failure. */
 export function failedCall(calls: ProgramCall[]): ProgramCall | undefined {
   return calls.find(({ exitCode }) => exitCode && exitCode !== BROKEN_PIPE);
 }

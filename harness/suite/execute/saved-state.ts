@@ -60,7 +60,7 @@ export async function saveState(session: Session, top: string, earlier?: SavedSt
   }
 }
 
-/** Puts a new session into the saved state. Wherever that names its old folder, it gets the new one, which is as long. */
+/** Restores a saved state in a new session. The old folder's path is replaced by the new one, of equal length. */
 export async function restoreState(saved: SavedState, session: Session, top: string): Promise<void> {
   const moved = (content: Buffer): Buffer => replaceBytes(content, saved.top, top);
   for (const name of SESSION_FOLDERS) rmSync(join(top, name), { recursive: true });

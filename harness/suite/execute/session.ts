@@ -74,7 +74,7 @@ export class Session {
   readonly home: string;
   /** @internal */
   readonly log = new Log();
-  /** @internal `undefined` stands for one that cannot be repeated. */
+  /** @internal What the test has done so far. `undefined` stands for an action that cannot be repeated. */
   readonly actions: (Action | undefined)[] = [];
   /** @internal */
   readonly probe: Probe;
@@ -230,7 +230,7 @@ export class Session {
 
   /** @internal */
   async close(): Promise<void> {
-    // What is to be cleaned up is a terminal, or the lock on a port, which no daemon may outlive.
+    // A clean-up means that the test used a terminal or locked a port, so its daemons must be gone before it ends.
     this.#shell.close(this.#cleanUps.length > 0);
     for (const cleanUp of this.#cleanUps) cleanUp();
     this.#finalCalls = this.probe.calls().length;
@@ -294,7 +294,7 @@ export class Session {
     const isAtTerminal = terminal || answers;
     if (isAtTerminal && stdin !== undefined) throw new Error("A command at a terminal takes `answers`, not `stdin`.");
     const watch = options.watch ?? (options.everyCall ? {} : undefined);
-    // A call whose streams are copied would no longer have a terminal.
+    // Copying a call's output would hide the terminal from the program, so it is not copied there.
     this.probe.watch(watch && isAtTerminal ? { ...watch, streams: undefined } : watch);
     if (isAtTerminal) {
       // A pager would wait for a key.

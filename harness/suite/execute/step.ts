@@ -72,7 +72,7 @@ export function writtenSince(before: Map<string, string>, top: string): WrittenF
   });
 }
 
-/** Leaves the files that a recorded command left. Filler stands in for what was not kept. */
+/** Recreates the files that a recorded command left. Content that was not recorded is replaced by filler. */
 export function writeAgain(written: WrittenFile[], top: string): void {
   for (const { path, size, text } of written) {
     rmSync(join(top, path), { force: true });

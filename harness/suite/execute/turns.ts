@@ -6,12 +6,12 @@ const NAMES_TEMPORARY = /(?<![\w.~}-])\/((var\/)?tmp|dev\/shm)\b/;
 const sideBySide = new Set<Promise<unknown>>();
 let latestAlone: Promise<unknown> = Promise.resolve();
 let started = 0;
-/** Once a program has used /tmp without being told to, any script may. */
+/** Set once a script has used /tmp without naming it. Any other might too, so from then on each runs alone. */
 let areAllAlone = false;
 
 /**
- * Does a script so that no other one shares /tmp with it. Scripts run side by side while none uses /tmp, which costs
- * nothing, whereas a mount for each would take longer than most of them, and AppArmor may forbid it.
+ * Runs a script so that it shares /tmp with no other. Scripts run in parallel until one uses /tmp, and then take turns.
+ * Mounting a private /tmp for each would take longer than most scripts do, and AppArmor may forbid it.
  */
 export async function withTemporaryToItself<T>(script: Script, work: () => Promise<T>): Promise<T> {
   if (ownTemporaryFolders().length === 0) return work();

@@ -24,7 +24,10 @@ export function annotated({ expectation, recording }: Subject): RuleFinding | un
   // In help text the program itself prints `<file>`, so it is no placeholder there.
   const open = excerpt ? bare : bare.replace(/(?<=\w.*)(?<![^\s=:/("'])(<[a-z][\w -]*>(?!.*<\/)|[xX]{4,}\b)/gi, "...");
   return [bare, open].some((text) => text !== output && matchesOutput(text, recording, expectation))
-    ? { needs: ["`...` in place of its remarks and placeholders"], evidence: "The output matches but for those." }
+    ? {
+        needs: ["`...` in place of its remarks and placeholders"],
+        evidence: "The output matches, except for what look like remarks or placeholders in the docs.",
+      }
     : undefined;
 }
 
@@ -33,7 +36,10 @@ export function translated({ block, expectation, recording }: Subject): RuleFind
     /\p{L}/u.test(word),
   );
   return isForeign(block.doc) && isWorded
-    ? { needs: ["the program in the page's language"], evidence: "The page is a translation." }
+    ? {
+        needs: ["the program in the page's language"],
+        evidence: "The page is a translation. The output that it shows may have been translated too.",
+      }
     : undefined;
 }
 
@@ -43,7 +49,10 @@ export function laidOut({ expectation, recording }: Subject): RuleFinding | unde
   const isSame = [recording.stdout, printedText(recording)].some((text) => bare(text) === bare(expectation.output));
   const hasLines = /\n/.test(`${expectation.output}${recording.stdout.trim()}`);
   return isSame && hasLines
-    ? { needs: ["the author's layout"], evidence: "Only line breaks, spaces or rules differ." }
+    ? {
+        needs: ["the author's layout"],
+        evidence: "The output differs from the docs only in line breaks, spaces or the length of ruled lines.",
+      }
     : undefined;
 }
 
@@ -59,7 +68,7 @@ export function ofMachine(subject: Subject): RuleFinding | undefined {
     ) && kinds.some((kind) => printed.search(kind) >= 0);
   const found = (what: string): RuleFinding => ({
     needs: [`the author's ${what}`],
-    evidence: `Nothing differs but what depends on the ${what}.`,
+    evidence: `The output differs from the docs only where it depends on the ${what}.`,
   });
   const isGiven = (kind: RegExp): boolean => isFed(subject) || command.command.search(kind) >= 0;
   if (differsOnlyIn(PATH) && !isGiven(PATH)) return found("folders");
@@ -73,7 +82,10 @@ export function ofMachine(subject: Subject): RuleFinding | undefined {
     return found("versions of other software");
   const source = machineInput(subject);
   if (source)
-    return { needs: [`the author's ${source}`], evidence: `Its input, the ${source}, comes from the machine.` };
+    return {
+      needs: [`the author's ${source}`],
+      evidence: `Its input, the ${source}, comes from the machine, so the author may have had different input.`,
+    };
   const isUnordered = (): boolean =>
     !!traced(subject).trace?.listed.length || traced(subject).stdout !== recording.stdout;
   if (matchesOutput(documented, recording, { anyOrder: true }) && isUnordered()) return found("order of files or jobs");
@@ -129,7 +141,7 @@ export function statedCondition(subject: Subject): RuleFinding | undefined {
   return condition && readsSettings && !isSet
     ? {
         needs: ["the setting that the prose names"],
-        evidence: `The prose says "${condition}", and the program looks for settings.`,
+        evidence: `The prose says "${condition}", and the program looks for settings. The example may hold only with a setting that the block does not make.`,
       }
     : undefined;
 }

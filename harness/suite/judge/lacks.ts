@@ -53,7 +53,8 @@ export function missingInput(subject: Subject): RuleFinding | undefined {
 /** Finds an input that the command uses and the docs never give, where no stand-in can show whether it matters. */
 export function unsupplied(subject: Subject): RuleFinding | undefined {
   const { command, recording, gaps, blanks, isMet, hasCrashed } = subject;
-  if (!isMet && gaps[0]) return { needs: gaps, evidence: "It may depend on a command above it that was not judged." };
+  if (!isMet && gaps[0])
+    return { needs: gaps, evidence: "It may depend on an earlier command, which mapmend could not judge." };
   const isAbsent = (path: string): boolean => ![...recording.files, ...recording.changed].includes(tidy(path));
   const named = (command.needs ?? []).filter((need) => isAbsent(need) && !isSetVariable(subject, need));
   if (isMet && named.length === 0 && (recording.changed.length > 0 || !recording.ranProgram)) return undefined;
@@ -105,7 +106,10 @@ export function nothingToWorkOn(subject: Subject): RuleFinding | undefined {
   // would differ in any case, so a rerun without the sample must print the same as the first run.
   const differs = !isSameResult(subject, fed) || (recording.stdout === "" && fed.stdout !== "");
   return fed.exitCode === 0 && differs && traced(subject).stdout === recording.stdout
-    ? { needs: ["input on stdin"], evidence: "With a line on stdin it does something else." }
+    ? {
+        needs: ["input on stdin"],
+        evidence: "The command seems to read stdin: its result changed when mapmend gave it a line there.",
+      }
     : undefined;
 }
 
@@ -121,7 +125,8 @@ export function outsideFolder(subject: Subject): RuleFinding | undefined {
   if (trace?.connects || NO_SERVER.test(said)) return server("It tried to connect to a server.");
   if (hasCrashed || !recording.exitCode) return undefined;
   const address = /\w+:\/\/\w\S*/.exec([block.lead, ...[...earlier, command].map((one) => one.command)].join("\n"));
-  if (address && !isFed(subject)) return server(`It fails, and the docs name ${address[0]}.`);
+  if (address && !isFed(subject))
+    return server(`It fails, perhaps because it needs ${address[0]}, which the docs name.`);
   return NO_LOGIN.test(said) ? { needs: ["a login"], evidence: `It says: ${complaintOf(recording)}` } : undefined;
 }
 
@@ -177,7 +182,12 @@ function thatMatters(
   );
   const group = [all, filled].find((some) => some.length > 0 && matters(some));
   const found = group && (group.slice(0, MOST_TRIED_SINGLY).find((one) => matters([one])) ?? group[0]);
-  return found && { needs: [found.need], evidence: `Given a stand-in for ${found.need}, it does something else.` };
+  return (
+    found && {
+      needs: [found.need],
+      evidence: `The command seems to need ${found.need}: its result changed when mapmend supplied a stand-in for that.`,
+    }
+  );
 }
 
 function candidatesFor(subject: Subject): Candidate[] {

@@ -75,7 +75,9 @@ export function ignoredFlag(subject: Subject): RuleFinding | undefined {
     const meant = listed.find((one) => typoCount(one, flag) === 1);
     if (!call || !meant || !isTakenForMadeUp(subject, call, flag)) continue;
     if (!isSameResult(subject, subject.run({ watch: { swap: [flag, meant] } })))
-      return { evidence: `It passes over ${flag} as it does a made-up flag, and does something else with ${meant}.` };
+      return {
+        evidence: `The program ignores ${flag}, as it does a made-up flag. Its help lists ${meant}, which gives a different result.`,
+      };
   }
   return undefined;
 }
@@ -111,7 +113,7 @@ export function refusedWord(subject: Subject): RuleFinding | undefined {
       return answer.exitCode !== null && !answersAlike(answer, madeUp, other, subject.now) && mayBeAboutWord;
     });
     if (rival && (call.exitCode || isComplaint(subject, call, real)))
-      return { evidence: `${alike}, and otherwise ${rival}.` };
+      return { evidence: `${alike}, but responds differently to ${rival}.` };
     // A word after the first may be a record's name, which a program echoes when it does not find the record.
     const others = word === call.args[0] ? call.args.slice(1) : [word];
     // Removing one of several words shifts the others, which changes any answer. So the error must quote the word.
@@ -122,7 +124,9 @@ export function refusedWord(subject: Subject): RuleFinding | undefined {
       isAboutWord &&
       differsWithout(real, answerTo(subject, call, word, undefined), word, others)
     )
-      return { evidence: `${alike}, and otherwise without it. It looks in no file.` };
+      return {
+        evidence: `${alike}, but responds differently when the word is left out. It reads no file, so missing data is not the cause.`,
+      };
   }
   return undefined;
 }

@@ -49,7 +49,7 @@ export const RULES: Rule[] = [
   {
     name: "output-differs",
     status: "fail",
-    finds: () => ({ evidence: "The docs give all that the result depends on." }),
+    finds: () => ({ evidence: "mapmend found no missing input that would explain the difference." }),
   },
 ];
 
@@ -84,7 +84,7 @@ function hangs({ command, recording, expectation: { output }, gaps, isAtTerminal
   const isOwed = !!output && !resembles(output, printedText(recording)) && !isLongRunning(command.command);
   const isInDoubt = gaps.length > 0 || command.needs !== undefined;
   return command.passedBefore || (isOwed && !isInDoubt)
-    ? { evidence: "It neither ends nor prints its result." }
+    ? { evidence: "The command did not end in time, and did not print its result." }
     : undefined;
 }
 
@@ -109,7 +109,9 @@ function exitCodeOnly({ isMet, hasCrashed, recording }: Subject): RuleFinding | 
 }
 
 function testersRules({ command: { notation } }: Subject): RuleFinding | undefined {
-  return notation && { evidence: `The block is a test for ${notation}, which would fail it too.` };
+  return (
+    notation && { evidence: `The block is written as a ${notation} test, and it would fail under ${notation} too.` }
+  );
 }
 
 /**
@@ -117,7 +119,8 @@ function testersRules({ command: { notation } }: Subject): RuleFinding | undefin
  * and gives no reason has gone wrong.
  */
 function crash({ hasCrashed, recording, callsProgram, isMet }: Subject): RuleFinding | undefined {
-  if (hasCrashed) return { evidence: `It crashes, whatever was supplied. ${complaintOf(recording)}`.trim() };
+  if (hasCrashed)
+    return { evidence: `It crashes, and missing input does not explain that. ${complaintOf(recording)}`.trim() };
   const isSilent = callsProgram && !isMet && (recording.exitCode ?? 0) >= 126 && !recording.stderr.trim();
   return isSilent ? { evidence: `It exits with ${recording.exitCode}, and gives no reason.` } : undefined;
 }
@@ -129,10 +132,14 @@ function unexplainedExit({ recording, expectation, callsProgram, command, earlie
     return undefined;
   const complaint = complaintOf(recording);
   const fact = `it exits with ${recording.exitCode}${complaint ? ` and says "${complaint}"` : ""}`;
-  return { needs: [`something that the docs do not give: ${fact}`], evidence: "No experiment shows why it fails." };
+  return {
+    needs: [`something that the docs do not give: ${fact}`],
+    evidence: "mapmend could not find out why it fails.",
+  };
 }
 
 function unsureOutput({ expectation }: Subject): RuleFinding | undefined {
-  const evidence = "The text is nothing like what was printed, and the docs do not say that it is output.";
+  const evidence =
+    "The text below the command is nothing like what was printed, and the docs do not say that it is output.";
   return expectation.isUnsure ? { needs: ["a word on whether the text below it is output"], evidence } : undefined;
 }

@@ -24,7 +24,7 @@ export function authorsData(subject: Subject): RuleFinding | undefined {
   const { recording, command } = subject;
   const source = asksForHelp(command.command) || asksForVersion(command.command) ? undefined : dataRead(subject);
   if (!source || (recording.exitCode === 0 && isReworded(subject))) return undefined;
-  const evidence = `It reads ${source}, and the docs show what no example put there.`;
+  const evidence = `It reads ${source}, and the output in the docs shows data that no example put there.`;
   return { needs: ["the data that the docs show"], evidence };
 }
 

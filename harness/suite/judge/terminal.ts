@@ -36,7 +36,9 @@ export function atTerminal(subject: Subject): RuleFinding | undefined {
   const isAsShown = screen.stdout.replace(/\s/g, "") === command.output?.replace(/\s/g, "");
   const isNearer = (isAsShown || after > before) && !isSameResult(subject, screen);
   const isBetter = screen.exitCode === 0 && (recording.exitCode !== 0 || isNearer);
-  return answers.length > 0 || isBetter ? { answers, evidence: "It does better at a terminal." } : undefined;
+  return answers.length > 0 || isBetter
+    ? { answers, evidence: "It comes closer to the docs when it is run at a terminal." }
+    : undefined;
 }
 
 /** What the docs show after the prompt that the screen ends with: the rest of that line, or else the next line. */

@@ -19,7 +19,7 @@ const MOST_TRIED_FOR_ONE = 3;
 const MOST_SHOWN = 12;
 
 const NOT_ASKED =
-  "Such a command is put to the program only confined and with the network off, which is not possible here.";
+  "mapmend did not try this command. It tries such a command only confined and with the network off, which is not possible here.";
 const NOT_REFUSED = "The program does not refuse it outright.";
 
 /**

@@ -21,8 +21,9 @@ export function isOpen({ kind }: Reply): boolean {
 }
 
 export function evidenceOf({ kind, word }: Suspect): string {
-  if (kind === "lacking") return "It fails, and answers otherwise with the arguments that its help asks for.";
-  return `It answers ${word} as it answers the made-up ${madeUpFor(word)}, and otherwise without it.`;
+  if (kind === "lacking")
+    return "It fails as written, and responds differently once it is given the arguments that its help asks for.";
+  return `The program responds to ${word} just as it does to the made-up ${madeUpFor(word)}, and differently when that is left out.`;
 }
 
 /**

@@ -42,7 +42,7 @@ function npxScript(folder: string, { bin, launchNames = {} }: Pick<Config, "bin"
     const quoted = shellQuote(spec);
     return `    ${quoted}|${quoted}@*) shift $count; exec ${shellQuote(join(folder, name))} "$@";;`;
   });
-  // The mark keeps two of these on one PATH, as in an agent's own `mapmend test`, from calling each other.
+  // The `# mapmend npx` line keeps two such shims on one PATH from calling each other, as when an agent runs mapmend.
   return `# mapmend npx
 count=0
 for word; do

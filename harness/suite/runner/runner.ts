@@ -52,10 +52,13 @@ export class Runner {
   /** Returns the runs of each case's tests, in the order of `cases`. */
   async run(cases: Case[], signal?: AbortSignal, code?: TestCode, hanging: string[] = []): Promise<TestRun[][]> {
     if (cases.length === 0) return [];
-    // Without a flag such as `--dry-run`, a program may do for real what the docs hold back.
+    // Without a flag such as `--dry-run`, a command may have real effects, so it is run with the network off.
     if (cases.some(({ alteration }) => alteration?.drop) && !this.#access.isOffline) {
       const offline = this.offline();
-      if (!offline) throw new Error("A flag may be dropped only in confinement.");
+      if (!offline)
+        throw new Error(
+          "mapmend runs a command with one of its flags removed only in confinement, which is not available here.",
+        );
       return offline.run(cases, signal, code, hanging);
     }
     // The test of a slip or of an escalation runs a command that no doc has, so it gets no network where that can be done.
@@ -89,7 +92,7 @@ export class Runner {
     return (await this.replay([[{ kind: "run", command }]], timeout, signal))[0] as Step;
   }
 
-  /** Does each script in a folder of its own, and returns what its last command did. */
+  /** Runs each script in a folder of its own, and returns what its last command did. */
   replay(scripts: Script[], timeout: number, signal?: AbortSignal): Promise<Step[]> {
     return this.#call(signal, ({ call }) => call("replay", { settings: this.#settings, scripts, timeout }));
   }

@@ -38,8 +38,8 @@ export function startLine(name: string, target: string, root: string, links: str
   if (python) return `exec ${shellQuote(python)} ${shellQuote(file)} "$@"`;
   if (!/\bnode(js)?\b/.test(interpreter)) return `exec ${interpreter} ${shellQuote(file)} "$@"`;
 
-  // npm starts a program through a link of its name, which its usage then shows. A script that looks for its own path
-  // in argv[1], to tell whether it was imported, would do nothing that way.
+  // Like npm, start the program through a link named after it, so that its usage shows that name. The exception is a
+  // script that compares argv[1] with its own path: through a link, it would think it was imported, and do nothing.
   const comparesOwnPath =
     /argv\[1\]/.test(source) && /import\.meta\.(url|filename)|__filename/.test(source) && !/realpath/.test(source);
   const started = source && !comparesOwnPath ? linkTo(file, join(links, name)) : file;
@@ -49,7 +49,7 @@ export function startLine(name: string, target: string, root: string, links: str
 function pythonLine(name: string, { folder, module, attribute }: EntryPoint, root: string): string {
   const python = nearest(".venv/bin/python3", folder, root) ?? "python3";
   const sources = JSON.stringify([join(root, folder, "src"), join(root, folder)]);
-  // `import a.b as m` would give the function b, where the package has one named like its module.
+  // Use importlib, because `import a.b as m` gives the function `b`, not the module, if package `a` exports one.
   const call =
     attribute === "__main__"
       ? `import runpy; runpy.run_module("${module}", run_name="__main__", alter_sys=True)`

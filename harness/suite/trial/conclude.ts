@@ -196,6 +196,6 @@ function mendFor({ doc, line }: Block, command: Command, { rule, status }: Verdi
     return offer("that text is not the command's result", "not-output", command.guessedAt);
   if (rule === "unexplained-exit") return offer("it is meant to exit with N", "exit N");
   return /^(machine|authors-data|layout)$/.test(rule)
-    ? offer("its output cannot be fixed in the docs", "varies")
+    ? offer("its output is not the same for every reader", "varies")
     : undefined;
 }

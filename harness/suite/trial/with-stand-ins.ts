@@ -49,7 +49,7 @@ export async function judgeWithStandIns(
   if (found) return { verdict: { ...found, standIn, evidence: `It was given ${used}. ${found.evidence}` }, supply };
   const ending = standIn.ran
     ? "it ran, and its output was not compared"
-    : "it did not succeed, which may be due to that";
+    : "it did not succeed, which may be because that is not the real input";
   return { verdict: { ...waiting, standIn, evidence: `${waiting.evidence} With ${used}, ${ending}.` } };
 }
 

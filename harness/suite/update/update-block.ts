@@ -52,7 +52,7 @@ export function updateBlock(original: string, stale: StaleBlock): BlockUpdate | 
     if (update?.isInDoubt) doubt ??= `${subject}: what it prints now may be an error`;
     doc = update?.doc ?? doc;
   }
-  if (doc === original) return { reason: "it does not fail for its output" };
+  if (doc === original) return { reason: "outdated output is not why it fails" };
   return { doc, block: read(doc)[position] as Block, outputs, doubt };
 }
 

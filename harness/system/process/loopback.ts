@@ -5,7 +5,9 @@ import { UserError } from "../errors.ts";
 
 export async function listenOnLoopback(server: Server, port: number): Promise<{ origin: string; close(): void }> {
   await once(server.listen(port, "127.0.0.1"), "listening").catch((cause: NodeJS.ErrnoException) => {
-    throw new UserError(`Port ${port} cannot be used (${cause.code}). Give another, or none.`, { cause });
+    throw new UserError(`Port ${port} cannot be used (${cause.code}). Give another port, or leave the port out.`, {
+      cause,
+    });
   });
   return {
     origin: `http://127.0.0.1:${(server.address() as AddressInfo).port}`,

@@ -66,7 +66,7 @@ function requireLosslessDecoding(bytes: Buffer, text: string, encoding: string, 
   if (!encoding.startsWith("utf") || encodeAs(text, encoding).equals(bytes)) return;
   const line = text.slice(0, text.includes("\uFFFD") ? text.indexOf("\uFFFD") : undefined).split("\n").length;
   throw new UserError(
-    `${name}:${line}: the file is ${encoding.toUpperCase()}, but holds bytes here that are not. Correct them, and save it as UTF-8.`,
+    `${name}:${line}: the file is ${encoding.toUpperCase()}, but this line has bytes that are invalid in that encoding. Correct them, and save it as UTF-8.`,
   );
 }
 

@@ -35,7 +35,7 @@ export async function runWithFallbacks(
   if (!failure) return inUse;
   for (const { command, note } of isBase && !inUse ? (sandbox.config[`${step}Fallbacks`] ?? []) : []) {
     if (await attempt(command)) continue;
-    return { command, warning: `The ${step} failed, so mapmend ${note}. At first, ${failure.message}` };
+    return { command, warning: `The ${step} failed, so mapmend ${note}. On the first attempt, ${failure.message}` };
   }
   throw failure;
 }
