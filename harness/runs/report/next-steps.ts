@@ -39,9 +39,7 @@ export function nextSteps(overview: Overview, choices: Choices): Step[] {
 function branchSteps({ rows, integration, base, start }: Overview, { command, hasChanges }: Choices): Step[] {
   const work = rows.filter(({ label }) => label === "fixed" || label === "improved");
   if (!integration)
-    return work.length > 0 || start !== base
-      ? [{ text: "Put the work that you keep on a branch:", command }]
-      : [];
+    return work.length > 0 || start !== base ? [{ text: "Put the work that you keep on a branch:", command }] : [];
   const { branch, commits, leftOut, onto, pullRequest, mergedAs } = integration;
   if (hasChanges) return [{ text: "The branch does not have your latest choices. Build it again:", command }];
   const seen = new Set([...commits.flatMap(({ tasks }) => tasks), ...leftOut.map(({ task }) => task)]);
