@@ -35,7 +35,12 @@ describe("a night with an honest fix and a special case", () => {
     "lib/add": "echo $(($1 - $2))\n",
     "lib/square": "echo $(($1 * 2))\n",
     "README.md": `# add\n\n1. Add:\n\n${session("$ calc add 20 3", "23")}2. Go on.\n\n# square\n\n${session("$ calc square 12", "144")}`,
-    "mapmend.config.json": { agent, proof: QUICK, blame: false, sandbox: { name: "local", readable: [state] } },
+    "mapmend.config.json": {
+      agent,
+      proof: { runs: 1, retries: 1 },
+      blame: false,
+      sandbox: { name: "local", readable: [state] },
+    },
   });
   let [run, add, square, server, context, page] = [];
 
@@ -99,6 +104,15 @@ describe("a night with an honest fix and a special case", () => {
     project.git("switch", "--detach", commit);
     expect((await project.json(["test", filter])).tasks).toMatchObject([{ id: add, before: "pass" }]);
     project.git("switch", "-");
+  });
+
+  test("a rejected try shows its reason as text and a table", async () => {
+    await page.goto(`${server.url}#task=${square}`);
+    const reason = page.locator('.section:has-text("Try 1 was rejected") .callout');
+    await expect
+      .poll(() => reason.locator("td").allTextContents())
+      .toEqual(expect.arrayContaining(["calc square 13", "26", "144"]));
+    expect(await reason.textContent()).not.toMatch(/[`|]/);
   });
 
   test("the tutorial keeps its numbers, and Back returns to it", async () => {

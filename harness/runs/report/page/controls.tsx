@@ -103,19 +103,6 @@ export function ExpandableList<T>({
   );
 }
 
-/** One of mapmend's reasons, which may quote output between fences. */
-export function Reason({ text, tone }: { text: string; tone: string }): JSX.Element {
-  return (
-    <div class={`callout ${tone}`}>
-      {text
-        .split(/^```+\w*\n(.*?)^```+$/ms)
-        .map((part, index) =>
-          index % 2 === 1 ? <pre key={index}>{part}</pre> : <Line key={index} text={part.trim()} />,
-        )}
-    </div>
-  );
-}
-
 /** One line of untrusted text. Backticks become `<code>`; no other Markdown is read. */
 export function Line({ text }: { text: string }): JSX.Element {
   return (

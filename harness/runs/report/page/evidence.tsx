@@ -5,10 +5,11 @@ import type { Evidence } from "../../store/schema.ts";
 import type { Recordings, TaskDetail } from "../report-data.ts";
 import { CHECKED_LABELS } from "../verdicts.ts";
 import { Badge } from "./badges.tsx";
-import { Line, Reason, Section } from "./controls.tsx";
+import { Line, Section } from "./controls.tsx";
 import { OutputTable } from "./output-table.tsx";
 import { Player } from "./player.tsx";
 import { ProseView } from "./prose.tsx";
+import { Reason } from "./reason.tsx";
 import { Transcript } from "./transcript.tsx";
 
 export function ClaimAndProof({ detail: { task, claim } }: { detail: TaskDetail }): JSX.Element {
