@@ -44,5 +44,6 @@ export function printIntegration(
 
   if (isPublished && pullRequest) output.info(`Pull request: ${pullRequest.url}`);
   else if (commits.length > 0) output.info(`The pull request's text: ${displayPath(join(folder, "pr.md"))}`);
-  if (!isPublished && commits.length > 0) output.info(`Next: git log --patch --reverse ${onto.slice(0, 8)}..${branch}`);
+  if (!isPublished && commits.length > 0)
+    output.info(`Next: git log --patch --reverse ${onto.slice(0, 8)}..${branch}\nThen: git merge ${branch}`);
 }

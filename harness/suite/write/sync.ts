@@ -25,9 +25,10 @@ export function blocksToSync(project: Project): Block[] {
   const { blocks, suite, config } = project;
   if (config.tests.runner !== "vitest") return [];
   const blockFor = blockFinder(blocks);
+  const again = new Set(maybeSupplied(project));
   const uncited = uncitedBlocks(
     blocks,
-    suite.filter((file) => !mayBeSupplied(file, project)),
+    suite.filter((file) => !again.has(file)),
   );
   const firstOf = (block: Block, main = blockFor(block.text) ?? block): Block | undefined =>
     isSameExample(main, block) ? main : uncited.find((one) => one.text === block.text && isSameExample(one, block));
@@ -41,7 +42,7 @@ export function testPlaces(project: Project): TestPlace[] {
   const outdated =
     uncited.length > 0 ? outdatedFiles(blocks, uncited, suite, config.tests.dir) : new Map<Block, string>();
   const blockFor = blockFinder(blocks);
-  for (const { file, citations } of suite.filter((one) => mayBeSupplied(one, project)))
+  for (const { file, citations } of maybeSupplied(project))
     for (const block of uncited.filter((one) => blockFor(one.text) === blockFor(citations[0]?.text)).slice(0, 1))
       outdated.set(block, file);
   const taken = new Set(tree.paths.map((path) => path.toLowerCase()));
@@ -85,11 +86,20 @@ export function isUnedited({ source }: Pick<TestFile, "source">): boolean {
   return HEADER.exec(source)?.[1] === shortHash(withoutHeader(source));
 }
 
-/** An unedited test that waits for input is made anew once there is a fixture, which may have that input. */
-function mayBeSupplied(file: TestFile, { tree, config }: Project): boolean {
-  return (
-    file.source.includes("e2e.needs(") && isUnedited(file) && tree.paths.some((path) => isOfFixture(path, config.tests))
-  );
+/**
+ * The unedited tests that wait for input which may have come since: there is a fixture, or a file that one of them needs
+ * has been added. The other waiting tests of that page are then tried too, since they may build on the first.
+ */
+function maybeSupplied({ suite, tree, config }: Project): TestFile[] {
+  const waiting = suite.filter((file) => file.source.includes("e2e.needs(") && isUnedited(file));
+  if (waiting.length === 0 || tree.paths.some((path) => isOfFixture(path, config.tests))) return waiting;
+  const names = new Set(tree.paths.map((path) => posix.basename(path)));
+  const hasFile = ({ source }: TestFile): boolean =>
+    [...source.matchAll(/e2e\.needs\(([^)]*)/g)].some(([, needs = ""]) =>
+      needs.split(/["']/).some((need) => names.has(posix.basename(need))),
+    );
+  const pages = new Set(waiting.filter(hasFile).map(({ file }) => posix.dirname(file)));
+  return waiting.filter(({ file }) => pages.has(posix.dirname(file)));
 }
 
 function outdatedFiles(blocks: Block[], wanted: Block[], suite: TestFile[], testsDir: string): Map<Block, string> {

@@ -179,7 +179,10 @@ function Commits({ commits, diffs }: { commits: Task["commits"]; diffs: TaskDeta
       {implementationFirst.map(({ sha, subject, kind }) => (
         <article key={sha} class="card commit">
           <h3>
-            {subject} <span class={`tag ${kind === "implementation" ? "better" : "plain"}`}>{kind}</span>{" "}
+            {subject}{" "}
+            <span class={`tag ${kind === "implementation" ? "better" : "plain"}`}>
+              {kind === "implementation" ? "program" : "docs or tests"}
+            </span>{" "}
             <code class="place">{sha.slice(0, 8)}</code>
           </h3>
           <Diff patch={diffs[sha] ?? ""} />
