@@ -1,6 +1,14 @@
 import { comparableLines, printedText } from "../compare/output-match.ts";
 import type { Recording } from "../execute/recording.ts";
-import { complaintOf, type Example, type RuleFinding, type Subject, tidy, traced } from "../judge/evidence.ts";
+import {
+  complaintOf,
+  type Example,
+  mainCall,
+  type RuleFinding,
+  type Subject,
+  tidy,
+  traced,
+} from "../judge/evidence.ts";
 import type { Verdict } from "../judge/judge.ts";
 import { RULES, type Rule } from "../judge/rules.ts";
 import type { Script } from "../script/script.ts";
@@ -15,7 +23,10 @@ export type StandInTools = {
 
 /** The docs do not say what a command prints for a stand-in, so only these rules can fail a command that has one. */
 const STAND_IN_RULES: Rule[] = [
-  ...RULES.filter(({ name }) => name === "refused-flag" || name === "refused-word"),
+  ...RULES.filter(({ name }) => name === "refused-flag" || name === "refused-word").map((rule) => ({
+    ...rule,
+    finds: (subject: Subject) => (hasWordOfStandIn(subject) ? undefined : rule.finds(subject)),
+  })),
   { name: "crash", status: "fail", finds: crashOfItsOwn },
 ];
 
@@ -51,6 +62,11 @@ export async function judgeWithStandIns(
     ? "it ran, and its output was not compared"
     : "it did not succeed, which may be because that is not the real input";
   return { verdict: { ...waiting, standIn, evidence: `${waiting.evidence} With ${used}, ${ending}.` } };
+}
+
+/** In `tool $(cat list.txt)`, the stand-in's text becomes an argument. If the program refuses that, the docs are not at fault. */
+function hasWordOfStandIn(subject: Subject): boolean {
+  return !!mainCall(subject)?.args.some((arg) => /^[\w:-]+$/.test(arg) && !subject.command.command.includes(arg));
 }
 
 /**
