@@ -15,6 +15,13 @@ test("Run it in CI, and every night", async ({ e2e }) => {
   await follow(e2e, block);
 
   block = e2e.cite(`
+    $ rm .github/workflows/mapmend-test.yml
+    $ mapmend init --github test --from https://example.org/mapmend-0.1.0.tgz
+    Wrote .github/workflows/mapmend-test.yml.
+  `);
+  await follow(e2e, block);
+
+  block = e2e.cite(`
     $ mapmend test "Add notes" --json > ../run.json
     ...
     $ mapmend report --format junit
