@@ -172,7 +172,7 @@ test("the integrator ranks, resolves a conflict and shares a repeat, and is aske
   expect(run.usage.agentRuns).toBe(8);
 
   const again = await project.json(["integrate"]);
-  expect([again.integration, again.usage]).toEqual([run.integration, run.usage]);
+  expect([again.integration, again.usage]).toEqual([{ ...run.integration, decidedAt: expect.any(String) }, run.usage]);
 });
 
 test("where the generated tests break verify, it names the exclusion before any agent runs, and --onto takes up a later main", async () => {
