@@ -30,7 +30,7 @@ test("Check the commands in sentences and skills", async ({ e2e }) => {
     e2e.cite(`
       $ mapmend map "mentions:notes --alll" --integrate
       ...
-      fixed      stale mentions of notes --alll  README.md:50
+      [1/1] fixed      stale mentions of notes --alll  README.md:50
       ...
     `),
   );
