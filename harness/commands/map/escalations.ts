@@ -59,11 +59,13 @@ export function stillOpen(open: OpenEscalation[], tests: MeasuredTest[], isWhole
 export async function reproduceEscalations({ folder: { run }, job, workers }: TaskContext): Promise<OpenEscalation[]> {
   const { config, scratch, mask } = job;
   const all = withDismissals(allEscalationsOf(run), config);
-  const untried = all.filter(
-    ({ command, reproduction, isDismissed }) =>
-      command && !reproduction && !isDismissed && config.tests.runner === "vitest",
-  );
-  const tests = untried.slice(0, MOST_REPRODUCED).flatMap((one) => {
+  const untried = all
+    .filter(
+      ({ command, reproduction, isDismissed }) =>
+        command && !reproduction && !isDismissed && config.tests.runner === "vitest",
+    )
+    .slice(0, MOST_REPRODUCED);
+  const tests = untried.flatMap((one) => {
     const { command = "", expected, summary, name } = one;
     const { output, exit = output === undefined ? undefined : 0 } = expected ?? {};
     const expect: Expectation =
@@ -99,7 +101,7 @@ export async function reproduceEscalations({ folder: { run }, job, workers }: Ta
   };
   return all.map((one) => ({
     ...one,
-    reproduction: untried.slice(0, MOST_REPRODUCED).includes(one) ? reproductionOf(one) : one.reproduction,
+    reproduction: untried.includes(one) ? reproductionOf(one) : one.reproduction,
     lines:
       one.lines ??
       one.locations.flatMap(({ path, line = 0 }) => {

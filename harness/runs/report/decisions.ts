@@ -27,9 +27,8 @@ export function isDropped(task: string, { drop, keep }: Decisions, heldBack: str
 export function withChanges(last: Decisions, changes: [string, Change][], heldBack: string[]): Decisions {
   const real = changes.filter(([task, change]) => change.isDropped !== isDropped(task, last, heldBack));
   const changed = new Set(real.map(([task]) => task));
-  const [dropping, keeping] = [true, false].map((side) =>
-    real.filter(([, change]) => change.isDropped === side).map(([task]) => task),
-  ) as [string[], string[]];
+  const dropping = real.filter(([, change]) => change.isDropped).map(([task]) => task);
+  const keeping = real.filter(([, change]) => !change.isDropped).map(([task]) => task);
   return {
     ...last,
     drop: [...last.drop.filter((task) => !changed.has(task)), ...dropping],

@@ -1,3 +1,4 @@
+import { testKey } from "../../suite/runner/result.ts";
 import { count } from "../../system/text/wording.ts";
 import type { Run } from "../store/schema.ts";
 import { needOf } from "./needs.ts";
@@ -42,12 +43,9 @@ export function headlineOf(run: Run, fixes: number): string {
 /** The new tests that are marked as known failures, and the older ones whose fix was dropped. */
 function failingOnBranch({ integration, tasks }: Run): number {
   const { knownFailures = [], dropped = [], commits = [] } = integration ?? {};
-  const repaired = commits.flatMap(({ witnesses }) => witnesses);
-  const isIn = (tests: { file: string; name: string }[], { file, name }: { file: string; name: string }): boolean =>
-    tests.some((one) => one.file === file && one.name === name);
+  const accountedFor = new Set([...knownFailures, ...commits.flatMap(({ witnesses }) => witnesses)].map(testKey));
   const unfixed = tasks.filter(
-    ({ id, outcome, test }) =>
-      outcome === "fixed" && dropped.includes(id) && !isIn([...knownFailures, ...repaired], test),
+    ({ id, outcome, test }) => outcome === "fixed" && dropped.includes(id) && !accountedFor.has(testKey(test)),
   );
   return knownFailures.length + unfixed.length;
 }

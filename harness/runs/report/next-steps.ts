@@ -1,5 +1,6 @@
 import { shellQuote } from "../../system/text/quoting.ts";
 import type { Overview } from "./report-data.ts";
+import { isProven } from "./summary.ts";
 
 /** Something for the reader to do, with the command that does it or the page where it is done. */
 export type Step = { text: string; command?: string; url?: string };
@@ -37,7 +38,7 @@ export function nextSteps(overview: Overview, choices: Choices): Step[] {
 }
 
 function branchSteps({ rows, integration, base, start }: Overview, { command, hasChanges }: Choices): Step[] {
-  const work = rows.filter(({ label }) => label === "fixed" || label === "improved");
+  const work = rows.filter(({ label }) => isProven(label));
   if (!integration)
     return work.length > 0 || start !== base ? [{ text: "Put the work that you keep on a branch:", command }] : [];
   const { branch, commits, leftOut, onto, pullRequest, mergedAs } = integration;

@@ -18,6 +18,11 @@ export function labelOf(run: Pick<Run, "kind">, task: Task): Label {
   return task.before === "flaky" ? "fail" : task.before;
 }
 
+/** Whether a task's work was accepted. The page cannot import `isAccepted`, which would bring zod into it. */
+export function isProven(label: Label): boolean {
+  return label === "fixed" || label === "improved";
+}
+
 export function tally(run: Pick<Run, "kind" | "tasks">): [Label, number][] {
   const labels = run.tasks.map((task) => labelOf(run, task));
   return LABELS.map((label): [Label, number] => [label, labels.filter((other) => other === label).length]).filter(
@@ -38,7 +43,7 @@ export function describeStrength({
 }: Pick<Run, "strength" | "integration" | "tasks">): string | undefined {
   if (!strength) return undefined;
   if (integration?.strength) return describeScore(integration.strength, strength);
-  const hasWork = tasks.some(({ outcome }) => outcome === "fixed" || outcome === "improved");
+  const hasWork = tasks.some(({ outcome }) => isProven(outcome));
   return hasWork
     ? describeScore(strength).replace("The suite catches", "Before this work, the suite caught")
     : describeScore(strength);

@@ -74,7 +74,7 @@ function Opening({ overview }: Pick<Props, "overview">): JSX.Element {
   const [before, after] = headline.split(needs);
   return (
     <div class="opening">
-      <p class="quiet facts">
+      <p class="quiet">
         {facts.filter(Boolean).join(" · ")}
         {isLive && (status === "running" || status === "paused") && <span class="tag better">live</span>}
       </p>

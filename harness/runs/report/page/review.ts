@@ -1,6 +1,7 @@
 import { useEffect, useState } from "preact/hooks";
 import { type Change, decidedAt, integrateCommand, isDropped, lastDecisions, withChanges } from "../decisions.ts";
 import type { Overview } from "../report-data.ts";
+import { isProven } from "../summary.ts";
 import { readStored, store } from "./stored.ts";
 
 /** What is kept and dropped, and the `mapmend integrate` command that builds that branch. */
@@ -27,7 +28,7 @@ export function useReview(overview: Overview): ReviewState {
 
   const keyOf = (task: string): string => `mapmend ${project} ${id} choice ${task}`;
   const since = decidedAt(integration);
-  const proven = rows.filter(({ label }) => label === "fixed" || label === "improved");
+  const proven = rows.filter(({ label }) => isProven(label));
   const heldBack = proven.filter(({ marks }) => marks.includes("special-cased")).map((row) => row.id);
   const changes = proven.flatMap((row): [string, Change][] => {
     const change = readStored<Change>(keyOf(row.id));

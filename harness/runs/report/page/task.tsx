@@ -4,7 +4,7 @@ import { count } from "../../../system/text/wording.ts";
 import type { Task } from "../../store/schema.ts";
 import { describeHistory } from "../history.ts";
 import type { Overview, TaskDetail } from "../report-data.ts";
-import { costOf } from "../summary.ts";
+import { costOf, isProven } from "../summary.ts";
 import { describeSlip } from "../verdicts.ts";
 import { Badge, Marks } from "./badges.tsx";
 import { CopyableText, DropSwitch, Section } from "./controls.tsx";
@@ -52,9 +52,7 @@ export function TaskView({
         <h1>{row?.name ?? "There is no such task in this run."}</h1>
         {row && <Badge state={row.need ?? row.label} />}
         {row && <Marks kinds={row.marks} />}
-        {(row?.label === "fixed" || row?.label === "improved") && (
-          <DropSwitch tasks={tasks} title={row.name} review={review} />
-        )}
+        {row && isProven(row.label) && <DropSwitch tasks={tasks} title={row.name} review={review} />}
       </div>
       {review.hasChanges && <NextStep overview={overview} review={review} />}
       {row && <Body id={row.id} overview={overview} />}
@@ -73,7 +71,7 @@ function Body({ id, overview }: { id: string; overview: Overview }): JSX.Element
   const { task, diffs } = detail;
   const { block, issue, mentions, test, commits, earlierTries } = task;
   const hasAgent = overview.kind !== "test";
-  const tip = task.outcome === "fixed" || task.outcome === "improved" ? commits.at(-1)?.sha : undefined;
+  const tip = isProven(task.outcome) ? commits.at(-1)?.sha : undefined;
   return (
     <>
       <Section
