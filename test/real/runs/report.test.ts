@@ -85,6 +85,20 @@ describe("a night's report", () => {
     expect(page.problems).toEqual([]);
   });
 
+  test("the search box keeps what was typed when the page is drawn again in the same instant", async () => {
+    const page = await open();
+    const text = await page.evaluate(async () => {
+      const box = document.querySelector("input[type=search]");
+      box.value = "disagree";
+      box.dispatchEvent(new Event("input"));
+      document.querySelector(".theme").click();
+      await new Promise((resolve) => queueMicrotask(resolve));
+      return box.value;
+    });
+    expect(text).toBe("disagree");
+    await expect.poll(() => texts(page, ".row a")).toEqual(["stuck"]);
+  });
+
   test("a task shows claim beside proof, its diff and transcripts, and plays its recording; hostile text stays text", async () => {
     const page = await open(`#task=${taskNamed(run, "sorting").id}`);
     await page.locator(".diff").waitFor();

@@ -33,6 +33,8 @@ export function hrefOfTask(task: string | undefined): string {
 export function go(route: Route, { replace = false } = {}): void {
   if (replace) location.replace(hrefOf(route));
   else location.hash = hrefOf(route);
+  // The browser sends its own event later. If the page were drawn before then, the search box would lose what was typed.
+  dispatchEvent(new Event("hashchange"));
 }
 
 export function wasVisited(route: Route): boolean {
@@ -46,12 +48,15 @@ export function useRoute(): Route {
   const shown = useRef(route);
   useLayoutEffect(() => {
     history.scrollRestoration = "manual";
+    let followed = location.hash;
     const follow = (): void => {
+      if (location.hash === followed) return;
+      followed = location.hash;
       places.set(hrefOf(shown.current), scrollY);
-      setHash(location.hash);
+      setHash(followed);
     };
     addEventListener("hashchange", follow);
-    setHash(location.hash);
+    setHash(followed);
     return () => removeEventListener("hashchange", follow);
   }, []);
   useLayoutEffect(() => {
