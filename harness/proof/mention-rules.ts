@@ -55,7 +55,8 @@ export async function checkChangedMentions(
   const refused = (result?.stale ?? []).filter(
     ({ subject, places }) => !gone.includes(subject) && places.some(({ inHelp }) => !inHelp),
   );
-  const checkable = (all: Mention[]): number => all.filter(({ isSkipped }) => !isSkipped).length;
+  const checkable = (all: Mention[]): number =>
+    all.filter(({ isSkipped, form }) => !isSkipped && form !== "word").length;
   const lost = word ? checkable(old) - checkable(now) : 0;
   const detail = `The docs have ${count(lost, "mention")} fewer: each was deleted, or is no longer checked. Check that ${word?.subject} has no replacement that the docs should name instead.`;
   return {

@@ -211,7 +211,7 @@ export const configFileSchema = z.strictObject({
     .union([z.boolean(), z.array(text)], { error: "must be false, or a list of globs" })
     .optional()
     .describe(
-      "Globs of the docs whose commands are checked, or `false` for none. If unset, the tutorials, man pages and what agents read",
+      "Globs of the docs whose commands are checked, or `false` for none. If unset, every page that shows a command of a program, except changelogs and plans",
     ),
   offline: z.boolean().optional().describe("Give examples and tests only a loopback of their own, as `--offline` does"),
   unhappy: z.boolean().default(false).describe("Also try the slips that users make, as `--unhappy` does"),

@@ -2,7 +2,7 @@ import { expect, test } from "vitest";
 import { configSchema } from "../config/schema.ts";
 import { readBlocks } from "../tutorial/read-blocks.ts";
 import { mentionsIn } from "./find-mentions.ts";
-import { mentionDocMatcher } from "./mention-docs.ts";
+import { readMentionDocs } from "./mention-docs.ts";
 import { inPrinted, suggestedBy } from "./printed.ts";
 
 const names = { programs: { notes: "bin/notes.js" }, launchNames: { "npm:@acme/notes": "notes" } };
@@ -36,7 +36,10 @@ test.each([
     "- `-t`, `--tag NAME`: see `--pin`\n- **--all** lists all",
     ["1 term -t", "1 term --tag", "1 name --pin", "2 term --all"],
   ],
-  ["### `add <text>`\n\nThe `list` command shows `text`.", ["1 term add", "3 name list"]],
+  ["### `add <text>`\n\nThe `list` command shows `text`.", ["1 term add", "3 name list", "3 word text"]],
+  ["# add\n\nUse --pin, or `tag rm <name>`.", ["1 word add", "3 word tag rm", "3 word --pin"]],
+  [fenced("yaml", "- id: notes", "  args: [--pin]", "- run: other --pin", "# git log --pin"), ["3 word --pin"]],
+  ["# Testing changes\n\n`notes list`", ["3 inline list"]],
 ])("finds the mentions in %j", (text, expected) => {
   expect(found(text)).toEqual(expected);
 });
@@ -117,23 +120,42 @@ test("finds the examples in a help, and the commands that a message suggests", (
   expect(suggestedBy("e2e/a.ts", [step], names).map(short)).toEqual(["2 inline setup --now"]);
 });
 
-test("reads what people and agents are told today", () => {
-  const read = [
-    "README.md",
-    "AGENTS.md",
-    ".claude/skills/x/SKILL.md",
-    ".claude/skills/x/references/flags.md",
-    "llms.txt",
-    "man/notes.1",
-    ".cursor/rules/a.mdc",
-  ];
-  const unread = ["CHANGELOG.md", "docs/plans/next.md", "test/fixtures/SKILL.md", "src/NOTES.md"];
-  const paths = [...read, ...unread];
-  const chosen = (more) =>
-    paths.filter(mentionDocMatcher(configSchema.parse({ tutorials: ["*.md", "docs/**"], bin: {}, ...more }), paths));
-  expect([chosen({}), chosen({ mentions: false }), chosen({ mentions: ["src/*"] })]).toEqual([
-    read,
-    [],
-    ["src/NOTES.md"],
-  ]);
+test("reads what people and agents are told today", async () => {
+  const call = "Run `notes list`.";
+  const read = {
+    "README.md": "",
+    "AGENTS.md": "",
+    ".claude/skills/x/SKILL.md": "",
+    ".claude/skills/x/references/flags.md": "",
+    "llms.txt": "",
+    "man/notes.1": "",
+    ".cursor/rules/a.mdc": "",
+    "site/pages/faq.md": call,
+    "docs/commands/release.md": "`notes release`, `notes release --dry` and `notes list`",
+  };
+  const unread = {
+    "CHANGELOG.md": "`notes changelog`",
+    "docs/releases.md": call,
+    "docs/plans/next.md": call,
+    "test/fixtures/SKILL.md": call,
+    ".github/ISSUE_TEMPLATE/bug.md": call,
+    "src/NOTES.md": "Pass `--all` to the linter.",
+  };
+  const files = { ...read, ...unread };
+  const tree = {
+    paths: Object.keys(files),
+    read: (paths) => new Map(paths.map((one) => [one, Buffer.from(files[one])])),
+  };
+  const chosen = async (more) => {
+    const config = configSchema.parse({ tutorials: ["*.md", "docs/**"], bin: names.programs, ...more });
+    return [...(await readMentionDocs(tree, config)).keys()];
+  };
+  expect(await chosen({})).toEqual(Object.keys(read));
+  expect(await chosen({ mentions: false })).toEqual([]);
+  expect(await chosen({ mentions: ["src/*"] })).toEqual(["src/NOTES.md"]);
+});
+
+test("a heading such as `changelog` does not hide the page of that subcommand", () => {
+  const text = "# Changelog\n\nRun `notes changelog --all`.";
+  expect([found(text, "docs/changelog.md"), found(text, "docs/about.md")]).toEqual([["3 inline changelog --all"], []]);
 });

@@ -14,12 +14,12 @@ import { type Found, inCommands, inFence, termsInFence } from "./in-code.ts";
 import { inProse } from "./in-prose.ts";
 import { manAsMarkdown } from "./man-page.ts";
 import { isCall, type Mention } from "./mention.ts";
-import { readMentionDocs } from "./mention-docs.ts";
-import { isOtherTimes, namesOnPurpose } from "./on-purpose.ts";
+import { isPageOfCommand, readMentionDocs, stemOf } from "./mention-docs.ts";
+import { isAboutPlugins, isOtherTimes, namesOnPurpose } from "./on-purpose.ts";
 import { mayCall, type ProgramNames } from "./read-calls.ts";
 
 /** A heading, and the line of the one that it stands under. */
-type Heading = { line: number; depth: number; parent: number; isOtherTimes: boolean };
+type Heading = { line: number; depth: number; parent: number; isOtherTimes: boolean; isAboutPlugins: boolean };
 
 export function programNamesOf({ bin, launchNames }: Config): ProgramNames {
   return { programs: bin, launchNames };
@@ -54,7 +54,9 @@ export function mentionsIn(doc: string, source: string, names: ProgramNames, blo
   const lines = text.replace(/<!--[\s\S]*?-->/g, (comment) => comment.replace(/.+/g, "")).split("\n");
   for (const { line, endLine } of [...fences, ...blocks]) lines.fill("", line - 1, endLine);
   const prose = lines.map((line) => (/^[\s>]*(```|~~~)[^`]*$/.test(line) ? "" : line));
-  const headings = isScript(doc, text) ? [] : headingsOf(prose, formatOf(doc, text) === "asciidoc");
+  const isSubject = (title: string): boolean =>
+    isPageOfCommand(doc, text, names.programs) && title.trim().split(" ").at(-1)?.toLowerCase() === stemOf(doc);
+  const headings = isScript(doc, text) ? [] : headingsOf(prose, formatOf(doc, text) === "asciidoc", isSubject);
   const headingOf = (line: number): Heading | undefined => headings.findLast((one) => one.line <= line);
   const sectionOf = (line: number): string => {
     const heading = headingOf(line);
@@ -80,10 +82,18 @@ export function mentionsIn(doc: string, source: string, names: ProgramNames, blo
     return [...calls, ...termsInFence(fence)].map((found) => ({ ...found, isSkipped }));
   });
   const all: Found[] = [...inBlocks, ...inFences, ...inProse(prose, names, sectionOf)];
-  return all
+  return withoutRepeats(all)
     .filter(({ line, args, isExample }) => isExample || (args.length > 0 && !headingOf(line)?.isOtherTimes))
+    .map((found) => (headingOf(found.line)?.isAboutPlugins && !found.isExample ? { ...found, isSkipped: true } : found))
     .map((found) => ({ ...found, doc, group: found.group && `${doc} ${found.group}` }))
     .sort((a, b) => a.line - b.line);
+}
+
+/** A `word` adds nothing where another mention on its line has the same word. */
+function withoutRepeats(all: Found[]): Found[] {
+  const keysOf = ({ line, args }: Found): string[] => args.map(({ value }) => `${line} ${value}`);
+  const known = new Set(all.filter(({ form }) => form !== "word").flatMap(keysOf));
+  return all.filter((one) => one.form !== "word" || !known.has(keysOf(one)[0] ?? ""));
 }
 
 function isOnPurpose(fence: Fence): boolean {
@@ -100,7 +110,7 @@ function fencesOf(doc: string, text: string): Fence[] {
   }
 }
 
-function headingsOf(lines: string[], isAsciiDoc: boolean): Heading[] {
+function headingsOf(lines: string[], isAsciiDoc: boolean, isSubject: (title: string) => boolean): Heading[] {
   const headings: Heading[] = [];
   const underlines: string[] = [];
   for (const [index, text] of lines.entries()) {
@@ -110,8 +120,12 @@ function headingsOf(lines: string[], isAsciiDoc: boolean): Heading[] {
     if (underline && !underlines.includes(underline)) underlines.push(underline);
     const depth = marks?.length ?? underlines.indexOf(underline || "") + 1;
     const parent = headings.findLast((one) => one.depth < depth);
-    const isOther = !!parent?.isOtherTimes || isOtherTimes(text.slice(marks?.length));
-    headings.push({ line: index + 1, depth, parent: parent?.line ?? 0, isOtherTimes: isOther });
+    const title = text.slice(marks?.length);
+    headings.push({
+      ...{ line: index + 1, depth, parent: parent?.line ?? 0 },
+      isOtherTimes: !!parent?.isOtherTimes || (isOtherTimes(title) && !isSubject(title)),
+      isAboutPlugins: !!parent?.isAboutPlugins || (isAboutPlugins(title) && !isSubject(title)),
+    });
   }
   return headings;
 }

@@ -3,6 +3,7 @@ import { PLAIN, SHELLS } from "../tutorial/examples/fence-text.ts";
 import { detectPrompt, isVersionLine } from "../tutorial/examples/prompts.ts";
 import { readSession } from "../tutorial/examples/shell-session.ts";
 import type { Fence } from "../tutorial/formats/fences.ts";
+import { isWellKnown } from "../tutorial/shell/known-commands.ts";
 import { shellFacts } from "../tutorial/shell/shell-facts.ts";
 import { splitComment } from "../tutorial/shell/shell-syntax.ts";
 import type { Mention } from "./mention.ts";
@@ -20,6 +21,7 @@ const ADVISED =
 const SMALL_WORD = /^(is|are|was|will|can|has|does|the|an?|to|of|and|for|with|that|in|on)$/;
 /** A row of a pasted help: its flags or its subcommand, and then a gap or nothing. */
 const FLAG_ROW = /^[\s│*]*(--?[a-z].*?)(\s{2,}(?![\s-])|$)/i;
+const LONG_FLAG = /(?<![\w/=.-])--[a-z][\w-]*[a-z\d]/g;
 const COMMAND_ROW = /^[\s│]+([a-z][\w:-]*)( \S+){0,4}\s{2,}\S/;
 
 /** The calls among some commands. One that the docs show to be wrong is left out. */
@@ -57,6 +59,7 @@ export function inFence(fence: Fence, names: ProgramNames, ofBlock: Command[] = 
     ...rest.filter(
       (one, index) => rest.findIndex((other) => other.line === one.line && other.text === one.text) === index,
     ),
+    ...(mayCall(text, names) ? looseFlags(lines, line, names) : []),
   ];
 }
 
@@ -110,6 +113,19 @@ export function guessCalls(text: string, names: ProgramNames): ReturnType<typeof
     const isSentence = words.slice(0, 3).some((word) => SMALL_WORD.test(word) && !/["']/.test(text));
     return /^(--?[a-z].*|[a-z][\w:-]*\w|\S+\.[a-z]+|VALUE)$/.test(words[0] ?? "") && !isSentence;
   });
+}
+
+/** The long flags in lines of prose, help or config, unless a line has a command of this program or another before them. */
+export function looseFlags(lines: string[], firstLine: number, names: ProgramNames): Found[] {
+  return lines.flatMap((text, index) =>
+    [...text.matchAll(LONG_FLAG)].flatMap(({ 0: value, index: at }): Found[] => {
+      const [lead = "", , marker] = LEAD.exec(text) ?? [];
+      const [first = ""] = /[\w-]+/.exec(text.slice(lead.length, at)) ?? [];
+      const isOfCommand = !!marker || !!lines[index - 1]?.endsWith("\\") || isWellKnown(first);
+      if (isOfCommand || namesOnPurpose(text) || guessCalls(text.slice(lead.length), names).length > 0) return [];
+      return [{ line: firstLine + index, text: text.trim(), form: "word", args: [{ value, dynamic: false }] }];
+    }),
+  );
 }
 
 /** The flags and subcommands that head the rows of a pasted help. */

@@ -1,6 +1,6 @@
 import { decodeHTML } from "entities";
 import { isWellKnown } from "../tutorial/shell/known-commands.ts";
-import { type Found, flagsOfTerm, guessCalls } from "./in-code.ts";
+import { type Found, flagsOfTerm, guessCalls, looseFlags } from "./in-code.ts";
 import { namesOnPurpose } from "./on-purpose.ts";
 import { type ProgramNames, readCalls } from "./read-calls.ts";
 
@@ -15,6 +15,8 @@ const STARTS_PASSAGE = /^\s*(>\s*)*([-*+] |\d+[.)] |#{1,6} |\||\.\. |<(tr|li|dt)
 const BEFORE_TERM = /^\s*(>\s*)*([-*+] |\d+[.)] |#{1,6} |\||\.\. (cmd)?option:: )(<[^>]*>|[\s*_[|])*/;
 const BETWEEN_TERMS = /^(<[^>]*>|[\s*_,/|]|\bor\b)*$/;
 const SUBCOMMAND = /^([a-z][\w:-]*)( +[<[A-Z-].*)?$/;
+const LEADING_WORDS = /^[a-z][\w:-]*( [a-z][\w:-]*)*(?= |$)/;
+const ONE_WORD_HEADING = /^#+ ([a-z][\w:-]*)$|^([a-z][\w:-]*)\n([=~^"*-])\3{2,}$/;
 
 /**
  * The mentions in a doc's prose. `lines` are its lines, with those of code blocks blank. `sectionOf` names the part of
@@ -42,7 +44,11 @@ export function inProse(lines: string[], names: ProgramNames, sectionOf: (line: 
       const isNamed = isTerm || /^\W* (sub)?command\b/.test(text.slice(span.end));
       const words = flagsOfTerm(command) ?? (isNamed ? SUBCOMMAND.exec(command)?.slice(1, 2) : undefined) ?? [];
       const isAmongOthers = spansOf(sentence).some((one) => isOtherTool(one.text, names));
-      return (isTerm || !isAmongOthers ? words : []).map((value) => ({
+      if (!isTerm && isAmongOthers) return [];
+      const isOfOtherTool = command.includes(" ") && isWellKnown(command.split(" ", 1)[0] ?? "");
+      const leading = words.length === 0 && !isOfOtherTool ? LEADING_WORDS.exec(command)?.[0].split(" ") : undefined;
+      if (leading) return [{ ...place, form: "word", args: leading.map((value) => ({ value, dynamic: false })) }];
+      return words.map((value) => ({
         ...{ ...place, args: [{ value, dynamic: false }] },
         ...(isTerm ? { form: "term", group: list } : { form: "name" }),
       }));
@@ -51,7 +57,7 @@ export function inProse(lines: string[], names: ProgramNames, sectionOf: (line: 
   });
 }
 
-/** What is not marked as code: a flag that starts an item or a row, and a call that fills a line or a cell. */
+/** What is not marked as code: flags, a heading that may name a subcommand, and a call that fills a line or a cell. */
 function unmarked({ line, text, header }: Passage, names: ProgramNames, list: string): Found[] {
   const term = text.slice(BEFORE_TERM.exec(text)?.[0].length).replace(/\*\*|__|\\/g, "");
   const terms = (flagsOfTerm(term.split(/\n|: | {2}| [-–—|] /, 1)[0] ?? "") ?? []).map(
@@ -70,7 +76,13 @@ function unmarked({ line, text, header }: Passage, names: ProgramNames, list: st
     const place = { line: line + (header === undefined ? index : 0), text: command, group: list };
     return guessCalls(command, names).map((call): Found => ({ ...call, ...place, form: "guess" }));
   });
-  return [...terms, ...calls];
+  const named = ONE_WORD_HEADING.exec(text.trim())?.slice(1, 3).join("");
+  const heading = (named ? [named] : []).map(
+    (value): Found => ({ line, text: value, form: "word", args: [{ value, dynamic: false }], group: list }),
+  );
+  const prose = text.replace(SPAN, (span) => span.replace(/.+/g, ""));
+  const isAmongOthers = spansOf(text).some((one) => isOtherTool(one.text, names));
+  return [...terms, ...calls, ...heading, ...(isAmongOthers ? [] : looseFlags(prose.split("\n"), line, names))];
 }
 
 function passagesOf(lines: string[]): Passage[] {

@@ -12,16 +12,17 @@ export const mentionSchema = z.object({
    * A `whole` command stands in a code block, and an `inline` one in a sentence, where it may be cut short. A `guess`
    * starts with a program's name, but may be output or prose. A `term` is a flag or subcommand that heads an entry of a
    * list, and a `name` is one in a sentence. A `tail` may be a command without the program's name, such as `add --pin`.
-   * The last three have no program.
+   * A `word` only looks like a flag or subcommand, and counts once a call has shown that word to be stale. The last four
+   * have no program.
    */
-  form: z.enum(["whole", "inline", "guess", "term", "name", "tail"]),
+  form: z.enum(["whole", "inline", "guess", "term", "name", "tail", "word"]),
   program: z.string().optional(),
   args: z.array(z.object({ value: z.string(), dynamic: z.boolean() })),
   /** Mentions with the same group stand together: in one code block, list or sentence. */
   group: z.string().optional(),
   /** The docs leave out some of its arguments, or give placeholders for them. */
   isPartial: z.boolean().optional(),
-  /** Its block is marked `mapmend: skip`. */
+  /** It is never put to the program: its block is marked `mapmend: skip`, or its section is about plug-ins. */
   isSkipped: z.boolean().optional(),
   /** The first line of its block, if that is in a tutorial. `isExample` says that a test would run this command. */
   blockLine: z.number().optional(),

@@ -12,7 +12,7 @@ const REASONS: Record<string, RegExp> = {
 };
 
 const HEADING =
-  /\b(change ?log|(breaking )?changes$|release notes|history of|version history|what['’]s new|migrat(ing|ion) (from|to|guide|notes)|upgrad(e|ing) (from|to|guide|notes)|roadmap|future|planned|todo|deprecat\w+|plug-?ins?)\b|^\W*v?\d+\.\d+\.\d+/i;
+  /\b(change ?log|breaking changes|^(recent )?changes$|release notes|history of|version history|what['’]s new|migrat(ing|ion) (from|to|guide|notes)|upgrad(e|ing) (from|to|guide|notes)|roadmap|future|planned|todo|deprecat\w+)\b|^\W*v?\d+\.\d+\.\d+/i;
 
 /** Whether any of these texts says that a command beside it is old, planned, wrong, or added by a plug-in. */
 export function namesOnPurpose(...texts: (string | undefined)[]): boolean {
@@ -24,4 +24,9 @@ export function namesOnPurpose(...texts: (string | undefined)[]): boolean {
 /** Whether a heading puts all below it into the past or the future. */
 export function isOtherTimes(heading: string): boolean {
   return HEADING.test(heading.replace(/(`+).*?\1/g, "").trim());
+}
+
+/** Whether the commands below a heading may be added by a plug-in, so that the program alone is right to refuse them. */
+export function isAboutPlugins(heading: string): boolean {
+  return /\bplug-?ins?\b/i.test(heading.replace(/(`+).*?\1/g, ""));
 }

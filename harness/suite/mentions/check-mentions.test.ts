@@ -89,6 +89,17 @@ test.each([
   expect(await check(text)).toMatchObject({ stale: [], unconfirmed: [] });
 });
 
+test.each([
+  ["`notes add --label x`\n\nThe --label flag is optional.\n\nRun `git commit -m x` with --label.", "--label 1,3"],
+  ["`notes add --all x`\n\n- `--all`: every one\n\n`notes list`\n\n- `--all`: every one", "--all 1,3"],
+  ["# purge\n\n`notes purge`\n\nBe careful with `purge`, and with `purge --old`.", "purge 1,3,5"],
+  ["`notes purge`\n\nBoth `add` and `purge` write.\n\nKeys: `purge`, `color`, `editor`.\n\nSet `purge`.", "purge 1,3"],
+  ["`notes json`\n\nIt defaults to `json`.\n\nThe `json` command is fast.", "json 1,5"],
+  ["`notes list --old`\n\n# Plugins\n\n`notes list --old` and `notes upload`", "--old 1,5"],
+])("a stale word is found where it stands alone, unless it means something else there: %j", async (text, stale) => {
+  expect(await check(text)).toMatchObject({ stale: [stale], unconfirmed: [] });
+});
+
 test("an example in the program's own help is a mention", async () => {
   expect((await check("`notes list`", { dismissed: [] })).stale).toEqual([expect.stringMatching(/^--every \d+$/)]);
 });

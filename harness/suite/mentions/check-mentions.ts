@@ -7,11 +7,12 @@ import { readCalls } from "../../project/mentions/read-calls.ts";
 import { firstOfEach, groupBy } from "../../system/group-by.ts";
 import type { Step } from "../execute/step.ts";
 import { putToProgram, type Reply, type RunScript, runAsWritten } from "./confirm.ts";
-import { type Asked, countsOf, coverageOf, evidenceOf, findingOf, isOpen, standingAlone } from "./findings.ts";
+import { type Asked, countsOf, coverageOf, evidenceOf, findingOf, isOpen } from "./findings.ts";
 import { isListedAnywhere, withOwners, withoutOthers } from "./owners.ts";
 import type { MentionRequest, MentionResult } from "./protocol.ts";
 import { type Pages, readPages } from "./read-pages.ts";
 import { nameOf } from "./stale-test.ts";
+import { standingAlone } from "./standing-alone.ts";
 import { matchOf, type Suspect, subjectOf, suspectsIn } from "./suspects.ts";
 
 const MOST_ASKED = 100;
@@ -48,7 +49,7 @@ export async function checkMentions(request: MentionRequest, config: Config, run
       const finding = findingOf(
         stale,
         evidenceOf(refused[0].suspects[0]),
-        standingAlone(stale, mentions, await readAll()),
+        standingAlone(stale, mentions, (await readAll()).roots),
       );
       result.stale.push({ ...finding, steps: await stepsOf(stale, run, refused[0].reply) });
     } else if (doubted.length > 0) {

@@ -7,9 +7,9 @@ import type { ProgramCoverage } from "../coverage/schema.ts";
 import { madeUpFor } from "../judge/answers.ts";
 import { hasWord } from "../judge/evidence.ts";
 import type { Reply } from "./confirm.ts";
-import { isListedAnywhere } from "./owners.ts";
 import type { MentionResult, Place, StaleWord } from "./protocol.ts";
 import type { Pages } from "./read-pages.ts";
+import type { LoneMention } from "./standing-alone.ts";
 import { matchOf, type Suspect, subjectOf } from "./suspects.ts";
 
 /** The suspects that use one word after one command, and what the program said to it. */
@@ -26,25 +26,12 @@ export function evidenceOf({ kind, word }: Suspect): string {
   return `The program responds to ${word} just as it does to the made-up ${madeUpFor(word)}, and differently when that is left out.`;
 }
 
-/**
- * The places where the docs name a stale word without its command. There are none if any command's help lists the word,
- * since it may then mean that one.
- */
-export function standingAlone(stale: Suspect[], mentions: Mention[], { roots }: Pages): Place[] {
-  const [{ word, kind, command }] = stale as [Suspect];
-  if ((kind !== "flag" && kind !== "command") || word.length < 3 || isListedAnywhere(word, roots)) return [];
-  // A plain word that heads an entry may be a config key, so a stale subcommand counts only in a sentence.
-  return mentions
-    .filter(
-      (one) =>
-        !isCall(one) && one.form !== "tail" && one.args[0]?.value === word && (kind === "flag" || one.form === "name"),
-    )
-    .map((one) => placeOf(one, command, word));
-}
-
-export function findingOf(suspects: Suspect[], evidence: string, alone: Place[] = []): StaleWord {
+export function findingOf(suspects: Suspect[], evidence: string, alone: LoneMention[] = []): StaleWord {
   const first = suspects[0] as Suspect;
-  const places = [...suspects.map(({ mention, command, word }) => placeOf(mention, command, word)), ...alone];
+  const places = [
+    ...suspects.map(({ mention, command, word }) => placeOf(mention, command, word)),
+    ...alone.map(({ mention, command }) => placeOf(mention, command, first.word)),
+  ];
   const unique = firstOfEach(places, ({ doc, line }) => `${doc}:${line}`);
   const docs = unique.map(({ doc }) => doc).sort((a, b) => Number(/^readme/i.test(b)) - Number(/^readme/i.test(a)));
   unique.sort((a, b) => docs.indexOf(a.doc) - docs.indexOf(b.doc) || a.line - b.line);

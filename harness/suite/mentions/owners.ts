@@ -49,17 +49,24 @@ export function withOwners(mentions: Mention[], roots: Roots): CallMention[] {
   return [...ofTails, ...ofLists];
 }
 
-/** The mentions, less each flag whose sentence shows a call of some other tool. */
+/** The mentions, less each lone word whose sentence shows a call of some other tool. */
 export function withoutOthers(mentions: Mention[], roots: Roots): Mention[] {
   const isForeign = ({ form, args: [verb] }: Mention): boolean =>
     form === "tail" && ![...roots.values()].some((root) => subcommandOf(root, verb?.value ?? ""));
   const foreign = new Set(mentions.filter(isForeign).map(({ group }) => group));
-  return mentions.filter(({ form, group }) => form !== "name" || !foreign.has(group));
+  return mentions.filter(({ form, group }) => (form !== "name" && form !== "word") || !foreign.has(group));
 }
 
 /** Whether the help of any command of any program has this flag or subcommand. */
 export function isListedAnywhere(word: string, roots: Roots): boolean {
   return isListedIn(nodesOf(roots), word);
+}
+
+/** Whether the help offers this word as the value of some flag or operand. */
+export function isChoiceAnywhere(word: string, roots: Roots): boolean {
+  return nodesOf(roots).some(({ command: { flags, operands } }) =>
+    [...flags, operands].some((one) => one?.choices?.includes(word)),
+  );
 }
 
 function isListedIn(nodes: Node[], word: string): boolean {
