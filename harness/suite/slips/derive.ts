@@ -99,7 +99,7 @@ export function slipsOf(observed: Observed, programs: Config["bin"]): Slip[] {
   });
   const ofStreams = [
     ...wrongInput(command, observed.run.stdin, programs, inputs.length > 0),
-    ...closedPipe(command, observed.stdout),
+    ...closedPipe(command, observed.stdout, programs),
   ];
 
   return [...ofSpans, ...ofStreams.map((change): [string, Change] => ["", change])]
@@ -192,9 +192,13 @@ function wrongInput(command: string, stdin: string | undefined, programs: Config
   ];
 }
 
-function closedPipe(command: string, stdout: string): Change[] {
+/** Only where the program is the last to write: it is the whole command, or the end of its only pipeline. */
+function closedPipe(command: string, stdout: string, programs: Config["bin"]): Change[] {
   const { isSimple, writes } = shellFacts(command);
-  return stdout && isSimple && writes.length === 0 && !command.includes("<<")
+  const pipeline = parseShell(command).nodes.find((node) => node.type === "Pipeline");
+  const last = pipeline?.pos === 0 && pipeline.end === command.length ? pipeline.commands.at(-1) : undefined;
+  const isLast = isSimple || (last && callsProgram({ line: 1, command: command.slice(last.pos) }, programs));
+  return stdout && isLast && writes.length === 0 && !command.includes("<<")
     ? [{ kind: "a closed pipe", command: `${command} | true` }]
     : [];
 }

@@ -34,7 +34,9 @@ test("a pipe's input is spoilt, and another tool's arguments and a file that is 
     "empty input": "seq 3 | sed d | peek",
     "input that is cut off": "seq 3 | cut -c 1-5 | peek",
     "Latin-1 input": "seq 3 | LC_ALL=C tr aeo '\\344\\351\\366' | peek",
+    "a closed pipe": "seq 3 | peek | true",
   });
+  expect(commandsOf("peek | sort", { stdout: "a" })).toEqual({});
 });
 
 test("no slip changes a path outside the test's folder", () => {

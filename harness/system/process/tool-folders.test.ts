@@ -23,6 +23,11 @@ test.each([
   [".acme/bin", { ".acme/bin/a": "#!", ".acme/lib/a.js": "", ".acme/config.yml": "" }, ".acme/bin .acme/lib"],
   [".acme", { ".acme/a": "#!", ".acme/a.jar": "", ".acme/config.js": "", ".acme/token": "" }, ".acme/a .acme/a.jar"],
   ["bin", { "bin/a": "->~/Downloads/a", "Downloads/a": "#!", "Downloads/mine.py": "" }, "Downloads/a bin"],
+  [
+    "mvn/bin",
+    { "mvn/bin/mvn": "#!", "mvn/conf/logging/a": "", "mvn/conf/settings.xml": "" },
+    "mvn/bin mvn/conf/logging",
+  ],
   ["go/bin", { "go/bin/a": "#!", "go/src/private.go": "" }, "go/bin"],
   [".local/bin", { ".local/bin/a": "#!", ".local/lib/a": "", ".local/share/keyrings/k": "" }, ".local/bin .local/lib"],
   [

@@ -8,7 +8,6 @@ import { CODE_FILE, filesStartedBy, installedParts } from "./tool-parts.ts";
 export type ToolPaths = { readable: string[]; links: string[] };
 
 const COMMAND_FOLDER = /^(s?bin|\.bin|shims)$/;
-/** These hold the files of many programs, or the user's own, so what lies beside a tool there is not the tool's. */
 const MIXED_FOLDER = /^(|\.local(\/share|\/state)?|\.config|\.cache|Downloads|Desktop|Documents)$/;
 
 /**
@@ -19,7 +18,7 @@ export function toolPaths(path: string, hidden: string[], settled: string[] = []
   const [readable, links, visited] = [new Set<string>(), new Set<string>(), new Set<string>()];
   const topOf = (file: string): string | undefined =>
     settled.some((folder) => isInside(file, folder)) ? undefined : hidden.findLast((top) => isInside(file, top));
-  const isMixed = (folder: string): boolean => MIXED_FOLDER.test(relative(topOf(folder) ?? folder, folder));
+  const isMixed = (folder: string): boolean => isMixedFolder(folder, topOf(folder) ?? folder);
 
   /** Returns the real path of a file that is hidden and exists, and keeps the links that lead to it. */
   const follow = (file: string): string | undefined => {
@@ -73,6 +72,11 @@ export function toolPaths(path: string, hidden: string[], settled: string[] = []
     readable: [...readable].filter((file) => !isCovered(file)),
     links: [...links].filter((link) => !isCovered(link)),
   };
+}
+
+/** Whether a folder in `home` holds the user's own files, or those of many programs, rather than one tool's. */
+export function isMixedFolder(folder: string, home: string): boolean {
+  return MIXED_FOLDER.test(relative(home, folder));
 }
 
 /** Every link that the system follows to reach `path`, which must exist. */

@@ -15,10 +15,21 @@ const PARTS_BY_MARK: Record<string, string[]> = {
   "package.json": ["package.json", "dist", "build", "src"],
   "pkg/tool": ["pkg", "src", "VERSION", "go.env"],
   "bin/java": ["conf", "jmods", "jre", "release"],
-  "bin/mvn": ["boot", "conf"],
+  // The rest of Maven's `conf` is settings, which may hold passwords.
+  "bin/mvn": ["boot", "conf/logging"],
   "conda-meta": ["bin", "conda-meta", "ssl", "x86_64-conda-linux-gnu", "aarch64-conda-linux-gnu"],
   Cellar: ["Cellar", "opt", "Homebrew", "etc/ca-certificates", "etc/openssl@3"],
-  "host/fxr": ["host", "shared", "sdk", "sdk-manifests", "packs", "templates"],
+  "host/fxr": [
+    "host",
+    "shared",
+    "sdk",
+    "sdk-manifests",
+    "packs",
+    "library-packs",
+    "template-packs",
+    "templates",
+    "metadata",
+  ],
   pnpm: ["global", ".tools", "nodejs"],
 };
 

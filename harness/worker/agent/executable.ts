@@ -1,8 +1,10 @@
 import { accessSync, constants, existsSync, realpathSync, statSync } from "node:fs";
+import { homedir } from "node:os";
 import { delimiter, dirname, isAbsolute, join, resolve } from "node:path";
 import type { Agent } from "../../agents/agent.ts";
 import { ifCode, UserError } from "../../system/errors.ts";
 import { isSharedFolder } from "../../system/process/confinement.ts";
+import { isMixedFolder } from "../../system/process/tool-folders.ts";
 
 /** An agent's command with its files located, and the paths that confinement must let it read. */
 export type AgentExecutable = { argv: string[]; readable: string[] };
@@ -29,10 +31,10 @@ export function locateAgent(agent: Agent, argv: string[], root: string, checkout
   return { argv: located, readable };
 }
 
-// A script needs its folder or its node_modules. In a shared folder such as HOME, expose only the file itself.
+// A script needs its folder or its node_modules. In a shared folder such as HOME or ~/Downloads, expose only the file itself.
 function readablePathFor(file: string, checkouts: string[]): string {
   const folder = /^.*?\/node_modules(?=\/)/.exec(file)?.[0] ?? dirname(file);
-  return isSharedFolder(folder, checkouts) ? file : folder;
+  return isSharedFolder(folder, checkouts) || isMixedFolder(folder, homedir()) ? file : folder;
 }
 
 function onPath(name: string): string | undefined {
