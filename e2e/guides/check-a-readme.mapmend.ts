@@ -21,9 +21,9 @@ test("Check a README, with no agent", async ({ e2e }) => {
         ? 1
     ...
     5 tests: 2 fail, 3 pass.
-    Of the passes: 2 result compared, 1 exit code only.
+    Of the passing tests, 2 compared the result, and 1 checked only the exit code.
     Checked 5 of 5 examples.
-    Of 6 commands in the docs: 6 run, 0 only checked, 0 neither.
+    Of 6 commands in the docs, 6 were run.
     Report: reports/.../index.html
   `);
   await follow(e2e, block, { exitCode: 1 });

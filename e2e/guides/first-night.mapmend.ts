@@ -17,7 +17,7 @@ test("Have agents fix it overnight", async ({ e2e }) => {
     $ mapmend doctor --agent command --sandbox local
     ok    git          git version ...
     ok    config       5 blocks to run, for notes
-    ok    login        command (node) needs none
+    ok    login        command (node) needs no login
     ok    sandbox      local, for 4 agents at once
     ...
   `);
@@ -26,8 +26,8 @@ test("Have agents fix it overnight", async ({ e2e }) => {
   block = e2e.cite(`
     $ mapmend map --dry-run --concurrency 2
     ...
-    It would run 5 tests, and give each that needs an agent to command (node), 2 at once, in the local sandbox.
-    Which of them need one is known only once they have run.
+    It would run 5 tests, and give those that need work to the command (node) agent, 2 at a time, in the local sandbox.
+    mapmend can tell which tests need an agent only after it has run them.
   `);
   await follow(e2e, block);
 

@@ -14,7 +14,7 @@ test("Verdicts", async ({ e2e }) => {
         Rule refused-flag. \`notes list --al\`: It answers --al as it answers --zqxjvk, and otherwise without it.
     ...
     5 tests: 2 fail, 3 pass.
-    Of the passes: 2 result compared, 1 exit code only.
+    Of the passing tests, 2 compared the result, and 1 checked only the exit code.
     ...
   `);
   await follow(e2e, block, { exitCode: 1 });

@@ -6,7 +6,7 @@ test("Map", async ({ e2e }) => {
     ...
     5 tasks: 1 fixed, 1 improved, 1 blocked, 2 unchanged.
     Before this work, the suite caught 13 of 16 faults...
-    The builtin agent has no model. For what is blocked, try: mapmend map --agent claude
+    The builtin agent has no model, so it makes only simple fixes. For the blocked tasks, try: mapmend map --agent claude
     Report: reports/.../index.html
     Next: mapmend integrate
   `);
@@ -21,7 +21,7 @@ test("Map", async ({ e2e }) => {
     ...
     5 tasks: 1 fixed, 1 improved, 1 blocked, 2 unchanged.
     Before this work, the suite caught 13 of 16 faults...
-    The builtin agent has no model. For what is blocked, try: mapmend map --agent claude
+    The builtin agent has no model, so it makes only simple fixes. For the blocked tasks, try: mapmend map --agent claude
     Report: reports/.../index.html
     Next: mapmend integrate
   `);

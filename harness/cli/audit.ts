@@ -30,7 +30,7 @@ function linesOf({ branch, commit, witnesses, fixes, findings, cost }: Audit): s
       .filter(({ status }) => status !== "pass")
       .map(
         ({ status, name, fix, error = "The test is no longer there." }) =>
-          `  ${status}  ${name}, of "${fix}". ${firstLine(error)}`,
+          `  ${status}  ${name}, the witness of "${fix}". ${firstLine(error)}`,
       ),
     `Fixes: ${tally(fixes.map(({ fate }) => fate))}.`,
     ...fixes

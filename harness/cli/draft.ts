@@ -12,7 +12,9 @@ export function run(flags: JsonFlag & { agent?: string; missing?: boolean }): Pr
     output.document(drafts);
     if (drafts.length === 0 && flags.missing) output.info("Every command and flag in the help has an example.");
     else if (drafts.length === 0)
-      output.info("No tutorial has an empty heading. Add one for each thing that you want shown, and try again.");
+      output.info(
+        "No tutorial has an empty heading. Add a heading for each example that you want written, and try again.",
+      );
     for (const { doc, refusal, patch, examples, mistakes, stillMissing = [] } of drafts) {
       if (!patch) output.info(`${doc} is unchanged: ${withoutControls(refusal ?? "")}`);
       else
@@ -22,7 +24,7 @@ export function run(flags: JsonFlag & { agent?: string; missing?: boolean }): Pr
       for (const { line, status, error } of examples.filter((example) => example.status !== "pass")) {
         output.info(`  ${doc}:${line}: ${status}${error ? `\n${indent(withoutControls(error), "      ")}` : ""}`);
       }
-      if (patch && stillMissing.length > 0) output.info(`  Still with no example: ${stillMissing.join(", ")}`);
+      if (patch && stillMissing.length > 0) output.info(`  These still have no example: ${stillMissing.join(", ")}`);
       if (mistakes.length > 0) output.info("  The agent says that it got these wrong at first:");
       for (const { command, expected, actual } of mistakes)
         output.info(withoutControls(`    $ ${command}\n      expected: ${expected}\n      but: ${actual}`));

@@ -44,7 +44,7 @@ export async function run(
       if (wanted.length > 0)
         output.info(`In the repository's settings, under Actions:\n  add the secrets ${wanted.join(", ")}`);
       if (isNightly) {
-        output.info("  without MAPMEND_TOKEN, allow Actions to create pull requests");
+        output.info("  if you do not add MAPMEND_TOKEN, allow Actions to create pull requests");
         output.info("To test the docs on each pull request too, with no key: mapmend init --github test");
       }
       return output.document({ path, secrets, packed });

@@ -56,14 +56,18 @@ function printSummary({ folder: { run, reportFile }, halt }: MapResult, output: 
   const reproduced = open.filter(({ reproduction }) => reproduction?.test).length;
   if (reproduced > 0)
     output.info(
-      `Of ${count(open.length, "open escalation")}, mapmend has reproduced ${reproduced}. Each run of \`mapmend map\` gives the reproduced ones to an agent to fix.`,
+      `Agents have reported ${count(open.length, "problem")} outside their own tasks (see "Escalations" in the report), and mapmend has reproduced ${reproduced}. Each run of \`mapmend map\` gives the reproduced ones to an agent to fix.`,
     );
   for (const guess of commonGuesses(run).slice(0, 5)) output.info(withoutControls(describeGuess(guess)));
   const withoutAgent = run.tasks.filter(({ source }) => source).length;
   if (withoutAgent > 0)
-    output.info(`${count(withoutAgent, "task")} needed no agent, thanks to earlier work. --all gives every test one.`);
+    output.info(
+      `${count(withoutAgent, "task")} needed no agent, thanks to earlier work. To give every test an agent, add --all.`,
+    );
   if (run.agent === "builtin" && run.tasks.some(({ outcome }) => outcome === "blocked")) {
-    output.info("The builtin agent has no model. For what is blocked, try: mapmend map --agent claude");
+    output.info(
+      "The builtin agent has no model, so it makes only simple fixes. For the blocked tasks, try: mapmend map --agent claude",
+    );
   }
   output.info(`Report: ${displayPath(reportFile)}`);
   if (showsNextStep) output.info(`Next: ${nextStepOf(run)}`);
@@ -92,7 +96,7 @@ async function printDryRun(invocation: Invocation, options: MapOptions, output: 
   for (const { number, title } of plan.issues)
     output.info(`${withoutControls(title)}  ${output.colours.dim(`issue #${number}`)}`);
   output.info(
-    `\nIt would run ${count(plan.tasks.length, "test")}, and give each that needs an agent to ${plan.agent}, ${plan.concurrency} at once, in the ${plan.sandbox} sandbox.`,
+    `\nIt would run ${count(plan.tasks.length, "test")}, and give those that need work to the ${plan.agent} agent, ${plan.concurrency} at a time, in the ${plan.sandbox} sandbox.`,
   );
-  if (!options.all) output.info("Which of them need one is known only once they have run.");
+  if (!options.all) output.info("mapmend can tell which tests need an agent only after it has run them.");
 }

@@ -22,7 +22,8 @@ export function run(filter: string | undefined, flags: JsonFlag & { min?: string
     output.info("");
     for (const { text, doc, line, test } of faults.filter(({ isCaught }) => !isCaught))
       print("missed", text, doc ? `${doc}:${line}` : test.file);
-    for (const { text, test } of measured.brittle) print("brittle", `"${test.name}" fails with ${text}.`, test.file);
+    for (const { text, test } of measured.brittle)
+      print("brittle", `"${test.name}" fails after a harmless change to the output (${text}).`, test.file);
     output.info(describeScore(measured));
     if (measured.notPassing > 0)
       output.info(

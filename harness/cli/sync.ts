@@ -29,7 +29,9 @@ export function run({ agent, ...flags }: JsonFlag & { agent?: string | true; unh
     };
     const { tests, stale, arranged } = await sync(invocation, project, { withAgent: agent !== undefined, onWritten });
     if (stale > 0)
-      output.warn(`${count(stale, "citation matches", "citations match")} no block. \`mapmend check\` shows where.`);
+      output.warn(
+        `${count(stale, "quote in the tests matches", "quotes in the tests match")} no block of the docs. \`mapmend check\` shows where.`,
+      );
     for (const { file, refusal } of arranged)
       output.info(refusal ? `Left ${file} as it was: ${withoutControls(refusal)}` : `The agent improved ${file}`);
     output.info(

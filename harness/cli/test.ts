@@ -139,7 +139,7 @@ function printResults(run: Pick<Run, "kind" | "tasks" | "mentions">, output: Out
     if (knownFailure ?? error) detail(knownFailure ?? briefly(error ?? ""));
     if (task.slip) detail(describeSlip(task.slip));
     if (describeHistory(task)) detail(describeHistory(task));
-    if (isFailure(task) && task.otherBlocks) detail(`The same block also stands at ${placesOf([task], 1)}.`);
+    if (isFailure(task) && task.otherBlocks) detail(`The same example also appears at ${placesOf([task], 1)}.`);
     const note = explain ? explainVerdict(task) : task.evidence.before.verdict?.mend;
     if (note) detail(note);
   };
@@ -166,7 +166,7 @@ function printResults(run: Pick<Run, "kind" | "tasks" | "mentions">, output: Out
       );
     }
     if (!explain && words.length > MOST_PLACES) detail(`\`--explain\` lists ${words.length - MOST_PLACES} more.`);
-    detail(`The help does not show ${words.length > 1 ? "these" : "this"}. ${words[0]?.evidence}`);
+    detail(`The program's help does not list ${words.length > 1 ? "these" : "this"}. ${words[0]?.evidence}`);
   }
   // An example that is refused for a stale word is listed among that word's places.
   const broken = run.tasks.filter((task) => isFailure(task) && (explain || !isPlaceOfWord(task, run.tasks)));

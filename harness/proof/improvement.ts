@@ -42,7 +42,7 @@ export async function findBrittleness(
     .filter(({ text, test }) => !earlier.some((one) => one.text === text && isPair(edits, one.test, test)))
     .map(
       ({ text, test }) =>
-        `"${test.name}" would fail with ${text}, which harms no user. Put \`...\` in place of the part that can change.`,
+        `"${test.name}" would fail after a harmless change to the output (${text}). Put \`...\` in place of the part that can change.`,
     );
 }
 
@@ -123,7 +123,7 @@ async function survivals(proofContext: ProofContext, edits: Edits, old: Side, fr
   const earlier = await harmsOf(old, proofContext, edits);
   const now = earlier.length > 0 ? await harmsOf(fresh, proofContext, edits) : [];
   const gone = earlier.filter(({ text }) => !now.some((one) => one.text === text));
-  return [...new Set(gone.map(({ text }) => `It no longer fails with ${text}.`))];
+  return [...new Set(gone.map(({ text }) => `It no longer fails after a harmless change to the output (${text}).`))];
 }
 
 /**

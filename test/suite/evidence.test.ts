@@ -108,7 +108,7 @@ describe("a block with no test", () => {
     ]);
     const waiting = hasStrace ? 18 : 15;
     expect(said).toContain(
-      `Checked ${40 - waiting} of 40 examples: ${waiting} wait for input; 2 commands of the checked ones were left out.`,
+      `Checked ${40 - waiting} of 40 examples: ${waiting} wait for input; 2 commands were left out of the examples that were checked.`,
     );
   });
 });

@@ -121,7 +121,7 @@ test("a fault is listed at each place, the README first, and a guess offers its 
   const { stdout } = await project.mapmend(["test"]);
   expect(stdout).toMatch(/^fail .*README\.md:2[\s\S]*docs\/copy\.md:2/m);
   expect(stdout).toContain("put <!-- mapmend: not-output --> above the code block at line 6.");
-  expect(stdout).toContain("Of the passes: 1 result compared, 1 exit code only.");
+  expect(stdout).toContain("Of the passing tests, 1 compared the result, and 1 checked only the exit code.");
 });
 
 test("one text in two docs is two examples if they show it other input", async () => {

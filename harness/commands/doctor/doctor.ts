@@ -84,7 +84,7 @@ async function* checkLogins(
       ];
       return sources.length > 0
         ? `${agent} uses ${sources.join(", ")}. Only a run can tell whether that login is accepted`
-        : `${agent} needs none`;
+        : `${agent} needs no login`;
     });
   }
 }
@@ -122,7 +122,9 @@ async function checkSandbox(
             ),
           );
         results.push(
-          await runCheck("programs", () => checkStartByExamples(project, job, workers).then(() => "they start")),
+          await runCheck("programs", () =>
+            checkStartByExamples(project, job, workers).then(() => "each program starts"),
+          ),
         );
         results.push(await runCheck("task", () => runTrialTask(job, workers)));
         // `>>> 0` turns "not found" into an index past the end, so that no other warning is removed.
@@ -130,7 +132,7 @@ async function checkSandbox(
           warnings.findIndex((text) => text.startsWith("Running unconfined")) >>> 0,
           1,
         )[0];
-        const remedy = `A container confines them too: see "sandbox" in ${CONFIG_FILE}.`;
+        const remedy = `You can also confine them with a container: see "sandbox" in ${CONFIG_FILE}.`;
         results.push(
           isConfined
             ? { name: "confinement", status: "ok", detail: describeConfinement(exposed) }
@@ -150,7 +152,7 @@ async function checkSandbox(
 }
 
 function describeConfinement(exposed: string[] = []): string {
-  const list = exposed.length > 0 ? ". In the hidden folders, they can reach only:" : "";
+  const list = exposed.length > 0 ? ". In the folders that are hidden from them, they can reach only:" : "";
   return [`agents and tests are confined${list}`, ...exposed].join("\n");
 }
 

@@ -38,7 +38,10 @@ export async function runTrialTask({ base, signal }: Job, workers: Workers): Pro
     const request = { id, task: { id, role: "custom" }, start: base, messages: [], resolvedAgent: STUB_AGENT };
     const { crash, answer, tip } = await worker.runAgent(request, 0, () => undefined);
     if (crash) throw new UserError(`A stub agent could not work here. ${crash}\n${ADVICE}`);
-    if (!answer || tip === base) throw new UserError(`A stub agent's commit or claim was lost.\n${ADVICE}`);
+    if (!answer || tip === base)
+      throw new UserError(
+        `A stub agent ran, but its commit or its answer did not come back from the sandbox.\n${ADVICE}`,
+      );
     const replay = { scripts: [[{ kind: "run" as const, command: "echo ran", terminal: true }]], timeout: TIMEOUT };
     const { steps = [], unbuildable } = await worker.callWith(
       [tip],
@@ -50,7 +53,7 @@ export async function runTrialTask({ base, signal }: Job, workers: Workers): Pro
       throw new UserError(
         `A command could not be run on a stub agent's commit. ${firstLine(unbuildable ?? steps[0]?.stderr ?? "")}\n${ADVICE}`,
       );
-    return "a stub agent called a tool and committed, and a command ran on its commit";
+    return "a trial task worked: a stub agent called a tool and committed, and a command ran on its commit";
   } finally {
     worker.forget(id);
     release();

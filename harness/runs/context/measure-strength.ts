@@ -62,7 +62,7 @@ export function withMissed(tests: MeasuredTest[], { faults, brittle }: Strength)
     const missed = faults.filter((one) => isOwn(one) && !one.isCaught);
     const harms = brittle
       .filter(isOwn)
-      .map(({ text }) => ({ text: `It fails with ${text}, which harms no user.`, isHeldBack: false }));
+      .map(({ text }) => ({ text: `It fails after a harmless change to the output (${text}).`, isHeldBack: false }));
     return { ...test, missed: [...missed, ...harms] };
   });
 }

@@ -47,7 +47,7 @@ export async function tryUntestedBlocks(
   let done = 0;
   const tried = await inPhase(
     logger,
-    `Trying ${count(positions.length, "block")} that no test cites`,
+    `Trying ${count(positions.length, "block")} with no test yet`,
     () =>
       workers.try(
         commit,

@@ -14,17 +14,17 @@ export type TodoGroup = {
 
 type NeedKind = { pattern: RegExp; several: string; advice: string };
 
-const ARRANGE = "`mapmend sync --agent` has an agent set up what is missing.";
+const ARRANGE = "To have an agent set up what is missing, run `mapmend sync --agent`.";
 
 const KINDS: NeedKind[] = [
   {
     pattern: /^the (author's|data that|setting that|program in) /,
-    several: "what their author had",
+    several: "something that only the docs' author had",
     advice: "The output differs, and the docs do not give all that it depends on. `--explain` shows each difference.",
   },
   {
     pattern: /^(a word on whether|`\.{3}` in place) /,
-    several: "a word from their author",
+    several: "clearer marking in the docs",
     advice: "mapmend cannot tell how to read the output. `--explain` shows the difference, and how to settle it.",
   },
   {
@@ -131,7 +131,7 @@ export function describeChecked(tasks: Task[], notRun: number): string {
   const gaps = [
     waiting > 0 && `${waiting} ${waiting === 1 ? "waits" : "wait"} for input`,
     notRun > 0 && `${notRun} ${notRun === 1 ? "is" : "are"} never run (\`mapmend blocks\` says why)`,
-    leftOut > 0 && `${count(leftOut, "command of the checked ones was", "commands of the checked ones were")} left out`,
+    leftOut > 0 && `${count(leftOut, "command was", "commands were")} left out of the examples that were checked`,
   ].filter(Boolean);
   return `Checked ${blocksOf(checked)} of ${count(blocksOf(tasks) + notRun, "example")}${gaps.length > 0 ? `: ${gaps.join("; ")}` : ""}.`;
 }

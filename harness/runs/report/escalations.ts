@@ -35,18 +35,18 @@ export function allEscalationsOf({ id: since, tasks, escalations = [] }: Run): O
 /** What became of an escalation, if anything did. */
 export function describeFate({ since, reproduction }: OpenEscalation, run: Pick<Run, "id">): string {
   const facts = [
-    reproduction?.test ? `It reproduces, and ${reproduction.test.file} is its test.` : reproduction?.evidence,
+    reproduction?.test ? `mapmend reproduced it with the test ${reproduction.test.file}.` : reproduction?.evidence,
     since !== run.id && `It has been open since the run ${since}.`,
   ];
   return facts.filter(Boolean).join(" ");
 }
 
-/** As in "4 agents tried `notes remove`; it is `notes rm`." */
+/** As in "4 agents tried `notes remove`, but the right command is `notes rm`." */
 export function describeGuess(
   { tried, agents, meant }: WrongGuess,
   asCode = (text: string): string => `\`${text}\``,
 ): string {
-  return `${count(agents, "agent")} tried ${asCode(tried)}${meant ? `; it is ${asCode(meant)}` : ", which the program refuses"}.`;
+  return `${count(agents, "agent")} tried ${asCode(tried)}${meant ? `, but the right command is ${asCode(meant)}` : ", which the program refuses"}.`;
 }
 
 /** One agent's mistake may be its own. If several make it, people will too. */

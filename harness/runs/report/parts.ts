@@ -145,7 +145,10 @@ function gistOf({ outcome, reasons, claim, commits, catches = [], evidence: { be
   const isRefused = outcome === "rejected" || outcome === "failed" || (outcome === "unchanged" && commits.length > 0);
   const text = isRefused ? reasons[0] : (claim?.summary ?? measured);
   return shorten(
-    firstLine(text ?? (before.checked && `Passed, ${CHECKED_LABELS[before.checked]}.`) ?? "").replace(/^#+ |\*\*/g, ""),
+    firstLine(text ?? (before.checked && `The test passed. It ${CHECKED_LABELS[before.checked]}.`) ?? "").replace(
+      /^#+ |\*\*/g,
+      "",
+    ),
     200,
   );
 }

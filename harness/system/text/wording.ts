@@ -2,6 +2,13 @@ export function count(amount: number, noun: string, plural = `${noun}s`): string
   return `${amount} ${amount === 1 ? noun : plural}`;
 }
 
+/** Joins clauses as in "a, b, and c". */
+export function joinClauses(clauses: string[]): string {
+  return clauses
+    .map((clause, index) => (index > 0 && index === clauses.length - 1 ? `and ${clause}` : clause))
+    .join(", ");
+}
+
 export function firstLine(text: string): string {
   return text.trim().split("\n", 1)[0] ?? "";
 }

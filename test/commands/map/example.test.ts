@@ -41,7 +41,7 @@ test("the checkout is as it was", () => {
 
 test("the pull request's text is the one that the manual shows", () => {
   // The manual's run was confined. One that is not plants no ignored flag, and so counts fewer faults.
-  const faults = run.confined ? /^$/ : /The suite catches [^.]*\.( Ignored flags [^.]*\.)?/;
+  const faults = run.confined ? /^$/ : /The suite catches [^.]*\.( mapmend did not plant [^.]*\.)?/;
   const comparable = (text) =>
     text
       .replace(/Run `.*/, "")

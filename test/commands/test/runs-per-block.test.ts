@@ -77,6 +77,6 @@ test("a passing test that cites several blocks has checked them all", async () =
   const source = `import { expect, test } from "mapmend/e2e";\ntest("both", async ({ e2e }) => { ${steps.join("\n")} });`;
   project.write({ "e2e/both.mapmend.ts": source });
   expect((await project.mapmend(["test"])).stdout).toContain(
-    "1 test: 1 pass.\nOf the passes: 1 result compared.\nChecked 2 of 2 examples.",
+    "1 test: 1 pass.\nOf the passing tests, 1 compared the result.\nChecked 2 of 2 examples.",
   );
 });

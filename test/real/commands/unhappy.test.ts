@@ -133,7 +133,9 @@ test("an escalated bug is reproduced, kept, and then mended; a wrong guess of se
   expect(project.git("show", `${first.integration.branch}:${bug.reproduction.test.file}`)).toContain(
     "e2e.knownFailure(",
   );
-  expect(project.read(`reports/${first.id}/pr.md`)).toContain("3 agents tried `peek tail`; it is `peek last`.");
+  expect(project.read(`reports/${first.id}/pr.md`)).toContain(
+    "3 agents tried `peek tail`, but the right command is `peek last`.",
+  );
 
   // The branch is not merged, and the next night still knows.
   project

@@ -116,8 +116,12 @@ describe("an edit to a passing test", () => {
     });
     expect(run.agentRuns.filter(({ role }) => role === "mapper")).toHaveLength(8);
     expect(taskNamed(run, "Whole").catches).toContain("`grid show 1` does nothing.");
-    expect(taskNamed(run, "Pinned").otherGains).toEqual(["It no longer fails with another version."]);
-    expect(taskNamed(run, "Dated").reasons[0]).toContain("would fail with another date");
+    expect(taskNamed(run, "Pinned").otherGains).toEqual([
+      "It no longer fails after a harmless change to the output (another version).",
+    ]);
+    expect(taskNamed(run, "Dated").reasons[0]).toContain(
+      "would fail after a harmless change to the output (another date)",
+    );
   });
 
   test("stays off the branch if it gains nothing, even beside a correction to the prose", () => {

@@ -159,7 +159,7 @@ function MeasurementView({
       {failure && <pre class={`callout code ${evidence.error ? "bad" : "plain"}`}>{failure}</pre>}
       {(verdict || checked) && (
         <p class="quiet">
-          {checked && <b>Passed, {CHECKED_LABELS[checked]}. </b>}
+          {checked && <b>The test passed. It {CHECKED_LABELS[checked]}. </b>}
           {verdict && <Line text={`Rule ${verdict.rule}. ${verdict.evidence} ${verdict.mend ?? ""}`} />}
         </p>
       )}
