@@ -11,7 +11,7 @@ test("Verdicts", async ({ e2e }) => {
         Rule exit-code-only. \`notes --help\`: It exits with 0, and there is no fixed output to compare.
     fail  See finished notes too  README.md:30
     ...
-        Rule refused-flag. \`notes list --al\`: It answers --al as it answers --zqxjvk, and otherwise without it.
+        Rule refused-flag. \`notes list --al\`: The program responds to --al just as it does to the made-up flag --zqxjvk, and differently when the flag is left out.
     ...
     5 tests: 2 fail, 3 pass.
     Of the passing tests, 2 compared the result, and 1 checked only the exit code.

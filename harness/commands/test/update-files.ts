@@ -32,7 +32,9 @@ export async function reasonNotToSave(
   const saved = await readFile(path);
   const bytes = encodeLike(saved, after);
   const fallsBackToUtf8 = !isUtf8(saved) && /\P{ASCII}/u.test(after) && isUtf8(bytes);
-  return fallsBackToUtf8 || decodeText(bytes, doc) !== after ? "the doc's encoding cannot hold its output" : undefined;
+  return fallsBackToUtf8 || decodeText(bytes, doc) !== after
+    ? "the new output has characters that the doc's encoding cannot store"
+    : undefined;
 }
 
 /** Keeps each file's encoding and line ends. Nothing is written if one has been saved since it was read. */

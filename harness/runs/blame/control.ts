@@ -19,7 +19,7 @@ type Suspect = { test: NewTest; built: string; verdicts: Map<string, CommitResul
 
 export const PASSED_WHEN_WRITTEN = {
   rule: "passed-when-written",
-  evidence: "The example passes with the program of an earlier commit, so the docs do give all that it needs.",
+  evidence: "The example passes with the program of an earlier commit, so missing input is not why it fails now.",
 };
 
 /** Makes a failing test of each `todo` whose output differs today, and was as documented at the commit that wrote it. */

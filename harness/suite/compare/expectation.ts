@@ -19,7 +19,7 @@ export function unmetExpectation(expectation: Expectation, ending: CommandEnding
   if (output !== undefined && !matchesOutput(output, ending, expectation))
     return `${subject} is not as expected.\n\n${outputDifference(output, ending, expectation)}`;
   return without && matchesOutput(without, ending, { excerpt: true })
-    ? `${subject} has the line: ${without}`
+    ? `${subject} should not have this line, but does: ${without}`
     : undefined;
 }
 

@@ -70,7 +70,7 @@ test("a hand-written subcommand that screening would skip is not asked, nor are 
   const help = await helpOf(() => "Commands:\n  publish  Send it\n  sync     Save it");
   expect(help.asked).toEqual(["--help", "sync --help"]);
   expect(help.notes).toEqual([
-    "The help of notes publish was not read: asking might run it, and it publishes or logs in.",
+    "The help of notes publish was not read: asking for help might run the command itself, and it publishes or logs in.",
   ]);
   expect(check(help, ["notes publish --now", "notes sync --force"]).unknown).toEqual(["sync --force"]);
 });
@@ -79,7 +79,7 @@ test("help that never ends is cut off at the limit", async () => {
   const endless = (words) => `Commands:\n  a${words.length}  One\n  b${words.length}  Two`;
   const help = await helpOf(endless, { ...HELP_LIMITS, probes: 6 });
   expect(help.asked).toHaveLength(6);
-  expect(help.notes[0]).toContain("the limit on probes was reached");
+  expect(help.notes[0]).toContain("mapmend reached its limit on how much help it reads");
 });
 
 test.each([

@@ -94,7 +94,7 @@ test("a subcommand that is not wanted is unread, without a note", async () => {
 test("only a library's subcommands are asked when nothing may act", async () => {
   expect((await helpOf(commanderHelp, { allowsActing: false })).asked).toEqual(["", "add", "list"]);
   const help = await helpOf({ "": "Commands:\n  sync  Save it" }, { allowsActing: false });
-  expect(help.notes).toEqual(["The help of notes sync was not read: asking might run it."]);
+  expect(help.notes).toEqual(["The help of notes sync was not read: asking for help might run the command itself."]);
 });
 
 test.each(["╭╮╰╯─│", "++++-|"])("help in boxes of %s", async ([a, b, c, d, line, side]) => {

@@ -30,7 +30,7 @@ export const HELP_LIMITS = { probes: 300, time: 180_000, depth: 5, atOnce: 2, ch
 
 /** Wide lines wrap less, and a pager would wait for a key. */
 const PLAIN = "COLUMNS=200 NO_COLOR=1 PAGER=cat MANPAGER=cat";
-const NOT_ALLOWED = "asking might run it";
+const NOT_ALLOWED = "asking for help might run the command itself";
 
 type Answer = HelpPage & { step: Step; parsed: HelpCommand };
 type Ask = (words: string[], mayAct: boolean, visit?: Visit) => Promise<Answer | undefined>;
@@ -66,7 +66,8 @@ export async function readHelp(program: string, run: RunCommand, options: HelpOp
   const isSpent = (): boolean => probes >= limits.probes || Date.now() > deadline;
   const visit = async (one: Visit): Promise<void> => {
     const isWanted = wants(one.path, one.command.spellings);
-    if (isWanted && (isSpent() || one.path.length > limits.depth)) one.reason = "the limit on probes was reached";
+    if (isWanted && (isSpent() || one.path.length > limits.depth))
+      one.reason = "mapmend reached its limit on how much help it reads";
     else if (isWanted) one.reason = hazardIn(program, one) ?? (await readOwn(one, ask));
     if (!isWanted || one.reason) one.command.isUnread = true;
   };
@@ -151,7 +152,7 @@ function hazardIn(program: string, { path, listedIn }: Visit): string | undefine
     .flatMap((name) => name.split(":"))
     .map((word) => shellFacts(`${shellQuote(program)} ${shellQuote(word)}`));
   const hazard = calls.map((facts) => hazardOf(facts, ".", { [program]: program })).find(Boolean);
-  return hazard && `asking might run it, and ${hazard}`;
+  return hazard && `asking for help might run the command itself, and ${hazard}`;
 }
 
 /** Adds to a subcommand what its own help says. If that help may exist but was not read, returns the reason. */

@@ -148,7 +148,7 @@ export function unwrittenFile({ command, recording, isMet }: Subject): RuleFindi
   if (!path || !isMet || recording.exitCode !== 0 || recording.changed.length > 0 || /dry/.test(command.command))
     return undefined;
   return {
-    evidence: `It succeeds, and writes neither ${path} nor any other file.`,
+    evidence: `It should write ${path}, but it succeeds without writing that or any other file.`,
     check: `test -e ${shellQuote(path)}`,
   };
 }

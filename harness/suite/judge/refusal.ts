@@ -59,7 +59,9 @@ export function refusedFlag(subject: Subject): RuleFinding | undefined {
     .slice(0, MOST_WORDS_TRIED)
     .find(isRefused);
   return flag
-    ? { evidence: `It answers ${flag} as it answers ${madeUpFor(flag)}, and otherwise without it.` }
+    ? {
+        evidence: `The program responds to ${flag} just as it does to the made-up flag ${madeUpFor(flag)}, and differently when the flag is left out.`,
+      }
     : undefined;
 }
 
@@ -105,7 +107,7 @@ export function refusedWord(subject: Subject): RuleFinding | undefined {
     const isInSettings = new RegExp(`"${word}"|^\\s*${word} *[=:]`, "m").test(subject.block.lead ?? "");
     if (isInSettings && traced(subject).trace?.missing.length) continue;
     if (isPlaceholder(subject, call, word) || (hasWord(madeUp.text, word) && !madeUp.text.includes(MADE_UP))) continue;
-    const alike = `It answers ${word} as it answers the made-up word ${MADE_UP}`;
+    const alike = `The program responds to ${word} just as it does to the made-up word ${MADE_UP}`;
     const rival = rivalsOf(subject, call, word).find((other) => {
       const answer = answerTo(subject, call, word, other);
       // If both runs fail and the error does not quote the word, they may differ only in which check failed first.
@@ -113,7 +115,7 @@ export function refusedWord(subject: Subject): RuleFinding | undefined {
       return answer.exitCode !== null && !answersAlike(answer, madeUp, other, subject.now) && mayBeAboutWord;
     });
     if (rival && (call.exitCode || isComplaint(subject, call, real)))
-      return { evidence: `${alike}, but responds differently to ${rival}.` };
+      return { evidence: `${alike}, but differently to ${rival}.` };
     // A word after the first may be a record's name, which a program echoes when it does not find the record.
     const others = word === call.args[0] ? call.args.slice(1) : [word];
     // Removing one of several words shifts the others, which changes any answer. So the error must quote the word.
@@ -125,7 +127,7 @@ export function refusedWord(subject: Subject): RuleFinding | undefined {
       differsWithout(real, answerTo(subject, call, word, undefined), word, others)
     )
       return {
-        evidence: `${alike}, but responds differently when the word is left out. It reads no file, so missing data is not the cause.`,
+        evidence: `${alike}, but differently when the word is left out. It reads no file, so missing data is not the cause.`,
       };
   }
   return undefined;
@@ -157,7 +159,7 @@ export function unknownName(subject: Subject): RuleFinding | undefined {
     const need = isOwn ? `a value in place of ${word}` : named;
     return {
       needs: [need],
-      evidence: `It answers ${word} as it answers the made-up word ${MADE_UP}, and no other word was found to work.`,
+      evidence: `The program responds to ${word} just as it does to the made-up word ${MADE_UP}, and mapmend found no other word that works.`,
     };
   }
   return undefined;

@@ -194,7 +194,7 @@ function mendFor({ doc, line }: Block, command: Command, { rule, status }: Verdi
     return `${offer("it is output", "output", command.guessedAt)} If it is not, put not-output there.`;
   if (rule === "output-differs" && command.guessedAt)
     return offer("that text is not the command's result", "not-output", command.guessedAt);
-  if (rule === "unexplained-exit") return offer("it is meant to exit with N", "exit N");
+  if (rule === "unexplained-exit") return offer("it is meant to fail with exit code N", "exit N");
   return /^(machine|authors-data|layout)$/.test(rule)
     ? offer("its output is not the same for every reader", "varies")
     : undefined;

@@ -19,7 +19,7 @@ export function reasonNotToWrite({ output = "", exit }: Reading, run: Step): str
   const isDocumentedError = exit === undefined ? isLike && !newErrorLine(output, printed) : !!exit;
   if (exitCode !== 0 && !isDocumentedError) return `it fails, with exit code ${exitCode}`;
   if (!printed) return "it prints nothing";
-  if (!run.stdout.trim() && !isLike) return "it prints only on stderr, and nothing like the docs";
+  if (!run.stdout.trim() && !isLike) return "it prints only on stderr, and that is nothing like the output in the docs";
   if (!isLike && !exit && newErrorLine(output, printed)) return "it prints an error";
   if (/[^\P{Cc}\s]|\ufffd/u.test(printed)) return "what it prints is not text";
   return printed.split("\n").some(isCutMark) ? "it prints too much" : undefined;

@@ -135,8 +135,8 @@ test.each([
   ["it prints only on stderr", { stderr: "closed" }],
   ["it prints nothing", ""],
   ["is not text", "4 items\0"],
-  ["cannot be put where the old one stands", "4 items\n```\nmore"],
-  ["cannot be put where the old one stands", "4 items\n$ tool more"],
+  ["cannot put the new output in the place of the old", "4 items\n```\nmore"],
+  ["cannot put the new output in the place of the old", "4 items\n$ tool more"],
 ])("nothing is written where %s: %j", (reason, output) => {
   expect(update(session("$ tool count", "3 items"), output).reason).toContain(reason);
 });

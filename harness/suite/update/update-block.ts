@@ -52,7 +52,7 @@ export function updateBlock(original: string, stale: StaleBlock): BlockUpdate | 
     if (update?.isInDoubt) doubt ??= `${subject}: what it prints now may be an error`;
     doc = update?.doc ?? doc;
   }
-  if (doc === original) return { reason: "outdated output is not why it fails" };
+  if (doc === original) return { reason: "it fails for a reason other than outdated output" };
   return { doc, block: read(doc)[position] as Block, outputs, doubt };
 }
 
@@ -91,7 +91,7 @@ function updateCommand(doc: string, index: number, steps: Step[], stale: StaleBl
     const isInDoubt = !reading.exit && (mayBeError(output, text) || !!newErrorLine(output, printedText(run)));
     return { doc: edited, expect, isInDoubt };
   }
-  return { reason: "the new output cannot be put where the old one stands" };
+  return { reason: "mapmend cannot put the new output in the place of the old" };
 }
 
 /**

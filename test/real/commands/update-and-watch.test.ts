@@ -56,9 +56,11 @@ test("--update writes no crash, usage error, secret or new command, and keeps a 
   const { stderr, exitCode } = await project.mapmend(["test", "--update"], { env: { API_TOKEN: "q7Lw92xTzr4Vb81n" } });
   expect(stderr.match(/(?<=is not updated: ).*/g)).toEqual([
     "`tool crash`: it crashes.",
-    expect.stringMatching(/^its command is at fault. `tool unknown`: It answers unknown as it answers the made-up/),
+    expect.stringMatching(
+      /^its command is at fault. `tool unknown`: The program responds to unknown just as it does to the made-up/,
+    ),
     "its output holds a secret.",
-    "`tool prompt`: the new output cannot be put where the old one stands.",
+    "`tool prompt`: mapmend cannot put the new output in the place of the old.",
   ]);
   expect([exitCode, project.read("README.md"), project.read("tour.sh")]).toEqual([1, doc, script.replace("2", "3")]);
   expect(statSync(join(project.path, "tour.sh")).mode & 0o100).toBe(0o100);
@@ -174,5 +176,5 @@ test("--update runs each copy of a block for itself, keeps comments, and changes
   const { stderr } = await project.mapmend(["test", "--update"]);
   expect(project.read("README.md")).toBe(doc(mode.replace("milk", "milk\n  - tea"), 3));
   expect(readFileSync(join(project.path, "docs/fr.md"))).toEqual(latin1);
-  expect(stderr).toContain("the doc's encoding cannot hold its output");
+  expect(stderr).toContain("the new output has characters that the doc's encoding cannot store");
 });
