@@ -7,7 +7,7 @@ test("The report", async ({ e2e }) => {
     ...
     $ mapmend test "Add notes" > /dev/null
     $ mapmend report --format markdown
-    **1 test: 1 pass.** mapmend measured each result from the commits alone.
+    **1 test: 1 pass.** mapmend measured each result by running the tests on the commits, and took no agent's word for it.
     ...
   `);
   await follow(e2e, block);

@@ -75,7 +75,7 @@ export async function markNewBehaviour(
   if (!(await isRefusedIn(before.actions ?? [], word, replay))) return [];
   const detail = hadIt
     ? `It puts back \`${flag}\`, which a commit removed from the program and from its help. The removal may have been deliberate.`
-    : `The program refused \`${flag}\`, and history shows no commit at which that worked. This is a feature, not a repair.`;
+    : `The program refused \`${flag}\`, and the history shows no commit at which that worked. So this change is a new feature, not a repair.`;
   return [{ kind: "new-behaviour", detail }];
 }
 

@@ -148,7 +148,7 @@ async function proveCommits(proofContext: ProofContext, work: Work, commits: Com
   findings.push({
     marks: escalated.map(({ name }) => ({
       kind: "agents-expectation",
-      detail: `"${name}" is what an agent expected, and no doc promises it. Check that the program should behave so.`,
+      detail: `"${name}" tests what an agent expected, which no doc promises. Check that the program should behave that way.`,
     })),
   });
 

@@ -13,7 +13,7 @@ export type WorkFacts = { edits: Edits; changes: Change[]; isSameProgram: boolea
 export type Worth = Partial<Pick<Proof, "violations" | "gains" | "noGain" | "isUnproved">> & { tip?: string };
 
 const NO_GAIN =
-  "Its edits to tests gain nothing: they catch no fault that the suite missed, survive no new harmless change, and are no shorter.";
+  "Its edits to tests gain nothing: the tests catch no new fault, are no less likely to fail after a harmless change to the output, and are no shorter.";
 
 /** Decides whether a task's edits to tests belong on the branch. Edits that repair nothing must show a gain. */
 export async function weighEdits(

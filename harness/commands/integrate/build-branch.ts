@@ -74,7 +74,7 @@ export async function buildBranch(
       reason: isDropped(task)
         ? DROPPED
         : isHeldBack(task)
-          ? `It is special-cased. To have it all the same: ${integrateCommand(context.run.id, { drop: dropped, keep: [...kept, task.id], onto, pr })}`
+          ? `It is special-cased: it seems to work only for its example. To put it on the branch anyway: ${integrateCommand(context.run.id, { drop: dropped, keep: [...kept, task.id], onto, pr })}`
           : (assembly.leftOut.get(task.id) ?? ALREADY_THERE),
       breaks: breakers.has(task.id) || undefined,
     }));

@@ -57,7 +57,7 @@ export async function asDuplicate(
     (leaders.length === 0 ||
       (await allPass(proofContext, requiredTests, (await stack(context, context.start, span)).commit)));
   if (isUpstream && (await changesBetween(context.scratch, state, next.state)).length === 0)
-    return "Its witness passes already, without it.";
+    return "This fix is no longer needed: its witness already passes without it.";
   const leader = isUpstream
     ? undefined
     : (identical ?? likely ?? (await firstToRepair(contribution, applied, context)))?.task.id;

@@ -34,12 +34,12 @@ export function createIntegrator(taskRunner: TaskRunner): Integrator {
     async ask(name, subject, start, taskInput, proof) {
       if (settingsOf(job.config, "integrator").agent.name === "builtin") return undefined;
       const buildInput = async (): Promise<Record<string, unknown>> => {
-        job.logger.phase(`Asking the integrator to ${name}`);
+        job.logger.phase(`Asking the integrating agent to ${name}`);
         return { job: name, [name]: await taskInput() };
       };
       const errand = await ask({ role: "integrator", name, subject, start, proof, taskInput: buildInput });
       if (!errand.crash) return errand;
-      integrator.noReplyReason = `the integrator failed (${errand.crash.replace(/\.$/, "")})`;
+      integrator.noReplyReason = `the integrating agent failed (${errand.crash.replace(/\.$/, "")})`;
       return undefined;
     },
   };

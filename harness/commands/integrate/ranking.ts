@@ -118,7 +118,7 @@ async function askForRanking(
   });
   if (reasons.length === 0)
     integrator.note(
-      `The fixes are ranked by evidence, because ${reply ? "the integrator gave no ranking" : integrator.noReplyReason}.`,
+      `The fixes are ranked by what each repairs, not by an agent, because ${reply ? "the integrating agent gave no ranking" : integrator.noReplyReason}.`,
     );
   return new Map(reasons);
 }

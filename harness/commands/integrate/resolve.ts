@@ -41,12 +41,15 @@ export async function resolveConflict(
     taskInput,
     terms,
   );
-  if (!reply?.tip) return { refusal: reply ? "the integrator did not resolve it" : integrator.noReplyReason };
+  if (!reply?.tip)
+    return { refusal: reply ? "the integrating agent did not resolve the conflict" : integrator.noReplyReason };
 
   if (await hasConflictMarkers(scratch, reply.tip, conflicted.conflicts))
-    return { refusal: "the integrator left conflict markers" };
+    return { refusal: "the integrating agent left conflict markers" };
   const proof = await prove(proofContext, { ...terms, tip: reply.tip });
   const commit = await squash(context, state, proof.commits.at(-1)?.sha ?? state);
   const flaw = proof.violations[0] ?? (proof.after === "pass" ? undefined : "The task's test does not pass with it.");
-  return flaw ? { refusal: `the integrator's resolution was rejected. ${flaw.replace(/\.$/, "")}` } : { commit, proof };
+  return flaw
+    ? { refusal: `the integrating agent's resolution was rejected. ${flaw.replace(/\.$/, "")}` }
+    : { commit, proof };
 }

@@ -38,23 +38,23 @@ export async function shareRepeats(assembly: Assembly, context: IntegrationConte
   });
   const terms = { start: assembly.tip, isFollowUp: true };
   const reply = await integrator.ask("share", [await treeOf(scratch, assembly.tip)], assembly.tip, taskInput, terms);
-  if (!reply?.tip) return without(reply ? "the integrator made no such change" : integrator.noReplyReason);
+  if (!reply?.tip) return without(reply ? "the integrating agent made no such change" : integrator.noReplyReason);
 
   const { violations, marks, commits } = await prove(proofContext, { ...terms, tip: reply.tip });
   const tip = await squash(context, assembly.tip, commits.at(-1)?.sha ?? assembly.tip);
-  if (violations[0]) return without(`the integrator's shared change was rejected. ${violations[0]}`);
+  if (violations[0]) return without(`the integrating agent's shared change was rejected. ${violations[0]}`);
 
   // Fixes that now rest on shared code can only be reverted together.
   const merged = new Set(repeaters.flatMap(({ leader }) => leader ?? []));
   const [leader] = merged;
   if (!leader && commits.some(({ kind }) => kind === "implementation"))
-    return without("the integrator changed the program, with no witness");
+    return without("the integrating agent changed the program, and no test proves that change");
   const applied: AppliedChange[] = [
     ...assembly.applied.map((other) => (other.leader && merged.has(other.leader) ? { ...other, leader } : other)),
     { from: assembly.tip, to: tip, state: tip, leader, marks },
   ];
   const problem = await (await findRegression(applied, context))?.(applied);
-  return problem ? without(`with the integrator's shared change, ${problem}`) : { ...assembly, applied, tip };
+  return problem ? without(`with the integrating agent's shared change, ${problem}`) : { ...assembly, applied, tip };
 }
 
 /** The line that the most tasks added in different places or, if more agents reported a repeat, those agents' tasks. */

@@ -66,7 +66,7 @@ export async function compareNeighbours(proofContext: ProofContext, fix: FixToCo
   const outputs = rowsOf([example, ...(accepted.length > 0 ? accepted : spread)]);
   return {
     neighbours: [],
-    marks: [{ kind: "special-cased", detail: `The fix fits its example, not the bug. ${how}`, outputs }],
+    marks: [{ kind: "special-cased", detail: `The fix seems to work only for its example. ${how}`, outputs }],
   };
 }
 

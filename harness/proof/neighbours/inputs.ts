@@ -47,7 +47,7 @@ export function inputsOf(actions: Action[], programs: Config["bin"]): VariedInpu
         actions: varied,
         text,
         isNear,
-        note: commandOf(varied) === commandOf(actions) ? `${text} for ${value}` : undefined,
+        note: commandOf(varied) === commandOf(actions) ? `${text} instead of ${value}` : undefined,
       };
     };
     return {
@@ -108,7 +108,8 @@ function lengthsOf(actions: Action[], programs: Config["bin"]): VariedInput[] {
       const varied = source.put(other.join(glue));
       return {
         actions: varied,
-        note: commandOf(varied) === commandOf(actions) ? `${other.length} ${noun} for ${items.length}` : undefined,
+        note:
+          commandOf(varied) === commandOf(actions) ? `${other.length} ${noun} instead of ${items.length}` : undefined,
       };
     });
     return [

@@ -16,7 +16,7 @@ export function headlineOf(run: Run, fixes: number): string {
       return `${amountOf("fail")} of ${count(total, "test")} ${amountOf("fail") === 1 ? "fails" : "fail"}.`;
     return amountOf("pass") === total
       ? `${allPass}.`
-      : `${amountOf("pass")} of ${count(total, "test")} pass, and ${amountOf("todo") > 0 ? `${amountOf("todo")} could not be checked` : "nothing fails unexpectedly"}.`;
+      : `${amountOf("pass")} of ${count(total, "test")} ${amountOf("pass") === 1 ? "passes" : "pass"}, and ${amountOf("todo") > 0 ? `${amountOf("todo")} could not be checked` : "nothing fails unexpectedly"}.`;
   }
 
   const proven = fixes === 0 ? "no fix is proven" : count(fixes, "fix is proven", "fixes are proven");

@@ -87,7 +87,7 @@ function describeGains(run: Run, fixes: Fix[]): string {
     describeStrength(run),
     !integration && caught > 0 && `The improved tests catch ${caught} more.`,
     fixture &&
-      `An agent wrote the fixture in ${fixture.folder}/, with which ${count(fixture.judged, "more example")} can be judged.`,
+      `An agent wrote a fixture, the input that every example starts with, in ${fixture.folder}/. With it, ${count(fixture.judged, "more example")} can be judged.`,
   ]
     .filter(Boolean)
     .join(" ");

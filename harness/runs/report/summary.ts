@@ -74,7 +74,7 @@ export function isProductFix({ of }: { of: "program" | "docs" | "tests" }): bool
 }
 
 export function reasonFromEvidence(repaired: number, importance: number): string {
-  return `Repairs ${count(repaired, "test")}${importance ? `; claimed importance ${importance} of 5` : ""}.`;
+  return `Repairs ${count(repaired, "test")}${importance ? `; the agent rates its importance ${importance} of 5` : ""}.`;
 }
 
 export function describeUnreadable({ id, unreadableLines = [] }: Pick<Run, "id" | "unreadableLines">): string {

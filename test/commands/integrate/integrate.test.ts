@@ -65,7 +65,7 @@ describe("with no integrator", () => {
       ["Fix vital, concerns issue 7 for @\u200bsomeone", "vital"],
     ]);
     expect(run.integration.notes).toEqual([
-      expect.stringContaining("ranked by evidence, because the integrator failed"),
+      expect.stringContaining("not by an agent, because the integrating agent failed"),
     ]);
   });
 
@@ -197,7 +197,7 @@ test("where the generated tests break verify, it names the exclusion before any 
   const run = await project.json(["integrate", "--onto", "main"]);
   expect(summary(run)).toEqual({
     commits: [["Update the tutorial's tests and docs"], ["Fix a", "a"]],
-    leftOut: { b: "Its witness passes already, without it." },
+    leftOut: { b: "This fix is no longer needed: its witness already passes without it." },
   });
   expect(project.git("rev-parse", `${run.integration.branch}~2`)).toBe(moved);
 });

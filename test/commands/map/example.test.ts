@@ -44,7 +44,7 @@ test("the pull request's text is the one that the manual shows", () => {
   const faults = run.confined ? /^$/ : /The suite catches [^.]*\.( mapmend did not plant [^.]*\.)?/;
   const comparable = (text) =>
     text
-      .replace(/Run `.*/, "")
+      .replace(/The run `.*/, "")
       .replace(/\s+/g, " ")
       .replace(faults, "");
   expect(comparable(project.read(`reports/${run.id}/pr.md`))).toBe(

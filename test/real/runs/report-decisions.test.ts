@@ -176,5 +176,5 @@ test("a served page follows a new run, sees that it was killed, and says when th
   expect(await page.textContent(".opening")).toMatch(/stopped(?!.*live).*Stopped: 0 of 1 task done/);
 
   await server.stop();
-  await page.getByRole("alert").getByText("The server has gone").waitFor();
+  await page.getByRole("alert").getByText("The report's server has stopped").waitFor();
 });

@@ -32,7 +32,7 @@ export function App(): JSX.Element {
       <main>
         {!hasServer && (
           <p class="callout warn gone" role="alert">
-            The server has gone, so this page may be out of date.{" "}
+            The report's server has stopped, so this page may be out of date.{" "}
             <code>mapmend report --serve --port {location.port}</code> brings it back.
           </p>
         )}

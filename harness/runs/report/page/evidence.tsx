@@ -87,7 +87,7 @@ export function ClaimAndProof({ detail: { task, claim } }: { detail: TaskDetail 
                   (status === "addressed" || status === "refuted") && (
                     <span key={summary}>
                       <br />
-                      Since {status}: <Line text={summary} />
+                      This finding was {status}: <Line text={summary} />
                     </span>
                   ),
               )}

@@ -28,7 +28,7 @@ export function ChartsView({ overview }: { overview: Overview }): JSX.Element {
         title="Trend"
         note={
           trend.length === 1
-            ? "This is the first run. Later ones will stand beside it."
+            ? "This is the first run. Later runs will be shown beside it."
             : `The last ${trend.length} runs, oldest first.`
         }
       >

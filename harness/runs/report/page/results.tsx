@@ -21,7 +21,7 @@ export function Results({ overview, review }: Props): JSX.Element {
   const rowOf = (id: string): Row | undefined => rows.find((row) => row.id === id);
   const nameOf = (id: string): string => rowOf(id)?.name ?? id;
   const needs = rowsFor(rows, { outcome: NEEDS_YOU });
-  const ranker = integration?.rankedBy === "agent" ? "the integrator" : "evidence";
+  const ranker = integration?.rankedBy === "agent" ? "an agent" : "what each repairs";
   return (
     <>
       {needs.length > 0 && (
@@ -48,7 +48,7 @@ export function Results({ overview, review }: Props): JSX.Element {
         </Section>
       )}
       {escalations.length > 0 && (
-        <Section title="Escalations" note="Problems beyond any one task.">
+        <Section title="Escalations" note="Agents reported these problems, which go beyond their own tasks.">
           <ExpandableList name="escalations" items={escalations} first={8}>
             {({ kind, summary, locations: [at], tasks, name, fate }) => (
               <li key={`${kind} ${summary}`} class="row" data-row>
@@ -77,7 +77,7 @@ export function Results({ overview, review }: Props): JSX.Element {
         </Section>
       )}
       {confusions.length > 0 && (
-        <Section title="Where the interface confuses" note="People will guess as these agents did.">
+        <Section title="Commands that agents got wrong" note="Your users are likely to make the same mistakes.">
           <ExpandableList name="confusions" items={confusions} first={5}>
             {(text) => (
               <li key={text} class="row">

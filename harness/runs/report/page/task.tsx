@@ -61,8 +61,8 @@ export function TaskView({
 }
 
 function sourceText({ kind, run, task }: NonNullable<Task["source"]>, ownRun: string): string {
-  if (kind === "answer") return `No agent ran. Nothing that bears on this test has changed since the run ${run}.`;
-  return `No agent ran. It was proved on ${run === ownRun ? `the fix of ${task}` : `its commits from the run ${run}`}.`;
+  if (kind === "answer") return `No agent ran. Nothing that affects this test has changed since the run ${run}.`;
+  return `No agent ran. mapmend reused ${run === ownRun ? `the fix of ${task}` : `this task's commits from the run ${run}`}, and proved that work again for this test.`;
 }
 
 function Body({ id, overview }: { id: string; overview: Overview }): JSX.Element {

@@ -46,7 +46,7 @@ export function fixEntry(commit: BranchCommit, { tasks, integration }: Run): Ent
     others.length > 0 && `Also repairs ${some(others.map((task) => code(taskLocation(task))))}.`,
     ...subjects.slice(0, 3 * MOST_NAMED).map((other) => `Includes: ${plain(other, 200)}`),
     otherChanges.length > 0 && `No witness needs the change at ${some(otherChanges.map((place) => code(place)))}.`,
-    ...needs.map((needed) => `Needs fix ${integration?.commits.find((other) => other.sha === needed)?.rank}.`),
+    ...needs.map((needed) => `Depends on fix ${integration?.commits.find((other) => other.sha === needed)?.rank}.`),
   ];
   const full = [
     `### ${rank}. ${title}`,
@@ -124,7 +124,7 @@ function describeFiles(files: FileStat[]): string {
 export function describeMark({ kind, detail, lines, outputs }: Mark): string {
   const [first = "", ...rest] = detail.split("\n");
   return [
-    `**Review, ${MARK_LABELS[kind]}:** ${plain(first, 600)}`,
+    `**To review (${MARK_LABELS[kind]}):** ${plain(first, 600)}`,
     rest.length > 0 && quoted(dedent(rest.join("\n"))),
     lines && quoted(lines, Infinity, "diff"),
     outputs && outputTable(outputs),

@@ -38,19 +38,19 @@ function branchSections(run: Run, { commits, leftOut = [], knownFailures = [], r
   return [
     {
       title: "Fixes",
-      lead: `Most important first, as ranked by ${rankedBy === "agent" ? "the integrator" : "what each repairs"}. Each is one commit, with its witness: a test that fails without it and passes with it.`,
+      lead: `Most important first, as ranked by ${rankedBy === "agent" ? "an agent" : "what each repairs"}. Each is one commit, with its witness: a test that fails without it and passes with it.`,
       weight: 10,
       entries: commits.filter(({ rank }) => rank !== null).map((commit) => fixEntry(commit, run)),
     },
     {
       title: "Corrections to the docs",
-      lead: "The program behaves as it did. Where documented output changed, check that no bug became a promise.",
+      lead: "These do not change the program. Where the documented output changed, check that the new output is right, and not a bug.",
       weight: 9,
       entries: corrections(false),
     },
     {
       title: "Repaired tests",
-      lead: "The program and its docs are as they were.",
+      lead: "These change neither the program nor its docs.",
       weight: 2,
       entries: corrections(true),
     },
@@ -73,7 +73,7 @@ function branchSections(run: Run, { commits, leftOut = [], knownFailures = [], r
     },
     {
       title: "Known failures",
-      lead: "New tests that still fail. They are marked, so the suite accepts them.",
+      lead: "These new tests still fail. They are marked as known failures, so they do not fail the suite.",
       weight: 3,
       entries: knownFailures.map(({ name, reason }) => ({ line: `**${plain(name, 100)}**: ${plain(reason)}` })),
     },
@@ -113,7 +113,7 @@ function openSections(run: Run): Section[] {
     },
     {
       title: "Escalations",
-      lead: "Each stays listed until it is mended, or its name is added to `dismissed` in the config.",
+      lead: "Agents reported these problems, which go beyond their own tasks. Each stays listed until it is mended, or its name is added to `dismissed` in the config.",
       weight: 5,
       entries: escalationsOf(run).map((one) => {
         const {
@@ -132,7 +132,7 @@ function openSections(run: Run): Section[] {
       }),
     },
     {
-      title: "Where the interface confuses",
+      title: "Commands that agents got wrong",
       weight: 2,
       entries: commonGuesses(run).map((guess) => ({ line: describeGuess(guess, (text) => code(text, 100)) })),
     },

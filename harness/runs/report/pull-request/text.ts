@@ -35,18 +35,21 @@ export function pullRequestText(run: Run): { title: string; body: string } {
 /** A run in Markdown, of at most `maxBytes`. */
 export function markdownSummary(run: Run, maxBytes: number): string {
   const opening = [...describeWork(run), ...describeChecks(run)].join("\n\n");
-  const closing = `Run \`${run.id}\` from \`${run.base.slice(0, 12)}\`. ${count(run.usage.agentRuns, "agent run")}; cost: ${costOf(run.usage)}.`;
+  const closing = `The run \`${run.id}\` started from the commit \`${run.base.slice(0, 12)}\`. ${count(run.usage.agentRuns, "agent run")}; cost: ${costOf(run.usage)}.`;
   const sections = fitSections(sectionsOf(run), maxBytes - Buffer.byteLength(opening + closing) - 5);
   return `${[opening, sections, closing].filter(Boolean).join("\n\n")}\n`;
 }
 
 /** What a user of the program would notice comes first, and then what the tests have gained. */
 function describeWork(run: Run): string[] {
-  const [summary, measured] = [summaryLine(run), "mapmend measured each result from the commits alone."];
+  const [summary, measured] = [
+    summaryLine(run),
+    "mapmend measured each result by running the tests on the commits, and took no agent's word for it.",
+  ];
   const { fixture } = run;
   const ofFixture =
     fixture &&
-    `An agent wrote the fixture in ${code(`${fixture.folder}/`)}, with which ${count(fixture.judged, "more example")} can be judged.`;
+    `An agent wrote a fixture, the input that every example starts with, in ${code(`${fixture.folder}/`)}. With it, ${count(fixture.judged, "more example")} can be judged.`;
   const strength = [describeStrength(run) ?? [], ofFixture ?? []].flat();
   if (!run.integration) return [`**${summary}** ${measured}`, strength].flat();
   const [fixes, corrections] = [
