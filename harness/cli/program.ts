@@ -13,7 +13,7 @@ const NO_CACHE = ["--no-cache", "run setup and build afresh, and keep neither"] 
 const SANDBOX = ["--sandbox <name>", "local, container, ssh, slurm, modal or openshell"] as const;
 
 const UNHAPPY = ["--unhappy", "also try the slips that users make, such as a missing file"] as const;
-const OFFLINE = ["--offline", "give examples no network but a loopback of their own"] as const;
+const OFFLINE = ["--offline", "cut examples off from the network, except for their own localhost"] as const;
 
 const EXAMPLE = `
 Example:
@@ -93,14 +93,14 @@ function declareChecks(command: Declare): void {
   command("blocks", "list every example, and why any is not run", () => import("./blocks.ts"));
   command("coverage", "compare the docs with each program's help, both ways", () => import("./coverage.ts"))
     .option(...NO_CACHE)
-    .option("--min <percent>", "fail if fewer of the commands and flags have an example")
+    .option("--min <percent>", "fail if a smaller percentage of the commands and flags have an example")
     .option(...SANDBOX);
   command("strength [filter]", "plant faults, and say which the tests miss", () => import("./strength.ts"))
     .option(...NO_CACHE)
-    .option("--min <percent>", "fail if the tests catch fewer of the faults")
+    .option("--min <percent>", "fail if the tests catch a smaller percentage of the faults")
     .option(...SANDBOX);
   command("sync", "write a test for each block that has none", () => import("./sync.ts"))
-    .option("--agent [name]", "then have an agent arrange input and add unhappy paths")
+    .option("--agent [name]", "then have an agent supply missing input and add unhappy paths")
     .option(...UNHAPPY)
     .option(...NO_CACHE);
   command("check", "fail on a block with no test, or a test with no block", () => import("./check.ts"));
@@ -117,7 +117,7 @@ function declareFixing(command: Declare): void {
     .option(...UNHAPPY)
     .option(...OFFLINE)
     .option("--max-causes <n>", "how many of the faults that slips show get an agent", wholeNumber(1))
-    .option("--all", "give every test an agent, even where an earlier answer stands")
+    .option("--all", "give every test an agent, even where an earlier run's result still holds")
     .option("--since <ref>", "only the blocks and tests changed since then, and all that fail")
     .option("--issues <label>", "also take the open GitHub issues with this label")
     .option("--file-issues", "file blocked tasks and escalations as GitHub issues")
@@ -136,7 +136,7 @@ function declareFixing(command: Declare): void {
   command("integrate [run]", "put a run's proven work on one ranked branch", () => import("./integrate.ts"))
     .option(...NO_CACHE)
     .option("--drop <task>", "leave a task's work out; can be repeated", repeated)
-    .option("--keep <task>", "put a special-cased fix on the branch all the same; can be repeated", repeated)
+    .option("--keep <task>", "include a fix that seems to work only for its example; can be repeated", repeated)
     .option("--onto <ref>", "build on this commit instead of the run's base")
     .option("--pr", "push the branch, and open or update its draft pull request")
     .option("--another", "with --pr, open one even while another of mapmend's is open")
@@ -149,7 +149,7 @@ function declareFixing(command: Declare): void {
 }
 
 function declareFollowUp(command: Declare): void {
-  command("tend", "repair its open pull requests, and mark green ones ready", () => import("./tend.ts"))
+  command("tend", "repair mapmend's open pull requests, and mark green ones ready", () => import("./tend.ts"))
     .option("--merge", "merge those that are green and approved")
     .option(...AGENT)
     .option(...SANDBOX)
@@ -221,7 +221,7 @@ function declarePrimitives(parent: Command): void {
   primitive("list", "", "list a run's agents");
   primitive("logs", "<id>", "print what an agent has done");
   primitive("attach", "<id>", "follow an agent until it ends").option("--shell", "open a shell in its sandbox instead");
-  primitive("message", "<id> <text>", "steer an agent, or have one that has ended go on")
+  primitive("message", "<id> <text>", "steer an agent, or resume one that has ended")
     .option("--wait", "wait for it to end")
     .option(...AGENT)
     .option(...SANDBOX);

@@ -38,5 +38,5 @@ test("a pair must be two models, and what they disagree on is shown and not acte
       )
       .match(/^(Both|Mine|Theirs)$/gm),
   ).toEqual(["Both"]);
-  expect(project.read(`reports/${run.id}/pr.md`)).toContain("Theirs The reviewer did not find this.");
+  expect(project.read(`reports/${run.id}/pr.md`)).toContain("Theirs Only the second reviewer found this.");
 });

@@ -34,7 +34,7 @@ export function diagnose({ before, block, evidence, derived }: MapperTask): Clai
   const summary = step.exitCode === 0 ? `${command} does not print what the docs show.` : `${command} ${ending}.`;
   const detail =
     documented === undefined ? fenced(step.stderr || step.stdout) : fenced(outputDifference(documented, step), "diff");
-  const advice = "Either the program or the docs are wrong. Rewriting the docs to match could bless a bug.";
+  const advice = "Either the program or the docs are wrong. Rewriting the docs to match the program could hide a bug.";
   return blocked(`${summary}\n\n${detail}\n\n${advice}`, { kind: "ambiguous", summary });
 }
 

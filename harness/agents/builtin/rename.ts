@@ -31,7 +31,7 @@ export async function rename({ evidence }: MapperTask, word: StaleWord, config: 
     await commitFiles(
       { path: process.cwd() },
       files,
-      `Say ${change.right} for ${subject} in ${count(places.length, "place")}`,
+      `Replace ${subject} with ${change.right} in ${count(places.length, "place")}`,
     );
   const summary = `\`${program}\` refuses \`${subject}\`. Changed it to \`${change.right}\` in ${count(places.length, "place")}, going by the program's own messages or its history.`;
   return { outcome: "fixed", summary, importance: 2, escalations: [] };

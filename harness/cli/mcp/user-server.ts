@@ -148,7 +148,7 @@ function addAgentTools(server: McpServer, invocation: Invocation): void {
   );
   server.registerTool(
     "agent_message",
-    { description: "Steers an agent, or has one that has ended go on.", inputSchema: { run, id, text: z.string() } },
+    { description: "Steers an agent, or resumes one that has ended.", inputSchema: { run, id, text: z.string() } },
     (input) =>
       withRun(openRun(invocation, input.run), async (handle) => ({ id: await handle.message(input.id, input.text) })),
   );

@@ -27,7 +27,7 @@ export async function checkBase(
     target !== undefined && branches.has(target)
       ? await fetchBranch(checkout, remote, target, runRef(id, "remote-base"))
       : undefined;
-  const start = `The branch grows from ${onto.slice(0, 8)}`;
+  const start = `The branch starts from ${onto.slice(0, 8)}`;
   const rebuild = (commit: string): string => `\`mapmend integrate ${id} --pr --onto ${commit}\``;
   const upstream = `${remote.name}/${target}`;
 

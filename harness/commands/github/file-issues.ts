@@ -26,7 +26,7 @@ export function issueDraftsOf(run: Run): IssueDraft[] {
       identity: `blocked ${task.id}`,
       title: `Blocked: ${task.test.name}`,
       body: [
-        `The test of ${plain(taskLocation(task))} does not pass, and its agent found no fix that it could stand behind. Run \`${id}\`.`,
+        `The test of ${plain(taskLocation(task))} does not pass, and its agent found no fix that it could stand behind. This is from the run \`${id}\`.`,
         ...[task.block?.text, failureMessage(task.evidence.before), task.claim?.summary].flatMap((text) =>
           text ? [quoted(text)] : [],
         ),

@@ -32,7 +32,7 @@ export async function moveBranch(checkout: Repository, run: string, branch: stri
   if (old === tip) return;
   if (await isCheckedOut(checkout, branch)) {
     throw new UserError(
-      `${branch} is checked out, and moving it would change your files' status. Switch away, and integrate again.`,
+      `${branch} is checked out, so mapmend cannot update it without disturbing your working tree. Switch to another branch, and integrate again.`,
       { exitCode: 1 },
     );
   }

@@ -74,7 +74,7 @@ export async function integrateRun(
   const unproven = kept.find((task) => !folder.hasTask(task) || !isAccepted(folder.task(task).outcome));
   if (unproven)
     throw new UserError(
-      `${unproven} has no proven work, so there is nothing to keep. --keep is for a fix that is marked special-cased.`,
+      `${unproven} has no proven work, so there is nothing to keep. --keep is for a fix that was held back as special-cased, because it seems to work only for its example.`,
     );
   if (!(await resolveCommit(checkout, start)))
     throw new UserError(

@@ -93,7 +93,7 @@ export async function reproduceEscalations({ folder: { run }, job, workers }: Ta
     const { file, source = "" } = tests.find((test) => test.one === one) ?? {};
     const result = measured?.tests.find((test) => test.file === file);
     if (!file || !result)
-      return { evidence: "Its command was not run: it is not one that mapmend would run from the docs." };
+      return { evidence: "Its command was not run, because mapmend would skip such a command in the docs too." };
     if (!ranProgram(result)) return { evidence: "Its command does not call the program." };
     if (result.status !== "fail")
       return { evidence: "It does not reproduce: its command already behaves the way the agent says it should." };

@@ -144,7 +144,7 @@ export async function startTasks(
       if (excused.length > 0) await folder.write(folder.file("verify-base.log"), logOf(excused));
       for (const { command, ending } of excused)
         logger.warn(
-          `verify (\`${command}\`) ${ending} before any change, so only new failures of it count. Its output is in reports/${folder.run.id}/verify-base.log.`,
+          `The "verify" command (\`${command}\`) ${ending} before any change, so only its new failures count against a fix. Its output is in reports/${folder.run.id}/verify-base.log.`,
         );
       // The transcripts are on disk now, and need not stay in memory for the whole run.
       tasks.clear();

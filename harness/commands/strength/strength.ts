@@ -16,7 +16,7 @@ export async function strength(invocation: Invocation, project: Project, filter?
   const { tests } = project.config;
   if (tests.runner !== "vitest")
     throw new UserError(
-      `strength needs mapmend's own tests, and "tests.runner" in ${CONFIG_FILE} is "${tests.runner}". \`mapmend map\` marks the tests of that runner which are weak.`,
+      `strength needs mapmend's own tests, and "tests.runner" in ${CONFIG_FILE} is "${tests.runner}". \`mapmend map\` still marks any test of that runner that would pass with a program that does nothing.`,
     );
   requireRunnableBlock(project);
   return withSnapshot(invocation, project, (job) =>

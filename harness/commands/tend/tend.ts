@@ -116,7 +116,9 @@ async function tendPull(context: PullContext): Promise<PullStatus> {
   if (!isApproved || !options.merge)
     return {
       state: "ready",
-      detail: isApproved ? "It is green and approved. --merge merges it." : "It is green, and ready for review.",
+      detail: isApproved
+        ? "It is green and approved. To merge it, run `mapmend tend --merge`."
+        : "It is green, and ready for review.",
     };
   const refusal = await merge(github, pull);
   return refusal
@@ -147,7 +149,7 @@ async function attemptRepair(
       detail: `It has ${what}, and the builtin agent has no model. Try: mapmend tend --agent claude`,
     };
 
-  invocation.logger.phase(`An agent is attending to ${what} of #${pull.number}`);
+  invocation.logger.phase(`An agent is working on #${pull.number}, which has ${what}`);
   const { commit, marks = [], refusal, summary, run } = await repair(problems, invocation, options);
   const handled = problems.requests.map(({ id }) => id);
   const commentText = (lead: string): string =>
@@ -155,7 +157,7 @@ async function attemptRepair(
       lead,
       summary && quoted(summary),
       ...marks.map(({ kind, detail }) => `- **${MARK_LABELS[kind]}:** ${plain(detail)}`),
-      `Run \`${run}\`.`,
+      `This is from the run \`${run}\`.`,
     ]
       .filter(Boolean)
       .join("\n\n");
@@ -164,7 +166,9 @@ async function attemptRepair(
     await postComment(
       github,
       pull,
-      commentText(`Pushed ${commit.slice(0, 12)} for ${plain(what)}. No test that passed before it fails with it.`),
+      commentText(
+        `Pushed ${commit.slice(0, 12)} for ${plain(what)}. Every test that passed before that commit still passes.`,
+      ),
       { event: "pushed", handled },
     );
     return { state: "repaired", detail: `Pushed a commit for ${what}.` };
@@ -182,7 +186,7 @@ async function attemptRepair(
   await postComment(
     github,
     pull,
-    commentText(`Attempt ${attempts + 1} of ${MOST_ATTEMPTS} at ${plain(what)} was not pushed. ${plain(why)}`),
+    commentText(`Attempt ${attempts + 1} of ${MOST_ATTEMPTS} to resolve ${plain(what)} was not pushed. ${plain(why)}`),
     { event: "failed", handled: [] },
   );
   return attempts + 1 >= MOST_ATTEMPTS

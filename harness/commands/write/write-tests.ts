@@ -64,7 +64,7 @@ async function writeMissingTests(
   const { runner } = project.config.tests;
   if (runner !== "vitest")
     throw new UserError(
-      `sync writes vitest tests, and "tests.runner" is "${runner}". \`mapmend check\` lists the blocks that your suite lacks.`,
+      `sync writes vitest tests, and "tests.runner" is "${runner}". \`mapmend check\` lists the blocks that your suite has no test for.`,
     );
   if (withAgent) await requireModel(invocation, "arranger", "sync");
   const { unhappy } = project.config;

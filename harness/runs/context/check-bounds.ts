@@ -33,6 +33,6 @@ export async function checkBudget({ file }: Pick<Invocation, "file">, { budget }
   if (!budget || !reportsOnly || reportsOnly in budget) return;
   const [unit, example] = reportsOnly === "tokens" ? ["tokens", "20M"] : ["dollars", "20"];
   throw new UserError(
-    `The ${agent.name} agent reports its full spending only in ${unit}, so that budget cannot be kept. Give it in ${unit}, as in --budget ${example}, or use --until.`,
+    `The ${agent.name} agent reports its full spending only in ${unit}, so mapmend cannot enforce that budget. Give it in ${unit}, as in --budget ${example}, or use --until.`,
   );
 }

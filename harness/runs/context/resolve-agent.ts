@@ -39,7 +39,7 @@ export async function resolveAgent(config: ConfigFile, role: Role, root: string)
 export function describeExpiry(agent: string, { at, hint }: NonNullable<Credentials["expiry"]>, when: string): string {
   const time = new Date(at).toLocaleString();
   const problem = at < Date.now() ? `expired at ${time}` : `expires at ${time}, ${when}`;
-  return `The ${agent} agent's sign-in ${problem}. Agents do not refresh it, because that would sign you and each other out. ${hint}`;
+  return `The ${agent} agent's sign-in ${problem}. Agents do not refresh it, because a refresh would sign out both you and the other agents. ${hint}`;
 }
 
 /** A file that the config names must exist. The file at the default path is optional. */

@@ -80,7 +80,7 @@ async function createAgent(taskRunner: TaskRunner, { test, prompt }: Creation): 
       .map((one) => one?.id)
       .join(", ");
     throw new UserError(
-      `"${test}" must pick one test, but ${found ? `picks ${others.length + 1}: ${names}` : "picks none that is run"}. Give a block's doc:line, as \`mapmend blocks\` lists it.`,
+      `"${test}" must pick one test, but ${found ? `picks ${others.length + 1}: ${names}` : "picks none that mapmend runs"}. Give a block's doc:line, as \`mapmend blocks\` lists it.`,
     );
   }
   // Several agents may be given the same test.

@@ -42,7 +42,7 @@ function statedKindOf(folder: string): string | undefined {
 export async function createRunDirectory(reports: string, stamp: string): Promise<string> {
   await mkdir(reports, { recursive: true }).catch((cause: NodeJS.ErrnoException) => {
     throw new UserError(
-      `${reports} cannot be made a folder (${cause.code}), and runs are kept there. Move what is in the way.`,
+      `mapmend keeps its runs in ${reports}, but cannot create that folder (${cause.code}). Move whatever is in the way.`,
       { cause },
     );
   });

@@ -30,9 +30,9 @@ export const REVIEW_MODES: Record<"single" | "pair" | "debate", (ask: AskRole) =
     return [
       ...first.map(
         (one): Finding =>
-          isIn(second, one) ? { ...one, status: "open" } : disputed(one, "The peer did not find this."),
+          isIn(second, one) ? { ...one, status: "open" } : disputed(one, "Only the first reviewer found this."),
       ),
-      ...second.filter((one) => !isIn(first, one)).map((one) => disputed(one, "The reviewer did not find this.")),
+      ...second.filter((one) => !isIn(first, one)).map((one) => disputed(one, "Only the second reviewer found this.")),
     ];
   },
 

@@ -81,7 +81,10 @@ async function reviewAndFix(task: Task, context: TaskContext): Promise<Task> {
       : undefined;
   const revised = fixer?.tip ? await proveFixerChange(task, { ...followUp, tip: fixer.tip }, context) : undefined;
   const isComplete = notes.length === 0;
-  if (typeof revised === "string") notes.push(`The fixer's change was discarded, and the original stands. ${revised}`);
+  if (typeof revised === "string")
+    notes.push(
+      `An agent revised the fix after the review, but the revision was discarded, and the original fix is kept. ${revised}`,
+    );
   if (typeof revised !== "object") return withReview(task, { findings, notes, isComplete });
 
   const { addressed = [] } = fixerSchema.safeParse(fixer?.answer).data ?? {};

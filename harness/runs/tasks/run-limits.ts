@@ -57,7 +57,7 @@ export class RunLimits {
     if (until && Date.now() >= until.getTime()) this.halt(TIME_IS_UP);
     if (!budget || remainingBudget(budget, this.#folder.run, this.#slots) > 0) return;
     const { length } = unreportedRuns(budget, this.#folder.run);
-    const counting = length > 0 ? `, counting ${count(length, "agent")} that ended without reporting` : "";
+    const counting = length > 0 ? `, counting ${count(length, "agent")} that ended without reporting a cost` : "";
     this.halt({ kind: "limit", reason: `The budget is spent${counting}.` });
   }
 
@@ -72,8 +72,8 @@ export class RunLimits {
       return;
     const advice =
       "usd" in budget
-        ? "no cost, so a budget in dollars cannot be kept. Give it in tokens"
-        : "no tokens, so the budget cannot be kept. Use --until to limit the run by time instead";
+        ? "no cost, so mapmend cannot enforce a budget in dollars. Give it in tokens"
+        : "no tokens, so mapmend cannot enforce the budget. Use --until to limit the run by time instead";
     this.halt({ kind: "fault", reason: `The ${agent} agent reports ${advice}.` });
   }
 

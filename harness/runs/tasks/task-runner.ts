@@ -232,7 +232,9 @@ export class TaskRunner {
       folder.updateTask(task.id, {
         ...task,
         messages,
-        reasons: [`Later work was ${outcome}, so the earlier, proven work is kept. ${reasons.join(" ")}`],
+        reasons: [
+          `The agent's later work ended as "${outcome}", so the earlier, proven work is kept. ${reasons.join(" ")}`,
+        ],
       });
     });
   }

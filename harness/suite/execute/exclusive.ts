@@ -17,6 +17,6 @@ export async function acquireMachineLock(longestWait = LONGEST_WAIT): Promise<()
       return () => void server.close();
   }
   throw new Error(
-    `e2e.exclusive() waited ${Math.round(longestWait / 1000)} s, and other tests on this machine still have their turn. Lower "concurrency", or give each test a port of its own.`,
+    `e2e.exclusive() waited ${Math.round(longestWait / 1000)} s, and other exclusive tests on this machine are still running. Lower "concurrency", or give each test a port of its own.`,
   );
 }

@@ -77,7 +77,7 @@ function install(
     const finished = command ? await runInCopy(sandbox, { step: "setup", command, ...place }, signal) : undefined;
     if (finished?.code === 0) return undefined;
     const why = finished ? `, and installing it ${describeExit(finished)}: ${lastLines(finished.output, 1)}` : ".";
-    return `format needs ${tool}, which is not installed${why}`;
+    return `The "format" command needs ${tool}, which is not installed${why}`;
   };
   const known = installs.get(sandbox) ?? new Map<string, Promise<string | undefined>>();
   const installing = known.get(tool) ?? oneInstallAtATime(attempt);

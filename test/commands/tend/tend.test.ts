@@ -34,7 +34,9 @@ test("conflicts and writers' requests go to an agent, and only what is green and
   await remote.review(number, "reader", "APPROVE");
   expect(await tend(["--merge"])).toMatchObject([{ state: "ready", detail: "It is green, and ready for review." }]);
   await remote.review(number, "maintainer", "APPROVE");
-  expect(await tend()).toMatchObject([{ detail: "It is green and approved. --merge merges it." }]);
+  expect(await tend()).toMatchObject([
+    { detail: "It is green and approved. To merge it, run `mapmend tend --merge`." },
+  ]);
 
   const unread = remote.git("commit-tree", `${branch}^{tree}`, "-p", branch, "-m", "After the approval");
   remote.git("update-ref", `refs/heads/${branch}`, unread);

@@ -56,7 +56,7 @@ test("an agent that is cut off before it reports is not free", async () => {
     env: { CODEX_API_KEY: "dummy-key" },
   });
   expect(run).toMatchObject({
-    stopReason: "The budget is spent, counting 1 agent that ended without reporting.",
+    stopReason: "The budget is spent, counting 1 agent that ended without reporting a cost.",
     usage: { agentRuns: 1 },
   });
 });
