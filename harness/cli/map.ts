@@ -56,7 +56,7 @@ function printSummary({ folder: { run, reportFile }, halt }: MapResult, output: 
   const reproduced = open.filter(({ reproduction }) => reproduction?.test).length;
   if (reproduced > 0)
     output.info(
-      `Agents have reported ${count(open.length, "problem")} outside their own tasks (see "Escalations" in the report), and mapmend has reproduced ${reproduced}. Each run of \`mapmend map\` gives the reproduced ones to an agent to fix.`,
+      `Agents have raised ${count(open.length, "problem")} that they did not solve (see "Escalations" in the report), and mapmend has reproduced ${reproduced}. Each run of \`mapmend map\` gives the reproduced ones to an agent to fix.`,
     );
   for (const guess of commonGuesses(run).slice(0, 5)) output.info(withoutControls(describeGuess(guess)));
   const withoutAgent = run.tasks.filter(({ source }) => source).length;

@@ -1,7 +1,7 @@
 import { count, joinClauses } from "../../system/text/wording.ts";
 import type { Run, Task } from "../store/schema.ts";
 
-/** How many of the docs' commands were run, as in "Of 40 commands in the docs, 39 were run, and 1 was neither run nor checked." */
+/** How many of the docs' commands were run, as in "Of 40 commands in the docs, 40 were run." */
 export function describeMentions({ mentions }: Pick<Run, "mentions">): string {
   const { run = 0, checked = 0, neither = 0 } = mentions ?? {};
   const all = run + checked + neither;

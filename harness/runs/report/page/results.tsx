@@ -48,7 +48,7 @@ export function Results({ overview, review }: Props): JSX.Element {
         </Section>
       )}
       {escalations.length > 0 && (
-        <Section title="Escalations" note="Agents reported these problems, which go beyond their own tasks.">
+        <Section title="Escalations" note="Agents raised these problems, and did not solve them.">
           <ExpandableList name="escalations" items={escalations} first={8}>
             {({ kind, summary, locations: [at], tasks, name, fate }) => (
               <li key={`${kind} ${summary}`} class="row" data-row>

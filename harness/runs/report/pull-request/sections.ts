@@ -113,7 +113,7 @@ function openSections(run: Run): Section[] {
     },
     {
       title: "Escalations",
-      lead: "Agents reported these problems, which go beyond their own tasks. Each stays listed until it is mended, or its name is added to `dismissed` in the config.",
+      lead: "Agents raised these problems, and did not solve them. Each stays listed until it is mended, or its name is added to `dismissed` in the config.",
       weight: 5,
       entries: escalationsOf(run).map((one) => {
         const {
