@@ -87,7 +87,7 @@ function describeGains(run: Run, fixes: Fix[]): string {
     describeStrength(run),
     !integration && caught > 0 && `The improved tests catch ${caught} more.`,
     fixture &&
-      `An agent wrote the fixture in ${fixture.folder}/, with which ${count(fixture.judged, "more example")} can be judged.`,
+      `An agent wrote a fixture, the input that every example starts with, in ${fixture.folder}/. With it, ${count(fixture.judged, "more example")} can be judged.`,
   ]
     .filter(Boolean)
     .join(" ");
@@ -145,7 +145,10 @@ function gistOf({ outcome, reasons, claim, commits, catches = [], evidence: { be
   const isRefused = outcome === "rejected" || outcome === "failed" || (outcome === "unchanged" && commits.length > 0);
   const text = isRefused ? reasons[0] : (claim?.summary ?? measured);
   return shorten(
-    firstLine(text ?? (before.checked && `Passed, ${CHECKED_LABELS[before.checked]}.`) ?? "").replace(/^#+ |\*\*/g, ""),
+    firstLine(text ?? (before.checked && `The test passed. It ${CHECKED_LABELS[before.checked]}.`) ?? "").replace(
+      /^#+ |\*\*/g,
+      "",
+    ),
     200,
   );
 }
