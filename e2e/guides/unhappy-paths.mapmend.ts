@@ -12,7 +12,7 @@ test("Find the bugs one slip away", async ({ e2e }) => {
       $ git add . && git commit --quiet --message "Start"
       $ mapmend test --unhappy
       ...
-      Tried 7 slips, and found 1 new fault.
+      Tried 7 slips, and found 1 new bug.
       ...
       fail  peek with a missing value  README.md:1
           Expected \`peek\` to be refused cleanly, but it printed a stack trace.

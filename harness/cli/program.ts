@@ -116,7 +116,7 @@ function declareFixing(command: Declare): void {
     .option(...UNTIL)
     .option(...UNHAPPY)
     .option(...OFFLINE)
-    .option("--max-causes <n>", "how many of the faults that slips show get an agent", wholeNumber(1))
+    .option("--max-causes <n>", "give an agent to at most this many bugs found by --unhappy", wholeNumber(1))
     .option("--all", "give every test an agent, even where an earlier run's result still holds")
     .option("--since <ref>", "only the blocks and tests changed since then, and all that fail")
     .option("--issues <label>", "also take the open GitHub issues with this label")

@@ -215,7 +215,9 @@ export const configFileSchema = z.strictObject({
     ),
   offline: z.boolean().optional().describe("Give examples and tests only a loopback of their own, as `--offline` does"),
   unhappy: z.boolean().default(false).describe("Also try the slips that users make, as `--unhappy` does"),
-  maxCauses: atLeastOne.default(10).describe("How many of the faults that slips show get an agent in one night"),
+  maxCauses: atLeastOne
+    .default(10)
+    .describe("The largest number of bugs found by `unhappy` that are given to agents in one night"),
   dismissed: z.array(text).default([]).describe("The names of findings that are not to be reported again"),
   coverage: z.boolean().optional().describe("`false` turns off `coverage` and `draft --missing`"),
   heartbeat: duration.default("1h").describe("How often to notify that a run is alive"),

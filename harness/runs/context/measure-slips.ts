@@ -55,7 +55,7 @@ export async function slipTestsOf(
   );
   if (!result) {
     logger.warn(
-      "No slip was tried. Slips run only confined, which needs Linux and bubblewrap, and does not work with --in-place.",
+      "No slip was tried. A slip might do damage, so mapmend tries one only in confinement. That needs Linux and bubblewrap, and does not work with --in-place.",
     );
     return [];
   }
@@ -63,10 +63,11 @@ export async function slipTestsOf(
   const left = findings.length - findings.slice(0, most).length;
   const notes = [
     untried > 0 && `${untried} more could not be tried in the time allowed.`,
-    left > 0 && `${left} of them ${left === 1 ? "waits" : "wait"} for another night; --max-causes changes that.`,
+    left > 0 &&
+      `${left} of them ${left === 1 ? "waits" : "wait"} for another night. To take more in one night, raise --max-causes.`,
   ];
   logger.info(
-    [`Tried ${count(tried, "slip")}, and found ${count(findings.length, "new fault")}.`, ...notes]
+    [`Tried ${count(tried, "slip")}, and found ${count(findings.length, "new bug")}.`, ...notes]
       .filter(Boolean)
       .join(" "),
   );

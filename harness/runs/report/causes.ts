@@ -23,7 +23,7 @@ const KINDS: NeedKind[] = [
     advice: "The output differs, and the docs do not give all that it depends on. `--explain` shows each difference.",
   },
   {
-    pattern: /^(a word on whether|`\.{3}` in place) /,
+    pattern: /^(a (hint|word on) whether|`\.{3}` in place) /,
     several: "clearer marking in the docs",
     advice: "mapmend cannot tell how to read the output. `--explain` shows the difference, and how to settle it.",
   },

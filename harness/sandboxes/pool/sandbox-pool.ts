@@ -175,7 +175,7 @@ export class SandboxPool {
       const exitCode = cause instanceof UserError ? cause.exitCode : 1;
       const message =
         this.#providerPools.length > 1
-          ? "No host is left to work on. `mapmend doctor` tries each one."
+          ? "Every host has failed, so no more tasks can be run. `mapmend doctor` tries each one."
           : messageOf(cause);
       this.failure ??= new UserError(message, { cause, exitCode });
     }

@@ -40,7 +40,7 @@ export async function prepareWorkerSetup(job: PoolJob): Promise<WorkerSetup> {
   const unfetched = (await isPartialClone(checkout)) ? await unfetchedPaths(scratch, base) : [];
   if (unfetched.length > 0)
     logger.warn(
-      `Sandboxes lack what this partial clone has not fetched: ${someOf(unfetched)}. If the program needs it, run \`git sparse-checkout add\`.`,
+      `The sandboxes go without some paths, which this partial clone has not fetched: ${someOf(unfetched)}. If the program needs them, run \`git sparse-checkout add\`.`,
     );
   const named = await variablesForSetup(job);
   for (const name of config.env.filter((listed) => FORGE_TOKENS.includes(listed))) {

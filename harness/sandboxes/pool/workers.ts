@@ -80,7 +80,9 @@ export async function withWorkers<T>(
     if (cached.length > 0) logger.phase(`Took ${cached.join(" and ")} from the cache`);
     for (const warning of warnings) logger.warn(warning);
     if (config.offline && !exposed)
-      logger.warn('Examples keep the network in spite of "offline", because only bubblewrap can take it away.');
+      logger.warn(
+        '"offline" has no effect here, so examples can use the network. It needs bubblewrap; `mapmend doctor` says why that is not in use.',
+      );
     return await work({
       exposed,
       slots: concurrencyOf(config),

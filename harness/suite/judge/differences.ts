@@ -50,7 +50,7 @@ export function laidOut({ expectation, recording }: Subject): RuleFinding | unde
   const hasLines = /\n/.test(`${expectation.output}${recording.stdout.trim()}`);
   return isSame && hasLines
     ? {
-        needs: ["the author's layout"],
+        needs: ["the author's line breaks and spacing"],
         evidence: "The output differs from the docs only in line breaks, spaces or the length of ruled lines.",
       }
     : undefined;

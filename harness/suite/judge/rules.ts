@@ -141,5 +141,7 @@ function unexplainedExit({ recording, expectation, callsProgram, command, earlie
 function unsureOutput({ expectation }: Subject): RuleFinding | undefined {
   const evidence =
     "The text below the command is nothing like what was printed, and the docs do not say that it is output.";
-  return expectation.isUnsure ? { needs: ["a word on whether the text below it is output"], evidence } : undefined;
+  return expectation.isUnsure
+    ? { needs: ["a hint whether the text below the command is its output"], evidence }
+    : undefined;
 }

@@ -20,8 +20,9 @@ const MOST_TRIED_FOR_ONE = 3;
 const MOST_SHOWN = 12;
 
 const NOT_ASKED =
-  "mapmend did not try this command. It tries such a command only confined and with the network off, which is not possible here.";
-const NOT_REFUSED = "The program does not refuse it outright.";
+  "mapmend did not try this command, because it cannot be confined and cut off from the network here. Check it yourself.";
+const NOT_REFUSED =
+  "The program gave no clear error for it, so mapmend cannot tell whether it works. Check it yourself.";
 
 /**
  * This folder's entry: finds the words in mentions that the help lacks, and confirms each by running the program. `run`

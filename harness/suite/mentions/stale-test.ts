@@ -44,8 +44,9 @@ export function measurementOf(id: WordId, steps: Step[], stale?: StaleWord): Mea
 }
 
 function describeStale({ program, kind, subject, places }: StaleWord): string {
+  const amount = { surplus: "too many", lacking: "too few" };
   const what =
-    kind === "surplus" ? "so many arguments" : kind === "lacking" ? "so few arguments" : `the ${kind} ${subject}`;
+    kind === "surplus" || kind === "lacking" ? `a command with ${amount[kind]} arguments` : `the ${kind} ${subject}`;
   const shown = places.slice(0, MOST_PLACES).map(({ doc, line, text }) => [`${doc}:${line}`, shorten(text, 100)]);
   const width = Math.max(...shown.map(([place = ""]) => place.length));
   const more = places.length > MOST_PLACES ? [`and ${places.length - MOST_PLACES} more`] : [];
