@@ -1,11 +1,11 @@
 import * as z from "zod";
 import { addUsage, NO_USAGE } from "../../agents/events.ts";
 import { parseJson } from "../../system/text/json.ts";
+import { integrationSchema } from "./integration-schema.ts";
 import {
   type AgentRun,
   agentRunSchema,
   errandSchema,
-  integrationSchema,
   pauseSchema,
   type Run,
   runSchema,

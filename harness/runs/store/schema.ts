@@ -14,12 +14,11 @@ import { leftOutSchema } from "../../suite/script/script.ts";
 import { slipFactsSchema } from "../../suite/slips/protocol.ts";
 import { scoreSchema } from "../../suite/strength/schema.ts";
 import { openEscalationSchema, wrongGuessSchema } from "./escalation-schema.ts";
+import { idSchema } from "./id-schema.ts";
+import { type branchCommitSchema, integrationSchema } from "./integration-schema.ts";
 import { reviewSchema } from "./review-schema.ts";
 
 export const RUN_VERSION = 1;
-
-/** Ids are used as folder and ref names, so they allow only safe characters. */
-const id = z.string().regex(/^[a-z\d][a-z\d-]*$/);
 
 const evidenceSchema = z.object({
   runs: z.number(),
@@ -45,13 +44,13 @@ const attemptSchema = z.object({
 
 const offerSchema = z.object({
   run: z.string(),
-  task: id,
+  task: idSchema,
   from: z.string(),
   to: z.string(),
   claim: claimSchema.nullable(),
   review: reviewSchema.optional(),
   /** The other tasks whose fixes are in it, if the test needs several. */
-  with: z.array(id).optional(),
+  with: z.array(idSchema).optional(),
 });
 
 /** Hashes of a task's inputs, to tell whether an earlier answer still holds. Equal `symptom`s fail the same way. */
@@ -65,7 +64,7 @@ const fingerprintSchema = z.object({
 
 const declinedSchema = z.object({
   run: z.string(),
-  task: id,
+  task: idSchema,
   test: z.string(),
   subject: z.string(),
   fate: z.enum(["dropped", "reverted"]),
@@ -74,7 +73,7 @@ const declinedSchema = z.object({
 });
 
 export const taskSchema = z.object({
-  id,
+  id: idSchema,
   test: testIdSchema,
   /** Null where the test cites no block that is in the tutorials. */
   block: z.object({ doc: z.string(), line: z.number(), endLine: z.number(), text: z.string() }).nullable(),
@@ -126,7 +125,12 @@ export const taskSchema = z.object({
   offer: offerSchema.optional(),
   /** Set if the task needed no agent: names the task whose answer or commits were reused. */
   source: z
-    .object({ kind: z.enum(["answer", "commits"]), run: z.string(), task: id, with: z.array(id).optional() })
+    .object({
+      kind: z.enum(["answer", "commits"]),
+      run: z.string(),
+      task: idSchema,
+      with: z.array(idSchema).optional(),
+    })
     .optional(),
   /** The agent's role. The default is `mapper`. */
   role: z.enum(ROLES).optional(),
@@ -141,65 +145,8 @@ export const taskSchema = z.object({
   endedAt: z.string().optional(),
 });
 
-const fileStatSchema = z.object({ path: z.string(), added: z.number(), removed: z.number() });
-
-const branchCommitSchema = commitSchema.extend({
-  /** 1 is the most important fix. The commit of non-implementation changes has none. */
-  rank: z.number().nullable(),
-  /** The issues that it closes. */
-  closes: z.array(z.number()).optional(),
-  tasks: z.array(id),
-  /** Why it has its rank. */
-  reason: z.string().optional(),
-  /** The tests that fail without it and pass with it. */
-  witnesses: z.array(testIdSchema),
-  /** The earlier fixes that it needs. */
-  needs: z.array(z.string()),
-  marks: z.array(markSchema),
-  files: z.array(fileStatSchema).optional(),
-  /** What each task brought: its commits' subjects, its files, and its diff of the docs. */
-  work: z
-    .array(z.object({ task: id, subjects: z.array(z.string()), files: z.array(fileStatSchema), docsDiff: z.string() }))
-    .optional(),
-});
-
-export const integrationSchema = z.object({
-  branch: z.string(),
-  /** The commit that the branch starts from. */
-  onto: z.string(),
-  /** What was given to `--onto`. */
-  ontoName: z.string().optional(),
-  /** When a person last started `mapmend integrate`. An integration by `map` itself decides nothing, and keeps this. */
-  decidedAt: z.string().optional(),
-  rankedBy: z.enum(["agent", "evidence"]),
-  commits: z.array(branchCommitSchema),
-  /** The tasks that were named with `--drop`. */
-  dropped: z.array(id),
-  /** The special-cased tasks that were named with `--keep`. */
-  kept: z.array(id).optional(),
-  /** With `breaks`, a test or a check fails with the task's work, and the next run gives it to an agent again. */
-  leftOut: z.array(z.object({ task: id, reason: z.string(), breaks: z.boolean().optional() })),
-  /** How the config's `verify` does at the branch's tip. `excused` are its checks that fail without the branch too. */
-  verify: z.object({ command: z.string(), excused: z.array(z.string()), failure: z.string().optional() }).optional(),
-  /** The folder of the tutorial's tests, if `mapmend test` is what runs them. */
-  testsDir: z.string().optional(),
-  /** The subjects follow Conventional Commits. */
-  isConventional: z.boolean().optional(),
-  /** Why the commits are not signed, though the user's git signs. */
-  unsignedBecause: z.string().optional(),
-  knownFailures: z.array(testIdSchema.extend({ reason: z.string() })),
-  /** Of the suite on the branch. It is measured only if some work has strengthened a test. */
-  strength: scoreSchema.optional(),
-  /** Remarks for the user, such as that a step went on without its agent. */
-  notes: z.array(z.string()),
-  pullRequest: z.object({ number: z.number(), url: z.string() }).optional(),
-  /** Set by `audit`: whether the pull request was closed unmerged, or else the commit that merged it. */
-  isClosed: z.boolean().optional(),
-  mergedAs: z.string().optional(),
-});
-
 export const errandSchema = z.object({
-  id,
+  id: idSchema,
   role: z.enum(ROLES),
   /** A hash of the question, so that the same question is paid for only once. */
   key: z.string().optional(),
@@ -214,7 +161,7 @@ export const errandSchema = z.object({
 
 export const agentRunSchema = z.object({
   id: z.string(),
-  task: id,
+  task: idSchema,
   role: z.string(),
   agent: z.string(),
   sandbox: z.string().optional(),
@@ -230,7 +177,7 @@ export const pauseSchema = z.object({ from: z.string(), until: z.string(), reaso
 
 export const runSchema = z.object({
   version: z.literal(RUN_VERSION),
-  id,
+  id: idSchema,
   /** A `test` run has no agents: each task holds only what was measured. */
   kind: z.enum(["map", "test", "draft", "sync", "tend"]),
   project: z.string(),
