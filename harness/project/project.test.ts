@@ -76,7 +76,7 @@ test("a discovered doc that cannot be read is named, and stops no other", async 
 
 test.each([
   ["README.pod", "POD"],
-  ["man/notes.1", "man pages"],
+  ["man/notes.1", "man pages as tutorials, and only checks the flags and subcommands that they mention"],
   ["docs/index.html", "HTML"],
 ])("%s, as the only doc, is named in the error", async (path, format) => {
   await expect(load({ [path]: "a" })).rejects.toThrow(

@@ -3,7 +3,7 @@ import type { Tree } from "../../system/git/tree.ts";
 import { escapeRegExp } from "../../system/text/quoting.ts";
 import type { Block } from "../tutorial/block.ts";
 import { LARGEST_TUTORIAL } from "../tutorial/limits.ts";
-import { builtFormatOf, mayBeDoc, otherFormatOf } from "./doc-names.ts";
+import { builtFormatOf, isManPage, mayBeDoc, otherFormatOf } from "./doc-names.ts";
 import { subTree } from "./ecosystem.ts";
 import { findDocs, type UnreadDoc } from "./find-tutorials.ts";
 import { packageFolders } from "./packages.ts";
@@ -56,7 +56,7 @@ async function docsWithCalls(tree: Tree, programs: string[], read: string[]): Pr
     const plain = text.replace(/<pre\b/gi, "\n$&").replace(MARKUP, "");
     const program = programs.find((name) => showsCall(plain, name, format !== undefined || SENTENCE.test(plain)));
     const unknown = `it shows a call of ${program}, but mapmend does not know its format`;
-    return program ? [{ path, reason: format ? `mapmend cannot read ${format}` : unknown }] : [];
+    return program ? [{ path, reason: format ? cannotRead(path, format) : unknown }] : [];
   });
 }
 
@@ -77,5 +77,10 @@ function stemOf(path: string): string {
 }
 
 function unreadFor(paths: string[], formatOf: (path: string) => string | undefined): UnreadDoc[] {
-  return paths.filter(formatOf).map((path) => ({ path, reason: `mapmend cannot read ${formatOf(path)}` }));
+  return paths.filter(formatOf).map((path) => ({ path, reason: cannotRead(path, formatOf(path)) }));
+}
+
+function cannotRead(path: string, format: string | undefined): string {
+  const limit = isManPage(path) ? " as tutorials, and only checks the flags and subcommands that they mention" : "";
+  return `mapmend cannot read ${format}${limit}`;
 }

@@ -146,6 +146,7 @@ describe("what is never run", () => {
     ['const notes = require("notes");', "it is not shell"],
     ["notes add a.txt\n  [--force]\n  [--tag=x]", "it is a synopsis"],
     ["notes import .\\data\\a.txt", "it is for Windows"],
+    ["eval (notes completion)", "it is for the fish shell"],
     ["ls -la", "it calls no program under test"],
   ])("%s", (command, reason) => {
     expect(read(fence(command))[0].skip).toBe(reason);

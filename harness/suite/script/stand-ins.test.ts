@@ -26,16 +26,17 @@ test("a stand-in is the fixture's file, or else a sample of the project's, or el
 
 test("made-up binary files are valid", () => {
   const cwd = temporaryFolder();
-  const script = standInsFor(["in/a.png", "a.zip", "a.gz"]).map(({ action }) => action.command);
-  const read = `import gzip, struct, zipfile, zlib
+  const script = standInsFor(["in/a.png", "a.zip", "a.gz", "a.db"]).map(({ action }) => action.command);
+  const read = `import gzip, sqlite3, struct, zipfile, zlib
 png = open("in/a.png", "rb").read()[8:]
 while png:
     size = struct.unpack(">I", png[:4])[0]
     print(png[4:8].decode(), zlib.crc32(png[4:8 + size]) == struct.unpack(">I", png[8 + size:12 + size])[0], end=" ")
     png = png[12 + size:]
-print(zipfile.ZipFile("a.zip").namelist(), gzip.open("a.gz").read())`;
+print(zipfile.ZipFile("a.zip").namelist(), gzip.open("a.gz").read())
+print(sqlite3.connect("a.db").execute("pragma integrity_check").fetchone()[0])`;
   execFileSync("bash", ["-c", script.join("\n")], { cwd });
   expect(execFileSync("python3", ["-c", read], { cwd, encoding: "utf8" })).toBe(
-    "IHDR True IDAT True IEND True [] b'sample\\n'\n",
+    "IHDR True IDAT True IEND True [] b'sample\\n'\nok\n",
   );
 });

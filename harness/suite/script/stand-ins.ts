@@ -34,11 +34,13 @@ const TEXTS: [extensions: string, content: string][] = [
   ["rs", "fn main() {}\n"],
   ["sh bash", "echo sample\n"],
   ["sql", "SELECT 1;\n"],
-  // SQLite reads an empty file as a database with no tables.
-  ["db sqlite sqlite3", ""],
 ];
 
-/** One pixel, an archive with no entries, or one line of text. */
+/** An SQLite database with no tables: its header, and the start of one page of 512 bytes. */
+const DATABASE = `53514c69746520666f726d61742033000200010100402020000000010000000100000000000000000000000100000000${"00".repeat(47)}01002e63010d0000000002`;
+const database = (): Buffer => Buffer.from(DATABASE.padEnd(1024, "0"), "hex");
+
+/** One pixel, an archive with no entries, a database with no tables, or one line of text. */
 const BYTES: Record<string, () => Buffer> = {
   png: () =>
     Buffer.from(
@@ -47,6 +49,9 @@ const BYTES: Record<string, () => Buffer> = {
     ),
   gif: () => Buffer.from("47494638396101000100800000000000ffffff2c00000000010001000002024401003b", "hex"),
   zip: () => Buffer.from("504b0506".padEnd(44, "0"), "hex"),
+  db: database,
+  sqlite: database,
+  sqlite3: database,
   gz: () => gzipSync("sample\n"),
 };
 
@@ -113,8 +118,10 @@ function madeUp(path: string): Action {
     return { kind: "write", path, content };
   }
   const [folder, file] = [posix.dirname(path), path].map((one) => one.replace(/(?<=^(~\/)?)[^~].*/, shellQuote));
-  return {
-    kind: "run",
-    command: `mkdir -p ${folder} && echo ${BYTES[extension]?.().toString("base64")} | base64 -d >${file}`,
-  };
+  const bytes = BYTES[extension]?.() ?? Buffer.alloc(0);
+  // The command may be written into a test, so a long run of zeros at the end is not spelled out.
+  const zeros = /\0{64,}$/.exec(bytes.toString("latin1"))?.[0].length ?? 0;
+  const start = `echo ${bytes.subarray(0, bytes.length - zeros).toString("base64")} | base64 -d >${file}`;
+  const rest = zeros > 0 ? ` && head -c ${zeros} /dev/zero >>${file}` : "";
+  return { kind: "run", command: `mkdir -p ${folder} && ${start}${rest}` };
 }

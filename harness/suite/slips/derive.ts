@@ -11,7 +11,7 @@ import { type Argument, mayRun, type Span, spansOf } from "../script/spans.ts";
 export const KINDS = [
   ...["a missing file", "a word for a number", "a file that is cut off", "a folder for a file", "a Latin-1 file"],
   ...["an output folder that does not exist", "an empty file", "a missing value", "input that is cut off", "zero"],
-  ...["a negative number", "a closed pipe", "empty input", "Latin-1 input"],
+  ...["a negative number", "a missing folder", "a closed pipe", "empty input", "Latin-1 input"],
 ] as const;
 
 export type Kind = (typeof KINDS)[number];
@@ -67,6 +67,7 @@ export function slipsOf(observed: Observed, programs: Config["bin"]): Slip[] {
       .replace(/^(["'])(.*)\1$/s, "$2")
       .replace(/^\.\//, "");
   const isFile = (span: Span): boolean => files.includes(textOf(span)) && !/>\s*$/.test(command.slice(0, span.pos));
+  const isFolder = (value: string): boolean => files.some((path) => path.startsWith(`${value.replace(/\/$/, "")}/`));
   const output = spans
     .filter(({ argument }) => argument)
     .map(textOf)
@@ -91,7 +92,9 @@ export function slipsOf(observed: Observed, programs: Config["bin"]): Slip[] {
       ? ["file", [...(span.argument ? wrongPaths(value, put) : []), ...wrongContents(value)]]
       : span.argument && NUMBER.test(value)
         ? ["number", wrongNumbers(value, put)]
-        : ["output", value === output && span.argument ? [wrongOutput(value, put)] : []];
+        : span.argument && isFolder(value)
+          ? ["folder", [{ kind: "a missing folder" as const, command: put("missing/") }]]
+          : ["output", value === output && span.argument ? [wrongOutput(value, put)] : []];
     const label = changes.length > 0 ? labelOf(span, sort) : "";
     const [dropped, flag] = span.argument ? [withoutValue(command, span, span.argument), flagOf(span.argument)] : [];
     const missing: [string, Change][] = dropped ? [[flag ? ` for ${flag}` : "", dropped]] : [];

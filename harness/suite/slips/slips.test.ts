@@ -39,6 +39,12 @@ test("a pipe's input is spoilt, and another tool's arguments and a file that is 
   expect(commandsOf("peek | sort", { stdout: "a" })).toEqual({});
 });
 
+test("a folder that an example reads may be missing", () => {
+  expect(commandsOf("peek --from data/", { files: ["data/a.csv"] })).toMatchObject({
+    "a missing folder for --from": "peek --from missing/",
+  });
+});
+
 test("no slip changes a path outside the test's folder", () => {
   expect(slips("peek /etc/hosts ../in.csv", { files: ["/etc/hosts", "../in.csv"] })).toEqual([]);
 });

@@ -13,6 +13,8 @@ type Programs = ProjectFacts["programs"];
 export type ScreeningResult = { commands: Command[]; skip?: string };
 
 const WINDOWS_PATH = /(^|[\s=])(\.{1,2}|[A-Z]:)\\\w/;
+/** Fish writes `(command)` where bash writes `$(command)`. After these builtins, that is no typo. */
+const FISH_SUBSTITUTION = /^(eval|source|set( [\w-]+)+) \(/;
 const TIMINGS = /^real\s+\d|\buser\b.*\bsystem\b/m;
 
 /** Decides what may be run, from the block alone. `folder` is where it starts, within the test's folder. */
@@ -56,6 +58,7 @@ export function reasonToLeaveOut(command: Command, folder: string, programs: Pro
   if (wrapped) return `it starts ${wrapped.tool}: ${wrapped.reason}`;
   if (!command.problem && (isSynopsis(command.command) || listsOptions(command.output))) return "it is a synopsis";
   if (WINDOWS_PATH.test(withoutQuoted(command.command))) return "it is for Windows";
+  if (FISH_SUBSTITUTION.test(command.command)) return "it is for the fish shell";
   if (facts.timed && TIMINGS.test(command.output ?? "")) return "it shows timings, which differ on every run";
   // `notes.add("x")` and `notes = require("notes")` are another language. `notes add "x` is a mistake in this one.
   const isCode = /^[\w$.]+(\(.+|\s+=\s)/.test(command.command) && facts.definedFunctions.length === 0;
