@@ -8,7 +8,7 @@ test("What a night costs, and what it survives", async ({ e2e }) => {
     $ mapmend map "Add notes" --sandbox local --no-cache > /dev/null
     $ mapmend map "Add notes"
     ...
-    1 task needed no agent, thanks to earlier work. To give every test an agent, add --all.
+    1 task needed no agent, because another task or an earlier run had already done the work. To give every test an agent, add --all.
     ...
   `);
   await follow(e2e, block);

@@ -62,7 +62,7 @@ function printSummary({ folder: { run, reportFile }, halt }: MapResult, output: 
   const withoutAgent = run.tasks.filter(({ source }) => source).length;
   if (withoutAgent > 0)
     output.info(
-      `${count(withoutAgent, "task")} needed no agent, thanks to earlier work. To give every test an agent, add --all.`,
+      `${count(withoutAgent, "task")} needed no agent, because another task or an earlier run had already done the work. To give every test an agent, add --all.`,
     );
   if (run.agent === "builtin" && run.tasks.some(({ outcome }) => outcome === "blocked")) {
     output.info(

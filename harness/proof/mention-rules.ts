@@ -10,6 +10,7 @@ import { commitTree } from "../system/git/tree.ts";
 import { count } from "../system/text/wording.ts";
 import type { CommitContents } from "./commit-contents.ts";
 import type { Findings } from "./findings.ts";
+import { compareSteps, type OutputChange } from "./output-change.ts";
 import type { ProofContext } from "./proof-context.ts";
 
 /** `accepted` are the runs of the commands that the work wrote into the docs. */
@@ -73,4 +74,22 @@ export async function checkChangedMentions(
 export function withAccepted(test: Measurement | undefined, accepted: Step[] = []): Measurement | undefined {
   const word = test?.status === "pass" && accepted.length > 0 ? wordIdOf(test.file) : undefined;
   return word ? measurementOf(word, accepted) : test;
+}
+
+/**
+ * A command that the program refused, beside the same command with its word corrected. There is none if each corrected
+ * command fails for another reason, such as a made-up file, since that would look like a fault of the fix.
+ */
+export function renamingOf(before: Measurement, after: Measurement): OutputChange | undefined {
+  const differsInOneWord = ({ command: old }: Step, { command: fresh }: Step): boolean => {
+    const [was = [], is = []] = [old, fresh].map((command) => command.split(" "));
+    return was.length === is.length && was.filter((word, at) => word !== is[at]).length === 1;
+  };
+  const working = after.steps.flat().filter(({ exitCode }) => exitCode === 0);
+  for (const old of before.steps.flat()) {
+    const fresh =
+      working.find((one) => one.command === old.command) ?? working.find((one) => differsInOneWord(old, one));
+    if (fresh) return compareSteps(old, fresh);
+  }
+  return undefined;
 }

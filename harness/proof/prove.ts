@@ -1,6 +1,7 @@
 import { derivedKindOf } from "../project/tests/derived-tests.ts";
 import { WHOLE_SUITE } from "../project/tests/test-file.ts";
 import { failureMessage, type TestStatus } from "../suite/measurement.ts";
+import { wordIdOf } from "../suite/mentions/stale-test.ts";
 import { type TestId, testKey } from "../suite/runner/result.ts";
 import { UserError } from "../system/errors.ts";
 import { type Change, changesBetween } from "../system/git/changes.ts";
@@ -14,7 +15,7 @@ import { combineFindings, type Findings } from "./findings.ts";
 import { formatEdits } from "./formatting.ts";
 import { withoutLeftovers } from "./leftovers.ts";
 import { markLoosened } from "./loosening.ts";
-import { checkChangedMentions, type MentionFindings, withAccepted } from "./mention-rules.ts";
+import { checkChangedMentions, type MentionFindings, renamingOf, withAccepted } from "./mention-rules.ts";
 import type { DividedFix } from "./other-changes.ts";
 import { outputChangeOf } from "./output-change.ts";
 import { kindOfPath, withoutDocs } from "./path-kinds.ts";
@@ -161,6 +162,7 @@ async function proveCommits(proofContext: ProofContext, work: Work, commits: Com
     ofMentions.accepted,
   );
   const shown = witness ?? (own && { before: own.before, after: measurement });
+  const changeOf = wordIdOf(shown?.before?.file ?? "") ? renamingOf : outputChangeOf;
   return {
     ...combineFindings([...findings, beyond]),
     commits: fix.commits,
@@ -170,7 +172,7 @@ async function proveCommits(proofContext: ProofContext, work: Work, commits: Com
     passing: atTip.tests.filter((run) => run.status === "pass").map(({ file, name }) => ({ file, name })),
     failures: atTip.tests.flatMap((test) => (test.error ? `"${test.name}": ${failureMessage(test)}` : [])),
     after: status,
-    example: shown?.before && shown.after && outputChangeOf(shown.before, shown.after),
+    example: shown?.before && shown.after && changeOf(shown.before, shown.after),
     neighbours: beyond.neighbours,
     otherChanges: fix.otherChanges,
     verifyLog: checks.log,

@@ -9,7 +9,7 @@ import { tryGit } from "../../system/git/git.ts";
 import { shellQuote } from "../../system/text/quoting.ts";
 import { type Respelling, respellings, successorInDiff, successorInHelp, unlistedWords } from "./spellings.ts";
 
-const MOST_COMMITS = 5;
+const MOST_COMMITS = 20;
 const NOT_DOCS = ["md", "mdx", "rst", "adoc", "txt", "mapmend.ts"].map((extension) => `:(top,exclude)*.${extension}`);
 
 /**
@@ -54,9 +54,9 @@ async function helpFor(program: string, call: Call, runner: Runner, stale: strin
   return pages.join("\n");
 }
 
-/** The diffs of the latest commits that added or removed a word in the program's source. */
+/** The diffs of the latest commits that changed a line with this word in the program's source. */
 async function changesTo(word: string): Promise<string> {
-  const search = ["-i", "--pickaxe-regex", `-S${bareName(word).replaceAll("-", "[-_]?")}`];
+  const search = ["-i", `-G${bareName(word).replaceAll("-", "[-_]?")}`];
   const args = ["log", `-${MOST_COMMITS}`, ...search, "--patch", "--unified=0", "--format=", "--", ":/", ...NOT_DOCS];
   return (await tryGit({ path: process.cwd() }, args)) ?? "";
 }

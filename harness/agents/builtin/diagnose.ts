@@ -14,10 +14,13 @@ export function diagnose({ before, block, evidence, derived }: MapperTask): Clai
     summary: `${summary}\n\n${NO_MODEL}`,
     escalations: escalation ? [{ ...escalation, locations }] : [],
   });
-  if (before === "todo") return blocked(`The block needs input that nobody supplied: ${evidence.needs?.join(", ")}.`);
+  if (before === "todo")
+    return blocked(`The example cannot be checked, because it needs ${evidence.needs?.join(", ")}.`);
   if (before === "flaky") return blocked("The test passes on some runs and fails on others.");
 
-  if (derived) return blocked(`The test fails:\n\n${fenced(evidence.error ?? "")}`);
+  const [reason = "The test fails.", ...details] = evidence.error?.trim().split("\n") ?? [];
+  const failure = details.length > 0 ? `${reason}\n\n${fenced(details.join("\n"))}` : reason;
+  if (derived) return blocked(failure);
 
   const commands = block ? commandsToRun(block) : [];
   const problem = commands.find((command) => command.problem);
@@ -26,7 +29,7 @@ export function diagnose({ before, block, evidence, derived }: MapperTask): Clai
   const step = evidence.steps[0]?.at(-1);
   const documented = commands.findLast(({ command }) => command === step?.command)?.output;
   if (!step || (step.exitCode === 0 && (documented === undefined || matchesOutput(documented, step)))) {
-    return blocked(`The test fails:\n\n${fenced(evidence.error ?? "")}`);
+    return blocked(failure);
   }
 
   const command = `\`${firstLine(step.command)}\``;

@@ -10,7 +10,15 @@ test.each([
   ["--max-cols", "-  wrap(options.maxCols)\n+  wrap(options.lineWidth)", ["--line-width"]],
   ["rm", '-  case "rm":\n+  case "remove":', ["remove"]],
   ["--max-cols", '-  .option("--max-cols", "width")\n+  .option("--colour", "use colour")', []],
-])("a diff names the successor of %s only where nothing else changed: %j", (wrong, diff, expected) => {
+  [
+    "--max-cols",
+    '-  add("--max-cols", help="Wrap")\n+  add(\n+    "--line-width", dest="max_cols", help="Wrap")',
+    ["--line-width"],
+  ],
+  ["--max-cols", '-  "max_cols": None,\n@@ -9 +9 @@\n+  "colour": None,', []],
+  ["--max-cols", '-  "max_cols": None,\n-  "colour": None,\n+  "colour": None,', []],
+  ["--max-cols", '-  "max_cols": None,\n+  "line_width": None,\n+  "colour": None,', []],
+])("a diff names the successor of %s only where one new name took its place: %j", (wrong, diff, expected) => {
   expect(successorInDiff(wrong, diff, HELP)).toEqual(expected);
 });
 

@@ -66,31 +66,43 @@ export function successorInHelp(wrong: string, help: string): string[] {
   return help.split("\n").flatMap((row) => (former.test(row) && head.exec(row)?.[0]) || []);
 }
 
-/** The words of the help that took the place of `wrong` in a diff: some line differs in nothing else. */
+/**
+ * The word of the help that took the place of `wrong` in a diff whose newest changes come first. Only a hunk that takes
+ * the old word away counts, and only if it leaves no doubt which word is the new one.
+ */
 export function successorInDiff(wrong: string, diff: string, help: string): string[] {
-  // Source code may spell `--dry-run` as `dryRun` or `DRY_RUN`, and a short flag may have been renamed with it.
-  const plain = (text: string): string =>
-    text
-      .replace(/(?<![\w-])-\w\b|(?<=['"])\w(?=['"])/g, "")
-      .toLowerCase()
-      .replace(/[-_\s]/g, "");
-  const linesOf = (sign: string): string[] =>
-    diff
-      .split("\n")
-      .filter((line) => line.startsWith(sign))
-      .map((line) => plain(line.slice(1)));
-  const [old, added] = [plain(bareName(wrong)), new Set(linesOf("+"))];
-  const removed = old ? linesOf("-").filter((line) => line.includes(old)) : [];
-  const timesFor = (right: string): number =>
-    removed.filter((line) =>
-      [line.replaceAll(old, plain(right)), line.replace(old, plain(right))].some((one) => added.has(one)),
-    ).length;
-  const words = new Set(
-    wordsOf(help).filter(
-      (right) => right.startsWith("-") === wrong.startsWith("-") && plain(right) && plain(right) !== old,
-    ),
+  const isOfKind = (right: string): boolean => right.startsWith("-") === wrong.startsWith("-") && !/^-.$/.test(right);
+  const candidates = [...new Set(wordsOf(help))].filter((right) => isOfKind(right) && plain(right) !== plain(wrong));
+  for (const hunk of diff.split(/^@@.*/m)) {
+    const [removed = [], added = []] = ["-", "+"].map((sign) =>
+      hunk.split("\n").flatMap((line) => (line.startsWith(sign) ? [namesIn(line.slice(1))] : [])),
+    );
+    const found = candidates.filter((right) => isRenamedIn(removed, added.flat(), plain(wrong), plain(right)));
+    if (new Set(found.map(plain)).size === 1) return found.slice(0, 1);
+  }
+  return [];
+}
+
+/** Whether some removed line is there again in the added ones, with a name that is new in place of the old one. */
+function isRenamedIn(removed: string[][], added: string[], old: string, fresh: string): boolean {
+  const [before, after] = [new Set(removed.flat().map(plain)), new Set(added.map(plain))];
+  const isRenamed = (name: string): boolean => {
+    const renamed = plain(name).replace(old, fresh);
+    return !added.includes(name) && after.has(renamed) && !before.has(renamed);
+  };
+  return removed.some(
+    (line) => line.some(isRenamed) && line.every((name) => isRenamed(name) || after.has(plain(name))),
   );
-  return [...words].filter(timesFor).sort((a, b) => timesFor(b) - timesFor(a));
+}
+
+/** The names in a line of source. A short flag is left out, since it may have been renamed with its long one. */
+function namesIn(line: string): string[] {
+  return (line.match(/[\w-]+/g) ?? []).filter((name) => plain(name).length > 1);
+}
+
+/** Source code may spell `--dry-run` as `dryRun` or `DRY_RUN`. */
+function plain(name: string): string {
+  return name.toLowerCase().replace(/[-_]/g, "");
 }
 
 function wordsOf(text: string): string[] {

@@ -4,7 +4,7 @@ import { divideFix } from "../../proof/other-changes.ts";
 import { isAccepted } from "../../proof/outcome.ts";
 import { integrateCommand } from "../../runs/report/decisions.ts";
 import { ALREADY_THERE, DROPPED } from "../../runs/report/needs.ts";
-import type { Integration, Task } from "../../runs/store/schema.ts";
+import { docsFixKey, type Integration, type Task } from "../../runs/store/schema.ts";
 import { type TestId, testKey } from "../../suite/runner/result.ts";
 import { assignFiles } from "./assign-files.ts";
 import { makeBranchCommits } from "./branch-commits.ts";
@@ -28,10 +28,13 @@ export type Choices = { dropped: string[]; kept?: string[]; onto?: string; pr?: 
 
 /** Reduces a run's accepted work, less what is dropped or special-cased, to one line of commits. */
 export async function buildBranch(
-  { dropped, kept = [], onto, pr }: Choices,
+  { dropped: named, kept = [], onto, pr }: Choices,
   context: IntegrationContext,
 ): Promise<BuiltBranch> {
   const accepted = context.run.tasks.filter(({ outcome }) => isAccepted(outcome));
+  const droppedFixes = accepted.filter(({ id }) => named.includes(id)).map(docsFixKey);
+  const twins = accepted.filter((task) => droppedFixes.includes(docsFixKey(task))).map(({ id }) => id);
+  const dropped = [...new Set([...named, ...twins])];
   if (accepted.length === 0 && context.run.start === context.run.base && escalatedTests(context.run).length === 0)
     return nothingBuilt(dropped, context);
   const isHeldBack = (task: Task): boolean => !!specialCaseIn(task) && !kept.includes(task.id);

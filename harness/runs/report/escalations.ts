@@ -2,7 +2,7 @@ import type { Escalation } from "../../agents/contract.ts";
 import { shortHash } from "../../system/text/names.ts";
 import { count } from "../../system/text/wording.ts";
 import type { OpenEscalation, WrongGuess } from "../store/escalation-schema.ts";
-import type { Run } from "../store/schema.ts";
+import type { Run, Task } from "../store/schema.ts";
 
 const LEAST_SIMILARITY = 0.6;
 
@@ -11,7 +11,15 @@ const LEAST_SIMILARITY = 0.6;
  * that were reproduced come first, and then the most frequent.
  */
 export function escalationsOf(run: Run): OpenEscalation[] {
-  return allEscalationsOf(run).filter(({ isDismissed }) => !isDismissed);
+  return allEscalationsOf(run).filter((one) => !one.isDismissed && !isMendedBy(run, one));
+}
+
+/** Whether the run's own work repairs every test that an escalation is about. It stays stored until that is merged. */
+function isMendedBy({ tasks, integration }: Run, { reproduction, isOfTask, tasks: raisers }: OpenEscalation): boolean {
+  const file = reproduction?.test?.file;
+  const own = tasks.filter(({ id, test }) => (file ? test.file === file : isOfTask && raisers.includes(id)));
+  const isLeftOut = ({ id }: Task): boolean => !!integration?.leftOut.some(({ task }) => task === id);
+  return own.length > 0 && own.every((task) => task.outcome === "fixed" && !isLeftOut(task));
 }
 
 /** The dismissed ones too. A run keeps those, so that it knows them when an agent raises one again in other words. */

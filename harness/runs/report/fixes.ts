@@ -11,7 +11,7 @@ import { differingLines } from "../../system/text/differing-lines.ts";
 import { shortHash } from "../../system/text/names.ts";
 import { firstLine, shorten } from "../../system/text/wording.ts";
 import type { Run, Task } from "../store/schema.ts";
-import { isFix } from "../store/schema.ts";
+import { docsFixKey, isFix } from "../store/schema.ts";
 import { printedText } from "./printed-text.ts";
 import { reasonFromEvidence } from "./summary.ts";
 
@@ -37,12 +37,13 @@ export async function readFixes(run: Run, path: string): Promise<Fix[]> {
 }
 
 /** Tasks that made the same change to the program have the same key. */
-async function changeKeyOf({ id, commits }: Task, path: string): Promise<string> {
+async function changeKeyOf(task: Task, path: string): Promise<string> {
+  const { id, commits } = task;
   const own = commits.filter(({ kind }) => kind === "implementation");
   const diffs = await Promise.all(
     own.map(({ sha }) => readFile(join(path, "tasks", id, `${sha}.diff`), "utf8").catch(ifMissing(sha))),
   );
-  return own.length === 0 ? id : shortHash(diffs.join(""), 16);
+  return own.length === 0 ? docsFixKey(task) : shortHash(diffs.join(""), 16);
 }
 
 function fixesOf({ tasks, integration }: Run, changeKeys: Map<Task, string>): Fix[] {

@@ -39,7 +39,7 @@ export const integrationSchema = z.object({
   decidedAt: z.string().optional(),
   rankedBy: z.enum(["agent", "evidence"]),
   commits: z.array(branchCommitSchema),
-  /** The tasks that were named with `--drop`. */
+  /** The tasks that were named with `--drop`, and those that corrected the docs with the same commits. */
   dropped: z.array(idSchema),
   /** The special-cased tasks that were named with `--keep`. */
   kept: z.array(idSchema).optional(),

@@ -246,6 +246,11 @@ export function isFix({ outcome, commits }: Task): boolean {
   return outcome === "fixed" || (isAccepted(outcome) && commits.some(({ kind }) => kind === "implementation"));
 }
 
+/** Tasks that change only docs and tests, and do so with the very same commits, have the same key. They are one fix. */
+export function docsFixKey({ id, commits }: Task): string {
+  return (commits.every(({ kind }) => kind !== "implementation") && commits.at(-1)?.sha) || id;
+}
+
 /** Whether a run must still finish an errand. Only a user's own count: commands create the others again as needed. */
 export function isUnfinishedUserErrand({ role, isFinished }: Errand): boolean {
   return role === "custom" && !isFinished;

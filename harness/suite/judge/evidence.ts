@@ -138,7 +138,9 @@ export const ERROR_LINE: RegExp = /^\W*\w*(error|exception|fatal)\b[^()]*:/i;
 /** The line of a command's error output that best says why it failed. */
 export function complaintOf(recording: Recording): string {
   const lines = complaintLines(recording).filter((line) => /\p{L}{2}/u.test(line));
-  const line = lines.findLast((one) => ERROR_LINE.test(one)) ?? lines[0] ?? "";
+  // A parser may print its usage first, and then its own name before the error.
+  const line =
+    lines.findLast((one) => [one, one.replace(/^\S+: /, "")].some((text) => ERROR_LINE.test(text))) ?? lines[0] ?? "";
   return shorten(
     line.replace(/\S*\/mapmend-test-\w+\/(work\/|home)/g, (_, top) => (top === "home" ? "~" : "")),
     120,

@@ -17,7 +17,11 @@ function record(
 ) {
   const written = command.split(" ").slice(1);
   const [from, to] = watch?.swap ?? [];
-  const args = help ? ["--help"] : written.flatMap((arg) => (arg === from ? (to ?? []) : arg));
+  const args = help
+    ? ["--help"]
+    : written.flatMap((arg, at) =>
+        arg === from ? (to ?? []) : watch?.dropsValue && written[at - 1] === from ? [] : arg,
+      );
   const given = { ...files };
   for (const action of supply) given[action.path ?? action.command] = action.content;
   const did = program({ args, line: args.join(" "), files: given, env, stdin, isTerminal: !!answers, timeout });
@@ -74,6 +78,12 @@ const CASES = [
   ["refused-flag", "tool boil --gently", knows({ boil: "ok" }, () => stops("das geht nicht"))],
   ["refused-flag", "tool boil --gently", knows({ boil: "ok" }, (line) => ({ stderr: `What is ${line.slice(5)}?` }))],
   ["refused-flag", "tool --iced", ({ line }) => stops(`unknown option ${line}`)],
+  [
+    "refused-flag",
+    "tool --since may notes",
+    ({ args }) =>
+      args.length > 1 ? stops(`unrecognized arguments: ${args.filter((one) => one !== "may").join(" ")}`) : {},
+  ],
   ["ignored-flag", "tool --celar", knows({ "--help": "--clear", "--clear": "Cleared" }, () => prints("board"))],
   ["nothing-to-work-on", "tool .", () => ({ listed: ["."] })],
   ["nothing-to-work-on", "tool field 5", ({ stdin }) => prints(stdin ? "\n" : "")],

@@ -47,12 +47,13 @@ export function refusedFlag(subject: Subject): RuleFinding | undefined {
     if (!isTakenForMadeUp(subject, call, flag)) return false;
     const answer = (to?: string): Answer => answerTo(subject, call, flag, to);
     const answers = { real: answer(flag), madeUp: answer(madeUpFor(flag)), without: answer() };
-    return isRefusal(
-      flag,
-      answers,
-      call.args.filter((arg) => arg !== flag),
-      subject.now,
-    );
+    const others = call.args.filter((arg) => arg !== flag);
+    if (isRefusal(flag, answers, others, subject.now)) return true;
+    // With only the flag gone, a parser may take its value for one operand too many, and complain in the same words.
+    const value = call.args[call.args.indexOf(flag) + 1] ?? "-";
+    if (!call.exitCode || value.startsWith("-") || !answers.madeUp.text.includes(madeUpFor(flag))) return false;
+    const without = answerTo(subject, call, flag, undefined, true);
+    return differsWithout(answers.real, without, `${flag} ${value}`, others);
   };
   const flags = argumentsOf(call).flags.filter((flag) => maySwap(flag) && !asksForHelp(`x ${flag}`));
   const flag = [...new Set([...flags.filter(isNamed), ...flags.filter(mayBeUnknown)])]
@@ -198,11 +199,18 @@ function isTakenForMadeUp(subject: Subject, call: ProgramCall, word: string): bo
   return answersAlike(answerTo(subject, call, word, word), madeUp, word, subject.now);
 }
 
-/** What the call does with `to` in place of `word`, or without it. */
-export function answerTo(subject: Subject, call: ProgramCall, word: string, to: string | undefined): Answer {
+/** What the call does with `to` in place of `word`, or without it. `dropsValue` removes the next word too. */
+export function answerTo(
+  subject: Subject,
+  call: ProgramCall,
+  word: string,
+  to: string | undefined,
+  dropsValue?: true,
+): Answer {
   const streams = !shellFacts(subject.command.command).isSimple || undefined;
   const timeout = 5000 + 10 * Math.round(subject.recording.durationMs);
-  const swapped = (): Subject["recording"] => subject.run({ watch: { swap: [word, to], streams }, timeout });
+  const swapped = (): Subject["recording"] =>
+    subject.run({ watch: { swap: [word, to], dropsValue, streams }, timeout });
   const recording = to !== word ? swapped() : streams ? traced(subject) : subject.recording;
   const own = streams ? recording.calls.find(({ args }) => args.join() === call.args.join()) : undefined;
   const { exitCode = null, stdout = "", stderr = "" } = own ?? recording;

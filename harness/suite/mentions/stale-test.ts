@@ -10,6 +10,8 @@ import type { StaleWord } from "./protocol.ts";
 export type WordId = Pick<StaleWord, "program" | "subject"> & { inTest?: string };
 
 const FILE = /^mentions:(\S+) (.+?)(?: in (.+))?$/;
+const OTHER_ERRORS =
+  "The program accepts every flag and subcommand here. Other errors do not count, since the files and values are made up.";
 const MOST_PLACES = 40;
 
 /** The word's name as the config's `dismissed` lists it, such as `notes --force`. */
@@ -26,6 +28,7 @@ export function wordIdOf(file: string): WordId | undefined {
 export function measurementOf(id: WordId, steps: Step[], stale?: StaleWord): Measurement {
   const name = `stale mentions of ${nameOf(id)}`;
   const log = new Log();
+  if (!stale && steps.some(({ exitCode }) => exitCode)) log.add("comment", OTHER_ERRORS);
   for (const { command, stdout, stderr, exitCode } of steps) {
     log.add("command", command);
     log.add("stdout", stdout);

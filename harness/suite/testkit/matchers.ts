@@ -27,6 +27,9 @@ declare module "vitest" {
 
 type MatcherResult = { pass: boolean; message: () => string };
 
+const WAS_RECORDED =
+  " The expected text was recorded from the program, and is not in the docs. If the new text is right, run `mapmend test --update`.";
+
 export const matchers = {
   toSucceed: (received: unknown): MatcherResult => matchExit(received, 0),
   toFail: (received: unknown): MatcherResult => matchExit(received, "failure"),
@@ -42,7 +45,7 @@ export const matchers = {
     const message = (): string =>
       pass
         ? `${subject} matches, but should not.${transcriptOf(result)}`
-        : `${subject} is not as expected.\n\n${outputDifference(expected, printed, options)}${transcriptOf(result)}`;
+        : `${subject} is not as expected.${options?.recorded ? WAS_RECORDED : ""}\n\n${outputDifference(expected, printed, options)}${transcriptOf(result)}`;
     return { pass, message };
   },
 };

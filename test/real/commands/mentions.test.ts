@@ -1,4 +1,4 @@
-import { existsSync } from "node:fs";
+import { existsSync, readFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect, test } from "vitest";
 import { Project, session, taskNamed, temporaryFolder } from "../../support/project.ts";
@@ -56,6 +56,13 @@ test("one stale word is one finding, and builtin mends it everywhere", async () 
   expect(project.taskFile(run, task, "after.txt")).toContain("$ fold --width 80\n  folded");
   const example = run.tasks.find(({ block }) => block.line === 9);
   expect(example).toMatchObject({ outcome: "fixed", source: { task: task.id } });
+
+  // The word and its example were corrected by one commit, which is shown once, and is dropped as a whole.
+  const pullRequest = readFileSync(join(project.path, "reports", run.id, "pr.md"), "utf8");
+  expect(pullRequest.match(/^### Replace --columns with --width|1 corrected example/gm)).toHaveLength(2);
+  await project.json(["integrate", "--drop", task.id]);
+  expect(project.git("diff", "--name-only", "HEAD", run.integration.branch, "--", ":!e2e")).toBe("");
+  await project.json(["integrate"]);
 
   expect(run.integration.leftOut).toEqual([]);
   project.git("merge", run.integration.branch);

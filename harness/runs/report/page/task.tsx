@@ -88,7 +88,7 @@ function Body({ id, overview }: { id: string; overview: Overview }): JSX.Element
       >
         {block || issue || mentions ? (
           <pre class="card code">
-            {mentions?.places.map(({ doc, line, command }) => `${doc}:${line}  ${command}`).join("\n") ??
+            {mentions?.places.map(({ doc, line, text }) => `${doc}:${line}  ${text}`).join("\n") ??
               block?.text ??
               issue?.body}
           </pre>

@@ -5,6 +5,7 @@ import { MARK_LABELS } from "../../../proof/mark-labels.ts";
 import type { OutputChange, Printed } from "../../../proof/output-change.ts";
 import { failureMessage } from "../../../suite/measurement.ts";
 import type { FileStat } from "../../../system/git/changes.ts";
+import { firstOfEach } from "../../../system/group-by.ts";
 import { code, plain, quoted } from "../../../system/text/github-escaping.ts";
 import { dedent } from "../../../system/text/indent.ts";
 import { count, cutMiddle } from "../../../system/text/wording.ts";
@@ -56,38 +57,40 @@ export function fixEntry(commit: BranchCommit, { tasks, integration }: Run): Ent
     ...summariesOf(own),
     ...work.slice(0, MOST_SUMMARIES).map(({ docsDiff }) => docsDiff && quoted(docsDiff, Infinity, "diff")),
     facts.flatMap((fact) => (fact ? [`- ${fact}`] : [])).join("\n"),
-    ...marks.slice(0, MOST_NAMED).map(describeMark),
+    ...describeMarks(
+      marks,
+      work.slice(0, MOST_SUMMARIES).some(({ docsDiff }) => docsDiff),
+    ),
   ];
   const place = own[0] ? `, ${code(taskLocation(own[0]))}` : "";
   return { line: `Fix ${rank}: ${title}${place}${labelsOf(marks)}`, full: full.filter(Boolean).join("\n\n") };
 }
 
-/** A task's correction of the docs or a test. */
-export function correctionEntry(task: Task, work: Work | undefined): Entry {
+/** A correction of the docs or a test. `tasks` are those that it repairs. */
+export function correctionEntry(tasks: Task[], work: Work | undefined): Entry {
+  // An example shows the correction at work on real input, which a stale word cannot.
+  const [task, ...alike] = tasks.toSorted((a, b) => Number(!!a.mentions) - Number(!!b.mentions)) as [Task, ...Task[]];
+  const marks = firstOfEach(
+    tasks.flatMap((one) => one.marks),
+    ({ detail }) => detail,
+  );
   const { subjects = [], files = [], docsDiff = "" } = work ?? {};
   const [subject = task.test.name, ...others] = subjects;
   const full = [
     `### ${plain(subject, 200)}`,
     describeExample(task),
     docsDiff && quoted(docsDiff, Infinity, "diff"),
-    ...summariesOf([task]),
+    ...summariesOf(tasks),
     [
       ...(task.isUnproved ? ["- **Unproved:** no test shows that this is right."] : []),
       ...(files.length > 0 ? [`- Changes ${describeFiles(files)}.`] : []),
+      ...(alike.length > 0 ? [`- Also repairs ${some(alike.map((one) => code(taskLocation(one))))}.`] : []),
       ...others.map((other) => `- Includes: ${plain(other, 200)}`),
     ].join("\n"),
-    ...task.marks
-      .slice(0, MOST_NAMED)
-      .map((mark) =>
-        describeMark(
-          docsDiff && / promised /.test(mark.detail)
-            ? { ...mark, detail: "The documented output is different now, as the diff shows." }
-            : mark,
-        ),
-      ),
+    ...describeMarks(marks, !!docsDiff),
   ];
   return {
-    line: `${plain(subject, 200)}, ${code(taskLocation(task))}${labelsOf(task.marks)}${task.isUnproved ? ", **unproved**" : ""}`,
+    line: `${plain(subject, 200)}, ${code(taskLocation(task))}${labelsOf(marks)}${task.isUnproved ? ", **unproved**" : ""}`,
     full: full.filter(Boolean).join("\n\n"),
   };
 }
@@ -119,6 +122,14 @@ function describeFiles(files: FileStat[]): string {
     files.map(({ path, added, removed }) => `${code(path)} (+${added} −${removed})`),
     MOST_FILES,
   );
+}
+
+/** Where the diff of the docs is shown, a changed promise need not be quoted again. */
+function describeMarks(marks: Mark[], hasDiff: boolean): string[] {
+  const detail = "The documented output is different now, as the diff shows.";
+  return marks
+    .slice(0, MOST_NAMED)
+    .map((mark) => describeMark(hasDiff && / promised /.test(mark.detail) ? { ...mark, detail } : mark));
 }
 
 export function describeMark({ kind, detail, lines, outputs }: Mark): string {

@@ -2,10 +2,11 @@ import type { Mark } from "../../../proof/findings.ts";
 import { specialCaseIn } from "../../../proof/findings.ts";
 import { MARK_LABELS } from "../../../proof/mark-labels.ts";
 import { failureMessage } from "../../../suite/measurement.ts";
+import { groupBy } from "../../../system/group-by.ts";
 import { code, plain, quoted } from "../../../system/text/github-escaping.ts";
 import { dedent } from "../../../system/text/indent.ts";
 import { count } from "../../../system/text/wording.ts";
-import type { Integration, Run, Task } from "../../store/schema.ts";
+import { docsFixKey, type Integration, type Run, type Task } from "../../store/schema.ts";
 import { commonGuesses, describeFate, describeGuess, escalationsOf } from "../escalations.ts";
 import { taskLocation } from "../summary.ts";
 import { quoteAgent } from "./agent-text.ts";
@@ -28,9 +29,10 @@ function branchSections(run: Run, { commits, leftOut = [], knownFailures = [], r
   const isCorrection = (task: Task): boolean =>
     task.outcome === "fixed" || !!workOf(task)?.docsDiff || task.marks.some(({ kind }) => kind === "promise-changed");
   const corrections = (ofTests: boolean): Entry[] =>
-    unranked
-      .filter((task) => isCorrection(task) && !!task.isTestsOnly === ofTests)
-      .map((task) => correctionEntry(task, workOf(task)));
+    groupBy(
+      unranked.filter((task) => isCorrection(task) && !!task.isTestsOnly === ofTests),
+      docsFixKey,
+    ).map((same) => correctionEntry(same, same.map(workOf).find(Boolean)));
   const ownMarks = (first?.marks ?? []).filter(
     (mark) => !unranked.some((task) => isCorrection(task) && task.marks.some(({ detail }) => detail === mark.detail)),
   );

@@ -1,6 +1,6 @@
 import { code, quoted } from "../../../system/text/github-escaping.ts";
 import { count } from "../../../system/text/wording.ts";
-import type { BranchCommit, Run, Task } from "../../store/schema.ts";
+import { type BranchCommit, docsFixKey, type Run, type Task } from "../../store/schema.ts";
 import { costOf, describeStrength, summaryLine } from "../summary.ts";
 import { fitSections } from "./fit.ts";
 import { sectionsOf } from "./sections.ts";
@@ -70,7 +70,10 @@ function correctedExamples({ tasks, integration }: Run): number {
     (integration?.commits ?? []).filter((one) => one.tasks.includes(id));
   const isInFirst = (task: Task): boolean =>
     commitsOf(task).length > 0 && commitsOf(task).every(({ rank }) => rank === null);
-  return tasks.filter((task) => task.outcome === "fixed" && !task.isTestsOnly && isInFirst(task)).length;
+  const corrected = tasks.filter((task) => task.outcome === "fixed" && !task.isTestsOnly && isInFirst(task));
+  // A stale word that was corrected together with an example is not a second example.
+  const ofExamples = new Set(corrected.filter(({ mentions }) => !mentions).map(docsFixKey));
+  return corrected.filter((task) => !task.mentions || !ofExamples.has(docsFixKey(task))).length;
 }
 
 /** What was run on the branch, for a reader who has never heard of mapmend. */
