@@ -31,7 +31,7 @@ export async function blameFailures(
   return async (folder) => {
     stop.abort(
       new Error(
-        "The search was stopped when the agents finished. To continue it, run `mapmend test --blame`. The next `mapmend map` also continues it.",
+        "It runs only while agents work, and they have finished. To continue it, run `mapmend test --blame`. The next `mapmend map` also continues it.",
       ),
     );
     await searching;

@@ -21,6 +21,8 @@ import { mayCall, type ProgramNames } from "./read-calls.ts";
 /** A heading, and the line of the one that it stands under. */
 type Heading = { line: number; depth: number; parent: number; isOtherTimes: boolean; isAboutPlugins: boolean };
 
+const TABLE_ROW = /^\|.*\|$/;
+
 export function programNamesOf({ bin, launchNames }: Config): ProgramNames {
   return { programs: bin, launchNames };
 }
@@ -78,7 +80,13 @@ export function mentionsIn(doc: string, source: string, names: ProgramNames, blo
       .find(({ line }) => line === fence.line)
       ?.commands.filter(({ line }) => line <= fence.endLine);
     const isSkipped = fence.directives.includes("skip") || undefined;
-    const calls = inFence(fence, names, ofBlock);
+    // A page may quote Markdown, as in a prompt for an agent. Only a table's header says what its commands are.
+    const rows = fence.text.split("\n").map((line) => (TABLE_ROW.test(line) ? line : ""));
+    const inRows = fence.text.includes("`")
+      ? inProse([...Array(fence.line - 1).fill(""), ...rows], names, sectionOf)
+      : [];
+    const rest = { ...fence, text: fence.text.replace(new RegExp(TABLE_ROW, "gm"), "") };
+    const calls = [...inFence(rest, names, ofBlock), ...inRows];
     return [...calls, ...termsInFence(fence)].map((found) => ({ ...found, isSkipped }));
   });
   const all: Found[] = [...inBlocks, ...inFences, ...inProse(prose, names, sectionOf)];

@@ -15,6 +15,8 @@ const STARTS_PASSAGE = /^\s*(>\s*)*([-*+] |\d+[.)] |#{1,6} |\||\.\. |<(tr|li|dt)
 const BEFORE_TERM = /^\s*(>\s*)*([-*+] |\d+[.)] |#{1,6} |\||\.\. (cmd)?option:: )(<[^>]*>|[\s*_[|])*/;
 const BETWEEN_TERMS = /^(<[^>]*>|[\s*_,/|]|\bor\b)*$/;
 const SUBCOMMAND = /^([a-z][\w:-]*)( +[<[A-Z-].*)?$/;
+/** A heading, a link that fills a list's item, or the directive with which Sphinx shows a command's output. */
+const SET_APART = /^#+ (.*)$|^[-*+] \[([^\]]*)\]\(\S*\)$|^\.\. (?:program|command)-output:: (.*)$/;
 const LEADING_WORDS = /^[a-z][\w:-]*( [a-z][\w:-]*)*(?= |$)/;
 const ONE_WORD_HEADING = /^#+ ([a-z][\w:-]*)$|^([a-z][\w:-]*)\n([=~^"*-])\3{2,}$/;
 
@@ -68,6 +70,7 @@ function unmarked({ line, text, header }: Passage, names: ProgramNames, list: st
     // A synopsis may have the command in bold, and its operands in italics.
     const command = part
       .trim()
+      .replace(SET_APART, (_, heading = "", label = "", shown = "") => decodeHTML(heading + label + shown))
       .replace(/^\$ /, "")
       .replace(/^\*\*(.*?)\*\*((?: +[[*<].*)?)$/, (_, bold: string, rest: string) => bold + rest.replaceAll("*", ""));
     // A line of a paragraph is a command only behind a prompt, or with a flag.

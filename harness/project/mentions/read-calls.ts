@@ -26,7 +26,7 @@ export function mayCall(text: string, { programs, launchNames = {} }: ProgramNam
 /** Each call of a program in a command or a synopsis. Other programs of a pipeline are left out. */
 export function readCalls(written: string, names: ProgramNames): ReadCall[] {
   if (!mayCall(written, names)) return [];
-  const bare = withoutDescription(written);
+  const bare = withoutDescription(written).replace(/^\[sudo\] +/, "");
   const { command } = withoutLaunchers({ line: 0, command: withoutNotation(bare) }, names);
   const isPartial = isSynopsis(bare) || undefined;
   return shellFacts(command).calls.flatMap((call) => {

@@ -3,6 +3,7 @@ import type { Mention } from "../../project/mentions/mention.ts";
 import { suggestedBy } from "../../project/mentions/printed.ts";
 import type { Project } from "../../project/project.ts";
 import { commandsToRun } from "../../project/tutorial/block.ts";
+import { shellFacts } from "../../project/tutorial/shell/shell-facts.ts";
 import type { Measure } from "../../proof/measure.ts";
 import { kindOfPath } from "../../proof/path-kinds.ts";
 import { commandsShown } from "../../suite/coverage/compare.ts";
@@ -128,23 +129,33 @@ function testFinder(tests: MeasuredTest[]): (mention: Pick<Mention, "doc" | "blo
 function ranOf({ isExample, text }: Mention, test: MeasuredTest | undefined): Mention["ran"] {
   if (!isExample || !test) return undefined;
   const { status, leftOut = [], steps, verdict, knownFailure } = test.measurement;
-  if (leftOut.some(({ command }) => command === text)) return undefined;
+  if (leftOut.some(({ command }) => command === text) || hidesFailure(text)) return undefined;
   if (status === "todo")
     return verdict?.standIn?.ran && verdict.evidence.includes(shorten(firstLine(text), 60)) ? "stand-in" : undefined;
   const isReached = steps.flat().some(({ command }) => command === text);
   return status === "pass" ? "pass" : isReached || knownFailure !== undefined ? "fail" : undefined;
 }
 
-/** The commands that passing tests ran. Another runner does not record them, so there the cited block stands in. */
+/**
+ * The commands that succeeded in passing tests. A test may also run commands that fail, as part of its set-up. Another
+ * runner does not record its commands, so there the cited block stands in.
+ */
 function passedCommands(tests: MeasuredTest[], { config }: Project): string[] {
   return tests
     .filter(({ measurement }) => measurement.status === "pass" && isOfExample(measurement))
     .flatMap(({ measurement, block }): { command: string }[] =>
       config.tests.runner !== "vitest" && block
         ? commandsToRun(block)
-        : measurement.steps.flat().filter(({ ranProgram }) => ranProgram),
+        : measurement.steps.flat().filter(({ ranProgram, exitCode }) => ranProgram && exitCode === 0),
     )
-    .map(({ command }) => command);
+    .map(({ command }) => command)
+    .filter((command) => !hidesFailure(command));
+}
+
+/** A test passes even if the program refuses such a command, as in `notes serve &` or `notes sync || true`. */
+function hidesFailure(command: string): boolean {
+  const { background, testsStatus } = shellFacts(command);
+  return !!background || testsStatus;
 }
 
 /** What a program printed is mended in its source. If that cannot be found, the place is the help or the example. */

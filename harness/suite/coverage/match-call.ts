@@ -53,6 +53,8 @@ export function matchCall(root: HelpCommand, args: Word[]): CallMatch {
   let isCounted = true;
   /** Set once a word that was taken for a flag's value may be an operand. */
   let mayHaveMore = false;
+  /** As `mayHaveMore`, for a word that stands before the first operand. */
+  let mayHaveOtherFirst = false;
   let asksForHelp = false;
 
   for (let at = 0; at < args.length; at++) {
@@ -75,6 +77,7 @@ export function matchCall(root: HelpCommand, args: Word[]): CallMatch {
       const takesNext = !attached && !hasValue && isValue(args[at + 1]?.value, takes, chain);
       if (takesNext) at++;
       mayHaveMore ||= takesNext && takes === "optional";
+      mayHaveOtherFirst ||= mayHaveMore && operands.length === 0;
       const given = takesNext ? args[at] : attached ? { value: attached.slice(1), dynamic } : undefined;
       if (flag && given && !isWrapped && isOutside(given, flag.choices))
         unknown.push({ kind: "choice", command: commandName(), word: given.value, at, flag: flag.name });
@@ -93,10 +96,10 @@ export function matchCall(root: HelpCommand, args: Word[]): CallMatch {
       current = next;
       chain.push(next);
       used.push(...topics, next);
-      mayHaveMore = false;
+      [mayHaveMore, mayHaveOtherFirst] = [false, false];
       if (named && topics.includes(named)) isCounted = false;
       operands = named ? [] : [{ ...word, at }];
-    } else if (current.commands.length > 0 && !current.takesOperands) {
+    } else if (current.commands.length > 0 && !current.takesOperands && operands.length === 0 && !isPath(word)) {
       const isName = !dynamic && /^[a-z][\w:-]*$/.test(value) && !COMMAND_PLACEHOLDER.test(value);
       if (isName && !isWrapped && !isUnread) unknown.push({ kind: "command", command: commandName(), word: value, at });
       isCounted = false;
@@ -119,12 +122,17 @@ export function matchCall(root: HelpCommand, args: Word[]): CallMatch {
   const [first, surplus] = [operands[0], isWrapped ? undefined : operands[allowed?.most ?? Infinity]];
   const lacks = mayHaveMore ? 0 : Math.max(0, (allowed?.least ?? 0) - operands.length);
   const command = commandName();
-  if (first && !mayHaveMore && isOutside(first, allowed?.choices))
+  if (first && !mayHaveOtherFirst && isOutside(first, allowed?.choices))
     unknown.push({ kind: "choice", command, word: first.value, at: first.at });
   if (surplus) unknown.push({ kind: "surplus", command, word: surplus.value, at: surplus.at });
   if (first && lacks > 0) unknown.push({ kind: "lacking", command, word: "", at: args.length });
   const path = chain.slice(1).map(({ name }) => name);
   return { used: asksForHelp ? [] : used, unknown, path, command: current, lacks, isUnread: !!current.isUnread };
+}
+
+/** No subcommand is spelt like a path, so such a word is an operand even where the help shows none. */
+function isPath({ value, dynamic }: Word): boolean {
+  return !dynamic && /\w[/.]\w/.test(value);
 }
 
 /** Whether a closed list of choices lacks a value. Some programs take several values with commas between them. */

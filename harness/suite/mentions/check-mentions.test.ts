@@ -133,6 +133,12 @@ test.each([
     "`notes add --pin`",
     [],
   ],
+  [
+    "takes a path that its help does not show",
+    (args) => (args[1] ? { exitCode: 2, stderr: `unknown option ${args[1]}` } : {}),
+    "`notes me/book --pin`",
+    ["--pin 1"],
+  ],
   ["prints its help for any word", () => ({ stdout: HELP }), "`notes purge`", ["purge 1"]],
   [
     "says that a flag is gone",
@@ -153,6 +159,16 @@ test("a program that takes operands may still call a word an unknown command", a
   });
   expect((await check("`notes purge`", { answer: answerWith("Unknown command") })).stale).toEqual(["purge 1"]);
   expect(await check("`notes diary`", { answer: answerWith("Opened") })).toMatchObject({ stale: [], unconfirmed: [] });
+});
+
+test("a subcommand that the usage shows as a choice is found before an unknown flag too", async () => {
+  const stdout =
+    "usage: notes [-h] {add,list} ...\n\npositional arguments:\n  {add,list}\n\noptions:\n  -h, --help  show this help message and exit";
+  const answer = ([word]) =>
+    word === "--help" || ["add", "list"].includes(word)
+      ? { exitCode: 0, stdout, stderr: "" }
+      : { exitCode: 2, stdout: "", stderr: word ? `invalid choice: '${word}'` : "a command is required" };
+  expect((await check("`notes send -r test a.txt`\n\n## send", { answer })).stale).toEqual(["send 1,3"]);
 });
 
 test("a program with no help is asked about each flag", async () => {

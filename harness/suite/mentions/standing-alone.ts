@@ -12,7 +12,9 @@ export function standingAlone(stale: Suspect[], mentions: Mention[], roots: Root
   const { word, kind, command } = first;
   if (word.length < 3) return [];
   if (kind === "flag") return loneFlags(stale, mentions, roots);
-  return kind === "command" ? loneCommands(first, mentions, roots).map((mention) => ({ mention, command })) : [];
+  // Some parsers show their subcommands as the choices of the first operand.
+  const isCommand = kind === "command" || (kind === "choice" && !first.flag);
+  return isCommand ? loneCommands(first, mentions, roots).map((mention) => ({ mention, command })) : [];
 }
 
 /** If another command still has the flag, the flag belongs to the last command that the page showed above it. */

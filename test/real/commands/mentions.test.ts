@@ -95,6 +95,11 @@ test("a command that a message suggests is mended in the source", async () => {
   expect(task).toMatchObject({ outcome: "fixed", witnesses: [task.test] });
 });
 
+test("a stale flag is found in a command whose failure its test cannot see", async () => {
+  const project = renamed({ "README.md": session("$ fold --columns 40 &") });
+  expect(placesOf(taskNamed(await project.json(["test"], { exitCode: 1 }), NAME).mentions)).toEqual(["README.md:2"]);
+});
+
 test("unconfined, a mention is never run, and is listed as unconfirmed", async () => {
   const log = join(temporaryFolder("log"), "calls");
   const project = renamed(
