@@ -52,7 +52,9 @@ export async function run(
     const project = await projectOnDisk(invocation);
     const path = await writeConfig(invocation.checkout.path, project);
     printDiscovered(project, output);
-    output.info(`Wrote ${CONFIG_FILE}.\nNext: mapmend blocks`);
+    output.info(
+      `Wrote ${CONFIG_FILE}.\nNext: commit it, and run \`mapmend test\` to check the docs, or \`mapmend map\` to have them mended.`,
+    );
     output.document({ path });
   });
 }

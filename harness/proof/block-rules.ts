@@ -3,7 +3,7 @@ import { type Block, commandsToRun, locationOf } from "../project/tutorial/block
 import { callsProgram } from "../project/tutorial/screening/screening.ts";
 import { comparableLines } from "../suite/compare/output-match.ts";
 import { differingLines } from "../system/text/differing-lines.ts";
-import { shorten } from "../system/text/wording.ts";
+import { cutMiddle, shorten } from "../system/text/wording.ts";
 import type { BlockPair, TestPair } from "./comparison.ts";
 import type { Findings } from "./findings.ts";
 
@@ -43,9 +43,19 @@ export function checkBlock(
     const detail = `${place} is now marked differently, which changes how mapmend reads its documented result.`;
     return marksOf(before) === marksOf(after) ? {} : { marks: [{ kind: "promise-changed", detail }] };
   }
-  const [old, fresh] = differingLines(was ?? "", is ?? "").map((lines) => quoted(lines.join("\n")));
-  const detail = loss ? `The block at ${place} ${loss}.` : `${place} promised ${old}, and now promises ${fresh}.`;
-  return { marks: [{ kind: "promise-changed", detail }] };
+  if (loss) return { marks: [{ kind: "promise-changed", detail: `The block at ${place} ${loss}.` }] };
+  return { marks: [{ kind: "promise-changed", ...describePromise(place, was ?? "", is ?? "") }] };
+}
+
+/** One changed line fits into a sentence. Several are shown as a diff. */
+function describePromise(place: string, was: string, is: string): { detail: string; lines?: string } {
+  const [old = [], fresh = []] = differingLines(was, is);
+  if (old.length <= 1 && fresh.length <= 1)
+    return { detail: `${place} promised ${quoted(old[0])}, and now promises ${quoted(fresh[0])}.` };
+  const signed = (sign: string, lines: string[], others: string[]): string[] =>
+    lines.filter((line) => !others.includes(line)).map((line) => `${sign} ${line}`);
+  const lines = [...signed("-", old, fresh), ...signed("+", fresh, old)].join("\n");
+  return { detail: `${place} promised other output than it does now.`, lines: cutMiddle(lines, 1500) || undefined };
 }
 
 function documentedOutput(block: Block | undefined): string {

@@ -21,6 +21,8 @@ export type Printed = z.infer<typeof printedSchema>;
 /** What one command did before some work, and does now. Long output is cut down to where the two differ. */
 export type OutputChange = z.infer<typeof outputChangeSchema>;
 
+/** The path of the copy that a program ran from, as a stack trace prints it. It means nothing to a reader. */
+const COPY = /(?:file:\/\/)?\/\S*?\/(?:proof|agent)-\w{6,}\/(?:repository|programs)\//g;
 const CONTEXT_LINES = 3;
 const LONGEST_OUTPUT = 1500;
 
@@ -38,7 +40,9 @@ export function outputChangeOf(before: Measurement, after: Measurement): OutputC
 }
 
 export function compareSteps(before: Step, after: Step): OutputChange {
-  const [old = [], fresh = []] = [before, after].map(({ stdout, stderr }) => (stdout + stderr).trimEnd().split("\n"));
+  const [old = [], fresh = []] = [before, after].map(({ stdout, stderr }) =>
+    (stdout + stderr).replace(COPY, "").trimEnd().split("\n"),
+  );
   const shared = (a: string[], b: string[]): number =>
     Math.max(
       0,
@@ -72,10 +76,7 @@ export function stableResult(runs: (Step | undefined)[]): Printed | undefined {
 }
 
 function withoutPlaces(output: string): string {
-  return output.replace(
-    /(file:\/\/)?\/\S*?\/(proof|agent)-\w{6}\/(repository|programs)\/([^\s:"]*)("?,? line \d+|: line \d+|(:\d+)+)?/g,
-    "$4",
-  );
+  return output.replace(new RegExp(`${COPY.source}([^\\s:"]*)("?,? line \\d+|: line \\d+|(:\\d+)+)?`, "g"), "$1");
 }
 
 /** Two results as a change, cut down to where they differ. */

@@ -53,7 +53,8 @@ export function fixEntry(commit: BranchCommit, { tasks, integration }: Run): Ent
     `### ${rank}. ${title}`,
     integration?.rankedBy === "agent" && reason && plain(reason, 500),
     ...shown.map(describeExample),
-    neighbours.length > 0 && `On other input:\n\n${outputTable(neighbours)}`,
+    neighbours.length > 0 &&
+      `mapmend also ran the example with made-up changes to its input, before and after the fix:\n\n${outputTable(neighbours)}`,
     ...summariesOf(own),
     ...work.slice(0, MOST_SUMMARIES).map(({ docsDiff }) => docsDiff && quoted(docsDiff, Infinity, "diff")),
     facts.flatMap((fact) => (fact ? [`- ${fact}`] : [])).join("\n"),
@@ -129,7 +130,9 @@ function describeMarks(marks: Mark[], hasDiff: boolean): string[] {
   const detail = "The documented output is different now, as the diff shows.";
   return marks
     .slice(0, MOST_NAMED)
-    .map((mark) => describeMark(hasDiff && / promised /.test(mark.detail) ? { ...mark, detail } : mark));
+    .map((mark) =>
+      describeMark(hasDiff && / promised /.test(mark.detail) ? { ...mark, detail, lines: undefined } : mark),
+    );
 }
 
 export function describeMark({ kind, detail, lines, outputs }: Mark): string {
