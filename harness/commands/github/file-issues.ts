@@ -46,15 +46,17 @@ export function issueDraftsOf(run: Run): IssueDraft[] {
 
 /** Files each draft that has no issue yet, open or closed. Returns the new issues' URLs. */
 export async function fileIssues(
-  { api, repository }: GitHubTarget,
+  { api, repository, fork }: GitHubTarget,
   drafts: IssueDraft[],
   logger: Logger,
 ): Promise<string[]> {
   if (drafts.length === 0) return [];
+  // GitHub silently drops the label of someone who cannot push, so from a fork the issues are found by their author.
+  const own = fork ? { creator: (await api.request("GET /user")).data.login } : { labels: LABEL };
   const issues = await api.paginate("GET /repos/{owner}/{repo}/issues", {
     ...repository,
     state: "all",
-    labels: LABEL,
+    ...own,
     per_page: 100,
   });
   const known = issues.map(({ body }) =>

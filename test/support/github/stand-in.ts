@@ -18,9 +18,13 @@ const NEEDS_PUSH = [
   [/^PUT .*\/merge$/, 404, "Not Found"],
 ];
 
+function canPush({ headers }) {
+  return headers.authorization?.includes("stand-in");
+}
+
 function refusalOf({ method, url, headers }) {
   const [, status, message] = NEEDS_PUSH.find(([route]) => route.test(`${method} ${url}`)) ?? [];
-  if (status && !headers.authorization?.includes("stand-in")) return { status, body: { message } };
+  if (status && !canPush({ headers })) return { status, body: { message } };
   const isRefused = headers.authorization?.includes(FINE_GRAINED_TOKEN) && /\/check-(runs|suites)/.test(url);
   return isRefused ? { status: 403, body: { message: "Resource not accessible by personal access token" } } : undefined;
 }
@@ -52,12 +56,15 @@ export async function startGitHub(users = [], { needsOpenApi = true } = {}) {
       body: body ? JSON.parse(body) : undefined,
     };
     github.requests.push(seen);
+    // GitHub silently drops the labels of a new issue, unless its author can push.
+    const isUnlabelled = /^POST .*\/issues$/.test(`${seen.method} ${seen.url}`) && !canPush(seen);
+    const sent = isUnlabelled ? JSON.stringify({ ...seen.body, labels: undefined }) : body;
     const forward = async (url = seen.url) => {
       const headers = { authorization: seen.headers.authorization, "content-type": "application/json" };
       const answer = await fetch(`http://127.0.0.1:${port}${url}`, {
         method: seen.method,
         headers,
-        body: body || undefined,
+        body: sent || undefined,
       });
       const link = answer.headers.get("link")?.replaceAll(`http://127.0.0.1:${port}`, github.url);
       const reply = { status: answer.status, headers: link ? { link } : {}, body: await answer.text() };

@@ -1,4 +1,6 @@
 import { expect, onTestFinished, test } from "vitest";
+import { connectToGitHub } from "../../../../harness/commands/github/client.ts";
+import { fileIssues } from "../../../../harness/commands/github/file-issues.ts";
 import { startGitHub } from "../../../support/github/stand-in.ts";
 import { writesTestOf } from "../../../support/issue-test.ts";
 import { showProject, taskNamed } from "../../../support/project.ts";
@@ -86,6 +88,18 @@ test("blocked tasks, escalations and audit failures are filed once each, however
   });
   expect((await project.json(["audit", "--file-issues"])).filed).toEqual([]);
   expect(await titles()).toEqual(["A merged fix no longer holds: Fix a", ...filed]);
+});
+
+test("someone who works from a fork, and so cannot label an issue, files it once too", async () => {
+  const github = await startGitHub(["guest"]);
+  onTestFinished(github.close);
+  const logger = { info: () => {}, warn: () => {} };
+  const api = connectToGitHub({ apiUrl: github.url }, "guest", logger);
+  const target = { api, repository: { owner: "me", repo: "r" }, fork: { owner: "guest", id: 2 } };
+  const drafts = [{ identity: "blocked a", title: "Blocked: a", body: "It fails." }];
+  await fileIssues(target, drafts, logger);
+  await fileIssues(target, drafts, logger);
+  expect(await github.api("GET", "/issues")).toMatchObject([{ title: "Blocked: a", labels: [] }]);
 });
 
 test("a pull request that was closed unmerged counts as dropped", async () => {
