@@ -159,6 +159,13 @@ test("reads what people and agents are told today", async () => {
   expect(await chosen({ mentions: ["src/*"] })).toEqual(["src/NOTES.md"]);
 });
 
+test("a plug-in of git is called through git", () => {
+  const [mention, ...others] = mentionsIn("a.md", "`git tidy --all` and `git log -p`", {
+    programs: { "git-tidy": "x" },
+  });
+  expect([mention.program, short(mention), others]).toEqual(["git-tidy", "1 inline --all", []]);
+});
+
 test("a heading such as `changelog` does not hide the page of that subcommand", () => {
   const text = "# Changelog\n\nRun `notes changelog --all`.";
   expect([found(text, "docs/changelog.md"), found(text, "docs/about.md")]).toEqual([["3 inline changelog --all"], []]);

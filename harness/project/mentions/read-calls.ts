@@ -14,10 +14,17 @@ export type ReadCall = Pick<CallMention, "program" | "args" | "isPartial">;
 /** What follows a command in a list of them: `notes add   Add a note`, or `notes add - add a note`. */
 const DESCRIPTION = /(?<=\S)( {2,}[(\p{L}]| +(-{1,2}|[–—→←]|[-=]+>|<-+|\/\/) +\p{L}+( \p{L}|$)| +\(\p{L}+[ )]).*$/u;
 
+/** git and kubectl run a program named `git-notes` or `kubectl-notes` as a subcommand of their own. */
+const PLUGIN = /^(git|kubectl)-/;
+
 /** A cheap check that saves parsing most of a doc. */
 export function mayCall(text: string, { programs, launchNames = {} }: ProgramNames): boolean {
   const names = [
-    ...Object.entries(programs).flatMap(([name, path]) => [name, path.replace(/.*\//, "")]),
+    ...Object.entries(programs).flatMap(([name, path]) => [
+      name,
+      name.replace(PLUGIN, "$1 "),
+      path.replace(/.*\//, ""),
+    ]),
     ...Object.keys(launchNames).map((key) => key.replace(/^(cargo|go):.*/, "$1 r").replace(/^\w+:/, "")),
   ];
   return names.some((name) => text.includes(name));
@@ -26,7 +33,7 @@ export function mayCall(text: string, { programs, launchNames = {} }: ProgramNam
 /** Each call of a program in a command or a synopsis. Other programs of a pipeline are left out. */
 export function readCalls(written: string, names: ProgramNames): ReadCall[] {
   if (!mayCall(written, names)) return [];
-  const bare = withoutDescription(written).replace(/^\[sudo\] +/, "");
+  const bare = withPluginNames(withoutDescription(written), names).replace(/^\[sudo\] +/, "");
   const { command } = withoutLaunchers({ line: 0, command: withoutNotation(bare) }, names);
   const isPartial = isSynopsis(bare) || undefined;
   return shellFacts(command).calls.flatMap((call) => {
@@ -37,6 +44,12 @@ export function readCalls(written: string, names: ProgramNames): ReadCall[] {
     const isMadeUp = ({ value }: ReadCall["args"][number]): boolean => new RegExp(`^-[^=]*${PLACEHOLDER}`).test(value);
     return [{ program: called.program, args: args.filter((arg) => !isMadeUp(arg)), isPartial }];
   });
+}
+
+function withPluginNames(command: string, { programs }: ProgramNames): string {
+  return command.replace(/(?<![\w/-])(git|kubectl) ([\w-]+)/g, (words, host, name) =>
+    Object.hasOwn(programs, `${host}-${name}`) ? `${host}-${name}` : words,
+  );
 }
 
 function withoutDescription(command: string): string {
