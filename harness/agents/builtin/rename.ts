@@ -9,7 +9,7 @@ import { decodeText, encodeLike } from "../../system/text/encoding.ts";
 import { count } from "../../system/text/wording.ts";
 import type { Claim, MapperTask } from "../contract.ts";
 import { correctionsTo } from "./corrections.ts";
-import { respellMention, respellTest } from "./replace-words.ts";
+import { respellMention, respellTest, withMovedAnchors } from "./replace-words.ts";
 import type { Respelling } from "./spellings.ts";
 
 /** Carries a word's new spelling to every place where the old one stands, and to the tests that cite those places. */
@@ -55,7 +55,7 @@ async function renameIn(places: StaleWord["places"], change: Respelling, config:
       // A test may quote the line, as a command or as output.
       if (form === "whole") cited.push(text);
       if (old.trim().length > change.wrong.length + 4) cited.push(old.trim());
-      return lines.with(line - 1, respellMention(old, text, change)).join("\n");
+      return withMovedAnchors(content, lines.with(line - 1, respellMention(old, text, change)).join("\n"));
     });
   for (const { file } of await readSuite(tree, config.tests))
     if (tree.paths.includes(file)) await edit(file, (source) => respellTest(source, cited, [change]));

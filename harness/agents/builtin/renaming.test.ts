@@ -1,5 +1,5 @@
 import { expect, test } from "vitest";
-import { respellMention } from "./replace-words.ts";
+import { respellMention, withMovedAnchors } from "./replace-words.ts";
 import { successorInDiff, successorInHelp } from "./spellings.ts";
 
 const HELP =
@@ -42,4 +42,10 @@ test.each([
   ],
 ])("respells %j", (line, mention, wrong, right, expected) => {
   expect(respellMention(line, mention, { wrong, right })).toBe(expected);
+});
+
+test("a link follows the heading that a renaming has changed", () => {
+  const page = (flag, anchor) =>
+    `See [below](#why-is---${anchor}-slow) or [use](#use).\n\n## Why is \`--${flag}\` slow?`;
+  expect(withMovedAnchors(page("tag", "tag"), page("label", "tag"))).toBe(page("label", "label"));
 });

@@ -23,6 +23,22 @@ export function respellTest(source: string, lines: string[], changes: Respelling
   return respelled === source ? source : withoutHeader(respelled);
 }
 
+/** Points a page's links at its headings again, where `after` has reworded a heading of `before`. */
+export function withMovedAnchors(before: string, after: string): string {
+  const anchorOf = (line = ""): string | undefined =>
+    /^#+ +(.*)/
+      .exec(line)?.[1]
+      ?.trim()
+      .toLowerCase()
+      .replace(/[^\p{L}\d _-]/gu, "")
+      .replaceAll(" ", "-");
+  const lines = after.split("\n");
+  return before.split("\n").reduce((text, line, index) => {
+    const [old, fresh] = [anchorOf(line), anchorOf(lines[index])];
+    return old && fresh && old !== fresh ? text.replaceAll(`](#${old})`, () => `](#${fresh})`) : text;
+  }, after);
+}
+
 export function respellLine(line: string, changes: Respelling[]): string {
   return changes.reduce((text, { wrong, right }) => text.replace(wordPattern(wrong), right), line);
 }

@@ -4,6 +4,7 @@ import { posix } from "node:path";
 import type { CallExpression, Node } from "@babel/types";
 import { readTestFile, TEST_SUFFIX } from "../../project/tests/test-file.ts";
 import { callsOf, constantText, descendantsOf } from "../../project/tests/test-syntax.ts";
+import { shellFacts } from "../../project/tutorial/shell/shell-facts.ts";
 import { commandKey } from "../../project/tutorial/shell/shell-syntax.ts";
 import { hasNotation } from "../../suite/compare/line-patterns.ts";
 import { comparableLines } from "../../suite/compare/output-match.ts";
@@ -27,6 +28,8 @@ import type { Claim, MapperTask } from "../contract.ts";
 /** A test that is being edited. `given` is its source, and `beside` gathers the files that hold long expectations. */
 type Draft = { file: string; test: Node; given: string; beside: Map<string, string> };
 
+/** What these tools print is the same on every run in a sandbox, and differs on any other machine. */
+const DESCRIBES_MACHINE = /^(ps|top|df|du|free|mount|uname|id|who|env|printenv|lsof|netstat|ss|ip|ifconfig)$/;
 const MOST_LINES_IN_TEST = 12;
 const MOST_FILES = 5;
 
@@ -42,7 +45,9 @@ export async function strengthen({ test: { file, name }, block, evidence }: Mapp
 
   const draft = { file, test, given: source, beside: new Map<string, string>() };
   const isOwn = ({ command, ranProgram }: Step): boolean =>
-    !!ranProgram && (block?.commands.some((one) => commandKey(one.command) === commandKey(command)) ?? true);
+    !!ranProgram &&
+    !shellFacts(command).calls.some(({ name }) => DESCRIBES_MACHINE.test(name)) &&
+    (block?.commands.some((one) => commandKey(one.command) === commandKey(command)) ?? true);
   const edits = steps.flatMap((step, index) => {
     const call = isOwn(step) && callOfStep(test, steps, index);
     const runs = evidence.steps.flatMap((run) => run[index] ?? []);

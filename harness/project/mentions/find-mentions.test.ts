@@ -40,7 +40,7 @@ test.each([
   ["# add\n\nUse --pin, or `tag rm <name>`.", ["1 word add", "3 word tag rm", "3 word --pin"]],
   [fenced("yaml", "- id: notes", "  args: [--pin]", "- run: other --pin", "# git log --pin"), ["3 word --pin"]],
   ["- [notes list](#list)\n\n### notes add &lt;text>\n\n# notes is fast", ["1 guess list", "3 guess add VALUE"]],
-  [".. program-output:: notes add -h", ["1 guess add -h"]],
+  ["notes add\n=========\n\n.. program-output:: notes add -h", ["1 guess add", "4 guess add -h"]],
   [fenced("sh", "[sudo] notes init --system"), ["2 whole init --system"]],
   [fenced("md", "| Wrong | Right |", "| - | - |", "| `notes rm` | `notes remove` |"), ["4 inline remove"]],
   ["# Testing changes\n\n`notes list`", ["3 inline list"]],

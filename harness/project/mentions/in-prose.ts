@@ -74,7 +74,9 @@ function unmarked({ line, text, header }: Passage, names: ProgramNames, list: st
       .replace(/^\$ /, "")
       .replace(/^\*\*(.*?)\*\*((?: +[[*<].*)?)$/, (_, bold: string, rest: string) => bold + rest.replaceAll("*", ""));
     // A line of a paragraph is a command only behind a prompt, or with a flag.
-    const mayBeCall = header !== undefined || command !== part.trim() || /^[\w. -]+ --?[a-z]/.test(command);
+    const isUnderlined = /^([=~^"*-])\1{2,}\s*$/.test(parts[index + 1] ?? "");
+    const mayBeCall =
+      header !== undefined || isUnderlined || command !== part.trim() || /^[\w. -]+ --?[a-z]/.test(command);
     if (!mayBeCall || /`|<code|[a-z][.,:]$/.test(command)) return [];
     const place = { line: line + (header === undefined ? index : 0), text: command, group: list };
     return guessCalls(command, names).map((call): Found => ({ ...call, ...place, form: "guess" }));

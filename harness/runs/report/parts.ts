@@ -5,6 +5,7 @@ import { directiveLine } from "../../project/tutorial/directives.ts";
 import { isAccepted } from "../../proof/outcome.ts";
 import { failureMessage } from "../../suite/measurement.ts";
 import { ifMissing } from "../../system/errors.ts";
+import { firstOfEach } from "../../system/group-by.ts";
 import { parseJson } from "../../system/text/json.ts";
 import { count, cutMiddle, firstLine, shorten } from "../../system/text/wording.ts";
 import { LOG_FILE } from "../store/agent-log.ts";
@@ -64,8 +65,17 @@ export async function overviewOf(
       brokenSince: task.outcome === "fixed" ? undefined : task.brokeAt?.sha.slice(0, 7),
       cause: causeOf.get(task),
     })),
-    promises: accepted.flatMap((task) =>
-      task.marks.filter((mark) => mark.kind === "promise-changed").map(({ detail }) => ({ task: task.id, detail })),
+    // Tasks that share a fix share its marks, so each change is listed once.
+    promises: firstOfEach(
+      accepted.flatMap((task) =>
+        task.marks
+          .filter((mark) => mark.kind === "promise-changed")
+          .map(({ detail, lines }) => ({
+            task: task.id,
+            detail: lines ? `${detail} Open it to see the difference.` : detail,
+          })),
+      ),
+      ({ detail }) => detail,
     ),
     escalations: escalationsOf(run).map((one) => ({
       ...one,
@@ -141,7 +151,7 @@ function whyOffBranch(task: Task, run: Run): string | undefined {
 function gistOf({ outcome, reasons, claim, commits, catches = [], evidence: { before } }: Task): string {
   const measured = before.knownFailure ?? (before.needs ? `Needs ${before.needs.join(", ")}.` : failureMessage(before));
   if (outcome === "improved" && catches[0])
-    return shorten(`Catches ${count(catches.length, "more fault")}. ${catches[0]}`, 200);
+    return shorten(`It would now notice ${count(catches.length, "more planted fault")}, such as: ${catches[0]}`, 200);
   const isRefused = outcome === "rejected" || outcome === "failed" || (outcome === "unchanged" && commits.length > 0);
   const text = isRefused ? reasons[0] : (claim?.summary ?? measured);
   return shorten(

@@ -2,7 +2,7 @@ import { availableParallelism } from "node:os";
 import pLimit from "p-limit";
 import type { Config } from "../../project/config/schema.ts";
 import { programNamesOf } from "../../project/mentions/find-mentions.ts";
-import type { Mention } from "../../project/mentions/mention.ts";
+import { isCall, type Mention } from "../../project/mentions/mention.ts";
 import { readCalls } from "../../project/mentions/read-calls.ts";
 import { firstOfEach, groupBy } from "../../system/group-by.ts";
 import type { Step } from "../execute/step.ts";
@@ -106,7 +106,10 @@ function suspectGroups(
     (suspect) => !isSettled(suspect),
   );
   // Skip a word that appears only in examples that were run, since their tests have already judged it.
-  const words = groupBy(suspects, keyOf).filter((group) => shown || group.some(({ mention }) => !mention.ran));
+  const alone = new Set(mentions.flatMap((one) => (isCall(one) ? [] : (one.args[0]?.value ?? []))));
+  const standsElsewhere = ({ mention, word }: Suspect): boolean =>
+    !mention.ran || (mention.ran === "fail" && alone.has(word));
+  const words = groupBy(suspects, keyOf).filter((group) => shown || group.some(standsElsewhere));
   return groupBy(words.flat(), (one) => `${keyOf(one)} ${one.command}`) as Asked["suspects"][];
 }
 

@@ -100,6 +100,14 @@ test("a stale flag is found in a command whose failure its test cannot see", asy
   expect(placesOf(taskNamed(await project.json(["test"], { exitCode: 1 }), NAME).mentions)).toEqual(["README.md:2"]);
 });
 
+test("a word that breaks an example is also found where it stands alone", async () => {
+  const project = renamed({
+    "README.md": `Pass \`--columns\` to wrap.\n\n${session("$ fold --columns 40", "folded")}`,
+  });
+  const task = taskNamed(await project.json(["test"], { exitCode: 1 }), NAME);
+  expect(placesOf(task.mentions)).toEqual(["README.md:1", "README.md:4"]);
+});
+
 test("unconfined, a mention is never run, and is listed as unconfirmed", async () => {
   const log = join(temporaryFolder("log"), "calls");
   const project = renamed(

@@ -161,6 +161,11 @@ test("the builtin agent records whole results, --update records them again, and 
   expect(project.read("e2e/readme/save.mapmend.ts")).toMatch(/made on \.\.\.\s+for 4/);
 });
 
+test("the builtin agent does not record what a program makes of the sandbox's own details", async () => {
+  const { tasks } = await grid({ Show: ["$ grid show $(id -u)"] }).json(["map"]);
+  expect(tasks).toMatchObject([{ outcome: "unchanged", commits: [] }]);
+});
+
 test("a weak test that an agent leaves as it is gets one more night, and no third", async () => {
   const project = grid({ Show: ["$ grid show 3"] }, { agent: scriptedAgent({}), proof: { runs: 1 } });
   const nights = [];

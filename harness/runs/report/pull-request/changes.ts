@@ -30,7 +30,10 @@ export function fixEntry(commit: BranchCommit, { tasks, integration }: Run): Ent
   const own = tasks
     .filter(({ id }) => commit.tasks.includes(id))
     .sort((a, b) => commit.tasks.indexOf(a.id) - commit.tasks.indexOf(b.id));
-  const [shown, others] = [own.slice(0, MOST_EXAMPLES), own.slice(MOST_EXAMPLES)];
+  const distinct = firstOfEach(examplesFirst(own), ({ id, example }) => example?.command ?? id);
+  const shown = distinct.slice(0, MOST_EXAMPLES);
+  const others = own.filter((task) => !shown.includes(task));
+  const diffs = [...new Set(work.flatMap(({ docsDiff }) => docsDiff || []))].slice(0, MOST_SUMMARIES);
   const title = `${plain(subject, 200)} (${sha.slice(0, 8)})`;
   const neighbours = own.find((task) => task.neighbours)?.neighbours ?? [];
   const measured = own[0]?.evidence.after;
@@ -56,12 +59,9 @@ export function fixEntry(commit: BranchCommit, { tasks, integration }: Run): Ent
     neighbours.length > 0 &&
       `mapmend also ran the example with made-up changes to its input, before and after the fix:\n\n${outputTable(neighbours)}`,
     ...summariesOf(own),
-    ...work.slice(0, MOST_SUMMARIES).map(({ docsDiff }) => docsDiff && quoted(docsDiff, Infinity, "diff")),
+    ...diffs.map((diff) => quoted(diff, Infinity, "diff")),
     facts.flatMap((fact) => (fact ? [`- ${fact}`] : [])).join("\n"),
-    ...describeMarks(
-      marks,
-      work.slice(0, MOST_SUMMARIES).some(({ docsDiff }) => docsDiff),
-    ),
+    ...describeMarks(marks, diffs.length > 0),
   ];
   const place = own[0] ? `, ${code(taskLocation(own[0]))}` : "";
   return { line: `Fix ${rank}: ${title}${place}${labelsOf(marks)}`, full: full.filter(Boolean).join("\n\n") };
@@ -69,8 +69,7 @@ export function fixEntry(commit: BranchCommit, { tasks, integration }: Run): Ent
 
 /** A correction of the docs or a test. `tasks` are those that it repairs. */
 export function correctionEntry(tasks: Task[], work: Work | undefined): Entry {
-  // An example shows the correction at work on real input, which a stale word cannot.
-  const [task, ...alike] = tasks.toSorted((a, b) => Number(!!a.mentions) - Number(!!b.mentions)) as [Task, ...Task[]];
+  const [task, ...alike] = examplesFirst(tasks) as [Task, ...Task[]];
   const marks = firstOfEach(
     tasks.flatMap((one) => one.marks),
     ({ detail }) => detail,
@@ -96,6 +95,11 @@ export function correctionEntry(tasks: Task[], work: Work | undefined): Entry {
   };
 }
 
+/** An example shows a fix at work on real input, which a stale word cannot. */
+function examplesFirst(tasks: Task[]): Task[] {
+  return tasks.toSorted((a, b) => Number(!!a.mentions) - Number(!!b.mentions));
+}
+
 /** An improved test, which `title` names, with what it has gained. */
 export function improvementEntry(title: string, task: Task, work: Work | undefined): Entry {
   const { catches = [], otherGains = [], isUnproved } = task;
@@ -105,7 +109,8 @@ export function improvementEntry(title: string, task: Task, work: Work | undefin
       ? `catches ${count(catches.length, "more fault")}`
       : subjects.map((one) => plain(one)).join("; ");
   const line = `${title}: ${gain}${isUnproved ? ", **unproved**" : ""}; ${describeFiles(files)}`;
-  const listed = [...catches, ...otherGains].map((text) => `- ${withCode(text)}`);
+  const planted = catches.map((fault) => `It would now notice this fault: ${fault}`);
+  const listed = [...planted, ...otherGains].map((text) => `- ${withCode(text)}`);
   const rest = listed.length > MOST_NAMED ? [`- And ${listed.length - MOST_NAMED} more.`] : [];
   return { line, full: listed[0] && `${line}\n\n${[...listed.slice(0, MOST_NAMED), ...rest].join("\n")}` };
 }
