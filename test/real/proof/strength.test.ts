@@ -142,7 +142,7 @@ describe("an edit to a passing test", () => {
     expect(after.caught).toBeGreaterThan(before.caught);
     const body = project.read(`reports/${run.id}/pr.md`);
     expect(body).toContain(`The suite catches ${after.caught} of ${after.total} faults; it caught ${before.caught}.`);
-    expect(body).toContain("- `grid show 1` does nothing.");
+    expect(body).toContain("- It would now notice this fault: `grid show 1` does nothing.");
   });
 });
 
