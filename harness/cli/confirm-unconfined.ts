@@ -8,7 +8,7 @@ import { answeringEngine } from "../sandboxes/kinds/container.ts";
 import { ifUnreadable, messageOf, UserError } from "../system/errors.ts";
 import { findCheckout } from "../system/git/checkout.ts";
 import { writeAtomically } from "../system/process/atomic-write.ts";
-import type { Obstacle } from "../system/process/bubblewrap.ts";
+import { type Obstacle, tryBubblewrap } from "../system/process/bubblewrap.ts";
 import { shortHash } from "../system/text/names.ts";
 import { ask, canAsk } from "./ask.ts";
 import { consentFolder } from "./consent-folder.ts";
@@ -17,10 +17,12 @@ type Flags = Overrides & { inPlace?: boolean };
 type Answer = "unconfined" | "container";
 
 /** Asks, once for each repository, whether to run unconfined or in a container. Throws if the user wants neither. */
-export async function confirmUnconfined({ reason, remedy }: Obstacle, flags: Flags): Promise<Answer | undefined> {
+export async function confirmUnconfined(flags: Flags): Promise<Answer | undefined> {
   // The command itself reports a missing repository or a broken config, and then runs nothing.
   const { root, sandbox } = (await placeOf(flags).catch(() => undefined)) ?? {};
-  if (!root || !sandbox || !needsConsent(sandbox, flags)) return undefined;
+  const obstacle = sandbox && (await obstacleToAskAbout(sandbox, flags));
+  if (!root || !obstacle) return undefined;
+  const { reason, remedy } = obstacle;
   const file = join(consentFolder(), shortHash(root, 16));
   const [known] = (await readFile(file, "utf8").catch(ifUnreadable(""))).split("\n");
   const mayMove = !flags.inPlace && !flags.sandbox;
@@ -46,10 +48,13 @@ export async function confirmUnconfined({ reason, remedy }: Obstacle, flags: Fla
   return answer;
 }
 
-/** A config that sets `confine` has answered already, unless `--in-place` goes against it. */
-export function needsConsent(sandbox: SandboxConfig, { inPlace }: Flags): boolean {
+/** The config comes with the repository, so its `confine: false` is not the user's consent. The flag `--in-place` is. */
+async function obstacleToAskAbout(sandbox: SandboxConfig, { inPlace }: Flags): Promise<Obstacle | undefined> {
   const confine = "confine" in sandbox ? sandbox.confine : undefined;
-  return inPlace ? confine === true : sandbox.name === "local" && confine === undefined;
+  if (inPlace) return confine ? { reason: '--in-place overrides "sandbox.confine"' } : undefined;
+  // With `confine: true` the sandbox stops the command, so nothing runs unconfined.
+  if (sandbox.name !== "local" || confine) return undefined;
+  return confine === false ? { reason: 'its config sets "sandbox.confine" to false' } : tryBubblewrap();
 }
 
 async function placeOf({ sandbox }: Flags): Promise<{ root: string; sandbox: SandboxConfig }> {
