@@ -10,6 +10,7 @@ import { count } from "../../system/text/wording.ts";
 import type { Claim, MapperTask } from "../contract.ts";
 import { correctionsTo } from "./corrections.ts";
 import { respellMention, respellTest, withMovedAnchors } from "./replace-words.ts";
+import { rewriteUnsureTests } from "./rewrite-tests.ts";
 import type { Respelling } from "./spellings.ts";
 
 /** Carries a word's new spelling to every place where the old one stands, and to the tests that cite those places. */
@@ -27,6 +28,7 @@ export async function rename({ evidence }: MapperTask, word: StaleWord, config: 
   }
 
   const files = await renameIn(places, change, config);
+  await rewriteUnsureTests(files, config);
   if (files.length > 0)
     await commitFiles(
       { path: process.cwd() },

@@ -10,6 +10,7 @@ import { decodeText, encodeLike } from "../../system/text/encoding.ts";
 import type { Claim, MapperTask } from "../contract.ts";
 import { correctionsTo } from "./corrections.ts";
 import { respellLine, respellTest, wordPattern } from "./replace-words.ts";
+import { rewriteUnsureTests } from "./rewrite-tests.ts";
 import type { Respelling } from "./spellings.ts";
 
 const MOST_TRIES = 6;
@@ -46,6 +47,7 @@ export async function respell({ block, test, evidence }: MapperTask, config: Con
     return undefined;
   }
 
+  await rewriteUnsureTests(files, config);
   const list = accepted.map(({ wrong, right }) => `${wrong} to ${right}`).join(" and ");
   await commitFiles({ path: process.cwd() }, files, `Correct ${list} in ${block.doc}`);
   const summary =

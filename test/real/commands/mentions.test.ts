@@ -76,6 +76,25 @@ test("one stale word is one finding, and builtin mends it everywhere", async () 
   await project.json(["check"]);
 });
 
+test("a renaming is accepted where only a run that works can tell that a code block is output", async () => {
+  const script = (flag) => `#!/bin/sh
+case $1 in
+  ${flag}) printf 'import sys\\nprint(%s)\\n' "$2";;
+  --help) echo 'Usage: gen [${flag}] CODE';;
+  *) echo "gen: unknown option $1" >&2; exit 2;;
+esac`;
+  const project = new Project({
+    "bin/gen": script("--explain"),
+    "mapmend.config.json": { bin: { gen: "bin/gen" }, proof: { runs: 1 } },
+    "README.md": "# Script\n\nUse `--explain`.\n\n```\ngen --explain 2\n```\n\n```py\nimport sys\nprint(2)\n```\n",
+  });
+  project.write({ "bin/gen": script("--script") }).commit("Rename a flag");
+  const run = await project.json(["map", "--integrate"]);
+  expect(run.tasks.map(({ outcome }) => outcome)).toEqual(["fixed", "fixed"]);
+  project.git("merge", run.integration.branch);
+  expect(project.read("e2e/readme/script.mapmend.ts")).toMatch(/toMatchOutput\(`\s+import sys/);
+});
+
 test("proof rejects another wrong word, and marks a mention that is only deleted", async () => {
   const files = { "README.md": VERSION, "AGENTS.md": "Run `fold --columns 40`.\n" };
   const outcomeWith = async (text) => {

@@ -1,0 +1,29 @@
+import { readFile, writeFile } from "node:fs/promises";
+import type { Config } from "../../project/config/schema.ts";
+import { loadProject } from "../../project/project.ts";
+import { blockFinder } from "../../suite/citations.ts";
+import { withRunnerInPlace } from "../../suite/in-place.ts";
+import { isUnedited, newTest } from "../../suite/write/sync.ts";
+import { readBlobs, workingTree } from "../../system/git/tree.ts";
+import { encodeLike } from "../../system/text/encoding.ts";
+
+/**
+ * Writes the generated tests among `files` again, where their corrected blocks have text that may or may not be output.
+ * Only a run that works can tell which it is, and these tests were made from a run that the program refused.
+ */
+export async function rewriteUnsureTests(files: string[], config: Config): Promise<void> {
+  const repository = { path: process.cwd() };
+  const { blocks, suite, config: found } = await loadProject(config, await workingTree(repository), "nothing");
+  const [blockFor, committed] = [blockFinder(blocks), await readBlobs(repository, "HEAD", files)];
+  for (const { file, tests } of suite.filter((one) => files.includes(one.file))) {
+    const [{ name = "", citations = [] } = {}] = tests;
+    const block = blockFor(citations[0]?.text);
+    const isGenerated = isUnedited({ source: committed.get(file)?.toString() ?? "" });
+    if (!isGenerated || !block?.commands.some(({ outputMayBe }) => outputMayBe)) continue;
+    const request = { blocks, positions: [blocks.indexOf(block)], programs: found.bin, shorten: true };
+    const [tried] = await withRunnerInPlace(repository.path, config, (runner) => runner.try(request, () => {}));
+    if (tried?.run.status !== "pass") continue;
+    const { source } = newTest({ file, name, block, replaces: true }, { ...tried, test: { ...tried.test, name } });
+    await writeFile(file, encodeLike(await readFile(file), source));
+  }
+}
