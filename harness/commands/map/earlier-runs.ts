@@ -70,7 +70,29 @@ export async function tasksFor(
     const isWeak = task.marks.some(({ kind }) => kind === "weak") && test.missed?.length;
     return [test, isLazy && isWeak && hasModel ? { ...task, isSecondTry: true } : known];
   });
+  warnOfUnmerged(
+    tasks.map(([, task]) => task),
+    history,
+    job,
+  );
   return { tasks: new Map(tasks), declined: history.declined };
+}
+
+/** Another agent's work is not reused, and a user who tried the builtin agent first may expect that it is. */
+function warnOfUnmerged(tasks: Task[], { latest, declined }: RunHistory, { logger }: Job): void {
+  const unmerged = tasks.flatMap(({ id, fingerprint: now, offer }) => {
+    const earlier = latest.get(id);
+    if (!earlier || offer || earlier.brokeBranch || isDeclined(earlier, declined)) return [];
+    const { outcome, catches, fingerprint: then } = earlier.task;
+    // Merging a fix ends the failure, and merging a stronger test changes its source.
+    const isMissing = then?.source === now?.source && then?.failure === now?.failure;
+    return isMissing && (outcome === "fixed" || (outcome === "improved" && catches?.length)) ? earlier.run.id : [];
+  });
+  const [run] = unmerged.sort().reverse();
+  if (run)
+    logger.warn(
+      `The run ${run} has proven work that is not merged. This run has another agent or prompt, so it starts without that work. To put it on a branch: mapmend integrate ${run}`,
+    );
 }
 
 function emptyHistory(): RunHistory {

@@ -50,6 +50,17 @@ test("an agent is asked again only when its question has changed", async () => {
   expect(asked(await project.json(["map", "stuck", "--agent", "builtin"]))).toEqual(["stuck"]);
 });
 
+test("a night with another agent warns of proven work that it leaves behind, until that is merged", async () => {
+  const agent = scriptedAgent({ mended: "echo right > lib/mended; commit 'Fix it'; claim fixed" });
+  const project = showProject({ mended: "bad" }, { agent, proof: QUICK });
+  const first = await project.json(["map", "--integrate"]);
+  const withBuiltin = async () => (await project.mapmend(["map", "--agent", "builtin"])).stderr;
+  expect(await withBuiltin()).toContain(`mapmend integrate ${first.id}`);
+  await project.json(["map"]);
+  project.git("merge", "--quiet", "--ff-only", first.integration.branch);
+  expect(await withBuiltin()).not.toContain("not merged");
+});
+
 test("forty tests that one bug breaks cost one agent and give one commit, and another failure does not wait for them", async () => {
   const notes = temporaryFolder();
   const names = Array.from({ length: 40 }, (_, index) => `case${index}`);
