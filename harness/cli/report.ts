@@ -1,4 +1,5 @@
 import { once } from "node:events";
+import { setTimeout as sleep } from "node:timers/promises";
 import { pathToFileURL } from "node:url";
 import { execa } from "execa";
 import { openFolder } from "../runs/context/invocation.ts";
@@ -13,6 +14,8 @@ import { inRepository } from "./context.ts";
 import { displayPath, type JsonFlag, type Output } from "./output.ts";
 
 type Flags = JsonFlag & { open?: boolean; serve?: boolean; port?: number; format: "html" | "markdown" | "junit" };
+
+const OPENER_WAIT = 1000;
 
 export function run(name: string | undefined, flags: Flags): Promise<void> {
   return inRepository(flags, async (invocation, output) => {
@@ -35,14 +38,20 @@ export function run(name: string | undefined, flags: Flags): Promise<void> {
       server ? `Serving ${folder.run.id} at ${server.origin}/ until you press Ctrl-C.` : displayPath(folder.reportFile),
     );
     output.document({ run: folder.run.id, path: folder.reportFile, url: server && `${server.origin}/` });
-    if (flags.open) openInBrowser(server?.origin ?? pathToFileURL(folder.reportFile).href, output);
+    if (flags.open) await openInBrowser(server?.origin ?? pathToFileURL(folder.reportFile).href, output);
     if (server) await once(invocation.signal, "abort").finally(server.close);
   });
 }
 
-function openInBrowser(url: string, output: Output): void {
+async function openInBrowser(url: string, output: Output): Promise<void> {
   const opener = process.platform === "darwin" ? "open" : process.env.WSL_DISTRO_NAME ? "wslview" : "xdg-open";
   const opening = execa(opener, [url], { detached: true, stdio: "ignore", cleanup: false, reject: false });
   opening.unref();
-  if (opening.pid === undefined) output.warn(`${opener} is not installed. Open ${url} in a browser yourself.`);
+  // An opener with no display fails at once. One that works may last as long as the browser.
+  const waiting = new AbortController();
+  const ended = await Promise.race([opening, sleep(OPENER_WAIT, undefined, { signal: waiting.signal })]);
+  waiting.abort();
+  if (!ended?.failed) return;
+  const problem = opening.pid === undefined ? "is not installed" : "could not start a browser";
+  output.warn(`${opener} ${problem}. Open ${url} in a browser yourself.`);
 }
