@@ -98,6 +98,7 @@ export async function startTasks(
         commit: start,
         suite,
         tests,
+        waitingBugs,
       } = await withSlipTests({ ...written, tests: measured.splice(0) }, project, job, workers);
 
       const strength =
@@ -131,6 +132,7 @@ export async function startTasks(
         start,
         strength: strength && filter === undefined ? scoreSchema.parse(strength) : undefined,
         fixture,
+        waitingBugs,
         mentions: checked.mentions,
         escalations: escalations.length > 0 ? escalations : undefined,
         declined: declined.length > 0 ? declined : undefined,

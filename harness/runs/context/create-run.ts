@@ -26,6 +26,7 @@ export type CreateRunOptions = Pick<
   | "escalations"
   | "strength"
   | "fixture"
+  | "waitingBugs"
 > & {
   project: Pick<Project, "docs" | "blocks">;
   role?: Role;

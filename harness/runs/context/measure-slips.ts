@@ -21,13 +21,13 @@ import type { Job } from "./invocation.ts";
 /** The test of a slip, with its file. One without `facts` passes: the slip is refused cleanly. */
 export type SlipTestFile = SlipTest & { file: string; source: string; block: Block; facts?: SlipFacts };
 
-/** With `withRefusals`, clean refusals that make the suite stronger become tests too. `most` limits the findings. */
-export type SlipOptions = { project: Project; commit: string; withRefusals?: boolean; most?: number };
+/** With `withRefusals`, clean refusals that make the suite stronger become tests too. */
+export type SlipOptions = { project: Project; commit: string; withRefusals?: boolean };
 
 /** Tries the slips of every command that succeeds in an example, if the config or `--unhappy` asks for it. */
 export async function slipTestsOf(
   tests: MeasuredTest[],
-  { project: { config, suite, tree }, commit, withRefusals, most }: SlipOptions,
+  { project: { config, suite, tree }, commit, withRefusals }: SlipOptions,
   { logger, mask }: Job,
   measure: Measure,
 ): Promise<SlipTestFile[]> {
@@ -60,20 +60,11 @@ export async function slipTestsOf(
     return [];
   }
   const { findings, refusals, tried, untried } = result;
-  const left = findings.length - findings.slice(0, most).length;
-  const notes = [
-    untried > 0 && `${untried} more could not be tried in the time allowed.`,
-    left > 0 &&
-      `${left} of them ${left === 1 ? "waits" : "wait"} for another night. To take more in one night, raise --max-causes.`,
-  ];
-  logger.info(
-    [`Tried ${count(tried, "slip")}, and found ${count(findings.length, "new bug")}.`, ...notes]
-      .filter(Boolean)
-      .join(" "),
-  );
+  const late = untried > 0 ? ` ${untried} more could not be tried in the time allowed.` : "";
+  logger.info(`Tried ${count(tried, "slip")}, and found ${count(findings.length, "new bug")}.${late}`);
 
   const taken = new Set(tree.paths);
-  return [...findings.slice(0, most), ...refusals].flatMap((one) => {
+  return [...findings, ...refusals].flatMap((one) => {
     const stem = posix.join(config.tests.dir, DERIVED_FOLDERS.slip, slug(one.test.name, 80));
     let file = `${stem}${TEST_SUFFIX}`;
     for (let number = 2; taken.has(file); number++) file = `${stem}-${number}${TEST_SUFFIX}`;

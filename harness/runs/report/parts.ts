@@ -20,7 +20,7 @@ import { describeMentions } from "./mentions.ts";
 import { needOf } from "./needs.ts";
 import { proseOf } from "./prose.ts";
 import { type ChartData, type Overview, type Recordings, runFactsSchema, type TaskDetail } from "./report-data.ts";
-import { describeStrength, isProductFix, labelOf, taskLocation } from "./summary.ts";
+import { describeStrength, describeWaitingBugs, isProductFix, labelOf, taskLocation } from "./summary.ts";
 import { CHECKED_LABELS, describePasses } from "./verdicts.ts";
 
 const LONGEST_TEXT = 40_000;
@@ -89,7 +89,7 @@ export async function overviewOf(
 /** One fix may repair several tests, so where the two counts differ, this says both. */
 function describeGains(run: Run, fixes: Fix[]): string {
   const repaired = new Set(fixes.flatMap(({ tasks }) => tasks)).size;
-  const { fixture, strength, integration, tasks } = run;
+  const { fixture, strength, integration, tasks, waitingBugs } = run;
   const caught = tasks.flatMap(({ outcome, catches = [] }) => (isAccepted(outcome) ? catches : [])).length;
   return [
     repaired > fixes.length && `The ${fixes.length === 1 ? "fix repairs" : "fixes repair"} ${count(repaired, "test")}.`,
@@ -98,6 +98,7 @@ function describeGains(run: Run, fixes: Fix[]): string {
     !integration && caught > 0 && `The improved tests catch ${caught} more.`,
     fixture &&
       `An agent wrote a fixture, the input that every example starts with, in ${fixture.folder}/. With it, ${count(fixture.judged, "more example")} can be judged.`,
+    waitingBugs && describeWaitingBugs(waitingBugs),
   ]
     .filter(Boolean)
     .join(" ");

@@ -82,6 +82,10 @@ export function describeUnreadable({ id, unreadableLines = [] }: Pick<Run, "id" 
   return `${lines} of reports/${id}/journal.jsonl cannot be read, so the run may lack an outcome or a cost. A crash or a full disk can do that.`;
 }
 
+export function describeWaitingBugs(amount: number): string {
+  return `Slips showed ${count(amount, "more bug")}, which ${amount === 1 ? "waits" : "wait"} for another night. To take more in one night, raise --max-causes.`;
+}
+
 export function describeNeeds(amount: number): string {
   return count(amount, "task needs you", "tasks need you");
 }

@@ -210,6 +210,8 @@ export const runSchema = z.object({
   /** What agents have raised, in this run or an earlier one, and nobody has mended or dismissed. */
   escalations: z.array(openEscalationSchema).optional(),
   wrongGuesses: z.array(wrongGuessSchema).optional(),
+  /** How many bugs slips showed beyond `maxCauses`. They have no task in this run. */
+  waitingBugs: z.number().optional(),
   /** An agent has written the fixture in `folder`, which brings `judged` more examples to a verdict. */
   fixture: z.object({ folder: z.string(), judged: z.number() }).optional(),
   /** Of the suite at `start`. */

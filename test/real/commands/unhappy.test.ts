@@ -104,7 +104,11 @@ test("a night proves the fixes of slips, and ranks them below a broken example, 
 });
 
 test("a night takes the worst causes, as many as it is told", async () => {
-  expect(failures(await peek().json(["map", "--unhappy", "--max-causes", "1"]))).toEqual([[LOSS, "data-loss"]]);
+  const project = peek();
+  const run = await project.json(["map", "--unhappy", "--max-causes", "1"]);
+  expect(failures(run)).toEqual([[LOSS, "data-loss"]]);
+  const { stdout } = await project.mapmend(["report", "--format", "markdown"]);
+  expect(stdout).toMatch(new RegExp(`Slips showed ${run.waitingBugs} more bugs?, which waits? for another night`));
 });
 
 test("an escalated bug is reproduced, kept, and then mended; a wrong guess of several agents is told", async () => {

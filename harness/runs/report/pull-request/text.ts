@@ -1,7 +1,7 @@
 import { code, quoted } from "../../../system/text/github-escaping.ts";
 import { count } from "../../../system/text/wording.ts";
 import { type BranchCommit, docsFixKey, type Run, type Task } from "../../store/schema.ts";
-import { costOf, describeStrength, summaryLine } from "../summary.ts";
+import { costOf, describeStrength, describeWaitingBugs, summaryLine } from "../summary.ts";
 import { fitSections } from "./fit.ts";
 import { sectionsOf } from "./sections.ts";
 
@@ -46,11 +46,15 @@ function describeWork(run: Run): string[] {
     summaryLine(run),
     "mapmend measured each result by running the tests on the commits, and took no agent's word for it.",
   ];
-  const { fixture } = run;
+  const { fixture, waitingBugs } = run;
   const ofFixture =
     fixture &&
     `An agent wrote a fixture, the input that every example starts with, in ${code(`${fixture.folder}/`)}. With it, ${count(fixture.judged, "more example")} can be judged.`;
-  const strength = [describeStrength(run) ?? [], ofFixture ?? []].flat();
+  const strength = [
+    describeStrength(run) ?? [],
+    ofFixture ?? [],
+    waitingBugs ? describeWaitingBugs(waitingBugs) : [],
+  ].flat();
   if (!run.integration) return [`**${summary}** ${measured}`, strength].flat();
   const [fixes, corrections] = [
     run.integration.commits.filter(({ rank }) => rank !== null).length,
