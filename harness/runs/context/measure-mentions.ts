@@ -31,6 +31,8 @@ export type MentionOptions = {
 /** The tests, with one more for each stale word, and what the run stores about mentions. */
 export type CheckedTests = Pick<Run, "mentions" | "coverage"> & { tests: MeasuredTest[] };
 
+type TestedCommand = { command: string; exitCode?: number | null };
+
 /** A filter that names the test of a stale word: by its file, its name or its id. */
 const NAMES_WORD = /^(stale[- ])?mentions\b/i;
 
@@ -50,10 +52,12 @@ export async function withMentions(
   const suggested = tests
     .filter(({ measurement }) => isOfExample(measurement))
     .flatMap(({ measurement: { file, steps } }) => suggestedBy(file, steps[0] ?? [], programNamesOf(config)));
+  const tested = testedCommands(tests, project);
   const mentions = {
     mentions: [...inDocs, ...suggested],
-    passed: passedCommands(tests, project),
+    passed: tested.filter(isSuccess).map(({ command }) => command),
     shown: isCoverage ? commandsShown(blocks) : undefined,
+    tested: isCoverage ? tested.map(({ command }) => command) : undefined,
   };
   const { mentions: result, unbuildable } = await inPhase(
     job.logger,
@@ -136,20 +140,20 @@ function ranOf({ isExample, text }: Mention, test: MeasuredTest | undefined): Me
   return status === "pass" ? "pass" : isReached || knownFailure !== undefined ? "fail" : undefined;
 }
 
-/**
- * The commands that succeeded in passing tests. A test may also run commands that fail, as part of its set-up. Another
- * runner does not record its commands, so there the cited block stands in.
- */
-function passedCommands(tests: MeasuredTest[], { config }: Project): string[] {
+/** The commands that passing tests ran. Another runner does not record them, so there the cited block stands in. */
+function testedCommands(tests: MeasuredTest[], { config }: Project): TestedCommand[] {
   return tests
     .filter(({ measurement }) => measurement.status === "pass" && isOfExample(measurement))
-    .flatMap(({ measurement, block }): { command: string }[] =>
+    .flatMap(({ measurement, block }): TestedCommand[] =>
       config.tests.runner !== "vitest" && block
         ? commandsToRun(block)
-        : measurement.steps.flat().filter(({ ranProgram, exitCode }) => ranProgram && exitCode === 0),
-    )
-    .map(({ command }) => command)
-    .filter((command) => !hidesFailure(command));
+        : measurement.steps.flat().filter(({ ranProgram }) => ranProgram),
+    );
+}
+
+/** Only a success shows that the program accepts a word. A passing test may also run a command that fails. */
+function isSuccess({ command, exitCode = 0 }: TestedCommand): boolean {
+  return exitCode === 0 && !hidesFailure(command);
 }
 
 /** A test passes even if the program refuses such a command, as in `notes serve &` or `notes sync || true`. */

@@ -29,7 +29,7 @@ const NOT_REFUSED =
  * must remember its answers.
  */
 export async function checkMentions(request: MentionRequest, config: Config, run: RunScript): Promise<MentionResult> {
-  const { only, forced, shown, passed = [] } = request;
+  const { only, forced, shown, tested: passed = [] } = request;
   const { pages, readAll } = await readNeededHelp(request, config, run);
   const mentions = withoutOthers(request.mentions, pages.roots);
   const groups = suspectGroups({ ...request, mentions }, config, pages);

@@ -22,7 +22,7 @@ export const staleWordSchema = z.object({
 
 export const mentionRequestSchema = z.object({
   mentions: z.array(mentionSchema),
-  /** The commands that passing tests ran. The words that they use are known to work, and are not suspects. */
+  /** The commands that succeeded in passing tests. The words that they use are known to work, and are not suspects. */
   passed: z.array(z.string()).optional(),
   /** Words that are put to the program wherever they stand, even if its help lists them. */
   forced: z.array(z.string()).optional(),
@@ -30,6 +30,8 @@ export const mentionRequestSchema = z.object({
   only: z.object({ program: z.string(), subject: z.string() }).optional(),
   /** Reads every page of help, and says which commands and flags have an example among these. */
   shown: z.array(z.object({ doc: z.string(), line: z.number(), command: z.string() })).optional(),
+  /** With `shown`: all the commands that passing tests ran, including those whose documented result is a failure. */
+  tested: z.array(z.string()).optional(),
 });
 
 /** Of the commands in the docs: how many were run, how many only checked, and how many neither. */

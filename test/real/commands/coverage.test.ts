@@ -52,6 +52,13 @@ test("it compares both ways, gates, and stores a run with the view", async () =>
   }
 });
 
+test("an example whose documented result is a failure is tested", async () => {
+  const project = notes({}, NOTES.replace("*--force*)", "sync) echo 'Not logged in'; exit 1;;\n  *--force*)"));
+  project.write({ "README.md": `# Notes\n\n${session("$ notes sync", "Not logged in")}` });
+  const { programs } = await project.json(["coverage"]);
+  expect(programs[0].items).toContainEqual({ name: "notes sync", status: "tested" });
+});
+
 test("unreadable help, a bad --min and the config's switch each get a message", async () => {
   const unreadable = await notes({}, "#!/bin/sh\necho ok\n").mapmend(["coverage", "--min", "1"]);
   expect(unreadable.stderr).toContain('The help of notes cannot be read: `notes --help` printed "ok"');
