@@ -4,6 +4,7 @@ import { readConfig } from "../../project/config/read-config.ts";
 import { configSchema } from "../../project/config/schema.ts";
 import { type Claim, type MapperTask, mapperTaskSchema } from "../contract.ts";
 import { diagnose } from "./diagnose.ts";
+import { renameInHelp } from "./pasted-help.ts";
 import { rename } from "./rename.ts";
 import { respell } from "./respell.ts";
 import { strengthen } from "./strengthen.ts";
@@ -22,5 +23,6 @@ async function work(task: MapperTask): Promise<Claim> {
   }
   if (task.mentions) return rename(task, task.mentions, config);
   if (task.before === "pass") return strengthen(task);
-  return (task.before === "fail" && !task.derived ? await respell(task, config) : undefined) ?? diagnose(task);
+  if (task.before !== "fail" || task.derived) return diagnose(task);
+  return (await renameInHelp(task, config)) ?? (await respell(task, config)) ?? diagnose(task);
 }

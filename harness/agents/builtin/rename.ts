@@ -1,15 +1,15 @@
-import { readFile, writeFile } from "node:fs/promises";
 import type { Config } from "../../project/config/schema.ts";
-import { readSuite } from "../../project/tests/test-file.ts";
+import { loadProject } from "../../project/project.ts";
 import { withRunnerInPlace } from "../../suite/in-place.ts";
 import type { StaleWord } from "../../suite/mentions/protocol.ts";
 import { commitFiles } from "../../system/git/checkout.ts";
 import { workingTree } from "../../system/git/tree.ts";
-import { decodeText, encodeLike } from "../../system/text/encoding.ts";
 import { count } from "../../system/text/wording.ts";
 import type { Claim, MapperTask } from "../contract.ts";
 import { correctionsTo } from "./corrections.ts";
-import { respellMention, respellTest, withMovedAnchors } from "./replace-words.ts";
+import { editFile } from "./edit-file.ts";
+import { respellPastedHelp } from "./pasted-help.ts";
+import { type LineEdit, respellMention, respellTest, withMovedAnchors } from "./replace-words.ts";
 import { rewriteUnsureTests } from "./rewrite-tests.ts";
 import type { Respelling } from "./spellings.ts";
 
@@ -27,7 +27,7 @@ export async function rename({ evidence }: MapperTask, word: StaleWord, config: 
     return { outcome: "blocked", summary, escalations: [{ kind: "ambiguous", summary, locations }] };
   }
 
-  const files = await renameIn(places, change, config);
+  const files = await renameIn(word, change, config);
   await rewriteUnsureTests(files, config);
   if (files.length > 0)
     await commitFiles(
@@ -40,26 +40,31 @@ export async function rename({ evidence }: MapperTask, word: StaleWord, config: 
 }
 
 /** Returns the files that it changed. */
-async function renameIn(places: StaleWord["places"], change: Respelling, config: Config): Promise<string[]> {
+async function renameIn({ program, places }: StaleWord, change: Respelling, config: Config): Promise<string[]> {
+  const root = process.cwd();
+  const { paths } = await workingTree({ path: root });
   const changed = new Set<string>();
-  const edit = async (file: string, rewrite: (text: string) => string): Promise<void> => {
-    const bytes = await readFile(file);
-    const text = decodeText(bytes, file);
-    const rewritten = rewrite(text);
-    if (rewritten !== text && changed.add(file)) await writeFile(file, encodeLike(bytes, rewritten));
-  };
-  const tree = await workingTree({ path: process.cwd() });
-  const cited: string[] = [];
-  for (const { doc, line, text, form } of places.filter((place) => tree.paths.includes(place.doc)))
-    await edit(doc, (content) => {
+  // A test may quote an edited line, as a command or as output.
+  const edits: LineEdit[] = [];
+  for (const { doc, line, text, form } of places.filter((place) => paths.includes(place.doc))) {
+    const respell = (old: string): string => respellMention(old, text, change, program);
+    const isChanged = await editFile(doc, (content) => {
       const lines = content.split("\n");
       const old = lines[line - 1] ?? "";
-      // A test may quote the line, as a command or as output.
-      if (form === "whole") cited.push(text);
-      if (old.trim().length > change.wrong.length + 4) cited.push(old.trim());
-      return withMovedAnchors(content, lines.with(line - 1, respellMention(old, text, change)).join("\n"));
+      if (form === "whole") edits.push({ old: text, fresh: respell(text) });
+      if (old.trim().length > change.wrong.length + 4) edits.push({ old: old.trim(), fresh: respell(old).trim() });
+      return withMovedAnchors(content, lines.with(line - 1, respell(old)).join("\n"));
     });
-  for (const { file } of await readSuite(tree, config.tests))
-    if (tree.paths.includes(file)) await edit(file, (source) => respellTest(source, cited, [change]));
+    if (isChanged) changed.add(doc);
+  }
+
+  const { blocks, suite } = await loadProject(config, await workingTree({ path: root }), "nothing");
+  const inHelp: LineEdit[] = [];
+  await withRunnerInPlace(root, config, async (runner) => {
+    for (const block of blocks.filter(({ doc, skip }) => !skip && changed.has(doc)))
+      inHelp.push(...(await respellPastedHelp(block, change, runner)));
+  });
+  for (const { file } of suite.filter((one) => paths.includes(one.file)))
+    if (await editFile(file, (source) => respellTest(respellTest(source, edits), inHelp))) changed.add(file);
   return [...changed];
 }

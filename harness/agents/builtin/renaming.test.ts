@@ -1,5 +1,5 @@
 import { expect, test } from "vitest";
-import { respellMention, withMovedAnchors } from "./replace-words.ts";
+import { respellMention, respellTest, withMovedAnchors } from "./replace-words.ts";
 import { successorInDiff, successorInHelp } from "./spellings.ts";
 
 const HELP =
@@ -40,8 +40,20 @@ test.each([
     "--set-label",
     "\\fB\\-\\-set\\-label\\fR or \\-\\-tag\\-all",
   ],
+  ["$ cat tmp/fmt.txt | notes fmt", "cat tmp/fmt.txt | notes fmt", "fmt", "tidy", "$ cat tmp/fmt.txt | notes tidy"],
+  ["$ echo fmt | notes fmt fmt", "echo fmt | notes fmt fmt", "fmt", "tidy", "$ echo fmt | notes tidy fmt"],
+  ["`notes fmt`, then `notes fmt`.", "notes fmt", "fmt", "tidy", "`notes tidy`, then `notes tidy`."],
+  ["  fmt       Run fmt on a file", "fmt", "fmt", "format", "  format    Run fmt on a file"],
+  ["  --tag   The tag", "--tag", "--tag", "--category", "  --category  The tag"],
 ])("respells %j", (line, mention, wrong, right, expected) => {
-  expect(respellMention(line, mention, { wrong, right })).toBe(expected);
+  expect(respellMention(line, mention, { wrong, right }, "notes")).toBe(expected);
+});
+
+test("a test's text is corrected once, though the new word holds the old one", () => {
+  const edits = ["$ notes --tag", "notes --tag"].map((old) => ({ old, fresh: `${old}s` }));
+  expect(respellTest('$ notes --tag\nrun("notes --tag");\nrun("notes --tag-all");', edits)).toBe(
+    '$ notes --tags\nrun("notes --tags");\nrun("notes --tag-all");',
+  );
 });
 
 test("a link follows the heading that a renaming has changed", () => {

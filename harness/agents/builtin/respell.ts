@@ -23,7 +23,8 @@ export async function respell({ block, test, evidence }: MapperTask, config: Con
   const apply = async (changes: Respelling[]): Promise<void> => {
     await writeFile(block.doc, encodeLike(doc, respellDoc(decodeText(doc, block.doc), block, changes)));
     const lines = commandsToRun(block).flatMap(({ command }) => command.split("\n"));
-    await writeFile(test.file, encodeLike(source, respellTest(decodeText(source, test.file), lines, changes)));
+    const edits = lines.map((old) => ({ old, fresh: respellLine(old, changes) }));
+    await writeFile(test.file, encodeLike(source, respellTest(decodeText(source, test.file), edits)));
   };
 
   const accepted = await withRunnerInPlace(process.cwd(), config, async (runner) => {

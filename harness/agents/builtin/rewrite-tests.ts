@@ -1,11 +1,10 @@
-import { readFile, writeFile } from "node:fs/promises";
 import type { Config } from "../../project/config/schema.ts";
 import { loadProject } from "../../project/project.ts";
 import { blockFinder } from "../../suite/citations.ts";
 import { withRunnerInPlace } from "../../suite/in-place.ts";
 import { isUnedited, newTest } from "../../suite/write/sync.ts";
 import { readBlobs, workingTree } from "../../system/git/tree.ts";
-import { encodeLike } from "../../system/text/encoding.ts";
+import { editFile } from "./edit-file.ts";
 
 /**
  * Writes the generated tests among `files` again, where their corrected blocks have text that may or may not be output.
@@ -24,6 +23,6 @@ export async function rewriteUnsureTests(files: string[], config: Config): Promi
     const [tried] = await withRunnerInPlace(repository.path, config, (runner) => runner.try(request, () => {}));
     if (tried?.run.status !== "pass") continue;
     const { source } = newTest({ file, name, block, replaces: true }, { ...tried, test: { ...tried.test, name } });
-    await writeFile(file, encodeLike(await readFile(file), source));
+    await editFile(file, () => source);
   }
 }

@@ -60,7 +60,7 @@ export async function strengthen({ test: { file, name }, block, evidence }: Mapp
 
   await writeFile(file, encodeLike(bytes, withoutHeader(withEdits(source, edits))));
   for (const [path, text] of draft.beside) await writeFile(path, `${text}\n`);
-  await commitFiles({ path: process.cwd() }, [file, ...draft.beside.keys()], `Assert the whole result of "${name}"`);
+  await commitFiles({ path: process.cwd() }, [file, ...draft.beside.keys()], `Assert more of the result of "${name}"`);
   const summary =
     "The test now asserts all that its commands print and write, except what differs between runs or machines. " +
     "That is what the program does today: no model judged whether it is right.";

@@ -8,6 +8,8 @@ import type { Measure } from "../../proof/measure.ts";
 import { kindOfPath } from "../../proof/path-kinds.ts";
 import { commandsShown } from "../../suite/coverage/compare.ts";
 import { NoMatchError } from "../../suite/filter.ts";
+import { hasWord } from "../../suite/judge/evidence.ts";
+import { asksForHelp } from "../../suite/judge/readings.ts";
 import type { MentionResult, Place } from "../../suite/mentions/protocol.ts";
 import { measurementOf } from "../../suite/mentions/stale-test.ts";
 import { linesHolding } from "../../system/git/tree.ts";
@@ -87,7 +89,10 @@ export async function withMentions(
         [id, measurement.file, measurement.name].some((text) => text.includes(filter ?? "")),
     );
   const sharedWord = (test: MeasuredTest): string | undefined =>
-    stale.find(({ mentions: word }) => word?.places.some((place) => testOf(place) === test))?.id;
+    stale.find(
+      ({ mentions: word }) =>
+        word && (word.places.some((place) => testOf(place) === test) || pastesHelpWith(word.subject, test)),
+    )?.id;
   return {
     tests: [
       ...stale,
@@ -178,6 +183,10 @@ async function placeInSource(
   }
   const { block } = tests.find(({ measurement }) => measurement.file === place.inTest) ?? {};
   return block ? { ...place, doc: block.doc, line: block.line } : place;
+}
+
+function pastesHelpWith(word: string, { block }: MeasuredTest): boolean {
+  return !!block?.commands.some(({ command, output = "" }) => hasWord(output, word) && asksForHelp(command));
 }
 
 function testOfWord({ steps, ...word }: MentionResult["stale"][number]): MeasuredTest {

@@ -95,6 +95,49 @@ esac`;
   expect(project.read("e2e/readme/script.mapmend.ts")).toMatch(/toMatchOutput\(`\s+import sys/);
 });
 
+test("a renamed subcommand is mended in one night, in pasted help too, and a file of that name is left alone", async () => {
+  const script = (word) => `#!/bin/sh
+case "$*" in
+  --help) printf 'Usage:\\n  doc [command]\\n\\nCommands:\\n  %-8s Tidy a file\\n  version  The version\\n' ${word};;
+  "${word} --help") printf 'Usage:\\n  doc ${word} [flags]\\n\\nFlags:\\n  -h, --help   help for ${word}\\n';;
+  ${word}) cat;;
+  *) echo "unknown command $1" >&2; exit 1;;
+esac`;
+  const readme = (word) =>
+    [
+      `# Usage\n\n${session("$ doc --help", "Usage:", "  doc [command]", "", "Commands:", `  ${word.padEnd(8)} Tidy a file`, "  version  The version")}`,
+      `# Help\n\n${session(`$ doc ${word} --help`, "Usage:", `  doc ${word} [flags]`, "", "Flags:", `  -h, --help   help for ${word}`)}`,
+      `# Tidy\n\nRun \`doc ${word}\`.\n\n${session("$ echo a > fmt.txt", `$ cat fmt.txt | doc ${word}`, "a")}`,
+    ].join("");
+  const config = { bin: { doc: "bin/doc" }, proof: { runs: 1 } };
+  const project = new Project({ "bin/doc": script("fmt"), "mapmend.config.json": config, "README.md": readme("fmt") });
+  project.write({ "bin/doc": script("format") }).commit("Rename a command");
+  const run = await project.json(["map", "--integrate"]);
+  expect(run.tasks.map(({ outcome }) => outcome)).toEqual(["fixed", "fixed", "fixed", "fixed"]);
+  expect(project.read(`reports/${run.id}/pr.md`).match(/To review \(promise changed\)/g)).toHaveLength(1);
+  project.git("merge", run.integration.branch);
+  expect(project.read("README.md").trim()).toBe(readme("format").trim());
+  await project.json(["test", "--strict"]);
+});
+
+test("pasted help follows a renamed flag that the program does not refuse, but no other change", async () => {
+  const script = (flag, text = "The separator") =>
+    `#!/bin/sh\nprintf 'Usage: slug [options]\\n  ${flag}=S  ${text}\\n'`;
+  const outcomeWith = async (text) => {
+    const project = new Project({
+      "bin/slug": script("--separator"),
+      "mapmend.config.json": { bin: { slug: "bin/slug" }, proof: { runs: 1 } },
+      "README.md": `# Usage\n\n${session("$ slug --help", "Usage: slug [options]", "  --separator=S  The separator")}`,
+    });
+    project.write({ "bin/slug": script("--delimiter") }).commit("Rename a flag");
+    if (text) project.write({ "bin/slug": script("--delimiter", text) }).commit();
+    return taskNamed(await project.json(["map"]), "Usage");
+  };
+  const [renamed, reworded] = await Promise.all([undefined, "Something else"].map(outcomeWith));
+  expect(renamed).toMatchObject({ outcome: "fixed", marks: [{ kind: "promise-changed" }] });
+  expect(reworded).toMatchObject({ outcome: "blocked", commits: [] });
+});
+
 test("proof rejects another wrong word, and marks a mention that is only deleted", async () => {
   const files = { "README.md": VERSION, "AGENTS.md": "Run `fold --columns 40`.\n" };
   const outcomeWith = async (text) => {
