@@ -208,6 +208,12 @@ describe("what a block needs", () => {
     expect(inputs(read(text))).toEqual([{ kind: "write", path: "a.csv", content: "x,y\n" }]);
   });
 
+  test("a file that is shown by its bare name is put in the command's folder, but only within its section", () => {
+    const [shown, call] = [fence("x,y", 'csv title="a.csv"'), fence("notes import < tmp/a.csv")];
+    expect(inputs(read(shown + call))).toContainEqual({ kind: "write", path: "tmp/a.csv", content: "x,y\n" });
+    expect(read(`${shown}\n# Other\n\n${call}`).at(-1).needs).toEqual(["tmp/a.csv"]);
+  });
+
   test("a file beside the doc wins over one at the root", () => {
     const blocks = read(fence("notes import a.csv b.csv"), { paths: ["a.csv", "b.csv", "docs/a.csv"] }, "docs/x.md");
     expect(inputs(blocks).map(({ from }) => from)).toEqual(["docs/a.csv", "b.csv"]);

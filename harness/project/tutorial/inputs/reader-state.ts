@@ -190,6 +190,13 @@ function useFile({ how, path }: FileUse, { state, context, at, found }: BlockRea
   if (writers.length > 0) return [];
 
   const copies = repositoryCopies(context.sources, path);
-  if (copies.length === 0 && how === "reads") found.needs.add(path);
-  return copies;
+  if (copies.length > 0 || how !== "reads") return copies;
+  // Docs may title a file with its bare name, and then read it from a folder.
+  const bare = /^(\/|~|\.\.)/.test(path) ? [] : shownFiles(context.sources, posix.basename(path), at);
+  const titled = bare.find(
+    (file) => file.path === posix.basename(path) && file.section === at.section && file.line < at.line,
+  );
+  if (titled && !CUT_SHORT.test(titled.content)) return [{ kind: "write", path, content: titled.content }];
+  found.needs.add(path);
+  return [];
 }
