@@ -16,6 +16,7 @@ import type { Mask, Secrets } from "../../system/secrets.ts";
 import { Notifier } from "../notify/notifier.ts";
 import { RunFolder } from "../store/run-folder.ts";
 import type { Run } from "../store/schema.ts";
+import { warnOfIgnoredFixture } from "./ignored-fixture.ts";
 import { warnOfDamage } from "./warn-of-damage.ts";
 
 /**
@@ -97,7 +98,7 @@ export async function withSnapshot<T>(
   work: (job: Job) => Promise<T>,
 ): Promise<T> {
   const startedAt = new Date().toISOString();
-  const head = await headOf(invocation.checkout);
+  const [head] = await Promise.all([headOf(invocation.checkout), warnOfIgnoredFixture(invocation, config)]);
   return withScratch(invocation.checkout, async (scratch) =>
     work({
       ...invocation,
