@@ -133,11 +133,10 @@ function describeFiles(files: FileStat[]): string {
 /** Where the diff of the docs is shown, a changed promise need not be quoted again. */
 function describeMarks(marks: Mark[], hasDiff: boolean): string[] {
   const detail = "The documented output is different now, as the diff shows.";
-  return marks
-    .slice(0, MOST_NAMED)
-    .map((mark) =>
-      describeMark(hasDiff && / promised /.test(mark.detail) ? { ...mark, detail, lines: undefined } : mark),
-    );
+  const texts = marks.map((mark) =>
+    describeMark(hasDiff && / promised /.test(mark.detail) ? { ...mark, detail, lines: undefined } : mark),
+  );
+  return [...new Set(texts)].slice(0, MOST_NAMED);
 }
 
 export function describeMark({ kind, detail, lines, outputs }: Mark): string {
@@ -218,6 +217,6 @@ function labelsOf(marks: Mark[]): string {
     .join("");
 }
 
-function some(items: string[], most = MOST_NAMED): string {
+export function some(items: string[], most = MOST_NAMED): string {
   return `${items.slice(0, most).join(", ")}${items.length > most ? ` and ${items.length - most} more` : ""}`;
 }

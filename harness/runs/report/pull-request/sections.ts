@@ -10,7 +10,7 @@ import { docsFixKey, type Integration, type Run, type Task } from "../../store/s
 import { commonGuesses, describeFate, describeGuess, escalationsOf } from "../escalations.ts";
 import { taskLocation } from "../summary.ts";
 import { quoteAgent } from "./agent-text.ts";
-import { correctionEntry, describeMark, fixEntry, improvementEntry, workedUntil } from "./changes.ts";
+import { correctionEntry, describeMark, fixEntry, improvementEntry, some, workedUntil } from "./changes.ts";
 import type { Entry, Section } from "./fit.ts";
 
 /** What a run's Markdown says, in the order in which it is read. */
@@ -97,7 +97,7 @@ function openSections(run: Run): Section[] {
   const failed = tasks.filter(({ outcome }) => outcome === "rejected" || outcome === "failed");
   return [
     kind === "map"
-      ? { title: "Blocked", weight: 4, entries: blocked.map(withSummary) }
+      ? { title: "Blocked", weight: 4, entries: groupBy(blocked, summaryOf).map(withSharedSummary) }
       : {
           title: "Not passing",
           weight: 4,
@@ -154,8 +154,21 @@ function markEntry(mark: Mark): Entry {
   };
 }
 
+function summaryOf({ claim, reasons }: Task): string {
+  return claim?.summary.trim() ?? reasons[0] ?? "";
+}
+
+/** Examples that all wait for one file are one entry. */
+function withSharedSummary(tasks: Task[]): Entry {
+  const [first, ...others] = tasks as [Task, ...Task[]];
+  const entry = withSummary(first);
+  if (others.length === 0) return entry;
+  const same = `The same holds for ${some(others.map((task) => code(taskLocation(task), 150)))}.`;
+  return { line: `${entry.line} ${same}`, full: entry.full && `${entry.full}\n\n${same}` };
+}
+
 function withSummary(task: Task): Entry {
-  const summary = task.claim?.summary.trim() ?? task.reasons[0] ?? "";
+  const summary = summaryOf(task);
   const isLong = summary.length > 300 || summary.includes("\n");
   return {
     line: `${named(task)}: ${plain(summary)}${workedUntil(task)}`,

@@ -38,9 +38,16 @@ test("escalations about one problem are counted together", () => {
   );
 });
 
+test("blocked tasks with one reason are one entry", () => {
+  const body = bodyOf([task("a", "It needs a.csv."), task("b", "It crashes."), task("c", "It needs a.csv.")]);
+  expect(body).toContain("- **a** (`a`): It needs a.csv. The same holds for `a`.\n- **b** (`a`): It crashes.\n");
+});
+
 test("a huge run fits GitHub's limit, and keeps every section", () => {
   const escalations = [{ kind: "environment", summary: "No network", locations: [] }];
-  const body = bodyOf(Array.from({ length: 2000 }, (_, index) => task(`t${index}`, "é".repeat(500), escalations)));
+  const body = bodyOf(
+    Array.from({ length: 2000 }, (_, index) => task(`t${index}`, "é".repeat(500) + index, escalations)),
+  );
   expect(Buffer.byteLength(body)).toBeLessThan(65_536);
   expect(body).toMatch(
     /… and \d+ more, in the report\.\n\n## Escalations\n\n.*\n\n.*from 2000 tasks.*\n\n.*cost: \$1\.50/,
