@@ -22,9 +22,9 @@ function print(project: Project, output: Output): void {
   }
   if (problems.length === 0) {
     const tests = suite.reduce((sum, file) => sum + file.tests.length, 0);
-    output.info(
-      `${count(project.blocks.filter((block) => !block.skip).length, "block")} and ${count(tests, "test")} agree.`,
-    );
+    const blocks = project.blocks.filter((block) => !block.skip).length;
+    const shared = blocks > tests ? " Some of the blocks share a test, or only prepare for others." : "";
+    output.info(`${count(blocks, "block")} and ${count(tests, "test")} agree.${shared}`);
     return;
   }
   const canSync = problems.some(({ kind }) => kind === "untested-block");

@@ -10,6 +10,9 @@ import { count, firstLine } from "../system/text/wording.ts";
 import { inRepository } from "./context.ts";
 import { displayPath, type JsonFlag, type Output } from "./output.ts";
 
+/** A project's linter often objects to new files, and only `verify` would have shown that. */
+const UNVERIFIED = `mapmend has not run your project's own tests or linter on this branch, because the config has no "verify". Run them too.`;
+
 export function run(name: string | undefined, flags: JsonFlag & Overrides & IntegrateOptions): Promise<void> {
   return inRepository(flags, async (invocation, output) => {
     const folder = await integrate(invocation, { ...flags, run: name });
@@ -46,4 +49,5 @@ export function printIntegration(
   else if (commits.length > 0) output.info(`The pull request's text: ${displayPath(join(folder, "pr.md"))}`);
   if (!isPublished && commits.length > 0)
     output.info(`Next: git log --patch --reverse ${onto.slice(0, 8)}..${branch}\nThen: git merge ${branch}`);
+  if (!integration.verify && commits.length > 0) output.info(UNVERIFIED);
 }

@@ -41,7 +41,7 @@ function branchSteps({ rows, integration, base, start }: Overview, { command, ha
   const work = rows.filter(({ label }) => isProven(label));
   if (!integration)
     return work.length > 0 || start !== base ? [{ text: "Put the work that you keep on a branch:", command }] : [];
-  const { branch, commits, leftOut, onto, pullRequest, mergedAs } = integration;
+  const { branch, commits, leftOut, onto, pullRequest, mergedAs, verify } = integration;
   if (hasChanges) return [{ text: "The branch does not have your latest choices. Build it again:", command }];
   const seen = new Set([...commits.flatMap(({ tasks }) => tasks), ...leftOut.map(({ task }) => task)]);
   if (work.some(({ id }) => !seen.has(id)))
@@ -51,7 +51,10 @@ function branchSteps({ rows, integration, base, start }: Overview, { command, ha
     return [{ text: `Review pull request #${pullRequest.number}.`, url: pullRequest.url }];
   return [
     { text: "Read the branch:", command: `git log --patch --reverse ${onto.slice(0, 8)}..${shellQuote(branch)}` },
-    { text: "Then merge it:", command: `git merge ${shellQuote(branch)}` },
+    {
+      text: verify ? "Then merge it:" : "Then merge it, and run your own tests and linter, which mapmend has not:",
+      command: `git merge ${shellQuote(branch)}`,
+    },
     { text: "Or open a pull request:", command: `${command} --pr` },
   ];
 }
