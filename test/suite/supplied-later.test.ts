@@ -1,15 +1,20 @@
 import { expect, test } from "vitest";
 import { Project, session } from "../support/project.ts";
 
-test("a generated test that waits for a file is made anew once that file is added", async () => {
+const EXAMPLE = session("$ shout words.txt", "MILK");
+
+test.each([
+  ["added", { "words.txt": "milk\n" }],
+  ["shown in the docs", { "README.md": `Given \`words.txt\`:\n\n\`\`\`text\nmilk\n\`\`\`\n\n${EXAMPLE}` }],
+])("a generated test that waits for a file is made anew once that file is %s", async (_, files) => {
   const project = new Project({
     "bin/shout": '#!/bin/sh\ntr a-z A-Z < "$1"\n',
-    "README.md": session("$ shout words.txt", "MILK"),
+    "README.md": EXAMPLE,
   });
   const [{ file }] = await project.json(["sync"]);
   expect(project.read(file)).toContain("e2e.needs(");
 
-  project.write({ "words.txt": "milk\n" }).commit();
+  project.write(files).commit();
   expect((await project.json(["test"])).tasks).toMatchObject([{ before: "pass" }]);
   await project.json(["sync"]);
   expect(project.read(file)).not.toContain("e2e.needs(");

@@ -88,15 +88,21 @@ export function isUnedited({ source }: Pick<TestFile, "source">): boolean {
 
 /**
  * The unedited tests that wait for input which may have come since: there is a fixture, or a file that one of them needs
- * has been added. The other waiting tests of that page are then tried too, since they may build on the first.
+ * has been added or is now shown in the docs. The other waiting tests of that page are then tried too, since they may build on the first.
  */
-function maybeSupplied({ suite, tree, config }: Project): TestFile[] {
+function maybeSupplied({ suite, tree, config, blocks }: Project): TestFile[] {
   const waiting = suite.filter((file) => file.source.includes("e2e.needs(") && isUnedited(file));
   if (waiting.length === 0 || tree.paths.some((path) => isOfFixture(path, config.tests))) return waiting;
   const names = new Set(tree.paths.map((path) => posix.basename(path)));
-  const hasFile = ({ source }: TestFile): boolean =>
-    [...source.matchAll(/e2e\.needs\(([^)]*)/g)].some(([, needs = ""]) =>
-      needs.split(/["']/).some((need) => names.has(posix.basename(need))),
+  const blockFor = blockFinder(blocks);
+  const isShown = (need: string, { citations }: TestFile): boolean => {
+    const { commands = [], needs = [] } = blockFor(citations[0]?.text) ?? {};
+    const inputs = commands.flatMap((command) => command.inputs ?? []);
+    return !needs.includes(need) && inputs.some((input) => input.kind === "write" && input.path === need);
+  };
+  const hasFile = (file: TestFile): boolean =>
+    [...file.source.matchAll(/e2e\.needs\(([^)]*)/g)].some(([, needs = ""]) =>
+      needs.split(/["']/).some((need) => names.has(posix.basename(need)) || isShown(need, file)),
     );
   const pages = new Set(waiting.filter(hasFile).map(({ file }) => posix.dirname(file)));
   return waiting.filter(({ file }) => pages.has(posix.dirname(file)));
