@@ -4,6 +4,7 @@ import { printedText } from "../suite/compare/output-match.ts";
 import type { Step } from "../suite/execute/step.ts";
 import { isRefusedIn } from "../suite/judge/answers.ts";
 import { hasWord } from "../suite/judge/evidence.ts";
+import { wordIdOf } from "../suite/mentions/stale-test.ts";
 import type { Script } from "../suite/script/script.ts";
 import type { FileHunk } from "../system/git/file-hunks.ts";
 import { mayHaveHeld } from "../system/git/history.ts";
@@ -72,7 +73,9 @@ export async function markNewBehaviour(
   if (hadIt && !(isNew(word) && (await isGoneFromHelp(proofContext, start, calls, flag)))) return [];
   const replay = async (scripts: Script[]): Promise<Step[]> =>
     (await measure({ commit: start, files: [], runs: 1, replay: { scripts, timeout: REPLAY_TIMEOUT } })).steps ?? [];
-  if (!(await isRefusedIn(before.actions ?? [], word, replay))) return [];
+  // A stale word is one that the program has been seen to refuse.
+  const isRefused = wordIdOf(before.file)?.subject === flag || (await isRefusedIn(before.actions ?? [], word, replay));
+  if (!isRefused) return [];
   const detail = hadIt
     ? `It puts back \`${flag}\`, which a commit removed from the program and from its help. The removal may have been deliberate.`
     : `The program refused \`${flag}\`, and the history shows no commit at which that worked. So this change is a new feature, not a repair.`;

@@ -155,7 +155,9 @@ async function proveCommits(proofContext: ProofContext, work: Work, commits: Com
 
   const checks = isSound() && !isBlocked ? await runOwnChecks(proofContext, work, changes, witnesses, fix.divided) : {};
   findings.push(checks);
-  const witness = fix.witnesses.find((one) => isAmong(own?.after, [one.after])) ?? fix.witnesses[0];
+  // An example shows more of a fix than a stale word can.
+  const ofExamples = fix.witnesses.filter((one) => !wordIdOf(one.after.file));
+  const witness = ofExamples.find((one) => isAmong(own?.after, [one.after])) ?? ofExamples[0] ?? fix.witnesses[0];
   const beyond = isSound() ? await lookBeyondExample(proofContext, work, fix, witness) : {};
   const measurement = withAccepted(
     atTip.tests.find((run) => isAmong(own?.after, [run])),

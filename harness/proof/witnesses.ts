@@ -1,4 +1,5 @@
 import { failureMessage, type Measurement, ranProgram, wouldPass } from "../suite/measurement.ts";
+import { wordIdOf } from "../suite/mentions/stale-test.ts";
 import { type TestId, testKey } from "../suite/runner/result.ts";
 import { firstLine } from "../system/text/wording.ts";
 import type { ProofContext } from "./proof-context.ts";
@@ -13,17 +14,14 @@ export type WitnessRuns = { before: Measurement; after: Measurement };
 export async function findWitnesses(proofContext: ProofContext, fix: CandidateFix): Promise<WitnessRuns[]> {
   const { config, measure } = proofContext;
   const own = await witnessesAmong(proofContext, fix.atTip, fix);
-  if (own.length > 0) return own;
+  if (own.some(({ after }) => !wordIdOf(after.file))) return own;
 
-  // The fix may repair another task's test.
+  // The fix may repair another task's test. A stale word needs such a witness too, since it has no input to vary.
   const atStart = await proofContext.baseline(fix.start, fix.unmeasured);
   const failing = filesOf(atStart.filter(({ status }) => status === "fail" || status === "flaky"));
-  if (failing.length === 0) return [];
-  return witnessesAmong(
-    proofContext,
-    (await measure({ commit: fix.tip, files: failing, runs: config.proof.runs })).tests,
-    fix,
-  );
+  if (failing.length === 0) return own;
+  const { tests } = await measure({ commit: fix.tip, files: failing, runs: config.proof.runs });
+  return [...own, ...(await witnessesAmong(proofContext, tests, fix))];
 }
 
 /** Whether each of these tests passes at `commit`, every time. */

@@ -149,6 +149,31 @@ test("proof rejects another wrong word, and marks a mention that is only deleted
   expect(deleted).toMatchObject({ outcome: "fixed", marks: [{ kind: "promise-changed" }] });
 });
 
+test("a stale word that is put back into the program is marked, and the fix is tried beyond its example", async () => {
+  const say = (row) => `#!/bin/sh
+case $1 in
+--help) echo 'Usage: say [--twice] WORD';;
+${row}
+*) echo "say: unknown option $1" >&2; exit 2;;
+esac
+`;
+  const loud = '--loud) echo "$2" | tr a-z A-Z;;';
+  const restored = async (readme) => {
+    const agent = { name: "command", command: ["sh", "-c", "cp .next bin/say && git commit -qam Restore"] };
+    const project = new Project({
+      "bin/say": say(loud),
+      ".next": say(loud),
+      "README.md": `Try \`say --loud hello\`.\n\n${readme}`,
+      "mapmend.config.json": { bin: { say: "bin/say" }, agent, proof: { runs: 1, retries: 0 } },
+    });
+    project.write({ "bin/say": say("") }).commit("Simplify the options");
+    return taskNamed(await project.json(["map"]), "stale mentions of say --loud");
+  };
+  const [alone, withExample] = await Promise.all(["", session("$ say --loud hello", "HELLO")].map(restored));
+  expect([alone.marks, withExample.marks]).toMatchObject([[{ kind: "new-behaviour" }], [{ kind: "new-behaviour" }]]);
+  expect(withExample.neighbours[0].command).toMatch(/^say --loud (?!hello$)/);
+});
+
 test("a command that a message suggests is mended in the source", async () => {
   const project = renamed({ "README.md": VERSION });
   project.write({ "bin/fold": fold("--width", "fold --widht 3") }).commit();
