@@ -1,9 +1,11 @@
+import { CONFIG_FILE } from "../../project/config/schema.ts";
 import { readCommitContents } from "../../proof/commit-contents.ts";
 import { filesOf } from "../../proof/witnesses.ts";
 import { verifyStart } from "../../runs/context/verify-start.ts";
 import { staleCitations } from "../../suite/check.ts";
 import { failureMessage, type Measurement } from "../../suite/measurement.ts";
 import { type TestId, testKey, WHOLE_FILE } from "../../suite/runner/result.ts";
+import { UserError } from "../../system/errors.ts";
 import { firstLine } from "../../system/text/wording.ts";
 import type { IntegrationContext } from "./context.ts";
 import type { AppliedChange } from "./contributions.ts";
@@ -38,6 +40,7 @@ export async function findRegression(
     const thorough = testCheck(filesOf(broken), context, true);
     const atStart = await thorough([]);
     if (!atStart) return thorough;
+    if (unbuildable) await blameNewTests(atStart, context);
     const note = `In a fresh clone, even with none of the agents' work, ${atStart}`;
     if (!context.integrator.notes.has(note)) context.logger.warn(note);
     context.integrator.note(note);
@@ -46,6 +49,21 @@ export async function findRegression(
     if (await check?.(applied)) return check;
   }
   return undefined;
+}
+
+/** Throws if a fresh clone builds without the generated tests. setuptools, for one, takes their folder for a package. */
+async function blameNewTests(
+  failure: string,
+  { proofContext, config, onto, start }: IntegrationContext,
+): Promise<void> {
+  if (onto === start) return;
+  const { unbuildable } = await proofContext.measure({ commit: onto, isFromNothing: true, files: [], runs: 1 });
+  if (unbuildable) return;
+  const { dir } = config.tests;
+  throw new UserError(
+    `With the generated tests alone, ${failure}\nYour project builds without ${dir}/, so no branch was made. Exclude that folder from the build, commit that, and run \`mapmend integrate --onto HEAD\`. The run is kept.\nOr keep the tests where the build ignores them: set "tests": { "dir": "tests/docs" } in ${CONFIG_FILE}, and run \`mapmend map\` again.`,
+    { exitCode: 1 },
+  );
 }
 
 export function testsRequiredBy(applied: AppliedChange[]): TestId[] {

@@ -30,10 +30,17 @@ test("the branch is checked on a build made from nothing", async () => {
   expect(run.integration.leftOut).toMatchObject([{ reason: expect.stringContaining('the test "b"'), breaks: true }]);
 });
 
-test("the pull request says so if the new tests themselves break a fresh build", async () => {
+test("no branch is made if the new tests themselves break a fresh build, and both remedies work", async () => {
   const project = showProject({ a: "right" }, { build: "test ! -e e2e" });
-  const { integration } = await project.json(["map", "--integrate"]);
-  expect(integration.notes).toContainEqual(expect.stringMatching(/^In a fresh clone, .* build \(`test ! -e e2e`\)/));
+  const { exitCode, stderr } = await project.mapmend(["map", "--integrate"]);
+  expect([exitCode, project.git("branch", "--list", "mapmend/*")]).toEqual([1, ""]);
+  expect(stderr).toMatch(/With the generated tests alone, .*`test ! -e e2e`.*builds without e2e\//s);
+
+  const config = JSON.parse(project.read("mapmend.config.json"));
+  project.write({ "mapmend.config.json": { ...config, build: "true" } }).commit();
+  expect((await project.json(["integrate", "--onto", "HEAD"])).integration.commits).toHaveLength(1);
+  project.write({ "mapmend.config.json": { ...config, tests: { dir: "tests/docs" } } }).commit();
+  expect((await project.json(["map", "--integrate"])).integration.commits).toHaveLength(1);
 });
 
 test("--watch runs every block again when the build takes in the doc that was saved", async () => {
