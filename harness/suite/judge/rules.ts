@@ -1,7 +1,7 @@
 import { shellFacts } from "../../project/tutorial/shell/shell-facts.ts";
 import { firstLine } from "../../system/text/wording.ts";
 import { comparesOutput } from "../compare/expectation.ts";
-import { printedText } from "../compare/output-match.ts";
+import { comparableLines, printedText } from "../compare/output-match.ts";
 import { resembles } from "../compare/resemblance.ts";
 import { isLongRunning } from "../script/of-blocks.ts";
 import { annotated, laidOut, ofMachine, statedCondition, translated } from "./differences.ts";
@@ -81,7 +81,9 @@ function resultCompared({ isMet, hasCrashed, expectation, command }: Subject): R
 
 function hangs({ command, recording, expectation: { output }, gaps, isAtTerminal }: Subject): RuleFinding | undefined {
   if (recording.exitCode !== null || isAtTerminal) return undefined;
-  const isOwed = !!output && !resembles(output, printedText(recording)) && !isLongRunning(command.command);
+  // The docs can show only the start of an endless stream.
+  const isStream = !!output && comparableLines(recording.stdout).length > 2 * comparableLines(output).length;
+  const isOwed = !!output && !isStream && !resembles(output, printedText(recording)) && !isLongRunning(command.command);
   const isInDoubt = gaps.length > 0 || command.needs !== undefined;
   return command.passedBefore || (isOwed && !isInDoubt)
     ? { evidence: "The command did not end in time, and did not print its result." }
