@@ -1,5 +1,6 @@
 import type { Config } from "../../project/config/schema.ts";
 import { loadProject } from "../../project/project.ts";
+import { derivedKindOf } from "../../project/tests/derived-tests.ts";
 import { withRunnerInPlace } from "../../suite/in-place.ts";
 import type { StaleWord } from "../../suite/mentions/protocol.ts";
 import { commitFiles } from "../../system/git/checkout.ts";
@@ -64,7 +65,13 @@ async function renameIn({ program, places }: StaleWord, change: Respelling, conf
     for (const block of blocks.filter(({ doc, skip }) => !skip && changed.has(doc)))
       inHelp.push(...(await respellPastedHelp(block, change, runner)));
   });
-  for (const { file } of suite.filter((one) => paths.includes(one.file)))
-    if (await editFile(file, (source) => respellTest(respellTest(source, edits), inHelp))) changed.add(file);
+  // The test of a slip varies its example, and a stale word would give it the refusal that it expects.
+  const inSlips = places.map(({ command }) => (change.wrong.startsWith("-") ? " " : `${command} `));
+  const ofSlips = inSlips.map((lead) => ({ old: lead + change.wrong, fresh: lead + change.right }));
+  for (const { file } of suite.filter((one) => paths.includes(one.file))) {
+    if (!(await editFile(file, (source) => respellTest(respellTest(source, edits), inHelp)))) continue;
+    if (derivedKindOf(file)) await editFile(file, (source) => respellTest(source, ofSlips));
+    changed.add(file);
+  }
   return [...changed];
 }

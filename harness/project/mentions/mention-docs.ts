@@ -76,7 +76,7 @@ function docMatchers(config: Config, paths: string[]): { isSure: Matcher; isPoss
   const isFound: Matcher = (path) =>
     /^(\.github\/)?contributing\.\w+$/i.test(path) ||
     isForAgents(path) ||
-    isManPage(path) ||
+    isManPage(path.replace(/\.(md|adoc|rst)$/, "")) ||
     (isProse(path) && skills.some((folder) => path.startsWith(folder)));
   // Only its text tells the page of a command, such as `commands/release.md`, from the notes of a release.
   const mayBeOfToday: Matcher = (path) =>

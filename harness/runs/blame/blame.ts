@@ -74,7 +74,7 @@ function timeoutOf({ config }: Job): string {
 }
 
 function outOfTime(job: Job): string {
-  return `The search ran out of time after ${timeoutOf(job)}. Continue it with \`mapmend test --blame\`, or raise "blame.timeout".`;
+  return `The search ran out of time after ${timeoutOf(job)}, counting any earlier nights. Continue it with \`mapmend test --blame\`, or raise "blame.timeout".`;
 }
 
 async function searchAll(

@@ -138,6 +138,32 @@ test("pasted help follows a renamed flag that the program does not refuse, but n
   expect(reworded).toMatchObject({ outcome: "blocked", commits: [] });
 });
 
+test("a renaming reaches the tests of slips, and the Markdown source of a man page", async () => {
+  const slip = `import { expect, test } from "mapmend/e2e";
+
+test("fold with a missing file", async ({ e2e }) => {
+  e2e.cite(\`
+    $ fold --columns 40
+    folded
+  \`);
+  const result = await e2e.run("fold missing.txt --columns 40");
+  expect(result.exitCode).toBe(1);
+});
+`;
+  const project = renamed(
+    {
+      "README.md": session("$ fold --columns 40", "folded"),
+      "doc/fold.1.md": "# OPTIONS\n\n-c, \\--columns\n:   How wide\n",
+      "e2e/unhappy-paths/missing.mapmend.ts": slip,
+    },
+    { tutorials: ["README.md"] },
+  );
+  const run = await project.json(["map", "--integrate"]);
+  project.git("merge", run.integration.branch);
+  expect(project.read("e2e/unhappy-paths/missing.mapmend.ts")).toBe(slip.replaceAll("--columns", "--width"));
+  expect(project.read("doc/fold.1.md")).toMatch(/^-c, \\-\\?-width$/m);
+});
+
 test("proof rejects another wrong word, and marks a mention that is only deleted", async () => {
   const files = { "README.md": VERSION, "AGENTS.md": "Run `fold --columns 40`.\n" };
   const outcomeWith = async (text) => {
