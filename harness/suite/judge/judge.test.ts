@@ -74,6 +74,7 @@ const CASES = [
   ["result-compared", "tool rule\n<hr>", () => prints("<hr>")],
   ["result-compared", "tool check\nno such row", () => stops("no such row")],
   ["hangs", "tool count\n3 rows", () => ({ exitCode: null })],
+  ["hangs", "tool count\n3 rows", () => ({ exitCode: null, stdout: "waited 1\n".repeat(50) })],
   ["keeps-running", "tool dice\n4\n2", () => ({ exitCode: null, stdout: "6\n1\n".repeat(50) })],
   ["keeps-running", "tool serve\nlistening", () => ({ exitCode: null })],
   ["refused-flag", "tool boil --gently", knows({ boil: "ok" }, () => stops("das geht nicht"))],

@@ -81,13 +81,21 @@ function resultCompared({ isMet, hasCrashed, expectation, command }: Subject): R
 
 function hangs({ command, recording, expectation: { output }, gaps, isAtTerminal }: Subject): RuleFinding | undefined {
   if (recording.exitCode !== null || isAtTerminal) return undefined;
-  // The docs can show only the start of an endless stream.
-  const isStream = !!output && comparableLines(recording.stdout).length > 2 * comparableLines(output).length;
-  const isOwed = !!output && !isStream && !resembles(output, printedText(recording)) && !isLongRunning(command.command);
+  const isOwed =
+    !!output &&
+    !isStartOf(output, recording.stdout) &&
+    !resembles(output, printedText(recording)) &&
+    !isLongRunning(command.command);
   const isInDoubt = gaps.length > 0 || command.needs !== undefined;
   return command.passedBefore || (isOwed && !isInDoubt)
     ? { evidence: "The command did not end in time, and did not print its result." }
     : undefined;
+}
+
+/** Docs can show only the start of an endless stream, and its numbers may be random. */
+function isStartOf(shown: string, printed: string): boolean {
+  const [start = [], all = []] = [shown, printed].map((text) => comparableLines(text.replace(/-?\d+(\.\d+)?/g, "0")));
+  return all.length > start.length && start.every((line, index) => line === all[index]);
 }
 
 function keepsRunning({ command, recording, isAtTerminal }: Subject): RuleFinding | undefined {
