@@ -80,13 +80,16 @@ export async function tasksFor(
 
 /** Another agent's work is not reused, and a user who tried the builtin agent first may expect that it is. */
 function warnOfUnmerged(tasks: Task[], { latest, declined }: RunHistory, { logger }: Job): void {
-  const unmerged = tasks.flatMap(({ id, fingerprint: now, offer }) => {
+  const unmerged = tasks.flatMap(({ id, fingerprint: now }) => {
     const earlier = latest.get(id);
-    if (!earlier || offer || earlier.brokeBranch || isDeclined(earlier, declined)) return [];
+    if (!earlier || earlier.brokeBranch || isDeclined(earlier, declined)) return [];
     const { outcome, catches, fingerprint: then } = earlier.task;
     // Merging a fix ends the failure, and merging a stronger test changes its source.
     const isMissing = then?.source === now?.source && then?.failure === now?.failure;
-    return isMissing && (outcome === "fixed" || (outcome === "improved" && catches?.length)) ? earlier.run.id : [];
+    const isOthers = then?.agent !== now?.agent || then?.prompt !== now?.prompt;
+    return isMissing && isOthers && (outcome === "fixed" || (outcome === "improved" && catches?.length))
+      ? earlier.run.id
+      : [];
   });
   const [run] = unmerged.sort().reverse();
   if (run)
