@@ -10,7 +10,8 @@ import { $ } from "zx";
 const ENTRY_GROUPS = [
   ["cli/main", "index", "sandboxes/remote/sweep"],
   ["worker/main", "worker/agent/mcp-relay", "agents/acp/bridge"],
-  ["suite/runner/main", "suite/runner/repeating-runner", "suite/testkit/index", "agents/builtin/main"],
+  ["suite/runner/main", "suite/runner/repeating-runner", "suite/testkit/index"],
+  ["agents/builtin/main"],
 ];
 
 const { dependencies, optionalDependencies } = JSON.parse(await readFile("package.json", "utf8"));

@@ -5,8 +5,6 @@ import { configSchema } from "../../project/config/schema.ts";
 import { type Claim, type MapperTask, mapperTaskSchema } from "../contract.ts";
 import { diagnose } from "./diagnose.ts";
 import { renameInHelp } from "./pasted-help.ts";
-import { rename } from "./rename.ts";
-import { respell } from "./respell.ts";
 import { strengthen } from "./strengthen.ts";
 
 const { MAPMEND_TASK = "", MAPMEND_RESULT = "" } = process.env;
@@ -21,8 +19,10 @@ async function work(task: MapperTask): Promise<Claim> {
     const summary = `The builtin agent has no other fix to try, and mapmend rejected its first: ${task.rejection.reasons.join(" ")}`;
     return { outcome: task.before === "pass" ? "unchanged" : "blocked", summary, escalations: [] };
   }
-  if (task.mentions) return rename(task, task.mentions, config);
+  // Most tasks only strengthen a test, so the readers of docs that a correction needs are loaded on demand.
+  if (task.mentions) return (await import("./rename.ts")).rename(task, task.mentions, config);
   if (task.before === "pass") return strengthen(task);
   if (task.before !== "fail" || task.derived) return diagnose(task);
+  const { respell } = await import("./respell.ts");
   return (await renameInHelp(task, config)) ?? (await respell(task, config)) ?? diagnose(task);
 }

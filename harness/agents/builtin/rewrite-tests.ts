@@ -12,13 +12,15 @@ import { editFile } from "./edit-file.ts";
  */
 export async function rewriteUnsureTests(files: string[], config: Config): Promise<void> {
   const repository = { path: process.cwd() };
+  const committed = await readBlobs(repository, "HEAD", files);
+  const generated = files.filter((file) => isUnedited({ source: committed.get(file)?.toString() ?? "" }));
+  if (generated.length === 0) return;
   const { blocks, suite, config: found } = await loadProject(config, await workingTree(repository), "nothing");
-  const [blockFor, committed] = [blockFinder(blocks), await readBlobs(repository, "HEAD", files)];
-  for (const { file, tests } of suite.filter((one) => files.includes(one.file))) {
+  const blockFor = blockFinder(blocks);
+  for (const { file, tests } of suite.filter((one) => generated.includes(one.file))) {
     const [{ name = "", citations = [] } = {}] = tests;
     const block = blockFor(citations[0]?.text);
-    const isGenerated = isUnedited({ source: committed.get(file)?.toString() ?? "" });
-    if (!isGenerated || !block?.commands.some(({ outputMayBe }) => outputMayBe)) continue;
+    if (!block?.commands.some(({ outputMayBe }) => outputMayBe)) continue;
     const request = { blocks, positions: [blocks.indexOf(block)], programs: found.bin, shorten: true };
     const [tried] = await withRunnerInPlace(repository.path, config, (runner) => runner.try(request, () => {}));
     if (tried?.run.status !== "pass") continue;
