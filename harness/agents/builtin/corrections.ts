@@ -9,6 +9,7 @@ import { tryGit } from "../../system/git/git.ts";
 import { shellQuote } from "../../system/text/quoting.ts";
 import { type Respelling, respellings, successorInDiff, successorInHelp, unlistedWords } from "./spellings.ts";
 
+export const HELP_TIMEOUT = 10_000;
 const MOST_COMMITS = 20;
 const NOT_DOCS = ["md", "mdx", "rst", "adoc", "txt", "mapmend.ts"].map((extension) => `:(top,exclude)*.${extension}`);
 
@@ -48,7 +49,7 @@ async function helpFor(program: string, call: Call, runner: Runner, stale: strin
     )
       break;
     if (word !== undefined) path.push(word);
-    const { stdout, stderr } = await runner.command(`${path.map(shellQuote).join(" ")} --help`, 10_000);
+    const { stdout, stderr } = await runner.command(`${path.map(shellQuote).join(" ")} --help`, HELP_TIMEOUT);
     pages.push(`${stdout}\n${stderr}`);
   }
   return pages.join("\n");

@@ -9,12 +9,10 @@ import type { Runner } from "../../suite/runner/runner.ts";
 import { commitFiles } from "../../system/git/checkout.ts";
 import { git } from "../../system/git/git.ts";
 import type { Claim, MapperTask } from "../contract.ts";
-import { correctionsTo } from "./corrections.ts";
+import { correctionsTo, HELP_TIMEOUT } from "./corrections.ts";
 import { editFile } from "./edit-file.ts";
-import { type LineEdit, respellHelpLine, respellTest } from "./replace-words.ts";
+import { type LineEdit, respellEverywhere, respellTest } from "./replace-words.ts";
 import type { Respelling } from "./spellings.ts";
-
-const HELP_TIMEOUT = 10_000;
 
 /**
  * Corrects the help that a block pastes, and returns the edits. A line changes only if the program prints it with the
@@ -27,7 +25,9 @@ export async function respellPastedHelp(block: Block, change: Respelling, runner
     const { stdout, stderr } = await runner.command(command, HELP_TIMEOUT);
     const printed = comparableLines(`${stdout}\n${stderr}`);
     const isPrinted = (line: string): boolean => comparableLines(line).every((one) => printed.includes(one));
-    const lines = output.split("\n").map((line) => ({ old: line.trim(), fresh: respellHelpLine(line.trim(), change) }));
+    const lines = output
+      .split("\n")
+      .map((line) => ({ old: line.trim(), fresh: respellEverywhere(line.trim(), change) }));
     edits.push(...lines.filter(({ old, fresh }) => !isPrinted(old) && isPrinted(fresh)));
   }
   const edited = (line: string, index: number): string => {

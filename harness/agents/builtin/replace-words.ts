@@ -58,19 +58,20 @@ export function wordPattern(word: string): RegExp {
  * Corrects a word in a line of any doc. A flag is corrected wherever it stands. Another word may be a plain word of the
  * sentence too, so it is corrected once, in `mention` if the line has that as it is, and after the `program`.
  */
-export function respellMention(line: string, mention: string, change: Respelling, program = ""): string {
-  if (change.wrong.startsWith("-")) return respellHelpLine(line, change);
+export function respellMention(line: string, mention: string, change: Respelling, program: string): string {
+  if (change.wrong.startsWith("-")) return respellEverywhere(line, change);
   const shown = [`\`${mention}\``, mention].find((one) => one !== change.wrong && line.includes(one));
   const starts = shown ? [...line.matchAll(new RegExp(escapeRegExp(shown), "g"))].map(({ index }) => index) : [0];
+  const call = (shown ?? line).search(wordIn(program));
+  const afterProgram = call < 0 ? 0 : call + program.length;
   return starts.reduceRight((text, start) => {
-    const call = program ? (shown ?? line).search(wordIn(program)) : -1;
-    const from = start + (call < 0 ? 0 : call + program.length);
+    const from = start + afterProgram;
     return text.slice(0, from) + replaceWord(text.slice(from), change, "");
   }, line);
 }
 
 /** Corrects a word wherever it stands in a line. */
-export function respellHelpLine(line: string, change: Respelling): string {
+export function respellEverywhere(line: string, change: Respelling): string {
   return replaceWord(line, change, "g");
 }
 

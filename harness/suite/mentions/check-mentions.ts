@@ -29,7 +29,7 @@ const NOT_REFUSED =
  * must remember its answers.
  */
 export async function checkMentions(request: MentionRequest, config: Config, run: RunScript): Promise<MentionResult> {
-  const { only, forced, shown, tested: passed = [] } = request;
+  const { only, forced, shown, tested = [] } = request;
   const { pages, readAll } = await readNeededHelp(request, config, run);
   const mentions = withoutOthers(request.mentions, pages.roots);
   const groups = suspectGroups({ ...request, mentions }, config, pages);
@@ -65,7 +65,10 @@ export async function checkMentions(request: MentionRequest, config: Config, run
     const { command = `${only.program} --help`, text = "" } = pages.helps[0]?.pages[0] ?? {};
     result.accepted.push({ command, ranProgram: true, exitCode: 0, stdout: text, stderr: "" });
   }
-  return { ...result, coverage: shown && coverageOf(pages, result, { names: programNamesOf(config), shown, passed }) };
+  return {
+    ...result,
+    coverage: shown && coverageOf(pages, result, { names: programNamesOf(config), shown, passed: tested }),
+  };
 }
 
 async function readNeededHelp(

@@ -88,7 +88,8 @@ export function isUnedited({ source }: Pick<TestFile, "source">): boolean {
 
 /**
  * The unedited tests that wait for input which may have come since: there is a fixture, or a file that one of them needs
- * has been added or is now shown in the docs. The other waiting tests of that page are then tried too, since they may build on the first.
+ * has been added or is now shown in the docs. The other waiting tests of that page are then tried too, since they may
+ * build on the first.
  */
 function maybeSupplied({ suite, tree, config, blocks }: Project): TestFile[] {
   const waiting = suite.filter((file) => file.source.includes("e2e.needs(") && isUnedited(file));
